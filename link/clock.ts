@@ -1,0 +1,175 @@
+export interface Timer {
+  cancel(): void;
+}
+
+export interface TimerOptions {
+  /** A background timer fires as time passes, but neither moves virtual time nor keeps the process alive. */
+  readonly background?: boolean;
+}
+
+/** All waiting goes through a clock, so that the same code runs in real and in virtual time. */
+export interface Clock {
+  /** Milliseconds since the clock was made. */
+  now(): number;
+  after(delayMs: number, action: () => void, options?: TimerOptions): Timer;
+  sleep(delayMs: number, options?: TimerOptions): Promise<void>;
+}
+
+interface Entry extends Timer {
+  readonly atMs: number;
+  readonly background: boolean;
+  readonly action: () => void;
+}
+
+const eventsPerTurn = 2000;
+const longestTimeoutMs = 2 ** 31 - 1;
+const settled = Promise.resolve();
+
+/** A queue of timers. In virtual time it jumps to the next one whenever all running code is waiting. */
+export class Timeline implements Clock {
+  /** Latest first, so that the next is popped from the end. */
+  private readonly queue: Entry[] = [];
+  private foreground = 0;
+  private virtualMs = 0;
+  private realOriginMs: number | undefined;
+  private pumping = false;
+  private events = 0;
+  private alarm: { atMs: number; timeout: NodeJS.Timeout } | undefined;
+
+  constructor(mode: 'virtual' | 'real') {
+    if (mode === 'real') this.useRealTime();
+  }
+
+  get isVirtual(): boolean {
+    return this.realOriginMs === undefined;
+  }
+
+  /** From now on time passes at its real rate, as it must once hardware takes part. */
+  useRealTime(): void {
+    this.realOriginMs ??= performance.now() - this.virtualMs;
+    this.wake();
+  }
+
+  now(): number {
+    return this.realOriginMs === undefined ? this.virtualMs : performance.now() - this.realOriginMs;
+  }
+
+  after(delayMs: number, action: () => void, options?: TimerOptions): Timer {
+    const { queue } = this;
+    const atMs = this.now() + Math.max(delayMs, 0);
+    const entry: Entry = { atMs, action, background: options?.background ?? false, cancel: () => this.remove(entry) };
+    let index = queue.length;
+    for (let next = queue[index - 1]; next && next.atMs <= atMs; next = queue[--index - 1]) queue[index] = next;
+    queue[index] = entry;
+    if (!entry.background) this.foreground++;
+    this.wake();
+    return entry;
+  }
+
+  sleep(delayMs: number, options?: TimerOptions): Promise<void> {
+    return new Promise((resolve) => this.after(delayMs, resolve, options));
+  }
+
+  /** Drops every timer. */
+  clear(): void {
+    this.queue.length = 0;
+    this.foreground = 0;
+    clearTimeout(this.alarm?.timeout);
+    this.alarm = undefined;
+  }
+
+  private remove(entry: Entry): void {
+    const index = this.queue.lastIndexOf(entry);
+    if (index < 0) return;
+    this.queue.copyWithin(index, index + 1).pop();
+    if (!entry.background && --this.foreground === 0) this.alarm?.timeout.unref();
+  }
+
+  private fireNext(): void {
+    const entry = this.queue.pop();
+    if (!entry) return;
+    if (!entry.background) this.foreground--;
+    this.virtualMs = entry.atMs;
+    entry.action();
+  }
+
+  private wake(): void {
+    if (!this.isVirtual) this.setAlarm();
+    else if (!this.pumping && this.foreground > 0) {
+      this.pumping = true;
+      // A tick queued from a microtask runs once no microtask is left, which is when all code is waiting.
+      // Now and then the event loop gets a turn instead, so that signals are heard during a long simulation.
+      if (++this.events % eventsPerTurn === 0) setImmediate(this.pump);
+      else void settled.then(this.pumpWhenIdle);
+    }
+  }
+
+  private readonly pumpWhenIdle = (): void => process.nextTick(this.pump);
+
+  private readonly pump = (): void => {
+    try {
+      if (this.isVirtual && this.foreground > 0) this.fireNext();
+    } finally {
+      this.pumping = false;
+      this.wake();
+    }
+  };
+
+  private setAlarm(): void {
+    const next = this.queue.at(-1);
+    if (next && (!this.alarm || next.atMs < this.alarm.atMs)) {
+      clearTimeout(this.alarm?.timeout);
+      const delayMs = Math.min(Math.ceil(next.atMs - this.now()), longestTimeoutMs);
+      // Going through setImmediate lets bytes that arrived during a stall be read before their timeout fires.
+      this.alarm = { atMs: next.atMs, timeout: setTimeout(() => setImmediate(this.ring, this.now()), delayMs) };
+    }
+    if (this.foreground > 0) this.alarm?.timeout.ref();
+    else this.alarm?.timeout.unref();
+  }
+
+  private readonly ring = (dueMs: number): void => {
+    clearTimeout(this.alarm?.timeout);
+    this.alarm = undefined;
+    try {
+      while ((this.queue.at(-1)?.atMs ?? Infinity) <= dueMs) this.fireNext();
+    } finally {
+      this.setAlarm();
+    }
+  };
+}
+
+/** A view of a clock that can be taken away: its timers are dropped and its sleepers get the reason. */
+export class RevocableClock implements Clock {
+  private readonly pending = new Map<Timer, ((reason: Error) => void) | undefined>();
+  private reason: Error | undefined;
+
+  constructor(private readonly clock: Clock) {}
+
+  now(): number {
+    return this.clock.now();
+  }
+
+  after(delayMs: number, action: () => void, options?: TimerOptions, onRevoke?: (reason: Error) => void): Timer {
+    if (this.reason) throw this.reason;
+    const fire = (): void => {
+      this.pending.delete(timer);
+      action();
+    };
+    const timer = this.clock.after(delayMs, fire, options);
+    this.pending.set(timer, onRevoke);
+    return { cancel: () => this.pending.delete(timer) && timer.cancel() };
+  }
+
+  sleep(delayMs: number, options?: TimerOptions): Promise<void> {
+    return new Promise((resolve, reject) => this.after(delayMs, resolve, options, reject));
+  }
+
+  revoke(reason: Error): void {
+    this.reason ??= reason;
+    for (const [timer, onRevoke] of this.pending) {
+      timer.cancel();
+      onRevoke?.(reason);
+    }
+    this.pending.clear();
+  }
+}

@@ -1,0 +1,42 @@
+/** Whose fault it is. Every output and the exit code follow from this. */
+export type FailureKind = 'drive' | 'spec' | 'rig';
+
+/** An error whose message is written for the user: it names the cause and, where there is one, the fix. */
+export abstract class Failure extends Error {
+  abstract readonly kind: FailureKind;
+}
+
+/** The drive failed a check. A drive that does not answer has failed. */
+export class DriveFailure extends Failure {
+  override readonly name: string = 'DriveFailure';
+  readonly kind = 'drive';
+}
+
+/** The spec, rig file, limits or command line is wrong. */
+export class SpecError extends Failure {
+  override readonly name: string = 'SpecError';
+  readonly kind = 'spec';
+}
+
+/** The rig failed: a port is missing, busy or unplugged, or a stop could not be confirmed. */
+export class RigError extends Failure {
+  override readonly name: string = 'RigError';
+  readonly kind = 'rig';
+}
+
+/** The scenario needs what the rig lacks or forbids. The message is the reason. */
+export class Skip extends Error {
+  override readonly name = 'Skip';
+}
+
+export const exitCodes: Readonly<Record<FailureKind, number>> = { drive: 1, spec: 2, rig: 3 };
+
+/** A failed assertion in a user's step blames the drive; any other stray error blames the spec. */
+export function kindOf(error: unknown): FailureKind {
+  if (error instanceof Failure) return error.kind;
+  return error instanceof Error && (/assert/i.test(error.name) || 'matcherResult' in error) ? 'drive' : 'spec';
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

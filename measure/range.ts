@@ -1,0 +1,122 @@
+import { SpecError } from './failure';
+import { formatQuantity, numberPattern, parseQuantity, plainText, type Quantity } from './quantity';
+import { baseUnit, fromBase, type Kind, requireKind, tidy, toBase, type Unit } from './unit';
+
+/** The values that a check accepts, in the unit that the user wrote. */
+export interface Range {
+  readonly text: string;
+  readonly unit: Unit;
+  readonly low?: number;
+  readonly high?: number;
+  /** The bounds themselves are outside, as with `below` and `above`. */
+  readonly open?: boolean;
+}
+
+/** One value, judged against its limits. */
+export interface Measurement {
+  readonly name: string;
+  /** `null` stands for a reading that is not a number, and never passes. */
+  readonly value: number | null;
+  readonly unit: string;
+  readonly low?: number;
+  readonly high?: number;
+  readonly pass: boolean;
+}
+
+/** Matches whatever starts like a range, so that a malformed one gets a message rather than an undefined step. */
+export const rangePattern = `(?:(?:between|below|above|at most|at least|exactly) )?${numberPattern}.*?`;
+
+type Bounds = Omit<Range, 'text'>;
+
+const oneSided: Record<string, (value: number) => Omit<Bounds, 'unit'>> = {
+  below: (high) => ({ high, open: true }),
+  above: (low) => ({ low, open: true }),
+  'at most': (high) => ({ high }),
+  'at least': (low) => ({ low }),
+  exactly: (value) => ({ low: value, high: value }),
+};
+
+function between(from: Quantity, to: Quantity, text: string): Bounds {
+  const unit = from.unit.kind === 'number' ? to.unit : from.unit;
+  requireKind(to.unit, unit.kind, formatQuantity(to));
+  const high = unit === to.unit ? to.value : fromBase(toBase(to.value, to.unit), unit);
+  if (from.value > high) throw new SpecError(`"${text}" is empty: put the lower bound first.`);
+  return { unit, low: from.value, high };
+}
+
+function around(centre: Quantity, tolerance: Quantity, text: string): Bounds {
+  const relative = tolerance.unit.kind === 'percentage' && centre.unit.kind !== 'percentage';
+  const unit = centre.unit.kind === 'number' && !relative ? tolerance.unit : centre.unit;
+  if (!relative) requireKind(tolerance.unit, unit.kind, formatQuantity(tolerance));
+  if (tolerance.value < 0) throw new SpecError(`"${text}" has a negative tolerance. Leave the minus sign out.`);
+  if (relative && centre.value === 0) {
+    throw new SpecError(
+      `"${text}" allows nothing but zero. Give the tolerance as a quantity, like ± 5 ${unit.symbol}.`,
+    );
+  }
+  const width = tolerance.value * (relative ? Math.abs(centre.value) / 100 : tolerance.unit.scale / unit.scale);
+  return { unit, low: tidy(centre.value - width), high: tidy(centre.value + width) };
+}
+
+function bounds(text: string): Bounds {
+  const [, from, to] = /^between (.+?) and (.+)$/.exec(text) ?? [];
+  if (from && to) return between(parseQuantity(from), parseQuantity(to), text);
+  const [, word = '', bound] = /^(below|above|at most|at least|exactly) (.+)$/.exec(text) ?? [];
+  const side = oneSided[word];
+  if (side && bound) {
+    const { value, unit } = parseQuantity(bound);
+    return { unit, ...side(value) };
+  }
+  const [, centre, tolerance] = /^(.+?)\s*(?:±|\+\/?-)\s*(.+)$/.exec(text) ?? [];
+  if (centre && tolerance) return around(parseQuantity(centre), parseQuantity(tolerance), text);
+  if (text.startsWith('between')) throw new SpecError(`"${text}" needs two bounds, like "between 22 V and 26 V".`);
+  const { value, unit } = parseQuantity(text);
+  if (unit.kind === 'number') return { unit, low: value, high: value };
+  throw new SpecError(`"${text}" has no tolerance. Write "${text} ± 2 %", or "exactly ${text}".`);
+}
+
+export function parseRange(written: string): Range {
+  const text = plainText(written).trim();
+  return { text, ...bounds(text) };
+}
+
+/** Throws unless the range is in a unit of `kind`. */
+export function requireRangeOf(kind: Kind, range: Range): void {
+  requireKind(range.unit, kind, range.text);
+}
+
+/** A closed range from bounds in the base unit of `kind`, for checks whose limits are not written as a range. */
+export function rangeOf(kind: Kind, low: number | undefined, high: number | undefined): Range {
+  const unit = baseUnit(kind);
+  const [from, to] = [low, high].map((value) => (value === undefined ? '' : formatQuantity({ value, unit })));
+  const oneBound = from ? `at least ${from}` : `at most ${to}`;
+  const text = low === high ? `exactly ${from}` : from && to ? `between ${from} and ${to}` : oneBound;
+  return { text, unit, low, high };
+}
+
+/** Whether a value, in the base unit of the range's kind, is inside. NaN and infinities never are. */
+export function contains({ unit, low = -Infinity, high = Infinity, open }: Range, baseValue: number): boolean {
+  if (!Number.isFinite(baseValue)) return false;
+  const value = fromBase(baseValue, unit);
+  return open ? value > low && value < high : value >= low && value <= high;
+}
+
+export function measure(name: string, baseValue: number, range: Range): Measurement {
+  const { unit, low, high } = range;
+  const value = Number.isFinite(baseValue) ? fromBase(baseValue, unit) : null;
+  return { name, value, unit: unit.symbol, low, high, pass: contains(range, baseValue) };
+}
+
+/** `1500 rpm ± 2 % (1470 to 1530 rpm)` */
+export function describeRange({ text, unit, low, high }: Range): string {
+  if (low === undefined || high === undefined || low === high || text.startsWith('between')) return text;
+  return `${text} (${low} to ${formatQuantity({ value: high, unit }, 13)})`;
+}
+
+/** A value in the range's unit, with enough digits that one just outside does not print as the bound. */
+export function describeValue(baseValue: number, range: Range): string {
+  if (!Number.isFinite(baseValue)) return `${baseValue} (not a valid reading)`;
+  const value = fromBase(baseValue, range.unit);
+  const rounded = Number(value.toPrecision(6));
+  return formatQuantity({ value, unit: range.unit }, rounded === range.low || rounded === range.high ? 13 : 6);
+}

@@ -1,0 +1,21 @@
+import type { Kind } from './unit';
+
+/** Something that a drive reports and that varies with time. Its values are in the base unit of its kind. */
+export interface Signal {
+  readonly name: string;
+  readonly kind: Kind;
+}
+
+/** The signals that have the same name and meaning on every drive that reports them. */
+export const signals = {
+  speed: { name: 'speed', kind: 'speed' },
+  position: { name: 'position', kind: 'angle' },
+  current: { name: 'current', kind: 'current' },
+  phaseCurrentU: { name: 'phase U current', kind: 'current' },
+  phaseCurrentV: { name: 'phase V current', kind: 'current' },
+  phaseCurrentW: { name: 'phase W current', kind: 'current' },
+  busVoltage: { name: 'bus voltage', kind: 'voltage' },
+  temperature: { name: 'temperature', kind: 'temperature' },
+  power: { name: 'power', kind: 'power' },
+  torque: { name: 'torque', kind: 'torque' },
+} as const satisfies Record<string, Signal>;

@@ -1,0 +1,89 @@
+import type { FailureKind } from '../measure/failure';
+import type { Measurement } from '../measure/range';
+
+export type Status = 'passed' | 'failed' | 'error' | 'skipped' | 'aborted';
+export type Verdict = 'pass' | 'fail' | 'error' | 'aborted';
+
+export interface StepResult {
+  /** With its keyword: `Then the speed is below 5 rpm`. A hook that failed appears as a step without a line. */
+  readonly text: string;
+  readonly line?: number;
+  readonly status: Status;
+  /** Wall-clock time. */
+  readonly durationMs: number;
+}
+
+export interface Attachment {
+  readonly name: string;
+  readonly mediaType: string;
+  readonly body: string;
+  readonly encoding?: 'base64';
+  /** The index in `steps` of the step that made it, if one did. */
+  readonly step?: number;
+}
+
+/** One frame, or one remark such as `1200 frames left out`, on the scenario's own clock. */
+export interface TraceLine {
+  readonly atMs: number;
+  readonly drive: string;
+  readonly direction: 'sent' | 'received' | 'remark';
+  /** `02 01 02 05`; empty for a remark. */
+  readonly data: string;
+  readonly meaning: string;
+}
+
+export interface DriveUsed {
+  readonly name: string;
+  readonly protocol: string;
+  readonly link: string;
+  readonly simulated: boolean;
+  readonly firmware?: string;
+}
+
+export interface ScenarioResult {
+  readonly name: string;
+  readonly feature: string;
+  /** The feature file, relative to the working folder, with forward slashes. */
+  readonly uri: string;
+  /** For an outline, the line of the example's row. */
+  readonly line: number;
+  readonly tags: readonly string[];
+  readonly rig: string;
+  readonly attempts: number;
+  readonly status: Status;
+  /** Set for `failed` (always `drive`) and `error` (`spec` or `rig`). */
+  readonly blame?: FailureKind;
+  /** Why it did not pass; empty if it did. May have several lines. */
+  readonly message: string;
+  /** ISO 8601, wall clock. */
+  readonly startedAt: string;
+  readonly durationMs: number;
+  readonly drives: readonly DriveUsed[];
+  readonly measurements: readonly Measurement[];
+  readonly steps: readonly StepResult[];
+  readonly trace: readonly TraceLine[];
+  readonly attachments: readonly Attachment[];
+}
+
+/** What is known when a run starts. */
+export interface RunStart {
+  readonly rig: string;
+  readonly seed: number;
+  /** Whether the rig is all simulators. A run also counts as simulated if any scenario used a simulated drive. */
+  readonly simulated: boolean;
+  readonly startedAt: string;
+  readonly toolVersion: string;
+}
+
+/** Something wrong with the run itself: a file that does not parse, a failed AfterAll hook, a full disk. */
+export interface RunProblem {
+  readonly blame: 'spec' | 'rig';
+  readonly message: string;
+}
+
+/** What is known when a run ends. */
+export interface RunEnd {
+  readonly problems: readonly RunProblem[];
+  /** What cut the run short, if anything did: `SIGINT`, `SIGTERM`, `SIGHUP`, `SIGPIPE`. */
+  readonly interruptedBy?: NodeJS.Signals;
+}

@@ -1,0 +1,37 @@
+import type { Clock } from '../link/clock';
+import type { Settings, ValuesOf } from '../measure/setting';
+
+/** What a simulated drive is plugged into. */
+export interface Bench<Message> {
+  readonly clock: Clock;
+  readonly seed: number;
+  /** Puts a message on the wire, towards the host. */
+  send(message: Message): void;
+}
+
+/** A simulated drive, which the host reaches only through its wire. */
+export interface Device<Message> {
+  /** A message has arrived in full, at `clock.now()`. */
+  receive(message: Message): void;
+  /** Drops the device's timers. */
+  close(): void;
+}
+
+/** The simulated drives of one protocol. */
+export interface Simulator<Message = unknown, Table extends Settings = Settings> {
+  /** The first is the default. */
+  readonly firmwares: readonly string[];
+  /** The keys that a simulator link takes besides `type`, `firmware` and `defects`. Their defaults may depend on the firmware. */
+  settings(firmware: string): Table;
+  readonly defects: readonly { readonly name: string; readonly about: string }[];
+  /** `options` are the drive's own keys in the rig file, such as its id, which the device has to agree with. */
+  powerOn(
+    bench: Bench<Message>,
+    build: {
+      readonly firmware: string;
+      readonly settings: ValuesOf<Table>;
+      readonly defects: readonly string[];
+      readonly options: Readonly<Record<string, unknown>>;
+    },
+  ): Device<Message>;
+}

@@ -1,0 +1,14 @@
+import { defineConfig } from 'vitest/config';
+
+// The limits only catch a hang: no test asserts how fast something is.
+const limits = { testTimeout: 120_000, hookTimeout: 120_000 };
+const notTests = ['**/node_modules/**', 'dist/**'];
+
+export default defineConfig({
+  test: {
+    projects: [
+      { test: { name: 'unit', include: ['**/*.test.ts'], exclude: [...notTests, 'test/system/**'], ...limits } },
+      { test: { name: 'system', include: ['test/system/**/*.test.ts'], exclude: notTests, ...limits } },
+    ],
+  },
+});
