@@ -1,0 +1,55 @@
+import { type ProcessorMode, runRoutine } from './fixed-point';
+import { chooseRoutine, greatestDelta, type Routine } from './scaling';
+import { greatestRpm, type Sensor } from './sensor';
+
+/** How far the fixed-point speed is from the exact one at some delta. Negative when it reads low. */
+export interface ErrorAt {
+  readonly delta: number;
+  readonly rpm: number;
+  readonly percent: number;
+}
+
+export interface Design extends Routine {
+  readonly minDelta: number;
+  readonly maxDelta: number;
+  /** The exact speeds at the two ends of the valid deltas. */
+  readonly slowestRpm: number;
+  readonly fastestRpm: number;
+  /** What the routine reads at the fastest speed. */
+  readonly topReadingRpm: number;
+  /** What one count of delta is worth at the fastest speed. */
+  readonly topStepRpm: number;
+  /** The error in every reading that comes of rounding the factor and the base to whole numbers. */
+  readonly scaleErrorPercent: number;
+  readonly worstError: ErrorAt;
+  readonly worstRelativeError: ErrorAt;
+  /** The least delta whose error is over 1 %, if there is one. */
+  readonly firstOverOnePercent?: ErrorAt;
+}
+
+/** The figures of a system, found by running the routine at every valid delta. */
+export function designOf(sensor: Sensor, baseRpm: number, mode?: ProcessorMode): Design {
+  const routine = chooseRoutine(sensor, baseRpm);
+  const limitRpm = greatestRpm(sensor);
+  const [minDelta, maxDelta] = [routine.factor, greatestDelta(sensor)];
+  const errors = Array.from({ length: maxDelta - minDelta + 1 }, (_, index): ErrorAt => {
+    const delta = minDelta + index;
+    const rpm = runRoutine(routine, delta, mode).rpm - limitRpm / delta;
+    return { delta, rpm, percent: (100 * rpm * delta) / limitRpm };
+  });
+  const worstIn = (key: 'rpm' | 'percent'): ErrorAt =>
+    errors.reduce((worst, error) => (Math.abs(error[key]) > Math.abs(worst[key]) ? error : worst));
+  return {
+    ...routine,
+    minDelta,
+    maxDelta,
+    slowestRpm: limitRpm / maxDelta,
+    fastestRpm: limitRpm / minDelta,
+    topReadingRpm: runRoutine(routine, minDelta, mode).rpm,
+    topStepRpm: limitRpm / minDelta - limitRpm / (minDelta + 1),
+    scaleErrorPercent: (100 * (routine.factor * routine.baseRpm - limitRpm)) / limitRpm,
+    worstError: worstIn('rpm'),
+    worstRelativeError: worstIn('percent'),
+    firstOverOnePercent: errors.find(({ percent }) => Math.abs(percent) > 1),
+  };
+}
