@@ -62,6 +62,8 @@ export interface ScenarioResult {
   readonly measurements: readonly Measurement[];
   readonly steps: readonly StepResult[];
   readonly trace: readonly TraceLine[];
+  /** How many lines of `trace` came before the teardown, whose traffic does not explain a failure. All, if absent. */
+  readonly teardownFrom?: number;
   readonly attachments: readonly Attachment[];
 }
 
@@ -86,4 +88,28 @@ export interface RunEnd {
   readonly problems: readonly RunProblem[];
   /** What cut the run short, if anything did: `SIGINT`, `SIGTERM`, `SIGHUP`, `SIGPIPE`. */
   readonly interruptedBy?: NodeJS.Signals;
+}
+
+export type Counts = Record<Status, number>;
+
+/** The outcome of a run, which every output repeats. */
+export interface RunSummary {
+  readonly verdict: Verdict;
+  readonly exitCode: number;
+  readonly counts: Readonly<Counts>;
+  /** Whether any part of the result came from a simulator. */
+  readonly simulated: boolean;
+  readonly seed: number;
+  /** Those of `RunEnd`, and one more if nothing ran. */
+  readonly problems: readonly RunProblem[];
+  readonly interruptedBy?: NodeJS.Signals;
+  /** Wall-clock time. */
+  readonly durationMs: number;
+}
+
+/** A finished run, as the writers see it. Each call of `scenarios` reads them afresh, so none need stay in memory. */
+export interface Run {
+  readonly start: RunStart;
+  readonly summary: RunSummary;
+  scenarios(): Iterable<ScenarioResult>;
 }

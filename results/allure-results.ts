@@ -1,0 +1,186 @@
+import { createHash } from 'node:crypto';
+import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { attachedTo, bytesOf, extensionOf, typeOf } from './attachment';
+import { measurementTable } from './html-scenario';
+import type { RunStart, RunSummary, ScenarioResult, Status } from './model';
+import { escaped, harmless, oneLine } from './plain-text';
+import { isBad } from './verdict';
+import {
+  badStepText,
+  blameNames,
+  causeOf,
+  driveText,
+  lastTraffic,
+  type RunIssue,
+  runIssues,
+  traceLines,
+} from './wording';
+
+const allureStatus: Record<Status, string> = {
+  passed: 'passed',
+  failed: 'failed',
+  error: 'broken',
+  aborted: 'broken',
+  skipped: 'skipped',
+};
+
+// A result's trace starts with its cause, and that sorts it into its category.
+const categories = [...Object.values(blameNames), 'Aborted'].map((name) => ({
+  name,
+  matchedStatuses: ['failed', 'broken'],
+  traceRegex: `(?s)${name}\\b.*`,
+}));
+
+const ownFile = /^drivespec-.*-(result\.json|attachment\.\w+)$/;
+const unfinishedFile = 'drivespec-unfinished-result.json';
+const unfinished: RunIssue = { cause: 'Aborted', message: 'The run did not finish: it was killed, or is still going.' };
+
+function digest(text: string): string {
+  return createHash('sha256').update(text).digest('hex').slice(0, 32);
+}
+
+function pairs(values: Record<string, string>): { name: string; value: string }[] {
+  return Object.entries(values).map(([name, value]) => ({ name, value: oneLine(value) }));
+}
+
+/** Allure reads environment.properties as Java properties. */
+function propertyValue(text: string): string {
+  return text.replace(/[^ -[\]-~]/g, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
+
+function description({ drives, measurements, uri, line, attempts }: ScenarioResult): string {
+  const facts = [`${uri}:${line}`, ...drives.map((drive) => `Drive: ${driveText(drive)}`)];
+  if (attempts > 1) facts.push(`Attempts: ${attempts}`);
+  return `<p>${facts.map(escaped).join('<br>')}</p>${measurementTable(measurements)}`;
+}
+
+function statusDetails(scenario: ScenarioResult): object {
+  const { status, attempts } = scenario;
+  if (status === 'passed') return { flaky: attempts > 1 };
+  const message = harmless(scenario.message);
+  if (!isBad(status)) return { message };
+  const trace = [causeOf(scenario), badStepText(scenario), ...lastTraffic(scenario, 10)].filter(Boolean).join('\n');
+  return { message, trace: harmless(trace) };
+}
+
+/** Writes Allure's result files. The stock Cucumber adapter is no use here: it calls an undefined step `passed`. */
+export class AllureResults {
+  private readonly occurrences = new Map<string, number>();
+
+  /** Clears an earlier run's files. Until `finish`, a broken result stands in, so that a killed run is not green. */
+  constructor(
+    private readonly folder: string,
+    private readonly start: RunStart,
+  ) {
+    mkdirSync(folder, { recursive: true });
+    for (const name of readdirSync(folder)) if (ownFile.test(name)) rmSync(join(folder, name));
+    this.write(unfinishedFile, JSON.stringify(this.issueResult(unfinished, this.identify('unfinished'))));
+    this.write('categories.json', JSON.stringify(categories));
+    this.writeEnvironment({ Simulated: start.simulated });
+  }
+
+  add(scenario: ScenarioResult): void {
+    const { name, uri, steps, attachments, trace, rig } = scenario;
+    // An outline's rows differ in their steps, which, unlike their lines, survive edits elsewhere in the file.
+    const written = steps.filter(({ line }) => line !== undefined).map(({ text }) => text);
+    const id = this.identify(JSON.stringify([rig, uri, name, written]));
+    const uuid = this.uuidOf(id);
+    let attached = 0;
+    const attach = (title: string, type: string, extension: string, content: string | Buffer): object => {
+      const source = `drivespec-${uuid}-${attached++}-attachment.${extension}`;
+      this.write(source, content);
+      return { name: oneLine(title), type, source };
+    };
+    const attachmentsOf = (step?: number): object[] =>
+      attachedTo(attachments, steps.length, step).map((each) =>
+        attach(each.name, typeOf(each), extensionOf(each), bytesOf(each)),
+      );
+    const start = Date.parse(scenario.startedAt);
+    let elapsedMs = 0;
+    const after = (durationMs: number): number => {
+      elapsedMs += durationMs;
+      return start + Math.round(elapsedMs);
+    };
+    const feature = scenario.feature || uri;
+    const simulated = this.start.simulated || scenario.drives.some((drive) => drive.simulated);
+    const tags = [...scenario.tags.map((tag) => tag.replace(/^@/, '')), ...(simulated ? ['simulated'] : [])];
+    const wire = trace.length ? [attach('Wire trace', 'text/plain', 'txt', traceLines(trace).join('\n'))] : [];
+    const result = {
+      uuid,
+      historyId: id,
+      testCaseId: id,
+      name: oneLine(name),
+      fullName: oneLine(`${uri}:${scenario.line}`),
+      status: allureStatus[scenario.status],
+      statusDetails: statusDetails(scenario),
+      stage: 'finished',
+      start,
+      stop: start + Math.round(scenario.durationMs),
+      descriptionHtml: description(scenario),
+      labels: [
+        ...pairs({ feature, suite: feature, package: feature, host: rig, thread: rig, framework: 'drivespec' }),
+        ...tags.flatMap((tag) => pairs({ tag })),
+      ],
+      steps: steps.map(({ text, status, durationMs }, index) => ({
+        name: oneLine(text),
+        status: allureStatus[status],
+        start: after(0),
+        stop: after(durationMs),
+        attachments: attachmentsOf(index),
+      })),
+      attachments: [...attachmentsOf(), ...wire],
+    };
+    this.write(`drivespec-${uuid}-result.json`, JSON.stringify(result));
+  }
+
+  finish(summary: RunSummary): void {
+    for (const issue of runIssues(summary)) {
+      const id = this.identify(JSON.stringify([this.start.rig, issue.cause]));
+      this.write(`drivespec-${this.uuidOf(id)}-result.json`, JSON.stringify(this.issueResult(issue, id)));
+    }
+    this.writeEnvironment({ Simulated: summary.simulated, Verdict: summary.verdict });
+    rmSync(join(this.folder, unfinishedFile), { force: true });
+  }
+
+  /** Allure folds results of one id into retries and shows only the last, so a repeat gets an id of its own. */
+  private identify(key: string): string {
+    const id = digest(key);
+    const earlier = this.occurrences.get(id) ?? 0;
+    this.occurrences.set(id, earlier + 1);
+    return earlier === 0 ? id : digest(`${id} ${earlier}`);
+  }
+
+  private uuidOf(id: string): string {
+    return `${id}-${Date.parse(this.start.startedAt).toString(36)}`;
+  }
+
+  private issueResult({ cause, message }: RunIssue, id: string): object {
+    const start = Date.parse(this.start.startedAt);
+    return {
+      uuid: this.uuidOf(id),
+      historyId: id,
+      testCaseId: id,
+      name: `The run: ${cause}`,
+      status: 'broken',
+      statusDetails: { message: harmless(message), trace: cause },
+      stage: 'finished',
+      start,
+      stop: start,
+      labels: pairs({ feature: 'The run', suite: 'The run', host: this.start.rig, framework: 'drivespec' }),
+    };
+  }
+
+  private writeEnvironment(known: Record<string, string | boolean>): void {
+    const { rig, seed, toolVersion } = this.start;
+    const values = Object.entries({ ...known, Rig: rig, Seed: seed, drivespec: toolVersion });
+    this.write(
+      'environment.properties',
+      values.map(([name, value]) => `${name}=${propertyValue(`${value}`)}\n`).join(''),
+    );
+  }
+
+  private write(name: string, content: string | Buffer): void {
+    writeFileSync(join(this.folder, name), content);
+  }
+}

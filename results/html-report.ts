@@ -1,0 +1,95 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { scenarioHtml } from './html-scenario';
+import type { Run, RunSummary, Status, Verdict } from './model';
+import { escaped } from './plain-text';
+import { isBad, totalOf } from './verdict';
+import { countsText, countText, durationText, marks, plural, runIssues, simulatedNotice, statuses } from './wording';
+
+const banners: Record<Verdict, { look: Status; meaning: string }> = {
+  pass: { look: 'passed', meaning: 'Every scenario that ran passed.' },
+  fail: { look: 'failed', meaning: 'A drive failed a check.' },
+  error: { look: 'error', meaning: 'The test could not be carried out in full: the spec or the rig is at fault.' },
+  aborted: { look: 'aborted', meaning: 'The run was cut short, so these results are incomplete.' },
+};
+
+const policy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
+
+// Laying out thousands of open scenarios would stall the browser.
+const mostOpen = 50;
+
+function asset(name: string): string {
+  return readFileSync(join(__dirname, name), 'utf8');
+}
+
+function header({ start, summary }: Run): string {
+  const { verdict, counts, simulated } = summary;
+  const { look, meaning } = banners[verdict];
+  const total = totalOf(counts);
+  const facts = {
+    Rig: start.rig,
+    Started: `${start.startedAt.slice(0, 19).replace('T', ' ')} UTC`,
+    Duration: durationText(summary.durationMs),
+    Seed: String(summary.seed),
+    drivespec: start.toolVersion,
+  };
+  const factList = Object.entries(facts).map(
+    ([name, value]) => `<div><dt>${name}</dt><dd>${escaped(value)}</dd></div>`,
+  );
+  const issues = runIssues(summary).map(
+    ({ cause, message }) => `<p class="message error"><b>${cause}.</b> ${escaped(message)}</p>`,
+  );
+  return `<header><h1>Drive test report</h1>
+<div class="banner ${look}"><strong>${marks[look]} <span id="verdict">${verdict.toUpperCase()}</span></strong>
+<p><b>${plural(total, 'scenario')}${total ? `: ${countsText(counts)}` : ''}</b><br>${meaning}</p></div>
+${simulated ? `<p class="simulated"><b>Simulated.</b> ${simulatedNotice}</p>` : ''}
+<dl>${factList.join('')}</dl>${issues.join('')}</header>\n`;
+}
+
+function toolbar({ counts }: RunSummary): string {
+  if (totalOf(counts) === 0) return '';
+  const boxes = statuses
+    .filter((status) => counts[status] > 0)
+    .map(
+      (status) =>
+        `<label><input type="checkbox" value="${status}" checked> ${countText(status, counts[status])}</label>`,
+    );
+  return `<nav hidden><input type="search" aria-label="Filter" placeholder="Filter by name, tag, step or message">
+${boxes.join('')}<button type="button">Open all</button></nav><p id="filtered" role="status"></p>\n`;
+}
+
+function* badScenarios({ summary, scenarios }: Run): Generator<string> {
+  if (!statuses.some((status) => isBad(status) && summary.counts[status] > 0)) return;
+  yield '<section><h2>Did not pass</h2>\n';
+  let shown = 0;
+  for (const scenario of scenarios()) if (isBad(scenario.status)) yield scenarioHtml(scenario, shown++ < mostOpen);
+  yield '</section>\n';
+}
+
+function* otherScenarios({ scenarios }: Run): Generator<string> {
+  let uri: string | undefined;
+  for (const scenario of scenarios()) {
+    if (isBad(scenario.status)) continue;
+    if (scenario.uri !== uri) {
+      const heading = `<h2>${escaped(scenario.feature)} <small>${escaped(scenario.uri)}</small></h2>`;
+      yield `${uri === undefined ? '' : '</section>'}<section>${heading}\n`;
+      uri = scenario.uri;
+    }
+    yield scenarioHtml(scenario, false);
+  }
+  if (uri !== undefined) yield '</section>\n';
+}
+
+/** report.html: one file that needs no network, and no script but for its filter. */
+export function* htmlReport(run: Run): Generator<string> {
+  const { verdict, simulated } = run.summary;
+  yield `<!doctype html>
+<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="${policy}">
+<title>${verdict.toUpperCase()}${simulated ? ' (simulated)' : ''}: drive test report</title>
+<style>${asset('report.css')}</style></head><body>\n`;
+  yield `${header(run)}${toolbar(run.summary)}<main>`;
+  yield* badScenarios(run);
+  yield* otherScenarios(run);
+  yield `</main><script>${asset('report.browser.js')}</script></body></html>\n`;
+}

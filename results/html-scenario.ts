@@ -1,0 +1,94 @@
+import type { Measurement } from '../measure/range';
+import { attachedTo, bytesOf, extensionOf, typeOf } from './attachment';
+import type { Attachment, ScenarioResult, Status } from './model';
+import { escaped } from './plain-text';
+import { isBad } from './verdict';
+import {
+  causeOf,
+  driveText,
+  durationText,
+  lastTraffic,
+  limitsText,
+  marks,
+  plural,
+  traceLines,
+  valueText,
+} from './wording';
+
+const longestInlineTextBytes = 2000;
+
+export function measurementTable(measurements: readonly Measurement[]): string {
+  if (measurements.length === 0) return '';
+  const rows = measurements.map((each) => {
+    const cells = [each.name, valueText(each), limitsText(each), each.pass ? '✓ pass' : '✗ FAIL'];
+    return `<tr${each.pass ? '' : ' class="failed"'}><td>${cells.map(escaped).join('</td><td>')}</td></tr>`;
+  });
+  return `<table><tr><th>Measurement</th><th>Value</th><th>Limits</th><th>Result</th></tr>${rows.join('')}</table>`;
+}
+
+function attachmentHtml(attachment: Attachment): string {
+  const [name, type, bytes] = [escaped(attachment.name), typeOf(attachment), bytesOf(attachment)];
+  if (type === 'text/plain' && bytes.length <= longestInlineTextBytes) {
+    return `<figure><figcaption>${name}</figcaption><pre>${escaped(bytes.toString())}</pre></figure>`;
+  }
+  const data = `;base64,${bytes.toString('base64')}`;
+  // In an <img>, an SVG can run no script and fetch nothing.
+  if (type.startsWith('image/')) return `<figure><img alt="${name}" src="data:${type}${data}"></figure>`;
+  const extension = `.${extensionOf(attachment)}`;
+  const file = /\.[a-z]\w{0,4}$/i.test(name) ? name : name + extension;
+  return `<a class="download" download="${file}" href="data:application/octet-stream${data}">${file}</a>`;
+}
+
+function mark(status: Status): string {
+  return `<span class="mark" title="${status}">${marks[status]}</span>`;
+}
+
+function stepList({ steps, attachments }: ScenarioResult): string {
+  const items = steps.map(({ text, status, line }, index) => {
+    const where = isBad(status) && line !== undefined ? ` <small>line ${line}</small>` : '';
+    const attached = attachedTo(attachments, steps.length, index).map(attachmentHtml).join('');
+    return `<li class="${status}">${mark(status)}${escaped(text)}${where}${attached}</li>`;
+  });
+  return `<ol>${items.join('')}</ol>${attachedTo(attachments, steps.length).map(attachmentHtml).join('')}`;
+}
+
+function traceHtml(scenario: ScenarioResult): string {
+  const { trace, status } = scenario;
+  if (trace.length === 0) return '';
+  const block = (lines: string[]): string => `<pre>${escaped(lines.join('\n'))}</pre>`;
+  const last = isBad(status) ? lastTraffic(scenario, 8) : [];
+  const before = last.length > 0 ? `<h4>Last on the wire</h4>${block(last)}` : '';
+  const title = `Wire trace <small>${plural(trace.length, 'line')}; → to the drive, ← from it</small>`;
+  return `${before}<details class="trace"><summary>${title}</summary>${block(traceLines(trace))}</details>`;
+}
+
+function facts({ uri, line, rig, drives, tags, attempts }: ScenarioResult): string {
+  const items = [`${uri}:${line}`, `Rig: ${rig}`, ...drives.map((drive) => `Drive: ${driveText(drive)}`), ...tags];
+  if (attempts > 1) items.push(`${attempts} attempts`);
+  return `<p class="facts">${items.map(escaped).join(' · ')}</p>`;
+}
+
+/** What the closed line says beside the name. */
+function aside(scenario: ScenarioResult): string {
+  const { status, attempts, measurements, durationMs } = scenario;
+  if (isBad(status)) return `${causeOf(scenario)} · ${scenario.feature}`;
+  if (status === 'skipped') return 'skipped';
+  const measured = measurements.length > 0 && plural(measurements.length, 'measurement');
+  return [attempts > 1 && `flaky: passed on attempt ${attempts}`, measured, durationText(durationMs)]
+    .filter(Boolean)
+    .join(' · ');
+}
+
+export function scenarioHtml(scenario: ScenarioResult, open: boolean): string {
+  const { status, name, message, measurements } = scenario;
+  return [
+    `<details class="scenario ${status}" data-status="${status}"${open ? ' open' : ''}>`,
+    `<summary>${mark(status)}<b>${escaped(name)}</b> <small>${escaped(aside(scenario))}</small></summary><div>`,
+    message && `<p class="message">${escaped(message)}</p>`,
+    stepList(scenario),
+    measurementTable(measurements),
+    traceHtml(scenario),
+    facts(scenario),
+    '</div></details>\n',
+  ].join('');
+}

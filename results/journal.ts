@@ -1,0 +1,64 @@
+import { closeSync, ftruncateSync, openSync, readSync, writeSync } from 'node:fs';
+import type { RunEnd, RunStart, ScenarioResult } from './model';
+
+/** One line of the journal: a start, then the scenarios, then an end unless the process was killed. */
+export type JournalEntry =
+  | { readonly format: 1; readonly start: RunStart }
+  | { readonly scenario: ScenarioResult }
+  | { readonly end: RunEnd; readonly endedAt: string };
+
+const lineFeed = 0x0a;
+const chunkBytes = 1 << 18;
+
+/** The full record of a run, as JSON lines that reach the file as they happen. */
+export class Journal {
+  private readonly file: number;
+  private sizeBytes = 0;
+
+  constructor(readonly path: string) {
+    this.file = openSync(path, 'w');
+  }
+
+  append(entry: JournalEntry): void {
+    const line = Buffer.from(`${JSON.stringify(entry)}\n`);
+    try {
+      for (let done = 0; done < line.length; ) {
+        done += writeSync(this.file, line, done, line.length - done, this.sizeBytes + done);
+      }
+    } catch (error) {
+      // Half a line, left by a full disk, would spoil the next one.
+      ftruncateSync(this.file, this.sizeBytes);
+      throw error;
+    }
+    this.sizeBytes += line.length;
+  }
+
+  close(): void {
+    closeSync(this.file);
+  }
+}
+
+/** Reads one entry at a time. A last line that was cut off is left out. */
+export function* readJournal(path: string): Generator<JournalEntry> {
+  const file = openSync(path, 'r');
+  try {
+    const buffer = Buffer.allocUnsafe(chunkBytes);
+    let begun: Buffer[] = [];
+    for (let size = readSync(file, buffer); size > 0; size = readSync(file, buffer)) {
+      let rest = buffer.subarray(0, size);
+      for (let end = rest.indexOf(lineFeed); end >= 0; end = rest.indexOf(lineFeed)) {
+        const line = begun.length ? Buffer.concat([...begun, rest.subarray(0, end)]) : rest.subarray(0, end);
+        yield JSON.parse(line.toString());
+        begun = [];
+        rest = rest.subarray(end + 1);
+      }
+      begun.push(Buffer.from(rest));
+    }
+  } finally {
+    closeSync(file);
+  }
+}
+
+export function* scenariosIn(path: string): Generator<ScenarioResult> {
+  for (const entry of readJournal(path)) if ('scenario' in entry) yield entry.scenario;
+}

@@ -1,0 +1,53 @@
+import { closeSync, openSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { messageOf, RigError, SpecError } from '../measure/failure';
+
+export const partialSuffix = '.partial';
+const flushLength = 1 << 16;
+
+const otherFolder = 'Name another folder with --out.';
+const wrongFolder: Record<string, string> = {
+  EACCES: 'permission is denied',
+  EPERM: 'permission is denied',
+  EROFS: 'the disk is read-only',
+  EEXIST: 'a file is in the way',
+  ENOTDIR: 'a file is in the way',
+  ENAMETOOLONG: 'the name is too long',
+};
+
+/** Runs `write`, and turns what the file system throws into a failure that names the cause and the fix. */
+export function writingTo<T>(folder: string, write: () => T): T {
+  try {
+    return write();
+  } catch (cause) {
+    const { code } = cause as NodeJS.ErrnoException;
+    if (code === undefined) throw cause;
+    const lead = `Cannot write the reports to ${folder}`;
+    if (wrongFolder[code]) throw new SpecError(`${lead}: ${wrongFolder[code]}. ${otherFolder}`, { cause });
+    const full = code === 'ENOSPC' || code === 'EDQUOT';
+    const reason = full ? 'the disk is full. Free some space.' : `${messageOf(cause)}. ${otherFolder}`;
+    throw new RigError(`${lead}: ${reason}`, { cause });
+  }
+}
+
+/** Writes a file piece by piece under another name, so that no reader ever sees half of it. */
+export function writeWhole(path: string, pieces: Iterable<string>): void {
+  const partial = path + partialSuffix;
+  const file = openSync(partial, 'w');
+  try {
+    try {
+      let pending = '';
+      for (const piece of pieces) {
+        pending += piece;
+        if (pending.length < flushLength) continue;
+        writeFileSync(file, pending);
+        pending = '';
+      }
+      writeFileSync(file, pending);
+    } finally {
+      closeSync(file);
+    }
+    renameSync(partial, path);
+  } finally {
+    rmSync(partial, { force: true });
+  }
+}

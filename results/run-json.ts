@@ -1,0 +1,52 @@
+import type { Run, ScenarioResult } from './model';
+import { blameOf } from './verdict';
+
+// run.json is a stored format, so each key is named here: a change to the model must not change it by accident.
+function stored(scenario: ScenarioResult): object {
+  const { name, feature, uri, line, tags, rig, attempts, status, message, startedAt, durationMs } = scenario;
+  return {
+    name,
+    feature,
+    uri,
+    line,
+    tags,
+    rig,
+    attempts,
+    status,
+    blame: blameOf(scenario),
+    message,
+    startedAt,
+    durationMs: Math.round(durationMs * 1000) / 1000,
+    drives: scenario.drives.map(({ name, protocol, link, simulated, firmware }) => ({
+      name,
+      protocol,
+      link,
+      simulated,
+      firmware,
+    })),
+    measurements: scenario.measurements.map(({ name, value, unit, low, high, pass }) => ({
+      name,
+      value,
+      unit,
+      low,
+      high,
+      pass,
+    })),
+  };
+}
+
+/** run.json, with a scenario on each line. */
+export function* runJson({ start, summary, scenarios }: Run): Generator<string> {
+  const { verdict, simulated, seed, exitCode, interruptedBy, durationMs, counts } = summary;
+  const { rig, startedAt, toolVersion } = start;
+  const problems = summary.problems.map(({ blame, message }) => ({ blame, message }));
+  const outcome = { format: 1, verdict, simulated, seed, exitCode, interruptedBy };
+  const head = JSON.stringify({ ...outcome, rig, toolVersion, startedAt, durationMs, counts, problems }, null, 2);
+  yield `${head.slice(0, -'\n}'.length)},\n  "scenarios": [`;
+  let separator = '';
+  for (const scenario of scenarios()) {
+    yield `${separator}\n    ${JSON.stringify(stored(scenario))}`;
+    separator = ',';
+  }
+  yield '\n  ]\n}\n';
+}

@@ -1,0 +1,117 @@
+import type { FailureKind } from '../measure/failure';
+import { formatNumber } from '../measure/quantity';
+import type { Measurement } from '../measure/range';
+import type { Counts, DriveUsed, RunSummary, ScenarioResult, Status, TraceLine } from './model';
+import { oneLine } from './plain-text';
+import { blameOf } from './verdict';
+
+/** In the order in which they are listed. Each has its own mark, so that nothing depends on colour. */
+export const marks: Readonly<Record<Status, string>> = {
+  failed: '✗',
+  error: '!',
+  aborted: '■',
+  passed: '✓',
+  skipped: '–',
+};
+export const statuses = Object.keys(marks) as Status[];
+
+export const blameNames: Readonly<Record<FailureKind, string>> = {
+  drive: 'Drive failure',
+  rig: 'Rig fault',
+  spec: 'Spec error',
+};
+
+export const simulatedNotice = 'These results come from simulated drives, not from hardware.';
+
+/** What went wrong with a scenario, in a word or two. */
+export function causeOf(scenario: ScenarioResult): string {
+  const blame = blameOf(scenario);
+  return blame ? blameNames[blame] : 'Aborted';
+}
+
+/** Something that keeps a run from passing and belongs to no scenario. */
+export interface RunIssue {
+  readonly cause: string;
+  readonly message: string;
+}
+
+export function runIssues({ problems, interruptedBy }: RunSummary): RunIssue[] {
+  const issues = problems.map(({ blame, message }) => ({ cause: blameNames[blame], message }));
+  if (!interruptedBy) return issues;
+  const message = `The run was interrupted by ${interruptedBy}. Scenarios that had not started are not listed.`;
+  return [...issues, { cause: 'Aborted', message }];
+}
+
+export function plural(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+export function countText(status: Status, count: number): string {
+  return status === 'error' ? plural(count, 'error') : `${count} ${status}`;
+}
+
+/** `1 failed, 12 passed` */
+export function countsText(counts: Counts): string {
+  return statuses.flatMap((status) => (counts[status] ? countText(status, counts[status]) : [])).join(', ');
+}
+
+export function durationText(durationMs: number): string {
+  if (durationMs < 999.5) return `${Math.round(durationMs)} ms`;
+  if (durationMs < 59_950) return `${(durationMs / 1000).toFixed(1)} s`;
+  const seconds = Math.round(durationMs / 1000);
+  const minutes = Math.floor(seconds / 60);
+  return minutes < 60 ? `${minutes} min ${seconds % 60} s` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+}
+
+function quantityText(value: number, unit: string, digits: number): string {
+  return `${formatNumber(value, digits)}${unit && unit !== '°' ? ' ' : ''}${unit}`;
+}
+
+/** With enough digits that a value just outside a limit does not print as the limit. */
+export function valueText({ value, unit, low, high }: Measurement): string {
+  if (value === null) return 'no valid reading';
+  const rounded = Number(value.toPrecision(6));
+  return quantityText(value, unit, rounded === low || rounded === high ? 13 : 6);
+}
+
+export function limitsText({ unit, low, high }: Measurement): string {
+  const text = (bound: number): string => quantityText(bound, unit, 10);
+  if (low === undefined) return high === undefined ? 'none' : `max ${text(high)}`;
+  if (high === undefined) return `min ${text(low)}`;
+  return low === high ? `exactly ${text(low)}` : `${formatNumber(low, 10)} to ${text(high)}`;
+}
+
+export function driveText({ name, protocol, link, simulated, firmware }: DriveUsed): string {
+  const saidByLink = /simulat/i.test(link);
+  const facts = [protocol, link, firmware && `firmware ${firmware}`, simulated && !saidByLink && 'simulated'];
+  return `${name} (${facts.filter(Boolean).join(', ')})`;
+}
+
+const arrows: Record<TraceLine['direction'], string> = { sent: '→', received: '←', remark: '·' };
+const widestAlignedData = 36;
+
+/** Aligned lines of time, drive, direction, bytes and meaning, already harmless. */
+export function traceLines(trace: readonly TraceLine[]): string[] {
+  const widest = (widthOf: (line: TraceLine) => number): number =>
+    trace.reduce((width, line) => Math.max(width, widthOf(line)), 0);
+  const timeWidth = widest(({ atMs }) => atMs.toFixed(3).length);
+  const driveWidth = widest(({ drive }) => drive.length);
+  const dataWidth = widest(({ data }) => (data.length > widestAlignedData ? 0 : data.length));
+  return trace.map(({ atMs, drive, direction, data, meaning }) => {
+    const what = direction === 'remark' ? meaning : `${data.padEnd(dataWidth)}  ${meaning}`;
+    return oneLine(
+      `${atMs.toFixed(3).padStart(timeWidth)} ms  ${drive.padEnd(driveWidth)} ${arrows[direction]} ${what}`,
+    );
+  });
+}
+
+/** The traffic that led up to a failure. */
+export function lastTraffic({ trace, teardownFrom = trace.length }: ScenarioResult, count: number): string[] {
+  return traceLines(trace.slice(Math.max(0, teardownFrom - count), teardownFrom));
+}
+
+/** `features/speed.feature:12: Then the speed is…`, for the step at which a scenario went wrong. */
+export function badStepText({ steps, uri }: ScenarioResult): string | undefined {
+  const step = steps.find(({ status }) => status !== 'passed' && status !== 'skipped');
+  return step && (step.line === undefined ? step.text : `${uri}:${step.line}: ${step.text}`);
+}
