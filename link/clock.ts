@@ -55,6 +55,7 @@ export class Timeline implements Clock {
   }
 
   after(delayMs: number, action: () => void, options?: TimerOptions): Timer {
+    if (Number.isNaN(delayMs)) throw new RangeError('Cannot wait for a time that is not a number.');
     const { queue } = this;
     const atMs = this.now() + Math.max(delayMs, 0);
     const entry: Entry = { atMs, action, background: options?.background ?? false, cancel: () => this.remove(entry) };
@@ -119,7 +120,7 @@ export class Timeline implements Clock {
     const next = this.queue.at(-1);
     if (next && (!this.alarm || next.atMs < this.alarm.atMs)) {
       clearTimeout(this.alarm?.timeout);
-      const delayMs = Math.min(Math.ceil(next.atMs - this.now()), longestTimeoutMs);
+      const delayMs = Math.min(Math.max(Math.ceil(next.atMs - this.now()), 0), longestTimeoutMs);
       // Going through setImmediate lets bytes that arrived during a stall be read before their timeout fires.
       this.alarm = { atMs: next.atMs, timeout: setTimeout(() => setImmediate(this.ring, this.now()), delayMs) };
     }

@@ -118,5 +118,8 @@ export function describeValue(baseValue: number, range: Range): string {
   if (!Number.isFinite(baseValue)) return `${baseValue} (not a valid reading)`;
   const value = fromBase(baseValue, range.unit);
   const rounded = Number(value.toPrecision(6));
-  return formatQuantity({ value, unit: range.unit }, rounded === range.low || rounded === range.high ? 13 : 6);
+  const misleads = [range.low, range.high].some(
+    (bound) => bound !== undefined && Math.sign(rounded - bound) !== Math.sign(value - bound),
+  );
+  return formatQuantity({ value, unit: range.unit }, misleads ? 13 : 6);
 }

@@ -90,7 +90,7 @@ for (const kind of Object.keys(table) as Kind[]) {
 /** Letter case is free, except where it tells milli from mega. */
 function inAnyCase(text: string): Unit | undefined {
   const [spelling, unit] = [...spellings].find(([known]) => known.toLowerCase() === text.toLowerCase()) ?? [];
-  const flipsPrefix = /^(M[AVWΩ]|mHz)$/.test(text) && spelling !== text;
+  const flipsPrefix = /^(M([AVWΩ\u2126]|[Oo]hm)|mHz)$/.test(text) && spelling !== text;
   return flipsPrefix ? undefined : unit;
 }
 
@@ -110,8 +110,12 @@ export function tidy(value: number): number {
   return Number.isInteger(value) ? value : Number(value.toPrecision(13));
 }
 
+/** Tidies only rounding noise: 70 dps cut to 13 digits of rpm would not convert back to 70 dps. */
 export function toBase(value: number, unit: Unit): number {
-  return tidy(value * unit.scale + unit.zero);
+  const exact = value * unit.scale + unit.zero;
+  const tidied = tidy(exact);
+  const noise = 4 * Number.EPSILON * (Math.abs(exact) + Math.abs(unit.zero));
+  return Math.abs(tidied - exact) <= noise ? tidied : exact;
 }
 
 export function fromBase(value: number, unit: Unit): number {
