@@ -2,7 +2,6 @@ import { createHash } from 'node:crypto';
 import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { attachedTo, bytesOf, extensionOf, typeOf } from './attachment';
-import { measurementTable } from './html-scenario';
 import type { RunStart, RunSummary, ScenarioResult, Status } from './model';
 import { escaped, harmless, oneLine } from './plain-text';
 import { isBad } from './verdict';
@@ -12,6 +11,7 @@ import {
   causeOf,
   driveText,
   lastTraffic,
+  measurementText,
   type RunIssue,
   runIssues,
   traceLines,
@@ -49,10 +49,10 @@ function propertyValue(text: string): string {
   return text.replace(/[^ -[\]-~]/g, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
-function description({ drives, measurements, uri, line, attempts }: ScenarioResult): string {
-  const facts = [`${uri}:${line}`, ...drives.map((drive) => `Drive: ${driveText(drive)}`)];
+function description({ drives, rig, attempts }: ScenarioResult): string {
+  const facts = [`Rig: ${rig}`, ...drives.map((drive) => `Drive: ${driveText(drive)}`)];
   if (attempts > 1) facts.push(`Attempts: ${attempts}`);
-  return `<p>${facts.map(escaped).join('<br>')}</p>${measurementTable(measurements)}`;
+  return `<p>${facts.map(escaped).join('<br>')}</p>`;
 }
 
 function statusDetails(scenario: ScenarioResult): object {
@@ -122,13 +122,20 @@ export class AllureResults {
         ...pairs({ feature, suite: feature, package: feature, host: rig, thread: rig, framework: 'drivespec' }),
         ...tags.flatMap((tag) => pairs({ tag })),
       ],
-      steps: steps.map(({ text, status, durationMs }, index) => ({
-        name: oneLine(text),
-        status: allureStatus[status],
-        start: after(0),
-        stop: after(durationMs),
-        attachments: attachmentsOf(index),
-      })),
+      steps: [
+        ...steps.map(({ text, status, durationMs }, index) => ({
+          name: oneLine(text),
+          status: allureStatus[status],
+          start: after(0),
+          stop: after(durationMs),
+          attachments: attachmentsOf(index),
+        })),
+        // Allure has no place for a measurement, but a step shows at a glance whether it passed.
+        ...scenario.measurements.map((each) => ({
+          name: oneLine(`Measured ${measurementText(each)}`),
+          status: each.pass ? 'passed' : 'failed',
+        })),
+      ],
       attachments: [...attachmentsOf(), ...wire],
     };
     this.write(`drivespec-${uuid}-result.json`, JSON.stringify(result));

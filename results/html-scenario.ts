@@ -17,7 +17,7 @@ import {
 
 const longestInlineTextBytes = 2000;
 
-export function measurementTable(measurements: readonly Measurement[]): string {
+function measurementTable(measurements: readonly Measurement[]): string {
   if (measurements.length === 0) return '';
   const rows = measurements.map((each) => {
     const cells = [each.name, valueText(each), limitsText(each), each.pass ? '✓ pass' : '✗ FAIL'];

@@ -1,16 +1,7 @@
 import type { Counts, Run, ScenarioResult } from './model';
 import { escaped } from './plain-text';
 import { noCounts, totalOf } from './verdict';
-import {
-  badStepText,
-  causeOf,
-  driveText,
-  limitsText,
-  type RunIssue,
-  runIssues,
-  traceLines,
-  valueText,
-} from './wording';
+import { badStepText, causeOf, driveText, measurementText, type RunIssue, runIssues, traceLines } from './wording';
 
 /** Scenarios of one feature file that ran one after another. */
 interface Suite {
@@ -79,9 +70,7 @@ function systemOut({ drives, steps, measurements, trace }: ScenarioResult): stri
   const sections = {
     Drives: drives.map(driveText),
     Steps: steps.map(({ status, text }) => `${status.padEnd(7)} ${text}`),
-    Measurements: measurements.map(
-      (each) => `${each.pass ? 'pass' : 'FAIL'} ${each.name}: ${valueText(each)} (limits: ${limitsText(each)})`,
-    ),
+    Measurements: measurements.map((each) => `${each.pass ? 'pass' : 'FAIL'} ${measurementText(each)}`),
     'Wire trace': traceLines(trace),
   };
   const filled = Object.entries(sections).filter(([, lines]) => lines.length > 0);

@@ -1,7 +1,6 @@
 import { closeSync, openSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { messageOf, RigError, SpecError } from '../measure/failure';
 
-export const partialSuffix = '.partial';
 const flushLength = 1 << 16;
 
 const otherFolder = 'Name another folder with --out.';
@@ -31,7 +30,7 @@ export function writingTo<T>(folder: string, write: () => T): T {
 
 /** Writes a file piece by piece under another name, so that no reader ever sees half of it. */
 export function writeWhole(path: string, pieces: Iterable<string>): void {
-  const partial = path + partialSuffix;
+  const partial = `${path}.partial`;
   const file = openSync(partial, 'w');
   try {
     try {

@@ -6,7 +6,7 @@ import { htmlReport } from './html-report';
 import { Journal, scenariosIn } from './journal';
 import { junitXml } from './junit';
 import type { Run, RunEnd, RunProblem, RunStart, RunSummary, ScenarioResult } from './model';
-import { partialSuffix, writeWhole, writingTo } from './output-file';
+import { writeWhole, writingTo } from './output-file';
 import { runJson } from './run-json';
 import { Tally } from './verdict';
 
@@ -20,8 +20,8 @@ const writers: Record<string, (run: Run) => Iterable<string>> = {
 };
 
 function clearReports(folder: string): void {
-  const names = Object.keys(writers).flatMap((name) => [name, name + partialSuffix]);
-  for (const name of [...names, join('allure-report', 'index.html')]) rmSync(join(folder, name), { force: true });
+  const reports = [...Object.keys(writers), join('allure-report', 'index.html')];
+  for (const name of reports) rmSync(join(folder, name), { force: true });
 }
 
 /** The files of one run. Scenarios go to the disk as they end, and none is kept in memory. */

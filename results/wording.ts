@@ -81,6 +81,11 @@ export function limitsText({ unit, low, high }: Measurement): string {
   return low === high ? `exactly ${text(low)}` : `${formatNumber(low, 10)} to ${text(high)}`;
 }
 
+/** `speed: 1497 rpm (limits: 1470 to 1530 rpm)` */
+export function measurementText(measurement: Measurement): string {
+  return `${measurement.name}: ${valueText(measurement)} (limits: ${limitsText(measurement)})`;
+}
+
 export function driveText({ name, protocol, link, simulated, firmware }: DriveUsed): string {
   const saidByLink = /simulat/i.test(link);
   const facts = [protocol, link, firmware && `firmware ${firmware}`, simulated && !saidByLink && 'simulated'];
