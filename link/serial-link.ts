@@ -141,6 +141,8 @@ export class PolledSerialLink extends SerialLink<PolledPort> {
   }
 
   private fail(cause: unknown): void {
+    // Closing frees the poller, and any call on it afterwards can crash the process.
+    if (this.fd === null) return;
     this.failed = true;
     this.port.poller.stop();
     this.onWritten?.();
