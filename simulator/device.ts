@@ -1,10 +1,13 @@
 import type { Clock } from '../link/clock';
 import type { Settings, ValuesOf } from '../measure/setting';
+import type { Motor, Surroundings } from './motor';
 
 /** What a simulated drive is plugged into. */
 export interface Bench<Message> {
   readonly clock: Clock;
   readonly seed: number;
+  /** The time that a byte takes, on a serial wire that models it. Left out where bytes come and go at once: a pty, TCP. */
+  readonly byteMs?: number;
   /** Puts a message on the wire, towards the host. */
   send(message: Message): void;
 }
@@ -13,6 +16,10 @@ export interface Bench<Message> {
 export interface Device<Message> {
   /** A message has arrived in full, at `clock.now()`. */
   receive(message: Message): void;
+  /** The motors as they are at `clock.now()`, for an instrument on the shaft. Ask again after time has passed. */
+  motors(): readonly Motor[];
+  /** Changes the surroundings of every motor, from `clock.now()` on. */
+  change(surroundings: Partial<Surroundings>): void;
   /** Drops the device's timers. */
   close(): void;
 }
