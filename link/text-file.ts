@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
+import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { messageOf, SpecError } from '../measure/failure';
 
 export interface TextFileOptions {
@@ -11,13 +11,11 @@ export interface TextFileOptions {
 const chunkBytes = 65_536;
 const missing = 'it does not exist. Check the path.';
 const forbidden = 'permission is denied. Make it readable to this user.';
-const folder = 'it is a folder. Name a file in it.';
 const causes: Readonly<Record<string, string>> = {
   ENOENT: missing,
   ENOTDIR: missing,
   EACCES: forbidden,
   EPERM: forbidden,
-  EISDIR: folder,
   EBUSY: 'another program has locked it. Close it there.',
 };
 
@@ -57,12 +55,14 @@ export function decodeText(bytes: Uint8Array): string {
   return decode(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)).replace(/\r\n?/g, '\n');
 }
 
-/** Stops once past `maxBytes`: the size that a pipe or a device reports says nothing. */
+/** Stops once past `maxBytes`: the size that a pipe reports says nothing. */
 function readStart(path: string, maxBytes: number): Buffer {
-  const fd = openSync(path, constants.O_RDONLY | constants.O_NOCTTY);
+  const stats = statSync(path);
+  if (stats.isDirectory()) throw new Error('it is a folder. Name a file in it');
+  // Merely opening a serial port can reset the board on it.
+  if (stats.isCharacterDevice() || stats.isBlockDevice()) throw new Error('it is a device. Name a text file');
+  const fd = openSync(path, 'r');
   try {
-    const stats = fstatSync(fd);
-    if (stats.isDirectory()) throw Object.assign(new Error(folder), { code: 'EISDIR' });
     const chunks: Buffer[] = [];
     for (let total = 0; total <= maxBytes; ) {
       const chunk = Buffer.allocUnsafe(chunkBytes);
