@@ -1,3 +1,4 @@
+import type { TraceLine } from '../link/trace';
 import type { FailureKind } from '../measure/failure';
 import type { Measurement } from '../measure/range';
 
@@ -22,15 +23,7 @@ export interface Attachment {
   readonly step?: number;
 }
 
-/** One frame, or one remark such as `1200 frames left out`, on the scenario's own clock. */
-export interface TraceLine {
-  readonly atMs: number;
-  readonly drive: string;
-  readonly direction: 'sent' | 'received' | 'remark';
-  /** `02 01 02 05`; empty for a remark. */
-  readonly data: string;
-  readonly meaning: string;
-}
+export type { TraceLine };
 
 export interface DriveUsed {
   readonly name: string;

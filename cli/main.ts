@@ -1,0 +1,33 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from 'commander';
+import { exitCodes, Failure, kindOf, messageOf } from '../measure/failure';
+import { ValueError } from '../protocol/bytes';
+import { version } from './package';
+import { runCommand } from './run';
+import { simCommand } from './sim';
+
+/** Each adds one command. Its action sets `process.exitCode`, and imports what is heavy only when it runs. */
+const commands: readonly ((program: Command) => void)[] = [runCommand, simCommand];
+
+async function main(): Promise<void> {
+  const program = new Command('drivespec')
+    .description('Test motor drives from specs written in plain language.')
+    .version(version)
+    .showHelpAfterError('Add --help for usage.')
+    .exitOverride();
+  for (const addTo of commands) addTo(program);
+  try {
+    await program.parseAsync();
+  } catch (error) {
+    if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : exitCodes.spec;
+    else {
+      const explained = error instanceof Failure || error instanceof ValueError || !(error instanceof Error);
+      console.error(`drivespec: ${explained ? messageOf(error) : error.stack}`);
+      process.exitCode = exitCodes[kindOf(error)];
+    }
+  }
+}
+
+// Output that nobody reads any more is no reason to crash, and a user's step may have left a timer or a socket open.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+void main().then(() => process.stdout.write('', () => process.stderr.write('', () => process.exit())));

@@ -1,0 +1,68 @@
+import { join } from 'node:path';
+import type { Command } from 'commander';
+import { examples, repeated, wholeNumber } from './options';
+import { packageRoot, version } from './package';
+
+interface Flags {
+  readonly rig?: string;
+  readonly drive?: string;
+  readonly tags?: readonly string[];
+  readonly name?: readonly string[];
+  readonly out: string;
+  readonly seed: number;
+  readonly failFast?: boolean;
+  readonly readyMade?: boolean;
+  readonly allure?: boolean;
+}
+
+async function run(paths: readonly string[], flags: Flags): Promise<void> {
+  const [{ runAndReport }, { sentences }, { ConsoleReport }] = await Promise.all([
+    import('../support/reported-run'),
+    import('../steps/catalogue'),
+    import('../results/console'),
+  ]);
+  const { stdout, env } = process;
+  const terminal = stdout.isTTY === true && env.TERM !== 'dumb';
+  const console = new ConsoleReport((text) => stdout.write(text), {
+    colour: terminal && !env.NO_COLOR,
+    live: terminal,
+    columns: stdout.columns,
+  });
+  const named = [...paths, ...(flags.readyMade ? [join(packageRoot, 'features')] : [])];
+  const summary = await runAndReport(sentences, console, {
+    selection: { paths: named, tags: flags.tags?.map((tags) => `(${tags})`).join(' and '), names: flags.name },
+    rigFile: flags.rig,
+    driveName: flags.drive,
+    seed: flags.seed,
+    failFast: flags.failFast,
+    folder: flags.out,
+    toolVersion: version,
+  });
+  process.exitCode = summary.exitCode;
+  if (!flags.allure || summary.verdict === 'aborted') return;
+  const { buildAllureReport } = await import('../results/allure-report');
+  const page = await buildAllureReport(flags.out).catch((error: Error) => error);
+  const noJava = `Allure's report needs Java, which was not found. Open ${join(flags.out, 'report.html')} instead.`;
+  stdout.write(`${page instanceof Error ? page.message : page ? `Allure report: ${page}` : noJava}\n`);
+}
+
+export function runCommand(program: Command): void {
+  program
+    .command('run')
+    .description('run specs, on simulators or on the drives of a rig')
+    .argument('[path...]', 'feature files or folders; FILE:LINE picks one scenario (default: features)')
+    .option('--rig <file>', 'the rig file; without it, a simulator of each protocol')
+    .option('--drive <name>', 'the drive that "Given a drive" takes')
+    .option('--tags <expression>', 'run only scenarios whose tags match, such as "not @manual-only"', repeated)
+    .option('--name <pattern>', 'run only scenarios whose name matches this regular expression', repeated)
+    .option('--ready-made', 'run the specs that come with drivespec')
+    .option('--fail-fast', 'skip the rest after the first failure')
+    .option('--seed <n>', "the seed of the simulators' noise", wholeNumber(0, 2 ** 32 - 1), 1)
+    .option('--out <dir>', 'where the reports go', 'reports')
+    .option('--allure', "also build Allure's HTML report, if Java is there")
+    .addHelpText(
+      'after',
+      examples('drivespec run my.feature', 'drivespec run --ready-made --rig bench.yaml --tags "not @manual-only"'),
+    )
+    .action(run);
+}

@@ -1,0 +1,51 @@
+import type { Command } from 'commander';
+import { SpecError } from '../measure/failure';
+import { examples, repeated, wholeNumber } from './options';
+
+interface Flags {
+  readonly serial?: string;
+  readonly baud: number;
+  readonly tcp?: number;
+  readonly host: string;
+  readonly firmware?: string;
+  readonly defect?: readonly string[];
+  readonly set?: readonly string[];
+  readonly seed: number;
+}
+
+async function sim(protocol: string, flags: Flags): Promise<void> {
+  const { serve, simulatedDrive } = await import('../rig/serve');
+  const settings = (flags.set ?? []).map((assignment) => {
+    const [, key, value] = /^([^=]+)=(.*)$/s.exec(assignment) ?? [];
+    if (key === undefined || value === undefined) throw new SpecError(`--set takes KEY=VALUE, not "${assignment}".`);
+    return [key.trim(), value] as const;
+  });
+  const drive = simulatedDrive(protocol, [['firmware', flags.firmware], ['defects', flags.defect], ...settings]);
+  const served = await serve(drive, flags, flags.seed);
+  console.log(`ready: simulated ${drive.protocol.name} drive on ${served.name}`);
+  for (const signal of ['SIGINT', 'SIGTERM'] as const) process.once(signal, () => void served.close());
+  await served.ended;
+}
+
+export function simCommand(program: Command): void {
+  program
+    .command('sim')
+    .description('play a simulated drive for any other program, in real time')
+    .argument('<protocol>', 'the protocol, as in a rig file')
+    .option('--serial <path>', 'on this serial port')
+    .option('--baud <n>', "the port's baud rate", wholeNumber(50), 115_200)
+    .option('--tcp <port>', 'on this TCP port; 0 picks a free one', wholeNumber(0, 65_535))
+    .option('--host <address>', 'the address to listen on', '127.0.0.1')
+    .option('--firmware <name>', 'the firmware to play (default: manual)')
+    .option('--defect <name>', 'a defect to build in; may be repeated', repeated)
+    .option('--set <key=value>', 'a setting of the drive or its simulator, as in a rig file; may be repeated', repeated)
+    .option('--seed <n>', 'the seed of the noise', wholeNumber(0, 2 ** 32 - 1), 1)
+    .addHelpText(
+      'after',
+      examples(
+        'drivespec sim stm32-mcp --tcp 4001',
+        'drivespec sim stm32-mcp --serial /dev/ttyUSB1 --firmware mcsdk-5.4 --set motors=2',
+      ),
+    )
+    .action(sim);
+}

@@ -1,0 +1,121 @@
+import type { Clock } from '../link/clock';
+import type { Settings, ValuesOf } from '../measure/setting';
+import type { Signal } from '../measure/signal';
+import type { Answer, Answers } from './answers';
+
+/** The faults that have the same name on every family. A driver reports any other under a name of its own. */
+export const faultNames = [
+  'under-voltage',
+  'over-voltage',
+  'over-current',
+  'over-temperature',
+  'over-speed',
+  'stall',
+  'sensor',
+  'start-up',
+] as const;
+
+export interface DriveState {
+  /** `stopping` is on its way to `stopped` with no further command. Whether the shaft still turns is a matter of speed. */
+  readonly phase: 'running' | 'stopping' | 'stopped';
+  /** In the drive's own words, for messages. */
+  readonly name: string;
+}
+
+/** What it takes to stop one motor, and to know that it has stopped. */
+export interface Stoppable {
+  /** Sends the stop. It need not wait for the shaft. */
+  stop(): Promise<void>;
+  /** Tries whatever else might stop a motor that `stop` has not. */
+  forceStop?(): Promise<void>;
+  state(): Promise<DriveState>;
+  /** A reading taken after the call began, in the base unit of the signal's kind. Throws if there is none. */
+  read(signal: string): Promise<number>;
+}
+
+/** What every drive can do, whatever its protocol. A drive that refuses or does not answer throws a DriveFailure. */
+export interface Drive<Message = unknown> extends Stoppable {
+  /** Makes first contact, with reads only, and gives the firmware version if the drive tells it. */
+  identify?(): Promise<string | undefined>;
+  /** Starts the motor if need be, and sets its speed. With `step`, as abruptly as the drive allows. */
+  run(speedRpm: number, options?: { readonly step?: boolean }): Promise<void>;
+  /** The active and the latched faults, by their portable names where they have one. */
+  faults(): Promise<string[]>;
+  clearFaults?(): Promise<void>;
+  /** Sends a message as it is, once it has passed the interlock, and gives the answers that it may bring. */
+  sendRaw?(message: Message): Promise<Promise<Answer>[]>;
+  /** Every motor that a safe stop has to cover, by name, if the drive can reach more than one. */
+  motors?(): Promise<ReadonlyMap<string, Stoppable>>;
+}
+
+/** What a message would do to the drive. A read has no effect. */
+export interface Effect {
+  /** It changes something, so the drive is made safe when the scenario ends. Every other key implies it. */
+  readonly writes?: true;
+  readonly moves?: true;
+  /** The speed that it asks for; NaN if it asks for one that cannot be known. */
+  readonly speedRpm?: number;
+  /** The current that it asks for; NaN if it asks for one that cannot be known. */
+  readonly currentA?: number;
+  /** It writes ROM or changes an id. */
+  readonly rom?: true;
+}
+
+export interface Limits {
+  readonly speed?: number;
+  readonly current?: number;
+}
+
+/** A driver's only way to its link, for one scenario. Once teardown starts it is dead: it throws and hears nothing. */
+export interface Port<Message = Uint8Array, Options = Readonly<Record<string, unknown>>> {
+  /** The drive's name in the rig file. */
+  readonly name: string;
+  /** The protocol's own keys of the drive in the rig file. */
+  readonly options: Options;
+  readonly limits: Limits;
+  readonly clock: Clock;
+  readonly latencyMs: number;
+  readonly simulated: boolean;
+  /** Whether this port was opened to make the drive safe, which no interlock hinders. */
+  readonly forTeardown: boolean;
+  /** Replies that a step is to check. */
+  readonly answers: Answers;
+  /** What the driver knows of the device. It outlasts the port, for as long as the same device is on the link. */
+  memory<State extends object>(initial: () => State): State;
+  /** The interlock, to be passed before sending anything but a read. Throws if the rig forbids the effect. */
+  permit(effect: Effect): void;
+  /** `meaning` is for the trace. */
+  send(message: Message, meaning?: () => string): void;
+  /** What arrives is traced as it is, unless the listener traces whole frames itself through `heard`. */
+  listen(listener: (message: Message) => void, options?: { readonly tracesItself?: boolean }): void;
+  heard(message: Message, meaning: () => string): void;
+  remark(text: string): void;
+  /**
+   * Call before changing a setting. The first call for a key runs `save`, and what that returns is run after the
+   * safe stop, with the teardown's driver.
+   */
+  restoreLater<Driver>(
+    key: string,
+    save: () => Promise<((driver: Driver) => Promise<void>) | undefined>,
+  ): Promise<void>;
+}
+
+/** The host's side of one protocol. */
+export interface Protocol<Driver extends Drive = Drive, Message = unknown, Table extends Settings = Settings> {
+  /** As in the rig file. */
+  readonly name: string;
+  /** As in `Given an STM32 drive`. */
+  readonly title: string;
+  readonly carries: 'bytes' | 'can';
+  /** The keys that a drive of this protocol has in the rig file, besides the common ones. */
+  readonly options: Table;
+  /** Every signal that such a drive may report. */
+  readonly signals: readonly Signal[];
+  /** Why a drive with these options cannot report one of them, if it cannot. */
+  lacks?(signal: string, options: ValuesOf<Table>): string | undefined;
+  /** What a raw message may do, so that the interlock can refuse it before the run. */
+  effectsOf?(message: Message, options: ValuesOf<Table>): Effect[];
+  /** How long state and speed have to say "stopped" before a stop counts as confirmed. */
+  readonly stopHoldMs?: number;
+  connect(port: Port<Message, ValuesOf<Table>>): Driver;
+}

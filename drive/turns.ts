@@ -1,0 +1,17 @@
+/** Lets one piece of work at a time use a link, in the order of asking. */
+export class Turns {
+  private busy = false;
+  private readonly waiting: (() => void)[] = [];
+
+  async take<Result>(work: () => Promise<Result>): Promise<Result> {
+    if (this.busy) await new Promise<void>((resolve) => this.waiting.push(resolve));
+    this.busy = true;
+    try {
+      return await work();
+    } finally {
+      const next = this.waiting.shift();
+      if (next) next();
+      else this.busy = false;
+    }
+  }
+}

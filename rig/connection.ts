@@ -1,0 +1,195 @@
+import { Answers } from '../drive/answers';
+import type { Drive, Effect, Port } from '../drive/drive';
+import { type Clock, RevocableClock } from '../link/clock';
+import type { Link } from '../link/link';
+import type { Trace } from '../link/trace';
+import { messageOf, RigError } from '../measure/failure';
+import { toHex } from '../protocol/bytes';
+import { permit } from './interlock';
+import { LimitWatch } from './limit-watch';
+import type { DriveConfig } from './rig';
+import { safeStop } from './safe-stop';
+
+/** A link with one device on it, and what is known of that device. */
+export interface Attachment {
+  readonly link: Link<unknown>;
+  memory?: object;
+  identity?: { readonly firmware: string | undefined };
+}
+
+/** What a connection needs of the scenario that it serves. */
+export interface Host {
+  readonly clock: Clock;
+  readonly trace: Trace;
+  /** Ends the scenario, from outside any step. */
+  fail(error: unknown): void;
+}
+
+/** A stop that could not be confirmed. Nothing more may run on the rig. */
+export class StopError extends RigError {}
+
+/** Restoring settings and the last stop attempt get this long beyond the drive's stopTimeout. */
+const graceMs = 10_000;
+
+const show = (message: unknown): string => toHex(message as Uint8Array);
+
+/** One scenario's use of one drive, from first contact to safe stop. */
+export class Connection {
+  readonly driver: Drive;
+  readonly answers = new Answers();
+  private readonly port: Port<unknown> & { revoke(reason: Error): void };
+  private readonly watch: LimitWatch;
+  private readonly restores = new Map<string, ((driver: never) => Promise<void>) | undefined>();
+  private touched = false;
+  private quiet: Promise<unknown> | undefined;
+  private readonly busy = new Set<Promise<unknown>>();
+
+  constructor(
+    readonly config: DriveConfig,
+    readonly attachment: Attachment,
+    private readonly host: Host,
+  ) {
+    this.port = this.openPort(false);
+    this.watch = new LimitWatch(config, this.port.clock, (work) => this.inBackground(work));
+    this.driver = config.protocol.connect(this.port);
+  }
+
+  /** Asks the drive who it is, unless that is known. */
+  async identify(driver = this.driver): Promise<void> {
+    this.attachment.identity ??= { firmware: await driver.identify?.() };
+  }
+
+  /** Passes the interlock, and marks the drive as one to be made safe. */
+  permit(effect: Effect): void {
+    permit(this.config, effect);
+    this.touched = true;
+    this.watch.note(effect);
+  }
+
+  /** A fresh reading, which is also held to the rig's limits. */
+  async read(signal: string): Promise<number> {
+    const value = await this.driver.read(signal);
+    this.watch.judge(signal, value);
+    return value;
+  }
+
+  /** Work that goes on between and during steps. It waits while the host is silent, and its failure ends the scenario. */
+  async inBackground(work: (driver: Drive) => Promise<void>): Promise<void> {
+    while (this.quiet) await this.quiet;
+    const done = work(this.driver).catch((error: unknown) => this.host.fail(error));
+    this.busy.add(done);
+    await done;
+    this.busy.delete(done);
+  }
+
+  /** Holds all background traffic back while `work` runs. */
+  async silently(work: () => Promise<void>): Promise<void> {
+    const done = Promise.all(this.busy).then(work);
+    this.quiet = done.catch(() => {});
+    await done.finally(() => {
+      this.quiet = undefined;
+    });
+  }
+
+  /** Kills the scenario's handle: from now on its driver can send nothing. */
+  revoke(reason: Error): void {
+    this.port.revoke(reason);
+  }
+
+  /** Stops the drive and restores its settings, if anything but reads was sent or `always`. Gives what went wrong. */
+  async makeSafe(always = false): Promise<RigError | undefined> {
+    const { config } = this;
+    if (!this.touched && !always) return undefined;
+    this.host.trace.remark(config.name, 'safe stop');
+    let stopped = false;
+    const problems = await this.withTeardownDriver(async (driver, clock) => {
+      const unconfirmed = await safeStop(driver, clock, config);
+      stopped = unconfirmed.length === 0;
+      // Restoring a set-point would speed up a motor that is still running.
+      return stopped ? this.restore(driver) : unconfirmed;
+    }).catch((error: unknown) => [messageOf(error)]);
+    if (problems.length === 0) return undefined;
+    const drive = `the drive "${config.name}" (${config.link.address})`;
+    if (stopped)
+      return new RigError(`The motor has stopped, but ${drive} did not get its settings back. ${problems.join(' ')}`);
+    return new StopError(
+      `THE MOTOR MAY STILL BE RUNNING: the stop of ${drive} could not be confirmed. Cut its power. ${problems.join(' ')}`,
+    );
+  }
+
+  /** Runs `work` on a driver of its own, which no step can reach, and gives up on it at a deadline. */
+  async withTeardownDriver<Result>(work: (driver: Drive, clock: Clock) => Promise<Result>): Promise<Result> {
+    const port = this.openPort(true);
+    const overdue = port.clock.sleep(this.config.stopTimeoutMs + graceMs).then(() => {
+      throw new RigError('The teardown ran out of time.');
+    });
+    try {
+      return await Promise.race([overdue, work(this.config.protocol.connect(port), port.clock)]);
+    } finally {
+      port.revoke(new RigError('The teardown is over.'));
+    }
+  }
+
+  private async restore(driver: Drive): Promise<string[]> {
+    const problems: string[] = [];
+    for (const [key, restore] of [...this.restores].reverse()) {
+      await restore?.(driver as never).catch((error: unknown) => problems.push(`${key}: ${messageOf(error)}`));
+    }
+    return problems;
+  }
+
+  private openPort(forTeardown: boolean): Connection['port'] {
+    const { config, attachment, host, restores } = this;
+    const { name, options, limits } = config;
+    const clock = new RevocableClock(host.clock);
+    const listeners: ((message: unknown) => void)[] = [];
+    let dead: Error | undefined;
+    let tracesItself = false;
+    const trace = (direction: 'sent' | 'received', message: unknown, meaning?: () => string): void =>
+      host.trace.record(name, direction, () => ({ data: show(message), meaning: meaning?.() ?? '' }));
+    const unlisten = attachment.link.listen({
+      message: (message) => {
+        if (!tracesItself) trace('received', message);
+        for (const listener of listeners) listener(message);
+      },
+      lost: (error) => forTeardown || host.fail(error),
+    });
+    return {
+      name,
+      options,
+      limits,
+      clock,
+      forTeardown,
+      latencyMs: config.link.latencyMs,
+      simulated: config.link.simulated,
+      answers: forTeardown ? new Answers() : this.answers,
+      memory: <State extends object>(initial: () => State): State => {
+        attachment.memory ??= initial();
+        return attachment.memory as State;
+      },
+      permit: (effect) => {
+        if (dead) throw dead;
+        if (!forTeardown) this.permit(effect);
+      },
+      send: (message, meaning) => {
+        if (dead) throw dead;
+        attachment.link.send(message);
+        trace('sent', message, meaning);
+      },
+      listen: (listener, how) => {
+        listeners.push(listener);
+        tracesItself ||= how?.tracesItself ?? false;
+      },
+      heard: (message, meaning) => trace('received', message, meaning),
+      remark: (text) => host.trace.remark(name, text),
+      restoreLater: async (key, save) => {
+        if (!forTeardown && !restores.has(key)) restores.set(key, await save());
+      },
+      revoke: (reason) => {
+        dead ??= reason;
+        unlisten();
+        clock.revoke(reason);
+      },
+    };
+  }
+}

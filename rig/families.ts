@@ -1,0 +1,19 @@
+import type { Protocol } from '../drive/drive';
+import { stm32Protocol } from '../drive/stm32-mcp/driver';
+import type { Simulator } from '../simulator/device';
+import { stm32Simulator } from '../simulator/stm32-mcp/simulator';
+
+/** Both sides of one protocol. They meet only on the wire. */
+export interface Family {
+  readonly name: string;
+  readonly protocol: Protocol;
+  readonly simulator?: Simulator;
+}
+
+const pairs: readonly (readonly [Protocol, Simulator])[] = [[stm32Protocol, stm32Simulator]];
+
+export const families: readonly Family[] = pairs.map(([protocol, simulator]) => ({
+  name: protocol.name,
+  protocol,
+  simulator,
+}));

@@ -1,0 +1,45 @@
+import type { Effect } from '../drive/drive';
+import { Skip, SpecError } from '../measure/failure';
+import { formatAs } from '../measure/quantity';
+import type { DriveConfig } from './rig';
+
+/** The signals that a rig can limit, and the key of an effect that asks for each. */
+export const limited = [
+  { signal: 'speed', asked: 'speedRpm' },
+  { signal: 'current', asked: 'currentA' },
+] as const;
+
+/** Throws a Skip if the rig does not allow this kind of thing, and a SpecError if the effect is beyond its limits. */
+export function permit({ name, link, limits, allow }: DriveConfig, effect: Effect): void {
+  for (const { signal, asked } of limited) {
+    const [value, limit] = [effect[asked], limits[signal]];
+    if (value === undefined || limit === undefined || Math.abs(value) <= limit) continue;
+    const ofRig = `the limit of ${formatAs(signal, limit)} that the rig sets for the drive "${name}" (limits.${signal})`;
+    throw new SpecError(
+      Number.isNaN(value)
+        ? `Refused: the ${signal} that this asks for cannot be known, so it cannot be held to ${ofRig}. Send a whole frame, and give the drive's scale in the rig file.`
+        : `Refused: this asks for ${formatAs(signal, value)}, beyond ${ofRig}. Ask for less, or raise the limit.`,
+    );
+  }
+  if (link.simulated) return;
+  if (effect.moves && limits.speed === undefined) {
+    throw new Skip(`It moves the motor, and the rig gives the drive "${name}" no limits.speed.`);
+  }
+  if (effect.rom && !allow.includes('rom-write')) {
+    throw new Skip(`It writes ROM or changes an id, and the rig does not give the drive "${name}" allow: [rom-write].`);
+  }
+}
+
+/** Throws a Skip if the drive cannot report the signal. */
+export function requireSignal({ name, protocol, options }: DriveConfig, signal: string): void {
+  const reason = lackOf({ protocol, options }, signal);
+  if (reason) throw new Skip(`It needs the ${signal} of the drive "${name}", and ${reason}.`);
+}
+
+export function lackOf(
+  { protocol, options }: Pick<DriveConfig, 'protocol' | 'options'>,
+  signal: string,
+): string | undefined {
+  const known = protocol.signals.some(({ name }) => name === signal);
+  return known ? protocol.lacks?.(signal, options) : `${protocol.name} does not report it`;
+}

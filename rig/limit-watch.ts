@@ -1,0 +1,50 @@
+import type { Drive, Effect } from '../drive/drive';
+import type { Clock } from '../link/clock';
+import { DriveFailure } from '../measure/failure';
+import { formatAs } from '../measure/quantity';
+import { lackOf, limited } from './interlock';
+import type { DriveConfig } from './rig';
+
+const intervalMs = 100;
+/** A motor that is asked to run at its very limit ripples around it. This much above the set-point is not a breach. */
+const ripple = 1.03;
+
+/** Holds what a moving motor really does to the rig's limits. */
+export class LimitWatch {
+  private readonly asked = { speed: 0, current: 0 };
+  private running = false;
+
+  constructor(
+    private readonly config: DriveConfig,
+    private readonly clock: Clock,
+    /** Reads in the background, and fails the scenario with whatever that throws. */
+    private readonly inBackground: (work: (drive: Drive) => Promise<void>) => Promise<void>,
+  ) {}
+
+  /** Throws if a reading is beyond its limit. */
+  judge(signal: string, value: number): void {
+    if (signal !== 'speed' && signal !== 'current') return;
+    const limit = this.config.limits[signal];
+    if (limit === undefined || !(Math.abs(value) > Math.max(limit, this.asked[signal] * ripple))) return;
+    throw new DriveFailure(
+      `The ${signal} of the drive "${this.config.name}" reached ${formatAs(signal, value)}, beyond the rig's limit of ${formatAs(signal, limit)}. The motor is being stopped.`,
+    );
+  }
+
+  /** Starts to watch at the first effect that moves the motor. */
+  note(effect: Effect): void {
+    for (const { signal, asked } of limited)
+      this.asked[signal] = Math.max(this.asked[signal], Math.abs(effect[asked] || 0));
+    if (!effect.moves || this.running) return;
+    this.running = true;
+    const watched = limited.filter(
+      ({ signal }) => this.config.limits[signal] !== undefined && !lackOf(this.config, signal),
+    );
+    const look = async (drive: Drive): Promise<void> => {
+      for (const { signal } of watched) this.judge(signal, await drive.read(signal));
+      next();
+    };
+    const next = (): unknown => this.clock.after(intervalMs, () => void this.inBackground(look), { background: true });
+    if (watched.length > 0) next();
+  }
+}

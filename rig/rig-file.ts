@@ -1,0 +1,103 @@
+import { parse as parsePath } from 'node:path';
+import Ajv, { type ErrorObject } from 'ajv';
+import { type Document, isMap, isSeq, LineCounter, type Node, parseDocument } from 'yaml';
+import { readTextFile } from '../link/text-file';
+import { messageOf, SpecError } from '../measure/failure';
+import { unknownName } from '../measure/nearest';
+import { plainText } from '../measure/quantity';
+import { SettingError, under } from '../measure/setting';
+import { type Rig, readDrive, requireDistinct } from './rig';
+import { rigSchema } from './schema';
+
+const maxBytes = 1024 * 1024;
+const maxAliasCount = 1000;
+
+interface WrittenRig {
+  readonly name?: string | number;
+  readonly drives: Record<string, Record<string, unknown>>;
+}
+
+const typeNames: Readonly<Record<string, string>> = {
+  object: 'keys and values',
+  array: 'a list, like [a, b]',
+  integer: 'a whole number',
+  boolean: 'true or false',
+};
+
+function explain({ keyword, instancePath, params, parentSchema, data, message }: ErrorObject): SettingError {
+  const path = instancePath
+    .split('/')
+    .slice(1)
+    .map((key) => key.replaceAll('~1', '/').replaceAll('~0', '~'));
+  const [type = ''] = [params.type].flat();
+  const reasons: Record<string, () => string> = {
+    additionalProperties: () =>
+      unknownName('key', params.additionalProperty, Object.keys(parentSchema?.properties ?? {})),
+    required: () => `The key "${params.missingProperty}" is missing.`,
+    enum: () => unknownName('value', String(data), params.allowedValues),
+    minProperties: () => 'Name at least one drive.',
+    type: () =>
+      `Expected ${typeNames[type] ?? 'a single value'} here, but found ${JSON.stringify(data)?.slice(0, 60) ?? 'nothing'}.`,
+  };
+  if (keyword === 'additionalProperties') path.push(params.additionalProperty);
+  return new SettingError(path, reasons[keyword]?.() ?? `The value ${message}.`);
+}
+
+function validate(data: unknown): asserts data is WrittenRig {
+  const ajv = new Ajv({
+    allErrors: true,
+    verbose: true,
+    strict: false,
+    validateSchema: false,
+    meta: false,
+    code: { optimize: false },
+  });
+  const check = ajv.compile({ ...rigSchema(), $schema: undefined });
+  if (check(data)) return;
+  // A mistyped key is also a missing one. The mistyped one has the line and the suggestion.
+  const errors = check.errors ?? [];
+  throw explain(errors.find(({ keyword }) => keyword === 'additionalProperties') ?? (errors[0] as ErrorObject));
+}
+
+/** Where the deepest part of `path` that the file has begins. */
+function offsetOf(document: Document, path: readonly string[]): number {
+  let node: unknown = document.contents;
+  let offset = document.contents?.range?.[0] ?? 0;
+  for (const key of path) {
+    const pair = isMap(node) ? node.items.find((item) => String(item.key) === key) : undefined;
+    node = isSeq(node) ? node.items[Number(key)] : pair?.value;
+    offset = ((pair?.key ?? node) as Node | undefined)?.range?.[0] ?? offset;
+  }
+  return offset;
+}
+
+/** `file` names the text in messages. JSON is read as the YAML that it is. */
+export function parseRig(text: string, file: string): Rig {
+  const lineCounter = new LineCounter();
+  const document = parseDocument(plainText(text), { lineCounter, prettyErrors: false, merge: true, stringKeys: true });
+  const at = (offset: number): string => `${file}:${lineCounter.linePos(offset).line}`;
+  const [syntax] = document.errors;
+  if (syntax) throw new SpecError(`${at(syntax.pos[0])}: This is not valid YAML. ${syntax.message}.`);
+  try {
+    const data: unknown = document.toJS({ maxAliasCount });
+    validate(data);
+    // An object would put a drive named "2" before one named "spindle", and the first drive is the default.
+    const names = Object.keys(data.drives).sort(
+      (a, b) => offsetOf(document, ['drives', a]) - offsetOf(document, ['drives', b]),
+    );
+    const drives = names.map((name) =>
+      under('drives', () => under(name, () => readDrive(name, data.drives[name] ?? {}))),
+    );
+    requireDistinct(drives);
+    return { name: String(data.name ?? parsePath(file).name), drives };
+  } catch (error) {
+    if (!(error instanceof SettingError)) throw new SpecError(`${file}: ${messageOf(error)}`);
+    throw new SpecError(
+      `${at(offsetOf(document, error.path))}: ${error.path.length > 0 ? error.message : error.reason}`,
+    );
+  }
+}
+
+export function readRigFile(path: string): Rig {
+  return parseRig(readTextFile(path, { what: 'rig file', maxBytes }), path);
+}

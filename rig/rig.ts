@@ -1,0 +1,149 @@
+import type { Limits, Protocol } from '../drive/drive';
+import { SpecError } from '../measure/failure';
+import { named } from '../measure/nearest';
+import {
+  choice,
+  group,
+  list,
+  optional,
+  quantity,
+  readSettings,
+  SettingError,
+  type Settings,
+  under,
+} from '../measure/setting';
+import type { Simulator } from '../simulator/device';
+import { type Family, families } from './families';
+import { type LinkType, linkTypes } from './link-types';
+
+type Written = Readonly<Record<string, unknown>>;
+
+export interface HardwareLink {
+  readonly simulated: false;
+  readonly type: LinkType;
+  readonly address: string;
+  readonly latencyMs: number;
+  readonly settings: Written;
+}
+
+export interface SimulatedLink {
+  readonly simulated: true;
+  readonly simulator: Simulator;
+  readonly address: 'simulator';
+  readonly latencyMs: number;
+  readonly firmware: string;
+  readonly defects: readonly string[];
+  readonly settings: Written;
+}
+
+/** One drive of a rig, checked and with its defaults filled in. */
+export interface DriveConfig {
+  readonly name: string;
+  readonly family: Family;
+  readonly protocol: Protocol;
+  readonly options: Written;
+  readonly link: HardwareLink | SimulatedLink;
+  readonly limits: Limits;
+  readonly allow: readonly string[];
+  readonly sampleIntervalMs: number;
+  readonly stopTimeoutMs: number;
+  readonly standstillRpm: number;
+  /** As it stands in the rig file. */
+  readonly written: Written;
+}
+
+export interface Rig {
+  readonly name: string;
+  readonly drives: readonly DriveConfig[];
+}
+
+/** The keys that every drive has, besides `protocol` and `link`. */
+export const driveSettings = {
+  limits: group('What no spec may ask of the motor, in either direction.', {
+    speed: optional(
+      quantity('speed', 'On a real link, the motor moves only if this is given.', undefined, { above: 0 }),
+    ),
+    current: optional(quantity('current', 'The greatest current.', undefined, { above: 0 })),
+  }),
+  allow: list(
+    choice('What a spec may do on a real link besides: rom-write covers ROM writes and id changes.', ['rom-write']),
+  ),
+  sampleInterval: quantity('time', 'How often a check over time reads its signal.', '20 ms', { min: 1, max: 60_000 }),
+  stopTimeout: quantity('time', 'How long the safe stop waits for the shaft to come to rest.', '10 s', {
+    min: 1000,
+    max: 600_000,
+  }),
+  standstill: quantity('speed', 'The speed up to which the shaft counts as stopped.', '6 rpm', { min: 0 }),
+};
+
+/** The keys of a simulator link, besides `type`. */
+export function simulatorSettings(simulator: Simulator, firmware: string): Settings & ReturnType<typeof buildSettings> {
+  return { ...simulator.settings(firmware), ...buildSettings(simulator) };
+}
+
+function buildSettings({ firmwares, defects }: Simulator) {
+  return {
+    firmware: choice('The firmware to play.', firmwares, firmwares[0]),
+    defects: list(
+      choice(
+        'Defects to build into the drive.',
+        defects.map(({ name }) => name),
+      ),
+    ),
+    latency: quantity('time', 'How much later than due a reply may come.', '0 ms', { max: 10_000 }),
+  };
+}
+
+function readLink({ protocol, simulator }: Family, written: Written): DriveConfig['link'] {
+  if (written.type === 'simulator' && simulator) {
+    const { firmware, defects, latency } = readSettings(buildSettings(simulator), written);
+    const settings = readSettings(simulator.settings(firmware), written);
+    return { simulated: true, simulator, address: 'simulator', latencyMs: latency, firmware, defects, settings };
+  }
+  const usable = linkTypes.filter(({ carries }) => carries === protocol.carries);
+  const type = under('type', () => named(`link type for ${protocol.name}:`, String(written.type), usable));
+  const settings = readSettings(type.settings, written);
+  return { simulated: false, type, address: type.address(settings), latencyMs: Number(settings.latency), settings };
+}
+
+export function readDrive(name: string, written: Written): DriveConfig {
+  const family = under('protocol', () => named('protocol', String(written.protocol), families));
+  const { limits, allow, sampleInterval, stopTimeout, standstill } = readSettings(driveSettings, written);
+  return {
+    name,
+    family,
+    protocol: family.protocol,
+    options: readSettings(family.protocol.options, written),
+    link: under('link', () => readLink(family, written.link as Written)),
+    limits,
+    allow,
+    sampleIntervalMs: sampleInterval,
+    stopTimeoutMs: stopTimeout,
+    standstillRpm: standstill,
+    written,
+  };
+}
+
+/** Two drives that would take each other's replies cannot share a link. */
+export function requireDistinct(drives: readonly DriveConfig[]): void {
+  const taken = new Map<string, string>();
+  for (const { name, link } of drives.filter((drive) => !drive.link.simulated)) {
+    const other = taken.get(link.address);
+    if (other) throw new SettingError(['drives', name, 'link'], `The drive "${other}" is on ${link.address} already.`);
+    taken.set(link.address, name);
+  }
+}
+
+/** A simulator of each protocol. */
+export function builtInRig(): Rig {
+  const drives = families.map(({ name }) => readDrive(name, { protocol: name, link: { type: 'simulator' } }));
+  return { name: 'built-in', drives };
+}
+
+export function driveNamed(rig: Rig, name: string): DriveConfig {
+  try {
+    return named('drive', name, rig.drives);
+  } catch (error) {
+    throw new SpecError(`The rig "${rig.name}" has no such drive. ${(error as Error).message}`);
+  }
+}

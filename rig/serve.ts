@@ -1,0 +1,80 @@
+import { Timeline } from '../link/clock';
+import type { Link } from '../link/link';
+import { SpecError } from '../measure/failure';
+import { named, unknownName } from '../measure/nearest';
+import { families } from './families';
+import { type DriveConfig, readDrive, type SimulatedLink, simulatorSettings } from './rig';
+import { powerOn } from './simulation';
+
+/** Where `drivespec sim` is to listen. */
+export interface Place {
+  readonly serial?: string;
+  readonly baud: number;
+  readonly tcp?: number;
+  readonly host: string;
+}
+
+export interface Served {
+  readonly name: string;
+  /** Resolves after `close`, and rejects if the link is lost. */
+  readonly ended: Promise<void>;
+  close(): Promise<void>;
+}
+
+const ways = [
+  {
+    flag: 'serial',
+    carries: 'bytes',
+    open: async ({ serial = '', baud }: Place) => (await import('../link/serial')).openSerial({ path: serial, baud }),
+  },
+  {
+    flag: 'tcp',
+    carries: 'bytes',
+    open: async ({ tcp = 0, host }: Place) => (await import('../link/tcp')).serveTcp({ host, port: tcp }),
+  },
+] as const satisfies readonly { flag: keyof Place; carries: string; open(place: Place): Promise<Link<unknown>> }[];
+
+/** A simulated drive from keys that may be the drive's own or its simulator's. */
+export function simulatedDrive(protocolName: string, keys: readonly (readonly [string, unknown])[]): DriveConfig {
+  const { name, protocol, simulator } = named('protocol', protocolName, families);
+  const [own, simulated] = [
+    Object.keys(protocol.options),
+    simulator ? Object.keys(simulatorSettings(simulator, simulator.firmwares[0] ?? '')) : [],
+  ];
+  const [stray] = keys.find(([key]) => !own.includes(key) && !simulated.includes(key)) ?? [];
+  if (stray !== undefined) throw new SpecError(unknownName('setting', stray, [...own, ...simulated]));
+  const pick = (names: string[]): object => Object.fromEntries(keys.filter(([key]) => names.includes(key)));
+  return readDrive(name, { ...pick(own), protocol: name, link: { ...pick(simulated), type: 'simulator' } });
+}
+
+/** Puts a simulated drive on a real link, in real time. */
+export async function serve(drive: DriveConfig, place: Place, seed: number): Promise<Served> {
+  const usable = ways.filter(({ carries }) => carries === drive.protocol.carries);
+  const [way, ...others] = ways.filter(({ flag }) => place[flag] !== undefined);
+  if (!way || others.length > 0 || !usable.includes(way)) {
+    throw new SpecError(
+      `Say where the ${drive.protocol.name} drive is to listen, with one of ${usable.map(({ flag }) => `--${flag}`).join(', ')}.`,
+    );
+  }
+  const link: Link<unknown> = await way.open(place);
+  let open = true;
+  // A reply may fall due just as the link goes.
+  const wire: Link<unknown> = {
+    name: link.name,
+    listen: (listener) => link.listen(listener),
+    close: () => link.close(),
+    send: (message) => open && link.send(message),
+  };
+  const device = powerOn(drive, drive.link as SimulatedLink, wire, { clock: new Timeline('real'), seed });
+  let close = async (): Promise<void> => {};
+  const ended = new Promise<void>((resolve, reject) => {
+    const end = (): Promise<void> => {
+      open = false;
+      device.close();
+      return link.close();
+    };
+    close = () => end().then(resolve);
+    link.listen({ message: () => {}, lost: (error) => void end().then(() => reject(error)) });
+  });
+  return { name: link.name, ended, close };
+}

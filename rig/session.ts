@@ -1,0 +1,81 @@
+import { RevocableClock, Timeline } from '../link/clock';
+import { Trace } from '../link/trace';
+import { type RigError, SpecError } from '../measure/failure';
+import { Connection, StopError } from './connection';
+import type { OpenRig } from './open-rig';
+import type { DriveConfig } from './rig';
+import { Simulation } from './simulation';
+
+/** A simulator's version is asked for once a run, after a scenario, so that asking cannot change what a seed gives. */
+const simulatedIdentities = new WeakMap<DriveConfig, Connection['attachment']['identity']>();
+
+/** One scenario's use of a rig: its clock, its trace, and the drives that it has connected to. */
+export class Session {
+  private readonly timeline = new Timeline('virtual');
+  /** The steps' clock, which stops when teardown starts. */
+  readonly clock = new RevocableClock(this.timeline);
+  readonly trace = new Trace(this.timeline);
+  readonly connections = new Map<string, Connection>();
+  readonly simulation: Simulation;
+  private closing: Promise<RigError[]> | undefined;
+  private over: Error | undefined;
+
+  constructor(
+    private readonly rig: OpenRig,
+    seed: number,
+    private readonly fail: (error: unknown) => void,
+  ) {
+    this.simulation = new Simulation(this.timeline, seed);
+  }
+
+  /** Opens the link and, on hardware, makes first contact. */
+  async connect(config: DriveConfig): Promise<Connection> {
+    const connection = await this.attach(config);
+    if (!config.link.simulated) await connection.identify();
+    return connection;
+  }
+
+  /** Opens the link and sends nothing. */
+  async attach(config: DriveConfig): Promise<Connection> {
+    const known = this.connections.get(config.name);
+    if (known) return known;
+    const { link } = config;
+    if (!link.simulated) this.timeline.useRealTime();
+    const attachment = link.simulated
+      ? { link: this.simulation.start(config, link), identity: simulatedIdentities.get(config) }
+      : await this.rig.attach(config, link);
+    if (this.over) throw this.over;
+    const connection = new Connection(config, attachment, { clock: this.timeline, trace: this.trace, fail: this.fail });
+    this.connections.set(config.name, connection);
+    return connection;
+  }
+
+  /** Kills the steps' handles at once, then makes every drive safe, side by side. Gives what went wrong. */
+  close({ stopUntouched = false } = {}): Promise<RigError[]> {
+    this.closing ??= this.tearDown(stopUntouched);
+    return this.closing;
+  }
+
+  private async tearDown(stopUntouched: boolean): Promise<RigError[]> {
+    const connections = [...this.connections.values()];
+    this.over = new SpecError('The scenario is over, and its drive can no longer be used.');
+    this.clock.revoke(this.over);
+    for (const connection of connections) connection.revoke(this.over);
+    this.trace.endPart();
+    const outcomes = await Promise.all(connections.map((connection) => connection.makeSafe(stopUntouched)));
+    const errors = outcomes.filter((error) => error !== undefined);
+    this.rig.haltedBy ??= errors.find((error) => error instanceof StopError)?.message;
+    this.trace.close();
+    for (const connection of connections.filter(({ config }) => config.link.simulated))
+      await this.identifySimulator(connection);
+    this.simulation.close();
+    this.timeline.clear();
+    return errors;
+  }
+
+  private async identifySimulator(connection: Connection): Promise<void> {
+    if (connection.attachment.identity) return;
+    await connection.withTeardownDriver((driver) => connection.identify(driver)).catch(() => {});
+    simulatedIdentities.set(connection.config, connection.attachment.identity);
+  }
+}

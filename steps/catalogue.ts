@@ -1,0 +1,21 @@
+import type { Sentence, Topic } from '../support/sentence';
+import { conditionSentences } from './conditions';
+import { driveSentences } from './drives';
+import { signalSentences } from './signals';
+import { stm32AnswerSentences } from './stm32-mcp/answers';
+import { stm32CommandSentences } from './stm32-mcp/commands';
+import { stm32RegisterSentences } from './stm32-mcp/registers';
+import { wireSentences } from './wire';
+
+/** Every sentence, by topic, in the order of the reference. */
+export const topics: readonly Topic[] = [
+  driveSentences,
+  signalSentences,
+  conditionSentences,
+  wireSentences,
+  stm32RegisterSentences,
+  stm32CommandSentences,
+  stm32AnswerSentences,
+];
+
+export const sentences: readonly Sentence[] = topics.flatMap((topic) => topic.sentences);

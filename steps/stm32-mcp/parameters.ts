@@ -1,0 +1,120 @@
+import { SpecError } from '../../measure/failure';
+import { named } from '../../measure/nearest';
+import { numberPattern, parseNumber, parseQuantity } from '../../measure/quantity';
+import { parseRange, type Range, rangePattern, requireRangeOf } from '../../measure/range';
+import { type Kind, requireKind, toBase } from '../../measure/unit';
+import { fieldBytes } from '../../protocol/stm32-mcp/fields';
+import { messages } from '../../protocol/stm32-mcp/messages';
+import { commands, faultBits, type Names, nackCodes, valueNames } from '../../protocol/stm32-mcp/names';
+import { type Register, registerAt, registers } from '../../protocol/stm32-mcp/registers';
+import type { Plan } from '../../support/plan';
+import type { Parameter } from '../../support/sentence';
+
+const isNumber = (text: string): boolean => /^[-+]?[.,]?\d/.test(text);
+
+function valueNamed(what: string, text: string, names: Names): number {
+  return named(
+    what,
+    text,
+    Object.entries(names).map(([name, value]) => ({ name, value })),
+  ).value;
+}
+
+function byte(what: string, text: string): number {
+  const value = parseNumber(text);
+  fieldBytes({ name: `a ${what}`, type: 'u8' }, value);
+  return value;
+}
+
+/** A name from a table, or a number for a value that has none. */
+function nameOrByte(what: string, names: Names): Parameter<number> {
+  return {
+    name: what.replaceAll(' ', '-'),
+    about: `One of ${Object.keys(names).join(', ')}; or a number`,
+    pattern: '[\\w-]+',
+    parse: (text) => (isNumber(text) ? byte(what, text) : valueNamed(what, text, names)),
+  };
+}
+
+export const command = nameOrByte('command', commands);
+export const nackCode = nameOrByte('NACK code', nackCodes);
+export const faultFlag = nameOrByte('fault flag', faultBits);
+export const frameCode = nameOrByte('frame code', {
+  ...Object.fromEntries(messages.map(({ name, code }) => [name, code])),
+  GET_DATA_ELEMENT: 0x0d,
+});
+
+export const register: Parameter<Register> = {
+  name: 'register',
+  about: 'The name of an STM32 register, such as SPEED_KP, or its id',
+  pattern: '[\\w-]+',
+  parse: (text) => (isNumber(text) ? registerAt(byte('register id', text)) : named('register', text, registers)),
+};
+
+/** What these two mean depends on the register, so the sentence reads them. */
+export const value: Parameter<string> = {
+  name: 'value',
+  about: 'A whole number, a quantity in the unit of its register, or a name such as SPEED',
+  pattern: `[A-Za-z][\\w-]*|${numberPattern}(?: ?[^\\s\\d,"][^\\s,"]*)??`,
+  parse: (text) => text,
+};
+
+export const reading: Parameter<string> = {
+  name: 'reading',
+  about: 'A value or a range',
+  pattern: `(?!.* (?:within|for) [-+.]?\\d)(?:[A-Za-z][\\w-]*|${rangePattern})`,
+  parse: (text) => text,
+};
+
+const kinds: Readonly<Record<string, Kind>> = {
+  rpm: 'speed',
+  V: 'voltage',
+  '°C': 'temperature',
+  W: 'power',
+  ms: 'time',
+  s16A: 'current',
+};
+
+type Field = Pick<Register, 'name' | 'unit'>;
+
+const withoutOwnUnit = (text: string): string => text.replace(/\s*s16[AV]\b/gi, '');
+
+/** How many of the quantity's base unit one count of the field is. */
+function countSize({ unit }: Field, plan: Plan): number {
+  if (unit !== 's16A') return 1;
+  const { fullScaleCurrent } = plan.drive.options;
+  if (typeof fullScaleCurrent === 'number') return fullScaleCurrent / 32767;
+  throw new SpecError(
+    'Amperes need the fullScaleCurrent of the drive in the rig file. Give that, or write the value in s16A.',
+  );
+}
+
+function valueOfName({ name }: Field, text: string): number {
+  const names = valueNames[name];
+  if (!names) throw new SpecError(`${name} holds a number, and "${text}" is not one.`);
+  return valueNamed(`value of ${name}`, text, names);
+}
+
+/** The number that goes on the wire. */
+export function countsOf(field: Field, text: string, plan: Plan): number {
+  if (!isNumber(text)) return valueOfName(field, text);
+  const { value: amount, unit } = parseQuantity(withoutOwnUnit(text));
+  if (unit.kind === 'number') return amount;
+  requireKind(unit, kinds[field.unit] ?? 'number', text);
+  return Math.round(toBase(amount, unit) / countSize(field, plan));
+}
+
+/** A range for a field, and what to multiply its counts by to compare them with it. A bare value means exactly that. */
+export function expectationOf(
+  field: Field,
+  text: string,
+  plan: Plan,
+): { readonly range: Range; readonly scale: number } {
+  if (/^[A-Za-z][\w-]*$/.test(text))
+    return { range: { ...parseRange(String(valueOfName(field, text))), text: text.toUpperCase() }, scale: 1 };
+  const plain = withoutOwnUnit(text);
+  const range = parseRange(isNumber(plain) && !/±|\+\/?-/.test(plain) ? `exactly ${plain}` : plain);
+  if (range.unit.kind === 'number') return { range, scale: 1 };
+  requireRangeOf(kinds[field.unit] ?? 'number', range);
+  return { range, scale: countSize(field, plan) };
+}

@@ -1,0 +1,193 @@
+import { isAck } from '../../drive/stm32-mcp/board';
+import { DriveFailure, Skip } from '../../measure/failure';
+import { formatAs } from '../../measure/quantity';
+import { contains, describeRange, describeValue } from '../../measure/range';
+import { describeFlags, describeRegisterValue } from '../../protocol/stm32-mcp/describe';
+import { encodeRequest, request, writeRequest } from '../../protocol/stm32-mcp/messages';
+import { faultBits, nackCodes, nameOf, valueNames } from '../../protocol/stm32-mcp/names';
+import { register as known, type Register } from '../../protocol/stm32-mcp/registers';
+import type { Plan } from '../../support/plan';
+import { poll, sample } from '../../support/sampling';
+import type { Scenario } from '../../support/scenario';
+import { sentence, type Topic } from '../../support/sentence';
+import { rowOf, time } from '../parameters';
+import { countsOf, expectationOf, faultFlag, reading, register, value } from './parameters';
+import { forStm32, given, sending, stm32 } from './request';
+
+const flagState = rowOf('flag-state', 'present (the cause lasts), latched (the cause has gone) or clear', [
+  { name: 'present', halves: 0x10001 },
+  { name: 'latched', halves: 0x00001 },
+  { name: 'clear', halves: 0 },
+]);
+
+function read(scenario: Scenario, source: Register): Promise<number> {
+  const { board, number } = stm32(scenario);
+  return board.read(source, number);
+}
+
+function planRead(plan: Plan, source: Register, text: string): void {
+  forStm32(plan);
+  expectationOf(source, text, plan);
+}
+
+/** Judges readings of a register against what a sentence expects. */
+function judgeOf(
+  scenario: Scenario,
+  source: Register,
+  text: string,
+): { fits(counts: number): boolean; record(counts: number, pass: boolean, when?: string): void } {
+  const { range, scale } = expectationOf(source, text, scenario.plan);
+  const show = (counts: number): string =>
+    valueNames[source.name] || source === known.FLAGS
+      ? `${describeRegisterValue(source, counts)} (${counts})`
+      : describeValue(counts * scale, range);
+  return {
+    fits: (counts) => contains(range, counts * scale),
+    record(counts, pass, when = '') {
+      if (pass) return scenario.check(source.name, counts * scale, range);
+      const expected = describeRange(range).replace(/^exactly /, '');
+      scenario.reject(
+        source.name,
+        counts * scale,
+        range,
+        `Expected register ${source.name} to read ${expected}${when}, but measured ${show(counts)}.`,
+      );
+    },
+  };
+}
+
+async function expectReading(scenario: Scenario, source: Register, text: string, withinMs = 0): Promise<void> {
+  const { fits, record } = judgeOf(scenario, source, text);
+  let counts = Number.NaN;
+  const pass = await poll(scenario, withinMs, async () => {
+    counts = await read(scenario, source);
+    return fits(counts);
+  });
+  record(counts, pass, withinMs > 0 ? ` within ${formatAs('time', withinMs)}` : '');
+}
+
+async function expectFlag(
+  scenario: Scenario,
+  bit: number,
+  { name, halves }: { name: string; halves: number },
+  withinMs = 0,
+): Promise<void> {
+  let flags = 0;
+  const pass = await poll(scenario, withinMs, async () => {
+    flags = await read(scenario, known.FLAGS);
+    return (flags & (bit * 0x10001)) === bit * halves;
+  });
+  const when = withinMs > 0 ? ` within ${formatAs('time', withinMs)}` : '';
+  if (!pass)
+    throw new DriveFailure(
+      `Expected the fault flag ${nameOf(faultBits, bit)} to be ${name}${when}, but FLAGS reads ${describeFlags(flags)}.`,
+    );
+}
+
+/** Whether the build has the register. Any other refusal than "cannot be read" is a failure. */
+async function has(scenario: Scenario, source: Register): Promise<boolean> {
+  const { board, number } = stm32(scenario);
+  const { reply } = await board.exchange(encodeRequest(request('GET_REG', source.id), number));
+  if (reply.valid && !isAck(reply) && reply.payload[0] === nackCodes.GET_WRITE_ONLY) return false;
+  await read(scenario, source);
+  return true;
+}
+
+const get = (_: Plan, { id }: Register): ReturnType<typeof request> => request('GET_REG', id);
+const set = (plan: Plan, text: string, target: Register): ReturnType<typeof request> =>
+  writeRequest(target, countsOf(target, text, plan));
+
+export const stm32RegisterSentences: Topic = {
+  name: 'STM32 registers',
+  sentences: [
+    sentence`I request register ${register}`({
+      about: 'Sends GET_REG, for a step to check the answer.',
+      example: given('When I request register I_A', 'Then the drive answers NACK GET_WRITE_ONLY'),
+      ...sending(get),
+    }),
+    sentence`I request register ${register} with a bad checksum`({
+      about: 'The same, with every bit of the checksum inverted.',
+      example: given('When I request register STATUS with a bad checksum', 'Then the drive answers NACK BAD_CRC'),
+      ...sending(get, { badChecksum: true }),
+    }),
+    sentence`I write ${value} to register ${register}`({
+      about:
+        'Sends SET_REG in the width of the register. The old value is read first, and put back after the scenario.',
+      example: given('When I write 1200 to register SPEED_KP', 'Then the drive answers ACK'),
+      ...sending(set),
+    }),
+    sentence`I write ${value} to register ${register} with a bad checksum`({
+      about: 'The same, with every bit of the checksum inverted.',
+      example: given(
+        'When I write 1200 to register SPEED_KP with a bad checksum',
+        'Then the drive answers NACK BAD_CRC',
+      ),
+      ...sending(set, { badChecksum: true }),
+    }),
+    sentence`register ${register} reads ${reading}`({
+      about: 'Reads the register once.',
+      example: given('Then register STATUS reads IDLE', 'And register BUS_VOLTAGE reads between 22 V and 26 V'),
+      plan: planRead,
+      run: expectReading,
+    }),
+    sentence`register ${register} reads ${reading} within ${time}`({
+      about: 'Reads the register until it does.',
+      example: given('When I execute START_MOTOR', 'Then register STATUS reads RUN within 5 s'),
+      plan: planRead,
+      run: expectReading,
+    }),
+    sentence`register ${register} reads ${reading} for ${time}`({
+      about: 'Every reading in the window does.',
+      example: given('Then register STATUS reads IDLE for 1 s'),
+      plan: planRead,
+      async run(scenario, source, text, forMs) {
+        const { fits, record } = judgeOf(scenario, source, text);
+        let last = Number.NaN;
+        const visit = (counts: number, atMs: number): void => {
+          last = counts;
+          if (!fits(counts))
+            record(counts, false, ` for ${formatAs('time', forMs)} (it failed after ${formatAs('time', atMs)})`);
+        };
+        await sample(scenario, { name: `register ${source.name}`, read: () => read(scenario, source) }, forMs, visit);
+        record(last, true);
+      },
+    }),
+    sentence`the drive has register ${register}`({
+      about: 'Skips the scenario if the firmware was built without that register, or the feature behind it.',
+      example: given(
+        'And the drive has register FLUXWK_KP',
+        'When I write 900 to register FLUXWK_KP',
+        'Then register FLUXWK_KP reads 900',
+      ),
+      plan: forStm32,
+      async run(scenario, source) {
+        if (!(await has(scenario, source)))
+          throw new Skip(
+            `It needs ${source.feature ? `the ${source.feature} feature` : `register ${source.name}`}, which this firmware was built without.`,
+          );
+      },
+    }),
+    sentence`the drive lacks register ${register}`({
+      about: 'Skips the scenario if the firmware has that register.',
+      example:
+        'Given an STM32 drive with the firmware "mcsdk-5.4"\nAnd the drive lacks register PFC_ENABLED\nWhen I execute PFC_ENABLE\nThen the drive answers NACK WRONG_CMD',
+      plan: forStm32,
+      async run(scenario, source) {
+        if (await has(scenario, source))
+          throw new Skip(`It needs firmware that was built without register ${source.name}.`);
+      },
+    }),
+    sentence`the fault flag ${faultFlag} is ${flagState}`({
+      about: 'Reads FLAGS, and checks both halves for that fault.',
+      example: given('Then the fault flag OVER_VOLTAGE is clear'),
+      plan: forStm32,
+      run: expectFlag,
+    }),
+    sentence`the fault flag ${faultFlag} is ${flagState} within ${time}`({
+      about: 'Reads FLAGS until it is.',
+      example: given('When the supply drops to 6 V', 'Then the fault flag UNDER_VOLTAGE is present within 500 ms'),
+      plan: forStm32,
+      run: expectFlag,
+    }),
+  ],
+};

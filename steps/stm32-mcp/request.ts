@@ -1,0 +1,36 @@
+import { type Stm32Driver, stm32Protocol } from '../../drive/stm32-mcp/driver';
+import { answerOf } from '../../drive/stm32-mcp/line';
+import { encodeRequest, type Request } from '../../protocol/stm32-mcp/messages';
+import type { Plan } from '../../support/plan';
+import type { Scenario } from '../../support/scenario';
+import type { SentenceBody } from '../../support/sentence';
+import { planRaw } from '../wire';
+
+export const stm32 = (scenario: Scenario): Stm32Driver => scenario.driver(stm32Protocol);
+
+export const forStm32 = (plan: Plan): void => plan.requireProtocol(stm32Protocol);
+
+/** The steps of an example. */
+export const given = (...steps: string[]): string => ['Given an STM32 drive', ...steps].join('\n');
+
+/** Sends a request to the addressed motor, and keeps the reply for a step to check. */
+export function send(scenario: Scenario, request: Request, { badChecksum = false } = {}): Promise<void> {
+  const driver = stm32(scenario);
+  const bytes = encodeRequest(request, driver.number);
+  if (badChecksum) bytes.set([(bytes.at(-1) ?? 0) ^ 0xff], bytes.length - 1);
+  return scenario.connection.answers.expect(async () => [answerOf(await driver.board.exchange(bytes))]);
+}
+
+/** The body of a sentence that sends one request. */
+export function sending<Values extends readonly unknown[]>(
+  build: (plan: Plan, ...values: Values) => Request,
+  how?: Parameters<typeof send>[2],
+): Required<Pick<SentenceBody<Values>, 'plan' | 'run'>> {
+  return {
+    plan(plan, ...values) {
+      forStm32(plan);
+      planRaw(plan, 'bytes', encodeRequest(build(plan, ...values)));
+    },
+    run: (scenario, ...values) => send(scenario, build(scenario.plan, ...values), how),
+  };
+}

@@ -1,0 +1,74 @@
+import type { Answer } from '../drive/answers';
+import type { Protocol } from '../drive/drive';
+import { DriveFailure, SpecError } from '../measure/failure';
+import { toHex } from '../protocol/bytes';
+import type { Plan } from '../support/plan';
+import type { Scenario } from '../support/scenario';
+import { sentence, type Topic } from '../support/sentence';
+import { bytes } from './parameters';
+
+const carried = { bytes: 'a stream of bytes', can: 'CAN frames' };
+
+export function requireCarries({ drive: { name, protocol } }: Plan, wanted: Protocol['carries']): void {
+  if (protocol.carries === wanted) return;
+  throw new SpecError(
+    `This sentence is for a link that carries ${carried[wanted]}, but the drive "${name}" takes ${carried[protocol.carries]}.`,
+  );
+}
+
+export function planRaw(plan: Plan, carries: Protocol['carries'], message: unknown): void {
+  requireCarries(plan, carries);
+  const { protocol, options } = plan.drive;
+  for (const effect of protocol.effectsOf?.(message, options) ?? []) plan.will(effect);
+}
+
+export function sendRaw({ connection: { driver, answers, config } }: Scenario, message: unknown): Promise<void> {
+  return answers.expect(() => {
+    if (!driver.sendRaw) throw new SpecError(`The driver for ${config.protocol.name} cannot send raw messages.`);
+    return driver.sendRaw(message);
+  });
+}
+
+/** Takes the drive's next answer, and fails unless it fits. `wanted` is for the message. */
+export async function expectAnswer<Reply>(
+  { connection }: Scenario,
+  wanted: string,
+  fits: (answer: Answer<Reply>) => boolean,
+): Promise<Answer<Reply>> {
+  const answer = (await connection.answers.take()) as Answer<Reply>;
+  if (fits(answer)) return answer;
+  const { request, meaning, data } = answer;
+  throw new DriveFailure(`Expected ${wanted} to ${request}, but the drive answered ${meaning}${data && ` (${data})`}.`);
+}
+
+export const wireSentences: Topic = {
+  name: 'The wire',
+  sentences: [
+    sentence`I send the byte(s) ${bytes}`({
+      about: 'Sends exactly these bytes, which need not be a whole or a valid frame. The limits of the rig still hold.',
+      example:
+        'Given an STM32 drive\nWhen I send the bytes "02 01 02 05"\nThen the drive answers with the bytes "F0 01 00 F1"',
+      plan: (plan, sent) => planRaw(plan, 'bytes', sent),
+      run: sendRaw,
+    }),
+    sentence`the drive answers with the bytes ${bytes}`({
+      about: 'The next answer is exactly this frame.',
+      example:
+        'Given an STM32 drive\nWhen I request register STATUS\nThen the drive answers with the bytes "F0 01 00 F1"',
+      plan: (plan) => requireCarries(plan, 'bytes'),
+      run: async (scenario, wanted) =>
+        void (await expectAnswer(scenario, `the bytes ${toHex(wanted)}`, ({ data }) => data === toHex(wanted))),
+    }),
+    sentence`the drive does not answer`({
+      about: "Nothing comes within the protocol's timeout, and the drive then still answers a read.",
+      example:
+        'Given an STM32 drive with the firmware "mcsdk-5.4"\nWhen I send the bytes "02 01"\nThen the drive does not answer',
+      plan: (plan) => void plan.drive,
+      async run(scenario) {
+        await expectAnswer(scenario, 'no answer', ({ data }) => data === '');
+        // A dead drive is silent too.
+        await scenario.drive.state();
+      },
+    }),
+  ],
+};

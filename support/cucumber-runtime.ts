@@ -1,0 +1,105 @@
+// The one file that reaches into Cucumber, whose version is pinned for that reason. Its public runner reads feature
+// files itself, only as UTF-8, keeps every result in memory, and cannot be stopped between two scenarios.
+import { EventEmitter } from 'node:events';
+import { supportCodeLibraryBuilder } from '@cucumber/cucumber';
+import TestCaseRunner from '@cucumber/cucumber/lib/runtime/test_case_runner';
+import { Worker } from '@cucumber/cucumber/lib/runtime/worker';
+import type { SupportCodeLibrary } from '@cucumber/cucumber/lib/support_code_library_builder/types';
+import { type Envelope, IdGenerator, type TestStepResult } from '@cucumber/messages';
+import { messageOf, SpecError } from '../measure/failure';
+import type { Spec } from './features';
+
+export interface Match {
+  readonly id: string;
+  /** The function that was registered. */
+  readonly code: unknown;
+  readonly source: string;
+  readonly place: string;
+  readonly texts: readonly (string | undefined)[];
+}
+
+export interface StepEvents {
+  /** `index` is into the spec's steps; undefined for a hook. */
+  started(index: number | undefined): void;
+  finished(index: number | undefined, result: TestStepResult): void;
+  attached(attachment: NonNullable<Envelope['attachment']>): void;
+}
+
+const newId = IdGenerator.incrementing();
+const mostRemembered = 20_000;
+
+/** Cucumber's step definitions and hooks, and the running of one scenario with them. */
+export class CucumberRuntime {
+  private readonly matched = new Map<string, Match[]>();
+
+  private constructor(private readonly library: SupportCodeLibrary) {}
+
+  /** `define` calls Cucumber's `Given`, `Before` and the like. */
+  static async load(define: () => void | Promise<void>): Promise<CucumberRuntime> {
+    supportCodeLibraryBuilder.reset(process.cwd(), newId);
+    await define();
+    return new CucumberRuntime(supportCodeLibraryBuilder.finalize());
+  }
+
+  matches(text: string): Match[] {
+    const known = this.matched.get(text);
+    if (known) return known;
+    const matches = this.library.stepDefinitions
+      .filter(({ expression }) => text.search((expression as unknown as { regexp: RegExp }).regexp) >= 0)
+      .map(({ id, code, unwrappedCode, expression, uri, line }) => ({
+        id,
+        code: unwrappedCode ?? code,
+        source: expression.source,
+        place: `${uri}:${line}`,
+        texts: expression.match(text)?.map(({ group }) => group.value) ?? [],
+      }));
+    if (this.matched.size < mostRemembered) this.matched.set(text, matches);
+    return matches;
+  }
+
+  async runHooks(which: 'BeforeAll' | 'AfterAll'): Promise<void> {
+    const options = { worldParameters: {}, filterStacktraces: true } as ConstructorParameters<typeof Worker>[4];
+    const worker = new Worker('', undefined, new EventEmitter(), newId, options, this.library, undefined as never);
+    await (which === 'BeforeAll' ? worker.runBeforeAllHooks() : worker.runAfterAllHooks()).catch((error: Error) => {
+      throw new SpecError(`A ${which} hook failed: ${messageOf(error.cause ?? error)}`);
+    });
+  }
+
+  /** Every step has exactly one match. */
+  async run({ document, pickle }: Spec, events: StepEvents): Promise<void> {
+    const { library } = this;
+    const hooks = (all: SupportCodeLibrary['afterTestCaseHookDefinitions']): { hookId: string }[] =>
+      all.filter((hook) => hook.appliesToTestCase(pickle)).map(({ id }) => ({ hookId: id }));
+    const before = hooks(library.beforeTestCaseHookDefinitions);
+    const steps = pickle.steps.map(({ id, text }) => ({
+      pickleStepId: id,
+      stepDefinitionIds: this.matches(text).map((match) => match.id),
+    }));
+    const testSteps = [...before, ...steps, ...hooks(library.afterTestCaseHookDefinitions).reverse()].map(
+      (step, id) => ({ ...step, id: String(id) }),
+    );
+    const indexOf = (id: string): number | undefined =>
+      steps[Number(id) - before.length] ? Number(id) - before.length : undefined;
+    const eventBroadcaster = new EventEmitter().on(
+      'envelope',
+      ({ testStepStarted, testStepFinished, attachment }: Envelope) => {
+        if (testStepStarted) events.started(indexOf(testStepStarted.testStepId));
+        if (testStepFinished) events.finished(indexOf(testStepFinished.testStepId), testStepFinished.testStepResult);
+        if (attachment) events.attached(attachment);
+      },
+    );
+    await new TestCaseRunner({
+      eventBroadcaster,
+      gherkinDocument: document,
+      newId,
+      pickle,
+      testCase: { id: newId(), pickleId: pickle.id, testSteps },
+      retries: 0,
+      skip: false,
+      filterStackTraces: true,
+      supportCodeLibrary: library,
+      worldParameters: {},
+      snippetBuilder: undefined as never,
+    }).run();
+  }
+}

@@ -1,0 +1,122 @@
+import { readdirSync, statSync } from 'node:fs';
+import { join, relative, resolve, sep } from 'node:path';
+import { AstBuilder, compile, GherkinClassicTokenMatcher, Parser } from '@cucumber/gherkin';
+import { type GherkinDocument, IdGenerator, type Pickle, type Scenario, type Step } from '@cucumber/messages';
+import parseTags from '@cucumber/tag-expressions';
+import { readTextFile } from '../link/text-file';
+import { messageOf, SpecError } from '../measure/failure';
+import { plainText } from '../measure/quantity';
+
+const maxBytes = 16 * 1024 * 1024;
+
+/** One scenario, or one row of an outline. */
+export interface Spec {
+  readonly document: GherkinDocument;
+  readonly pickle: Pickle;
+  readonly line: number;
+  /** For each of the pickle's steps. */
+  readonly steps: readonly { readonly text: string; readonly line: number }[];
+  /** The lines that select it in `file:line`: its own, its outline's, its examples', its rule's and its feature's. */
+  readonly lines: readonly number[];
+}
+
+export interface Selection {
+  /** Feature files and folders. A file may end in `:line`, once or more. */
+  readonly paths: readonly string[];
+  readonly tags?: string;
+  /** Regular expressions, of which a scenario's name has to match one. */
+  readonly names?: readonly string[];
+}
+
+export function parseFeature(text: string, uri: string): Spec[] {
+  const newId = IdGenerator.incrementing();
+  let document: GherkinDocument;
+  try {
+    document = { ...new Parser(new AstBuilder(newId), new GherkinClassicTokenMatcher()).parse(plainText(text)), uri };
+  } catch (error) {
+    const [, line = '1', reason = messageOf(error)] = /\((\d+):\d+\): (.*)/.exec(messageOf(error)) ?? [];
+    const found = /^expected: .*, got '(.*)'$/.exec(reason)?.[1];
+    const advice =
+      'A file begins with "Feature:", a scenario with "Scenario:", and a step with Given, When, Then, And or But.';
+    throw new SpecError(
+      `${uri}:${line}: ${found === undefined ? reason : `"${found.slice(0, 200)}" cannot stand here. ${advice}`}`,
+    );
+  }
+  const steps = new Map<string, Step>();
+  const lines = new Map<string, number[]>();
+  const index = (scenario: Pick<Scenario, 'id' | 'steps' | 'location'> & Partial<Scenario>, above: number[]): void => {
+    const own = [scenario.location.line, ...above];
+    lines.set(scenario.id, own);
+    for (const step of scenario.steps) steps.set(step.id, step);
+    for (const { tableBody, location } of scenario.examples ?? []) {
+      for (const row of tableBody) lines.set(row.id, [row.location.line, location.line, ...own]);
+    }
+  };
+  for (const child of document.feature?.children ?? []) {
+    const above = [document.feature?.location.line ?? 0, child.rule?.location.line ?? 0];
+    for (const { scenario, background } of child.rule?.children ?? [child]) {
+      const node = scenario ?? background;
+      if (node) index(node, above);
+    }
+  }
+  return compile(document, uri, newId).map((pickle) => {
+    const own = lines.get(pickle.astNodeIds.at(-1) ?? '') ?? [];
+    const written = pickle.steps.map(({ text: stepText, astNodeIds: [id = ''] }) => {
+      const step = steps.get(id);
+      return { text: `${step?.keyword ?? ''}${stepText}`, line: step?.location.line ?? 0 };
+    });
+    const tidied = pickle.steps.map((step) => ({
+      ...step,
+      text: step.text.replace(/("[^"]*")|\s+/g, (_, quoted) => quoted ?? ' ').trim(),
+    }));
+    return { document, pickle: { ...pickle, steps: tidied }, line: own[0] ?? 0, lines: own, steps: written };
+  });
+}
+
+function featureFiles(folder: string): string[] {
+  return readdirSync(folder, { withFileTypes: true })
+    .filter(({ name }) => !name.startsWith('.') && name !== 'node_modules')
+    .sort((a, b) => (a.name < b.name ? -1 : 1))
+    .flatMap((entry) => {
+      const path = join(folder, entry.name);
+      return entry.isDirectory() ? featureFiles(path) : /\.feature$/i.test(path) ? [path] : [];
+    });
+}
+
+function filterOf({ tags, names = [] }: Selection): (spec: Spec) => boolean {
+  try {
+    const expression = parseTags(tags ?? '');
+    const patterns = names.map((name) => new RegExp(name));
+    return ({ pickle }) =>
+      expression.evaluate(pickle.tags.map(({ name }) => name)) &&
+      (patterns.length === 0 || patterns.some((pattern) => pattern.test(pickle.name)));
+  } catch (error) {
+    throw new SpecError(`The selection of scenarios is wrong. ${messageOf(error)}`);
+  }
+}
+
+/** The selected scenarios, each once, in the order of the paths. Throws a SpecError for a path that selects nothing. */
+export function readSpecs(selection: Selection): Spec[] {
+  const wanted = filterOf(selection);
+  const parsed = new Map<string, Spec[]>();
+  const specsOf = (file: string): Spec[] => {
+    const uri = relative('.', resolve(file)).split(sep).join('/');
+    const specs = parsed.get(uri) ?? parseFeature(readTextFile(file, { what: 'feature file', maxBytes }), uri);
+    parsed.set(uri, specs);
+    return specs;
+  };
+  const selected = selection.paths.flatMap((written) => {
+    const [, path = written, suffix = ''] = /^(.*?)((?::\d+)*)$/s.exec(written) ?? [];
+    const files = statSync(path, { throwIfNoEntry: false })?.isDirectory() ? featureFiles(path) : [path];
+    if (files.length === 0) throw new SpecError(`The folder ${path} has no .feature file.`);
+    const specs = files.flatMap(specsOf);
+    const lines = suffix.split(':').slice(1).map(Number);
+    const stray = lines.find((line) => !specs.some((spec) => spec.lines.includes(line)));
+    if (stray !== undefined)
+      throw new SpecError(
+        `No scenario begins at ${path}:${stray}. Give the line of a "Scenario:" or of an example's row.`,
+      );
+    return lines.length === 0 ? specs : specs.filter((spec) => lines.some((line) => spec.lines.includes(line)));
+  });
+  return [...new Set(selected)].filter(wanted);
+}

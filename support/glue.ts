@@ -1,0 +1,119 @@
+import {
+  After,
+  AfterStep,
+  Before,
+  defineParameterType,
+  defineStep,
+  type ITestCaseHookParameter,
+  setDefinitionFunctionWrapper,
+  setWorldConstructor,
+} from '@cucumber/cucumber';
+import { Skip, SpecError } from '../measure/failure';
+import { formatAs } from '../measure/quantity';
+import type { Plan } from './plan';
+import type { Scenario } from './scenario';
+import type { Sentence } from './sentence';
+import { DriveWorld, scenarioOf, scenarios } from './world';
+
+/** How a runner takes part in each scenario. */
+export interface Runner {
+  begin(test: ITestCaseHookParameter): Scenario | Promise<Scenario>;
+  finish(scenario: Scenario, test: ITestCaseHookParameter, world: DriveWorld): Promise<void>;
+}
+
+/** What a step may take beyond the waits in its text. Every exchange has a timeout of its own: this catches a hang. */
+const marginMs = 60_000;
+const longestTimeoutMs = 2 ** 31 - 1;
+const own = { timeout: -1, wrapperOptions: { own: true } };
+
+/** Reads a sentence's arguments, and lets it say what it will do. */
+export function planStep(sentence: Sentence, plan: Plan, texts: readonly unknown[]): unknown[] {
+  const values = sentence.parameters.map((parameter, index) => parameter.parse(String(texts[index] ?? ''), plan));
+  sentence.plan?.(plan, ...values);
+  return values;
+}
+
+async function runStep(
+  sentence: Sentence,
+  scenario: Scenario,
+  texts: readonly unknown[],
+): Promise<'skipped' | undefined> {
+  let timeout: NodeJS.Timeout | undefined;
+  try {
+    scenario.throwIfEnded();
+    const values = planStep(sentence, scenario.plan, texts);
+    const work = sentence.run?.(scenario, ...values);
+    if (!work) return undefined;
+    const limitMs = sentence.parameters.reduce(
+      (sum, { waitsMs }, index) => sum + (waitsMs?.(values[index]) ?? 0),
+      marginMs,
+    );
+    const overdue = (): void =>
+      scenario.end(new SpecError(`The step did not end within ${formatAs('time', limitMs)}.`));
+    if (limitMs < longestTimeoutMs) timeout = setTimeout(overdue, limitMs);
+    await scenario.race(work);
+    return undefined;
+  } catch (error) {
+    scenario.end(error);
+    if (error instanceof Skip) return 'skipped';
+    throw error;
+  } finally {
+    clearTimeout(timeout);
+  }
+}
+
+type Code = (this: object, ...args: unknown[]) => unknown;
+
+/** A user's step or hook that throws ends the scenario at once, and one that is waiting is abandoned when it ends. */
+function guard(code: Code, options?: { own?: boolean }): Code {
+  if (options?.own) return code;
+  return function (...args) {
+    const scenario = scenarios.get(this);
+    const fail = (error: unknown): string => {
+      scenario?.end(error);
+      if (error instanceof Skip) return 'skipped';
+      throw error;
+    };
+    try {
+      const result = code.apply(this, args);
+      return scenario && result instanceof Promise ? scenario.race(result).catch(fail) : result;
+    } catch (error) {
+      return fail(error);
+    }
+  };
+}
+
+/** Registers the World, the hooks and the sentences with Cucumber. Gives the sentence behind each step function. */
+export function defineGlue(sentences: readonly Sentence[], runner: Runner): Map<unknown, Sentence> {
+  setWorldConstructor(DriveWorld);
+  setDefinitionFunctionWrapper(guard);
+  Before({ ...own, name: 'drivespec' }, async function (this: DriveWorld, test) {
+    scenarios.set(this, await runner.begin(test));
+  });
+  // A timeout is not an exception in the step, which runs on. It must not wait for the user's After hooks to be cut off.
+  AfterStep({ timeout: -1 }, function (this: DriveWorld, { error }) {
+    if (error) scenarios.get(this)?.end(error);
+  });
+  After({ ...own, name: 'drivespec safe stop' }, async function (this: DriveWorld, test) {
+    const scenario = scenarios.get(this);
+    if (scenario) await runner.finish(scenario, test, this);
+  });
+  for (const { name, pattern } of new Set(sentences.flatMap(({ parameters }) => parameters))) {
+    // The group keeps Cucumber from applying the type to a user's regular expression with the same source.
+    defineParameterType({ name, regexp: `(?:${pattern})`, transformer: (text: string) => text, useForSnippets: false });
+  }
+  return new Map(
+    sentences.map((sentence) => {
+      function code(this: DriveWorld, ...texts: unknown[]): Promise<unknown> {
+        return runStep(sentence, scenarioOf(this), texts);
+      }
+      // Cucumber tells promise steps from callback steps by their number of arguments.
+      defineStep(
+        sentence.expression,
+        own,
+        Object.defineProperty(code, 'length', { value: sentence.parameters.length }),
+      );
+      return [code, sentence];
+    }),
+  );
+}

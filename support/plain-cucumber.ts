@@ -1,0 +1,67 @@
+import { constants } from 'node:os';
+import { AfterAll, type ITestCaseHookParameter } from '@cucumber/cucumber';
+import { exitCodes, RigError, SpecError } from '../measure/failure';
+import { parseNumber } from '../measure/quantity';
+import { catchEndings } from './endings';
+import { defineGlue } from './glue';
+import { loadRig, Run } from './run';
+import type { Scenario } from './scenario';
+import type { Sentence } from './sentence';
+import type { DriveWorld } from './world';
+
+async function startRun({ DRIVESPEC_RIG, DRIVESPEC_DRIVE, DRIVESPEC_SEED }: NodeJS.ProcessEnv): Promise<Run> {
+  const rig = await loadRig(DRIVESPEC_RIG || undefined);
+  if (process.env.CUCUMBER_PARALLEL && rig.drives.some(({ link }) => !link.simulated)) {
+    throw new SpecError('A rig with hardware runs one scenario at a time. Leave --parallel out.');
+  }
+  const run = new Run({ rig, driveName: DRIVESPEC_DRIVE || undefined, seed: parseNumber(DRIVESPEC_SEED || '1') });
+  const exitCode = (otherwise: number): number => (run.rig.haltedBy ? exitCodes.rig : otherwise);
+  // Cucumber knows nothing of signals, so the process ends here, once the rig is safe.
+  const interrupt = (signal: NodeJS.Signals): void => {
+    run.interrupt(signal);
+    void run.close().finally(() => process.exit(exitCode(128 + constants.signals[signal])));
+  };
+  catchEndings({ interrupt, crash: (error) => run.crash(error) });
+  process.on('exit', (code) => {
+    const messages = [run.rig.haltedBy, ...run.problems.map(({ message }) => message)].filter(Boolean);
+    if (messages.length > 0) process.stderr.write(`\n${messages.join('\n')}\n`);
+    process.exitCode = exitCode(code || (messages.length > 0 ? exitCodes.spec : 0));
+  });
+  return run;
+}
+
+/** The glue for `cucumber-js` itself. The rig, drive and seed come from DRIVESPEC_RIG, DRIVESPEC_DRIVE and DRIVESPEC_SEED. */
+export function definePlainGlue(sentences: readonly Sentence[]): void {
+  let starting: Promise<Run> | undefined;
+  let ran = false;
+  defineGlue(sentences, {
+    async begin({ pickle }: ITestCaseHookParameter): Promise<Scenario> {
+      starting ??= startRun(process.env);
+      const run = await starting;
+      if (run.interruptedBy) await new Promise(() => {});
+      if (run.rig.haltedBy) throw new RigError('Not run: an earlier stop on this rig could not be confirmed.');
+      const scenario = run.begin(pickle);
+      if (pickle.steps.length === 0) scenario.end(new SpecError('The scenario has no steps.'));
+      return scenario;
+    },
+    async finish(scenario: Scenario, test: ITestCaseHookParameter, world: DriveWorld): Promise<void> {
+      const { status, message } = await (await (starting as Promise<Run>)).finish(scenario);
+      const trace = scenario.session.trace.lines().map((line) => Object.values(line).join('\t'));
+      if (trace.length > 0)
+        world.attach(trace.join('\n'), { mediaType: 'text/tab-separated-values', fileName: 'wire-trace.tsv' });
+      if (scenario.measurements.length > 0) world.attach(JSON.stringify(scenario.measurements), 'application/json');
+      ran ||= status !== 'skipped' && test.result?.status !== 'SKIPPED';
+      if (status === 'skipped') world.log(`Skipped: ${message}`);
+      else if (status !== 'passed' && !test.result?.message?.includes(message)) throw new Error(message);
+    },
+  });
+  AfterAll({ timeout: -1 }, async () => {
+    await (await starting?.catch(() => undefined))?.close();
+    if (ran || process.env.CUCUMBER_PARALLEL) return;
+    process.on('exit', (code) => {
+      if (code !== 0) return;
+      process.stderr.write('No scenario ran, so nothing has passed.\n');
+      process.exitCode = exitCodes.spec;
+    });
+  });
+}

@@ -1,0 +1,84 @@
+import type { Effect, Protocol } from '../drive/drive';
+import { Skip, SpecError } from '../measure/failure';
+import type { Signal } from '../measure/signal';
+import { permit, requireSignal } from '../rig/interlock';
+import { type DriveConfig, driveNamed, type Rig } from '../rig/rig';
+
+export interface PlanOptions {
+  readonly rig: Rig;
+  /** The drive that `Given a drive` takes. */
+  readonly driveName?: string;
+}
+
+/** The one tag with a meaning to the runner: the scenario never runs on hardware. */
+const simulatorTag = '@simulator';
+
+/**
+ * What a scenario's text says that it will do. Sentences fill it in, once before the run, to find what is wrong or
+ * missing with no hardware touched, and again as they run. It throws a SpecError or a Skip.
+ */
+export class Plan {
+  readonly drives = new Map<string, DriveConfig>();
+  private current: DriveConfig | undefined;
+  private readonly notes = new Map<() => unknown, unknown>();
+
+  constructor(
+    readonly options: PlanOptions,
+    /** The feature file. A path in a sentence is relative to it. */
+    readonly uri: string,
+    readonly tags: readonly string[],
+  ) {}
+
+  /** The drive that sentences now speak of. */
+  get drive(): DriveConfig {
+    if (!this.current) throw new SpecError('No drive has been chosen. Begin the scenario with "Given a drive".');
+    return this.current;
+  }
+
+  get hasDrive(): boolean {
+    return this.current !== undefined;
+  }
+
+  /** The `--drive`, if it fits; else the rig's first that does. `what` names the kind, for the reason of a skip. */
+  find(what: string, fits: (drive: DriveConfig) => boolean): DriveConfig {
+    const { rig, driveName } = this.options;
+    const drive = (driveName === undefined ? rig.drives : [driveNamed(rig, driveName), ...rig.drives]).find(fits);
+    if (drive) return drive;
+    this.current = undefined;
+    throw new Skip(`It needs ${what}, and the rig "${rig.name}" has none.`);
+  }
+
+  use(drive: DriveConfig): void {
+    this.current = this.drives.get(drive.name) ?? drive;
+    this.drives.set(drive.name, this.current);
+    if (this.tags.includes(simulatorTag)) this.requireSimulator();
+  }
+
+  requireSimulator(): void {
+    if (!this.drive.link.simulated)
+      throw new Skip(`It needs the simulator, and the drive "${this.drive.name}" is on a real link.`);
+  }
+
+  /** For a sentence that belongs to one protocol. */
+  requireProtocol(protocol: Pick<Protocol, 'name' | 'title'>): void {
+    const { name, protocol: actual } = this.drive;
+    if (actual === protocol) return;
+    throw new SpecError(
+      `This sentence is for ${protocol.title} drives, but the drive "${name}" speaks ${actual.name}.`,
+    );
+  }
+
+  reads({ name }: Signal): void {
+    requireSignal(this.drive, name);
+  }
+
+  will(effect: Effect): void {
+    permit(this.drive, effect);
+  }
+
+  /** State that a group of sentences shares for one scenario, under the function that makes it. */
+  note<State>(initial: () => State): State {
+    if (!this.notes.has(initial)) this.notes.set(initial, initial());
+    return this.notes.get(initial) as State;
+  }
+}

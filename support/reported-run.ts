@@ -1,0 +1,77 @@
+import { existsSync } from 'node:fs';
+import { kindOf, messageOf, SpecError } from '../measure/failure';
+import type { ConsoleReport } from '../results/console';
+import type { RunProblem, RunStart, RunSummary } from '../results/model';
+import { RunOutput } from '../results/run-output';
+import { catchEndings } from './endings';
+import { readSpecs, type Selection, type Spec } from './features';
+import { loadRig, Run, type RunOptions } from './run';
+import type { Sentence } from './sentence';
+import { StepLibrary } from './step-library';
+import { runSuite, type SuiteOptions } from './suite';
+
+export interface ReportedRunOptions extends SuiteOptions, Omit<RunOptions, 'rig'> {
+  readonly selection: Selection;
+  readonly rigFile?: string;
+  readonly folder: string;
+  readonly toolVersion: string;
+}
+
+const problemOf = (error: unknown): RunProblem => ({
+  blame: kindOf(error) === 'rig' ? 'rig' : 'spec',
+  message: messageOf(error),
+});
+
+function select(selection: Selection): Spec[] {
+  if (selection.paths.length > 0) return readSpecs(selection);
+  if (existsSync('features')) return readSpecs({ ...selection, paths: ['features'] });
+  throw new SpecError('There is no features folder here. Name a feature file, or pass --ready-made.');
+}
+
+/** A whole run, from reading its files to its reports. The reports are written however it ends. */
+export async function runAndReport(
+  sentences: readonly Sentence[],
+  console: ConsoleReport,
+  options: ReportedRunOptions,
+): Promise<RunSummary> {
+  const problems: RunProblem[] = [];
+  const noting = async <Value>(work: () => Value | Promise<Value>): Promise<Value | undefined> => {
+    try {
+      return await work();
+    } catch (error) {
+      problems.push(problemOf(error));
+      return undefined;
+    }
+  };
+  const run = await noting(async () => new Run({ ...options, rig: await loadRig(options.rigFile) }));
+  const release = run && catchEndings(run);
+  try {
+    const start: RunStart = {
+      rig: run?.options.rig.name ?? options.rigFile ?? 'built-in',
+      seed: options.seed,
+      simulated: run?.options.rig.drives.every(({ link }) => link.simulated) ?? options.rigFile === undefined,
+      startedAt: new Date().toISOString(),
+      toolVersion: options.toolVersion,
+    };
+    const output = new RunOutput(options.folder, start);
+    const specs = await noting(() => select(options.selection));
+    console.start(start, specs?.length ?? 0);
+    if (run && specs) {
+      await noting(async () => {
+        for await (const result of runSuite(specs, await StepLibrary.load(sentences), run, options)) {
+          console.scenario(result);
+          output.add(result);
+        }
+      });
+    }
+    await run?.close();
+    const summary = output.finish({
+      problems: [...problems, ...(run?.problems ?? [])],
+      interruptedBy: run?.interruptedBy,
+    });
+    console.end(summary, options.folder);
+    return summary;
+  } finally {
+    release?.();
+  }
+}

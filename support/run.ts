@@ -1,0 +1,71 @@
+import { messageOf } from '../measure/failure';
+import type { RunProblem } from '../results/model';
+import { OpenRig } from '../rig/open-rig';
+import { builtInRig, driveNamed, type Rig } from '../rig/rig';
+import { Plan, type PlanOptions } from './plan';
+import { Interrupted, Scenario } from './scenario';
+
+export interface RunOptions extends PlanOptions {
+  readonly seed: number;
+}
+
+/** What a scenario is known by. */
+export interface Identity {
+  readonly uri: string;
+  readonly tags: readonly { readonly name: string }[];
+}
+
+/** Hardware is never touched unless a rig file is named. */
+export async function loadRig(path: string | undefined): Promise<Rig> {
+  return path === undefined ? builtInRig() : (await import('../rig/rig-file')).readRigFile(path);
+}
+
+/** Scenarios on one rig, one at a time. */
+export class Run {
+  readonly rig: OpenRig;
+  readonly problems: RunProblem[] = [];
+  interruptedBy: NodeJS.Signals | undefined;
+  private current: Scenario | undefined;
+
+  constructor(readonly options: RunOptions) {
+    if (options.driveName !== undefined) driveNamed(options.rig, options.driveName);
+    this.rig = new OpenRig(options.rig);
+  }
+
+  plan({ uri, tags }: Identity): Plan {
+    return new Plan(
+      this.options,
+      uri,
+      tags.map(({ name }) => name),
+    );
+  }
+
+  begin(identity: Identity): Scenario {
+    this.current = new Scenario(this.rig, this.plan(identity), this.options.seed);
+    return this.current;
+  }
+
+  async finish(scenario: Scenario): ReturnType<Scenario['finish']> {
+    const outcome = await scenario.finish();
+    if (this.current === scenario) this.current = undefined;
+    return outcome;
+  }
+
+  interrupt(signal: NodeJS.Signals): void {
+    this.interruptedBy ??= signal;
+    this.current?.end(new Interrupted(`Interrupted by ${signal}.`));
+  }
+
+  /** An uncaught exception or an unhandled rejection. */
+  crash(error: unknown): void {
+    if (this.current) this.current.end(error);
+    else
+      this.problems.push({ blame: 'spec', message: `An error was thrown outside any scenario: ${messageOf(error)}` });
+  }
+
+  /** Makes the rig safe, if a scenario is still running, and closes it. */
+  async close(): Promise<void> {
+    if (this.current) await this.finish(this.current);
+    await this.rig.close();
+  }
+}

@@ -1,0 +1,191 @@
+import type { Drive, Protocol } from '../drive/drive';
+import type { Clock } from '../link/clock';
+import { DriveFailure, Failure, type FailureKind, kindOf, messageOf, Skip, SpecError } from '../measure/failure';
+import { describeRange, describeValue, type Measurement, measure, type Range } from '../measure/range';
+import { ValueError } from '../protocol/bytes';
+import type { Attachment, DriveUsed, Status } from '../results/model';
+import type { Connection } from '../rig/connection';
+import type { OpenRig } from '../rig/open-rig';
+import { Session } from '../rig/session';
+import type { Plan } from './plan';
+
+export interface Outcome {
+  readonly status: Status;
+  readonly blame?: FailureKind;
+  readonly message: string;
+}
+
+/** The run was told to end. */
+export class Interrupted extends Error {}
+
+/** An error from a user's own code comes with the place that threw it. */
+function explain(error: unknown): string {
+  const ours = [Failure, Skip, Interrupted, ValueError].some((kind) => error instanceof kind);
+  const place =
+    ours || !(error instanceof Error)
+      ? undefined
+      : error.stack?.split('\n').find((line) => /^\s+at (?!.*node(:|_modules))/.test(line));
+  return [messageOf(error) || String(error), place?.trim()].filter(Boolean).join('\n');
+}
+
+export function outcomeOf(error: unknown): Outcome {
+  const message = explain(error);
+  if (error instanceof Skip) return { status: 'skipped', message };
+  if (error instanceof Interrupted) return { status: 'aborted', message };
+  const blame = kindOf(error);
+  return { status: blame === 'drive' ? 'failed' : 'error', blame, message };
+}
+
+const gravity = ({ status, blame }: Outcome): number =>
+  blame === 'rig' ? 5 : ['passed', 'skipped', 'aborted', 'failed', 'error'].indexOf(status);
+
+/** One scenario as it runs: what sentences work with, and how it ends. */
+export class Scenario {
+  readonly session: Session;
+  readonly measurements: Measurement[] = [];
+  readonly attachments: Attachment[] = [];
+  /** The index of the step that is running. */
+  step: number | undefined;
+  private ending: { readonly error: unknown } | undefined;
+  private result: Outcome = { status: 'passed', message: '' };
+  private readonly racers = new Set<(error: unknown) => void>();
+  private readonly lastChecks: (() => void | Promise<void>)[] = [];
+  private finishing: Promise<Outcome> | undefined;
+  private closed = false;
+
+  constructor(
+    rig: OpenRig,
+    readonly plan: Plan,
+    seed: number,
+  ) {
+    this.session = new Session(rig, seed, (error) => this.closed || this.end(error));
+  }
+
+  /** How it stands so far. */
+  get status(): Status {
+    return this.result.status;
+  }
+
+  get clock(): Clock {
+    return this.session.clock;
+  }
+
+  /** The connection to the drive that sentences now speak of. */
+  get connection(): Connection {
+    if (this.closed)
+      throw this.ending?.error ?? new SpecError('The scenario is over, and its drive can no longer be used.');
+    const connection = this.session.connections.get(this.plan.drive.name);
+    if (!connection) throw new SpecError(`The drive "${this.plan.drive.name}" is not connected.`);
+    return connection;
+  }
+
+  get drive(): Drive {
+    return this.connection.driver;
+  }
+
+  get drives(): DriveUsed[] {
+    return [...this.session.connections.values()].map(({ config: { name, protocol, link }, attachment }) => ({
+      name,
+      protocol: protocol.name,
+      link: link.simulated ? `simulator (${[link.firmware, ...link.defects].join(', ')})` : link.address,
+      simulated: link.simulated,
+      firmware: attachment.identity?.firmware,
+    }));
+  }
+
+  /** The drive's own driver, for a sentence that belongs to its protocol. */
+  driver<Driver extends Drive>(protocol: Pick<Protocol, 'name' | 'title'> & { connect(port: never): Driver }): Driver {
+    this.plan.requireProtocol(protocol);
+    return this.drive as Driver;
+  }
+
+  /** Records a measurement, and fails if it is out of range. The value is in the base unit of the range's kind. */
+  check(name: string, value: number, range: Range, when = ''): void {
+    const measurement = measure(name, value, range);
+    if (measurement.pass) this.measurements.push(measurement);
+    else {
+      const expected = `${/^[A-Z][A-Z_\d]*$/.test(name) ? '' : 'the '}${name} to be ${describeRange(range)}`;
+      this.reject(
+        name,
+        value,
+        range,
+        `Expected ${expected}, but measured ${describeValue(value, range)}${when && ` ${when}`}.`,
+      );
+    }
+  }
+
+  /** Records a measurement as failed, even one that is in range but came too late, and fails with the message. */
+  reject(name: string, value: number, range: Range, message: string): never {
+    this.measurements.push({ ...measure(name, value, range), pass: false });
+    throw new DriveFailure(message);
+  }
+
+  attach(attachment: Omit<Attachment, 'step'>, step = this.step): void {
+    this.attachments.push({ ...attachment, step });
+  }
+
+  /** Adds a check that runs after the last step of a scenario that has not failed. */
+  beforeEnd(check: () => void | Promise<void>): void {
+    this.lastChecks.push(check);
+  }
+
+  /** Ends the scenario now: the running step is abandoned and teardown starts. The first cause is the one reported. */
+  end(error: unknown): void {
+    if (this.ending && (this.result.status !== 'skipped' || error instanceof Skip)) return;
+    this.ending = { error };
+    this.add(outcomeOf(error));
+    for (const abandon of this.racers) abandon(error);
+    this.closed = true;
+    void this.session.close();
+  }
+
+  throwIfEnded(): void {
+    if (this.ending) throw this.ending.error;
+  }
+
+  /** Settles as `work` does, unless the scenario ends first. */
+  race<Result>(work: PromiseLike<Result>): Promise<Result> {
+    return new Promise((resolve, reject) => {
+      this.racers.add(reject);
+      Promise.resolve(work)
+        .then(resolve, reject)
+        .finally(() => this.racers.delete(reject));
+    });
+  }
+
+  /** Makes the last checks and the drives safe. However often it is called, that happens once. */
+  async finish(): Promise<Outcome> {
+    this.finishing ??= this.conclude();
+    await this.finishing;
+    return this.result;
+  }
+
+  private async conclude(): Promise<Outcome> {
+    const connections = [...this.session.connections.values()];
+    const lastChecks = async (): Promise<void> => {
+      for (const check of [
+        ...this.lastChecks,
+        ...connections.map(
+          ({ answers }) =>
+            () =>
+              answers.settle(),
+        ),
+      ])
+        await check();
+    };
+    if (!this.ending) await this.race(lastChecks()).catch((error: unknown) => this.end(error));
+    for (const { complaint } of connections.map(({ answers }) => answers)) {
+      if (complaint && complaint !== this.result.message)
+        this.add({ status: 'failed', blame: 'drive', message: complaint });
+    }
+    this.closed = true;
+    for (const error of await this.session.close()) this.add(outcomeOf(error));
+    return this.result;
+  }
+
+  /** The graver outcome decides the status; both messages are kept. */
+  private add(outcome: Outcome): void {
+    const message = [this.result.message, outcome.message].filter(Boolean).join('\n');
+    this.result = { ...(gravity(outcome) > gravity(this.result) ? outcome : this.result), message };
+  }
+}

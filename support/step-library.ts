@@ -1,0 +1,158 @@
+import { Skip, SpecError } from '../measure/failure';
+import { nearest } from '../measure/nearest';
+import type { ScenarioResult, Status, StepResult } from '../results/model';
+import { CucumberRuntime } from './cucumber-runtime';
+import type { Spec } from './features';
+import { defineGlue, planStep } from './glue';
+import type { Plan } from './plan';
+import type { Run } from './run';
+import { type Outcome, outcomeOf, type Scenario } from './scenario';
+import type { Sentence } from './sentence';
+
+/** Why a scenario will not be run, and at which of its steps that shows. */
+export interface Objection extends Outcome {
+  readonly step?: number;
+}
+
+/** The result of a scenario that was not run. */
+export function resultWithout(spec: Spec, run: Run, { step, ...outcome }: Objection): ScenarioResult {
+  const { pickle, document, line } = spec;
+  return {
+    name: pickle.name,
+    feature: document.feature?.name ?? '',
+    uri: pickle.uri,
+    line,
+    tags: pickle.tags.map(({ name }) => name),
+    rig: run.options.rig.name,
+    attempts: 1,
+    ...outcome,
+    startedAt: new Date().toISOString(),
+    durationMs: 0,
+    drives: [],
+    measurements: [],
+    steps: spec.steps.map((written, index) => ({
+      ...written,
+      status: index === step ? outcome.status : 'skipped',
+      durationMs: 0,
+    })),
+    trace: [],
+    attachments: [],
+  };
+}
+
+/** The sentences and a user's own steps, loaded once for any number of runs. */
+export class StepLibrary {
+  private constructor(
+    readonly runtime: CucumberRuntime,
+    private readonly sentences: ReadonlyMap<unknown, Sentence>,
+    private readonly running: Map<object, Scenario>,
+  ) {}
+
+  static async load(sentences: readonly Sentence[], loadOwnSteps?: () => Promise<void>): Promise<StepLibrary> {
+    const running = new Map<object, Scenario>();
+    let byCode = new Map<unknown, Sentence>();
+    const runtime = await CucumberRuntime.load(async () => {
+      // `run` finishes the scenario itself, after the last hook.
+      byCode = defineGlue(sentences, {
+        begin: ({ pickle }) => running.get(pickle) as Scenario,
+        finish: async () => {},
+      });
+      await loadOwnSteps?.();
+    });
+    return new StepLibrary(runtime, byCode, running);
+  }
+
+  /** Goes through a scenario's text, with no hardware. A mistake anywhere outranks a reason to skip. */
+  review({ pickle, steps }: Spec, plan: Plan): Objection | undefined {
+    if (steps.length === 0) return outcomeOf(new SpecError('The scenario has no steps.'));
+    let skip: Objection | undefined;
+    for (const [step, { text, argument }] of pickle.steps.entries()) {
+      try {
+        const { sentence, texts } = this.lookUp(text);
+        if (sentence && argument) throw new SpecError('This sentence takes no table or doc string. Remove it.');
+        if (sentence && (!skip || plan.hasDrive)) planStep(sentence, plan, texts);
+        else
+          for (const [index, parameter] of sentence?.parameters.entries() ?? [])
+            parameter.parse(texts[index] ?? '', plan);
+      } catch (error) {
+        const { status, blame, message } = outcomeOf(error);
+        if (!(error instanceof Skip))
+          return { status, blame, message: `${pickle.uri}:${steps[step]?.line}: ${message}`, step };
+        skip ??= { status, message, step };
+      }
+    }
+    return skip;
+  }
+
+  /** Runs a scenario that has passed review, and makes the rig safe. */
+  async run(spec: Spec, run: Run): Promise<ScenarioResult> {
+    const base = resultWithout(spec, run, { status: 'skipped', message: '' });
+    const startMs = performance.now();
+    const scenario = run.begin(spec.pickle);
+    const steps = [...base.steps];
+    const hooks: StepResult[] = [];
+    let ended = false;
+    this.running.set(spec.pickle, scenario);
+    await this.runtime.run(spec, {
+      started: (index) => {
+        scenario.step = index;
+      },
+      finished: (index, { status, exception, duration }) => {
+        if (ended && status !== 'FAILED') return;
+        if (status === 'SKIPPED') scenario.end(new Skip('A step or hook asked for the scenario to be skipped.'));
+        else if (status === 'PENDING')
+          scenario.end(new SpecError('The step is pending: its code has not been written yet.'));
+        else if (status !== 'PASSED')
+          scenario.end(new SpecError(exception?.message ?? `The step is ${status.toLowerCase()}.`));
+        const outcome: Status = scenario.status;
+        const durationMs = duration.seconds * 1000 + duration.nanos / 1e6;
+        const written = index === undefined ? undefined : spec.steps[index];
+        if (index !== undefined && written) steps[index] = { ...written, status: outcome, durationMs };
+        else if (status !== 'PASSED') hooks.push({ text: 'A hook', status: outcome, durationMs });
+        ended ||= outcome !== 'passed' && (written !== undefined || status !== 'PASSED');
+      },
+      attached: ({ body, mediaType, fileName, contentEncoding }) =>
+        scenario.attach({
+          name: fileName ?? 'attachment',
+          mediaType,
+          body,
+          encoding: contentEncoding === 'BASE64' ? 'base64' : undefined,
+        }),
+    });
+    this.running.delete(spec.pickle);
+    const outcome = await run.finish(scenario);
+    if (!ended && outcome.status !== 'passed')
+      hooks.push({ text: 'The last checks and the safe stop', status: outcome.status, durationMs: 0 });
+    const { drives, measurements, attachments, session } = scenario;
+    const durationMs = performance.now() - startMs;
+    return {
+      ...base,
+      ...outcome,
+      durationMs,
+      drives,
+      measurements,
+      attachments,
+      steps: [...steps, ...hooks],
+      trace: session.trace.lines(),
+    };
+  }
+
+  private lookUp(text: string): { sentence?: Sentence; texts: readonly (string | undefined)[] } {
+    const matches = this.runtime.matches(text);
+    const [match] = matches;
+    if (match && matches.length === 1) return { sentence: this.sentences.get(match.code), texts: match.texts };
+    if (match) {
+      const places = matches.map(
+        ({ source, place, code }) => `"${source}" (${this.sentences.has(code) ? 'built in' : place})`,
+      );
+      throw new SpecError(`"${text}" is ambiguous: it matches ${places.join(' and ')}. Reword one of them.`);
+    }
+    const examples = [...this.sentences.values()].flatMap(({ example }) =>
+      example.split('\n').map((line) => line.trim().replace(/^\w+ /, '')),
+    );
+    const guess = nearest(text, examples);
+    throw new SpecError(
+      `"${text}" is undefined: no sentence reads like that.${guess ? ` The nearest is "${guess}".` : ''}`,
+    );
+  }
+}
