@@ -3,11 +3,12 @@ import { Command, CommanderError } from 'commander';
 import { exitCodes, Failure, kindOf, messageOf } from '../measure/failure';
 import { ValueError } from '../protocol/bytes';
 import { version } from './package';
+import { reportCommand } from './report';
 import { runCommand } from './run';
 import { simCommand } from './sim';
 
 /** Each adds one command. Its action sets `process.exitCode`, and imports what is heavy only when it runs. */
-const commands: readonly ((program: Command) => void)[] = [runCommand, simCommand];
+const commands: readonly ((program: Command) => void)[] = [runCommand, reportCommand, simCommand];
 
 async function main(): Promise<void> {
   const program = new Command('drivespec')

@@ -1,7 +1,9 @@
 import { join } from 'node:path';
 import type { Command } from 'commander';
+import { messageOf } from '../measure/failure';
 import { examples, repeated, wholeNumber } from './options';
 import { packageRoot, version } from './package';
+import { allureReportLine } from './report';
 
 interface Flags {
   readonly rig?: string;
@@ -40,10 +42,7 @@ async function run(paths: readonly string[], flags: Flags): Promise<void> {
   });
   process.exitCode = summary.exitCode;
   if (!flags.allure || summary.verdict === 'aborted') return;
-  const { buildAllureReport } = await import('../results/allure-report');
-  const page = await buildAllureReport(flags.out).catch((error: Error) => error);
-  const noJava = `Allure's report needs Java, which was not found. Open ${join(flags.out, 'report.html')} instead.`;
-  stdout.write(`${page instanceof Error ? page.message : page ? `Allure report: ${page}` : noJava}\n`);
+  stdout.write(`${await allureReportLine(flags.out).catch(messageOf)}\n`);
 }
 
 export function runCommand(program: Command): void {

@@ -39,8 +39,8 @@ export class Trace {
     this.record(drive, 'remark', () => ({ data: '', meaning }));
   }
 
-  /** Keeps the latest traffic whatever follows, and starts a new part. */
-  endPart(): void {
+  /** Keeps the latest traffic whatever follows, and starts a new part. Gives the number of lines so far. */
+  endPart(): number {
     const leftOut = this.count - keptFirst - keptLast;
     const oldest = Math.max(leftOut, 0) % keptLast;
     const last = this.kept.at(-1);
@@ -54,6 +54,7 @@ export class Trace {
     this.kept.push(...this.ring.slice(oldest), ...this.ring.slice(0, oldest));
     this.ring = [];
     this.count = 0;
+    return this.kept.length;
   }
 
   /** Nothing is recorded after this. */

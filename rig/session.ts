@@ -17,6 +17,8 @@ export class Session {
   readonly trace = new Trace(this.timeline);
   readonly connections = new Map<string, Connection>();
   readonly simulation: Simulation;
+  /** The line of the trace at which teardown began. */
+  teardownFrom: number | undefined;
   private closing: Promise<RigError[]> | undefined;
   private over: Error | undefined;
 
@@ -61,7 +63,7 @@ export class Session {
     this.over = new SpecError('The scenario is over, and its drive can no longer be used.');
     this.clock.revoke(this.over);
     for (const connection of connections) connection.revoke(this.over);
-    this.trace.endPart();
+    this.teardownFrom = this.trace.endPart();
     const outcomes = await Promise.all(connections.map((connection) => connection.makeSafe(stopUntouched)));
     const errors = outcomes.filter((error) => error !== undefined);
     this.rig.haltedBy ??= errors.find((error) => error instanceof StopError)?.message;

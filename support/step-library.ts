@@ -134,6 +134,8 @@ export class StepLibrary {
       attachments,
       steps: [...steps, ...hooks],
       trace: session.trace.lines(),
+      // If only the safe stop went wrong, its traffic is the explanation.
+      teardownFrom: ended || outcome.blame !== 'rig' ? session.teardownFrom : undefined,
     };
   }
 
