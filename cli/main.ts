@@ -6,9 +6,10 @@ import { version } from './package';
 import { reportCommand } from './report';
 import { runCommand } from './run';
 import { simCommand } from './sim';
+import { speedCommand } from './speed';
 
 /** Each adds one command. Its action sets `process.exitCode`, and imports what is heavy only when it runs. */
-const commands: readonly ((program: Command) => void)[] = [runCommand, reportCommand, simCommand];
+const commands: readonly ((program: Command) => void)[] = [runCommand, reportCommand, simCommand, speedCommand];
 
 async function main(): Promise<void> {
   const program = new Command('drivespec')

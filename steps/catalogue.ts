@@ -2,6 +2,7 @@ import type { Sentence, Topic } from '../support/sentence';
 import { conditionSentences } from './conditions';
 import { driveSentences } from './drives';
 import { signalSentences } from './signals';
+import { speedSentences } from './speed';
 import { stm32AnswerSentences } from './stm32-mcp/answers';
 import { stm32CommandSentences } from './stm32-mcp/commands';
 import { stm32RegisterSentences } from './stm32-mcp/registers';
@@ -16,6 +17,7 @@ export const topics: readonly Topic[] = [
   stm32RegisterSentences,
   stm32CommandSentences,
   stm32AnswerSentences,
+  speedSentences,
 ];
 
 export const sentences: readonly Sentence[] = topics.flatMap((topic) => topic.sentences);

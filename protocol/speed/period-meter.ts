@@ -4,6 +4,8 @@ import {
   checkedSensor,
   countsToMs,
   deltaBetween,
+  type ExactSpeed,
+  exactSpeed,
   requireCount,
   requirePositive,
   requireWhole,
@@ -12,6 +14,11 @@ import {
 
 /** The mean delta, in counts, of the last `periods` periods. */
 export type Period = Outcome<{ readonly delta: number; readonly periods: number }>;
+
+export function calculatedSpeed(sensor: Sensor, period: Period): Outcome<ExactSpeed & { readonly delta: number }> {
+  if (period.outcome !== 'speed') return period;
+  return { outcome: 'speed', delta: period.delta, ...exactSpeed(sensor, period.delta) };
+}
 
 export interface MeterOptions {
   /** How many periods to average. Until that many have passed, the mean is of those that have. Default: 1. */
