@@ -134,6 +134,8 @@ export class AllureResults {
         ...scenario.measurements.map((each) => ({
           name: oneLine(`Measured ${measurementText(each)}`),
           status: each.pass ? 'passed' : 'failed',
+          start: after(0),
+          stop: after(0),
         })),
       ],
       attachments: [...attachmentsOf(), ...wire],

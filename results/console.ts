@@ -87,12 +87,15 @@ export class ConsoleReport {
   private failure(result: ScenarioResult): string[] {
     const { status, name, uri, line, message } = result;
     const step = badStepText(result);
+    // A message may start with the place that the step's line has just given.
+    const [place = ''] = /^.+?:\d+: /.exec(step ?? '') ?? [];
+    const said = message.startsWith(place) ? message.slice(place.length) : message;
     const title = this.paint(status, `${marks[status]} ${causeOf(result)}: ${oneLine(name)}`);
     const wire = result.blame === 'spec' ? [] : lastTraffic(result, wireLinesShown);
     return [
       `${title}  ${this.paint('quiet', oneLine(`${uri}:${line}`))}`,
       ...(step ? [`  ${oneLine(step)}`] : []),
-      this.paint('bold', indented(harmless(message), 4)),
+      this.paint('bold', indented(harmless(said), 4)),
       ...(wire.length ? [this.paint('quiet', `  Last on the wire:\n${indented(wire.join('\n'), 4)}`)] : []),
     ];
   }

@@ -88,25 +88,30 @@ export function measurementText(measurement: Measurement): string {
 
 export function driveText({ name, protocol, link, simulated, firmware }: DriveUsed): string {
   const saidByLink = /simulat/i.test(link);
-  const facts = [protocol, link, firmware && `firmware ${firmware}`, simulated && !saidByLink && 'simulated'];
+  const facts = [
+    protocol !== name && protocol,
+    link,
+    firmware && `firmware ${firmware}`,
+    simulated && !saidByLink && 'simulated',
+  ];
   return `${name} (${facts.filter(Boolean).join(', ')})`;
 }
 
 const arrows: Record<TraceLine['direction'], string> = { sent: '→', received: '←', remark: '·' };
 const widestAlignedData = 36;
 
-/** Aligned lines of time, drive, direction, bytes and meaning, already harmless. */
+/** Aligned lines of time, drive (if there are several), direction, bytes and meaning, already harmless. */
 export function traceLines(trace: readonly TraceLine[]): string[] {
   const widest = (widthOf: (line: TraceLine) => number): number =>
     trace.reduce((width, line) => Math.max(width, widthOf(line)), 0);
   const timeWidth = widest(({ atMs }) => atMs.toFixed(3).length);
   const driveWidth = widest(({ drive }) => drive.length);
+  const several = trace.some(({ drive }) => drive !== trace[0]?.drive);
   const dataWidth = widest(({ data }) => (data.length > widestAlignedData ? 0 : data.length));
   return trace.map(({ atMs, drive, direction, data, meaning }) => {
     const what = direction === 'remark' ? meaning : `${data.padEnd(dataWidth)}  ${meaning}`;
-    return oneLine(
-      `${atMs.toFixed(3).padStart(timeWidth)} ms  ${drive.padEnd(driveWidth)} ${arrows[direction]} ${what}`,
-    );
+    const who = several ? ` ${drive.padEnd(driveWidth)}` : '';
+    return oneLine(`${atMs.toFixed(3).padStart(timeWidth)} ms${who} ${arrows[direction]} ${what}`);
   });
 }
 

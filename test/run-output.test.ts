@@ -166,10 +166,20 @@ describe('the console', () => {
     const scenarios = [passed, failed, skipped, skipped];
     const text = printed(scenarios, writeRun(scenarios).summary);
     expect(text).toContain(`features/speed.feature:14: Then the speed is at least 3000 rpm\n    ${failed.message}`);
-    expect(text).toContain('1.250 ms  left ← F0 04 D9 05 00 00 D3  ACK 1497 rpm');
+    expect(text).toContain('1.250 ms ← F0 04 D9 05 00 00 D3  ACK 1497 rpm');
     expect(text).not.toContain('STOP_MOTOR');
     expect(text).toContain('✗ Speed control  1 failed, 1 passed, 2 skipped');
     expect(text).toContain('Skipped 2: The rig forbids ROM writes.');
+  });
+
+  it('names the drive of each frame when there are several', () => {
+    const scenarios = [{ ...failed, trace: [failed.trace[0], { ...failed.trace[1], drive: 'right' }] }];
+    expect(printed(scenarios, writeRun(scenarios).summary)).toMatch(/ms left {2}→ .*\n.* ms right ← /);
+  });
+
+  it('gives the place of a mistake once', () => {
+    const scenarios = [{ ...failed, message: 'features/speed.feature:14: No such unit.' }];
+    expect(printed(scenarios, writeRun(scenarios).summary)).toContain('3000 rpm\n    No such unit.\n');
   });
 
   it('spells out the control characters in what a drive says', () => {

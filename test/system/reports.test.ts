@@ -1,9 +1,9 @@
-import { execSync } from 'node:child_process';
+import { execSync, spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { type Browser, chromium } from 'playwright-core';
-import { afterAll, afterEach, beforeAll, expect, it, vi } from 'vitest';
+import { afterAll, beforeAll, expect, it } from 'vitest';
 import { buildAllureReport } from '../../results/allure-report';
 import { failed, passed, rigError, scratchFolder, skipped, specError, writeRun } from '../sample-results';
 
@@ -12,7 +12,6 @@ beforeAll(async () => {
   browser = await chromium.launch({ executablePath: execSync('command -v chromium').toString().trim() });
 });
 afterAll(() => browser.close());
-afterEach(() => vi.unstubAllEnvs());
 
 async function open(path) {
   const page = await browser.newPage({ offline: true });
@@ -87,12 +86,33 @@ it("Allure's report opens from a file, and sorts results by whose fault they are
   expect(requests).toEqual([]);
 });
 
-it('without Java there is no Allure report, and that is not an error', async () => {
-  vi.stubEnv('JAVA_HOME', '');
-  vi.stubEnv('PATH', scratchFolder());
-  expect(await buildAllureReport(writeRun([passed]).folder)).toBeUndefined();
+function report(args, env = process.env) {
+  const main = join(__dirname, '../../dist/cli/main.js');
+  return spawnSync(process.execPath, [main, 'report', ...args], { env, encoding: 'utf8' });
+}
+
+it('drivespec report builds into the folder that --out names', () => {
+  const out = scratchFolder();
+  const page = join(out, 'allure-report', 'index.html');
+  expect(report([writeRun([passed]).folder, '--out', out])).toMatchObject({
+    status: 0,
+    stdout: `Allure report: ${page}\n`,
+  });
+  expect(readFileSync(page, 'utf8')).toContain('Drive test report');
 });
 
-it('a folder with no results is refused', async () => {
-  await expect(buildAllureReport(scratchFolder())).rejects.toThrow('There are no results in');
+it('drivespec report points to report.html when there is no Java', () => {
+  const { folder } = writeRun([passed]);
+  const { status, stdout } = report([folder], { PATH: scratchFolder() });
+  expect(stdout).toBe(
+    `Allure's report needs Java, which was not found. Open ${join(folder, 'report.html')} instead.\n`,
+  );
+  expect(status).toBe(0);
+});
+
+it('drivespec report refuses a folder with no results', () => {
+  expect(report([scratchFolder()])).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('There are no results in'),
+  });
 });
