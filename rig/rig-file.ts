@@ -1,9 +1,10 @@
 import { parse as parsePath } from 'node:path';
 import Ajv, { type ErrorObject } from 'ajv';
+import { distance } from 'fastest-levenshtein';
 import { type Document, isMap, isSeq, LineCounter, type Node, parseDocument } from 'yaml';
 import { readTextFile } from '../link/text-file';
 import { messageOf, SpecError } from '../measure/failure';
-import { unknownName } from '../measure/nearest';
+import { nearest, unknownName } from '../measure/nearest';
 import { plainText } from '../measure/quantity';
 import { SettingError, under } from '../measure/setting';
 import { type Rig, readDrive, requireDistinct } from './rig';
@@ -39,6 +40,15 @@ function explain({ keyword, instancePath, params, parentSchema, data, message }:
     type: () =>
       `Expected ${typeNames[type] ?? 'a single value'} here, but found ${JSON.stringify(data)?.slice(0, 60) ?? 'nothing'}.`,
   };
+  // While `protocol` or `type` is missing, the schema cannot tell which other keys are unknown.
+  const mistyped = keyword === 'required' && nearest(params.missingProperty, Object.keys(data as object));
+  if (
+    mistyped &&
+    distance(mistyped.toLowerCase(), params.missingProperty) <= 2 &&
+    !(mistyped in (parentSchema?.properties ?? {}))
+  ) {
+    return new SettingError([...path, mistyped], unknownName('key', mistyped, [params.missingProperty]));
+  }
   if (keyword === 'additionalProperties') path.push(params.additionalProperty);
   return new SettingError(path, reasons[keyword]?.() ?? `The value ${message}.`);
 }

@@ -37,7 +37,7 @@ export function launch(command, args, options = {}) {
       const look = () => pattern.test(seen.output) && resolve(pattern.exec(seen.output));
       for (const stream of [child.stdout, child.stderr]) stream?.on('data', look);
       look();
-      ended.then(() => reject(new Error(`It ended without printing ${pattern}:\n${seen.output}`)));
+      void ended.then(() => reject(new Error(`It ended without printing ${pattern}:\n${seen.output}`)));
     });
   return { child, seen, ended, printed };
 }

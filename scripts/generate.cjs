@@ -1,0 +1,95 @@
+// Writes the files that are made from the source's tables. With --check it only says whether they are out of date.
+const { existsSync, readFileSync, writeFileSync } = require('node:fs');
+const { join } = require('node:path');
+const { isRequired } = require('../dist/measure/setting');
+const { families } = require('../dist/rig/families');
+const { linkTypes } = require('../dist/rig/link-types');
+const { driveSettings, simulatorSettings } = require('../dist/rig/rig');
+const { rigSchema } = require('../dist/rig/schema');
+const { sentences, topics } = require('../dist/steps/catalogue');
+
+const notice = '<!-- Made from the source by `npm run generate`. -->';
+const code = (text) => `\`${text}\``;
+const table = (head, rows) =>
+  [head, head.map(() => '---'), ...rows]
+    .map((row) => `| ${row.map((cell) => cell.replaceAll('|', '\\|')).join(' | ')} |`)
+    .join('\n');
+const page = (...blocks) => `${[notice, ...blocks.flat(Infinity)].join('\n\n')}\n`;
+
+function sentenceReference() {
+  const parameters = [...new Set(sentences.flatMap((sentence) => sentence.parameters))];
+  return page(
+    '# Sentences',
+    'Any of Given, When, Then, And and But may begin any sentence. `a/an` is a choice of words and `(s)` is optional. Every example passes on the built-in rig.',
+    topics
+      .map(
+        ({ name }) =>
+          `- [${name}](#${name
+            .toLowerCase()
+            .replace(/[^\w ]/g, '')
+            .replaceAll(' ', '-')})`,
+      )
+      .join('\n'),
+    '## Parameters',
+    table(
+      ['parameter', 'what it takes'],
+      parameters.map(({ name, about }) => [code(`{${name}}`), about]),
+    ),
+    topics.map((topic) => [
+      `## ${topic.name}`,
+      topic.sentences.map(({ expression, about, example }) => [
+        `### ${code(expression)}`,
+        about,
+        `\`\`\`gherkin\n${example}\n\`\`\``,
+      ]),
+    ]),
+  );
+}
+
+function rowsOf(key, { description, default: fallback, enum: names, items, properties }, required) {
+  if (properties) return Object.entries(properties).flatMap(([name, inner]) => rowsOf(`${key}.${name}`, inner, false));
+  const choices = names ?? items?.enum;
+  const about = choices?.length < 12 ? `${description} Values: ${choices.map(code).join(', ')}.` : description;
+  const shown = Array.isArray(fallback) ? `[${fallback.join(', ')}]` : fallback;
+  return [[code(key), required ? 'required' : fallback === undefined ? '' : code(shown), about]];
+}
+
+const keys = (settings) =>
+  table(
+    ['key', 'default', 'meaning'],
+    Object.entries(settings).flatMap(([key, setting]) =>
+      rowsOf(key, { description: setting.about, default: setting.fallback, ...setting.schema }, isRequired(setting)),
+    ),
+  );
+
+function rigReference() {
+  return page(
+    '# Rig file keys',
+    '[The rig file](rig.md) shows where they go.',
+    '## Every drive',
+    keys(driveSettings),
+    linkTypes.map(({ name, settings }) => [`## Link type ${code(name)}`, keys(settings)]),
+    families.map(({ name, protocol, simulator }) => [
+      `## Protocol ${code(name)}`,
+      keys(protocol.options),
+      `### Link type ${code('simulator')} for ${code(name)}`,
+      'The defaults are those of the default firmware.',
+      keys(simulatorSettings(simulator, simulator.firmwares[0])),
+    ]),
+  );
+}
+
+const files = {
+  'docs/sentences.md': sentenceReference(),
+  'docs/rig-keys.md': rigReference(),
+  'rig.schema.json': `${JSON.stringify(rigSchema(), null, 2)}\n`,
+};
+
+for (const [name, text] of Object.entries(files)) {
+  const path = join(__dirname, '..', name);
+  if (!process.argv.includes('--check')) writeFileSync(path, text);
+  else if (!existsSync(path) || readFileSync(path, 'utf8').replaceAll('\r\n', '\n') !== text) {
+    console.error(`${name} is out of date. Run "npm run generate".`);
+    process.exitCode = 1;
+  }
+}
