@@ -9,11 +9,11 @@ import {
   request,
   writeRequest,
 } from '../../protocol/stm32-mcp/messages';
-import { controlModes } from '../../protocol/stm32-mcp/names';
+import { commands, controlModes, nackCodes } from '../../protocol/stm32-mcp/names';
 import { type Register, register, registerAt } from '../../protocol/stm32-mcp/registers';
 import type { Answer } from '../answers';
 import { Turns } from '../turns';
-import { effectOf, framesWithin } from './effects';
+import { effectOf, framesWithin, type Stm32Effect } from './effects';
 import { answerOf, type Exchange, isOneFrame, Line, type LineMemory } from './line';
 import type { Stm32Port } from './options';
 
@@ -28,6 +28,10 @@ export interface BoardMemory {
 
 export const isAck = (reply: Frame | undefined): reply is Frame & { valid: true } =>
   reply?.valid === true && reply.header === ackHeader;
+
+async function clearCurrents(board: Board, motor: number): Promise<void> {
+  await board.ask(request('EXECUTE_CMD', commands.IQDREF_CLEAR), motor);
+}
 
 /** Requests to one board, one at a time: each passes the interlock, and what it changes is noted for restoring. */
 export class Board {
@@ -106,7 +110,12 @@ export class Board {
   private async plainExchange(bytes: Uint8Array): Promise<Exchange> {
     this.lastWasRaw = false;
     const exchange = await this.line.exchange(bytes);
-    if (exchange.request && (isAck(exchange.reply) || !exchange.reply?.valid)) this.noteMotor(exchange.request);
+    const { request: asked, reply } = exchange;
+    const refusal = reply?.valid && reply.header !== ackHeader ? reply.payload[0] : undefined;
+    if (asked && refusal === undefined) this.noteMotor(asked);
+    // The header selects its motor even if what the frame asks is then refused.
+    else if (asked && refusal !== nackCodes.BAD_CRC && refusal !== nackCodes.BAD_MOTOR_SELECTED)
+      this.noteMotor({ ...asked, payload: new Uint8Array() });
     return exchange;
   }
 
@@ -135,7 +144,7 @@ export class Board {
         if (!byTorque && speedRpm !== undefined) port.permit({ moves: true, speedRpm });
       }
       targetIsOurs ||= effect?.setsTarget === true && frame.valid;
-      if (effect && mayRead) await this.save(frame, effect.setsTarget === true);
+      if (effect && mayRead) await this.save(frame, effect);
     }
   }
 
@@ -152,12 +161,14 @@ export class Board {
     return payload && decodeRegister(source, payload);
   }
 
-  private async save({ header, payload: [id] }: Frame, setsTarget: boolean): Promise<void> {
+  private async save({ header, payload: [id] }: Frame, { setsTarget, currentA }: Stm32Effect): Promise<void> {
     const [code, motor] = [codeOf(header), motorOf(header)];
     if (setsTarget) {
       // Restored in reverse: writing the ramp selects speed mode, and the mode is then put back.
       await this.saveRegister(register.CONTROL_MODE, motor);
       await this.saveRegister(register.RAMP_FINAL_SPEED, motor);
+      // Cleared rather than put back: what they read in RUN is the speed loop's output, not a setting.
+      if (currentA !== undefined) await this.restoreLater('the current references', motor, async () => clearCurrents);
     } else if (id !== undefined && code === message.SET_REG.code && id !== register.TARGET_MOTOR.id) {
       const target = registerAt(id);
       if (`${target.firmwareAccess}${target.manualAccess}`.includes('W')) await this.saveRegister(target, motor);

@@ -40,11 +40,20 @@ function expectNack(scenario: Scenario, code?: number): Promise<Answer<Frame>> {
   return expectAnswer(scenario, code === undefined ? 'NACK' : `NACK ${nameOf(nackCodes, code)}`, fits);
 }
 
-async function info(scenario: Scenario, name: 'GET_BOARD_INFO' | 'GET_FW_VERSION'): Promise<Version> {
+type InfoRequest = 'GET_BOARD_INFO' | 'GET_FW_VERSION';
+
+async function infoPayload(scenario: Scenario, name: InfoRequest): Promise<Uint8Array> {
   const { board, number: motor } = stm32(scenario);
   const payload = await board.ask(request(name), motor);
   if (payload.length !== infoSize)
     throw new DriveFailure(`Expected ${infoSize} bytes in answer to ${name}, but the drive sent ${payload.length}.`);
+  if (!payload.includes(0, 3))
+    throw new DriveFailure(`Expected the text in answer to ${name} to end with a zero byte, but it has none.`);
+  return payload;
+}
+
+async function info(scenario: Scenario, name: InfoRequest): Promise<Version> {
+  const payload = await infoPayload(scenario, name);
   const found = name === 'GET_BOARD_INFO' ? decodeBoardInfo(payload) : decodeFirmwareVersion(payload);
   if (found) return found;
   throw new DriveFailure(
@@ -120,6 +129,15 @@ export const stm32AnswerSentences: Topic = {
       plan: forStm32,
       run: async (scenario, version) =>
         expectText('the version in the board info', version, (await info(scenario, 'GET_BOARD_INFO')).version),
+    }),
+    sentence`the board info gives its version as integers`({
+      about: 'As the manual has it. Real firmware sends ASCII digits.',
+      example: given('Then the board info gives its version as integers'),
+      plan: forStm32,
+      async run(scenario) {
+        const payload = await infoPayload(scenario, 'GET_BOARD_INFO');
+        expectText('the version bytes of the board info', decodeBoardInfo(payload).version, payload.subarray(0, 3).join('.'));
+      },
     }),
     sentence`the firmware version agrees with the board info`({
       about: 'The version string is well formed, and has the name and the numbers of the board info.',

@@ -86,6 +86,11 @@ export const stm32CommandSentences: Topic = {
       example: given('When I execute START_MOTOR', 'Then the drive answers ACK'),
       ...sending((_, id) => request('EXECUTE_CMD', id)),
     }),
+    sentence`I execute ${command} with a bad checksum`({
+      about: 'The same, with every bit of the checksum inverted.',
+      example: given('When I execute STOP_MOTOR with a bad checksum', 'Then the drive answers NACK BAD_CRC'),
+      ...sending((_, id) => request('EXECUTE_CMD', id), { badChecksum: true }),
+    }),
     sentence`I set a ramp to ${speed} over ${time}`({
       about: 'Sends SET_RAMP. It acts at once in RUN, and otherwise at the next start.',
       example: given(
@@ -161,6 +166,19 @@ export const stm32CommandSentences: Topic = {
           );
         else useSimulator(plan, stm32Protocol, { motors: 2 });
       },
+      run: connect,
+    }),
+    sentence`a single-motor STM32 drive`({
+      about: 'Takes a drive that has one motor by the rig file. Skips the scenario if there is none.',
+      example: 'Given a single-motor STM32 drive\nThen register TARGET_MOTOR reads 0',
+      plan: (plan) =>
+        plan.use(plan.find('a single-motor STM32 drive', ({ protocol, options }) => protocol === stm32Protocol && options.motors === 1)),
+      run: connect,
+    }),
+    sentence`an STM32 drive with no optional features`({
+      about: 'Takes a simulated drive, built with no observer, flux weakening, feed-forward, PFC or DAC.',
+      example: 'Given an STM32 drive with no optional features\nWhen I execute PFC_ENABLE\nThen the drive answers NACK WRONG_CMD',
+      plan: (plan) => useSimulator(plan, stm32Protocol, { link: { features: [] } }),
       run: connect,
     }),
     sentence`I address motor ${number}`({

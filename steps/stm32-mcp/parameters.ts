@@ -62,7 +62,8 @@ export const value: Parameter<string> = {
 export const reading: Parameter<string> = {
   name: 'reading',
   about: 'A value or a range',
-  pattern: `(?!.* (?:within|for) [-+.]?\\d)(?:[A-Za-z][\\w-]*|${rangePattern})`,
+  // It must not swallow the "within 5 s" or "for 1 s" of a longer sentence.
+  pattern: `(?:[A-Za-z][\\w-]*|${rangePattern})(?<!reads .+ (?:within|for) [-+.]?\\d.*)`,
   parse: (text) => text,
 };
 

@@ -1,5 +1,5 @@
 import { isAck } from '../../drive/stm32-mcp/board';
-import { DriveFailure, Skip } from '../../measure/failure';
+import { DriveFailure, Skip, SpecError } from '../../measure/failure';
 import { formatAs } from '../../measure/quantity';
 import { contains, describeRange, describeValue } from '../../measure/range';
 import { describeFlags, describeRegisterValue } from '../../protocol/stm32-mcp/describe';
@@ -10,7 +10,8 @@ import type { Plan } from '../../support/plan';
 import { poll, sample } from '../../support/sampling';
 import type { Scenario } from '../../support/scenario';
 import { sentence, type Topic } from '../../support/sentence';
-import { rowOf, time } from '../parameters';
+import { maxPayload } from '../../protocol/stm32-mcp/frame';
+import { number, rowOf, time } from '../parameters';
 import { countsOf, expectationOf, faultFlag, reading, register, value } from './parameters';
 import { forStm32, given, sending, stm32 } from './request';
 
@@ -97,6 +98,13 @@ const get = (_: Plan, { id }: Register): ReturnType<typeof request> => request('
 const set = (plan: Plan, text: string, target: Register): ReturnType<typeof request> =>
   writeRequest(target, countsOf(target, text, plan));
 
+function setPadded(plan: Plan, text: string, target: Register, size: number): ReturnType<typeof request> {
+  const { code, payload } = set(plan, text, target);
+  if (!Number.isInteger(size) || size < payload.length || size > maxPayload)
+    throw new SpecError(`A payload for ${target.name} cannot have ${size} bytes. Use ${payload.length} to ${maxPayload}.`);
+  return { code, payload: Array.from({ length: size }, (_, index) => payload[index] ?? 0) };
+}
+
 export const stm32RegisterSentences: Topic = {
   name: 'STM32 registers',
   sentences: [
@@ -123,6 +131,14 @@ export const stm32RegisterSentences: Topic = {
         'Then the drive answers NACK BAD_CRC',
       ),
       ...sending(set, { badChecksum: true }),
+    }),
+    sentence`I write ${value} to register ${register} in a payload of ${number} bytes`({
+      about: 'Sends SET_REG with zeros after the value, which the drive must discard.',
+      example: given(
+        'When I write 1200 to register SPEED_KP in a payload of 127 bytes',
+        'Then register SPEED_KP reads 1200',
+      ),
+      ...sending(setPadded),
     }),
     sentence`register ${register} reads ${reading}`({
       about: 'Reads the register once.',

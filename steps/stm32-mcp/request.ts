@@ -1,10 +1,10 @@
 import { type Stm32Driver, stm32Protocol } from '../../drive/stm32-mcp/driver';
-import { answerOf } from '../../drive/stm32-mcp/line';
+import { answerOf, isOneFrame } from '../../drive/stm32-mcp/line';
 import { encodeRequest, type Request } from '../../protocol/stm32-mcp/messages';
 import type { Plan } from '../../support/plan';
 import type { Scenario } from '../../support/scenario';
 import type { SentenceBody } from '../../support/sentence';
-import { planRaw } from '../wire';
+import { planRaw, sendRaw } from '../wire';
 
 export const stm32 = (scenario: Scenario): Stm32Driver => scenario.driver(stm32Protocol);
 
@@ -18,6 +18,8 @@ export function send(scenario: Scenario, request: Request, { badChecksum = false
   const driver = stm32(scenario);
   const bytes = encodeRequest(request, driver.number);
   if (badChecksum) bytes.set([(bytes.at(-1) ?? 0) ^ 0xff], bytes.length - 1);
+  // Real firmware takes the payload of the longest frame for new frames, which must pass the interlock too.
+  if (!isOneFrame(bytes)) return sendRaw(scenario, bytes);
   return scenario.connection.answers.expect(async () => [answerOf(await driver.board.exchange(bytes))]);
 }
 
