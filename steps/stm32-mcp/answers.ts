@@ -136,7 +136,11 @@ export const stm32AnswerSentences: Topic = {
       plan: forStm32,
       async run(scenario) {
         const payload = await infoPayload(scenario, 'GET_BOARD_INFO');
-        expectText('the version bytes of the board info', decodeBoardInfo(payload).version, payload.subarray(0, 3).join('.'));
+        expectText(
+          'the version bytes of the board info',
+          decodeBoardInfo(payload).version,
+          payload.subarray(0, 3).join('.'),
+        );
       },
     }),
     sentence`the firmware version agrees with the board info`({

@@ -172,12 +172,18 @@ export const stm32CommandSentences: Topic = {
       about: 'Takes a drive that has one motor by the rig file. Skips the scenario if there is none.',
       example: 'Given a single-motor STM32 drive\nThen register TARGET_MOTOR reads 0',
       plan: (plan) =>
-        plan.use(plan.find('a single-motor STM32 drive', ({ protocol, options }) => protocol === stm32Protocol && options.motors === 1)),
+        plan.use(
+          plan.find(
+            'a single-motor STM32 drive',
+            ({ protocol, options }) => protocol === stm32Protocol && options.motors === 1,
+          ),
+        ),
       run: connect,
     }),
     sentence`an STM32 drive with no optional features`({
       about: 'Takes a simulated drive, built with no observer, flux weakening, feed-forward, PFC or DAC.',
-      example: 'Given an STM32 drive with no optional features\nWhen I execute PFC_ENABLE\nThen the drive answers NACK WRONG_CMD',
+      example:
+        'Given an STM32 drive with no optional features\nWhen I execute PFC_ENABLE\nThen the drive answers NACK WRONG_CMD',
       plan: (plan) => useSimulator(plan, stm32Protocol, { link: { features: [] } }),
       run: connect,
     }),

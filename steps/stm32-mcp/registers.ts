@@ -3,6 +3,7 @@ import { DriveFailure, Skip, SpecError } from '../../measure/failure';
 import { formatAs } from '../../measure/quantity';
 import { contains, describeRange, describeValue } from '../../measure/range';
 import { describeFlags, describeRegisterValue } from '../../protocol/stm32-mcp/describe';
+import { maxPayload } from '../../protocol/stm32-mcp/frame';
 import { encodeRequest, request, writeRequest } from '../../protocol/stm32-mcp/messages';
 import { faultBits, nackCodes, nameOf, valueNames } from '../../protocol/stm32-mcp/names';
 import { register as known, type Register } from '../../protocol/stm32-mcp/registers';
@@ -10,7 +11,6 @@ import type { Plan } from '../../support/plan';
 import { poll, sample } from '../../support/sampling';
 import type { Scenario } from '../../support/scenario';
 import { sentence, type Topic } from '../../support/sentence';
-import { maxPayload } from '../../protocol/stm32-mcp/frame';
 import { number, rowOf, time } from '../parameters';
 import { countsOf, expectationOf, faultFlag, reading, register, value } from './parameters';
 import { forStm32, given, sending, stm32 } from './request';
@@ -101,7 +101,9 @@ const set = (plan: Plan, text: string, target: Register): ReturnType<typeof requ
 function setPadded(plan: Plan, text: string, target: Register, size: number): ReturnType<typeof request> {
   const { code, payload } = set(plan, text, target);
   if (!Number.isInteger(size) || size < payload.length || size > maxPayload)
-    throw new SpecError(`A payload for ${target.name} cannot have ${size} bytes. Use ${payload.length} to ${maxPayload}.`);
+    throw new SpecError(
+      `A payload for ${target.name} cannot have ${size} bytes. Use ${payload.length} to ${maxPayload}.`,
+    );
   return { code, payload: Array.from({ length: size }, (_, index) => payload[index] ?? 0) };
 }
 
