@@ -34,6 +34,8 @@ const phases: Readonly<Record<number, DriveState['phase']>> = {
   [states.STOP_IDLE]: 'stopping',
 };
 
+const isAligning = ({ name }: DriveState): boolean => name.includes('ALIGN');
+
 const pollMs = 20;
 /** Longer than an encoder's alignment and the pause after it, the slowest way that a drive gets out of a state. */
 const settleMs = 3000;
@@ -41,6 +43,7 @@ const settleMs = 3000;
 /** One motor of a board. Number 0 is whichever was addressed last. */
 export class Stm32Motor implements Stoppable {
   private startedAtMs = -Infinity;
+  private stoppedBefore = false;
 
   constructor(
     readonly board: Board,
@@ -90,18 +93,30 @@ export class Stm32Motor implements Stoppable {
     }
   }
 
+  /**
+   * During its first alignment an encoder drive acknowledges STOP, passes through IDLE and aligns again, as often as it
+   * is stopped. It stays stopped only if that alignment is let finish, and the start that follows it is stopped.
+   */
   async stop(): Promise<void> {
     const { clock } = this.board.port;
-    const mayBeAligning = clock.now() - this.startedAtMs < settleMs && (await this.state()).name !== 'RUN';
+    const mayBeAligning = await this.mayBeAligning();
+    this.stoppedBefore = true;
     await this.execute('STOP_MOTOR');
-    // During its first alignment an encoder drive acknowledges STOP, passes through IDLE and runs on.
     const deadlineMs = clock.now() + settleMs;
     for (let idle = 0; mayBeAligning && idle < 3 && clock.now() < deadlineMs; ) {
       await clock.sleep(pollMs);
-      const { phase } = await this.state();
-      idle = phase === 'stopped' ? idle + 1 : 0;
-      if (phase === 'running') await this.execute('STOP_MOTOR');
+      const state = await this.state();
+      idle = state.phase === 'stopped' ? idle + 1 : 0;
+      if (state.phase === 'running' && !isAligning(state)) await this.execute('STOP_MOTOR');
     }
+  }
+
+  /** It never throws, because a read that fails must not hold up the stop. */
+  private async mayBeAligning(): Promise<boolean> {
+    const justStarted = this.board.port.clock.now() - this.startedAtMs < settleMs;
+    if (!justStarted && !this.stoppedBefore) return false;
+    const state = await this.state().catch(() => undefined);
+    return state !== undefined && (justStarted ? state.name !== 'RUN' : isAligning(state));
   }
 
   /** The profiler's stop works in every build. Failing that, a drive that goes on running is left with no torque. */
