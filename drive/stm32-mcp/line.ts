@@ -109,10 +109,11 @@ export class Line {
     const frames = sent.push(bytes);
     const requests = frames.length > 0 && sent.isBetweenFrames ? frames : [...frames, undefined];
     this.state.suspect = true;
+    const sentAtMs = this.port.clock.now();
     this.port.send(bytes, () =>
       requests.map((request) => (request ? describeRequest(request) : 'not a whole frame')).join('; '),
     );
-    return requests.map((request) => this.expect(bytes, request).done);
+    return requests.map((request) => this.expect(bytes, request, sentAtMs).done);
   }
 
   /**
@@ -152,8 +153,9 @@ export class Line {
 
   private async transact(request: Frame): Promise<Exchange> {
     this.state.suspect = true;
+    const sentAtMs = this.port.clock.now();
     this.port.send(request.bytes, () => describeRequest(request));
-    const exchange = await this.expect(request.bytes, request).done;
+    const exchange = await this.expect(request.bytes, request, sentAtMs).done;
     const { reply } = exchange;
     this.state.suspect =
       !reply?.valid || (reply.header !== ackHeader && request.valid && framingNacks.includes(reply.payload[0] ?? 0));
@@ -196,9 +198,9 @@ export class Line {
     this.dropUnfinishedReply();
   }
 
-  private expect(sent: Uint8Array, request: Frame | undefined): Waiter {
+  /** `sentAtMs` is from before the write, so that a host that is held up never makes a reply look early. */
+  private expect(sent: Uint8Array, request: Frame | undefined, sentAtMs: number): Waiter {
     const { clock } = this.port;
-    const sentAtMs = clock.now();
     let end: Waiter['end'] = () => {};
     const timeout = clock.after(hostTimeoutMs + this.port.latencyMs, () => {
       this.dropUnfinishedReply();

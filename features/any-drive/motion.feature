@@ -6,7 +6,7 @@ Feature: Any drive runs and stops its motor
 
   Scenario: The drive is healthy and at rest
     Then the drive reports no fault
-    And the speed stays between -10 rpm and 10 rpm for 500 ms
+    And the speed stays between -10 rpm and 10 rpm for 1 s
 
   Scenario: The motor reaches a speed and holds it
     When I run the motor at 300 rpm

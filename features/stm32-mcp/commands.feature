@@ -28,7 +28,7 @@ Feature: STM32 commands and states
   Scenario Outline: <command> does nothing to an idle motor
     When I execute <command>
     Then the drive answers ACK with 0 bytes
-    And register STATUS reads IDLE for 100 ms
+    And register STATUS reads IDLE for 1 s
 
     Examples:
       | command      |
@@ -44,7 +44,7 @@ Feature: STM32 commands and states
     And register SPEED_REF reads 900 rpm within 5 s
     When I execute <command>
     Then the drive answers ACK with 0 bytes
-    And register STATUS reads RUN for 500 ms
+    And register STATUS reads RUN for 1 s
     And register SPEED_REF reads 900 rpm
 
     Examples:

@@ -8,7 +8,7 @@ Feature: STM32 current references
     When I set the current references to Iq 100 and Id 0
     Then the drive answers ACK with 0 bytes
     And register CONTROL_MODE reads TORQUE
-    And register STATUS reads IDLE for 100 ms
+    And register STATUS reads IDLE for 1 s
 
   Scenario: A spinning motor takes current references at once, and IQDREF_CLEAR resets them
     Given I set a ramp to 900 rpm over 500 ms

@@ -54,7 +54,7 @@ Feature: STM32 frames and checksums
     Given I set a ramp to 900 rpm over 500 ms
     When I execute START_MOTOR with a bad checksum
     Then the drive answers NACK BAD_CRC
-    And register STATUS reads IDLE for 200 ms
+    And register STATUS reads IDLE for 1 s
 
   Scenario Outline: The unknown frame code <code> is refused
     When I send a <code> frame

@@ -8,7 +8,7 @@ Feature: STM32 speed ramps
     When I set a ramp to 1200 rpm over 500 ms
     Then the drive answers ACK with 0 bytes
     And register RAMP_FINAL_SPEED reads 1200 rpm
-    And register STATUS reads IDLE for 500 ms
+    And register STATUS reads IDLE for 1 s
     When I execute START_MOTOR
     Then the speed reaches 1200 rpm ± 2 % within 30 s
     And register SPEED_REF reads 1200 rpm within 5 s
