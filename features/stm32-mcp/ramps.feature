@@ -45,11 +45,11 @@ Feature: STM32 speed ramps
     And I execute START_MOTOR
     And register STATUS reads RUN within 15 s
     And register SPEED_REF reads 600 rpm within 5 s
-    When I set a ramp to 3000 rpm over 2 s
+    When I set a ramp to 1500 rpm over 2 s
     And I wait 500 ms
-    Then register SPEED_REF reads 1200 rpm ± 15 rpm
+    Then register SPEED_REF reads 825 rpm ± 10 rpm
     When I wait 1 s
-    Then register SPEED_REF reads 2400 rpm ± 15 rpm
+    Then register SPEED_REF reads 1275 rpm ± 10 rpm
 
   Scenario: STOP_RAMP holds the speed that the ramp had got to
     Given I set a ramp to 900 rpm over 500 ms
