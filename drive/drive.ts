@@ -59,6 +59,8 @@ export interface Effect {
   readonly currentA?: number;
   /** It writes ROM or changes an id. */
   readonly rom?: true;
+  /** On a bus, the drive that it reaches, if that need not be the one it was sent through. */
+  readonly busId?: number;
 }
 
 export interface Limits {
@@ -115,6 +117,8 @@ export interface Protocol<Driver extends Drive = Drive, Message = unknown, Table
   lacks?(signal: string, options: ValuesOf<Table>): string | undefined;
   /** What a raw message may do, so that the interlock can refuse it before the run. */
   effectsOf?(message: Message, options: ValuesOf<Table>): Effect[];
+  /** On a bus, what tells this drive from the others. */
+  busId?(options: ValuesOf<Table>): number;
   /** How long state and speed have to say "stopped" before a stop counts as confirmed. */
   readonly stopHoldMs?: number;
   connect(port: Port<Message, ValuesOf<Table>>): Driver;

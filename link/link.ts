@@ -1,4 +1,5 @@
 import type { RigError } from '../measure/failure';
+import type { CanFrame } from '../protocol/can';
 
 export interface Listener<Message> {
   message(message: Message): void;
@@ -20,3 +21,6 @@ export interface Link<Message> {
 
 /** A stream of bytes, which may arrive cut anywhere. */
 export type ByteLink = Link<Uint8Array>;
+
+/** A node on a CAN bus. It never hears its own frames. */
+export type CanLink = Link<CanFrame>;

@@ -4,7 +4,7 @@ import { type Clock, RevocableClock } from '../link/clock';
 import type { Link } from '../link/link';
 import type { Trace } from '../link/trace';
 import { messageOf, RigError } from '../measure/failure';
-import { toHex } from '../protocol/bytes';
+import { type CanFrame, formatMessage } from '../protocol/can';
 import { permit } from './interlock';
 import { LimitWatch } from './limit-watch';
 import type { DriveConfig } from './rig';
@@ -31,7 +31,7 @@ export class StopError extends RigError {}
 /** Restoring settings and the last stop attempt get this long beyond the drive's stopTimeout. */
 const graceMs = 10_000;
 
-const show = (message: unknown): string => toHex(message as Uint8Array);
+const show = (message: unknown): string => formatMessage(message as Uint8Array | CanFrame);
 
 /** One scenario's use of one drive, from first contact to safe stop. */
 export class Connection {

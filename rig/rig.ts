@@ -43,6 +43,7 @@ export interface DriveConfig {
   readonly protocol: Protocol;
   readonly options: Written;
   readonly link: HardwareLink | SimulatedLink;
+  readonly busId: number | undefined;
   readonly limits: Limits;
   readonly allow: readonly string[];
   readonly sampleIntervalMs: number;
@@ -109,11 +110,13 @@ function readLink({ protocol, simulator }: Family, written: Written): DriveConfi
 export function readDrive(name: string, written: Written): DriveConfig {
   const family = under('protocol', () => named('protocol', String(written.protocol), families));
   const { limits, allow, sampleInterval, stopTimeout, standstill } = readSettings(driveSettings, written);
+  const options = readSettings(family.protocol.options, written);
   return {
     name,
     family,
     protocol: family.protocol,
-    options: readSettings(family.protocol.options, written),
+    options,
+    busId: family.protocol.busId?.(options),
     link: under('link', () => readLink(family, written.link as Written)),
     limits,
     allow,
@@ -126,12 +129,33 @@ export function readDrive(name: string, written: Written): DriveConfig {
 
 /** Two drives that would take each other's replies cannot share a link. */
 export function requireDistinct(drives: readonly DriveConfig[]): void {
-  const taken = new Map<string, string>();
-  for (const { name, link } of drives.filter((drive) => !drive.link.simulated)) {
-    const other = taken.get(link.address);
-    if (other) throw new SettingError(['drives', name, 'link'], `The drive "${other}" is on ${link.address} already.`);
-    taken.set(link.address, name);
+  const real = drives.filter(({ link }) => !link.simulated);
+  for (const [index, drive] of real.entries()) {
+    const { name, link, busId } = drive;
+    const other = real
+      .slice(0, index)
+      .find((earlier) => earlier.link.address === link.address && clash(earlier, drive));
+    if (!other) continue;
+    const place = `${link.address}${busId === undefined ? '' : ` with id ${busId}`}`;
+    throw new SettingError(['drives', name, 'link'], `The drive "${other.name}" is on ${place} already.`);
   }
+}
+
+function clash({ busId: one }: DriveConfig, { busId: other }: DriveConfig): boolean {
+  return one === undefined || other === undefined || one === other;
+}
+
+/** The drives on the same link as `drive`, itself included. Simulated drives share a bus unless their ids clash. */
+export function busOf(drive: DriveConfig, drives: readonly DriveConfig[]): DriveConfig[] {
+  const buses: DriveConfig[][] = [];
+  for (const one of new Map([...drives, drive].map((config) => [config.name, config])).values()) {
+    const bus = buses.find((members) =>
+      members.every((member) => member.link.address === one.link.address && !clash(member, one)),
+    );
+    if (bus) bus.push(one);
+    else buses.push([one]);
+  }
+  return buses.find((members) => members.includes(drive)) ?? [drive];
 }
 
 /** A simulator of each protocol. */

@@ -3,7 +3,7 @@ import type { Link } from '../link/link';
 import { SpecError } from '../measure/failure';
 import { named, unknownName } from '../measure/nearest';
 import { families } from './families';
-import { type DriveConfig, readDrive, type SimulatedLink, simulatorSettings } from './rig';
+import { type DriveConfig, readDrive, simulatorSettings } from './rig';
 import { powerOn } from './simulation';
 
 /** Where `drivespec sim` is to listen. */
@@ -65,7 +65,7 @@ export async function serve(drive: DriveConfig, place: Place, seed: number): Pro
     close: () => link.close(),
     send: (message) => open && link.send(message),
   };
-  const device = powerOn(drive, drive.link as SimulatedLink, wire, { clock: new Timeline('real'), seed });
+  const device = powerOn(drive, wire, { clock: new Timeline('real'), seed });
   let close = async (): Promise<void> => {};
   const ended = new Promise<void>((resolve, reject) => {
     const end = (): Promise<void> => {

@@ -25,9 +25,10 @@ export class Session {
   constructor(
     private readonly rig: OpenRig,
     seed: number,
+    drives: () => readonly DriveConfig[],
     private readonly fail: (error: unknown) => void,
   ) {
-    this.simulation = new Simulation(this.timeline, seed);
+    this.simulation = new Simulation(this.timeline, seed, drives);
   }
 
   /** Opens the link and, on hardware, makes first contact. */
@@ -44,7 +45,7 @@ export class Session {
     const { link } = config;
     if (!link.simulated) this.timeline.useRealTime();
     const attachment = link.simulated
-      ? { link: this.simulation.start(config, link), identity: simulatedIdentities.get(config) }
+      ? { link: this.simulation.start(config), identity: simulatedIdentities.get(config) }
       : await this.rig.attach(config, link);
     if (this.over) throw this.over;
     const connection = new Connection(config, attachment, { clock: this.timeline, trace: this.trace, fail: this.fail });

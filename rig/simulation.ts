@@ -1,18 +1,19 @@
+import { CanBus } from '../link/can-bus';
 import type { Clock } from '../link/clock';
 import type { Link } from '../link/link';
 import { serialLoopback } from '../link/loopback';
 import type { Bench, Device } from '../simulator/device';
-import type { DriveConfig, SimulatedLink } from './rig';
+import { busOf, type DriveConfig, type SimulatedLink } from './rig';
 
 const baud = 115_200;
 
 /** Powers a simulated drive on, at the far end of any link. */
 export function powerOn(
-  { options }: DriveConfig,
-  { simulator, ...build }: SimulatedLink,
+  { options, link: simulated }: DriveConfig,
   link: Link<unknown>,
   bench: Omit<Bench<unknown>, 'send'>,
 ): Device<unknown> {
+  const { simulator, ...build } = simulated as SimulatedLink;
   const device = simulator.powerOn({ ...bench, send: (message) => link.send(message) }, { ...build, options });
   link.listen({ message: (message) => device.receive(message) });
   return device;
@@ -21,23 +22,41 @@ export function powerOn(
 /** The simulated drives of one scenario, each fresh from power-on. */
 export class Simulation {
   readonly devices = new Map<string, Device<unknown>>();
+  /** The host's end of each drive's link, and the bus behind it. */
+  private readonly wires = new Map<string, { readonly host: Link<unknown>; readonly bus?: CanBus }>();
 
+  /** `drives` gives every drive that the scenario may use, as it is to be built. */
   constructor(
     private readonly clock: Clock,
     private readonly seed: number,
+    private readonly drives: () => readonly DriveConfig[],
   ) {}
 
-  /** Gives the host's end of the link. */
-  start(config: DriveConfig, simulated: SimulatedLink): Link<unknown> {
-    const { host, device } = serialLoopback(this.clock, baud);
-    this.devices.set(
-      config.name,
-      powerOn(config, simulated, device, { clock: this.clock, seed: this.seed, byteMs: 10_000 / baud }),
-    );
+  /** Powers the drive on, with all others on its bus, and gives the host's end of the link. */
+  start(config: DriveConfig): Link<unknown> {
+    const { clock, wires } = this;
+    if (config.protocol.carries === 'bytes') {
+      const { host, device } = serialLoopback(clock, baud);
+      this.plugIn(config, device, 10_000 / baud);
+      return host;
+    }
+    const members = busOf(config, this.drives());
+    const known = members.map(({ name }) => wires.get(name)).find(Boolean);
+    const bus = known?.bus ?? new CanBus(clock);
+    const host = known?.host ?? bus.join();
+    for (const member of members.filter(({ name }) => !wires.has(name))) {
+      wires.set(member.name, { host, bus });
+      this.plugIn(member, bus.join());
+    }
     return host;
   }
 
   close(): void {
     for (const device of this.devices.values()) device.close();
+  }
+
+  private plugIn(config: DriveConfig, link: Link<unknown>, byteMs?: number): void {
+    const { clock, seed } = this;
+    this.devices.set(config.name, powerOn(config, link, { clock, seed: seed + (config.busId ?? 1) - 1, byteMs }));
   }
 }

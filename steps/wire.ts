@@ -22,9 +22,14 @@ export function planRaw(plan: Plan, carries: Protocol['carries'], message: unkno
   for (const effect of protocol.effectsOf?.(message, options) ?? []) plan.will(effect);
 }
 
-export function sendRaw({ connection: { driver, answers, config } }: Scenario, message: unknown): Promise<void> {
-  return answers.expect(() => {
-    if (!driver.sendRaw) throw new SpecError(`The driver for ${config.protocol.name} cannot send raw messages.`);
+export async function sendRaw(scenario: Scenario, message: unknown): Promise<void> {
+  const { driver, answers, config } = scenario.connection;
+  const { protocol, options, busId: own } = config;
+  for (const effect of protocol.effectsOf?.(message, options) ?? []) {
+    if ((effect.busId ?? own) !== own) await scenario.permit(effect);
+  }
+  await answers.expect(() => {
+    if (!driver.sendRaw) throw new SpecError(`The driver for ${protocol.name} cannot send raw messages.`);
     return driver.sendRaw(message);
   });
 }

@@ -2,7 +2,7 @@ import type { Effect, Protocol } from '../drive/drive';
 import { Skip, SpecError } from '../measure/failure';
 import type { Signal } from '../measure/signal';
 import { permit, requireSignal } from '../rig/interlock';
-import { type DriveConfig, driveNamed, type Rig } from '../rig/rig';
+import { busOf, type DriveConfig, driveNamed, type Rig } from '../rig/rig';
 
 export interface PlanOptions {
   readonly rig: Rig;
@@ -33,6 +33,13 @@ export class Plan {
   get drive(): DriveConfig {
     if (!this.current) throw new SpecError('No drive has been chosen. Begin the scenario with "Given a drive".');
     return this.current;
+  }
+
+  /** The rig's drives as this scenario has them built, and the simulated ones that it has added. */
+  get allDrives(): DriveConfig[] {
+    return [
+      ...new Map([...this.options.rig.drives, ...this.drives.values()].map((drive) => [drive.name, drive])).values(),
+    ];
   }
 
   get hasDrive(): boolean {
@@ -72,8 +79,18 @@ export class Plan {
     requireSignal(this.drive, name);
   }
 
-  will(effect: Effect): void {
-    permit(this.drive, effect);
+  /** Passes the interlock of the drive that the effect reaches, and gives that drive, if the rig has it. */
+  will(effect: Effect): DriveConfig | undefined {
+    const { drive } = this;
+    const { busId = drive.busId } = effect;
+    const reached = busId === drive.busId ? drive : busOf(drive, this.allDrives).find((other) => other.busId === busId);
+    if (reached) {
+      permit(reached, effect);
+      this.drives.set(reached.name, reached);
+    } else if (!drive.link.simulated && (effect.moves || effect.rom)) {
+      throw new Skip(`It reaches the drive with id ${busId} on ${drive.link.address}, which the rig does not name.`);
+    }
+    return reached;
   }
 
   /** State that a group of sentences shares for one scenario, under the function that makes it. */

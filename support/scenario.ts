@@ -1,4 +1,4 @@
-import type { Drive, Protocol } from '../drive/drive';
+import type { Drive, Effect, Protocol } from '../drive/drive';
 import type { Clock } from '../link/clock';
 import { DriveFailure, Failure, type FailureKind, kindOf, messageOf, Skip, SpecError } from '../measure/failure';
 import { describeRange, describeValue, type Measurement, measure, type Range } from '../measure/range';
@@ -58,7 +58,12 @@ export class Scenario {
     readonly plan: Plan,
     seed: number,
   ) {
-    this.session = new Session(rig, seed, (error) => this.closed || this.end(error));
+    this.session = new Session(
+      rig,
+      seed,
+      () => plan.allDrives,
+      (error) => this.closed || this.end(error),
+    );
   }
 
   /** How it stands so far. */
@@ -97,6 +102,12 @@ export class Scenario {
   driver<Driver extends Drive>(protocol: Pick<Protocol, 'name' | 'title'> & { connect(port: never): Driver }): Driver {
     this.plan.requireProtocol(protocol);
     return this.drive as Driver;
+  }
+
+  /** Passes the interlock of whichever drive the effect reaches, which is then made safe at the end too. */
+  async permit(effect: Effect): Promise<void> {
+    const reached = this.plan.will(effect);
+    if (reached) (await this.session.connect(reached)).permit(effect);
   }
 
   /** Records a measurement, and fails if it is out of range. The value is in the base unit of the range's kind. */

@@ -1,0 +1,22 @@
+/** A whole number of 64 bits is a string, since JSON's numbers cannot hold it. */
+export type DecodedValue = number | string | boolean | readonly DecodedValue[];
+
+/** One frame of recorded traffic, as named values. */
+export interface Decoded<Message> {
+  readonly message: Message;
+  /** `speed`; or `noise`, `bad checksum` or `unknown` for what is not a sound frame of the protocol. */
+  readonly name: string;
+  /** Left out where the recording cannot tell. */
+  readonly direction?: 'to-drive' | 'from-drive';
+  readonly values: Readonly<Record<string, DecodedValue>>;
+  /** For the values that have one. */
+  readonly units: Readonly<Record<string, string>>;
+}
+
+/** Reads a recording from its start. What it finds does not depend on how bytes are cut, and it holds little. */
+export interface Decoder<Message> {
+  /** `direction` is given where the recording has it. */
+  push(message: Message, direction?: Decoded<Message>['direction']): Decoded<Message>[];
+  /** What is left when the recording ends. */
+  end(): Decoded<Message>[];
+}
