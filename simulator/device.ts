@@ -20,6 +20,8 @@ export interface Device<Message> {
   motors(): readonly Motor[];
   /** Changes the surroundings of every motor, from `clock.now()` on. */
   change(surroundings: Partial<Surroundings>): void;
+  /** Switches the device off and on at `clock.now()`. RAM is lost and ROM kept; shafts coast on, in the same surroundings. */
+  powerCycle(): void;
   /** Drops the device's timers. */
   close(): void;
 }

@@ -27,6 +27,8 @@ const dragStiffness = 0.2;
 export class Motor {
   readonly surroundings: Surroundings;
   bridgeOn = false;
+  /** The friction of the drive's own holding brake, while that is locked. */
+  brakeNm = 0;
   iqA = 0;
   idA = 0;
   /** What the speed sensor says, noise included. */
@@ -134,7 +136,7 @@ export class Motor {
   step(): void {
     const { parameters, surroundings, kept, radSPerNm } = this;
     const radSPerA = surroundings.blocked ? 0 : parameters.torqueConstant * radSPerNm;
-    const frictionRadS = (parameters.dryFriction + surroundings.loadNm) * radSPerNm;
+    const frictionRadS = (parameters.dryFriction + surroundings.loadNm + this.brakeNm) * radSPerNm;
     const before = surroundings.blocked ? 0 : this.radS;
     let lossW = 0;
     if (this.bridgeOn) {

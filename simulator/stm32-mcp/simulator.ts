@@ -14,14 +14,23 @@ import { Receiver } from './receiver';
 import { defaultFullScaleA, RegisterBank } from './register-bank';
 import { type Stm32Values, stm32Settings } from './settings';
 
-function assemble(bench: Bench<Uint8Array>, parts: Stm32Parts): Device<Uint8Array> {
-  const bankOf = (index: number): RegisterBank =>
-    new RegisterBank(new Axis(new Motor(parts.settings, new Noise(bench.seed, index)), parts));
-  const others = Array.from({ length: (parts.settings.motors ?? 1) - 1 }, (_, index) => bankOf(index + 1));
-  const banks = [bankOf(0), ...others] as const;
-  const axes = banks.map(({ axis }) => axis);
-  const motors = axes.map(({ motor }) => motor);
+/** Everything that a loss of power wipes. The SDK keeps nothing in flash. */
+function boot(
+  bench: Bench<Uint8Array>,
+  parts: Stm32Parts,
+  [first, ...others]: readonly [Motor, ...Motor[]],
+): { axes: readonly Axis[]; receiver: Receiver } {
+  const bankOf = (motor: Motor): RegisterBank => new RegisterBank(new Axis(motor, parts));
+  const banks = [bankOf(first), ...others.map(bankOf)] as const;
   const receiver = new Receiver(bench, parts.traits, parts.intercept(new Dispatcher(parts, banks).answer));
+  return { axes: banks.map(({ axis }) => axis), receiver };
+}
+
+function assemble(bench: Bench<Uint8Array>, parts: Stm32Parts): Device<Uint8Array> {
+  const motorOf = (index: number): Motor => new Motor(parts.settings, new Noise(bench.seed, index));
+  const others = Array.from({ length: (parts.settings.motors ?? 1) - 1 }, (_, index) => motorOf(index + 1));
+  const motors = [motorOf(0), ...others] as const;
+  let { axes, receiver } = boot(bench, parts, motors);
   const ticker = new Ticker(bench.clock, (uptimeMs) => {
     for (const axis of axes) axis.tick(uptimeMs);
   });
@@ -38,6 +47,12 @@ function assemble(bench: Bench<Uint8Array>, parts: Stm32Parts): Device<Uint8Arra
     change(surroundings) {
       ticker.catchUp();
       for (const motor of motors) Object.assign(motor.surroundings, surroundings);
+    },
+    powerCycle() {
+      ticker.catchUp();
+      receiver.reset();
+      for (const motor of motors) motor.release();
+      ({ axes, receiver } = boot(bench, parts, motors));
     },
     close() {
       ticker.close();
