@@ -62,8 +62,11 @@ export class Plan {
   }
 
   requireSimulator(): void {
-    if (!this.drive.link.simulated)
-      throw new Skip(`It needs the simulator, and the drive "${this.drive.name}" is on a real link.`);
+    const { name, link } = this.drive;
+    if (link.simulated) return;
+    // The rest of the scenario was not written for this drive, and is not held to its limits.
+    this.current = undefined;
+    throw new Skip(`It needs the simulator, and the drive "${name}" is on a real link.`);
   }
 
   /** For a sentence that belongs to one protocol. */
