@@ -7,9 +7,16 @@ import { reportCommand } from './report';
 import { runCommand } from './run';
 import { simCommand } from './sim';
 import { speedCommand } from './speed';
+import { stopCommand } from './stop';
 
 /** Each adds one command. Its action sets `process.exitCode`, and imports what is heavy only when it runs. */
-const commands: readonly ((program: Command) => void)[] = [runCommand, reportCommand, simCommand, speedCommand];
+const commands: readonly ((program: Command) => void)[] = [
+  runCommand,
+  reportCommand,
+  simCommand,
+  stopCommand,
+  speedCommand,
+];
 
 async function main(): Promise<void> {
   const program = new Command('drivespec')

@@ -10,6 +10,7 @@ interface Flags {
   readonly drive?: string;
   readonly tags?: readonly string[];
   readonly name?: readonly string[];
+  readonly steps?: readonly string[];
   readonly out: string;
   readonly seed: number;
   readonly failFast?: boolean;
@@ -35,6 +36,7 @@ async function run(paths: readonly string[], flags: Flags): Promise<void> {
     selection: { paths: named, tags: flags.tags?.map((tags) => `(${tags})`).join(' and '), names: flags.name },
     rigFile: flags.rig,
     driveName: flags.drive,
+    stepFiles: flags.steps,
     seed: flags.seed,
     failFast: flags.failFast,
     folder: flags.out,
@@ -54,6 +56,7 @@ export function runCommand(program: Command): void {
     .option('--drive <name>', 'the drive that "Given a drive" takes')
     .option('--tags <expression>', 'run only scenarios whose tags match, such as "not @manual-only"', repeated)
     .option('--name <pattern>', 'run only scenarios whose name matches this regular expression', repeated)
+    .option('--steps <glob>', 'load your own TypeScript or JavaScript steps; may be repeated', repeated)
     .option('--ready-made', 'run the specs that come with drivespec')
     .option('--fail-fast', 'skip the rest after the first failure')
     .option('--seed <n>', "the seed of the simulators' noise", wholeNumber(0, 2 ** 32 - 1), 1)

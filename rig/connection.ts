@@ -7,6 +7,7 @@ import { messageOf, RigError } from '../measure/failure';
 import { type CanFrame, formatMessage } from '../protocol/can';
 import { permit } from './interlock';
 import { LimitWatch } from './limit-watch';
+import type { OpenRig } from './open-rig';
 import type { DriveConfig } from './rig';
 import { safeStop } from './safe-stop';
 
@@ -21,6 +22,7 @@ export interface Attachment {
 export interface Host {
   readonly clock: Clock;
   readonly trace: Trace;
+  readonly rig: Pick<OpenRig, 'attach' | 'guard'>;
   /** Ends the scenario, from outside any step. */
   fail(error: unknown): void;
 }
@@ -28,8 +30,15 @@ export interface Host {
 /** A stop that could not be confirmed. Nothing more may run on the rig. */
 export class StopError extends RigError {}
 
+export function unconfirmedStop({ name, link }: DriveConfig, why: string): StopError {
+  return new StopError(
+    `THE MOTOR MAY STILL BE RUNNING: the stop of the drive "${name}" (${link.address}) could not be confirmed. Cut its power. ${why}`,
+  );
+}
+
 /** Restoring settings and the last stop attempt get this long beyond the drive's stopTimeout. */
 const graceMs = 10_000;
+const reopenMs = 1000;
 
 const show = (message: unknown): string => formatMessage(message as Uint8Array | CanFrame);
 
@@ -41,12 +50,13 @@ export class Connection {
   private readonly watch: LimitWatch;
   private readonly restores = new Map<string, ((driver: never) => Promise<void>) | undefined>();
   private touched = false;
+  private lost = false;
   private quiet: Promise<unknown> | undefined;
   private readonly busy = new Set<Promise<unknown>>();
 
   constructor(
     readonly config: DriveConfig,
-    readonly attachment: Attachment,
+    public attachment: Attachment,
     private readonly host: Host,
   ) {
     this.port = this.openPort(false);
@@ -62,6 +72,7 @@ export class Connection {
   /** Passes the interlock, and marks the drive as one to be made safe. */
   permit(effect: Effect): void {
     permit(this.config, effect);
+    if (!this.touched) this.host.rig.guard(this.config, 'arm');
     this.touched = true;
     this.watch.note(effect);
   }
@@ -98,9 +109,17 @@ export class Connection {
 
   /** Stops the drive and restores its settings, if anything but reads was sent or `always`. Gives what went wrong. */
   async makeSafe(always = false): Promise<RigError | undefined> {
-    const { config } = this;
+    const { config, host } = this;
     if (!this.touched && !always) return undefined;
-    this.host.trace.remark(config.name, 'safe stop');
+    host.trace.remark(config.name, 'safe stop');
+    let problem = await this.stopAndRestore();
+    if (problem && this.lost && (await this.reopen())) problem = await this.stopAndRestore();
+    host.rig.guard(config, 'disarm');
+    return problem;
+  }
+
+  private async stopAndRestore(): Promise<RigError | undefined> {
+    const { config } = this;
     let stopped = false;
     const problems = await this.withTeardownDriver(async (driver, clock) => {
       const unconfirmed = await safeStop(driver, clock, config);
@@ -109,12 +128,25 @@ export class Connection {
       return stopped ? this.restore(driver) : unconfirmed;
     }).catch((error: unknown) => [messageOf(error)]);
     if (problems.length === 0) return undefined;
-    const drive = `the drive "${config.name}" (${config.link.address})`;
-    if (stopped)
-      return new RigError(`The motor has stopped, but ${drive} did not get its settings back. ${problems.join(' ')}`);
-    return new StopError(
-      `THE MOTOR MAY STILL BE RUNNING: the stop of ${drive} could not be confirmed. Cut its power. ${problems.join(' ')}`,
+    if (!stopped) return unconfirmedStop(config, problems.join(' '));
+    return new RigError(
+      `The motor has stopped, but the drive "${config.name}" did not get its settings back. ${problems.join(' ')}`,
     );
+  }
+
+  /** A USB adapter that a motor's noise has reset, or a dropped TCP connection, is often back within moments. */
+  private async reopen(): Promise<boolean> {
+    const { config, host } = this;
+    if (config.link.simulated) return false;
+    const overdue = host.clock.sleep(reopenMs);
+    for (const deadlineMs = host.clock.now() + reopenMs; host.clock.now() < deadlineMs; await host.clock.sleep(50)) {
+      const fresh = await Promise.race([host.rig.attach(config, config.link).catch(() => {}), overdue]);
+      if (!fresh) continue;
+      host.trace.remark(config.name, 'the link is open again');
+      this.attachment = { ...this.attachment, link: fresh.link };
+      return true;
+    }
+    return false;
   }
 
   /** Runs `work` on a driver of its own, which no step can reach, and gives up on it at a deadline. */
@@ -152,7 +184,10 @@ export class Connection {
         if (!tracesItself) trace('received', message);
         for (const listener of listeners) listener(message);
       },
-      lost: (error) => forTeardown || host.fail(error),
+      lost: (error) => {
+        this.lost = true;
+        if (!forTeardown) host.fail(error);
+      },
     });
     return {
       name,

@@ -1,5 +1,7 @@
 import type { Link } from '../link/link';
+import type { RigError } from '../measure/failure';
 import type { Attachment } from './connection';
+import { Guardian } from './guardian';
 import type { DriveConfig, HardwareLink, Rig } from './rig';
 
 /** A rig in use. Each real link is opened when it is first needed, and stays open until the rig is closed. */
@@ -9,14 +11,28 @@ export class OpenRig {
   /** Set when a stop could not be confirmed: nothing more may run. */
   haltedBy: string | undefined;
 
-  constructor(readonly rig: Rig) {}
+  private guardian: Guardian | undefined;
 
-  async attach({ name }: DriveConfig, hardware: HardwareLink): Promise<Attachment> {
-    const link = await this.open(hardware);
+  /** `onFault` hears of a failure of the rig that no step would notice. */
+  constructor(
+    readonly rig: Rig,
+    private readonly options: { readonly guarded: boolean; onFault?(error: RigError): void },
+  ) {}
+
+  async attach(config: DriveConfig, hardware: HardwareLink): Promise<Attachment> {
+    const { name } = config;
+    const guardian = this.startGuardian();
+    guardian?.know(config);
+    const [link] = await Promise.all([this.open(hardware), guardian?.ready]);
     const known = this.attachments.get(name);
     const attachment = known?.link === link ? known : { link };
     this.attachments.set(name, attachment);
     return attachment;
+  }
+
+  /** Says whether the guardian has to stop this drive if the process dies now. */
+  guard({ name, link }: DriveConfig, order: 'arm' | 'disarm'): void {
+    if (!link.simulated) this.guardian?.tell({ order, name });
   }
 
   /** Closes every link and forgets the devices. The next use opens them again. */
@@ -25,6 +41,17 @@ export class OpenRig {
     this.links.clear();
     this.attachments.clear();
     await Promise.allSettled(links.map(async (link) => (await link).close()));
+    await this.guardian?.dismiss();
+    this.guardian = undefined;
+  }
+
+  private startGuardian(): Guardian | undefined {
+    if (!this.options.guarded) return undefined;
+    this.guardian ??= new Guardian((error) => {
+      this.guardian = undefined;
+      this.options.onFault?.(error);
+    });
+    return this.guardian;
   }
 
   private open({ type, address, settings }: HardwareLink): Promise<Link<unknown>> {

@@ -48,7 +48,12 @@ export class Session {
       ? { link: this.simulation.start(config), identity: simulatedIdentities.get(config) }
       : await this.rig.attach(config, link);
     if (this.over) throw this.over;
-    const connection = new Connection(config, attachment, { clock: this.timeline, trace: this.trace, fail: this.fail });
+    const connection = new Connection(config, attachment, {
+      clock: this.timeline,
+      trace: this.trace,
+      fail: this.fail,
+      rig: this.rig,
+    });
     this.connections.set(config.name, connection);
     return connection;
   }

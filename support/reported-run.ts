@@ -13,6 +13,8 @@ import { runSuite, type SuiteOptions } from './suite';
 export interface ReportedRunOptions extends SuiteOptions, Omit<RunOptions, 'rig'> {
   readonly selection: Selection;
   readonly rigFile?: string;
+  /** Globs. */
+  readonly stepFiles?: readonly string[];
   readonly folder: string;
   readonly toolVersion: string;
 }
@@ -58,7 +60,12 @@ export async function runAndReport(
     console.start(start, specs?.length ?? 0);
     if (run && specs) {
       await noting(async () => {
-        for await (const result of runSuite(specs, await StepLibrary.load(sentences), run, options)) {
+        for await (const result of runSuite(
+          specs,
+          await StepLibrary.load(sentences, options.stepFiles),
+          run,
+          options,
+        )) {
           console.scenario(result);
           output.add(result);
         }

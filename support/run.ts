@@ -1,4 +1,4 @@
-import { messageOf } from '../measure/failure';
+import { kindOf, messageOf } from '../measure/failure';
 import type { RunProblem } from '../results/model';
 import { OpenRig } from '../rig/open-rig';
 import { builtInRig, driveNamed, type Rig } from '../rig/rig';
@@ -29,7 +29,7 @@ export class Run {
 
   constructor(readonly options: RunOptions) {
     if (options.driveName !== undefined) driveNamed(options.rig, options.driveName);
-    this.rig = new OpenRig(options.rig);
+    this.rig = new OpenRig(options.rig, { guarded: true, onFault: (error) => this.crash(error) });
   }
 
   plan({ uri, tags }: Identity): Plan {
@@ -60,7 +60,10 @@ export class Run {
   crash(error: unknown): void {
     if (this.current) this.current.end(error);
     else
-      this.problems.push({ blame: 'spec', message: `An error was thrown outside any scenario: ${messageOf(error)}` });
+      this.problems.push({
+        blame: kindOf(error) === 'rig' ? 'rig' : 'spec',
+        message: `Outside any scenario: ${messageOf(error)}`,
+      });
   }
 
   /** Makes the rig safe, if a scenario is still running, and closes it. */

@@ -4,6 +4,7 @@ import type { ScenarioResult, Status, StepResult } from '../results/model';
 import { CucumberRuntime } from './cucumber-runtime';
 import type { Spec } from './features';
 import { defineGlue, planStep } from './glue';
+import { loadOwnSteps } from './own-steps';
 import type { Plan } from './plan';
 import type { Run } from './run';
 import { type Outcome, outcomeOf, type Scenario } from './scenario';
@@ -48,7 +49,7 @@ export class StepLibrary {
     private readonly running: Map<object, Scenario>,
   ) {}
 
-  static async load(sentences: readonly Sentence[], loadOwnSteps?: () => Promise<void>): Promise<StepLibrary> {
+  static async load(sentences: readonly Sentence[], stepFiles: readonly string[] = []): Promise<StepLibrary> {
     const running = new Map<object, Scenario>();
     let byCode = new Map<unknown, Sentence>();
     const runtime = await CucumberRuntime.load(async () => {
@@ -57,7 +58,7 @@ export class StepLibrary {
         begin: ({ pickle }) => running.get(pickle) as Scenario,
         finish: async () => {},
       });
-      await loadOwnSteps?.();
+      for (const pattern of stepFiles) await loadOwnSteps(pattern);
     });
     return new StepLibrary(runtime, byCode, running);
   }

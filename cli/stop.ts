@@ -1,0 +1,36 @@
+import type { Command } from 'commander';
+import { exitCodes } from '../measure/failure';
+import { examples } from './options';
+
+const patienceMs = 500;
+
+async function stop(flags: { readonly rig: string; readonly drive?: string }): Promise<void> {
+  const [{ readRigFile }, { driveNamed }, { stopDrives }, { harmless }] = await Promise.all([
+    import('../rig/rig-file'),
+    import('../rig/rig'),
+    import('../rig/stop-drives'),
+    import('../results/plain-text'),
+  ]);
+  const rig = readRigFile(flags.rig);
+  const drives = flags.drive === undefined ? rig.drives : [driveNamed(rig, flags.drive)];
+  const real = drives.filter(({ link }) => !link.simulated);
+  // A stop that has begun is seen through: it has a deadline of its own.
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => {});
+  const problems = await stopDrives(real, patienceMs);
+  for (const drive of drives) {
+    const problem = problems[real.indexOf(drive)];
+    if (problem) process.exitCode = exitCodes.rig;
+    const line = `${drive.name}: ${problem ?? (drive.link.simulated ? 'simulated, so there is nothing to stop' : 'stopped, and confirmed')}`;
+    console[problem ? 'error' : 'log'](harmless(line));
+  }
+}
+
+export function stopCommand(program: Command): void {
+  program
+    .command('stop')
+    .description('make every drive of a rig safe')
+    .requiredOption('--rig <file>', 'the rig file')
+    .option('--drive <name>', 'only this drive')
+    .addHelpText('after', examples('drivespec stop --rig bench.yaml'))
+    .action(stop);
+}

@@ -1,0 +1,31 @@
+// The guardian: a process that outlives the runner just long enough to stop the drives that it left in use.
+import { createInterface } from 'node:readline';
+import type { Order } from './guardian';
+import { type DriveConfig, readDrive } from './rig';
+import { stopDrives } from './stop-drives';
+
+const patienceMs = 3000;
+
+async function guard(): Promise<void> {
+  const drives = new Map<string, DriveConfig>();
+  const armed = new Set<string>();
+  process.stdout.write('ready\n');
+  for await (const line of createInterface({ input: process.stdin })) {
+    const order: Order = JSON.parse(line);
+    if (order.order === 'know') drives.set(order.name, readDrive(order.name, order.written));
+    else armed[order.order === 'arm' ? 'add' : 'delete'](order.name);
+  }
+  const left = [...drives.values()].filter(({ name }) => armed.has(name));
+  const outcomes = await stopDrives(left, patienceMs);
+  for (const [index, { name }] of left.entries()) {
+    console.error(
+      `drivespec: the run ended abruptly. ${outcomes[index] ?? `Its guardian has stopped the drive "${name}".`}`,
+    );
+  }
+}
+
+process.title = 'drivespec guardian';
+// Whoever ends the runner may signal every process of the job, and may no longer be reading its output.
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => {});
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+void guard().then(() => process.exit());

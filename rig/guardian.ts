@@ -1,0 +1,58 @@
+import { type ChildProcess, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { extname, join } from 'node:path';
+import { messageOf, RigError } from '../measure/failure';
+import type { DriveConfig } from './rig';
+
+/** A line of JSON on the guardian's standard input. It stops every drive that is armed when that input ends. */
+export type Order =
+  | { readonly order: 'know'; readonly name: string; readonly written: DriveConfig['written'] }
+  | { readonly order: 'arm' | 'disarm'; readonly name: string };
+
+const extension = extname(__filename);
+
+/** The runner's side of the process that stops the drives if the runner is killed or crashes. */
+export class Guardian {
+  private readonly child: ChildProcess;
+  private readonly known = new Set<string>();
+  private readonly ended: Promise<unknown>;
+  private dismissed = false;
+  /** Resolves once it could act at once. */
+  readonly ready: Promise<void>;
+
+  constructor(onDeath: (error: RigError) => void) {
+    const loader = extension === '.ts' ? ['--require', require.resolve('ts-node/register/transpile-only')] : [];
+    // Detached, it survives Ctrl-C, a closed terminal and a signal to the whole process group.
+    this.child = spawn(process.execPath, [...loader, join(__dirname, `guardian-process${extension}`)], {
+      detached: true,
+      windowsHide: true,
+      stdio: ['pipe', 'pipe', 'inherit'],
+    });
+    this.child.stdin?.on('error', () => {});
+    this.ended = once(this.child, 'exit').then(([code, signal]) => signal ?? `exit code ${code}`, messageOf);
+    const died = this.ended.then(
+      (how) => new RigError(`The guardian, which stops the drives if this process dies, has itself ended (${how}).`),
+    );
+    this.ready = Promise.race([
+      once(this.child.stdout as NodeJS.EventEmitter, 'data').then(() => {}),
+      died.then((error) => Promise.reject(error)),
+    ]);
+    void died.then((error) => this.dismissed || onDeath(error));
+  }
+
+  know({ name, written }: DriveConfig): void {
+    if (!this.known.has(name)) this.tell({ order: 'know', name, written });
+    this.known.add(name);
+  }
+
+  /** The line is in the pipe when this returns, so a kill just after it cannot lose it. */
+  tell(order: Order): void {
+    this.child.stdin?.write(`${JSON.stringify(order)}\n`);
+  }
+
+  async dismiss(): Promise<void> {
+    this.dismissed = true;
+    this.child.stdin?.end();
+    await this.ended;
+  }
+}
