@@ -1,0 +1,109 @@
+import type { Decoded, Decoder } from '../decoder';
+import { type Category, categories, type Direction } from './categories';
+import { namedValues, printedText } from './describe';
+import { type CrcOrder, crcFits, longestFrame, otherOrder, shapeAt } from './frame';
+import { FrameReader, type FrameSink } from './reader';
+
+type Found = Decoded<Uint8Array>;
+
+/** Longer noise is given in pieces, so that little is held. */
+const longestNoise = 256;
+
+const unitsOf = new Map(
+  Object.values(categories)
+    .flat()
+    .map((category) => [
+      category,
+      Object.fromEntries(category.fields.flatMap(({ name, unit }) => (unit ? [[name, unit]] : []))),
+    ]),
+);
+
+/** One direction of a recording. */
+class Stream implements FrameSink {
+  private readonly reader: FrameReader;
+  private readonly rest = new Uint8Array(longestNoise + longestFrame);
+  private restCount = 0;
+  private found: Found[] = [];
+
+  constructor(
+    private readonly direction: Direction,
+    private readonly order: CrcOrder,
+  ) {
+    this.reader = new FrameReader(direction, order, this);
+  }
+
+  /** With no chunk, the recording has ended. */
+  read(chunk?: Uint8Array): Found[] {
+    this.found = [];
+    // A plain view, since the `slice` of a Buffer does not copy.
+    if (chunk) this.reader.push(new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.length));
+    else {
+      this.reader.end();
+      this.sortRest(this.restCount);
+    }
+    return this.found;
+  }
+
+  frame(category: Category, bytes: Uint8Array, from: number, to: number): void {
+    if (this.restCount > 0) this.sortRest(this.restCount);
+    const message = bytes.slice(from, to);
+    this.add(message, category.name, namedValues({ category, bytes: message }), unitsOf.get(category));
+  }
+
+  noise(bytes: Uint8Array, from: number, to: number): void {
+    for (let at = from; at < to; at++) {
+      this.rest[this.restCount++] = bytes[at] ?? 0;
+      if (this.restCount === this.rest.length) this.sortRest(longestNoise);
+    }
+  }
+
+  private add(message: Uint8Array, name: string, values: Found['values'], units: Found['units'] = {}): void {
+    this.found.push({ message, name, direction: this.direction, values, units });
+  }
+
+  /** Tells damaged frames from mere noise, in at least the first `count` bytes that were no sound frame. */
+  private sortRest(count: number): void {
+    const rest = this.rest.subarray(0, this.restCount);
+    let [from, at] = [0, 0];
+    const addNoise = (): void => {
+      if (from === at) return;
+      const text = printedText(rest.subarray(from, at));
+      this.add(rest.slice(from, at), 'noise', text === undefined ? {} : { text });
+    };
+    while (at < count) {
+      const damaged = shapeAt(rest, at, this.direction);
+      if (!damaged) {
+        at++;
+        continue;
+      }
+      addNoise();
+      const { category, bytes } = damaged;
+      const fitsCrcOrder = otherOrder(this.order);
+      const hint = crcFits(bytes, 0, bytes.length, fitsCrcOrder) && { fitsCrcOrder };
+      this.add(bytes.slice(), 'bad checksum', { category: category.name, ...hint });
+      at += bytes.length;
+      from = at;
+    }
+    addNoise();
+    rest.copyWithin(0, at);
+    this.restCount -= at;
+  }
+}
+
+export interface AlientekDecoderOptions {
+  /** Of bytes whose direction the recording does not give. By default `from-drive`. */
+  readonly direction?: Direction;
+  /** By default `high-first`. */
+  readonly crcOrder?: CrcOrder;
+}
+
+export function alientekDecoder({
+  direction: assumed = 'from-drive',
+  crcOrder = 'high-first',
+}: AlientekDecoderOptions = {}): Decoder<Uint8Array> {
+  const streams = { 'to-drive': new Stream('to-drive', crcOrder), 'from-drive': new Stream('from-drive', crcOrder) };
+  return {
+    push: (chunk, direction = assumed) => streams[direction].read(chunk),
+    end: () => Object.values(streams).flatMap((stream) => stream.read()),
+  };
+}

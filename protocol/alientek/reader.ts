@@ -1,0 +1,95 @@
+import type { Category, Direction } from './categories';
+import { type CrcOrder, categoryByCode, crcFits, head, longestFrame, overhead, tail } from './frame';
+
+/** Takes every byte once, in order. `bytes` is only lent: copy what is to be kept. */
+export interface FrameSink {
+  frame(category: Category, bytes: Uint8Array, from: number, to: number): void;
+  noise(bytes: Uint8Array, from: number, to: number): void;
+}
+
+/**
+ * Finds the frames in a stream that has no lengths and no escaping. The frame that starts first wins, so a frame
+ * inside another's data is data. After a false start the search goes on from the very next byte.
+ */
+export class FrameReader {
+  /** The start of what may be a frame, with room for enough of the next chunk to settle it. */
+  private readonly held = new Uint8Array(2 * longestFrame);
+  private heldCount = 0;
+  private readonly byCode: readonly (Category | undefined)[];
+
+  constructor(
+    direction: Direction,
+    private readonly order: CrcOrder,
+    private readonly sink: FrameSink,
+  ) {
+    this.byCode = categoryByCode[direction];
+  }
+
+  /** How many bytes wait for the rest of their frame. */
+  get waiting(): number {
+    return this.heldCount;
+  }
+
+  push(chunk: Uint8Array): void {
+    const { held, heldCount } = this;
+    let from = 0;
+    if (heldCount > 0) {
+      const taken = Math.min(chunk.length, longestFrame);
+      for (let index = 0; index < taken; index++) held[heldCount + index] = chunk[index] ?? 0;
+      const settled = this.scan(held, 0, heldCount + taken, 0);
+      if (taken === chunk.length) {
+        this.hold(held, settled, heldCount + taken);
+        return;
+      }
+      from = settled - heldCount;
+    }
+    this.hold(chunk, this.scan(chunk, from, chunk.length, 0), chunk.length);
+  }
+
+  /** For a line that has gone quiet: gives up a start that holds a whole frame back. A frame that is only late is kept. */
+  release(): void {
+    const { held, heldCount } = this;
+    let last = heldCount - overhead;
+    while (last > 0 && !this.isFrame(held, last, heldCount)) last--;
+    if (last > 0) this.hold(held, this.scan(held, 0, heldCount, last), heldCount);
+  }
+
+  /** No more will come. */
+  end(): void {
+    this.scan(this.held, 0, this.heldCount, this.heldCount);
+    this.heldCount = 0;
+  }
+
+  private isFrame(bytes: Uint8Array, at: number, to: number): boolean {
+    const category = bytes[at] === head ? this.byCode[bytes[at + 1] ?? 0] : undefined;
+    const end = at + (category?.size ?? to) + overhead;
+    return end <= to && bytes[end - 1] === tail && crcFits(bytes, at, end, this.order);
+  }
+
+  private hold(bytes: Uint8Array, from: number, to: number): void {
+    for (let at = from; at < to; at++) this.held[at - from] = bytes[at] ?? 0;
+    this.heldCount = to - from;
+  }
+
+  /** Gives the place of the first unfinished start. One that lies before `waitFrom` is not waited for. */
+  private scan(bytes: Uint8Array, from: number, to: number, waitFrom: number): number {
+    const { byCode, order, sink } = this;
+    let noiseFrom = from;
+    let at = from;
+    for (; at < to; at++) {
+      if (bytes[at] !== head) continue;
+      if (at + 1 === to && at >= waitFrom) break;
+      const category = byCode[bytes[at + 1] ?? 0];
+      if (!category) continue;
+      const end = at + category.size + overhead;
+      if (end > to && at >= waitFrom) break;
+      if (end > to || bytes[end - 1] !== tail || !crcFits(bytes, at, end, order)) continue;
+      if (noiseFrom < at) sink.noise(bytes, noiseFrom, at);
+      sink.frame(category, bytes, at, end);
+      noiseFrom = end;
+      at = end - 1;
+    }
+    if (noiseFrom < at) sink.noise(bytes, noiseFrom, at);
+    return at;
+  }
+}
