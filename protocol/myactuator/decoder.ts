@@ -1,0 +1,157 @@
+import type { CanFrame } from '../can';
+import type { Decoded, DecodedValue, Decoder } from '../decoder';
+import { type Command, commands, fourTorques } from './commands';
+import { type Fields, readFields } from './fields';
+import { commandIn, commandNamed, groupCanId, idIn, isWhole, modelIn, motorOf, refusalIn } from './messages';
+import { accelerations, type Dialect, errorsIn, gains, modeName } from './names';
+
+type Direction = NonNullable<Decoded<CanFrame>['direction']>;
+type Found = Decoded<CanFrame>;
+
+const unitTables = new Map<Fields, Record<string, string>>();
+
+function unitsOf(fields: Fields): Record<string, string> {
+  let units = unitTables.get(fields);
+  if (!units) {
+    units = Object.fromEntries(Object.entries(fields).flatMap(([name, { unit }]) => (unit ? [[name, unit]] : [])));
+    unitTables.set(fields, units);
+  }
+  return units;
+}
+
+/** One frame of a known command, with names in place of codes. */
+export function decodeFrame(dialect: Dialect, command: Command, message: CanFrame, direction: Direction): Found {
+  const { data } = message;
+  const isReply = direction === 'from-drive';
+  const fields = isReply ? command.reply : command.request;
+  const motor = motorOf(message, 0x140) ?? motorOf(message, 0x240) ?? 'all';
+  const refusal = isReply && command.kind === 'motion' ? refusalIn(dialect, command, data) : undefined;
+  if (refusal !== undefined) {
+    const refused = errorsIn(dialect, refusal)[0]?.name ?? '';
+    return { message, name: command.name, direction, values: { motor, refused }, units: {} };
+  }
+  const numbers = readFields(data, fields);
+  const values: Record<string, DecodedValue> = { motor, ...numbers };
+  const { mode, errors, brakeReleased, index, id, gain } = numbers;
+  if (mode !== undefined) values.mode = modeName(dialect, mode);
+  if (errors !== undefined) values.errors = errorsIn(dialect, errors).map(({ name }) => name);
+  if (brakeReleased !== undefined) values.brakeReleased = brakeReleased !== 0;
+  if (id !== undefined) values.id = idIn(numbers);
+  if (gain !== undefined && !Number.isFinite(gain)) values.gain = String(gain);
+  if (index !== undefined && command.code !== 0x20) {
+    values.of =
+      (command.code < 0x40 ? gains.find((one) => one.index === index)?.name : accelerations[index]) ?? 'unknown';
+  }
+  if (isReply && command.name === 'read model') values.model = modelIn(data);
+  return { message, name: command.name, direction, values, units: unitsOf(fields) };
+}
+
+export function decodeGroupTorque(message: CanFrame): Found {
+  const values = readFields(message.data, fourTorques);
+  return { message, name: 'four torques', direction: 'to-drive', values, units: unitsOf(fourTorques) };
+}
+
+/** `speed: motor 1, speed 360 dps` */
+export function describe({ name, values, units }: Found): string {
+  const parts = Object.entries(values).map(([key, value]) => {
+    const text = typeof value === 'number' ? Number(value.toPrecision(10)) : String(value) || 'none';
+    return `${key} ${text} ${units[key] ?? ''}`.trim();
+  });
+  return parts.length > 0 ? `${name}: ${parts.join(', ')}` : name;
+}
+
+/** The bytes that each V2 request uses. A frame with any other byte set can only be a reply. */
+const requestBytes = new Map(
+  commands.v2.map((command) => {
+    const used = Object.values(command.request).flatMap(({ at, type }) =>
+      Array.from({ length: Number(type.slice(1)) / 8 }, (_, offset) => at + offset),
+    );
+    return [command, new Set([0, ...used, ...(command.flag ? [2] : [])])];
+  }),
+);
+
+/** How many frames wait for a reply to show the dialect, before V2 is assumed. */
+const mostHeld = 64;
+
+class MyActuatorDecoder implements Decoder<CanFrame> {
+  private held: [CanFrame, Direction | undefined][] = [];
+  /** By motor, the V2 request that has had no reply yet. */
+  private readonly asked = new Map<number, Command>();
+  private dialect: Dialect | undefined;
+
+  constructor(private readonly given: Dialect | undefined) {
+    this.dialect = given;
+  }
+
+  push(message: CanFrame, direction?: Direction): Found[] {
+    if (!this.given) this.learn(message, direction);
+    if (this.dialect && this.held.length === 0) return [this.decode(this.dialect, message, direction)];
+    this.held.push([message, direction]);
+    if (this.held.length >= mostHeld) this.dialect ??= 'v2';
+    return this.dialect ? this.end() : [];
+  }
+
+  end(): Found[] {
+    return this.held.splice(0).map(([message, direction]) => this.decode(this.dialect ?? 'v2', message, direction));
+  }
+
+  private learn(message: CanFrame, direction: Direction | undefined): void {
+    const { data } = message;
+    if (!isWhole(message)) return;
+    if (motorOf(message, 0x240) && commandIn('v4', data)) {
+      // V3 leaves D1 of its gain frames at 0, and V4 has an index there. Only V4 has a second temperature.
+      const code = data[0] ?? 0;
+      if (code >= 0x30 && code <= 0x32) this.dialect = data[1] ? 'v4' : 'v3';
+      else if (!commandIn('v3', data) || (code === 0x9a && data[2])) this.dialect = 'v4';
+      else if (this.dialect !== 'v4') this.dialect = 'v3';
+    } else if (direction === 'from-drive' && motorOf(message, 0x140)) this.dialect ??= 'v2';
+  }
+
+  private decode(dialect: Dialect, message: CanFrame, direction: Direction | undefined): Found {
+    const found = isWhole(message) && (dialect === 'v2' ? this.v2(message, direction) : this.sinceV3(dialect, message));
+    return found || { message, name: 'unknown', ...(direction && { direction }), values: {}, units: {} };
+  }
+
+  private v2(message: CanFrame, direction: Direction | undefined): Found | undefined {
+    if (message.id === groupCanId) {
+      for (const motor of [1, 2, 3, 4]) this.asked.set(motor, commandNamed('v2', 'torque'));
+      return decodeGroupTorque(message);
+    }
+    const motor = motorOf(message, 0x140);
+    if (!motor) return undefined;
+    const asked = this.asked.get(motor);
+    this.asked.delete(motor);
+    const command = asked?.answer === 'bare' && direction !== 'to-drive' ? asked : commandIn('v2', message.data);
+    if (!command) return undefined;
+    const used = requestBytes.get(command);
+    const isReply = direction
+      ? direction === 'from-drive'
+      : asked === command || message.data.some((byte, at) => byte !== 0 && !used?.has(at));
+    if (!isReply) this.asked.set(motor, command);
+    return decodeFrame('v2', command, message, isReply ? 'from-drive' : 'to-drive');
+  }
+
+  private sinceV3(dialect: Dialect, message: CanFrame): Found | undefined {
+    const { id, data } = message;
+    const isGain = !this.given && (data[0] ?? 0) >= 0x30 && (data[0] ?? 0) <= 0x32;
+    const told = isGain ? (data[1] ? 'v4' : 'v3') : dialect;
+    const command =
+      commandIn(told, data) ?? (this.given ? undefined : (commandIn('v4', data) ?? commandIn('v3', data)));
+    if (!command) return undefined;
+    if (id === command.canId) {
+      const isReply = command.flag ? data[7] !== 0 : this.asked.delete(0);
+      if (!isReply && !command.flag) this.asked.set(0, command);
+      return decodeFrame(told, command, message, isReply ? 'from-drive' : 'to-drive');
+    }
+    if (motorOf(message, 0x240)) return decodeFrame(told, command, message, 'from-drive');
+    return id === groupCanId || motorOf(message, 0x140) ? decodeFrame(told, command, message, 'to-drive') : undefined;
+  }
+}
+
+/**
+ * Reads recorded CAN traffic. With no dialect it is V3 or V4 once a reply comes on 0x240 + id, and otherwise V2,
+ * where a request and its reply share an id and are paired by their order.
+ */
+export function myActuatorDecoder({ dialect }: { readonly dialect?: Dialect | undefined } = {}): Decoder<CanFrame> {
+  return new MyActuatorDecoder(dialect);
+}
