@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { SpecError } from '../measure/failure';
+import type { DriveConfig } from '../rig/rig';
 import { examples, repeated, wholeNumber } from './options';
 
 interface Flags {
@@ -7,6 +8,10 @@ interface Flags {
   readonly baud: number;
   readonly tcp?: number;
   readonly host: string;
+  readonly slcan?: string;
+  readonly socketcan?: string;
+  readonly id?: readonly string[];
+  readonly dialect?: string;
   readonly firmware?: string;
   readonly defect?: readonly string[];
   readonly set?: readonly string[];
@@ -20,9 +25,17 @@ async function sim(protocol: string, flags: Flags): Promise<void> {
     if (key === undefined || value === undefined) throw new SpecError(`--set takes KEY=VALUE, not "${assignment}".`);
     return [key.trim(), value] as const;
   });
-  const drive = simulatedDrive(protocol, [['firmware', flags.firmware], ['defects', flags.defect], ...settings]);
-  const served = await serve(drive, flags, flags.seed);
-  console.log(`ready: simulated ${drive.protocol.name} drive on ${served.name}`);
+  if (flags.id && settings.some(([key]) => key === 'id')) throw new SpecError('Give --id or --set id=…, not both.');
+  const { firmware, defect: defects, dialect } = flags;
+  const driveWith = (id: string | undefined): DriveConfig => {
+    const given = Object.entries({ firmware, defects, dialect, id }).filter(([, value]) => value !== undefined);
+    return simulatedDrive(protocol, [...given, ...settings]);
+  };
+  const [firstId, ...otherIds] = flags.id ?? [];
+  const drives = [driveWith(firstId), ...otherIds.map(driveWith)] as const;
+  const served = await serve(drives, flags, flags.seed, ({ message }) => console.error(message));
+  const which = otherIds.length > 0 ? `drives ${drives.map(({ busId }) => busId).join(', ')}` : 'drive';
+  console.log(`ready: simulated ${drives[0].protocol.name} ${which} on ${served.name}`);
   for (const signal of ['SIGINT', 'SIGTERM'] as const) process.once(signal, () => void served.close());
   await served.ended;
 }
@@ -36,6 +49,10 @@ export function simCommand(program: Command): void {
     .option('--baud <n>', "the port's baud rate", wholeNumber(50), 115_200)
     .option('--tcp <port>', 'on this TCP port; 0 picks a free one', wholeNumber(0, 65_535))
     .option('--host <address>', 'the address to listen on', '127.0.0.1')
+    .option('--slcan <path>', 'behind a simulated SLCAN adapter on this serial port')
+    .option('--socketcan <interface>', 'on this Linux CAN interface')
+    .option('--id <n>', "the drive's id on the bus; repeat it for several drives", repeated)
+    .option('--dialect <name>', "the protocol's dialect, as in a rig file")
     .option('--firmware <name>', 'the firmware to play (default: manual)')
     .option('--defect <name>', 'a defect to build in; may be repeated', repeated)
     .option('--set <key=value>', 'a setting of the drive or its simulator, as in a rig file; may be repeated', repeated)
@@ -45,6 +62,7 @@ export function simCommand(program: Command): void {
       examples(
         'drivespec sim stm32-mcp --tcp 4001',
         'drivespec sim stm32-mcp --serial /dev/ttyUSB1 --firmware mcsdk-5.4 --set motors=2',
+        'drivespec sim myactuator --socketcan vcan0 --id 1 --id 2',
       ),
     )
     .action(sim);

@@ -59,6 +59,10 @@ export abstract class BaseLink<Message> implements Link<Message> {
     for (const entry of this.listeners) if (entry.active && !this.ended) entry.listener.message(message);
   }
 
+  protected report(error: RigError): void {
+    for (const entry of this.listeners) if (entry.active && !this.ended) entry.listener.trouble?.(error);
+  }
+
   protected lose(error: RigError): void {
     if (this.ended) return;
     this.ended = true;

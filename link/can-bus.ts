@@ -35,7 +35,7 @@ export class CanBus {
       const bits = (frame.extended ? 67 : 47) + 8 * frame.data.length;
       this.freeAtMs = Math.max(this.freeAtMs, nowMs) + (bits * 1000) / this.bitrate;
       this.clock.after(this.freeAtMs - nowMs, this.arrive, background);
-      this.queue.push({ frame, sender });
+      this.queue.push({ frame: { ...frame, data: new Uint8Array(frame.data) }, sender });
     });
     this.nodes.push(sender);
     return sender;

@@ -1,6 +1,6 @@
 import { fromHex, toHex, ValueError } from './bytes';
 
-/** A classic CAN frame. It is never changed once made, so links pass it on without copying. */
+/** A classic CAN frame. Listeners share it, so none may change it. */
 export interface CanFrame {
   readonly id: number;
   readonly data: Uint8Array;
@@ -9,12 +9,15 @@ export interface CanFrame {
   readonly remote?: boolean;
 }
 
+/** 3 hex digits, or 8 for an extended id. */
+export function formatCanId({ id, extended }: CanFrame): string {
+  const digits = id.toString(16).toUpperCase();
+  return digits.padStart(extended ? 8 : 3, '0');
+}
+
 /** As can-utils write it: `141#9A00000000000000`. */
-export function formatCanFrame({ id, data, extended, remote }: CanFrame): string {
-  return `${id
-    .toString(16)
-    .toUpperCase()
-    .padStart(extended ? 8 : 3, '0')}#${remote ? 'R' : toHex(data, '')}`;
+export function formatCanFrame(frame: CanFrame): string {
+  return `${formatCanId(frame)}#${frame.remote ? 'R' : toHex(frame.data, '')}`;
 }
 
 /** Reads what `formatCanFrame` writes, with `0x`, spaces, dots or commas allowed. An id of 8 digits is extended. */

@@ -1,6 +1,8 @@
 import type { Protocol } from '../drive/drive';
-import type { Link } from '../link/link';
-import { integer, quantity, type Settings, text, type ValuesOf } from '../measure/setting';
+import type { ByteLink, Link } from '../link/link';
+import { SpecError } from '../measure/failure';
+import { integer, quantity, type Setting, type Settings, text, type ValuesOf } from '../measure/setting';
+import { bitrateCommands } from '../protocol/slcan';
 
 /** A kind of link to hardware, as the rig file names it. */
 export interface LinkType<Table extends Settings = Settings> {
@@ -18,21 +20,37 @@ const latency = quantity('time', 'How much later than the drive a reply may reac
   max: 10_000,
 });
 
+const serialSettings = {
+  path: text('The port, such as /dev/ttyUSB0 or COM3.'),
+  baud: integer('Bits a second; always 8N1.', 115_200, { min: 50, max: 12_000_000 }),
+  settle: quantity('time', 'A wait after opening the port, for a board that resets when it is opened.', '0 ms', {
+    max: 60_000,
+  }),
+  latency,
+};
+
+async function openPort({ path, baud, settle }: ValuesOf<typeof serialSettings>): Promise<ByteLink> {
+  return (await import('../link/serial')).openSerial({ path, baud, settleMs: settle });
+}
+
+function slcanBitrate(): Setting<number> {
+  const rates = [...bitrateCommands.keys()].join(', ');
+  const setting = integer(`Bits a second on the CAN bus: ${rates}.`, 1_000_000);
+  const parse = (written: unknown): number => {
+    const bitrate = setting.parse(written);
+    if (bitrateCommands.has(bitrate)) return bitrate;
+    throw new SpecError(`SLCAN has no bit rate of ${bitrate}. Use one of ${rates}.`);
+  };
+  return { ...setting, parse };
+}
+
 export const linkTypes: readonly LinkType[] = [
   linkType({
     name: 'serial',
     carries: 'bytes',
-    settings: {
-      path: text('The port, such as /dev/ttyUSB0 or COM3.'),
-      baud: integer('Bits a second; always 8N1.', 115_200, { min: 50, max: 12_000_000 }),
-      settle: quantity('time', 'A wait after opening the port, for a board that resets when it is opened.', '0 ms', {
-        max: 60_000,
-      }),
-      latency,
-    },
+    settings: serialSettings,
     address: ({ path }) => path,
-    open: async ({ path, baud, settle }) =>
-      (await import('../link/serial')).openSerial({ path, baud, settleMs: settle }),
+    open: openPort,
   }),
   linkType({
     name: 'tcp',
@@ -44,5 +62,20 @@ export const linkTypes: readonly LinkType[] = [
     },
     address: ({ host, port }) => `${host}:${port}`,
     open: async (settings) => (await import('../link/tcp')).openTcp(settings),
+  }),
+  linkType({
+    name: 'socketcan',
+    carries: 'can',
+    settings: { interface: text('A Linux CAN interface that is up, such as can0.'), latency },
+    address: (settings) => settings.interface,
+    open: async (settings) => (await import('../link/socketcan')).openSocketCan(settings.interface),
+  }),
+  linkType({
+    name: 'slcan',
+    carries: 'can',
+    settings: { ...serialSettings, bitrate: slcanBitrate() },
+    address: ({ path }) => path,
+    open: async ({ bitrate, ...port }) =>
+      (await import('../link/slcan')).openSlcan(await openPort(port), { bitrate, latencyMs: port.latency }),
   }),
 ];

@@ -135,10 +135,23 @@ export function requireDistinct(drives: readonly DriveConfig[]): void {
     const other = real
       .slice(0, index)
       .find((earlier) => earlier.link.address === link.address && clash(earlier, drive));
-    if (!other) continue;
+    if (!other) {
+      requireSameLink(drive, real.find((first) => first.link.address === link.address) ?? drive);
+      continue;
+    }
     const place = `${link.address}${busId === undefined ? '' : ` with id ${busId}`}`;
     throw new SettingError(['drives', name, 'link'], `The drive "${other.name}" is on ${place} already.`);
   }
+}
+
+/** A shared link is opened once, so its drives must agree on all but the latency that each allows. */
+function requireSameLink({ name, link }: DriveConfig, first: DriveConfig): void {
+  const keysOf = (one: DriveConfig['link']): Written => ({ type: one.simulated || one.type.name, ...one.settings });
+  const [own, shared] = [keysOf(link), keysOf(first.link)];
+  const key = Object.keys(own).find((one) => one !== 'latency' && own[one] !== shared[one]);
+  if (key === undefined) return;
+  const reason = `The drive "${first.name}" shares ${link.address}, with ${key} ${shared[key]}. Give both the same.`;
+  throw new SettingError(['drives', name, 'link', key], reason);
 }
 
 function clash({ busId: one }: DriveConfig, { busId: other }: DriveConfig): boolean {

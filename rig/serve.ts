@@ -1,6 +1,6 @@
 import { Timeline } from '../link/clock';
 import type { Link } from '../link/link';
-import { SpecError } from '../measure/failure';
+import { RigError, SpecError } from '../measure/failure';
 import { named, unknownName } from '../measure/nearest';
 import { families } from './families';
 import { type DriveConfig, readDrive, simulatorSettings } from './rig';
@@ -12,6 +12,8 @@ export interface Place {
   readonly baud: number;
   readonly tcp?: number;
   readonly host: string;
+  readonly slcan?: string;
+  readonly socketcan?: string;
 }
 
 export interface Served {
@@ -32,6 +34,19 @@ const ways = [
     carries: 'bytes',
     open: async ({ tcp = 0, host }: Place) => (await import('../link/tcp')).serveTcp({ host, port: tcp }),
   },
+  {
+    flag: 'slcan',
+    carries: 'can',
+    open: async ({ slcan = '', baud }: Place) => {
+      const { SlcanAdapter } = await import('../link/slcan-adapter');
+      return new SlcanAdapter(await (await import('../link/serial')).openSerial({ path: slcan, baud }));
+    },
+  },
+  {
+    flag: 'socketcan',
+    carries: 'can',
+    open: async ({ socketcan = '' }: Place) => (await import('../link/socketcan')).openSocketCan(socketcan),
+  },
 ] as const satisfies readonly { flag: keyof Place; carries: string; open(place: Place): Promise<Link<unknown>> }[];
 
 /** A simulated drive from keys that may be the drive's own or its simulator's. */
@@ -47,8 +62,16 @@ export function simulatedDrive(protocolName: string, keys: readonly (readonly [s
   return readDrive(name, { ...pick(own), protocol: name, link: { ...pick(simulated), type: 'simulator' } });
 }
 
-/** Puts a simulated drive on a real link, in real time. */
-export async function serve(drive: DriveConfig, place: Place, seed: number): Promise<Served> {
+/** Puts simulated drives of one protocol on a real link, in real time. `warn` is told of replies that did not go out. */
+export async function serve(
+  drives: readonly [DriveConfig, ...DriveConfig[]],
+  place: Place,
+  seed: number,
+  warn: (error: RigError) => void,
+): Promise<Served> {
+  const [drive] = drives;
+  const twin = drives.find(({ busId }, index) => drives.slice(0, index).some((other) => other.busId === busId));
+  if (twin) throw new SpecError(`The id ${twin.busId} is given twice. Each drive on a bus needs its own.`);
   const usable = ways.filter(({ carries }) => carries === drive.protocol.carries);
   const [way, ...others] = ways.filter(({ flag }) => place[flag] !== undefined);
   if (!way || others.length > 0 || !usable.includes(way)) {
@@ -63,18 +86,26 @@ export async function serve(drive: DriveConfig, place: Place, seed: number): Pro
     name: link.name,
     listen: (listener) => link.listen(listener),
     close: () => link.close(),
-    send: (message) => open && link.send(message),
+    send: (message) => {
+      try {
+        if (open) link.send(message);
+      } catch (error) {
+        if (!(error instanceof RigError)) throw error;
+        if (open) warn(error);
+      }
+    },
   };
-  const device = powerOn(drive, wire, { clock: new Timeline('real'), seed });
+  const clock = new Timeline('real');
+  const devices = drives.map((one) => powerOn(one, wire, { clock, seed: seed + (one.busId ?? 1) - 1 }));
   let close = async (): Promise<void> => {};
   const ended = new Promise<void>((resolve, reject) => {
     const end = (): Promise<void> => {
       open = false;
-      device.close();
+      for (const device of devices) device.close();
       return link.close();
     };
     close = () => end().then(resolve);
-    link.listen({ message: () => {}, lost: (error) => void end().then(() => reject(error)) });
+    link.listen({ message: () => {}, trouble: warn, lost: (error) => void end().then(() => reject(error)) });
   });
   return { name: link.name, ended, close };
 }
