@@ -188,6 +188,7 @@ export class Connection {
         this.lost = true;
         if (!forTeardown) host.fail(error);
       },
+      trouble: (error) => (forTeardown ? host.trace.remark(name, error.message) : host.fail(error)),
     });
     return {
       name,
