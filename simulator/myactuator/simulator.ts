@@ -1,0 +1,117 @@
+import type { Timer } from '../../link/clock';
+import { named } from '../../measure/nearest';
+import type { CanFrame } from '../../protocol/can';
+import type { Dialect } from '../../protocol/myactuator/names';
+import { withDefects } from '../defect';
+import type { Bench, Device, Simulator } from '../device';
+import { trueMeters } from '../meters';
+import { Motor } from '../motor';
+import type { MotorParameters } from '../motor-settings';
+import { Noise } from '../noise';
+import { Ticker } from '../ticker';
+import { myActuatorDefects } from './defects';
+import { type Board, Firmware } from './firmware';
+import { generations } from './generations';
+import { factoryMemory } from './memory';
+import type { MyActuatorParts } from './parts';
+import { Servo } from './servo';
+import { type MyActuatorValues, myActuatorSettings } from './settings';
+
+const firmwares = [{ name: 'manual' }];
+const background = { background: true };
+
+/** The motor as the output shaft feels it, through an ideal gear. Loads and instruments are on that shaft. */
+function geared(rotor: MotorParameters, ratio: number): MotorParameters {
+  return {
+    ...rotor,
+    inertia: rotor.inertia * ratio ** 2,
+    viscousFriction: rotor.viscousFriction * ratio ** 2,
+    dryFriction: rotor.dryFriction * ratio,
+    torqueConstant: rotor.torqueConstant * ratio,
+    polePairs: rotor.polePairs * ratio,
+  };
+}
+
+function assemble(bench: Bench<CanFrame>, parts: MyActuatorParts, id: number): Device<CanFrame> {
+  const motor = new Motor(geared(parts.settings, parts.gearRatio), new Noise(bench.seed));
+  const motors = [motor];
+  const rom = factoryMemory(id);
+  const timers = new Set<Timer>();
+  let servo = new Servo(motor, parts, rom, 0);
+  let listensAtMs = 0;
+  const ticker = new Ticker(bench.clock, (uptimeMs) => servo.tick(uptimeMs));
+  const catchUp = (): void => {
+    servo.nowMs = ticker.catchUp();
+  };
+  const dropTimers = (): void => {
+    for (const timer of timers) timer.cancel();
+    timers.clear();
+  };
+  const board: Board = {
+    send: (frame) => bench.send(frame),
+    after(delayMs, action) {
+      const fire = (): void => {
+        timers.delete(timer);
+        catchUp();
+        action();
+      };
+      const timer = bench.clock.after(delayMs, fire, background);
+      timers.add(timer);
+    },
+    restart() {
+      catchUp();
+      dropTimers();
+      listensAtMs = servo.nowMs + parts.settings.bootTime;
+      servo = new Servo(motor, parts, rom, servo.nowMs);
+      firmware = new Firmware(servo, board);
+    },
+  };
+  let firmware = new Firmware(servo, board);
+  return {
+    receive(frame) {
+      catchUp();
+      if (servo.nowMs >= listensAtMs) firmware.receive(frame);
+    },
+    motors() {
+      catchUp();
+      return motors;
+    },
+    change(surroundings) {
+      catchUp();
+      Object.assign(motor.surroundings, surroundings);
+    },
+    powerCycle: board.restart,
+    close() {
+      ticker.close();
+      dropTimers();
+    },
+  };
+}
+
+export const myActuatorSimulator: Simulator<CanFrame> = {
+  firmwares: firmwares.map(({ name }) => name),
+  settings(firmware) {
+    named('firmware', firmware, firmwares);
+    return myActuatorSettings;
+  },
+  defects: myActuatorDefects,
+  powerOn(bench, { settings, defects, options }) {
+    const {
+      id = 1,
+      dialect = 'v2',
+      gearRatio = 1,
+      countsPerTurn = 2 ** 16,
+    } = options as { id?: number; dialect?: Dialect; gearRatio?: number; countsPerTurn?: number };
+    const values = settings as MyActuatorValues;
+    const traits = generations[dialect];
+    const healthy: MyActuatorParts = {
+      traits: { ...traits, firmwareDate: values.firmwareDate ?? traits.firmwareDate },
+      settings: values,
+      gearRatio,
+      countsPerTurn,
+      meters: trueMeters,
+      intercept: (answer) => answer,
+    };
+    return assemble(bench, withDefects(healthy, defects, myActuatorDefects), id);
+  },
+};
