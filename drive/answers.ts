@@ -37,7 +37,10 @@ export class Answers {
   /** The next answer, for a step to check. When all have been taken, the last one again. */
   async take(): Promise<Answer> {
     this.latest = (await this.waiting.shift()) ?? this.latest;
-    if (!this.latest) throw new SpecError('There is no answer to check. Send something first, in a "When" step.');
+    if (!this.latest)
+      throw new SpecError(
+        'There is no answer to check. Send a request first; a sentence such as "I stop the motor" checks its own.',
+      );
     this.unchecked.delete(this.latest);
     return this.latest;
   }

@@ -44,6 +44,8 @@ export interface Drive<Message = unknown> extends Stoppable {
   clearFaults?(): Promise<void>;
   /** Sends a message as it is, once it has passed the interlock, and gives the answers that it may bring. */
   sendRaw?(message: Message): Promise<Promise<Answer>[]>;
+  /** For the limit watch: the speed or current of every motor that has been set moving, if there can be several. */
+  readMoving?(signal: 'speed' | 'current'): Promise<number[]>;
   /** Every motor that a safe stop has to cover, by name, if the drive can reach more than one. */
   motors?(): Promise<ReadonlyMap<string, Stoppable>>;
 }

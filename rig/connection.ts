@@ -77,10 +77,23 @@ export class Connection {
     this.watch.note(effect);
   }
 
+  /** The driver, for a portable command. Such a command checks its own reply, and leaves none for a step to check. */
+  async command(effect: Effect): Promise<Drive> {
+    await this.answers.expect(async () => []);
+    this.permit(effect);
+    return this.driver;
+  }
+
   /** A fresh reading, which is also held to the rig's limits. */
   async read(signal: string): Promise<number> {
     const value = await this.driver.read(signal);
-    this.watch.judge(signal, value);
+    try {
+      this.watch.judge(signal, value);
+    } catch (breach) {
+      // It is stopped even if it was not this scenario that started it.
+      this.permit({ writes: true });
+      throw breach;
+    }
     return value;
   }
 

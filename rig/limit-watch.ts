@@ -41,7 +41,9 @@ export class LimitWatch {
       ({ signal }) => this.config.limits[signal] !== undefined && !lackOf(this.config, signal),
     );
     const look = async (drive: Drive): Promise<void> => {
-      for (const { signal } of watched) this.judge(signal, await drive.read(signal));
+      for (const { signal } of watched) {
+        for (const value of (await drive.readMoving?.(signal)) ?? [await drive.read(signal)]) this.judge(signal, value);
+      }
       next();
     };
     const next = (): unknown => this.clock.after(intervalMs, () => void this.inBackground(look), { background: true });

@@ -99,19 +99,13 @@ export const driveSentences: Topic = {
         'Starts the motor if need be and sets its speed. A negative speed is reverse. It does not wait for the speed.',
       example: 'Given a drive\nWhen I run the motor at 1500 rpm\nThen the speed reaches 1500 rpm ± 2 % within 5 s',
       plan: (plan, speedRpm) => plan.will({ moves: true, speedRpm }),
-      run(scenario, speedRpm) {
-        scenario.connection.permit({ moves: true, speedRpm });
-        return scenario.drive.run(speedRpm);
-      },
+      run: async ({ connection }, speedRpm) => (await connection.command({ moves: true, speedRpm })).run(speedRpm),
     }),
     sentence`I stop the motor`({
       about: 'Sends the stop. It does not wait for the shaft.',
       example: 'Given a drive\nAnd I run the motor at 600 rpm\nWhen I stop the motor\nThen the motor stops within 10 s',
       plan: (plan) => plan.will({ writes: true }),
-      run(scenario) {
-        scenario.connection.permit({ writes: true });
-        return scenario.drive.stop();
-      },
+      run: async ({ connection }) => (await connection.command({ writes: true })).stop(),
     }),
     sentence`the motor stops within ${time}`({
       about: "The drive no longer drives the motor, and the speed is within the rig's standstill.",
@@ -176,10 +170,10 @@ export const driveSentences: Topic = {
       about: "Acknowledges latched faults, in the protocol's own way.",
       example: 'Given a drive\nWhen I clear the faults\nThen the drive reports no fault',
       plan: (plan) => plan.will({ writes: true }),
-      run({ drive, connection }) {
+      async run({ drive, connection }) {
         if (!drive.clearFaults)
           throw new Skip(`It clears faults, and ${connection.config.protocol.name} has no command for that.`);
-        connection.permit({ writes: true });
+        await connection.command({ writes: true });
         return drive.clearFaults();
       },
     }),

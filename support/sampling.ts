@@ -6,23 +6,28 @@ import type { Scenario } from './scenario';
 const lastCallMs = 5;
 
 /**
- * Asks at the drive's sample interval until the answer is yes, and says whether a yes came in time. It always asks
- * at least once, and with no time given that one answer counts.
+ * Asks at the drive's sample interval until the answer is yes, and stays yes for `holdMs`. Says whether that yes began
+ * in time. It always asks at least once, and with no time given that one answer counts.
  */
 export async function poll(
   scenario: Scenario,
   withinMs: number,
-  ask: (elapsedMs: number) => Promise<boolean>,
+  ask: () => Promise<boolean>,
+  holdMs = 0,
 ): Promise<boolean> {
   const { clock } = scenario;
   const { sampleIntervalMs, link } = scenario.plan.drive;
   const startMs = clock.now();
+  let yesSinceMs: number | undefined;
   for (let dueMs = 0; ; ) {
-    const yes = await ask(clock.now() - startMs);
+    const yes = await ask();
     const elapsedMs = clock.now() - startMs;
-    if (yes) return withinMs === 0 || elapsedMs <= withinMs + link.latencyMs;
-    if (Math.max(dueMs, elapsedMs) >= withinMs - lastCallMs) return false;
-    dueMs = Math.min(Math.max(dueMs + sampleIntervalMs, elapsedMs), withinMs - lastCallMs);
+    yesSinceMs = yes ? (yesSinceMs ?? elapsedMs) : undefined;
+    const lastCall = withinMs - lastCallMs;
+    if (yesSinceMs === undefined && Math.max(dueMs, elapsedMs) >= lastCall) return false;
+    if (yesSinceMs !== undefined && elapsedMs - yesSinceMs >= holdMs)
+      return withinMs === 0 || yesSinceMs <= withinMs + link.latencyMs;
+    dueMs = Math.min(Math.max(dueMs + sampleIntervalMs, elapsedMs), yes ? Infinity : lastCall);
     await clock.sleep(dueMs - elapsedMs);
   }
 }

@@ -21,6 +21,7 @@ test('each check fails when it should, and says what was expected and what was m
       'When I stop the motor\nThen the speed stays above 500 rpm for 1 s',
       /above 500 rpm, but measured [45]\d\d rpm after \d+/,
     ],
+    ['When I run the motor at 1500 rpm\nThen the speed reaches 1400 rpm ± 2 % within 5 s', /only passed through/],
     ['Then the motor stops within 1 s', /its state was RUN and its speed [56]\d\d rpm/],
     ['When I stop the motor\nThen the motor stops within 100 ms', /to stop within 100 ms/],
     ['When the supply drops to 6 V\nAnd I wait 1 s\nThen the drive reports no fault', /reports under-voltage/],
@@ -56,5 +57,37 @@ test('--drive chooses among drives, and a name that the rig lacks is an error', 
   expect(await runFeature(text, { rig, args: ['--drive', 'hihg'] })).toMatchObject({
     code: 2,
     output: expect.stringContaining('Did you mean high?'),
+  });
+});
+
+test('a motor that is no longer addressed is still held to the limits', async () => {
+  const rig = {
+    drives: { a: { protocol: 'stm32-mcp', motors: 2, link: { type: 'simulator' }, limits: { speed: '1000 rpm' } } },
+  };
+  const steps = [
+    'Given a drive',
+    'When I address motor 2',
+    'And I set the current references to Iq 8000 and Id 0',
+    'And I execute START_MOTOR',
+    'And I address motor 1',
+    'And I wait 4 s',
+  ];
+  expect(await runFeature(feature(steps), { rig })).toMatchObject({
+    code: 1,
+    output: expect.stringContaining("beyond the rig's limit of 1000 rpm"),
+  });
+});
+
+test('an answer from before a portable command cannot be checked after it', async () => {
+  const steps = [
+    'Given an STM32 drive',
+    'When I write 1 to register STATUS',
+    'Then the drive answers NACK',
+    'When I stop the motor',
+    'Then the drive answers NACK',
+  ];
+  expect(await runFeature(feature(steps))).toMatchObject({
+    code: 2,
+    output: expect.stringContaining('no answer to check'),
   });
 });

@@ -38,6 +38,7 @@ export class Board {
   readonly memory: BoardMemory;
   private readonly line: Line;
   private readonly turns = new Turns();
+  private readonly moving = new Set<number>();
   private begun = false;
   private lastWasRaw = false;
 
@@ -66,10 +67,36 @@ export class Board {
   }
 
   async read(source: Register, motor: number): Promise<number> {
-    const exchange = await this.exchange(encodeRequest({ code: message.GET_REG.code, payload: [source.id] }, motor));
-    const value = isAck(exchange.reply) ? decodeRegister(source, exchange.reply.payload) : undefined;
-    if (value === undefined) throw this.unexpected(exchange, `ACK with a value of type ${source.type}`);
-    return value;
+    return this.valueIn(
+      await this.exchange(encodeRequest({ code: message.GET_REG.code, payload: [source.id] }, motor)),
+      source,
+    );
+  }
+
+  /** These registers of each motor that was set moving. The current motor stays the one that it was. */
+  readMoving(sources: readonly Register[]): Promise<number[][]> {
+    return this.inTurn(async () => {
+      const { currentMotor } = this.memory;
+      const rows: number[][] = [];
+      for (const motor of this.moving) {
+        const row: number[] = [];
+        for (const source of sources) {
+          const exchange = await this.plainExchange(
+            encodeRequest(request('GET_REG', source.id), motor === this.memory.currentMotor ? 0 : motor),
+          );
+          if (
+            exchange.reply?.valid &&
+            !isAck(exchange.reply) &&
+            exchange.reply.payload[0] === nackCodes.BAD_MOTOR_SELECTED
+          )
+            break;
+          row.push(this.valueIn(exchange, source));
+        }
+        if (row.length > 0) rows.push(row);
+      }
+      if (this.memory.currentMotor !== currentMotor) await this.peek(register.STATUS, currentMotor);
+      return rows;
+    });
   }
 
   /** Sends bytes as they are, without waiting for what they bring. */
@@ -98,6 +125,13 @@ export class Board {
       if (this.memory.currentMotor !== 1 && !this.port.forTeardown) await this.peek(register.STATUS, 1);
       return work();
     });
+  }
+
+  private valueIn(exchange: Exchange, source: Register): number {
+    if (!exchange.reply) throw this.line.noAnswer(answerOf(exchange).request);
+    const value = isAck(exchange.reply) ? decodeRegister(source, exchange.reply.payload) : undefined;
+    if (value === undefined) throw this.unexpected(exchange, `ACK with a value of type ${source.type}`);
+    return value;
   }
 
   private unexpected(exchange: Exchange, wanted: string): DriveFailure {
@@ -137,6 +171,7 @@ export class Board {
     let targetIsOurs = false;
     for (const { frame, effect } of effects) {
       const motor = motorOf(frame.header);
+      if (effect?.moves) this.moving.add(motor || this.memory.currentMotor);
       if (effect?.starts && !targetIsOurs && port.limits.speed !== undefined) {
         // A start replays the last ramp, which may be the firmware's default or another program's.
         const byTorque = mayRead && (await this.peek(register.CONTROL_MODE, motor)) === controlModes.TORQUE;

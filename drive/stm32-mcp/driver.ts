@@ -8,7 +8,7 @@ import type { Drive, Protocol, Stoppable } from '../drive';
 import { Board, isAck } from './board';
 import { effectOf, framesWithin } from './effects';
 import { Stm32Motor } from './motor';
-import { type Stm32Port, stm32Options } from './options';
+import { type Stm32Port, stm32Options, toAmperes } from './options';
 
 /** A board, seen as the motor that the scenario addresses. */
 export class Stm32Driver extends Stm32Motor implements Drive<Uint8Array> {
@@ -31,6 +31,12 @@ export class Stm32Driver extends Stm32Motor implements Drive<Uint8Array> {
 
   sendRaw(bytes: Uint8Array): Promise<Promise<Answer>[]> {
     return this.board.sendRaw(bytes);
+  }
+
+  async readMoving(signal: 'speed' | 'current'): Promise<number[]> {
+    if (signal === 'speed') return (await this.board.readMoving([register.SPEED_MEAS])).flat();
+    const currents = await this.board.readMoving([register.TORQUE_MEAS, register.FLUX_MEAS]);
+    return currents.map((axes) => toAmperes(Math.hypot(...axes), this.board.port.options));
   }
 
   async motors(): Promise<ReadonlyMap<string, Stoppable>> {

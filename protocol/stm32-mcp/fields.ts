@@ -34,7 +34,7 @@ export function readField(type: FieldType, bytes: Uint8Array, offset = 0): numbe
 export function fieldBytes({ name, type, unit }: Field, value: number): number[] {
   const { size, min, max } = fieldTypes[type];
   if (!(value >= min && value <= max) || (type !== 'f32' && !Number.isInteger(value))) {
-    const suffix = unit ? ` ${unit}` : '';
+    const suffix = unit && !unit.includes('/') ? ` ${unit}` : '';
     const numbers = type === 'f32' ? 'numbers' : 'whole numbers';
     throw new ValueError(
       `${value}${suffix} does not fit ${name} (${type}). Use ${numbers} from ${min} to ${max}${suffix}.`,
