@@ -1,4 +1,3 @@
-import type { Clock } from '../link/clock';
 import { readSettings } from '../measure/setting';
 import { fromHex, toHex } from '../protocol/bytes';
 import { parseFrame } from '../protocol/stm32-mcp/frame';
@@ -6,20 +5,11 @@ import { decodeRegister, encodeRequest, request, writeRequest } from '../protoco
 import { commands, nameOf, states } from '../protocol/stm32-mcp/names';
 import { type RegisterName, register } from '../protocol/stm32-mcp/registers';
 import { stm32Simulator } from '../simulator/stm32-mcp/simulator';
+import { steppedClock } from './stepped-clock';
 
 /** A simulated STM32 drive on a clock that moves only in `wait`, so that no time passes between requests. */
 export function stm32Bench(firmware, { settings = {}, defects = [], options = {}, seed = 1, byteMs = undefined } = {}) {
-  let nowMs = 0;
-  const timers = new Set<{ atMs: number; action: () => void }>();
-  const clock: Clock = {
-    now: () => nowMs,
-    after(delayMs, action) {
-      const timer = { atMs: nowMs + delayMs, action };
-      timers.add(timer);
-      return { cancel: () => timers.delete(timer) };
-    },
-    sleep: (delayMs) => new Promise((resolve) => clock.after(delayMs, resolve)),
-  };
+  const { clock, timers, advance } = steppedClock();
   const sent: Uint8Array[] = [];
   const device = stm32Simulator.powerOn(
     { clock, seed, byteMs, send: (bytes) => sent.push(bytes) },
@@ -35,14 +25,7 @@ export function stm32Bench(firmware, { settings = {}, defects = [], options = {}
     decodeRegister(register[name], parseFrame(fromHex(ask('GET_REG', register[name].id))).payload);
   /** Returns what the drive sent meanwhile. */
   const wait = (delayMs: number) => {
-    const endMs = nowMs + delayMs;
-    const next = () => [...timers].filter(({ atMs }) => atMs <= endMs).sort((a, b) => a.atMs - b.atMs)[0];
-    for (let timer = next(); timer; timer = next()) {
-      timers.delete(timer);
-      nowMs = timer.atMs;
-      timer.action();
-    }
-    nowMs = endMs;
+    advance(delayMs);
     return heard();
   };
   const execute = (name: keyof typeof commands) => ask('EXECUTE_CMD', commands[name]);

@@ -10,6 +10,7 @@ import {
   encodeReply,
   encodeRequest,
   groupCanId,
+  highestId,
   isWhole,
   replyCanId,
   requestCanId,
@@ -56,6 +57,7 @@ export class Firmware {
   /** The reads that the drive sends by itself, each with the latest request for that. */
   private readonly reports = new Map<Command, Values>();
   private lastReply: CanFrame | undefined;
+  private repliedMs = -Infinity;
   private watchesFaults = false;
 
   constructor(
@@ -78,12 +80,21 @@ export class Firmware {
     const command = commandIn(traits.dialect, data);
     const known = command && hasCommand(traits, command.name) && (command.canId ?? frame.id) === frame.id;
     if (!isOwn && !(known && (isGroup || command.canId))) return;
+    if (known && command.canId && this.isNeighboursReply(command, data)) return;
     servo.hear();
     const reply = known ? this.ask(command, data) : traits.repeatsLastReply && this.lastReply;
     if (!reply) return;
     this.lastReply = reply;
+    this.repliedMs = servo.nowMs;
     if (isOwn) board.send(reply);
     else board.after((id - 1) * slotMs, () => board.send(reply));
+  }
+
+  /** On 0x300 every motor hears the others' replies. Taken for requests, they would be answered for ever. */
+  private isNeighboursReply({ kind }: Command, data: Uint8Array): boolean {
+    if (kind === 'read') return data[7] !== 0;
+    const isRecent = this.servo.nowMs - this.repliedMs <= (highestId + 1) * slotMs;
+    return isRecent && data.every((byte, at) => byte === this.lastReply?.data[at]);
   }
 
   private ownTorque(data: Uint8Array): Uint8Array | undefined {

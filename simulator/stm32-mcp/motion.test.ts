@@ -11,6 +11,18 @@ describe.each(stm32Simulator.firmwares)('the motor of %s', (firmware) => {
     return drive;
   };
 
+  it('coasts on through a power cycle, which forgets what was written', () => {
+    const drive = running(1500);
+    const factoryKp = drive.read('SPEED_KP');
+    drive.write('SPEED_KP', 123);
+    drive.device.change({ ambientC: 40 });
+    drive.device.powerCycle();
+    drive.wait(100);
+    expect([drive.state(), drive.read('SPEED_KP'), drive.read('HEATS_TEMP')]).toEqual(['IDLE', factoryKp, 40]);
+    expect(drive.shaftRpm()).toBeGreaterThan(1300);
+    expect(drive.shaftRpm()).toBeLessThan(1450);
+  });
+
   it.each([1500, -1500, 3000])('holds %i rpm within 1 %% from 2.5 s after START', (speedRpm) => {
     const drive = running(speedRpm);
     const readings = drive.record(1000, () => drive.read('SPEED_MEAS'));
