@@ -2,6 +2,7 @@
 import { Command, CommanderError } from 'commander';
 import { exitCodes, Failure, kindOf, messageOf } from '../measure/failure';
 import { ValueError } from '../protocol/bytes';
+import { decodeCommand } from './decode';
 import { version } from './package';
 import { reportCommand } from './report';
 import { runCommand } from './run';
@@ -16,6 +17,7 @@ const commands: readonly ((program: Command) => void)[] = [
   simCommand,
   stopCommand,
   speedCommand,
+  decodeCommand,
 ];
 
 async function main(): Promise<void> {

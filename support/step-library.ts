@@ -1,5 +1,6 @@
 import { Skip, SpecError } from '../measure/failure';
 import { nearest } from '../measure/nearest';
+import { canTrace } from '../results/can-trace';
 import type { ScenarioResult, Status, StepResult } from '../results/model';
 import { CucumberRuntime } from './cucumber-runtime';
 import type { Spec } from './features';
@@ -125,6 +126,7 @@ export class StepLibrary {
     if (!ended && outcome.status !== 'passed')
       hooks.push({ text: 'The last checks and the safe stop', status: outcome.status, durationMs: 0 });
     const { drives, measurements, attachments, session } = scenario;
+    const trace = session.trace.lines();
     const durationMs = performance.now() - startMs;
     return {
       ...base,
@@ -132,9 +134,9 @@ export class StepLibrary {
       durationMs,
       drives,
       measurements,
-      attachments,
+      attachments: [...attachments, ...canTrace(trace, drives, base.startedAt)],
       steps: [...steps, ...hooks],
-      trace: session.trace.lines(),
+      trace,
       // If only the safe stop went wrong, its traffic is the explanation.
       teardownFrom: ended || outcome.blame !== 'rig' ? session.teardownFrom : undefined,
     };

@@ -1,0 +1,63 @@
+import { bytesOfDigits, type CanEntry, frameOf } from './can-entry';
+
+const logLine =
+  /^\s*(?:\(([^)]*)\)\s+)?(?:(\S+)\s+)?([\da-f]{3}|[\da-f]{8})#(?:(R[0-8]?)|(#[\da-f])?([\da-f.]*))(?:_[9a-f])?(?:\s+([TR]))?\s*$/i;
+const xlLine = /^\s*(?:\(([^)]*)\)\s+)?(\S+)\s+(?:[\da-f]{2})?([\da-f]{3})#[\da-f:]{14}#([\da-f.]*)(?:\s+([TR]))?\s*$/i;
+const screenLine =
+  /^\s*(?:\(([^)]*)\)\s+)?(?:(\S+)\s+)??(?:([TR])X\s+[B-]\s+[E-]\s+)?(?:<0x)?([\da-f]{3}|[\da-f]{8})>?\s+[[{]([\da-f]|\d\d)[\]}](.*)$/i;
+const errorFlag = 0x20000000;
+
+function entryOf(
+  stamp: string | undefined,
+  channel: string | undefined,
+  flag: string | undefined,
+  digits: string,
+  data: Uint8Array,
+  given: CanEntry['kind'],
+): CanEntry | undefined {
+  const id = Number.parseInt(digits, 16);
+  const kind = id >>> 29 === errorFlag >>> 29 ? 'error frame' : given;
+  const frame = frameOf(id, digits.length === 8, data, kind);
+  const seconds = Number(stamp);
+  const direction = flag === undefined ? undefined : flag === 'T' || flag === 't' ? 'to-drive' : 'from-drive';
+  return frame && { frame, kind, time: Number.isFinite(seconds) ? seconds : stamp, channel, direction };
+}
+
+function packed(text: string): Uint8Array | undefined {
+  const digits = text.includes('.') ? text.replaceAll('.', '') : text;
+  return digits.length % 2 === 0 ? bytesOfDigits(digits) : undefined;
+}
+
+/** `(1700000000.123456) can0 141#9A00000000000000 T`, as `candump -l` and `-L` write. */
+export function readLogLine(text: string): CanEntry | undefined {
+  const match = logLine.exec(text);
+  if (match) {
+    const data = packed(match[6] ?? '');
+    const kind = match[4] ? 'remote frame' : match[5] ? 'CAN FD frame' : undefined;
+    return data && entryOf(match[1], match[2], match[7], match[3] as string, data, kind);
+  }
+  const [, stamp, channel, id, digits = '', flag] = xlLine.exec(text) ?? [];
+  const data = packed(digits);
+  return id && data ? entryOf(stamp, channel, flag, id, data, 'CAN XL frame') : undefined;
+}
+
+/** Bytes in hex, in binary (`-i`), or last first and joined by backticks (`-S`). */
+function screenBytes(text: string): Uint8Array | undefined {
+  if (/^[\da-f]{2}(?: [\da-f]{2})*$/i.test(text)) return bytesOfDigits(text, 3);
+  const words = text.split(/[\s`]+/).filter(Boolean);
+  const radix = words.every((word) => /^[01]{8}$/.test(word)) ? 2 : 16;
+  if (radix === 16 && !words.every((word) => /^[\da-f]{2}$/i.test(word))) return undefined;
+  return Uint8Array.from(text.includes('`') ? words.reverse() : words, (word) => Number.parseInt(word, radix));
+}
+
+/** `can0  141   [8]  9A 00 00 00 00 00 00 00`, with whatever candump's options add. */
+export function readScreenLine(text: string): CanEntry | undefined {
+  const [, stamp, channel, flag, id, length = '', rest = ''] = screenLine.exec(text) ?? [];
+  if (id === undefined) return undefined;
+  if (rest.trim() === 'remote request') return entryOf(stamp, channel, flag, id, new Uint8Array(0), 'remote frame');
+  const data = screenBytes(rest.replace(/\s(?:'.*'|`.*`|ERRORFRAME)\s*$/, '').trim());
+  // The length of an FD frame has two digits. A classic frame's may be above 8, and it still carries 8 bytes.
+  const isFd = length.length === 2;
+  if (data?.length !== (isFd ? Number(length) : Math.min(Number.parseInt(length, 16), 8))) return undefined;
+  return entryOf(stamp, channel, flag, id, data, isFd ? 'CAN FD frame' : undefined);
+}
