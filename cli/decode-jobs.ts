@@ -5,6 +5,7 @@ import type { Direction, Remark } from '../link/logs/recording';
 import { toHex } from '../protocol/bytes';
 import type { CanFrame } from '../protocol/can';
 import type { Decoded, Decoder } from '../protocol/decoder';
+import type { OutputBuffer } from './decode-buffer';
 import { jsonLine, textLine } from './decode-lines';
 
 export interface JobOptions {
@@ -15,7 +16,7 @@ export interface JobOptions {
 }
 
 export interface Output {
-  print(line: string): void;
+  readonly printed: OutputBuffer;
   warn(text: string, line?: number): void;
 }
 
@@ -40,13 +41,13 @@ const rivalBytes = 65_536;
 
 export function serialJob(decoder: Decoder<Uint8Array>, others: Rival[], options: JobOptions, output: Output): Job {
   const reader = byteLog(options.format);
-  const lineOf = options.json ? jsonLine : textLine;
+  const print = options.json ? jsonLine : textLine;
   let rivals = others.map((rival) => ({ ...rival, sound: 0 }));
   let [sound, byteCount] = [0, 0];
   const show = (all: Decoded<Uint8Array>[]): void => {
     for (const found of all) {
       if (isSound(found)) sound++;
-      if (found.name !== 'noise' || !options.json) output.print(lineOf(found.message, found));
+      if (found.name !== 'noise' || !options.json) print(output.printed, found.message, found);
       else output.warn(`noise: ${toHex(found.message)}${found.values.text ? ` (${found.values.text})` : ''}`);
     }
   };
@@ -102,7 +103,7 @@ const mostWaiting = 256;
 
 export function canJob(newDecoder: () => Decoder<CanFrame>, options: JobOptions, output: Output): Job {
   const reader = canLog();
-  const lineOf = options.json ? jsonLine : textLine;
+  const print = options.json ? jsonLine : textLine;
   const channels = new Map<string | undefined, Channel>();
   // Frames are printed in the order of the log, whichever decoder holds some back.
   const queue: Slot[] = [];
@@ -115,7 +116,7 @@ export function canJob(newDecoder: () => Decoder<CanFrame>, options: JobOptions,
   };
   const show = (): void => {
     for (let slot = queue[0]; slot?.found; slot = queue[0]) {
-      output.print(lineOf(slot.entry.frame.data, slot.found, slot.entry));
+      print(output.printed, slot.entry.frame.data, slot.found, slot.entry);
       queue.shift();
     }
   };

@@ -9,6 +9,7 @@ import { myActuatorDecoder } from '../protocol/myactuator/decoder';
 import { type Dialect, dialects } from '../protocol/myactuator/names';
 import { stm32Decoder } from '../protocol/stm32-mcp/decoder';
 import { oneLine } from '../results/plain-text';
+import { OutputBuffer } from './decode-buffer';
 import { canJob, type Job, type JobOptions, type Output, type Rival, serialJob } from './decode-jobs';
 import { examples } from './options';
 
@@ -65,8 +66,11 @@ function protocolNamed(name: string, options: DecodeOptions): Decodable {
   return protocol;
 }
 
-function write(stream: NodeJS.WriteStream, text: string): Promise<NodeJS.ErrnoException | null | undefined> {
-  return text ? new Promise((resolve) => stream.write(text, resolve)) : Promise.resolve(undefined);
+function write(
+  stream: NodeJS.WriteStream,
+  text: string | Uint8Array,
+): Promise<NodeJS.ErrnoException | null | undefined> {
+  return text.length > 0 ? new Promise((resolve) => stream.write(text, resolve)) : Promise.resolve(undefined);
 }
 
 /** How long a pipe may be silent before frames that wait for an explanation are printed without one. */
@@ -74,19 +78,18 @@ const patienceMs = 300;
 
 async function decode(name: string, path: string, options: DecodeOptions): Promise<void> {
   const source = path === '-' ? 'standard input' : path;
-  let [printed, warned] = ['', ''];
+  const printed = new OutputBuffer();
+  let warned = '';
   const job = protocolNamed(name, options).start(options, {
-    print: (line) => {
-      printed += line;
-    },
+    printed,
     warn: (text, line) => {
       warned += `${oneLine(`${source}${line ? `, line ${line}` : ''}: ${text}`)}\n`;
     },
   });
   /** Resolves once the output has been taken, with whether anyone still reads it. */
   const flush = async (): Promise<boolean> => {
-    const writes = [write(process.stdout, printed), write(process.stderr, warned)];
-    [printed, warned] = ['', ''];
+    const writes = [write(process.stdout, printed.take()), write(process.stderr, warned)];
+    warned = '';
     const [error] = await Promise.all(writes);
     if (error && !['EPIPE', 'ECONNRESET', 'EOF', 'ERR_STREAM_DESTROYED'].includes(error.code ?? ''))
       throw new RigError(`Cannot write the output: ${error.message}.`, { cause: error });

@@ -33,7 +33,7 @@ export async function* chunksOf(path: string): AsyncGenerator<Buffer> {
     // Merely opening a serial port can reset the board on it.
     if (!piped && statSync(path).isCharacterDevice())
       throw new Error('it is a device. Pipe its traffic in, and give - as the file');
-    yield* piped ? process.stdin : createReadStream(path, { highWaterMark: 16_384 });
+    yield* piped ? process.stdin : createReadStream(path, { highWaterMark: 65_536 });
   } catch (error) {
     const reason = causes[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error);
     throw new SpecError(`Cannot read the recording ${path}: ${reason}.`, { cause: error });
