@@ -1,0 +1,67 @@
+import { myActuatorProtocol } from '../../drive/myactuator/driver';
+import { myActuatorOptions } from '../../drive/myactuator/options';
+import { Skip } from '../../measure/failure';
+import { under } from '../../measure/setting';
+import { dialects } from '../../protocol/myactuator/names';
+import { busOf, type DriveConfig, readDrive } from '../../rig/rig';
+import type { Plan } from '../../support/plan';
+import { sentence, type Topic } from '../../support/sentence';
+import { connect, useSimulator } from '../drives';
+import { number, rowOf } from '../parameters';
+
+const dialect = rowOf(
+  'dialect',
+  'V2, V3 or V4',
+  dialects.map((name) => ({ name })),
+  '[Vv]\\d[\\w.]*',
+);
+
+const isOurs = (drive: DriveConfig): boolean => drive.protocol === myActuatorProtocol;
+
+function useId(plan: Plan, written: number): void {
+  const id = under('id', () => myActuatorOptions.id.parse(written));
+  const near = plan.hasDrive && isOurs(plan.drive) ? plan.drive : plan.find('a drive that speaks myactuator', isOurs);
+  const hasId = (drive: DriveConfig): boolean => isOurs(drive) && drive.busId === id;
+  const known = busOf(near, plan.allDrives).find(hasId);
+  if (known) plan.use(known);
+  else if (!near.link.simulated) plan.use(plan.find(`a MyActuator drive with id ${id}`, hasId));
+  else plan.use(readDrive(`${near.name.replace(/ #\d+$/, '')} #${id}`, { ...near.written, id }));
+}
+
+function useDialect(plan: Plan, { name }: { readonly name: string }): void {
+  const speaks = (drive: DriveConfig): boolean => isOurs(drive) && drive.options.dialect === name;
+  const running = [...plan.drives.values()].find(speaks);
+  const { drives } = plan.options.rig;
+  const canBuild = !drives.some(speaks) && drives.some((drive) => isOurs(drive) && drive.link.simulated);
+  if (running) plan.use(running);
+  else if (canBuild) useSimulator(plan, myActuatorProtocol, { dialect: name });
+  else plan.use(plan.find(`a MyActuator drive of the dialect ${name}`, speaks));
+  if (!speaks(plan.drive))
+    throw new Skip(`It needs the dialect ${name}, and the drive "${plan.drive.name}" has another.`);
+}
+
+export const myActuatorDriveSentences: Topic = {
+  name: 'MyActuator drives',
+  sentences: [
+    sentence`a/the MyActuator drive with id ${number}`({
+      about:
+        'Takes the motor with that id, on the same bus as the last one if it can. A simulated bus gains one if need be.',
+      example: 'Given the MyActuator drive with id 32\nThen the drive reports id 32',
+      plan: useId,
+      run: connect,
+    }),
+    sentence`a MyActuator ${dialect} drive`({
+      about: "Takes the rig's first drive of that dialect. If it has none, a simulated one is built to speak it.",
+      example: 'Given a MyActuator V4 drive\nThen the drive reports no fault',
+      plan: useDialect,
+      run: connect,
+    }),
+    sentence`a MyActuator ${dialect} drive with a gear ratio of ${number}`({
+      about: 'Takes a simulated drive, and builds it with that dialect and gear whatever the rig says.',
+      example:
+        'Given a MyActuator V2 drive with a gear ratio of 6\nWhen I run the motor at 30 rpm\nThen the speed reaches 30 rpm ± 2 % within 3 s',
+      plan: (plan, { name }, gearRatio) => useSimulator(plan, myActuatorProtocol, { dialect: name, gearRatio }),
+      run: connect,
+    }),
+  ],
+};

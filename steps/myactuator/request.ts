@@ -1,0 +1,58 @@
+import { type MyActuatorDriver, myActuatorProtocol } from '../../drive/myactuator/driver';
+import { effectOf } from '../../drive/myactuator/effects';
+import type { MyActuatorOptions } from '../../drive/myactuator/options';
+import { Skip } from '../../measure/failure';
+import type { Command } from '../../protocol/myactuator/commands';
+import type { Values } from '../../protocol/myactuator/fields';
+import { encodeRequest, findCommand } from '../../protocol/myactuator/messages';
+import type { Plan } from '../../support/plan';
+import type { Scenario } from '../../support/scenario';
+import type { SentenceBody } from '../../support/sentence';
+
+export type Request = readonly [name: string, values?: Values];
+
+export const myActuator = (scenario: Scenario): MyActuatorDriver => scenario.driver(myActuatorProtocol);
+
+/** The steps of an example. */
+export const given = (...steps: string[]): string => ['Given a MyActuator drive', ...steps].join('\n');
+export const enabled = (...steps: string[]): string => given('And the motor is enabled', ...steps);
+
+export function optionsOf(plan: Plan): MyActuatorOptions {
+  plan.requireProtocol(myActuatorProtocol);
+  return plan.drive.options as MyActuatorOptions;
+}
+
+export function lacking(plan: Plan, what: string): Skip {
+  return new Skip(
+    `It needs ${what}, which the dialect ${optionsOf(plan).dialect} of the drive "${plan.drive.name}" lacks.`,
+  );
+}
+
+export function requireCommand(plan: Plan, name: string): Command {
+  const command = findCommand(optionsOf(plan).dialect, name);
+  if (!command) throw lacking(plan, `the command "${name}"`);
+  return command;
+}
+
+/** Finds, before the run, a command that the dialect lacks, a value that does not fit and an effect that is forbidden. */
+export function planRequest(plan: Plan, [name, values]: Request): void {
+  const [command, options] = [requireCommand(plan, name), optionsOf(plan)];
+  const effect = effectOf(command, encodeRequest(command, options.id, values).data, options);
+  if (effect) plan.will(effect);
+}
+
+/** Sends a request, and keeps the answer for a step to check. */
+export function send(scenario: Scenario, [name, values]: Request): Promise<void> {
+  const { servo } = myActuator(scenario);
+  return scenario.connection.answers.expect(async () => [await servo.tell(name, values)]);
+}
+
+/** The body of a sentence that sends one request. */
+export function sending<Arguments extends readonly unknown[]>(
+  build: (options: MyActuatorOptions, ...values: Arguments) => Request,
+): Required<Pick<SentenceBody<Arguments>, 'plan' | 'run'>> {
+  return {
+    plan: (plan, ...values) => planRequest(plan, build(optionsOf(plan), ...values)),
+    run: (scenario, ...values) => send(scenario, build(optionsOf(scenario.plan), ...values)),
+  };
+}

@@ -1,0 +1,221 @@
+import type { MyActuatorOptions } from '../../drive/myactuator/options';
+import { toShaftRpm, toWireDps } from '../../drive/myactuator/options';
+import { SpecError } from '../../measure/failure';
+import { named } from '../../measure/nearest';
+import { numberPattern, parseQuantity } from '../../measure/quantity';
+import { parseRange, type Range, rangeOf, rangePattern, requireRangeOf } from '../../measure/range';
+import { type Kind, requireKind, toBase } from '../../measure/unit';
+import { idIn } from '../../protocol/myactuator/messages';
+import { accelerations, functions, type Gain, gains, gainsOf } from '../../protocol/myactuator/names';
+import { busOf } from '../../rig/rig';
+import type { Plan } from '../../support/plan';
+import type { Scenario } from '../../support/scenario';
+import { type Parameter, sentence, type Topic } from '../../support/sentence';
+import { anyOf, number, quantityOf, quoted, rowOf, time } from '../parameters';
+import { enabled, given, lacking, myActuator, optionsOf, planRequest, type Request, send, sending } from './request';
+
+const gain: Parameter<Gain> = {
+  name: 'loop-gain',
+  about: `One of: ${gains.map(({ name }) => name).join(', ')}. Velocity is speed, and torque is current`,
+  pattern: `(?:${anyOf(['position', 'speed', 'velocity', 'current', 'torque'])}) [Kk]\\w`,
+  parse: (text) => named('gain', text.replace(/velocity/i, 'speed').replace(/torque/i, 'current'), gains),
+};
+const store = rowOf('memory', 'RAM or ROM', [{ name: 'RAM' }, { name: 'ROM' }]);
+const rampNames = ['acceleration', ...accelerations];
+const ramps = rampNames.map((name, place) => ({ name, indexes: place === 0 ? [0, 1, 2, 3] : [place - 1] }));
+const ramp = rowOf('servo-ramp', `One of: ${rampNames.join(', ')}. The first means all four`, ramps, anyOf(rampNames));
+type Ramp = (typeof ramps)[number];
+const acceleration = quantityOf('acceleration', '2000 dps/s or 100 rpm/s');
+const setting: Parameter<string> = {
+  name: 'setting',
+  about: 'A value, which is met to within what the frame can hold, or a range',
+  pattern: rangePattern,
+  parse: (text) => text,
+};
+
+/** A bare value stands for all that round to the same count, of the size that `stepOf` gives. */
+function rangeFor(kind: Kind, text: string, stepOf: (value: number) => number): Range {
+  if (!new RegExp(`^${numberPattern}[^±+]*$`).test(text)) {
+    const range = parseRange(text);
+    requireRangeOf(kind, range);
+    return range;
+  }
+  const { value, unit } = parseQuantity(text);
+  requireKind(unit, kind, text);
+  const base = toBase(value, unit);
+  return { ...rangeOf(kind, base - stepOf(base) / 2, base + stepOf(base) / 2), text };
+}
+
+function requireGain(plan: Plan, wanted: Gain): MyActuatorOptions {
+  const options = optionsOf(plan);
+  if (!gainsOf(options.dialect).includes(wanted)) throw lacking(plan, `the ${wanted.name}`);
+  return options;
+}
+
+function gainRange(plan: Plan, wanted: Gain, text: string): Range {
+  const { dialect } = requireGain(plan, wanted);
+  return rangeFor('number', text, (value) => ({ v2: 2 ** -24, v3: 0, v4: Math.abs(value) * 2 ** -23 })[dialect]);
+}
+
+function gainWrite(plan: Plan, written: Gain, value: number, { name: to }: { name: string }): Request {
+  const { dialect } = requireGain(plan, written);
+  if (dialect === 'v2') return [`write ${written.name} to ${to}`, { gain: value }];
+  if (dialect === 'v4') return [`write gain to ${to}`, { index: written.index, gain: value }];
+  return [`write gains to ${to}`, { [written.key]: whole('A V3 gain, from 0 to 255,', value) }];
+}
+
+async function readGain(scenario: Scenario, { name, key, index }: Gain): Promise<number | undefined> {
+  const { servo } = myActuator(scenario);
+  const { dialect } = optionsOf(scenario.plan);
+  if (dialect === 'v3') return (await servo.read('read gains'))[key];
+  return (await (dialect === 'v2' ? servo.read(`read ${name}`) : servo.read('read gain', { index }))).gain;
+}
+
+function whole(what: string, value: number): number {
+  if (!Number.isInteger(value)) throw new SpecError(`${what} is a whole number, and ${value} is not.`);
+  return value;
+}
+
+/** The values that pick each of a ramp's accelerations. V2 has only one. */
+function partsOf(plan: Plan, { name, indexes }: Ramp): Record<string, number>[] {
+  if (optionsOf(plan).dialect !== 'v2') return indexes.map((index) => ({ index }));
+  if (indexes.length === 1) throw lacking(plan, `a ${name} of its own`);
+  return [{}];
+}
+
+const rampWrites = (plan: Plan, which: Ramp, rpmPerS: number): Request[] =>
+  partsOf(plan, which).map((part) => [
+    'write acceleration',
+    { ...part, acceleration: toWireDps(rpmPerS, optionsOf(plan)) },
+  ]);
+
+const rampRange = (plan: Plan, text: string): Range =>
+  rangeFor('acceleration', text, () => toShaftRpm(1, optionsOf(plan)));
+
+function idWrite(plan: Plan, id: number): Request {
+  const { dialect } = optionsOf(plan);
+  if (!Number.isInteger(id) || id < 1 || id > 32) throw new SpecError(`${id} is not an id. Use 1 to 32.`);
+  const others = busOf(plan.drive, plan.allDrives).filter(({ name }) => name !== plan.drive.name);
+  const holder = others.find(({ busId }) => busId === id);
+  if (holder) throw new SpecError(`The drive "${holder.name}" has id ${id} already. Choose one that is free.`);
+  if (dialect === 'v3' && others.length > 0)
+    throw new SpecError('On V3 every motor on the bus takes the new id. Put this one on a bus of its own.');
+  return dialect === 'v4' ? ['function', { index: functions['set id'], value: id }] : ['write id', { id }];
+}
+
+const functionRows = Object.entries(functions).map(([name, index]) => ({ name, index }));
+
+export const myActuatorSettingSentences: Topic = {
+  name: 'MyActuator settings',
+  sentences: [
+    sentence`I write ${gain} ${number} to ${store}`({
+      about:
+        'Q24 on V2, 0 to 255 on V3, a float on V4. A gain in RAM is put back after the scenario; one in ROM stays.',
+      example: given('When I write position Kp 0.25 to RAM', 'Then position Kp reads 0.25'),
+      plan: (plan, ...values) => planRequest(plan, gainWrite(plan, ...values)),
+      async run(scenario, ...values) {
+        const [name, written] = gainWrite(scenario.plan, ...values);
+        // V3 writes all six gains in one frame.
+        const rest = name.includes('gains') ? await myActuator(scenario).servo.read('read gains') : {};
+        await send(scenario, [name, { ...rest, ...written }]);
+      },
+    }),
+    sentence`${gain} reads ${setting}`({
+      about: 'Reads the gain that is in use.',
+      example: given('When I write speed Ki 0.1 to RAM', 'Then speed Ki reads 0.1'),
+      plan: (plan, wanted, text) => void gainRange(plan, wanted, text),
+      run: async (scenario, wanted, text) =>
+        scenario.check(
+          wanted.name,
+          (await readGain(scenario, wanted)) ?? Number.NaN,
+          gainRange(scenario.plan, wanted, text),
+        ),
+    }),
+    sentence`I set the ${ramp} to ${acceleration}`({
+      about: 'It is put back after the scenario. V3 and V4 keep it in ROM.',
+      example: given('When I set the acceleration to 2000 dps/s', 'Then the acceleration reads 2000 dps/s'),
+      plan(plan, ...values) {
+        for (const request of rampWrites(plan, ...values)) planRequest(plan, request);
+      },
+      async run(scenario, ...values) {
+        for (const request of rampWrites(scenario.plan, ...values)) await send(scenario, request);
+      },
+    }),
+    sentence`the ${ramp} reads ${setting}`({
+      about: 'Reads the setting, not what the shaft does.',
+      example: given('When I set the acceleration to 100 rpm/s', 'Then the acceleration reads 600 dps/s'),
+      plan: (plan, which, text) => void (partsOf(plan, which) && rampRange(plan, text)),
+      async run(scenario, which, text) {
+        const { plan } = scenario;
+        for (const part of partsOf(plan, which)) {
+          const { acceleration = Number.NaN } = await myActuator(scenario).servo.read('read acceleration', part);
+          const name = accelerations[part.index ?? -1] ?? which.name;
+          scenario.check(name, toShaftRpm(acceleration, optionsOf(plan)), rampRange(plan, text));
+        }
+      },
+    }),
+    sentence`I set the communication timeout to ${time}`({
+      about:
+        "The watchdog; 0 ms is off. The rig's communicationTimeout is put back after the scenario. V3 and V4 keep it in ROM.",
+      example: enabled(
+        'When I set the communication timeout to 200 ms',
+        'And I stay silent for 300 ms',
+        'Then the brake is locked',
+      ),
+      ...sending((_, timeout: number) => ['write communication timeout', { timeout: Math.ceil(timeout) }]),
+    }),
+    sentence`I write the encoder offset ${number} to ROM`({
+      about: 'Sets the zero, in counts. It applies after a restart.',
+      example: given(
+        'When I write the encoder offset 1000 to ROM',
+        'And I reset the drive',
+        'Then the encoder offset is exactly 1000',
+      ),
+      ...sending((_, counts: number) => ['write encoder offset', { encoderOffset: whole('An offset', counts) }]),
+    }),
+    sentence`I write the present position to ROM as zero`({
+      about: 'It applies after a restart.',
+      example: given('When I write the present position to ROM as zero', 'Then the drive accepts the command'),
+      ...sending(() => ['write position as zero']),
+    }),
+    sentence`I change the id to ${number}`({
+      about:
+        'Later steps and the safe stop follow the motor to its new id. It stays so, and the rig file has to follow too.',
+      example: given('When I change the id to 7', 'And I reset the drive', 'Then the drive reports id 7'),
+      plan: (plan, id) => planRequest(plan, idWrite(plan, id)),
+      async run(scenario, id) {
+        if (await myActuator(scenario).servo.isTaken(id))
+          throw new SpecError(`Another motor answers on id ${id}. Choose one that is free.`);
+        await send(scenario, idWrite(scenario.plan, id));
+      },
+    }),
+    sentence`the drive reports id ${number}`({
+      about:
+        'Asks a V2 for its id. V3 and V4 have no such question for one motor, so it is the id that answers a read.',
+      example: given('Then the drive reports id 1'),
+      plan: (plan) => void optionsOf(plan),
+      async run(scenario, id) {
+        const { servo } = myActuator(scenario);
+        const isAsked = optionsOf(scenario.plan).dialect === 'v2';
+        const values = await servo.read(isAsked ? 'read id' : 'read status 1');
+        scenario.check('id', isAsked ? idIn(values) : servo.memory.id, parseRange(`exactly ${id}`));
+      },
+    }),
+    sentence`I set the function ${quoted} to ${number}`({
+      about: `Command 0x20 of V3.3 and later: ${Object.keys(functions).join(', ')}.`,
+      example:
+        'Given a MyActuator V4 drive\nWhen I set the function "id filter" to 1\nThen the drive accepts the command',
+      ...sending((_, name: string, value: number) => {
+        const { index } = named('function', name, functionRows);
+        if (index === functions['set id'])
+          throw new SpecError('Say "I change the id to …", which checks that it is free.');
+        return ['function', { index, value: whole("A function's value", value) }];
+      }),
+    }),
+    sentence`I reset the drive`({
+      about: 'Restarts it, which loses what is in RAM, and waits until it answers again.',
+      example: given('When I wait 1 min', 'And I reset the drive', 'Then the uptime is below 10 s'),
+      ...sending(() => ['reset']),
+    }),
+  ],
+};
