@@ -1,6 +1,8 @@
 import type { Protocol } from '../drive/drive';
+import { myActuatorProtocol } from '../drive/myactuator/driver';
 import { stm32Protocol } from '../drive/stm32-mcp/driver';
 import type { Simulator } from '../simulator/device';
+import { myActuatorSimulator } from '../simulator/myactuator/simulator';
 import { stm32Simulator } from '../simulator/stm32-mcp/simulator';
 
 /** Both sides of one protocol. They meet only on the wire. */
@@ -10,7 +12,10 @@ export interface Family {
   readonly simulator?: Simulator;
 }
 
-const pairs: readonly (readonly [Protocol, Simulator])[] = [[stm32Protocol, stm32Simulator]];
+const pairs: readonly (readonly [Protocol, Simulator])[] = [
+  [stm32Protocol, stm32Simulator],
+  [myActuatorProtocol, myActuatorSimulator],
+];
 
 export const families: readonly Family[] = pairs.map(([protocol, simulator]) => ({
   name: protocol.name,

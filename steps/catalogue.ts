@@ -1,6 +1,11 @@
 import type { Sentence, Topic } from '../support/sentence';
+import { canSentences } from './can';
 import { conditionSentences } from './conditions';
 import { driveSentences } from './drives';
+import { myActuatorDriveSentences } from './myactuator/drives';
+import { myActuatorMotionSentences } from './myactuator/motion';
+import { myActuatorSettingSentences } from './myactuator/settings';
+import { myActuatorStatusSentences } from './myactuator/status';
 import { signalSentences } from './signals';
 import { speedSentences } from './speed';
 import { stm32AnswerSentences } from './stm32-mcp/answers';
@@ -14,9 +19,14 @@ export const topics: readonly Topic[] = [
   signalSentences,
   conditionSentences,
   wireSentences,
+  canSentences,
   stm32RegisterSentences,
   stm32CommandSentences,
   stm32AnswerSentences,
+  myActuatorDriveSentences,
+  myActuatorMotionSentences,
+  myActuatorSettingSentences,
+  myActuatorStatusSentences,
   speedSentences,
 ];
 

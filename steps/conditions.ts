@@ -19,5 +19,12 @@ export const conditionSentences: Topic = {
       plan: (plan) => plan.requireSimulator(),
       run: (scenario, supplyV) => change(scenario, { supplyV }),
     }),
+    sentence`I power-cycle the drive`({
+      about: 'Switches the drive off and on: RAM is lost and ROM kept. Simulator only.',
+      example:
+        'Given a MyActuator drive\nAnd the motor is enabled\nWhen I power-cycle the drive\nThen the brake is locked',
+      plan: (plan) => plan.requireSimulator(),
+      run: ({ session, plan }) => session.simulation.devices.get(plan.drive.name)?.powerCycle(),
+    }),
   ],
 };

@@ -115,7 +115,7 @@ export const myActuatorStatusSentences: Topic = {
     }),
     sentence`the model is ${quoted}`({
       about: 'The first 7 characters of the name of the motor; on V4.4, the first 5. V3.5 and later.',
-      example: 'Given a MyActuator V3 drive\nThen the model is "X8S2V10"',
+      example: 'Given a MyActuator V3 drive\nThen the model is "SIMULAT"',
       plan: (plan) => void requireCommand(plan, 'read model'),
       run(scenario, wanted) {
         const { servo } = myActuator(scenario);
