@@ -17,7 +17,9 @@ const table = (head, rows) =>
 const page = (...blocks) => `${[notice, ...blocks.flat(Infinity)].join('\n\n')}\n`;
 
 function sentenceReference() {
-  const parameters = [...new Set(sentences.flatMap((sentence) => sentence.parameters))];
+  const parameters = [
+    ...new Map(sentences.flatMap((sentence) => sentence.parameters.map((one) => [one.name, one]))).values(),
+  ];
   return page(
     '# Sentences',
     'Any of Given, When, Then, And and But may begin any sentence. `a/an` is a choice of words and `(s)` is optional. Every example passes on the built-in rig.',

@@ -98,7 +98,9 @@ export function defineGlue(sentences: readonly Sentence[], runner: Runner): Map<
     const scenario = scenarios.get(this);
     if (scenario) await runner.finish(scenario, test, this);
   });
-  for (const { name, pattern } of new Set(sentences.flatMap(({ parameters }) => parameters))) {
+  // Topics may each make a parameter for the same kind of quantity. One name with two patterns is still an error.
+  const types = sentences.flatMap(({ parameters }) => parameters);
+  for (const { name, pattern } of new Map(types.map((type) => [`${type.name} ${type.pattern}`, type])).values()) {
     // The group keeps Cucumber from applying the type to a user's regular expression with the same source.
     defineParameterType({ name, regexp: `(?:${pattern})`, transformer: (text: string) => text, useForSnippets: false });
   }
