@@ -139,6 +139,16 @@ describe('the loops', () => {
   });
 
   it.each([
+    ['v2', 1000],
+    ['v3', 6000],
+  ])('on %s, behind a gear of 6, move a rotor encoder of 1000 counts by %i for 360°', (dialect, counts) => {
+    const drive = enabled({ dialect, gearRatio: 6, countsPerTurn: 1000 });
+    drive.send('A400F401A08C0000');
+    drive.wait(2000);
+    expect(drive.read('60').readInt32LE(4)).toBe(counts);
+  });
+
+  it.each([
     ['v2', 1.6, 99],
     ['v3', 1, 100],
   ])('on %s take 100 counts for %f A, and report %i', (dialect, currentA, counts) => {

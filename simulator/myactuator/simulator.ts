@@ -108,7 +108,8 @@ export const myActuatorSimulator: Simulator<CanFrame> = {
       traits: { ...traits, firmwareDate: values.firmwareDate ?? traits.firmwareDate },
       settings: values,
       gearRatio,
-      countsPerTurn,
+      // The encoder is on the rotor, whichever shaft the dialect speaks of.
+      countsPerTurn: traits.speaksOfRotor ? countsPerTurn : countsPerTurn * gearRatio,
       meters: trueMeters,
       intercept: (answer) => answer,
     };
