@@ -1,4 +1,6 @@
 const digitCodes = Buffer.from('0123456789ABCDEF');
+const zero = 48;
+const powersOfTen = Float64Array.from({ length: 11 }, (_, power) => 10 ** power);
 const mostRemembered = 4096;
 
 /** Remembers the UTF-8 of what `convert` gives, since the same names come again in every frame. */
@@ -57,31 +59,38 @@ export class OutputBuffer {
     return this;
   }
 
-  /** The last `count` digits of a whole number below 2³². */
-  digits(value: number, count: number, radix: 10 | 16): this {
+  hexDigits(value: number, count: number): this {
     const start = this.reserve(count);
-    for (let at = start + count - 1, rest = value >>> 0; at >= start; at--) {
-      const next = (radix === 16 ? rest / 16 : rest / 10) >>> 0;
-      this.bytes[at] = digitCodes[rest - next * radix] as number;
-      rest = next;
-    }
+    for (let index = 0; index < count; index++)
+      this.bytes[start + index] = digitCodes[(value >> (4 * (count - 1 - index))) & 15] as number;
     return this;
   }
 
   /** Exactly, and with at least `decimals` places if it has no more than six. */
   number(value: number, decimals: 0 | 6 = 0): this {
     const size = Math.abs(value);
-    const millionths = Math.round(size * 1e6);
-    if (!(size < 2 ** 32 && millionths / 1e6 === size)) return this.ascii(String(value));
-    const whole = Math.floor(size);
+    const whole = size | 0;
+    const isWhole = whole === size && decimals === 0;
+    const millionths = isWhole ? 0 : Math.round(size * 1e6);
+    if (!isWhole && !(size < 2 ** 31 && millionths / 1e6 === size)) return this.ascii(String(value));
     let count = 1;
-    for (let limit = 10; whole >= limit; limit *= 10) count++;
+    while (whole >= (powersOfTen[count] as number)) count++;
     if (value < 0) this.ascii('-');
-    this.digits(whole, count, 10);
-    if (whole === size && decimals === 0) return this;
-    this.ascii('.').digits(millionths - whole * 1e6, 6, 10);
-    while (decimals === 0 && this.bytes[this.length - 1] === digitCodes[0]) this.length--;
+    this.digits(whole, count);
+    if (isWhole) return this;
+    this.ascii('.').digits((millionths - whole * 1e6) | 0, 6);
+    while (decimals === 0 && this.bytes[this.length - 1] === zero) this.length--;
     return this;
+  }
+
+  private digits(value: number, count: number): void {
+    const start = this.reserve(count);
+    const { bytes } = this;
+    for (let at = start + count - 1, rest = value | 0; at >= start; at--) {
+      const next = (rest / 10) | 0;
+      bytes[at] = zero + rest - Math.imul(next, 10);
+      rest = next;
+    }
   }
 
   private reserve(count: number): number {

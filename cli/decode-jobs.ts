@@ -143,12 +143,20 @@ export function canJob(newDecoder: () => Decoder<CanFrame>, options: JobOptions,
       }
       frames++;
       const direction = options.direction ?? (options.ignoreDirection ? undefined : entry.direction);
-      const slot = { entry, found: entry.kind && { name: entry.kind, direction, values: {}, units: {} } };
-      queue.push(slot);
-      if (!entry.kind) {
+      if (entry.kind) queue.push({ entry, found: { name: entry.kind, direction, values: {}, units: {} } });
+      else {
         const channel = channelOf(entry.channel);
+        const all = channel.decoder.push(entry.frame, direction);
+        // As a rule nothing waits, and the queue would only cost time.
+        if (queue.length === 0 && all[0]) {
+          if (isSound(all[0])) sound++;
+          print(output.printed, entry.frame.data, all[0], entry);
+          continue;
+        }
+        const slot = { entry };
+        queue.push(slot);
         channel.waiting.push(slot);
-        fill(channel, channel.decoder.push(entry.frame, direction));
+        fill(channel, all);
       }
       if (queue.length > mostWaiting) release();
       else show();

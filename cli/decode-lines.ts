@@ -9,7 +9,7 @@ type Found = Omit<Decoded<unknown>, 'message'>;
 export type LineWriter = (out: OutputBuffer, bytes: Uint8Array, found: Found, can?: CanEntry) => void;
 
 function addId(out: OutputBuffer, { frame }: CanEntry): OutputBuffer {
-  return out.digits(frame.id, frame.extended ? 8 : 3, 16);
+  return out.hexDigits(frame.id, frame.extended ? 8 : 3);
 }
 
 const plain = remembering(oneLine);

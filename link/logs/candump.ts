@@ -7,6 +7,10 @@ const screenLine =
   /^\s*(?:\(([^)]*)\)\s+)?(?:(\S+)\s+)??(?:([TR])X\s+[B-]\s+[E-]\s+)?(?:<0x)?([\da-f]{3}|[\da-f]{8})>?\s+[[{]([\da-f]|\d\d)[\]}](.*)$/i;
 const errorFlag = 0x20000000;
 
+function directionOf(flag: string | undefined): CanEntry['direction'] {
+  return flag === undefined ? undefined : flag === 'T' || flag === 't' ? 'to-drive' : 'from-drive';
+}
+
 function entryOf(
   stamp: string | undefined,
   channel: string | undefined,
@@ -19,7 +23,7 @@ function entryOf(
   const kind = id >>> 29 === errorFlag >>> 29 ? 'error frame' : given;
   const frame = frameOf(id, digits.length === 8, data, kind);
   const seconds = Number(stamp);
-  const direction = flag === undefined ? undefined : flag === 'T' || flag === 't' ? 'to-drive' : 'from-drive';
+  const direction = directionOf(flag);
   return frame && { frame, kind, time: Number.isFinite(seconds) ? seconds : stamp, channel, direction };
 }
 
@@ -28,8 +32,23 @@ function packed(text: string): Uint8Array | undefined {
   return digits.length % 2 === 0 ? bytesOfDigits(digits) : undefined;
 }
 
+/** What nearly every line of a long log is. */
+const usualLine = /^\((\d{1,10})\.(\d{6})\) (\S+) ([0-7][\dA-F]{2})#((?:[\dA-F]{2}){0,8})(?: ([TR]))?$/;
+
+function wholeOf(digits: string): number {
+  let value = 0;
+  for (let index = 0; index < digits.length; index++) value = value * 10 + digits.charCodeAt(index) - 48;
+  return value;
+}
+
 /** `(1700000000.123456) can0 141#9A00000000000000 T`, as `candump -l` and `-L` write. */
 export function readLogLine(text: string): CanEntry | undefined {
+  const usual = usualLine.exec(text);
+  if (usual) {
+    const frame = { id: Number.parseInt(usual[4] as string, 16), data: bytesOfDigits(usual[5] as string) };
+    const time = (wholeOf(usual[1] as string) * 1e6 + wholeOf(usual[2] as string)) / 1e6;
+    return { frame, kind: undefined, time, channel: usual[3], direction: directionOf(usual[6]) };
+  }
   const match = logLine.exec(text);
   if (match) {
     const data = packed(match[6] ?? '');

@@ -20,6 +20,7 @@ export function unreadable(line: number, text: string, expected: string): Remark
   return { line, remark: `not ${expected}: ${shown.length > 100 ? `${shown.slice(0, 100)}…` : shown}` };
 }
 
+const pieceBytes = 16_384;
 const causes: Readonly<Record<string, string>> = {
   ENOENT: 'it does not exist. Check the path',
   EACCES: 'permission is denied. Make it readable to this user',
@@ -33,7 +34,9 @@ export async function* chunksOf(path: string): AsyncGenerator<Buffer> {
     // Merely opening a serial port can reset the board on it.
     if (!piped && statSync(path).isCharacterDevice())
       throw new Error('it is a device. Pipe its traffic in, and give - as the file');
-    yield* piped ? process.stdin : createReadStream(path, { highWaterMark: 65_536 });
+    // Reads are long, to wait for few; pieces are short, so that what is made of them dies young.
+    for await (const chunk of piped ? process.stdin : createReadStream(path, { highWaterMark: 2 ** 20 }))
+      for (let at = 0; at < chunk.length; at += pieceBytes) yield chunk.subarray(at, at + pieceBytes);
   } catch (error) {
     const reason = causes[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error);
     throw new SpecError(`Cannot read the recording ${path}: ${reason}.`, { cause: error });

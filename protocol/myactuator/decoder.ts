@@ -31,7 +31,8 @@ export function decodeFrame(dialect: Dialect, command: Command, message: CanFram
     return { message, name: command.name, direction, values: { motor, refused }, units: {} };
   }
   const numbers = readFields(data, fields);
-  const values: Record<string, DecodedValue> = { motor, ...numbers };
+  const values: Record<string, DecodedValue> = { motor };
+  for (const name in numbers) values[name] = numbers[name] as number;
   const { mode, errors, brakeReleased, index, id, gain } = numbers;
   if (mode !== undefined) values.mode = modeName(dialect, mode);
   if (errors !== undefined) values.errors = errorsIn(dialect, errors).map(({ name }) => name);
@@ -69,6 +70,11 @@ const requestBytes = new Map(
     return [command, new Set([0, ...used, ...(command.flag ? [2] : [])])];
   }),
 );
+
+function setsOtherBytes(data: Uint8Array, used: ReadonlySet<number> | undefined): boolean {
+  for (let at = 1; at < data.length; at++) if (data[at] !== 0 && !used?.has(at)) return true;
+  return false;
+}
 
 /** How many frames wait for a reply to show the dialect, before V2 is assumed. */
 const mostHeld = 64;
@@ -126,7 +132,7 @@ class MyActuatorDecoder implements Decoder<CanFrame> {
     const used = requestBytes.get(command);
     const isReply = direction
       ? direction === 'from-drive'
-      : asked === command || message.data.some((byte, at) => byte !== 0 && !used?.has(at));
+      : asked === command || setsOtherBytes(message.data, used);
     if (!isReply) this.asked.set(motor, command);
     return decodeFrame('v2', command, message, isReply ? 'from-drive' : 'to-drive');
   }
