@@ -1,5 +1,7 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { drivespec, project, start } from './drivespec';
+import { drivespec, feature, project, start } from './drivespec';
 
 const speed = 'C5 11 05 DC 24 6E 5C';
 const decode = (protocol, content, ...flags) =>
@@ -63,5 +65,24 @@ test.each([
     code: 2,
     stdout: '',
     stderr: expect.stringMatching(hint),
+  });
+});
+
+test("a scenario's CAN trace is attached, and decodes again", async () => {
+  const cwd = project({
+    'a.feature': feature('Given a MyActuator drive\nThen the temperature is between 0 °C and 90 °C'),
+  });
+  expect((await drivespec(['run', 'a.feature', '--out', 'out'], { cwd })).code).toBe(0);
+  const folder = join(cwd, 'out/allure-results');
+  const logs = readdirSync(folder)
+    .map((name) => readFileSync(join(folder, name), 'utf8'))
+    .filter((text) => /^\(\d{10}\.\d{6}\) can0 /.test(text));
+  expect(logs).toHaveLength(1);
+  expect(readFileSync(join(cwd, 'out/report.html'), 'utf8')).toContain(logs[0]);
+  const frames = framesOf(await decode('myactuator', logs[0], '--json'));
+  expect(frames).toHaveLength(logs[0].trim().split('\n').length);
+  expect(frames.find(({ values }) => 'temperature' in values)).toMatchObject({
+    direction: 'from-drive',
+    values: { temperature: 25 },
   });
 });

@@ -130,9 +130,7 @@ class MyActuatorDecoder implements Decoder<CanFrame> {
     const command = asked?.answer === 'bare' && direction !== 'to-drive' ? asked : commandIn('v2', message.data);
     if (!command) return undefined;
     const used = requestBytes.get(command);
-    const isReply = direction
-      ? direction === 'from-drive'
-      : asked === command || setsOtherBytes(message.data, used);
+    const isReply = direction ? direction === 'from-drive' : asked === command || setsOtherBytes(message.data, used);
     if (!isReply) this.asked.set(motor, command);
     return decodeFrame('v2', command, message, isReply ? 'from-drive' : 'to-drive');
   }
