@@ -1,6 +1,8 @@
+import { alientekProtocol } from '../drive/alientek/driver';
 import type { Protocol } from '../drive/drive';
 import { myActuatorProtocol } from '../drive/myactuator/driver';
 import { stm32Protocol } from '../drive/stm32-mcp/driver';
+import { alientekSimulator } from '../simulator/alientek/simulator';
 import type { Simulator } from '../simulator/device';
 import { myActuatorSimulator } from '../simulator/myactuator/simulator';
 import { stm32Simulator } from '../simulator/stm32-mcp/simulator';
@@ -14,6 +16,7 @@ export interface Family {
 
 const pairs: readonly (readonly [Protocol, Simulator])[] = [
   [stm32Protocol, stm32Simulator],
+  [alientekProtocol, alientekSimulator],
   [myActuatorProtocol, myActuatorSimulator],
 ];
 

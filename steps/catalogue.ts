@@ -1,4 +1,6 @@
 import type { Sentence, Topic } from '../support/sentence';
+import { alientekCheckSentences } from './alientek/checks';
+import { alientekCommandSentences } from './alientek/commands';
 import { canSentences } from './can';
 import { conditionSentences } from './conditions';
 import { driveSentences } from './drives';
@@ -23,6 +25,8 @@ export const topics: readonly Topic[] = [
   stm32RegisterSentences,
   stm32CommandSentences,
   stm32AnswerSentences,
+  alientekCommandSentences,
+  alientekCheckSentences,
   myActuatorDriveSentences,
   myActuatorMotionSentences,
   myActuatorSettingSentences,

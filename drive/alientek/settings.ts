@@ -1,0 +1,72 @@
+import { DriveFailure } from '../../measure/failure';
+import { type Category, command, everyStored, modes, type Stored } from '../../protocol/alientek/categories';
+import { describeFrame } from '../../protocol/alientek/describe';
+import type { Value } from '../../protocol/alientek/fields';
+import { encodeFrame, type Frame, packFrame, valuesOf } from '../../protocol/alientek/frame';
+import { toHex } from '../../protocol/bytes';
+import type { Line } from './line';
+
+const tries = 3;
+
+interface Owner {
+  readonly settings: DriveSettings;
+}
+
+/** Changes gains, variables, mode and set-points, and has them put back after the scenario. */
+export class DriveSettings {
+  constructor(private readonly line: Line) {}
+
+  /** Confirms by reading back, where the firmware reports the value. */
+  async store(stored: Stored, values: readonly Value[]): Promise<void> {
+    encodeFrame(stored.set, values);
+    this.line.port.permit({ writes: true });
+    await this.keep(stored.set);
+    await this.write(stored, values);
+  }
+
+  /** Sets the mode or a set-point. Neither can be read back, so it goes out twice. */
+  async set(category: Category, value: number): Promise<void> {
+    encodeFrame(category, [value]);
+    if (category === command.torque && (await this.line.habits()).demo) {
+      throw new DriveFailure(
+        "Expected firmware that takes a torque, but this one sends no fault frames, like ALIENTEK's demos, which write a torque through a null pointer. It was not sent.",
+      );
+    }
+    this.line.send(category, [value]);
+    this.line.send(category, [value]);
+    await this.keep(category);
+  }
+
+  /** Call before a command of this category goes out. With `ask` false nothing is sent, and the last report has to do. */
+  keep(category: Category, ask = true): Promise<void> {
+    const { port, readings, memory } = this.line;
+    if (category === command.getAll || category === command.control) return Promise.resolve();
+    const stored = everyStored.find(({ set }) => set === category);
+    return port.restoreLater<Owner>(stored?.name ?? category.name.replace(/^set /, ''), async () => {
+      if (stored) {
+        const before = ask ? await readings.wait(stored.report, { optional: true }) : readings.last(stored.report);
+        if (!before) port.remark(`${stored.name} is not reported, so it cannot be put back`);
+        return before && (({ settings }) => settings.write(stored, valuesOf(before)));
+      }
+      if (category === command.torque && memory.faultBits === undefined) return undefined;
+      // What these were cannot be known. They are left such that a later run command moves nothing.
+      return async ({ settings }) => settings.line.send(category, [category === command.mode ? modes.speed : 0]);
+    });
+  }
+
+  private async write({ name, set, report }: Stored, values: readonly Value[]): Promise<void> {
+    const { line } = this;
+    const wanted: Frame = { category: report, bytes: packFrame(report, values, line.readings.order) };
+    for (let tried = 1; ; tried++) {
+      line.send(set, values);
+      const wasReported = line.readings.last(report) !== undefined;
+      const found = await line.readings.wait(report, { optional: !wasReported });
+      if (!found) return line.port.remark(`${name} is not reported, so its change is not confirmed`);
+      if (toHex(found.bytes) === toHex(wanted.bytes)) return;
+      if (tried === tries)
+        throw new DriveFailure(
+          `Expected ${describeFrame(wanted)} after setting it ${tries} times, but the drive reports ${describeFrame(found)}.`,
+        );
+    }
+  }
+}

@@ -1,0 +1,65 @@
+import { type AlientekDriver, alientekProtocol } from '../../drive/alientek/driver';
+import { SpecError } from '../../measure/failure';
+import { named } from '../../measure/nearest';
+import {
+  controls,
+  faultBits,
+  modes,
+  motorTypes,
+  pids,
+  type Stored,
+  states,
+  variables,
+} from '../../protocol/alientek/categories';
+import type { Plan } from '../../support/plan';
+import type { Scenario } from '../../support/scenario';
+import type { Parameter } from '../../support/sentence';
+
+export const alientek = (scenario: Scenario): AlientekDriver => scenario.driver(alientekProtocol);
+
+export const forAlientek = (plan: Plan): void => plan.requireProtocol(alientekProtocol);
+
+/** The steps of an example. */
+export const given = (...steps: string[]): string => ['Given an ALIENTEK drive', ...steps].join('\n');
+
+export interface Coded<Name extends string = string> {
+  readonly name: Name;
+  readonly code: number;
+}
+
+function coded<Name extends string>(
+  name: string,
+  names: Readonly<Record<Name, number>>,
+  pattern = '[\\w/-]+',
+): Parameter<Coded<Name>> {
+  const rows = (Object.keys(names) as Name[]).map((key) => ({ name: key, code: names[key] }));
+  const plain = (text: string): string => text.replace('/', '').toLowerCase();
+  return {
+    name: name.replaceAll(' ', '-'),
+    about: `One of: ${Object.keys(names).join(', ')}`,
+    pattern,
+    parse: (text) => rows.find((row) => plain(row.name) === plain(text)) ?? named(name, text, rows),
+  };
+}
+
+export const control = coded('control command', controls);
+export const mode = coded('control mode', modes);
+export const state = coded('motor state', states);
+export const faultBit = coded('fault bit', faultBits);
+export const motorType = coded('motor type', motorTypes, '\\w+(?: \\w+)?');
+
+function numbered(what: string, rows: readonly Stored[]): Parameter<Stored> {
+  return {
+    name: `${what.replaceAll(' ', '-')}-number`,
+    about: `The number of an ALIENTEK ${what}, from 1 to ${rows.length}`,
+    pattern: '-?\\d+',
+    parse(text) {
+      const row = rows[Number(text) - 1];
+      if (!row) throw new SpecError(`There is no ${what} ${text}. They are numbered from 1 to ${rows.length}.`);
+      return row;
+    },
+  };
+}
+
+export const pid = numbered('PID group', pids);
+export const variable = numbered('user variable', variables);
