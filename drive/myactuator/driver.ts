@@ -110,15 +110,18 @@ export class MyActuatorDriver implements Drive<CanFrame> {
     const { servo, port } = this;
     if (!port.forTeardown) return servo.order('stop');
     const isStill = await this.rampDown().catch(ignoreDriveFailure);
+    // V1 has no brake, and does not answer.
+    const lockBrake = (): Promise<void> => servo.order('lock brake').catch(ignoreDriveFailure);
+    // A load is handed from the motor to the brake. A shaft that still turns loses its drive first.
+    if (isStill) await lockBrake();
     await servo.order('off');
-    if (servo.memory.enabling) {
-      // An enable that is under way would switch the output on again as it ends.
-      await port.clock.sleep(enableMs.due + pollMs);
-      await servo.order('off');
-      servo.memory.enabling = false;
-    }
-    // It is a holding brake, which a turning shaft wears. V1 has none, and does not answer.
-    if (isStill) await servo.order('lock brake').catch(ignoreDriveFailure);
+    if (!isStill) await lockBrake();
+    if (!servo.memory.enabling) return;
+    // An enable that is under way would switch the output on and open the brake as it ends.
+    await port.clock.sleep(enableMs.due + pollMs);
+    await servo.order('off');
+    await lockBrake();
+    servo.memory.enabling = false;
   }
 
   /** Only commands that do no harm on any generation, since a teardown may not know which this is. */

@@ -10,6 +10,7 @@ import {
   isWhole,
   motorOf,
 } from '../../protocol/myactuator/messages';
+import { functions } from '../../protocol/myactuator/names';
 import type { Effect } from '../drive';
 import { type MyActuatorOptions, toShaftRpm } from './options';
 
@@ -28,6 +29,14 @@ export function effectOf(command: Command, data: Uint8Array, options: MyActuator
   // A move to a position with a speed of 0 is as fast as the motor can go.
   const wireDps = maxSpeed !== undefined || answer === 'bare' ? (maxSpeed ?? speed) || Infinity : (speed ?? Number.NaN);
   return { moves: true, speedRpm: tidy(toShaftRpm(wireDps, options)) };
+}
+
+/** The id that a request gives the motor, if it gives one. */
+export function newIdIn(command: Command, data: Uint8Array): number | undefined {
+  if (command.kind !== 'rom') return undefined;
+  const { id, index, value } = decodeRequest(command, data);
+  const changed = command.name === 'function' && index === functions['set id'] ? value : id;
+  return changed && everyId.includes(changed) ? changed : undefined;
 }
 
 /** The motors that act on a frame. */

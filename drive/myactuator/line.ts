@@ -73,8 +73,10 @@ export class Line {
 
   /** Whether an older reply could pass for the reply to this command. */
   needsFence(code: number): boolean {
-    const { unanswered, doubles } = this.memory;
+    const { unanswered, doubles, ids } = this.memory;
     const { lastCode } = this;
+    // While the id is in doubt, the fence finds it.
+    if (ids) return true;
     if (unanswered.length > 0 && (code === anyCode || unanswered.includes(code) || unanswered.includes(anyCode)))
       return true;
     const alike = lastCode === code || lastCode === anyCode;

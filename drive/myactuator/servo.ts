@@ -11,15 +11,14 @@ import {
   encodeRequest,
   findCommand,
   groupCanId,
-  highestId,
   motorOf,
   refusalIn,
   requestCanId,
 } from '../../protocol/myactuator/messages';
-import { errorsIn, functions } from '../../protocol/myactuator/names';
+import { errorsIn } from '../../protocol/myactuator/names';
 import type { Answer } from '../answers';
 import { Turns } from '../turns';
-import { effectOf, effectsOf, motorsReached } from './effects';
+import { effectOf, effectsOf, motorsReached, newIdIn } from './effects';
 import { codeOf, describeRequest, isStop, Line, sameData } from './line';
 import type { Memory } from './memory';
 import type { MyActuatorPort } from './options';
@@ -31,6 +30,7 @@ export interface Reply {
 }
 
 const tries = 3;
+const wrongEcho = 'wrong echo';
 const restartMs = { least: 200, most: 5000 };
 
 /** A second incremental move would go twice as far, and ROM wears. */
@@ -193,10 +193,8 @@ export class Servo {
     if (command.kind === 'motion') memory.output = 'driven';
     if (command.name === 'enable') memory.enabling = true;
     if (command.name === 'reset') memory.output = 'unknown';
-    if (command.kind !== 'rom') return;
-    const { id, index, value } = decodeRequest(command, data);
-    const changed = command.name === 'function' && index === functions['set id'] ? value : id;
-    if (changed && changed >= 1 && changed <= highestId && changed !== memory.id) memory.ids = [memory.id, changed];
+    const changed = newIdIn(command, data);
+    if (changed && changed !== memory.id) memory.ids = [memory.id, changed];
   }
 
   private async answerOf(
@@ -216,6 +214,10 @@ export class Servo {
     const refusal = command && (await this.refusalOf(command, sent, frame, own));
     if (own && !refusal && (isStop(command) || command?.name === 'enable'))
       this.memory.output = command?.name === 'off' ? 'off' : 'held';
+    if (own && this.memory.ids && command && newIdIn(command, sent.data)) {
+      this.memory.id = this.memory.ids[refusal ? 0 : 1];
+      if (refusal && refusal !== wrongEcho) this.memory.ids = undefined;
+    }
     const meaning = refusal ? `the refusal "${refusal}"` : `"${this.line.describeReply(frame, command)}"`;
     return {
       request,
@@ -239,7 +241,7 @@ export class Servo {
     if (code === undefined) {
       // The V3 and V4 manuals show the watchdog's time acknowledged with zeros.
       const mayBeBlank = dialect !== 'v2' && 'timeout' in command.request && !reply.data.subarray(1).some(Boolean);
-      return command.answer === 'echo' && !mayBeBlank ? 'wrong echo' : undefined;
+      return command.answer === 'echo' && !mayBeBlank ? wrongEcho : undefined;
     }
     if (own && command.kind === 'motion') {
       // A motor at 0 °C that rests on just that encoder count gives the same bytes.

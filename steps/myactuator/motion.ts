@@ -1,13 +1,14 @@
+import { effectsOf } from '../../drive/myactuator/effects';
 import { type MyActuatorOptions, toWireDps, wireRatio } from '../../drive/myactuator/options';
-import { SpecError } from '../../measure/failure';
+import { DriveFailure, SpecError } from '../../measure/failure';
 import type { CanFrame } from '../../protocol/can';
 import type { Values } from '../../protocol/myactuator/fields';
-import { encodeFourTorques } from '../../protocol/myactuator/messages';
+import { encodeFourTorques, motorOf } from '../../protocol/myactuator/messages';
 import { busOf } from '../../rig/rig';
 import type { Plan } from '../../support/plan';
 import { sentence, type Topic } from '../../support/sentence';
 import { angle, anyOf, number, quantityOf, rowOf, speed } from '../parameters';
-import { planRaw, sendRaw } from '../wire';
+import { planRaw } from '../wire';
 import { enabled, given, lacking, myActuator, optionsOf, sending } from './request';
 
 const current = quantityOf('current', '1.5 A or 200 mA');
@@ -117,11 +118,22 @@ export const myActuatorMotionSentences: Topic = {
       ]),
     }),
     sentence`I command motors 1 to 4 with ${current}, ${current}, ${current} and ${current}`({
-      about: "V2's frame 0x280. Their answers come lowest id first, for steps to check.",
+      about: "V2's frame 0x280. Each of these motors that the rig has must answer.",
       example: enabled('When I command motors 1 to 4 with 0.5 A, 0 A, 0 A and 0 A', 'Then the control mode is current'),
       plan: (plan, ...currentsA) => planRaw(plan, 'can', fourTorques(plan, currentsA)),
       async run(scenario, ...currentsA) {
-        await sendRaw(scenario, fourTorques(scenario.plan, currentsA));
+        const { plan, connection } = scenario;
+        const frame = fourTorques(plan, currentsA);
+        for (const effect of effectsOf(frame, optionsOf(plan))) await scenario.permit(effect);
+        await connection.answers.expect(async () => {
+          const answers = await myActuator(scenario).servo.sendRaw(frame);
+          const answered = answers.map(({ reply }) => reply && motorOf(reply.frame, 0x140));
+          const silent = busOf(plan.drive, plan.allDrives).find(
+            ({ busId = 0 }) => busId <= 4 && !answered.includes(busId),
+          );
+          if (silent) throw new DriveFailure(`The drive "${silent.name}" did not answer the frame of four torques.`);
+          return answers;
+        });
       },
     }),
   ],
