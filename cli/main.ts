@@ -2,6 +2,7 @@
 import { Command, CommanderError } from 'commander';
 import { exitCodes, Failure, kindOf, messageOf } from '../measure/failure';
 import { ValueError } from '../protocol/bytes';
+import { harmless } from '../results/plain-text';
 import { decodeCommand } from './decode';
 import { version } from './package';
 import { reportCommand } from './report';
@@ -25,6 +26,7 @@ async function main(): Promise<void> {
     .description('Test motor drives from specs written in plain language.')
     .version(version)
     .showHelpAfterError('Add --help for usage.')
+    .configureOutput({ outputError: (text, write) => write(harmless(text)) })
     .exitOverride();
   for (const addTo of commands) addTo(program);
   try {
@@ -33,7 +35,7 @@ async function main(): Promise<void> {
     if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : exitCodes.spec;
     else {
       const explained = error instanceof Failure || error instanceof ValueError || !(error instanceof Error);
-      console.error(`drivespec: ${explained ? messageOf(error) : error.stack}`);
+      console.error(`drivespec: ${harmless(explained ? messageOf(error) : String(error.stack))}`);
       process.exitCode = exitCodes[kindOf(error)];
     }
   }

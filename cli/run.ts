@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import { messageOf } from '../measure/failure';
+import { exitCodes, messageOf } from '../measure/failure';
 import { examples, repeated, wholeNumber } from './options';
 import { packageRoot, version } from './package';
 import { allureReportLine } from './report';
@@ -32,6 +32,8 @@ async function run(paths: readonly string[], flags: Flags): Promise<void> {
     columns: stdout.columns,
   });
   const named = [...paths, ...(flags.readyMade ? [join(packageRoot, 'features')] : [])];
+  // Should the process end before there is a verdict, that is no pass.
+  process.exitCode = exitCodes.spec;
   const summary = await runAndReport(sentences, console, {
     selection: { paths: named, tags: flags.tags?.map((tags) => `(${tags})`).join(' and '), names: flags.name },
     rigFile: flags.rig,

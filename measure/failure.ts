@@ -18,6 +18,9 @@ export class SpecError extends Failure {
   readonly kind = 'spec';
 }
 
+/** A number, unit or name that is wrong as it is written, whatever the rig. */
+export class WrongValue extends SpecError {}
+
 /** The rig failed: a port is missing, busy or unplugged, or a stop could not be confirmed. */
 export class RigError extends Failure {
   override readonly name: string = 'RigError';
@@ -38,5 +41,11 @@ export function kindOf(error: unknown): FailureKind {
 }
 
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  if (error instanceof Error) return String(error.message);
+  try {
+    // A user's step can throw anything.
+    return typeof error === 'object' ? JSON.stringify(error) : String(error);
+  } catch {
+    return 'An object that is not an Error was thrown.';
+  }
 }

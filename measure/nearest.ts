@@ -1,5 +1,5 @@
 import { distance } from 'fastest-levenshtein';
-import { SpecError } from './failure';
+import { WrongValue } from './failure';
 
 /** The candidate that is spelled most like `word`, if any is close enough to be what was meant. */
 export function nearest(word: string, candidates: readonly string[]): string | undefined {
@@ -17,6 +17,12 @@ export function nearest(word: string, candidates: readonly string[]): string | u
   return best;
 }
 
+/** Whether `word` is `meant` in any letter case, but for one wrong letter or their order. */
+export function isSlipFor(word: string, meant: string): boolean {
+  const sorted = (text: string): string => [...text].sort().join('');
+  return distance(word.toLowerCase(), meant) <= 1 || sorted(word.toLowerCase()) === sorted(meant);
+}
+
 /** `Unknown register "STATSU". Did you mean STATUS?` */
 export function unknownName(what: string, word: string, candidates: readonly string[]): string {
   const guess = nearest(word, candidates);
@@ -31,7 +37,7 @@ const fold = (name: string): string => name.toLowerCase().replace(/[\s_-]+/g, ' 
 export function named<Row extends { readonly name: string }>(what: string, word: string, rows: readonly Row[]): Row {
   const row = rows.find(({ name }) => name === word) ?? rows.find(({ name }) => fold(name) === fold(word));
   if (row) return row;
-  throw new SpecError(
+  throw new WrongValue(
     unknownName(
       what,
       word,

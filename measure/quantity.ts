@@ -1,4 +1,4 @@
-import { SpecError } from './failure';
+import { WrongValue } from './failure';
 import { baseUnit, fromBase, type Kind, parseUnit, requireKind, toBase, type Unit } from './unit';
 
 /** A number in the unit that the user wrote. */
@@ -25,8 +25,11 @@ export function plainText(text: string): string {
   return typography.reduce((result, [pattern, plain]) => result.replace(pattern, plain), halfWidth);
 }
 
-/** Matches whatever starts like a number, so that a malformed one gets a message rather than an undefined step. */
-export const numberPattern = String.raw`[-+]?(?:0[xX][0-9a-fA-F]+|[.,]?\d(?:[.,'_]?\d| \d{3}(?!\d))*(?:[eE][-+]?\d+)?)`;
+/**
+ * Matches whatever starts like a number, so that a malformed one gets a message rather than an undefined step. Its
+ * repeats are bounded, because sentences put several such patterns in a row.
+ */
+export const numberPattern = String.raw`[-+]?(?:0[xX][0-9a-fA-F]{1,40}|[.,]?\d(?:[.,'_]?\d| \d{3}(?!\d)){0,40}(?:[eE][-+]?\d{1,4})?)`;
 
 /** Reads `1.5`, `1,5`, `1 500`, `1e3` and `0x1F`. Refuses `1,500`, which is 1500 to some readers and 1.5 to others. */
 export function parseNumber(written: string): number {
@@ -34,13 +37,13 @@ export function parseNumber(written: string): number {
   const [, sign = '', digits = ''] = /^([-+]?)(.*)$/s.exec(text) ?? [];
   if (/^[1-9]\d{0,2},\d{3}$/.test(digits)) {
     const [whole, fraction] = [text.replace(',', ''), Number(text.replace(',', '.'))];
-    throw new SpecError(`"${text}" is ambiguous: write ${whole} or ${fraction}, whichever you mean.`);
+    throw new WrongValue(`"${text}" is ambiguous: write ${whole} or ${fraction}, whichever you mean.`);
   }
   const grouped = /^[1-9]\d{0,2}([ ,.'_])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?$/.exec(digits);
   const separator = /^\d+\.\d+$/.test(digits) ? undefined : grouped?.[1];
   const plain = (separator ? digits.replaceAll(separator, '') : digits).replace(',', '.');
   const value = /^(0x[\da-f]+|(\d+\.?\d*|\.\d+)(e[-+]?\d+)?)$/i.test(plain) ? Number(plain) : Number.NaN;
-  if (!Number.isFinite(value)) throw new SpecError(`"${text}" is not a number. Write it like 1500 or -0.25.`);
+  if (!Number.isFinite(value)) throw new WrongValue(`"${text}" is not a number. Write it like 1500 or -0.25.`);
   return sign === '-' && value !== 0 ? -value : value;
 }
 
@@ -49,7 +52,7 @@ const quantityPattern = new RegExp(`^(${numberPattern})\\s*(.*)$`, 's');
 export function parseQuantity(written: string): Quantity {
   const [, number, unit = ''] = quantityPattern.exec(plainText(written).trim()) ?? [];
   if (number === undefined)
-    throw new SpecError(`"${written}" is not a quantity. Write a number and a unit, like 24 V.`);
+    throw new WrongValue(`"${written}" is not a quantity. Write a number and a unit, like 24 V.`);
   return { value: parseNumber(number), unit: parseUnit(unit) };
 }
 
@@ -57,7 +60,7 @@ export function parseQuantity(written: string): Quantity {
 export function parseAs(kind: Kind, text: string): number {
   const { value, unit } = parseQuantity(text);
   requireKind(unit, kind, text);
-  if (kind === 'time' && value < 0) throw new SpecError(`"${text}" is negative, which a time cannot be.`);
+  if (kind === 'time' && value < 0) throw new WrongValue(`"${text}" is negative, which a time cannot be.`);
   return toBase(value, unit);
 }
 

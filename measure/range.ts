@@ -1,4 +1,4 @@
-import { SpecError } from './failure';
+import { WrongValue } from './failure';
 import { formatQuantity, numberPattern, parseQuantity, plainText, type Quantity } from './quantity';
 import { baseUnit, fromBase, type Kind, requireKind, tidy, toBase, type Unit } from './unit';
 
@@ -10,6 +10,8 @@ export interface Range {
   readonly high?: number;
   /** The bounds themselves are outside, as with `below` and `above`. */
   readonly open?: boolean;
+  /** The name of a value, where values have names. */
+  labelOf?(value: number): string | undefined;
 }
 
 /** One value, judged against its limits. */
@@ -20,11 +22,19 @@ export interface Measurement {
   readonly unit: string;
   readonly low?: number;
   readonly high?: number;
+  /** The limits themselves are outside. */
+  readonly exclusive?: boolean;
+  /** What the value stands for: `RUN` for a STATUS of 6. */
+  readonly label?: string;
   readonly pass: boolean;
 }
 
+const words = 'between|below|above|at most|at least|exactly';
+const anyCaseWords = words.replace(/[a-z]/g, (letter) => `[${letter}${letter.toUpperCase()}]`);
+const wordPattern = new RegExp(`\\b(?:${words}|and)\\b`, 'gi');
+
 /** Matches whatever starts like a range, so that a malformed one gets a message rather than an undefined step. */
-export const rangePattern = `(?:(?:between|below|above|at most|at least|exactly) )?${numberPattern}.*?`;
+export const rangePattern = `(?:(?:${anyCaseWords}) )?${numberPattern}.{0,120}?`;
 
 type Bounds = Omit<Range, 'text'>;
 
@@ -40,7 +50,7 @@ function between(from: Quantity, to: Quantity, text: string): Bounds {
   const unit = from.unit.kind === 'number' ? to.unit : from.unit;
   requireKind(to.unit, unit.kind, formatQuantity(to));
   const high = unit === to.unit ? to.value : fromBase(toBase(to.value, to.unit), unit);
-  if (from.value > high) throw new SpecError(`"${text}" is empty: put the lower bound first.`);
+  if (from.value > high) throw new WrongValue(`"${text}" is empty: put the lower bound first.`);
   return { unit, low: from.value, high };
 }
 
@@ -48,9 +58,9 @@ function around(centre: Quantity, tolerance: Quantity, text: string): Bounds {
   const relative = tolerance.unit.kind === 'percentage' && centre.unit.kind !== 'percentage';
   const unit = centre.unit.kind === 'number' && !relative ? tolerance.unit : centre.unit;
   if (!relative) requireKind(tolerance.unit, unit.kind, formatQuantity(tolerance));
-  if (tolerance.value < 0) throw new SpecError(`"${text}" has a negative tolerance. Leave the minus sign out.`);
+  if (tolerance.value < 0) throw new WrongValue(`"${text}" has a negative tolerance. Leave the minus sign out.`);
   if (relative && centre.value === 0) {
-    throw new SpecError(
+    throw new WrongValue(
       `"${text}" allows nothing but zero. Give the tolerance as a quantity, like ± 5 ${unit.symbol}.`,
     );
   }
@@ -69,14 +79,17 @@ function bounds(text: string): Bounds {
   }
   const [, centre, tolerance] = /^(.+?)\s*(?:±|\+\/?-)\s*(.+)$/.exec(text) ?? [];
   if (centre && tolerance) return around(parseQuantity(centre), parseQuantity(tolerance), text);
-  if (text.startsWith('between')) throw new SpecError(`"${text}" needs two bounds, like "between 22 V and 26 V".`);
+  if (text.startsWith('between')) throw new WrongValue(`"${text}" needs two bounds, like "between 22 V and 26 V".`);
   const { value, unit } = parseQuantity(text);
   if (unit.kind === 'number') return { unit, low: value, high: value };
-  throw new SpecError(`"${text}" has no tolerance. Write "${text} ± 2 %", or "exactly ${text}".`);
+  throw new WrongValue(`"${text}" has no tolerance. Write "${text} ± 2 %", or "exactly ${text}".`);
 }
 
 export function parseRange(written: string): Range {
-  const text = plainText(written).trim();
+  const text = plainText(written)
+    .trim()
+    .replace(/\s+/g, ' ')
+    .replace(wordPattern, (word) => word.toLowerCase());
   return { text, ...bounds(text) };
 }
 
@@ -104,7 +117,8 @@ export function contains({ unit, low = -Infinity, high = Infinity, open }: Range
 export function measure(name: string, baseValue: number, range: Range): Measurement {
   const { unit, low, high } = range;
   const value = Number.isFinite(baseValue) ? fromBase(baseValue, unit) : null;
-  return { name, value, unit: unit.symbol, low, high, pass: contains(range, baseValue) };
+  const label = value === null ? undefined : range.labelOf?.(value);
+  return { name, value, unit: unit.symbol, low, high, exclusive: range.open, label, pass: contains(range, baseValue) };
 }
 
 /** `1500 rpm ± 2 % (1470 to 1530 rpm)` */

@@ -1,4 +1,4 @@
-import { SpecError } from './failure';
+import { WrongValue } from './failure';
 import { unknownName } from './nearest';
 
 /** For each kind of quantity: `[symbol, size in the first unit, other spellings]`. Code holds values in the first unit. */
@@ -97,7 +97,7 @@ function inAnyCase(text: string): Unit | undefined {
 export function parseUnit(text: string): Unit {
   const spelling = text.trim().replace(/^°\s+/, '°');
   const unit = spellings.get(spelling) ?? inAnyCase(spelling);
-  if (!unit) throw new SpecError(unknownName('unit', spelling, [...spellings.keys()].filter(Boolean)));
+  if (!unit) throw new WrongValue(unknownName('unit', spelling, [...spellings.keys()].filter(Boolean)));
   return unit;
 }
 
@@ -129,5 +129,5 @@ export function requireKind(unit: Unit, kind: Kind, text: string): void {
   const found = unit.kind === 'number' ? 'has no unit' : `is ${a(unit.kind)}`;
   const symbols = table[kind].map(([symbol]) => symbol).join(', ');
   const fix = kind === 'number' ? 'Leave the unit out' : `Use ${table[kind].length > 1 ? 'one of ' : ''}${symbols}`;
-  throw new SpecError(`"${text}" ${found}, but ${a(kind)} is needed here. ${fix}.`);
+  throw new WrongValue(`"${text}" ${found}, but ${a(kind)} is needed here. ${fix}.`);
 }

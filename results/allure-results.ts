@@ -10,6 +10,7 @@ import {
   blameNames,
   causeOf,
   driveText,
+  failedWithNoDrive,
   lastTraffic,
   measurementText,
   type RunIssue,
@@ -26,7 +27,7 @@ const allureStatus: Record<Status, string> = {
 };
 
 // A result's trace starts with its cause, and that sorts it into its category.
-const categories = [...Object.values(blameNames), 'Aborted'].map((name) => ({
+const categories = [...Object.values(blameNames), failedWithNoDrive, 'Aborted'].map((name) => ({
   name,
   matchedStatuses: ['failed', 'broken'],
   traceRegex: `(?s)${name}\\b.*`,

@@ -8,7 +8,7 @@ import { countsText, countText, durationText, marks, plural, runIssues, simulate
 
 const banners: Record<Verdict, { look: Status; meaning: string }> = {
   pass: { look: 'passed', meaning: 'Every scenario that ran passed.' },
-  fail: { look: 'failed', meaning: 'A drive failed a check.' },
+  fail: { look: 'failed', meaning: 'At least one check failed.' },
   error: { look: 'error', meaning: 'The test could not be carried out in full: the spec or the rig is at fault.' },
   aborted: { look: 'aborted', meaning: 'The run was cut short, so these results are incomplete.' },
 };

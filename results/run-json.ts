@@ -24,15 +24,22 @@ function stored(scenario: ScenarioResult): object {
       simulated,
       firmware,
     })),
-    measurements: scenario.measurements.map(({ name, value, unit, low, high, pass }) => ({
+    measurements: scenario.measurements.map(({ name, value, unit, low, high, exclusive, label, pass }) => ({
       name,
       value,
       unit,
       low,
       high,
+      exclusive,
+      label,
       pass,
     })),
   };
+}
+
+/** Strict JSON parsers refuse half of a surrogate pair. */
+function wellFormed(_: string, value: unknown): unknown {
+  return typeof value === 'string' ? value.replace(/\p{Cs}/gu, '\ufffd') : value;
 }
 
 /** run.json, with a scenario on each line. */
@@ -41,11 +48,11 @@ export function* runJson({ start, summary, scenarios }: Run): Generator<string> 
   const { rig, startedAt, toolVersion } = start;
   const problems = summary.problems.map(({ blame, message }) => ({ blame, message }));
   const outcome = { format: 1, verdict, simulated, seed, exitCode, interruptedBy };
-  const head = JSON.stringify({ ...outcome, rig, toolVersion, startedAt, durationMs, counts, problems }, null, 2);
+  const head = JSON.stringify({ ...outcome, rig, toolVersion, startedAt, durationMs, counts, problems }, wellFormed, 2);
   yield `${head.slice(0, -'\n}'.length)},\n  "scenarios": [`;
   let separator = '';
   for (const scenario of scenarios()) {
-    yield `${separator}\n    ${JSON.stringify(stored(scenario))}`;
+    yield `${separator}\n    ${JSON.stringify(stored(scenario), wellFormed)}`;
     separator = ',';
   }
   yield '\n  ]\n}\n';

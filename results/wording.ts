@@ -21,11 +21,15 @@ export const blameNames: Readonly<Record<FailureKind, string>> = {
   spec: 'Spec error',
 };
 
+/** A calculation, say, has no drive to blame. */
+export const failedWithNoDrive = 'Failed check';
+
 export const simulatedNotice = 'These results come from simulated drives, not from hardware.';
 
 /** What went wrong with a scenario, in a word or two. */
 export function causeOf(scenario: ScenarioResult): string {
   const blame = blameOf(scenario);
+  if (blame === 'drive' && scenario.drives.length === 0) return failedWithNoDrive;
   return blame ? blameNames[blame] : 'Aborted';
 }
 
@@ -68,16 +72,17 @@ function quantityText(value: number, unit: string, digits: number): string {
 }
 
 /** With enough digits that a value just outside a limit does not print as the limit. */
-export function valueText({ value, unit, low, high }: Measurement): string {
+export function valueText({ value, unit, low, high, label }: Measurement): string {
   if (value === null) return 'no valid reading';
+  if (label !== undefined) return `${label} = ${value}`;
   const rounded = Number(value.toPrecision(6));
   return quantityText(value, unit, rounded === low || rounded === high ? 13 : 6);
 }
 
-export function limitsText({ unit, low, high }: Measurement): string {
+export function limitsText({ unit, low, high, exclusive }: Measurement): string {
   const text = (bound: number): string => quantityText(bound, unit, 10);
-  if (low === undefined) return high === undefined ? 'none' : `max ${text(high)}`;
-  if (high === undefined) return `min ${text(low)}`;
+  if (low === undefined) return high === undefined ? 'none' : `${exclusive ? 'below' : 'max'} ${text(high)}`;
+  if (high === undefined) return `${exclusive ? 'above' : 'min'} ${text(low)}`;
   return low === high ? `exactly ${text(low)}` : `${formatNumber(low, 10)} to ${text(high)}`;
 }
 

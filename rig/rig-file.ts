@@ -1,13 +1,13 @@
 import { parse as parsePath } from 'node:path';
 import Ajv, { type ErrorObject } from 'ajv';
 import { distance } from 'fastest-levenshtein';
-import { type Document, isMap, isSeq, LineCounter, type Node, parseDocument } from 'yaml';
+import { type Document, isMap, isSeq, type Node } from 'yaml';
 import { readTextFile } from '../link/text-file';
 import { messageOf, SpecError } from '../measure/failure';
 import { nearest, unknownName } from '../measure/nearest';
-import { plainText } from '../measure/quantity';
 import { SettingError, under } from '../measure/setting';
 import { type Rig, readDrive, requireDistinct } from './rig';
+import { parseYaml } from './rig-yaml';
 import { rigSchema } from './schema';
 
 const maxBytes = 1024 * 1024;
@@ -83,11 +83,7 @@ function offsetOf(document: Document, path: readonly string[]): number {
 
 /** `file` names the text in messages. JSON is read as the YAML that it is. */
 export function parseRig(text: string, file: string): Rig {
-  const lineCounter = new LineCounter();
-  const document = parseDocument(plainText(text), { lineCounter, prettyErrors: false, merge: true, stringKeys: true });
-  const at = (offset: number): string => `${file}:${lineCounter.linePos(offset).line}`;
-  const [syntax] = document.errors;
-  if (syntax) throw new SpecError(`${at(syntax.pos[0])}: This is not valid YAML. ${syntax.message}.`);
+  const { document, at } = parseYaml(text, file);
   try {
     const data: unknown = document.toJS({ maxAliasCount });
     validate(data);

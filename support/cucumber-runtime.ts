@@ -57,6 +57,22 @@ export class CucumberRuntime {
     return matches;
   }
 
+  /** The text in the letter case of the one definition that it then matches, of those that `eligible` takes. */
+  inCaseOfDefinition(text: string, eligible: (code: unknown) => boolean): string | undefined {
+    for (const { expression, code, unwrappedCode } of this.library.stepDefinitions) {
+      if (!eligible(unwrappedCode ?? code)) continue;
+      const found = new RegExp((expression as unknown as { regexp: RegExp }).regexp, 'id').exec(text);
+      if (!found) continue;
+      const slots = found.indices?.slice(1).filter((slot) => slot !== undefined) ?? [];
+      const words = expression.source.match(/[a-z]+/gi) ?? [];
+      return text.replace(/[a-z]+/gi, (word, at: number) => {
+        if (slots.some(([from, to]) => at >= from && at < to)) return word;
+        return words.find((known) => known.toLowerCase() === word.toLowerCase()) ?? word.toLowerCase();
+      });
+    }
+    return undefined;
+  }
+
   async runHooks(which: 'BeforeAll' | 'AfterAll'): Promise<void> {
     const options = { worldParameters: {}, filterStacktraces: true } as ConstructorParameters<typeof Worker>[4];
     const worker = new Worker('', undefined, new EventEmitter(), newId, options, this.library, undefined as never);

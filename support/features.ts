@@ -1,11 +1,19 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join, relative, resolve, sep } from 'node:path';
 import { AstBuilder, compile, GherkinClassicTokenMatcher, Parser } from '@cucumber/gherkin';
-import { type GherkinDocument, IdGenerator, type Pickle, type Scenario, type Step } from '@cucumber/messages';
+import {
+  type Background,
+  type GherkinDocument,
+  IdGenerator,
+  type Pickle,
+  type Scenario,
+  type Step,
+} from '@cucumber/messages';
 import parseTags from '@cucumber/tag-expressions';
 import { readTextFile } from '../link/text-file';
 import { messageOf, SpecError } from '../measure/failure';
-import { plainText } from '../measure/quantity';
+import { tidyKeywords, tidyStep } from './feature-text';
+import { Expansion } from './outlines';
 
 const maxBytes = 16 * 1024 * 1024;
 
@@ -18,6 +26,8 @@ export interface Spec {
   readonly steps: readonly { readonly text: string; readonly line: number }[];
   /** The lines that select it in `file:line`: its own, its outline's, its examples', its rule's and its feature's. */
   readonly lines: readonly number[];
+  /** The descriptions around its steps, where Gherkin puts whatever it does not recognise. */
+  readonly prose: readonly string[];
 }
 
 export interface Selection {
@@ -30,9 +40,10 @@ export interface Selection {
 
 export function parseFeature(text: string, uri: string): Spec[] {
   const newId = IdGenerator.incrementing();
+  const tidied = tidyKeywords(text, uri);
   let document: GherkinDocument;
   try {
-    document = { ...new Parser(new AstBuilder(newId), new GherkinClassicTokenMatcher()).parse(plainText(text)), uri };
+    document = { ...new Parser(new AstBuilder(newId), new GherkinClassicTokenMatcher()).parse(tidied), uri };
   } catch (error) {
     const [, line = '1', reason = messageOf(error)] = /\((\d+):\d+\): (.*)/.exec(messageOf(error)) ?? [];
     const found = /^expected: .*, got '(.*)'$/.exec(reason)?.[1];
@@ -52,12 +63,28 @@ export function parseFeature(text: string, uri: string): Spec[] {
       for (const row of tableBody) lines.set(row.id, [row.location.line, location.line, ...own]);
     }
   };
+  const expansion = new Expansion(uri);
+  const prose = new Map<string, string[]>();
+  let shared: Background[] = [];
   for (const child of document.feature?.children ?? []) {
     const above = [document.feature?.location.line ?? 0, child.rule?.location.line ?? 0];
+    let backgrounds = shared;
     for (const { scenario, background } of child.rule?.children ?? [child]) {
       const node = scenario ?? background;
       if (node) index(node, above);
+      if (background) backgrounds = [...backgrounds, background];
+      if (!scenario) continue;
+      expansion.add(
+        scenario,
+        backgrounds.flatMap((one) => one.steps),
+      );
+      const described = [document.feature, child.rule, ...backgrounds, scenario, ...scenario.examples];
+      prose.set(
+        scenario.id,
+        described.flatMap((one) => one?.description || []),
+      );
     }
+    if (!child.rule) shared = backgrounds;
   }
   return compile(document, uri, newId).map((pickle) => {
     const own = lines.get(pickle.astNodeIds.at(-1) ?? '') ?? [];
@@ -65,11 +92,14 @@ export function parseFeature(text: string, uri: string): Spec[] {
       const step = steps.get(id);
       return { text: `${step?.keyword ?? ''}${stepText}`, line: step?.location.line ?? 0 };
     });
-    const tidied = pickle.steps.map((step) => ({
-      ...step,
-      text: step.text.replace(/("[^"]*")|\s+/g, (_, quoted) => quoted ?? ' ').trim(),
-    }));
-    return { document, pickle: { ...pickle, steps: tidied }, line: own[0] ?? 0, lines: own, steps: written };
+    return {
+      document,
+      pickle: { ...pickle, steps: pickle.steps.map(tidyStep) },
+      line: own[0] ?? 0,
+      lines: own,
+      steps: written,
+      prose: prose.get(pickle.astNodeIds[0] ?? '') ?? [],
+    };
   });
 }
 

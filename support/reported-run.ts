@@ -8,6 +8,7 @@ import { readSpecs, type Selection, type Spec } from './features';
 import { loadRig, Run, type RunOptions } from './run';
 import type { Sentence } from './sentence';
 import { StepLibrary } from './step-library';
+import { catchStrayExits } from './stray-exits';
 import { runSuite, type SuiteOptions } from './suite';
 
 export interface ReportedRunOptions extends SuiteOptions, Omit<RunOptions, 'rig'> {
@@ -47,6 +48,7 @@ export async function runAndReport(
   };
   const run = await noting(async () => new Run({ ...options, rig: await loadRig(options.rigFile) }));
   const release = run && catchEndings(run);
+  const allowExit = run && catchStrayExits((error) => run.crash(error));
   try {
     const start: RunStart = {
       rig: run?.options.rig.name ?? options.rigFile ?? 'built-in',
@@ -72,13 +74,19 @@ export async function runAndReport(
       });
     }
     await run?.close();
+    // A rejection that the last hook left unhandled is heard only in the event loop.
+    await new Promise(setImmediate);
     const summary = output.finish({
-      problems: [...problems, ...(run?.problems ?? [])],
+      problems: [
+        ...problems,
+        ...(run?.problems ?? []).filter(({ message }) => !problems.some((told) => message.endsWith(told.message))),
+      ],
       interruptedBy: run?.interruptedBy,
     });
     console.end(summary, options.folder);
     return summary;
   } finally {
+    allowExit?.();
     release?.();
   }
 }

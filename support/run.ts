@@ -59,7 +59,7 @@ export class Run {
   /** An uncaught exception or an unhandled rejection. */
   crash(error: unknown): void {
     if (this.current) this.current.end(error);
-    else
+    else if (!this.problems.some(({ message }) => message.endsWith(messageOf(error))))
       this.problems.push({
         blame: kindOf(error) === 'rig' ? 'rig' : 'spec',
         message: `Outside any scenario: ${messageOf(error)}`,

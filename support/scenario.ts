@@ -150,6 +150,12 @@ export class Scenario {
     void this.session.close();
   }
 
+  /** A hook failed after the scenario had ended. That counts too, unless it only found the drive gone. */
+  hookFailed(message: string): void {
+    if (this.result.message.includes(message) || message.startsWith('The scenario is over')) return;
+    this.add(outcomeOf(new SpecError(`A hook failed too: ${message}`)));
+  }
+
   throwIfEnded(): void {
     if (this.ending) throw this.ending.error;
   }

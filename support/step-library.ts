@@ -1,8 +1,9 @@
 import { Skip, SpecError } from '../measure/failure';
-import { nearest } from '../measure/nearest';
+import { isSlipFor, nearest } from '../measure/nearest';
 import { canTrace } from '../results/can-trace';
 import type { ScenarioResult, Status, StepResult } from '../results/model';
 import { CucumberRuntime } from './cucumber-runtime';
+import { longestLine, tidySentence } from './feature-text';
 import type { Spec } from './features';
 import { defineGlue, planStep } from './glue';
 import { loadOwnSteps } from './own-steps';
@@ -10,6 +11,7 @@ import type { Plan } from './plan';
 import type { Run } from './run';
 import { type Outcome, outcomeOf, type Scenario } from './scenario';
 import type { Sentence } from './sentence';
+import { planOnStandIns } from './stand-ins';
 
 /** Why a scenario will not be run, and at which of its steps that shows. */
 export interface Objection extends Outcome {
@@ -44,10 +46,13 @@ export function resultWithout(spec: Spec, run: Run, { step, ...outcome }: Object
 
 /** The sentences and a user's own steps, loaded once for any number of runs. */
 export class StepLibrary {
+  private readonly stepsInProse = new Map<string, string | undefined>();
+
   private constructor(
     readonly runtime: CucumberRuntime,
     private readonly sentences: ReadonlyMap<unknown, Sentence>,
     private readonly running: Map<object, Scenario>,
+    private readonly hasOwnSteps: boolean,
   ) {}
 
   static async load(sentences: readonly Sentence[], stepFiles: readonly string[] = []): Promise<StepLibrary> {
@@ -61,21 +66,25 @@ export class StepLibrary {
       });
       for (const pattern of stepFiles) await loadOwnSteps(pattern);
     });
-    return new StepLibrary(runtime, byCode, running);
+    return new StepLibrary(runtime, byCode, running, stepFiles.length > 0);
   }
 
   /** Goes through a scenario's text, with no hardware. A mistake anywhere outranks a reason to skip. */
-  review({ pickle, steps }: Spec, plan: Plan): Objection | undefined {
-    if (steps.length === 0) return outcomeOf(new SpecError('The scenario has no steps.'));
+  review({ pickle, steps, line, prose }: Spec, plan: Plan): Objection | undefined {
+    const lost = prose.map((description) => this.stepIn(description)).find(Boolean);
+    if (lost || steps.length === 0) {
+      const reason = lost
+        ? `"${lost}" stands in a description, where it would never run. Check its first word, and the "Scenario:" above it.`
+        : 'The scenario has no steps.';
+      return outcomeOf(new SpecError(`${pickle.uri}:${line}: ${reason}`));
+    }
     let skip: Objection | undefined;
     for (const [step, { text, argument }] of pickle.steps.entries()) {
       try {
-        const { sentence, texts } = this.lookUp(text);
+        const { sentence, texts } = this.lookUp(this.respell(text));
         if (sentence && argument) throw new SpecError('This sentence takes no table or doc string. Remove it.');
         if (sentence && (!skip || plan.hasDrive)) planStep(sentence, plan, texts);
-        else
-          for (const [index, parameter] of sentence?.parameters.entries() ?? [])
-            parameter.parse(texts[index] ?? '', plan);
+        else if (sentence) planOnStandIns(sentence, texts, pickle.uri);
       } catch (error) {
         const { status, blame, message } = outcomeOf(error);
         if (!(error instanceof Skip))
@@ -94,34 +103,44 @@ export class StepLibrary {
     const steps = [...base.steps];
     const hooks: StepResult[] = [];
     let ended = false;
-    this.running.set(spec.pickle, scenario);
-    await this.runtime.run(spec, {
-      started: (index) => {
-        scenario.step = index;
+    const pickle = {
+      ...spec.pickle,
+      steps: spec.pickle.steps.map((step) => ({ ...step, text: this.respell(step.text) })),
+    };
+    this.running.set(pickle, scenario);
+    await this.runtime.run(
+      { ...spec, pickle },
+      {
+        started: (index) => {
+          scenario.step = index;
+        },
+        finished: (index, { status, exception, duration }) => {
+          if (ended && status !== 'FAILED') return;
+          if (ended && index === undefined) scenario.hookFailed(exception?.message ?? '');
+          else if (status === 'SKIPPED') scenario.end(new Skip('A step or hook asked for the scenario to be skipped.'));
+          else if (status === 'PENDING')
+            scenario.end(new SpecError('The step is pending: its code has not been written yet.'));
+          else if (status !== 'PASSED')
+            scenario.end(new SpecError(exception?.message ?? `The step is ${status.toLowerCase()}.`));
+          const outcome: Status = scenario.status;
+          const durationMs = duration.seconds * 1000 + duration.nanos / 1e6;
+          const written = index === undefined ? undefined : spec.steps[index];
+          if (index !== undefined && written) steps[index] = { ...written, status: outcome, durationMs };
+          else if (status !== 'PASSED') hooks.push({ text: 'A hook', status: outcome, durationMs });
+          ended ||= outcome !== 'passed' && (written !== undefined || status !== 'PASSED');
+        },
+        attached: ({ body, mediaType, fileName, contentEncoding }) =>
+          scenario.attach({
+            name: fileName ?? 'attachment',
+            mediaType,
+            body,
+            encoding: contentEncoding === 'BASE64' ? 'base64' : undefined,
+          }),
       },
-      finished: (index, { status, exception, duration }) => {
-        if (ended && status !== 'FAILED') return;
-        if (status === 'SKIPPED') scenario.end(new Skip('A step or hook asked for the scenario to be skipped.'));
-        else if (status === 'PENDING')
-          scenario.end(new SpecError('The step is pending: its code has not been written yet.'));
-        else if (status !== 'PASSED')
-          scenario.end(new SpecError(exception?.message ?? `The step is ${status.toLowerCase()}.`));
-        const outcome: Status = scenario.status;
-        const durationMs = duration.seconds * 1000 + duration.nanos / 1e6;
-        const written = index === undefined ? undefined : spec.steps[index];
-        if (index !== undefined && written) steps[index] = { ...written, status: outcome, durationMs };
-        else if (status !== 'PASSED') hooks.push({ text: 'A hook', status: outcome, durationMs });
-        ended ||= outcome !== 'passed' && (written !== undefined || status !== 'PASSED');
-      },
-      attached: ({ body, mediaType, fileName, contentEncoding }) =>
-        scenario.attach({
-          name: fileName ?? 'attachment',
-          mediaType,
-          body,
-          encoding: contentEncoding === 'BASE64' ? 'base64' : undefined,
-        }),
-    });
-    this.running.delete(spec.pickle);
+    );
+    this.running.delete(pickle);
+    // Node tells of an unhandled rejection only between turns of the event loop.
+    if (this.hasOwnSteps) await new Promise(setImmediate);
     const outcome = await run.finish(scenario);
     if (!ended && outcome.status !== 'passed')
       hooks.push({ text: 'The last checks and the safe stop', status: outcome.status, durationMs: 0 });
@@ -140,6 +159,32 @@ export class StepLibrary {
       // If only the safe stop went wrong, its traffic is the explanation.
       teardownFrom: ended || outcome.blame !== 'rig' ? session.teardownFrom : undefined,
     };
+  }
+
+  /** A built-in sentence may have a full stop, single quotes or another letter case. A user's step is taken as it is. */
+  private respell(text: string): string {
+    if (text.length > longestLine) throw new SpecError(`The step is longer than ${longestLine} characters.`);
+    const builtIn = (code: unknown): boolean => this.sentences.has(code);
+    if (this.runtime.matches(text).some(({ code }) => !builtIn(code))) return text;
+    const bare = text.replace(/(?<!p\.u) ?\.$/, '');
+    const forms = [bare, text, bare.replace(/(?<= )'([^'"]*)'(?= |$)/g, '"$1"')];
+    return (
+      forms.find((form) => this.runtime.matches(form).length > 0) ??
+      this.runtime.inCaseOfDefinition(forms[2] ?? bare, builtIn) ??
+      text
+    );
+  }
+
+  /** A step whose keyword, or whose scenario's, is mistyped is prose to Gherkin, and its check would be lost. */
+  private stepIn(description: string): string | undefined {
+    const isStep = (line: string): boolean => {
+      const [, word = '', rest = ''] = /^(\w+):? (.*)$/.exec(line) ?? [];
+      const keyword = /^(and|but)$/i.test(word) || ['given', 'when', 'then'].some((one) => isSlipFor(word, one));
+      return keyword && this.runtime.matches(this.respell(rest)).length > 0;
+    };
+    if (!this.stepsInProse.has(description))
+      this.stepsInProse.set(description, description.split('\n').map(tidySentence).find(isStep));
+    return this.stepsInProse.get(description);
   }
 
   private lookUp(text: string): { sentence?: Sentence; texts: readonly (string | undefined)[] } {

@@ -43,6 +43,7 @@ export async function* runSuite(
     return failed && options.failFast ? 'Not run: an earlier scenario failed.' : undefined;
   };
   await runHooks('BeforeAll');
+  await new Promise(setImmediate);
   try {
     for (const [index, spec] of specs.entries()) {
       if (run.interruptedBy) return;

@@ -111,11 +111,13 @@ export function expectationOf(
   text: string,
   plan: Plan,
 ): { readonly range: Range; readonly scale: number } {
+  const labelOf = (counts: number): string | undefined =>
+    Object.entries(valueNames[field.name] ?? {}).find(([, known]) => known === counts)?.[0];
   if (/^[A-Za-z][\w-]*$/.test(text))
-    return { range: { ...parseRange(String(valueOfName(field, text))), text: text.toUpperCase() }, scale: 1 };
+    return { range: { ...parseRange(String(valueOfName(field, text))), text: text.toUpperCase(), labelOf }, scale: 1 };
   const plain = withoutOwnUnit(text);
   const range = parseRange(isNumber(plain) && !/±|\+\/?-/.test(plain) ? `exactly ${plain}` : plain);
-  if (range.unit.kind === 'number') return { range, scale: 1 };
+  if (range.unit.kind === 'number') return { range: { ...range, labelOf }, scale: 1 };
   requireRangeOf(kinds[field.unit] ?? 'number', range);
   return { range, scale: countSize(field, plan) };
 }

@@ -1,0 +1,68 @@
+import type { PickleStep } from '@cucumber/messages';
+import { SpecError } from '../measure/failure';
+import { plainText } from '../measure/quantity';
+
+export const longestLine = 10_000;
+
+const headings = ['Feature', 'Background', 'Scenario Outline', 'Scenario', 'Examples'];
+const headingPattern = new RegExp(`^(${headings.join('|').replace(' ', '\\s+')})\\s*[:：]`, 'i');
+const stepPattern = /^(given|when|then|and|but)\s+/i;
+
+/**
+ * Puts indentation, doc string marks and English keywords as Gherkin wants them, line for line. Names and cells stay
+ * as they were written.
+ */
+export function tidyKeywords(text: string, uri: string): string {
+  const english = !/^[ \t]*#[ \t]*language[ \t]*:[ \t]*(?!en\s)[a-z]/m.test(text.slice(0, 1000));
+  let fence: string | undefined;
+  // In a description, a line that begins with "and" is prose.
+  let stepMayFollow = false;
+  const tidyLine = (line: string, index: number): string => {
+    if (line.length > longestLine)
+      throw new SpecError(`${uri}:${index + 1}: The line is longer than ${longestLine} characters. Shorten it.`);
+    const start = line.search(/[^\s\u200b-\u200d\u2060]/);
+    if (start < 0) return '';
+    const [indent, rest] = [plainText(line.slice(0, start)), line.slice(start)];
+    const plain = plainText(rest);
+    const mark = /^("""|```)/.exec(plain)?.[1];
+    if (fence || mark) {
+      fence = fence ? (mark === fence ? undefined : fence) : mark;
+      return indent + plain;
+    }
+    if (/^[@｜]/.test(rest)) return indent + plain;
+    if (!english) return indent + rest.replace(/^(\S+)\s/, '$1 ');
+    const [written, words = ''] = headingPattern.exec(rest) ?? [];
+    if (written) {
+      const heading = headings.find((known) => known.toLowerCase() === words.toLowerCase().replace(/\s+/, ' '));
+      stepMayFollow = heading !== 'Feature' && heading !== 'Examples';
+      return `${indent}${heading}:${rest.slice(written.length)}`;
+    }
+    const [opening, word = ''] = stepPattern.exec(rest) ?? [];
+    if (opening && (stepMayFollow || /^[A-Z]/.test(word))) {
+      stepMayFollow ||= /^(Given|GIVEN)$/.test(word);
+      return `${indent}${word.charAt(0).toUpperCase()}${word.slice(1).toLowerCase()} ${rest.slice(opening.length)}`;
+    }
+    stepMayFollow &&= /^[#|*]/.test(rest);
+    return indent + rest;
+  };
+  return text.split('\n').map(tidyLine).join('\n');
+}
+
+/** What stands between quotes may be a path or a name, and is left alone. */
+export function tidySentence(text: string): string {
+  return text
+    .split(/("[^"]*"|["“”„«＂][^"“”»＂]*["“”»＂])/)
+    .map((part, index) => {
+      if (index % 2 === 0) return plainText(part).replace(/\s+/g, ' ');
+      return `"${part.startsWith('«') ? part.slice(1, -1).trim() : part.slice(1, -1)}"`;
+    })
+    .join('')
+    .trim();
+}
+
+export function tidyStep(step: PickleStep): PickleStep {
+  const rows = step.argument?.dataTable?.rows.map(({ cells }) => ({
+    cells: cells.map(({ value }) => ({ value: plainText(value).trim() })),
+  }));
+  return { ...step, text: tidySentence(step.text), argument: rows ? { dataTable: { rows } } : step.argument };
+}
