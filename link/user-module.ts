@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import Module, { createRequire, register } from 'node:module';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -5,23 +6,6 @@ import { Failure, messageOf, SpecError } from '../measure/failure';
 
 const load = createRequire(__filename);
 let compilerLoaded = false;
-
-const cucumber = /^@cucumber\/cucumber(\/|$)/;
-let cucumberShared = false;
-
-/** Steps that were defined on another copy of Cucumber would never be found, and a user's folder may have none. */
-export function shareCucumber(): void {
-  if (cucumberShared) return;
-  cucumberShared = true;
-  const loader = Module as unknown as { _resolveFilename(request: string, ...rest: unknown[]): string };
-  const resolveFilename = loader._resolveFilename.bind(Module);
-  loader._resolveFilename = (request, ...rest) =>
-    cucumber.test(request) ? resolveFilename(request, module) : resolveFilename(request, ...rest);
-  const parentURL = JSON.stringify(pathToFileURL(__filename).href);
-  const hook = `export const resolve = (name, context, next) =>
-    next(name, ${cucumber}.test(name) ? { ...context, parentURL: ${parentURL} } : context);`;
-  register(`data:text/javascript,${encodeURIComponent(hook)}`);
-}
 
 /** Transpiles without checking types, which would take seconds, and whatever the user's tsconfig.json says. */
 function loadCompiler(): void {
@@ -42,9 +26,46 @@ export function loadUserModule(path: string, what: string): Record<string, unkno
   try {
     return load(resolve(path));
   } catch (error) {
-    if (error instanceof Failure) throw error;
-    throw new SpecError(
-      `The ${what} ${path} could not be loaded. ${messageOf(error).replace(/\nRequire stack:.*/s, '')}`,
-    );
+    throw loadError(error, path, what);
+  }
+}
+
+function loadError(error: unknown, path: string, what: string): Failure {
+  if (error instanceof Failure) return error;
+  return new SpecError(
+    `The ${what} ${path} could not be loaded. ${messageOf(error).replace(/\nRequire stack:.*/s, '')}`,
+  );
+}
+
+const cucumber = /^@cucumber\/cucumber(\/|$)/;
+const sharedWith = new Set<'require' | 'import'>();
+
+function shareCucumber(how: 'require' | 'import'): void {
+  if (sharedWith.has(how)) return;
+  sharedWith.add(how);
+  if (how === 'import') {
+    const parentURL = JSON.stringify(pathToFileURL(__filename).href);
+    const hook = `export const resolve = (name, context, next) =>
+      next(name, ${cucumber}.test(name) ? { ...context, parentURL: ${parentURL} } : context);`;
+    register(`data:text/javascript,${encodeURIComponent(hook)}`);
+  } else {
+    const loader = Module as unknown as { _resolveFilename(request: string, ...rest: unknown[]): string };
+    const resolveFilename = loader._resolveFilename.bind(Module);
+    loader._resolveFilename = (request, ...rest) =>
+      cucumber.test(request) ? resolveFilename(request, module) : resolveFilename(request, ...rest);
+  }
+}
+
+/** Loads a file of steps on our copy of Cucumber: steps defined on another would never be found. */
+export async function loadStepFile(path: string): Promise<void> {
+  shareCucumber('require');
+  try {
+    const esModule = /\.m?js$/.test(path) && /^[ \t]*(import|export)[ {*'"]/m.test(readFileSync(path, 'utf8'));
+    if (!esModule) return void loadUserModule(path, 'step file');
+    shareCucumber('import');
+    // The compiler turns import() into require(), which on Node 20 passes resolve hooks by.
+    await new Function('url', 'return import(url)')(pathToFileURL(path).href);
+  } catch (error) {
+    throw loadError(error, path, 'step file');
   }
 }

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { SpecError } from './failure';
+import { WrongValue } from './failure';
 import { named, nearest, unknownName } from './nearest';
 
 const names = ['STATUS', 'SPEED_KP', 'SPEED_KI', 'BUS_VOLTAGE'];
@@ -23,6 +23,6 @@ it('finds a row in any case and with any joiner, the exact spelling first, and n
   expect(named('register', 'bus voltage', rows).name).toBe('BUS_VOLTAGE');
   expect(named('register', 'status', rows).name).toBe('status');
   expect(() => named('register', 'STATSU', rows)).toThrow(
-    new SpecError('Unknown register "STATSU". Did you mean STATUS?'),
+    new WrongValue('Unknown register "STATSU". Did you mean STATUS?'),
   );
 });

@@ -1,6 +1,8 @@
 import { distance } from 'fastest-levenshtein';
 import { WrongValue } from './failure';
 
+const sorted = (text: string): string => [...text].sort().join('');
+
 /** The candidate that is spelled most like `word`, if any is close enough to be what was meant. */
 export function nearest(word: string, candidates: readonly string[]): string | undefined {
   const wanted = word.toLowerCase();
@@ -8,7 +10,10 @@ export function nearest(word: string, candidates: readonly string[]): string | u
   let bestScore = Math.max(3, wanted.length / 2 + 1);
   for (const candidate of candidates) {
     const spelling = candidate.toLowerCase();
-    const edits = distance(wanted, spelling);
+    // Letters in the wrong order are the likeliest slip: rmp is rpm, not amp.
+    const shuffled = wanted !== spelling && wanted.length === spelling.length && sorted(wanted) === sorted(spelling);
+    const apart = distance(wanted, spelling);
+    const edits = shuffled && apart === 2 ? 0.5 : apart;
     const contains =
       Math.min(wanted.length, spelling.length) > 2 && (spelling.includes(wanted) || wanted.includes(spelling));
     const score = contains ? Math.min(edits, 2 + edits / 100) : edits;
@@ -19,7 +24,6 @@ export function nearest(word: string, candidates: readonly string[]): string | u
 
 /** Whether `word` is `meant` in any letter case, but for one wrong letter or their order. */
 export function isSlipFor(word: string, meant: string): boolean {
-  const sorted = (text: string): string => [...text].sort().join('');
   return distance(word.toLowerCase(), meant) <= 1 || sorted(word.toLowerCase()) === sorted(meant);
 }
 

@@ -11,7 +11,7 @@ const verbatimKeys = /^(name|path|file)$/;
 /** Straightens the quotes and spaces that give YAML its shape, and leaves those inside a value. */
 function tidySyntax(text: string): string {
   return text
-    .replace(/(?<=^|[:,{[-])[^\S\n]+/gm, plainText)
+    .replace(/(?<=^|[:,{}[\]"'”’-])[^\S\n]+/gm, plainText)
     .replace(/(?<=^[^\n:"']{1,80})：/gm, ': ')
     .replace(/(?<=(?:^|[:,{[-])[ \t]{0,80})(?:[“”„«]([^\n"“”„«»]*)["“”»]|‘([^\n‘’]*)’)/gm, (_, double, single) =>
       double === undefined ? `'${single}'` : `"${double}"`,

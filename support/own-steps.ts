@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs';
-import { loadUserModule, shareCucumber } from '../link/user-module';
+import { loadStepFile } from '../link/user-module';
 import { SpecError } from '../measure/failure';
 
 /** Loads the user's step files that a path, a folder or a glob names. */
@@ -12,6 +12,5 @@ export async function loadOwnSteps(pattern: string): Promise<void> {
     : globSync(found ? '**/*.{ts,cts,js,cjs,mjs}' : pattern, { ...how, cwd: found ? pattern : '.' });
   if (files.length === 0)
     throw new SpecError(`--steps ${pattern} matches no file. A path is relative to the working folder.`);
-  shareCucumber();
-  for (const file of files.sort()) loadUserModule(file, 'step file');
+  for (const file of files.sort()) await loadStepFile(file);
 }

@@ -13,7 +13,13 @@ export function outputsIn(out) {
     .filter((name) => name.endsWith('-result.json'))
     .map((name) => JSON.parse(read('allure-results', name)));
   const environment = read('allure-results', 'environment.properties');
-  return { run: JSON.parse(read('run.json')), junit: read('junit.xml'), html: read('report.html'), allure, environment };
+  return {
+    run: JSON.parse(read('run.json')),
+    junit: read('junit.xml'),
+    html: read('report.html'),
+    allure,
+    environment,
+  };
 }
 
 /** Holds all six outputs to one exit code, one status for each scenario, and a number of faults of the whole run. */
@@ -31,7 +37,10 @@ export function expectAgreement({ code, stdout, output, out }, exitCode, statuse
 
   const cases = junit.split('<testcase ').slice(1);
   const expected = [...statuses.map((status) => inJunit[status]), ...extra('error')];
-  expect(cases.map((text) => /<(failure|error|skipped) /.exec(text)?.[1] ?? 'passed'), output).toEqual(expected);
+  expect(
+    cases.map((text) => /<(failure|error|skipped) /.exec(text)?.[1] ?? 'passed'),
+    output,
+  ).toEqual(expected);
   const count = (element) => expected.filter((one) => one === element).length;
   expect(/<testsuites .*/.exec(junit)?.[0]).toContain(
     `tests="${expected.length}" failures="${count('failure')}" errors="${count('error')}"`,

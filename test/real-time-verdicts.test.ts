@@ -1,7 +1,9 @@
 import { expect, test } from 'vitest';
 import { feature, runFeature, startSim } from './drivespec';
 
-const rigAt = (port) => ({ drives: { one: { protocol: 'stm32-mcp', link: { type: 'tcp', host: '127.0.0.1', port } } } });
+const rigAt = (port) => ({
+  drives: { one: { protocol: 'stm32-mcp', link: { type: 'tcp', host: '127.0.0.1', port } } },
+});
 
 test("a wait may be longer than Cucumber's 5 s", async () => {
   const { port } = await startSim('stm32-mcp', '--tcp', '0');
@@ -22,7 +24,11 @@ test('neither a window with too few samples nor a reading from before the drive 
     ['Given a drive', 'And readings are slow', 'Then the bus voltage stays above 20 V for 100 ms'],
     ['Given a drive', check, 'When the drive freezes', 'And I wait 100 ms', check],
   );
-  const { scenarios, output } = await runFeature(text, { rig: rigAt(sim.port), files: { 'a.js': steps }, args: ['--steps', 'a.js'] });
+  const { scenarios, output } = await runFeature(text, {
+    rig: rigAt(sim.port),
+    files: { 'a.js': steps },
+    args: ['--steps', 'a.js'],
+  });
   expect(scenarios, output).toMatchObject([
     { status: 'error', message: expect.stringContaining('Too few samples'), measurements: [] },
     { status: 'failed', message: expect.stringContaining('answer'), measurements: [{ pass: true }] },

@@ -85,22 +85,34 @@ const mistakes = [
   [`the speed stays ${'1 for '.repeat(1500)}`, /./],
 ];
 
-test.each(['a drive', 'the drive "absent"'])('after "Given %s", each mistake is found before any connection', async (drive) => {
-  const { rig, sockets } = await silentRig();
-  const text = feature(...mistakes.map(([step]) => [`Given ${drive}`, `Then ${step}`]), 'Given a drive');
-  const { code, run } = await runFeature(text, { rig });
-  for (const [index, [, advice]] of mistakes.entries()) {
-    expect(run.scenarios[index].message).toMatch(advice);
-    expect(run.scenarios[index].message).toContain(`test.feature:${4 + 3 * index}: `);
-  }
-  expect([code, run.scenarios.at(-1).status, sockets.length]).toEqual([2, 'skipped', 0]);
-});
+test.each(['a drive', 'the drive "absent"'])(
+  'after "Given %s", each mistake is found before any connection',
+  async (drive) => {
+    const { rig, sockets } = await silentRig();
+    const text = feature(...mistakes.map(([step]) => [`Given ${drive}`, `Then ${step}`]), 'Given a drive');
+    const { code, run } = await runFeature(text, { rig });
+    for (const [index, [, advice]] of mistakes.entries()) {
+      expect(run.scenarios[index].message).toMatch(advice);
+      expect(run.scenarios[index].message).toContain(`test.feature:${4 + 3 * index}: `);
+    }
+    expect([code, run.scenarios.at(-1).status, sockets.length]).toEqual([2, 'skipped', 0]);
+  },
+);
 
 describe('a rig file', () => {
   const path = '/dev/Prüfstand nº 1 – a’s';
   const yaml = `name: 1.10\ndrives:\n  nº 1:\n    protocol: "stm32-mcp"\n    link: { type: serial, path: "${path}" }\n    limits: { current: 1.5 A, speed: 3000 rpm }\n`;
   const json = JSON.stringify(
-    { name: '1.10', drives: { 'nº 1': { protocol: 'stm32-mcp', link: { type: 'serial', path }, limits: { current: '1,5 A', speed: '3000 RPM' } } } },
+    {
+      name: '1.10',
+      drives: {
+        'nº 1': {
+          protocol: 'stm32-mcp',
+          link: { type: 'serial', path },
+          limits: { current: '1,5 A', speed: '3000 RPM' },
+        },
+      },
+    },
     null,
     '\t',
   );
@@ -137,7 +149,11 @@ const outline = (steps, rows) => `Feature: f\nScenario Outline: o\n${steps}\nExa
 test.each([
   ['a long line', feature(`Given ${' '.repeat(1e6)}a`), /f:3: .*longer than 10000/],
   ['too many steps', outline('Given <a>\n'.repeat(2000), '|a|\n'.repeat(2000)), /f:2: .*1000000 steps/],
-  ['too much text', outline(`Given ${'<a>'.repeat(3000)}`, `|a|\n${`|${'x'.repeat(9000)}|\n`.repeat(9)}`), /characters/],
+  [
+    'too much text',
+    outline(`Given ${'<a>'.repeat(3000)}`, `|a|\n${`|${'x'.repeat(9000)}|\n`.repeat(9)}`),
+    /characters/,
+  ],
   ['cells that multiply', outline('Given <a>', '|a|b|\n|<b><b>|x|'), /f:6: A cell names a column/],
   ['a repeated column', outline('Given <a>', '|a|a|\n|1|2|'), /f:5: Two columns/],
 ])('a feature with %s is refused', (_, text, message) => {

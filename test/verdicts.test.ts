@@ -52,7 +52,12 @@ const scenarioOutcomes = {
     ['a pass', feature(good), 'passed', /^$/],
     ['a failed check', feature(bad), 'failed', /below 20 V, but measured 24 V/],
     ['an unchecked NACK', feature(['Given an STM32 drive', 'When I request register I_A']), 'failed', /NACK/],
-    ['a NACK, then a skip', feature(['Given an STM32 drive', 'When I request register I_A', 'And it skips']), 'failed', /NACK/],
+    [
+      'a NACK, then a skip',
+      feature(['Given an STM32 drive', 'When I request register I_A', 'And it skips']),
+      'failed',
+      /NACK/,
+    ],
     ['an assertion', feature('Given it asserts'), 'failed', /1 == 2/],
     ['NaN, read once', nan('is below 5 rpm'), 'failed', /NaN|valid/],
     ['NaN, awaited', nan('reaches below 5 rpm within 100 ms'), 'failed', /NaN|valid/],
@@ -94,14 +99,23 @@ describe('every output agrees', () => {
       files: { 'my steps/a.js': steps, ...Object.fromEntries(features) },
       paths: features.map(([path]) => path),
     });
-    expect(ran.run.scenarios.map(({ uri, status, message }) => [uri, status, message]), ran.output).toEqual(
-      rows.map(([name, , status, said]) => [`${name}.feature`, status, expect.stringMatching(said)]),
+    expect(
+      ran.run.scenarios.map(({ uri, status, message }) => [uri, status, message]),
+      ran.output,
+    ).toEqual(rows.map(([name, , status, said]) => [`${name}.feature`, status, expect.stringMatching(said)]));
+    expectAgreement(
+      ran,
+      Number(code),
+      rows.map(([, , status]) => status),
+      0,
     );
-    expectAgreement(ran, Number(code), rows.map(([, , status]) => status), 0);
   });
 
   const hooked = (code) => () => withSteps(feature(good, good), header + code);
-  const onRig = (drives, ...scenarios) => () => runFeature(feature(...scenarios), { rig: { drives } });
+  const onRig =
+    (drives, ...scenarios) =>
+    () =>
+      runFeature(feature(...scenarios), { rig: { drives } });
   const between = `let left; After(() => { left ??= setImmediate(() => setImmediate(stray)); });`;
   const noRows = `${feature(good)}Scenario Outline: o\nGiven <a>\nExamples:\n| a |\n`;
   const spin = ['Given a drive', 'When I run the motor at 900 rpm', 'Then the speed reaches above 800 rpm within 9 s'];
@@ -120,25 +134,47 @@ describe('every output agrees', () => {
     ['a bad rig file', onRig({ a: { ...simulator(), limts: {} } }, good), 2, [], 1, /rig\.yaml:\d+.*limits/],
     ['a silent drive', async () => runFeature(feature(good), await silentRig()), 1, ['failed'], 0, /answer/],
     ['a missing port', onRig({ a: unplugged }, good), 3, ['error'], 0, /no-such-port/],
-    ['an unconfirmed stop', onRig({ a: simulator({ defects: ['ignores-stop'] }) }, spin, good), 3, ['error', 'skipped'], 0, /confirm/],
+    [
+      'an unconfirmed stop',
+      onRig({ a: simulator({ defects: ['ignores-stop'] }) }, spin, good),
+      3,
+      ['error', 'skipped'],
+      0,
+      /confirm/,
+    ],
     [
       'faults of the drive, the spec and the rig',
-      () => withSteps(feature(bad, 'Given it throws', 'Given the drive "b"'), steps, { rig: { drives: { a: simulator(), b: unplugged } } }),
-      3, ['failed', 'error', 'error'], 0, /no-such-port/,
+      () =>
+        withSteps(feature(bad, 'Given it throws', 'Given the drive "b"'), steps, {
+          rig: { drives: { a: simulator(), b: unplugged } },
+        }),
+      3,
+      ['failed', 'error', 'error'],
+      0,
+      /no-such-port/,
     ],
   ])('on %s', async (_, run, exitCode, statuses, runFaults, said) => {
     const ran = await run();
     expectAgreement(ran, exitCode, statuses, runFaults);
     const { run: json, junit, html, allure } = outputsIn(ran.out);
-    for (const text of [ran.stdout, JSON.stringify(json), junit, html, JSON.stringify(allure)]) expect(text).toMatch(said);
+    for (const text of [ran.stdout, JSON.stringify(json), junit, html, JSON.stringify(allure)])
+      expect(text).toMatch(said);
   });
 
-  test.each([['SIGINT', 130], ['SIGTERM', 143]])('on %s', async (signal, exitCode) => {
+  test.each([
+    ['SIGINT', 130],
+    ['SIGTERM', 143],
+  ])('on %s', async (signal, exitCode) => {
     const cwd = project({ 'a.feature': feature(good, bad, 'Given it announces a wait', good), 'a.js': steps });
     const running = start(['run', 'a.feature', '--steps', 'a.js'], { cwd });
     await running.printed(/waiting/);
     running.child.kill(signal);
-    expectAgreement({ ...(await running.ended), out: join(cwd, 'reports') }, exitCode, ['passed', 'failed', 'aborted'], 1);
+    expectAgreement(
+      { ...(await running.ended), out: join(cwd, 'reports') },
+      exitCode,
+      ['passed', 'failed', 'aborted'],
+      1,
+    );
   });
 });
 
@@ -181,7 +217,15 @@ test('markup, control characters and lone surrogates stay text in every output',
   const { run, junit, html, allure } = outputsIn(ran.out);
   const misused = await runFeature('', { args: [`--${nasty}`] });
   const unwritable = await runFeature('', { args: ['--out', `test.feature/${nasty}`] });
-  for (const text of [ran.output, misused.output, unwritable.output, junit, html, allure[0].name, allure[0].statusDetails.message]) {
+  for (const text of [
+    ran.output,
+    misused.output,
+    unwritable.output,
+    junit,
+    html,
+    allure[0].name,
+    allure[0].statusDetails.message,
+  ]) {
     expect(text).toContain('\\x1b[2J');
     expect(text).not.toMatch(/[^\P{Cc}\s]|[\p{Cs}\u202e]/u);
   }
