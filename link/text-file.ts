@@ -1,4 +1,4 @@
-import { isUtf8 } from 'node:buffer';
+import { isAscii, isUtf8 } from 'node:buffer';
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { messageOf, SpecError } from '../measure/failure';
 
@@ -47,7 +47,15 @@ function decode(bytes: Buffer): string {
   if (encoding) return new TextDecoder(encoding).decode(bytes);
   // Node 20's TextDecoder takes Windows-1252 for Latin-1, and so loses €, dashes and curly quotes.
   const iconv: typeof import('iconv-lite') = require('iconv-lite');
-  return iconv.decode(bytes, 'windows-1252');
+  // A line pasted from another program must not garble the lines that are UTF-8.
+  const lines = bytes
+    .toString('latin1')
+    .split(/(?<=\n)/)
+    .map((line) => Buffer.from(line, 'latin1'));
+  const beyondAscii = lines.filter((line) => !isAscii(line));
+  if (beyondAscii.filter((line) => isUtf8(line)).length * 2 < beyondAscii.length)
+    return iconv.decode(bytes, 'windows-1252');
+  return lines.map((line) => (isUtf8(line) ? line.toString() : iconv.decode(line, 'windows-1252'))).join('');
 }
 
 /** Reads UTF-8 or UTF-16, with or without a byte order mark, or else Windows-1252. Lines end in LF. */

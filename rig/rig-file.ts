@@ -38,7 +38,7 @@ function explain({ keyword, instancePath, params, parentSchema, data, message }:
     enum: () => unknownName('value', String(data), params.allowedValues),
     minProperties: () => 'Name at least one drive.',
     type: () =>
-      `Expected ${typeNames[type] ?? 'a single value'} here, but found ${JSON.stringify(data)?.slice(0, 60) ?? 'nothing'}.`,
+      `Expected ${typeNames[type] ?? 'a single value'} here, but found ${JSON.stringify(data ?? undefined)?.slice(0, 60) ?? 'nothing'}.`,
   };
   // While `protocol` or `type` is missing, the schema cannot tell which other keys are unknown.
   const mistyped = keyword === 'required' && nearest(params.missingProperty, Object.keys(data as object));

@@ -71,7 +71,7 @@ export function parseYaml(written: string, file: string): { document: Document; 
         if (typeof scalar.value === 'number') scalar.value = scalar.source;
       } else if (typeof scalar.value === 'string') {
         const namesDrive = role === 'key' && String((path.at(-3) as Partial<Pair> | undefined)?.key) === 'drives';
-        scalar.value = (namesDrive ? scalar.value : plainText(scalar.value)).trim();
+        scalar.value = (namesDrive ? scalar.value.replaceAll('\u00a0', ' ') : plainText(scalar.value)).trim();
       }
     },
   });

@@ -48,13 +48,14 @@ export function tidyKeywords(text: string, uri: string): string {
   return text.split('\n').map(tidyLine).join('\n');
 }
 
-/** What stands between quotes may be a path or a name, and is left alone. */
+/** What stands between quotes may be a path or a name, and is left alone but for its no-break spaces. */
 export function tidySentence(text: string): string {
   return text
     .split(/("[^"]*"|["“”„«＂][^"“”»＂]*["“”»＂])/)
     .map((part, index) => {
       if (index % 2 === 0) return plainText(part).replace(/\s+/g, ' ');
-      return `"${part.startsWith('«') ? part.slice(1, -1).trim() : part.slice(1, -1)}"`;
+      const quoted = part.slice(1, -1).replaceAll('\u00a0', ' ');
+      return `"${part.startsWith('«') ? quoted.trim() : quoted}"`;
     })
     .join('')
     .trim();

@@ -26,6 +26,7 @@ const saved = {
   'UTF-16': iconv.encode(clean, 'utf-16le', { addBOM: true }),
   'UTF-16, big-endian with no mark': iconv.encode(clean, 'utf-16be'),
   'Windows-1252': iconv.encode(clean.replace(/"(.*)"/g, '“$1”').replace('-', '–'), 'windows-1252'),
+  'UTF-8 with a line of Windows-1252': Buffer.concat([Buffer.from(clean), Buffer.from('# 60 °C', 'latin1')]),
   CRLF: clean.replaceAll('\n', '\r\n'),
   'German quotes': clean.replace(/"(.*)"/g, '„$1“'),
   'single quotes': clean.replace(/"(.*)"/g, '‘$1’'),
@@ -53,7 +54,7 @@ test('a feature gives the same measurements however it was saved', async () => {
 
 test('names and quoted paths stay as written, while tables and doc strings are tidied', () => {
   const name = 'Motor nº 1 – “Léa’s”（左）';
-  const text = `Feature: f\nScenario: ${name}\nGiven “nº 1 – a’s  b.csv”\n|−5\u00a0℃|\nAnd b\n“““\n−5 ℃\n”””\n`;
+  const text = `Feature: f\nScenario: ${name}\nGiven “nº\u00a01 – a’s  b.csv”\n|−5\u00a0℃|\nAnd b\n“““\n−5 ℃\n”””\n`;
   expect(parseFeature(text, 'f')[0].pickle).toMatchObject({
     name,
     steps: [
