@@ -39,6 +39,10 @@ export interface Drive<Message = unknown> extends Stoppable {
   identify?(): Promise<string | undefined>;
   /** Starts the motor if need be, and sets its speed. With `step`, as abruptly as the drive allows. */
   run(speedRpm: number, options?: { readonly step?: boolean }): Promise<void>;
+  /** Cuts the output and lets the shaft run free. Throws a Skip if this drive can only stop it by braking. */
+  coast?(): Promise<void>;
+  /** U, V and W at one instant, where three reads side by side would not give that. */
+  readPhaseCurrents?(): Promise<number[]>;
   /** The active and the latched faults, by their portable names where they have one. */
   faults(): Promise<string[]>;
   clearFaults?(): Promise<void>;

@@ -50,6 +50,7 @@ export class Scenario {
   private result: Outcome = { status: 'passed', message: '' };
   private readonly racers = new Set<(error: unknown) => void>();
   private readonly lastChecks: (() => void | Promise<void>)[] = [];
+  private readonly lastRecords: (() => void)[] = [];
   private finishing: Promise<Outcome> | undefined;
   private closed = false;
 
@@ -131,13 +132,21 @@ export class Scenario {
     throw new DriveFailure(message);
   }
 
+  /** A `body` that is a getter stays one, so that a run which writes no reports never pays for it. */
   attach(attachment: Omit<Attachment, 'step'>, step = this.step): void {
-    this.attachments.push({ ...attachment, step });
+    this.attachments.push(
+      Object.assign(Object.defineProperties({}, Object.getOwnPropertyDescriptors(attachment)) as Attachment, { step }),
+    );
   }
 
   /** Adds a check that runs after the last step of a scenario that has not failed. */
   beforeEnd(check: () => void | Promise<void>): void {
     this.lastChecks.push(check);
+  }
+
+  /** Adds what is to be recorded once the scenario is over, however it ended. It cannot use the drive. */
+  afterEnd(record: () => void): void {
+    this.lastRecords.push(record);
   }
 
   /** Ends the scenario now: the running step is abandoned and teardown starts. The first cause is the one reported. */
@@ -196,6 +205,7 @@ export class Scenario {
         this.add({ status: 'failed', blame: 'drive', message: complaint });
     }
     this.closed = true;
+    for (const record of this.lastRecords) record();
     for (const error of await this.session.close()) this.add(outcomeOf(error));
     return this.result;
   }

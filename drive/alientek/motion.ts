@@ -1,4 +1,4 @@
-import { DriveFailure } from '../../measure/failure';
+import { DriveFailure, Skip } from '../../measure/failure';
 import { command, type controls, modes, pids, report, states } from '../../protocol/alientek/categories';
 import { faultsIn, nameOf } from '../../protocol/alientek/describe';
 import { encodeFrame, numberOf } from '../../protocol/alientek/frame';
@@ -67,6 +67,14 @@ export class Motion {
       if (error instanceof DriveFailure) await this.forceStop();
       throw error;
     }
+  }
+
+  async coast(): Promise<void> {
+    if ((await this.line.habits()).demo)
+      throw new Skip("It lets the motor coast, and firmware like ALIENTEK's demos stops only by braking.");
+    await this.stop();
+    if ((await this.stateCode()) === states.braking)
+      throw new Skip('It lets the motor coast, and this drive brakes when it is told to stop.');
   }
 
   async forceStop(): Promise<void> {

@@ -1,4 +1,4 @@
-import { DriveFailure, SpecError } from '../../measure/failure';
+import { DriveFailure, Skip, SpecError } from '../../measure/failure';
 import { formatAs } from '../../measure/quantity';
 import type { CanFrame } from '../../protocol/can';
 import { readField } from '../../protocol/myactuator/fields';
@@ -122,6 +122,18 @@ export class MyActuatorDriver implements Drive<CanFrame> {
     await servo.order('off');
     await lockBrake();
     servo.memory.enabling = false;
+  }
+
+  async coast(): Promise<void> {
+    const wasReleased = await this.isBrakeReleased();
+    await this.servo.order('off');
+    if (wasReleased && !(await this.isBrakeReleased()))
+      throw new Skip('It lets the motor coast, and this drive locks its brake when it is switched off.');
+  }
+
+  async readPhaseCurrents(): Promise<number[]> {
+    const reply = await this.servo.read('read status 3');
+    return [reply.phaseA, reply.phaseB, reply.phaseC].map((currentA) => currentA ?? Number.NaN);
   }
 
   /** Only commands that do no harm on any generation, since a teardown may not know which this is. */

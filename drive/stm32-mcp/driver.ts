@@ -29,6 +29,11 @@ export class Stm32Driver extends Stm32Motor implements Drive<Uint8Array> {
     return found && `${found.name} ${found.version}`;
   }
 
+  /** STOP_MOTOR switches the PWM off. */
+  coast(): Promise<void> {
+    return this.stop();
+  }
+
   sendRaw(bytes: Uint8Array): Promise<Promise<Answer>[]> {
     return this.board.sendRaw(bytes);
   }
