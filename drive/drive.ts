@@ -92,6 +92,8 @@ export interface Port<Message = Uint8Array, Options = Readonly<Record<string, un
   memory<State extends object>(initial: () => State): State;
   /** The interlock, to be passed before sending anything but a read. Throws if the rig forbids the effect. */
   permit(effect: Effect): void;
+  /** The interlock of the other drive on the bus that `effect.busId` names, which is then made safe at the end too. */
+  permitOther(effect: Effect): Promise<void>;
   /** `meaning` is for the trace. */
   send(message: Message, meaning?: () => string): void;
   /** What arrives is traced as it is, unless the listener traces whole frames itself through `heard`. */
@@ -127,5 +129,7 @@ export interface Protocol<Driver extends Drive = Drive, Message = unknown, Table
   busId?(options: ValuesOf<Table>): number;
   /** How long state and speed have to say "stopped" before a stop counts as confirmed. */
   readonly stopHoldMs?: number;
+  /** The keys of the driver's memory without which another process might not stop the drive. Their values are JSON. */
+  readonly neededToStop?: readonly string[];
   connect(port: Port<Message, ValuesOf<Table>>): Driver;
 }

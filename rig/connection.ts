@@ -15,6 +15,8 @@ import { safeStop } from './safe-stop';
 export interface Attachment {
   readonly link: Link<unknown>;
   memory?: object;
+  /** What the driver of a process that has died knew of the device. */
+  readonly inherited?: object;
   identity?: { readonly firmware: string | undefined };
 }
 
@@ -22,7 +24,8 @@ export interface Attachment {
 export interface Host {
   readonly clock: Clock;
   readonly trace: Trace;
-  readonly rig: Pick<OpenRig, 'attach' | 'guard'>;
+  readonly rig: Pick<OpenRig, 'attach' | 'guard' | 'bequeath'>;
+  permitOther(effect: Effect): Promise<void>;
   /** Ends the scenario, from outside any step. */
   fail(error: unknown): void;
 }
@@ -153,7 +156,10 @@ export class Connection {
     if (config.link.simulated) return false;
     const overdue = host.clock.sleep(reopenMs);
     for (const deadlineMs = host.clock.now() + reopenMs; host.clock.now() < deadlineMs; await host.clock.sleep(50)) {
-      const fresh = await Promise.race([host.rig.attach(config, config.link).catch(() => {}), overdue]);
+      const fresh = await Promise.race([
+        host.rig.attach(config, config.link, { insist: true }).catch(() => {}),
+        overdue,
+      ]);
       if (!fresh) continue;
       host.trace.remark(config.name, 'the link is open again');
       this.attachment = { ...this.attachment, link: fresh.link };
@@ -165,11 +171,12 @@ export class Connection {
   /** Runs `work` on a driver of its own, which no step can reach, and gives up on it at a deadline. */
   async withTeardownDriver<Result>(work: (driver: Drive, clock: Clock) => Promise<Result>): Promise<Result> {
     const port = this.openPort(true);
-    const overdue = port.clock.sleep(this.config.stopTimeoutMs + graceMs).then(() => {
+    const overdue = async (): Promise<never> => {
+      await port.clock.sleep(this.config.stopTimeoutMs + graceMs);
       throw new RigError('The teardown ran out of time.');
-    });
+    };
     try {
-      return await Promise.race([overdue, work(this.config.protocol.connect(port), port.clock)]);
+      return await Promise.race([work(this.config.protocol.connect(port), port.clock), overdue()]);
     } finally {
       port.revoke(new RigError('The teardown is over.'));
     }
@@ -192,6 +199,11 @@ export class Connection {
     let tracesItself = false;
     const trace = (direction: 'sent' | 'received', message: unknown, meaning?: () => string): void =>
       host.trace.record(name, direction, () => ({ data: show(message), meaning: meaning?.() ?? '' }));
+    const revoke = (reason: Error): void => {
+      dead ??= reason;
+      unlisten();
+      clock.revoke(reason);
+    };
     const unlisten = attachment.link.listen({
       message: (message) => {
         if (!tracesItself) trace('received', message);
@@ -199,7 +211,9 @@ export class Connection {
       },
       lost: (error) => {
         this.lost = true;
-        if (!forTeardown) host.fail(error);
+        // A teardown does not sit out the timeout of a reply that cannot come.
+        if (forTeardown) revoke(error);
+        else host.fail(error);
       },
       trouble: (error) => (forTeardown ? host.trace.remark(name, error.message) : host.fail(error)),
     });
@@ -213,15 +227,20 @@ export class Connection {
       simulated: config.link.simulated,
       answers: forTeardown ? new Answers() : this.answers,
       memory: <State extends object>(initial: () => State): State => {
-        attachment.memory ??= initial();
+        attachment.memory ??= Object.assign(initial(), attachment.inherited);
         return attachment.memory as State;
       },
       permit: (effect) => {
         if (dead) throw dead;
         if (!forTeardown) this.permit(effect);
       },
+      permitOther: async (effect) => {
+        if (dead) throw dead;
+        if (!forTeardown) await host.permitOther(effect);
+      },
       send: (message, meaning) => {
         if (dead) throw dead;
+        host.rig.bequeath(config, attachment.memory);
         attachment.link.send(message);
         trace('sent', message, meaning);
       },
@@ -234,11 +253,7 @@ export class Connection {
       restoreLater: async (key, save) => {
         if (!forTeardown && !restores.has(key)) restores.set(key, await save());
       },
-      revoke: (reason) => {
-        dead ??= reason;
-        unlisten();
-        clock.revoke(reason);
-      },
+      revoke,
     };
   }
 }

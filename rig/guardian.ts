@@ -7,6 +7,7 @@ import type { DriveConfig } from './rig';
 /** A line of JSON on the guardian's standard input. It stops every drive that is armed when that input ends. */
 export type Order =
   | { readonly order: 'know'; readonly name: string; readonly written: DriveConfig['written'] }
+  | { readonly order: 'remember'; readonly name: string; readonly memory: object }
   | { readonly order: 'arm' | 'disarm'; readonly name: string };
 
 const extension = extname(__filename);
@@ -15,6 +16,8 @@ const extension = extname(__filename);
 export class Guardian {
   private readonly child: ChildProcess;
   private readonly known = new Set<string>();
+  private readonly armed = new Set<string>();
+  private readonly memories = new Map<string, string>();
   private readonly ended: Promise<unknown>;
   private dismissed = false;
   /** Resolves once it could act at once. */
@@ -45,14 +48,32 @@ export class Guardian {
     this.known.add(name);
   }
 
-  /** The line is in the pipe when this returns, so a kill just after it cannot lose it. */
-  tell(order: Order): void {
-    this.child.stdin?.write(`${JSON.stringify(order)}\n`);
+  remind(name: string, memory: object): void {
+    const text = JSON.stringify(memory);
+    if (this.memories.get(name) !== text) this.tell({ order: 'remember', name, memory });
+    this.memories.set(name, text);
+  }
+
+  arm(name: string): void {
+    this.armed.add(name);
+    this.tell({ order: 'arm', name });
+  }
+
+  disarm(name: string): void {
+    this.armed.delete(name);
+    this.tell({ order: 'disarm', name });
   }
 
   async dismiss(): Promise<void> {
     this.dismissed = true;
     this.child.stdin?.end();
+    // With nothing to stop, it is not waited for: it may still be loading.
+    if (this.armed.size === 0) this.child.kill('SIGKILL');
     await this.ended;
+  }
+
+  /** The line is in the pipe when this returns, so a kill just after it cannot lose it. */
+  private tell(order: Order): void {
+    this.child.stdin?.write(`${JSON.stringify(order)}\n`);
   }
 }

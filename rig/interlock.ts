@@ -1,7 +1,7 @@
 import type { Effect } from '../drive/drive';
 import { Skip, SpecError } from '../measure/failure';
 import { formatAs } from '../measure/quantity';
-import type { DriveConfig } from './rig';
+import { busOf, type DriveConfig, type Rig } from './rig';
 
 /** The signals that a rig can limit, and the key of an effect that asks for each. */
 export const limited = [
@@ -28,6 +28,33 @@ export function permit({ name, link, limits, allow }: DriveConfig, effect: Effec
   if (effect.rom && !allow.includes('rom-write')) {
     throw new Skip(`It writes ROM or changes an id, and the rig does not give the drive "${name}" allow: [rom-write].`);
   }
+}
+
+/** Passes the interlock of the drive that an effect sent through `sender` reaches. Gives that drive, if the rig has it. */
+export function permitOnBus(
+  sender: DriveConfig,
+  drives: readonly DriveConfig[],
+  effect: Effect,
+): DriveConfig | undefined {
+  const { busId = sender.busId } = effect;
+  const reached = busId === sender.busId ? sender : busOf(sender, drives).find((other) => other.busId === busId);
+  if (reached) permit(reached, effect);
+  else if (!sender.link.simulated && (effect.moves || effect.rom)) {
+    throw new Skip(`It reaches the drive with id ${busId} on ${sender.link.address}, which the rig does not name.`);
+  }
+  return reached;
+}
+
+/** A warning for each limit that no reading can be held to. */
+export function unwatchedLimits({ drives }: Rig): string[] {
+  return drives.flatMap((drive) =>
+    limited.flatMap(({ signal }) => {
+      const reason = drive.limits[signal] !== undefined && lackOf(drive, signal);
+      return reason
+        ? `Warning: the measured ${signal} of the drive "${drive.name}" is not held to limits.${signal}, since ${reason}.`
+        : [];
+    }),
+  );
 }
 
 /** Throws a Skip if the drive cannot report the signal. */

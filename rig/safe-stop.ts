@@ -1,6 +1,6 @@
 import type { Drive, Stoppable } from '../drive/drive';
 import type { Clock } from '../link/clock';
-import { messageOf, RigError } from '../measure/failure';
+import { messageOf } from '../measure/failure';
 import { formatAs } from '../measure/quantity';
 import type { DriveConfig } from './rig';
 
@@ -45,7 +45,7 @@ async function stopAndConfirm(
       if (stillSinceMs !== undefined && heardAtMs - stillSinceMs >= (rules.protocol.stopHoldMs ?? defaultHoldMs))
         return undefined;
     } catch (error) {
-      if (error instanceof RigError) return messageOf(error);
+      // Even a link that refuses to send, such as a CAN interface with a full queue, may take the next try.
       [seen, mustRepeat, stillSinceMs] = [messageOf(error), true, undefined];
       if (clock.now() - heardAtMs > silenceMs) return seen;
     }

@@ -1,7 +1,9 @@
+import type { Effect } from '../drive/drive';
 import { RevocableClock, Timeline } from '../link/clock';
 import { Trace } from '../link/trace';
 import { type RigError, SpecError } from '../measure/failure';
 import { Connection, StopError } from './connection';
+import { permitOnBus } from './interlock';
 import type { OpenRig } from './open-rig';
 import type { DriveConfig } from './rig';
 import { Simulation } from './simulation';
@@ -25,7 +27,7 @@ export class Session {
   constructor(
     private readonly rig: OpenRig,
     seed: number,
-    drives: () => readonly DriveConfig[],
+    private readonly drives: () => readonly DriveConfig[],
     private readonly fail: (error: unknown) => void,
   ) {
     this.simulation = new Simulation(this.timeline, seed, drives);
@@ -40,6 +42,7 @@ export class Session {
 
   /** Opens the link and sends nothing. */
   async attach(config: DriveConfig): Promise<Connection> {
+    if (this.over) throw this.over;
     const known = this.connections.get(config.name);
     if (known) return known;
     const { link } = config;
@@ -47,12 +50,14 @@ export class Session {
     const attachment = link.simulated
       ? { link: this.simulation.start(config), identity: simulatedIdentities.get(config) }
       : await this.rig.attach(config, link);
-    if (this.over) throw this.over;
+    // A second connection to one drive would be left out of the teardown.
+    if (this.over || this.connections.has(config.name)) return this.attach(config);
     const connection = new Connection(config, attachment, {
       clock: this.timeline,
       trace: this.trace,
       fail: this.fail,
       rig: this.rig,
+      permitOther: (effect) => this.permitOther(config, effect),
     });
     this.connections.set(config.name, connection);
     return connection;
@@ -62,6 +67,11 @@ export class Session {
   close({ stopUntouched = false } = {}): Promise<RigError[]> {
     this.closing ??= this.tearDown(stopUntouched);
     return this.closing;
+  }
+
+  private async permitOther(sender: DriveConfig, effect: Effect): Promise<void> {
+    const reached = permitOnBus(sender, this.drives(), effect);
+    if (reached) (await this.connect(reached)).permit(effect);
   }
 
   private async tearDown(stopUntouched: boolean): Promise<RigError[]> {

@@ -2,34 +2,71 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { messageOf } from '../measure/failure';
 import { unconfirmedStop } from './connection';
 import { OpenRig } from './open-rig';
-import type { DriveConfig } from './rig';
+import type { DriveConfig, HardwareLink } from './rig';
 import { Session } from './session';
 
 const retryMs = 25;
+/** A port that may take longer than this to open gets a hasty stop first. */
+const slowOpeningMs = 800;
+const hasty = { latencyMs: 50, stopMs: 300, patienceMs: 300 };
 
-/**
- * Makes drives safe with no scenario to go by, all at once. A link that will not open is tried again for `patienceMs`,
- * since a process that has just died may still hold it. Gives, for each drive, what went wrong, if anything did.
- */
-export async function stopDrives(drives: readonly DriveConfig[], patienceMs: number): Promise<(string | undefined)[]> {
-  const rig = new OpenRig({ name: '', drives }, { guarded: false });
-  const deadlineMs = performance.now() + patienceMs;
-  const stop = async (config: DriveConfig): Promise<string | undefined> => {
-    const session = new Session(
-      rig,
-      0,
-      () => drives,
-      () => {},
-    );
+type Memories = ReadonlyMap<string, object>;
+
+/** An SLCAN adapter that answers nothing is waited for twice. */
+function opensSlowly({ link: { settings, latencyMs }, protocol: { carries } }: DriveConfig): boolean {
+  return 'settle' in settings && Number(settings.settle) + (carries === 'can' ? 2 * latencyMs : 0) > slowOpeningMs;
+}
+
+/** Tries again for `patienceMs`, since a process that has just died may still hold the link. */
+async function open(rig: OpenRig, config: DriveConfig, patienceMs: number): Promise<Session> {
+  for (const deadlineMs = performance.now() + patienceMs; ; await delay(retryMs)) {
     try {
+      await rig.attach(config, config.link as HardwareLink, { insist: true });
+      const session = new Session(
+        rig,
+        0,
+        () => rig.rig.drives,
+        () => {},
+      );
       await session.attach(config);
+      return session;
     } catch (error) {
-      if (performance.now() > deadlineMs) return unconfirmedStop(config, messageOf(error)).message;
-      await delay(retryMs);
-      return stop(config);
+      if (performance.now() > deadlineMs) throw error;
     }
-    const [error] = await session.close({ stopUntouched: true });
-    return error?.message;
+  }
+}
+
+/** Sends a stop with no wait for the port to settle. If the far end was not ready, the stop that follows reaches it. */
+async function stopHastily(drives: readonly DriveConfig[], inherited: Memories | undefined): Promise<void> {
+  const rig = new OpenRig({ name: '', drives }, { guarded: false, inherited });
+  const stop = async (config: DriveConfig): Promise<void> => {
+    const link = { ...config.link, settings: { ...config.link.settings, settle: 0, latency: hasty.latencyMs } };
+    const session = await open(rig, { ...config, link }, hasty.patienceMs);
+    const connection = await session.attach(config);
+    await connection.withTeardownDriver((driver, clock) => Promise.race([driver.stop(), clock.sleep(hasty.stopMs)]));
+  };
+  await Promise.allSettled(drives.map(stop));
+  await rig.close();
+}
+
+/** Makes drives on real links safe with no scenario to go by, all at once. Gives, for each, what went wrong, if anything. */
+export async function stopDrives(
+  drives: readonly DriveConfig[],
+  patienceMs: number,
+  inherited?: Memories,
+): Promise<(string | undefined)[]> {
+  const rig = new OpenRig({ name: '', drives }, { guarded: false, inherited });
+  const slowPorts = drives.filter(opensSlowly).map(({ link }) => link.address);
+  const slow = drives.filter(({ link }) => slowPorts.includes(link.address));
+  const hastyStop = stopHastily(slow, inherited);
+  const stop = async (config: DriveConfig): Promise<string | undefined> => {
+    try {
+      if (slow.includes(config)) await hastyStop;
+      const [error] = await (await open(rig, config, patienceMs)).close({ stopUntouched: true });
+      return error?.message;
+    } catch (error) {
+      return unconfirmedStop(config, messageOf(error)).message;
+    }
   };
   const outcomes = await Promise.all(drives.map(stop));
   await rig.close();

@@ -1,3 +1,6 @@
+import type { Rig } from '../rig/rig';
+import { watchOutput } from './closed-output';
+
 export interface Endable {
   interrupt(signal: NodeJS.Signals): void;
   crash(error: unknown): void;
@@ -7,20 +10,25 @@ const signals: readonly NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQ
 
 /**
  * Takes over every way that the process would otherwise die with a motor running. A second signal does not cut the
- * teardown short: it has its own deadline. Returns the function that hands them back.
+ * teardown short: it has its own deadline. On a rig with hardware, Ctrl-Z ends the run too, since a suspended process
+ * watches no limits. Returns the function that hands them back.
  */
-export function catchEndings(target: Endable): () => void {
+export function catchEndings(target: Endable, rig?: Rig): () => void {
+  const hardware = rig?.drives.some(({ link }) => !link.simulated);
+  const caught: readonly NodeJS.Signals[] = hardware ? [...signals, 'SIGTSTP'] : signals;
   const closedOutput = (): void => target.interrupt('SIGPIPE');
   const crash = (error: unknown): void => target.crash(error);
   const handlers: (readonly [NodeJS.EventEmitter, string, (error: unknown) => void])[] = [
-    ...signals.map((signal) => [process, signal, () => target.interrupt(signal)] as const),
+    ...caught.map((signal) => [process, signal, () => target.interrupt(signal)] as const),
     [process, 'uncaughtException', crash],
     [process, 'unhandledRejection', crash],
     [process.stdout, 'error', closedOutput],
     [process.stderr, 'error', closedOutput],
   ];
   for (const [emitter, event, handler] of handlers) emitter.on(event, handler);
+  const unwatch = hardware ? watchOutput(closedOutput) : undefined;
   return () => {
+    unwatch?.();
     for (const [emitter, event, handler] of handlers) emitter.off(event, handler);
   };
 }

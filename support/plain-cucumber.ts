@@ -2,28 +2,39 @@ import { constants } from 'node:os';
 import { AfterAll, type ITestCaseHookParameter } from '@cucumber/cucumber';
 import { exitCodes, RigError, SpecError } from '../measure/failure';
 import { parseNumber } from '../measure/quantity';
+import { harmless } from '../results/plain-text';
+import { unwatchedLimits } from '../rig/interlock';
 import { catchEndings } from './endings';
 import { defineGlue } from './glue';
 import { loadRig, Run } from './run';
 import type { Scenario } from './scenario';
 import type { Sentence } from './sentence';
+import { catchStrayExits } from './stray-exits';
 import type { DriveWorld } from './world';
 
-async function startRun({ DRIVESPEC_RIG, DRIVESPEC_DRIVE, DRIVESPEC_SEED }: NodeJS.ProcessEnv): Promise<Run> {
+async function startRun(
+  { DRIVESPEC_RIG, DRIVESPEC_DRIVE, DRIVESPEC_SEED }: NodeJS.ProcessEnv,
+  rigFailed: () => boolean,
+): Promise<Run> {
   const rig = await loadRig(DRIVESPEC_RIG || undefined);
   if (process.env.CUCUMBER_PARALLEL && rig.drives.some(({ link }) => !link.simulated)) {
     throw new SpecError('A rig with hardware runs one scenario at a time. Leave --parallel out.');
   }
   const run = new Run({ rig, driveName: DRIVESPEC_DRIVE || undefined, seed: parseNumber(DRIVESPEC_SEED || '1') });
-  const exitCode = (otherwise: number): number => (run.rig.haltedBy ? exitCodes.rig : otherwise);
+  for (const warning of unwatchedLimits(rig)) process.stderr.write(`${harmless(warning)}\n`);
+  const exitCode = (otherwise: number): number =>
+    run.rig.haltedBy || rigFailed() || run.problems.some(({ blame }) => blame === 'rig') ? exitCodes.rig : otherwise;
+  const { exit } = process;
   // Cucumber knows nothing of signals, so the process ends here, once the rig is safe.
   const interrupt = (signal: NodeJS.Signals): void => {
+    if (run.interruptedBy) return;
     run.interrupt(signal);
-    void run.close().finally(() => process.exit(exitCode(128 + constants.signals[signal])));
+    void run.close().finally(() => exit(exitCode(128 + (constants.signals[signal] ?? constants.signals.SIGINT))));
   };
-  catchEndings({ interrupt, crash: (error) => run.crash(error) });
+  catchEndings({ interrupt, crash: (error) => run.crash(error) }, rig);
   process.on('exit', (code) => {
-    const messages = [run.rig.haltedBy, ...run.problems.map(({ message }) => message)].filter(Boolean);
+    const interrupted = run.interruptedBy && `Interrupted by ${run.interruptedBy}.`;
+    const messages = [interrupted, run.rig.haltedBy, ...run.problems.map(({ message }) => message)].filter(Boolean);
     if (messages.length > 0) process.stderr.write(`\n${messages.join('\n')}\n`);
     process.exitCode = exitCode(code || (messages.length > 0 ? exitCodes.spec : 0));
   });
@@ -34,18 +45,27 @@ async function startRun({ DRIVESPEC_RIG, DRIVESPEC_DRIVE, DRIVESPEC_SEED }: Node
 export function definePlainGlue(sentences: readonly Sentence[]): void {
   let starting: Promise<Run> | undefined;
   let ran = false;
+  let rigFailed = false;
+  let allowExit: (() => void) | undefined;
+  let finishing: Promise<unknown> | undefined;
   defineGlue(sentences, {
     async begin({ pickle }: ITestCaseHookParameter): Promise<Scenario> {
-      starting ??= startRun(process.env);
+      starting ??= startRun(process.env, () => rigFailed);
       const run = await starting;
+      // Cucumber abandons a hook at an uncaught exception, so the last teardown may still be under way.
+      await finishing;
       if (run.interruptedBy) await new Promise(() => {});
       if (run.rig.haltedBy) throw new RigError('Not run: an earlier stop on this rig could not be confirmed.');
       const scenario = run.begin(pickle);
+      allowExit = catchStrayExits((error) => run.crash(error));
       if (pickle.steps.length === 0) scenario.end(new SpecError('The scenario has no steps.'));
       return scenario;
     },
     async finish(scenario: Scenario, test: ITestCaseHookParameter, world: DriveWorld): Promise<void> {
-      const { status, message } = await (await (starting as Promise<Run>)).finish(scenario);
+      const outcome = (starting as Promise<Run>).then((run) => run.finish(scenario)).finally(allowExit);
+      finishing = outcome;
+      const { status, blame, message } = await outcome;
+      rigFailed ||= blame === 'rig';
       const trace = scenario.session.trace.lines().map((line) => Object.values(line).join('\t'));
       if (trace.length > 0)
         world.attach(trace.join('\n'), { mediaType: 'text/tab-separated-values', fileName: 'wire-trace.tsv' });

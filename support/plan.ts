@@ -1,8 +1,8 @@
 import type { Effect, Protocol } from '../drive/drive';
 import { Skip, SpecError } from '../measure/failure';
 import type { Signal } from '../measure/signal';
-import { permit, requireSignal } from '../rig/interlock';
-import { busOf, type DriveConfig, driveNamed, type Rig } from '../rig/rig';
+import { permitOnBus, requireSignal } from '../rig/interlock';
+import { type DriveConfig, driveNamed, type Rig } from '../rig/rig';
 
 export interface PlanOptions {
   readonly rig: Rig;
@@ -84,15 +84,8 @@ export class Plan {
 
   /** Passes the interlock of the drive that the effect reaches, and gives that drive, if the rig has it. */
   will(effect: Effect): DriveConfig | undefined {
-    const { drive } = this;
-    const { busId = drive.busId } = effect;
-    const reached = busId === drive.busId ? drive : busOf(drive, this.allDrives).find((other) => other.busId === busId);
-    if (reached) {
-      permit(reached, effect);
-      this.drives.set(reached.name, reached);
-    } else if (!drive.link.simulated && (effect.moves || effect.rom)) {
-      throw new Skip(`It reaches the drive with id ${busId} on ${drive.link.address}, which the rig does not name.`);
-    }
+    const reached = permitOnBus(this.drive, this.allDrives, effect);
+    if (reached) this.drives.set(reached.name, reached);
     return reached;
   }
 

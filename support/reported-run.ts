@@ -2,7 +2,9 @@ import { existsSync } from 'node:fs';
 import { kindOf, messageOf, SpecError } from '../measure/failure';
 import type { ConsoleReport } from '../results/console';
 import type { RunProblem, RunStart, RunSummary } from '../results/model';
+import { harmless } from '../results/plain-text';
 import { RunOutput } from '../results/run-output';
+import { unwatchedLimits } from '../rig/interlock';
 import { catchEndings } from './endings';
 import { readSpecs, type Selection, type Spec } from './features';
 import { loadRig, Run, type RunOptions } from './run';
@@ -47,7 +49,7 @@ export async function runAndReport(
     }
   };
   const run = await noting(async () => new Run({ ...options, rig: await loadRig(options.rigFile) }));
-  const release = run && catchEndings(run);
+  const release = run && catchEndings(run, run.options.rig);
   const allowExit = run && catchStrayExits((error) => run.crash(error));
   try {
     const start: RunStart = {
@@ -61,6 +63,7 @@ export async function runAndReport(
     const specs = await noting(() => select(options.selection));
     console.start(start, specs?.length ?? 0);
     if (run && specs) {
+      for (const warning of unwatchedLimits(run.options.rig)) process.stderr.write(`${harmless(warning)}\n`);
       await noting(async () => {
         for await (const result of runSuite(
           specs,

@@ -74,5 +74,6 @@ export const alientekProtocol: Protocol<AlientekDriver, Uint8Array, typeof alien
   effectsOf,
   // A demo's speed may be 200 ms old, even in an answer.
   stopHoldMs: 450,
+  neededToStop: ['otherCrcOrder'],
   connect: (port) => new AlientekDriver(port),
 };

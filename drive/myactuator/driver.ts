@@ -206,5 +206,6 @@ export const myActuatorProtocol: Protocol<MyActuatorDriver, CanFrame, typeof myA
   lacks,
   effectsOf,
   busId: ({ id }) => id,
+  neededToStop: ['id', 'ids', 'enabling'],
   connect: (port) => new MyActuatorDriver(port),
 };

@@ -92,7 +92,10 @@ export class Servo {
     const reached = motorOf(frame, 0x400) ? [] : motorsReached(frame, options);
     const command = isTorques ? this.command('torque') : commandIn(options.dialect, frame.data);
     const isForUs = reached.includes(memory.id);
-    for (const { busId, ...effect } of effectsOf(frame, options)) if (busId === memory.id) port.permit(effect);
+    for (const effect of effectsOf(frame, options)) {
+      if (effect.busId === memory.id) port.permit(effect);
+      else await port.permitOther(effect);
+    }
     if (command && isForUs) await this.saveBefore(command, frame);
     return this.turns.take(async () => {
       if (isForUs) await this.fenceRaw(command);

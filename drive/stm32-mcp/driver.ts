@@ -82,5 +82,6 @@ export const stm32Protocol: Protocol<Stm32Driver, Uint8Array, typeof stm32Option
       ? 'the rig file does not give its fullScaleCurrent'
       : undefined,
   effectsOf: (bytes, options) => framesWithin(bytes).flatMap((frame) => effectOf(frame, options) ?? []),
+  neededToStop: ['motors'],
   connect: (port) => new Stm32Driver(port),
 };
