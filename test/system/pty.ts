@@ -10,6 +10,11 @@ export interface PtyPair {
   unplug(): Promise<void>;
 }
 
+const removals = new Set<() => void>();
+process.on('exit', () => {
+  for (const remove of removals) remove();
+});
+
 /** Two serial ports joined by a null-modem cable, made by socat. Either may be closed and opened again. */
 export async function ptyPair(): Promise<PtyPair> {
   const folder = mkdtempSync(join(tmpdir(), 'drivespec-pty-'));
@@ -20,9 +25,9 @@ export async function ptyPair(): Promise<PtyPair> {
   const remove = (): void => {
     socat.kill('SIGKILL');
     rmSync(folder, { recursive: true, force: true });
-    process.off('exit', remove);
+    removals.delete(remove);
   };
-  process.on('exit', remove);
+  removals.add(remove);
   await new Promise<void>((resolve, reject) => {
     let log = '';
     socat.stderr.on('data', (chunk) => {
