@@ -4,6 +4,7 @@ import { readSettings } from '../measure/setting';
 import { alientekDecoder } from '../protocol/alientek/decoder';
 import { fromHex } from '../protocol/bytes';
 import { alientekSimulator } from '../simulator/alientek/simulator';
+import vectors from './vectors/alientek.json';
 
 const [getAll, run, stop, brake] = ['C5192A935C', 'C521026CF85C', 'C521016DB85C', 'C52103AC395C'];
 const [forward300, reverse300] = ['C523012C6FCD5C', 'C523FED41D8D5C'];
@@ -26,7 +27,7 @@ function bench(firmware, settings = {}) {
     return [...heard];
   };
   const values = () => Object.assign({}, ...ask().map((frame) => frame.values));
-  return { clock, device, send, ask, values, rpm: () => device.motors()[0].speedRpm };
+  return { clock, heard, device, send, ask, values, rpm: () => device.motors()[0].speedRpm };
 }
 
 it('the demo answers "get all" with 18 frames of 229 bytes', () => {
@@ -70,3 +71,29 @@ it.each([
   await send(stop);
   expect(values()).toMatchObject({ state: 'idle', faults: [] });
 });
+
+const hostVectors = vectors.filter(({ direction }) => direction === 'host-to-drive');
+
+/** What the BLDC demo, which has no step limiter and shows its set-point, makes of some bytes. */
+async function outcome(bytes, crcOrder) {
+  const { heard, send, values, ask } = bench('alientek-demo', { demo: 'bldc', crcOrder });
+  await send(bytes);
+  const stream = heard.map(({ message }) => Buffer.from(message).toString('hex')).join('');
+  const setpoint = heard.findLast(({ name }) => name === 'waveform')?.values.channels[1];
+  const pid1 = Object.values(ask().find(({ name }) => name === 'PID 1')?.values ?? {}).map(Math.fround);
+  return { stream, setpoint, pid1, ctrlCode: values().state === 'running' ? 2 : 0 };
+}
+
+it.each(hostVectors.filter(({ hadEffect }) => !hadEffect))(
+  'the demo does nothing about "$name"',
+  async ({ bytes, firmwareCrcOrder }) => {
+    expect(await outcome(bytes, firmwareCrcOrder)).toEqual(await outcome('00', firmwareCrcOrder));
+  },
+);
+
+it.each(hostVectors.filter(({ name }) => /then|back to back|holds/.test(name)))(
+  'the demo takes "$name" as firmware does',
+  async ({ bytes, firmwareCrcOrder, decoded }) => {
+    expect(await outcome(bytes, firmwareCrcOrder)).toMatchObject(decoded);
+  },
+);

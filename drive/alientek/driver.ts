@@ -16,12 +16,16 @@ export class AlientekDriver extends Motion implements Drive<Uint8Array> {
   /** The protocol has no version. The answer also comes after whatever had piled up on the link. */
   async identify(): Promise<undefined> {
     const { line, port } = this;
-    await line.readings.next(report.state);
+    if (!(await line.readings.wait(report.state, { optional: true }))) {
+      line.memory.mute = true;
+      port.remark('the drive gives no state, so it can be listened to but not commanded');
+      return undefined;
+    }
     const { demo } = await line.habits();
     await line.readings.settle();
     const type = nameOf(motorTypes, line.memory.motorType ?? 0);
     port.remark(
-      `motor type ${type}; the firmware ${demo ? "sends no fault frames, like ALIENTEK's demos" : 'reports faults'}`,
+      `motor type ${type}; the firmware ${demo ? "is taken to be built on ALIENTEK's demos" : 'is held to the manual'}`,
     );
     return undefined;
   }
@@ -36,11 +40,11 @@ export class AlientekDriver extends Motion implements Drive<Uint8Array> {
   async sendRaw(bytes: Uint8Array): Promise<Promise<Answer>[]> {
     const { line, port } = this;
     const { readings } = line;
-    for (const effect of effectsOf(bytes, port.options)) port.permit(effect);
     const frames = line.framesIn(bytes);
     // A request between the two parts of a frame would spoil it, so the firmware is probed before the first.
     const whole = frames.length === shapesWithin(bytes, 'to-drive').length;
     const habits = await line.habits();
+    for (const effect of effectsOf(bytes, port.options)) port.permit(effect);
     if (frames.some((frame) => isControl(frame, controls.run) && isSound(frame)))
       await this.prepareStart(habits, whole);
     for (const { category } of frames) await this.settings.keep(category, whole);

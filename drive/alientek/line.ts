@@ -14,7 +14,7 @@ export const commandGapMs = 100;
 
 /** Where a firmware departs from the manual. */
 export interface Habits {
-  /** It sends no fault frame, so it is taken to be built on ALIENTEK's demo code. */
+  /** It is built on ALIENTEK's demo code: the rig says so, or it sends no fault frame. */
   readonly demo: boolean;
   /** The set-point that the run command imposes. */
   readonly startRpm?: number;
@@ -40,7 +40,11 @@ export class Line {
     this.memory = memoryOf(port);
   }
 
-  /** Finds out with reads only, and only once. */
+  get isDemo(): boolean {
+    return this.port.options.demoCode ?? this.memory.faultBits === undefined;
+  }
+
+  /** Finds out with reads only, and only once. Throws for a drive that gives no state, whose stop could not be confirmed. */
   async habits(): Promise<Habits> {
     const { memory, readings } = this;
     if (memory.motorType === undefined) {
@@ -49,10 +53,10 @@ export class Line {
         memory.faultBits ?? readings.wait(report.faults, { optional: true }),
       ]);
       // A drive that has not answered at all has shown nothing of its firmware.
-      if (!type) await readings.next(report.state);
+      if (!type || !readings.last(report.state)) await readings.next(report.state);
       memory.motorType = type ? numberOf(type) : 0;
     }
-    const demo = memory.faultBits === undefined;
+    const demo = this.isDemo;
     const usual = demo ? demoHabits[memory.motorType] : undefined;
     const { startSpeed = usual?.startRpm, largestStep = usual?.largestStepRpm } = this.port.options;
     return { demo, startRpm: startSpeed, largestStepRpm: largestStep };

@@ -5,6 +5,8 @@ export interface Memory {
   /** The drive's CRC order is not the rig file's. */
   otherCrcOrder: boolean;
   answersGetAll: boolean;
+  /** It has never given its state, and so has been sent nothing that could move it. */
+  mute?: boolean;
   /** The last fault frame. ALIENTEK's own firmware never sends one. */
   faultBits?: number;
   /** Known once the firmware has had its chance to send a fault frame. */

@@ -1,5 +1,5 @@
 import { DriveFailure, Skip } from '../../measure/failure';
-import { command, type controls, modes, pids, report, states } from '../../protocol/alientek/categories';
+import { command, type controls, modes, motorTypes, pids, report, states } from '../../protocol/alientek/categories';
 import { faultsIn, nameOf } from '../../protocol/alientek/describe';
 import { encodeFrame, numberOf } from '../../protocol/alientek/frame';
 import type { DriveState } from '../drive';
@@ -30,8 +30,8 @@ export class Motion {
     const { line, settings } = this;
     const speedRpm = Math.round(wantedRpm);
     encodeFrame(command.speed, [speedRpm]);
-    this.port.permit({ moves: true, speedRpm });
     const habits = await line.habits();
+    this.port.permit({ moves: true, speedRpm });
     const state = await this.stateCode();
     if (state === states.error || state === states.stalled) throw await this.refusal(state);
     if (state !== states.running || !line.memory.started) {
@@ -56,6 +56,7 @@ export class Motion {
   }
 
   async stop(): Promise<void> {
+    if (this.isLeftAlone) return this.line.control('stop');
     this.erasedBits |= this.line.memory.faultBits ?? 0;
     try {
       for (let tried = 0; tried < 2; tried++) if (await this.stopsBy('stop')) return;
@@ -84,6 +85,7 @@ export class Motion {
   }
 
   async state(): Promise<DriveState> {
+    if (this.isLeftAlone) return { phase: 'stopped', name: 'not reported' };
     const { readings, memory } = this.line;
     const code = await this.stateCode();
     const name = nameOf(states, code);
@@ -93,7 +95,8 @@ export class Motion {
       return { phase: pushes ? 'running' : 'stopped', name };
     }
     // The position demo says "running" for ever. Only the speed can tell of it.
-    if (code === states.running && memory.faultBits === undefined && memory.brakes >= tries)
+    const mayBePositionDemo = this.line.isDemo && memory.motorType === motorTypes['brushed DC'];
+    if (code === states.running && mayBePositionDemo && memory.brakes >= tries)
       return { phase: 'stopped', name: 'running, which this firmware never takes back,' };
     return { phase: 'running', name };
   }
@@ -129,6 +132,11 @@ export class Motion {
 
   async stateCode(patienceMs?: number): Promise<number> {
     return numberOf(await this.line.readings.next(report.state, patienceMs));
+  }
+
+  /** A drive with a broken receive wire has failed its scenario. The speed is enough to tell that it is safe. */
+  private get isLeftAlone(): boolean {
+    return this.port.forTeardown && this.line.memory.mute === true;
   }
 
   protected async prepareStart(habits: Habits, mayAsk = true): Promise<void> {

@@ -1,4 +1,4 @@
-import { choice, optional, quantity, type ValuesOf } from '../../measure/setting';
+import { choice, flag, optional, quantity, type ValuesOf } from '../../measure/setting';
 import type { Kind } from '../../measure/unit';
 import { crcOrders } from '../../protocol/alientek/frame';
 import type { Port } from '../drive';
@@ -7,6 +7,10 @@ const positive = (kind: Kind, about: string) => optional(quantity(kind, about, u
 
 export const alientekOptions = {
   crcOrder: choice('Which byte of the CRC goes first. Early firmware sends the low one.', crcOrders, 'high-first'),
+  demoCode: optional({
+    ...flag("Whether the firmware is built on ALIENTEK's demos. By default, if it sends no fault frame."),
+    fallback: undefined,
+  }),
   startSpeed: optional(
     quantity('speed', 'The set-point that the run command imposes. By default, as in the demo for that motor type.'),
   ),

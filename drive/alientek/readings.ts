@@ -15,6 +15,8 @@ const timeoutMs = 1000;
 const slowestPushMs = 300;
 
 const endOfAnswer = demoAnswer.at(-1);
+/** Early firmware has no "get all". It answers a reading's own code, and this one with the PID groups. */
+const gainsCode = 0x20;
 const alwaysAnswered = new Set(demoAnswer);
 const sentOnEvents = new Set([report.state, report.faults, ...everyStored.map((stored) => stored.report)]);
 
@@ -43,6 +45,7 @@ interface Waiter {
   readonly offset: number;
   readonly asks: number;
   readonly answers: number;
+  readonly states: number;
   readonly frames: number;
   resolve(frame: Frame | undefined): void;
   reject(error: unknown): void;
@@ -57,6 +60,9 @@ export class Readings {
   private alarm: { readonly atMs: number; readonly timer: Timer } | undefined;
   private asks = 0;
   private answers = 0;
+  /** State frames that came in answer: the sign of a drive that listens, however little else it gives. */
+  private states = 0;
+  private askedForGains = false;
   private frames = 0;
   private unanswered = 0;
   private askedAtMs = -Infinity;
@@ -89,10 +95,11 @@ export class Readings {
     const askAtMs = Math.max(nowMs + patienceMs, pushDueMs);
     const deadlineMs = forMs === undefined ? askAtMs + timeoutMs + 4 * latencyMs : nowMs + forMs;
     return new Promise((resolve, reject) => {
-      const { asks, answers, frames } = this;
+      const { asks, answers, states, frames } = this;
       const offset = this.ear.received;
       this.wakeAt(Math.min(askAtMs, deadlineMs));
-      this.waiters.push({ category, optional, askAtMs, deadlineMs, offset, asks, answers, frames, resolve, reject });
+      const counts = { offset, asks, answers, states, frames };
+      this.waiters.push({ category, optional, askAtMs, deadlineMs, ...counts, resolve, reject });
     });
   }
 
@@ -129,9 +136,11 @@ export class Readings {
     const { memory, asks } = this;
     const slot = this.slotOf(category);
     const nowMs = this.port.clock.now();
+    if (category === report.state) memory.mute = false;
     if (category === report.faults) memory.faultBits = numberOf(frame);
     const mayBeOwed = nowMs < this.answerDueMs && (alwaysAnswered.has(category) || memory.faultBits !== undefined);
     const isAnswer = mayBeOwed && (slot.answered < asks || (this.unanswered > 0 && sentOnEvents.has(category)));
+    if (isAnswer && category === report.state) this.states++;
     if (isAnswer) slot.answered = asks;
     else if (!sentOnEvents.has(category) && nowMs > slot.pushedAtMs) {
       slot.periodMs = nowMs - slot.pushedAtMs;
@@ -148,8 +157,8 @@ export class Readings {
     }
     if (category !== endOfAnswer) return;
     this.answers++;
+    memory.answersGetAll ||= this.unanswered > 0 && !this.askedForGains;
     this.unanswered = 0;
-    memory.answersGetAll = true;
     if (this.waiters.length > 0) this.wakeAt(this.askedAtMs + askGapMs);
   }
 
@@ -199,20 +208,26 @@ export class Readings {
     const { port, order, memory } = this;
     const send = (category: Category, how: CrcOrder, note = ''): void =>
       port.send(packFrame(category, [], how), () => category.name + note);
+    const sendEarly = (code: number, how: CrcOrder): void =>
+      send({ code, name: 'get one reading', fields: [], size: 0 }, how, ' (as early firmware has it)');
     const ignored = !memory.answersGetAll && this.unanswered > 0;
     this.noteAsk();
     send(command.getAll, order);
     if (!ignored) return;
     // A drive that pushes nothing shows its CRC order only by answering.
-    if (this.unanswered > 2) send(command.getAll, otherOrder(order), ' (with the other CRC order)');
+    if (this.unanswered > 2 && this.states === 0) {
+      send(command.getAll, otherOrder(order), ' (with the other CRC order)');
+      if (order === 'high-first') sendEarly(gainsCode, 'low-first');
+    }
     if (order === 'high-first') return;
-    // Early firmware has no "get all". It answers a reading's own code, and 0x20 with the PID groups.
     const codes = waiters.filter(({ category }) => alwaysAnswered.has(category)).map(({ category }) => category.code);
-    for (const code of new Set(codes.map((one) => Math.min(one, 0x20))))
-      send({ code, name: 'get one reading', fields: [], size: 0 }, order);
+    this.askedForGains ||= codes.some((code) => code >= gainsCode);
+    // The state tells a reading that is missing from a drive that is.
+    for (const code of new Set([...codes.map((one) => Math.min(one, gainsCode)), report.state.code]))
+      sendEarly(code, order);
   }
 
-  private explain({ category, answers, frames }: Waiter): string {
+  private explain({ category, answers, states, frames }: Waiter): string {
     const { port, memory, ear } = this;
     const { crcOrder } = port.options;
     const drive = `The drive "${port.name}"`;
@@ -221,7 +236,7 @@ export class Readings {
       return `${drive} uses the other CRC byte order: it sends the ${other.replace('-', ' byte ')}. If that is as it should be, give it "crcOrder: ${other}" in the rig file.`;
     }
     const missing = `Expected the ${category.name} within ${formatAs('time', timeoutMs + 4 * port.latencyMs)}, but`;
-    if (this.answers > answers)
+    if (this.answers > answers || this.states > states)
       return `${missing} the drive neither pushes it nor gives it in answer to "get all". Its firmware has to send it.`;
     if (this.frames > frames)
       return `${missing} the drive does not answer "get all", though it sends other frames. Check the wire to its receive pin.`;

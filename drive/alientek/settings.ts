@@ -19,6 +19,7 @@ export class DriveSettings {
   /** Confirms by reading back, where the firmware reports the value. */
   async store(stored: Stored, values: readonly Value[]): Promise<void> {
     encodeFrame(stored.set, values);
+    await this.line.habits();
     this.line.port.permit({ writes: true });
     await this.keep(stored.set);
     await this.write(stored, values);
@@ -27,9 +28,10 @@ export class DriveSettings {
   /** Sets the mode or a set-point. Neither can be read back, so it goes out twice. */
   async set(category: Category, value: number): Promise<void> {
     encodeFrame(category, [value]);
-    if (category === command.torque && (await this.line.habits()).demo) {
+    const { demo } = await this.line.habits();
+    if (category === command.torque && demo) {
       throw new DriveFailure(
-        "Expected firmware that takes a torque, but this one sends no fault frames, like ALIENTEK's demos, which write a torque through a null pointer. It was not sent.",
+        `Expected firmware that takes a torque, but this one is taken to be built on ALIENTEK's demos, which write a torque through a null pointer. It was not sent. If the firmware is not, give the drive "demoCode: false" in the rig file.`,
       );
     }
     this.line.send(category, [value]);
@@ -39,7 +41,7 @@ export class DriveSettings {
 
   /** Call before a command of this category goes out. With `ask` false nothing is sent, and the last report has to do. */
   keep(category: Category, ask = true): Promise<void> {
-    const { port, readings, memory } = this.line;
+    const { port, readings } = this.line;
     if (category === command.getAll || category === command.control) return Promise.resolve();
     const stored = everyStored.find(({ set }) => set === category);
     return port.restoreLater<Owner>(stored?.name ?? category.name.replace(/^set /, ''), async () => {
@@ -48,7 +50,7 @@ export class DriveSettings {
         if (!before) port.remark(`${stored.name} is not reported, so it cannot be put back`);
         return before && (({ settings }) => settings.write(stored, valuesOf(before)));
       }
-      if (category === command.torque && memory.faultBits === undefined) return undefined;
+      if (category === command.torque && this.line.isDemo) return undefined;
       // What these were cannot be known. They are left such that a later run command moves nothing.
       return async ({ settings }) => settings.line.send(category, [category === command.mode ? modes.speed : 0]);
     });
