@@ -194,3 +194,15 @@ test('whole exchanges decode to what was asked, whatever the values', () => {
   });
   fc.assert(property, { seed: 3, numRuns: 200 });
 });
+
+const decodeData = (...texts) => decodeLog(...texts.map((text) => `141#${text.padEnd(16, '0')}`));
+
+test('a request that is repeated for want of a reply is not decoded as a reading of zero', () => {
+  const directions = decodeData('9A', '9A', '9A1E0001F0', '80', '80').map(({ direction }) => direction);
+  expect(directions).toEqual(['to-drive', 'to-drive', 'from-drive', 'to-drive', 'from-drive']);
+});
+
+test('a refused ROM write is told from the copy of a gain with the same bytes', () => {
+  const [, refused, , copied] = decodeData('3C000000000040', '3C0000000000F0', '3C0000000000F0', '3C0000000000F0');
+  expect([refused.values.refused, copied.values.gain]).toEqual(['gain ROM protection', 0.9375]);
+});

@@ -19,13 +19,22 @@ function unitsOf(fields: Fields): Record<string, string> {
   return units;
 }
 
-/** One frame of a known command, with names in place of codes. */
-export function decodeFrame(dialect: Dialect, command: Command, message: CanFrame, direction: Direction): Found {
+/** One frame of a known command, with names in place of codes. `differs` is for a reply that is no copy of its request. */
+export function decodeFrame(
+  dialect: Dialect,
+  command: Command,
+  message: CanFrame,
+  direction: Direction,
+  differs = false,
+): Found {
   const { data } = message;
   const isReply = direction === 'from-drive';
   const fields = isReply ? command.reply : command.request;
   const motor = motorOf(message, 0x140) ?? motorOf(message, 0x240) ?? 'all';
-  const refusal = isReply && command.kind === 'motion' ? refusalIn(dialect, command, data) : undefined;
+  const refusal =
+    isReply && (command.kind === 'motion' || (differs && command.answer === 'echo'))
+      ? refusalIn(dialect, command, data)
+      : undefined;
   if (refusal !== undefined) {
     const refused = errorsIn(dialect, refusal)[0]?.name ?? '';
     return { message, name: command.name, direction, values: { motor, refused }, units: {} };
@@ -82,7 +91,7 @@ const mostHeld = 64;
 class MyActuatorDecoder implements Decoder<CanFrame> {
   private held: [CanFrame, Direction | undefined][] = [];
   /** By motor, the V2 request that has had no reply yet. */
-  private readonly asked = new Map<number, Command>();
+  private readonly asked = new Map<number, { readonly command: Command; readonly data: Uint8Array }>();
   private dialect: Dialect | undefined;
 
   constructor(private readonly given: Dialect | undefined) {
@@ -120,19 +129,23 @@ class MyActuatorDecoder implements Decoder<CanFrame> {
 
   private v2(message: CanFrame, direction: Direction | undefined): Found | undefined {
     if (message.id === groupCanId) {
-      for (const motor of [1, 2, 3, 4]) this.asked.set(motor, commandNamed('v2', 'torque'));
+      for (const motor of [1, 2, 3, 4])
+        this.asked.set(motor, { command: commandNamed('v2', 'torque'), data: message.data });
       return decodeGroupTorque(message);
     }
     const motor = motorOf(message, 0x140);
     if (!motor) return undefined;
-    const asked = this.asked.get(motor);
+    const { command: asked, data: request } = this.asked.get(motor) ?? {};
     this.asked.delete(motor);
     const command = asked?.answer === 'bare' && direction !== 'to-drive' ? asked : commandIn('v2', message.data);
     if (!command) return undefined;
     const used = requestBytes.get(command);
-    const isReply = direction ? direction === 'from-drive' : asked === command || setsOtherBytes(message.data, used);
-    if (!isReply) this.asked.set(motor, command);
-    return decodeFrame('v2', command, message, isReply ? 'from-drive' : 'to-drive');
+    const differs = asked === command && !request?.every((byte, at) => byte === message.data[at]);
+    // A status that is a copy of its request is the host trying again, not a motor at 0 °C and 0 V.
+    const answers = differs || (asked === command && !command.reply.temperature);
+    const isReply = direction ? direction === 'from-drive' : answers || setsOtherBytes(message.data, used);
+    if (!isReply) this.asked.set(motor, { command, data: message.data });
+    return decodeFrame('v2', command, message, isReply ? 'from-drive' : 'to-drive', differs);
   }
 
   private sinceV3(dialect: Dialect, message: CanFrame): Found | undefined {
@@ -144,7 +157,7 @@ class MyActuatorDecoder implements Decoder<CanFrame> {
     if (!command) return undefined;
     if (id === command.canId) {
       const isReply = command.flag ? data[7] !== 0 : this.asked.delete(0);
-      if (!isReply && !command.flag) this.asked.set(0, command);
+      if (!isReply && !command.flag) this.asked.set(0, { command, data });
       return decodeFrame(told, command, message, isReply ? 'from-drive' : 'to-drive');
     }
     if (motorOf(message, 0x240)) return decodeFrame(told, command, message, 'from-drive');
