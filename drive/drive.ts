@@ -123,8 +123,8 @@ export interface Protocol<Driver extends Drive = Drive, Message = unknown, Table
   readonly signals: readonly Signal[];
   /** Why a drive with these options cannot report one of them, if it cannot. */
   lacks?(signal: string, options: ValuesOf<Table>): string | undefined;
-  /** What a raw message may do, so that the interlock can refuse it before the run. */
-  effectsOf?(message: Message, options: ValuesOf<Table>): Effect[];
+  /** What a raw message may do, so that the interlock can refuse it before the run. `bus` is the drives that hear it. */
+  effectsOf?(message: Message, options: ValuesOf<Table>, bus?: readonly ValuesOf<Table>[]): Effect[];
   /** On a bus, what tells this drive from the others. */
   busId?(options: ValuesOf<Table>): number;
   /** How long state and speed have to say "stopped" before a stop counts as confirmed. */

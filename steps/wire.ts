@@ -1,7 +1,8 @@
 import type { Answer } from '../drive/answers';
-import type { Protocol } from '../drive/drive';
+import type { Effect, Protocol } from '../drive/drive';
 import { DriveFailure, SpecError } from '../measure/failure';
 import { toHex } from '../protocol/bytes';
+import { busOf } from '../rig/rig';
 import type { Plan } from '../support/plan';
 import type { Scenario } from '../support/scenario';
 import { sentence, type Topic } from '../support/sentence';
@@ -16,16 +17,21 @@ export function requireCarries({ drive: { name, protocol } }: Plan, wanted: Prot
   );
 }
 
+function effectsOf({ drive, allDrives }: Plan, message: unknown): Effect[] {
+  const { protocol, options } = drive;
+  const bus = busOf(drive, allDrives).flatMap((one) => (one.protocol === protocol ? [one.options] : []));
+  return protocol.effectsOf?.(message, options, bus) ?? [];
+}
+
 export function planRaw(plan: Plan, carries: Protocol['carries'], message: unknown): void {
   requireCarries(plan, carries);
-  const { protocol, options } = plan.drive;
-  for (const effect of protocol.effectsOf?.(message, options) ?? []) plan.will(effect);
+  for (const effect of effectsOf(plan, message)) plan.will(effect);
 }
 
 export async function sendRaw(scenario: Scenario, message: unknown): Promise<void> {
   const { driver, answers, config } = scenario.connection;
-  const { protocol, options, busId: own } = config;
-  for (const effect of protocol.effectsOf?.(message, options) ?? []) {
+  const { protocol, busId: own } = config;
+  for (const effect of effectsOf(scenario.plan, message)) {
     if ((effect.busId ?? own) !== own) await scenario.permit(effect);
   }
   await answers.expect(() => {

@@ -80,6 +80,23 @@ test('an LK-Tech drive, which gives no firmware date, is refused after nothing b
   expect(codes().filter((code) => !['9A', '9C', '9D', '92', 'B2'].includes(code))).toEqual([]);
 });
 
+test('a V1 drive that answers the read of the date with leftovers is not taken for V2', async () => {
+  const { driver } = bench({}, (text) => [`${text.slice(0, 6)}1E00F000003412`]);
+  await expect(driver.identify()).rejects.toMatchObject({ kind: 'spec', message: expect.stringContaining('V1') });
+});
+
+test.each([
+  ['142#3200000000000000', [{ rom: true, busId: 2 }]],
+  ['142#A100000064000000', [{ moves: true, currentA: 1, busId: 2 }]],
+  ['143#A2000000A08C0000', [{ moves: true, speedRpm: 10, busId: 3 }]],
+  ['143#3200000000000000', [{ writes: true, busId: 3 }]],
+  ['144#3200000000000000', [{ rom: true, busId: 4 }]],
+  ['144#9A00000000000000', []],
+])('%s is judged as the motor that it reaches would read it', (text, effects) => {
+  const bus = [{}, { id: 2, dialect: 'v3' }, { id: 3, gearRatio: 6 }].map(optionsOf);
+  expect(myActuatorProtocol.effectsOf(parseCanFrame(text), bus[0], bus)).toEqual(effects);
+});
+
 test.each(dialects)('an adapter that hands back our frames fools no %s reading', async (dialect) => {
   const { driver, clock } = bench({ dialect }, { dialect }, { echoes: true });
   await driver.identify();

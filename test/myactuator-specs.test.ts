@@ -45,3 +45,12 @@ test('a sentence that the dialect lacks skips, and says why', async () => {
   const { scenarios } = await run(['When I move to encoder count 0 with a feedforward of 10 dps'], { dialect: 'v4' });
   expect(scenarios).toMatchObject([{ status: 'skipped', message: expect.stringContaining('dialect v4') }]);
 });
+
+test('a raw frame on 0x280 is refused on a bus of mixed dialects, from either side', async () => {
+  const rig = rigOf();
+  Object.assign(rig.drives, { knee: { ...rig.drives.hip, id: 9, dialect: 'v4' } });
+  const from = (id) => [`Given the MyActuator drive with id ${id}`, 'When I send the CAN frame "280#8000000000000000"'];
+  const { code, scenarios } = await runFeature(feature(from(1), from(9)), { rig });
+  const refused = { message: expect.stringContaining('this bus has both') };
+  expect([code, scenarios]).toMatchObject([2, [refused, refused]]);
+});

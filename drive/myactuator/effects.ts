@@ -1,3 +1,4 @@
+import { SpecError } from '../../measure/failure';
 import { tidy } from '../../measure/unit';
 import type { CanFrame } from '../../protocol/can';
 import type { Command } from '../../protocol/myactuator/commands';
@@ -16,6 +17,8 @@ import { type MyActuatorOptions, toShaftRpm } from './options';
 
 const idCanId = 0x300;
 const everyId = Array.from({ length: highestId }, (_, index) => index + 1);
+/** Reads on V2 that write gains or the acceleration, or move the motor, on another generation. */
+const harmfulReads = [0x31, 0x32, 0x34, 0x72];
 const anything: Effect = { moves: true, rom: true, speedRpm: Number.NaN, currentA: Number.NaN };
 
 export function effectOf(command: Command, data: Uint8Array, options: MyActuatorOptions): Effect | undefined {
@@ -48,20 +51,39 @@ export function motorsReached(frame: CanFrame, { dialect }: MyActuatorOptions): 
   return motor ? [motor] : [];
 }
 
-/** What a raw frame may do to each motor that it reaches. One that cannot be read may do anything. */
-export function effectsOf(frame: CanFrame, options: MyActuatorOptions): Effect[] {
-  const { dialect, id } = options;
-  const command = motorOf(frame, 0x400) ? undefined : commandIn(dialect, frame.data);
+/**
+ * What a raw frame may do to each motor that it reaches, as that motor reads it. One that cannot be read may do
+ * anything. `bus` is the rig's drives on the same bus.
+ */
+export function effectsOf(
+  frame: CanFrame,
+  sender: MyActuatorOptions,
+  bus: readonly MyActuatorOptions[] = [],
+): Effect[] {
+  const reached = motorsReached(frame, sender);
+  const isV2 = ({ dialect }: MyActuatorOptions): boolean => dialect === 'v2';
+  const stranger = frame.id === groupCanId && reached.length > 0 && bus.find((one) => isV2(one) !== isV2(sender));
+  if (stranger) {
+    throw new SpecError(
+      `A frame on 0x280 is four torques to V2 and a command to V3 and V4, and this bus has both: id ${sender.id} is ${sender.dialect} and id ${stranger.id} is ${stranger.dialect}. Send each motor a frame of its own.`,
+    );
+  }
   const effectOn = (motor: number): Effect | undefined => {
-    if (dialect === 'v2' && frame.id === groupCanId) {
+    const known = [sender, ...bus].find(({ id }) => id === motor);
+    // The gear of a motor that the rig does not name is not known. Its output is no faster than its rotor.
+    const options = known ?? { ...sender, gearRatio: 1 };
+    if (isV2(options) && frame.id === groupCanId) {
       const currentA = decodeFourTorques(frame.data)[motor - 1];
       return isWhole(frame) ? { writes: true, currentA, ...(currentA !== 0 && { moves: true }) } : anything;
     }
+    const command = motorOf(frame, 0x400) ? undefined : commandIn(options.dialect, frame.data);
     if (!command || (!isWhole(frame) && command.kind !== 'read')) return anything;
-    // Another motor's gear is not known here. Its output is no faster than its rotor.
-    return effectOf(command, frame.data, motor === id ? options : { ...options, gearRatio: 1 });
+    // With an effect, another drive of the rig is identified first, and one that the rig does not name is left alone.
+    if (known !== sender && isV2(options) && harmfulReads.includes(command.code))
+      return known ? { writes: true } : { rom: true };
+    return effectOf(command, frame.data, options);
   };
-  return motorsReached(frame, options).flatMap((busId) => {
+  return reached.flatMap((busId) => {
     const effect = effectOn(busId);
     return effect ? [{ ...effect, busId }] : [];
   });

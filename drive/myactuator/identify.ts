@@ -10,6 +10,9 @@ const first32BitDate = 20211220;
 /** Recent firmware adds two digits to its date. */
 const dayOf = (date: number): number => (date > 99_999_999 ? Math.floor(date / 100) : date);
 
+/** A drive that lacks the command may answer it with whatever its last reply left behind. */
+const isDate = (date: number): boolean => /^20[1-9]\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])$/.test(String(dayOf(date)));
+
 /** Asked for one gain by its index, V4 repeats the index and leaves D2 and D3 empty, where V3 has two gains. */
 async function laterDialect(servo: Servo, date: number): Promise<Dialect> {
   const reply =
@@ -29,7 +32,7 @@ export async function identify(servo: Servo): Promise<string | undefined> {
   if (!reply) throw servo.silence(status);
   const dated = await servo.tryRead(firmware);
   const date = (dated && decodeReply(firmware, dated.data).date) || 0;
-  const found = motorOf(reply, 0x240) ? await laterDialect(servo, date) : date ? 'v2' : undefined;
+  const found = motorOf(reply, 0x240) ? await laterDialect(servo, date) : isDate(date) ? 'v2' : undefined;
   const { dialect } = port.options;
   if (found !== dialect) {
     const [speaks, fix] = found
