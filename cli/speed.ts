@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { type Command, Option } from 'commander';
 import { SpecError } from '../measure/failure';
 import { formatNumber, parseAs, parseQuantity } from '../measure/quantity';
@@ -18,15 +19,11 @@ import {
 } from '../protocol/speed/sensor';
 import { parseCounts } from '../steps/speed-system';
 import { examples, wholeNumber } from './options';
+import { type CaptureFlags, captureRows, reportOnCapture } from './speed-capture';
 
-interface SpeedOptions {
-  readonly clock: number;
-  readonly prescaler: number;
-  readonly teeth: number;
-  readonly timerBits: number;
+interface SpeedOptions extends CaptureFlags {
   readonly base?: number;
   readonly top?: number;
-  readonly average: number;
   readonly timerValues?: boolean;
   readonly signExtension?: boolean;
   readonly json?: boolean;
@@ -63,6 +60,7 @@ function warningsOf(sensor: Sensor, { scaleErrorPercent, factor, baseRpm }: Desi
 
 function reportOn(inputs: readonly number[], options: SpeedOptions): SpeedReport {
   const { clock: clockHz, prescaler, teeth, timerBits, top, timerValues } = options;
+  if (clockHz === undefined) throw new SpecError('Give the capture clock, like --clock 20MHz, or name a capture file.');
   const sensor = { clockHz, prescaler, teeth, timerBits };
   const meter = new PeriodMeter(sensor, options);
   const baseRpm = top === undefined ? options.base : suggestBaseRpm(sensor, top);
@@ -146,14 +144,44 @@ function quantityOption(flag: string, kind: Kind): (text: string) => number {
     });
 }
 
+function speed(words: readonly string[], options: SpeedOptions): void {
+  const [file, ...others] = words.filter(
+    (word) =>
+      !/^[-+]?(0x[\da-f]+|\d[\d.]*(e[-+]?\d+)?)?([,\s].*)?$/is.test(word) || (existsSync(word) && /\D/.test(word)),
+  );
+  if (file === undefined) {
+    if (options.channel !== undefined || options.missingTeeth !== undefined)
+      throw new SpecError('--channel and --missing-teeth are for a capture file. Name one.');
+    const report = reportOn(
+      words.flatMap((text) => parseCounts(text.replace(/,$/, ''))),
+      options,
+    );
+    console.log(options.json ? JSON.stringify(report, null, 2) : textOf(report, options.timerValues));
+    return;
+  }
+  if (words.length > 1)
+    throw new SpecError(`"${others[0] ?? file}" is not a number. Give counts, or one capture file.`);
+  if (options.base !== undefined || options.top !== undefined || options.signExtension)
+    throw new SpecError('--base, --top and --sign-extension are for counts, not for a capture file.');
+  const report = reportOnCapture(file, options);
+  console.log(options.json ? JSON.stringify(report, null, 2) : columns(captureRows(report)));
+}
+
 export function speedCommand(program: Command): void {
   const top = new Option('--top <speed>', "the motor's top speed: chooses a base whose factor is a power of two");
   program
     .command('speed')
-    .description('Print the design figures of a speed measurement, and convert capture deltas to speeds.')
-    .argument('[counts...]', 'capture deltas, or with --timer-values what the timer held at each tooth')
-    .requiredOption('--clock <frequency>', 'the capture clock, such as 20MHz', quantityOption('--clock', 'frequency'))
+    .description(
+      'Print the design figures of a speed measurement, and turn capture deltas or a capture file into speeds.',
+    )
+    .argument(
+      '[counts...]',
+      'capture deltas, timer values with --timer-values, or one capture file (CSV, VCD, timer values)',
+    )
+    .option('--clock <frequency>', 'the capture clock, such as 20MHz', quantityOption('--clock', 'frequency'))
     .requiredOption('--teeth <n>', 'teeth on the sprocket', wholeNumber(1))
+    .option('--missing-teeth <n>', 'how many of them are missing, in a capture file', wholeNumber(0))
+    .option('--channel <name>', 'the channel of the capture file')
     .option('--prescaler <n>', 'clock cycles for each count of the timer', wholeNumber(1), 1)
     .option('--base <speed>', 'the base speed, such as 5000rpm', quantityOption('--base', 'speed'))
     .addOption(top.argParser(quantityOption('--top', 'speed')).conflicts('base'))
@@ -168,11 +196,8 @@ export function speedCommand(program: Command): void {
         'drivespec speed --clock 20MHz --prescaler 32 --teeth 25 --top 23000rpm',
         'drivespec speed --clock 20MHz --prescaler 4 --teeth 25 --base 5000rpm 2047 2400 4000',
         'drivespec speed --clock 20MHz --prescaler 32 --teeth 25 --timer-values 65500 29 --json',
+        'drivespec speed capture.vcd --channel 5 --teeth 200',
       ),
     )
-    .action((counts: string[], options: SpeedOptions) => {
-      const inputs = counts.flatMap((text) => parseCounts(text.replace(/,$/, '')));
-      const report = reportOn(inputs, options);
-      console.log(options.json ? JSON.stringify(report, null, 2) : textOf(report, options.timerValues));
-    });
+    .action(speed);
 }

@@ -18,4 +18,5 @@ export const signals = {
   temperature: { name: 'temperature', kind: 'temperature' },
   power: { name: 'power', kind: 'power' },
   torque: { name: 'torque', kind: 'torque' },
+  tachometerSpeed: { name: 'tachometer speed', kind: 'speed' },
 } as const satisfies Record<string, Signal>;

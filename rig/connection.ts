@@ -4,12 +4,14 @@ import { type Clock, RevocableClock } from '../link/clock';
 import type { Link } from '../link/link';
 import type { Trace } from '../link/trace';
 import { messageOf, RigError } from '../measure/failure';
+import { signals } from '../measure/signal';
 import { type CanFrame, formatMessage } from '../protocol/can';
 import { permit } from './interlock';
 import { LimitWatch } from './limit-watch';
 import type { OpenRig } from './open-rig';
 import type { DriveConfig } from './rig';
 import { safeStop } from './safe-stop';
+import type { Tachometer } from './tachometer';
 
 /** A link with one device on it, and what is known of that device. */
 export interface Attachment {
@@ -26,6 +28,7 @@ export interface Host {
   readonly trace: Trace;
   readonly rig: Pick<OpenRig, 'attach' | 'guard' | 'bequeath'>;
   permitOther(effect: Effect): Promise<void>;
+  tachometer(): Tachometer;
   /** Ends the scenario, from outside any step. */
   fail(error: unknown): void;
 }
@@ -89,9 +92,10 @@ export class Connection {
 
   /** A fresh reading, which is also held to the rig's limits. */
   async read(signal: string): Promise<number> {
-    const value = await this.driver.read(signal);
+    const ofShaft = signal === signals.tachometerSpeed.name;
+    const value = await (ofShaft ? this.host.tachometer().read() : this.driver.read(signal));
     try {
-      this.watch.judge(signal, value);
+      this.watch.judge(ofShaft ? signals.speed.name : signal, value);
     } catch (breach) {
       // It is stopped even if it was not this scenario that started it.
       this.permit({ writes: true });

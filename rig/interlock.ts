@@ -2,7 +2,8 @@ import type { Effect } from '../drive/drive';
 import { Skip, SpecError } from '../measure/failure';
 import { formatAs } from '../measure/quantity';
 import { busOf, type DriveConfig, type Rig } from './rig';
-
+import { signals } from '../measure/signal';
+import { requireTachometer } from './tachometer';
 /** The signals that a rig can limit, and the key of an effect that asks for each. */
 export const limited = [
   { signal: 'speed', asked: 'speedRpm' },
@@ -58,7 +59,9 @@ export function unwatchedLimits({ drives }: Rig): string[] {
 }
 
 /** Throws a Skip if the drive cannot report the signal. */
-export function requireSignal({ name, protocol, options }: DriveConfig, signal: string): void {
+export function requireSignal(drive: DriveConfig, signal: string): void {
+  if (signal === signals.tachometerSpeed.name) return void requireTachometer(drive);
+  const { name, protocol, options } = drive;
   const reason = lackOf({ protocol, options }, signal);
   if (reason) throw new Skip(`It needs the ${signal} of the drive "${name}", and ${reason}.`);
 }

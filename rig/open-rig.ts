@@ -73,7 +73,8 @@ export class OpenRig {
     return this.guardian;
   }
 
-  private open({ type, address, settings }: HardwareLink): Promise<Link<unknown>> {
+  /** A link that no drive is on, such as a tachometer's, needs no more than this. */
+  open({ type, address, settings }: HardwareLink): Promise<Link<unknown>> {
     const known = this.links.get(address);
     if (known) return known;
     const startMs = performance.now();

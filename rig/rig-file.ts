@@ -9,6 +9,7 @@ import { SettingError, under } from '../measure/setting';
 import { type Rig, readDrive, requireDistinct } from './rig';
 import { parseYaml } from './rig-yaml';
 import { rigSchema } from './schema';
+import { withCapturePath } from './tachometer-settings';
 
 const maxBytes = 1024 * 1024;
 const maxAliasCount = 1000;
@@ -92,7 +93,7 @@ export function parseRig(text: string, file: string): Rig {
       (a, b) => offsetOf(document, ['drives', a]) - offsetOf(document, ['drives', b]),
     );
     const drives = names.map((name) =>
-      under('drives', () => under(name, () => readDrive(name, data.drives[name] ?? {}))),
+      under('drives', () => under(name, () => readDrive(name, withCapturePath(data.drives[name] ?? {}, file)))),
     );
     requireDistinct(drives);
     return { name: String(data.name ?? parsePath(file).name), drives };

@@ -15,6 +15,7 @@ import {
 import type { Simulator } from '../simulator/device';
 import { type Family, families } from './families';
 import { type LinkType, linkTypes } from './link-types';
+import { readTachometer, type TachometerConfig, tachometerSetting } from './tachometer-settings';
 
 type Written = Readonly<Record<string, unknown>>;
 
@@ -49,6 +50,7 @@ export interface DriveConfig {
   readonly sampleIntervalMs: number;
   readonly stopTimeoutMs: number;
   readonly standstillRpm: number;
+  readonly tachometer: TachometerConfig | undefined;
   /** As it stands in the rig file. */
   readonly written: Written;
 }
@@ -75,6 +77,7 @@ export const driveSettings = {
     max: 600_000,
   }),
   standstill: quantity('speed', 'The speed up to which the shaft counts as stopped.', '6 rpm', { min: 0 }),
+  tachometer: tachometerSetting,
 };
 
 /** The keys of a simulator link, besides `type`. */
@@ -111,18 +114,20 @@ export function readDrive(name: string, written: Written): DriveConfig {
   const family = under('protocol', () => named('protocol', String(written.protocol), families));
   const { limits, allow, sampleInterval, stopTimeout, standstill } = readSettings(driveSettings, written);
   const options = readSettings(family.protocol.options, written);
+  const link = under('link', () => readLink(family, written.link as Written));
   return {
     name,
     family,
     protocol: family.protocol,
     options,
     busId: family.protocol.busId?.(options),
-    link: under('link', () => readLink(family, written.link as Written)),
+    link,
     limits,
     allow,
     sampleIntervalMs: sampleInterval,
     stopTimeoutMs: stopTimeout,
     standstillRpm: standstill,
+    tachometer: under('tachometer', () => readTachometer(written.tachometer, link)),
     written,
   };
 }

@@ -7,6 +7,7 @@ import { permitOnBus } from './interlock';
 import type { OpenRig } from './open-rig';
 import type { DriveConfig } from './rig';
 import { Simulation } from './simulation';
+import { Tachometers } from './tachometers';
 
 /** A simulator's version is asked for once a run, after a scenario, so that asking cannot change what a seed gives. */
 const simulatedIdentities = new WeakMap<DriveConfig, Connection['attachment']['identity']>();
@@ -19,6 +20,7 @@ export class Session {
   readonly trace = new Trace(this.timeline);
   readonly connections = new Map<string, Connection>();
   readonly simulation: Simulation;
+  readonly tachometers: Tachometers;
   /** The line of the trace at which teardown began. */
   teardownFrom: number | undefined;
   private closing: Promise<RigError[]> | undefined;
@@ -31,6 +33,7 @@ export class Session {
     private readonly fail: (error: unknown) => void,
   ) {
     this.simulation = new Simulation(this.timeline, seed, drives);
+    this.tachometers = new Tachometers(this, this.timeline, rig, seed);
   }
 
   /** Opens the link and, on hardware, makes first contact. */
@@ -58,6 +61,7 @@ export class Session {
       fail: this.fail,
       rig: this.rig,
       permitOther: (effect) => this.permitOther(config, effect),
+      tachometer: () => this.tachometers.of(config),
     });
     this.connections.set(config.name, connection);
     return connection;
@@ -78,6 +82,7 @@ export class Session {
     const connections = [...this.connections.values()];
     this.over = new SpecError('The scenario is over, and its drive can no longer be used.');
     this.clock.revoke(this.over);
+    this.tachometers.close();
     for (const connection of connections) connection.revoke(this.over);
     this.teardownFrom = this.trace.endPart();
     const outcomes = await Promise.all(connections.map((connection) => connection.makeSafe(stopUntouched)));

@@ -33,6 +33,8 @@ export class Motor {
   idA = 0;
   /** What the speed sensor says, noise included. */
   sensedRpm = 0;
+  /** An instrument on the shaft, told of the end of each tick. */
+  onStep: (() => void) | undefined;
   private radS = 0;
   private angleRad = 0;
   private warmingK = 0;
@@ -150,6 +152,7 @@ export class Motor {
     const pushed = before + this.iqA * radSPerA;
     this.radS = Math.abs(pushed) <= frictionRadS ? 0 : (pushed - Math.sign(pushed) * frictionRadS) * kept;
     this.angleRad += ((before + this.radS) / 2) * tickS;
+    this.onStep?.();
     this.warmingK += ((lossW * parameters.thermalResistance - this.warmingK) * tickMs) / parameters.thermalTime;
     const error = (this.noise.next() * parameters.noise) / 100;
     this.sensedRpm = surroundings.sensorLost ? 0 : this.radS * rpmPerRadS * (1 + error);

@@ -13,6 +13,7 @@ import { speedSentences } from './speed';
 import { stm32AnswerSentences } from './stm32-mcp/answers';
 import { stm32CommandSentences } from './stm32-mcp/commands';
 import { stm32RegisterSentences } from './stm32-mcp/registers';
+import { tachometerSentences } from './tachometer';
 import { wireSentences } from './wire';
 
 /** Every sentence, by topic, in the order of the reference. */
@@ -32,6 +33,7 @@ export const topics: readonly Topic[] = [
   myActuatorSettingSentences,
   myActuatorStatusSentences,
   speedSentences,
+  tachometerSentences,
 ];
 
 export const sentences: readonly Sentence[] = topics.flatMap((topic) => topic.sentences);

@@ -1,7 +1,9 @@
+import type { CaptureOptions } from '../link/captures/edges';
 import { SpecError } from '../measure/failure';
 import { parseNumber, plainText } from '../measure/quantity';
 import type { ProcessorMode } from '../protocol/speed/fixed-point';
 import { type MeterOptions, type Period, PeriodMeter } from '../protocol/speed/period-meter';
+import type { Wheel } from '../protocol/speed/recording';
 import { checkedSensor, defaultTimerBits, type Sensor } from '../protocol/speed/sensor';
 import type { Plan } from '../support/plan';
 
@@ -21,6 +23,7 @@ type MeterSettings = MeterOptions & { readonly timerBits: number };
 /** The measuring system that a scenario has described so far. It does no I/O, so it is built as steps are planned. */
 export class SpeedSystem {
   mode: ProcessorMode = {};
+  sprocket: Wheel | undefined;
   private timing: Omit<Sensor, 'timerBits'> | undefined;
   private settings: MeterSettings = { timerBits: defaultTimerBits };
   private base: number | undefined;
@@ -31,6 +34,23 @@ export class SpeedSystem {
     throw new SpecError(
       'No capture clock has been given. Begin with "Given a 20 MHz capture clock with prescaler 32 and 25 teeth".',
     );
+  }
+
+  /** The sprocket of a capture file. */
+  get wheel(): Wheel {
+    const wheel = this.sprocket ?? (this.timing && { teeth: this.timing.teeth, missingTeeth: 0 });
+    if (wheel) return wheel;
+    throw new SpecError('No sprocket has been given. Begin with a step like "Given a sprocket with 200 teeth".');
+  }
+
+  /** What has been said of the timer, which only some capture files need. */
+  get timer(): CaptureOptions {
+    const { timing, settings } = this;
+    return { countHz: timing && timing.clockHz / timing.prescaler, timerBits: settings.timerBits };
+  }
+
+  get average(): number | undefined {
+    return this.settings.average;
   }
 
   get baseRpm(): number {

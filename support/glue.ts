@@ -41,6 +41,7 @@ async function runStep(
   let timeout: NodeJS.Timeout | undefined;
   try {
     scenario.throwIfEnded();
+    scenario.session.tachometers.beginStep();
     const values = planStep(sentence, scenario.plan, texts);
     const work = sentence.run?.(scenario, ...values);
     if (!work) return undefined;
@@ -69,6 +70,7 @@ function guard(code: Code, options?: { own?: boolean }): Code {
   if (options?.own) return code;
   return function (...args) {
     const scenario = scenarios.get(this);
+    scenario?.session.tachometers.beginStep();
     const fail = (error: unknown): string => {
       scenario?.end(error);
       if (error instanceof Skip) return 'skipped';

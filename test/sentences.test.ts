@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { drivespec, feature, launch, project, reportsIn, root, runFeature, runReadyMade } from './drivespec';
@@ -7,6 +8,9 @@ const { CucumberRuntime } = require('../dist/support/cucumber-runtime');
 const { defineGlue } = require('../dist/support/glue');
 
 const examples = feature(...sentences.map(({ example }) => example));
+const captures = Object.fromEntries(
+  ['spin-up.vcd', 'timer-values.txt'].map((name) => [name, readFileSync(join(root, 'features/tachometer', name))]),
+);
 const notPassed = (scenarios) =>
   scenarios.filter(({ status }) => status !== 'passed').map(({ name, message }) => `${name}: ${message}`);
 
@@ -20,7 +24,7 @@ test("every sentence's example uses that sentence", async () => {
 });
 
 test("every sentence's example passes on the built-in rig", async () => {
-  const { scenarios } = await runFeature(examples);
+  const { scenarios } = await runFeature(examples, { files: captures });
   expect(notPassed(scenarios)).toEqual([]);
   expect(scenarios).toHaveLength(sentences.length);
 });

@@ -1,0 +1,70 @@
+import { SpecError } from '../../measure/failure';
+import { plainText } from '../../measure/quantity';
+
+export interface Row {
+  readonly line: number;
+  readonly cells: readonly string[];
+}
+
+/** A CSV file, as an analyser wrote it or as a spreadsheet saved it again. */
+export interface Table {
+  /** Comments and titles above the data. */
+  readonly preamble: string;
+  readonly header: readonly string[] | undefined;
+  readonly first: Row;
+  /** From the first row of data on, one at a time. */
+  rows(): Generator<Row>;
+}
+
+const comment = /^"?(?:;\s*[^\s\d;"]|#|\/\/|META |FRAME-|sep=)/;
+const empty = /^[\s,;"|]*$/;
+const data = /^["'\s]*(?:[-+]?[.,]?\d[\d.,:TZ+\-eE]*|0x[\da-f]+|x)["'\s]*(?:$|[\s,;|]["'\s]*(?:$|[-+\d,;]|x\b))/i;
+
+function* linesOf(text: string): Generator<readonly [line: number, text: string]> {
+  for (let [start, line] = [0, 1]; start < text.length; line++) {
+    const found = text.indexOf('\n', start);
+    const end = found < 0 ? text.length : found;
+    const content = plainText(text.slice(start, end)).trim();
+    if (!empty.test(content)) yield [line, content];
+    start = end + 1;
+  }
+}
+
+function cellsOf(text: string, separator: string): string[] {
+  const parts = text.split(separator === ' ' ? / +/ : separator);
+  const cells: string[] = [];
+  for (let index = 0; index < parts.length; index++) {
+    let cell = (parts[index] as string).trim();
+    if (cell.startsWith('"')) {
+      while (!/."$/.test(cell) && index + 1 < parts.length) cell += separator + parts[++index]?.trimEnd();
+      cell = cell.slice(1, -1).replaceAll('""', '"').trim();
+    }
+    cells.push(cell);
+  }
+  while (cells.at(-1) === '') cells.pop();
+  return cells;
+}
+
+export function readTable(text: string): Table {
+  const above: string[] = [];
+  for (const [line, content] of linesOf(text)) {
+    if (comment.test(content) || !data.test(content)) {
+      if (above.push(content) > 1000) break;
+      continue;
+    }
+    const separator = ['\t', ';', '|', ','].find((one) => content.includes(one)) ?? ' ';
+    const first = { line, cells: cellsOf(content, separator) };
+    const last = above.filter((one) => !comment.test(one)).at(-1);
+    const header = last === undefined ? undefined : first.cells.length === 1 ? [last] : cellsOf(last, separator);
+    return {
+      preamble: above.join('\n'),
+      header,
+      first,
+      *rows() {
+        for (const [at, row] of linesOf(text))
+          if (at >= line && !comment.test(row)) yield { line: at, cells: cellsOf(row, separator) };
+      },
+    };
+  }
+  throw new SpecError('it holds no captures. Give a Saleae or sigrok CSV, a VCD, or a column of timer values.');
+}
