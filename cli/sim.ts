@@ -10,6 +10,8 @@ interface Flags {
   readonly host: string;
   readonly slcan?: string;
   readonly socketcan?: string;
+  readonly tachometerSerial?: string;
+  readonly tachometerTcp?: number;
   readonly id?: readonly string[];
   readonly dialect?: string;
   readonly firmware?: string;
@@ -35,6 +37,12 @@ async function sim(protocol: string, flags: Flags): Promise<void> {
   const drives = [driveWith(firstId), ...otherIds.map(driveWith)] as const;
   const served = await serve(drives, flags, flags.seed, ({ message }) => console.error(message));
   const which = otherIds.length > 0 ? `drives ${drives.map(({ busId }) => busId).join(', ')}` : 'drive';
+  const { tachometer } = drives[0];
+  if (served.tachometerName && tachometer) {
+    const { clockHz, prescaler, timerBits, teeth, missingTeeth } = tachometer;
+    const keys = `clock: ${clockHz / 1e6} MHz, prescaler: ${prescaler}, timerBits: ${timerBits}, teeth: ${teeth}, missingTeeth: ${missingTeeth}`;
+    console.log(`tachometer (${keys}) on ${served.tachometerName}`);
+  }
   console.log(`ready: simulated ${drives[0].protocol.name} ${which} on ${served.name}`);
   for (const signal of ['SIGINT', 'SIGTERM'] as const) process.once(signal, () => void served.close());
   await served.ended;
@@ -51,6 +59,8 @@ export function simCommand(program: Command): void {
     .option('--host <address>', 'the address to listen on', '127.0.0.1')
     .option('--slcan <path>', 'behind a simulated SLCAN adapter on this serial port')
     .option('--socketcan <interface>', 'on this Linux CAN interface')
+    .option('--tachometer-serial <path>', "send the sprocket's timer values on this serial port")
+    .option('--tachometer-tcp <port>', 'or on this TCP port; 0 picks a free one', wholeNumber(0, 65_535))
     .option('--id <n>', "the drive's id on the bus; repeat it for several drives", repeated)
     .option('--dialect <name>', "the protocol's dialect, as in a rig file")
     .option('--firmware <name>', 'the firmware to play (default: manual)')
@@ -62,6 +72,7 @@ export function simCommand(program: Command): void {
       examples(
         'drivespec sim stm32-mcp --tcp 4001',
         'drivespec sim stm32-mcp --serial /dev/ttyUSB1 --firmware mcsdk-5.4 --set motors=2',
+        'drivespec sim alientek --tcp 4001 --tachometer-tcp 4002 --set tachometer.teeth=36',
         'drivespec sim myactuator --socketcan vcan0 --id 1 --id 2',
       ),
     )

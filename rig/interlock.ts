@@ -1,8 +1,8 @@
 import type { Effect } from '../drive/drive';
 import { Skip, SpecError } from '../measure/failure';
 import { formatAs } from '../measure/quantity';
-import { busOf, type DriveConfig, type Rig } from './rig';
 import { signals } from '../measure/signal';
+import { busOf, type DriveConfig, type Rig } from './rig';
 import { requireTachometer } from './tachometer';
 /** The signals that a rig can limit, and the key of an effect that asks for each. */
 export const limited = [

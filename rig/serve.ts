@@ -5,9 +5,11 @@ import { named, unknownName } from '../measure/nearest';
 import { families } from './families';
 import { type DriveConfig, readDrive, simulatorSettings } from './rig';
 import { powerOn } from './simulation';
+import { openTachometerPort, serveSprocket, type TachometerPlace } from './tachometer-server';
+import { servedTachometer } from './tachometer-settings';
 
 /** Where `drivespec sim` is to listen. */
-export interface Place {
+export interface Place extends TachometerPlace {
   readonly serial?: string;
   readonly baud: number;
   readonly tcp?: number;
@@ -18,6 +20,8 @@ export interface Place {
 
 export interface Served {
   readonly name: string;
+  /** Where the first drive's sprocket is served, if anywhere. */
+  readonly tachometerName?: string;
   /** Resolves after `close`, and rejects if the link is lost. */
   readonly ended: Promise<void>;
   close(): Promise<void>;
@@ -56,10 +60,16 @@ export function simulatedDrive(protocolName: string, keys: readonly (readonly [s
     Object.keys(protocol.options),
     simulator ? Object.keys(simulatorSettings(simulator, simulator.firmwares[0] ?? '')) : [],
   ];
-  const [stray] = keys.find(([key]) => !own.includes(key) && !simulated.includes(key)) ?? [];
+  const [stray] =
+    keys.find(([key]) => !own.includes(key) && !simulated.includes(key) && !key.startsWith('tachometer.')) ?? [];
   if (stray !== undefined) throw new SpecError(unknownName('setting', stray, [...own, ...simulated]));
   const pick = (names: string[]): object => Object.fromEntries(keys.filter(([key]) => names.includes(key)));
-  return readDrive(name, { ...pick(own), protocol: name, link: { ...pick(simulated), type: 'simulator' } });
+  return readDrive(name, {
+    ...pick(own),
+    protocol: name,
+    tachometer: servedTachometer(keys),
+    link: { ...pick(simulated), type: 'simulator' },
+  });
 }
 
 /** Puts simulated drives of one protocol on a real link, in real time. `warn` is told of replies that did not go out. */
@@ -80,6 +90,10 @@ export async function serve(
     );
   }
   const link: Link<unknown> = await way.open(place);
+  const tachometer = await openTachometerPort(place).catch(async (error: unknown) => {
+    await link.close();
+    throw error;
+  });
   let open = true;
   // A reply may fall due just as the link goes.
   const wire: Link<unknown> = {
@@ -97,15 +111,18 @@ export async function serve(
   };
   const clock = new Timeline('real');
   const devices = drives.map((one) => powerOn(one, wire, { clock, seed: seed + (one.busId ?? 1) - 1 }));
+  const unmount = tachometer && devices[0] && serveSprocket(tachometer, drive, devices[0], { clock, seed });
   let close = async (): Promise<void> => {};
   const ended = new Promise<void>((resolve, reject) => {
-    const end = (): Promise<void> => {
+    const end = async (): Promise<void> => {
       open = false;
       for (const device of devices) device.close();
-      return link.close();
+      unmount?.();
+      await Promise.all([link.close(), tachometer?.close()]);
     };
     close = () => end().then(resolve);
-    link.listen({ message: () => {}, trouble: warn, lost: (error) => void end().then(() => reject(error)) });
+    for (const one of [link, tachometer])
+      one?.listen({ message: () => {}, trouble: warn, lost: (error) => void end().then(() => reject(error)) });
   });
-  return { name: link.name, ended, close };
+  return { name: link.name, tachometerName: tachometer?.name, ended, close };
 }

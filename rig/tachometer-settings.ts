@@ -139,6 +139,20 @@ export function readTachometer(written: unknown, own: DriveConfig['link']): Tach
   return { ...rest, source, clockHz, teeth, unevenPercent, averagingMs: averaging, standstillMs: standstill };
 }
 
+const servedKeys = ['clock', 'prescaler', 'timerBits', 'teeth', 'missingTeeth', 'gearRatio', 'uneven'].map((key) => ({
+  name: `tachometer.${key}`,
+  key,
+}));
+
+/** The `tachometer` key from settings like `tachometer.teeth`. The defaults suit a serial line, and its jitter. */
+export function servedTachometer(settings: readonly (readonly [string, unknown])[]): Written {
+  const given = settings
+    .filter(([name]) => name.startsWith('tachometer.'))
+    .map(([name, value]) => [named('setting', name, servedKeys).key, value]);
+  const { uneven, ...rest } = Object.fromEntries(given);
+  return { teeth: 25, prescaler: 32, ...rest, source: uneven === undefined ? {} : { uneven } };
+}
+
 /** A drive as it is written in `rigFile`, with the path of its capture file made absolute. */
 export function withCapturePath(drive: Written, rigFile: string): Written {
   const tachometer = drive.tachometer as { source?: Written } | undefined;
