@@ -12,8 +12,8 @@ const [readings, gains] = [span(0x10, 0x18), span(0x20, 0x28)];
 const release = { 25: [...readings, ...gains] };
 const early = { ...Object.fromEntries(readings.map((code) => [code, [code]])), 32: gains };
 
-/** A PMSM drive that sends no fault frames. `answers` gives the reports that each request brings. */
-function bench(options, { answers = {}, order = 'high-first', pushes = false, obeysStop = true }) {
+/** A PMSM drive that sends no fault frames. `answers` gives the reports that each request brings. A deaf one only pushes. */
+function bench(options, { answers = {}, order = 'high-first', deaf = false, obeysStop = true }) {
   const clock = new Timeline('virtual');
   onTestFinished(() => clock.clear());
   const store = { 16: [0], 17: [0], 19: [24], 24: [0x12] };
@@ -21,10 +21,10 @@ function bench(options, { answers = {}, order = 'high-first', pushes = false, ob
   let [memory, hear] = [undefined, (_bytes) => {}];
   const tell = (code) => hear(packFrame(categoryByCode['from-drive'][code], store[code] ?? [], order));
   const push = () => clock.after(100, () => [tell(0x11), tell(0x13), push()], { background: true });
-  if (pushes) push();
+  if (deaf) push();
   const receive = (bytes: Buffer) => {
     const crc = order === 'high-first' ? bytes.readUInt16BE(bytes.length - 3) : bytes.readUInt16LE(bytes.length - 3);
-    if (crc !== crc16(bytes.subarray(0, -3))) return;
+    if (deaf || crc !== crc16(bytes.subarray(0, -3))) return;
     const [, code, first] = bytes;
     taken.push(code);
     if (code === 0x21 && (first === 2 || obeysStop)) store[0x10] = [first === 2 ? 1 : 0];
@@ -73,7 +73,7 @@ it('a short answer to "get all" is not blamed on the wiring', async () => {
 });
 
 it('a drive that only pushes is read, but never commanded', async () => {
-  const { driver, permitted, store, tearDown } = bench({}, { pushes: true });
+  const { driver, permitted, store, tearDown } = bench({}, { deaf: true });
   await driver.identify();
   expect(await driver.read('bus voltage')).toBe(24);
   await expect(driver.run(200)).rejects.toThrow('receive pin');
