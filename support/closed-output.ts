@@ -10,6 +10,7 @@ interface Probe {
 
 interface Poller {
   once(event: 'writable', listener: (error: Error | null) => void): void;
+  stop(): void;
   destroy(): void;
 }
 
@@ -44,6 +45,7 @@ function probePipe(closed: () => void): Probe {
       });
     },
     close() {
+      poller.stop();
       poller.destroy();
       closeSync(fd);
     },

@@ -134,8 +134,8 @@ export function runOn(drives, scenarios, { runner = runners['drivespec run'], se
     ...sees,
   };
   run.child.on('message', async ({ what }) => {
-    await looks[what](run.child);
     seen.push(what);
+    await looks[what](run.child);
     if (run.child.connected) run.child.send('seen', () => {});
   });
   return run.ended.then((ended) => {
