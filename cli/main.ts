@@ -4,6 +4,7 @@ import { exitCodes, Failure, kindOf, messageOf } from '../measure/failure';
 import { ValueError } from '../protocol/bytes';
 import { harmless } from '../results/plain-text';
 import { decodeCommand } from './decode';
+import { mutateCommand } from './mutate';
 import { version } from './package';
 import { reportCommand } from './report';
 import { runCommand } from './run';
@@ -17,6 +18,7 @@ const commands: readonly ((program: Command) => void)[] = [
   reportCommand,
   simCommand,
   stopCommand,
+  mutateCommand,
   speedCommand,
   decodeCommand,
 ];

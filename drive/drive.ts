@@ -46,6 +46,8 @@ export interface Drive<Message = unknown> extends Stoppable {
   /** The active and the latched faults, by their portable names where they have one. */
   faults(): Promise<string[]>;
   clearFaults?(): Promise<void>;
+  /** Drops from the port's memory what a loss of power makes untrue. A new driver takes over from this one. */
+  forget?(): void;
   /** Sends a message as it is, once it has passed the interlock, and gives the answers that it may bring. */
   sendRaw?(message: Message): Promise<Promise<Answer>[]>;
   /** For the limit watch: the speed or current of every motor that has been set moving, if there can be several. */

@@ -9,6 +9,7 @@ import { type CanFrame, formatMessage } from '../protocol/can';
 import { permit } from './interlock';
 import { LimitWatch } from './limit-watch';
 import type { OpenRig } from './open-rig';
+import { cutPower } from './power';
 import type { DriveConfig } from './rig';
 import { safeStop } from './safe-stop';
 import type { Tachometer } from './tachometer';
@@ -50,11 +51,14 @@ const show = (message: unknown): string => formatMessage(message as Uint8Array |
 
 /** One scenario's use of one drive, from first contact to safe stop. */
 export class Connection {
-  readonly driver: Drive;
+  driver: Drive;
   readonly answers = new Answers();
-  private readonly port: Port<unknown> & { revoke(reason: Error): void };
+  private port: Port<unknown> & { revoke(reason: Error): void };
   private readonly watch: LimitWatch;
   private readonly restores = new Map<string, ((driver: never) => Promise<void>) | undefined>();
+  private readonly watchClock: RevocableClock;
+  private revoked: Error | undefined;
+  private restarting: Promise<void> | undefined;
   private touched = false;
   private lost = false;
   private quiet: Promise<unknown> | undefined;
@@ -66,7 +70,8 @@ export class Connection {
     private readonly host: Host,
   ) {
     this.port = this.openPort(false);
-    this.watch = new LimitWatch(config, this.port.clock, (work) => this.inBackground(work));
+    this.watchClock = new RevocableClock(host.clock);
+    this.watch = new LimitWatch(config, this.watchClock, (work) => this.inBackground(work));
     this.driver = config.protocol.connect(this.port);
   }
 
@@ -122,8 +127,39 @@ export class Connection {
     });
   }
 
+  /** Leaves the drive alone while `cycle` takes its power away, and then meets it with a new driver. */
+  async throughRestart(cycle: () => Promise<void>): Promise<void> {
+    await this.command({ writes: true });
+    await this.silently(async () => {
+      if (this.revoked) throw this.revoked;
+      this.driver.forget?.();
+      this.port.revoke(new RigError('The drive has been power-cycled.'));
+      // A board's own USB port, or its serial server, goes down with it.
+      const unlisten = this.attachment.link.listen({
+        message: () => {},
+        lost: () => {
+          this.lost = true;
+        },
+      });
+      this.restarting = cycle().finally(unlisten);
+      // Before any background read can find the port dead, and give that as the cause.
+      this.restarting.catch((error: unknown) => this.host.fail(error));
+      await this.restarting;
+      const gone = this.lost && !this.revoked && !(await this.reopen());
+      if (this.revoked) throw this.revoked;
+      if (gone)
+        throw new RigError(`${this.config.link.address} is not back after the power cycle. Raise power.bootTime.`);
+      this.lost = false;
+      this.port = this.openPort(false);
+      this.driver = this.config.protocol.connect(this.port);
+      if (!this.config.link.simulated) await this.driver.identify?.();
+    });
+  }
+
   /** Kills the scenario's handle: from now on its driver can send nothing. */
   revoke(reason: Error): void {
+    this.revoked ??= reason;
+    this.watchClock.revoke(reason);
     this.port.revoke(reason);
   }
 
@@ -131,9 +167,12 @@ export class Connection {
   async makeSafe(always = false): Promise<RigError | undefined> {
     const { config, host } = this;
     if (!this.touched && !always) return undefined;
+    // A power cycle is seen through, and its failure is the step's.
+    if (this.restarting) await this.restarting.catch(() => {});
     host.trace.remark(config.name, 'safe stop');
     let problem = await this.stopAndRestore();
     if (problem && this.lost && (await this.reopen())) problem = await this.stopAndRestore();
+    if (problem instanceof StopError) problem = new StopError(problem.message + (await cutPower(config)));
     host.rig.guard(config, 'disarm');
     return problem;
   }

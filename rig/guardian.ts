@@ -8,6 +8,7 @@ import type { DriveConfig } from './rig';
 export type Order =
   | { readonly order: 'know'; readonly name: string; readonly written: DriveConfig['written'] }
   | { readonly order: 'remember'; readonly name: string; readonly memory: object }
+  | { readonly order: 'cycle'; readonly name: string; readonly underWay: boolean }
   | { readonly order: 'arm' | 'disarm'; readonly name: string };
 
 const extension = extname(__filename);
@@ -62,6 +63,14 @@ export class Guardian {
   disarm(name: string): void {
     this.armed.delete(name);
     this.tell({ order: 'disarm', name });
+  }
+
+  beginCycle(name: string): void {
+    this.tell({ order: 'cycle', name, underWay: true });
+  }
+
+  endCycle(name: string): void {
+    this.tell({ order: 'cycle', name, underWay: false });
   }
 
   async dismiss(): Promise<void> {

@@ -41,8 +41,8 @@ export class OpenRig {
     return attachment;
   }
 
-  /** Says whether the guardian has to stop this drive if the process dies now. */
-  guard({ name, link }: DriveConfig, order: 'arm' | 'disarm'): void {
+  /** Says whether the guardian has to stop this drive, or to switch it on again, if the process dies now. */
+  guard({ name, link }: DriveConfig, order: 'arm' | 'disarm' | 'beginCycle' | 'endCycle'): void {
     if (!link.simulated) this.guardian?.[order](name);
   }
 

@@ -16,6 +16,7 @@ import type { Simulator } from '../simulator/device';
 import { type Family, families } from './families';
 import { type LinkType, linkTypes } from './link-types';
 import { readTachometer, type TachometerConfig, tachometerSetting } from './tachometer-settings';
+import { type Power, powerSettings } from './power';
 
 type Written = Readonly<Record<string, unknown>>;
 
@@ -51,6 +52,7 @@ export interface DriveConfig {
   readonly stopTimeoutMs: number;
   readonly standstillRpm: number;
   readonly tachometer: TachometerConfig | undefined;
+  readonly power: Power;
   /** As it stands in the rig file. */
   readonly written: Written;
 }
@@ -78,6 +80,7 @@ export const driveSettings = {
   }),
   standstill: quantity('speed', 'The speed up to which the shaft counts as stopped.', '6 rpm', { min: 0 }),
   tachometer: tachometerSetting,
+  power: powerSettings,
 };
 
 /** The keys of a simulator link, besides `type`. */
@@ -112,7 +115,7 @@ function readLink({ protocol, simulator }: Family, written: Written): DriveConfi
 
 export function readDrive(name: string, written: Written): DriveConfig {
   const family = under('protocol', () => named('protocol', String(written.protocol), families));
-  const { limits, allow, sampleInterval, stopTimeout, standstill } = readSettings(driveSettings, written);
+  const { limits, allow, sampleInterval, stopTimeout, standstill, power } = readSettings(driveSettings, written);
   const options = readSettings(family.protocol.options, written);
   const link = under('link', () => readLink(family, written.link as Written));
   return {
@@ -128,6 +131,7 @@ export function readDrive(name: string, written: Written): DriveConfig {
     stopTimeoutMs: stopTimeout,
     standstillRpm: standstill,
     tachometer: under('tachometer', () => readTachometer(written.tachometer, link)),
+    power,
     written,
   };
 }

@@ -5,6 +5,7 @@ import { type RigError, SpecError } from '../measure/failure';
 import { Connection, StopError } from './connection';
 import { permitOnBus } from './interlock';
 import type { OpenRig } from './open-rig';
+import { powerCycle } from './power-cycle';
 import type { DriveConfig } from './rig';
 import { Simulation } from './simulation';
 import { Tachometers } from './tachometers';
@@ -65,6 +66,10 @@ export class Session {
     });
     this.connections.set(config.name, connection);
     return connection;
+  }
+
+  powerCycle(connection: Connection): Promise<void> {
+    return powerCycle(this, this.rig, connection);
   }
 
   /** Kills the steps' handles at once, then makes every drive safe, side by side. Gives what went wrong. */

@@ -2,6 +2,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { messageOf } from '../measure/failure';
 import { unconfirmedStop } from './connection';
 import { OpenRig } from './open-rig';
+import { cutPower } from './power';
 import type { DriveConfig, HardwareLink } from './rig';
 import { Session } from './session';
 
@@ -65,7 +66,7 @@ export async function stopDrives(
       const [error] = await (await open(rig, config, patienceMs)).close({ stopUntouched: true });
       return error?.message;
     } catch (error) {
-      return unconfirmedStop(config, messageOf(error)).message;
+      return unconfirmedStop(config, messageOf(error)).message + (await cutPower(config));
     }
   };
   const outcomes = await Promise.all(drives.map(stop));

@@ -33,14 +33,15 @@ export interface Simulator<Message = unknown, Table extends Settings = Settings>
   /** The keys that a simulator link takes besides `type`, `firmware` and `defects`. Their defaults may depend on the firmware. */
   settings(firmware: string): Table;
   readonly defects: readonly { readonly name: string; readonly about: string }[];
-  /** `options` are the drive's own keys in the rig file, such as its id, which the device has to agree with. */
-  powerOn(
-    bench: Bench<Message>,
-    build: {
-      readonly firmware: string;
-      readonly settings: ValuesOf<Table>;
-      readonly defects: readonly string[];
-      readonly options: Readonly<Record<string, unknown>>;
-    },
-  ): Device<Message>;
+  /** The names of those that make a difference to a drive that is built so. */
+  defectsOf(build: Build<Table>): string[];
+  powerOn(bench: Bench<Message>, build: Build<Table>): Device<Message>;
+}
+
+export interface Build<Table extends Settings = Settings> {
+  readonly firmware: string;
+  readonly settings: ValuesOf<Table>;
+  readonly defects: readonly string[];
+  /** The drive's own keys in the rig file, such as its id, which the device has to agree with. */
+  readonly options: Readonly<Record<string, unknown>>;
 }

@@ -27,7 +27,7 @@ const problemOf = (error: unknown): RunProblem => ({
   message: messageOf(error),
 });
 
-function select(selection: Selection): Spec[] {
+export function select(selection: Selection): Spec[] {
   if (selection.paths.length > 0) return readSpecs(selection);
   if (existsSync('features')) return readSpecs({ ...selection, paths: ['features'] });
   throw new SpecError('There is no features folder here. Name a feature file, or pass --ready-made.');

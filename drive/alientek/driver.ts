@@ -30,6 +30,11 @@ export class AlientekDriver extends Motion implements Drive<Uint8Array> {
     return undefined;
   }
 
+  forget(): void {
+    const unknown = { faultBits: undefined, motorType: undefined, speedRpm: undefined };
+    Object.assign(this.line.memory, unknown, { started: false, brakes: 0 });
+  }
+
   async read(signal: string): Promise<number> {
     const source = sourceNamed.get(signal);
     if (!source) throw new SpecError(`An ALIENTEK drive does not report the ${signal}.`);

@@ -115,7 +115,7 @@ export class Motion {
       );
     }
     if (!fresh) this.port.remark('no fault frame came, so the state alone tells of faults');
-    const named = faultsIn(bits | this.erasedBits);
+    const named = [...new Set(faultsIn(bits | this.erasedBits).map((name) => name.replace('motor-', '')))];
     if (state === states.stalled) return [...named, 'stall'];
     if (state === states.error) return named.length > 0 ? named : ['unknown'];
     return state <= states.braking ? named : [...named, `state ${nameOf(states, state)}`];

@@ -34,6 +34,11 @@ export class MyActuatorDriver implements Drive<CanFrame> {
     return identify(this.servo);
   }
 
+  /** Its id is in ROM. */
+  forget(): void {
+    Object.assign(this.servo.memory, { output: 'unknown', enabling: false, unanswered: [] });
+  }
+
   async read(signal: string): Promise<number> {
     const { servo, port } = this;
     const source = sourceOf.get(signal);

@@ -34,6 +34,10 @@ export class Stm32Driver extends Stm32Motor implements Drive<Uint8Array> {
     return this.stop();
   }
 
+  forget(): void {
+    Object.assign(this.board.memory, { currentMotor: 1, line: undefined });
+  }
+
   sendRaw(bytes: Uint8Array): Promise<Promise<Answer>[]> {
     return this.board.sendRaw(bytes);
   }

@@ -1,6 +1,6 @@
 import type { Category } from '../../protocol/alientek/categories';
 import type { Value } from '../../protocol/alientek/fields';
-import type { Frame } from '../../protocol/alientek/frame';
+import type { CrcOrder, Frame } from '../../protocol/alientek/frame';
 import type { Parts } from '../defect';
 import type { AlientekValues } from './settings';
 
@@ -14,6 +14,8 @@ export type Obey = (frame: Received) => void;
 export type Encode = (category: Category, values: readonly Value[]) => Uint8Array;
 
 export interface AlientekParts extends Parts {
+  readonly firmware: string;
+  readonly order: CrcOrder;
   readonly settings: AlientekValues;
   /** Stands between the receiver and the firmware. */
   readonly intercept: (firmware: Obey) => Obey;

@@ -1,10 +1,8 @@
 import type { Timer } from '../../link/clock';
 import { named } from '../../measure/nearest';
 import { type CrcOrder, crcFits, packFrame, shapesWithin } from '../../protocol/alientek/frame';
-import { withDefects } from '../defect';
-import type { Bench, Device, Simulator } from '../device';
-import { trueMeters } from '../meters';
-import { Motor } from '../motor';
+import { defectsThatApply, soundHardware, withDefects } from '../defect';
+import type { Bench, Build, Device, Simulator } from '../device';
 import { Noise } from '../noise';
 import { Ticker } from '../ticker';
 import { Board } from './board';
@@ -25,8 +23,9 @@ const firmwares: readonly { readonly name: string; readonly boot: Boot }[] = [
 const ringSize = 17;
 const background = { background: true };
 
-function assemble(bench: Bench<Uint8Array>, parts: AlientekParts, boot: Boot, order: CrcOrder): Device<Uint8Array> {
-  const motor = new Motor(parts.settings, new Noise(bench.seed));
+function assemble(bench: Bench<Uint8Array>, parts: AlientekParts): Device<Uint8Array> {
+  const { boot } = named('firmware', parts.firmware, firmwares);
+  const motor = new parts.Motor(parts.settings, new Noise(bench.seed));
   const board = new Board(motor, parts, bench);
   let firmware = boot(board);
   let ring = new Uint8Array();
@@ -48,7 +47,7 @@ function assemble(bench: Bench<Uint8Array>, parts: AlientekParts, boot: Boot, or
       const bytes = Buffer.concat([ring, chunk]);
       const frames = shapesWithin(bytes, 'to-drive').filter(({ end }) => end > ring.length);
       ring = bytes.subarray(-ringSize);
-      for (const frame of frames) obey({ ...frame, valid: crcFits(frame.bytes, 0, frame.bytes.length, order) });
+      for (const frame of frames) obey({ ...frame, valid: crcFits(frame.bytes, 0, frame.bytes.length, parts.order) });
     },
     motors() {
       ticker.catchUp();
@@ -71,20 +70,23 @@ function assemble(bench: Bench<Uint8Array>, parts: AlientekParts, boot: Boot, or
   };
 }
 
+function partsOf({ firmware, settings, options }: Build): AlientekParts {
+  const values = settings as AlientekValues;
+  const order = values.crcOrder ?? (options.crcOrder as CrcOrder | undefined) ?? 'high-first';
+  return {
+    firmware,
+    order,
+    settings: values,
+    ...soundHardware,
+    intercept: (obey) => obey,
+    encode: (category, reported) => packFrame(category, reported, order),
+  };
+}
+
 export const alientekSimulator: Simulator<Uint8Array> = {
   firmwares: firmwares.map(({ name }) => name),
   settings: () => alientekSettings,
   defects: alientekDefects,
-  powerOn(bench, { firmware, settings, defects, options }) {
-    const values = settings as AlientekValues;
-    const order = values.crcOrder ?? (options.crcOrder as CrcOrder | undefined) ?? 'high-first';
-    const healthy: AlientekParts = {
-      settings: values,
-      meters: trueMeters,
-      intercept: (obey) => obey,
-      encode: (category, reported) => packFrame(category, reported, order),
-    };
-    const { boot } = named('firmware', firmware, firmwares);
-    return assemble(bench, withDefects(healthy, defects, alientekDefects), boot, order);
-  },
+  defectsOf: (build) => defectsThatApply(partsOf(build), alientekDefects),
+  powerOn: (bench, build) => assemble(bench, withDefects(partsOf(build), build.defects, alientekDefects)),
 };

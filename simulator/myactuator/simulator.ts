@@ -2,10 +2,8 @@ import type { Timer } from '../../link/clock';
 import { named } from '../../measure/nearest';
 import type { CanFrame } from '../../protocol/can';
 import type { Dialect } from '../../protocol/myactuator/names';
-import { withDefects } from '../defect';
-import type { Bench, Device, Simulator } from '../device';
-import { trueMeters } from '../meters';
-import { Motor } from '../motor';
+import { defectsThatApply, soundHardware, withDefects } from '../defect';
+import type { Bench, Build, Device, Simulator } from '../device';
 import type { MotorParameters } from '../motor-settings';
 import { Noise } from '../noise';
 import { Ticker } from '../ticker';
@@ -33,7 +31,7 @@ function geared(rotor: MotorParameters, ratio: number): MotorParameters {
 }
 
 function assemble(bench: Bench<CanFrame>, parts: MyActuatorParts, id: number): Device<CanFrame> {
-  const motor = new Motor(geared(parts.settings, parts.gearRatio), new Noise(bench.seed));
+  const motor = new parts.Motor(geared(parts.settings, parts.gearRatio), new Noise(bench.seed));
   const motors = [motor];
   const rom = factoryMemory(id);
   const timers = new Set<Timer>();
@@ -88,6 +86,25 @@ function assemble(bench: Bench<CanFrame>, parts: MyActuatorParts, id: number): D
   };
 }
 
+function partsOf({ settings, options }: Build): MyActuatorParts {
+  const {
+    dialect = 'v2',
+    gearRatio = 1,
+    countsPerTurn = 2 ** 16,
+  } = options as { dialect?: Dialect; gearRatio?: number; countsPerTurn?: number };
+  const values = settings as MyActuatorValues;
+  const traits = generations[dialect];
+  return {
+    traits: { ...traits, firmwareDate: values.firmwareDate ?? traits.firmwareDate },
+    settings: values,
+    gearRatio,
+    // The encoder is on the rotor, whichever shaft the dialect speaks of.
+    countsPerTurn: traits.speaksOfRotor ? countsPerTurn : countsPerTurn * gearRatio,
+    ...soundHardware,
+    intercept: (answer) => answer,
+  };
+}
+
 export const myActuatorSimulator: Simulator<CanFrame> = {
   firmwares: firmwares.map(({ name }) => name),
   settings(firmware) {
@@ -95,24 +112,7 @@ export const myActuatorSimulator: Simulator<CanFrame> = {
     return myActuatorSettings;
   },
   defects: myActuatorDefects,
-  powerOn(bench, { settings, defects, options }) {
-    const {
-      id = 1,
-      dialect = 'v2',
-      gearRatio = 1,
-      countsPerTurn = 2 ** 16,
-    } = options as { id?: number; dialect?: Dialect; gearRatio?: number; countsPerTurn?: number };
-    const values = settings as MyActuatorValues;
-    const traits = generations[dialect];
-    const healthy: MyActuatorParts = {
-      traits: { ...traits, firmwareDate: values.firmwareDate ?? traits.firmwareDate },
-      settings: values,
-      gearRatio,
-      // The encoder is on the rotor, whichever shaft the dialect speaks of.
-      countsPerTurn: traits.speaksOfRotor ? countsPerTurn : countsPerTurn * gearRatio,
-      meters: trueMeters,
-      intercept: (answer) => answer,
-    };
-    return assemble(bench, withDefects(healthy, defects, myActuatorDefects), id);
-  },
+  defectsOf: (build) => defectsThatApply(partsOf(build), myActuatorDefects),
+  powerOn: (bench, build) =>
+    assemble(bench, withDefects(partsOf(build), build.defects, myActuatorDefects), Number(build.options.id ?? 1)),
 };

@@ -24,6 +24,7 @@ const observerLockRpm = 180;
 /** The share of the forced speed by which the shaft may lag and still be trusted. */
 const observerBand = 1 / 16;
 const alignmentShare = 0.4;
+const stall = { rpm: 5, ms: 500 };
 
 const timed = (name: StateName, durationMs: number, next: StateName, during?: Stage['during']): Stage => ({
   name,
@@ -99,6 +100,7 @@ export class Axis {
   private stage = stage.IDLE;
   private enteredMs = 0;
   private orderedMs = 0;
+  private stalledMs = 0;
   private readonly underV: number;
   private readonly overV: number;
   private readonly watchedFaults: number;
@@ -169,6 +171,7 @@ export class Axis {
   }
 
   switchOff(): void {
+    this.stalledMs = 0;
     this.motor.release();
     this.controller.clearCurrents();
   }
@@ -196,7 +199,15 @@ export class Axis {
   stepRun(): void {
     this.controller.regulate();
     if (this.hasLasted(this.orderedMs, tickMs)) this.controller.applyOrder();
-    if (this.isBlind()) this.trip(faultBits.SPEED_FEEDBACK);
+    this.stalledMs = this.isStalled() ? this.stalledMs + tickMs : 0;
+    if (this.isBlind() || this.stalledMs >= stall.ms) this.trip(faultBits.SPEED_FEEDBACK);
+  }
+
+  /** The SDK has no stall fault. It doubts Hall sensors or an observer that show no motion at full current. */
+  private isStalled(): boolean {
+    const { controller } = this;
+    if (this.sensor === 'encoder' || Math.abs(this.motor.sensedRpm) >= stall.rpm) return false;
+    return controller.order.kind === 'speed' && Math.abs(controller.iq) >= controller.speedLoop.limit * 0.95;
   }
 
   /** An observer needs back-EMF, so it also loses a shaft that is held still. */

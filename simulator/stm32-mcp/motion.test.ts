@@ -95,11 +95,11 @@ describe.each(stm32Simulator.firmwares)('the motor of %s', (firmware) => {
     expect(drive.state()).toBe('RUN');
   });
 
-  it('trips with a blocked shaft: at once without a sensor, by heat with one', () => {
+  it('trips with a blocked shaft: by heat with an encoder, else for want of speed feedback', () => {
     const drive = running(1500);
     drive.device.change({ blocked: true });
     drive.wait(120_000);
-    expect(drive.read('FLAGS') & 0xffff).toBe(firmware === 'mcsdk-5.4' ? 0x20 : 0x08);
+    expect(drive.read('FLAGS') & 0xffff).toBe(firmware !== 'mcsdk-5.4-encoder' ? 0x20 : 0x08);
   });
 
   it('runs on through a masked fault', () => {

@@ -1,8 +1,7 @@
 import { named } from '../../measure/nearest';
-import { withDefects } from '../defect';
-import type { Bench, Device, Simulator } from '../device';
-import { trueMeters } from '../meters';
-import { Motor } from '../motor';
+import { defectsThatApply, soundHardware, withDefects } from '../defect';
+import type { Bench, Build, Device, Simulator } from '../device';
+import type { Motor } from '../motor';
 import { Noise } from '../noise';
 import { Ticker } from '../ticker';
 import { Axis } from './axis';
@@ -27,7 +26,7 @@ function boot(
 }
 
 function assemble(bench: Bench<Uint8Array>, parts: Stm32Parts): Device<Uint8Array> {
-  const motorOf = (index: number): Motor => new Motor(parts.settings, new Noise(bench.seed, index));
+  const motorOf = (index: number): Motor => new parts.Motor(parts.settings, new Noise(bench.seed, index));
   const others = Array.from({ length: (parts.settings.motors ?? 1) - 1 }, (_, index) => motorOf(index + 1));
   const motors = [motorOf(0), ...others] as const;
   let { axes, receiver } = boot(bench, parts, motors);
@@ -61,20 +60,22 @@ function assemble(bench: Bench<Uint8Array>, parts: Stm32Parts): Device<Uint8Arra
   };
 }
 
+function partsOf({ firmware, settings, options }: Build): Stm32Parts {
+  const { motors, fullScaleCurrent } = options as { motors?: number; fullScaleCurrent?: number };
+  const values = settings as Stm32Values;
+  return {
+    traits: named('firmware', firmware, firmwares),
+    settings: { ...values, motors: values.motors ?? motors },
+    fullScaleA: fullScaleCurrent ?? defaultFullScaleA,
+    ...soundHardware,
+    intercept: (answer) => answer,
+  };
+}
+
 export const stm32Simulator: Simulator<Uint8Array> = {
   firmwares: firmwares.map(({ name }) => name),
   settings: (firmware) => stm32Settings(named('firmware', firmware, firmwares)),
   defects: stm32Defects,
-  powerOn(bench, { firmware, settings, defects, options }) {
-    const { motors, fullScaleCurrent } = options as { motors?: number; fullScaleCurrent?: number };
-    const values = settings as Stm32Values;
-    const healthy: Stm32Parts = {
-      traits: named('firmware', firmware, firmwares),
-      settings: { ...values, motors: values.motors ?? motors },
-      fullScaleA: fullScaleCurrent ?? defaultFullScaleA,
-      meters: trueMeters,
-      intercept: (answer) => answer,
-    };
-    return assemble(bench, withDefects(healthy, defects, stm32Defects));
-  },
+  defectsOf: (build) => defectsThatApply(partsOf(build), stm32Defects),
+  powerOn: (bench, build) => assemble(bench, withDefects(partsOf(build), build.defects, stm32Defects)),
 };

@@ -1,0 +1,145 @@
+import { constants } from 'node:os';
+import { join } from 'node:path';
+import type { Command } from 'commander';
+import { exitCodes, SpecError } from '../measure/failure';
+import { harmless, oneLine } from '../results/plain-text';
+import type { Spec } from '../support/features';
+import type { Mutation, Trial } from '../support/mutation';
+import { examples, repeated, wholeNumber } from './options';
+import { packageRoot } from './package';
+
+interface Flags {
+  readonly rig?: string;
+  readonly drive?: string;
+  readonly tags?: readonly string[];
+  readonly name?: readonly string[];
+  readonly steps?: readonly string[];
+  readonly defect?: readonly string[];
+  readonly seed: number;
+  readonly readyMade?: boolean;
+  readonly all?: boolean;
+  readonly json?: boolean;
+  readonly list?: boolean;
+}
+
+const { stderr } = process;
+const live = stderr.isTTY === true && process.env.TERM !== 'dumb';
+
+/** A line that overwrites itself, on a terminal. */
+function progress(text = ''): void {
+  if (live) stderr.write(`\r\x1b[K${text.slice(0, (stderr.columns || 80) - 1)}`);
+}
+
+function tell(text: string): void {
+  progress();
+  stderr.write(`${harmless(text)}\n`);
+}
+
+/** Gives 0 if the specs pass, and else the exit code. */
+async function checkHealthy(mutation: Mutation, specs: readonly Spec[]): Promise<number> {
+  let done = 0;
+  const { exitCode, counts, problems, interruptedBy } = await mutation.checkHealthy(specs, (result) => {
+    const { status, name, uri, line, message } = result;
+    if (status === 'failed' || status === 'error')
+      tell(`✗ ${oneLine(name)}  ${uri}:${line}\n${message.replace(/^/gm, '    ')}`);
+    progress(`On a healthy drive: ${++done} of ${specs.length} scenarios`);
+  });
+  for (const { message } of problems) tell(message);
+  if (interruptedBy) return exitCode;
+  if (exitCode === 0) {
+    tell(`On a healthy drive: ${counts.passed} passed${counts.skipped > 0 ? `, ${counts.skipped} skipped` : ''}`);
+    return 0;
+  }
+  tell('No defect was tried: the specs have to pass on a healthy drive first.');
+  // No rig is in use, so even a stop that was not confirmed is the simulated drive's failure.
+  return exitCode === exitCodes.spec ? exitCode : exitCodes.drive;
+}
+
+async function mutate(paths: readonly string[], flags: Flags): Promise<number> {
+  const [{ defectCatalogue }, { catalogueText, verdictsOf, verdictsText }] = await Promise.all([
+    import('../support/mutation-rig'),
+    import('../support/mutation-report'),
+  ]);
+  const catalogue = defectCatalogue(flags.defect);
+  const print = (defects: object, text: string): unknown =>
+    process.stdout.write(`${flags.json ? JSON.stringify({ defects }, null, 2) : text}\n`);
+  if (flags.list) {
+    print(catalogue, catalogueText(catalogue));
+    return 0;
+  }
+  const [{ Mutation }, { select }, { loadRig }, { StepLibrary }, { sentences }, { catchEndings }, { catchStrayExits }] =
+    await Promise.all([
+      import('../support/mutation'),
+      import('../support/reported-run'),
+      import('../support/run'),
+      import('../support/step-library'),
+      import('../steps/catalogue'),
+      import('../support/endings'),
+      import('../support/stray-exits'),
+    ]);
+  // What a user's step logs must not get into the JSON.
+  if (flags.json) globalThis.console = new console.Console(stderr);
+  const specs = select({
+    paths: [...paths, ...(flags.readyMade ? [join(packageRoot, 'features')] : [])],
+    tags: flags.tags?.map((tags) => `(${tags})`).join(' and '),
+    names: flags.name,
+  });
+  const options = { rig: await loadRig(flags.rig), driveName: flags.drive, seed: flags.seed };
+  const mutation = new Mutation(await StepLibrary.load(sentences, flags.steps), options);
+  const releases = [catchEndings(mutation), catchStrayExits((error) => mutation.crash(error))];
+  try {
+    const unhealthy = await checkHealthy(mutation, specs);
+    if (unhealthy) return unhealthy;
+    const mutants = mutation.mutants(catalogue);
+    const idle = catalogue.filter(({ name }) => !mutants.some(({ defect }) => defect === name));
+    if (flags.defect && idle[0])
+      throw new SpecError(
+        `The defect ${idle[0].name} changes nothing on the drives that these specs use. Leave it out.`,
+      );
+    if (mutants.length === 0) throw new SpecError('No defect applies: none of these scenarios uses a drive.');
+    const trials: Trial[] = [];
+    for (const mutant of mutants) {
+      const line = `Defect ${trials.length + 1} of ${mutants.length}: ${mutant.defect} on ${mutant.protocol}`;
+      if (live) progress(line);
+      else if (!flags.json && trials.length % 10 === 0) tell(line);
+      trials.push(await mutation.try(mutant, flags.all));
+      if (!mutation.interruptedBy) continue;
+      tell(`Interrupted by ${mutation.interruptedBy}.`);
+      return 128 + (constants.signals[mutation.interruptedBy] ?? constants.signals.SIGINT);
+    }
+    progress();
+    const verdicts = verdictsOf(trials);
+    print(verdicts, `\n${verdictsText(verdicts, flags.seed)}`);
+    return verdicts.every(({ caught }) => caught) ? 0 : exitCodes.drive;
+  } finally {
+    progress();
+    for (const release of releases) release();
+  }
+}
+
+export function mutateCommand(program: Command): void {
+  program
+    .command('mutate')
+    .description('find the drive defects that specs would miss, on simulators only')
+    .argument('[path...]', 'feature files or folders; FILE:LINE picks one scenario (default: features)')
+    .option('--rig <file>', "take the drives' settings from this rig file; simulators play its real drives")
+    .option('--drive <name>', 'the drive that "Given a drive" takes')
+    .option('--tags <expression>', 'use only scenarios whose tags match', repeated)
+    .option('--name <pattern>', 'use only scenarios whose name matches this regular expression', repeated)
+    .option('--steps <glob>', 'load your own TypeScript or JavaScript steps; may be repeated', repeated)
+    .option('--ready-made', 'use the specs that come with drivespec')
+    .option('--defect <name>', 'try only this defect; may be repeated', repeated)
+    .option('--all', 'find every scenario that catches a defect, not just one')
+    .option('--seed <n>', "the seed of the simulators' noise", wholeNumber(0, 2 ** 32 - 1), 1)
+    .option('--json', 'print the result as JSON')
+    .option('--list', 'describe the defects, and run nothing')
+    .addHelpText(
+      'after',
+      examples('drivespec mutate my.feature', 'drivespec mutate --ready-made --defect ignores-stop --all'),
+    )
+    .action(async (paths: readonly string[], flags: Flags) => {
+      // Should the process end before there is a verdict, that is no pass.
+      process.exitCode = exitCodes.spec;
+      process.exitCode = await mutate(paths, flags);
+    });
+}

@@ -1,0 +1,115 @@
+import { type Defect, type Parts, type Spoil, withSettings } from './defect';
+import type { Meters } from './meters';
+
+interface TripLevels {
+  underVoltage: number | undefined;
+  overVoltage: number | undefined;
+  overTemperature: number;
+}
+
+type Guarded = Parts & { readonly settings: TripLevels };
+
+/** The defects that several families have, each in its own way. */
+const descriptions = {
+  'accepts-bad-checksum': 'A frame with a bad checksum is carried out.',
+  'wrong-reply-checksum': "The checksum of the drive's frames is wrong.",
+  'swapped-bytes': 'The two bytes of the reported speed are swapped.',
+  'wrong-speed-scale': 'A speed set-point is taken as 10 % less than it is.',
+  'no-reverse': 'A negative speed turns the motor forwards.',
+  'ignores-stop': 'The stop command is taken, but the motor keeps running.',
+  'ignores-brake': 'The brake command is taken, but does nothing.',
+  'drops-gain-writes': 'A gain is written to no effect, and reads back as it was.',
+  'swapped-gains': 'The P and I gains change places as they are written.',
+  'fault-does-not-latch': 'A fault is not latched: it goes with its cause, unacknowledged.',
+};
+
+export const wrongSpeedScale = 0.9;
+
+export function shared(name: keyof typeof descriptions): Pick<Defect, 'name' | 'about'> {
+  return { name, about: descriptions[name] };
+}
+
+/** The defects of the motor, the meters and the trip levels. `has` says which builds have trips and a power meter. */
+export function commonDefects<Own extends Guarded>(
+  has: { readonly trips?: Defect<Own>['only']; readonly powerMeter?: Defect<Own>['only'] } = {},
+): Defect<Own>[] {
+  const misreads =
+    (meter: keyof Meters, skew: (value: number) => number): Spoil<Guarded> =>
+    ({ meters }) => ({
+      meters: { ...meters, [meter]: ((motor) => skew(meters[meter](motor))) satisfies Meters['iqA'] },
+    });
+  const changes = withSettings<Guarded>;
+  const swapsPhases: Spoil<Guarded> = ({ Motor }) => ({
+    Motor: class extends Motor {
+      override drive(iqA: number, idA?: number): void {
+        super.drive(-iqA, idA);
+      }
+    },
+  });
+  const rows: readonly (readonly [string, string, Spoil<Guarded>, Defect<Own>['only']?])[] = [
+    ['speed-reads-high', 'The reported speed is 5 % too high.', misreads('speedRpm', (rpm) => rpm * 1.05)],
+    ['speed-reads-low', 'The reported speed is 5 % too low.', misreads('speedRpm', (rpm) => rpm * 0.95)],
+    ['current-reads-high', 'The reported current under load is 10 % too high.', misreads('iqA', (amps) => amps * 1.1)],
+    ['current-offset', 'The reported current is 0.4 A too high, even at rest.', misreads('iqA', (amps) => amps + 0.4)],
+    ['voltage-reads-low', 'The reported bus voltage is 10 % too low.', misreads('supplyV', (volts) => volts * 0.9)],
+    ['stuck-thermometer', 'The temperature reads 25 °C whatever the ambient.', misreads('temperatureC', () => 25)],
+    [
+      'power-reads-low',
+      'The reported power is a third too low.',
+      misreads('powerW', (watts) => watts / 1.5),
+      has.powerMeter,
+    ],
+    [
+      'noisy-speed-sensor',
+      'Noise of 8 % keeps the speed from being steady.',
+      changes(({ noise }) => ({ noise: noise + 8 })),
+    ],
+    [
+      'dragging-bearing',
+      'Friction takes 5 % of the greatest torque, which shows in the current with no load.',
+      changes(({ dryFriction, currentLimit, torqueConstant }) => ({
+        dryFriction: dryFriction + 0.05 * currentLimit * torqueConstant,
+      })),
+    ],
+    [
+      'weak-magnet',
+      'The motor gives 20 % less torque, so a load takes more current.',
+      changes(({ torqueConstant }) => ({ torqueConstant: torqueConstant * 0.8 })),
+    ],
+    [
+      'resistive-winding',
+      'A bad joint doubles the resistance, so a load takes more power.',
+      changes(({ resistance }) => ({ resistance: resistance * 2 })),
+    ],
+    [
+      'low-current-limit',
+      'The drive gives only 40 % of its current, and cannot hold a load.',
+      changes(({ currentLimit }) => ({ currentLimit: currentLimit * 0.4 })),
+    ],
+    ['swapped-phases', 'Two phases are swapped: the torque is reversed, and the speed runs away.', swapsPhases],
+    [
+      'no-under-voltage-trip',
+      'A supply that drops is no under-voltage fault.',
+      changes(() => ({ underVoltage: 0 })),
+      has.trips,
+    ],
+    [
+      'no-over-voltage-trip',
+      'A supply that rises is no over-voltage fault.',
+      changes(() => ({ overVoltage: Infinity })),
+      has.trips,
+    ],
+    [
+      'late-over-temperature-trip',
+      'The over-temperature fault comes 20 K too late.',
+      changes(({ overTemperature }) => ({ overTemperature: overTemperature + 20 })),
+      has.trips,
+    ],
+  ];
+  return rows.map(([name, about, spoil, only]) => ({
+    name,
+    about,
+    only,
+    spoil: (healthy) => spoil(healthy) as Partial<Own>,
+  }));
+}

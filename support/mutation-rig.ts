@@ -1,0 +1,41 @@
+import { named } from '../measure/nearest';
+import { families } from '../rig/families';
+import { type DriveConfig, type Rig, readDrive } from '../rig/rig';
+
+export interface CatalogueEntry {
+  readonly name: string;
+  readonly about: string;
+  readonly protocols: string[];
+}
+
+/** Every defect once, with the protocols whose simulators can have it; or only those that are named. */
+export function defectCatalogue(names?: readonly string[]): CatalogueEntry[] {
+  const entries = new Map<string, CatalogueEntry>();
+  for (const family of families) {
+    for (const { name, about } of family.simulator?.defects ?? [])
+      entries.set(name, { name, about, protocols: [...(entries.get(name)?.protocols ?? []), family.name] });
+  }
+  const all = [...entries.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
+  return names ? [...new Set(names.map((name) => named('defect', name, all)))] : all;
+}
+
+/** A simulator keeps its settings, but not its defects. A real link gives way to the protocol's default simulator. */
+function simulatedDrive({ name, written, link }: DriveConfig, defects: readonly string[] = []): DriveConfig {
+  return readDrive(name, {
+    ...written,
+    link: { ...(link.simulated && (written.link as object)), type: 'simulator', defects },
+  });
+}
+
+/** The rig with nothing real in it, and with the defect in every drive of its protocol. */
+export function simulatedRig(rig: Rig, mutant?: { readonly protocol: string; readonly defect: string }): Rig {
+  const drives = rig.drives.map((drive) =>
+    simulatedDrive(drive, drive.protocol.name === mutant?.protocol ? [mutant.defect] : []),
+  );
+  return { name: rig.name, drives };
+}
+
+/** The defects that make a difference to the drive as it is built. */
+export function defectsOf({ link, options }: DriveConfig): string[] {
+  return link.simulated ? link.simulator.defectsOf({ ...link, options }) : [];
+}
