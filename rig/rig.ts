@@ -15,8 +15,8 @@ import {
 import type { Simulator } from '../simulator/device';
 import { type Family, families } from './families';
 import { type LinkType, linkTypes } from './link-types';
-import { readTachometer, type TachometerConfig, tachometerSetting } from './tachometer-settings';
 import { type Power, powerSettings } from './power';
+import { readTachometer, type TachometerConfig, tachometerSetting } from './tachometer-settings';
 
 type Written = Readonly<Record<string, unknown>>;
 

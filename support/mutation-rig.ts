@@ -20,9 +20,12 @@ export function defectCatalogue(names?: readonly string[]): CatalogueEntry[] {
 }
 
 /** A simulator keeps its settings, but not its defects. A real link gives way to the protocol's default simulator. */
-function simulatedDrive({ name, written, link }: DriveConfig, defects: readonly string[] = []): DriveConfig {
+function simulatedDrive({ name, written, link, tachometer }: DriveConfig, defects: readonly string[]): DriveConfig {
+  // A real or recorded tachometer gives way to a simulated sprocket of the same build.
+  const foreign = tachometer && tachometer.source.type !== 'simulator';
   return readDrive(name, {
     ...written,
+    ...(foreign && { tachometer: { ...(written.tachometer as object), source: {} } }),
     link: { ...(link.simulated && (written.link as object)), type: 'simulator', defects },
   });
 }

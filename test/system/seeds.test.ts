@@ -1,0 +1,27 @@
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { root } from '../drivespec';
+
+const { builtInRig } = require('../../dist/rig/rig');
+const { sentences } = require('../../dist/steps/catalogue');
+const { readSpecs } = require('../../dist/support/features');
+const { Run } = require('../../dist/support/run');
+const { StepLibrary } = require('../../dist/support/step-library');
+const { runSuite } = require('../../dist/support/suite');
+
+const specs = readSpecs({ paths: [join(root, 'features')] });
+const library = StepLibrary.load(sentences);
+const rig = builtInRig();
+
+test.each(Array.from({ length: 50 }, (_, index) => index + 1))(
+  'the ready-made specs pass with seed %i',
+  async (seed) => {
+    const run = new Run({ rig, seed });
+    const outcomes = [];
+    for await (const { status, uri, line, message } of runSuite(specs, await library, run))
+      outcomes.push(status === 'passed' ? status : `${uri}:${line}: ${message}`);
+    await run.close();
+    expect(outcomes.filter((outcome) => outcome !== 'passed')).toEqual([]);
+    expect([outcomes.length, run.problems]).toEqual([specs.length, []]);
+  },
+);
