@@ -1,5 +1,6 @@
 import { RigError } from '../measure/failure';
 import { formatAs } from '../measure/quantity';
+import type { DriveConfig } from '../rig/rig';
 import type { Scenario } from './scenario';
 
 /** The last reading is asked for this much before the deadline, so that it arrives in time. */
@@ -33,19 +34,49 @@ export async function poll(
 }
 
 const fewestSamples = 3;
+/** However long the window, a signal is not vouched for across a gap of both this time and this many intervals. */
+const blindGap = { ms: 2000, intervals: 10 };
 
-export interface Source {
+export interface Source<Value = number> {
   /** For messages: `the speed`. */
   readonly name: string;
-  read(): Promise<number>;
+  read(): Promise<Value>;
+}
+
+/** The time to the next sample, from the rig's interval and the time so far. */
+export type Pace = (intervalMs: number, atMs: number) => number;
+
+interface Coverage {
+  readonly count: number;
+  readonly longestGapMs: number;
+}
+
+/** Throws if the signal went unseen for long. */
+export function requireNoBlindGap({ sampleIntervalMs }: DriveConfig, name: string, { longestGapMs }: Coverage): void {
+  if (longestGapMs <= Math.max(blindGap.ms, blindGap.intervals * sampleIntervalMs)) return;
+  throw new RigError(
+    `Cannot vouch for ${name}: it went unread for ${formatAs('time', longestGapMs)}. The link or this computer stalled, or the scenario stayed silent for that long.`,
+  );
+}
+
+/** Throws if the samples are too few to speak for a window. */
+export function requireCoverage(drive: DriveConfig, name: string, forMs: number, coverage: Coverage): void {
+  const { count, longestGapMs } = coverage;
+  if (count < fewestSamples || longestGapMs > forMs / 2) {
+    throw new RigError(
+      `Too few samples to judge ${name} over ${formatAs('time', forMs)}: the link gave ${count}, up to ${formatAs('time', longestGapMs)} apart. Watch for longer, or use a faster link.`,
+    );
+  }
+  requireNoBlindGap(drive, name, coverage);
 }
 
 /** Reads a signal from the start of a window to its end, or until `visit` throws. Throws if that gave too few samples. */
-export async function sample(
+export async function sample<Value = number>(
   scenario: Scenario,
-  { name, read }: Source,
+  { name, read }: Source<Value>,
   forMs: number,
-  visit: (value: number, atMs: number) => void,
+  visit: (value: Value, atMs: number) => void,
+  pace?: Pace,
 ): Promise<void> {
   const { clock, connection } = scenario;
   const intervalMs = Math.min(connection.config.sampleIntervalMs, forMs / fewestSamples);
@@ -58,12 +89,9 @@ export async function sample(
     lastMs = atMs;
     count++;
     visit(value, atMs);
-    if (atMs >= forMs) break;
-    dueMs = Math.min(Math.max(dueMs + intervalMs, atMs), forMs);
+    if (atMs >= forMs || dueMs >= forMs) break;
+    dueMs = Math.min(Math.max(dueMs + (pace?.(intervalMs, atMs) ?? intervalMs), atMs), forMs);
     await clock.sleep(dueMs - atMs);
   }
-  if (count >= fewestSamples && longestGapMs <= forMs / 2) return;
-  throw new RigError(
-    `Too few samples to judge ${name} over ${formatAs('time', forMs)}: the link gave ${count}, up to ${formatAs('time', longestGapMs)} apart. Watch for longer, or use a faster link.`,
-  );
+  requireCoverage(connection.config, name, forMs, { count, longestGapMs });
 }

@@ -163,8 +163,10 @@ export class Readings {
   }
 
   /** One timer serves every wait, so that a pushed reading costs none. */
-  private wakeAt(atMs: number): void {
+  private wakeAt(wantedMs: number): void {
     const { clock } = this.port;
+    // An alarm that is due but has not rung yet must not be put off by a later wait.
+    const atMs = Math.min(wantedMs, this.alarm?.atMs ?? Infinity);
     if (this.alarm && this.alarm.atMs <= atMs && this.alarm.atMs > clock.now()) return;
     this.alarm?.timer.cancel();
     this.alarm = undefined;

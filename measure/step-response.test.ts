@@ -1,0 +1,114 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { isCertain } from './estimate';
+import { parseRange } from './range';
+import { coastDownTime, followingError, overshoot, riseTime, settlingTime, steadyStateError } from './step-response';
+
+const even = (gapMs) => () => gapMs;
+const uneven = (gapMs) => (index) => gapMs * (0.1 + 1.8 * ((index * 0.618034) % 1));
+
+function response(shape, { from = 0, to = 100, forMs = 3000, gap = even(2) } = {}) {
+  const points = [];
+  for (let [atMs, index] = [0, 0]; atMs <= forMs; atMs += gap(index++))
+    points.push({ atMs, value: from + (to - from) * shape(atMs) });
+  return { points, from, to };
+}
+
+const firstOrder = (tauMs) => (atMs) => 1 - Math.exp(-atMs / tauMs);
+const secondOrder = (zeta, radPerMs) => (atMs) => {
+  const root = Math.sqrt(1 - zeta ** 2);
+  return 1 - (Math.exp(-zeta * radPerMs * atMs) / root) * Math.sin(radPerMs * root * atMs + Math.acos(zeta));
+};
+const peakOf = (zeta) => Math.exp((-Math.PI * zeta) / Math.sqrt(1 - zeta ** 2));
+
+describe.each([
+  ['up, sampled evenly', 600, 1500, even(2)],
+  ['down, sampled unevenly', 1500, 600, uneven(3)],
+  ['through zero, sampled unevenly', 300, -300, uneven(3)],
+])('a step %s', (_, from, to, gap) => {
+  const size = Math.abs(to - from);
+
+  it('of first order rises in τ ln 9, settles in τ ln 50 and does not overshoot', () => {
+    const step = response(firstOrder(200), { from, to, gap });
+    expect(riseTime(step).value).toBeCloseTo(200 * Math.log(9), 1);
+    expect(settlingTime(step, 0.02 * size).value).toBeCloseTo(200 * Math.log(50), 1);
+    expect(overshoot(step).value).toBe(0);
+    expect(steadyStateError(step).value).toBeCloseTo(0, 1);
+  });
+
+  it.each([0.2, 0.5, 0.7])('of second order with damping %s overshoots as the closed form says', (zeta) => {
+    const step = response(secondOrder(zeta, 0.01), { from, to, gap });
+    expect(overshoot(step).value / size).toBeCloseTo(peakOf(zeta), 3);
+  });
+
+  it('of second order settles at its last entry into the band, not its first', () => {
+    // For a damping of 0.5, ωt is 1.6376 from 10 % to 90 %, and 8.076 into 2 %.
+    const step = response(secondOrder(0.5, 0.01), { from, to, gap });
+    expect(riseTime(step).value).toBeCloseTo(163.76, 0);
+    expect(settlingTime(step, 0.02 * size).value).toBeCloseTo(807.6, 0);
+  });
+
+  it('that ends short has that error, and no rise time, overshoot or settling time', () => {
+    const step = response((atMs) => 0.8 * firstOrder(100)(atMs), { from, to, gap });
+    expect(steadyStateError(step).value).toBeCloseTo(0.2 * size, 3);
+    for (const estimate of [riseTime(step), overshoot(step), settlingTime(step, 0.02 * size)])
+      expect(estimate).toEqual({ value: Number.NaN, missing: expect.any(String) });
+  });
+});
+
+it('an oscillation has no settling time or steady state, even if it ends in the band', () => {
+  const step = response((atMs) => 1 - Math.cos((atMs * Math.PI) / 400), { forMs: 3000 });
+  expect(step.points.at(-1).value).toBeCloseTo(100);
+  expect([settlingTime(step, 10).value, steadyStateError(step).value]).toEqual([Number.NaN, Number.NaN]);
+});
+
+it('a recording that ends before the peak gives no overshoot', () => {
+  expect(overshoot(response(secondOrder(0.3, 0.01), { forMs: 200 })).missing).toMatch(/before its peak/);
+});
+
+it('a signal that never moves has no steady-state error', () => {
+  expect(steadyStateError(response(() => 0)).value).toBeNaN();
+});
+
+it('a rise between two samples supports only a verdict that is certain anyway', () => {
+  const step = response(secondOrder(0.5, 0.5), { gap: even(50) });
+  const verdicts = ['below 100 ms', 'above 200 ms', 'below 45 ms', 'above 10 ms'].map((text) => isCertain(riseTime(step), parseRange(text)));
+  expect(verdicts).toEqual([true, true, false, false]);
+  expect(isCertain(overshoot(step), parseRange('below 10 rpm'))).toBe(false);
+});
+
+it('however slow the sampling, a certain overshoot is not far below the true one', () => {
+  const property = fc.property(fc.integer({ min: 10, max: 70 }), fc.integer({ min: 2, max: 600 }), fc.boolean(), (percent, gapMs, jitter) => {
+    const step = response(secondOrder(percent / 100, 0.01), { forMs: 8000, gap: (jitter ? uneven : even)(gapMs) });
+    const { value, doubt } = overshoot(step);
+    expect(doubt?.most ?? value).not.toBeLessThan(0.75 * 100 * peakOf(percent / 100));
+  });
+  fc.assert(property, { seed: 1, numRuns: 500 });
+});
+
+it('a first-order loop lags a ramp by its slope times τ', () => {
+  const lagging = (atMs) => (atMs - 100 * firstOrder(100)(atMs)) / 2000;
+  const step = response(lagging, { from: 1000, to: 0, forMs: 2000, gap: uneven(20) });
+  expect(followingError(step, 2000).value).toBeCloseTo(50, 3);
+});
+
+describe('a coast-down', () => {
+  it.each([1500, -1500])('from %s rpm against viscous friction takes τ ln 10', (from) => {
+    const estimate = coastDownTime(response(firstOrder(500), { from, to: 0, gap: uneven(10) }), 150);
+    expect(estimate.value).toBeCloseTo(500 * Math.log(10), 0);
+    expect(estimate.doubt).toBeUndefined();
+  });
+
+  it.each([
+    ['at once', (atMs) => (atMs > 0 ? 1 : 0)],
+    ['once it is slow', (atMs) => (atMs > 1400 ? 1 : atMs / 2000)],
+  ])('is never judged if the drive loses sight of the shaft %s', (_, shape) => {
+    const estimate = coastDownTime(response(shape, { from: 1500, to: 0, gap: even(20) }), 150);
+    expect(isCertain(estimate, parseRange('below 1 h'))).toBe(false);
+  });
+
+  it('has no time if the shaft stood still, or is still turning', () => {
+    expect(coastDownTime(response(() => 0, { from: 0, to: 0 }), 6).value).toBeNaN();
+    expect(coastDownTime(response(() => 0, { from: 900, to: 0 }), 90).value).toBeNaN();
+  });
+});

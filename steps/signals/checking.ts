@@ -1,0 +1,71 @@
+import type { Estimate } from '../../measure/estimate';
+import { SpecError } from '../../measure/failure';
+import { type Range, requireRangeOf } from '../../measure/range';
+import type { Series } from '../../measure/series';
+import type { Signal } from '../../measure/signal';
+import { baseUnit, toBase } from '../../measure/unit';
+import type { Chart } from '../../results/chart';
+import type { Source } from '../../support/sampling';
+import type { Scenario } from '../../support/scenario';
+
+const shortestWindowMs = 10;
+
+export const running = (...steps: string[]): string =>
+  ['Given a drive', 'And I run the motor at 600 rpm', 'And I wait 2 s', ...steps].join('\n');
+
+export function requireWindow(forMs: number, orElse = ''): void {
+  if (forMs < shortestWindowMs)
+    throw new SpecError(`That window is too short to sample. Give ${shortestWindowMs} ms or more${orElse}.`);
+}
+
+export function sourceOf({ connection }: Scenario, { name }: Signal): Source {
+  return { name: `the ${name}`, read: () => connection.read(name) };
+}
+
+/** A range's bounds, in the base unit. */
+export function boundsOf({ low, high, unit }: Range): { low?: number; high?: number } {
+  const inBase = (bound?: number): number | undefined => (bound === undefined ? undefined : toBase(bound, unit));
+  return { low: inBase(low), high: inBase(high) };
+}
+
+/** The chart of one signal, in the range's unit if that is one for the signal. */
+export function chartOf(title: string, { name, kind }: Signal, series: Series, range?: Range): Chart {
+  return {
+    title: title.charAt(0).toUpperCase() + title.slice(1),
+    quantity: name,
+    unit: range?.unit.kind === kind ? range.unit : baseUnit(kind),
+    curves: [{ name, series }],
+  };
+}
+
+/** The band of a range, and its centre as the set-point if it was written with one. */
+export function bandOf(range: Range): Pick<Chart, 'band' | 'setPoint'> {
+  const band = boundsOf(range);
+  const centred = band.low !== undefined && band.high !== undefined && /±|\+\/?-/.test(range.text);
+  return { band, setPoint: centred ? [{ atMs: 0, value: ((band.low ?? 0) + (band.high ?? 0)) / 2 }] : undefined };
+}
+
+/** A difference, such as a ripple, is limited in the signal's own unit or in percent. */
+export function requireDifference({ kind }: Signal, range: Range): void {
+  if (range.unit.kind !== 'percentage') requireRangeOf(kind, range);
+}
+
+/** A difference and its range, made comparable: 2 K is a difference of 2 °C, and a percentage is one of `whole`. */
+export function asDifference(estimate: Estimate, range: Range, whole: number): [Estimate, Range] {
+  if (range.unit.kind !== 'percentage') return [estimate, { ...range, unit: { ...range.unit, zero: 0 } }];
+  const share = (value: number): number => (100 * value) / Math.abs(whole);
+  const { value, doubt } = estimate;
+  return [
+    {
+      ...estimate,
+      value: share(value),
+      doubt: doubt && { ...doubt, least: share(doubt.least), most: share(doubt.most) },
+    },
+    range,
+  ];
+}
+
+/** The greatest difference that a range allows, in the signal's base unit. */
+export function widthOf({ high, unit }: Range, whole: number): number | undefined {
+  return high === undefined ? undefined : high * (unit.kind === 'percentage' ? Math.abs(whole) / 100 : unit.scale);
+}

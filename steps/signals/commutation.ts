@@ -1,0 +1,116 @@
+import { SpecError } from '../../measure/failure';
+import { HallSequence } from '../../measure/hall-sequence';
+import { PhaseBalance } from '../../measure/phase-balance';
+import { formatAs } from '../../measure/quantity';
+import { rangeOf, requireRangeOf } from '../../measure/range';
+import { Series } from '../../measure/series';
+import { type Signal, signals } from '../../measure/signal';
+import { baseUnit } from '../../measure/unit';
+import { Plot } from '../../support/plot';
+import { type Pace, sample } from '../../support/sampling';
+import { type Parameter, type Sentence, sentence } from '../../support/sentence';
+import { number, range, time } from '../parameters';
+import { chartOf, requireWindow } from './checking';
+
+const phases = [signals.phaseCurrentU, signals.phaseCurrentV, signals.phaseCurrentW];
+const hallState: Signal = { name: 'Hall state', kind: 'number' };
+const goldenRatio = (1 + Math.sqrt(5)) / 2;
+
+const hallOrder: Parameter<number[]> = {
+  name: 'Hall order',
+  about: 'The six Hall states in their forward order, such as 1, 3, 2, 6, 4, 5',
+  pattern: '\\d(?:[, -]{1,3}\\d){0,11}',
+  parse(text) {
+    const order = text.split(/\D+/).map(Number);
+    if (order.length === 6 && new Set(order).size === 6 && order.every((state) => state <= 7)) return order;
+    throw new SpecError(
+      `"${text}" is not a Hall sequence. Give six different states from 0 to 7, like 1, 3, 2, 6, 4, 5.`,
+    );
+  },
+};
+
+/** Intervals that never repeat, so that the samples do not keep meeting the currents at the same angle. */
+function uneven(): Pace {
+  let count = 0;
+  return (intervalMs) => intervalMs * (0.5 + ((++count * goldenRatio) % 1));
+}
+
+export const commutationSentences: readonly Sentence[] = [
+  sentence`the phase current imbalance over ${time} is ${range}`({
+    about:
+      "The greatest deviation of a phase's RMS current from the mean of the three, in percent. The motor has to turn.",
+    example:
+      'Given a MyActuator drive\nAnd I run the motor at 280 rpm\nAnd I wait 1 s\nThen the phase current imbalance over 2 s is below 10 %',
+    plan(plan, forMs, allowed) {
+      requireWindow(forMs);
+      requireRangeOf('percentage', allowed);
+      for (const phase of phases) plan.reads(phase);
+    },
+    async run(scenario, forMs, allowed) {
+      const { connection, drive } = scenario;
+      const curves = phases.map(({ name }) => ({ name, series: new Series() }));
+      const title = `Phase current imbalance over ${formatAs('time', forMs)}`;
+      const plot = new Plot(scenario, {
+        title,
+        quantity: 'phase current',
+        unit: baseUnit('current'),
+        curves,
+        style: 'dots',
+      });
+      const balance = new PhaseBalance();
+      const read = (): Promise<number[]> =>
+        drive.readPhaseCurrents?.() ?? Promise.all(phases.map(({ name }) => connection.read(name)));
+      const visit = (currentsA: number[], atMs: number): void => {
+        balance.add(currentsA);
+        for (const [phase, { series }] of curves.entries()) series.add(currentsA[phase] ?? Number.NaN, atMs);
+      };
+      await sample(scenario, { name: 'the phase currents', read }, forMs, visit, uneven());
+      plot.judge('phase current imbalance', balance.imbalance, allowed, 'phase currents', '');
+    },
+  }),
+  sentence`the Hall sequence over ${time} is ${hallOrder}, with ${number} pole pair(s)`({
+    about:
+      'All six states come in that order, or in its reverse at a negative speed. The motor has to turn slowly enough for the link to see each.',
+    example:
+      'Given an ALIENTEK drive\nAnd I run the motor at 25 rpm\nAnd I wait 2 s\nThen the Hall sequence over 2 s is 1, 3, 2, 6, 4, 5, with 4 pole pairs',
+    plan(plan, forMs, _, polePairs) {
+      requireWindow(forMs);
+      if (!Number.isInteger(polePairs) || polePairs < 1)
+        throw new SpecError(`A motor cannot have ${polePairs} pole pairs. Give a whole number, 1 or more.`);
+      plan.reads(hallState);
+      plan.reads(signals.speed);
+    },
+    async run(scenario, forMs, order, polePairs) {
+      const { connection, clock } = scenario;
+      const [name, all, series] = ['number of Hall changes in order', rangeOf('number', 6, 6), new Series()];
+      const plot = new Plot(scenario, {
+        ...chartOf(`Hall sequence ${order.join(', ')}`, hallState, series),
+        style: 'stairs',
+      });
+      const sequence = new HallSequence(order, polePairs, connection.config.link.latencyMs);
+      const startMs = clock.now();
+      const readState = async (): Promise<[number, number]> => [
+        await connection.read(hallState.name),
+        clock.now() - startMs,
+      ];
+      const read = (): Promise<[[number, number], number]> =>
+        Promise.all([readState(), connection.read(signals.speed.name)]);
+      await sample(scenario, { name: 'the Hall sequence', read }, forMs, ([[value, atMs], speedRpm]) => {
+        series.add(value, atMs);
+        const wrong = sequence.add(value, speedRpm, atMs);
+        if (!wrong) return;
+        plot.show({
+          marks: [{ label: 'first violation', at: [{ atMs, value }], violation: true }],
+          verdict: { pass: false, text: wrong },
+        });
+        scenario.reject(
+          name,
+          Number.NaN,
+          all,
+          `Expected the Hall states ${order.join(', ')}, but after ${formatAs('time', atMs)} at ${formatAs('speed', speedRpm)} ${wrong}.`,
+        );
+      });
+      plot.judge(name, sequence.changes, all, 'Hall state', '');
+    },
+  }),
+];

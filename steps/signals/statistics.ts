@@ -1,0 +1,131 @@
+import { formatAs } from '../../measure/quantity';
+import { contains, type Range, requireRangeOf } from '../../measure/range';
+import { Series } from '../../measure/series';
+import type { Signal } from '../../measure/signal';
+import type { Plan } from '../../support/plan';
+import { Plot } from '../../support/plot';
+import { sample } from '../../support/sampling';
+import type { Scenario } from '../../support/scenario';
+import { type Sentence, sentence } from '../../support/sentence';
+import { anyOf, range, rowOf, signal, time } from '../parameters';
+import {
+  asDifference,
+  bandOf,
+  boundsOf,
+  chartOf,
+  requireDifference,
+  requireWindow,
+  running,
+  sourceOf,
+  widthOf,
+} from './checking';
+import { recorded } from './recordings';
+import { stepped } from './stimuli';
+
+const names = ['mean', 'minimum', 'maximum'] as const;
+const statistic = rowOf(
+  'statistic',
+  'mean, minimum or maximum',
+  names.map((name) => ({ name })),
+  anyOf(names),
+);
+
+type Statistic = (typeof names)[number] | 'ripple';
+
+const nameOf = (which: Statistic, { name }: Signal): string =>
+  which === 'ripple' ? `${name} ripple` : `${which} ${name}`;
+
+function judgeRipple(plot: Plot, checked: Signal, series: Series, allowed: Range): void {
+  const { minimum, maximum, mean, ripple, points } = series;
+  const [middle, width] = [(minimum + maximum) / 2, widthOf(allowed, mean)];
+  const at = [minimum, maximum].flatMap((peak) => points.find(({ value }) => value === peak) ?? []);
+  const [estimate, limits] = asDifference({ value: ripple }, allowed, mean);
+  plot.show({
+    band: width === undefined ? undefined : { low: middle - width / 2, high: middle + width / 2 },
+    marks: [{ label: 'lowest and highest', at, violation: !contains(limits, estimate.value) }],
+  });
+  plot.judge(nameOf('ripple', checked), estimate, limits, checked.name);
+}
+
+function judge(plot: Plot, which: Statistic, checked: Signal, series: Series, allowed: Range): void {
+  if (which === 'ripple') {
+    judgeRipple(plot, checked, series, allowed);
+    return;
+  }
+  const value = series[which];
+  const { low = -Infinity, high = Infinity } = boundsOf(allowed);
+  const beyond =
+    which === 'mean'
+      ? undefined
+      : series.points.find((point) => (which === 'minimum' ? point.value < low : point.value > high));
+  const at = series.points.find((point) => which !== 'mean' && point.value === value) ?? {
+    atMs: series.durationMs / 2,
+    value,
+  };
+  const marks = [
+    { label: which, at: [at], violation: !beyond && !contains(allowed, value) },
+    ...(beyond ? [{ label: 'first violation', at: [beyond], violation: true }] : []),
+  ];
+  plot.show({ ...bandOf(allowed), marks });
+  plot.check(nameOf(which, checked), value, allowed);
+}
+
+function planWindow(plan: Plan, which: Statistic, checked: Signal, forMs: number, allowed: Range): void {
+  requireWindow(forMs);
+  requireUnit(which, checked, allowed);
+  plan.reads(checked);
+}
+
+function requireUnit(which: Statistic, checked: Signal, allowed: Range): void {
+  if (which === 'ripple') requireDifference(checked, allowed);
+  else requireRangeOf(checked.kind, allowed);
+}
+
+async function overWindow(
+  scenario: Scenario,
+  which: Statistic,
+  checked: Signal,
+  forMs: number,
+  allowed: Range,
+): Promise<void> {
+  const series = new Series();
+  const plot = new Plot(
+    scenario,
+    chartOf(`${nameOf(which, checked)} over ${formatAs('time', forMs)}`, checked, series, allowed),
+  );
+  await sample(scenario, sourceOf(scenario, checked), forMs, (value, atMs) => series.add(value, atMs));
+  judge(plot, which, checked, series, allowed);
+}
+
+function seriesOf(plan: Plan, which: Statistic, checked: Signal, allowed: Range): Series {
+  requireUnit(which, checked, allowed);
+  return recorded(plan, (recording) => recording.signal.name === checked.name, `I start recording the ${checked.name}`)
+    .series;
+}
+
+function overRecording(scenario: Scenario, which: Statistic, checked: Signal, allowed: Range): void {
+  const series = seriesOf(scenario.plan, which, checked, allowed);
+  const plot = new Plot(scenario, chartOf(`${nameOf(which, checked)} of the recording`, checked, series, allowed));
+  judge(plot, which, checked, series, allowed);
+}
+
+export const statisticSentences: readonly Sentence[] = [
+  sentence`the ${statistic} ${signal} over ${time} is ${range}`({
+    about: 'Samples the signal for that long. The mean is weighted by time.',
+    example: running('Then the mean speed over 1 s is 600 rpm ± 1 %'),
+    plan: (plan, { name }, ...rest) => planWindow(plan, name, ...rest),
+    run: (scenario, { name }, ...rest) => overWindow(scenario, name, ...rest),
+  }),
+  sentence`the ${signal} ripple over ${time} is ${range}`({
+    about: "Peak to peak, in the signal's unit or in percent of its mean.",
+    example: running('Then the speed ripple over 1 s is below 2 %'),
+    plan: (plan, ...rest) => planWindow(plan, 'ripple', ...rest),
+    run: (scenario, ...rest) => overWindow(scenario, 'ripple', ...rest),
+  }),
+  sentence`the ${statistic} recorded ${signal} is ${range}`({
+    about: "Takes the figure from that signal's last recording.",
+    example: stepped('Then the maximum recorded speed is below 1700 rpm'),
+    plan: (plan, { name }, ...rest) => void seriesOf(plan, name, ...rest),
+    run: (scenario, { name }, ...rest) => overRecording(scenario, name, ...rest),
+  }),
+];

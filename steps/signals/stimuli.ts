@@ -1,0 +1,177 @@
+import { Skip, SpecError } from '../../measure/failure';
+import { parseAs } from '../../measure/quantity';
+import { type Signal, signals } from '../../measure/signal';
+import { rampAt } from '../../measure/step-response';
+import type { Plan } from '../../support/plan';
+import type { Scenario } from '../../support/scenario';
+import { type Parameter, type Sentence, sentence } from '../../support/sentence';
+import { signal, speed, time } from '../parameters';
+import { running } from './checking';
+import { endRecordings, type Purpose, planEnd, planRecording, startRecording } from './recordings';
+
+/** Its kind depends on the signal, so it is read by the sentence. */
+export const level: Parameter<string> = {
+  name: 'level',
+  about: "A quantity in a unit of the signal's kind, such as 90° or 1500 rpm",
+  pattern: speed.pattern,
+  parse: (text) => text,
+};
+
+function planSpeeds(plan: Plan, purpose: Purpose, forMs: number): void {
+  const { signal: watched, to: speedRpm } = purpose;
+  if (watched.kind !== 'speed')
+    throw new SpecError(
+      `The ${watched.name} is not a speed. To record it as well, say "I start recording the ${watched.name}" before this step.`,
+    );
+  plan.will(speedRpm === undefined ? { writes: true } : { moves: true, speedRpm });
+  planRecording(plan, purpose);
+  planEnd(plan, forMs);
+}
+
+async function recordAround(scenario: Scenario, forMs: number, stimulus: () => Promise<void>): Promise<void> {
+  const { startMs } = await startRecording(scenario);
+  await stimulus();
+  await scenario.clock.sleep(startMs + forMs - scenario.clock.now());
+  await endRecordings(scenario);
+}
+
+async function step(scenario: Scenario, speedRpm: number, forMs: number): Promise<void> {
+  const drive = await scenario.connection.command({ moves: true, speedRpm });
+  await recordAround(scenario, forMs, () => drive.run(speedRpm, { step: true }));
+}
+
+async function coast(scenario: Scenario, forMs: number): Promise<void> {
+  const { connection } = scenario;
+  const drive = await connection.command({ writes: true });
+  const cut = drive.coast?.bind(drive);
+  if (!cut) throw new Skip(`It lets the motor coast, and ${connection.config.protocol.name} has no command for that.`);
+  await recordAround(scenario, forMs, cut);
+}
+
+/** Not every protocol has a ramp, so the set-point is moved from here. */
+async function ramp(scenario: Scenario, toRpm: number, overMs: number): Promise<void> {
+  const { clock, connection } = scenario;
+  const drive = await connection.command({ moves: true, speedRpm: toRpm });
+  const { sampleIntervalMs, limits } = connection.config;
+  const { startMs, from } = await startRecording(scenario);
+  for (let atMs = 0; atMs < overMs; ) {
+    await clock.sleep(startMs + Math.min(atMs + sampleIntervalMs, overMs) - clock.now());
+    atMs = Math.max(clock.now() - startMs, Math.min(atMs + sampleIntervalMs, overMs));
+    const speedRpm = rampAt(from, toRpm, overMs, atMs);
+    // A motor that runs at the rig's limit may read just beyond it.
+    if (Math.abs(speedRpm) <= (limits.speed ?? Infinity)) await drive.run(speedRpm, { step: true });
+  }
+  await endRecordings(scenario);
+}
+
+const planStep = (plan: Plan, to: number, watched: Signal, forMs: number): void =>
+  planSpeeds(plan, { kind: 'step', signal: watched, to }, forMs);
+const planRamp = (plan: Plan, to: number, overMs: number, watched = signals.speed as Signal): void =>
+  planSpeeds(plan, { kind: 'ramp', signal: watched, to, overMs }, overMs);
+const planCoast = (plan: Plan, watched: Signal, forMs: number): void =>
+  planSpeeds(plan, { kind: 'coast', signal: watched }, forMs);
+const start = async (scenario: Scenario): Promise<void> => void (await startRecording(scenario));
+
+export const stepped = (check: string): string =>
+  running('When I step the speed to 1500 rpm and record for 2 s', check);
+export const ramped = running('When I ramp the speed to 1200 rpm over 2 s', 'Then the following error is below 50 rpm');
+export const coasted = (check: string): string => running('When I let the motor coast and record for 2 s', check);
+
+const moved = [
+  'Given a MyActuator drive',
+  'And the motor is enabled',
+  'And I start recording the position, expecting a step to 90°',
+  'When I move to 90° at up to 60 rpm',
+  'And I record for 2 s',
+  'Then the overshoot is below 5 %',
+].join('\n');
+
+export const stimulusSentences: readonly Sentence[] = [
+  sentence`I step the speed to ${speed} and record for ${time}`({
+    about: 'Changes the set-point as abruptly as the drive allows, and records the speed for the checks that follow.',
+    example: stepped('Then the overshoot is below 15 %'),
+    plan: (plan, to, forMs) => planStep(plan, to, signals.speed, forMs),
+    run: step,
+  }),
+  sentence`I step the speed to ${speed} and record the ${signal} for ${time}`({
+    about: "The same, judged by another speed signal, such as a tachometer's.",
+    example: running(
+      'When I step the speed to 900 rpm and record the speed for 2 s',
+      'Then the settling time is below 1 s',
+    ),
+    plan: planStep,
+    run: (scenario, to, _, forMs) => step(scenario, to, forMs),
+  }),
+  sentence`I ramp the speed to ${speed} over ${time}`({
+    about: 'Moves the set-point evenly from the present speed, a little at each sample, and records the speed.',
+    example: ramped,
+    plan: planRamp,
+    run: ramp,
+  }),
+  sentence`I ramp the speed to ${speed} over ${time} and record the ${signal}`({
+    about: 'The same, judged by another speed signal.',
+    example: running(
+      'When I ramp the speed to 900 rpm over 1 s and record the speed',
+      'Then the following error is below 10 %',
+    ),
+    plan: planRamp,
+    run: ramp,
+  }),
+  sentence`I let the motor coast and record for ${time}`({
+    about: 'Cuts the output and records the speed. Skips the scenario if the drive can only stop by braking.',
+    example: coasted('Then the coast-down time is between 0.5 s and 1 s'),
+    plan: (plan, forMs) => planCoast(plan, signals.speed, forMs),
+    run: coast,
+  }),
+  sentence`I let the motor coast and record the ${signal} for ${time}`({
+    about: 'The same, judged by another speed signal. A sensorless drive needs a tachometer for this.',
+    example: running(
+      'When I let the motor coast and record the speed for 2 s',
+      'Then the coast-down time is above 0.5 s',
+    ),
+    plan: planCoast,
+    run: (scenario, _, forMs) => coast(scenario, forMs),
+  }),
+  sentence`I start recording the ${signal}`({
+    about: 'Records a signal during the steps that follow, until one of them records for a time.',
+    example: running(
+      'And I start recording the power',
+      'When I step the speed to 900 rpm and record for 1 s',
+      'Then the maximum recorded power is below 100 W',
+    ),
+    plan: (plan, watched) => planRecording(plan, { kind: 'disturbance', signal: watched }),
+    run: start,
+  }),
+  sentence`I start recording the ${signal}, expecting a step to ${level}`({
+    about: 'Records the response to any stimulus, which should be the next step. Times count from here.',
+    example: moved,
+    plan: (plan, watched, to) => planRecording(plan, { kind: 'step', signal: watched, to: parseAs(watched.kind, to) }),
+    run: start,
+  }),
+  sentence`I start recording the ${signal}, expecting a ramp to ${level} over ${time}`({
+    about: 'Records a ramp that the drive makes itself, and that the next step starts.',
+    example: [
+      'Given an STM32 drive',
+      'And I run the motor at 600 rpm',
+      'And I wait 2 s',
+      'And I start recording the speed, expecting a ramp to 1200 rpm over 1 s',
+      'When I set a ramp to 1200 rpm over 1 s',
+      'And I record for 1.5 s',
+      'Then the following error is below 30 rpm',
+    ].join('\n'),
+    plan(plan, watched, to, overMs) {
+      if (overMs === 0) throw new SpecError('A ramp over no time is a step. Say "expecting a step to …".');
+      planRecording(plan, { kind: 'ramp', signal: watched, to: parseAs(watched.kind, to), overMs });
+    },
+    run: start,
+  }),
+  sentence`I record for ${time}`({
+    about: 'Lets that much more time pass, and ends every recording.',
+    example: moved,
+    plan: planEnd,
+    async run(scenario, forMs) {
+      await scenario.clock.sleep(forMs);
+      await endRecordings(scenario);
+    },
+  }),
+];

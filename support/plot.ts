@@ -1,0 +1,75 @@
+import { type Estimate, isCertain } from '../measure/estimate';
+import { RigError } from '../measure/failure';
+import { contains, describeRange, describeValue, type Range } from '../measure/range';
+import { fromBase, toBase } from '../measure/unit';
+import { type Chart, chartCsv } from '../results/chart';
+import { chartSvg } from '../results/chart-svg';
+import type { Scenario } from './scenario';
+
+/**
+ * A check's chart and samples. They are attached as the check begins, so that they are there however it ends, and
+ * drawn only if a report asks for them.
+ */
+export class Plot {
+  constructor(
+    private readonly scenario: Scenario,
+    private chart: Chart,
+  ) {
+    const attach = (name: string, mediaType: string, write: (chart: Chart) => string): void => {
+      let made: { from: Chart; body: string } | undefined;
+      const body = (): string => {
+        if (made?.from !== this.chart) made = { from: this.chart, body: write(this.chart) };
+        return made.body;
+      };
+      scenario.attach({
+        name,
+        mediaType,
+        get body() {
+          return body();
+        },
+      });
+    };
+    attach(chart.title, 'image/svg+xml', chartSvg);
+    attach(`${chart.quantity}.csv`, 'text/csv', chartCsv);
+  }
+
+  show(more: Partial<Chart>): void {
+    this.chart = { ...this.chart, ...more };
+  }
+
+  /** Says on the chart what was measured. */
+  caption(name: string, value: number, range: Range, pass = contains(range, value)): void {
+    const rounded = toBase(Number(fromBase(value, range.unit).toPrecision(4)), range.unit);
+    const shown = Number.isInteger(value) || contains(range, rounded) !== contains(range, value) ? value : rounded;
+    this.show({ verdict: { pass, text: `${name} ${describeValue(shown, range)}; required ${describeRange(range)}` } });
+  }
+
+  /** As `Scenario.check`. */
+  check(name: string, value: number, range: Range, when = ''): void {
+    this.caption(name, value, range);
+    this.scenario.check(name, value, range, when);
+  }
+
+  /** Checks a figure, unless the samples leave its verdict open. `subject` is the signal that it was taken from. */
+  judge(
+    name: string,
+    estimate: Estimate,
+    range: Range,
+    subject: string,
+    advice = 'Use a faster link, or a shorter sampleInterval in the rig file.',
+  ): void {
+    const { value, missing, doubt } = estimate;
+    if (missing) {
+      this.show({ verdict: { pass: false, text: `no ${name}: ${missing}` } });
+      this.scenario.reject(
+        name,
+        value,
+        range,
+        `Expected the ${name} to be ${describeRange(range)}, but the ${subject} gave none: ${missing}.`,
+      );
+    }
+    if (!isCertain(estimate, range))
+      throw new RigError(`Cannot tell whether the ${name} is ${range.text}: ${doubt?.why}. ${advice}`.trim());
+    this.check(name, value, range);
+  }
+}
