@@ -13,7 +13,11 @@ it('keeps every sample of a short recording', () => {
 
 it('thins a long recording to its capacity, and loses neither its peaks nor its ends', () => {
   const series = new Series(200);
-  const spikes = new Map([[12_345, 9], [50_001, -7], [77_777, 4]]);
+  const spikes = new Map([
+    [12_345, 9],
+    [50_001, -7],
+    [77_777, 4],
+  ]);
   for (let atMs = 0; atMs <= 100_000; atMs++) series.add(spikes.get(atMs) ?? Math.sin(atMs), atMs);
   expect(series).toMatchObject({ thinned: true, count: 100_001, minimum: -7, maximum: 9 });
   expect(series.points.length).toBeLessThanOrEqual(204);

@@ -45,7 +45,8 @@ function scalesOf(chart: Chart, points: readonly Point[]): Scales {
   const { unit, quantity, style } = chart;
   const recordedMs = Math.max(1, ...chart.curves.map(({ series }) => series.last?.atMs ?? 0));
   const endMs = Math.min(chart.untilMs || Infinity, recordedMs);
-  const part = endMs < recordedMs ? `, the start of ${formatAs('time', Number(recordedMs.toPrecision(2)))} recorded` : '';
+  const part =
+    endMs < recordedMs ? `, the start of ${formatAs('time', Number(recordedMs.toPrecision(2)))} recorded` : '';
   const shown = [
     ...points.filter(({ atMs }) => atMs <= endMs),
     ...(chart.setPoint ?? []),

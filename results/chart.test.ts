@@ -6,7 +6,13 @@ import { axis } from './chart-axis';
 import { chartSvg } from './chart-svg';
 
 const seriesOf = (values) => Series.of(values.map((value, index) => ({ atMs: 20 * index, value })));
-const chartOf = (series, more = {}) => ({ title: 'Speed', quantity: 'speed', unit: parseUnit('dps'), curves: [{ name: 'speed', series }], ...more });
+const chartOf = (series, more = {}) => ({
+  title: 'Speed',
+  quantity: 'speed',
+  unit: parseUnit('dps'),
+  curves: [{ name: 'speed', series }],
+  ...more,
+});
 
 it('puts ticks on round numbers', () => {
   expect(axis(0.07, 0.61, [0, 1], { widen: true }).ticks).toEqual([0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7]);

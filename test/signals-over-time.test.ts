@@ -30,7 +30,14 @@ test('each check over time fails when it should, with a failed measurement, a ch
     [[running, 'And I stop the motor', 'Then the minimum speed over 1 s is above 1 rpm'], /measured 0 rpm/],
     [[running, 'And I stop the motor', 'Then the speed ripple over 1 s is below 5 %'], /speed ripple to be/],
     [[running, 'Then the motor turns backwards'], /below -6 rpm/],
-    [[at('600 rpm', 'an ALIENTEK drive'), 'When I ramp the speed to 1500 rpm over 1 s', 'Then the following error is below 50 rpm'], /following error to be/],
+    [
+      [
+        at('600 rpm', 'an ALIENTEK drive'),
+        'When I ramp the speed to 1500 rpm over 1 s',
+        'Then the following error is below 50 rpm',
+      ],
+      /following error to be/,
+    ],
     [['Given a drive', coast], /turned at only 0 rpm/],
     [['Given an ALIENTEK drive', 'Then the phase current imbalance over 1 s is below 10 %'], /no current/],
     [[at('20 rpm', 'an ALIENTEK drive'), hall('5, 4, 6, 2, 3, 1')], /was followed by/],
@@ -102,7 +109,11 @@ test('a watch fails its scenario at once, looks at its start and its end, and is
 test('a coast-down takes as long as friction and inertia say', async () => {
   const link = { type: 'simulator', inertia: 1e-4, viscousFriction: 1e-4, dryFriction: '0 N·m' };
   const rig = { drives: { a: { protocol: 'stm32-mcp', link } } };
-  const steps = [running, 'When I let the motor coast and record for 3 s', 'Then the coast-down time is 2.303 s ± 0.5 %'];
+  const steps = [
+    running,
+    'When I let the motor coast and record for 3 s',
+    'Then the coast-down time is 2.303 s ± 0.5 %',
+  ];
   await expectOutcomes([[steps, 'passed']], { rig });
 });
 

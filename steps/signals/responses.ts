@@ -87,7 +87,10 @@ function plotStep(
   const plot = new Plot(scenario, {
     ...chart,
     title: `${chart.title} of the ${signal.name}, ${about}`,
-    setPoint, marks, untilMs });
+    setPoint,
+    marks,
+    untilMs,
+  });
   if (kind === 'step' && sizeOf(step) <= smallestStep * Math.abs(to))
     throw new SpecError(
       `The ${signal.name} was ${show(from)} already, so going to ${show(to)} is no step to judge. Make the step larger.`,
