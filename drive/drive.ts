@@ -94,6 +94,8 @@ export interface Port<Message = Uint8Array, Options = Readonly<Record<string, un
   memory<State extends object>(initial: () => State): State;
   /** The interlock, to be passed before sending anything but a read. Throws if the rig forbids the effect. */
   permit(effect: Effect): void;
+  /** Throws as `permit` would, but does not yet count the drive as touched: for a command that reads first. */
+  vet(effect: Effect): void;
   /** The interlock of the other drive on the bus that `effect.busId` names, which is then made safe at the end too. */
   permitOther(effect: Effect): Promise<void>;
   /** `meaning` is for the trace. */

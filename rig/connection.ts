@@ -277,6 +277,9 @@ export class Connection {
         if (dead) throw dead;
         if (!forTeardown) this.permit(effect);
       },
+      vet: (effect) => {
+        if (!forTeardown) permit(config, effect);
+      },
       permitOther: async (effect) => {
         if (dead) throw dead;
         if (!forTeardown) await host.permitOther(effect);

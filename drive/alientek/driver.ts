@@ -45,11 +45,13 @@ export class AlientekDriver extends Motion implements Drive<Uint8Array> {
   async sendRaw(bytes: Uint8Array): Promise<Promise<Answer>[]> {
     const { line, port } = this;
     const { readings } = line;
+    const effects = effectsOf(bytes, port.options);
+    for (const effect of effects) port.vet(effect);
     const frames = line.framesIn(bytes);
     // A request between the two parts of a frame would spoil it, so the firmware is probed before the first.
     const whole = frames.length === shapesWithin(bytes, 'to-drive').length;
     const habits = await line.habits();
-    for (const effect of effectsOf(bytes, port.options)) port.permit(effect);
+    for (const effect of effects) port.permit(effect);
     if (frames.some((frame) => isControl(frame, controls.run) && isSound(frame)))
       await this.prepareStart(habits, whole);
     for (const { category } of frames) await this.settings.keep(category, whole);

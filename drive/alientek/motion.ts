@@ -30,6 +30,7 @@ export class Motion {
     const { line, settings } = this;
     const speedRpm = Math.round(wantedRpm);
     encodeFrame(command.speed, [speedRpm]);
+    this.port.vet({ moves: true, speedRpm });
     const habits = await line.habits();
     this.port.permit({ moves: true, speedRpm });
     const state = await this.stateCode();
