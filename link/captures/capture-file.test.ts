@@ -51,6 +51,7 @@ describe('Saleae CSV', () => {
     ['tabs', lines('Time[s]\tA', '0\t0', '0.5\t1', '1\t0', '1.5\t1')],
     ['semicolons and decimal commas', lines('Time[s];A', '0;0', '0,5;1', '1;0', '1,5;1', ';')],
     ['quotes and a title', lines('Run 7', '', '"Time[s]","A, left"', '"0","0"', '"0,5","1"', '"1","0"', '"1,5","1"')],
+    ['a time column that has been moved', lines('A,TIME[S]', '0,0', '1,0.5', '0,1', '1,1.5')],
     ['no header', lines(...pulses('0.0', 0.5, 1, 1.5))],
     ['milliseconds', lines('Time (ms),A', ...pulses(0, 500, 1000, 1500))],
     ['sample numbers', lines('Sample, A', ...pulses(0, 5, 10, 15))],
@@ -123,6 +124,9 @@ it.each([
   [lines('100', 'oops'), { countHz: 1 }, 'line 2: "oops" is not a timer value'],
   [lines('$var wire 1 ! a $end $enddefinitions $end'), {}, '$timescale is missing'],
   [lines('$timescale 1 ns $end $var wire 1'), {}, 'cut short'],
+  [lines('Time[s],A', '0.0,NaN', '1,0'), {}, 'line 2: "0.0,NaN" is neither a header nor'],
+  [lines('timer', 'n/a', '100', '200'), { countHz: 1 }, 'line 2: "n/a" is neither'],
+  [lines('100', '#DIV/0!', '300'), { countHz: 1 }, 'line 2: "#DIV/0!" is not a timer value'],
   ['', {}, 'holds no captures'],
 ])('explains what is wrong with %j', (text, options, message) => {
   expect(() => parseCapture(text, options)).toThrow(message);

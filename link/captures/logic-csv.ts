@@ -20,10 +20,11 @@ const timeUnits: readonly (readonly [label: RegExp, unitsPerS: number])[] = [
   [/^picoseconds$|[[( _]ps[\])]?$/i, 1e12],
   [/^femtoseconds$|[[( _]fs[\])]?$/i, 1e15],
 ];
+const timeLabel = /^(?:time(?:stamp)?|samples?|[a-z]*seconds)(?:$|[ _[(])/i;
 const isoStamp = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d:\d\d)([.,]\d+)?(Z|[-+]\d\d:?\d\d)?$/;
 
 function levelOf(cell: string): Level | undefined {
-  if (/^[01]([.,]0+)?$/.test(cell)) return cell.startsWith('1') ? 'high' : 'low';
+  if (/^[01]([.,]0+)?(e\+0+)?$/i.test(cell)) return cell.startsWith('1') ? 'high' : 'low';
   return /^x$/i.test(cell) ? 'unknown' : undefined;
 }
 
@@ -77,15 +78,18 @@ export function readLogicCsv(written: Table, options: CaptureOptions): Capture {
   const listed = /Channels \(\d+\/\d+\): *(.*?)[\s,;"]*$/m.exec(preamble)?.[1]?.split(/"? *[,;\t]"? */);
   // Channels that are named 0, 1, 2 make a header that looks like data.
   const namesFirst = listed?.some((name) => !levelOf(name)) && listed.join() === first.cells.join();
-  const table = namesFirst ? withoutFirst(written) : written;
+  const table = namesFirst ? withoutFirst(written) : withTimeFirst(written);
   const { header } = table;
   const width = first.cells.length;
   if (header && header.length !== width)
     throw badLine(first.line, `it has ${width} columns, but the header ${shown(header.join())} has ${header.length}.`);
   const label = header?.[0] ?? '';
-  const timed = listed ? width > listed.length : /^(time|sample)|seconds$/i.test(label) || !startsWithLevels(table);
+  if (listed && width > listed.length && table !== written && !namesFirst && header?.includes('logic'))
+    throw new SpecError('its columns have been moved, and the header does not name them. Export it again.');
+  const timed = listed ? width > listed.length : timeLabel.test(label) || !startsWithLevels(table);
   const offset = timed ? 1 : 0;
-  const labels = listed ?? header?.slice(offset);
+  const labelled = header?.slice(offset);
+  const labels = listed && !listed.every((name) => labelled?.includes(name)) ? listed : labelled;
   const names = first.cells.slice(offset).map((_, index) => {
     const name = labels?.[index] ?? 'logic';
     return [name === 'logic' ? `${index}` : name];
@@ -94,7 +98,7 @@ export function readLogicCsv(written: Table, options: CaptureOptions): Capture {
   const unitsPerS = timed
     ? unitsPerSecond(table, label, rateHz, options)
     : (rateHz ?? requireCountHz(options, 'samples'));
-  const isLogic2 = label === 'Time [s]';
+  const isLogic2 = /^time \[s\]$/i.test(label);
   const [edges, timeOf] = [new EdgeFinder(), timeReader()];
   let held: Parameters<EdgeFinder['add']> | undefined;
   let sample = 0;
@@ -114,6 +118,24 @@ export function readLogicCsv(written: Table, options: CaptureOptions): Capture {
     format: listed || rateHz ? 'sigrok CSV' : saleae,
     channel: names[column]?.[0],
     runs: edges.inSeconds(unitsPerS),
+  };
+}
+
+/** A spreadsheet's user may have moved the time column. */
+function withTimeFirst(table: Table): Table {
+  const at = table.header?.findIndex((label) => timeLabel.test(label)) ?? 0;
+  if (at <= 0) return table;
+  const moved = (cells: readonly string[]): string[] => [
+    ...cells.slice(at, at + 1),
+    ...cells.filter((_, index) => index !== at),
+  ];
+  return {
+    ...table,
+    header: table.header && moved(table.header),
+    first: { ...table.first, cells: moved(table.first.cells) },
+    *rows() {
+      for (const row of table.rows()) yield { ...row, cells: moved(row.cells) };
+    },
   };
 }
 

@@ -1,5 +1,6 @@
 import { SpecError } from '../../measure/failure';
 import { plainText } from '../../measure/quantity';
+import { badLine, shown } from './edges';
 
 export interface Row {
   readonly line: number;
@@ -16,9 +17,13 @@ export interface Table {
   rows(): Generator<Row>;
 }
 
-const comment = /^"?(?:;\s*[^\s\d;"]|#|\/\/|META |FRAME-|sep=)/;
+const comment = /^"?(?:;\s*[^\s\d;"]|#(?![A-Z/0]+[!?]|N\/A)|\/\/|META |FRAME-|sep=)/;
 const empty = /^[\s,;"|]*$/;
 const data = /^["'\s]*(?:[-+]?[.,]?\d[\d.,:TZ+\-eE]*|0x[\da-f]+|x)["'\s]*(?:$|[\s,;|]["'\s]*(?:$|[-+\d,;]|x\b))/i;
+
+/** A first row that has been spoilt, and must not pass for the header. */
+const spoilt =
+  /^["'\s]*(?:[-+]?\d+[.,:-]\d|\d+["'\s]*[,;\t]|#|(?:nan|[-+]?inf(?:inity)?|n\/a|null)\b|[a-z.~]+ ?\d{3,}\b)|^(?!.*(?:time|sample|seconds))[^,;\t]*(?:[,;\t] *[01])+$/i;
 
 function* linesOf(text: string): Generator<readonly [line: number, text: string]> {
   for (let [start, line] = [0, 1]; start < text.length; line++) {
@@ -47,14 +52,18 @@ function cellsOf(text: string, separator: string): string[] {
 
 export function readTable(text: string): Table {
   const above: string[] = [];
+  let last: string | undefined;
+  let lastLine = 0;
   for (const [line, content] of linesOf(text)) {
     if (comment.test(content) || !data.test(content)) {
+      if (!comment.test(content)) [last, lastLine] = [content, line];
       if (above.push(content) > 1000) break;
       continue;
     }
     const separator = ['\t', ';', '|', ','].find((one) => content.includes(one)) ?? ' ';
     const first = { line, cells: cellsOf(content, separator) };
-    const last = above.filter((one) => !comment.test(one)).at(-1);
+    if (last !== undefined && lastLine === line - 1 && spoilt.test(last))
+      throw badLine(lastLine, `${shown(last)} is neither a header nor a row of numbers. Correct it, or delete it.`);
     const header = last === undefined ? undefined : first.cells.length === 1 ? [last] : cellsOf(last, separator);
     return {
       preamble: above.join('\n'),
