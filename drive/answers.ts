@@ -14,10 +14,14 @@ export interface Answer<Reply = unknown> {
   readonly elapsedMs: number;
   /** A refusal, a damaged reply, or silence where a reply was due. It fails the scenario unless a step checks it. */
   readonly needsCheck: boolean;
+  /** Waits for what else the drive sends with the reply, such as junk or a copy, and gives it in the form of `data`. */
+  surplus?(): Promise<string>;
 }
 
 /** The answers to what a scenario last sent to one drive, in order. */
 export class Answers {
+  /** Set by a driver: waits for a reply that, should it still come, would show that an earlier one was mistaken. */
+  stragglers: (() => Promise<void>) | undefined;
   private waiting: Promise<Answer>[] = [];
   private latest: Answer | undefined;
   private readonly unchecked = new Set<Answer>();
@@ -47,6 +51,7 @@ export class Answers {
 
   /** Waits for the answers that are still on their way. */
   async settle(): Promise<void> {
+    await this.stragglers?.();
     await Promise.all(this.waiting);
   }
 

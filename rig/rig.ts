@@ -14,6 +14,7 @@ import {
 } from '../measure/setting';
 import type { Simulator } from '../simulator/device';
 import { type Family, families } from './families';
+import { type LinkFaults, linkFaultSettings, readLinkFaults } from './link-faults';
 import { type LinkType, linkTypes } from './link-types';
 import { type Power, powerSettings } from './power';
 import { readTachometer, type TachometerConfig, tachometerSetting } from './tachometer-settings';
@@ -28,7 +29,7 @@ export interface HardwareLink {
   readonly settings: Written;
 }
 
-export interface SimulatedLink {
+export interface SimulatedLink extends LinkFaults {
   readonly simulated: true;
   readonly simulator: Simulator;
   readonly address: 'simulator';
@@ -85,7 +86,7 @@ export const driveSettings = {
 
 /** The keys of a simulator link, besides `type`. */
 export function simulatorSettings(simulator: Simulator, firmware: string): Settings & ReturnType<typeof buildSettings> {
-  return { ...simulator.settings(firmware), ...buildSettings(simulator) };
+  return { ...simulator.settings(firmware), ...buildSettings(simulator), ...linkFaultSettings };
 }
 
 function buildSettings({ firmwares, defects }: Simulator) {
@@ -105,7 +106,17 @@ function readLink({ protocol, simulator }: Family, written: Written): DriveConfi
   if (written.type === 'simulator' && simulator) {
     const { firmware, defects, latency } = readSettings(buildSettings(simulator), written);
     const settings = readSettings(simulator.settings(firmware), written);
-    return { simulated: true, simulator, address: 'simulator', latencyMs: latency, firmware, defects, settings };
+    const faults = readLinkFaults(written, protocol.carries);
+    return {
+      ...faults,
+      simulated: true,
+      simulator,
+      address: 'simulator',
+      latencyMs: latency,
+      firmware,
+      defects,
+      settings,
+    };
   }
   const usable = linkTypes.filter(({ carries }) => carries === protocol.carries);
   const type = under('type', () => named(`link type for ${protocol.name}:`, String(written.type), usable));

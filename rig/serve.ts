@@ -3,7 +3,8 @@ import type { Link } from '../link/link';
 import { RigError, SpecError } from '../measure/failure';
 import { named, unknownName } from '../measure/nearest';
 import { families } from './families';
-import { type DriveConfig, readDrive, simulatorSettings } from './rig';
+import { withFaults } from './link-faults';
+import { type DriveConfig, readDrive, type SimulatedLink, simulatorSettings } from './rig';
 import { powerOn } from './simulation';
 import { openTachometerPort, serveSprocket, type TachometerPlace } from './tachometer-server';
 import { servedTachometer } from './tachometer-settings';
@@ -110,7 +111,8 @@ export async function serve(
     },
   };
   const clock = new Timeline('real');
-  const devices = drives.map((one) => powerOn(one, wire, { clock, seed: seed + (one.busId ?? 1) - 1 }));
+  const faulty = withFaults(wire, drive.link as SimulatedLink, { clock, seed, sends: 'replies' });
+  const devices = drives.map((one) => powerOn(one, faulty, { clock, seed: seed + (one.busId ?? 1) - 1 }));
   const unmount = tachometer && devices[0] && serveSprocket(tachometer, drive, devices[0], { clock, seed });
   let close = async (): Promise<void> => {};
   const ended = new Promise<void>((resolve, reject) => {
@@ -118,10 +120,10 @@ export async function serve(
       open = false;
       for (const device of devices) device.close();
       unmount?.();
-      await Promise.all([link.close(), tachometer?.close()]);
+      await Promise.all([faulty.close(), link.close(), tachometer?.close()]);
     };
     close = () => end().then(resolve);
-    for (const one of [link, tachometer])
+    for (const one of [faulty, tachometer])
       one?.listen({ message: () => {}, trouble: warn, lost: (error) => void end().then(() => reject(error)) });
   });
   return { name: link.name, tachometerName: tachometer?.name, ended, close };

@@ -52,7 +52,10 @@ export class Session {
     const { link } = config;
     if (!link.simulated) this.timeline.useRealTime();
     const attachment = link.simulated
-      ? { link: this.simulation.start(config), identity: simulatedIdentities.get(config) }
+      ? {
+          link: this.simulation.start(config, (text) => this.trace.remark(config.name, text)),
+          identity: simulatedIdentities.get(config),
+        }
       : await this.rig.attach(config, link);
     // A second connection to one drive would be left out of the teardown.
     if (this.over || this.connections.has(config.name)) return this.attach(config);
@@ -89,6 +92,7 @@ export class Session {
     this.clock.revoke(this.over);
     this.tachometers.close();
     for (const connection of connections) connection.revoke(this.over);
+    this.simulation.recover();
     this.teardownFrom = this.trace.endPart();
     const outcomes = await Promise.all(connections.map((connection) => connection.makeSafe(stopUntouched)));
     const errors = outcomes.filter((error) => error !== undefined);

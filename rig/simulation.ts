@@ -1,8 +1,10 @@
 import { CanBus } from '../link/can-bus';
 import type { Clock } from '../link/clock';
+import type { FaultyLink } from '../link/faulty-link';
 import type { Link } from '../link/link';
 import { serialLoopback } from '../link/loopback';
 import type { Bench, Device } from '../simulator/device';
+import { withFaults } from './link-faults';
 import { busOf, type DriveConfig, type SimulatedLink } from './rig';
 
 const baud = 115_200;
@@ -22,6 +24,8 @@ export function powerOn(
 /** The simulated drives of one scenario, each fresh from power-on. */
 export class Simulation {
   readonly devices = new Map<string, Device<unknown>>();
+  /** Each drive's link as its driver has it, faults included. */
+  readonly links = new Map<string, FaultyLink<unknown>>();
   /** The host's end of each drive's link, and the bus behind it. */
   private readonly wires = new Map<string, { readonly host: Link<unknown>; readonly bus?: CanBus }>();
 
@@ -33,7 +37,24 @@ export class Simulation {
   ) {}
 
   /** Powers the drive on, with all others on its bus, and gives the host's end of the link. */
-  start(config: DriveConfig): Link<unknown> {
+  start(config: DriveConfig, remark?: (text: string) => void): Link<unknown> {
+    const options = {
+      clock: this.clock,
+      seed: this.seed + (config.busId ?? 1) - 1,
+      sends: 'requests',
+      remark,
+    } as const;
+    const link = withFaults(this.wire(config), config.link as SimulatedLink, options);
+    this.links.set(config.name, link);
+    return link;
+  }
+
+  /** Ends the link faults that the scenario has set. */
+  recover(): void {
+    for (const link of this.links.values()) link.recover();
+  }
+
+  private wire(config: DriveConfig): Link<unknown> {
     const { clock, wires } = this;
     if (config.protocol.carries === 'bytes') {
       const { host, device } = serialLoopback(clock, baud);

@@ -4,6 +4,7 @@ import { alientekCommandSentences } from './alientek/commands';
 import { canSentences } from './can';
 import { conditionSentences } from './conditions';
 import { driveSentences } from './drives';
+import { linkFaultSentences } from './link-faults';
 import { myActuatorDriveSentences } from './myactuator/drives';
 import { myActuatorMotionSentences } from './myactuator/motion';
 import { myActuatorSettingSentences } from './myactuator/settings';
@@ -21,6 +22,7 @@ export const topics: readonly Topic[] = [
   driveSentences,
   signalSentences,
   conditionSentences,
+  linkFaultSentences,
   wireSentences,
   canSentences,
   stm32RegisterSentences,

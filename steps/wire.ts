@@ -63,12 +63,17 @@ export const wireSentences: Topic = {
       run: sendRaw,
     }),
     sentence`the drive answers with the bytes ${bytes}`({
-      about: 'The next answer is exactly this frame.',
+      about: 'The next answer is exactly this frame. From an STM32 drive, no junk and no copy may come with it.',
       example:
         'Given an STM32 drive\nWhen I request register STATUS\nThen the drive answers with the bytes "F0 01 00 F1"',
       plan: (plan) => requireCarries(plan, 'bytes'),
-      run: async (scenario, wanted) =>
-        void (await expectAnswer(scenario, `the bytes ${toHex(wanted)}`, ({ data }) => data === toHex(wanted))),
+      async run(scenario, wanted) {
+        const what = `the bytes ${toHex(wanted)}`;
+        const answer = await expectAnswer(scenario, what, ({ data }) => data === toHex(wanted));
+        const surplus = await answer.surplus?.();
+        if (surplus)
+          throw new DriveFailure(`Expected only ${what} to ${answer.request}, but the drive also sent ${surplus}.`);
+      },
     }),
     sentence`the drive does not answer`({
       about: "Nothing comes within the protocol's timeout, and the drive then still answers a read.",

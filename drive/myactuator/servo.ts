@@ -159,6 +159,7 @@ export class Servo {
     const { line, memory } = this;
     const code = codeOf(command);
     for (let left = tries; left > 0; left--) {
+      if (left < tries) this.port.remark(`no reply came, so "${command.name}" is tried again`);
       if (!isStop(command) && line.needsFence(code) && !(await line.fence(code))) continue;
       const id = command.canId ?? requestCanId(memory.id);
       if (command.kind !== 'read') this.noteSending(command, frame);

@@ -14,8 +14,10 @@ import { type Register, register, registerAt } from '../../protocol/stm32-mcp/re
 import type { Answer } from '../answers';
 import { Turns } from '../turns';
 import { effectOf, framesWithin, type Stm32Effect } from './effects';
-import { answerOf, type Exchange, isOneFrame, Line, type LineMemory } from './line';
+import { ackSizeOf, executes, isAck } from './ledger';
+import { isOneFrame, Line } from './line';
 import type { Stm32Port } from './options';
+import { answerOf, type Exchange, type LineMemory } from './pairing';
 
 export interface BoardMemory {
   /** The highest motor number that has been addressed, or that the rig file gives. */
@@ -26,8 +28,11 @@ export interface BoardMemory {
   line?: LineMemory;
 }
 
-export const isAck = (reply: Frame | undefined): reply is Frame & { valid: true } =>
-  reply?.valid === true && reply.header === ackHeader;
+/** A second START_STOP would undo the first, and a second FAULT_ACK could erase a new fault. */
+function isRepeatable(frame: Frame): boolean {
+  const setsRamp = codeOf(frame.header) === message.SET_RAMP.code;
+  return ackSizeOf(frame) > 0 || setsRamp || executes(frame, 'START_MOTOR') || executes(frame, 'STOP_MOTOR');
+}
 
 async function clearCurrents(board: Board, motor: number): Promise<void> {
   await board.ask(request('EXECUTE_CMD', commands.IQDREF_CLEAR), motor);
@@ -48,12 +53,12 @@ export class Board {
     this.line = new Line(port, this.memory);
   }
 
-  /** Sends a whole frame. Any reply is returned, a NACK too; silence is a failure. */
-  async exchange(bytes: Uint8Array): Promise<Exchange & { reply: Frame }> {
+  /** Sends a whole frame, once unless told to `insist`. Any reply is returned, a NACK too; silence is a failure. */
+  async exchange(bytes: Uint8Array, { insist = false } = {}): Promise<Exchange & { reply: Frame }> {
     const frame = parseFrame(bytes);
     const exchange = await this.inTurn(async () => {
       if (effectOf(frame, this.port.options)) await this.prepare([frame], true);
-      return this.plainExchange(bytes);
+      return this.plainExchange(bytes, insist);
     });
     if (!exchange.reply) throw this.line.noAnswer(answerOf(exchange).request);
     return exchange as Exchange & { reply: Frame };
@@ -61,14 +66,16 @@ export class Board {
 
   /** The payload of the ACK to a request. Anything else is a failure. */
   async ask(asked: Request, motor: number): Promise<Uint8Array> {
-    const exchange = await this.exchange(encodeRequest(asked, motor));
+    const bytes = encodeRequest(asked, motor);
+    // A teardown only stops the motor and sets values.
+    const exchange = await this.exchange(bytes, { insist: this.port.forTeardown || isRepeatable(parseFrame(bytes)) });
     if (isAck(exchange.reply)) return exchange.reply.payload;
     throw this.unexpected(exchange, 'ACK');
   }
 
   async read(source: Register, motor: number): Promise<number> {
     return this.valueIn(
-      await this.exchange(encodeRequest({ code: message.GET_REG.code, payload: [source.id] }, motor)),
+      await this.exchange(encodeRequest({ code: message.GET_REG.code, payload: [source.id] }, motor), { insist: true }),
       source,
     );
   }
@@ -141,9 +148,9 @@ export class Board {
     );
   }
 
-  private async plainExchange(bytes: Uint8Array): Promise<Exchange> {
+  private async plainExchange(bytes: Uint8Array, insist = true): Promise<Exchange> {
     this.lastWasRaw = false;
-    const exchange = await this.line.exchange(bytes);
+    const exchange = await (insist ? this.line.insist(bytes) : this.line.exchange(bytes));
     const { request: asked, reply } = exchange;
     const refusal = reply?.valid && reply.header !== ackHeader ? reply.payload[0] : undefined;
     if (asked && refusal === undefined) this.noteMotor(asked);

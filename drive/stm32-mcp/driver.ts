@@ -5,8 +5,9 @@ import { nackCodes } from '../../protocol/stm32-mcp/names';
 import { register } from '../../protocol/stm32-mcp/registers';
 import type { Answer } from '../answers';
 import type { Drive, Protocol, Stoppable } from '../drive';
-import { Board, isAck } from './board';
+import { Board } from './board';
 import { effectOf, framesWithin } from './effects';
+import { isAck } from './ledger';
 import { Stm32Motor } from './motor';
 import { type Stm32Port, stm32Options, toAmperes } from './options';
 
@@ -63,7 +64,9 @@ export class Stm32Driver extends Stm32Motor implements Drive<Uint8Array> {
   }
 
   private async exists(number: number): Promise<boolean> {
-    const { reply } = await this.board.exchange(encodeRequest(request('GET_REG', register.STATUS.id), number));
+    const { reply } = await this.board.exchange(encodeRequest(request('GET_REG', register.STATUS.id), number), {
+      insist: true,
+    });
     return isAck(reply) || !reply.valid || reply.payload[0] !== nackCodes.BAD_MOTOR_SELECTED;
   }
 }

@@ -1,92 +1,44 @@
-import type { Timer } from '../../link/clock';
 import { DriveFailure } from '../../measure/failure';
 import { formatAs } from '../../measure/quantity';
-import { toHex } from '../../protocol/bytes';
-import { describeReply, describeRequest } from '../../protocol/stm32-mcp/describe';
-import {
-  ackHeader,
-  atrHeader,
-  checksum,
-  type Frame,
-  FrameReader,
-  hostTimeoutMs,
-  maxPayload,
-  parseFrame,
-} from '../../protocol/stm32-mcp/frame';
-import { encodeRequest, request } from '../../protocol/stm32-mcp/messages';
+import { describeRequest } from '../../protocol/stm32-mcp/describe';
+import { checksum, type Frame, hostTimeoutMs, maxPayload, parseFrame } from '../../protocol/stm32-mcp/frame';
 import { nackCodes } from '../../protocol/stm32-mcp/names';
-import { register } from '../../protocol/stm32-mcp/registers';
-import type { Answer } from '../answers';
+import { ackSizeOf, executes, isAck, isFramingNack, isRefusal } from './ledger';
 import type { Stm32Port } from './options';
+import { answerOf, type Exchange, LineMemory, Pairing, turnaroundMs } from './pairing';
 
-/** One request and what came back. `request` is missing where the bytes sent were not a whole frame. */
-export interface Exchange {
-  readonly sent: Uint8Array;
-  readonly request?: Frame;
-  readonly reply?: Frame;
-  readonly elapsedMs: number;
-}
-
-export interface LineMemory {
-  /** Whether the drive's receiver may be inside a frame, or a reply may be on its way. */
-  suspect: boolean;
-  /** Follows what the drive's receiver has been sent. */
-  readonly sent: FrameReader;
-}
-
-interface Waiter {
-  readonly request?: Frame;
-  readonly sentAtMs: number;
-  readonly done: Promise<Exchange>;
-  end(reply?: Frame): void;
-}
-
-/** How long a drive may take to start a reply, on top of the link's latency, while the line is being realigned. */
-const turnaroundMs = 5;
-/** What a misaligned receiver says to a good frame. */
-const framingNacks: readonly number[] = [
-  nackCodes.BAD_CRC,
-  nackCodes.BAD_MOTOR_SELECTED,
-  nackCodes.BAD_FRAME_ID,
-  nackCodes.OVERRUN,
-  nackCodes.TIMEOUT,
-];
-
-const probe = parseFrame(encodeRequest(request('GET_REG', register.STATUS.id)));
+const tries = 3;
+const mostFences = 4;
+/** A teardown waits for a reply this much longer than the last one took, so that a loss does not hold up the stop. */
+const hasteMs = 50;
 
 /** Whether every firmware takes these bytes for exactly one frame. */
 export function isOneFrame(bytes: Uint8Array): boolean {
   return bytes.length === (bytes[1] ?? 0) + 3 && bytes.length < maxPayload + 3;
 }
 
-export function answerOf({ sent, request, reply, elapsedMs }: Exchange): Answer<Frame> {
-  return {
-    request: request ? describeRequest(request) : `the bytes ${toHex(sent)}`,
-    reply,
-    data: reply ? toHex(reply.bytes) : '',
-    meaning: reply ? describeReply(reply, request) : `nothing within ${formatAs('time', hostTimeoutMs)}`,
-    elapsedMs,
-    needsCheck: reply ? !reply.valid || reply.header !== ackHeader : request !== undefined,
-  };
+/** Whether the line, rather than the drive's own judgement, may be why a request has no good ACK. */
+function isMishap({ request, reply }: Exchange): boolean {
+  if (!request || !reply?.valid) return true;
+  if (isAck(reply)) return reply.payload.length !== ackSizeOf(request);
+  return !isRefusal(reply) && reply.payload[0] !== nackCodes.BAD_MOTOR_SELECTED;
 }
 
-/** The serial line to one drive: pairs replies with requests, and keeps both ends agreed on where a frame starts. */
+function ignoreDriveFailure(error: unknown): undefined {
+  if (!(error instanceof DriveFailure)) throw error;
+}
+
+/** The serial line to one drive: keeps both ends agreed on where a frame starts, and on which reply is next. */
 export class Line {
-  private readonly replies = new FrameReader('replies', (byte) => this.noise.push(byte));
-  private readonly noise: number[] = [];
-  private readonly waiters: Waiter[] = [];
-  private previous: { reply: Frame; atMs: number } | undefined;
-  private suspectedEcho: Timer | undefined;
-  private realigning = false;
-  private heardAtMs = -Infinity;
+  private readonly pairing: Pairing;
   private readonly state: LineMemory;
 
   constructor(
     private readonly port: Stm32Port,
     memory: { line?: LineMemory },
   ) {
-    this.state = memory.line ??= { suspect: false, sent: new FrameReader('requests') };
-    port.listen((chunk) => this.hear(chunk), { tracesItself: true });
+    this.state = memory.line ??= new LineMemory();
+    this.pairing = new Pairing(port, this.state);
   }
 
   /** The start of a frame that the drive has been sent and may still be holding. */
@@ -95,16 +47,49 @@ export class Line {
   }
 
   /** Sends one whole frame and waits for its reply. The caller sees to it that there is one exchange at a time. */
-  async exchange(bytes: Uint8Array): Promise<Exchange> {
-    if (this.state.suspect) await this.realign();
-    return this.transact(parseFrame(bytes));
+  async exchange(bytes: Uint8Array, { fenced = false } = {}): Promise<Exchange> {
+    const request = parseFrame(bytes);
+    // Nothing keeps a stop from going out: the state shows whether it has worked.
+    if (executes(request, 'STOP_MOTOR')) {
+      if (this.state.suspect) await this.realign().catch(ignoreDriveFailure);
+    } else if (fenced || this.state.suspect || this.state.ledger.needsFence(ackSizeOf(request))) {
+      await this.clearWay(request, fenced);
+    }
+    return this.transact(request);
+  }
+
+  /** The same for a request that is safe to repeat: it is sent again if the line loses or damages it or its reply. */
+  async insist(bytes: Uint8Array): Promise<Exchange> {
+    const { port, state } = this;
+    let exchange = await this.exchange(bytes);
+    // The safe stop repeats itself, and must not be slow to say that a drive is dead.
+    if (port.forTeardown && !state.ledger.last) return exchange;
+    const mayBeCopy = ({ doubtful, reply }: Exchange): boolean =>
+      !!doubtful && isAck(reply) && reply.payload.length > 0;
+    for (let tried = 1; isMishap(exchange) || mayBeCopy(exchange); tried++) {
+      const fenced = !isMishap(exchange);
+      const { request, meaning } = answerOf(exchange);
+      if (tried >= tries && !fenced) break;
+      if (tried > tries) throw this.garbles();
+      port.remark(`asking again: ${request} brought ${fenced ? 'what may be a copy of an earlier reply' : meaning}`);
+      const again = this.exchange(bytes, { fenced });
+      const next = await (fenced ? again : again.catch(ignoreDriveFailure));
+      if (!next) break;
+      exchange = next;
+    }
+    return exchange;
   }
 
   /** Sends bytes as they are, even in the middle of a frame, and gives an exchange for each frame that they start. */
   async sendRaw(bytes: Uint8Array): Promise<Promise<Exchange>[]> {
-    await Promise.all(this.waiters.filter(({ request }) => request).map(({ done }) => done));
-    for (const waiter of [...this.waiters]) waiter.end();
-    if (!this.state.suspect && isOneFrame(bytes)) return [this.transact(parseFrame(bytes))];
+    const { waiters } = this.pairing;
+    await Promise.all(waiters.filter(({ request }) => request).map(({ done }) => done));
+    for (const waiter of [...waiters]) waiter.end();
+    if (!this.state.suspect && isOneFrame(bytes)) {
+      const request = parseFrame(bytes);
+      await this.clearWay(request);
+      return [this.transact(request)];
+    }
     const { sent } = this.state;
     const frames = sent.push(bytes);
     const requests = frames.length > 0 && sent.isBetweenFrames ? frames : [...frames, undefined];
@@ -113,7 +98,7 @@ export class Line {
     this.port.send(bytes, () =>
       requests.map((request) => (request ? describeRequest(request) : 'not a whole frame')).join('; '),
     );
-    return requests.map((request) => this.expect(bytes, request, sentAtMs).done);
+    return requests.map((request) => this.pairing.expect(bytes, request, sentAtMs));
   }
 
   /**
@@ -121,8 +106,8 @@ export class Line {
    * shows that it is between frames again, provided that nothing was sent after the byte that brought the reply.
    */
   async realign(): Promise<void> {
-    await Promise.all(this.waiters.map(({ done }) => done));
-    this.realigning = true;
+    await Promise.all(this.pairing.waiters.map(({ done }) => done));
+    this.pairing.realigning = true;
     try {
       for (let pauseMs = turnaroundMs + this.port.latencyMs; this.state.suspect; pauseMs = 2 * pauseMs + 20) {
         const heard = await this.provokeReply(pauseMs);
@@ -131,15 +116,13 @@ export class Line {
         else await this.pad(maxPayload + 3, 1, () => this.state.sent.isBetweenFrames);
         // A drive that cannot be heard may still hear a stop.
         if (!heard && this.port.forTeardown) return;
+        const probe = this.state.ledger.fenceFor();
         const { reply } = await this.transact(probe);
         if (!reply && !heard) throw this.noAnswer(describeRequest(probe));
-        if (this.state.suspect && pauseMs > 150)
-          throw new DriveFailure(
-            `The drive "${this.port.name}" garbles or refuses good frames. Check the wiring and the baud rate.`,
-          );
+        if (this.state.suspect && pauseMs > 150) throw this.garbles();
       }
     } finally {
-      this.realigning = false;
+      this.pairing.realigning = false;
     }
   }
 
@@ -151,14 +134,39 @@ export class Line {
     );
   }
 
-  private async transact(request: Frame): Promise<Exchange> {
-    this.state.suspect = true;
-    const sentAtMs = this.port.clock.now();
-    this.port.send(request.bytes, () => describeRequest(request));
-    const exchange = await this.expect(request.bytes, request, sentAtMs).done;
-    const { reply } = exchange;
-    this.state.suspect =
-      !reply?.valid || (reply.header !== ackHeader && request.valid && framingNacks.includes(reply.payload[0] ?? 0));
+  private garbles(): DriveFailure {
+    return new DriveFailure(
+      `The drive "${this.port.name}" garbles or refuses good frames, or answers them too late. Check the wiring and the baud rate.`,
+    );
+  }
+
+  /** Sees to it that no older reply can pass for the ACK to this request. */
+  private async clearWay(request: Frame, fenced = false): Promise<void> {
+    const { state } = this;
+    const size = ackSizeOf(request);
+    for (let fences = 0; ; fences++) {
+      if (state.suspect) await this.realign();
+      if (!state.ledger.needsFence(size) && !(fenced && state.ledger.last?.payload.length === size)) return;
+      // A teardown's commands go out whether or not the drive can be heard.
+      if (this.port.forTeardown && size === 0) return;
+      if (fences === mostFences) throw this.garbles();
+      const fence = state.ledger.fenceFor(size);
+      const { reply } = await this.transact(fence, ', to tell the next reply from older ones');
+      if (!reply && fences > 0) throw this.noAnswer(describeRequest(fence));
+    }
+  }
+
+  private async transact(request: Frame, why = ''): Promise<Exchange> {
+    const { port, state } = this;
+    state.suspect = true;
+    const sentAtMs = port.clock.now();
+    port.send(request.bytes, () => describeRequest(request) + why);
+    state.ledger.sent(ackSizeOf(request));
+    const timeoutMs = Math.min(port.forTeardown ? 2 * state.paceMs + hasteMs : Infinity, hostTimeoutMs);
+    const exchange = await this.pairing.expect(request.bytes, request, sentAtMs, timeoutMs);
+    const { reply, elapsedMs } = exchange;
+    if (reply || port.forTeardown) state.paceMs = elapsedMs;
+    state.suspect = !reply?.valid || (request.valid && isFramingNack(reply));
     return exchange;
   }
 
@@ -166,8 +174,8 @@ export class Line {
     const brought = async (most: number, gapMs: number): Promise<boolean> => {
       await this.silence(pauseMs);
       const startMs = this.port.clock.now();
-      await this.pad(most, gapMs, () => this.heardAtMs > startMs);
-      return this.heardAtMs > startMs;
+      await this.pad(most, gapMs, () => this.pairing.heardAtMs > startMs);
+      return this.pairing.heardAtMs > startMs;
     };
     // Three bytes make a frame. Past that the receiver is deep in a payload, and is hurried to its end.
     return (await brought(4, pauseMs)) || ((await brought(maxPayload + 3, 2)) && brought(4, pauseMs));
@@ -194,68 +202,7 @@ export class Line {
       if (clock.now() - startMs > hostTimeoutMs)
         throw new DriveFailure(`The drive "${name}" keeps sending unasked. Check the protocol and the baud rate.`);
       await clock.sleep(forMs);
-    } while (clock.now() - this.heardAtMs < forMs);
-    this.dropUnfinishedReply();
-  }
-
-  /** `sentAtMs` is from before the write, so that a host that is held up never makes a reply look early. */
-  private expect(sent: Uint8Array, request: Frame | undefined, sentAtMs: number): Waiter {
-    const { clock } = this.port;
-    let end: Waiter['end'] = () => {};
-    const timeout = clock.after(hostTimeoutMs + this.port.latencyMs, () => {
-      this.dropUnfinishedReply();
-      end();
-    });
-    const done = new Promise<Exchange>((resolve) => {
-      end = (reply) => {
-        timeout.cancel();
-        this.waiters.splice(this.waiters.indexOf(waiter), 1);
-        resolve({ sent, request, reply, elapsedMs: (reply ? this.heardAtMs : clock.now()) - sentAtMs });
-      };
-    });
-    const waiter = { request, sentAtMs, done, end };
-    this.waiters.push(waiter);
-    return waiter;
-  }
-
-  private dropUnfinishedReply(): void {
-    const held = this.replies.unfinished;
-    if (held.length > 0) this.port.heard(held, () => 'not a whole frame');
-    this.replies.reset();
-  }
-
-  private hear(chunk: Uint8Array): void {
-    this.heardAtMs = this.port.clock.now();
-    const frames = this.replies.push(chunk);
-    if (this.noise.length > 0) this.port.heard(Uint8Array.from(this.noise.splice(0)), () => 'noise');
-    for (const reply of frames) {
-      const waiter = reply.header === atrHeader && reply.valid ? undefined : this.waiters[0];
-      this.port.heard(reply.bytes, () => describeReply(reply, waiter?.request));
-      if (waiter) this.deliver(reply, waiter);
-      else if (!this.realigning && reply.header !== atrHeader) this.unasked(reply);
-    }
-  }
-
-  /** A reply does not name its request, so a repeat of the last one, close behind it, may be that one sent twice. */
-  private deliver(reply: Frame, waiter: Waiter): void {
-    const { previous, suspectedEcho } = this;
-    const accept = (): void => {
-      this.suspectedEcho = undefined;
-      this.previous = { reply, atMs: this.heardAtMs };
-      if (!waiter.request) this.state.sent.reset();
-      if (this.waiters.includes(waiter)) waiter.end(reply);
-    };
-    const close = previous && this.waiters.length === 1 && waiter.sentAtMs - previous.atMs < turnaroundMs;
-    suspectedEcho?.cancel();
-    if (close && !suspectedEcho && Buffer.compare(reply.bytes, previous.reply.bytes) === 0) {
-      this.suspectedEcho = this.port.clock.after(turnaroundMs, accept);
-    } else accept();
-  }
-
-  private unasked(reply: Frame): void {
-    if (reply.header === ackHeader) return;
-    const answer = answerOf({ sent: reply.bytes, reply, elapsedMs: Number.NaN });
-    this.state.suspect = true;
-    this.port.answers.add({ ...answer, request: 'no request' });
+    } while (clock.now() - this.pairing.heardAtMs < forMs);
+    this.pairing.dropUnfinishedReply();
   }
 }

@@ -1,5 +1,5 @@
 import type { Answer } from '../../drive/answers';
-import { isAck } from '../../drive/stm32-mcp/board';
+import { isAck } from '../../drive/stm32-mcp/ledger';
 import { DriveFailure } from '../../measure/failure';
 import { rangeOf } from '../../measure/range';
 import { type Frame, nackHeader } from '../../protocol/stm32-mcp/frame';

@@ -1,5 +1,6 @@
 import { type Stm32Driver, stm32Protocol } from '../../drive/stm32-mcp/driver';
-import { answerOf, isOneFrame } from '../../drive/stm32-mcp/line';
+import { isOneFrame } from '../../drive/stm32-mcp/line';
+import { answerOf } from '../../drive/stm32-mcp/pairing';
 import { encodeRequest, type Request } from '../../protocol/stm32-mcp/messages';
 import type { Plan } from '../../support/plan';
 import type { Scenario } from '../../support/scenario';
