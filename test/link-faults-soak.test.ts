@@ -8,6 +8,7 @@ import { commands } from '../protocol/stm32-mcp/names';
 import { register } from '../protocol/stm32-mcp/registers';
 import { Connection } from '../rig/connection';
 import { withFaults } from '../rig/link-faults';
+import { OpenRig } from '../rig/open-rig';
 import { readDrive } from '../rig/rig';
 import { powerOn } from '../rig/simulation';
 import { Noise } from '../simulator/noise';
@@ -39,12 +40,25 @@ function bench(written, seed) {
     },
   };
   const device = powerOn(config, tapped, { clock, seed, byteMs: isCan ? undefined : 10_000 / 115_200 });
-  const link = withFaults(host, config.link, { clock, seed, sends: 'requests', remark: (text) => seen.remarks.push(text) });
+  const link = withFaults(host, config.link, {
+    clock,
+    seed,
+    sends: 'requests',
+    remark: (text) => seen.remarks.push(text),
+  });
   const trace = { record() {}, remark() {} };
-  const connection = new Connection(config, { link }, { clock, trace, rig: { guard() {} }, fail() {} });
+  const connection = new Connection(config, { link }, { clock, trace, rig: new OpenRig({ name: 'test', drives: [config] }, { guarded: false }), fail() {} });
   const noise = new Noise(seed, 7);
   const below = (limit) => Math.floor(((noise.next() + 1) / 2) * limit);
-  return { clock, device, connection, driver: connection.driver, seen, below, pick: (items) => items[below(items.length)] };
+  return {
+    clock,
+    device,
+    connection,
+    driver: connection.driver,
+    seen,
+    below,
+    pick: (items) => items[below(items.length)],
+  };
 }
 
 /** `exchange` gives the value that the driver got, and those that the device's own record allows. */
@@ -97,7 +111,17 @@ function expectNoRepeats({ unsafe, seen }, executions, copy) {
 }
 
 it('an STM32 driver gives no wrong value in 10,000 exchanges, and never repeats START_STOP', async () => {
-  const sources = ['BUS_VOLTAGE', 'HEATS_TEMP', 'SPEED_KP', 'SPEED_KI', 'TORQUE_KP', 'STATUS', 'CONTROL_MODE', 'SPEED_MEAS', 'FLAGS'];
+  const sources = [
+    'BUS_VOLTAGE',
+    'HEATS_TEMP',
+    'SPEED_KP',
+    'SPEED_KI',
+    'TORQUE_KP',
+    'STATUS',
+    'CONTROL_MODE',
+    'SPEED_MEAS',
+    'FLAGS',
+  ];
   const firmwares = ['manual', 'mcsdk-5.4'];
   const startStop = request('EXECUTE_CMD', commands.START_STOP);
   await soak(
@@ -109,7 +133,10 @@ it('an STM32 driver gives no wrong value in 10,000 exchanges, and never repeats 
       const value = await board.read(source, 0);
       const asked = Buffer.from(encodeRequest(request('GET_REG', source.id)));
       const answers = since().filter(({ heard, bytes }) => bytes[0] === 0xf0 && heard.subarray(-4).equals(asked));
-      return { value, allowed: answers.map(({ bytes }) => bytes[source.type[0] === 's' ? 'readIntLE' : 'readUIntLE'](2, bytes[1])) };
+      return {
+        value,
+        allowed: answers.map(({ bytes }) => bytes[source.type[0] === 's' ? 'readIntLE' : 'readUIntLE'](2, bytes[1])),
+      };
     },
     (rig) => {
       const executions = Buffer.concat(rig.seen.heard).toString('hex').split('0301060a').length - 1;
@@ -133,7 +160,8 @@ it('a MyActuator driver gives no wrong value in 10,000 exchanges, and never repe
       const value = Number((await rig.driver.read(signal)).toFixed(2));
       return { value, allowed: since().flatMap(({ bytes }) => (bytes[0] === code ? [from(bytes)] : [])) };
     },
-    (rig) => expectNoRepeats(rig, rig.seen.heard.filter(([code]) => code === 0xa8).length, /duplicated the request 14.#A8/),
+    (rig) =>
+      expectNoRepeats(rig, rig.seen.heard.filter(([code]) => code === 0xa8).length, /duplicated the request 14.#A8/),
   );
 }, 120_000);
 
@@ -144,15 +172,21 @@ it('an ALIENTEK driver gives no wrong value in 10,000 exchanges', async () => {
     { signal: 'speed', code: 0x11, from: (data) => data.readInt16BE(0) },
   ];
   await soak(
-    (seed, link) => ({ protocol: 'alientek', link: { ...link, split: '5 %', delayShare: '0.2 %', firmware: ['manual', 'alientek-demo'][seed % 2] } }),
+    (seed, link) => ({
+      protocol: 'alientek',
+      link: { ...link, split: '5 %', delayShare: '0.2 %', firmware: ['manual', 'alientek-demo'][seed % 2] },
+    }),
     async (rig, since, count) => {
       if (count % 50 === 0) await rig.driver.run(300 + count);
       const { signal, code, from } = rig.pick(fields);
       // Frames carry no time, so one that the link has held back cannot be told from a fresh one.
-      const oldestMs = rig.clock.now() - twoAnswersMs - Math.max(...rig.connection.config.link.faults.map(({ delayMs }) => delayMs));
+      const oldestMs =
+        rig.clock.now() - twoAnswersMs - Math.max(...rig.connection.config.link.faults.map(({ delayMs }) => delayMs));
       const value = (await rig.driver.read(signal)).toFixed(2);
       const frames = since(oldestMs).flatMap(({ bytes }) =>
-        [...bytes.keys()].filter((at) => bytes[at] === 0xc5 && bytes[at + 1] === code && at + 4 < bytes.length).map((at) => bytes.subarray(at + 2)),
+        [...bytes.keys()]
+          .filter((at) => bytes[at] === 0xc5 && bytes[at + 1] === code && at + 4 < bytes.length)
+          .map((at) => bytes.subarray(at + 2)),
       );
       return { value, allowed: frames.map((data) => from(data).toFixed(2)) };
     },

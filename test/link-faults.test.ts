@@ -5,6 +5,7 @@ import { Timeline } from '../link/clock';
 import { serialLoopback } from '../link/loopback';
 import { register } from '../protocol/stm32-mcp/registers';
 import { Connection } from '../rig/connection';
+import { OpenRig } from '../rig/open-rig';
 import { readDrive } from '../rig/rig';
 import { Session } from '../rig/session';
 import { drivespec, feature, runFeature, startSim } from './drivespec';
@@ -13,7 +14,11 @@ const stm32 = 'Given an STM32 drive';
 const status = ['When I request register STATUS', 'Then the drive answers with the bytes "F0 01 00 F1"'];
 
 it('a fault that cannot be ridden out fails its step soon, and leaves the safe stop a sound link', async () => {
-  const running = ['And I run the motor at 600 rpm', 'When the link drops every reply', 'Then the speed is above 0 rpm'];
+  const running = [
+    'And I run the motor at 600 rpm',
+    'When the link drops every reply',
+    'Then the speed is above 0 rpm',
+  ];
   const cases = [
     [[stm32, ...running], /did not answer GET_REG SPEED_MEAS/],
     [['Given an ALIENTEK drive', ...running], /does not answer/],
@@ -24,7 +29,9 @@ it('a fault that cannot be ridden out fails its step soon, and leaves the safe s
     [[stm32, 'When the link delays replies by 1.5 s', 'Then the speed is 0 rpm ± 1 rpm'], /did not answer|too late/],
   ];
   const { code, scenarios } = await runFeature(feature(...cases.map(([steps]) => steps)));
-  expect(scenarios).toMatchObject(cases.map(([, text]) => ({ status: 'failed', message: expect.stringMatching(text) })));
+  expect(scenarios).toMatchObject(
+    cases.map(([, text]) => ({ status: 'failed', message: expect.stringMatching(text) })),
+  );
   expect(code).toBe(1);
   expect(JSON.stringify(scenarios[0])).toMatch(/link fault: dropped the reply F0 04.*asking again/);
 });
@@ -43,7 +50,9 @@ it('a disconnection is a failure of the rig', async () => {
 
 it('impossible faults are refused before the run', async () => {
   const wrong = ['drops 110 % of replies', 'drops the next 0 replies', 'splits replies'];
-  const { code, output } = await runFeature(feature(...wrong.map((text) => ['Given a MyActuator drive', `When the link ${text}`])));
+  const { code, output } = await runFeature(
+    feature(...wrong.map((text) => ['Given a MyActuator drive', `When the link ${text}`])),
+  );
   expect(code).toBe(2);
   for (const text of [/at most 100 %/, /whole number/, /CAN frames/]) expect(output).toMatch(text);
   expect((await drivespec(['sim', 'myactuator', '--set', 'split=5%'])).output).toMatch(/whole or not at all/);
@@ -69,7 +78,12 @@ it.each([
 ])('the safe stop of %s (%s) gets through a lossy link', async (protocol, firmware) => {
   const config = readDrive('dut', { protocol, link: { type: 'simulator', firmware } });
   const stopUnder = async (seed, faults) => {
-    const session = new Session({ guard() {} }, seed, () => [config], () => {});
+    const session = new Session(
+      new OpenRig({ name: 'test', drives: [config] }, { guarded: false }),
+      seed,
+      () => [config],
+      () => {},
+    );
     await (await (await session.connect(config)).command({ moves: true })).run(300);
     await session.clock.sleep(4000);
     const [motor] = session.simulation.devices.get('dut').motors();
@@ -84,7 +98,10 @@ it.each([
     expect(errors, `seed ${seed}`).toEqual([]);
     expect(speedRpm).toBeLessThan(6);
   }
-  const deaf = await stopUnder(1, [{ traffic: 'replies', percent: 100 }, { traffic: 'requests', percent: 25 }]);
+  const deaf = await stopUnder(1, [
+    { traffic: 'replies', percent: 100 },
+    { traffic: 'requests', percent: 25 },
+  ]);
   expect(deaf.errors).toEqual([expect.stringMatching(/could not be confirmed/)]);
   expect(deaf.speedRpm).toBeLessThan(150);
 });
@@ -101,7 +118,7 @@ function scripted(script) {
     },
   });
   const config = readDrive('dut', { protocol: 'stm32-mcp', link: { type: 'tcp', port: 1 } });
-  const { driver, answers } = new Connection(config, { link: host }, { clock, trace: { record() {}, remark() {} } });
+  const { driver, answers } = new Connection(config, { link: host }, { clock, rig: new OpenRig({ name: 'test', drives: [config] }, { guarded: false }), trace: { record() {}, remark() {} } });
   return { clock, driver, answers, read: (name) => driver.board.read(register[name], 0) };
 }
 
@@ -112,7 +129,13 @@ it.each([
   ['is later than the latency allows', [[200, is25]]],
   ['is lost', []],
 ])('a copy of one STM32 reply is not taken for the next, which %s', async (_, next) => {
-  const { read } = scripted([[[0, is24], [8, is24]], next]);
+  const { read } = scripted([
+    [
+      [0, is24],
+      [8, is24],
+    ],
+    next,
+  ]);
   expect([await read('BUS_VOLTAGE'), await read('HEATS_TEMP')]).toEqual([24, 25]);
 });
 
@@ -126,7 +149,13 @@ it('an unchanging STM32 register is polled every 20 ms with no wait and no extra
 });
 
 it('a reply that is left over after the last poll fails the scenario', async () => {
-  const { read, clock, answers } = scripted([[[0, is24], [15, is24]], [[16, is25]]]);
+  const { read, clock, answers } = scripted([
+    [
+      [0, is24],
+      [15, is24],
+    ],
+    [[16, is25]],
+  ]);
   await read('BUS_VOLTAGE');
   await clock.sleep(10);
   await read('BUS_VOLTAGE');
@@ -135,7 +164,12 @@ it('a reply that is left over after the last poll fails the scenario', async () 
 });
 
 it.each(['55 AA', 'F0 01', is24])('%s after an STM32 reply is found to be surplus', async (junk) => {
-  const { driver } = scripted([[[0, is24], [15, junk]]]);
+  const { driver } = scripted([
+    [
+      [0, is24],
+      [15, junk],
+    ],
+  ]);
   const [answer] = await driver.sendRaw(Uint8Array.of(0x02, 0x01, 0x19, 0x1c));
   expect(await (await answer).surplus()).toBe(junk);
 });

@@ -19,6 +19,7 @@ const anyCode = -1;
 const fences = ['read status 1', 'read status 2', 'read status 3', 'read angle'];
 /** The copy of a frame that is delivered twice follows it within this time. */
 const doubleMs = 5;
+const aliveMs = 1000;
 const mostUnanswered = 16;
 const idCanId = 0x300;
 const status1 = 0x9a;
@@ -64,6 +65,11 @@ export class Line {
   constructor(private readonly port: MyActuatorPort) {
     this.memory = memoryOf(port);
     port.listen((frame) => this.hear(frame), { tracesItself: true });
+  }
+
+  /** Whether the motor has answered anything of late. */
+  get isAlive(): boolean {
+    return this.port.clock.now() - this.lastAtMs < aliveMs;
   }
 
   timeoutMs(command: Command | undefined): number {

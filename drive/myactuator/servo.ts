@@ -30,6 +30,8 @@ export interface Reply {
 }
 
 const tries = 3;
+/** A teardown goes on for as long as the drive gives signs of life. */
+const teardownTries = 12;
 const wrongEcho = 'wrong echo';
 const restartMs = { least: 200, most: 5000 };
 
@@ -158,8 +160,8 @@ export class Servo {
   private async ask(command: Command, frame: CanFrame): Promise<CanFrame | undefined> {
     const { line, memory } = this;
     const code = codeOf(command);
-    for (let left = tries; left > 0; left--) {
-      if (left < tries) this.port.remark(`no reply came, so "${command.name}" is tried again`);
+    for (let tried = 0; tried < (this.port.forTeardown && line.isAlive ? teardownTries : tries); tried++) {
+      if (tried > 0) this.port.remark(`no reply came, so "${command.name}" is tried again`);
       if (!isStop(command) && line.needsFence(code) && !(await line.fence(code))) continue;
       const id = command.canId ?? requestCanId(memory.id);
       if (command.kind !== 'read') this.noteSending(command, frame);

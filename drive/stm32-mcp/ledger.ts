@@ -69,8 +69,7 @@ export class Ledger {
   heard(reply: Frame): boolean {
     const { unanswered, last } = this;
     this.last = reply;
-    const refusesTheOnly =
-      unanswered.length === 1 && isRefusal(reply) && !(this.doubles && sameBytes(reply, last));
+    const refusesTheOnly = unanswered.length === 1 && isRefusal(reply) && !(this.doubles && sameBytes(reply, last));
     const settled = isAck(reply) ? unanswered.indexOf(reply.payload.length) + 1 : Number(refusesTheOnly);
     return unanswered.splice(0, settled).length > 0;
   }

@@ -8,8 +8,9 @@ import type { Stm32Port } from './options';
 import { answerOf, type Exchange, LineMemory, Pairing, turnaroundMs } from './pairing';
 
 const tries = 3;
+const teardownTries = 10;
 const mostFences = 4;
-/** A teardown waits for a reply this much longer than the last one took, so that a loss does not hold up the stop. */
+/** A teardown waits for a reply this much longer than twice what replies have taken, so that a loss does not hold up the stop. */
 const hasteMs = 50;
 
 /** Whether every firmware takes these bytes for exactly one frame. */
@@ -24,8 +25,9 @@ function isMishap({ request, reply }: Exchange): boolean {
   return !isRefusal(reply) && reply.payload[0] !== nackCodes.BAD_MOTOR_SELECTED;
 }
 
-function ignoreDriveFailure(error: unknown): undefined {
-  if (!(error instanceof DriveFailure)) throw error;
+function asDriveFailure(error: unknown): DriveFailure {
+  if (error instanceof DriveFailure) return error;
+  throw error;
 }
 
 /** The serial line to one drive: keeps both ends agreed on where a frame starts, and on which reply is next. */
@@ -51,7 +53,7 @@ export class Line {
     const request = parseFrame(bytes);
     // Nothing keeps a stop from going out: the state shows whether it has worked.
     if (executes(request, 'STOP_MOTOR')) {
-      if (this.state.suspect) await this.realign().catch(ignoreDriveFailure);
+      if (this.state.suspect) await this.realign().catch(asDriveFailure);
     } else if (fenced || this.state.suspect || this.state.ledger.needsFence(ackSizeOf(request))) {
       await this.clearWay(request, fenced);
     }
@@ -60,24 +62,25 @@ export class Line {
 
   /** The same for a request that is safe to repeat: it is sent again if the line loses or damages it or its reply. */
   async insist(bytes: Uint8Array): Promise<Exchange> {
-    const { port, state } = this;
-    let exchange = await this.exchange(bytes);
-    // The safe stop repeats itself, and must not be slow to say that a drive is dead.
-    if (port.forTeardown && !state.ledger.last) return exchange;
-    const mayBeCopy = ({ doubtful, reply }: Exchange): boolean =>
-      !!doubtful && isAck(reply) && reply.payload.length > 0;
-    for (let tried = 1; isMishap(exchange) || mayBeCopy(exchange); tried++) {
-      const fenced = !isMishap(exchange);
-      const { request, meaning } = answerOf(exchange);
-      if (tried >= tries && !fenced) break;
-      if (tried > tries) throw this.garbles();
-      port.remark(`asking again: ${request} brought ${fenced ? 'what may be a copy of an earlier reply' : meaning}`);
-      const again = this.exchange(bytes, { fenced });
-      const next = await (fenced ? again : again.catch(ignoreDriveFailure));
-      if (!next) break;
-      exchange = next;
+    const { port } = this;
+    let exchange: Exchange | undefined;
+    let fenced = false;
+    for (let tried = 1; ; tried++) {
+      const outcome: Exchange | DriveFailure = await this.exchange(bytes, { fenced }).catch(asDriveFailure);
+      const blocked = outcome instanceof DriveFailure;
+      if (!blocked) {
+        const mayBeCopy = !!outcome.doubtful && isAck(outcome.reply) && outcome.reply.payload.length > 0;
+        if (!isMishap(outcome) && !mayBeCopy) return outcome;
+        fenced = !isMishap(outcome);
+        exchange = fenced ? undefined : outcome;
+      }
+      if (!this.mayTryAgain(tried, blocked)) {
+        if (exchange) return exchange;
+        throw blocked ? outcome : this.garbles();
+      }
+      const why = blocked ? 'could not be sent' : `brought ${fenced ? 'what may be a copy' : answerOf(outcome).meaning}`;
+      port.remark(`asking again: ${describeRequest(parseFrame(bytes))} ${why}`);
     }
-    return exchange;
   }
 
   /** Sends bytes as they are, even in the middle of a frame, and gives an exchange for each frame that they start. */
@@ -119,6 +122,8 @@ export class Line {
         const probe = this.state.ledger.fenceFor();
         const { reply } = await this.transact(probe);
         if (!reply && !heard) throw this.noAnswer(describeRequest(probe));
+        // Longer pauses do not help against a loss, and the stop is waiting.
+        if (!reply && this.port.forTeardown) throw this.noAnswer(describeRequest(probe));
         if (this.state.suspect && pauseMs > 150) throw this.garbles();
       }
     } finally {
@@ -132,6 +137,13 @@ export class Line {
     return new DriveFailure(
       `The drive "${name}" did not answer ${request} within ${formatAs('time', hostTimeoutMs)}.${advice}`,
     );
+  }
+
+  /** A teardown goes on for as long as the drive gives signs of life. The safe stop itself repeats to a silent one. */
+  private mayTryAgain(tried: number, blocked: boolean): boolean {
+    const { clock, forTeardown } = this.port;
+    if (!forTeardown) return tried < tries && !blocked;
+    return tried < teardownTries && clock.now() - this.pairing.heardAtMs < hostTimeoutMs;
   }
 
   private garbles(): DriveFailure {
@@ -162,10 +174,10 @@ export class Line {
     const sentAtMs = port.clock.now();
     port.send(request.bytes, () => describeRequest(request) + why);
     state.ledger.sent(ackSizeOf(request));
-    const timeoutMs = Math.min(port.forTeardown ? 2 * state.paceMs + hasteMs : Infinity, hostTimeoutMs);
+    const timeoutMs = Math.min(port.forTeardown ? 2 * (state.paceMs ?? Infinity) + hasteMs : Infinity, hostTimeoutMs);
     const exchange = await this.pairing.expect(request.bytes, request, sentAtMs, timeoutMs);
     const { reply, elapsedMs } = exchange;
-    if (reply || port.forTeardown) state.paceMs = elapsedMs;
+    if (reply) state.paceMs = Math.max(elapsedMs, 0.9 * (state.paceMs ?? 0));
     state.suspect = !reply?.valid || (request.valid && isFramingNack(reply));
     return exchange;
   }

@@ -24,8 +24,8 @@ export class LineMemory {
   /** Follows what the drive's receiver has been sent. */
   readonly sent = new FrameReader('requests');
   readonly ledger = new Ledger();
-  /** How long the last reply took. A teardown's timeout counts too, so that its waits grow. */
-  paceMs = Infinity;
+  /** How long the slower of the recent replies took. */
+  paceMs: number | undefined;
 }
 
 interface Waiter {
@@ -149,8 +149,10 @@ export class Pairing {
     this.port.heard(reply.bytes, () =>
       late ? `late: ${describeReply(reply)}` : describeReply(reply, waiter?.request),
     );
-    if (late) return;
-    if (waiter) this.deliver(reply, waiter, repeats);
+    // A reply that was given up on shows a link that has become slower.
+    if (late) this.state.paceMs = undefined;
+    else if (repeats && isAck(reply) && ledger.doubles && !fits) this.noteCopy(reply);
+    else if (waiter) this.deliver(reply, waiter, repeats);
     else if (repeats && isAck(reply)) this.noteCopy(reply);
     else if (!this.realigning) this.unasked(reply);
   }
@@ -171,7 +173,7 @@ export class Pairing {
     };
     if (held) {
       this.noteCopy(held.reply);
-      if (!repeats) return void accept(true);
+      if (!repeats) return void accept(held.reply.payload.length === reply.payload.length);
       held.timer.cancel();
     }
     const sinceMs = sentAtMs - this.acceptedAtMs;
@@ -183,6 +185,8 @@ export class Pairing {
     if (polled) this.owed = { key, untilMs: sentAtMs + windowMs };
     if (polled && sinceMs >= turnaroundMs) return void accept(false);
     const holdMs = polled ? turnaroundMs : Math.max(sentAtMs + windowMs - this.heardAtMs, turnaroundMs);
+    // A teardown that starts now need not realign the drive before its stop.
+    if (isAck(reply) && waiter.request) state.suspect = false;
     waiter.held = { reply, timer: this.port.clock.after(holdMs, () => accept(!polled)) };
   }
 
