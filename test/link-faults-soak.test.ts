@@ -47,7 +47,11 @@ function bench(written, seed) {
     remark: (text) => seen.remarks.push(text),
   });
   const trace = { record() {}, remark() {} };
-  const connection = new Connection(config, { link }, { clock, trace, rig: new OpenRig({ name: 'test', drives: [config] }, { guarded: false }), fail() {} });
+  const connection = new Connection(
+    config,
+    { link },
+    { clock, trace, rig: new OpenRig({ name: 'test', drives: [config] }, { guarded: false }), fail() {} },
+  );
   const noise = new Noise(seed, 7);
   const below = (limit) => Math.floor(((noise.next() + 1) / 2) * limit);
   return {

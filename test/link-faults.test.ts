@@ -118,7 +118,15 @@ function scripted(script) {
     },
   });
   const config = readDrive('dut', { protocol: 'stm32-mcp', link: { type: 'tcp', port: 1 } });
-  const { driver, answers } = new Connection(config, { link: host }, { clock, rig: new OpenRig({ name: 'test', drives: [config] }, { guarded: false }), trace: { record() {}, remark() {} } });
+  const { driver, answers } = new Connection(
+    config,
+    { link: host },
+    {
+      clock,
+      rig: new OpenRig({ name: 'test', drives: [config] }, { guarded: false }),
+      trace: { record() {}, remark() {} },
+    },
+  );
   return { clock, driver, answers, read: (name) => driver.board.read(register[name], 0) };
 }
 

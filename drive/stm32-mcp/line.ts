@@ -78,7 +78,9 @@ export class Line {
         if (exchange) return exchange;
         throw blocked ? outcome : this.garbles();
       }
-      const why = blocked ? 'could not be sent' : `brought ${fenced ? 'what may be a copy' : answerOf(outcome).meaning}`;
+      const why = blocked
+        ? 'could not be sent'
+        : `brought ${fenced ? 'what may be a copy' : answerOf(outcome).meaning}`;
       port.remark(`asking again: ${describeRequest(parseFrame(bytes))} ${why}`);
     }
   }
