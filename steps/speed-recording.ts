@@ -1,10 +1,10 @@
 import { dirname, isAbsolute, join } from 'node:path';
 import { readCaptureFile } from '../link/captures/capture-file';
 import { SpecError } from '../measure/failure';
-import { type Range, requireRangeOf } from '../measure/range';
+import { requireRangeOf } from '../measure/range';
 import { type RecordedSpeeds, recordedSpeeds } from '../protocol/speed/recording';
 import type { Plan } from '../support/plan';
-import { type Parameter, type Sentence, sentence } from '../support/sentence';
+import { type Sentence, sentence } from '../support/sentence';
 import { quoted, range } from './parameters';
 import { speedSystemOf } from './speed-system';
 
@@ -20,17 +20,9 @@ function speedsOf(plan: Plan): RecordedSpeeds {
   const { speeds } = plan.note(newRecording);
   if (speeds) return speeds;
   throw new SpecError(
-    'No capture has been loaded. Add a step like: When I load the capture "run.vcd", channel "5". For a drive\'s speed, give a window, like "over 1 s".',
+    'No capture has been loaded. Add a step like: When I load the capture "run.vcd", channel "5". For a drive\'s speed, write "the mean speed over 1 s is …".',
   );
 }
-
-/** With a window after it, the sentence is about a drive's signal. */
-const wholeRange: Parameter<Range> = {
-  ...range,
-  name: 'capture range',
-  about: 'A {range}, for the whole of a capture',
-  pattern: `(?!.* (?:over|for|during) [\\d.])(?:${range.pattern})`,
-};
 
 /** The files of the examples are in features/tachometer. */
 const example = `Given a sprocket with 4 teeth\nWhen I load the capture "spin-up.vcd", channel "tach"`;
@@ -58,7 +50,7 @@ export const recordingSentences: readonly Sentence[] = [
   ...figures.map(({ name, key, about, is }) =>
     sentence(
       Object.assign([`the ${name} is `, ''], { raw: [] }),
-      wholeRange,
+      range,
     )({
       about: `Checks the loaded capture. ${about}`,
       example: `${example}\nThen the ${name} is ${is}`,
