@@ -59,7 +59,7 @@ export function overshoot(step: Step): Estimate {
     ({ atMs }, index) => atMs >= end.before.atMs && (points[index - 1]?.atMs ?? 0) <= end.atMs + 2 * riseMs,
   );
   const gapMs = Series.of(around).longestGapMs;
-  if (gapMs <= 0.75 * riseMs) return { value, at: [peak] };
+  if (gapMs <= 0.6 * riseMs) return { value, at: [peak] };
   // An overshoot is a half wave of two rise times or more, so a sample near its top has seen a known share of it.
   const leastRiseMs = end.before.atMs - start.after.atMs;
   const seenShare = gapMs <= 1.5 * leastRiseMs ? Math.cos((Math.PI * gapMs) / (4 * leastRiseMs)) : 0;

@@ -7,6 +7,7 @@ const step = 'When I step the speed to 1500 rpm and record for 1 s';
 const ringing = `${running}\nAnd I write 300 to register SPEED_KP\nAnd the drive answers ACK`;
 const coast = 'When I let the motor coast and record for 2 s\nThen the coast-down time is below 5 s';
 const hall = (order) => `Then the Hall sequence over 2 s is ${order}, with 4 pole pairs`;
+const byTachometer = (speed) => `When I step the speed to ${speed} and record the tachometer speed for 2 s`;
 const chartsOf = ({ attachments }) => attachments.filter(({ mediaType }) => mediaType === 'image/svg+xml');
 
 async function expectOutcomes(cases, options = {}) {
@@ -63,6 +64,9 @@ test('a check that the samples cannot support says so, and one that is certain a
       [[...slow, 'Then the rise time is below 45 ms'], 'rig', /Cannot tell whether the rise time.* 50.* ms apart/],
       [[...slow, 'Then the overshoot is below 15 %'], 'rig', /could hide the peak/],
       [[...slow, 'Then the rise time is below 200 ms'], 'passed'],
+      [[blind, coast.replace('record', 'record the tachometer speed')], 'passed'],
+      [[at('-300 rpm', 'the drive "hall"'), byTachometer('-900 rpm'), 'Then the settling time is below 1 s'], 'passed'],
+      [[at('-300 rpm', 'the drive "hall"'), byTachometer('300 rpm')], 'spec', /gives no direction/],
       [[blind, coast], 'rig', /sensorless drive cannot see/],
       [[blind, 'And throughout, the speed stays above 0 rpm', 'And I stay silent for 5 s'], 'rig', /went unread for 5/],
       [[at('200 rpm', 'the drive "demo"'), coast], 'skipped', /only by braking/],

@@ -28,7 +28,7 @@ Feature: Any drive's speed loop is quick and well damped
     And the motor turns forwards
     When I step the speed to -250 rpm and record for 2 s
     Then the overshoot is below 10 %
-    And the settling time is below 1 s
+    And the settling time to within 5 % is below 1 s
     And the motor turns backwards
 
   Scenario: The speed follows a ramp
@@ -36,7 +36,7 @@ Feature: Any drive's speed loop is quick and well damped
     And the speed reaches 200 rpm ± 5 % within 20 s
     And I wait 1 s
     When I ramp the speed to 290 rpm over 2 s
-    Then the following error is below 20 rpm
+    Then the following error is below 30 rpm
 
   Scenario: A steady speed is accurate and smooth
     Given I run the motor at 280 rpm

@@ -1,7 +1,7 @@
 import { DriveFailure, SpecError } from '../../measure/failure';
 import { formatAs } from '../../measure/quantity';
 import { Series } from '../../measure/series';
-import type { Signal } from '../../measure/signal';
+import { type Signal, signals } from '../../measure/signal';
 import type { Step } from '../../measure/step-response';
 import type { Plan } from '../../support/plan';
 import { type Pace, requireCoverage } from '../../support/sampling';
@@ -58,15 +58,26 @@ export function planEnd(plan: Plan, forMs: number): void {
   for (const recording of open) recording.open = false;
 }
 
+/** A tachometer gives no direction, so its readings take that of the set-point. */
+async function signOf({ connection }: Scenario, { signal, to }: Purpose): Promise<number> {
+  if (signal.name !== signals.tachometerSpeed.name || to === undefined) return 1;
+  const nowRpm = await connection.read(signals.speed.name);
+  if (nowRpm * to >= 0 || Math.abs(nowRpm) <= connection.config.standstillRpm) return Math.sign(to || nowRpm) || 1;
+  throw new SpecError(
+    `A tachometer gives no direction, so it cannot follow the motor from ${formatAs('speed', nowRpm)} to ${formatAs('speed', to)}. Record the speed instead.`,
+  );
+}
+
 /** Starts the recording that was planned last. Gives the time of its first sample, and that sample. */
 export async function startRecording(scenario: Scenario): Promise<{ startMs: number; from: number }> {
   const recording = scenario.plan.note(recordingsOf).at(-1) as Recording;
   const { signal, series } = recording;
   const { config } = scenario.connection;
+  const sign = await signOf(scenario, recording);
   const visit = (value: number, atMs: number): void => {
     if (!Number.isFinite(value))
       throw new DriveFailure(`The ${signal.name} read ${value} after ${formatAs('time', atMs)} of its recording.`);
-    series.add(value, atMs);
+    series.add(sign * value, atMs);
   };
   const { startMs, finish } = await watch(scenario, signal.name, visit, recording.kind === 'ramp' ? undefined : eager);
   recording.finish = async () => {
