@@ -20,10 +20,12 @@ const descriptions = {
   'ignores-brake': 'The brake command is taken, but does nothing.',
   'drops-gain-writes': 'A gain is written to no effect, and reads back as it was.',
   'swapped-gains': 'The P and I gains change places as they are written.',
+  'unbalanced-phases': 'One phase current reads 20 % too low: an imbalance.',
   'fault-does-not-latch': 'A fault is not latched: it goes with its cause, unacknowledged.',
 };
 
 export const wrongSpeedScale = 0.9;
+export const weakPhaseShare = 0.8;
 
 export function shared(name: keyof typeof descriptions): Pick<Defect, 'name' | 'about'> {
   return { name, about: descriptions[name] };

@@ -42,6 +42,7 @@ test('a drive whose link goes down with its power is met again, and the watch on
   const { switched, ...options } = await bench();
   const steps = [
     'Given a drive',
+    'And throughout, the bus voltage stays above 20 V',
     'And I write 77 to register SPEED_KD',
     'And I run the motor at 60 rpm',
     'When I power-cycle the drive',

@@ -1,7 +1,7 @@
 import { type Category, command, controls, pids, report, states } from '../../protocol/alientek/categories';
 import type { Value } from '../../protocol/alientek/fields';
 import { numberOf, packFrame, valuesOf } from '../../protocol/alientek/frame';
-import { commonDefects, shared, wrongSpeedScale } from '../common-defects';
+import { commonDefects, shared, weakPhaseShare, wrongSpeedScale } from '../common-defects';
 import { type Defect, withSettings } from '../defect';
 import type { AlientekParts, Obey, Received } from './parts';
 
@@ -108,6 +108,13 @@ export const alientekDefects: readonly Defect<AlientekParts>[] = [
     only: byManual,
     spoil: misreports(report.position, (hall = 0, count = 0) => [hall & 6, count]),
   },
+  {
+    name: 'swapped-hall-sensors',
+    about: 'Two Hall sensors are swapped, so the sequence runs backwards.',
+    only: byManual,
+    spoil: misreports(report.position, (hall = 0, count = 0) => [(hall & 4) | ((hall & 1) << 1) | ((hall & 2) >> 1), count]),
+  },
+  { ...shared('unbalanced-phases'), spoil: misreports(report.currents, (u = 0, v = 0, w = 0) => [u, v * weakPhaseShare, w]) },
   {
     name: 'frozen-encoder',
     about: 'The encoder count stays at 0.',

@@ -3,7 +3,7 @@ import type { CommandKind } from '../../protocol/myactuator/commands';
 import { boundsOf, readField } from '../../protocol/myactuator/fields';
 import { decodeRequest, encodeRequest } from '../../protocol/myactuator/messages';
 import { errorFlags } from '../../protocol/myactuator/names';
-import { commonDefects, shared, wrongSpeedScale } from '../common-defects';
+import { commonDefects, shared, weakPhaseShare, wrongSpeedScale } from '../common-defects';
 import { type Defect, withSettings } from '../defect';
 import { clamp } from '../pid';
 import type { Traits } from './generations';
@@ -123,6 +123,16 @@ export const myActuatorDefects: readonly Defect<MyActuatorParts>[] = [
     name: 'no-stall-trip',
     about: 'A blocked shaft is no stall fault.',
     spoil: withSettings<MyActuatorParts>(() => ({ stallTime: Infinity })),
+  },
+  {
+    ...shared('unbalanced-phases'),
+    spoil: ({ Motor }) => ({
+      Motor: class extends Motor {
+        override phaseCurrentA(phase: number): number {
+          return super.phaseCurrentA(phase) * (phase === 1 ? weakPhaseShare : 1);
+        }
+      },
+    }),
   },
   ...commonDefects<MyActuatorParts>({ powerMeter: ({ traits }) => traits.dialect !== 'v4' }),
 ];

@@ -150,6 +150,11 @@ export const stm32Defects: readonly Defect<Stm32Parts>[] = [
   { ...shared('wrong-speed-scale'), spoil: onRamp((rpm, ms) => [rpm * wrongSpeedScale, ms]) },
   { ...shared('no-reverse'), spoil: onRamp((rpm, ms) => [Math.abs(rpm), ms]) },
   { name: 'fast-ramp', about: 'A ramp takes half the time given.', spoil: onRamp((rpm, ms) => [rpm, ms / 2]) },
+  {
+    name: 'underdamped-speed-loop',
+    about: 'The integral gain is 16 times too high, so a step has overshoot.',
+    spoil: ({ traits }) => ({ traits: { ...traits, speedKiDivisor: traits.speedKiDivisor / 16 } }),
+  },
   { ...shared('ignores-stop'), spoil: ignores(commands.STOP_MOTOR) },
   {
     name: 'ignores-stop-ramp',
