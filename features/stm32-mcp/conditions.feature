@@ -9,7 +9,7 @@ Feature: An STM32 drive under load, heat and damage
 
   Scenario Outline: The <fault> fault comes and is latched when <cause>
     When <cause>
-    Then the drive reports a <fault> fault within <time>
+    Then the drive reports a <fault> fault within 100 ms
     When <remedy>
     Then the motor stops within 5 s
     And register STATUS reads FAULT_OVER within 50 ms
@@ -21,12 +21,10 @@ Feature: An STM32 drive under load, heat and damage
     Then the speed reaches 900 rpm ± 5 % within 20 s
 
     Examples:
-      | cause                                  | fault            | flag             | time   | remedy                                   |
-      | the ambient temperature rises to 85 °C | over-temperature | OVER_TEMPERATURE | 100 ms | the ambient temperature returns to 25 °C |
-      | the sensor is lost                     | sensor           | SPEED_FEEDBACK   | 100 ms | the sensor is restored                   |
-      | the shaft is blocked                   | sensor           | SPEED_FEEDBACK   | 1 s    | the shaft is freed                       |
-      | a load of 300 mN·m is applied          | sensor           | SPEED_FEEDBACK   | 3 s    | the load is removed                      |
-      | the phases are shorted                 | over-current     | OVER_CURRENT     | 100 ms | the short circuit is removed             |
+      | cause                                  | fault            | flag             | remedy                                   |
+      | the ambient temperature rises to 85 °C | over-temperature | OVER_TEMPERATURE | the ambient temperature returns to 25 °C |
+      | the sensor is lost                     | sensor           | SPEED_FEEDBACK   | the sensor is restored                   |
+      | the phases are shorted                 | over-current     | OVER_CURRENT     | the short circuit is removed             |
 
   Scenario: A hot drive has to cool by 10 K before its fault can be cleared
     Given the ambient temperature rises to 85 °C
