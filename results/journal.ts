@@ -1,11 +1,17 @@
 import { closeSync, ftruncateSync, openSync, readSync, writeSync } from 'node:fs';
 import type { RunEnd, RunStart, ScenarioResult } from './model';
 
-/** One line of the journal: a start, then the scenarios, then an end unless the process was killed. */
+export const journalName = 'journal.jsonl';
+
+/**
+ * One line of the journal: a start, then the scenarios, then an end unless the process was killed.
+ * A merged journal has several such runs, one after another, and then what went wrong outside them.
+ */
 export type JournalEntry =
   | { readonly format: 1; readonly start: RunStart }
   | { readonly scenario: ScenarioResult }
-  | { readonly end: RunEnd; readonly endedAt: string };
+  | { readonly end: RunEnd; readonly endedAt: string }
+  | { readonly merged: RunEnd };
 
 const lineFeed = 0x0a;
 const chunkBytes = 1 << 18;

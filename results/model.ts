@@ -68,6 +68,15 @@ export interface RunStart {
   readonly simulated: boolean;
   readonly startedAt: string;
   readonly toolVersion: string;
+  readonly shard?: Shard;
+}
+
+/** One of `count` parts of a suite. `index` starts at 1. */
+export interface Shard {
+  readonly index: number;
+  readonly count: number;
+  /** A digest of the whole suite, which is the same in all its shards. */
+  readonly suite?: string;
 }
 
 /** Something wrong with the run itself: a file that does not parse, a failed AfterAll hook, a full disk. */
@@ -81,6 +90,8 @@ export interface RunEnd {
   readonly problems: readonly RunProblem[];
   /** What cut the run short, if anything did: `SIGINT`, `SIGTERM`, `SIGHUP`, `SIGPIPE`. */
   readonly interruptedBy?: NodeJS.Signals;
+  /** The runs whose journals have no end, by name: they were killed, or are still going. */
+  readonly unfinished?: readonly string[];
 }
 
 export type Counts = Record<Status, number>;
@@ -96,6 +107,7 @@ export interface RunSummary {
   /** Those of `RunEnd`, and one more if nothing ran. */
   readonly problems: readonly RunProblem[];
   readonly interruptedBy?: NodeJS.Signals;
+  readonly unfinished?: readonly string[];
   /** Wall-clock time. */
   readonly durationMs: number;
 }

@@ -3,23 +3,23 @@ import { join } from 'node:path';
 import { messageOf } from '../measure/failure';
 import { AllureResults } from './allure-results';
 import { htmlReport } from './html-report';
-import { Journal, scenariosIn } from './journal';
+import { Journal, journalName, scenariosIn } from './journal';
 import { junitXml } from './junit';
 import type { Run, RunEnd, RunProblem, RunStart, RunSummary, ScenarioResult } from './model';
 import { writeWhole, writingTo } from './output-file';
 import { runJson } from './run-json';
 import { Tally } from './verdict';
 
-export const journalName = 'journal.jsonl';
+export { journalName };
 
 // run.json comes last, so that a program which finds it can count on the others.
-const writers: Record<string, (run: Run) => Iterable<string>> = {
+export const writers: Record<string, (run: Run) => Iterable<string>> = {
   'report.html': htmlReport,
   'junit.xml': junitXml,
   'run.json': runJson,
 };
 
-function clearReports(folder: string): void {
+export function clearReports(folder: string): void {
   const reports = [...Object.keys(writers), join('allure-report', 'index.html')];
   for (const name of reports) rmSync(join(folder, name), { force: true });
 }

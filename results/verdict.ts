@@ -46,10 +46,13 @@ export class Tally {
 
   summary(end: RunEnd, endedAt = new Date()): RunSummary {
     const { interruptedBy } = end;
+    const unfinished = end.unfinished?.length ? end.unfinished : undefined;
     const { skipped } = this.counts;
-    const unexplained = totalOf(this.counts) === skipped && !interruptedBy && end.problems.length === 0;
+    const unexplained = totalOf(this.counts) === skipped && !interruptedBy && !unfinished && end.problems.length === 0;
     const problems = unexplained ? [nothingRan(skipped)] : end.problems;
-    const [verdict, exitCode] = this.judge(problems, interruptedBy);
+    const [verdict, exitCode] = unfinished
+      ? (['aborted', exitCodes.rig] as const)
+      : this.judge(problems, interruptedBy);
     return {
       verdict,
       exitCode,
@@ -58,6 +61,7 @@ export class Tally {
       seed: this.start.seed,
       problems,
       interruptedBy,
+      unfinished,
       durationMs: Math.max(0, endedAt.getTime() - Date.parse(this.start.startedAt)),
     };
   }

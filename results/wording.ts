@@ -39,8 +39,12 @@ export interface RunIssue {
   readonly message: string;
 }
 
-export function runIssues({ problems, interruptedBy }: RunSummary): RunIssue[] {
+export function runIssues({ problems, interruptedBy, unfinished = [] }: RunSummary): RunIssue[] {
   const issues = problems.map(({ blame, message }) => ({ cause: blameNames[blame], message }));
+  for (const name of unfinished) {
+    const message = `${name} did not finish: it was killed, or is still going. Only the scenarios that had ended are listed.`;
+    issues.push({ cause: 'Aborted', message });
+  }
   if (!interruptedBy) return issues;
   const message = `The run was interrupted by ${interruptedBy}. Scenarios that had not started are not listed.`;
   return [...issues, { cause: 'Aborted', message }];

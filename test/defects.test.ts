@@ -9,7 +9,9 @@ import { defectsOf } from '../support/mutation-rig';
 
 const byte = fc.oneof(fc.constantFrom(0, 0x7f, 0x80, 0xff), fc.nat(0x22), fc.nat(0xff));
 const bytes = (length) => fc.array(byte, { minLength: length, maxLength: length });
-const stm32Frame = fc.tuple(fc.nat(13), fc.array(byte, { maxLength: 8 })).map(([code, data]) => encodeFrame(code, data));
+const stm32Frame = fc
+  .tuple(fc.nat(13), fc.array(byte, { maxLength: 8 }))
+  .map(([code, data]) => encodeFrame(code, data));
 const alientekFrame = fc
   .constantFrom(...categories['to-drive'].filter(({ code }) => code < 0x33))
   .chain(({ code, size }) => bytes(size + 2).map((rest) => Uint8Array.of(0xc5, code, ...rest, 0x5c)));

@@ -112,9 +112,15 @@ export const alientekDefects: readonly Defect<AlientekParts>[] = [
     name: 'swapped-hall-sensors',
     about: 'Two Hall sensors are swapped, so the sequence runs backwards.',
     only: byManual,
-    spoil: misreports(report.position, (hall = 0, count = 0) => [(hall & 4) | ((hall & 1) << 1) | ((hall & 2) >> 1), count]),
+    spoil: misreports(report.position, (hall = 0, count = 0) => [
+      (hall & 4) | ((hall & 1) << 1) | ((hall & 2) >> 1),
+      count,
+    ]),
   },
-  { ...shared('unbalanced-phases'), spoil: misreports(report.currents, (u = 0, v = 0, w = 0) => [u, v * weakPhaseShare, w]) },
+  {
+    ...shared('unbalanced-phases'),
+    spoil: misreports(report.currents, (u = 0, v = 0, w = 0) => [u, v * weakPhaseShare, w]),
+  },
   {
     name: 'frozen-encoder',
     about: 'The encoder count stays at 0.',

@@ -10,7 +10,9 @@ const { StepLibrary } = require('../../dist/support/step-library');
 const { runSuite } = require('../../dist/support/suite');
 
 // The speed calculation's specs use no simulator, and so no seed.
-const specs = readSpecs({ paths: [join(root, 'features')] }).filter(({ pickle }) => !pickle.uri.includes('features/speed/'));
+const specs = readSpecs({ paths: [join(root, 'features')] }).filter(
+  ({ pickle }) => !pickle.uri.includes('features/speed/'),
+);
 const library = StepLibrary.load(sentences);
 const rig = builtInRig();
 
