@@ -35,6 +35,11 @@ function tell(text: string): void {
   stderr.write(`${harmless(text)}\n`);
 }
 
+function interrupted(signal: NodeJS.Signals): number {
+  tell(`Interrupted by ${signal}: no verdict.`);
+  return 128 + (constants.signals[signal] ?? constants.signals.SIGINT);
+}
+
 /** Gives 0 if the specs pass, and else the exit code. */
 async function checkHealthy(mutation: Mutation, specs: readonly Spec[]): Promise<number> {
   let done = 0;
@@ -45,7 +50,7 @@ async function checkHealthy(mutation: Mutation, specs: readonly Spec[]): Promise
     progress(`On a healthy drive: ${++done} of ${specs.length} scenarios`);
   });
   for (const { message } of problems) tell(message);
-  if (interruptedBy) return exitCode;
+  if (interruptedBy) return interrupted(interruptedBy);
   if (exitCode === 0) {
     tell(`On a healthy drive: ${counts.passed} passed${counts.skipped > 0 ? `, ${counts.skipped} skipped` : ''}`);
     return 0;
@@ -103,9 +108,7 @@ async function mutate(paths: readonly string[], flags: Flags): Promise<number> {
       if (live) progress(line);
       else if (!flags.json && trials.length % 10 === 0) tell(line);
       trials.push(await mutation.try(mutant, flags.all));
-      if (!mutation.interruptedBy) continue;
-      tell(`Interrupted by ${mutation.interruptedBy}.`);
-      return 128 + (constants.signals[mutation.interruptedBy] ?? constants.signals.SIGINT);
+      if (mutation.interruptedBy) return interrupted(mutation.interruptedBy);
     }
     progress();
     const verdicts = verdictsOf(trials);

@@ -118,6 +118,8 @@ export const conditionSentences: Topic = {
         requirePowerSwitch(plan.drive);
         plan.will({ writes: true });
       },
+      // Off once, and on twice at the most.
+      waitsMs: ({ drive: { power } }) => 3 * power.timeout + power.offTime + power.bootTime,
       run: ({ session, connection }) => session.powerCycle(connection),
     }),
   ],

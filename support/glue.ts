@@ -47,7 +47,7 @@ async function runStep(
     if (!work) return undefined;
     const limitMs = sentence.parameters.reduce(
       (sum, { waitsMs }, index) => sum + (waitsMs?.(values[index]) ?? 0),
-      marginMs,
+      marginMs + (sentence.waitsMs?.(scenario.plan) ?? 0),
     );
     const overdue = (): void =>
       scenario.end(new SpecError(`The step did not end within ${formatAs('time', limitMs)}.`));

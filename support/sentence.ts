@@ -21,6 +21,8 @@ export interface SentenceBody<Values extends readonly unknown[]> {
   readonly example: string;
   /** Says what the step needs and will do, with no I/O. It is called before the run, and again just before `run`. */
   plan?(plan: Plan, ...values: Values): void;
+  /** How long it may wait for what the rig, rather than its text, decides. */
+  waitsMs?(plan: Plan): number;
   run?(scenario: Scenario, ...values: Values): void | Promise<void>;
 }
 

@@ -93,7 +93,7 @@ test.each([
   ['is skipped', ['Given the drive "absent"'], [], 2, 'Nothing ran'],
   ['uses no drive', ['When I wait 1 s'], [], 2, 'No defect applies'],
   ['cannot meet the defect named', readsStatus, ['--defect', 'dead-watchdog'], 2, 'changes nothing'],
-  ['comes with a mistyped defect', readsStatus, ['--defect', 'ignores-stpo'], 2, '"ignores-stop"'],
+  ['comes with a mistyped defect', readsStatus, ['--defect', 'ignores-stpo'], 2, 'Did you mean ignores-stop?'],
 ])('a spec that %s gets no verdict on defects', async (_, steps, args, exit, said) => {
   const { code, stdout, stderr } = await mutate(feature(steps), ['--json', ...args]);
   expect([code, stdout, stderr]).toEqual([exit, '', expect.stringContaining(said)]);
