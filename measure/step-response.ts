@@ -13,6 +13,8 @@ export interface Step {
 export const settlingShare = 0.02;
 /** A time has to span this many samples to be judged by interpolation. */
 const fewestIntervals = 3;
+/** A signal that stands still this near its set-point, as a share of the step, has come to rest. */
+const restShare = 0.05;
 /** The end of a recording that has to be in the band, and the end that gives the steady state. */
 const [settledShare, steadyShare] = [0.1, 0.2];
 
@@ -58,7 +60,14 @@ export function overshoot(step: Step): Estimate {
   const around = points.filter(
     ({ atMs }, index) => atMs >= end.before.atMs && (points[index - 1]?.atMs ?? 0) <= end.atMs + 2 * riseMs,
   );
-  const gapMs = Series.of(around).longestGapMs;
+  // A loop that has come to rest at its set-point has nothing left to overshoot with.
+  const band = settlingShare * Math.abs(to - from);
+  const rest = around.findIndex((point, index) => {
+    const before = around[index - 1];
+    if (!before || Math.abs(point.value - to) > restShare * Math.abs(to - from)) return false;
+    return (Math.abs(point.value - before.value) * riseMs) / (point.atMs - before.atMs) <= band;
+  });
+  const gapMs = Series.of(rest < 0 ? around : around.slice(0, rest + 1)).longestGapMs;
   if (gapMs <= 0.6 * riseMs) return { value, at: [peak] };
   // An overshoot is a half wave of two rise times or more, so a sample near its top has seen a known share of it.
   const leastRiseMs = end.before.atMs - start.after.atMs;

@@ -80,7 +80,8 @@ class Corridor {
     const { checked, worst, allowed } = this;
     if (this.recorded || this.series.count === 0) return;
     this.recorded = true;
-    this.plot.caption(`worst ${checked.name}`, worst, allowed);
+    const cutShort = this.scenario.status === 'passed' ? '' : 'until the scenario was cut short, ';
+    this.plot.caption(`${cutShort}worst ${checked.name}`, worst, allowed);
     this.scenario.measurements.push(measure(checked.name, worst, allowed));
   }
 

@@ -9,6 +9,8 @@ import { signal, speed, time } from '../parameters';
 import { running } from './checking';
 import { endRecordings, type Purpose, planEnd, planRecording, startRecording } from './recordings';
 
+const quietMs = 10;
+
 /** Its kind depends on the signal, so it is read by the sentence. */
 export const level: Parameter<string> = {
   name: 'level',
@@ -29,9 +31,17 @@ function planSpeeds(plan: Plan, purpose: Purpose, forMs: number): void {
 }
 
 async function recordAround(scenario: Scenario, forMs: number, stimulus: () => Promise<void>): Promise<void> {
-  const { startMs } = await startRecording(scenario);
-  await stimulus();
-  await scenario.clock.sleep(startMs + forMs - scenario.clock.now());
+  const { clock, connection } = scenario;
+  const { latencyMs } = connection.config.link;
+  let [startMs, sent] = [0, Promise.resolve()];
+  // A driver may hold a reply back until earlier ones cannot come twice, which would blind the start of the recording.
+  await connection.silently(async () => {
+    await clock.sleep(latencyMs > 0 ? latencyMs + quietMs : 0);
+    ({ startMs } = await startRecording(scenario));
+    sent = stimulus();
+  });
+  await sent;
+  await clock.sleep(startMs + forMs - clock.now());
   await endRecordings(scenario);
 }
 
