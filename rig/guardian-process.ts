@@ -1,11 +1,14 @@
 // The guardian: a process that outlives the runner just long enough to stop the drives that it left in use.
+import { writeFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
+import { setTimeout as delay } from 'node:timers/promises';
 // Loaded now, so that no time goes on it when a motor is waiting.
 import '../link/serial';
 import '../link/slcan';
 import '../link/socketcan';
 import '../link/tcp';
-import type { Order } from './guardian';
+import type { GuardianReport, Order } from './guardian';
+import { type Holder, lockAddress, tryLock } from './lock-socket';
 import { restorePower } from './power';
 import { type DriveConfig, readDrive } from './rig';
 import { stopDrives } from './stop-drives';
@@ -21,16 +24,27 @@ function parse(line: string): Order | undefined {
   }
 }
 
+/** The locks go when this process does. Another guardian may have one for a moment, if its runner died as it gave the order. */
+async function hold(keys: readonly string[], holder: Holder): Promise<void> {
+  for (const key of keys) {
+    // Whatever goes wrong with a lock, the drives are still to be guarded.
+    while (!(await tryLock(lockAddress(key, 'guardian'), holder).catch(() => true))) await delay(50);
+  }
+  process.stdout.write('held\n');
+}
+
 async function guard(): Promise<void> {
   const drives = new Map<string, DriveConfig>();
   const armed = new Set<string>();
   const inPowerCycle = new Map<string, boolean>();
   const memories = new Map<string, object>();
+  let holding = Promise.resolve();
   process.stdout.write('ready\n');
   for await (const line of createInterface({ input: process.stdin })) {
     const order = parse(line);
     if (!order) continue;
     if (order.order === 'know') drives.set(order.name, readDrive(order.name, order.written));
+    else if (order.order === 'hold') holding = holding.then(() => hold(order.keys, order.holder));
     else if (order.order === 'remember') memories.set(order.name, order.memory);
     else if (order.order === 'cycle') inPowerCycle.set(order.name, order.underWay);
     else armed[order.order === 'arm' ? 'add' : 'delete'](order.name);
@@ -43,11 +57,14 @@ async function guard(): Promise<void> {
   for (const drive of dark)
     await restorePower(drive).catch(({ message }: Error) => console.error(`drivespec: ${message}`));
   outcomes.push(...(await stopDrives(dark, patienceMs, memories)));
-  for (const [index, { name }] of [...lit, ...dark].entries()) {
-    console.error(
-      `drivespec: the run ended abruptly. ${outcomes[index] ?? `Its guardian has stopped the drive "${name}".`}`,
-    );
-  }
+  const report: GuardianReport = [...lit, ...dark].map(({ name }, index) => ({
+    drive: name,
+    problem: outcomes[index],
+  }));
+  for (const { drive, problem } of report)
+    console.error(`drivespec: the run ended abruptly. ${problem ?? `Its guardian has stopped the drive "${drive}".`}`);
+  const file = process.env.DRIVESPEC_GUARDIAN_REPORT;
+  if (file) writeFileSync(file, JSON.stringify(report));
 }
 
 process.title = 'drivespec guardian';

@@ -1,28 +1,37 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { extname, join } from 'node:path';
+import { createInterface } from 'node:readline';
+import type { Readable } from 'node:stream';
 import { messageOf, RigError } from '../measure/failure';
+import type { Holder } from './lock-socket';
 import type { DriveConfig } from './rig';
 
 /** A line of JSON on the guardian's standard input. It stops every drive that is armed when that input ends. */
 export type Order =
   | { readonly order: 'know'; readonly name: string; readonly written: DriveConfig['written'] }
+  | { readonly order: 'hold'; readonly keys: readonly string[]; readonly holder: Holder }
   | { readonly order: 'remember'; readonly name: string; readonly memory: object }
   | { readonly order: 'cycle'; readonly name: string; readonly underWay: boolean }
   | { readonly order: 'arm' | 'disarm'; readonly name: string };
+
+/** What the guardian did after its runner had died, as it leaves it in the file that DRIVESPEC_GUARDIAN_REPORT names. */
+export type GuardianReport = readonly { readonly drive: string; readonly problem?: string }[];
 
 const extension = extname(__filename);
 
 /** The runner's side of the process that stops the drives if the runner is killed or crashes. */
 export class Guardian {
   private readonly child: ChildProcess;
-  private readonly known = new Set<string>();
+  private readonly known = new Map<string, string>();
   private readonly armed = new Set<string>();
   private readonly memories = new Map<string, string>();
   private readonly ended: Promise<unknown>;
   private dismissed = false;
-  /** Resolves once it could act at once. */
-  readonly ready: Promise<void>;
+  private readonly held = new Set<string>();
+  private readonly answers: AsyncIterator<string>;
+  private readonly died: Promise<RigError>;
+  private ready: Promise<void> = Promise.resolve();
 
   constructor(onDeath: (error: RigError) => void) {
     const loader = extension === '.ts' ? ['--require', require.resolve('ts-node/register/transpile-only')] : [];
@@ -34,19 +43,31 @@ export class Guardian {
     });
     this.child.stdin?.on('error', () => {});
     this.ended = once(this.child, 'exit').then(([code, signal]) => signal ?? `exit code ${code}`, messageOf);
-    const died = this.ended.then(
+    this.died = this.ended.then(
       (how) => new RigError(`The guardian, which stops the drives if this process dies, has itself ended (${how}).`),
     );
-    this.ready = Promise.race([
-      once(this.child.stdout as NodeJS.EventEmitter, 'data').then(() => {}),
-      died.then((error) => Promise.reject(error)),
-    ]);
-    void died.then((error) => this.dismissed || onDeath(error));
+    this.answers = createInterface({ input: this.child.stdout as Readable })[Symbol.asyncIterator]();
+    this.expectAnswer();
+    void this.died.then((error) => this.dismissed || onDeath(error));
   }
 
-  know({ name, written }: DriveConfig): void {
-    if (!this.known.has(name)) this.tell({ order: 'know', name, written });
-    this.known.add(name);
+  /** Resolves once it could act at once, and keeps the next run from these locks until it has. */
+  hold(all: readonly string[], holder: Holder): Promise<void> {
+    const keys = all.filter((key) => !this.held.has(key));
+    for (const key of keys) this.held.add(key);
+    if (keys.length > 0) {
+      this.tell({ order: 'hold', keys, holder });
+      this.expectAnswer();
+    }
+    return this.ready;
+  }
+
+  /** `pin` is added to the keys of its link. */
+  know({ name, written }: DriveConfig, pin: object): void {
+    const link = { ...(written.link as object), ...pin };
+    const text = JSON.stringify(link);
+    if (this.known.get(name) !== text) this.tell({ order: 'know', name, written: { ...written, link } });
+    this.known.set(name, text);
   }
 
   remind(name: string, memory: object): void {
@@ -79,6 +100,13 @@ export class Guardian {
     // With nothing to stop, it is not waited for: it may still be loading.
     if (this.armed.size === 0) this.child.kill('SIGKILL');
     await this.ended;
+  }
+
+  private expectAnswer(): void {
+    this.ready = this.ready.then(async () => {
+      if ((await this.answers.next()).done) throw await this.died;
+    });
+    this.ready.catch(() => {});
   }
 
   /** The line is in the pipe when this returns, so a kill just after it cannot lose it. */

@@ -2,12 +2,20 @@ import type { Link } from '../link/link';
 import type { RigError } from '../measure/failure';
 import type { Attachment } from './connection';
 import { Guardian } from './guardian';
+import { type Claim, Locks, type Patience } from './locks';
 import type { DriveConfig, HardwareLink, Rig } from './rig';
 
 /** A link that would not open fails at once for this many times as long as that took, or each scenario would wait again. */
 const backOff = 10;
 
-/** A rig in use. Each real link is opened when it is first needed, and stays open until the rig is closed. */
+function placeOf({ address }: HardwareLink, busId?: number): string {
+  return busId === undefined ? address : `${address} (motor ${busId})`;
+}
+
+/**
+ * A rig in use. Each real link is opened when it is first needed, and stays open until the rig is closed.
+ * A guarded rig locks what it uses; one that is only there to stop drives is never kept waiting.
+ */
 export class OpenRig {
   private readonly links = new Map<string, Promise<Link<unknown>>>();
   private readonly attachments = new Map<string, Attachment>();
@@ -16,6 +24,10 @@ export class OpenRig {
   haltedBy: string | undefined;
 
   private guardian: Guardian | undefined;
+  private readonly locks: Locks;
+  private readonly pins = new Map<string, object>();
+  /** What has been locked and opened. It is not looked up again, since a stop may be waiting to reopen it. */
+  private readonly secured = new Set<string>();
 
   /** `onFault` hears of a failure of the rig that no step would notice. `inherited` is a dead run's memory of each drive. */
   constructor(
@@ -25,16 +37,31 @@ export class OpenRig {
       readonly inherited?: ReadonlyMap<string, object>;
       onFault?(error: RigError): void;
     },
-  ) {}
+  ) {
+    this.locks = new Locks(rig.name);
+  }
+
+  /** Locks the drives and their tachometers, ahead of their use. False if the wait was given up. */
+  async reserve(drives: readonly DriveConfig[], patience?: Patience): Promise<boolean> {
+    const claims = drives.flatMap(({ link, busId, tachometer }) => [
+      ...(link.simulated ? [] : [this.claims(link, busId)]),
+      ...(tachometer?.source.type === 'link' ? [this.claims(tachometer.source.link)] : []),
+    ]);
+    // An adapter that cannot be found is reported by the scenarios that need it.
+    const found = await Promise.all(claims.map((some) => some.catch(() => [])));
+    return this.locks.take(found.flat(), patience);
+  }
 
   /** `insist` is for a stop: it tries a link that has just failed to open, and waits for no new guardian. */
   async attach(config: DriveConfig, hardware: HardwareLink, { insist = false } = {}): Promise<Attachment> {
     const { name } = config;
     const failure = this.failures.get(hardware.address);
     if (failure && !insist && performance.now() < failure.untilMs) throw failure.error;
+    if (!insist) await this.lock(hardware, config.busId);
     const guardian = insist ? undefined : this.startGuardian();
-    guardian?.know(config);
-    const [link] = await Promise.all([this.open(hardware), guardian?.ready]);
+    guardian?.know(config, this.pins.get(hardware.address) ?? {});
+    const [link] = await Promise.all([this.connect(hardware), guardian?.hold(this.locks.keys, this.locks.holder)]);
+    if (!insist) this.secured.add(placeOf(hardware, config.busId));
     const known = this.attachments.get(name);
     const attachment = known?.link === link ? known : { link, inherited: this.options.inherited?.get(name) };
     this.attachments.set(name, attachment);
@@ -53,15 +80,48 @@ export class OpenRig {
     this.guardian?.remind(name, Object.fromEntries(needed));
   }
 
-  /** Closes every link and forgets the devices. The next use opens them again. */
+  /**
+   * Closes every link and forgets the devices, but keeps the locks and the guardian. The next use opens them again,
+   * and looks USB adapters up afresh, since a unit may bring its own.
+   */
+  async closeLinks(): Promise<void> {
+    await this.shutLinks();
+    for (const drive of this.rig.drives) this.bequeath(drive);
+  }
+
+  /** Closes the links, and gives up the guardian and the locks. */
   async close(): Promise<void> {
-    const links = [...this.links.values()];
-    this.links.clear();
-    this.attachments.clear();
-    this.failures.clear();
-    await Promise.allSettled(links.map(async (link) => (await link).close()));
+    await this.shutLinks();
     await this.guardian?.dismiss();
     this.guardian = undefined;
+    this.locks.release();
+  }
+
+  /** For a link that no drive is on, such as a tachometer's. */
+  async open(hardware: HardwareLink): Promise<Link<unknown>> {
+    await this.lock(hardware);
+    const link = await this.connect(hardware);
+    this.secured.add(placeOf(hardware));
+    return link;
+  }
+
+  private async shutLinks(): Promise<void> {
+    const links = [...this.links.values()];
+    for (const known of [this.links, this.attachments, this.failures, this.secured, this.pins]) known.clear();
+    await Promise.allSettled(links.map(async (link) => (await link).close()));
+  }
+
+  private async claims(hardware: HardwareLink, busId?: number): Promise<Claim[]> {
+    const { type, address, settings } = hardware;
+    const pin = this.pins.get(address) ?? (await type.pin?.(settings)) ?? {};
+    this.pins.set(address, pin);
+    const keys = await type.lockKeys({ ...settings, ...pin }, busId);
+    return keys.map((key) => ({ key, name: placeOf(hardware, busId) }));
+  }
+
+  private async lock(hardware: HardwareLink, busId?: number): Promise<void> {
+    if (this.options.guarded && !this.secured.has(placeOf(hardware, busId)))
+      await this.locks.take(await this.claims(hardware, busId));
   }
 
   private startGuardian(): Guardian | undefined {
@@ -73,12 +133,11 @@ export class OpenRig {
     return this.guardian;
   }
 
-  /** A link that no drive is on, such as a tachometer's, needs no more than this. */
-  open({ type, address, settings }: HardwareLink): Promise<Link<unknown>> {
+  private connect({ type, address, settings }: HardwareLink): Promise<Link<unknown>> {
     const known = this.links.get(address);
     if (known) return known;
     const startMs = performance.now();
-    const opening = type.open(settings);
+    const opening = type.open({ ...settings, ...this.pins.get(address) });
     const forget = (): unknown => this.links.get(address) === opening && this.links.delete(address);
     this.links.set(address, opening);
     opening.then(

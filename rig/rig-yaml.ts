@@ -6,7 +6,7 @@ const deepestNesting = 64;
 const mostTokens = 100_000;
 const longestValue = 4096;
 /** Their values are the user's own words, to be kept letter for letter. */
-const verbatimKeys = /^(name|path|file)$/;
+const verbatimKeys = /^(name|path|file|serialNumber|vendorId|productId|usbSocket)$/;
 
 /** Straightens the quotes and spaces that give YAML its shape, and leaves those inside a value. */
 function tidySyntax(text: string): string {
