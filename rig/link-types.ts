@@ -133,7 +133,7 @@ export const linkTypes: readonly LinkType[] = [
     lockKeys: async (settings, busId) => [`can ${settings.interface} ${busId}`],
     open: async (settings) => (await import('../link/socketcan')).openSocketCan(settings.interface),
   }),
-  linkType({
+  linkType<typeof serialSettings & { bitrate: Setting<number> }>({
     name: 'slcan',
     carries: 'can',
     settings: { ...serialSettings, bitrate: slcanBitrate() },

@@ -1,4 +1,5 @@
-import { basename } from 'node:path';
+import { existsSync, realpathSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { RigError } from '../measure/failure';
 import { formatAs } from '../measure/quantity';
@@ -45,7 +46,14 @@ export class Locks {
   get holder(): Holder {
     this.since ??= new Date().toISOString().replace(/\.\d+/, '');
     const [, program = '', ...words] = process.argv;
-    const command = [basename(program).replace(/^main\.[jt]s$/, 'drivespec'), ...words].join(' ').slice(0, 500);
+    const command = [
+      basename(program)
+        .replace(/^main\.js$/, 'drivespec')
+        .replace(/^rack-process\.js$/, 'drivespec rack'),
+      ...words,
+    ]
+      .join(' ')
+      .slice(0, 500);
     return { pid: process.pid, command, rig: this.rigName.slice(0, 200), since: this.since };
   }
 
@@ -123,4 +131,11 @@ export class Locks {
     }
     return false;
   }
+}
+
+/** A run that has to wait, or is turned away, must not clear the reports that the other is writing. */
+export function folderClaim(folder: string): Claim {
+  const real = (path: string): string =>
+    existsSync(path) || path === dirname(path) ? realpathSync(path) : join(real(dirname(path)), basename(path));
+  return { key: `folder ${real(resolve(folder))}`, name: `The output folder ${folder}` };
 }
