@@ -150,16 +150,21 @@ class TcpServerLink extends BaseLink<Uint8Array> {
   }
 }
 
+/** Resolves with the port, which port 0 leaves to the system. */
+export async function listen(server: Server, address: TcpAddress): Promise<number> {
+  try {
+    await once(server.listen(address.port, address.host), 'listening');
+  } catch (error) {
+    throw explain(`listen on ${nameOf(address)}`, listenCauses, error);
+  }
+  return (server.address() as AddressInfo).port;
+}
+
 /**
  * The device's end of a serial port behind a TCP server. It outlives its clients and serves one at a time;
  * what is sent while there is none is dropped. Port 0 picks a free port.
  */
 export async function serveTcp(address: TcpAddress): Promise<ByteLink & { readonly port: number }> {
   const server = createServer({ ...socketOptions, pauseOnConnect: true });
-  try {
-    await once(server.listen(address.port, address.host), 'listening');
-  } catch (error) {
-    throw explain(`listen on ${nameOf(address)}`, listenCauses, error);
-  }
-  return new TcpServerLink(server, address.host, (server.address() as AddressInfo).port);
+  return new TcpServerLink(server, address.host, await listen(server, address));
 }
