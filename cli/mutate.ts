@@ -11,6 +11,8 @@ import { packageRoot } from './package';
 interface Flags {
   readonly rig?: string;
   readonly drive?: string;
+  readonly limits?: string;
+  readonly variant?: string;
   readonly tags?: readonly string[];
   readonly name?: readonly string[];
   readonly steps?: readonly string[];
@@ -89,7 +91,9 @@ async function mutate(paths: readonly string[], flags: Flags): Promise<number> {
     tags: flags.tags?.map((tags) => `(${tags})`).join(' and '),
     names: flags.name,
   });
-  const options = { rig: await loadRig(flags.rig), driveName: flags.drive, seed: flags.seed };
+  const { loadLimits } = await import('../link/limits-file');
+  const limits = await loadLimits({ limitsFile: flags.limits, variant: flags.variant });
+  const options = { limits, rig: await loadRig(flags.rig), driveName: flags.drive, seed: flags.seed };
   const mutation = new Mutation(await StepLibrary.load(sentences, flags.steps), options);
   const releases = [catchEndings(mutation), catchStrayExits((error) => mutation.crash(error))];
   try {
@@ -129,6 +133,8 @@ export function mutateCommand(program: Command): void {
     .option('--drive <name>', 'the drive that "Given a drive" takes')
     .option('--tags <expression>', 'use only scenarios whose tags match', repeated)
     .option('--name <pattern>', 'use only scenarios whose name matches this regular expression', repeated)
+    .option('--limits <file>', 'the CSV table behind: within the limits for "NAME"')
+    .option('--variant <name>', 'the product variant whose limits apply')
     .option('--steps <glob>', 'load your own TypeScript or JavaScript steps; may be repeated', repeated)
     .option('--ready-made', 'use the specs that come with drivespec')
     .option('--defect <name>', 'try only this defect; may be repeated', repeated)

@@ -8,6 +8,8 @@ import { allureReportLine } from './report';
 interface Flags {
   readonly rig?: string;
   readonly drive?: string;
+  readonly limits?: string;
+  readonly variant?: string;
   readonly tags?: readonly string[];
   readonly name?: readonly string[];
   readonly steps?: readonly string[];
@@ -38,6 +40,8 @@ async function run(paths: readonly string[], flags: Flags): Promise<void> {
     selection: { paths: named, tags: flags.tags?.map((tags) => `(${tags})`).join(' and '), names: flags.name },
     rigFile: flags.rig,
     driveName: flags.drive,
+    limitsFile: flags.limits,
+    variant: flags.variant,
     stepFiles: flags.steps,
     seed: flags.seed,
     failFast: flags.failFast,
@@ -58,6 +62,8 @@ export function runCommand(program: Command): void {
     .option('--drive <name>', 'the drive that "Given a drive" takes')
     .option('--tags <expression>', 'run only scenarios whose tags match, such as "not @manual-only"', repeated)
     .option('--name <pattern>', 'run only scenarios whose name matches this regular expression', repeated)
+    .option('--limits <file>', 'the CSV table behind: within the limits for "NAME"')
+    .option('--variant <name>', 'the product variant whose limits apply')
     .option('--steps <glob>', 'load your own TypeScript or JavaScript steps; may be repeated', repeated)
     .option('--ready-made', 'run the specs that come with drivespec')
     .option('--fail-fast', 'skip the rest after the first failure')

@@ -10,6 +10,13 @@ export interface Range {
   readonly high?: number;
   /** The bounds themselves are outside, as with `below` and `above`. */
   readonly open?: boolean;
+  /** A limits table's name for it, which its measurement then takes. */
+  readonly name?: string;
+  /** The table's file and line. */
+  readonly source?: string;
+  /** A value that passes, but is beyond one of these, is marginal. */
+  readonly marginalLow?: number;
+  readonly marginalHigh?: number;
   /** The name of a value, where values have names. */
   labelOf?(value: number): string | undefined;
 }
@@ -27,14 +34,17 @@ export interface Measurement {
   /** What the value stands for: `RUN` for a STATUS of 6. */
   readonly label?: string;
   readonly pass: boolean;
+  /** It passed, but close to a limit. */
+  readonly marginal?: true;
 }
 
 const words = 'between|below|above|at most|at least|exactly';
-const anyCaseWords = words.replace(/[a-z]/g, (letter) => `[${letter}${letter.toUpperCase()}]`);
+const anyCase = (text: string): string => text.replace(/[a-z]/g, (letter) => `[${letter}${letter.toUpperCase()}]`);
+const namedPattern = `${anyCase('within the limits? (?:for|of)')} "[^"]*"`;
 const wordPattern = new RegExp(`\\b(?:${words}|and)\\b`, 'gi');
 
 /** Matches whatever starts like a range, so that a malformed one gets a message rather than an undefined step. */
-export const rangePattern = `(?:(?:${anyCaseWords}) )?${numberPattern}.{0,120}?`;
+export const rangePattern = `(?:${namedPattern}|(?:(?:${anyCase(words)}) )?${numberPattern}.{0,120}?)`;
 
 type Bounds = Omit<Range, 'text'>;
 
@@ -95,7 +105,7 @@ export function parseRange(written: string): Range {
 
 /** Throws unless the range is in a unit of `kind`. */
 export function requireRangeOf(kind: Kind, range: Range): void {
-  requireKind(range.unit, kind, range.text);
+  requireKind(range.unit, kind, range.name ?? range.text, range.source && `${range.source}: The limit `);
 }
 
 /** A closed range from bounds in the base unit of `kind`, for checks whose limits are not written as a range. */
@@ -118,11 +128,18 @@ export function measure(name: string, baseValue: number, range: Range): Measurem
   const { unit, low, high } = range;
   const value = Number.isFinite(baseValue) ? fromBase(baseValue, unit) : null;
   const label = value === null ? undefined : range.labelOf?.(value);
-  return { name, value, unit: unit.symbol, low, high, exclusive: range.open, label, pass: contains(range, baseValue) };
+  const pass = contains(range, baseValue);
+  const marginal = pass && !contains({ text: '', unit, low: range.marginalLow, high: range.marginalHigh }, baseValue);
+  const judged = { name: range.name ?? name, value, unit: unit.symbol, low, high, exclusive: range.open, label, pass };
+  return marginal ? { ...judged, marginal } : judged;
 }
 
 /** `1500 rpm ± 2 % (1470 to 1530 rpm)` */
-export function describeRange({ text, unit, low, high }: Range): string {
+export function describeRange({ text, unit, low, high, name }: Range): string {
+  if (name !== undefined && (low === undefined || high === undefined || low === high)) {
+    const word = low === high ? 'exactly' : low === undefined ? 'at most' : 'at least';
+    return `${text} (${word} ${formatQuantity({ value: low ?? high ?? Number.NaN, unit }, 13)})`;
+  }
   if (low === undefined || high === undefined || low === high || text.startsWith('between')) return text;
   return `${text} (${low} to ${formatQuantity({ value: high, unit }, 13)})`;
 }

@@ -62,6 +62,11 @@ const table = {
     ['Ω', 1, 'ohm', 'ohms'],
     ['mΩ', 1e-3, 'mohm'],
   ],
+  length: [
+    ['mm', 1],
+    ['µm', 1e-3, 'um', 'μm'],
+  ],
+  'sound level': [['dB', 1, 'dBA', 'dB(A)']],
   percentage: [['%', 1, 'percent']],
   'per-unit value': [['pu', 1, 'p.u.', 'per unit']],
   number: [['', 1, 'count', 'counts']],
@@ -123,11 +128,11 @@ export function fromBase(value: number, unit: Unit): number {
 }
 
 /** Throws unless `unit`, which the user wrote in `text`, measures `kind`. */
-export function requireKind(unit: Unit, kind: Kind, text: string): void {
+export function requireKind(unit: Unit, kind: Kind, text: string, lead = ''): void {
   if (unit.kind === kind) return;
   const a = (noun: string): string => `${/^[aeiou]/.test(noun) ? 'an' : 'a'} ${noun}`;
   const found = unit.kind === 'number' ? 'has no unit' : `is ${a(unit.kind)}`;
   const symbols = table[kind].map(([symbol]) => symbol).join(', ');
   const fix = kind === 'number' ? 'Leave the unit out' : `Use ${table[kind].length > 1 ? 'one of ' : ''}${symbols}`;
-  throw new WrongValue(`"${text}" ${found}, but ${a(kind)} is needed here. ${fix}.`);
+  throw new WrongValue(`${lead}"${text}" ${found}, but ${a(kind)} is needed here. ${fix}.`);
 }

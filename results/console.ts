@@ -9,6 +9,7 @@ import {
   durationText,
   lastTraffic,
   marks,
+  measurementText,
   plural,
   runIssues,
   statuses,
@@ -63,6 +64,8 @@ export class ConsoleReport {
       const flaky = `Flaky: ${result.name} (${uri}:${result.line}) passed on attempt ${result.attempts}`;
       this.print(this.paint('error', oneLine(flaky)));
     }
+    for (const each of result.measurements.filter(({ marginal }) => marginal))
+      this.print(this.paint('error', oneLine(`${result.name}: ${measurementText(each)}`)));
     this.showProgress();
   }
 

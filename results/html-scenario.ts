@@ -20,7 +20,12 @@ const longestInlineTextBytes = 2000;
 function measurementTable(measurements: readonly Measurement[]): string {
   if (measurements.length === 0) return '';
   const rows = measurements.map((each) => {
-    const cells = [each.name, valueText(each), limitsText(each), each.pass ? '✓ pass' : '✗ FAIL'];
+    const cells = [
+      each.name,
+      valueText(each),
+      limitsText(each),
+      each.pass ? `✓ pass${each.marginal ? ', marginal' : ''}` : '✗ FAIL',
+    ];
     return `<tr${each.pass ? '' : ' class="failed"'}><td>${cells.map(escaped).join('</td><td>')}</td></tr>`;
   });
   return `<table><tr><th>Measurement</th><th>Value</th><th>Limits</th><th>Result</th></tr>${rows.join('')}</table>`;

@@ -24,7 +24,7 @@ function stored(scenario: ScenarioResult): object {
       simulated,
       firmware,
     })),
-    measurements: scenario.measurements.map(({ name, value, unit, low, high, exclusive, label, pass }) => ({
+    measurements: scenario.measurements.map(({ name, value, unit, low, high, exclusive, label, pass, marginal }) => ({
       name,
       value,
       unit,
@@ -33,6 +33,7 @@ function stored(scenario: ScenarioResult): object {
       exclusive,
       label,
       pass,
+      marginal,
     })),
   };
 }

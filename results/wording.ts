@@ -92,7 +92,7 @@ export function limitsText({ unit, low, high, exclusive }: Measurement): string 
 
 /** `speed: 1497 rpm (limits: 1470 to 1530 rpm)` */
 export function measurementText(measurement: Measurement): string {
-  return `${measurement.name}: ${valueText(measurement)} (limits: ${limitsText(measurement)})`;
+  return `${measurement.name}: ${valueText(measurement)} (limits: ${limitsText(measurement)})${measurement.marginal ? ', marginal' : ''}`;
 }
 
 export function driveText({ name, protocol, link, simulated, firmware }: DriveUsed): string {

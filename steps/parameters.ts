@@ -1,7 +1,8 @@
 import { SpecError } from '../measure/failure';
+import { readRange } from '../measure/limits';
 import { named } from '../measure/nearest';
 import { numberPattern, parseAs, parseNumber } from '../measure/quantity';
-import { parseRange, type Range, rangePattern } from '../measure/range';
+import { type Range, rangePattern } from '../measure/range';
 import { type Signal, signals } from '../measure/signal';
 import type { Kind } from '../measure/unit';
 import { fromHex } from '../protocol/bytes';
@@ -73,9 +74,9 @@ export const bytes: Parameter<Uint8Array> = {
 export const range: Parameter<Range> = {
   name: 'range',
   about:
-    '1500 rpm ± 2 %, 1500 rpm ± 20 rpm, between 22 V and 26 V, or below, above, at most, at least or exactly a quantity',
+    '1500 rpm ± 2 %, 1500 rpm ± 20 rpm, between 22 V and 26 V, or below, above, at most, at least or exactly a quantity, or within the limits for "NAME"',
   pattern: rangePattern,
-  parse: parseRange,
+  parse: (text, plan) => readRange(text, plan.options.limits),
 };
 
 const everySignal: Signal[] = [...Object.values(signals), ...families.flatMap(({ protocol }) => protocol.signals)];

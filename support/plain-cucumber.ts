@@ -1,5 +1,6 @@
 import { constants } from 'node:os';
 import { AfterAll, type ITestCaseHookParameter } from '@cucumber/cucumber';
+import { loadLimits } from '../link/limits-file';
 import { exitCodes, RigError, SpecError } from '../measure/failure';
 import { parseNumber } from '../measure/quantity';
 import { harmless } from '../results/plain-text';
@@ -13,14 +14,20 @@ import { catchStrayExits } from './stray-exits';
 import type { DriveWorld } from './world';
 
 async function startRun(
-  { DRIVESPEC_RIG, DRIVESPEC_DRIVE, DRIVESPEC_SEED }: NodeJS.ProcessEnv,
+  { DRIVESPEC_RIG, DRIVESPEC_DRIVE, DRIVESPEC_SEED, DRIVESPEC_LIMITS, DRIVESPEC_VARIANT }: NodeJS.ProcessEnv,
   rigFailed: () => boolean,
 ): Promise<Run> {
   const rig = await loadRig(DRIVESPEC_RIG || undefined);
   if (process.env.CUCUMBER_PARALLEL && rig.drives.some(({ link }) => !link.simulated)) {
     throw new SpecError('A rig with hardware runs one scenario at a time. Leave --parallel out.');
   }
-  const run = new Run({ rig, driveName: DRIVESPEC_DRIVE || undefined, seed: parseNumber(DRIVESPEC_SEED || '1') });
+  const limits = await loadLimits({ limitsFile: DRIVESPEC_LIMITS || undefined, variant: DRIVESPEC_VARIANT });
+  const run = new Run({
+    rig,
+    limits,
+    driveName: DRIVESPEC_DRIVE || undefined,
+    seed: parseNumber(DRIVESPEC_SEED || '1'),
+  });
   for (const warning of unwatchedLimits(rig)) process.stderr.write(`${harmless(warning)}\n`);
   const exitCode = (otherwise: number): number =>
     run.rig.haltedBy || rigFailed() || run.problems.some(({ blame }) => blame === 'rig') ? exitCodes.rig : otherwise;
@@ -41,7 +48,7 @@ async function startRun(
   return run;
 }
 
-/** The glue for `cucumber-js` itself. The rig, drive and seed come from DRIVESPEC_RIG, DRIVESPEC_DRIVE and DRIVESPEC_SEED. */
+/** The glue for `cucumber-js` itself. Its options come from the DRIVESPEC_ environment variables. */
 export function definePlainGlue(sentences: readonly Sentence[]): void {
   let starting: Promise<Run> | undefined;
   let ran = false;

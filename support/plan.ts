@@ -1,5 +1,6 @@
 import type { Effect, Protocol } from '../drive/drive';
 import { Skip, SpecError } from '../measure/failure';
+import type { Limits } from '../measure/limits';
 import type { Signal } from '../measure/signal';
 import { permitOnBus, requireSignal } from '../rig/interlock';
 import { type DriveConfig, driveNamed, type Rig } from '../rig/rig';
@@ -8,6 +9,7 @@ export interface PlanOptions {
   readonly rig: Rig;
   /** The drive that `Given a drive` takes. */
   readonly driveName?: string;
+  readonly limits?: Limits;
 }
 
 /** The one tag with a meaning to the runner: the scenario never runs on hardware. */

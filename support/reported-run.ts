@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { type LimitsChoice, loadLimits } from '../link/limits-file';
 import { kindOf, messageOf, SpecError } from '../measure/failure';
 import type { ConsoleReport } from '../results/console';
 import type { RunProblem, RunStart, RunSummary } from '../results/model';
@@ -13,7 +14,7 @@ import { StepLibrary } from './step-library';
 import { catchStrayExits } from './stray-exits';
 import { runSuite, type SuiteOptions } from './suite';
 
-export interface ReportedRunOptions extends SuiteOptions, Omit<RunOptions, 'rig'> {
+export interface ReportedRunOptions extends SuiteOptions, LimitsChoice, Omit<RunOptions, 'rig'> {
   readonly selection: Selection;
   readonly rigFile?: string;
   /** Globs. */
@@ -48,7 +49,9 @@ export async function runAndReport(
       return undefined;
     }
   };
-  const run = await noting(async () => new Run({ ...options, rig: await loadRig(options.rigFile) }));
+  const run = await noting(
+    async () => new Run({ ...options, rig: await loadRig(options.rigFile), limits: await loadLimits(options) }),
+  );
   const release = run && catchEndings(run, run.options.rig);
   const allowExit = run && catchStrayExits((error) => run.crash(error));
   try {

@@ -128,7 +128,7 @@ export class Scenario {
 
   /** Records a measurement as failed, even one that is in range but came too late, and fails with the message. */
   reject(name: string, value: number, range: Range, message: string): never {
-    this.measurements.push({ ...measure(name, value, range), pass: false });
+    this.measurements.push({ ...measure(name, value, range), pass: false, marginal: undefined });
     throw new DriveFailure(message);
   }
 

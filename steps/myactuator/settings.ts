@@ -1,6 +1,7 @@
 import type { MyActuatorOptions } from '../../drive/myactuator/options';
 import { toShaftRpm, toWireDps } from '../../drive/myactuator/options';
 import { SpecError } from '../../measure/failure';
+import { readRange } from '../../measure/limits';
 import { named } from '../../measure/nearest';
 import { numberPattern, parseQuantity } from '../../measure/quantity';
 import { parseRange, type Range, rangeOf, rangePattern, requireRangeOf } from '../../measure/range';
@@ -34,9 +35,9 @@ const setting: Parameter<string> = {
 };
 
 /** A bare value stands for all that round to the same count, of the size that `stepOf` gives. */
-function rangeFor(kind: Kind, text: string, stepOf: (value: number) => number): Range {
+function rangeFor(plan: Plan, kind: Kind, text: string, stepOf: (value: number) => number): Range {
   if (!new RegExp(`^${numberPattern}[^±+]*$`).test(text)) {
-    const range = parseRange(text);
+    const range = readRange(text, plan.options.limits);
     requireRangeOf(kind, range);
     return range;
   }
@@ -54,7 +55,7 @@ function requireGain(plan: Plan, wanted: Gain): MyActuatorOptions {
 
 function gainRange(plan: Plan, wanted: Gain, text: string): Range {
   const { dialect } = requireGain(plan, wanted);
-  return rangeFor('number', text, (value) => ({ v2: 2 ** -24, v3: 0, v4: Math.abs(value) * 2 ** -23 })[dialect]);
+  return rangeFor(plan, 'number', text, (value) => ({ v2: 2 ** -24, v3: 0, v4: Math.abs(value) * 2 ** -23 })[dialect]);
 }
 
 function gainWrite(plan: Plan, written: Gain, value: number, { name: to }: { name: string }): Request {
@@ -90,7 +91,7 @@ const rampWrites = (plan: Plan, which: Ramp, rpmPerS: number): Request[] =>
   ]);
 
 const rampRange = (plan: Plan, text: string): Range =>
-  rangeFor('acceleration', text, () => toShaftRpm(1, optionsOf(plan)));
+  rangeFor(plan, 'acceleration', text, () => toShaftRpm(1, optionsOf(plan)));
 
 function idWrite(plan: Plan, id: number): Request {
   const { dialect } = optionsOf(plan);

@@ -1,4 +1,5 @@
 import { SpecError } from '../../measure/failure';
+import { readRange } from '../../measure/limits';
 import { named } from '../../measure/nearest';
 import { numberPattern, parseNumber, parseQuantity } from '../../measure/quantity';
 import { parseRange, type Range, rangePattern, requireRangeOf } from '../../measure/range';
@@ -116,7 +117,8 @@ export function expectationOf(
   if (/^[A-Za-z][\w-]*$/.test(text))
     return { range: { ...parseRange(String(valueOfName(field, text))), text: text.toUpperCase(), labelOf }, scale: 1 };
   const plain = withoutOwnUnit(text);
-  const range = parseRange(isNumber(plain) && !/±|\+\/?-/.test(plain) ? `exactly ${plain}` : plain);
+  const bare = isNumber(plain) && !/±|\+\/?-/.test(plain);
+  const range = readRange(bare ? `exactly ${plain}` : text.includes('"') ? text : plain, plan.options.limits);
   if (range.unit.kind === 'number') return { range: { ...range, labelOf }, scale: 1 };
   requireRangeOf(kinds[field.unit] ?? 'number', range);
   return { range, scale: countSize(field, plan) };

@@ -1,0 +1,143 @@
+import { messageOf, SpecError } from './failure';
+import { numberReader } from './limit-numbers';
+import { isSlipFor } from './nearest';
+import { numberPattern, plainText } from './quantity';
+import type { Range } from './range';
+import { parseUnit, type Unit } from './unit';
+
+export interface Row {
+  readonly line: number;
+  readonly cells: readonly string[];
+}
+
+/** One row of the table. */
+export interface Limit extends Range {
+  readonly name: string;
+  readonly source: string;
+  /** Empty for the default. */
+  readonly variant: string;
+}
+
+/** Each column, and its other headings. */
+const headings = {
+  measurement: ['measurement name', 'name', 'parameter'],
+  variant: ['product variant'],
+  low: ['low limit', 'lower limit', 'lower', 'min', 'minimum', 'lsl'],
+  high: ['high limit', 'upper limit', 'upper', 'max', 'maximum', 'usl'],
+  unit: ['units'],
+  'marginal low': ['low marginal', 'marginal min', 'warn low', 'warning low'],
+  'marginal high': ['high marginal', 'marginal max', 'warn high', 'warning high'],
+} as const;
+
+type Column = keyof typeof headings;
+const columns = Object.keys(headings) as Column[];
+const required: readonly Column[] = ['measurement', 'low', 'high', 'unit'];
+const numeric = ['low', 'marginal low', 'marginal high', 'high'] as const;
+const quantity = new RegExp(`^(${numberPattern}) ?([^\\d.,]*)$`);
+
+const tidied = (cell = ''): string => plainText(cell).replace(/\s+/g, ' ').trim();
+const headingOf = (cell: string): string => tidied(cell.replace(/[_.:#-]/g, ' ')).toLowerCase();
+
+/** Names are the same in any letter case and spacing. */
+export const keyOf = (name: string): string => tidied(name).normalize().toLowerCase();
+
+function placesOf(column: Column, { cells }: Row): number[] {
+  const places = (names: readonly string[]): number[] =>
+    cells.flatMap((cell, place) => (names.includes(headingOf(cell)) ? [place] : []));
+  const exact = places([column, column.replace(' ', '')]);
+  return exact.length > 0 ? exact : places(headings[column]);
+}
+
+/** How many of the table's columns a row names. */
+export function headingCount(row: Row): number {
+  return columns.filter((column) => placesOf(column, row).length > 0).length;
+}
+
+/** A column that went unnoticed would drop its limits, so a heading that is nearly right is a mistake. */
+function readHeader(header: Row): Map<Column, number> {
+  const found = new Map<Column, number>();
+  for (const column of columns) {
+    const [place, second] = placesOf(column, header);
+    if (second !== undefined) throw new SpecError(`Two columns are headed "${column}". Remove one.`);
+    if (place !== undefined) found.set(column, place);
+  }
+  for (const column of columns.filter((one) => !found.has(one))) {
+    const slip = header.cells.find((cell) => isSlipFor(headingOf(cell), column));
+    if (slip) throw new SpecError(`Unknown column "${tidied(slip)}". Did you mean ${column}?`);
+    if (required.includes(column))
+      throw new SpecError(`The header has no column "${column}". Add it, even if its cells stay empty.`);
+  }
+  return found;
+}
+
+function boundOf(text: string, unit: Unit, readNumber: (text: string) => number): number | undefined {
+  if (/^(|-|—|n\/a)$/i.test(text)) return undefined;
+  const [, number = text, suffix] = quantity.exec(text) ?? [];
+  if (suffix && parseUnit(suffix) !== unit)
+    throw new SpecError(`"${text}" is not in the row's unit. Write the number here, and its unit under "unit".`);
+  return readNumber(number);
+}
+
+function readLimit(cell: (column: Column) => string, source: string, readNumber: (text: string) => number): Limit {
+  const name = cell('measurement');
+  if (!name) throw new SpecError('This row names no measurement. Fill it in: a merged cell is saved only once.');
+  const unit = parseUnit(cell('unit').replace(/^-$/, ''));
+  const bounds = numeric.map((column) => boundOf(cell(column), unit, readNumber));
+  const [low, marginalLow, marginalHigh, high] = bounds;
+  if (low === undefined && high === undefined)
+    throw new SpecError(`"${name}" has neither a low nor a high limit. Give one or both.`);
+  if (low !== undefined && high !== undefined && low > high)
+    throw new SpecError(`"${name}" has its low (${low}) above its high (${high}). Swap them.`);
+  const given = bounds.filter((bound) => bound !== undefined);
+  if (given.some((bound, place) => bound < (given[place - 1] ?? bound)))
+    throw new SpecError(`The marginal band of "${name}" is out of order. Keep to ${numeric.join(' ≤ ')}.`);
+  const text = `within the limits for "${name}"`;
+  return { name, variant: cell('variant'), source, text, unit, low, high, marginalLow, marginalHigh };
+}
+
+function requireNew(limit: Limit, namesakes: readonly Limit[]): void {
+  const { name, variant, unit } = limit;
+  const twin = namesakes.find((other) => keyOf(other.variant) === keyOf(variant));
+  if (twin) {
+    const which = variant ? `the variant ${variant}` : 'the default variant';
+    throw new SpecError(`Duplicate limit: "${name}" for ${which} is at ${twin.source} already. Remove one.`);
+  }
+  const [first] = namesakes;
+  if (first && first.unit.kind !== unit.kind)
+    throw new SpecError(
+      `"${name}" has the unit "${unit.symbol}" here, but "${first.unit.symbol}" at ${first.source}. Use one kind of unit.`,
+    );
+}
+
+/** The limits in the rows under a header, of every variant. Each mistake names `file` and its line. */
+export function readLimitTable(file: string, delimiter: string, header: Row, rows: readonly Row[]): Limit[] {
+  const at = <Value>({ line }: Row, work: (source: string) => Value): Value => {
+    try {
+      return work(`${file}:${line}`);
+    } catch (error) {
+      throw new SpecError(`${file}:${line}: ${messageOf(error)}`);
+    }
+  };
+  const places = at(header, () => readHeader(header));
+  const cellOf = (row: Row, column: Column): string => tidied(row.cells[places.get(column) ?? -1]);
+  // Empty rows, comments, the titles of sections and a header that is repeated hold no limit.
+  const body = rows.filter(
+    (row) =>
+      row.cells.filter(tidied).length > 1 && !/^#( |$)/.test(tidied(row.cells[0])) && headingCount(row) < places.size,
+  );
+  const numbers = body.flatMap((row) => numeric.map((column) => quantity.exec(cellOf(row, column))?.[1] ?? ''));
+  const readNumber = numberReader(delimiter, numbers);
+  const byName = new Map<string, Limit[]>();
+  for (const row of body) {
+    at(row, (source) => {
+      if (row.cells.slice(header.cells.length).some(tidied))
+        throw new SpecError('This row has more cells than the header. Put a cell that holds the delimiter in quotes.');
+      const limit = readLimit((column) => cellOf(row, column), source, readNumber);
+      const namesakes = byName.get(keyOf(limit.name)) ?? [];
+      requireNew(limit, namesakes);
+      byName.set(keyOf(limit.name), [...namesakes, limit]);
+    });
+  }
+  if (byName.size === 0) throw new SpecError(`${file}:${header.line}: There are no limits under this header.`);
+  return [...byName.values()].flat();
+}
