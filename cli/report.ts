@@ -1,24 +1,60 @@
-import { existsSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Command } from 'commander';
+import { messageOf, SpecError } from '../measure/failure';
+import type { ConsoleReport } from '../results/console';
+import { type ReportFlags, withReportOptions } from './nightly-options';
 import { examples } from './options';
 
 /** Builds Allure's report if it can be built, and gives the line that tells the user where to look. */
-export async function allureReportLine(folder: string, out = folder): Promise<string> {
+export async function allureReportLine(folder: string): Promise<string> {
   const { buildAllureReport } = await import('../results/allure-report');
-  const page = await buildAllureReport(folder, out);
+  const page = await buildAllureReport(folder);
   if (page) return `Allure report: ${page}`;
-  const plain = join(folder, 'report.html');
-  const advice = existsSync(plain) ? `Open ${plain} instead.` : 'Install it, or set JAVA_HOME.';
-  return `Allure's report needs Java, which was not found. ${advice}`;
+  return `Allure's report needs Java, which was not found. Open ${join(folder, 'report.html')} instead.`;
+}
+
+export async function consoleReport(): Promise<ConsoleReport> {
+  const { ConsoleReport } = await import('../results/console');
+  const { stdout, env } = process;
+  const terminal = stdout.isTTY === true && env.TERM !== 'dumb';
+  return new ConsoleReport((text) => stdout.write(text), {
+    colour: terminal && !env.NO_COLOR,
+    live: terminal,
+    columns: stdout.columns,
+  });
+}
+
+async function report(named: readonly string[], flags: ReportFlags & { out?: string; allure: boolean }): Promise<void> {
+  const [{ mergeRuns, noResultsIn }, { journalName }, console] = await Promise.all([
+    import('../results/merge'),
+    import('../results/journal'),
+    consoleReport(),
+  ]);
+  const [first = 'reports', ...others] = named;
+  const folders = [first, ...others];
+  const journals = folders.map((folder) => join(folder, journalName));
+  if (!journals.some((path) => existsSync(path) && statSync(path).size > 0))
+    throw new SpecError(noResultsIn(folders.join(' or ')));
+  const out = flags.out ?? (others.length > 0 ? 'reports' : first);
+  const summary = mergeRuns(folders, out, {
+    baseline: flags.baseline,
+    requirementUrl: flags.reqUrl || undefined,
+    each: (scenario) => console.scenario(scenario),
+  });
+  console.end(summary, out);
+  process.exitCode = summary.exitCode;
+  if (flags.allure) process.stdout.write(`${await allureReportLine(out).catch(messageOf)}\n`);
 }
 
 export function reportCommand(program: Command): void {
-  program
+  const command = program
     .command('report')
-    .description("build Allure's HTML report from the results of a run")
-    .argument('[dir]', 'the folder that the run wrote to', 'reports')
-    .option('--out <dir>', "where allure-report goes (default: the run's folder)")
-    .addHelpText('after', examples('drivespec report', 'drivespec report nightly --out public'))
-    .action(async (folder: string, { out }: { out?: string }) => console.log(await allureReportLine(folder, out)));
+    .description("merge runs or shards into one report and one verdict, and build Allure's HTML report")
+    .argument('[dir...]', 'the folders that the runs wrote to (default: reports)')
+    .option('--out <dir>', "where the reports go (default: the run's folder or, for several, reports)")
+    .option('--no-allure', "do not build Allure's HTML report");
+  withReportOptions(command)
+    .addHelpText('after', examples('drivespec report', 'drivespec report shards/* --baseline reports/run.json'))
+    .action(report);
 }

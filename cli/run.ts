@@ -1,11 +1,13 @@
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import { exitCodes, messageOf } from '../measure/failure';
+import type { Shard } from '../results/model';
+import { positiveTimeMs, type ReportFlags, shard, withReportOptions } from './nightly-options';
 import { examples, repeated, wholeNumber } from './options';
 import { packageRoot, version } from './package';
-import { allureReportLine } from './report';
+import { allureReportLine, consoleReport } from './report';
 
-interface Flags {
+interface Flags extends ReportFlags {
   readonly rig?: string;
   readonly drive?: string;
   readonly limits?: string;
@@ -18,21 +20,18 @@ interface Flags {
   readonly failFast?: boolean;
   readonly readyMade?: boolean;
   readonly allure?: boolean;
+  readonly shard?: Shard;
+  readonly retry?: number;
+  readonly repeat?: number;
+  readonly for?: number;
 }
 
 async function run(paths: readonly string[], flags: Flags): Promise<void> {
-  const [{ runAndReport }, { sentences }, { ConsoleReport }] = await Promise.all([
+  const [{ runAndReport }, { sentences }, console] = await Promise.all([
     import('../support/reported-run'),
     import('../steps/catalogue'),
-    import('../results/console'),
+    consoleReport(),
   ]);
-  const { stdout, env } = process;
-  const terminal = stdout.isTTY === true && env.TERM !== 'dumb';
-  const console = new ConsoleReport((text) => stdout.write(text), {
-    colour: terminal && !env.NO_COLOR,
-    live: terminal,
-    columns: stdout.columns,
-  });
   const named = [...paths, ...(flags.readyMade ? [join(packageRoot, 'features')] : [])];
   // Should the process end before there is a verdict, that is no pass.
   process.exitCode = exitCodes.spec;
@@ -45,16 +44,22 @@ async function run(paths: readonly string[], flags: Flags): Promise<void> {
     stepFiles: flags.steps,
     seed: flags.seed,
     failFast: flags.failFast,
+    shard: flags.shard,
+    retry: flags.retry,
+    repeat: flags.repeat,
+    forMs: flags.for,
+    baseline: flags.baseline,
+    requirementUrl: flags.reqUrl || undefined,
     folder: flags.out,
     toolVersion: version,
   });
   process.exitCode = summary.exitCode;
   if (!flags.allure || summary.verdict === 'aborted') return;
-  stdout.write(`${await allureReportLine(flags.out).catch(messageOf)}\n`);
+  process.stdout.write(`${await allureReportLine(flags.out).catch(messageOf)}\n`);
 }
 
 export function runCommand(program: Command): void {
-  program
+  const command = program
     .command('run')
     .description('run specs, on simulators or on the drives of a rig')
     .argument('[path...]', 'feature files or folders; FILE:LINE picks one scenario (default: features)')
@@ -67,9 +72,18 @@ export function runCommand(program: Command): void {
     .option('--steps <glob>', 'load your own TypeScript or JavaScript steps; may be repeated', repeated)
     .option('--ready-made', 'run the specs that come with drivespec')
     .option('--fail-fast', 'skip the rest after the first failure')
+    .option(
+      '--retry <n>',
+      'try a scenario that fails up to n more times; if it then passes, it is flaky',
+      wholeNumber(0, 100),
+    )
+    .option('--shard <i/n>', 'run one of n parts of the suite; "drivespec report" merges them', shard)
+    .option('--repeat <n>', 'run the suite n times', wholeNumber(1))
+    .option('--for <time>', 'loop the suite for this long on the wall clock, such as 8h', positiveTimeMs)
     .option('--seed <n>', "the seed of the simulators' noise", wholeNumber(0, 2 ** 32 - 1), 1)
     .option('--out <dir>', 'where the reports go', 'reports')
-    .option('--allure', "also build Allure's HTML report, if Java is there")
+    .option('--allure', "also build Allure's HTML report, if Java is there");
+  withReportOptions(command)
     .addHelpText(
       'after',
       examples('drivespec run my.feature', 'drivespec run --ready-made --rig bench.yaml --tags "not @manual-only"'),

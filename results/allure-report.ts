@@ -1,8 +1,8 @@
 import { execFile } from 'node:child_process';
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, renameSync, rmSync } from 'node:fs';
 import { delimiter, dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
-import { messageOf, RigError, SpecError } from '../measure/failure';
+import { messageOf, RigError } from '../measure/failure';
 import { writingTo } from './output-file';
 import { harmless } from './plain-text';
 
@@ -38,16 +38,11 @@ async function generate(java: string, results: string, target: string): Promise<
 }
 
 /**
- * Builds Allure's report on the run in `folder`, as one file that opens without a server.
+ * Builds Allure's report on the run in `out`, as one file that opens without a server.
  * Returns the path of `allure-report/index.html` under `out`, or undefined if there is no Java.
  */
-export async function buildAllureReport(folder: string, out = folder): Promise<string | undefined> {
-  const results = resolve(folder, 'allure-results');
-  if (!existsSync(results) || !readdirSync(results).some((name) => name.endsWith('-result.json'))) {
-    throw new SpecError(
-      `There are no results in ${folder}. Run "drivespec run" first, or name the folder it wrote to.`,
-    );
-  }
+export async function buildAllureReport(out: string): Promise<string | undefined> {
+  const results = resolve(out, 'allure-results');
   const java = await findJava();
   if (!java) return undefined;
   const page = join(out, 'allure-report', 'index.html');

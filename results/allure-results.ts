@@ -1,11 +1,14 @@
-import { createHash } from 'node:crypto';
 import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Night, PastResult } from './allure-history';
 import { attachedTo, bytesOf, extensionOf, typeOf } from './attachment';
 import type { RunStart, RunSummary, ScenarioResult, Status } from './model';
 import { escaped, harmless, oneLine } from './plain-text';
+import { requirementsIn, requirementUrl } from './requirements';
+import { digest, idOf } from './standing';
 import { isBad } from './verdict';
 import {
+  attemptFacts,
   badStepText,
   blameNames,
   causeOf,
@@ -15,6 +18,7 @@ import {
   measurementText,
   type RunIssue,
   runIssues,
+  totalsText,
   traceLines,
 } from './wording';
 
@@ -37,10 +41,6 @@ const ownFile = /^drivespec-.*-(result\.json|attachment\.\w+)$/;
 const unfinishedFile = 'drivespec-unfinished-result.json';
 const unfinished: RunIssue = { cause: 'Aborted', message: 'The run did not finish: it was killed, or is still going.' };
 
-function digest(text: string): string {
-  return createHash('sha256').update(text).digest('hex').slice(0, 32);
-}
-
 function pairs(values: Record<string, string>): { name: string; value: string }[] {
   return Object.entries(values).map(([name, value]) => ({ name, value: oneLine(value) }));
 }
@@ -50,9 +50,13 @@ function propertyValue(text: string): string {
   return text.replace(/[^ -[\]-~]/g, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
-function description({ drives, rig, attempts }: ScenarioResult): string {
-  const facts = [`Rig: ${rig}`, ...drives.map((drive) => `Drive: ${driveText(drive)}`)];
-  if (attempts > 1) facts.push(`Attempts: ${attempts}`);
+function description(scenario: ScenarioResult): string {
+  const { drives, rig, reproduce } = scenario;
+  const facts = [
+    [`Rig: ${rig}`, ...attemptFacts(scenario)].join(', '),
+    ...drives.map((one) => `Drive: ${driveText(one)}`),
+  ];
+  if (reproduce) facts.push(`Reproduce: ${reproduce}`);
   return `<p>${facts.map(escaped).join('<br>')}</p>`;
 }
 
@@ -68,6 +72,7 @@ function statusDetails(scenario: ScenarioResult): object {
 /** Writes Allure's result files. The stock Cucumber adapter is no use here: it calls an undefined step `passed`. */
 export class AllureResults {
   private readonly occurrences = new Map<string, number>();
+  private readonly night = { retries: 0, categories: {} as Record<string, number>, results: {} as Night['results'] };
 
   /** Clears an earlier run's files. Until `finish`, a broken result stands in, so that a killed run is not green. */
   constructor(
@@ -82,11 +87,52 @@ export class AllureResults {
   }
 
   add(scenario: ScenarioResult): void {
-    const { name, uri, steps, attachments, trace, rig } = scenario;
-    // An outline's rows differ in their steps, which, unlike their lines, survive edits elsewhere in the file.
-    const written = steps.filter(({ line }) => line !== undefined).map(({ text }) => text);
-    const id = this.identify(JSON.stringify([rig, uri, name, written]));
-    const uuid = this.uuidOf(id);
+    const { rig, status, message, durationMs, earlier = [] } = scenario;
+    const id = this.identify(JSON.stringify([rig, idOf(scenario)]));
+    const start = Date.parse(scenario.startedAt);
+    // Allure takes the attempt that started last for the result, and two may start in one millisecond.
+    for (const [index, attempt] of earlier.entries()) {
+      const startMs = Math.min(Date.parse(attempt.startedAt), start - earlier.length + index);
+      this.writeAttempt(attempt, id, `${this.uuidOf(id)}-${index + 1}`, startMs);
+    }
+    this.writeAttempt(scenario, id, this.uuidOf(id), start);
+    this.night.retries += earlier.length;
+    const duration = Math.round(durationMs);
+    const time = { start, stop: start + duration, duration };
+    this.remember(id, allureStatus[status], time, message, isBad(status) ? causeOf(scenario) : undefined);
+  }
+
+  /** `keep` is given what later nights need to know of this one. */
+  finish(summary: RunSummary, keep: (night: Omit<Night, 'runs'>) => void): void {
+    const { simulated, verdict, durationMs, findings, leftOut } = summary;
+    for (const issue of runIssues(summary)) {
+      const id = this.identify(JSON.stringify([this.start.rig, issue.cause]));
+      this.write(`drivespec-${this.uuidOf(id)}-result.json`, JSON.stringify(this.issueResult(issue, id)));
+      const start = Date.parse(this.start.startedAt);
+      this.remember(id, 'broken', { start, stop: start, duration: 0 }, issue.message, issue.cause);
+    }
+    const drives = (findings?.rigs ?? []).map(({ name, drives }) => [
+      `Drives of ${name}`,
+      drives.map(driveText).join('; '),
+    ]);
+    this.writeEnvironment({
+      Simulated: simulated,
+      Verdict: verdict,
+      ...(leftOut ? { Soak: `${totalsText(summary)}. ${leftOut} of them are not in this report.` } : {}),
+      ...Object.fromEntries(drives.filter(([, text]) => text)),
+    });
+    keep({ ...this.night, durationMs });
+    rmSync(join(this.folder, unfinishedFile), { force: true });
+  }
+
+  private remember(id: string, status: string, time: PastResult['time'], message: string, cause?: string): void {
+    const { results, categories } = this.night;
+    results[id] = { uid: this.uuidOf(id), status, statusDetails: harmless(message.slice(0, 300)) || undefined, time };
+    if (cause) categories[cause] = (categories[cause] ?? 0) + 1;
+  }
+
+  private writeAttempt(scenario: ScenarioResult, id: string, uuid: string, start: number): void {
+    const { name, uri, steps, attachments, trace, rig, loop } = scenario;
     let attached = 0;
     const attach = (title: string, type: string, extension: string, content: string | Buffer): object => {
       const source = `drivespec-${uuid}-${attached++}-attachment.${extension}`;
@@ -97,7 +143,6 @@ export class AllureResults {
       attachedTo(attachments, steps.length, step).map((each) =>
         attach(each.name, typeOf(each), extensionOf(each), bytesOf(each)),
       );
-    const start = Date.parse(scenario.startedAt);
     let elapsedMs = 0;
     const after = (durationMs: number): number => {
       elapsedMs += durationMs;
@@ -119,6 +164,12 @@ export class AllureResults {
       start,
       stop: start + Math.round(scenario.durationMs),
       descriptionHtml: description(scenario),
+      parameters: pairs({ rig, ...(loop && { loop: `loop ${loop}` }) }),
+      links: requirementsIn(scenario.tags).map((name) => ({
+        name: oneLine(name),
+        url: requirementUrl(this.start.requirementUrl, name),
+        type: 'requirement',
+      })),
       labels: [
         ...pairs({ feature, suite: feature, package: feature, host: rig, thread: rig, framework: 'drivespec' }),
         ...tags.flatMap((tag) => pairs({ tag })),
@@ -142,15 +193,6 @@ export class AllureResults {
       attachments: [...attachmentsOf(), ...wire],
     };
     this.write(`drivespec-${uuid}-result.json`, JSON.stringify(result));
-  }
-
-  finish(summary: RunSummary): void {
-    for (const issue of runIssues(summary)) {
-      const id = this.identify(JSON.stringify([this.start.rig, issue.cause]));
-      this.write(`drivespec-${this.uuidOf(id)}-result.json`, JSON.stringify(this.issueResult(issue, id)));
-    }
-    this.writeEnvironment({ Simulated: summary.simulated, Verdict: summary.verdict });
-    rmSync(join(this.folder, unfinishedFile), { force: true });
   }
 
   /** Allure folds results of one id into retries and shows only the last, so a repeat gets an id of its own. */
@@ -186,7 +228,9 @@ export class AllureResults {
     const values = Object.entries({ ...known, Rig: rig, Seed: seed, drivespec: toolVersion });
     this.write(
       'environment.properties',
-      values.map(([name, value]) => `${name}=${propertyValue(`${value}`)}\n`).join(''),
+      values
+        .map(([name, value]) => `${propertyValue(name).replace(/[ :=]/g, '\\$&')}=${propertyValue(`${value}`)}\n`)
+        .join(''),
     );
   }
 

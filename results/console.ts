@@ -1,18 +1,23 @@
 import { join } from 'node:path';
+import type { Findings } from './findings';
+import { baselineText, changeLists, rigOutcome } from './findings-text';
 import type { Counts, RunStart, RunSummary, ScenarioResult, Status, Verdict } from './model';
 import { harmless, oneLine } from './plain-text';
+import { isFlaky, type Place, placeKey, worstOf } from './standing';
 import { isBad, noCounts, totalOf } from './verdict';
 import {
+  attemptFacts,
   badStepText,
   causeOf,
   countsText,
+  driveText,
   durationText,
   lastTraffic,
   marks,
   measurementText,
   plural,
   runIssues,
-  statuses,
+  totalsText,
 } from './wording';
 
 export interface ConsoleOptions {
@@ -26,6 +31,8 @@ const styles = { passed: 32, failed: 31, error: 33, aborted: 35, skipped: 2, qui
 const verdictStyles: Record<Verdict, Status> = { pass: 'passed', fail: 'failed', error: 'error', aborted: 'aborted' };
 const eraseLine = '\r\x1b[K';
 const wireLinesShown = 6;
+const itemsShown = 20;
+const soakLineEveryMs = 10 * 60_000;
 
 function indented(text: string, depth: number): string {
   return text.replace(/^(?=.)/gm, ' '.repeat(depth));
@@ -36,7 +43,10 @@ export class ConsoleReport {
   private readonly counts = noCounts();
   private readonly skips = new Map<string, number>();
   private feature?: { name: string; uri: string; counts: Counts };
+  private readonly told = new Set<string>();
   private total = 0;
+  private loop = 1;
+  private soakLineAtMs?: number;
   private progressShown = false;
   private afterBlankLine = false;
 
@@ -45,24 +55,31 @@ export class ConsoleReport {
     private readonly options: ConsoleOptions,
   ) {}
 
-  start({ rig, simulated }: RunStart, total: number): void {
+  start({ rig, simulated, shard }: RunStart, total: number): void {
     this.total = total;
     const note = simulated && !/simulat/i.test(rig) ? ' (simulated)' : '';
-    this.print(`Running ${plural(total, 'scenario')} on ${oneLine(rig)}${note}`, '');
+    this.print(
+      `Running ${plural(total, 'scenario')} on ${oneLine(rig)}${note}${shard ? `, shard ${shard.index}/${shard.count}` : ''}`,
+      '',
+    );
     this.showProgress();
   }
 
+  /** After a soak's first loop, only what is new is printed, and a line of totals now and then. */
   scenario(result: ScenarioResult): void {
-    const { status, uri, message } = result;
-    if (this.feature?.uri !== uri) this.endFeature();
-    this.feature ??= { name: result.feature || uri, uri, counts: noCounts() };
-    this.feature.counts[status]++;
+    const { status, uri, message, loop = 1 } = result;
+    if (this.feature?.uri !== uri || loop > 1) this.endFeature();
+    if (loop === 1) {
+      this.feature ??= { name: result.feature || uri, uri, counts: noCounts() };
+      this.feature.counts[status]++;
+      if (status === 'skipped') this.skips.set(message, (this.skips.get(message) ?? 0) + 1);
+    } else if (loop !== this.loop) this.soakLine(loop - 1, Date.parse(result.startedAt));
+    this.loop = loop;
     this.counts[status]++;
-    if (status === 'skipped') this.skips.set(message, (this.skips.get(message) ?? 0) + 1);
-    if (isBad(status)) this.print('', ...this.failure(result), '');
-    if (status === 'passed' && result.attempts > 1) {
-      const flaky = `Flaky: ${result.name} (${uri}:${result.line}) passed on attempt ${result.attempts}`;
-      this.print(this.paint('error', oneLine(flaky)));
+    const trouble = `${placeKey(result)} ${status} ${result.blame}`;
+    if ((isBad(status) || isFlaky(result)) && !(loop > 1 && this.told.has(trouble))) {
+      this.told.add(trouble);
+      this.print(...(isBad(status) ? ['', ...this.failure(result), ''] : this.flaky(result)));
     }
     for (const each of result.measurements.filter(({ marginal }) => marginal))
       this.print(this.paint('error', oneLine(`${result.name}: ${measurementText(each)}`)));
@@ -70,21 +87,71 @@ export class ConsoleReport {
   }
 
   end(summary: RunSummary, folder: string): void {
-    const { verdict, counts, simulated, seed, durationMs } = summary;
+    const { verdict, simulated, seed, durationMs, findings } = summary;
     this.endFeature();
     this.print('');
     for (const [reason, count] of this.skips) this.print(`Skipped ${count}: ${oneLine(reason) || 'no reason given'}`);
+    if (findings) this.print(...this.findings(findings));
     for (const { cause, message } of runIssues(summary)) {
       this.print('', `${this.paint('error', `${cause}:`)} ${harmless(message)}`);
     }
-    const total = totalOf(counts);
     const word = this.paint('bold', this.paint(verdictStyles[verdict], verdict.toUpperCase()));
     this.print(
       '',
-      `${plural(total, 'scenario')}${total ? `: ${countsText(counts)}` : ''} (${durationText(durationMs)})`,
+      `${totalsText(summary)} (${durationText(durationMs)})`,
       simulated ? `${word} (simulated, seed ${seed})` : word,
       `Reports: ${oneLine(join(folder, 'report.html'))}, with run.json, junit.xml and allure-results beside it`,
     );
+  }
+
+  private findings({ rigs, soak, requirements, changes }: Findings): string[] {
+    const list = (title: string, items: readonly string[]): string[] => {
+      const more = items.length > itemsShown ? [`and ${items.length - itemsShown} more: see report.html`] : [];
+      return items.length > 0
+        ? ['', title, ...[...items.slice(0, itemsShown), ...more].map((item) => `  ${oneLine(item)}`)]
+        : [];
+    };
+    const about = ({ name, uri, line, rig }: Place, detail: string): string =>
+      `${name} (${uri}:${line}${rigs.length > 1 ? ` on ${rig}` : ''}): ${detail}`;
+    const rigLines = rigs.map((rig) => {
+      const { look, text } = rigOutcome(rig);
+      return [`${marks[look]} ${rig.name}: ${text}`, ...rig.drives.map(driveText)].join('  ');
+    });
+    const unsteady = (soak?.standings ?? []).filter(({ counts }) => isBad(worstOf(counts)));
+    const open = requirements.filter(({ verdict }) => verdict !== 'pass');
+    return [
+      ...list('Rigs:', rigs.length > 1 ? rigLines : []),
+      ...list(
+        'Did not pass in every loop:',
+        unsteady.map((one) => about(one, countsText(one.counts))),
+      ),
+      ...list(
+        `Requirements not passed, of ${requirements.length}:`,
+        open.map(({ id, verdict, counts }) => `${id}: ${verdict} (${countsText(counts)})`),
+      ),
+      ...(changes ? ['', oneLine(baselineText(changes))] : []),
+      ...(changes ? changeLists(changes) : []).flatMap(({ title, look, items }) =>
+        list(
+          this.paint(look, `${title}:`),
+          items.map(({ place, detail }) => about(place, detail)),
+        ),
+      ),
+    ];
+  }
+
+  private flaky({ name, uri, line, attempts, earlier: [first] = [] }: ScenarioResult): string[] {
+    return [
+      this.paint('error', oneLine(`Flaky: ${name} (${uri}:${line}) passed on attempt ${attempts}`)),
+      ...(first ? [indented(harmless(`Attempt 1: ${first.message}`), 2)] : []),
+      ...(first?.reproduce ? [`  Reproduce: ${oneLine(first.reproduce)}`] : []),
+    ];
+  }
+
+  private soakLine(loops: number, nowMs: number): void {
+    this.soakLineAtMs ??= nowMs + soakLineEveryMs;
+    if (this.options.live || nowMs < this.soakLineAtMs) return;
+    this.soakLineAtMs = nowMs + soakLineEveryMs;
+    this.print(`After ${plural(loops, 'loop')}: ${countsText(this.counts)}`);
   }
 
   private failure(result: ScenarioResult): string[] {
@@ -96,24 +163,26 @@ export class ConsoleReport {
     const title = this.paint(status, `${marks[status]} ${causeOf(result)}: ${oneLine(name)}`);
     const wire = result.blame === 'spec' ? [] : lastTraffic(result, wireLinesShown);
     return [
-      `${title}  ${this.paint('quiet', oneLine(`${uri}:${line}`))}`,
+      `${title}  ${this.paint('quiet', oneLine([`${uri}:${line}`, ...attemptFacts({ ...result, seed: undefined })].join(', ')))}`,
       ...(step ? [`  ${oneLine(step)}`] : []),
       this.paint('bold', indented(harmless(said), 4)),
       ...(wire.length ? [this.paint('quiet', `  Last on the wire:\n${indented(wire.join('\n'), 4)}`)] : []),
+      ...(result.reproduce ? [`  Reproduce: ${oneLine(result.reproduce)}`] : []),
     ];
   }
 
   private endFeature(): void {
     if (!this.feature) return;
     const { name, counts } = this.feature;
-    const worst = statuses.find((status) => counts[status] > 0) ?? 'skipped';
+    const worst = worstOf(counts);
     this.print(`${this.paint(worst, marks[worst])} ${oneLine(name)}  ${this.paint('quiet', countsText(counts))}`);
     this.feature = undefined;
   }
 
   private showProgress(): void {
-    if (!this.options.live) return;
-    const text = `[${totalOf(this.counts)}/${this.total}] ${countsText(this.counts)}`;
+    if (!this.options.live || this.total === 0) return;
+    const done = this.loop > 1 ? `loop ${this.loop}` : `${totalOf(this.counts)}/${this.total}`;
+    const text = `[${done}] ${countsText(this.counts)}`;
     // A line that wraps cannot be erased.
     this.write(eraseLine + text.slice(0, (this.options.columns || 80) - 1));
     this.progressShown = true;

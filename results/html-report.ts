@@ -1,10 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { Excerpt, excerptRule } from './excerpt';
+import { utcText } from './findings-text';
+import { findingsHtml } from './html-findings';
 import { scenarioHtml } from './html-scenario';
-import type { Run, RunSummary, Status, Verdict } from './model';
+import type { Run, RunSummary, ScenarioResult, Status, Verdict } from './model';
 import { escaped } from './plain-text';
+import { isFlaky } from './standing';
 import { isBad, totalOf } from './verdict';
-import { countsText, countText, durationText, marks, plural, runIssues, simulatedNotice, statuses } from './wording';
+import { countText, durationText, marks, runIssues, simulatedNotice, statuses, totalsText } from './wording';
 
 const banners: Record<Verdict, { look: Status; meaning: string }> = {
   pass: { look: 'passed', meaning: 'Every scenario that ran passed.' },
@@ -23,12 +27,13 @@ function asset(name: string): string {
 }
 
 function header({ start, summary }: Run): string {
-  const { verdict, counts, simulated } = summary;
+  const { verdict, simulated, findings, leftOut } = summary;
   const { look, meaning } = banners[verdict];
-  const total = totalOf(counts);
+  const excerpted = `<p>${leftOut} results are counted but not listed below. Listed are ${excerptRule}. run.json has all.</p>`;
   const facts = {
     Rig: start.rig,
-    Started: `${start.startedAt.slice(0, 19).replace('T', ' ')} UTC`,
+    ...(start.shard && { Shard: `${start.shard.index}/${start.shard.count}` }),
+    Started: utcText(start.startedAt),
     Duration: durationText(summary.durationMs),
     Seed: String(summary.seed),
     drivespec: start.toolVersion,
@@ -41,9 +46,10 @@ function header({ start, summary }: Run): string {
   );
   return `<header><h1>Drive test report</h1>
 <div class="banner ${look}"><strong>${marks[look]} <span id="verdict">${verdict.toUpperCase()}</span></strong>
-<p><b>${plural(total, 'scenario')}${total ? `: ${countsText(counts)}` : ''}</b><br>${meaning}</p></div>
+<p><b>${totalsText(summary)}</b><br>${meaning}</p></div>
 ${simulated ? `<p class="simulated"><b>Simulated.</b> ${simulatedNotice}</p>` : ''}
-<dl>${factList.join('')}</dl>${issues.join('')}</header>\n`;
+<dl>${factList.join('')}</dl>${issues.join('')}
+${findings ? findingsHtml(findings) : ''}${leftOut ? excerpted : ''}</header>\n`;
 }
 
 function toolbar({ counts }: RunSummary): string {
@@ -58,38 +64,46 @@ function toolbar({ counts }: RunSummary): string {
 ${boxes.join('')}<button type="button">Open all</button></nav><p id="filtered" role="status"></p>\n`;
 }
 
-function* badScenarios({ summary, scenarios }: Run): Generator<string> {
-  if (!statuses.some((status) => isBad(status) && summary.counts[status] > 0)) return;
-  yield '<section><h2>Did not pass</h2>\n';
+function* listed({ scenarios }: Run, wanted: (scenario: ScenarioResult) => boolean): Generator<ScenarioResult> {
+  const excerpt = new Excerpt();
+  for (const scenario of scenarios()) if (excerpt.takes(scenario) && wanted(scenario)) yield scenario;
+}
+
+const hasSeveralRigs = ({ summary }: Run): boolean => (summary.findings?.rigs.length ?? 0) > 1;
+
+function* section(run: Run, title: string, wanted: (scenario: ScenarioResult) => boolean): Generator<string> {
+  yield `<section><h2>${title}</h2>\n`;
   let shown = 0;
-  for (const scenario of scenarios()) if (isBad(scenario.status)) yield scenarioHtml(scenario, shown++ < mostOpen);
+  for (const scenario of listed(run, wanted))
+    yield scenarioHtml(scenario, isBad(scenario.status) && shown++ < mostOpen, hasSeveralRigs(run));
   yield '</section>\n';
 }
 
-function* otherScenarios({ scenarios }: Run): Generator<string> {
+function* otherScenarios(run: Run): Generator<string> {
   let uri: string | undefined;
-  for (const scenario of scenarios()) {
-    if (isBad(scenario.status)) continue;
+  for (const scenario of listed(run, (one) => !isBad(one.status) && !isFlaky(one))) {
     if (scenario.uri !== uri) {
       const heading = `<h2>${escaped(scenario.feature)} <small>${escaped(scenario.uri)}</small></h2>`;
       yield `${uri === undefined ? '' : '</section>'}<section>${heading}\n`;
       uri = scenario.uri;
     }
-    yield scenarioHtml(scenario, false);
+    yield scenarioHtml(scenario, false, hasSeveralRigs(run));
   }
   if (uri !== undefined) yield '</section>\n';
 }
 
 /** report.html: one file that needs no network, and no script but for its filter. */
 export function* htmlReport(run: Run): Generator<string> {
-  const { verdict, simulated } = run.summary;
+  const { verdict, simulated, counts, findings } = run.summary;
   yield `<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="${policy}">
 <title>${verdict.toUpperCase()}${simulated ? ' (simulated)' : ''}: drive test report</title>
 <style>${asset('report.css')}</style></head><body>\n`;
   yield `${header(run)}${toolbar(run.summary)}<main>`;
-  yield* badScenarios(run);
+  if (statuses.some((status) => isBad(status) && counts[status] > 0))
+    yield* section(run, 'Did not pass', ({ status }) => isBad(status));
+  if (findings?.flaky) yield* section(run, 'Flaky: passed on a later attempt', isFlaky);
   yield* otherScenarios(run);
   yield `</main><script>${asset('report.browser.js')}</script></body></html>\n`;
 }

@@ -4,6 +4,7 @@ import type { Attachment, ScenarioResult, Status } from './model';
 import { escaped } from './plain-text';
 import { isBad } from './verdict';
 import {
+  attemptFacts,
   causeOf,
   driveText,
   durationText,
@@ -67,9 +68,10 @@ function traceHtml(scenario: ScenarioResult): string {
   return `${before}<details class="trace"><summary>${title}</summary>${block(traceLines(trace))}</details>`;
 }
 
-function facts({ uri, line, rig, drives, tags, attempts }: ScenarioResult): string {
-  const items = [`${uri}:${line}`, `Rig: ${rig}`, ...drives.map((drive) => `Drive: ${driveText(drive)}`), ...tags];
-  if (attempts > 1) items.push(`${attempts} attempts`);
+function facts(scenario: ScenarioResult): string {
+  const { uri, line, rig, drives, tags } = scenario;
+  const used = drives.map((drive) => `Drive: ${driveText(drive)}`);
+  const items = [`${uri}:${line}`, `Rig: ${rig}`, ...used, ...attemptFacts(scenario), ...tags];
   return `<p class="facts">${items.map(escaped).join(' · ')}</p>`;
 }
 
@@ -84,16 +86,31 @@ function aside(scenario: ScenarioResult): string {
     .join(' · ');
 }
 
-export function scenarioHtml(scenario: ScenarioResult, open: boolean): string {
-  const { status, name, message, measurements } = scenario;
+function attemptHtml(scenario: ScenarioResult): string {
+  const { message, reproduce, measurements } = scenario;
   return [
-    `<details class="scenario ${status}" data-status="${status}"${open ? ' open' : ''}>`,
-    `<summary>${mark(status)}<b>${escaped(name)}</b> <small>${escaped(aside(scenario))}</small></summary><div>`,
     message && `<p class="message">${escaped(message)}</p>`,
+    reproduce && `<p class="reproduce">Reproduce: <code>${escaped(reproduce)}</code></p>`,
     stepList(scenario),
     measurementTable(measurements),
     traceHtml(scenario),
     facts(scenario),
+  ].join('');
+}
+
+function earlierHtml(attempt: ScenarioResult): string {
+  const title = `${mark(attempt.status)}Attempt ${attempt.attempts} <small>${escaped(causeOf(attempt))}</small>`;
+  return `<details class="attempt ${attempt.status}"><summary>${title}</summary>${attemptHtml(attempt)}</details>`;
+}
+
+export function scenarioHtml(scenario: ScenarioResult, open: boolean, showRig = false): string {
+  const { status, name, rig, loop, earlier = [] } = scenario;
+  const beside = [aside(scenario), loop && `loop ${loop}`, showRig && rig].filter(Boolean).join(' · ');
+  return [
+    `<details class="scenario ${status}" data-status="${status}"${open ? ' open' : ''}>`,
+    `<summary>${mark(status)}<b>${escaped(name)}</b> <small>${escaped(beside)}</small></summary><div>`,
+    attemptHtml(scenario),
+    ...earlier.map(earlierHtml),
     '</div></details>\n',
   ].join('');
 }

@@ -1,4 +1,5 @@
 import { closeSync, ftruncateSync, openSync, readSync, writeSync } from 'node:fs';
+import type { Baseline } from './baseline';
 import type { RunEnd, RunStart, ScenarioResult } from './model';
 
 export const journalName = 'journal.jsonl';
@@ -8,7 +9,9 @@ export const journalName = 'journal.jsonl';
  * A merged journal has several such runs, one after another, and then what went wrong outside them.
  */
 export type JournalEntry =
-  | { readonly format: 1; readonly start: RunStart }
+  | { readonly format: 1; readonly start: RunStart; readonly copied?: boolean }
+  | { readonly baseline: Baseline }
+  | { readonly damaged: true }
   | { readonly scenario: ScenarioResult }
   | { readonly end: RunEnd; readonly endedAt: string }
   | { readonly merged: RunEnd };
@@ -20,6 +23,7 @@ const chunkBytes = 1 << 18;
 export class Journal {
   private readonly file: number;
   private sizeBytes = 0;
+  private closed = false;
 
   constructor(readonly path: string) {
     this.file = openSync(path, 'w');
@@ -40,8 +44,20 @@ export class Journal {
   }
 
   close(): void {
-    closeSync(this.file);
+    if (!this.closed) closeSync(this.file);
+    this.closed = true;
   }
+}
+
+/** A power cut can leave anything in a file. */
+function entryIn(line: Buffer): JournalEntry {
+  try {
+    const entry = JSON.parse(line.toString());
+    const { start, scenario, end, merged, baseline } = entry;
+    if ((entry.format === 1 && start?.startedAt) || scenario?.steps || (end ?? merged)?.problems || baseline)
+      return entry;
+  } catch {}
+  return { damaged: true };
 }
 
 /** Reads one entry at a time. A last line that was cut off is left out. */
@@ -54,7 +70,7 @@ export function* readJournal(path: string): Generator<JournalEntry> {
       let rest = buffer.subarray(0, size);
       for (let end = rest.indexOf(lineFeed); end >= 0; end = rest.indexOf(lineFeed)) {
         const line = begun.length ? Buffer.concat([...begun, rest.subarray(0, end)]) : rest.subarray(0, end);
-        yield JSON.parse(line.toString());
+        yield entryIn(line);
         begun = [];
         rest = rest.subarray(end + 1);
       }

@@ -1,12 +1,23 @@
+import { Excerpt } from './excerpt';
 import type { Counts, Run, ScenarioResult } from './model';
 import { escaped } from './plain-text';
 import { noCounts, totalOf } from './verdict';
-import { badStepText, causeOf, driveText, measurementText, type RunIssue, runIssues, traceLines } from './wording';
+import {
+  attemptFacts,
+  badStepText,
+  causeOf,
+  driveText,
+  measurementText,
+  type RunIssue,
+  runIssues,
+  traceLines,
+} from './wording';
 
 /** Scenarios of one feature file that ran one after another. */
 interface Suite {
   readonly name: string;
   readonly uri: string;
+  readonly rig: string;
   readonly startedAt: string;
   readonly counts: Counts;
   durationMs: number;
@@ -34,22 +45,21 @@ function totals(counts: Counts, durationMs: number): Attributes {
   };
 }
 
-function suitesOf(scenarios: Iterable<ScenarioResult>): Suite[] {
-  const suites: Suite[] = [];
-  for (const { feature, uri, startedAt, status, durationMs } of scenarios) {
-    let suite = suites.at(-1);
-    if (suite?.uri !== uri) {
-      suite = { name: feature || uri, uri, startedAt, counts: noCounts(), durationMs: 0 };
-      suites.push(suite);
+function* suitesOf(scenarios: Iterable<ScenarioResult>): Generator<Suite> {
+  let suite: Suite | undefined;
+  for (const { feature, uri, rig, startedAt, status, durationMs } of scenarios) {
+    if (suite?.uri !== uri || suite.rig !== rig) {
+      if (suite) yield suite;
+      suite = { name: feature || uri, uri, rig, startedAt, counts: noCounts(), durationMs: 0 };
     }
     suite.counts[status]++;
     suite.durationMs += durationMs;
   }
-  return suites;
+  if (suite) yield suite;
 }
 
-function suiteStart({ name, startedAt, counts, durationMs }: Omit<Suite, 'uri'>, { start, summary }: Run): string {
-  const properties = Object.entries({ rig: start.rig, seed: summary.seed, simulated: summary.simulated })
+function suiteStart({ name, rig, startedAt, counts, durationMs }: Omit<Suite, 'uri'>, { summary }: Run): string {
+  const properties = Object.entries({ rig, seed: summary.seed, simulated: summary.simulated })
     .map(([name, value]) => `<property${attributes({ name, value: String(value) })}/>`)
     .join('');
   // The JUnit schema wants a time with no fraction and no zone.
@@ -57,17 +67,37 @@ function suiteStart({ name, startedAt, counts, durationMs }: Omit<Suite, 'uri'>,
   return `  <testsuite${head}>\n    <properties>${properties}</properties>\n`;
 }
 
+function trouble(scenario: ScenarioResult): { said: string; detail: string } {
+  const { message, reproduce } = scenario;
+  const detail = [badStepText(scenario), message, reproduce && `Reproduce: ${reproduce}`].filter(Boolean).join('\n');
+  return { said: attributes({ message, type: causeOf(scenario) }), detail: escaped(detail) };
+}
+
 function outcome(scenario: ScenarioResult): string {
   const { status, message } = scenario;
   if (status === 'passed') return '';
   if (status === 'skipped') return `      <skipped${attributes({ message })}/>\n`;
   const element = status === 'failed' ? 'failure' : 'error';
-  const detail = escaped([badStepText(scenario), message].filter(Boolean).join('\n'));
-  return `      <${element}${attributes({ message, type: causeOf(scenario) })}>${detail}</${element}>\n`;
+  const { said, detail } = trouble(scenario);
+  return `      <${element}${said}>${detail}</${element}>\n`;
 }
 
-function systemOut({ drives, steps, measurements, trace }: ScenarioResult): string {
+/** In the elements that Maven Surefire introduced for them. */
+function earlierAttempts({ status, earlier = [] }: ScenarioResult, inFull: boolean): string {
+  const elements = earlier.map((attempt) => {
+    const element = `${status === 'passed' ? 'flaky' : 'rerun'}${attempt.status === 'failed' ? 'Failure' : 'Error'}`;
+    const { said, detail } = trouble(attempt);
+    const output = `<system-out>${systemOut(attempt, inFull)}</system-out>`;
+    return `      <${element}${said}><stackTrace>${detail}</stackTrace>${output}</${element}>\n`;
+  });
+  return elements.join('');
+}
+
+function systemOut(scenario: ScenarioResult, inFull: boolean): string {
+  const { rig, drives, measurements } = scenario;
+  const { steps = [], trace = [] } = inFull ? scenario : {};
   const sections = {
+    Rig: [[rig, ...attemptFacts(scenario)].join(', ')],
     Drives: drives.map(driveText),
     Steps: steps.map(({ status, text }) => `${status.padEnd(7)} ${text}`),
     Measurements: measurements.map((each) => `${each.pass ? 'pass' : 'FAIL'} ${measurementText(each)}`),
@@ -78,7 +108,7 @@ function systemOut({ drives, steps, measurements, trace }: ScenarioResult): stri
 }
 
 /** GitLab keeps one case of each class and name, which would let a pass hide its namesake's failure. */
-function distinctName({ feature, name, line }: ScenarioResult, seen: Map<string, number>): string {
+function distinctName(name: string, { feature, line }: ScenarioResult, seen: Map<string, number>): string {
   const repeatsOf = (candidate: string): number => {
     const key = `${feature}\n${candidate}`;
     const repeats = seen.get(key) ?? 0;
@@ -104,24 +134,36 @@ export function* junitXml(run: Run): Generator<string> {
   const all = totals({ ...counts, error: counts.error + issues.length }, durationMs);
   yield '<?xml version="1.0" encoding="UTF-8"?>\n';
   yield `<testsuites${attributes({ name: simulated ? 'drivespec (simulated)' : 'drivespec', ...all })}>\n`;
-  const suites = suitesOf(run.scenarios()).reverse();
+  // A suite's totals come before its cases, so a second reader goes ahead.
+  const suites = suitesOf(run.scenarios());
+  const excerpt = new Excerpt();
+  const severalRigs = (run.summary.findings?.rigs.length ?? 0) > 1;
   const seen = new Map<string, number>();
   let left = 0;
   for (const scenario of run.scenarios()) {
-    const suite = left === 0 ? suites.pop() : undefined;
+    const suite = left === 0 ? suites.next().value : undefined;
     if (suite) {
       left = totalOf(suite.counts);
       yield suiteStart(suite, run);
     }
-    const { feature, uri } = scenario;
-    const names = { name: distinctName(scenario, seen), classname: feature || uri, file: uri };
+    const { feature, uri, name, rig } = scenario;
+    const inFull = excerpt.takes(scenario);
+    const names = {
+      name: distinctName(severalRigs ? `${name} [${rig}]` : name, scenario, seen),
+      classname: feature || uri,
+      file: uri,
+    };
     yield `    <testcase${attributes({ ...names, time: seconds(scenario.durationMs) })}>\n${outcome(scenario)}`;
-    yield `      <system-out>${systemOut(scenario)}</system-out>\n    </testcase>\n`;
+    yield earlierAttempts(scenario, inFull);
+    yield `      <system-out>${systemOut(scenario, inFull)}</system-out>\n    </testcase>\n`;
     if (--left === 0) yield '  </testsuite>\n';
   }
   if (issues.length > 0) {
     const counts = { ...noCounts(), error: issues.length };
-    yield suiteStart({ name: 'drivespec', startedAt: run.start.startedAt, counts, durationMs: 0 }, run);
+    yield suiteStart(
+      { name: 'drivespec', rig: run.start.rig, startedAt: run.start.startedAt, counts, durationMs: 0 },
+      run,
+    );
     yield `${issues.map(issueCase).join('')}  </testsuite>\n`;
   }
   yield '</testsuites>\n';

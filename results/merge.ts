@@ -1,61 +1,166 @@
-import { existsSync, mkdirSync, renameSync } from 'node:fs';
+import { existsSync, realpathSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { AllureResults } from './allure-results';
-import { Journal, journalName, readJournal, scenariosIn } from './journal';
-import type { RunEnd, RunProblem, RunStart, RunSummary } from './model';
-import { writeWhole, writingTo } from './output-file';
-import { clearReports, writers } from './run-output';
-import { Tally } from './verdict';
+import { messageOf, SpecError } from '../measure/failure';
+import { type Baseline, readBaseline } from './baseline';
+import type { Part } from './findings';
+import { FolderLock } from './folder-lock';
+import { Journal, type JournalEntry, journalName, readJournal, scenariosIn } from './journal';
+import type { RunEnd, RunProblem, RunStart, RunSummary, ScenarioResult } from './model';
+import { writingTo } from './output-file';
+import { clearReports, Reports } from './reports';
+import { shardProblems } from './shards';
 
 export interface MergeOptions extends Partial<Pick<RunEnd, 'problems' | 'interruptedBy'>> {
-  /** The path of an earlier run.json to compare with. */
-  readonly baseline?: string;
+  /** An earlier run.json to compare with, or its path. Without it, the one that the runs were given. */
+  readonly baseline?: string | Baseline;
+  readonly requirementUrl?: string;
+  /** Sees each scenario as it is merged. */
+  readonly each?: (scenario: ScenarioResult) => void;
+}
+
+interface FoundPart extends Part {
+  readonly folder: string;
+  end?: RunEnd;
+  endedMs: number;
+}
+
+/** What the journals hold, apart from their scenarios. */
+class Contents {
+  readonly parts: FoundPart[] = [];
+  /** What went wrong outside the runs, as the rack that started them saw it. */
+  readonly outside: RunEnd[] = [];
+  readonly problems: RunProblem[] = [];
+  readonly absent: RunProblem[] = [];
+  baseline?: Baseline;
+  private readonly fromMerge = new Map<string | undefined, boolean>();
+
+  /** Gives the entries that belong in the merged journal. */
+  *read(folder: string): Generator<JournalEntry> {
+    const complain = (message: string): unknown => this.problems.push({ blame: 'spec', message });
+    const path = join(folder, journalName);
+    let part: FoundPart | undefined;
+    let started = false;
+    for (const entry of existsSync(path) ? readJournal(path) : []) {
+      if ('start' in entry) {
+        started = true;
+        const { start, copied = false } = entry;
+        const earlier = start.id === undefined ? undefined : this.fromMerge.get(start.id);
+        // A run that is both in its own folder and in an earlier merge is no mistake: --out may be an input.
+        if (earlier === false && !copied) complain(`${nameOf(start)} is there twice, the second time in ${folder}.`);
+        this.fromMerge.set(start.id, copied && earlier !== false);
+        const endedMs = Date.parse(start.startedAt);
+        part = earlier === undefined ? { start, folder, endedMs } : undefined;
+        if (part) this.parts.push(part);
+        if (part) yield { format: 1, start, copied: true };
+      } else if ('baseline' in entry) this.baseline ??= entry.baseline;
+      else if ('merged' in entry) this.outside.push(entry.merged);
+      else if (part) {
+        if ('damaged' in entry) complain(`A line of ${path} is damaged, so a result may be lost.`);
+        else if ('end' in entry) Object.assign(part, { end: entry.end, endedMs: Date.parse(entry.endedAt) });
+        else part.endedMs = Date.parse(entry.scenario.startedAt) + entry.scenario.durationMs;
+        yield entry;
+      }
+    }
+    if (!started) this.absent.push({ blame: 'rig', message: noResultsIn(folder) });
+  }
+}
+
+export const noResultsIn = (folder: string): string =>
+  `There are no results in ${folder}. Run "drivespec run" first, or name the folder it wrote to.`;
+
+function nameOf({ rig, shard }: RunStart): string {
+  return `${shard ? `Shard ${shard.index}/${shard.count}` : 'The run'} on ${rig}`;
+}
+
+function startOf(parts: readonly Part[], requirementUrl?: string): RunStart {
+  const starts = parts.map(({ start }) => start);
+  const all = (key: 'rig' | 'toolVersion'): string => [...new Set(starts.map((start) => start[key]))].join(', ');
+  return {
+    rig: all('rig'),
+    seed: starts[0]?.seed ?? 1,
+    simulated: starts.some(({ simulated }) => simulated),
+    startedAt: starts.map(({ startedAt }) => startedAt).sort()[0] ?? new Date().toISOString(),
+    toolVersion: all('toolVersion'),
+    requirementUrl: requirementUrl ?? starts.find((start) => start.requirementUrl)?.requirementUrl,
+  };
+}
+
+function endOf({ parts, outside, problems }: Contents): RunEnd {
+  const own = parts.flatMap(({ start, end }) =>
+    (end?.problems ?? []).map(({ blame, message }) => ({
+      blame,
+      message: parts.length > 1 ? `${nameOf(start)}: ${message}` : message,
+    })),
+  );
+  const shards = parts.flatMap(({ start: { shard }, folder }) => (shard ? { ...shard, folder } : []));
+  const all = [...own, ...outside.flatMap((end) => end.problems), ...problems, ...shardProblems(shards)];
+  return {
+    problems: [...new Map(all.map((problem) => [problem.message, problem])).values()],
+    interruptedBy: [...outside, ...parts.map(({ end }) => end)].find((end) => end?.interruptedBy)?.interruptedBy,
+    unfinished: parts.filter(({ end }) => !end).map(({ start }) => nameOf(start)),
+  };
+}
+
+function chooseBaseline(contents: Contents, given: MergeOptions['baseline']): void {
+  try {
+    const baseline = typeof given === 'string' ? readBaseline(given) : given;
+    // After a run, the run.json that was its baseline is its own, or is gone if the run was killed.
+    const own = contents.parts.some(({ start }) => start.startedAt === baseline?.startedAt);
+    if (own) contents.baseline ??= baseline && { path: baseline.path };
+    else if (baseline?.standings) contents.baseline = baseline;
+    else contents.baseline ??= baseline;
+  } catch (error) {
+    if (!(error instanceof SpecError)) throw error;
+    contents.baseline = undefined;
+    contents.problems.push({ blame: 'spec', message: messageOf(error) });
+  }
+}
+
+/** Leaves the merged journal in `out`. The journal of a run that is only rebuilt stays as it is. */
+function gather(folders: readonly string[], out: string, extra: MergeOptions): Contents {
+  const { problems = [], interruptedBy } = extra;
+  const contents = new Contents();
+  const isOut = (folder: string): boolean => existsSync(folder) && realpathSync(folder) === realpathSync(out);
+  const path = join(out, journalName);
+  const stays = folders.length === 1 && folders.every(isOut) && existsSync(path) && !problems.length && !interruptedBy;
+  const journal = stays ? undefined : new Journal(`${path}.partial`);
+  try {
+    for (const folder of folders) for (const entry of contents.read(folder)) journal?.append(entry);
+    contents.outside.push({ problems, interruptedBy });
+    // A mistyped name must not stay in the journal of a run for ever.
+    if (folders.some(isOut)) contents.problems.push(...contents.absent);
+    else contents.outside.push({ problems: contents.absent });
+    chooseBaseline(contents, extra.baseline);
+    for (const merged of contents.outside) journal?.append({ merged });
+    if (contents.baseline) journal?.append({ baseline: contents.baseline });
+    journal?.close();
+    if (journal) renameSync(journal.path, path);
+    return contents;
+  } finally {
+    journal?.close();
+    if (journal) rmSync(journal.path, { force: true });
+  }
 }
 
 /** Makes one set of outputs in `out` from the journals in `folders`. A run that did not finish makes it aborted. */
 export function mergeRuns(folders: readonly string[], out: string, extra: MergeOptions = {}): RunSummary {
-  const problems: RunProblem[] = [...(extra.problems ?? [])];
-  const parts: { start: RunStart; end?: RunEnd }[] = [];
-  const path = join(out, journalName);
   return writingTo(out, () => {
-    mkdirSync(out, { recursive: true });
-    const journal = new Journal(`${path}.partial`);
-    for (const folder of folders) {
-      const source = join(folder, journalName);
-      if (!existsSync(source)) problems.push({ blame: 'spec', message: `There are no results in ${folder}.` });
-      else
-        for (const entry of readJournal(source)) {
-          journal.append(entry);
-          if ('start' in entry) parts.push({ start: entry.start });
-          if ('end' in entry) Object.assign(parts.at(-1) ?? {}, { end: entry.end });
-        }
+    const lock = new FolderLock(out);
+    try {
+      const contents = gather(folders, out, extra);
+      const { parts, baseline } = contents;
+      const reports = new Reports(out, startOf(parts, extra.requirementUrl), baseline);
+      for (const scenario of scenariosIn(join(out, journalName))) {
+        reports.add(scenario);
+        extra.each?.(scenario);
+      }
+      lock.check();
+      return reports.finish(parts, endOf(contents), new Date(Math.max(0, ...parts.map(({ endedMs }) => endedMs))));
+    } catch (error) {
+      if (lock.held) clearReports(out);
+      throw error;
+    } finally {
+      lock.release();
     }
-    journal.append({ merged: { problems, interruptedBy: extra.interruptedBy } });
-    journal.close();
-    renameSync(journal.path, path);
-    const starts = parts.map(({ start }) => start);
-    const start: RunStart = {
-      rig: [...new Set(starts.map(({ rig }) => rig))].join(', '),
-      seed: starts[0]?.seed ?? 1,
-      simulated: starts.some(({ simulated }) => simulated),
-      startedAt: starts.map(({ startedAt }) => startedAt).sort()[0] ?? new Date().toISOString(),
-      toolVersion: starts[0]?.toolVersion ?? '',
-    };
-    clearReports(out);
-    const tally = new Tally(start);
-    const allure = new AllureResults(join(out, 'allure-results'), start);
-    for (const scenario of scenariosIn(path)) {
-      tally.add(scenario);
-      allure.add(scenario);
-    }
-    const summary = tally.summary({
-      problems: [...parts.flatMap(({ end }) => end?.problems ?? []), ...problems],
-      interruptedBy: extra.interruptedBy ?? parts.find(({ end }) => end?.interruptedBy)?.end?.interruptedBy,
-      unfinished: parts.filter(({ end }) => !end).map(({ start }) => `The run on ${start.rig}`),
-    });
-    for (const [name, writer] of Object.entries(writers))
-      writeWhole(join(out, name), writer({ start, summary, scenarios: () => scenariosIn(path) }));
-    allure.finish(summary);
-    return summary;
   });
 }

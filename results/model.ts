@@ -1,6 +1,7 @@
 import type { TraceLine } from '../link/trace';
 import type { FailureKind } from '../measure/failure';
 import type { Measurement } from '../measure/range';
+import type { Findings } from './findings';
 
 export type Status = 'passed' | 'failed' | 'error' | 'skipped' | 'aborted';
 export type Verdict = 'pass' | 'fail' | 'error' | 'aborted';
@@ -43,6 +44,14 @@ export interface ScenarioResult {
   readonly tags: readonly string[];
   readonly rig: string;
   readonly attempts: number;
+  /** The attempts before this one, the first first. */
+  readonly earlier?: readonly ScenarioResult[];
+  /** From 1, if the suite is looped. */
+  readonly loop?: number;
+  /** That of this attempt, if it used no hardware. */
+  readonly seed?: number;
+  /** The command that runs this attempt again, if it went wrong and used no hardware. */
+  readonly reproduce?: string;
   readonly status: Status;
   /** Set for `failed` (always `drive`) and `error` (`spec` or `rig`). */
   readonly blame?: FailureKind;
@@ -69,6 +78,10 @@ export interface RunStart {
   readonly startedAt: string;
   readonly toolVersion: string;
   readonly shard?: Shard;
+  /** Tells this run from every other. */
+  readonly id?: string;
+  /** Where a requirement is described, with `{id}` in the place of its id. */
+  readonly requirementUrl?: string;
 }
 
 /** One of `count` parts of a suite. `index` starts at 1. */
@@ -110,6 +123,10 @@ export interface RunSummary {
   readonly unfinished?: readonly string[];
   /** Wall-clock time. */
   readonly durationMs: number;
+  /** Of a run that has reports. */
+  readonly findings?: Findings;
+  /** How many results of a soak are only counted in report.html, and are not in Allure. */
+  readonly leftOut?: number;
 }
 
 /** A finished run, as the writers see it. Each call of `scenarios` reads them afresh, so none need stay in memory. */

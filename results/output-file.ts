@@ -13,6 +13,12 @@ const wrongFolder: Record<string, string> = {
   ENAMETOOLONG: 'the name is too long',
 };
 
+const noRoom: Record<string, string> = {
+  ENOSPC: 'the disk is full. Free some space.',
+  EDQUOT: 'the disk is full, or its quota is used up. Free some space.',
+  EFBIG: 'a file has reached the largest size allowed. Raise the limit (ulimit -f), or use another disk.',
+};
+
 /** Runs `write`, and turns what the file system throws into a failure that names the cause and the fix. */
 export function writingTo<T>(folder: string, write: () => T): T {
   try {
@@ -22,8 +28,7 @@ export function writingTo<T>(folder: string, write: () => T): T {
     if (code === undefined) throw cause;
     const lead = `Cannot write the reports to ${folder}`;
     if (wrongFolder[code]) throw new SpecError(`${lead}: ${wrongFolder[code]}. ${otherFolder}`, { cause });
-    const full = code === 'ENOSPC' || code === 'EDQUOT';
-    const reason = full ? 'the disk is full. Free some space.' : `${messageOf(cause)}. ${otherFolder}`;
+    const reason = noRoom[code] ?? `${messageOf(cause)}. ${otherFolder}`;
     throw new RigError(`${lead}: ${reason}`, { cause });
   }
 }

@@ -1,10 +1,12 @@
 import type { Run, ScenarioResult } from './model';
+import { idOf, isFlaky } from './standing';
 import { blameOf } from './verdict';
 
 // run.json is a stored format, so each key is named here: a change to the model must not change it by accident.
 function stored(scenario: ScenarioResult): object {
   const { name, feature, uri, line, tags, rig, attempts, status, message, startedAt, durationMs } = scenario;
   return {
+    id: idOf(scenario),
     name,
     feature,
     uri,
@@ -12,9 +14,13 @@ function stored(scenario: ScenarioResult): object {
     tags,
     rig,
     attempts,
+    flaky: isFlaky(scenario) || undefined,
+    loop: scenario.loop,
+    seed: scenario.seed,
     status,
     blame: blameOf(scenario),
     message,
+    reproduce: scenario.reproduce,
     startedAt,
     durationMs: Math.round(durationMs * 1000) / 1000,
     drives: scenario.drives.map(({ name, protocol, link, simulated, firmware }) => ({
@@ -35,6 +41,7 @@ function stored(scenario: ScenarioResult): object {
       pass,
       marginal,
     })),
+    earlierAttempts: scenario.earlier?.map(stored),
   };
 }
 
@@ -49,7 +56,11 @@ export function* runJson({ start, summary, scenarios }: Run): Generator<string> 
   const { rig, startedAt, toolVersion } = start;
   const problems = summary.problems.map(({ blame, message }) => ({ blame, message }));
   const outcome = { format: 1, verdict, simulated, seed, exitCode, interruptedBy };
-  const head = JSON.stringify({ ...outcome, rig, toolVersion, startedAt, durationMs, counts, problems }, wellFormed, 2);
+  const { flaky, soak, rigs, requirements, changes } = summary.findings ?? {};
+  const shard = start.shard && { index: start.shard.index, count: start.shard.count };
+  const facts = { rig, shard, toolVersion, startedAt, durationMs, counts, flaky, loops: soak?.loops };
+  const lists = { problems, unfinished: summary.unfinished, rigs, requirements, changes };
+  const head = JSON.stringify({ ...outcome, ...facts, ...lists }, wellFormed, 2);
   yield `${head.slice(0, -'\n}'.length)},\n  "scenarios": [`;
   let separator = '';
   for (const scenario of scenarios()) {

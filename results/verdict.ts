@@ -1,6 +1,6 @@
 import { constants } from 'node:os';
 import { exitCodes, type FailureKind } from '../measure/failure';
-import type { Counts, RunEnd, RunProblem, RunStart, RunSummary, ScenarioResult, Status, Verdict } from './model';
+import type { Counts, RunEnd, RunProblem, RunStart, RunSummary, ScenarioResult, Shard, Status, Verdict } from './model';
 
 const worstFirst: readonly FailureKind[] = ['rig', 'spec', 'drive'];
 
@@ -23,7 +23,12 @@ export function blameOf({ status, blame }: Pick<ScenarioResult, 'status' | 'blam
   return status === 'failed' ? 'drive' : undefined;
 }
 
-function nothingRan(skipped: number): RunProblem {
+function nothingRan(skipped: number, shard?: Shard): RunProblem {
+  if (shard) {
+    const why = skipped ? 'all its scenarios were skipped' : 'no scenario fell to it';
+    const message = `Nothing ran in shard ${shard.index}/${shard.count}: ${why}. "drivespec report" judges the shards together.`;
+    return { blame: 'spec', message };
+  }
   const message = skipped
     ? 'Nothing ran: every scenario was skipped. Use a rig that has what they need.'
     : 'Nothing ran: no scenario was found. Check the paths, and any filter by tag or name.';
@@ -36,7 +41,7 @@ export class Tally {
   private readonly blamed = new Set<FailureKind | undefined>();
   private usedSimulator = false;
 
-  constructor(private readonly start: Pick<RunStart, 'seed' | 'simulated' | 'startedAt'>) {}
+  constructor(private readonly start: Pick<RunStart, 'seed' | 'simulated' | 'startedAt' | 'shard'>) {}
 
   add(scenario: Pick<ScenarioResult, 'status' | 'blame' | 'drives'>): void {
     this.counts[scenario.status]++;
@@ -49,7 +54,7 @@ export class Tally {
     const unfinished = end.unfinished?.length ? end.unfinished : undefined;
     const { skipped } = this.counts;
     const unexplained = totalOf(this.counts) === skipped && !interruptedBy && !unfinished && end.problems.length === 0;
-    const problems = unexplained ? [nothingRan(skipped)] : end.problems;
+    const problems = unexplained ? [nothingRan(skipped, this.start.shard)] : end.problems;
     const [verdict, exitCode] = unfinished
       ? (['aborted', exitCodes.rig] as const)
       : this.judge(problems, interruptedBy);

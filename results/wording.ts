@@ -3,7 +3,7 @@ import { formatNumber } from '../measure/quantity';
 import type { Measurement } from '../measure/range';
 import type { Counts, DriveUsed, RunSummary, ScenarioResult, Status, TraceLine } from './model';
 import { oneLine } from './plain-text';
-import { blameOf } from './verdict';
+import { blameOf, totalOf } from './verdict';
 
 /** In the order in which they are listed. Each has its own mark, so that nothing depends on colour. */
 export const marks: Readonly<Record<Status, string>> = {
@@ -104,6 +104,20 @@ export function driveText({ name, protocol, link, simulated, firmware }: DriveUs
     simulated && !saidByLink && 'simulated',
   ];
   return `${name} (${facts.filter(Boolean).join(', ')})`;
+}
+
+/** `loop 3`, `attempt 2`, `seed 9`, where they apply. */
+export function attemptFacts({ loop, attempts, seed }: ScenarioResult): string[] {
+  const facts = [loop && `loop ${loop}`, attempts > 1 && `attempt ${attempts}`, seed !== undefined && `seed ${seed}`];
+  return facts.filter((fact) => typeof fact === 'string');
+}
+
+/** `12 scenarios: 1 failed, 11 passed; 2 flaky`, with the loops of a soak. */
+export function totalsText({ counts, findings }: RunSummary): string {
+  const total = totalOf(counts);
+  const loops = findings?.soak ? ` in ${plural(findings.soak.loops, 'loop')}` : '';
+  const flaky = findings?.flaky ? `; ${findings.flaky} flaky` : '';
+  return `${plural(total, 'scenario')}${loops}${total ? `: ${countsText(counts)}` : ''}${flaky}`;
 }
 
 const arrows: Record<TraceLine['direction'], string> = { sent: '→', received: '←', remark: '·' };

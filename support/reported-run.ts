@@ -1,8 +1,9 @@
 import { existsSync } from 'node:fs';
 import { type LimitsChoice, loadLimits } from '../link/limits-file';
 import { kindOf, messageOf, SpecError } from '../measure/failure';
+import { readBaseline } from '../results/baseline';
 import type { ConsoleReport } from '../results/console';
-import type { RunProblem, RunStart, RunSummary } from '../results/model';
+import type { RunProblem, RunStart, RunSummary, Shard } from '../results/model';
 import { harmless } from '../results/plain-text';
 import { RunOutput } from '../results/run-output';
 import { unwatchedLimits } from '../rig/interlock';
@@ -10,15 +11,17 @@ import { catchEndings } from './endings';
 import { readSpecs, type Selection, type Spec } from './features';
 import { loadRig, Run, type RunOptions } from './run';
 import type { Sentence } from './sentence';
+import { cutShard } from './shard';
 import { StepLibrary } from './step-library';
 import { catchStrayExits } from './stray-exits';
 import { runSuite, type SuiteOptions } from './suite';
 
 export interface ReportedRunOptions extends SuiteOptions, LimitsChoice, Omit<RunOptions, 'rig'> {
   readonly selection: Selection;
-  readonly rigFile?: string;
-  /** Globs. */
-  readonly stepFiles?: readonly string[];
+  readonly shard?: Shard;
+  /** The path of an earlier run.json, which may be the one that this run replaces. */
+  readonly baseline?: string;
+  readonly requirementUrl?: string;
   readonly folder: string;
   readonly toolVersion: string;
 }
@@ -55,17 +58,21 @@ export async function runAndReport(
   const release = run && catchEndings(run, run.options.rig);
   const allowExit = run && catchStrayExits((error) => run.crash(error));
   try {
+    const suite = await noting(() => select(options.selection));
+    const { specs, shard } = suite && options.shard ? cutShard(suite, options.shard) : { ...options, specs: suite };
+    const baseline = await noting(() => (options.baseline === undefined ? undefined : readBaseline(options.baseline)));
     const start: RunStart = {
+      shard,
+      requirementUrl: options.requirementUrl,
       rig: run?.options.rig.name ?? options.rigFile ?? 'built-in',
       seed: options.seed,
       simulated: run?.options.rig.drives.every(({ link }) => link.simulated) ?? options.rigFile === undefined,
       startedAt: new Date().toISOString(),
       toolVersion: options.toolVersion,
     };
-    const output = new RunOutput(options.folder, start);
-    const specs = await noting(() => select(options.selection));
+    const output = new RunOutput(options.folder, start, baseline);
     console.start(start, specs?.length ?? 0);
-    if (run && specs) {
+    if (run && specs && problems.length === 0) {
       for (const warning of unwatchedLimits(run.options.rig)) process.stderr.write(`${harmless(warning)}\n`);
       await noting(async () => {
         for await (const result of runSuite(

@@ -40,8 +40,8 @@ export class Run {
     );
   }
 
-  begin(identity: Identity): Scenario {
-    this.current = new Scenario(this.rig, this.plan(identity), this.options.seed);
+  begin(identity: Identity, seed = this.options.seed): Scenario {
+    this.current = new Scenario(this.rig, this.plan(identity), seed);
     return this.current;
   }
 

@@ -96,10 +96,10 @@ export class StepLibrary {
   }
 
   /** Runs a scenario that has passed review, and makes the rig safe. */
-  async run(spec: Spec, run: Run): Promise<ScenarioResult> {
+  async run(spec: Spec, run: Run, seed?: number): Promise<ScenarioResult> {
     const base = resultWithout(spec, run, { status: 'skipped', message: '' });
     const startMs = performance.now();
-    const scenario = run.begin(spec.pickle);
+    const scenario = run.begin(spec.pickle, seed);
     const steps = [...base.steps];
     const hooks: StepResult[] = [];
     let ended = false;

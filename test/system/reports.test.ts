@@ -96,7 +96,7 @@ it('drivespec report builds into the folder that --out names', () => {
   const page = join(out, 'allure-report', 'index.html');
   expect(report([writeRun([passed]).folder, '--out', out])).toMatchObject({
     status: 0,
-    stdout: `Allure report: ${page}\n`,
+    stdout: expect.stringContaining(`\nAllure report: ${page}\n`),
   });
   expect(readFileSync(page, 'utf8')).toContain('Drive test report');
 });
@@ -104,7 +104,7 @@ it('drivespec report builds into the folder that --out names', () => {
 it('drivespec report points to report.html when there is no Java', () => {
   const { folder } = writeRun([passed]);
   const { status, stdout } = report([folder], { PATH: scratchFolder() });
-  expect(stdout).toBe(
+  expect(stdout).toContain(
     `Allure's report needs Java, which was not found. Open ${join(folder, 'report.html')} instead.\n`,
   );
   expect(status).toBe(0);

@@ -1,0 +1,81 @@
+import type { Baseline } from './baseline';
+import { type Changes, changesSince } from './changes';
+import type { Counts, DriveUsed, RunEnd, RunStart, RunSummary, ScenarioResult } from './model';
+import { type Requirement, requirementsOf } from './requirements';
+import { idOf, isFlaky, type Standing, Standings } from './standing';
+import { noCounts } from './verdict';
+
+export interface RigSummary {
+  readonly name: string;
+  readonly counts: Counts;
+  readonly drives: readonly DriveUsed[];
+  /** False if its run was killed or interrupted, or went wrong outside any scenario. */
+  readonly complete: boolean;
+}
+
+/** What the reports say about a run besides its verdict. */
+export interface Findings {
+  readonly flaky: number;
+  readonly rigs: readonly RigSummary[];
+  readonly requirements: readonly Requirement[];
+  readonly changes?: Changes;
+  /** Only if the suite was looped. */
+  readonly soak?: { readonly loops: number; readonly standings: readonly Standing[] };
+}
+
+/** One run among those that a report covers. It has no end if it was killed. */
+export interface Part {
+  readonly start: RunStart;
+  readonly end?: RunEnd;
+}
+
+const isComplete = ({ end }: Part): boolean => end !== undefined && !end.interruptedBy && end.problems.length === 0;
+
+/** Gathers findings as results go by. */
+export class Survey {
+  private readonly standings = new Standings();
+  private readonly rigs = new Map<string, { counts: Counts; drives: Map<string, DriveUsed> }>();
+  private flaky = 0;
+  private loops = 0;
+
+  constructor(
+    private readonly start: RunStart,
+    private readonly baseline?: Baseline,
+  ) {}
+
+  add(scenario: ScenarioResult): void {
+    this.standings.add({ ...scenario, id: idOf(scenario) });
+    if (isFlaky(scenario)) this.flaky++;
+    this.loops = Math.max(this.loops, scenario.loop ?? 0);
+    const rig = this.rigs.get(scenario.rig) ?? { counts: noCounts(), drives: new Map<string, DriveUsed>() };
+    this.rigs.set(scenario.rig, rig);
+    rig.counts[scenario.status]++;
+    for (const drive of scenario.drives) {
+      // A scenario that ended before the drive answered does not know its firmware.
+      if (drive.firmware) rig.drives.delete(`${drive.name}\n`);
+      const known = !drive.firmware && [...rig.drives.values()].some(({ name }) => name === drive.name);
+      const key = `${drive.name}\n${drive.firmware ?? ''}`;
+      if (!known && !rig.drives.has(key)) rig.drives.set(key, drive);
+    }
+  }
+
+  /** `whole` is false if scenarios of the suite may be missing. */
+  findings(parts: readonly Part[], { verdict }: RunSummary, whole: boolean): Findings {
+    const { start, baseline, flaky, loops } = this;
+    const standings = this.standings.all;
+    const names = new Set([...parts.map((part) => part.start.rig), ...this.rigs.keys()]);
+    const allThere = whole && !start.shard && verdict !== 'aborted' && parts.every(isComplete);
+    return {
+      flaky,
+      rigs: [...names].map((name) => ({
+        name,
+        counts: this.rigs.get(name)?.counts ?? noCounts(),
+        drives: [...(this.rigs.get(name)?.drives.values() ?? [])],
+        complete: parts.filter((part) => part.start.rig === name).every(isComplete),
+      })),
+      requirements: requirementsOf(standings, allThere, start.requirementUrl),
+      changes: baseline && changesSince(baseline, standings, start.shard !== undefined),
+      soak: loops > 0 ? { loops, standings } : undefined,
+    };
+  }
+}

@@ -1,0 +1,67 @@
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { keepHistory } from './allure-history';
+import { AllureResults } from './allure-results';
+import type { Baseline } from './baseline';
+import { Excerpt } from './excerpt';
+import { type Part, Survey } from './findings';
+import { htmlReport } from './html-report';
+import { journalName, scenariosIn } from './journal';
+import { junitXml } from './junit';
+import type { Run, RunEnd, RunStart, RunSummary, ScenarioResult } from './model';
+import { writeWhole } from './output-file';
+import { runJson } from './run-json';
+import { Tally } from './verdict';
+
+// run.json comes last, so that a program which finds it can count on the others.
+const writers: Record<string, (run: Run) => Iterable<string>> = {
+  'report.html': htmlReport,
+  'junit.xml': junitXml,
+  'run.json': runJson,
+};
+
+/** Removes what an earlier run wrote to `folder`, and nothing else, so that no stale pass is left. */
+export function clearReports(folder: string): void {
+  const reports = [...Object.keys(writers), join('allure-report', 'index.html')];
+  for (const name of reports) rmSync(join(folder, name), { force: true });
+}
+
+/** The four outputs, made from the scenarios of the journal in their folder. None of those is kept in memory. */
+export class Reports {
+  private readonly tally: Tally;
+  private readonly survey: Survey;
+  private readonly excerpt = new Excerpt();
+  private readonly allure: AllureResults;
+
+  constructor(
+    private readonly folder: string,
+    private readonly start: RunStart,
+    baseline?: Baseline,
+  ) {
+    clearReports(folder);
+    this.tally = new Tally(start);
+    this.survey = new Survey(start, baseline);
+    this.allure = new AllureResults(join(folder, 'allure-results'), start);
+  }
+
+  /** `record` is told whether the reports will show the scenario in full, before any of them has it. */
+  add(scenario: ScenarioResult, record?: (shown: boolean) => void): void {
+    const shown = this.excerpt.takes(scenario);
+    this.tally.add(scenario);
+    this.survey.add(scenario);
+    record?.(shown);
+    if (shown) this.allure.add(scenario);
+  }
+
+  finish(parts: readonly Part[], end: RunEnd, endedAt: Date): RunSummary {
+    const { folder, start } = this;
+    const judged = this.tally.summary(end, endedAt);
+    const findings = this.survey.findings(parts, judged, end.problems.length === 0);
+    const summary = { ...judged, findings, leftOut: this.excerpt.leftOut };
+    const run: Run = { start, summary, scenarios: () => scenariosIn(join(folder, journalName)) };
+    for (const [name, writer] of Object.entries(writers)) writeWhole(join(folder, name), writer(run));
+    const runs = parts.map((part) => part.start.id ?? part.start.startedAt);
+    this.allure.finish(summary, (night) => keepHistory(folder, { ...night, runs }));
+    return summary;
+  }
+}

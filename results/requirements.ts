@@ -1,0 +1,59 @@
+import type { Counts, Status } from './model';
+import { type Standing, worstOf } from './standing';
+import { noCounts } from './verdict';
+
+/** `incomplete`: nothing failed, but not all of it was run. `untested`: none of it was. */
+export type RequirementVerdict = 'pass' | 'fail' | 'error' | 'incomplete' | 'untested';
+
+export interface Requirement {
+  readonly id: string;
+  readonly url?: string;
+  readonly verdict: RequirementVerdict;
+  /** Each scenario counts once, with its worst result on any rig that ran it. */
+  readonly counts: Counts;
+  /** As `file:line`. */
+  readonly scenarios: readonly string[];
+}
+
+export function requirementsIn(tags: readonly string[]): string[] {
+  return [...new Set(tags.flatMap((tag) => /^@req[:=](.+)$/i.exec(tag)?.[1]?.split(',').filter(Boolean) ?? []))];
+}
+
+/** The id takes the place of `{id}`, or goes at the end. */
+export function requirementUrl(pattern: string | undefined, id: string): string | undefined {
+  if (!pattern || !/^https?:\/\//i.test(pattern)) return undefined;
+  const encoded = encodeURIComponent(id.replace(/\p{Cs}/gu, '\ufffd'));
+  return pattern.includes('{id}') ? pattern.replaceAll('{id}', encoded) : pattern + encoded;
+}
+
+function verdictOf(counts: Counts, whole: boolean): RequirementVerdict {
+  const verdicts: Record<Status, RequirementVerdict> = {
+    failed: 'fail',
+    error: 'error',
+    aborted: 'incomplete',
+    passed: whole && counts.skipped === 0 ? 'pass' : 'incomplete',
+    skipped: 'untested',
+  };
+  return verdicts[worstOf(counts)];
+}
+
+/** A run that is not `whole` may lack some of a requirement's scenarios, so it passes none. */
+export function requirementsOf(standings: readonly Standing[], whole: boolean, pattern?: string): Requirement[] {
+  const found = new Map<string, Map<string, Counts>>();
+  for (const { tags, uri, line, counts } of standings) {
+    for (const id of requirementsIn(tags)) {
+      const scenarios = found.get(id) ?? new Map<string, Counts>();
+      const onRigs = scenarios.get(`${uri}:${line}`) ?? noCounts();
+      onRigs[worstOf(counts)]++;
+      found.set(id, scenarios.set(`${uri}:${line}`, onRigs));
+    }
+  }
+  return [...found]
+    .sort(([a], [b]) => a.localeCompare(b, 'en', { numeric: true }))
+    .map(([id, scenarios]) => {
+      const counts = noCounts();
+      for (const onRigs of scenarios.values()) counts[worstOf(onRigs)]++;
+      const url = requirementUrl(pattern, id);
+      return { id, url, verdict: verdictOf(counts, whole), counts, scenarios: [...scenarios.keys()] };
+    });
+}

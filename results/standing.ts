@@ -1,0 +1,78 @@
+import { createHash } from 'node:crypto';
+import type { Measurement } from '../measure/range';
+import type { Counts, ScenarioResult, Status } from './model';
+import { noCounts, totalOf } from './verdict';
+
+export function digest(text: string): string {
+  return createHash('sha256').update(text).digest('hex').slice(0, 32);
+}
+
+/** An outline's rows differ in their steps, which, unlike their lines, survive edits elsewhere in the file. */
+export function idOf({ uri, name, steps }: ScenarioResult): string {
+  const written = steps.filter(({ line }) => line !== undefined).map(({ text }) => text);
+  return digest(JSON.stringify([uri, name, written])).slice(0, 16);
+}
+
+export function isFlaky({ status, attempts }: Pick<ScenarioResult, 'status' | 'attempts'>): boolean {
+  return status === 'passed' && attempts > 1;
+}
+
+export type Place = Pick<ScenarioResult, 'name' | 'uri' | 'line' | 'rig'>;
+
+/** The mean of a measurement's passing values. */
+export interface Mean extends Pick<Measurement, 'name' | 'unit' | 'low' | 'high'> {
+  value: number;
+  count: number;
+}
+
+/** How one scenario did on one rig, over all the loops of a run. */
+export interface Standing extends Place {
+  readonly id?: string;
+  readonly tags: readonly string[];
+  readonly counts: Counts;
+  /** By name and by which of that name it is in its scenario. */
+  readonly means: Record<string, Mean>;
+}
+
+/** What a result and a scenario of run.json have in common. */
+export type Entry = Place & Pick<ScenarioResult, 'tags' | 'status' | 'measurements'> & { readonly id?: string };
+
+const worstFirst: readonly Status[] = ['failed', 'error', 'aborted', 'passed'];
+
+export function worstOf(counts: Readonly<Counts>): Status {
+  return worstFirst.find((status) => counts[status] > 0) ?? 'skipped';
+}
+
+export function placeKey({ rig, uri, line, name }: Place): string {
+  return JSON.stringify([rig, uri, line, name]);
+}
+
+// A user's step may give its measurement a new name in every loop of a soak.
+const loopsThatAddNames = 10;
+
+/** Folds results into standings. It grows with the suite, and not with the number of loops. */
+export class Standings {
+  private readonly byPlace = new Map<string, Standing>();
+
+  get all(): Standing[] {
+    return [...this.byPlace.values()];
+  }
+
+  add(entry: Entry): void {
+    const { id, name, uri, line, rig, tags } = entry;
+    const key = placeKey(entry);
+    const standing = this.byPlace.get(key) ?? { id, name, uri, line, rig, tags, counts: noCounts(), means: {} };
+    this.byPlace.set(key, standing);
+    standing.counts[entry.status]++;
+    const seen = new Map<string, number>();
+    for (const { name, value, unit, low, high, label, pass } of entry.measurements) {
+      seen.set(name, (seen.get(name) ?? 0) + 1);
+      if (!pass || value === null || label !== undefined) continue;
+      const which = `${name} #${seen.get(name)}`;
+      if (totalOf(standing.counts) <= loopsThatAddNames)
+        standing.means[which] ??= { name, unit, low, high, value: 0, count: 0 };
+      const mean = standing.means[which];
+      if (mean?.unit === unit) mean.value += (value - mean.value) / ++mean.count;
+    }
+  }
+}

@@ -1,0 +1,54 @@
+import type { ScenarioResult } from '../results/model';
+import type { Spec } from './features';
+import { reproduceCommand } from './reproduce';
+import type { Run } from './run';
+import type { StepLibrary } from './step-library';
+
+export interface AttemptOptions {
+  /** How many more times a scenario that fails is tried. */
+  readonly retry?: number;
+  readonly rigFile?: string;
+  /** Globs. */
+  readonly stepFiles?: readonly string[];
+}
+
+/** One scenario's turn in a run. */
+export interface Turn {
+  readonly spec: Spec;
+  readonly hardware: boolean;
+  readonly loop?: number;
+}
+
+/** Far enough apart that a retry does not repeat a nearby loop. */
+const seedsBetweenAttempts = 1_000_003;
+
+const wentWrong = ({ status }: ScenarioResult): boolean => status === 'failed' || status === 'error';
+
+/** Runs a scenario until it passes or may not be tried again. The result is the last attempt, with the earlier ones. */
+export async function attemptScenario(
+  { spec, hardware, loop }: Turn,
+  library: StepLibrary,
+  run: Run,
+  { retry = 0, rigFile, stepFiles }: AttemptOptions,
+): Promise<ScenarioResult> {
+  const attempt = async (attempts: number): Promise<ScenarioResult> => {
+    const seed = (run.options.seed + (loop ?? 1) - 1 + (attempts - 1) * seedsBetweenAttempts) % 2 ** 32;
+    const result = { ...(await library.run(spec, run, seed)), attempts, loop };
+    if (hardware || result.drives.some(({ simulated }) => !simulated)) return result;
+    const flags = { rig: rigFile, drive: run.options.driveName, steps: stepFiles };
+    return { ...result, seed, reproduce: wentWrong(result) ? reproduceCommand({ ...result, seed }, flags) : undefined };
+  };
+  const earlier: ScenarioResult[] = [];
+  let result = await attempt(1);
+  while (earlier.length < retry && wentWrong(result) && result.blame !== 'spec') {
+    // A signal is heard only in the event loop.
+    await new Promise(setImmediate);
+    if (run.interruptedBy || run.rig.haltedBy || run.problems.length > 0) break;
+    const next = await attempt(earlier.length + 2);
+    // An attempt that skips itself has checked nothing, so the failure stands.
+    if (next.status === 'skipped') break;
+    earlier.push(result);
+    result = next;
+  }
+  return earlier.length > 0 ? { ...result, earlier } : result;
+}
