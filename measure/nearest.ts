@@ -35,7 +35,7 @@ export function unknownName(what: string, word: string, candidates: readonly str
   return `Unknown ${what} "${word}".${hint}`;
 }
 
-const fold = (name: string): string => name.toLowerCase().replace(/[\s_-]+/g, ' ');
+export const fold = (name: string): string => name.toLowerCase().replace(/[\s_-]+/g, ' ');
 
 /** Finds a row by name, whatever the letter case and whether words are joined by spaces, `_` or `-`. */
 export function named<Row extends { readonly name: string }>(what: string, word: string, rows: readonly Row[]): Row {

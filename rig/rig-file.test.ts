@@ -31,6 +31,11 @@ test('a rig keeps the order of its drives, and gets its defaults and base units'
   });
 });
 
+test('choices may be in any letter case', () => {
+  const shouted = rig.replace(/stm32-mcp|serial|simulator|mcsdk|accepts-bad-checksum/g, (word) => word.toUpperCase());
+  expect(parseRig(shouted, 'rig.yaml')).toEqual(parseRig(rig, 'rig.yaml'));
+});
+
 test('JSON is read too, and a rig with no name takes that of its file', () => {
   const json = JSON.stringify(
     { drives: { a: { protocol: 'stm32-mcp', link: { type: 'tcp', port: 4001 } } } },

@@ -4,7 +4,7 @@ import { distance } from 'fastest-levenshtein';
 import { type Document, isMap, isSeq, type Node } from 'yaml';
 import { readTextFile } from '../link/text-file';
 import { messageOf, SpecError } from '../measure/failure';
-import { nearest, unknownName } from '../measure/nearest';
+import { fold, nearest, unknownName } from '../measure/nearest';
 import { SettingError, under } from '../measure/setting';
 import { type Rig, readDrive, requireDistinct } from './rig';
 import { parseYaml } from './rig-yaml';
@@ -26,11 +26,24 @@ const typeNames: Readonly<Record<string, string>> = {
   boolean: 'true or false',
 };
 
-function explain({ keyword, instancePath, params, parentSchema, data, message }: ErrorObject): SettingError {
-  const path = instancePath
+function pathOf(instancePath: string): string[] {
+  return instancePath
     .split('/')
     .slice(1)
     .map((key) => key.replaceAll('~1', '/').replaceAll('~0', '~'));
+}
+
+/** Gives a choice such as `SERIAL` the spelling that the schema has. Says whether that was what the error is about. */
+function respell(rig: unknown, { keyword, instancePath, params, data }: ErrorObject): boolean {
+  if (keyword !== 'enum' || typeof data !== 'string') return false;
+  const meant = (params.allowedValues as unknown[]).find((name) => fold(String(name)) === fold(data));
+  const path = pathOf(instancePath);
+  const parent = path.slice(0, -1).reduce((node, key) => Reflect.get(node, key), rig as object);
+  return meant !== undefined && Reflect.set(parent, path.at(-1) ?? '', meant);
+}
+
+function explain({ keyword, instancePath, params, parentSchema, data, message }: ErrorObject): SettingError {
+  const path = pathOf(instancePath);
   const [type = ''] = [params.type].flat();
   const reasons: Record<string, () => string> = {
     additionalProperties: () =>
@@ -64,7 +77,10 @@ function validate(data: unknown): asserts data is WrittenRig {
     code: { optimize: false },
   });
   const check = ajv.compile({ ...rigSchema(), $schema: undefined });
-  if (check(data)) return;
+  // A respelled protocol or link type brings its own keys, and their choices, into view.
+  do {
+    if (check(data)) return;
+  } while (check.errors?.filter((error) => respell(data, error)).length);
   // A mistyped key is also a missing one. The mistyped one has the line and the suggestion.
   const errors = check.errors ?? [];
   throw explain(errors.find(({ keyword }) => keyword === 'additionalProperties') ?? (errors[0] as ErrorObject));
