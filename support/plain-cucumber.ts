@@ -39,7 +39,8 @@ async function startRun(
     void run.close().finally(() => exit(exitCode(128 + (constants.signals[signal] ?? constants.signals.SIGINT))));
   };
   catchEndings({ interrupt, crash: (error) => run.crash(error) }, rig);
-  process.on('exit', (code) => {
+  process.on('exit', () => {
+    const code = Number(process.exitCode ?? 0);
     const interrupted = run.interruptedBy && `Interrupted by ${run.interruptedBy}.`;
     const messages = [interrupted, run.rig.haltedBy, ...run.problems.map(({ message }) => message)].filter(Boolean);
     if (messages.length > 0) process.stderr.write(`\n${messages.join('\n')}\n`);
@@ -53,12 +54,20 @@ export function definePlainGlue(sentences: readonly Sentence[]): void {
   let starting: Promise<Run> | undefined;
   let ran = false;
   let rigFailed = false;
+  let mistaken = false;
   let allowExit: (() => void) | undefined;
   let finishing: Promise<unknown> | undefined;
+  // Cucumber has one code for whatever does not pass, and 1 says that the drive is at fault.
+  process.on('exit', (code) => {
+    if (code === exitCodes.drive && mistaken) process.exitCode = exitCodes.spec;
+  });
   defineGlue(sentences, {
     async begin({ pickle }: ITestCaseHookParameter): Promise<Scenario> {
       starting ??= startRun(process.env, () => rigFailed);
-      const run = await starting;
+      const run = await starting.catch((error: unknown) => {
+        mistaken = true;
+        throw error;
+      });
       // Cucumber abandons a hook at an uncaught exception, so the last teardown may still be under way.
       await finishing;
       if (run.interruptedBy) await new Promise(() => {});
@@ -73,6 +82,7 @@ export function definePlainGlue(sentences: readonly Sentence[]): void {
       finishing = outcome;
       const { status, blame, message } = await outcome;
       rigFailed ||= blame === 'rig';
+      mistaken ||= blame === 'spec' || ['UNDEFINED', 'AMBIGUOUS', 'PENDING'].includes(test.result?.status ?? '');
       const trace = scenario.session.trace.lines().map((line) => Object.values(line).join('\t'));
       if (trace.length > 0)
         world.attach(trace.join('\n'), { mediaType: 'text/tab-separated-values', fileName: 'wire-trace.tsv' });

@@ -57,7 +57,7 @@ describe.each(Object.entries(runners))('under %s,', (name, runner) => {
     expect(run.seen, run.output).toEqual(scenarioEndings.flatMap(() => ['turning', 'aligning', 'rest']));
     expect(left).toEqual(scenarioEndings.map(() => []));
     for (const { says } of scenarioEndings) expect(run.output).toContain(says);
-    expect(run.code, run.output).toBe(reports ? 2 : 1);
+    expect(run.code, run.output).toBe(2);
     if (reports)
       expect(run.scenarios.map(({ status }) => status)).toEqual(
         scenarioEndings.flatMap(({ status }) => [status, 'passed']),
