@@ -8,6 +8,12 @@ import type { DriveConfig, HardwareLink, Rig } from './rig';
 /** A link that would not open fails at once for this many times as long as that took, or each scenario would wait again. */
 const backOff = 10;
 
+/** A link that is still opening has carried nothing, and is not waited for: its port may take a minute to settle. */
+async function closeLink(opening: Promise<Link<unknown>>): Promise<void> {
+  const closing = opening.then((link) => link.close()).catch(() => {});
+  if (await Promise.race([opening, undefined])) await closing;
+}
+
 function placeOf({ address }: HardwareLink, busId?: number): string {
   return busId === undefined ? address : `${address} (motor ${busId})`;
 }
@@ -108,7 +114,7 @@ export class OpenRig {
   private async shutLinks(): Promise<void> {
     const links = [...this.links.values()];
     for (const known of [this.links, this.attachments, this.failures, this.secured, this.pins]) known.clear();
-    await Promise.allSettled(links.map(async (link) => (await link).close()));
+    await Promise.allSettled(links.map(closeLink));
   }
 
   private async claims(hardware: HardwareLink, busId?: number): Promise<Claim[]> {

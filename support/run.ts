@@ -25,6 +25,10 @@ export class Run {
   readonly rig: OpenRig;
   readonly problems: RunProblem[] = [];
   interruptedBy: NodeJS.Signals | undefined;
+  private onInterrupt = (): void => {};
+  readonly interrupted = new Promise<void>((resolve) => {
+    this.onInterrupt = resolve;
+  });
   private current: Scenario | undefined;
 
   constructor(readonly options: RunOptions) {
@@ -53,6 +57,7 @@ export class Run {
 
   interrupt(signal: NodeJS.Signals): void {
     this.interruptedBy ??= signal;
+    this.onInterrupt();
     this.current?.end(new Interrupted(`Interrupted by ${signal}.`));
   }
 

@@ -57,7 +57,7 @@ export async function* runSuite(
     if (run.problems.length > 0) return 'Not run: something went wrong outside any scenario.';
     return failed && options.failFast ? 'Not run: an earlier scenario failed.' : undefined;
   };
-  await runHooks('BeforeAll');
+  await Promise.race([runHooks('BeforeAll'), run.interrupted]);
   await new Promise(setImmediate);
   try {
     for (let loop = 1, worthLooping = true; worthLooping && loop <= repeat; loop++) {
