@@ -109,6 +109,12 @@ export class Connection {
     return value;
   }
 
+  /** Waits for the replies that are still due, and for a look at the limits that is under way or was held back. */
+  async settle(): Promise<void> {
+    await this.answers.settle();
+    await this.watch.looking;
+  }
+
   /** Work that goes on between and during steps. It waits while the host is silent, and its failure ends the scenario. */
   async inBackground(work: (driver: Drive) => Promise<void>): Promise<void> {
     while (this.quiet) await this.quiet;

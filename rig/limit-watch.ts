@@ -13,6 +13,8 @@ const ripple = 1.03;
 export class LimitWatch {
   private readonly asked = { speed: 0, current: 0 };
   private running = false;
+  /** The latest look, which may still be waiting for a silence to end. */
+  looking: Promise<void> | undefined;
 
   constructor(
     private readonly config: DriveConfig,
@@ -46,7 +48,10 @@ export class LimitWatch {
       }
       next();
     };
-    const next = (): unknown => this.clock.after(intervalMs, () => void this.inBackground(look), { background: true });
+    const begin = (): void => {
+      this.looking = this.inBackground(look);
+    };
+    const next = (): unknown => this.clock.after(intervalMs, begin, { background: true });
     if (watched.length > 0) next();
   }
 }

@@ -189,15 +189,8 @@ export class Scenario {
   private async conclude(): Promise<Outcome> {
     const connections = [...this.session.connections.values()];
     const lastChecks = async (): Promise<void> => {
-      for (const check of [
-        ...this.lastChecks,
-        ...connections.map(
-          ({ answers }) =>
-            () =>
-              answers.settle(),
-        ),
-      ])
-        await check();
+      for (const check of this.lastChecks) await check();
+      for (const connection of connections) await connection.settle();
     };
     if (!this.ending) await this.race(lastChecks()).catch((error: unknown) => this.end(error));
     for (const { complaint } of connections.map(({ answers }) => answers)) {

@@ -41,6 +41,7 @@ it('a command beyond the limits is refused with nothing sent, whichever way it c
     ['board', 'I write 1000 to register RAMP_FINAL_SPEED'],
     ['board', 'I write 20000 to register TORQUE_REF'],
     ['board', 'I set a ramp to 1000 rpm over 1 s'],
+    ['board', 'I set a position ramp to 3600° over 1 s'],
     ['board', 'I send the bytes "07 06 E8 03 00 00 00 00 F8"'],
     ['board', 'I send the bytes "55 07 06 E8 03 00 00 00 00 F8 55"'],
     ['board', 'my step sends 0706E80300000000F8'],
@@ -107,6 +108,23 @@ it('a measured speed or current beyond the limits fails a scenario that only wai
     ),
   );
   expect(code).toBe(1);
+});
+
+it('a speed that went beyond the limits during a last, silent step fails the scenario', async () => {
+  const { scenarios } = await run([
+    ['board', 'I set a torque ramp to 3000 s16A over 100 ms', 'I execute START_MOTOR', 'I stay silent for 5 s'],
+    ['hip', 'the motor is enabled', 'I command a current of 1 A', 'I stay silent for 5 s'],
+  ]);
+  const breach = { status: 'failed', message: expect.stringContaining("beyond the rig's limit of 500 rpm") };
+  expect(scenarios).toMatchObject([breach, breach]);
+});
+
+it('an STM32 drive that has gone silent is sent the stop before anything else', async () => {
+  const { scenarios } = await run([
+    ['board', 'I run the motor at 400 rpm', 'the link drops every reply', 'I wait 20 s'],
+  ]);
+  const [{ trace, teardownFrom }] = scenarios;
+  expect(trace.slice(teardownFrom).find(({ direction }) => direction === 'sent').data).toBe('03 01 02 06');
 });
 
 it('a real link is not even opened for what the rig does not allow, and a limit that cannot be watched is told once', async () => {

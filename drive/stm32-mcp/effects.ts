@@ -54,7 +54,11 @@ const rules: Partial<Record<MessageName, Rule>> = {
   }),
   SET_CURRENT_REF: (references, options) => current(toAmperes(Math.hypot(...references), options)),
   SET_TORQUE_RAMP: ([torque = Number.NaN], options) => current(toAmperes(torque, options)),
-  SET_POSITION_CMD: () => ({ moves: true }),
+  // The target is absolute. The frame does not tell where the shaft is, so the way is counted from zero.
+  SET_POSITION_CMD: ([targetRad = Number.NaN, durationS = Number.NaN]) => ({
+    moves: true,
+    speedRpm: (targetRad / (2 * Math.PI) / durationS) * 60,
+  }),
 };
 
 /** Undefined for a read. The checksum is ignored: a drive under test may well ignore it too. */

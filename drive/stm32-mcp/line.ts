@@ -53,7 +53,7 @@ export class Line {
     const request = parseFrame(bytes);
     // Nothing keeps a stop from going out: the state shows whether it has worked.
     if (executes(request, 'STOP_MOTOR')) {
-      if (this.state.suspect) await this.realign().catch(asDriveFailure);
+      if (this.state.suspect) await this.stopAndRealign(request);
     } else if (fenced || this.state.suspect || this.state.ledger.needsFence(ackSizeOf(request))) {
       await this.clearWay(request, fenced);
     }
@@ -139,6 +139,13 @@ export class Line {
     return new DriveFailure(
       `The drive "${name}" did not answer ${request} within ${formatAs('time', hostTimeoutMs)}.${advice}`,
     );
+  }
+
+  /** Realigning to a drive that cannot be heard takes seconds, and it may well be aligned: a first stop does not wait. */
+  private async stopAndRealign(stop: Frame): Promise<void> {
+    if (this.port.forTeardown && this.state.sent.isBetweenFrames) await this.transact(stop);
+    this.state.suspect = true;
+    await this.realign().catch(asDriveFailure);
   }
 
   /** A teardown goes on for as long as the drive gives signs of life. The safe stop itself repeats to a silent one. */
