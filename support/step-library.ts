@@ -12,6 +12,7 @@ import type { Run } from './run';
 import { type Outcome, outcomeOf, type Scenario } from './scenario';
 import type { Sentence } from './sentence';
 import { planOnStandIns } from './stand-ins';
+import { reword } from './wordings';
 
 /** Why a scenario will not be run, and at which of its steps that shows. */
 export interface Objection extends Outcome {
@@ -161,16 +162,21 @@ export class StepLibrary {
     };
   }
 
-  /** A built-in sentence may have a full stop, single quotes or another letter case. A user's step is taken as it is. */
+  /** A built-in sentence may have a full stop, single quotes, another letter case or wording. A user's step is taken as it is. */
   private respell(text: string): string {
     if (text.length > longestLine) throw new SpecError(`The step is longer than ${longestLine} characters.`);
     const builtIn = (code: unknown): boolean => this.sentences.has(code);
     if (this.runtime.matches(text).some(({ code }) => !builtIn(code))) return text;
     const bare = text.replace(/(?<!p\.u) ?\.$/, '');
-    const forms = [bare, text, bare.replace(/(?<= )'([^'"]*)'(?= |$)/g, '"$1"')];
+    const requoted = bare.replace(/(?<= )'([^'"]*)'(?= |$)/g, '"$1"');
+    // A range takes in whatever follows it, so "is above 5 V within 1 s" has to be reworded before it is tried.
+    const reworded = reword(bare);
+    const matches = this.runtime.matches(reworded);
+    if (matches.length > 0 && matches.every(({ code }) => builtIn(code))) return reworded;
+    const forms = [bare, text, requoted];
     return (
       forms.find((form) => this.runtime.matches(form).length > 0) ??
-      this.runtime.inCaseOfDefinition(forms[2] ?? bare, builtIn) ??
+      this.runtime.inCaseOfDefinition(requoted, builtIn) ??
       text
     );
   }
