@@ -30,6 +30,7 @@ test('each check over time fails when it should, with a failed measurement, a ch
     [[running, 'Then the mean speed over 1 s is 700 rpm ± 2 %'], /mean speed to be 700 rpm/],
     [[running, 'And I stop the motor', 'Then the minimum speed over 1 s is above 1 rpm'], /measured 0 rpm/],
     [[running, 'And I stop the motor', 'Then the speed ripple over 1 s is below 5 %'], /speed ripple to be/],
+    [['Given a drive', 'Then the speed ripple over 1 s is below 5 %'], /percentage would be one of 0/],
     [[running, 'Then the motor turns backwards'], /below -6 rpm/],
     [
       [

@@ -1,4 +1,4 @@
-import type { Estimate } from '../../measure/estimate';
+import { type Estimate, missing } from '../../measure/estimate';
 import { SpecError } from '../../measure/failure';
 import { type Range, requireRangeOf } from '../../measure/range';
 import type { Series } from '../../measure/series';
@@ -53,6 +53,8 @@ export function requireDifference({ kind }: Signal, range: Range): void {
 /** A difference and its range, made comparable: 2 K is a difference of 2 °C, and a percentage is one of `whole`. */
 export function asDifference(estimate: Estimate, range: Range, whole: number): [Estimate, Range] {
   if (range.unit.kind !== 'percentage') return [estimate, { ...range, unit: { ...range.unit, zero: 0 } }];
+  if (whole === 0 && !estimate.missing)
+    return [missing("the percentage would be one of 0. If 0 is right, give the limit in the signal's unit"), range];
   const share = (value: number): number => (100 * value) / Math.abs(whole);
   const { value, doubt } = estimate;
   return [
