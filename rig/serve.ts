@@ -69,7 +69,7 @@ export function simulatedDrive(protocolName: string, keys: readonly (readonly [s
     ...pick(own),
     protocol: name,
     tachometer: servedTachometer(keys),
-    link: { ...pick(simulated), type: 'simulator' },
+    link: { ...simulator?.servedDefaults, ...pick(simulated), type: 'simulator' },
   });
 }
 

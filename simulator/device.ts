@@ -32,6 +32,8 @@ export interface Simulator<Message = unknown, Table extends Settings = Settings>
   readonly firmwares: readonly string[];
   /** The keys that a simulator link takes besides `type`, `firmware` and `defects`. Their defaults may depend on the firmware. */
   settings(firmware: string): Table;
+  /** Other defaults under `drivespec sim`, as a rig file would write them. */
+  readonly servedDefaults?: Readonly<Record<string, string>>;
   readonly defects: readonly { readonly name: string; readonly about: string }[];
   /** The names of those that make a difference to a drive that is built so. */
   defectsOf(build: Build<Table>): string[];

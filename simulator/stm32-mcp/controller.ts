@@ -1,6 +1,7 @@
 import { controlModes } from '../../protocol/stm32-mcp/names';
 import type { Motor } from '../motor';
 import { Pid } from '../pid';
+import { tickMs } from '../ticker';
 import type { Stm32Parts } from './parts';
 import { Ramp } from './ramp';
 
@@ -27,6 +28,8 @@ export class Controller {
   private readonly torqueRamp = new Ramp();
   /** Half a speed step. A loop that sees only whole steps settles inside the step of its reference. */
   private readonly aimRpm: number;
+  /** The reference, as far as `acceleration` has let the loop follow it. */
+  private pursuedRpm = 0;
   private following: Order['kind'] = 'speed';
   private pending = true;
 
@@ -80,6 +83,7 @@ export class Controller {
     this.haltRamp();
     this.following = 'speed';
     this.speedRamp.value = this.asStored(this.motor.sensedRpm);
+    this.pursuedRpm = this.speedRamp.value;
     this.iq = Math.round(this.motor.iqA / this.ampsPerCount);
     this.speedLoop.reset(this.iq);
     this.pending = true;
@@ -94,6 +98,7 @@ export class Controller {
     this.haltRamp();
     if (order.kind === 'speed') {
       if (this.following !== 'speed' && traits.promptReferences) speedRamp.value = this.asStored(this.motor.sensedRpm);
+      if (this.following !== 'speed') this.pursuedRpm = this.motor.sensedRpm;
       const size = Math.abs(order.speedRpm);
       if (size >= this.asStored(settings.minSpeed) && size <= settings.maxSpeed)
         speedRamp.start(order.speedRpm, order.durationMs);
@@ -112,7 +117,9 @@ export class Controller {
     const { motor, speedRamp, torqueRamp } = this;
     if (this.following === 'speed') {
       speedRamp.step();
-      const errorRpm = speedRamp.value + Math.sign(speedRamp.value) * this.aimRpm - motor.sensedRpm;
+      const mostRpm = ((this.parts.settings.acceleration ?? Infinity) * tickMs) / 1000;
+      this.pursuedRpm = Math.min(Math.max(speedRamp.value, this.pursuedRpm - mostRpm), this.pursuedRpm + mostRpm);
+      const errorRpm = this.pursuedRpm + Math.sign(this.pursuedRpm) * this.aimRpm - motor.sensedRpm;
       this.iq = this.speedLoop.step(errorRpm / rpmPerSpeedUnit) | 0;
     } else if (this.following === 'torque') {
       torqueRamp.step();

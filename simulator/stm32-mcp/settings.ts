@@ -21,6 +21,14 @@ const board = {
   ),
   maxSpeed: quantity('speed', 'A ramp to a higher speed is dropped.', '4000 rpm', { above: 0, max: 196_602 }),
   minSpeed: quantity('speed', 'A ramp to a lower speed is dropped.', '0 rpm', { min: 0, max: 196_602 }),
+  acceleration: optional(
+    quantity(
+      'acceleration',
+      'The speed loop follows its reference no faster than this. By default there is no limit, but 5000 rpm/s under `drivespec sim`.',
+      undefined,
+      { above: 0 },
+    ),
+  ),
   underVoltage: optional(
     quantity('voltage', 'The drive trips below this. By default 60 % of `supply`.', undefined, notNegative),
   ),

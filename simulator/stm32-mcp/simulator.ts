@@ -75,6 +75,8 @@ function partsOf({ firmware, settings, options }: Build): Stm32Parts {
 export const stm32Simulator: Simulator<Uint8Array> = {
   firmwares: firmwares.map(({ name }) => name),
   settings: (firmware) => stm32Settings(named('firmware', firmware, firmwares)),
+  // The bare motor takes a step in 11 ms, which is over before a real link has shown it.
+  servedDefaults: { acceleration: '5000 rpm/s' },
   defects: stm32Defects,
   defectsOf: (build) => defectsThatApply(partsOf(build), stm32Defects),
   powerOn: (bench, build) => assemble(bench, withDefects(partsOf(build), build.defects, stm32Defects)),
