@@ -80,3 +80,12 @@ export async function runFeature(text, { rig = undefined, args = [], files = {},
 
 /** Runs ready-made specs, such as `features/stm32-mcp`. */
 export const runReadyMade = (folder, options = {}) => runFeature('', { ...options, paths: [join(root, folder)] });
+
+/** Runs a line in a POSIX shell in which `drivespec` and `npx drivespec` are this build. */
+export function shell(line, { cwd, env = {} }) {
+  const commands = 'drivespec() { "$NODE" "$MAIN" "$@"; }; npx() { "$@"; }';
+  return launch('/bin/sh', ['-c', `${commands}; ${line}`], {
+    cwd,
+    env: { ...process.env, ...env, NODE: process.execPath, MAIN: main },
+  }).ended;
+}

@@ -5,6 +5,7 @@ import { pathToFileURL } from 'node:url';
 import { type Browser, chromium } from 'playwright-core';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { buildAllureReport } from '../../results/allure-report';
+import { mergeRuns } from '../../results/merge';
 import { failed, passed, rigError, scratchFolder, skipped, specError, writeRun } from '../sample-results';
 
 let browser: Browser;
@@ -115,4 +116,24 @@ it('drivespec report refuses a folder with no results', () => {
     status: 2,
     stderr: expect.stringContaining('There are no results in'),
   });
+});
+
+it('Allure shows the trend of three nights, and a flaky scenario with its retry, history and requirement', async () => {
+  const folder = scratchFolder();
+  const first = { ...passed, status: 'failed', blame: 'drive', message: 'Too slow at first.' };
+  const flaky = { ...passed, tags: ['@req:DRV-12'], attempts: 2, earlier: [first] };
+  for (const scenario of [passed, first, flaky]) writeRun([scenario], undefined, folder);
+  mergeRuns([folder], folder, { requirementUrl: 'https://tracker.example/{id}' });
+  const path = await buildAllureReport(folder);
+  const { page } = await open(path);
+  for (const night of ['#1', '#2', '#3']) await page.getByText(night, { exact: true }).waitFor();
+  expect(await page.innerText('body')).toMatch(/\b1\s+test case\b/i);
+  await page.goto(`${pathToFileURL(path).href}#suites`);
+  await page.getByText(passed.feature).click();
+  await page.getByText(passed.name).click();
+  expect(await page.getByRole('link', { name: 'DRV-12' }).getAttribute('href')).toBe('https://tracker.example/DRV-12');
+  await page.getByText('Retries', { exact: true }).last().click();
+  await page.getByText(first.message).waitFor();
+  await page.getByText('History', { exact: true }).last().click();
+  await page.getByText('2 of 3').waitFor();
 });
