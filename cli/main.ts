@@ -10,6 +10,7 @@ import { reportCommand } from './report';
 import { runCommand } from './run';
 import { simCommand } from './sim';
 import { speedCommand } from './speed';
+import { stationCommand } from './station';
 import { stopCommand } from './stop';
 
 /** Each adds one command. Its action sets `process.exitCode`, and imports what is heavy only when it runs. */
@@ -19,6 +20,7 @@ const commands: readonly ((program: Command) => void)[] = [
   simCommand,
   stopCommand,
   mutateCommand,
+  stationCommand,
   speedCommand,
   decodeCommand,
 ];

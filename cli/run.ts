@@ -1,7 +1,9 @@
 import { join } from 'node:path';
+import { isatty } from 'node:tty';
 import type { Command } from 'commander';
 import { exitCodes, messageOf } from '../measure/failure';
 import type { Shard } from '../results/model';
+import { TerminalOperator } from '../support/terminal-operator';
 import { positiveTimeMs, type ReportFlags, shard, withReportOptions } from './nightly-options';
 import { examples, repeated, wholeNumber } from './options';
 import { packageRoot, version } from './package';
@@ -41,6 +43,7 @@ async function run(paths: readonly string[], flags: Flags): Promise<void> {
     driveName: flags.drive,
     limitsFile: flags.limits,
     variant: flags.variant,
+    operator: isatty(0) && isatty(1) ? new TerminalOperator(process.stdin, (text) => process.stdout.write(text)) : undefined,
     stepFiles: flags.steps,
     seed: flags.seed,
     failFast: flags.failFast,

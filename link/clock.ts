@@ -34,6 +34,7 @@ export class Timeline implements Clock {
   private realOriginMs: number | undefined;
   private pumping = false;
   private events = 0;
+  private holds = 0;
   private alarm: { atMs: number; timeout: NodeJS.Timeout } | undefined;
 
   constructor(mode: 'virtual' | 'real') {
@@ -71,6 +72,15 @@ export class Timeline implements Clock {
     return new Promise((resolve) => this.after(delayMs, resolve, options));
   }
 
+  /** Virtual time stands still until the function that this returns is called, once. Real time goes on. */
+  hold(): () => void {
+    this.holds++;
+    return () => {
+      this.holds--;
+      this.wake();
+    };
+  }
+
   /** Drops every timer. */
   clear(): void {
     this.queue.length = 0;
@@ -96,7 +106,7 @@ export class Timeline implements Clock {
 
   private wake(): void {
     if (!this.isVirtual) this.setAlarm();
-    else if (!this.pumping && this.foreground > 0) {
+    else if (!this.pumping && this.foreground > 0 && this.holds === 0) {
       this.pumping = true;
       // A tick queued from a microtask runs once no microtask is left, which is when all code is waiting.
       // Now and then the event loop gets a turn instead, so that signals are heard during a long simulation.
@@ -109,7 +119,7 @@ export class Timeline implements Clock {
 
   private readonly pump = (): void => {
     try {
-      if (this.isVirtual && this.foreground > 0) this.fireNext();
+      if (this.isVirtual && this.foreground > 0 && this.holds === 0) this.fireNext();
     } finally {
       this.pumping = false;
       this.wake();

@@ -71,6 +71,11 @@ export class Session {
     return connection;
   }
 
+  /** Stops a simulator's time while a person is waited for. Returns the function that lets it go on. */
+  holdTime(): () => void {
+    return this.timeline.hold();
+  }
+
   powerCycle(connection: Connection): Promise<void> {
     return powerCycle(this, this.rig, connection);
   }

@@ -9,6 +9,7 @@ import { myActuatorDriveSentences } from './myactuator/drives';
 import { myActuatorMotionSentences } from './myactuator/motion';
 import { myActuatorSettingSentences } from './myactuator/settings';
 import { myActuatorStatusSentences } from './myactuator/status';
+import { operatorSentences } from './operator';
 import { signalSentences } from './signals';
 import { speedSentences } from './speed';
 import { stm32AnswerSentences } from './stm32-mcp/answers';
@@ -36,6 +37,7 @@ export const topics: readonly Topic[] = [
   myActuatorStatusSentences,
   speedSentences,
   tachometerSentences,
+  operatorSentences,
 ];
 
 export const sentences: readonly Sentence[] = topics.flatMap((topic) => topic.sentences);

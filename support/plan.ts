@@ -4,12 +4,15 @@ import type { Limits } from '../measure/limits';
 import type { Signal } from '../measure/signal';
 import { permitOnBus, requireSignal } from '../rig/interlock';
 import { type DriveConfig, driveNamed, type Rig } from '../rig/rig';
+import type { Operator } from './operator';
 
 export interface PlanOptions {
   readonly rig: Rig;
   /** The drive that `Given a drive` takes. */
   readonly driveName?: string;
   readonly limits?: Limits;
+  /** Absent where nobody can answer. */
+  readonly operator?: Operator;
 }
 
 /** The one tag with a meaning to the runner: the scenario never runs on hardware. */

@@ -31,7 +31,8 @@ export class Run {
   });
   private current: Scenario | undefined;
 
-  constructor(readonly options: RunOptions) {
+  /** `options` may be changed between scenarios: a station builds its simulators anew for each unit. */
+  constructor(public options: RunOptions) {
     if (options.driveName !== undefined) driveNamed(options.rig, options.driveName);
     this.rig = new OpenRig(options.rig, { guarded: true, onFault: (error) => this.crash(error) });
   }

@@ -19,6 +19,8 @@ export interface SentenceBody<Values extends readonly unknown[]> {
   readonly about: string;
   /** The steps of a scenario that uses the sentence and passes on the built-in rig. A test runs it. */
   readonly example: string;
+  /** What the operator answers in the example, if it asks. Unattended, such an example is skipped. */
+  readonly exampleAnswer?: string;
   /** Says what the step needs and will do, with no I/O. It is called before the run, and again just before `run`. */
   plan?(plan: Plan, ...values: Values): void;
   /** How long it may wait for what the rig, rather than its text, decides. */

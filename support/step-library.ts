@@ -19,6 +19,13 @@ export interface Objection extends Outcome {
   readonly step?: number;
 }
 
+/** A scenario as one of its steps begins or ends. A step that has not ended counts as skipped. */
+export interface Progress {
+  readonly scenario: Scenario;
+  readonly steps: readonly StepResult[];
+  readonly running?: number;
+}
+
 /** The result of a scenario that was not run. */
 export function resultWithout(spec: Spec, run: Run, { step, ...outcome }: Objection): ScenarioResult {
   const { pickle, document, line } = spec;
@@ -96,13 +103,26 @@ export class StepLibrary {
     return skip;
   }
 
+  /** Whether any step judges something: a sentence that takes a range or is a Then in its example, or a user's own Then. */
+  checksSomething({ pickle }: Spec): boolean {
+    return pickle.steps.some(({ text, type }) => {
+      const { sentence } = this.lookUp(this.respell(text));
+      if (!sentence) return type !== 'Context' && type !== 'Action';
+      const outcomes = sentence.example.match(/^Then .*(?:\n(?:And|But) .*)*/gm)?.flatMap((part) => part.split('\n'));
+      const isThis = (line: string): boolean =>
+        this.runtime.matches(line.replace(/^\w+ /, '')).some(({ source }) => source === sentence.expression);
+      return sentence.parameters.some(({ name }) => name === 'range') || (outcomes ?? []).some(isThis);
+    });
+  }
+
   /** Runs a scenario that has passed review, and makes the rig safe. */
-  async run(spec: Spec, run: Run, seed?: number): Promise<ScenarioResult> {
+  async run(spec: Spec, run: Run, seed?: number, watch?: (progress: Progress) => void): Promise<ScenarioResult> {
     const base = resultWithout(spec, run, { status: 'skipped', message: '' });
     const startMs = performance.now();
     const scenario = run.begin(spec.pickle, seed);
     const steps = [...base.steps];
     const hooks: StepResult[] = [];
+    watch?.({ scenario, steps });
     let ended = false;
     const pickle = {
       ...spec.pickle,
@@ -114,6 +134,7 @@ export class StepLibrary {
       {
         started: (index) => {
           scenario.step = index;
+          if (!ended) watch?.({ scenario, steps, running: index });
         },
         finished: (index, { status, exception, duration }) => {
           if (ended && status !== 'FAILED') return;
@@ -129,6 +150,7 @@ export class StepLibrary {
           if (index !== undefined && written) steps[index] = { ...written, status: outcome, durationMs };
           else if (status !== 'PASSED') hooks.push({ text: 'A hook', status: outcome, durationMs });
           ended ||= outcome !== 'passed' && (written !== undefined || status !== 'PASSED');
+          watch?.({ scenario, steps });
         },
         attached: ({ body, mediaType, fileName, contentEncoding }) =>
           scenario.attach({

@@ -25,8 +25,26 @@ test("every sentence's example uses that sentence", async () => {
 
 test("every sentence's example passes on the built-in rig", async () => {
   const { scenarios } = await runFeature(examples, { files: captures });
-  expect(notPassed(scenarios)).toEqual([]);
+  const [asking, others] = [true, false].map((asks) =>
+    scenarios.filter((_, index) => asks === (sentences[index].exampleAnswer !== undefined)),
+  );
+  expect(notPassed(others)).toEqual([]);
+  expect(asking.filter(({ status }) => status !== 'skipped')).toEqual([]);
   expect(scenarios).toHaveLength(sentences.length);
+});
+
+test('an example that asks the operator passes with its answer', async () => {
+  const library = await require('../dist/support/step-library').StepLibrary.load(sentences);
+  const { loadRig, Run } = require('../dist/support/run');
+  for (const { example, exampleAnswer } of sentences.filter((sentence) => sentence.exampleAnswer)) {
+    const ask = ({ answer }) => {
+      answer(exampleAnswer);
+      return () => {};
+    };
+    const [spec] = require('../dist/support/features').parseFeature(feature(example), 'a.feature');
+    const result = await library.run(spec, new Run({ rig: await loadRig(), seed: 1, operator: { ask } }));
+    expect(result).toMatchObject({ status: 'passed', measurements: [{ pass: true }] });
+  }
 });
 
 test('the ready-made specs pass on the built-in rig, and none is skipped', async () => {

@@ -1,0 +1,103 @@
+import { createInterface } from 'node:readline';
+import { messageOf, SpecError } from '../measure/failure';
+import type { Verdict } from '../results/model';
+import { oneLine } from '../results/plain-text';
+import { marks, measurementText } from '../results/wording';
+import { promptText } from '../support/operator';
+import { cleanScan } from './serial-number';
+import type { Station } from './station';
+import type { StationView, UnitView } from './view';
+
+const banners: Readonly<Record<Verdict, readonly [mark: string, style: string]>> = {
+  pass: [marks.passed, '1;30;42'],
+  fail: [marks.failed, '1;37;41'],
+  error: [marks.error, '1;30;43'],
+  aborted: [marks.aborted, '1;37;45'],
+};
+
+function verdictLines(
+  { serial, attempt, reason }: UnitView,
+  verdict: Verdict,
+  view: StationView,
+  colour: boolean,
+): string[] {
+  const [mark, style] = banners[verdict];
+  const word = `${mark} ${verdict.toUpperCase()}`;
+  const notes = [attempt && attempt > 1 && `attempt ${attempt}`, view.simulated && 'simulated'].filter(Boolean);
+  const title = `${colour ? `\x1b[${style}m  ${word}  \x1b[0m` : word} ${oneLine(serial)}`;
+  return [notes.length > 0 ? `${title} (${notes.join(', ')})` : title, ...(reason ? [`  ${oneLine(reason)}`] : [])];
+}
+
+/** Prints each unit's measurements as they come, and then its verdict. */
+export function printUnits(station: Station, write: (text: string) => void, colour: boolean): void {
+  let judged: UnitView | undefined;
+  let shown: number | undefined;
+  station.watch(() => {
+    const { view } = station;
+    const { unit } = view;
+    if (!unit || unit === judged) return;
+    const lines = shown === undefined ? [`\nTesting ${oneLine(unit.serial)}`] : [];
+    for (const each of unit.measurements.slice(shown))
+      lines.push(`  ${each.pass ? marks.passed : marks.failed} ${oneLine(measurementText(each))}`);
+    shown = unit.verdict ? undefined : unit.measurements.length;
+    if (unit.verdict) {
+      judged = unit;
+      lines.push(...verdictLines(unit, unit.verdict, view, colour));
+    }
+    if (lines.length > 0) write(`${lines.join('\n')}\n`);
+  });
+}
+
+const commands: Readonly<Record<string, (station: Station, rest: string) => unknown>> = {
+  '/abort': (station) => station.abort(),
+  '/recover': (station) => station.recover(),
+  '/shift': (station, operator) => station.beginShift(operator),
+};
+
+function obey(station: Station, line: string): unknown {
+  const [word = '', ...rest] = line.split(' ');
+  const { prompt } = station.view;
+  if (!word.startsWith('/')) return prompt ? station.answer(prompt.id, line) : station.scan(line);
+  const command = commands[word.toLowerCase()];
+  if (!command) throw new SpecError(`Unknown command. Choose from: ${Object.keys(commands).join(', ')}.`);
+  return command(station, rest.join(' '));
+}
+
+function invitation({ phase, prompt, counts }: StationView): string {
+  if (prompt) return oneLine(promptText(prompt));
+  if (phase === 'halted') return '\nHALTED. Make the motor safe, then type /recover: ';
+  return phase === 'ready' ? `\n[${counts.pass} passed, ${counts.fail} failed] Scan a unit: ` : '';
+}
+
+/** Takes scans, answers and commands until the input ends or `ending` is aborted. Lines from a pipe wait their turn. */
+export async function promptForUnits(
+  station: Station,
+  input: NodeJS.ReadableStream & { readonly isTTY?: boolean },
+  write: (text: string) => void,
+  ending: AbortSignal,
+): Promise<void> {
+  let invited = '';
+  const invite = (): void => {
+    const text = invitation(station.view);
+    if (text !== invited && input.isTTY && !ending.aborted) write(text);
+    invited = text;
+  };
+  const hear = async (line: string): Promise<void> => {
+    try {
+      invited = '';
+      if (line) await obey(station, line);
+    } catch (error) {
+      write(`${oneLine(messageOf(error))}\n`);
+      invited = '';
+    }
+    invite();
+  };
+  const unwatch = station.watch(invite);
+  invite();
+  for await (const line of createInterface({ input, terminal: false, signal: ending })) {
+    if (ending.aborted) break;
+    const heard = hear(cleanScan(line));
+    if (!input.isTTY) await heard;
+  }
+  unwatch();
+}

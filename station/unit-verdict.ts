@@ -1,0 +1,46 @@
+import { exitCodes } from '../measure/failure';
+import type { RunProblem, ScenarioResult, Verdict } from '../results/model';
+import { oneLine } from '../results/plain-text';
+import type { UnitEnd } from './record';
+
+export interface Judgement extends Pick<UnitEnd, 'verdict' | 'reason' | 'failure' | 'trace'> {
+  /** What `--serial` ends with, unless a signal ended it. */
+  readonly exitCode: number;
+}
+
+export interface Evidence {
+  /** How many scenarios the plan has. */
+  readonly planned: number;
+  readonly results: readonly ScenarioResult[];
+  readonly problems: readonly RunProblem[];
+  readonly haltedBy?: string;
+  readonly abortedBy?: string;
+}
+
+type Finding = Pick<ScenarioResult, 'status' | 'blame' | 'message'> & Partial<ScenarioResult>;
+
+/** Gravest first. An abort does not hide a failure that came before it. */
+const rules: readonly (readonly [applies: (finding: Finding) => boolean, Verdict, exitCode: number])[] = [
+  [({ blame }) => blame === 'rig', 'error', exitCodes.rig],
+  [({ status }) => status === 'error', 'error', exitCodes.spec],
+  [({ status }) => status === 'failed', 'fail', exitCodes.drive],
+  [({ status }) => status === 'aborted', 'aborted', 130],
+  [({ status }) => status !== 'passed', 'error', exitCodes.spec],
+];
+
+/** The one place that decides a unit's verdict. PASS needs every scenario to have run and passed. */
+export function judgeUnit({ planned, results, problems, haltedBy, abortedBy }: Evidence): Judgement {
+  const findings: Finding[] = [...results, ...problems.map((problem) => ({ ...problem, status: 'error' as const }))];
+  if (haltedBy) findings.push({ status: 'error', blame: 'rig', message: haltedBy });
+  if (abortedBy) findings.push({ status: 'aborted', message: abortedBy });
+  if (results.length < planned) findings.push({ status: 'skipped', message: 'Part of the plan did not run.' });
+  for (const [applies, verdict, exitCode] of rules) {
+    const found = findings.find(applies);
+    if (!found) continue;
+    const { status, name = '', message, measurements = [], trace = [] } = found;
+    const reason = status === 'skipped' && name ? `"${name}" was skipped, and a skip is no pass. ${message}` : message;
+    const failure = measurements.find(({ pass }) => !pass)?.name ?? name;
+    return { verdict, exitCode, reason: oneLine(haltedBy ?? reason), failure, trace };
+  }
+  return { verdict: 'pass', exitCode: 0, reason: '', failure: '', trace: [] };
+}
