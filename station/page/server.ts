@@ -44,7 +44,8 @@ const everyResponse = {
   'referrer-policy': 'same-origin',
   'cache-control': 'no-store',
 };
-const assets = ['page.css', 'page.browser.js', 'connection.browser.js', 'display.browser.js', 'keyboard.browser.js'];
+const scripts = ['page', 'connection', 'display', 'keyboard'].map((name) => `${name}.browser.js`);
+const assets = ['page.css', 'verdict.css', ...scripts];
 const types: Readonly<Record<string, string>> = { '.html': 'text/html', '.css': 'text/css', '.js': 'text/javascript' };
 /** How long the last answers get to leave, when the station ends. */
 const lingerMs = 200;
@@ -52,7 +53,7 @@ const lingerMs = 200;
 type Reader = (request: IncomingMessage, response: ServerResponse) => void | Promise<void>;
 
 async function sendFile(response: ServerResponse, status: number, name: string): Promise<void> {
-  const content = await readFile(join(__dirname, name));
+  const content = await readFile(join(__dirname, 'browser', name));
   response.writeHead(status, { 'content-type': `${types[extname(name)]}; charset=utf-8` }).end(content);
 }
 
