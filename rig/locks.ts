@@ -1,5 +1,4 @@
-import { existsSync, realpathSync } from 'node:fs';
-import { basename, dirname, join, resolve } from 'node:path';
+import { basename } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { RigError } from '../measure/failure';
 import { formatAs } from '../measure/quantity';
@@ -131,11 +130,4 @@ export class Locks {
     }
     return false;
   }
-}
-
-/** A run that has to wait, or is turned away, must not clear the reports that the other is writing. */
-export function folderClaim(folder: string): Claim {
-  const real = (path: string): string =>
-    existsSync(path) || path === dirname(path) ? realpathSync(path) : join(real(dirname(path)), basename(path));
-  return { key: `folder ${real(resolve(folder))}`, name: `The output folder ${folder}` };
 }

@@ -1,0 +1,84 @@
+import { join } from 'node:path';
+import { type Command, Option } from 'commander';
+import { exitCodes, messageOf } from '../measure/failure';
+import { positiveTimeMs, type ReportFlags, withReportOptions } from './nightly-options';
+import { examples, repeated, wholeNumber } from './options';
+import { packageRoot, version } from './package';
+import { allureReportLine, consoleReport } from './report';
+
+interface Flags extends ReportFlags {
+  readonly features?: readonly string[];
+  readonly readyMade?: boolean;
+  readonly split?: boolean;
+  readonly tags?: readonly string[];
+  readonly name?: readonly string[];
+  readonly steps?: readonly string[];
+  readonly seed: number;
+  readonly wait?: number;
+  readonly hangTimeout: number;
+  readonly retry?: number;
+  readonly repeat?: number;
+  readonly for?: number;
+  readonly out: string;
+  readonly allure?: boolean;
+}
+
+async function rack(rigFiles: readonly string[], flags: Flags): Promise<void> {
+  const { runRack } = await import('../support/rack/reported-rack');
+  const { stdout, env } = process;
+  const paths = [...(flags.features ?? []), ...(flags.readyMade ? [join(packageRoot, 'features')] : [])];
+  // Should the process end before there is a verdict, that is no pass.
+  process.exitCode = exitCodes.rig;
+  const summary = await runRack(
+    {
+      rigFiles,
+      program: join(__dirname, 'rack-process.js'),
+      selection: { paths, tags: flags.tags?.map((tags) => `(${tags})`).join(' and '), names: flags.name },
+      split: flags.split,
+      stepFiles: flags.steps,
+      seed: flags.seed,
+      waitMs: flags.wait,
+      hangMs: flags.hangTimeout,
+      retry: flags.retry,
+      repeat: flags.repeat,
+      forMs: flags.for,
+      baseline: flags.baseline,
+      requirementUrl: flags.reqUrl || undefined,
+      folder: flags.out,
+      toolVersion: version,
+    },
+    { write: (text) => stdout.write(text), terminal: stdout.isTTY && env.TERM !== 'dumb' ? stdout : undefined },
+  );
+  (await consoleReport()).end(summary, flags.out);
+  process.exitCode = summary.exitCode;
+  if (!flags.allure || summary.verdict === 'aborted') return;
+  stdout.write(`${await allureReportLine(flags.out).catch(messageOf)}\n`);
+}
+
+export function rackCommand(program: Command): void {
+  const hangTimeout = new Option('--hang-timeout <time>', "kill a rig's process that gives no sign of life for this long");
+  const command = program
+    .command('rack')
+    .description('run specs on several rigs at once, with one report')
+    .argument('<rig...>', 'the rig files')
+    .option('--features <path>', 'a feature file or folder; may be repeated (default: features)', repeated)
+    .option('--ready-made', 'run the specs that come with drivespec')
+    .option('--split', 'share one suite among the rigs, and do not run it on each')
+    .option('--tags <expression>', 'run only scenarios whose tags match', repeated)
+    .option('--name <pattern>', 'run only scenarios whose name matches this regular expression', repeated)
+    .option('--steps <glob>', 'load your own TypeScript or JavaScript steps; may be repeated', repeated)
+    .option('--wait <time>', 'wait this long for a port that another run holds, such as 10min', positiveTimeMs)
+    .addOption(hangTimeout.argParser(positiveTimeMs).default(10_000, '10 s'))
+    .option('--retry <n>', 'try a scenario that fails up to n more times, on the same rig', wholeNumber(0, 100))
+    .option('--repeat <n>', 'run the suite n times', wholeNumber(1))
+    .option('--for <time>', 'loop the suite for this long on the wall clock, such as 8h', positiveTimeMs)
+    .option('--seed <n>', "the seed of the simulators' noise", wholeNumber(0, 2 ** 32 - 1), 1)
+    .option('--out <dir>', 'where the reports go', 'reports')
+    .option('--allure', "also build Allure's HTML report, if Java is there");
+  withReportOptions(command)
+    .addHelpText(
+      'after',
+      examples('drivespec rack rigs/*.yaml', 'drivespec rack a.yaml b.yaml --split --features specs --wait 10min'),
+    )
+    .action(rack);
+}

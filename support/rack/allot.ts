@@ -1,0 +1,40 @@
+import type { Objection } from '../result-without';
+import type { Offer } from './messages';
+import type { Item } from './queue';
+
+export interface Allotment {
+  readonly items: readonly Item[];
+  /** The scenarios that no rig takes, each with the one rig under which it is reported. */
+  readonly refused: readonly { readonly index: number; readonly rig: string; readonly objection: Objection }[];
+  /** A mistake on one rig, such as a drive that it lacks or a speed beyond its limits, in a scenario that another takes. */
+  readonly passedOver: readonly { readonly rig: string; readonly message: string }[];
+}
+
+const heldBack: Objection = {
+  status: 'skipped',
+  message: 'Hardware is not touched while another scenario has a mistake.',
+};
+
+/** Decides from each rig's review of the suite which rigs can take which of its `count` scenarios. */
+export function allot(count: number, offers: ReadonlyMap<string, readonly Offer[]>): Allotment {
+  const reviews = Array.from({ length: offers.size > 0 ? count : 0 }, (_, index) =>
+    [...offers].map(([rig, all]) => ({ rig, ...(all[index] as Offer) })),
+  );
+  const isMistake = ({ objection }: Offer): boolean => objection?.status === 'error';
+  const mistaken = reviews.some((views) => views.every(({ objection }) => objection) && views.some(isMistake));
+  const items: Item[] = [];
+  const refused: Allotment['refused'][number][] = [];
+  const passedOver: Allotment['passedOver'][number][] = [];
+  for (const [index, views] of reviews.entries()) {
+    const able = views.filter(({ objection }) => !objection);
+    const rigs = able.filter(({ hardware }) => !mistaken || hardware.length === 0).map(({ rig }) => rig);
+    if (rigs.length > 0) {
+      items.push({ index, rigs });
+      passedOver.push(...views.filter(isMistake).map(({ rig, objection }) => ({ rig, message: `${objection?.message}` })));
+      continue;
+    }
+    const view = able[0] ?? views.find(isMistake) ?? views[0];
+    if (view) refused.push({ index, rig: view.rig, objection: view.objection ?? heldBack });
+  }
+  return { items, refused, passedOver };
+}

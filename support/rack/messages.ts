@@ -1,0 +1,41 @@
+import type { RunEnd, ScenarioResult } from '../../results/model';
+import type { DriveConfig } from '../../rig/rig';
+import type { Selection } from '../features';
+import type { Objection } from '../result-without';
+import type { Ticket } from '../suite';
+
+/** What a rig's process is to do. The rig comes checked, so that the process need not load the schema. */
+export interface Job {
+  readonly rig: { readonly name: string; readonly drives: readonly Pick<DriveConfig, 'name' | 'written'>[] };
+  readonly rigFile: string;
+  readonly selection: Selection;
+  readonly stepFiles?: readonly string[];
+  readonly seed: number;
+  readonly waitMs?: number;
+  readonly retry?: number;
+}
+
+/** How one scenario stands with one rig. */
+export interface Offer {
+  /** `file:line`, to be sure that the rack and the rig mean the same one. */
+  readonly place: string;
+  readonly objection?: Objection;
+  /** The drives on real links that it uses. */
+  readonly hardware: readonly string[];
+}
+
+export type ToRig =
+  | { readonly job: Job }
+  /** The scenarios that it may be given, by index. */
+  | { readonly share: readonly number[] }
+  | { readonly run: Ticket | null }
+  | { readonly interrupt: NodeJS.Signals };
+
+export type FromRig =
+  | { readonly alive: true }
+  | { readonly offers: readonly Offer[] }
+  | { readonly idle: true }
+  | { readonly result: ScenarioResult }
+  | { readonly end: RunEnd };
+
+export const heartbeatMs = 250;

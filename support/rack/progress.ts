@@ -1,0 +1,84 @@
+import type { Counts, ScenarioResult } from '../../results/model';
+import { harmless, oneLine } from '../../results/plain-text';
+import { isBad, noCounts, totalOf } from '../../results/verdict';
+import { badStepText, causeOf, countsText, durationText, marks } from '../../results/wording';
+
+export interface Screen {
+  write(text: string): void;
+  /** Absent for a log. */
+  readonly terminal?: { readonly rows: number; readonly columns: number };
+}
+
+const redrawMs = 100;
+
+/** On a terminal, a line a rig that is kept up to date, under what went wrong. In a log, a line a scenario. */
+export class Progress {
+  private readonly rigs: Map<string, { readonly counts: Counts; doing: string }>;
+  private readonly width: number;
+  private shownLines = 0;
+  private redraw: NodeJS.Timeout | undefined;
+  private live: boolean;
+
+  constructor(
+    names: readonly string[],
+    private readonly screen: Screen,
+  ) {
+    this.rigs = new Map(names.map((name) => [name, { counts: noCounts(), doing: 'starting' }]));
+    this.width = Math.max(...names.map((name) => oneLine(name).length));
+    // What has scrolled off the screen cannot be redrawn.
+    this.live = screen.terminal !== undefined && names.length < (screen.terminal.rows || 24);
+  }
+
+  doing(rig: string, doing: string): void {
+    Object.assign(this.rigs.get(rig) ?? {}, { doing });
+    if (this.live) this.redraw ??= setTimeout(() => this.print(''), redrawMs);
+  }
+
+  say(rig: string, text: string): void {
+    this.print(`${harmless(text).replace(/^/gm, () => `[${oneLine(rig)}] `)}\n`);
+  }
+
+  scenario(result: ScenarioResult): void {
+    const { rig, status, name, uri, line, message, attempts, durationMs } = result;
+    const counts = this.rigs.get(rig)?.counts ?? noCounts();
+    counts[status]++;
+    const title = oneLine(`${name}  ${uri}:${line}`);
+    const flaky = status === 'passed' && attempts > 1;
+    if (isBad(status)) {
+      const details = [badStepText(result), message, result.reproduce && `Reproduce: ${result.reproduce}`].filter(Boolean).join('\n');
+      this.say(rig, `${marks[status]} ${causeOf(result)}: ${title}\n${details.replace(/^/gm, '    ')}`);
+    } else if (flaky) this.say(rig, `Flaky: ${title} passed on attempt ${attempts}`);
+    else if (!this.live)
+      this.say(rig, `${marks[status]} ${title} (${status === 'passed' ? durationText(durationMs) : oneLine(message)})`);
+  }
+
+  /** Leaves the line of each rig standing. */
+  end(): void {
+    this.live = false;
+    this.print(`\n${this.table().join('\n')}\n`);
+  }
+
+  print(text: string): void {
+    clearTimeout(this.redraw);
+    this.redraw = undefined;
+    const erase = this.shownLines > 0 ? `\x1b[${this.shownLines}A\x1b[J` : '';
+    // A line that wraps cannot be erased, and a character outside Latin may take two columns.
+    const fit = (line: string): string => {
+      let room = (this.screen.terminal?.columns || 80) - 1;
+      const fits = (letter: string): boolean => {
+ room -= letter > "\u10ff" ? 2 : 1;
+ return room >= 0;
+};
+return [...line].filter(fits).join("");
+    };
+    const lines = this.live ? this.table().map((line) => `${fit(line)}\n`) : [];
+    this.shownLines = lines.length;
+    this.screen.write(erase + text + lines.join(''));
+  }
+
+  private table(): string[] {
+    return [...this.rigs].map(([name, { counts, doing }]) =>
+      [oneLine(name).padEnd(this.width), totalOf(counts) > 0 ? countsText(counts) : 'nothing run', oneLine(doing)].join('  '),
+    );
+  }
+}

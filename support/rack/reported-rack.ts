@@ -1,0 +1,46 @@
+import { join } from 'node:path';
+import { type Baseline, readBaseline } from '../../results/baseline';
+import type { RunSummary } from '../../results/model';
+import { plural } from '../../results/wording';
+import { catchEndings } from '../endings';
+import { type Spec, select } from '../features';
+import { waitForFolder } from '../folder-wait';
+import { problemOf } from '../result-without';
+import { pastDurations } from './past-durations';
+import { Progress, type Screen } from './progress';
+import { Rack, type RackOptions } from './rack';
+import { type OutputOptions, RackOutput, refuseRack } from './rack-output';
+import { type RackRig, readRigs } from './rigs';
+
+export interface ReportedRackOptions extends OutputOptions, Omit<RackOptions, 'durationMsOf' | 'record'> {
+  readonly rigFiles: readonly string[];
+  /** The path of an earlier run.json, which may be the one that this run replaces. */
+  readonly baseline?: string;
+}
+
+/** A whole run of a rack, from reading its files to the merged reports. If a file is wrong, nothing is started. */
+export async function runRack(options: ReportedRackOptions, screen: Screen): Promise<RunSummary> {
+  const { folder, split } = options;
+  const waitMs = await waitForFolder(folder, options.waitMs);
+  let read: [RackRig[], Spec[], Baseline | undefined];
+  try {
+    const rigs = readRigs(options.rigFiles, folder);
+    read = [rigs, select(options.selection), options.baseline === undefined ? undefined : readBaseline(options.baseline)];
+  } catch (error) {
+    return refuseRack(options, options.rigFiles, problemOf(error));
+  }
+  const [rigs, specs, baseline] = read;
+  const durationMsOf = pastDurations(split ? [join(folder, 'run.json'), ...(baseline ? [baseline.path] : [])] : []);
+  const output = new RackOutput(options, rigs, baseline);
+  const progress = new Progress(rigs.map(({ name }) => name), screen);
+  const rack = new Rack(rigs, specs, progress, { ...options, waitMs, durationMsOf, record: (result) => output.add(result) });
+  const release = catchEndings(rack, { name: 'rack', drives: rigs.flatMap(({ drives }) => drives) });
+  try {
+    progress.print(`Running ${plural(specs.length, 'scenario')} ${split ? 'shared among' : 'on'} ${plural(rigs.length, 'rig')}\n\n`);
+    await rack.run();
+    progress.end();
+    return output.finish(rack.ends, { problems: rack.problems, interruptedBy: rack.interruptedBy });
+  } finally {
+    release();
+  }
+}

@@ -1,0 +1,49 @@
+import { readFileSync } from 'node:fs';
+import { setTimeout as delay } from 'node:timers/promises';
+import { messageOf } from '../../measure/failure';
+import { unconfirmedStop } from '../../rig/connection';
+import type { GuardianReport } from '../../rig/guardian';
+import { OpenRig } from '../../rig/open-rig';
+import type { DriveConfig, Rig } from '../../rig/rig';
+import { stopDrives } from '../../rig/stop-drives';
+
+const pollMs = 50;
+const patienceMs = 3000;
+/** Beyond the stopTimeout, for opening links, the teardown's own grace and a power cycle. */
+const marginMs = 60_000;
+
+function readReport(file: string): GuardianReport | undefined {
+  try {
+    return JSON.parse(readFileSync(file, 'utf8'));
+  } catch {
+    return undefined;
+  }
+}
+
+/** Under the locks, since another run may have taken the drives by now. */
+async function stopUnguarded(rig: Rig, drives: readonly DriveConfig[]): Promise<GuardianReport> {
+  const open = new OpenRig(rig, { guarded: true });
+  const busy = await open.reserve(drives).then(() => undefined, messageOf);
+  const problems = busy ? drives.map((one) => unconfirmedStop(one, busy).message) : await stopDrives(drives, patienceMs);
+  await open.close();
+  return drives.map(({ name }, index) => ({ drive: name, problem: problems[index] }));
+}
+
+/**
+ * Sees to it that the drives of a dead process are safe, and says how they stand. Its guardian does that and leaves a
+ * report; without one it is done here. `gone` resolves when the guardian, if there was one, has ended.
+ */
+export async function rescue(rig: Rig, inUse: readonly string[], file: string, gone: Promise<unknown>): Promise<string> {
+  let over = false;
+  void gone.then(() => {
+    over = true;
+  });
+  const drives = rig.drives.filter(({ link }) => !link.simulated);
+  if (drives.length === 0) return 'Its drives are simulated, so there is nothing to stop.';
+  const deadlineMs = performance.now() + marginMs + Math.max(...drives.map(({ stopTimeoutMs }) => stopTimeoutMs));
+  while (!over && !readReport(file) && performance.now() < deadlineMs) await delay(pollMs);
+  const used = drives.filter(({ name }) => inUse.includes(name));
+  const report = readReport(file) ?? (await stopUnguarded(rig, used));
+  if (report.length === 0) return 'It had no motor running.';
+  return report.map(({ drive, problem }) => problem ?? `The stop of the drive "${drive}" was confirmed.`).join('\n');
+}
