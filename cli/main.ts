@@ -6,6 +6,7 @@ import { harmless } from '../results/plain-text';
 import { decodeCommand } from './decode';
 import { mutateCommand } from './mutate';
 import { version } from './package';
+import { rackCommand } from './rack';
 import { reportCommand } from './report';
 import { runCommand } from './run';
 import { simCommand } from './sim';
@@ -16,6 +17,7 @@ import { stopCommand } from './stop';
 /** Each adds one command. Its action sets `process.exitCode`, and imports what is heavy only when it runs. */
 const commands: readonly ((program: Command) => void)[] = [
   runCommand,
+  rackCommand,
   reportCommand,
   simCommand,
   stopCommand,

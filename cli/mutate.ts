@@ -77,7 +77,7 @@ async function mutate(paths: readonly string[], flags: Flags): Promise<number> {
   const [{ Mutation }, { select }, { loadRig }, { StepLibrary }, { sentences }, { catchEndings }, { catchStrayExits }] =
     await Promise.all([
       import('../support/mutation'),
-      import('../support/reported-run'),
+      import('../support/features'),
       import('../support/run'),
       import('../support/step-library'),
       import('../steps/catalogue'),

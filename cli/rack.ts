@@ -13,6 +13,8 @@ interface Flags extends ReportFlags {
   readonly tags?: readonly string[];
   readonly name?: readonly string[];
   readonly steps?: readonly string[];
+  readonly limits?: string;
+  readonly variant?: string;
   readonly seed: number;
   readonly wait?: number;
   readonly hangTimeout: number;
@@ -36,6 +38,8 @@ async function rack(rigFiles: readonly string[], flags: Flags): Promise<void> {
       selection: { paths, tags: flags.tags?.map((tags) => `(${tags})`).join(' and '), names: flags.name },
       split: flags.split,
       stepFiles: flags.steps,
+      limitsFile: flags.limits,
+      variant: flags.variant,
       seed: flags.seed,
       waitMs: flags.wait,
       hangMs: flags.hangTimeout,
@@ -56,7 +60,10 @@ async function rack(rigFiles: readonly string[], flags: Flags): Promise<void> {
 }
 
 export function rackCommand(program: Command): void {
-  const hangTimeout = new Option('--hang-timeout <time>', "kill a rig's process that gives no sign of life for this long");
+  const hangTimeout = new Option(
+    '--hang-timeout <time>',
+    "kill a rig's process that gives no sign of life for this long",
+  );
   const command = program
     .command('rack')
     .description('run specs on several rigs at once, with one report')
@@ -67,6 +74,8 @@ export function rackCommand(program: Command): void {
     .option('--tags <expression>', 'run only scenarios whose tags match', repeated)
     .option('--name <pattern>', 'run only scenarios whose name matches this regular expression', repeated)
     .option('--steps <glob>', 'load your own TypeScript or JavaScript steps; may be repeated', repeated)
+    .option('--limits <file>', 'the CSV table behind: within the limits for "NAME"')
+    .option('--variant <name>', 'the product variant whose limits apply')
     .option('--wait <time>', 'wait this long for a port that another run holds, such as 10min', positiveTimeMs)
     .addOption(hangTimeout.argParser(positiveTimeMs).default(10_000, '10 s'))
     .option('--retry <n>', 'try a scenario that fails up to n more times, on the same rig', wholeNumber(0, 100))

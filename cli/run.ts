@@ -26,6 +26,7 @@ interface Flags extends ReportFlags {
   readonly retry?: number;
   readonly repeat?: number;
   readonly for?: number;
+  readonly wait?: number;
 }
 
 async function run(paths: readonly string[], flags: Flags): Promise<void> {
@@ -43,7 +44,8 @@ async function run(paths: readonly string[], flags: Flags): Promise<void> {
     driveName: flags.drive,
     limitsFile: flags.limits,
     variant: flags.variant,
-    operator: isatty(0) && isatty(1) ? new TerminalOperator(process.stdin, (text) => process.stdout.write(text)) : undefined,
+    operator:
+      isatty(0) && isatty(1) ? new TerminalOperator(process.stdin, (text) => process.stdout.write(text)) : undefined,
     stepFiles: flags.steps,
     seed: flags.seed,
     failFast: flags.failFast,
@@ -51,6 +53,7 @@ async function run(paths: readonly string[], flags: Flags): Promise<void> {
     retry: flags.retry,
     repeat: flags.repeat,
     forMs: flags.for,
+    waitMs: flags.wait,
     baseline: flags.baseline,
     requirementUrl: flags.reqUrl || undefined,
     folder: flags.out,
@@ -83,6 +86,7 @@ export function runCommand(program: Command): void {
     .option('--shard <i/n>', 'run one of n parts of the suite; "drivespec report" merges them', shard)
     .option('--repeat <n>', 'run the suite n times', wholeNumber(1))
     .option('--for <time>', 'loop the suite for this long on the wall clock, such as 8h', positiveTimeMs)
+    .option('--wait <time>', 'wait this long for a port that another run holds, such as 10min', positiveTimeMs)
     .option('--seed <n>', "the seed of the simulators' noise", wholeNumber(0, 2 ** 32 - 1), 1)
     .option('--out <dir>', 'where the reports go', 'reports')
     .option('--allure', "also build Allure's HTML report, if Java is there");

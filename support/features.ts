@@ -1,4 +1,4 @@
-import { readdirSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join, relative, resolve, sep } from 'node:path';
 import { AstBuilder, compile, GherkinClassicTokenMatcher, Parser } from '@cucumber/gherkin';
 import {
@@ -149,4 +149,11 @@ export function readSpecs(selection: Selection): Spec[] {
     return lines.length === 0 ? specs : specs.filter((spec) => lines.some((line) => spec.lines.includes(line)));
   });
   return [...new Set(selected)].filter(wanted);
+}
+
+/** With no path, the features folder. */
+export function select(selection: Selection): Spec[] {
+  if (selection.paths.length > 0) return readSpecs(selection);
+  if (existsSync('features')) return readSpecs({ ...selection, paths: ['features'] });
+  throw new SpecError('There is no features folder here. Name a feature file, or pass --ready-made.');
 }

@@ -1,6 +1,4 @@
-import { existsSync } from 'node:fs';
 import { type LimitsChoice, loadLimits } from '../link/limits-file';
-import { kindOf, messageOf, SpecError } from '../measure/failure';
 import { readBaseline } from '../results/baseline';
 import type { ConsoleReport } from '../results/console';
 import type { RunProblem, RunStart, RunSummary, Shard } from '../results/model';
@@ -8,7 +6,9 @@ import { harmless } from '../results/plain-text';
 import { RunOutput } from '../results/run-output';
 import { unwatchedLimits } from '../rig/interlock';
 import { catchEndings } from './endings';
-import { readSpecs, type Selection, type Spec } from './features';
+import { type Selection, select } from './features';
+import { waitForFolder } from './folder-wait';
+import { problemOf } from './result-without';
 import { loadRig, Run, type RunOptions } from './run';
 import type { Sentence } from './sentence';
 import { cutShard } from './shard';
@@ -26,23 +26,13 @@ export interface ReportedRunOptions extends SuiteOptions, LimitsChoice, Omit<Run
   readonly toolVersion: string;
 }
 
-const problemOf = (error: unknown): RunProblem => ({
-  blame: kindOf(error) === 'rig' ? 'rig' : 'spec',
-  message: messageOf(error),
-});
-
-export function select(selection: Selection): Spec[] {
-  if (selection.paths.length > 0) return readSpecs(selection);
-  if (existsSync('features')) return readSpecs({ ...selection, paths: ['features'] });
-  throw new SpecError('There is no features folder here. Name a feature file, or pass --ready-made.');
-}
-
 /** A whole run, from reading its files to its reports. The reports are written however it ends. */
 export async function runAndReport(
   sentences: readonly Sentence[],
   console: ConsoleReport,
   options: ReportedRunOptions,
 ): Promise<RunSummary> {
+  const waitMs = await waitForFolder(options.folder, options.waitMs);
   const problems: RunProblem[] = [];
   const noting = async <Value>(work: () => Value | Promise<Value>): Promise<Value | undefined> => {
     try {
@@ -75,12 +65,10 @@ export async function runAndReport(
     if (run && specs && problems.length === 0) {
       for (const warning of unwatchedLimits(run.options.rig)) process.stderr.write(`${harmless(warning)}\n`);
       await noting(async () => {
-        for await (const result of runSuite(
-          specs,
-          await StepLibrary.load(sentences, options.stepFiles),
-          run,
-          options,
-        )) {
+        for await (const result of runSuite(specs, await StepLibrary.load(sentences, options.stepFiles), run, {
+          ...options,
+          waitMs,
+        })) {
           console.scenario(result);
           output.add(result);
         }

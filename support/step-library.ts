@@ -8,48 +8,18 @@ import type { Spec } from './features';
 import { defineGlue, planStep } from './glue';
 import { loadOwnSteps } from './own-steps';
 import type { Plan } from './plan';
+import { type Objection, resultWithout } from './result-without';
 import type { Run } from './run';
-import { type Outcome, outcomeOf, type Scenario } from './scenario';
+import { outcomeOf, type Scenario } from './scenario';
 import type { Sentence } from './sentence';
 import { planOnStandIns } from './stand-ins';
 import { reword } from './wordings';
-
-/** Why a scenario will not be run, and at which of its steps that shows. */
-export interface Objection extends Outcome {
-  readonly step?: number;
-}
 
 /** A scenario as one of its steps begins or ends. A step that has not ended counts as skipped. */
 export interface Progress {
   readonly scenario: Scenario;
   readonly steps: readonly StepResult[];
   readonly running?: number;
-}
-
-/** The result of a scenario that was not run. */
-export function resultWithout(spec: Spec, run: Run, { step, ...outcome }: Objection): ScenarioResult {
-  const { pickle, document, line } = spec;
-  return {
-    name: pickle.name,
-    feature: document.feature?.name ?? '',
-    uri: pickle.uri,
-    line,
-    tags: pickle.tags.map(({ name }) => name),
-    rig: run.options.rig.name,
-    attempts: 1,
-    ...outcome,
-    startedAt: new Date().toISOString(),
-    durationMs: 0,
-    drives: [],
-    measurements: [],
-    steps: spec.steps.map((written, index) => ({
-      ...written,
-      status: index === step ? outcome.status : 'skipped',
-      durationMs: 0,
-    })),
-    trace: [],
-    attachments: [],
-  };
 }
 
 /** The sentences and a user's own steps, loaded once for any number of runs. */

@@ -1,9 +1,12 @@
 import { messageOf } from '../measure/failure';
 import type { ScenarioResult } from '../results/model';
+import type { DriveConfig } from '../rig/rig';
 import { type AttemptOptions, attemptScenario, type Turn } from './attempts';
 import type { Spec } from './features';
+import { tellOfWait } from './folder-wait';
+import { type Objection, problemOf, resultWithout } from './result-without';
 import type { Run } from './run';
-import { type Objection, resultWithout, type StepLibrary } from './step-library';
+import type { StepLibrary } from './step-library';
 
 export interface SuiteOptions extends AttemptOptions {
   /** Skip what is left after the first scenario that fails. */
@@ -12,18 +15,27 @@ export interface SuiteOptions extends AttemptOptions {
   readonly repeat?: number;
   /** Loop for this long on the wall clock. The first loop is always completed, and so is a scenario that has begun. */
   readonly forMs?: number;
-  /** Which scenarios to run, by index. All, if absent. */
-  readonly order?: AsyncIterable<number>;
+  /** How long to wait for a port that another run holds. */
+  readonly waitMs?: number;
+  /** Which scenarios to run. All, if absent. */
+  readonly order?: AsyncIterable<Ticket>;
 }
 
-type Review = Turn & { readonly objection?: Objection };
+/** A scenario, by its index, and the loop that it counts for if the caller does the looping. */
+export interface Ticket {
+  readonly index: number;
+  readonly loop?: number;
+}
+
+type Review = Turn & { readonly objection?: Objection; readonly drives: readonly DriveConfig[] };
 
 /** Reviews every scenario before any runs. While one of them has a mistake, none touches hardware. */
 function reviewAll(specs: readonly Spec[], library: StepLibrary, run: Run): Review[] {
   const reviews = specs.map((spec) => {
     const plan = run.plan(spec.pickle);
     const objection = library.review(spec, plan);
-    return { spec, objection, hardware: [...plan.drives.values()].some(({ link }) => !link.simulated) };
+    const drives = [...plan.drives.values()];
+    return { spec, objection, drives, hardware: drives.some(({ link }) => !link.simulated) };
   });
   const heldBack: Objection = {
     status: 'skipped',
@@ -36,6 +48,18 @@ function reviewAll(specs: readonly Spec[], library: StepLibrary, run: Run): Revi
   }));
 }
 
+/** Locks all that the scenarios need before the first of them, so that a run is not turned away halfway. */
+async function reserve(reviews: readonly Review[], run: Run, waitMs: number | undefined): Promise<boolean> {
+  const needed = new Set(reviews.flatMap(({ objection, drives }) => (objection ? [] : drives)));
+  const givenUp = (): boolean => run.interruptedBy !== undefined;
+  try {
+    return await run.rig.reserve([...needed], { waitMs, givenUp, onWait: tellOfWait });
+  } catch (error) {
+    run.problems.push(problemOf(error));
+    return false;
+  }
+}
+
 /** Runs scenarios in order and gives each result as it comes. What goes wrong outside them is left in `run.problems`. */
 export async function* runSuite(
   specs: readonly Spec[],
@@ -46,6 +70,7 @@ export async function* runSuite(
   const reviews = reviewAll(specs, library, run);
   const { forMs, repeat = forMs === undefined ? 1 : Infinity } = options;
   const looped = options.repeat !== undefined || forMs !== undefined;
+  const reserved = await reserve(reviews, run, options.waitMs);
   const endMs = performance.now() + (forMs ?? Infinity);
   const runHooks = (which: 'BeforeAll' | 'AfterAll'): Promise<unknown> =>
     library.runtime
@@ -57,19 +82,19 @@ export async function* runSuite(
     if (run.problems.length > 0) return 'Not run: something went wrong outside any scenario.';
     return failed && options.failFast ? 'Not run: an earlier scenario failed.' : undefined;
   };
-  await Promise.race([runHooks('BeforeAll'), run.interrupted]);
+  if (reserved) await Promise.race([runHooks('BeforeAll'), run.interrupted]);
   await new Promise(setImmediate);
   try {
     for (let loop = 1, worthLooping = true; worthLooping && loop <= repeat; loop++) {
       let checked = false;
       let mistaken = false;
-      for await (const index of options.order ?? reviews.keys()) {
-        const review = reviews[index] as Review;
+      for await (const ticket of options.order ?? reviews.map((_, index): Ticket => ({ index }))) {
+        const review = reviews[ticket.index] as Review;
         const message = reasonToSkip();
         if (run.interruptedBy || (loop > 1 && (message || performance.now() >= endMs))) return;
         if (loop > 1 && review.objection) continue;
         const objection = review.objection ?? (message ? { status: 'skipped' as const, message } : undefined);
-        const turn = { ...review, loop: looped ? loop : undefined };
+        const turn = { ...review, loop: looped ? loop : ticket.loop };
         const result = objection
           ? { ...resultWithout(turn.spec, run, objection), loop: turn.loop }
           : await attemptScenario(turn, library, run, options);
@@ -83,6 +108,6 @@ export async function* runSuite(
       worthLooping = checked && !mistaken;
     }
   } finally {
-    await runHooks('AfterAll');
+    if (reserved) await runHooks('AfterAll');
   }
 }

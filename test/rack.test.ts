@@ -3,7 +3,10 @@ import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { drivespec, feature, project, reportsIn } from './drivespec';
 
-const rigOf = (name, drive, protocol = 'stm32-mcp') => ({ name, drives: { [drive]: { protocol, link: { type: 'simulator' } } } });
+const rigOf = (name, drive, protocol = 'stm32-mcp') => ({
+  name,
+  drives: { [drive]: { protocol, link: { type: 'simulator' } } },
+});
 const check = (given) => [given, 'Then the drive reports no fault'];
 
 async function rack(files, ...args) {
@@ -33,7 +36,12 @@ it('gives each rig what its drives can run, and tells two rigs of one name apart
 });
 
 it('starts with the scenario that took longest last time, and repeats the suite', async () => {
-  const past = [5, 900, 70].map((durationMs, index) => ({ uri: 'features/a.feature', name: `${index + 1}`, status: 'passed', durationMs }));
+  const past = [5, 900, 70].map((durationMs, index) => ({
+    uri: 'features/a.feature',
+    name: `${index + 1}`,
+    status: 'passed',
+    durationMs,
+  }));
   const files = {
     'a.yaml': rigOf('a', 'fan'),
     'features/a.feature': feature(...past.map(() => check('Given a drive'))),
@@ -45,7 +53,11 @@ it('starts with the scenario that took longest last time, and repeats the suite'
 
 it('touches no hardware while a scenario is a mistake on every rig, and reports that scenario once', async () => {
   const board = { drives: { one: { protocol: 'stm32-mcp', link: { type: 'serial', path: 'nowhere' } } } };
-  const files = { 'a.yaml': board, 'b.yaml': board, 'features/a.feature': feature(check('Given a drive'), 'Given a dive') };
+  const files = {
+    'a.yaml': board,
+    'b.yaml': board,
+    'features/a.feature': feature(check('Given a drive'), 'Given a dive'),
+  };
   const { code, run, output } = await rack(files, 'a.yaml', 'b.yaml');
   expect(code, output).toBe(2);
   expect(run.scenarios.map(({ status }) => status)).toEqual(['skipped', 'error']);

@@ -30,7 +30,9 @@ export function allot(count: number, offers: ReadonlyMap<string, readonly Offer[
     const rigs = able.filter(({ hardware }) => !mistaken || hardware.length === 0).map(({ rig }) => rig);
     if (rigs.length > 0) {
       items.push({ index, rigs });
-      passedOver.push(...views.filter(isMistake).map(({ rig, objection }) => ({ rig, message: `${objection?.message}` })));
+      passedOver.push(
+        ...views.filter(isMistake).map(({ rig, objection }) => ({ rig, message: `${objection?.message}` })),
+      );
       continue;
     }
     const view = able[0] ?? views.find(isMistake) ?? views[0];

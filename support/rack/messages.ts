@@ -1,3 +1,4 @@
+import type { LimitsChoice } from '../../link/limits-file';
 import type { RunEnd, ScenarioResult } from '../../results/model';
 import type { DriveConfig } from '../../rig/rig';
 import type { Selection } from '../features';
@@ -5,7 +6,7 @@ import type { Objection } from '../result-without';
 import type { Ticket } from '../suite';
 
 /** What a rig's process is to do. The rig comes checked, so that the process need not load the schema. */
-export interface Job {
+export interface Job extends LimitsChoice {
   readonly rig: { readonly name: string; readonly drives: readonly Pick<DriveConfig, 'name' | 'written'>[] };
   readonly rigFile: string;
   readonly selection: Selection;

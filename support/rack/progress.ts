@@ -45,7 +45,9 @@ export class Progress {
     const title = oneLine(`${name}  ${uri}:${line}`);
     const flaky = status === 'passed' && attempts > 1;
     if (isBad(status)) {
-      const details = [badStepText(result), message, result.reproduce && `Reproduce: ${result.reproduce}`].filter(Boolean).join('\n');
+      const details = [badStepText(result), message, result.reproduce && `Reproduce: ${result.reproduce}`]
+        .filter(Boolean)
+        .join('\n');
       this.say(rig, `${marks[status]} ${causeOf(result)}: ${title}\n${details.replace(/^/gm, '    ')}`);
     } else if (flaky) this.say(rig, `Flaky: ${title} passed on attempt ${attempts}`);
     else if (!this.live)
@@ -63,22 +65,24 @@ export class Progress {
     this.redraw = undefined;
     const erase = this.shownLines > 0 ? `\x1b[${this.shownLines}A\x1b[J` : '';
     // A line that wraps cannot be erased, and a character outside Latin may take two columns.
-    const fit = (line: string): string => {
+    const clip = (line: string): string => {
       let room = (this.screen.terminal?.columns || 80) - 1;
       const fits = (letter: string): boolean => {
- room -= letter > "\u10ff" ? 2 : 1;
- return room >= 0;
-};
-return [...line].filter(fits).join("");
+        room -= letter > '\u10ff' ? 2 : 1;
+        return room >= 0;
+      };
+      return [...line].filter(fits).join('');
     };
-    const lines = this.live ? this.table().map((line) => `${fit(line)}\n`) : [];
+    const lines = this.live ? this.table().map((line) => `${clip(line)}\n`) : [];
     this.shownLines = lines.length;
     this.screen.write(erase + text + lines.join(''));
   }
 
   private table(): string[] {
     return [...this.rigs].map(([name, { counts, doing }]) =>
-      [oneLine(name).padEnd(this.width), totalOf(counts) > 0 ? countsText(counts) : 'nothing run', oneLine(doing)].join('  '),
+      [oneLine(name).padEnd(this.width), totalOf(counts) > 0 ? countsText(counts) : 'nothing run', oneLine(doing)].join(
+        '  ',
+      ),
     );
   }
 }

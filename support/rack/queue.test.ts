@@ -24,7 +24,10 @@ it('repeats round by round', () => {
 it('loops until the time is up, but always finishes the first round', () => {
   let nowMs = 0;
   const [quick, slow] = [2, 5].map((count) => new Queue(items(count), { forMs: 100 }, () => nowMs));
-  expect([takes(quick, 'aaa'), takes(slow, 'aaa')]).toEqual([[0, 1, 0], [0, 1, 2]]);
+  expect([takes(quick, 'aaa'), takes(slow, 'aaa')]).toEqual([
+    [0, 1, 0],
+    [0, 1, 2],
+  ]);
   nowMs = 100;
   expect([takes(quick, 'a'), takes(slow, 'aaa')]).toEqual([[undefined], [3, 4, undefined]]);
 });

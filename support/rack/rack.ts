@@ -68,13 +68,13 @@ export class Rack {
   }
 
   private start(rig: RackRig): Member {
-    const { program, hangMs, selection, stepFiles, seed, waitMs, retry } = this.options;
+    const { program, hangMs, selection, stepFiles, seed, waitMs, retry, limitsFile, variant } = this.options;
     const { name, file } = rig;
     const drives = rig.drives.map((drive) => ({ name: drive.name, written: drive.written }));
     const member = new Member(rig, {
       program,
       hangMs,
-      job: { rig: { name, drives }, rigFile: file, selection, stepFiles, seed, waitMs, retry },
+      job: { rig: { name, drives }, rigFile: file, selection, stepFiles, seed, waitMs, retry, limitsFile, variant },
       next: () => this.next(name),
       said: (line) => this.progress.say(name, line),
       result: (result, index) => {
@@ -108,9 +108,19 @@ export class Rack {
     );
     for (const [position, { name }] of this.rigs.entries()) {
       // Of a rig that ended before it said what it can run, everything is taken to be missing.
-      const own = offers.has(name) ? items.filter(({ rigs }) => rigs.includes(name)) : specs.map((_, index) => ({ index }));
+      const own = offers.has(name)
+        ? items.filter(({ rigs }) => rigs.includes(name))
+        : specs.map((_, index) => ({ index }));
       const alone = !options.split || (offers.size === 0 && position === 0);
-      this.queues.set(name, alone ? new Queue(own.map(({ index }) => ({ index, rigs: [name] })), options) : shared);
+      this.queues.set(
+        name,
+        alone
+          ? new Queue(
+              own.map(({ index }) => ({ index, rigs: [name] })),
+              options,
+            )
+          : shared,
+      );
     }
   }
 

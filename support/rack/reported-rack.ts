@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { loadLimits } from '../../link/limits-file';
 import { type Baseline, readBaseline } from '../../results/baseline';
 import type { RunSummary } from '../../results/model';
 import { plural } from '../../results/wording';
@@ -25,18 +26,33 @@ export async function runRack(options: ReportedRackOptions, screen: Screen): Pro
   let read: [RackRig[], Spec[], Baseline | undefined];
   try {
     const rigs = readRigs(options.rigFiles, folder);
-    read = [rigs, select(options.selection), options.baseline === undefined ? undefined : readBaseline(options.baseline)];
+    await loadLimits(options);
+    read = [
+      rigs,
+      select(options.selection),
+      options.baseline === undefined ? undefined : readBaseline(options.baseline),
+    ];
   } catch (error) {
     return refuseRack(options, options.rigFiles, problemOf(error));
   }
   const [rigs, specs, baseline] = read;
   const durationMsOf = pastDurations(split ? [join(folder, 'run.json'), ...(baseline ? [baseline.path] : [])] : []);
   const output = new RackOutput(options, rigs, baseline);
-  const progress = new Progress(rigs.map(({ name }) => name), screen);
-  const rack = new Rack(rigs, specs, progress, { ...options, waitMs, durationMsOf, record: (result) => output.add(result) });
+  const progress = new Progress(
+    rigs.map(({ name }) => name),
+    screen,
+  );
+  const rack = new Rack(rigs, specs, progress, {
+    ...options,
+    waitMs,
+    durationMsOf,
+    record: (result) => output.add(result),
+  });
   const release = catchEndings(rack, { name: 'rack', drives: rigs.flatMap(({ drives }) => drives) });
   try {
-    progress.print(`Running ${plural(specs.length, 'scenario')} ${split ? 'shared among' : 'on'} ${plural(rigs.length, 'rig')}\n\n`);
+    progress.print(
+      `Running ${plural(specs.length, 'scenario')} ${split ? 'shared among' : 'on'} ${plural(rigs.length, 'rig')}\n\n`,
+    );
     await rack.run();
     progress.end();
     return output.finish(rack.ends, { problems: rack.problems, interruptedBy: rack.interruptedBy });

@@ -24,7 +24,9 @@ function readReport(file: string): GuardianReport | undefined {
 async function stopUnguarded(rig: Rig, drives: readonly DriveConfig[]): Promise<GuardianReport> {
   const open = new OpenRig(rig, { guarded: true });
   const busy = await open.reserve(drives).then(() => undefined, messageOf);
-  const problems = busy ? drives.map((one) => unconfirmedStop(one, busy).message) : await stopDrives(drives, patienceMs);
+  const problems = busy
+    ? drives.map((one) => unconfirmedStop(one, busy).message)
+    : await stopDrives(drives, patienceMs);
   await open.close();
   return drives.map(({ name }, index) => ({ drive: name, problem: problems[index] }));
 }
@@ -33,7 +35,12 @@ async function stopUnguarded(rig: Rig, drives: readonly DriveConfig[]): Promise<
  * Sees to it that the drives of a dead process are safe, and says how they stand. Its guardian does that and leaves a
  * report; without one it is done here. `gone` resolves when the guardian, if there was one, has ended.
  */
-export async function rescue(rig: Rig, inUse: readonly string[], file: string, gone: Promise<unknown>): Promise<string> {
+export async function rescue(
+  rig: Rig,
+  inUse: readonly string[],
+  file: string,
+  gone: Promise<unknown>,
+): Promise<string> {
   let over = false;
   void gone.then(() => {
     over = true;

@@ -1,5 +1,6 @@
-import { readDrive } from '../../rig/rig';
+import { loadLimits } from '../../link/limits-file';
 import { unwatchedLimits } from '../../rig/interlock';
+import { readDrive } from '../../rig/rig';
 import { catchEndings } from '../endings';
 import { type Spec, select } from '../features';
 import { problemOf } from '../result-without';
@@ -70,7 +71,7 @@ export async function serveRack(sentences: readonly Sentence[]): Promise<void> {
   if (!first || !('job' in first)) return;
   const { job } = first;
   const rig = { name: job.rig.name, drives: job.rig.drives.map(({ name, written }) => readDrive(name, written)) };
-  const run = new Run({ rig, seed: job.seed });
+  const run = new Run({ rig, seed: job.seed, limits: await loadLimits(job) });
   interrupt = (signal) => run.interrupt(signal);
   catchEndings(run, rig);
   const allowExit = catchStrayExits((error) => run.crash(error));

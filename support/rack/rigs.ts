@@ -30,8 +30,14 @@ export function readRigs(files: readonly string[], out: string): RackRig[] {
   if (mistakes.length > 0) throw new SpecError(mistakes.join('\n'));
   const folders = new Set<string>();
   return rigs.map((rig) => {
-    const name = rigs.some((other) => other !== rig && other.name === rig.name) ? `${rig.name} (${rig.file})` : rig.name;
-    const stem = name.replace(/[^\p{L}\p{N}_]+/gu, '-').replace(/^-|-$/g, '').slice(0, 60) || 'rig';
+    const name = rigs.some((other) => other !== rig && other.name === rig.name)
+      ? `${rig.name} (${rig.file})`
+      : rig.name;
+    const stem =
+      name
+        .replace(/[^\p{L}\p{N}_]+/gu, '-')
+        .replace(/^-|-$/g, '')
+        .slice(0, 60) || 'rig';
     let folder = stem;
     // Some file systems ignore letter case.
     for (let number = 2; folders.has(folder.toLowerCase()); number++) folder = `${stem}-${number}`;

@@ -1,6 +1,8 @@
 import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
+import { OpenRig } from '../../rig/open-rig';
+import { readRigFile } from '../../rig/rig-file';
 import { feature, launch, project, reportsIn, start } from '../drivespec';
 import { host, rigOf, runners, until } from './shafts';
 
@@ -31,7 +33,8 @@ it('turns away or holds back every other run on a port, until the guardian of a 
     another('--out', 'late', '--wait', '200 ms'),
     launch(process.execPath, runners['cucumber-js'], { cwd, env }),
   ];
-  for (const { ended } of refused) expect(await ended).toMatchObject({ code: 3, output: expect.stringContaining(holder) });
+  for (const { ended } of refused)
+    expect(await ended).toMatchObject({ code: 3, output: expect.stringContaining(holder) });
   const [impatient, patient] = ['one', 'two'].map((out) => another('--out', out, '--wait', '5 min'));
   const sameFolder = another('--wait', '5 min');
   for (const run of [impatient, patient]) await run.printed(/Waiting: alias is in use/);
@@ -54,9 +57,13 @@ it('names a holder that is suspended, and lets drivespec stop through', async ()
   first.child.kill('SIGSTOP');
   const refused = await another('--out', 'refused').ended;
   expect(refused).toMatchObject({ code: 3, output: expect.stringContaining(`process ${first.child.pid}`) });
+  first.child.kill('SIGKILL');
+  await first.ended;
+  const rig = readRigFile(join(cwd, 'rig.yaml'));
+  const holder = new OpenRig(rig, { guarded: true });
+  onTestFinished(() => holder.close());
+  await holder.reserve(rig.drives);
   const { code, output } = await start(['stop', '--rig', 'rig.yaml'], { cwd }).ended;
   expect(code, output).toBe(0);
   expect(board.rests()).toBe(true);
-  first.child.kill('SIGKILL');
-  await first.ended;
 });

@@ -74,7 +74,8 @@ it('gives one true report of 8 rigs, one of which is killed while its motor turn
 
 it('stops rigs that hang, names one that is unplugged, and gives their share to the one that is left', async () => {
   const drives = {};
-  for (const name of ['good', 'looping', 'frozen', 'pulled']) drives[name] = await host('stm32-mcp', { tcp: name !== 'pulled' });
+  for (const name of ['good', 'looping', 'frozen', 'pulled'])
+    drives[name] = await host('stm32-mcp', { tcp: name !== 'pulled' });
   const first = [...gated, 'And the rig "looping" is stuck in a loop', 'Then the drive reports no fault'];
   const rack = rackOf(drives, [first, first, first, first, quick, quick, quick], '--split', '--hang-timeout', '8 s');
   await rack.turning();

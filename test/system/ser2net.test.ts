@@ -15,7 +15,10 @@ async function freePort() {
 
 async function listens(port) {
   const socket = connect(port, '127.0.0.1');
-  const connected = await once(socket, 'connect').then(() => true, () => false);
+  const connected = await once(socket, 'connect').then(
+    () => true,
+    () => false,
+  );
   socket.destroy();
   return connected;
 }

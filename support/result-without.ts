@@ -1,0 +1,44 @@
+import { kindOf, messageOf } from '../measure/failure';
+import type { RunProblem, ScenarioResult } from '../results/model';
+import type { Spec } from './features';
+import type { Outcome } from './scenario';
+
+interface OnRig {
+  readonly options: { readonly rig: { readonly name: string } };
+}
+
+/** Why a scenario will not be run, and at which of its steps that shows. */
+export interface Objection extends Outcome {
+  readonly step?: number;
+}
+
+/** The result of a scenario that was not run. */
+export function resultWithout(spec: Spec, run: OnRig, { step, ...outcome }: Objection): ScenarioResult {
+  const { pickle, document, line } = spec;
+  return {
+    name: pickle.name,
+    feature: document.feature?.name ?? '',
+    uri: pickle.uri,
+    line,
+    tags: pickle.tags.map(({ name }) => name),
+    rig: run.options.rig.name,
+    attempts: 1,
+    ...outcome,
+    startedAt: new Date().toISOString(),
+    durationMs: 0,
+    drives: [],
+    measurements: [],
+    steps: spec.steps.map((written, index) => ({
+      ...written,
+      status: index === step ? outcome.status : 'skipped',
+      durationMs: 0,
+    })),
+    trace: [],
+    attachments: [],
+  };
+}
+
+export const problemOf = (error: unknown): RunProblem => ({
+  blame: kindOf(error) === 'rig' ? 'rig' : 'spec',
+  message: messageOf(error),
+});
