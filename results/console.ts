@@ -122,7 +122,7 @@ export class ConsoleReport {
     return [
       ...list('Rigs:', rigs.length > 1 ? rigLines : []),
       ...list(
-        'Did not pass in every loop:',
+        'Went wrong in one loop or more:',
         unsteady.map((one) => about(one, countsText(one.counts))),
       ),
       ...list(

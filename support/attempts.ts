@@ -1,10 +1,11 @@
+import type { LimitsChoice } from '../link/limits-file';
 import type { ScenarioResult } from '../results/model';
 import type { Spec } from './features';
 import { reproduceCommand } from './reproduce';
 import type { Run } from './run';
 import type { StepLibrary } from './step-library';
 
-export interface AttemptOptions {
+export interface AttemptOptions extends LimitsChoice {
   /** How many more times a scenario that fails is tried. */
   readonly retry?: number;
   readonly rigFile?: string;
@@ -29,13 +30,13 @@ export async function attemptScenario(
   { spec, hardware, loop }: Turn,
   library: StepLibrary,
   run: Run,
-  { retry = 0, rigFile, stepFiles }: AttemptOptions,
+  { retry = 0, rigFile, stepFiles, limitsFile, variant }: AttemptOptions,
 ): Promise<ScenarioResult> {
   const attempt = async (attempts: number): Promise<ScenarioResult> => {
     const seed = (run.options.seed + (loop ?? 1) - 1 + (attempts - 1) * seedsBetweenAttempts) % 2 ** 32;
     const result = { ...(await library.run(spec, run, seed)), attempts, loop };
     if (hardware || result.drives.some(({ simulated }) => !simulated)) return result;
-    const flags = { rig: rigFile, drive: run.options.driveName, steps: stepFiles };
+    const flags = { rig: rigFile, drive: run.options.driveName, limits: limitsFile, variant, steps: stepFiles };
     return { ...result, seed, reproduce: wentWrong(result) ? reproduceCommand({ ...result, seed }, flags) : undefined };
   };
   const earlier: ScenarioResult[] = [];

@@ -1,4 +1,4 @@
-import { type LimitsChoice, loadLimits } from '../link/limits-file';
+import { loadLimits } from '../link/limits-file';
 import { readBaseline } from '../results/baseline';
 import type { ConsoleReport } from '../results/console';
 import type { RunProblem, RunStart, RunSummary, Shard } from '../results/model';
@@ -16,7 +16,7 @@ import { StepLibrary } from './step-library';
 import { catchStrayExits } from './stray-exits';
 import { runSuite, type SuiteOptions } from './suite';
 
-export interface ReportedRunOptions extends SuiteOptions, LimitsChoice, Omit<RunOptions, 'rig'> {
+export interface ReportedRunOptions extends SuiteOptions, Omit<RunOptions, 'rig'> {
   readonly selection: Selection;
   readonly shard?: Shard;
   /** The path of an earlier run.json, which may be the one that this run replaces. */

@@ -62,9 +62,11 @@ it('a stop that is not confirmed is neither tried again nor looped', async () =>
 it("the printed command gives the trace of that loop's attempt again, whatever the names", async () => {
   const file = "Bob's $specs/a b.feature";
   const outline = `Feature: F\nScenario Outline: o\n${spin.join('\n')}\nAnd a step takes a while
-Then the speed stays at <speed> for 1 s\nAnd the speed is below 1 rpm\nExamples:\n|speed|\n|1 rpm ± 1 rpm|\n|1500 rpm ± 50 %|\n`;
+Then the speed stays at <speed> for 1 s\nAnd the speed is within the limits for "crawl"\nExamples:\n|speed|\n|1 rpm ± 1 rpm|\n|1500 rpm ± 50 %|\n`;
   const { files, args } = withSteps('--drive', 'right', '--repeat', '2', '--retry', '1', '--seed', `${2 ** 32 - 1}`);
   const rig = { drives: { left: simulator(), right: simulator({ supply: '48 V' }) } };
+  files['our limits.csv'] = 'name,variant,min,max,unit\ncrawl,A,0,9000,rpm\ncrawl,B (slow),0,1,rpm\n';
+  args.push('--limits', 'our limits.csv', '--variant', 'B (slow)');
   const night = await runFeature('', { rig, args, paths: [file], files: { ...files, [file]: outline } });
   const last = night.scenarios.at(-1);
   expect(last).toMatchObject({ loop: 2, attempts: 2, status: 'failed' });
