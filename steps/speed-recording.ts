@@ -20,7 +20,7 @@ function speedsOf(plan: Plan): RecordedSpeeds {
   const { speeds } = plan.note(newRecording);
   if (speeds) return speeds;
   throw new SpecError(
-    'No capture has been loaded. Add a step like: When I load the capture "run.vcd", channel "5". For a drive\'s speed, write "the mean speed over 1 s is …".',
+    'No capture has been loaded. Add a step like: When I load the capture "run.vcd", channel "5". For a drive\'s speed, write "the mean speed over 1 s is …" or, after a recording, "the maximum recorded speed is …".',
   );
 }
 

@@ -198,7 +198,9 @@ export class StepLibrary {
     const examples = [...this.sentences.values()].flatMap(({ example }) =>
       example.split('\n').map((line) => line.trim().replace(/^\w+ /, '')),
     );
-    const guess = nearest(text, examples);
+    // A sentence with its end left off is far from its example, letter by letter.
+    const opening = `${text.split(' ', 3).join(' ')} `;
+    const guess = nearest(text, examples) ?? examples.find((example) => example.startsWith(opening));
     throw new SpecError(
       `"${text}" is undefined: no sentence reads like that.${guess ? ` The nearest is "${guess}".` : ''}`,
     );

@@ -10,6 +10,8 @@ test("another wording is judged as its sentence is, and a user's own step keeps 
       [...running, 'Then the speed remains less than 500 rpm for 1 s'],
       [...running, 'When I block the shaft'],
       [...running, 'Then the mood remains more than 5 rpm for 1 s'],
+      ['Given a drive', 'Then the Hall sequence is 1, 3, 2, 6, 4, 5'],
+      [...running, 'When I step the speed to 900 rpm and record for 1 s', 'Then the maximum speed is below 990 rpm'],
     ),
     { files: { 'own.js': own }, args: ['--steps', 'own.js'] },
   );
@@ -18,5 +20,7 @@ test("another wording is judged as its sentence is, and a user's own step keeps 
     { status: 'failed', message: expect.stringContaining('to be below 500 rpm') },
     { message: expect.stringContaining('mine') },
     { status: 'error', message: expect.stringContaining('"the mood remains more than 5 rpm for 1 s" is undefined') },
+    { status: 'error', message: expect.stringContaining('The nearest is "the Hall sequence over 2 s') },
+    { status: 'error', message: expect.stringContaining('the maximum recorded speed') },
   ]);
 });
