@@ -51,7 +51,10 @@ export function standInStation() {
       station.calls.push(['shift', operator]);
       station.set({ operator });
     },
-    recover: async () => void station.calls.push(['recover']),
+    async recover() {
+      station.calls.push(['recover']);
+      if (station.view.phase === 'halted') throw new SpecError('The drive is silent.');
+    },
   };
   return station;
 }

@@ -2,13 +2,13 @@ import { limitsText, valueText } from '../../results/wording';
 import type { StationView, UnitView } from '../view';
 
 /** Measurements go out worded too, so that the page rounds them as every report does. */
-export function unitState(unit: UnitView): object {
-  const measurements = unit.measurements.map((each) => ({
+export function unitState({ serial, attempt, verdict, reason, steps, measurements }: UnitView): object {
+  const worded = measurements.map((each) => ({
     ...each,
     valueText: valueText(each),
     limitsText: limitsText(each),
   }));
-  return { ...unit, measurements };
+  return { serial, attempt, verdict, reason, steps, measurements: worded };
 }
 
 export function stationState(view: StationView): object {

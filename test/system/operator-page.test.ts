@@ -4,6 +4,7 @@ import { createServer } from 'node:http';
 import { connect, createServer as createRelay } from 'node:net';
 import { type Browser, chromium } from 'playwright-core';
 import { afterAll, beforeAll, expect, it, onTestFinished, vi } from 'vitest';
+import { drivespec, feature, project, start } from '../drivespec';
 import { serveStandIn, unit } from '../stand-in-station';
 
 let browser: Browser;
@@ -153,7 +154,7 @@ it('begins a shift, and shows a halt in place of any verdict until the station h
   const [panel, button] = [await page.locator('#panel').boundingBox(), await page.locator('#yes').boundingBox()];
   expect(button.y + button.height).toBeLessThan(panel.y + panel.height);
   await page.click('#yes');
-  await shows(page, 'message', 'still not confirmed');
+  await shows(page, 'message', 'Still halted. The drive is silent.');
   station.set({ phase: 'ready' });
   await shows(page, 'verdict', 'ERROR');
   expect(station.calls).toEqual([['shift', 'Late shift'], ['recover']]);
@@ -211,4 +212,47 @@ it('gives a page of another origin no way to start a test', async () => {
   }, `${url}api/v1/scan`);
   const [response] = await Promise.all([page.waitForResponse(`${url}api/v1/scan`), page.press('input', 'Enter')]);
   expect([response.status(), station.calls]).toEqual([403, []]);
+});
+
+it('runs the real station: a pass, a fail, an abort, their records, and a kill', async () => {
+  const plan = feature([
+    'Given an STM32 drive',
+    'Then the bus voltage is between 22 V and 26 V',
+    'And the operator confirms that "the LED is green"',
+    'And the operator enters "end play", which is between 0.05 mm and 0.3 mm',
+  ]);
+  const cwd = project({ 'plan.feature': plan });
+  const args = ['station', 'plan.feature', '--db', 'units.db', '--port', '0', '--pattern', 'SN\\d+'];
+  const station = start(args, { cwd, env: { ...process.env, DRIVESPEC_TOKEN: 'open-sesame' } });
+  const [url] = await station.printed(/http:\S+\/(?=\n)/);
+  const page = await open(`${url}?token=open-sesame`);
+  await shows(page, 'simulated', 'SIMULATED');
+  const outcomes = [
+    ['SN1', '0.12', /PASS\s+SN1/],
+    ['SN2', '0.4', /FAIL\s+SN2\s+.*0\.4 mm/],
+  ];
+  for (const [serial, value, outcome] of outcomes) {
+    await scan(page, serial);
+    await shows(page, 'question', 'the LED is green');
+    await scan(page, 'SN99');
+    await shows(page, 'message', `SN99 was not tested. ${serial} is being tested`);
+    await page.click('#yes');
+    await page.fill('#value', value);
+    await page.click('#yes');
+    await shows(page, 'outcome', outcome);
+    await shows(page, 'measurements', /bus voltage\s+24 V\s+22 to 26 V\s+✓ pass/);
+  }
+  await scan(page, 'X3');
+  await shows(page, 'outcome', /NOT TESTED\s+X3/);
+  await scan(page, 'SN2');
+  await shows(page, 'question', 'the LED is green');
+  await page.keyboard.press('Escape');
+  await shows(page, 'outcome', /ABORTED\s+SN2\s*attempt 2/);
+  await shows(page, 'counts', /Pass\s+1\s+Fail\s+1\s+Error\s+0\s+Aborted\s+1/);
+  station.child.kill('SIGKILL');
+  await shows(page, 'verdict', 'NO CONNECTION');
+  expect(station.seen.output).not.toContain('open-sesame');
+  const { stdout } = await drivespec(['records', 'list', '--db', 'units.db', '--json'], { cwd });
+  const records = JSON.parse(stdout).map(({ serial, verdict }) => `${serial} ${verdict}`);
+  expect(records.sort()).toEqual(['SN1 pass', 'SN2 aborted', 'SN2 fail']);
 });

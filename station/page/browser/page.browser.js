@@ -44,8 +44,8 @@ const haltQuestion = {
   yes: 'Stop the drive and recover',
   async onYes() {
     say('Stopping the drive…');
-    const state = await act('recover');
-    if (state?.phase === 'halted') say('The stop is still not confirmed. Check the power and the cable.');
+    const { error } = await post('recover');
+    say(error && `Still halted. ${error}`);
   },
 };
 
