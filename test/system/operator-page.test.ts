@@ -149,7 +149,7 @@ it('begins a shift, and shows a halt in place of any verdict until the station h
   await page.click('#yes');
   await shows(page, 'facts', 'Late shift');
   await soon(() => focused(page)).toBe('scan');
-  station.set({ phase: 'halted', unit: unit('A1', { verdict: 'error', reason: 'No stop. '.repeat(40) }) });
+  station.set({ phase: 'halted', notice: 'No stop. '.repeat(40), unit: unit('A1', { verdict: 'error' }) });
   await shows(page, 'verdict', 'HALTED');
   const [panel, button] = [await page.locator('#panel').boundingBox(), await page.locator('#yes').boundingBox()];
   expect(button.y + button.height).toBeLessThan(panel.y + panel.height);

@@ -45,7 +45,7 @@ const haltQuestion = {
   async onYes() {
     say('Stopping the drive…');
     const { error } = await post('recover');
-    say(error && `Still halted. ${error}`);
+    say(error ? `Still halted. ${error}` : 'The stop is confirmed. Scan the next unit.');
   },
 };
 
