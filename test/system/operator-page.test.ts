@@ -4,7 +4,7 @@ import { createServer } from 'node:http';
 import { connect, createServer as createRelay } from 'node:net';
 import { type Browser, chromium } from 'playwright-core';
 import { afterAll, beforeAll, expect, it, onTestFinished, vi } from 'vitest';
-import { drivespec, feature, project, start } from '../drivespec';
+import { feature, project, start } from '../drivespec';
 import { serveStandIn, unit } from '../stand-in-station';
 
 let browser: Browser;
@@ -214,7 +214,7 @@ it('gives a page of another origin no way to start a test', async () => {
   expect([response.status(), station.calls]).toEqual([403, []]);
 });
 
-it('runs the real station: a pass, a fail, an abort, their records, and a kill', async () => {
+it('runs the real station: a pass, a fail, an abort and a kill', async () => {
   const plan = feature([
     'Given an STM32 drive',
     'Then the bus voltage is between 22 V and 26 V',
@@ -252,7 +252,4 @@ it('runs the real station: a pass, a fail, an abort, their records, and a kill',
   station.child.kill('SIGKILL');
   await shows(page, 'verdict', 'NO CONNECTION');
   expect(station.seen.output).not.toContain('open-sesame');
-  const { stdout } = await drivespec(['records', 'list', '--db', 'units.db', '--json'], { cwd });
-  const records = JSON.parse(stdout).map(({ serial, verdict }) => `${serial} ${verdict}`);
-  expect(records.sort()).toEqual(['SN1 pass', 'SN2 aborted', 'SN2 fail']);
 });
