@@ -29,7 +29,7 @@ export class Rack {
   interruptedBy: NodeJS.Signals | undefined;
   private readonly members = new Map<string, Member>();
   private readonly queues = new Map<string, Queue>();
-  /** The rigs that are given nothing more, with the scenario that showed them to be broken, if one did. */
+  /** The rigs that are given nothing more, with the failure that showed them to be broken, if one did. */
   private readonly broken = new Map<string, string | undefined>();
 
   constructor(
@@ -79,7 +79,8 @@ export class Rack {
       said: (line) => this.progress.say(name, line),
       result: (result, index) => {
         if (result.status === 'skipped' || blameOf(result) === 'spec') this.queues.get(name)?.retire(index);
-        if (blameOf(result) === 'rig') this.broken.set(name, `"${result.name}" (${result.uri}:${result.line})`);
+        if (blameOf(result) === 'rig')
+          this.broken.set(name, `"${result.name}" (${result.uri}:${result.line}): ${result.message}`);
         this.record(result);
       },
     });
@@ -141,7 +142,7 @@ export class Rack {
     if ('death' in fate && (current || !interruptedBy)) causes.push(`${fate.death} ${fate.safety}`);
     if (end.interruptedBy && !interruptedBy) causes.push(`Its process was ended by ${end.interruptedBy}.`);
     const shownBy = this.broken.get(rig);
-    if (shownBy) causes.unshift(`The rig failed in ${shownBy}.`);
+    if (shownBy) causes.unshift(`It failed in ${shownBy}`);
     if (current) {
       const cause = causes.join('\n');
       const objection: Objection = cause
