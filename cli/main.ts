@@ -3,10 +3,12 @@ import { Command, CommanderError } from 'commander';
 import { exitCodes, Failure, kindOf, messageOf } from '../measure/failure';
 import { ValueError } from '../protocol/bytes';
 import { harmless } from '../results/plain-text';
+import { withoutAddresses } from '../station/records/server-address';
 import { decodeCommand } from './decode';
 import { mutateCommand } from './mutate';
 import { version } from './package';
 import { rackCommand } from './rack';
+import { recordsCommand } from './records';
 import { reportCommand } from './report';
 import { runCommand } from './run';
 import { simCommand } from './sim';
@@ -23,6 +25,7 @@ const commands: readonly ((program: Command) => void)[] = [
   stopCommand,
   mutateCommand,
   stationCommand,
+  recordsCommand,
   speedCommand,
   decodeCommand,
 ];
@@ -32,7 +35,7 @@ async function main(): Promise<void> {
     .description('Test motor drives from specs written in plain language.')
     .version(version)
     .showHelpAfterError('Add --help for usage.')
-    .configureOutput({ outputError: (text, write) => write(harmless(text)) })
+    .configureOutput({ outputError: (text, write) => write(harmless(withoutAddresses(text, process.argv))) })
     .exitOverride();
   for (const addTo of commands) addTo(program);
   try {

@@ -6,6 +6,7 @@ import type { UnitEnd, UnitStart, UnitTicket } from '../record';
 import { Owners } from './owner';
 import { cutOff, packed, storable, storedJson } from './row';
 import { applicationId, migrations } from './schema';
+import { meansServer } from './server-address';
 import {
   damaged,
   firstValue,
@@ -157,7 +158,7 @@ function storeOn(db: Sqlite, path: string, owners: Owners, steps: readonly strin
 
 /** Creates or migrates the database, and ends as aborted the tests of stations that are no longer alive. */
 export async function openStore(path: string, steps = migrations): Promise<Store> {
-  if (path === '' || /:\/\/|^postgres(ql)?:/i.test(path)) {
+  if (path === '' || meansServer(path)) {
     throw new SpecError('A station keeps its records in a file, which can be synced to a server. Name one with --db.');
   }
   let db: Sqlite | undefined;

@@ -1,0 +1,71 @@
+export interface Limits {
+  readonly low?: number;
+  readonly high?: number;
+}
+
+/** A figure that cannot be had is `null`, and `note` says why. */
+export interface Capability {
+  readonly count: number;
+  readonly mean: number | null;
+  readonly min: number | null;
+  readonly max: number | null;
+  /** The sample standard deviation, with n − 1. */
+  readonly sigma: number | null;
+  readonly cp: number | null;
+  readonly cpk: number | null;
+  /** From the mean moving range, which leaves out slow drift. It sets the control limits. */
+  readonly sigmaWithin: number | null;
+  readonly cpkWithin: number | null;
+  readonly note: string;
+}
+
+/** The mean range of two normal values, in standard deviations. */
+const d2 = 1.128;
+const fewestTrusted = 30;
+
+function hindrance(count: number, varies: boolean, { low, high }: Limits): string | undefined {
+  if (low === undefined && high === undefined) return 'no limits';
+  if (low === high) return 'one exact value is required';
+  if (count < 2) return 'too few values';
+  return varies ? undefined : 'no spread';
+}
+
+/** `values` are in the order in which they were measured. */
+export function capabilityOf(values: readonly number[], limits: Limits): Capability {
+  const count = values.length;
+  let [sum, min, max, ranges, squares] = [0, Infinity, -Infinity, 0, 0];
+  for (let index = 0; index < count; index++) {
+    const value = values[index] as number;
+    sum += value;
+    if (value < min) min = value;
+    if (value > max) max = value;
+    if (index > 0) ranges += Math.abs(value - (values[index - 1] as number));
+  }
+  // Rounding must not pass for spread, which would give a Cpk of 10¹⁵.
+  const varies = max - min > Math.abs(max) * 1e-12;
+  const mean = varies ? sum / count : min;
+  for (let index = 0; index < count; index++) squares += ((values[index] as number) - mean) ** 2;
+  const sigma = varies ? Math.sqrt(squares / (count - 1)) : 0;
+  const sigmaWithin = varies ? ranges / (count - 1) / d2 : 0;
+  const { low = -Infinity, high = Infinity } = limits;
+  const margin = Math.min(high - mean, mean - low);
+  const hindered = hindrance(count, varies, limits);
+  const ifAny = (figure: number): number | null => (count > 0 ? figure : null);
+  return {
+    count,
+    mean: ifAny(mean),
+    min: ifAny(min),
+    max: ifAny(max),
+    sigma: count > 1 ? sigma : null,
+    cp: hindered || high - low === Infinity ? null : (high - low) / (6 * sigma),
+    cpk: hindered ? null : margin / (3 * sigma),
+    sigmaWithin: count > 1 ? sigmaWithin : null,
+    cpkWithin: hindered ? null : margin / (3 * sigmaWithin),
+    note: hindered ?? (count < fewestTrusted ? `rough: under ${fewestTrusted} values` : ''),
+  };
+}
+
+/** Of an individuals chart: three sigma either side of the mean. */
+export function controlLimits({ mean, sigmaWithin }: Capability): Required<Limits> | undefined {
+  return mean !== null && sigmaWithin ? { low: mean - 3 * sigmaWithin, high: mean + 3 * sigmaWithin } : undefined;
+}

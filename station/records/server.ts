@@ -1,0 +1,106 @@
+import { Socket } from 'node:net';
+import { Failure, messageOf, RigError, SpecError } from '../../measure/failure';
+import { applicationId } from './schema';
+import type { ServerAddress } from './server-address';
+import { serverMigrations } from './server-schema';
+
+export interface Server {
+  readonly name: string;
+  query<Row>(sql: string, values?: readonly unknown[]): Promise<Row[]>;
+  close(): Promise<void>;
+}
+
+export interface ServerOptions {
+  /** The connection does not keep the process alive. */
+  readonly background?: boolean;
+  /** Drops the connection, whatever it is waiting for. */
+  readonly signal?: AbortSignal;
+}
+
+const connectingMs = 10_000;
+const longestSilenceMs = 60_000;
+
+const advice: readonly (readonly [RegExp, string])[] = [
+  [/client password must be/, 'it asks for a password. Give it in PGPASSWORD'],
+  [/ECONNREFUSED/, 'the connection was refused. Check the host and port, and that the server runs'],
+  [/ENOTFOUND|EAI_AGAIN/, 'the host was not found. Check its name'],
+  [/^28P01/, 'it refused the user or the password. Check both'],
+  [/^3D000/, 'there is no such database. Create it, or check its name'],
+  [/ECONNRESET|EPIPE|^57P01|Connection terminated|not queryable/, 'the connection was lost. Try again'],
+];
+
+function failureOf(error: unknown, name: string): Failure {
+  if (error instanceof Failure) return error;
+  const said = `${(error as { code?: string }).code} ${messageOf(error)}`;
+  // No `cause`: the driver's errors can carry the address.
+  const cause = advice.find(([pattern]) => pattern.test(said))?.[1] ?? messageOf(error);
+  return new RigError(`Cannot use ${name}: ${cause}.`);
+}
+
+export async function connect({ url, name }: ServerAddress, options: ServerOptions = {}): Promise<Server> {
+  const { Client } = await import('pg');
+  const socket = new Socket();
+  const drop = (): void => void socket.destroy();
+  const forget = (): void => options.signal?.removeEventListener('abort', drop);
+  socket.on('error', () => {}).on('timeout', () => socket.destroy(new Error('it does not answer')));
+  if (options.background) socket.unref();
+  try {
+    options.signal?.throwIfAborted();
+    options.signal?.addEventListener('abort', drop);
+    const client = new Client({ connectionString: url, stream: () => socket, fallback_application_name: 'drivespec' });
+    // The query that is waiting, or the next one, reports it.
+    client.on('error', () => {});
+    socket.setTimeout(connectingMs);
+    await client.connect();
+    await client.query("SET search_path = drivespec; SET default_transaction_isolation = 'read committed'");
+    socket.setTimeout(0);
+    return {
+      name,
+      async query<Row>(sql: string, values: readonly unknown[] = []) {
+        socket.setTimeout(longestSilenceMs);
+        try {
+          return (await client.query(sql, [...values])).rows as Row[];
+        } catch (error) {
+          throw failureOf(error, name);
+        } finally {
+          socket.setTimeout(0);
+        }
+      },
+      async close() {
+        // Says goodbye, but does not wait for a server that may be gone.
+        client.end().catch(() => {});
+        await new Promise(setImmediate);
+        forget();
+        drop();
+      },
+    };
+  } catch (error) {
+    forget();
+    drop();
+    throw failureOf(error, name);
+  }
+}
+
+/** 0 if nothing has been synced to it yet. */
+export async function serverVersion(server: Server): Promise<number> {
+  const made = await server.query("SELECT 1 FROM pg_tables WHERE schemaname = 'drivespec' AND tablename = 'versions'");
+  if (made.length === 0) return 0;
+  const [row] = await server.query<{ version: number }>('SELECT max(version) AS version FROM drivespec.versions');
+  const version = row?.version ?? 0;
+  if (version <= serverMigrations.length) return version;
+  throw new SpecError(
+    `${server.name} was set up by a newer drivespec (schema version ${version}; this one knows ${serverMigrations.length}). Upgrade drivespec.`,
+  );
+}
+
+export async function migrateServer(server: Server): Promise<void> {
+  if ((await serverVersion(server)) === serverMigrations.length) return;
+  // Stations that start together take turns. The timeout frees the lock if its holder loses power.
+  await server.query(`BEGIN; SET LOCAL idle_in_transaction_session_timeout = '30s';
+    SELECT pg_advisory_xact_lock(${applicationId})`);
+  const version = await serverVersion(server);
+  for (const [index, step] of serverMigrations.entries()) {
+    if (index >= version) await server.query(`${step}; INSERT INTO drivespec.versions VALUES (${index + 1})`);
+  }
+  await server.query('COMMIT');
+}
