@@ -13,7 +13,7 @@ function markOf(text: string): string | undefined {
 
 /**
  * The reader of one table's numbers. `1,500` and `1.500` are read as the delimiter and the table's other numbers say,
- * and refused where those disagree or say nothing. Excel saves with commas only where the decimal mark is a point, and
+ * and refused where those leave it open. Excel saves with commas only where the decimal mark is a point, and
  * with semicolons where it is a comma, but also in Switzerland, where it is a point.
  */
 export function numberReader(delimiter: string, numbers: readonly string[]): (text: string) => number {

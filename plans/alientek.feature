@@ -31,5 +31,6 @@ Feature: End of line: ALIENTEK drive
     Then the mean speed over 500 ms is within the limits for "reverse speed"
     When I send the brake command
     Then the motor state becomes braking within 500 ms
-    And the speed reaches within the limits for "braked speed" within 700 ms
+    When I wait 500 ms
+    Then the speed is within the limits for "braked speed"
     And the drive reports no fault

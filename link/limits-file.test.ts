@@ -1,0 +1,104 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { encode } from 'iconv-lite';
+import { expect, test } from 'vitest';
+import { readRange } from '../measure/limits';
+import { describeRange, measure } from '../measure/range';
+import { project } from '../test/drivespec';
+import { loadLimits, parseLimits } from './limits-file';
+
+const header = 'measurement,variant,low,high,unit';
+const table = (...rows) => [header, ...rows].join('\n');
+const bounds = async (text, name = 'x', variant = undefined) => {
+  const { low, high, unit } = (await parseLimits(text, 'l.csv', variant)).rangeFor(name);
+  return [low, high, unit.symbol];
+};
+
+test.each([
+  ['commas', table('x,,1.5,26,V')],
+  ['semicolons and decimal commas', 'measurement;variant;low;high;unit\nx;;1,5;26;V'],
+  ['tabs', 'measurement\tvariant\tlow\thigh\tunit\nx\t\t1,5\t26\tV'],
+  ['a stated delimiter', 'sep=;\nmeasurement;variant;low;high;unit\nx;;1,5;26;V'],
+  ['quoted cells', '"measurement","variant","low","high","unit"\n"x","","1,5","26","V"'],
+  ['any case and order', 'Unit,HIGH,Low,Measurement\nv,26,1.5,X'],
+  ['other headings', 'Name,Min,Max,Units\nx,1.5,26,V'],
+  ['a title and empty rows', `Limits, rev. "B,,,\n,,,,\n\n${table(',,,,', 'Electrical,,,,', 'x,,1.5,26,V', '')}`],
+  ['extra columns and trailing delimiters', `${header},note,,\nx,,1.5,26,V,"two\nlines, ""quoted""",,,,`],
+  ['spaces around cells', `${header.replaceAll(',', ' , ')}\n x , , 1.5\u00a0, 26 , V`],
+  ['cells formatted with their unit', table('x,,1.5 V,2.60E+01,V')],
+])('a table with %s is read', async (_, text) => {
+  expect(await bounds(text)).toEqual([1.5, 26, 'V']);
+});
+
+test.each(['utf-8', 'utf-16le', 'utf-16be', 'windows-1252'])('a file in %s is read', async (encoding) => {
+  const limitsFile = join(project(), 'l.csv');
+  writeFileSync(limitsFile, encode(`${header}\r\nKühler,,-5,45,°C\r\n`, encoding, { addBOM: true }));
+  expect((await loadLimits({ limitsFile })).rangeFor('kühler')).toMatchObject({ low: -5, unit: { symbol: '°C' } });
+});
+
+test.each([
+  [';', '1,500', '', 1.5],
+  [',', '"1,500"', '', 1500],
+  [',', '1.500', '', 1.5],
+  [';', '1.500', '0,5', 1500],
+  [';', '1.500', '0.5', 1.5],
+  ['\t', '1,500', '0,5', 1.5],
+  ['\t', '1,500', '0.5', 1500],
+  [';', '1.500,5', '', 1500.5],
+  ['\t', '1,500', '', undefined],
+  [';', '1.500', '', undefined],
+  [';', '1,500', '0.5', undefined],
+  [',', '"1,500"', '"0,5"', 1.5],
+])('between %j, %s beside "%s" is %s', async (delimiter, high, low, value) => {
+  const reading = bounds(`${header.replaceAll(',', delimiter)}\n${['x', '', low, high, 'A'].join(delimiter)}`);
+  if (value === undefined) await expect(reading).rejects.toThrow(/^l\.csv:2: .* is ambiguous: write 1500 or 1.5/);
+  else expect((await reading)[1]).toBe(value);
+});
+
+test('a variant takes its own row, and else the default', async () => {
+  const text = table('x,48V,45,51,V', 'x,,22,26,V', 'y,,,3,A');
+  expect(await bounds(text)).toEqual([22, 26, 'V']);
+  expect(await bounds(text, 'x', '48v')).toEqual([45, 51, 'V']);
+  expect(await bounds(text, 'y', '48V')).toEqual([undefined, 3, 'A']);
+});
+
+test.each([
+  [table('x,,1,2,V', '', 'X ,,1,3,V'), /^l\.csv:4: Duplicate limit.*l\.csv:2/],
+  [`Title\n${header},note\ny,,1,2,V,"a\nb"\nx,,3,2,V`, /^l\.csv:5: .*low \(3\) above its high \(2\)/],
+  [table('x,,1,2,V', 'x,B,1,2,A'), /^l\.csv:3: .*one kind of unit/],
+  [table('x,,1,2,furlong'), /^l\.csv:2: Unknown unit/],
+  [table('x,,,,V'), /^l\.csv:2: .*neither/],
+  [table('x,,#REF!,2,V'), /^l\.csv:2: "#REF!" is not a number/],
+  [table('x,,1 mA,2,A'), /^l\.csv:2: .*not in the row's unit/],
+  [table('x,,1,5,2,5,V'), /^l\.csv:2: .*more cells/],
+  [table('x,,1,2,V', ',B,1,2,V'), /^l\.csv:3: .*names no measurement/],
+  [table('x,,"1,2,V'), /^l\.csv:2: .*quotes/],
+  [`${header},marginal high\nx,,1,2,V,3`, /^l\.csv:2: The marginal band/],
+  ['measurement,low,hihg,unit\nx,1,2,V', /^l\.csv:1: Unknown column "hihg"/],
+  ['measurement,low,top,unit\nx,1,2,V', /^l\.csv:1: .*no column "high"/],
+  [`${header},low\nx,,1,2,V,0`, /^l\.csv:1: Two columns/],
+  [header, /^l\.csv:1: There are no limits/],
+  ['', /^l\.csv:1: There is no header/],
+  [table('xx,,1,2,V'), /l\.csv: Unknown limit "x"/],
+  [table('x,B,1,2,V'), /missing for the default variant.*B \(l\.csv:2\)/],
+])('the mistake in %j is named with its place', async (text, message) => {
+  await expect(bounds(text)).rejects.toThrow(message);
+});
+
+test('a variant that no row has is refused', async () => {
+  await expect(bounds(table('x,48V,1,2,V'), 'x', '84V')).rejects.toThrow('l.csv: Unknown variant "84V"');
+  await expect(loadLimits({ variant: '48V' })).rejects.toThrow('--limits');
+});
+
+test("a measurement takes the limit's name and unit, and is marginal between the band and the limit", async () => {
+  const limits = await parseLimits(`${header},marginal low,marginal high\nIdle,,,90,mA,20,80`, 'l.csv');
+  const range = readRange('within the limits for "idle"', limits);
+  expect(describeRange(range)).toBe('within the limits for "Idle" (at most 90 mA)');
+  expect(measure('current', 0.08, range)).toEqual({ name: 'Idle', value: 80, unit: 'mA', high: 90, pass: true });
+  const judged = [0.01, 0.09, 0.091].map((amps) => measure('current', amps, range));
+  expect(judged.map(({ pass, marginal }) => [pass, marginal])).toEqual([
+    [true, true],
+    [true, true],
+    [false, undefined],
+  ]);
+});
