@@ -1,4 +1,5 @@
 import { constants } from 'node:os';
+import { setFlagsFromString } from 'node:v8';
 import { type Command, Option } from 'commander';
 import { exitCodes } from '../measure/failure';
 import { harmless, oneLine } from '../results/plain-text';
@@ -106,6 +107,8 @@ async function runStation(plan: string, flags: Flags): Promise<number> {
     import('../support/endings'),
     import('../support/stray-exits'),
   ]);
+  // V8 would let garbage grow to four times the live heap over the first thousand units, which looks like a leak.
+  setFlagsFromString('--heap-growing-percent=50');
   const write = takeOutput(flags.stdin);
   const opened = await open(plan, flags, write);
   const { station, run } = opened;

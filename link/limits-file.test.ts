@@ -67,6 +67,8 @@ test.each([
   [`Title\n${header},note\ny,,1,2,V,"a\nb"\nx,,3,2,V`, /^l\.csv:5: .*low \(3\) above its high \(2\)/],
   [table('x,,1,2,V', 'x,B,1,2,A'), /^l\.csv:3: .*one kind of unit/],
   [table('x,,1,2,furlong'), /^l\.csv:2: Unknown unit/],
+  [table('x,,1,2,¡æ'), /^l\.csv:2: Unknown unit.*CSV UTF-8/],
+  [table('x,,5-,9,V'), /^l\.csv:2: "5-" is not a number/],
   [table('x,,,,V'), /^l\.csv:2: .*neither/],
   [table('x,,#REF!,2,V'), /^l\.csv:2: "#REF!" is not a number/],
   [table('x,,1 mA,2,A'), /^l\.csv:2: .*not in the row's unit/],

@@ -33,7 +33,7 @@ type Column = keyof typeof headings;
 const columns = Object.keys(headings) as Column[];
 const required: readonly Column[] = ['measurement', 'low', 'high', 'unit'];
 const numeric = ['low', 'marginal low', 'marginal high', 'high'] as const;
-const quantity = new RegExp(`^(${numberPattern}) ?([^\\d.,]*)$`);
+const quantity = new RegExp(`^(${numberPattern}) ?([^\\d.,+-]*)$`);
 
 const tidied = (cell = ''): string => plainText(cell).replace(/\s+/g, ' ').trim();
 const headingOf = (cell: string): string => tidied(cell.replace(/[_.:#-]/g, ' ')).toLowerCase();
@@ -115,7 +115,10 @@ export function readLimitTable(file: string, delimiter: string, header: Row, row
     try {
       return work(`${file}:${line}`);
     } catch (error) {
-      throw new SpecError(`${file}:${line}: ${messageOf(error)}`);
+      const message = messageOf(error);
+      // A file in another code page than Windows-1252 first shows at its °C.
+      const garbled = /^Unknown unit "[^"]*[^ -~°]/.test(message) ? ' If it reads well in Excel, save it as "CSV UTF-8".' : '';
+      throw new SpecError(`${file}:${line}: ${message}${garbled}`);
     }
   };
   const places = at(header, () => readHeader(header));
