@@ -82,6 +82,14 @@ async function serve(opened: OpenStation, flags: Flags, write: Write, ending: Ab
   try {
     for (const warning of opened.warnings) warn(warning);
     if (serial === undefined) await opened.warmUp();
+    if (flags.sync !== undefined) {
+      const { startBackgroundSync } = await import('../station/records/sync');
+      const sync = startBackgroundSync(flags.db, flags.sync, (notice) => {
+        station.tell(notice);
+        if (notice) warn(notice);
+      });
+      closers.push(() => sync.stop());
+    }
     const page =
       port === undefined
         ? undefined

@@ -117,7 +117,9 @@ export function readLimitTable(file: string, delimiter: string, header: Row, row
     } catch (error) {
       const message = messageOf(error);
       // A file in another code page than Windows-1252 first shows at its °C.
-      const garbled = /^Unknown unit "[^"]*[^ -~°]/.test(message) ? ' If it reads well in Excel, save it as "CSV UTF-8".' : '';
+      const garbled = /^Unknown unit "[^"]*[^ -~°]/.test(message)
+        ? ' If it reads well in Excel, save it as "CSV UTF-8".'
+        : '';
       throw new SpecError(`${file}:${line}: ${message}${garbled}`);
     }
   };
