@@ -9,7 +9,7 @@ export interface ServerAddress {
 
 /** Whether text was meant as a server's address, however badly written. Such text is never printed. */
 export function meansServer(text: string): boolean {
-  return /:\/\/|^\s*postgres(ql)?:|password\s*=|:[^\\/][^\\]*@/i.test(text);
+  return /:\/\/|^\s*postgres(ql)?:|password\s*=|^[^\\/]*:[^\\/].*@/i.test(text);
 }
 
 /** For a message that quotes a mistyped command line. */

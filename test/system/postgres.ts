@@ -1,0 +1,59 @@
+import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
+import { chownSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
+export const password = 's3cret/@#';
+
+/** Debian's PostgreSQL as a private cluster on loopback. It will not run as root, so root runs it as nobody. */
+export async function startPostgres() {
+  const newest = Math.max(...readdirSync('/usr/lib/postgresql').map(Number));
+  const folder = mkdtempSync(join(tmpdir(), 'drivespec-postgres-'));
+  const user = process.getuid() === 0 ? { uid: 65534, gid: 65534 } : {};
+  if (user.uid) chownSync(folder, user.uid, user.gid);
+  const probe = createServer().listen(0, '127.0.0.1');
+  await once(probe, 'listening');
+  const { port } = probe.address();
+  await once(probe.close(), 'close');
+
+  const run = (program, ...args) =>
+    execFileSync(`/usr/lib/postgresql/${newest}/bin/${program}`, args, {
+      ...user,
+      cwd: folder,
+      encoding: 'utf8',
+      stdio: 'pipe',
+      env: { PATH: process.env.PATH, PGHOST: '127.0.0.1', PGPORT: `${port}`, PGUSER: 'line', PGPASSWORD: password },
+    });
+  writeFileSync(join(folder, 'password'), password);
+  run('initdb', '-D', 'data', '-U', 'line', '-A', 'scram-sha-256', '--pwfile=password', '-E', 'UTF8', '--no-sync');
+  const options = `-p ${port} -c listen_addresses=127.0.0.1 -c unix_socket_directories= -c fsync=off`;
+  let [running, databases] = [false, 0];
+  const cluster = {
+    start() {
+      if (!running) run('pg_ctl', 'start', '-D', 'data', '-w', '-l', 'log', '-o', options);
+      running = true;
+    },
+    /** As in a crash. */
+    stop() {
+      if (running) run('pg_ctl', 'stop', '-D', 'data', '-w', '-m', 'immediate');
+      running = false;
+    },
+    newDatabase() {
+      const name = `records${++databases}`;
+      run('createdb', name);
+      return {
+        url: `postgres://line:${encodeURIComponent(password)}@127.0.0.1:${port}/${name}`,
+        bareUrl: `postgres://line@127.0.0.1:${port}/${name}`,
+        sql: (text) => run('psql', '-XAt', '-d', name, '-c', text).trim(),
+      };
+    },
+    remove() {
+      cluster.stop();
+      rmSync(folder, { recursive: true, force: true });
+    },
+  };
+  cluster.start();
+  return cluster;
+}

@@ -1,0 +1,135 @@
+import { once } from 'node:events';
+import { createServer } from 'node:net';
+import { dirname, join } from 'node:path';
+import { Client } from 'pg';
+import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test } from 'vitest';
+import { startBackgroundSync, sync } from '../../station/records/sync';
+import { drivespec, launch, root, start } from '../drivespec';
+import { current, databaseOf, endOf, minute, newPath, opened, recordsIn, startOf, statsIn } from '../records';
+import { password, startPostgres } from './postgres';
+
+let cluster;
+beforeAll(async () => {
+  cluster = await startPostgres();
+});
+beforeEach(() => cluster.start());
+afterAll(() => cluster?.remove());
+
+const eventually = (look) => expect.poll(look, { timeout: 60_000, interval: 200 });
+const counts =
+  'SELECT count(*), count(DISTINCT id), count(trace) FROM drivespec.tests LEFT JOIN drivespec.details USING (seq)';
+const many = (count, station) =>
+  databaseOf(
+    Array.from({ length: count }, (_, n) => [
+      `${station}${n}`,
+      'pass',
+      { station },
+      { measurements: [current(10 + n / 70)] },
+    ]),
+  );
+
+test('the server gives the same records, statistics and exports as the file', async () => {
+  const { url, bareUrl, sql } = cluster.newDatabase();
+  const db = await databaseOf([
+    ['a\0\ud800"\\µ', 'fail', { variant: '48V' }, { reason: '\0', measurements: [current(0.1 + 0.2, { name: '\0' })] }],
+    ['b', 'pass', {}, { firmware: undefined, measurements: [current(12, { marginal: true })] }],
+    ['c', 'error', { simulated: true }],
+  ]);
+  await expect(recordsIn(url)).rejects.toThrow('holds no drivespec records');
+  const env = { ...process.env, PGPASSWORD: password };
+  const synced = await drivespec(['records', 'sync', '--db', db, '--to', bareUrl, '--json'], { env });
+  expect(JSON.parse(synced.output)).toMatchObject({ copied: 3, alreadyThere: 0 });
+  for (const filter of [{}, { variant: '48V' }, { since: minute(1), simulated: false }, { serial: 'b' }]) {
+    expect(await recordsIn(url, filter)).toEqual(await recordsIn(db, filter));
+    expect(await statsIn(url, filter)).toEqual(await statsIn(db, filter));
+  }
+  const [there, here] = await Promise.all([url, db].map((from) => drivespec(['records', 'export', '--db', from])));
+  expect([there.code, there.output]).toEqual([0, here.output]);
+  expect(sql("SELECT value, high, pass FROM drivespec.measurements WHERE serial = 'b'")).toBe('12|20|1');
+  expect(() => sql("UPDATE drivespec.tests SET verdict = 'pass'")).toThrow('append-only');
+  sql('INSERT INTO drivespec.versions VALUES (99)');
+  await expect(sync(db, url)).rejects.toThrow('newer drivespec');
+});
+
+test('syncs that run at once, from several stations, copy each finished record once', async () => {
+  const { url, sql } = cluster.newDatabase();
+  const [a, b] = [await many(230, 'A'), await many(30, 'B')];
+  const store = await opened(b);
+  const retest = store.begin(startOf('A0', { station: 'B', startedAt: minute(999) }));
+  store.finish(store.begin(startOf('B30')).id, endOf('pass'));
+  const results = await Promise.all([a, a, b, a, b].map((db) => sync(db, url)));
+  expect(results.reduce((sum, { copied }) => sum + copied, 0)).toBe(261);
+  store.finish(retest.id, endOf('fail'));
+  expect(await sync(b, url)).toMatchObject({ copied: 1, alreadyThere: 31 });
+  expect(sql(counts)).toBe('262|262|262');
+  expect(await statsIn(url)).toMatchObject({ units: 261, passedFirst: 261, passedFinally: 260 });
+});
+
+test.each([
+  ['the command is killed', (run) => run.child.kill('SIGKILL'), null],
+  ['the server crashes', () => cluster.stop(), 3],
+])('when %s in the middle of a sync, the next one completes it', async (_, interrupt, code) => {
+  const { url, sql } = cluster.newDatabase();
+  await sync(await many(1, 'B'), url);
+  const db = await many(210, 'A');
+  // An uncommitted row with the last record's id holds the sync in its second batch.
+  const blocker = new Client(url).on('error', () => {});
+  await blocker.connect();
+  const { id } = (await recordsIn(db)).at(-1);
+  await blocker.query(`BEGIN; INSERT INTO drivespec.tests OVERRIDING SYSTEM VALUE
+    SELECT (json_populate_record(t, '{"seq": -1, "id": "${id}"}')).* FROM drivespec.tests t`);
+  const run = start(['records', 'sync', '--db', db, '--to', url]);
+  await eventually(() => sql('SELECT count(*) FROM pg_locks WHERE NOT granted')).toBe('1');
+  expect(sql(counts)).toBe('201|201|201');
+  interrupt(run);
+  expect((await run.ended).code).toBe(code);
+  await blocker.end();
+  cluster.start();
+  await sync(db, url);
+  expect(sql(counts)).toBe('211|211|211');
+});
+
+test('the background sync outlasts a server that is down, and sends the last record as it stops', async () => {
+  const { url, sql } = cluster.newDatabase();
+  const db = await many(12, 'A');
+  const store = await opened(db);
+  const notices = [];
+  cluster.stop();
+  const background = startBackgroundSync(db, url, (notice) => notices.push(notice));
+  onTestFinished(() => background.stop());
+  await eventually(() => notices).toEqual([expect.stringMatching(/^(?!.*s3cret).*kept here.*refused/)]);
+  store.finish(store.begin(startOf('while down')).id, endOf('pass'));
+  cluster.start();
+  await eventually(() => notices.slice(1)).toEqual([undefined]);
+  expect(sql(counts)).toBe('13|13|13');
+  store.finish(store.begin(startOf('last')).id, endOf('pass'));
+  await background.stop();
+  expect(sql(counts)).toBe('14|14|14');
+});
+
+test('a server that never answers neither keeps the process alive nor holds up a stop for good', async () => {
+  const silent = createServer((socket) => socket.on('error', () => {}).resume()).listen(0, '127.0.0.1');
+  onTestFinished(() => void silent.close());
+  await once(silent, 'listening');
+  const [db, url] = [await many(1, 'A'), `postgres://u@127.0.0.1:${silent.address().port}/q`];
+  const script = 'require(process.argv[1]).startBackgroundSync(process.argv[2], process.argv[3], console.log)';
+  const left = launch(process.execPath, ['-e', script, join(root, 'dist/station/records/sync'), db, url]);
+  const notices = [];
+  await startBackgroundSync(db, url, (notice) => notices.push(notice)).stop();
+  expect(notices).toEqual([expect.stringContaining('stopped before')]);
+  expect(await left.ended).toMatchObject({ code: 0, output: '' });
+});
+
+test('a refusal names its cause and not the password', async () => {
+  const { url, bareUrl } = cluster.newDatabase();
+  const db = await many(1, 'A');
+  await expect(sync(db, `${bareUrl}?password=wrong-s3cret`)).rejects.toThrow(
+    /^(?!.*s3cret).*refused the user or the password/,
+  );
+  await expect(sync(db, `${url}x`)).rejects.toThrow(/^(?!.*s3cret).*no such database/);
+  const env = { PATH: process.env.PATH, HOME: dirname(newPath()) };
+  expect(await drivespec(['records', 'list', '--db', bareUrl], { env })).toMatchObject({
+    code: 3,
+    output: expect.stringContaining('PGPASSWORD'),
+  });
+});
