@@ -25,7 +25,8 @@ export interface History {
 
 type Fields = [number, string, string, number, Verdict | null, string, string, string];
 
-const pageRows = 5000;
+// Larger pages are slower: their texts no longer fit the memory that is at hand.
+const pageRows = 250;
 
 /** Every test but those under way. Each page comes as one JSON text, which is several times quicker than rows. */
 export async function readHistory(source: Source, filter: Filter): Promise<History> {

@@ -8,7 +8,7 @@ import { drivespec, launch, root, start } from '../drivespec';
 import { current, databaseOf, endOf, minute, newPath, opened, recordsIn, startOf, statsIn } from '../records';
 import { password, startPostgres } from './postgres';
 
-let cluster;
+let cluster: Awaited<ReturnType<typeof startPostgres>>;
 beforeAll(async () => {
   cluster = await startPostgres();
 });
