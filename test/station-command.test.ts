@@ -1,5 +1,7 @@
+import { once } from 'node:events';
+import { type AddressInfo, createServer } from 'node:net';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { drivespec, feature, launch, project, root, runFeature, start } from './drivespec';
 import { goodSupply, limits, stored } from './station-bench';
 
@@ -90,4 +92,17 @@ test('mutate and cucumber-js take limits too', async () => {
   const cucumber = join(root, 'node_modules/@cucumber/cucumber/bin/cucumber.js');
   const env = { ...process.env, DRIVESPEC_LIMITS: table, DRIVESPEC_VARIANT: '48V' };
   expect((await launch(process.execPath, [cucumber, file], { cwd: root, env }).ended).output).toContain('(45 to 51 V)');
+});
+
+test('a station tests on while its records server is down, and never prints the password', async () => {
+  const server = createServer((socket) => socket.destroy());
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close());
+  const url = `postgres://line:hunter2@127.0.0.1:${(server.address() as AddressInfo).port}/records`;
+  const { child, ended } = station(['--stdin', '--sync', url]);
+  child.stdin.end('SN1\n');
+  const { code, stdout, output } = await ended;
+  expect([code, answers(stdout)]).toMatchObject([0, [{ verdict: 'pass' }]]);
+  expect(output).toContain('Records are kept here');
+  expect(output).not.toContain('hunter2');
 });
