@@ -35,7 +35,7 @@ function deviation(serial: string, what: string): number {
 
 /** The defect of a demonstration's unit, if it has one. */
 export function defectOf(serial: string): string | undefined {
-  const digest = digestOf(serial, 'defect');
+  const digest = digestOf(serial, 'lot');
   const defective = /bad/i.test(serial) || digest.readUInt8(0) < 256 * defectiveShare;
   return defective ? defects[digest.readUInt16BE(1) % defects.length] : undefined;
 }
