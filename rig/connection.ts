@@ -75,6 +75,11 @@ export class Connection {
     this.driver = config.protocol.connect(this.port);
   }
 
+  /** Whether a reading has been beyond the rig's limits. */
+  get breached(): boolean {
+    return this.watch.breached;
+  }
+
   /** Asks the drive who it is, unless that is known. */
   async identify(driver = this.driver): Promise<void> {
     this.attachment.identity ??= { firmware: await driver.identify?.() };

@@ -15,6 +15,7 @@ export class LimitWatch {
   private running = false;
   /** The latest look, which may still be waiting for a silence to end. */
   looking: Promise<void> | undefined;
+  breached = false;
 
   constructor(
     private readonly config: DriveConfig,
@@ -28,6 +29,7 @@ export class LimitWatch {
     if (signal !== 'speed' && signal !== 'current') return;
     const limit = this.config.limits[signal];
     if (limit === undefined || !(Math.abs(value) > Math.max(limit, this.asked[signal] * ripple))) return;
+    this.breached = true;
     throw new DriveFailure(
       `The ${signal} of the drive "${this.config.name}" reached ${formatAs(signal, value)}, beyond the rig's limit of ${formatAs(signal, limit)}. The motor is being stopped.`,
     );

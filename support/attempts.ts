@@ -1,9 +1,10 @@
 import type { LimitsChoice } from '../link/limits-file';
 import type { ScenarioResult } from '../results/model';
+import type { Session } from '../rig/session';
 import type { Spec } from './features';
 import { reproduceCommand } from './reproduce';
 import type { Run } from './run';
-import type { StepLibrary } from './step-library';
+import type { Progress, StepLibrary } from './step-library';
 
 export interface AttemptOptions extends LimitsChoice {
   /** How many more times a scenario that fails is tried. */
@@ -32,9 +33,13 @@ export async function attemptScenario(
   run: Run,
   { retry = 0, rigFile, stepFiles, limitsFile, variant }: AttemptOptions,
 ): Promise<ScenarioResult> {
+  let latest: Session | undefined;
+  const watch = ({ scenario }: Progress): void => {
+    latest = scenario.session;
+  };
   const attempt = async (attempts: number): Promise<ScenarioResult> => {
     const seed = (run.options.seed + (loop ?? 1) - 1 + (attempts - 1) * seedsBetweenAttempts) % 2 ** 32;
-    const result = { ...(await library.run(spec, run, seed)), attempts, loop };
+    const result = { ...(await library.run(spec, run, seed, watch)), attempts, loop };
     if (hardware || result.drives.some(({ simulated }) => !simulated)) return result;
     const flags = { rig: rigFile, drive: run.options.driveName, limits: limitsFile, variant, steps: stepFiles };
     return { ...result, seed, reproduce: wentWrong(result) ? reproduceCommand({ ...result, seed }, flags) : undefined };
@@ -45,6 +50,11 @@ export async function attemptScenario(
     // A signal is heard only in the event loop.
     await new Promise(setImmediate);
     if (run.interruptedBy || run.rig.haltedBy || run.problems.length > 0) break;
+    // Another attempt would overload the rig again, and a pass would call a runaway motor flaky.
+    if ([...(latest?.connections.values() ?? [])].some(({ breached }) => breached)) {
+      result = { ...result, message: `${result.message}\nA breach of the rig's limits is not retried.` };
+      break;
+    }
     const next = await attempt(earlier.length + 2);
     // An attempt that skips itself has checked nothing, so the failure stands.
     if (next.status === 'skipped') break;

@@ -59,6 +59,20 @@ it('a stop that is not confirmed is neither tried again nor looped', async () =>
   expect({ code, scenarios: run.scenarios }).toMatchObject({ code: 3, scenarios: [{ blame: 'rig', attempts: 1 }] });
 });
 
+it("a breach of the rig's limits is not tried again, though another failure is", async () => {
+  const rig = {
+    drives: { one: { protocol: 'myactuator', link: { type: 'simulator' }, limits: { speed: '500 rpm' } } },
+  };
+  const runaway = ['Given a drive', 'And the motor is enabled', 'When I command a current of 1 A', 'And I wait 20 s'];
+  const text = feature(runaway, ['Given a drive', 'Then the speed is above 100 rpm']);
+  const { code, run } = await runFeature(text, { rig, args: ['--retry', '2'] });
+  expect(code).toBe(1);
+  expect(run.scenarios).toMatchObject([
+    { status: 'failed', attempts: 1, message: expect.stringMatching(/limit of 500 rpm.*not retried/s) },
+    { status: 'failed', attempts: 3 },
+  ]);
+});
+
 it("the printed command gives the trace of that loop's attempt again, whatever the names", async () => {
   const file = "Bob's $specs/a b.feature";
   const outline = `Feature: F\nScenario Outline: o\n${spin.join('\n')}\nAnd a step takes a while
