@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { drivespec, feature, project, reportsIn } from './drivespec';
+import { outputsIn } from './outputs';
 
 const rigOf = (name, drive, protocol = 'stm32-mcp') => ({
   name,
@@ -26,6 +27,7 @@ it('gives each rig what its drives can run, and tells two rigs of one name apart
   const { code, output, run, out } = await rack(files, 'a.yaml', 'b.yaml');
   expect(code, output).toBe(0);
   expect(run.scenarios.map(({ rig, name, status }) => `${rig} ${name} ${status}`)).toEqual([
+    'bench (a.yaml) 2 skipped',
     'bench (a.yaml) 3 skipped',
     'bench (a.yaml) 1 passed',
     'bench (b.yaml) 1 passed',
@@ -33,6 +35,23 @@ it('gives each rig what its drives can run, and tells two rigs of one name apart
   ]);
   expect(run).toMatchObject({ verdict: 'pass', simulated: true });
   expect(existsSync(join(out, 'rigs/gone/run.json'))).toBe(false);
+});
+
+it('shows in every report what a rig leaves to the others, unless they share the suite', async () => {
+  const fan = { protocol: 'stm32-mcp', link: { type: 'simulator' }, limits: { speed: '500 rpm' } };
+  const files = {
+    'a.yaml': { name: 'small', drives: { fan } },
+    'b.yaml': rigOf('big', 'fan'),
+    'features/a.feature': feature(check('Given a drive'), ['Given a drive', 'When I run the motor at 900 rpm']),
+  };
+  const { code, output, out } = await rack(files, 'a.yaml', 'b.yaml');
+  const { run, junit, html, allure } = outputsIn(out);
+  expect(code, output).toBe(0);
+  expect(run.scenarios.filter(({ status }) => status !== 'passed')).toMatchObject([
+    { rig: 'small', name: '2', status: 'skipped', message: expect.stringContaining('500 rpm') },
+  ]);
+  for (const text of [junit, html, JSON.stringify(allure)]) expect(text).toContain('Left to other rigs');
+  expect((await rack(files, 'a.yaml', 'b.yaml', '--split')).run.counts).toMatchObject({ passed: 2, skipped: 0 });
 });
 
 it('starts with the scenario that took longest last time, and repeats the suite', async () => {

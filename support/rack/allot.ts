@@ -2,12 +2,18 @@ import type { Objection } from '../result-without';
 import type { Offer } from './messages';
 import type { Item } from './queue';
 
+interface Refusal {
+  readonly index: number;
+  readonly rig: string;
+  readonly objection: Objection;
+}
+
 export interface Allotment {
   readonly items: readonly Item[];
   /** The scenarios that no rig takes, each with the one rig under which it is reported. */
-  readonly refused: readonly { readonly index: number; readonly rig: string; readonly objection: Objection }[];
-  /** A mistake on one rig, such as a drive that it lacks or a speed beyond its limits, in a scenario that another takes. */
-  readonly passedOver: readonly { readonly rig: string; readonly message: string }[];
+  readonly refused: readonly Refusal[];
+  /** What one rig leaves out and another takes, such as for a drive that it lacks or a speed beyond its limits. */
+  readonly passedOver: readonly Refusal[];
 }
 
 const heldBack: Objection = {
@@ -23,16 +29,17 @@ export function allot(count: number, offers: ReadonlyMap<string, readonly Offer[
   const isMistake = ({ objection }: Offer): boolean => objection?.status === 'error';
   const mistaken = reviews.some((views) => views.every(({ objection }) => objection) && views.some(isMistake));
   const items: Item[] = [];
-  const refused: Allotment['refused'][number][] = [];
-  const passedOver: Allotment['passedOver'][number][] = [];
+  const refused: Refusal[] = [];
+  const passedOver: Refusal[] = [];
   for (const [index, views] of reviews.entries()) {
     const able = views.filter(({ objection }) => !objection);
     const rigs = able.filter(({ hardware }) => !mistaken || hardware.length === 0).map(({ rig }) => rig);
     if (rigs.length > 0) {
       items.push({ index, rigs });
-      passedOver.push(
-        ...views.filter(isMistake).map(({ rig, objection }) => ({ rig, message: `${objection?.message}` })),
-      );
+      for (const { rig, objection = heldBack } of views.filter(({ rig }) => !rigs.includes(rig))) {
+        const message = `Left to other rigs: ${objection.message}`;
+        passedOver.push({ index, rig, objection: { status: 'skipped', message } });
+      }
       continue;
     }
     const view = able[0] ?? views.find(isMistake) ?? views[0];

@@ -54,8 +54,9 @@ export class Rack {
     const endings = this.rigs.map(async (rig) => this.conclude(rig.name, await this.start(rig).fate));
     const offers = await this.gatherOffers();
     const { items, refused, passedOver } = allot(this.specs.length, offers);
-    for (const { rig, message } of passedOver) this.progress.say(rig, `Left to other rigs: ${message}`);
-    for (const { index, rig, objection } of refused) this.recordWithout(index, rig, objection);
+    // Rigs that share a suite owe no scenario a run of their own.
+    const unrun = this.options.split ? refused : [...refused, ...passedOver].sort((a, b) => a.index - b.index);
+    for (const { index, rig, objection } of unrun) this.recordWithout(index, rig, objection);
     this.fillQueues(items, offers);
     for (const [name, member] of this.members) {
       const share = items.filter(({ rigs }) => rigs.includes(name)).map(({ index }) => index);

@@ -58,11 +58,11 @@ it('gives one true report of 8 rigs, one of which is killed while its motor turn
   const { code, output, run, out } = await rack.ended;
   expect(code, output).toBe(3);
   expect(await restless(drives, 300)).toEqual([]);
-  expect(run).toMatchObject({ verdict: 'error', counts: { passed: 23, error: 1, skipped: 2, failed: 0, aborted: 0 } });
+  expect(run).toMatchObject({ verdict: 'error', counts: { passed: 23, error: 1, skipped: 9, failed: 0, aborted: 0 } });
   expect(run.problems).toEqual([
     { blame: 'rig', message: expect.stringMatching(/"r6" is broken. It was in "2".*SIGKILL.*"motor" was confirmed/) },
   ]);
-  expect(statusesOf(run, 'r6')).toEqual(['passed', 'error', 'skipped']);
+  expect(statusesOf(run, 'r6')).toEqual(['skipped', 'passed', 'error', 'skipped']);
   expect(statusesOf(run, 'r8')).toEqual(['passed', 'passed', 'passed', 'passed']);
   expect(run.scenarios.filter(({ name }) => name === '5')).toMatchObject([{ status: 'skipped' }]);
   expect(readFileSync(join(out, 'junit.xml'), 'utf8')).toContain('SIGKILL');
