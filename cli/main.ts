@@ -4,21 +4,31 @@ import { exitCodes, Failure, kindOf, messageOf } from '../measure/failure';
 import { ValueError } from '../protocol/bytes';
 import { harmless } from '../results/plain-text';
 import { withoutAddresses } from '../station/records/server-address';
+import { checkCommand } from './check';
 import { decodeCommand } from './decode';
+import { doctorCommand } from './doctor';
+import { initCommand } from './init';
 import { mutateCommand } from './mutate';
+import { examples } from './options';
 import { version } from './package';
 import { rackCommand } from './rack';
 import { recordsCommand } from './records';
+import { reportRefusedRun } from './refused-run';
 import { reportCommand } from './report';
 import { runCommand } from './run';
 import { simCommand } from './sim';
 import { speedCommand } from './speed';
 import { stationCommand } from './station';
+import { stepsCommand } from './steps';
 import { stopCommand } from './stop';
 
 /** Each adds one command. Its action sets `process.exitCode`, and imports what is heavy only when it runs. */
 const commands: readonly ((program: Command) => void)[] = [
+  initCommand,
+  stepsCommand,
+  checkCommand,
   runCommand,
+  doctorCommand,
   rackCommand,
   reportCommand,
   simCommand,
@@ -34,6 +44,7 @@ async function main(): Promise<void> {
   const program = new Command('drivespec')
     .description('Test motor drives from specs written in plain language.')
     .version(version)
+    .addHelpText('after', examples('drivespec init', 'drivespec run', 'drivespec run --help'))
     .showHelpAfterError('Add --help for usage.')
     .configureOutput({ outputError: (text, write) => write(harmless(withoutAddresses(text, process.argv))) })
     .exitOverride();
@@ -41,8 +52,13 @@ async function main(): Promise<void> {
   try {
     await program.parseAsync();
   } catch (error) {
-    if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : exitCodes.spec;
-    else {
+    if (error instanceof CommanderError) {
+      process.exitCode = error.exitCode === 0 ? 0 : exitCodes.spec;
+      if (error.exitCode === 0) return;
+      await reportRefusedRun(process.argv.slice(2), withoutAddresses(error.message, process.argv)).catch(
+        (cause: unknown) => console.error(`drivespec: ${harmless(messageOf(cause))}`),
+      );
+    } else {
       const explained = error instanceof Failure || error instanceof ValueError || !(error instanceof Error);
       console.error(`drivespec: ${harmless(explained ? messageOf(error) : String(error.stack))}`);
       process.exitCode = exitCodes[kindOf(error)];

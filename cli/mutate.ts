@@ -1,12 +1,10 @@
 import { constants } from 'node:os';
-import { join } from 'node:path';
 import type { Command } from 'commander';
 import { exitCodes, SpecError } from '../measure/failure';
 import { harmless, oneLine } from '../results/plain-text';
 import type { Spec } from '../support/features';
 import type { Mutation, Trial } from '../support/mutation';
-import { examples, repeated, wholeNumber } from './options';
-import { packageRoot } from './package';
+import { examples, featurePaths, readyMadeAnd, repeated, withOptions } from './options';
 
 interface Flags {
   readonly rig?: string;
@@ -87,7 +85,7 @@ async function mutate(paths: readonly string[], flags: Flags): Promise<number> {
   // What a user's step logs must not get into the JSON.
   if (flags.json) globalThis.console = new console.Console(stderr);
   const specs = select({
-    paths: [...paths, ...(flags.readyMade ? [join(packageRoot, 'features')] : [])],
+    paths: readyMadeAnd(paths, flags),
     tags: flags.tags?.map((tags) => `(${tags})`).join(' and '),
     names: flags.name,
   });
@@ -125,23 +123,15 @@ async function mutate(paths: readonly string[], flags: Flags): Promise<number> {
 }
 
 export function mutateCommand(program: Command): void {
-  program
+  const command = program
     .command('mutate')
     .description('find the drive defects that specs would miss, on simulators only')
-    .argument('[path...]', 'feature files or folders; FILE:LINE picks one scenario (default: features)')
+    .addArgument(featurePaths())
     .option('--rig <file>', "take the drives' settings from this rig file; simulators play its real drives")
-    .option('--drive <name>', 'the drive that "Given a drive" takes')
-    .option('--tags <expression>', 'use only scenarios whose tags match', repeated)
-    .option('--name <pattern>', 'use only scenarios whose name matches this regular expression', repeated)
-    .option('--limits <file>', 'the CSV table behind: within the limits for "NAME"')
-    .option('--variant <name>', 'the product variant whose limits apply')
-    .option('--steps <glob>', 'load your own TypeScript or JavaScript steps; may be repeated', repeated)
-    .option('--ready-made', 'use the specs that come with drivespec')
     .option('--defect <name>', 'try only this defect; may be repeated', repeated)
     .option('--all', 'find every scenario that catches a defect, not just one')
-    .option('--seed <n>', "the seed of the simulators' noise", wholeNumber(0, 2 ** 32 - 1), 1)
-    .option('--json', 'print the result as JSON')
-    .option('--list', 'describe the defects, and run nothing')
+    .option('--list', 'describe the defects, and run nothing');
+  withOptions(command, 'drive', 'tags', 'name', 'limits', 'variant', 'steps', 'readyMade', 'seed', 'json')
     .addHelpText(
       'after',
       examples('drivespec mutate my.feature', 'drivespec mutate --ready-made --defect ignores-stop --all'),

@@ -1,4 +1,7 @@
-import { InvalidArgumentError } from 'commander';
+import { join } from 'node:path';
+import { Argument, type Command, InvalidArgumentError, Option } from 'commander';
+import { positiveTimeMs } from './nightly-options';
+import { packageRoot } from './package';
 
 /** A parser for an option that takes a whole number. */
 export function wholeNumber(min: number, max = Number.MAX_SAFE_INTEGER): (text: string) => number {
@@ -14,6 +17,54 @@ export function wholeNumber(min: number, max = Number.MAX_SAFE_INTEGER): (text: 
 /** A parser for an option that may be given several times. */
 export function repeated(value: string, earlier: readonly string[] = []): string[] {
   return [...earlier, value];
+}
+
+type Row = readonly [
+  flags: string,
+  about: string,
+  parse?: (text: string, earlier: never) => unknown,
+  fallback?: unknown,
+];
+
+/** The options that mean the same to every command that has them. */
+const sharedOptions = {
+  rig: ['--rig <file>', 'the rig file; without it, a simulator of each protocol'],
+  drive: ['--drive <name>', 'the drive that "Given a drive" takes'],
+  tags: ['--tags <expression>', 'only scenarios whose tags match, such as "not @manual-only"', repeated],
+  name: ['--name <pattern>', 'only scenarios whose name matches this regular expression', repeated],
+  limits: ['--limits <file>', 'the CSV table behind: within the limits for "NAME"'],
+  variant: ['--variant <name>', 'the product variant whose limits apply'],
+  steps: ['--steps <glob>', 'load your own TypeScript or JavaScript steps; may be repeated', repeated],
+  readyMade: ['--ready-made', 'take the specs that come with drivespec'],
+  retry: [
+    '--retry <n>',
+    'try a scenario that fails up to n more times on its rig; if it then passes, it is flaky',
+    wholeNumber(0, 100),
+  ],
+  repeat: ['--repeat <n>', 'run the suite n times', wholeNumber(1)],
+  for: ['--for <time>', 'loop the suite for this long on the wall clock, such as 8h', positiveTimeMs],
+  wait: ['--wait <time>', 'wait this long for a port that another run holds, such as 10min', positiveTimeMs],
+  seed: ['--seed <n>', "the seed of the simulators' noise", wholeNumber(0, 2 ** 32 - 1), 1],
+  out: ['--out <dir>', 'where the reports go', undefined, 'reports'],
+  allure: ['--allure', "also build Allure's HTML report, if Java is there"],
+  json: ['--json', 'print the result as JSON'],
+} satisfies Record<string, Row>;
+
+export function withOptions(command: Command, ...names: (keyof typeof sharedOptions)[]): Command {
+  for (const name of names) {
+    const [flags, about, parse, fallback]: Row = sharedOptions[name];
+    const option = new Option(flags, about).default(fallback);
+    command.addOption(parse ? option.argParser(parse as (text: string) => unknown) : option);
+  }
+  return command;
+}
+
+export const featurePaths = (): Argument =>
+  new Argument('[path...]', 'feature files or folders; FILE:LINE picks one scenario (default: features)');
+
+/** The paths that were named, and with `--ready-made` the package's own specs. */
+export function readyMadeAnd(paths: readonly string[], { readyMade }: { readonly readyMade?: boolean }): string[] {
+  return [...paths, ...(readyMade ? [join(packageRoot, 'features')] : [])];
 }
 
 /** The text that ends a command's help. */

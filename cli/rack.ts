@@ -2,8 +2,8 @@ import { join } from 'node:path';
 import { type Command, Option } from 'commander';
 import { exitCodes, messageOf } from '../measure/failure';
 import { positiveTimeMs, type ReportFlags, withReportOptions } from './nightly-options';
-import { examples, repeated, wholeNumber } from './options';
-import { packageRoot, version } from './package';
+import { examples, readyMadeAnd, repeated, withOptions } from './options';
+import { version } from './package';
 import { allureReportLine, consoleReport } from './report';
 
 interface Flags extends ReportFlags {
@@ -28,7 +28,7 @@ interface Flags extends ReportFlags {
 async function rack(rigFiles: readonly string[], flags: Flags): Promise<void> {
   const { runRack } = await import('../support/rack/reported-rack');
   const { stdout, env } = process;
-  const paths = [...(flags.features ?? []), ...(flags.readyMade ? [join(packageRoot, 'features')] : [])];
+  const paths = readyMadeAnd(flags.features ?? [], flags);
   // Should the process end before there is a verdict, that is no pass.
   process.exitCode = exitCodes.rig;
   const summary = await runRack(
@@ -69,21 +69,24 @@ export function rackCommand(program: Command): void {
     .description('run specs on several rigs at once, with one report')
     .argument('<rig...>', 'the rig files')
     .option('--features <path>', 'a feature file or folder; may be repeated (default: features)', repeated)
-    .option('--ready-made', 'run the specs that come with drivespec')
     .option('--split', 'share one suite among the rigs, and do not run it on each')
-    .option('--tags <expression>', 'run only scenarios whose tags match', repeated)
-    .option('--name <pattern>', 'run only scenarios whose name matches this regular expression', repeated)
-    .option('--steps <glob>', 'load your own TypeScript or JavaScript steps; may be repeated', repeated)
-    .option('--limits <file>', 'the CSV table behind: within the limits for "NAME"')
-    .option('--variant <name>', 'the product variant whose limits apply')
-    .option('--wait <time>', 'wait this long for a port that another run holds, such as 10min', positiveTimeMs)
-    .addOption(hangTimeout.argParser(positiveTimeMs).default(10_000, '10 s'))
-    .option('--retry <n>', 'try a scenario that fails up to n more times, on the same rig', wholeNumber(0, 100))
-    .option('--repeat <n>', 'run the suite n times', wholeNumber(1))
-    .option('--for <time>', 'loop the suite for this long on the wall clock, such as 8h', positiveTimeMs)
-    .option('--seed <n>', "the seed of the simulators' noise", wholeNumber(0, 2 ** 32 - 1), 1)
-    .option('--out <dir>', 'where the reports go', 'reports')
-    .option('--allure', "also build Allure's HTML report, if Java is there");
+    .addOption(hangTimeout.argParser(positiveTimeMs).default(10_000, '10 s'));
+  withOptions(
+    command,
+    'readyMade',
+    'tags',
+    'name',
+    'steps',
+    'limits',
+    'variant',
+    'wait',
+    'retry',
+    'repeat',
+    'for',
+    'seed',
+    'out',
+    'allure',
+  );
   withReportOptions(command)
     .addHelpText(
       'after',

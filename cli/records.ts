@@ -18,20 +18,19 @@ function reader(records: Command, name: string, description: string): Command {
     .option('--json', 'print JSON');
 }
 
+const example: Readonly<Record<string, string>> = {
+  list: 'drivespec records list --db line.db --since 2026-03-01',
+  show: 'drivespec records show SN-0042 --db line.db',
+  stats: 'drivespec records stats --db line.db --html stats.html',
+  export: 'drivespec records export --db line.db --format csv --out records.csv',
+  sync: 'drivespec records sync --db line.db --to postgres://station@plant-db/quality',
+};
+
 export function recordsCommand(program: Command): void {
   const records = program
     .command('records')
     .description("read, analyse, export and sync an end-of-line station's records")
-    .addHelpText(
-      'after',
-      examples(
-        'drivespec records list --db line.db --since 2026-03-01',
-        'drivespec records show SN-0042 --db line.db',
-        'drivespec records stats --db line.db --html stats.html',
-        'drivespec records export --db line.db --format csv --out records.csv',
-        'drivespec records sync --db line.db --to postgres://station@plant-db/quality',
-      ),
-    );
+    .addHelpText('after', examples(...Object.values(example)));
   reader(records, 'list', 'a line for each test, oldest first').action(async (options: Options) =>
     (await commands()).list(options),
   );
@@ -52,4 +51,5 @@ export function recordsCommand(program: Command): void {
     .requiredOption('--to <url>', 'postgres://USER@HOST/DATABASE, with the password in PGPASSWORD')
     .option('--json', 'print JSON')
     .action(async (options: Options) => (await commands()).syncRecords(options));
+  for (const command of records.commands) command.addHelpText('after', examples(example[command.name()] ?? ''));
 }

@@ -5,6 +5,7 @@ import { messageOf, SpecError } from '../measure/failure';
 import type { ConsoleReport } from '../results/console';
 import { type ReportFlags, withReportOptions } from './nightly-options';
 import { examples } from './options';
+import { isTerminal, usesColour } from './terminal';
 
 /** Builds Allure's report if it can be built, and gives the line that tells the user where to look. */
 export async function allureReportLine(folder: string): Promise<string> {
@@ -16,11 +17,10 @@ export async function allureReportLine(folder: string): Promise<string> {
 
 export async function consoleReport(): Promise<ConsoleReport> {
   const { ConsoleReport } = await import('../results/console');
-  const { stdout, env } = process;
-  const terminal = stdout.isTTY === true && env.TERM !== 'dumb';
+  const { stdout } = process;
   return new ConsoleReport((text) => stdout.write(text), {
-    colour: terminal && !env.NO_COLOR,
-    live: terminal,
+    colour: usesColour(),
+    live: isTerminal(),
     columns: stdout.columns,
   });
 }

@@ -1,12 +1,11 @@
-import { join } from 'node:path';
 import { isatty } from 'node:tty';
 import type { Command } from 'commander';
 import { exitCodes, messageOf } from '../measure/failure';
 import type { Shard } from '../results/model';
 import { TerminalOperator } from '../support/terminal-operator';
-import { positiveTimeMs, type ReportFlags, shard, withReportOptions } from './nightly-options';
-import { examples, repeated, wholeNumber } from './options';
-import { packageRoot, version } from './package';
+import { type ReportFlags, shard, withReportOptions } from './nightly-options';
+import { examples, featurePaths, readyMadeAnd, withOptions } from './options';
+import { version } from './package';
 import { allureReportLine, consoleReport } from './report';
 
 interface Flags extends ReportFlags {
@@ -35,9 +34,11 @@ async function run(paths: readonly string[], flags: Flags): Promise<void> {
     import('../steps/catalogue'),
     consoleReport(),
   ]);
-  const named = [...paths, ...(flags.readyMade ? [join(packageRoot, 'features')] : [])];
+  const named = readyMadeAnd(paths, flags);
   // Should the process end before there is a verdict, that is no pass.
   process.exitCode = exitCodes.spec;
+  const startMs = performance.now();
+  const ticker = setInterval(() => console.tick(performance.now() - startMs), 1000).unref();
   const summary = await runAndReport(sentences, console, {
     selection: { paths: named, tags: flags.tags?.map((tags) => `(${tags})`).join(' and '), names: flags.name },
     rigFile: flags.rig,
@@ -45,7 +46,7 @@ async function run(paths: readonly string[], flags: Flags): Promise<void> {
     limitsFile: flags.limits,
     variant: flags.variant,
     operator:
-      isatty(0) && isatty(1) ? new TerminalOperator(process.stdin, (text) => process.stdout.write(text)) : undefined,
+      isatty(0) && isatty(1) ? new TerminalOperator(process.stdin, (text) => console.interject(text)) : undefined,
     stepFiles: flags.steps,
     seed: flags.seed,
     failFast: flags.failFast,
@@ -59,6 +60,7 @@ async function run(paths: readonly string[], flags: Flags): Promise<void> {
     folder: flags.out,
     toolVersion: version,
   });
+  clearInterval(ticker);
   process.exitCode = summary.exitCode;
   if (!flags.allure || summary.verdict === 'aborted') return;
   process.stdout.write(`${await allureReportLine(flags.out).catch(messageOf)}\n`);
@@ -68,28 +70,27 @@ export function runCommand(program: Command): void {
   const command = program
     .command('run')
     .description('run specs, on simulators or on the drives of a rig')
-    .argument('[path...]', 'feature files or folders; FILE:LINE picks one scenario (default: features)')
-    .option('--rig <file>', 'the rig file; without it, a simulator of each protocol')
-    .option('--drive <name>', 'the drive that "Given a drive" takes')
-    .option('--tags <expression>', 'run only scenarios whose tags match, such as "not @manual-only"', repeated)
-    .option('--name <pattern>', 'run only scenarios whose name matches this regular expression', repeated)
-    .option('--limits <file>', 'the CSV table behind: within the limits for "NAME"')
-    .option('--variant <name>', 'the product variant whose limits apply')
-    .option('--steps <glob>', 'load your own TypeScript or JavaScript steps; may be repeated', repeated)
-    .option('--ready-made', 'run the specs that come with drivespec')
+    .addArgument(featurePaths())
     .option('--fail-fast', 'skip the rest after the first failure')
-    .option(
-      '--retry <n>',
-      'try a scenario that fails up to n more times; if it then passes, it is flaky',
-      wholeNumber(0, 100),
-    )
-    .option('--shard <i/n>', 'run one of n parts of the suite; "drivespec report" merges them', shard)
-    .option('--repeat <n>', 'run the suite n times', wholeNumber(1))
-    .option('--for <time>', 'loop the suite for this long on the wall clock, such as 8h', positiveTimeMs)
-    .option('--wait <time>', 'wait this long for a port that another run holds, such as 10min', positiveTimeMs)
-    .option('--seed <n>', "the seed of the simulators' noise", wholeNumber(0, 2 ** 32 - 1), 1)
-    .option('--out <dir>', 'where the reports go', 'reports')
-    .option('--allure', "also build Allure's HTML report, if Java is there");
+    .option('--shard <i/n>', 'run one of n parts of the suite; "drivespec report" merges them', shard);
+  withOptions(
+    command,
+    'rig',
+    'drive',
+    'tags',
+    'name',
+    'limits',
+    'variant',
+    'steps',
+    'readyMade',
+    'retry',
+    'repeat',
+    'for',
+    'wait',
+    'seed',
+    'out',
+    'allure',
+  );
   withReportOptions(command)
     .addHelpText(
       'after',

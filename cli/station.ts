@@ -5,8 +5,9 @@ import { exitCodes } from '../measure/failure';
 import { harmless, oneLine } from '../results/plain-text';
 import type { OpenStation, StationOptions } from '../station/open-station';
 import type { Station } from '../station/station';
-import { examples, repeated, wholeNumber } from './options';
+import { examples, wholeNumber, withOptions } from './options';
 import { version } from './package';
+import { usesColour } from './terminal';
 
 interface Flags
   extends Pick<StationOptions, 'db' | 'variant' | 'pattern' | 'station' | 'operator' | 'keepGoing' | 'demo'> {
@@ -25,7 +26,7 @@ interface Flags
 type Write = (text: string) => Promise<void>;
 
 const demoPaceMs = 150;
-const { stdout, stderr, env } = process;
+const { stdout, stderr } = process;
 const warn = (text: string): unknown => stderr.write(`${harmless(text)}\n`);
 
 /** With `exclusive`, whatever else is printed, by a user's step say, goes to standard error. */
@@ -67,7 +68,7 @@ async function takeUnits(station: Station, flags: Flags, write: Write, ending: A
     return 0;
   }
   const { printUnits, promptForUnits } = await import('../station/terminal');
-  printUnits(station, write, stdout.isTTY === true && env.TERM !== 'dumb' && !env.NO_COLOR);
+  printUnits(station, write, usesColour());
   if (ending.aborted) return 0;
   if (flags.serial !== undefined) return (await station.scan(flags.serial)).exitCode;
   if (flags.port === undefined) await promptForUnits(station, process.stdin, write, ending);
@@ -136,14 +137,11 @@ async function runStation(plan: string, flags: Flags): Promise<number> {
 }
 
 export function stationCommand(program: Command): void {
-  program
+  const command = program
     .command('station')
     .description('test units at the end of a line: scan one, get PASS or FAIL, keep its record')
     .argument('<plan>', 'the feature file, or a folder of them, that each unit has to pass')
     .requiredOption('--db <file>', 'the SQLite file of records; it is made if it is missing')
-    .option('--rig <file>', 'the rig file; without it, a simulator of each protocol')
-    .option('--limits <file>', 'the CSV table behind: within the limits for "NAME"')
-    .option('--variant <name>', 'the product variant whose limits apply')
     .addOption(new Option('--serial <number>', 'test this one unit, and exit with its verdict').conflicts('stdin'))
     .option('--stdin', 'read a serial number a line, and answer each with a line of JSON')
     .option('--port <n>', "serve the operator's page on this port; 0 picks a free one", wholeNumber(0, 65_535))
@@ -152,11 +150,10 @@ export function stationCommand(program: Command): void {
     .option('--pattern <regexp>', 'refuse a serial number unless all of it matches')
     .option('--station <name>', "the station's name in the records (default: the host's)")
     .option('--operator <name>', "the operator's name in the records")
-    .option('--drive <name>', 'the drive that "Given a drive" takes')
-    .option('--steps <glob>', 'load your own TypeScript or JavaScript steps; may be repeated', repeated)
     .option('--keep-going', 'run the other scenarios after one has failed')
     .option('--sync <url>', 'copy the records to this PostgreSQL server in the background')
-    .option('--demo', 'make simulated units differ, and some defective, by their serial numbers')
+    .option('--demo', 'make simulated units differ, and some defective, by their serial numbers');
+  withOptions(command, 'rig', 'limits', 'variant', 'drive', 'steps')
     .addHelpText(
       'after',
       examples(

@@ -15,7 +15,7 @@ async function stop(flags: { readonly rig: string; readonly drive?: string }): P
   const drives = flags.drive === undefined ? rig.drives : [driveNamed(rig, flags.drive)];
   const real = drives.filter(({ link }) => !link.simulated);
   // A stop that has begun is seen through: it has a deadline of its own.
-  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => {});
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT']) process.on(signal, () => {});
   const problems = await stopDrives(real, patienceMs);
   for (const drive of drives) {
     const problem = problems[real.indexOf(drive)];

@@ -38,11 +38,15 @@ export function interfaceState(name: string, folder = '/sys/class/net'): Interfa
   return read('carrier') === 0 ? 'bus-off' : 'up';
 }
 
-/** Joins the bus of a Linux CAN interface, which must be up. */
-export async function openSocketCan(name: string): Promise<CanLink> {
-  const addon: Addon = await import(addonName).catch((error: unknown) => {
+export function loadAddon(): Promise<Addon> {
+  return import(addonName).catch((error: unknown) => {
     throw explainLoadFailure(error);
   });
+}
+
+/** Joins the bus of a Linux CAN interface, which must be up. */
+export async function openSocketCan(name: string): Promise<CanLink> {
+  const addon = await loadAddon();
   const state = interfaceState(name);
   if (state !== 'up') throw interfaceError(name, state);
   try {

@@ -24,7 +24,7 @@ export function describeUsb(identity: UsbIdentity): string {
   return keys.flatMap((key) => (identity[key] === undefined ? [] : `${key}: ${identity[key]}`)).join(', ');
 }
 
-function attribute(folder: string, name: string): string | undefined {
+export function attribute(folder: string, name: string): string | undefined {
   try {
     return readFileSync(join(folder, name), 'utf8').trim() || undefined;
   } catch {

@@ -9,11 +9,11 @@ import { harmless } from './plain-text';
 const run = promisify(execFile);
 
 /** Being there is not enough: macOS has a `java` that only says that Java is missing. */
-async function findJava(): Promise<string | undefined> {
+export async function findJava(): Promise<{ command: string; version: string } | undefined> {
   const home = process.env.JAVA_HOME?.replaceAll('"', '');
   for (const java of [...(home ? [join(home, 'bin', 'java')] : []), 'java']) {
     const works = await run(java, ['-version'], { windowsHide: true }).catch(() => undefined);
-    if (works) return java;
+    if (works) return { command: java, version: /version "(.+?)"/.exec(works.stderr)?.[1] ?? 'found' };
   }
   return undefined;
 }
@@ -52,7 +52,7 @@ export async function buildAllureReport(out: string): Promise<string | undefined
     return mkdtempSync(resolve(dirname(page), '.building-'));
   });
   try {
-    await generate(java, results, scratch);
+    await generate(java.command, results, scratch);
     writingTo(out, () => renameSync(join(scratch, 'index.html'), page));
   } finally {
     rmSync(scratch, { recursive: true, force: true });

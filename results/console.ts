@@ -32,6 +32,7 @@ const verdictStyles: Record<Verdict, Status> = { pass: 'passed', fail: 'failed',
 const eraseLine = '\r\x1b[K';
 const wireLinesShown = 6;
 const itemsShown = 20;
+const logLineEveryMs = 30_000;
 const soakLineEveryMs = 10 * 60_000;
 
 function indented(text: string, depth: number): string {
@@ -46,6 +47,8 @@ export class ConsoleReport {
   private readonly told = new Set<string>();
   private total = 0;
   private loop = 1;
+  private elapsedMs = 0;
+  private printedAtMs = 0;
   private soakLineAtMs?: number;
   private progressShown = false;
   private afterBlankLine = false;
@@ -84,6 +87,20 @@ export class ConsoleReport {
     for (const each of result.measurements.filter(({ marginal }) => marginal))
       this.print(this.paint('error', oneLine(`${result.name}: ${measurementText(each)}`)));
     this.showProgress();
+  }
+
+  /** Shows that a long run is alive: a terminal's clock moves on, and a log that has been quiet gets a line. */
+  tick(elapsedMs: number): void {
+    this.elapsedMs = elapsedMs;
+    if (this.progressShown) this.showProgress();
+    const quietMs = this.loop > 1 ? soakLineEveryMs + logLineEveryMs : logLineEveryMs;
+    if (!this.options.live && this.total > 0 && elapsedMs - this.printedAtMs >= quietMs) this.print(this.progress());
+  }
+
+  /** Writes a prompt in place of the progress line, which stays away until the scenario ends. */
+  interject(text: string): void {
+    this.print();
+    this.write(text);
   }
 
   end(summary: RunSummary, folder: string): void {
@@ -179,10 +196,15 @@ export class ConsoleReport {
     this.feature = undefined;
   }
 
+  private progress(): string {
+    const done = this.loop > 1 ? `loop ${this.loop}` : `${totalOf(this.counts)}/${this.total}`;
+    const elapsed = this.elapsedMs > 0 ? ` (${durationText(Math.round(this.elapsedMs / 1000) * 1000)})` : '';
+    return `[${done}] ${countsText(this.counts)}${elapsed}`;
+  }
+
   private showProgress(): void {
     if (!this.options.live || this.total === 0) return;
-    const done = this.loop > 1 ? `loop ${this.loop}` : `${totalOf(this.counts)}/${this.total}`;
-    const text = `[${done}] ${countsText(this.counts)}`;
+    const text = this.progress();
     // A line that wraps cannot be erased.
     this.write(eraseLine + text.slice(0, (this.options.columns || 80) - 1));
     this.progressShown = true;
@@ -192,6 +214,7 @@ export class ConsoleReport {
   private print(...lines: string[]): void {
     let text = this.progressShown ? eraseLine : '';
     this.progressShown = false;
+    this.printedAtMs = this.elapsedMs;
     for (const line of lines) {
       if (line || !this.afterBlankLine) text += `${line}\n`;
       this.afterBlankLine = !line;

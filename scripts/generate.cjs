@@ -6,7 +6,7 @@ const { families } = require('../dist/rig/families');
 const { linkTypes } = require('../dist/rig/link-types');
 const { driveSettings, simulatorSettings } = require('../dist/rig/rig');
 const { rigSchema } = require('../dist/rig/schema');
-const { sentences, topics } = require('../dist/steps/catalogue');
+const { howToRead, reference } = require('../dist/steps/reference');
 
 const notice = '<!-- Made from the source by `npm run generate`. -->';
 const code = (text) => `\`${text}\``;
@@ -17,12 +17,10 @@ const table = (head, rows) =>
 const page = (...blocks) => `${[notice, ...blocks.flat(Infinity)].join('\n\n')}\n`;
 
 function sentenceReference() {
-  const parameters = [
-    ...new Map(sentences.flatMap((sentence) => sentence.parameters.map((one) => [one.name, one]))).values(),
-  ];
+  const { topics, parameters } = reference();
   return page(
     '# Sentences',
-    'Any of Given, When, Then, And and But may begin any sentence. `a/an` is a choice of words and `(s)` is optional. Every example passes on the built-in rig.',
+    howToRead,
     topics
       .map(
         ({ name }) =>

@@ -57,6 +57,18 @@ export class CucumberRuntime {
     return matches;
   }
 
+  /** Every step definition. `patternOf` is absent for a regular expression. */
+  get definitions(): { code: unknown; source: string; patternOf?(parameter: string): string }[] {
+    const { stepDefinitions, parameterTypeRegistry } = this.library;
+    const patternOf = (name: string): string =>
+      parameterTypeRegistry.lookupByTypeName(name)?.regexpStrings.join('|') ?? '.*';
+    return stepDefinitions.map(({ code, unwrappedCode, expression, pattern }) => ({
+      code: unwrappedCode ?? code,
+      source: expression.source,
+      patternOf: typeof pattern === 'string' ? patternOf : undefined,
+    }));
+  }
+
   /** The text in the letter case of the one definition that it then matches, of those that `eligible` takes. */
   inCaseOfDefinition(text: string, eligible: (code: unknown) => boolean): string | undefined {
     for (const { expression, code, unwrappedCode } of this.library.stepDefinitions) {

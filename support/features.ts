@@ -15,7 +15,7 @@ import { messageOf, SpecError } from '../measure/failure';
 import { tidyKeywords, tidyStep } from './feature-text';
 import { Expansion } from './outlines';
 
-const maxBytes = 16 * 1024 * 1024;
+export const featureFile = { what: 'feature file', maxBytes: 16 * 1024 * 1024 };
 
 /** One scenario, or one row of an outline. */
 export interface Spec {
@@ -38,7 +38,7 @@ export interface Selection {
   readonly names?: readonly string[];
 }
 
-export function parseFeature(text: string, uri: string): Spec[] {
+export function parseFeature(text: string, uri: string, note?: (mistake: string) => void): Spec[] {
   const newId = IdGenerator.incrementing();
   const tidied = tidyKeywords(text, uri);
   let document: GherkinDocument;
@@ -63,7 +63,7 @@ export function parseFeature(text: string, uri: string): Spec[] {
       for (const row of tableBody) lines.set(row.id, [row.location.line, location.line, ...own]);
     }
   };
-  const expansion = new Expansion(uri);
+  const expansion = new Expansion(uri, note);
   const prose = new Map<string, string[]>();
   let shared: Background[] = [];
   for (const child of document.feature?.children ?? []) {
@@ -125,35 +125,46 @@ function filterOf({ tags, names = [] }: Selection): (spec: Spec) => boolean {
   }
 }
 
+export const uriOf = (file: string): string => relative('.', resolve(file)).split(sep).join('/');
+
+/** The scenarios of a file, a folder or a `file:line`. */
+export function specsAt(written: string, specsOf: (file: string) => Spec[]): Spec[] {
+  const [, path = written, suffix = ''] = /^(.*?)((?::\d+)*)$/s.exec(written) ?? [];
+  const files = statSync(path, { throwIfNoEntry: false })?.isDirectory() ? featureFiles(path) : [path];
+  if (files.length === 0) throw new SpecError(`The folder ${path} has no .feature file.`);
+  const specs = files.flatMap(specsOf);
+  const lines = suffix.split(':').slice(1).map(Number);
+  const stray = lines.find((line) => !specs.some((spec) => spec.lines.includes(line)));
+  if (stray !== undefined)
+    throw new SpecError(
+      `No scenario begins at ${path}:${stray}. Give the line of a "Scenario:" or of an example's row.`,
+    );
+  return lines.length === 0 ? specs : specs.filter((spec) => lines.some((line) => spec.lines.includes(line)));
+}
+
 /** The selected scenarios, each once, in the order of the paths. Throws a SpecError for a path that selects nothing. */
 export function readSpecs(selection: Selection): Spec[] {
   const wanted = filterOf(selection);
   const parsed = new Map<string, Spec[]>();
   const specsOf = (file: string): Spec[] => {
-    const uri = relative('.', resolve(file)).split(sep).join('/');
-    const specs = parsed.get(uri) ?? parseFeature(readTextFile(file, { what: 'feature file', maxBytes }), uri);
+    const uri = uriOf(file);
+    const specs = parsed.get(uri) ?? parseFeature(readTextFile(file, featureFile), uri);
     parsed.set(uri, specs);
     return specs;
   };
-  const selected = selection.paths.flatMap((written) => {
-    const [, path = written, suffix = ''] = /^(.*?)((?::\d+)*)$/s.exec(written) ?? [];
-    const files = statSync(path, { throwIfNoEntry: false })?.isDirectory() ? featureFiles(path) : [path];
-    if (files.length === 0) throw new SpecError(`The folder ${path} has no .feature file.`);
-    const specs = files.flatMap(specsOf);
-    const lines = suffix.split(':').slice(1).map(Number);
-    const stray = lines.find((line) => !specs.some((spec) => spec.lines.includes(line)));
-    if (stray !== undefined)
-      throw new SpecError(
-        `No scenario begins at ${path}:${stray}. Give the line of a "Scenario:" or of an example's row.`,
-      );
-    return lines.length === 0 ? specs : specs.filter((spec) => lines.some((line) => spec.lines.includes(line)));
-  });
+  const selected = selection.paths.flatMap((written) => specsAt(written, specsOf));
   return [...new Set(selected)].filter(wanted);
 }
 
 /** With no path, the features folder. */
+export function pathsOrDefault(paths: readonly string[]): readonly string[] {
+  if (paths.length > 0) return paths;
+  if (existsSync('features')) return ['features'];
+  throw new SpecError(
+    'There is no features folder here. Name a feature file, or pass --ready-made. "drivespec init" starts a project.',
+  );
+}
+
 export function select(selection: Selection): Spec[] {
-  if (selection.paths.length > 0) return readSpecs(selection);
-  if (existsSync('features')) return readSpecs({ ...selection, paths: ['features'] });
-  throw new SpecError('There is no features folder here. Name a feature file, or pass --ready-made.');
+  return readSpecs({ ...selection, paths: pathsOrDefault(selection.paths) });
 }

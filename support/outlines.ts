@@ -14,16 +14,20 @@ const placeholdersIn = (text: string): number => text.split('<').length - 1;
 export class Expansion {
   private readonly totals = { scenarios: 0, steps: 0, characters: 0 };
 
-  constructor(private readonly uri: string) {}
+  /** With `note`, a mistake that does no harm to go on from is told to it and not thrown. */
+  constructor(
+    private readonly uri: string,
+    private readonly note?: (message: string) => void,
+  ) {}
 
   add({ name, steps, examples, location }: Scenario, background: readonly Step[]): void {
     const rows = examples.flatMap(({ tableBody }) => tableBody);
     if (examples.length > 0 && rows.length === 0)
-      this.refuse(location.line, 'The outline has no rows, so it would check nothing. Add one under its header.');
+      this.object(location.line, 'The outline has no rows, so it would check nothing. Add one under its header.');
     for (const { tableHeader, tableBody } of examples) {
       const columns = tableHeader?.cells.map(({ value }) => `<${value}>`) ?? [];
       const repeated = columns.find((column, index) => column !== '<>' && columns.indexOf(column) !== index);
-      if (repeated) this.refuse(tableHeader?.location.line, `Two columns are named ${repeated}. Rename one.`);
+      if (repeated) this.object(tableHeader?.location.line, `Two columns are named ${repeated}. Rename one.`);
       // Gherkin fills in one column after another, so such cells would multiply.
       const nested = tableBody.find(({ cells }) =>
         cells.some(({ value }) => value.includes('<') && columns.some((column) => value.includes(column))),
@@ -40,6 +44,11 @@ export class Expansion {
       if (this.totals[what] > limits[what])
         this.refuse(location.line, `The file expands to more than ${limits[what]} ${what}. Split it.`);
     }
+  }
+
+  private object(line: number | undefined, reason: string): void {
+    if (this.note) this.note(`${this.uri}:${line}: ${reason}`);
+    else this.refuse(line, reason);
   }
 
   private refuse(line: number | undefined, reason: string): never {

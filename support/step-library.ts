@@ -1,17 +1,19 @@
 import { Skip, SpecError } from '../measure/failure';
-import { isSlipFor, nearest } from '../measure/nearest';
+import { isSlipFor } from '../measure/nearest';
 import { canTrace } from '../results/can-trace';
 import type { ScenarioResult, Status, StepResult } from '../results/model';
 import { CucumberRuntime } from './cucumber-runtime';
 import { longestLine, tidySentence } from './feature-text';
 import type { Spec } from './features';
 import { defineGlue, planStep } from './glue';
+import { SentenceGuesser } from './nearest-sentence';
 import { loadOwnSteps } from './own-steps';
 import type { Plan } from './plan';
 import { type Objection, resultWithout } from './result-without';
 import type { Run } from './run';
 import { outcomeOf, type Scenario } from './scenario';
 import type { Sentence } from './sentence';
+import { formsOfExpression, formsOfRegExp } from './sentence-forms';
 import { planOnStandIns } from './stand-ins';
 import { reword } from './wordings';
 
@@ -25,6 +27,8 @@ export interface Progress {
 /** The sentences and a user's own steps, loaded once for any number of runs. */
 export class StepLibrary {
   private readonly stepsInProse = new Map<string, string | undefined>();
+  private readonly guesses = new Map<string, string | undefined>();
+  private guesser: SentenceGuesser | undefined;
 
   private constructor(
     readonly runtime: CucumberRuntime,
@@ -48,29 +52,41 @@ export class StepLibrary {
   }
 
   /** Goes through a scenario's text, with no hardware. A mistake anywhere outranks a reason to skip. */
-  review({ pickle, steps, line, prose }: Spec, plan: Plan): Objection | undefined {
+  review(spec: Spec, plan: Plan): Objection | undefined {
+    let skip: Objection | undefined;
+    for (const objection of this.objections(spec, plan)) {
+      if (objection.status !== 'skipped') return objection;
+      skip ??= objection;
+    }
+    return skip;
+  }
+
+  /** Every mistake in a scenario's text and every reason to skip it, in the order of its steps. */
+  *objections({ pickle, steps, line, prose }: Spec, plan: Plan): Generator<Objection> {
     const lost = prose.map((description) => this.stepIn(description)).find(Boolean);
     if (lost || steps.length === 0) {
       const reason = lost
         ? `"${lost}" stands in a description, where it would never run. Check its first word, and the "Scenario:" above it.`
         : 'The scenario has no steps.';
-      return outcomeOf(new SpecError(`${pickle.uri}:${line}: ${reason}`));
+      yield outcomeOf(new SpecError(`${pickle.uri}:${line}: ${reason}`));
     }
-    let skip: Objection | undefined;
+    let objected = lost !== undefined;
     for (const [step, { text, argument }] of pickle.steps.entries()) {
       try {
         const { sentence, texts } = this.lookUp(this.respell(text));
         if (sentence && argument) throw new SpecError('This sentence takes no table or doc string. Remove it.');
-        if (sentence && (!skip || plan.hasDrive)) planStep(sentence, plan, texts);
+        if (sentence && (!objected || plan.hasDrive)) planStep(sentence, plan, texts);
         else if (sentence) planOnStandIns(sentence, texts, pickle.uri);
       } catch (error) {
         const { status, blame, message } = outcomeOf(error);
-        if (!(error instanceof Skip))
-          return { status, blame, message: `${pickle.uri}:${steps[step]?.line}: ${message}`, step };
-        skip ??= { status, message, step };
+        objected = true;
+        if (error instanceof Skip) yield { status, message, step };
+        else {
+          yield { status, blame, message: `${pickle.uri}:${steps[step]?.line}: ${message}`, step };
+          if (plan.hasDrive) this.planAsMeant(text, plan);
+        }
       }
     }
-    return skip;
   }
 
   /** Whether any step judges something: a sentence that takes a range or is a Then in its example, or a user's own Then. */
@@ -185,6 +201,49 @@ export class StepLibrary {
     return this.stepsInProse.get(description);
   }
 
+  /** Plans a right step in place of a wrong one, so that the steps that build on it are not blamed too. */
+  private planAsMeant(text: string, plan: Plan): void {
+    try {
+      const respelt = this.respell(text);
+      const meant = this.runtime.matches(respelt).length > 0 ? respelt : (this.guess(respelt) ?? respelt);
+      const { sentence, texts } = this.lookUp(meant);
+      if (!sentence) return;
+      const sound = sentence.parameters.map(({ parse }, index) => {
+        try {
+          parse(texts[index] ?? '', plan);
+          return texts[index];
+        } catch {
+          return this.exampleTexts(sentence)[index];
+        }
+      });
+      planStep(sentence, plan, sound);
+    } catch {
+      // Its mistake has been told.
+    }
+  }
+
+  /** The arguments that a sentence has in its example. */
+  private exampleTexts({ example, expression }: Sentence): readonly (string | undefined)[] {
+    const matches = example.split('\n').flatMap((line) => this.runtime.matches(line.trim().replace(/^\w+ /, '')));
+    return matches.find(({ source }) => source === expression)?.texts ?? [];
+  }
+
+  private guess(text: string): string | undefined {
+    this.guesser ??= new SentenceGuesser(
+      this.runtime.definitions.flatMap(({ code, source, patternOf }) => {
+        if (!patternOf) return formsOfRegExp(source);
+        const sentence = this.sentences.get(code);
+        const fillers = sentence ? this.exampleTexts(sentence) : [];
+        return formsOfExpression(source, (name, index) => ({
+          pattern: patternOf(name),
+          filler: sentence ? (fillers[index] ?? '').trim() : `{${name}}`,
+        }));
+      }),
+    );
+    if (!this.guesses.has(text)) this.guesses.set(text, this.guesser.guess([text, reword(text.replace(/\.$/, ''))]));
+    return this.guesses.get(text);
+  }
+
   private lookUp(text: string): { sentence?: Sentence; texts: readonly (string | undefined)[] } {
     const matches = this.runtime.matches(text);
     const [match] = matches;
@@ -195,12 +254,7 @@ export class StepLibrary {
       );
       throw new SpecError(`"${text}" is ambiguous: it matches ${places.join(' and ')}. Reword one of them.`);
     }
-    const examples = [...this.sentences.values()].flatMap(({ example }) =>
-      example.split('\n').map((line) => line.trim().replace(/^\w+ /, '')),
-    );
-    // A sentence with its end left off is far from its example, letter by letter.
-    const opening = `${text.split(' ', 3).join(' ')} `;
-    const guess = nearest(text, examples) ?? examples.find((example) => example.startsWith(opening));
+    const guess = this.guess(text);
     throw new SpecError(
       `"${text}" is undefined: no sentence reads like that.${guess ? ` The nearest is "${guess}".` : ''}`,
     );

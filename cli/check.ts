@@ -1,0 +1,75 @@
+import type { Command } from 'commander';
+import { exitCodes, messageOf } from '../measure/failure';
+import { oneLine } from '../results/plain-text';
+import type { Checked, Remark } from '../support/check';
+import { examples, featurePaths, readyMadeAnd, withOptions } from './options';
+import { paint } from './terminal';
+
+interface Flags {
+  readonly rig?: string;
+  readonly drive?: string;
+  readonly steps?: readonly string[];
+  readonly limits?: string;
+  readonly variant?: string;
+  readonly readyMade?: boolean;
+  readonly json?: boolean;
+}
+
+async function findMistakes(paths: readonly string[], flags: Flags): Promise<Checked> {
+  const [{ checkSpecs }, { StepLibrary }, { loadRig }, { driveNamed }, { loadLimits }, { sentences }] =
+    await Promise.all([
+      import('../support/check'),
+      import('../support/step-library'),
+      import('../support/run'),
+      import('../rig/rig'),
+      import('../link/limits-file'),
+      import('../steps/catalogue'),
+    ]);
+  const rig = await loadRig(flags.rig);
+  if (flags.drive !== undefined) driveNamed(rig, flags.drive);
+  const limits = await loadLimits({ limitsFile: flags.limits, variant: flags.variant });
+  const library = await StepLibrary.load(sentences, flags.steps);
+  const checked = checkSpecs(readyMadeAnd(paths, flags), library, { rig, limits, driveName: flags.drive });
+  return flags.rig === undefined ? { ...checked, skipped: [] } : checked;
+}
+
+async function linesOf({ files, scenarios, problems, skipped, uncheckedLimits }: Checked): Promise<string[]> {
+  const { plural } = await import('../results/wording');
+  const place = ({ uri, line }: Remark): string => oneLine(line === undefined ? `${uri}:` : `${uri}:${line}:`);
+  const verdict =
+    problems.length > 0 ? paint('red', plural(problems.length, 'problem')) : paint('green', 'No problems');
+  const skips = skipped.length > 0 ? ` This rig would skip ${skipped.length}.` : '';
+  return [
+    ...skipped.map((one) => paint('dim', `${place(one)} note: would be skipped. ${oneLine(one.message)}`)),
+    ...problems.map((one) => `${paint('bold', place(one))} ${oneLine(one.message)}`),
+    ...(uncheckedLimits > 0
+      ? [`Note: pass --limits FILE to check the limits named in ${plural(uncheckedLimits, 'step')}.`]
+      : []),
+    `${verdict} in ${plural(scenarios, 'scenario')} of ${plural(files, 'file')}.${skips}`,
+  ];
+}
+
+async function check(paths: readonly string[], flags: Flags): Promise<void> {
+  // A user's step file may end the process as it loads.
+  process.exitCode = exitCodes.spec;
+  const checked = await findMistakes(paths, flags).catch((error: unknown) => {
+    if (flags.json) console.log(JSON.stringify({ problems: [{ message: messageOf(error) }] }, null, 2));
+    throw error;
+  });
+  console.log(flags.json ? JSON.stringify(checked, null, 2) : (await linesOf(checked)).join('\n'));
+  if (checked.problems.length === 0) process.exitCode = 0;
+}
+
+export function checkCommand(program: Command): void {
+  const command = program
+    .command('check')
+    .description('find the mistakes in specs, with no hardware')
+    .addArgument(featurePaths())
+    .option('--rig <file>', 'check against this rig file, and note what it would skip');
+  withOptions(command, 'drive', 'limits', 'variant', 'steps', 'readyMade', 'json')
+    .addHelpText(
+      'after',
+      examples('drivespec check', 'drivespec check plan.feature --rig line.yaml --limits limits.csv'),
+    )
+    .action(check);
+}

@@ -1,0 +1,54 @@
+/** A place in a sentence for the user's own words. */
+export interface Slot {
+  /** A regular expression for what it takes. */
+  readonly pattern: string;
+  /** What stands there when the user's step has nothing that fits. */
+  readonly filler: string;
+}
+
+/** One way to say a sentence, as its words, commas and slots. */
+export type Form = readonly (string | Slot)[];
+
+const mostForms = 64;
+
+/** Quoted text is one word, and so is a comma that ends a word. */
+export const wordsOf = (text: string): string[] => text.match(/"[^"]*"|(?:[^\s,]|,(?=\S))+|,/g) ?? [];
+
+function everyChoice(text: string, choice: RegExp, options: (written: string) => string[]): string[] {
+  let texts = [text];
+  while (texts.some((one) => choice.test(one))) {
+    texts = texts.slice(0, mostForms).flatMap((one) => {
+      const [written] = choice.exec(one) ?? [];
+      return written === undefined ? one : options(written).map((option) => one.replace(choice, () => option));
+    });
+  }
+  return texts;
+}
+
+const formOf = (text: string, slots: readonly Slot[]): Form =>
+  text
+    .split('\0')
+    .flatMap((part, index) => [...slots.slice(index - 1, index), ...wordsOf(part.replace(/\\(.)/g, '$1'))]);
+
+/** The forms of a Cucumber expression. `slotOf` gets each parameter's name and its place among them. */
+export function formsOfExpression(source: string, slotOf: (name: string, index: number) => Slot): Form[] {
+  const slots: Slot[] = [];
+  const marked = source.replace(/(?<!\\)\{(.*?)\}/g, (_, name: string) => {
+    slots.push(slotOf(name, slots.length));
+    return '\0';
+  });
+  return everyChoice(marked, /(?<!\\)\([^()]*\)/, (written) => [written.slice(1, -1), ''])
+    .flatMap((text) => everyChoice(text, /[^\s\0/\\]+(?:\/[^\s\0/\\]+)+/, (written) => written.split('/')))
+    .map((text) => formOf(text, slots));
+}
+
+/** The form of a regular expression that is words and groups, as a step's nearly always is. */
+export function formsOfRegExp(source: string): Form[] {
+  const slots: Slot[] = [];
+  const group = /"?(?<!\\)\((?:\\.|\[[^\]]*\]|[^()\\[]|\([^()]*\))*\)[?*+]?"?/g;
+  const marked = source.replace(/^\^|\$$/g, '').replace(group, (pattern) => {
+    slots.push({ pattern, filler: '…' });
+    return '\0';
+  });
+  return [formOf(marked.replace(/\\s[+*]?/g, ' ').replace(/(?<!\\)\?/g, ''), slots)];
+}
