@@ -10,7 +10,16 @@ interface Mending {
 }
 
 /** Dropping what the user wrote is worse than adding what they left out. A slot costs a little, so that words win. */
-const costs = { slip: 0.3, guessed: 0.7, added: 0.55, leftOff: 0.1, dropped: 1.4, replaced: 1.5, slotWord: 0.04, small: 0.35 };
+const costs = {
+  slip: 0.3,
+  guessed: 0.7,
+  added: 0.55,
+  leftOff: 0.1,
+  dropped: 1.4,
+  replaced: 1.5,
+  slotWord: 0.04,
+  small: 0.35,
+};
 const mostWords = 40;
 const isSmall = (word: string): boolean => /^(the|an?|i|is|are|to|of|at|in|for|with|,)$/i.test(word);
 
@@ -42,23 +51,25 @@ class Filling {
   }
 
   of(written: readonly string[]): Mending | undefined {
-    const fitting = (text: string | undefined, cost: number): Mending | undefined =>
-      text !== undefined && this.regexp.test(text)
-        ? { cost: cost + costs.slotWord * written.length, words: [text], anchors: this.names.length > 0 ? 1 : 0 }
-        : undefined;
-    // A range would take in the wrong word that follows it.
-    if (written.length > 1 && /^(in|at|to|for|of|with|is)$/.test(written.at(-1) ?? '')) return undefined;
+    // A range takes in whatever follows it. A word that is neither its own nor a unit belongs to the sentence.
+    const isStray = (word: string, index: number, words: readonly string[]): boolean =>
+      index > 0 && /^(?!at$)[a-z]+$/.test(word) && !/\d$/.test(words[index - 1] ?? '') && !this.words.includes(word);
+    const fitting = (text: string | undefined, cost: number): Mending | undefined => {
+      if (text === undefined || !this.regexp.test(text)) return undefined;
+      const strays = this.names.length > 0 ? 0 : wordsOf(text).filter(isStray).length;
+      const total = cost + costs.slotWord * written.length + costs.guessed * strays;
+      return { cost: total, words: [text], anchors: this.names.length > 0 ? 1 : 0 };
+    };
     const text = joined(written);
     const respelt = (word: string): string =>
       this.words.includes(word)
         ? word
         : (this.words.find((known) => word.length > 2 && isMisspelt(word, known)) ?? word);
-    const likeName = (): string | undefined =>
-      written.length <= 3 && !written.some(isSmall) && !/\d/.test(text) ? nearest(text, this.names) : undefined;
+    const likeName = written.length === 1 && /^[a-z]{3,}$/i.test(text) && !isSmall(text);
     return (
       fitting(text, 0) ??
       fitting(joined(written.map(respelt)), costs.slip) ??
-      fitting(likeName(), costs.guessed * written.length) ??
+      fitting(likeName ? nearest(text, this.names) : undefined, costs.guessed) ??
       fitting(`"${text.replace(/^['"]|['"]$/g, '')}"`, costs.guessed + costs.slip * written.length)
     );
   }
@@ -131,9 +142,9 @@ export class SentenceGuesser {
         }
         const anchor = isSmall(part) ? 0 : 1;
         if (!word) {
- offer(next, at, from, costs.leftOff, part);
- continue;
-}
+          offer(next, at, from, costs.leftOff, part);
+          continue;
+        }
         offer(next, at, from, anchor ? costs.added : costs.small, part);
         if (word.toLowerCase() === part.toLowerCase()) offer(next, at + 1, from, 0, part, anchor);
         else if (isMisspelt(word, part)) offer(next, at + 1, from, costs.slip, part, anchor);

@@ -68,7 +68,8 @@ test('every mistake of every file is told once, with its line, and nothing is wr
 
 test('what a rig would skip is a note, and its port need not be there', async () => {
   const cwd = project({
-    'a.feature': 'Feature: F\nScenario: S\nGiven a drive\nWhen I run the motor at 90 rpm\nThen the speed is above 1 rpm',
+    'a.feature':
+      'Feature: F\nScenario: S\nGiven a drive\nWhen I run the motor at 90 rpm\nThen the speed is above 1 rpm',
     'rig.yaml': { drives: { one: { protocol: 'stm32-mcp', link: { type: 'serial', path: './absent' } } } },
   });
   const { code, stdout } = await drivespec(['check', 'a.feature', '--rig', 'rig.yaml', '--json'], { cwd });

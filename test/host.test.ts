@@ -3,7 +3,8 @@ import { expect, test } from 'vitest';
 import { canInterfaces, serialPorts } from '../rig/host';
 import { project } from './drivespec';
 
-const files = (folder, facts) => Object.entries(facts).map(([name, fact]) => [join('class', folder, name), `${fact}\n`]);
+const files = (folder, facts) =>
+  Object.entries(facts).map(([name, fact]) => [join('class', folder, name), `${fact}\n`]);
 
 test('ports are listed with their USB ids, and a 16 ms latency timer is named', async () => {
   const sysfs = project(

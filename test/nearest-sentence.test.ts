@@ -41,6 +41,8 @@ test("a mistyped step is mended into a sentence or a user's own step, with its o
     Then(/^the lamp "([^"]*)" glows (red|green)$/, (lamp, colour) => {});`;
   const cwd = project({ 'a.feature': feature(Object.keys(slips).map((slip) => `* ${slip}`)), 'own.js': own });
   const { problems } = JSON.parse((await drivespec(['check', '.', '--steps', 'own.js', '--json'], { cwd })).stdout);
-  const guesses = problems.map(({ message }) => /^"(.*)" is undefined.*?(?:nearest is "(.*)"\.)?$/.exec(message)?.slice(1) ?? [message]);
+  const guesses = problems.map(
+    ({ message }) => /^"(.*)" is undefined.*?(?:nearest is "(.*)"\.)?$/.exec(message)?.slice(1) ?? [message],
+  );
   expect(guesses).toEqual(Object.entries(slips));
 });

@@ -67,10 +67,18 @@ test('every command and subcommand has help with an example of itself', async ()
   expect((await drivespec(['--version'])).stdout).toBe(`${version}\n`);
 }, 120_000);
 
-test("German keywords, file:line, --name and --fail-fast work together", async () => {
+test('German keywords, file:line, --name and --fail-fast work together', async () => {
   const scenario = (name, volts) => `Szenario: ${name}\nAngenommen a drive\nDann the bus voltage is above ${volts} V\n`;
-  const scenarios = [['Eins', 20], ['Ohne Zeile', 20], ['Anders', 20], ['Zwei', 90], ['Drei', 20]];
-  const cwd = project({ 'a.feature': `# language: de\nFunktionalität: F\n${scenarios.map((one) => scenario(...one)).join('')}` });
+  const scenarios = [
+    ['Eins', 20],
+    ['Ohne Zeile', 20],
+    ['Anders', 20],
+    ['Zwei', 90],
+    ['Drei', 20],
+  ];
+  const cwd = project({
+    'a.feature': `# language: de\nFunktionalität: F\n${scenarios.map((one) => scenario(...one)).join('')}`,
+  });
   await drivespec(['run', 'a.feature:3:9:12:15', '--name', 'ei|Ei', '--fail-fast'], { cwd });
   const { run } = reportsIn(join(cwd, 'reports'));
   expect(Object.fromEntries(run.scenarios.map(({ name, status }) => [name, status]))).toEqual({
@@ -90,5 +98,7 @@ test('a log that has been quiet for 30 s gets a line of progress, and a terminal
   };
   const log = shown(false, (report) => [29_000, 30_000, 59_000, 60_000].map((ms) => report.tick(ms)));
   expect(log.match(/^\[0\/3\]/gm)).toHaveLength(2);
-  expect(shown(true, (report) => [report.tick(2000), report.interject('Ready? '), report.tick(3000)])).toMatch(/\(2.*Ready\? $/s);
+  expect(shown(true, (report) => [report.tick(2000), report.interject('Ready? '), report.tick(3000)])).toMatch(
+    /\(2.*Ready\? $/s,
+  );
 });
