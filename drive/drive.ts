@@ -104,6 +104,8 @@ export interface Port<Message = Uint8Array, Options = Readonly<Record<string, un
   listen(listener: (message: Message) => void, options?: { readonly tracesItself?: boolean }): void;
   heard(message: Message, meaning: () => string): void;
   remark(text: string): void;
+  /** Ends the scenario, from outside any step. During teardown it is only traced. */
+  fail(error: unknown): void;
   /**
    * Call before changing a setting. The first call for a key runs `save`, and what that returns is run after the
    * safe stop, with the teardown's driver.

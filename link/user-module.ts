@@ -1,33 +1,73 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import Module, { createRequire, register } from 'node:module';
-import { resolve } from 'node:path';
+import { dirname, extname, join, resolve, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Failure, messageOf, SpecError } from '../measure/failure';
+import { transpile } from './transpile';
+
+type Loading = { readonly filename?: string; _compile(code: string, file: string, format: string): void };
+
+/** Node 20 has no public way to take part in `require`. */
+const loader = Module as unknown as {
+  _resolveFilename(request: string, parent?: Pick<Loading, 'filename'>, ...rest: unknown[]): string;
+  _extensions: Record<string, (loading: Loading, file: string) => void>;
+};
 
 const load = createRequire(__filename);
-let compilerLoaded = false;
+const root = join(__dirname, '..');
+const entry = join(root, `index${extname(__filename)}`);
+const cucumber = /^@cucumber\/cucumber(\/|$)/;
+const hooked = new Set<'require' | 'import'>();
+/** The folders of the files that the user has named. */
+const folders = new Set<string>();
 
-/** Transpiles without checking types, which would take seconds, and whatever the user's tsconfig.json says. */
-function loadCompiler(): void {
-  if (compilerLoaded || Symbol.for('ts-node.register.instance') in process) return;
-  compilerLoaded = true;
-  (load('ts-node') as typeof import('ts-node')).register({
-    transpileOnly: true,
-    skipProject: true,
-    compiler: load.resolve('typescript'),
-    moduleTypes: { [resolve('/**')]: 'cjs' },
-    compilerOptions: { module: 'commonjs', moduleResolution: 'node10', target: 'es2022', esModuleInterop: true },
-  });
+function isEsModule(file: string): boolean {
+  return (
+    file.endsWith('.mjs') || (file.endsWith('.js') && /^[ \t]*(import|export)[ {*'"]/m.test(readFileSync(file, 'utf8')))
+  );
 }
 
-/** Loads a user's own TypeScript or JavaScript file, CommonJS or ES module. `what` names it in messages. */
-export function loadUserModule(path: string, what: string): Record<string, unknown> {
-  if (/\.[cm]?ts$/.test(path)) loadCompiler();
-  try {
-    return load(resolve(path));
-  } catch (error) {
-    throw loadError(error, path, what);
-  }
+/** Packages are left to Node, but for one that the user has named a file of. */
+function isUsers(file: string): boolean {
+  const inPackage = (path: string): boolean => path.split(sep).includes('node_modules');
+  const named = [...folders].some((folder) => file.startsWith(folder + sep) && !inPackage(file.slice(folder.length)));
+  return !file.startsWith(root + sep) && (named || !inPackage(file));
+}
+
+/**
+ * Users' files get the running drivespec and its Cucumber: steps defined on another copy would never be found. Their
+ * ES modules are transpiled too, since on Node 20 `require` of one passes every hook by.
+ */
+function hookRequire(): void {
+  if (hooked.has('require')) return;
+  hooked.add('require');
+  const resolveFilename = loader._resolveFilename.bind(Module);
+  loader._resolveFilename = (request, parent, ...rest) => {
+    if (request === 'drivespec') return entry;
+    if (cucumber.test(request)) return resolveFilename(request, module);
+    // TypeScript for ES modules imports ./x.ts as ./x.js.
+    const written = /^\..*\.[cm]?js$/.test(request) && parent?.filename?.endsWith('ts');
+    const source = written && !existsSync(resolve(dirname(parent?.filename ?? ''), request));
+    return resolveFilename(source ? request.replace(/js$/, 'ts') : request, parent, ...rest);
+  };
+  const compile = (loading: Loading, file: string): void => {
+    process.setSourceMapsEnabled(true);
+    loading._compile(transpile(file), file, 'commonjs');
+  };
+  const { '.js': loadScript = compile } = loader._extensions;
+  loader._extensions['.js'] = (loading, file) =>
+    (isUsers(file) && isEsModule(file) ? compile : loadScript)(loading, file);
+  if (Symbol.for('ts-node.register.instance') in process) return;
+  for (const extension of ['.ts', '.cts', '.mts']) loader._extensions[extension] = compile;
+}
+
+function hookImport(): void {
+  if (hooked.has('import')) return;
+  hooked.add('import');
+  const [parentURL, entryURL] = [__filename, entry].map((file) => JSON.stringify(pathToFileURL(file).href));
+  const hook = `export const resolve = (name, context, next) =>
+    next(name === 'drivespec' ? ${entryURL} : name, ${cucumber}.test(name) ? { ...context, parentURL: ${parentURL} } : context);`;
+  register(`data:text/javascript,${encodeURIComponent(hook)}`);
 }
 
 function loadError(error: unknown, path: string, what: string): Failure {
@@ -37,33 +77,24 @@ function loadError(error: unknown, path: string, what: string): Failure {
   );
 }
 
-const cucumber = /^@cucumber\/cucumber(\/|$)/;
-const sharedWith = new Set<'require' | 'import'>();
-
-function shareCucumber(how: 'require' | 'import'): void {
-  if (sharedWith.has(how)) return;
-  sharedWith.add(how);
-  if (how === 'import') {
-    const parentURL = JSON.stringify(pathToFileURL(__filename).href);
-    const hook = `export const resolve = (name, context, next) =>
-      next(name, ${cucumber}.test(name) ? { ...context, parentURL: ${parentURL} } : context);`;
-    register(`data:text/javascript,${encodeURIComponent(hook)}`);
-  } else {
-    const loader = Module as unknown as { _resolveFilename(request: string, ...rest: unknown[]): string };
-    const resolveFilename = loader._resolveFilename.bind(Module);
-    loader._resolveFilename = (request, ...rest) =>
-      cucumber.test(request) ? resolveFilename(request, module) : resolveFilename(request, ...rest);
+/** Loads a user's own TypeScript or JavaScript file, CommonJS or ES module. `what` names it in messages. */
+export function loadUserModule(path: string, what: string): Record<string, unknown> | undefined {
+  hookRequire();
+  folders.add(dirname(resolve(path)));
+  try {
+    return load(resolve(path));
+  } catch (error) {
+    throw loadError(error, path, what);
   }
 }
 
-/** Loads a file of steps on our copy of Cucumber: steps defined on another would never be found. */
+/** A file of steps that is an ES module in JavaScript is loaded as one, and so may await at its top level. */
 export async function loadStepFile(path: string): Promise<void> {
-  shareCucumber('require');
   try {
-    const esModule = /\.m?js$/.test(path) && /^[ \t]*(import|export)[ {*'"]/m.test(readFileSync(path, 'utf8'));
-    if (!esModule) return void loadUserModule(path, 'step file');
-    shareCucumber('import');
-    // The compiler turns import() into require(), which on Node 20 passes resolve hooks by.
+    if (!isEsModule(path)) return void loadUserModule(path, 'step file');
+    hookRequire();
+    hookImport();
+    // The compiler turns import() into require().
     await new Function('url', 'return import(url)')(pathToFileURL(path).href);
   } catch (error) {
     throw loadError(error, path, 'step file');

@@ -258,6 +258,7 @@ export class Connection {
       unlisten();
       clock.revoke(reason);
     };
+    const fail = (error: unknown): void => (forTeardown ? host.trace.remark(name, messageOf(error)) : host.fail(error));
     const unlisten = attachment.link.listen({
       message: (message) => {
         if (!tracesItself) trace('received', message);
@@ -269,7 +270,7 @@ export class Connection {
         if (forTeardown) revoke(error);
         else host.fail(error);
       },
-      trouble: (error) => (forTeardown ? host.trace.remark(name, error.message) : host.fail(error)),
+      trouble: fail,
     });
     return {
       name,
@@ -310,6 +311,7 @@ export class Connection {
       restoreLater: async (key, save) => {
         if (!forTeardown && !restores.has(key)) restores.set(key, await save());
       },
+      fail,
       revoke,
     };
   }

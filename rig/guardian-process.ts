@@ -7,6 +7,7 @@ import '../link/serial';
 import '../link/slcan';
 import '../link/socketcan';
 import '../link/tcp';
+import { messageOf } from '../measure/failure';
 import type { GuardianReport, Order } from './guardian';
 import { type Holder, lockAddress, tryLock } from './lock-socket';
 import { restorePower } from './power';
@@ -71,4 +72,14 @@ process.title = 'drivespec guardian';
 // Whoever ends the runner may signal every process of the job, and may no longer be reading its output.
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT']) process.on(signal, () => {});
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
-void guard().then(() => process.exit());
+// A stray error in a user's driver must not leave a motor running.
+for (const event of ['uncaughtException', 'unhandledRejection']) process.on(event, (error) => console.error(error));
+// The standard output is for answers to the runner, whatever a user's driver prints.
+globalThis.console = new console.Console(process.stderr);
+void guard().then(
+  () => process.exit(),
+  (error: unknown) => {
+    console.error(`drivespec: the guardian failed. ${messageOf(error)}`);
+    process.exit(1);
+  },
+);

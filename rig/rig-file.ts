@@ -6,7 +6,9 @@ import { readTextFile } from '../link/text-file';
 import { messageOf, SpecError } from '../measure/failure';
 import { fold, nearest, unknownName } from '../measure/nearest';
 import { SettingError, under } from '../measure/setting';
-import { type Rig, readDrive, requireDistinct } from './rig';
+import type { Family } from './families';
+import { namesFile, withDriverPath } from './own-protocol';
+import { familyOf, type Rig, readDrive, requireDistinct } from './rig';
 import { parseYaml } from './rig-yaml';
 import { rigSchema } from './schema';
 import { withCapturePath } from './tachometer-settings';
@@ -67,7 +69,18 @@ function explain({ keyword, instancePath, params, parentSchema, data, message }:
   return new SettingError(path, reasons[keyword]?.() ?? `The value ${message}.`);
 }
 
-function validate(data: unknown): asserts data is WrittenRig {
+/** Loads the users' drivers that the rig names, whose options the schema needs, and makes their paths absolute. */
+function loadDrivers(data: unknown, file: string): Family[] {
+  const drives = (data as Partial<WrittenRig> | null)?.drives ?? {};
+  return Object.entries(drives).flatMap(([name, drive]) => {
+    if (!namesFile(drive?.protocol)) return [];
+    const written = withDriverPath(drive, file);
+    drives[name] = written;
+    return under('drives', () => under(name, () => familyOf(written.protocol)));
+  });
+}
+
+function validate(data: unknown, own: readonly Family[]): asserts data is WrittenRig {
   const ajv = new Ajv({
     allErrors: true,
     verbose: true,
@@ -76,7 +89,7 @@ function validate(data: unknown): asserts data is WrittenRig {
     meta: false,
     code: { optimize: false },
   });
-  const check = ajv.compile({ ...rigSchema(), $schema: undefined });
+  const check = ajv.compile({ ...rigSchema(own), $schema: undefined });
   // A respelled protocol or link type brings its own keys, and their choices, into view.
   do {
     if (check(data)) return;
@@ -103,7 +116,7 @@ export function parseRig(text: string, file: string): Rig {
   const { document, at } = parseYaml(text, file);
   try {
     const data: unknown = document.toJS({ maxAliasCount });
-    validate(data);
+    validate(data, loadDrivers(data, file));
     // An object would put a drive named "2" before one named "spindle", and the first drive is the default.
     const names = Object.keys(data.drives).sort(
       (a, b) => offsetOf(document, ['drives', a]) - offsetOf(document, ['drives', b]),

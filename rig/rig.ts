@@ -16,6 +16,7 @@ import type { Simulator } from '../simulator/device';
 import { type Family, families } from './families';
 import { type LinkFaults, linkFaultSettings, readLinkFaults } from './link-faults';
 import { type LinkType, linkTypes } from './link-types';
+import { namesFile, ownFamily, tryOut } from './own-protocol';
 import { type Power, powerSettings } from './power';
 import { readTachometer, type TachometerConfig, tachometerSetting } from './tachometer-settings';
 
@@ -118,16 +119,28 @@ function readLink({ protocol, simulator }: Family, written: Written): DriveConfi
       settings,
     };
   }
+  if (written.type === 'simulator')
+    throw new SpecError(`There is no simulator for ${protocol.name}. Use a rig without that drive.`);
   const usable = linkTypes.filter(({ carries }) => carries === protocol.carries);
   const type = under('type', () => named(`link type for ${protocol.name}:`, String(written.type), usable));
   const settings = readSettings(type.settings, written);
   return { simulated: false, type, address: type.address(settings), latencyMs: Number(settings.latency), settings };
 }
 
+/** The built-in family of that name, or the user's own driver at that path. */
+export function familyOf(protocol: unknown): Family {
+  return under('protocol', () =>
+    namesFile(protocol)
+      ? ownFamily(protocol, ['protocol', 'link', ...Object.keys(driveSettings)])
+      : named('protocol', String(protocol), families),
+  );
+}
+
 export function readDrive(name: string, written: Written): DriveConfig {
-  const family = under('protocol', () => named('protocol', String(written.protocol), families));
+  const family = familyOf(written.protocol);
   const { limits, allow, sampleInterval, stopTimeout, standstill, power } = readSettings(driveSettings, written);
   const options = readSettings(family.protocol.options, written);
+  if (!families.includes(family)) under('protocol', () => tryOut(family.name, family.protocol, options));
   const link = under('link', () => readLink(family, written.link as Written));
   return {
     name,

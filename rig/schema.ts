@@ -1,6 +1,7 @@
 import { type Settings, schemaOf } from '../measure/setting';
 import { type Family, families } from './families';
 import { linkTypes } from './link-types';
+import { driverFilePattern } from './own-protocol';
 import { driveSettings, simulatorSettings } from './rig';
 
 type Schema = Record<string, unknown>;
@@ -19,9 +20,12 @@ function tagged(tag: string, description: string, cases: readonly (readonly [str
   };
 }
 
-function driveSchema({ protocol, simulator }: Family): Schema {
+function driveSchema({
+  protocol,
+  simulator,
+}: Pick<Family, 'simulator'> & { protocol: Partial<Family['protocol']> }): Schema {
   const links: (readonly [string, Settings])[] = linkTypes
-    .filter(({ carries }) => carries === protocol.carries)
+    .filter(({ carries }) => carries === (protocol.carries ?? carries))
     .map(({ name, settings }) => [name, settings]);
   if (simulator) links.push(['simulator', simulatorSettings(simulator, simulator.firmwares[0] ?? '')]);
   const link = tagged(
@@ -37,8 +41,29 @@ function driveSchema({ protocol, simulator }: Family): Schema {
   };
 }
 
-/** The JSON Schema of a rig file. rig.schema.json is a copy of it, for editors. */
-export function rigSchema(): Schema {
+/** An editor cannot load a user's driver, so it takes any key that might be one of its options. */
+function withAnyDriver(drive: Schema): Schema {
+  const { description, enum: names } = (drive.properties as { protocol: Schema }).protocol;
+  const file = { type: 'string', pattern: driverFilePattern };
+  const own = {
+    if: { required: ['protocol'], properties: { protocol: file } },
+    // biome-ignore lint/suspicious/noThenProperty: JSON Schema's own keyword.
+    then: { ...driveSchema({ protocol: {} }), additionalProperties: true },
+  };
+  return {
+    ...drive,
+    properties: { protocol: { description, anyOf: [{ enum: names }, file] } },
+    allOf: [...(drive.allOf as Schema[]), own],
+  };
+}
+
+/** The JSON Schema of a rig file that names these drivers of the user's. With none given it is rig.schema.json. */
+export function rigSchema(own?: readonly Family[]): Schema {
+  const drive = tagged(
+    'protocol',
+    'The protocol that the drive speaks, or the path of your own driver.',
+    [...new Set([...families, ...(own ?? [])])].map((family) => [family.name, driveSchema(family)]),
+  );
   return {
     $schema: 'http://json-schema.org/draft-07/schema#',
     title: 'drivespec rig file',
@@ -52,11 +77,7 @@ export function rigSchema(): Schema {
         description: 'The drives, by name. "Given a drive" takes the first.',
         type: 'object',
         minProperties: 1,
-        additionalProperties: tagged(
-          'protocol',
-          'The protocol that the drive speaks.',
-          families.map((family) => [family.name, driveSchema(family)]),
-        ),
+        additionalProperties: own ? drive : withAnyDriver(drive),
       },
     },
   };

@@ -7,6 +7,7 @@ import { type Signal, signals } from '../measure/signal';
 import type { Kind } from '../measure/unit';
 import { fromHex } from '../protocol/bytes';
 import { families } from '../rig/families';
+import { ownFamilies } from '../rig/own-protocol';
 import type { Parameter } from '../support/sentence';
 
 /** A number and whatever follows it as its unit, so that a wrong unit gets a message. The value is in the base unit. */
@@ -83,4 +84,18 @@ const everySignal: Signal[] = [...Object.values(signals), ...families.flatMap(({
 const knownSignals = [...new Map(everySignal.map((one) => [one.name, one])).values()];
 const signalNames = knownSignals.map(({ name }) => name);
 
-export const signal = rowOf('signal', `One of: ${signalNames.join(', ')}`, knownSignals, anyOf(signalNames));
+const ownSignals = (): Signal[] => ownFamilies().flatMap(({ protocol }) => protocol.signals);
+
+export const signal: Parameter<Signal> = {
+  name: 'signal',
+  about: `One of: ${signalNames.join(', ')}; or a signal of your own driver`,
+  // Read when the sentences are registered, which is after the rig. Quotes tell a name from the words of a sentence.
+  get pattern() {
+    const own = ownSignals().flatMap(({ name }) => [name, `"${name}"`]);
+    return anyOf([...signalNames, ...own]);
+  },
+  parse(text, plan) {
+    const ofDrive = plan.hasDrive ? plan.drive.protocol.signals : [];
+    return named('signal', text.replaceAll('"', ''), [...ofDrive, ...knownSignals, ...ownSignals()]);
+  },
+};

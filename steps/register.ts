@@ -1,5 +1,12 @@
-// What `cucumber-js --require` loads.
+// `drivespec/register`: what gives plain cucumber-js the sentences.
+import { readRigFile } from '../rig/rig-file';
 import { definePlainGlue } from '../support/plain-cucumber';
 import { sentences } from './catalogue';
 
+try {
+  // The signals of a user's driver are words of the sentences, so it has to be loaded before them.
+  if (process.env.DRIVESPEC_RIG) readRigFile(process.env.DRIVESPEC_RIG);
+} catch {
+  // The first scenario reads the rig again, and reports what is wrong with it.
+}
 definePlainGlue(sentences);

@@ -28,6 +28,12 @@ export interface StepEvents {
 const newId = IdGenerator.incrementing();
 const mostRemembered = 20_000;
 
+/** Cucumber takes its caller for the place of a definition. This gives the latest one the user's place instead. */
+export function placeLastStep(uri: string, line: number): void {
+  const { stepDefinitionConfigs } = supportCodeLibraryBuilder as unknown as { stepDefinitionConfigs: object[] };
+  Object.assign(stepDefinitionConfigs.at(-1) ?? {}, { uri, line });
+}
+
 /** Cucumber's step definitions and hooks, and the running of one scenario with them. */
 export class CucumberRuntime {
   private readonly matched = new Map<string, Match[]>();

@@ -9,7 +9,7 @@ export async function loadOwnSteps(pattern: string): Promise<void> {
   const how = { absolute: true, nodir: true, windowsPathsNoEscape: true, ignore: ['**/node_modules/**', '**/*.d.ts'] };
   const files = found?.isFile()
     ? [pattern]
-    : globSync(found ? '**/*.{ts,cts,js,cjs,mjs}' : pattern, { ...how, cwd: found ? pattern : '.' });
+    : globSync(found ? '**/*.{ts,cts,mts,js,cjs,mjs}' : pattern, { ...how, cwd: found ? pattern : '.' });
   if (files.length === 0)
     throw new SpecError(`--steps ${pattern} matches no file. A path is relative to the working folder.`);
   for (const file of files.sort()) await loadStepFile(file);

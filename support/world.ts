@@ -1,7 +1,15 @@
-import { World } from '@cucumber/cucumber';
-import type { Drive } from '../drive/drive';
-import { SpecError } from '../measure/failure';
+import { type IWorldOptions, World } from '@cucumber/cucumber';
+import { ownDriverOf } from '../drive/own-driver';
+import type { Driver } from '../drive/own-driver-types';
+import { Skip, SpecError } from '../measure/failure';
+import { readRange } from '../measure/limits';
+import { named } from '../measure/nearest';
+import { parseAs } from '../measure/quantity';
+import { requireRangeOf } from '../measure/range';
+import { signals } from '../measure/signal';
+import { baseUnit, fromBase, parseUnit, requireKind, toBase } from '../measure/unit';
 import type { Scenario } from './scenario';
+import type { DriveWorld as PublicWorld } from './step-definers';
 
 /** Kept beside the World rather than on it, so that the sentences still work where a user sets a World of their own. */
 export const scenarios = new WeakMap<object, Scenario>();
@@ -12,10 +20,82 @@ export function scenarioOf(world: object): Scenario {
   return scenario;
 }
 
+/** The timeout of a user's step that is running, and how many of its waits are under way. */
+interface Patience {
+  timeout?: NodeJS.Timeout;
+  waits: number;
+}
+
+const patiences = new WeakMap<object, Patience>();
+
+export function patienceOf(world: object): Patience {
+  const patience = patiences.get(world) ?? { waits: 0 };
+  patiences.set(world, patience);
+  return patience;
+}
+
 /** The `this` of a user's own steps. */
-export class DriveWorld extends World {
-  /** The drive that the scenario has chosen. */
-  get drive(): Drive {
-    return scenarioOf(this).drive;
+export class DriveWorld extends World implements Omit<PublicWorld, 'attach'> {
+  constructor(options: IWorldOptions) {
+    const attach = options.attach as (data: unknown, ...rest: unknown[]) => unknown;
+    // Cucumber takes bytes only as a Buffer, and wants a media type whenever there are options.
+    const lenient = (data: unknown, how?: unknown, ...rest: unknown[]): unknown => {
+      const bytes = data instanceof Uint8Array;
+      const mediaType = bytes ? 'application/octet-stream' : 'text/plain';
+      const told = typeof how === 'string' ? how : { mediaType, ...(how as object) };
+      return attach(bytes ? Buffer.from(data) : data, told, ...rest);
+    };
+    super({ ...options, attach: lenient as IWorldOptions['attach'] });
+  }
+
+  get drive(): Driver {
+    return ownDriverOf(scenarioOf(this).drive);
+  }
+
+  async read(name: string, symbol?: string): Promise<number> {
+    const { plan, connection } = scenarioOf(this);
+    const signal = named('signal', name, [...plan.drive.protocol.signals, ...Object.values(signals)]);
+    const unit = symbol === undefined ? undefined : parseUnit(symbol);
+    if (unit) requireKind(unit, signal.kind, unit.symbol);
+    plan.reads(signal);
+    const value = await connection.read(signal.name);
+    return unit ? fromBase(value, unit) : value;
+  }
+
+  check(name: string, value: number, written: string, symbol?: string): void {
+    const scenario = scenarioOf(this);
+    const range = readRange(written, scenario.plan.options.limits);
+    const unit = symbol === undefined ? baseUnit(range.unit.kind) : parseUnit(symbol);
+    requireRangeOf(unit.kind, range);
+    if (typeof value !== 'number')
+      throw new SpecError(`The value of "${name}" is not a number but of type ${typeof value}. Is an await missing?`);
+    if (symbol === undefined && unit.symbol !== range.unit.symbol) {
+      throw new SpecError(
+        `The value of "${name}" could be in ${unit.symbol} or in ${range.unit.symbol}. Give its unit as the fourth argument of check.`,
+      );
+    }
+    try {
+      scenario.check(name, toBase(value, unit), range);
+    } catch (failure) {
+      // A failed measurement is on record, so the scenario fails even if the step catches this.
+      scenario.end(failure);
+      throw failure;
+    }
+  }
+
+  async wait(time: string): Promise<void> {
+    const delayMs = parseAs('time', String(time));
+    const patience = patienceOf(this);
+    patience.waits++;
+    try {
+      await scenarioOf(this).clock.sleep(delayMs);
+    } finally {
+      patience.waits--;
+      patience.timeout?.refresh();
+    }
+  }
+
+  skip(reason: string): never {
+    throw new Skip(reason);
   }
 }

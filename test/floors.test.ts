@@ -12,16 +12,24 @@ const floors = [
   ['steps'],
   ['station'],
   ['cli'],
+  ['index'],
 ];
 
 test('the linter lets a folder import only from lower floors', async () => {
   const folders = floors.flatMap((names, floor) => names.map((name) => ({ name, floor })));
   const imports = folders.flatMap((from) =>
-    folders.filter((to) => to !== from).map((to) => ({ from, to, file: `${from.name}/to-${to.name}.ts` })),
+    folders
+      .filter((to) => to !== from && from.name !== 'index')
+      .map((to) => ({ from, to, file: `${from.name}/to-${to.name}.ts` })),
   );
   const cwd = project({
     'biome.json': { ...JSON.parse(readFileSync(join(root, 'biome.json'), 'utf8')), vcs: undefined, $schema: undefined },
-    ...Object.fromEntries(imports.map(({ to, file }) => [file, `export { x } from '../${to.name}/x';\n`])),
+    ...Object.fromEntries(
+      imports.map(({ to, file }) => [
+        file,
+        `export { x } from '../${to.name === 'index' ? 'index' : `${to.name}/x`}';\n`,
+      ]),
+    ),
   });
   const biome = join(root, 'node_modules/@biomejs/biome/bin/biome');
   const { output } = await launch(process.execPath, [biome, 'lint', '--max-diagnostics=none', '--reporter=github'], {

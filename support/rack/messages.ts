@@ -9,6 +9,8 @@ import type { Ticket } from '../suite';
 export interface Job extends LimitsChoice {
   readonly rig: { readonly name: string; readonly drives: readonly Pick<DriveConfig, 'name' | 'written'>[] };
   readonly rigFile: string;
+  /** The users' drivers of every rig, whose signals the specs may name. */
+  readonly driverFiles: readonly string[];
   readonly selection: Selection;
   readonly stepFiles?: readonly string[];
   readonly seed: number;

@@ -1,6 +1,7 @@
 import { messageOf } from '../../measure/failure';
 import type { RunEnd, RunProblem, ScenarioResult } from '../../results/model';
 import { blameOf } from '../../results/verdict';
+import { ownFamilies } from '../../rig/own-protocol';
 import type { Spec } from '../features';
 import { type Objection, resultWithout } from '../result-without';
 import type { Ticket } from '../suite';
@@ -11,7 +12,7 @@ import type { Progress } from './progress';
 import { balanced, type Item, Queue, type Soak } from './queue';
 import type { RackRig } from './rigs';
 
-export interface RackOptions extends Soak, Omit<Job, 'rig' | 'rigFile'> {
+export interface RackOptions extends Soak, Omit<Job, 'rig' | 'rigFile' | 'driverFiles'> {
   readonly program: string;
   readonly hangMs: number;
   /** The rigs share one suite, and do not each run it all. */
@@ -75,7 +76,18 @@ export class Rack {
     const member = new Member(rig, {
       program,
       hangMs,
-      job: { rig: { name, drives }, rigFile: file, selection, stepFiles, seed, waitMs, retry, limitsFile, variant },
+      job: {
+        rig: { name, drives },
+        rigFile: file,
+        driverFiles: ownFamilies().map((family) => family.name),
+        selection,
+        stepFiles,
+        seed,
+        waitMs,
+        retry,
+        limitsFile,
+        variant,
+      },
       next: () => this.next(name),
       said: (line) => this.progress.say(name, line),
       result: (result, index) => {

@@ -1,6 +1,6 @@
 import { loadLimits } from '../../link/limits-file';
 import { unwatchedLimits } from '../../rig/interlock';
-import { readDrive } from '../../rig/rig';
+import { familyOf, readDrive } from '../../rig/rig';
 import { catchEndings } from '../endings';
 import { type Spec, select } from '../features';
 import { problemOf } from '../result-without';
@@ -70,6 +70,7 @@ export async function serveRack(sentences: readonly Sentence[]): Promise<void> {
   const first = await hear();
   if (!first || !('job' in first)) return;
   const { job } = first;
+  for (const file of job.driverFiles) familyOf(file);
   const rig = { name: job.rig.name, drives: job.rig.drives.map(({ name, written }) => readDrive(name, written)) };
   const run = new Run({ rig, seed: job.seed, limits: await loadLimits(job) });
   interrupt = (signal) => run.interrupt(signal);

@@ -1,9 +1,10 @@
 import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, symlinkSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { feature, launch, project, root } from '../drivespec';
+import { feature, launch, root } from '../drivespec';
+import { testExtensions } from './installed-extensions';
 
 const minutes = 60_000;
 const scratch = mkdtempSync(join(tmpdir(), 'drivespec-install-'));
@@ -61,19 +62,28 @@ async function packed() {
   );
 }
 
+async function install(source) {
+  const cwd = mkdtempSync(join(scratch, 'a bench '));
+  writeFileSync(join(cwd, 'package.json'), JSON.stringify({ name: 'bench', private: true }));
+  const { code, output } = await run(cwd, ['npm', 'install', '--prefer-offline', source]);
+  expect(code, output).toBe(0);
+  return cwd;
+}
+
+let installing: Promise<string> | undefined;
+const installedFromPack = () => (installing ??= packed().then(install));
+
 test.each([
-  ['npm pack', packed],
-  ['a git URL', async () => `git+file://${clone}`],
-])('installed in another folder from %s, it runs a spec', { timeout: 10 * minutes }, async (_, source) => {
-  const cwd = project({
-    'package.json': { name: 'bench', private: true },
-    'my.feature': feature(['Given an STM32 drive', 'Then register STATUS reads IDLE']),
-  });
-  const install = await run(cwd, ['npm', 'install', '--prefer-offline', await source()]);
-  expect(install.code, install.output).toBe(0);
+  ['npm pack', installedFromPack],
+  ['a git URL', () => install(`git+file://${clone}`)],
+])('installed in another folder from %s, it runs a spec', { timeout: 10 * minutes }, async (_, installed) => {
+  const cwd = await installed();
+  writeFileSync(join(cwd, 'my.feature'), feature(['Given an STM32 drive', 'Then register STATUS reads IDLE']));
   expect(await run(cwd, ['npx', 'drivespec', 'run', 'my.feature'])).toMatchObject({
     code: 0,
     output: expect.stringContaining('1 passed'),
   });
   expect((await run(cwd, ['npx', 'drivespec', 'run', '--ready-made'])).code).toBe(0);
 });
+
+testExtensions(installedFromPack);

@@ -1,0 +1,30 @@
+// The package's one entry. Whatever is released here stays: `npm run api` records it in api/drivespec.api.md.
+export {
+  type CommandEffect,
+  type Driver,
+  type DriverDefinition,
+  type DriverOf,
+  type DriverOption,
+  type DriverPort,
+  type DriverState,
+  defineDriver,
+  type OptionValues,
+  type RequestOptions,
+} from './drive/own-driver-types';
+export { DriveFailure, RigError, Skip, SpecError } from './measure/failure';
+export { ValueError } from './protocol/bytes';
+export type { CanFrame } from './protocol/can';
+export {
+  type AlientekOptions,
+  crc16Modbus,
+  decodeAlientekFrame,
+  decodeMyActuatorReply,
+  decodeStm32Frame,
+  encodeAlientekFrame,
+  encodeMyActuatorRequest,
+  encodeStm32Frame,
+  type MyActuatorDialect,
+} from './protocol/codecs';
+export { captureDelta, fixedPointRpmFromDelta, rpmFromDelta } from './protocol/speed/calculation';
+export type { Sensor } from './protocol/speed/sensor';
+export { After, Before, type DriveWorld, Given, type StepOptions, Then, When } from './support/step-definers';
