@@ -1,7 +1,8 @@
 import type { Counts, ScenarioResult } from '../../results/model';
 import { harmless, oneLine } from '../../results/plain-text';
+import { isFlaky, placeKey } from '../../results/standing';
 import { isBad, noCounts, totalOf } from '../../results/verdict';
-import { badStepText, causeOf, countsText, durationText, marks } from '../../results/wording';
+import { attemptFacts, badStepText, causeOf, countsText, durationText, marks } from '../../results/wording';
 
 export interface Screen {
   write(text: string): void;
@@ -10,11 +11,19 @@ export interface Screen {
 }
 
 const redrawMs = 100;
+const totalsEveryMs = 10 * 60_000;
+
+function detailsOf(result: ScenarioResult): string {
+  const lines = [badStepText(result), result.message, result.reproduce && `Reproduce: ${result.reproduce}`];
+  return lines.filter(Boolean).join('\n').replace(/^/gm, '    ');
+}
 
 /** On a terminal, a line a rig that is kept up to date, under what went wrong. In a log, a line a scenario. */
 export class Progress {
   private readonly rigs: Map<string, { readonly counts: Counts; doing: string }>;
   private readonly width: number;
+  private readonly told = new Set<string>();
+  private totalsAtMs: number | undefined;
   private shownLines = 0;
   private redraw: NodeJS.Timeout | undefined;
   private live: boolean;
@@ -38,18 +47,26 @@ export class Progress {
     this.print(`${harmless(text).replace(/^/gm, () => `[${oneLine(rig)}] `)}\n`);
   }
 
+  /** After a soak's first loop, only what is new is printed, and the totals now and then. */
   scenario(result: ScenarioResult): void {
-    const { rig, status, name, uri, line, message, attempts, durationMs } = result;
+    const { rig, status, blame, name, uri, line, message, attempts, durationMs, loop = 1 } = result;
     const counts = this.rigs.get(rig)?.counts ?? noCounts();
     counts[status]++;
     const title = oneLine(`${name}  ${uri}:${line}`);
-    const flaky = status === 'passed' && attempts > 1;
-    if (isBad(status)) {
-      const details = [badStepText(result), message, result.reproduce && `Reproduce: ${result.reproduce}`]
-        .filter(Boolean)
-        .join('\n');
-      this.say(rig, `${marks[status]} ${causeOf(result)}: ${title}\n${details.replace(/^/gm, '    ')}`);
-    } else if (flaky) this.say(rig, `Flaky: ${title} passed on attempt ${attempts}`);
+    const outcome = `${placeKey(result)} ${status} ${blame} ${isFlaky(result)}`;
+    const isNews = loop === 1 || (!this.told.has(outcome) && (status !== 'passed' || isFlaky(result)));
+    this.told.add(outcome);
+    if (!isNews) this.totals(Date.parse(result.startedAt));
+    else if (isBad(status)) {
+      const facts = [title, ...attemptFacts({ ...result, seed: undefined })].join(', ');
+      this.say(rig, `${marks[status]} ${causeOf(result)}: ${facts}\n${detailsOf(result)}`);
+    } else if (isFlaky(result))
+      this.say(
+        rig,
+        [`Flaky: ${title} passed on attempt ${attempts}`, ...(result.earlier ?? []).slice(0, 1).map(detailsOf)].join(
+          '\n',
+        ),
+      );
     else if (!this.live)
       this.say(rig, `${marks[status]} ${title} (${status === 'passed' ? durationText(durationMs) : oneLine(message)})`);
   }
@@ -76,6 +93,13 @@ export class Progress {
     const lines = this.live ? this.table().map((line) => `${clip(line)}\n`) : [];
     this.shownLines = lines.length;
     this.screen.write(erase + text + lines.join(''));
+  }
+
+  private totals(nowMs: number): void {
+    this.totalsAtMs ??= nowMs + totalsEveryMs;
+    if (this.live || nowMs < this.totalsAtMs) return;
+    this.totalsAtMs = nowMs + totalsEveryMs;
+    for (const [name, { counts }] of this.rigs) this.say(name, `So far: ${countsText(counts) || 'nothing run'}`);
   }
 
   private table(): string[] {
