@@ -31,6 +31,8 @@ export interface Part {
 
 const isComplete = ({ end }: Part): boolean => end !== undefined && !end.interruptedBy && end.problems.length === 0;
 
+const rigsOf = ({ start }: Part): readonly string[] => start.rigs ?? [start.rig];
+
 /** Gathers findings as results go by. */
 export class Survey {
   private readonly standings = new Standings();
@@ -63,7 +65,7 @@ export class Survey {
   findings(parts: readonly Part[], { verdict }: RunSummary, whole: boolean): Findings {
     const { start, baseline, flaky, loops } = this;
     const standings = this.standings.all;
-    const names = new Set([...parts.map((part) => part.start.rig), ...this.rigs.keys()]);
+    const names = new Set([...parts.flatMap(rigsOf), ...this.rigs.keys()]);
     const allThere = whole && !start.shard && verdict !== 'aborted' && parts.every(isComplete);
     return {
       flaky,
@@ -71,7 +73,7 @@ export class Survey {
         name,
         counts: this.rigs.get(name)?.counts ?? noCounts(),
         drives: [...(this.rigs.get(name)?.drives.values() ?? [])],
-        complete: parts.filter((part) => part.start.rig === name).every(isComplete),
+        complete: parts.filter((part) => rigsOf(part).includes(name)).every(isComplete),
       })),
       requirements: requirementsOf(standings, allThere, start.requirementUrl),
       changes: baseline && changesSince(baseline, standings, start.shard !== undefined),

@@ -86,14 +86,16 @@ function startOf(parts: readonly Part[], requirementUrl?: string): RunStart {
 }
 
 function endOf({ parts, outside, problems }: Contents): RunEnd {
+  const common = outside.flatMap((end) => end.problems);
   const own = parts.flatMap(({ start, end }) =>
     (end?.problems ?? []).map(({ blame, message }) => ({
       blame,
-      message: parts.length > 1 ? `${nameOf(start)}: ${message}` : message,
+      message:
+        parts.length > 1 && !common.some((one) => one.message === message) ? `${nameOf(start)}: ${message}` : message,
     })),
   );
   const shards = parts.flatMap(({ start: { shard }, folder }) => (shard ? { ...shard, folder } : []));
-  const all = [...own, ...outside.flatMap((end) => end.problems), ...problems, ...shardProblems(shards)];
+  const all = [...own, ...common, ...problems, ...shardProblems(shards)];
   return {
     problems: [...new Map(all.map((problem) => [problem.message, problem])).values()],
     interruptedBy: [...outside, ...parts.map(({ end }) => end)].find((end) => end?.interruptedBy)?.interruptedBy,

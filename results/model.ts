@@ -72,6 +72,8 @@ export interface ScenarioResult {
 /** What is known when a run starts. */
 export interface RunStart {
   readonly rig: string;
+  /** Of a rack's own journal, whose `rig` is all these in one. */
+  readonly rigs?: readonly string[];
   readonly seed: number;
   /** Whether the rig is all simulators. A run also counts as simulated if any scenario used a simulated drive. */
   readonly simulated: boolean;

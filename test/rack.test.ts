@@ -54,6 +54,20 @@ it('shows in every report what a rig leaves to the others, unless they share the
   expect((await rack(files, 'a.yaml', 'b.yaml', '--split')).run.counts).toMatchObject({ passed: 2, skipped: 0 });
 });
 
+it("a rig that the rack's own trouble cuts short has no pass of its own", async () => {
+  const files = {
+    'a.yaml': rigOf('a', 'fan'),
+    'b.yaml': rigOf('b', 'fan'),
+    'features/a.feature': feature([...check('Given a drive'), 'And a folder is lost']),
+    'steps.cjs': `require('@cucumber/cucumber').Then('a folder is lost', () =>
+      require('node:fs').rmSync('reports/rigs/b/.drivespec.lock', { force: true }));`,
+  };
+  const { code, output, run, out } = await rack(files, 'a.yaml', 'b.yaml', '--steps', 'steps.cjs', '--for', '1h');
+  expect(code, output).toBe(3);
+  expect(run.problems).toEqual([{ blame: 'rig', message: expect.stringContaining('was removed') }]);
+  expect(reportsIn(join(out, 'rigs/a')).run.verdict).toBe('error');
+});
+
 it('starts with the scenario that took longest last time, and repeats the suite', async () => {
   const past = [5, 900, 70].map((durationMs, index) => ({
     uri: 'features/a.feature',

@@ -49,7 +49,7 @@ export class RackOutput {
     private readonly baseline: Baseline | undefined,
   ) {
     const { folder } = options;
-    const start = startOf(options, rigs);
+    const start = { ...startOf(options, rigs), rigs: rigs.map(({ name }) => name) };
     this.journal = writingTo(folder, () => {
       clearEarlierRigs(folder);
       // That clears the last run's outputs.

@@ -173,7 +173,8 @@ export class Rack {
     }
     for (const { message } of problems) this.progress.say(rig, message);
     this.progress.doing(rig, causes.length > 0 ? 'BROKEN' : interruptedBy ? 'interrupted' : 'done');
-    this.ends.set(rig, { problems, interruptedBy });
+    // The rack's own trouble has cut this rig's run short, so its own report is no pass either.
+    this.ends.set(rig, { problems: [...problems, ...this.problems], interruptedBy });
   }
 
   private recordLeft(index: number, rig: string): void {

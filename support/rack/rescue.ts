@@ -20,14 +20,11 @@ function readReport(file: string): GuardianReport | undefined {
   }
 }
 
-/** Under the locks, since another run may have taken the drives by now. */
-async function stopUnguarded(rig: Rig, drives: readonly DriveConfig[]): Promise<GuardianReport> {
-  const open = new OpenRig(rig, { guarded: true });
-  const busy = await open.reserve(drives).then(() => undefined, messageOf);
+/** Drives that another run has taken by now are left to it. */
+async function stopUnguarded(drives: readonly DriveConfig[], busy: string | undefined): Promise<GuardianReport> {
   const problems = busy
     ? drives.map((one) => unconfirmedStop(one, busy).message)
     : await stopDrives(drives, patienceMs);
-  await open.close();
   return drives.map(({ name }, index) => ({ drive: name, problem: problems[index] }));
 }
 
@@ -41,16 +38,27 @@ export async function rescue(
   file: string,
   gone: Promise<unknown>,
 ): Promise<string> {
-  let over = false;
-  void gone.then(() => {
-    over = true;
-  });
   const drives = rig.drives.filter(({ link }) => !link.simulated);
   if (drives.length === 0) return 'Its drives are simulated, so there is nothing to stop.';
-  const deadlineMs = performance.now() + marginMs + Math.max(...drives.map(({ stopTimeoutMs }) => stopTimeoutMs));
-  while (!over && !readReport(file) && performance.now() < deadlineMs) await delay(pollMs);
   const used = drives.filter(({ name }) => inUse.includes(name));
-  const report = readReport(file) ?? (await stopUnguarded(rig, used));
-  if (report.length === 0) return 'It had no motor running.';
-  return report.map(({ drive, problem }) => problem ?? `The stop of the drive "${drive}" was confirmed.`).join('\n');
+  const deadlineMs = performance.now() + marginMs + Math.max(...drives.map(({ stopTimeoutMs }) => stopTimeoutMs));
+  const givenUp = (): boolean => readReport(file) !== undefined || performance.now() > deadlineMs;
+  const open = new OpenRig(rig, { guarded: true });
+  try {
+    // The locks are free once the guardian has ended. `gone` also waits for any program that a step has started.
+    const busy = await open.reserve(used, { givenUp }).then(() => undefined, messageOf);
+    // A run that was waiting has taken the drives, and the guardian may still be at work.
+    if (busy) {
+      let over = false;
+      void gone.then(() => {
+        over = true;
+      });
+      while (!over && !givenUp()) await delay(pollMs);
+    }
+    const report = readReport(file) ?? (await stopUnguarded(used, busy));
+    if (report.length === 0) return 'It had no motor running.';
+    return report.map(({ drive, problem }) => problem ?? `The stop of the drive "${drive}" was confirmed.`).join('\n');
+  } finally {
+    await open.close();
+  }
 }

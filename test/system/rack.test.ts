@@ -1,6 +1,7 @@
+import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
 import { drivespec, feature, launch, main, project, reportsIn, start } from '../drivespec';
 import { host, restless, until } from './shafts';
 
@@ -13,6 +14,10 @@ const { existsSync } = require('node:fs');
 const { When } = require(${JSON.stringify(require.resolve('@cucumber/cucumber'))});
 When('the gate opens', { timeout: 100000 }, async () => {
   while (!existsSync('gate')) await new Promise((resolve) => setTimeout(resolve, 50));
+});
+When('a step starts a logger', () => {
+  const { pid } = require('node:child_process').spawn('sleep', ['100'], { stdio: 'inherit' });
+  console.log('The logger is process ' + pid);
 });
 When('the rig {string} is stuck in a loop', (name) => {
   if (process.argv[2] === name + '.yaml') Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);
@@ -93,6 +98,26 @@ it('stops rigs that hang, names one that is unplugged, and gives their share to 
   expect(await restless({ ...drives, pulled: drives.good }, 300)).toEqual([]);
 });
 
+it("stops the motor itself if the guardian has died too, while a step's program lives on", {
+  timeout: 60_000,
+}, async () => {
+  const drives = { a: await host('stm32-mcp', { tcp: true }) };
+  const rack = rackOf(drives, [[...turn, 'And a step starts a logger', 'And the gate opens']]);
+  const logger = Number((await rack.printed(/logger is process (\d+)/))[1]);
+  onTestFinished(() => void process.kill(logger));
+  await rack.turning();
+  const pid = await rack.pidOf('a');
+  const guardian = Number.parseInt(execFileSync('pgrep', ['-P', `${pid}`, '-f', 'guardian'], { encoding: 'utf8' }), 10);
+  // Frozen, the rig's process cannot answer its guardian's death with a stop.
+  process.kill(pid, 'SIGSTOP');
+  for (const victim of [guardian, pid]) process.kill(victim, 'SIGKILL');
+  const { code, output } = await rack.ended;
+  expect(code, output).toBe(3);
+  expect(output).toMatch(/"a" is broken.*"motor" was confirmed/);
+  expect(output).not.toContain('Its guardian has stopped');
+  expect(await restless(drives, 300)).toEqual([]);
+});
+
 it.each([
   ['SIGINT', 130],
   ['SIGTERM', 143],
@@ -111,6 +136,7 @@ it.each([
   const { run } = reportsIn(join(rack.cwd, 'reports'));
   expect(await restless(drives, 300)).toEqual([]);
   expect(run.verdict).toBe('aborted');
+  expect(run.rigs).toMatchObject(['a', 'b'].map((name) => ({ name, complete: false })));
   expect(statusesOf(run, 'b')).toEqual(exitCode === null ? ['passed'] : ['passed', 'aborted', 'skipped']);
 });
 
