@@ -1,4 +1,4 @@
-import { Skip, SpecError } from '../measure/failure';
+import { OutOfOrder, Skip, SpecError } from '../measure/failure';
 import { isSlipFor } from '../measure/nearest';
 import { canTrace } from '../results/can-trace';
 import type { ScenarioResult, Status, StepResult } from '../results/model';
@@ -78,6 +78,7 @@ export class StepLibrary {
         if (sentence && (!objected || plan.hasDrive)) planStep(sentence, plan, texts);
         else if (sentence) planOnStandIns(sentence, texts, pickle.uri);
       } catch (error) {
+        if (objected && error instanceof OutOfOrder) continue;
         const { status, blame, message } = outcomeOf(error);
         objected = true;
         if (error instanceof Skip) yield { status, message, step };

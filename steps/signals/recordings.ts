@@ -1,4 +1,4 @@
-import { DriveFailure, SpecError } from '../../measure/failure';
+import { DriveFailure, OutOfOrder, SpecError } from '../../measure/failure';
 import { formatAs } from '../../measure/quantity';
 import { Series } from '../../measure/series';
 import { type Signal, signals } from '../../measure/signal';
@@ -41,7 +41,7 @@ export function planRecording(plan: Plan, purpose: Purpose): void {
   const recordings = plan.note(recordingsOf);
   const earlier = recordings.findIndex(({ signal }) => signal.name === purpose.signal.name);
   if (recordings[earlier]?.open)
-    throw new SpecError(`The ${purpose.signal.name} is being recorded already. End that with "I record for …" first.`);
+    throw new OutOfOrder(`The ${purpose.signal.name} is being recorded already. End that with "I record for …" first.`);
   if (earlier >= 0) recordings.splice(earlier, 1);
   recordings.push({ ...purpose, series: new Series(mostSamples), open: true });
 }
@@ -50,7 +50,7 @@ export function planRecording(plan: Plan, purpose: Purpose): void {
 export function planEnd(plan: Plan, forMs: number): void {
   requireWindow(forMs);
   const open = plan.note(recordingsOf).filter((recording) => recording.open);
-  if (open.length === 0) throw new SpecError('Nothing is being recorded. Say "I start recording the speed" first.');
+  if (open.length === 0) throw new OutOfOrder('Nothing is being recorded. Say "I start recording the speed" first.');
   if (forMs / plan.drive.sampleIntervalMs > mostSamples / 2)
     throw new SpecError(
       `A recording cannot be that long. To watch for ${formatAs('time', forMs)}, use "stays" or "throughout".`,
@@ -95,9 +95,9 @@ export async function endRecordings(scenario: Scenario): Promise<void> {
 /** The latest recording that fits. `how` is a step that makes one. */
 export function recorded(plan: Plan, fits: (recording: Recording) => boolean, how: string): Recording {
   const recording = plan.note(recordingsOf).findLast(fits);
-  if (!recording) throw new SpecError(`There is no recording to take that from. Say "${how}" first.`);
+  if (!recording) throw new OutOfOrder(`There is no recording to take that from. Say "${how}" first.`);
   if (recording.open)
-    throw new SpecError(`The ${recording.signal.name} is still being recorded. End that with "I record for …" first.`);
+    throw new OutOfOrder(`The ${recording.signal.name} is still being recorded. End that with "I record for …" first.`);
   return recording;
 }
 
