@@ -12,6 +12,7 @@ import { cleanScan } from './serial-number';
 import type { StationControls, StationView, UnitView } from './view';
 
 const reopenMs = 500;
+const recovered = 'Its stop was not confirmed in time. The drive has since been stopped, so test the unit again.';
 
 export interface StationParts extends Fixture {
   readonly store: Store;
@@ -114,6 +115,8 @@ export class Station implements StationControls {
     const real = drives.filter(({ link }) => !link.simulated);
     await this.occupy(stopDrives(real, reopenMs), (problems) => {
       run.rig.haltedBy = problems.find(Boolean);
+      // The record keeps the warning. On the screen it would no longer be true.
+      if (!run.rig.haltedBy && this.last) this.last = { ...this.last, reason: recovered };
     });
     if (this.haltedBy) throw new SpecError(this.haltedBy);
   }

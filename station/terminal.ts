@@ -35,7 +35,8 @@ export function printUnits(station: Station, write: (text: string) => void, colo
   station.watch(() => {
     const { view } = station;
     const { unit } = view;
-    if (!unit || unit === judged) return;
+    // A recovery rewords the last unit's reason, which is no new verdict.
+    if (!unit || unit.steps === judged?.steps) return;
     const lines = shown === undefined ? [`\nTesting ${oneLine(unit.serial)}`] : [];
     for (const each of unit.measurements.slice(shown))
       lines.push(`  ${each.pass ? marks.passed : marks.failed} ${oneLine(measurementText(each))}`);

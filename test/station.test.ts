@@ -17,6 +17,8 @@ const defective = (protocol, defect) => ({
   drives: { unit: { protocol, link: { type: 'simulator', defects: [defect] } } },
 });
 
+const onPort = { type: 'serial', path: 'never-opened' };
+
 describe('the cycle', () => {
   test('a record is in the file before its verdict is shown, and says what was tested', async () => {
     const plan = feature(goodSupply);
@@ -66,12 +68,17 @@ describe('the cycle', () => {
 
   test('a stop that is not confirmed halts the station until it is recovered', async () => {
     const plan = feature([...spin, 'Then the speed is above 500 rpm']);
-    const { station } = await stationOn(plan, { rig: defective('stm32-mcp', 'ignores-stop') });
+    const { station, db } = await stationOn(plan, { rig: defective('stm32-mcp', 'ignores-stop') });
+    let printed = '';
+    require('../dist/station/terminal').printUnits(station, (text) => (printed += text), false);
     expect(await station.scan('SN1')).toMatchObject({ verdict: 'error', exitCode: 3 });
     expect(station.view).toMatchObject({ phase: 'halted', notice: expect.stringMatching(/MAY STILL BE RUNNING/) });
     expect(() => station.scan('SN2')).toThrow('halted');
     await station.recover();
-    expect(station.view.phase).toBe('ready');
+    expect(station.view).toMatchObject({ phase: 'ready', unit: { verdict: 'error' } });
+    expect(JSON.stringify(station.view)).not.toContain('MAY STILL BE RUNNING');
+    expect(stored(db)[0].reason).toContain('MAY STILL BE RUNNING');
+    expect(printed.match(/ERROR SN1/g)).toHaveLength(1);
   });
 
   test.each([
@@ -92,6 +99,16 @@ describe('the cycle', () => {
     ['no check', feature([...spin, 'Then I stop the motor', 'And the supply drops to 20 V']), {}, /has no check/],
     ['an undefined step', feature(goodSupply, ['Given a dragon']), {}, /plan.feature:6: .*undefined/],
     ['a scenario for another rig', feature(goodSupply, ['Given the drive "x"']), {}, /a skip is no pass/],
+    [
+      'no tachometer for its coast-down',
+      feature([
+        ...spin,
+        'When I let the motor coast and record the tachometer speed for 2 s',
+        'Then the coast-down time to 300 rpm is below 1 s',
+      ]),
+      { rig: { drives: { unit: { protocol: 'stm32-mcp', link: onPort, limits: { speed: '3000 rpm' } } } } },
+      /would be skipped.*tachometer/,
+    ],
     ['a question for nobody', feature(['Given a drive', confirm]), {}, /needs an operator/],
     ['a missing limit', feature([spin[0], 'Then the speed is within the limits for "top"']), {}, /feature:4: .*"top"/],
     ['a wrong unit', feature([spin[0], 'Then the speed is within the limits for "supply"']), {}, /csv:2: .*a voltage/],

@@ -157,6 +157,7 @@ it('begins a shift, and shows a halt in place of any verdict until the station h
   await shows(page, 'message', 'Still halted. The drive is silent.');
   station.set({ phase: 'ready' });
   await shows(page, 'verdict', 'ERROR');
+  await shows(page, 'message', 'The stop is confirmed. Scan the next unit.');
   expect(station.calls).toEqual([['shift', 'Late shift'], ['recover']]);
 });
 

@@ -5,6 +5,7 @@ import { listen, typeInto } from './keyboard.browser.js';
 /** A double click on one question must not answer the next. */
 const settleMs = 400;
 const lagMs = 1000;
+const stopConfirmed = 'The stop is confirmed. Scan the next unit.';
 
 let view;
 /** The last scan, if it began no test. It takes the verdict's place, or the last unit's PASS would seem to be its own. */
@@ -45,7 +46,7 @@ const haltQuestion = {
   async onYes() {
     say('Stopping the drive…');
     const { error } = await post('recover');
-    say(error ? `Still halted. ${error}` : 'The stop is confirmed. Scan the next unit.');
+    say(error ? `Still halted. ${error}` : stopConfirmed);
   },
 };
 
@@ -79,6 +80,7 @@ function render() {
 
 const unitKey = (state) => `${state?.unit?.serial} ${state?.unit?.attempt}`;
 let lastUnit;
+let halted = false;
 
 follow((next) => {
   view = next;
@@ -88,8 +90,11 @@ follow((next) => {
     const justRefused = refused && performance.now() - refused.atMs < lagMs;
     if (unitKey(view) !== lastUnit) say(justRefused ? notTested(refused) : '');
     if (unitKey(view) !== lastUnit || view.phase !== 'ready') refused = undefined;
+    // Another tab or a PLC may have recovered the station.
+    if (halted && view.phase === 'ready' && unitKey(view) === lastUnit) say(stopConfirmed);
     lastUnit = unitKey(view);
   }
+  if (view?.phase !== 'stopping') halted = view?.phase === 'halted';
   render();
 });
 
