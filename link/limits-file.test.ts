@@ -87,6 +87,29 @@ test.each([
   await expect(bounds(text)).rejects.toThrow(message);
 });
 
+test('a variant is the same however it is spaced', async () => {
+  const text = table('x,,22,26,V', 'x,48 V,45,51,V', 'y,48V,1,2,V');
+  expect(await bounds(text, 'x', '48V')).toEqual([45, 51, 'V']);
+  await expect(bounds(`${text}\nx,48V,1,2,V`)).rejects.toThrow('Duplicate');
+});
+
+test.each([
+  ['bus voltage', 'bus volatge'],
+  ['no-load current', 'no load current'],
+])('a variant does not take the default for "%s" when it has a row for "%s"', async (name, slip) => {
+  const text = table(`${name},,22,26,V`, `${slip},48V,45,51,V`);
+  await expect(bounds(text, name, '48V')).rejects.toThrow(`l.csv:3: "${slip}" for the variant 48V looks like a slip`);
+  expect(await bounds(text, name)).toEqual([22, 26, 'V']);
+});
+
+test.each([
+  ['rail 1', 'rail 2'],
+  ['phase A', 'phase B'],
+  ['drop cw', 'drop ccw'],
+])('"%s" takes the default beside a variant\'s own "%s"', async (name, sibling) => {
+  expect(await bounds(table(`${name},,22,26,V`, `${sibling},48V,45,51,V`), name, '48V')).toEqual([22, 26, 'V']);
+});
+
 test('a variant that no row has is refused', async () => {
   await expect(bounds(table('x,48V,1,2,V'), 'x', '84V')).rejects.toThrow('l.csv: Unknown variant "84V"');
   await expect(loadLimits({ variant: '48V' })).rejects.toThrow('--limits');

@@ -21,7 +21,7 @@ export class SpecError extends Failure {
 /** A number, unit or name that is wrong as it is written, whatever the rig. */
 export class WrongValue extends SpecError {}
 
-/** A step needs what an earlier one should have done. After a step that the rig cannot take, that is no mistake. */
+/** A step needs what an earlier one should have done. After a step that was turned down, that is no news. */
 export class OutOfOrder extends SpecError {}
 
 /** The rig failed: a port is missing, busy or unplugged, or a stop could not be confirmed. */

@@ -41,6 +41,10 @@ const headingOf = (cell: string): string => tidied(cell.replace(/[_.:#-]/g, ' ')
 /** Names are the same in any letter case and spacing. */
 export const keyOf = (name: string): string => tidied(name).normalize().toLowerCase();
 
+/** `48 V` is `48V`: as two variants, each would take the default in place of the other's rows. */
+export const sameVariant = (a: string, b: string): boolean =>
+  keyOf(a).replaceAll(' ', '') === keyOf(b).replaceAll(' ', '');
+
 function placesOf(column: Column, { cells }: Row): number[] {
   const places = (names: readonly string[]): number[] =>
     cells.flatMap((cell, place) => (names.includes(headingOf(cell)) ? [place] : []));
@@ -97,7 +101,7 @@ function readLimit(cell: (column: Column) => string, source: string, readNumber:
 
 function requireNew(limit: Limit, namesakes: readonly Limit[]): void {
   const { name, variant, unit } = limit;
-  const twin = namesakes.find((other) => keyOf(other.variant) === keyOf(variant));
+  const twin = namesakes.find((other) => sameVariant(other.variant, variant));
   if (twin) {
     const which = variant ? `the variant ${variant}` : 'the default variant';
     throw new SpecError(`Duplicate limit: "${name}" for ${which} is at ${twin.source} already. Remove one.`);

@@ -1,7 +1,10 @@
 import { SpecError } from './failure';
-import { keyOf, type Limit } from './limit-table';
-import { unknownName } from './nearest';
+import { keyOf, type Limit, sameVariant } from './limit-table';
+import { isSlipFor, unknownName } from './nearest';
 import { parseRange, type Range } from './range';
+
+/** Without the numbers and short words that tell siblings apart: `speed 2`, `current B`, `speed ccw`. */
+const stemOf = (name: string): string => keyOf(name).replace(/\d|\b[a-z]{1,3}\b/g, '');
 
 /** The limits of one product variant: its own rows, and the default ones for the rest. */
 export class Limits {
@@ -14,7 +17,7 @@ export class Limits {
     variant = '',
   ) {
     const variants = [...new Set(rows.map((row) => row.variant).filter(Boolean))];
-    this.variant = variants.find((known) => keyOf(known) === keyOf(variant)) ?? '';
+    this.variant = variants.find((known) => sameVariant(known, variant)) ?? '';
     if (keyOf(variant) && !this.variant) {
       const none = variants.length === 0 ? ' The table has only default limits.' : '';
       throw new SpecError(`${file}: ${unknownName('variant', variant, variants)}${none}`);
@@ -24,8 +27,8 @@ export class Limits {
   rangeFor(name: string): Limit {
     const { file, rows, variant } = this;
     const namesakes = rows.filter((row) => keyOf(row.name) === keyOf(name));
-    const limit =
-      namesakes.find((row) => keyOf(row.variant) === keyOf(variant)) ?? namesakes.find((row) => !row.variant);
+    const limit = namesakes.find((row) => sameVariant(row.variant, variant)) ?? namesakes.find((row) => !row.variant);
+    if (limit && variant && !limit.variant) this.requireNoSlipFor(limit);
     if (limit) return limit;
     if (namesakes.length === 0)
       throw new SpecError(
@@ -34,6 +37,22 @@ export class Limits {
     const others = namesakes.map((row) => `${row.variant} (${row.source})`).join(', ');
     throw new SpecError(
       `The limit "${name}" is missing for ${variant ? `the variant ${variant}` : 'the default variant'}: it is given only for ${others}. Add a row, or choose another --variant.`,
+    );
+  }
+
+  /** A variant's row with a slip in its name would override nothing, and units would be held to the default. */
+  private requireNoSlipFor({ name, source }: Limit): void {
+    const { rows, variant } = this;
+    const slip = rows.find(
+      (row) =>
+        sameVariant(row.variant, variant) &&
+        isSlipFor(keyOf(row.name), keyOf(name)) &&
+        stemOf(row.name) !== stemOf(name) &&
+        !rows.some((other) => !other.variant && keyOf(other.name) === keyOf(row.name)),
+    );
+    if (!slip) return;
+    throw new SpecError(
+      `${slip.source}: "${slip.name}" for the variant ${variant} looks like a slip for "${name}", which would take the default at ${source}. Correct it, or give ${variant} a row for "${name}" too.`,
     );
   }
 }
