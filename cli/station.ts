@@ -87,7 +87,7 @@ async function serve(opened: OpenStation, flags: Flags, write: Write, ending: Ab
       const { startBackgroundSync } = await import('../station/records/sync');
       const sync = startBackgroundSync(flags.db, flags.sync, (notice) => {
         station.tell(notice);
-        if (notice) warn(notice);
+        warn(notice ?? 'Records are being copied again.');
       });
       closers.push(() => sync.stop());
     }

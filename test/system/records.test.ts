@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { Client } from 'pg';
 import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test } from 'vitest';
 import { startBackgroundSync, sync } from '../../station/records/sync';
-import { drivespec, launch, root, start } from '../drivespec';
+import { drivespec, feature, launch, project, root, start } from '../drivespec';
 import { current, databaseOf, endOf, minute, newPath, opened, recordsIn, startOf, statsIn } from '../records';
 import { password, startPostgres } from './postgres';
 
@@ -105,6 +105,26 @@ test('the background sync outlasts a server that is down, and sends the last rec
   store.finish(store.begin(startOf('last')).id, endOf('pass'));
   await background.stop();
   expect(sql(counts)).toBe('14|14|14');
+});
+
+test('a station tests on through a crash of its server, and says when the copying resumes', async () => {
+  const { url, sql } = cluster.newDatabase();
+  const cwd = project({ 'plan.feature': feature(['Given a drive', 'Then the bus voltage is above 20 V']) });
+  const { child, printed, ended } = start(['station', 'plan.feature', '--db', 'r.db', '--stdin', '--sync', url], {
+    cwd,
+  });
+  child.stdin.write('A\n');
+  await eventually(() => sql(counts)).toBe('1|1|1');
+  cluster.stop();
+  child.stdin.write('B\n');
+  await printed(/"B","verdict":"pass"/);
+  await printed(/Records are kept here/);
+  cluster.start();
+  await printed(/being copied again/);
+  child.stdin.end('C\n');
+  expect(await ended).toMatchObject({ code: 0, output: expect.not.stringContaining('s3cret') });
+  expect(sql(counts)).toBe('3|3|3');
+  expect(await recordsIn(url, { variant: ' ' })).toHaveLength(3);
 });
 
 test('a server that never answers neither keeps the process alive nor holds up a stop for good', async () => {
