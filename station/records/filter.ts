@@ -11,19 +11,20 @@ export interface Filter {
 }
 
 const tests: Record<keyof Filter, string> = {
-  since: 'started_at >=',
-  until: 'started_at <',
-  variant: 'variant =',
-  station: 'station =',
-  serial: 'serial =',
-  simulated: 'simulated =',
+  since: 'started_at >= ?',
+  until: 'started_at < ?',
+  // As in a limits table, whose spelling may have changed over the years.
+  variant: "lower(replace(variant, ' ', '')) = lower(replace(?, ' ', ''))",
+  station: 'station = ?',
+  serial: 'serial = ?',
+  simulated: 'simulated = ?',
 };
 
 /** An SQL condition, with its parameters from `$1`. */
 export function conditionOf(filter: Filter): { sql: string; values: unknown[] } {
   const keys = (Object.keys(tests) as (keyof Filter)[]).filter((key) => filter[key] !== undefined);
   return {
-    sql: keys.map((key, index) => `${tests[key]} $${index + 1}`).join(' AND ') || 'TRUE',
+    sql: keys.map((key, index) => tests[key].replace('?', () => `$${index + 1}`)).join(' AND ') || 'TRUE',
     values: keys.map((key) => (key === 'simulated' ? Number(filter[key]) : filter[key])),
   };
 }

@@ -39,6 +39,7 @@ test('no filter turns a retest into a first attempt', async () => {
     firstPassYield: null,
   });
   expect(await statsIn(db, { since: minute(2) })).toMatchObject({ units: 1, firstPassYield: 1 });
+  expect(await statsIn(db, { variant: '48 v' })).toMatchObject({ tests: { total: 1 } });
   expect(await statsIn(db, { until: minute(2), variant: '' })).toMatchObject({ units: 1, firstPassYield: 0 });
 });
 
