@@ -31,6 +31,8 @@ const slips = {
   'I set the VF voltage to 40': 'I set the V/F voltage to 40',
   'the fixure clamps 3 units': 'the fixture clamps 3 units',
   'the lamp "left" glows gren': 'the lamp "left" glows green',
+  'the voltage is above 8 V': 'the bus voltage is above 8 V',
+  'I do a dance': undefined,
   'my cat likes sardines': undefined,
   'the weather is nice': undefined,
 };

@@ -108,7 +108,8 @@ test('silence, garbage, the CRC order, the id and the dialect are told apart', a
   expect(found.swapped.said).toContain('crcOrder: high-first');
   expect(found.newer.said).toContain('dialect: v2');
   expect(found.lost.said).toContain('write "id: 7"');
-  expect(can.commands().filter((code) => !['9A', '9C', 'B2'].includes(code))).toEqual([]);
+  // After a missed reply the driver also reads status 3.
+  expect(can.commands().filter((code) => !['9A', '9C', '9D', 'B2'].includes(code))).toEqual([]);
   expect(found.code).toBe(2);
 }, 60_000);
 
