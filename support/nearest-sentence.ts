@@ -70,7 +70,10 @@ class Filling {
       fitting(text, 0) ??
       fitting(joined(written.map(respelt)), costs.slip) ??
       fitting(likeName ? nearest(text, this.names) : undefined, costs.guessed) ??
-      fitting(isSmall(written[0] ?? '') ? undefined : `"${text.replace(/^['"]|['"]$/g, '')}"`, costs.guessed + costs.slip * written.length)
+      fitting(
+        isSmall(written[0] ?? '') ? undefined : `"${text.replace(/^['"]|['"]$/g, '')}"`,
+        costs.guessed + costs.slip * written.length,
+      )
     );
   }
 }
