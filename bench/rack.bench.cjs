@@ -23,8 +23,6 @@ async function behindPty(workshop, index) {
   return { type: 'serial', path: ends[1] };
 }
 
-exports.about = `${rigCount} rigs against one on a suite of a minute, with real-time simulators behind TCP and ptys`;
-
 exports.measure = async (workshop) => {
   const addRig = async (index) => {
     // The simulators share the cores with the rack, so their replies may be late.

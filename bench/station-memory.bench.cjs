@@ -7,8 +7,6 @@ const steps = [
 ];
 const probe = "process.on('SIGUSR2', () => { gc(); console.error('memory', JSON.stringify(process.memoryUsage())); });";
 
-exports.about = "a station's memory after 1,000 simulated units, against after 200";
-
 exports.measure = async (workshop) => {
   const nodeArgs = ['--expose-gc', '--require', `./${workshop.write('probe.cjs', probe)}`];
   const { child, scan, nextRemark } = await startStation(workshop, steps, [], nodeArgs);
@@ -23,5 +21,5 @@ exports.measure = async (workshop) => {
     const baseline = { name: '200 units', value: early[key] / 2 ** 20 };
     return { name, unit: 'MiB', value: late[key] / 2 ** 20, baseline, atMostTimes };
   };
-  return [figure('live heap', 'heapUsed', 1.1), figure('resident', 'rss', 1.2)];
+  return [figure('live heap after 1,000 units', 'heapUsed', 1.1), figure('resident after 1,000 units', 'rss', 1.2)];
 };

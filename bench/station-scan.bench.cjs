@@ -5,8 +5,6 @@ const { startStation } = require('./station-desk.cjs');
 
 const scans = 40;
 
-exports.about = `from a scan to the first byte at the far end of a pty, with the record begun and the port opened, ${scans} times`;
-
 exports.measure = async (workshop) => {
   const [ready] = await workshop.sim('stm32-mcp', '--tcp', '0');
   let firstByteMs;
@@ -35,7 +33,7 @@ exports.measure = async (workshop) => {
   }
   delaysMs.sort((a, b) => a - b);
   return [
-    { name: 'median', unit: 'ms', value: delaysMs[scans / 2], atMost: 100 },
-    { name: 'slowest, the first included', unit: 'ms', value: delaysMs.at(-1), atMost: 100 },
+    { name: 'scan to first byte, median', unit: 'ms', value: delaysMs[scans / 2], atMost: 100 },
+    { name: 'scan to first byte, slowest', unit: 'ms', value: delaysMs.at(-1), atMost: 100 },
   ];
 };

@@ -58,8 +58,6 @@ async function fill(path) {
   db.close();
 }
 
-exports.about = '`records stats` over 100,000 units of 10 measurements each, from start to exit';
-
 exports.measure = async (workshop) => {
   await fill(join(workshop.folder, 'line.db'));
   const times = [];
@@ -69,5 +67,5 @@ exports.measure = async (workshop) => {
     if (counts.length !== 10 || counts.some((count) => count !== units)) throw new Error(`It counted ${counts}.`);
     times.push(seconds);
   }
-  return { name: 'median of 3', unit: 's', value: times.sort((a, b) => a - b)[1], atMost: 2 };
+  return { name: '100,000 units', unit: 's', value: times.sort((a, b) => a - b)[1], atMost: 2 };
 };
