@@ -57,7 +57,9 @@ async function candump(workshop) {
   const decode = async () => {
     const path = join(workshop.folder, 'decoded.txt');
     const file = openSync(path, 'w');
-    const { seconds } = await workshop.drivespec(['decode', 'myactuator', log], [], file).finally(() => closeSync(file));
+    const { seconds } = await workshop
+      .drivespec(['decode', 'myactuator', log], [], file)
+      .finally(() => closeSync(file));
     requireCount('decoded frames', readFileSync(path, 'latin1').match(/: motor 1\b/g)?.length, logFrames);
     return { seconds };
   };

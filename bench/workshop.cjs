@@ -50,7 +50,8 @@ class Workshop {
     const started = this.launch(command, args, stdout);
     const [code] = await once(started.child, 'close');
     const seconds = (performance.now() - startMs) / 1000;
-    if (code !== 0) throw new Error(`${[command, ...args].join(' ')} ended with ${code}:\n${started.output.slice(-3000)}`);
+    if (code !== 0)
+      throw new Error(`${[command, ...args].join(' ')} ended with ${code}:\n${started.output.slice(-3000)}`);
     return { seconds, output: started.output };
   }
 

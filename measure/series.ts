@@ -80,7 +80,8 @@ export class Series {
     if (!this.high || !(value < this.high.value)) this.high = point;
     if (++this.inRun < this.runLength) return;
     this.kept.push(this.low, this.high);
-    [this.low, this.high, this.inRun] = [undefined, undefined, 0];
+    this.low = this.high = undefined;
+    this.inRun = 0;
     if (this.kept.length >= this.capacity) this.halve();
   }
 

@@ -16,6 +16,7 @@ export function canTrace(trace: readonly TraceLine[], drives: readonly DriveUsed
   const buses: string[] = [];
   let recent: Seen[] = [];
   let body = '';
+  const startUs = Date.parse(startedAt) * 1000;
   for (const line of trace) {
     if (!/^[\dA-F]+#/.test(line.data)) continue;
     const drive = drives.find(({ name }) => name === line.drive);
@@ -34,7 +35,7 @@ export function canTrace(trace: readonly TraceLine[], drives: readonly DriveUsed
     if (line.direction === 'sent')
       for (const seen of unseen) if (idOf(seen.line) === idOf(line)) seen.by.add(line.drive);
     recent.push({ line, bus, by: new Set([line.drive]) });
-    const digits = String(Date.parse(startedAt) * 1000 + Math.round(line.atMs * 1000)).padStart(16, '0');
+    const digits = String(startUs + Math.round(line.atMs * 1000)).padStart(16, '0');
     body += `(${digits.slice(0, -6)}.${digits.slice(-6)}) can${bus} ${line.data} ${line.direction === 'sent' ? 'T' : 'R'}\n`;
   }
   // The format has no comments that every reader accepts, so the name tells of a gap.

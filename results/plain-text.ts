@@ -1,6 +1,6 @@
 // Control characters, the overrides that reorder text, and the code points that XML forbids.
 const harmful = /[^\P{Cc}\n\t]|[\p{Cs}\u2028\u2029\u202a-\u202e\u2066-\u2069\ufffe\uffff]/gu;
-const unusual = /[^\n -~°±]/;
+const unusual = /[^\n -~°±·←→]/;
 const entities: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
 
 function spelledOut(character: string): string {

@@ -1,6 +1,7 @@
 // The one file that reaches into Cucumber, whose version is pinned for that reason. Its public runner reads feature
 // files itself, only as UTF-8, keeps every result in memory, and cannot be stopped between two scenarios.
 import { EventEmitter } from 'node:events';
+import { createRequire } from 'node:module';
 import { supportCodeLibraryBuilder } from '@cucumber/cucumber';
 import TestCaseRunner from '@cucumber/cucumber/lib/runtime/test_case_runner';
 import { Worker } from '@cucumber/cucumber/lib/runtime/worker';
@@ -8,6 +9,7 @@ import type { SupportCodeLibrary } from '@cucumber/cucumber/lib/support_code_lib
 import { type Envelope, IdGenerator, type TestStepResult } from '@cucumber/messages';
 import { messageOf, SpecError } from '../measure/failure';
 import type { Spec } from './features';
+import { fixedWords } from './fixed-words';
 
 export interface Match {
   readonly id: string;
@@ -28,6 +30,31 @@ export interface StepEvents {
 const newId = IdGenerator.incrementing();
 const mostRemembered = 20_000;
 
+type Definition = SupportCodeLibrary['stepDefinitions'][number];
+
+interface TreeRegexp {
+  readonly regexp: RegExp;
+  readonly groupBuilder: { build(match: RegExpExecArray, nextIndex: () => number): unknown };
+  match(text: string): unknown;
+}
+
+/** Cucumber finds where the groups of a match are with a polyfill, which parses the whole pattern. The `d` flag does it. */
+function matchNatively({ expression }: Definition): void {
+  const tree = (expression as unknown as { treeRegexp: TreeRegexp }).treeRegexp;
+  let withIndices: RegExp | undefined;
+  tree.match = (text) => {
+    withIndices ??= new RegExp(tree.regexp, 'd');
+    const match = withIndices.exec(text);
+    let index = 0;
+    return match && tree.groupBuilder.build(match, () => index++);
+  };
+}
+
+const scope: { runInTestCaseScope(store: unknown, step: () => unknown): unknown } = createRequire(__filename)(
+  '@cucumber/cucumber/lib/runtime/scope/test_case_scope',
+);
+const inScope = scope.runInTestCaseScope;
+
 /** Cucumber takes its caller for the place of a definition. This gives the latest one the user's place instead. */
 export function placeLastStep(uri: string, line: number): void {
   const { stepDefinitionConfigs } = supportCodeLibraryBuilder as unknown as { stepDefinitionConfigs: object[] };
@@ -38,19 +65,28 @@ export function placeLastStep(uri: string, line: number): void {
 export class CucumberRuntime {
   private readonly matched = new Map<string, Match[]>();
 
-  private constructor(private readonly library: SupportCodeLibrary) {}
+  private readonly words: readonly (readonly string[])[];
+
+  private constructor(
+    private readonly library: SupportCodeLibrary,
+    private readonly hasOwnSteps: boolean,
+  ) {
+    this.words = library.stepDefinitions.map(({ pattern }) => (typeof pattern === 'string' ? fixedWords(pattern) : []));
+    for (const definition of library.stepDefinitions)
+      if (typeof definition.pattern === 'string') matchNatively(definition);
+  }
 
   /** `define` calls Cucumber's `Given`, `Before` and the like. */
-  static async load(define: () => void | Promise<void>): Promise<CucumberRuntime> {
+  static async load(define: () => void | Promise<void>, hasOwnSteps = true): Promise<CucumberRuntime> {
     supportCodeLibraryBuilder.reset(process.cwd(), newId);
     await define();
-    return new CucumberRuntime(supportCodeLibraryBuilder.finalize());
+    return new CucumberRuntime(supportCodeLibraryBuilder.finalize(), hasOwnSteps);
   }
 
   matches(text: string): Match[] {
     const known = this.matched.get(text);
     if (known) return known;
-    const matches = this.library.stepDefinitions
+    const matches = this.candidates(text)
       .filter(({ expression }) => text.search((expression as unknown as { regexp: RegExp }).regexp) >= 0)
       .map(({ id, code, unwrappedCode, expression, uri, line }) => ({
         id,
@@ -77,7 +113,7 @@ export class CucumberRuntime {
 
   /** The text in the letter case of the one definition that it then matches, of those that `eligible` takes. */
   inCaseOfDefinition(text: string, eligible: (code: unknown) => boolean): string | undefined {
-    for (const { expression, code, unwrappedCode } of this.library.stepDefinitions) {
+    for (const { expression, code, unwrappedCode } of this.candidates(text)) {
       if (!eligible(unwrappedCode ?? code)) continue;
       const found = new RegExp((expression as unknown as { regexp: RegExp }).regexp, 'id').exec(text);
       if (!found) continue;
@@ -102,6 +138,8 @@ export class CucumberRuntime {
   /** Every step has exactly one match. */
   async run({ document, pickle }: Spec, events: StepEvents): Promise<void> {
     const { library } = this;
+    // The scope serves only the `world` of a user's arrow functions, and on Node 20 it hooks every promise.
+    scope.runInTestCaseScope = this.hasOwnSteps ? inScope : async (_, step) => step();
     const hooks = (all: SupportCodeLibrary['afterTestCaseHookDefinitions']): { hookId: string }[] =>
       all.filter((hook) => hook.appliesToTestCase(pickle)).map(({ id }) => ({ hookId: id }));
     const before = hooks(library.beforeTestCaseHookDefinitions);
@@ -135,5 +173,11 @@ export class CucumberRuntime {
       worldParameters: {},
       snippetBuilder: undefined as never,
     }).run();
+  }
+
+  /** The definitions that the text may match, in any letter case. */
+  private candidates(text: string): Definition[] {
+    const lower = text.toLowerCase();
+    return this.library.stepDefinitions.filter((_, index) => this.words[index]?.every((word) => lower.includes(word)));
   }
 }

@@ -47,7 +47,7 @@ export class StepLibrary {
         finish: async () => {},
       });
       for (const pattern of stepFiles) await loadOwnSteps(pattern);
-    });
+    }, stepFiles.length > 0);
     return new StepLibrary(runtime, byCode, running, stepFiles.length > 0);
   }
 

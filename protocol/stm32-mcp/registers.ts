@@ -211,11 +211,10 @@ export const register = Object.fromEntries(registers.map((row) => [row.name, row
 
 /** The row for any id. One that no firmware defines gets a stand-in, so that it can still be asked for. */
 export function registerAt(id: number): Register {
-  const name = `0x${id.toString(16).toUpperCase().padStart(2, '0')}`;
   return (
     registerById.get(id) ?? {
       id,
-      name,
+      name: `0x${id.toString(16).toUpperCase().padStart(2, '0')}`,
       type: 's32',
       manualType: 's32',
       unit: '',

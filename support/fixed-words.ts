@@ -1,0 +1,12 @@
+/**
+ * The words, in lower case, that every text which matches a Cucumber expression holds. Looking for them first spares
+ * a run the compiling of nearly all of the sentences' regular expressions.
+ */
+export function fixedWords(expression: string): string[] {
+  if (expression.includes('\\')) return [];
+  return expression
+    .replace(/\([^)]*\)|\{[^}]*\}/g, '*')
+    .split(' ')
+    .flatMap((part) => (part.includes('/') ? [] : (part.match(/[a-z]+/gi) ?? [])))
+    .map((word) => word.toLowerCase());
+}
