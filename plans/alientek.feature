@@ -1,6 +1,6 @@
 Feature: End of line: ALIENTEK drive
-  The limits are in alientek.csv, and suit the simulator's motor. ALIENTEK's demo firmware only stops by braking: for
-  that, take the coast-down out.
+  The limits are in alientek.csv, and suit the simulator's motor. ALIENTEK's demo firmware only stops by braking, and
+  reports no Hall state: for that, take the coast-down and the Hall sequence out.
 
   Background:
     Given an ALIENTEK drive
@@ -11,6 +11,14 @@ Feature: End of line: ALIENTEK drive
     And the bus voltage is within the limits for "bus voltage"
     And the temperature is within the limits for "temperature"
     And the speed stays within the limits for "standstill speed" for 200 ms
+
+  Scenario: Hall sensors and phase balance
+    When I run the motor at 25 rpm
+    And I wait 2 s
+    Then the Hall sequence over 2 s is 1, 3, 2, 6, 4, 5, with 4 pole pairs
+    When I run the motor at 280 rpm
+    And I wait 2 s
+    Then the phase current imbalance over 3 s is within the limits for "phase imbalance"
 
   Scenario: No-load run, step and coast-down
     When I run the motor at 1000 rpm

@@ -17,6 +17,7 @@ Feature: End of line: MyActuator servo
     Then the mean speed over 500 ms is within the limits for "forward speed"
     And the speed ripple over 500 ms is within the limits for "speed ripple"
     And the mean current over 500 ms is within the limits for "no-load current"
+    And the phase current imbalance over 2 s is within the limits for "phase imbalance"
     When I step the speed to 280 rpm and record for 1 s
     Then the overshoot is within the limits for "overshoot"
     And the settling time to within 10 % is within the limits for "settling time"

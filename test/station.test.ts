@@ -183,8 +183,16 @@ describe.each(['stm32-mcp', 'alientek', 'myactuator'])('the plan for %s', (proto
   });
 });
 
-test("ALIENTEK's plan fails a brake that does nothing", async () => {
-  const files = { plan: join(root, 'plans/alientek.feature'), limitsFile: join(root, 'plans/alientek.csv') };
-  const { station } = await stationOn('', { ...files, rig: defective('alientek', 'ignores-brake') });
-  expect(await station.scan('SN1')).toMatchObject({ verdict: 'fail' });
+test.each([
+  ['alientek', 'ignores-brake', /brak/],
+  ['alientek', 'dead-hall-sensor', /Hall/],
+  ['alientek', 'swapped-hall-sensors', /Hall/],
+  ['alientek', 'unbalanced-phases', /imbalance/],
+  ['alientek', 'weak-magnet', /no-load current/],
+  ['myactuator', 'unbalanced-phases', /imbalance/],
+  ['myactuator', 'weak-magnet', /no-load current/],
+])('the plan for %s fails a unit with the defect %s', async (protocol, defect, reason) => {
+  const files = { plan: join(root, `plans/${protocol}.feature`), limitsFile: join(root, `plans/${protocol}.csv`) };
+  const { station } = await stationOn('', { ...files, rig: defective(protocol, defect) });
+  expect(await station.scan('SN1')).toMatchObject({ verdict: 'fail', reason: expect.stringMatching(reason) });
 });
