@@ -25,6 +25,16 @@ const eventsPerTurn = 2000;
 const longestTimeoutMs = 2 ** 31 - 1;
 const settled = Promise.resolve();
 
+/** Says whether the item was there. */
+function takeOut<Item>(items: Item[], item: Item): boolean {
+  let index = items.length - 1;
+  while (index >= 0 && items[index] !== item) index--;
+  if (index < 0) return false;
+  for (; index < items.length - 1; index++) items[index] = items[index + 1] as Item;
+  items.pop();
+  return true;
+}
+
 /** A queue of timers. In virtual time it jumps to the next one whenever all running code is waiting. */
 export class Timeline implements Clock {
   /** Latest first, so that the next is popped from the end. */
@@ -90,9 +100,7 @@ export class Timeline implements Clock {
   }
 
   private remove(entry: Entry): void {
-    const index = this.queue.lastIndexOf(entry);
-    if (index < 0) return;
-    this.queue.copyWithin(index, index + 1).pop();
+    if (!takeOut(this.queue, entry)) return;
     if (!entry.background && --this.foreground === 0) this.alarm?.timeout.unref();
   }
 
@@ -149,9 +157,15 @@ export class Timeline implements Clock {
   };
 }
 
+interface Pending {
+  readonly timer: Timer;
+  readonly onRevoke: ((reason: Error) => void) | undefined;
+}
+
 /** A view of a clock that can be taken away: its timers are dropped and its sleepers get the reason. */
 export class RevocableClock implements Clock {
-  private readonly pending = new Map<Timer, ((reason: Error) => void) | undefined>();
+  /** Not a Map, whose discarded tables would keep every timer of a long watch until the next full collection. */
+  private readonly pending: Pending[] = [];
   private reason: Error | undefined;
 
   constructor(private readonly clock: Clock) {}
@@ -163,12 +177,12 @@ export class RevocableClock implements Clock {
   after(delayMs: number, action: () => void, options?: TimerOptions, onRevoke?: (reason: Error) => void): Timer {
     if (this.reason) throw this.reason;
     const fire = (): void => {
-      this.pending.delete(timer);
+      takeOut(this.pending, entry);
       action();
     };
-    const timer = this.clock.after(delayMs, fire, options);
-    this.pending.set(timer, onRevoke);
-    return { cancel: () => this.pending.delete(timer) && timer.cancel() };
+    const entry = { timer: this.clock.after(delayMs, fire, options), onRevoke };
+    this.pending.push(entry);
+    return { cancel: () => takeOut(this.pending, entry) && entry.timer.cancel() };
   }
 
   sleep(delayMs: number, options?: TimerOptions): Promise<void> {
@@ -177,10 +191,9 @@ export class RevocableClock implements Clock {
 
   revoke(reason: Error): void {
     this.reason ??= reason;
-    for (const [timer, onRevoke] of this.pending) {
+    for (const { timer, onRevoke } of this.pending.splice(0)) {
       timer.cancel();
       onRevoke?.(reason);
     }
-    this.pending.clear();
   }
 }

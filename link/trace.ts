@@ -11,8 +11,11 @@ export interface TraceLine {
 }
 
 /** Text is made only for the entries that survive, since a long watch records millions. */
-interface Entry extends Omit<TraceLine, 'data' | 'meaning'> {
-  readonly text: () => Pick<TraceLine, 'data' | 'meaning'>;
+interface Entry {
+  atMs: number;
+  drive: string;
+  direction: TraceLine['direction'];
+  text: () => Pick<TraceLine, 'data' | 'meaning'>;
 }
 
 const keptFirst = 100;
@@ -29,9 +32,15 @@ export class Trace {
 
   record(drive: string, direction: TraceLine['direction'], text: Entry['text']): void {
     if (this.closed) return;
-    const entry = { atMs: this.clock.now(), drive, direction, text };
-    if (this.count < keptFirst) this.kept.push(entry);
-    else this.ring[(this.count - keptFirst) % keptLast] = entry;
+    const atMs = this.clock.now();
+    // The first entries last, so V8 takes all for long-lived. New ones would fill the old heap with dead frames.
+    const oldest = this.ring.length === keptLast && this.ring[(this.count - keptFirst) % keptLast];
+    if (oldest) {
+      oldest.atMs = atMs;
+      oldest.drive = drive;
+      oldest.direction = direction;
+      oldest.text = text;
+    } else (this.count < keptFirst ? this.kept : this.ring).push({ atMs, drive, direction, text });
     this.count++;
   }
 
