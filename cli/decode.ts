@@ -1,4 +1,3 @@
-import { setFlagsFromString } from 'node:v8';
 import { type Command, Option } from 'commander';
 import { Timeline } from '../link/clock';
 import { chunksOf, type Direction } from '../link/logs/recording';
@@ -78,8 +77,6 @@ function write(
 const patienceMs = 300;
 
 async function decode(name: string, path: string, options: DecodeOptions): Promise<void> {
-  // Frames live as long as their chunk. V8 can take them for long-lived, and collecting them then costs a third more.
-  setFlagsFromString('--no-allocation-site-pretenuring');
   const source = path === '-' ? 'standard input' : path;
   const printed = new OutputBuffer();
   let warned = '';
