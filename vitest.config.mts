@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 // The limits only catch a hang: no test asserts how fast something is.
@@ -6,6 +7,8 @@ const notTests = ['**/node_modules/**', 'dist/**'];
 
 export default defineConfig({
   test: {
+    // Many tests mostly wait, on a pty or on another process.
+    maxWorkers: Math.max(2, availableParallelism() - 1),
     projects: [
       { test: { name: 'unit', include: ['**/*.test.ts'], exclude: [...notTests, 'test/system/**'], ...limits } },
       { test: { name: 'system', include: ['test/system/**/*.test.ts'], exclude: notTests, ...limits } },

@@ -75,6 +75,7 @@ test("a scenario's CAN trace is attached, and decodes again", async () => {
   expect((await drivespec(['run', 'a.feature', '--out', 'out'], { cwd })).code).toBe(0);
   const folder = join(cwd, 'out/allure-results');
   const logs = readdirSync(folder)
+    .filter((name) => name.includes('-attachment'))
     .map((name) => readFileSync(join(folder, name), 'utf8'))
     .filter((text) => /^\(\d{10}\.\d{6}\) can0 /.test(text));
   expect(logs).toHaveLength(1);

@@ -31,6 +31,8 @@ async function bench({ power = {}, simArgs = [] } = {}) {
     link: { type: 'tcp', host: '127.0.0.1', port, latency: '500 ms' },
     limits: { speed: '1000 rpm' },
     stopTimeout: '2 s',
+    // A watch may go ten intervals unread, and restarting the simulator takes as long as the machine does.
+    sampleInterval: '3 s',
     power: { on: command('on'), off: command('off'), offTime: '300 ms', bootTime: '0 s', timeout: '60 s', ...power },
   };
   return { switched, rig: { drives: { spindle: drive } }, files: { 'relay.js': relayScript } };
