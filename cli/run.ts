@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import type { Command } from 'commander';
 import { exitCodes, messageOf } from '../measure/failure';
@@ -35,6 +36,9 @@ async function run(paths: readonly string[], flags: Flags): Promise<void> {
     consoleReport(),
   ]);
   const named = readyMadeAnd(paths, flags);
+  // Whoever has just put a real port in the file that `init` wrote may take this run for a test of the hardware.
+  if (flags.rig === undefined && existsSync('rig.yaml'))
+    process.stdout.write('Note: rig.yaml is used only with --rig rig.yaml.\n');
   // Should the process end before there is a verdict, that is no pass.
   process.exitCode = exitCodes.spec;
   const startMs = performance.now();

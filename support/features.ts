@@ -116,6 +116,9 @@ function featureFiles(folder: string): string[] {
 function filterOf({ tags, names = [] }: Selection): (spec: Spec) => boolean {
   try {
     const expression = parseTags(tags ?? '');
+    // No tag lacks its @, so "not slow" would leave out nothing.
+    const bare = tags?.split(/(?<!\\)[\s()]+/).find((word) => !/^(@.*|and|or|not|)$/.test(word));
+    if (bare) throw new Error(`A tag begins with @: write "@${bare}".`);
     const patterns = names.map((name) => new RegExp(name));
     return ({ pickle }) =>
       expression.evaluate(pickle.tags.map(({ name }) => name)) &&
@@ -132,6 +135,8 @@ export function specsAt(written: string, specsOf: (file: string) => Spec[]): Spe
   const [, path = written, suffix = ''] = /^(.*?)((?::\d+)*)$/s.exec(written) ?? [];
   const files = statSync(path, { throwIfNoEntry: false })?.isDirectory() ? featureFiles(path) : [path];
   if (files.length === 0) throw new SpecError(`The folder ${path} has no .feature file.`);
+  if (files.some((file) => /\.(ya?ml|json)$/i.test(file)))
+    throw new SpecError(`${path} is not a feature file. If it is a rig file, write --rig ${path}.`);
   const specs = files.flatMap(specsOf);
   const lines = suffix.split(':').slice(1).map(Number);
   const stray = lines.find((line) => !specs.some((spec) => spec.lines.includes(line)));

@@ -34,6 +34,26 @@ function withTimeout(code: Code, timeoutMs: number): Code {
   return Object.defineProperty(timed, 'length', { value: code.length });
 }
 
+const isArrow = (code: Code): boolean => /^(async\b\s*)?(\(|\w+\s*=>)/.test(String(code));
+
+/** Names two slips that Cucumber does not: a check that is returned, which would pass, and `this` in an arrow function. */
+function withSlipsNamed(keyword: string, code: Code): Code {
+  async function named(this: object, ...values: unknown[]): Promise<unknown> {
+    let result: unknown;
+    try {
+      result = await code.apply(this, values);
+    } catch (error) {
+      if (error instanceof TypeError && isArrow(code) && /\bthis\b/.test(String(code)))
+        error.message += '. An arrow function does not get the World as "this": write "async function () { … }".';
+      throw error;
+    }
+    if (keyword === 'Then' && result === false)
+      throw new SpecError('The step returned false, but a returned value is no check. Use this.check or an assertion.');
+    return result;
+  }
+  return Object.defineProperty(named, 'length', { value: code.length });
+}
+
 function read(keyword: string, args: readonly unknown[]): [options: object, code: Code] {
   const [code, first] = [args.at(-1), args.length > 1 ? args[0] : {}];
   const options = (typeof first === 'string' ? { tags: first } : first) as StepOptions;
@@ -41,7 +61,7 @@ function read(keyword: string, args: readonly unknown[]): [options: object, code
   if (typeof code !== 'function') throw new TypeError(`The last argument of ${keyword} must be a function.`);
   if (!(timeout > 0 && timeout < 2 ** 31))
     throw new RangeError(`The timeout of ${keyword} is ${timeout}. Give milliseconds, from 1 to ${2 ** 31 - 1}.`);
-  return [{ ...options, timeout: -1 }, withTimeout(code as Code, timeout)];
+  return [{ ...options, timeout: -1 }, withTimeout(withSlipsNamed(keyword, code as Code), timeout)];
 }
 
 /** `definer` is the function that the user's file called. */

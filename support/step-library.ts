@@ -255,9 +255,14 @@ export class StepLibrary {
       );
       throw new SpecError(`"${text}" is ambiguous: it matches ${places.join(' and ')}. Reword one of them.`);
     }
-    const guess = this.guess(text);
-    throw new SpecError(
-      `"${text}" is undefined: no sentence reads like that.${guess ? ` The nearest is "${guess}".` : ''}`,
-    );
+    throw new SpecError(`"${text}" is undefined: no sentence reads like that. ${this.adviceOn(text)}`);
+  }
+
+  private adviceOn(undefinedStep: string): string {
+    const [placeholder] = /<[^<>\s][^<>]*>/.exec(undefinedStep) ?? [];
+    if (placeholder) return `No column under "Examples:" fills in ${placeholder}.`;
+    const guess = this.guess(undefinedStep);
+    if (guess) return `The nearest is "${guess}".`;
+    return `"drivespec steps WORD" lists the sentences${this.hasOwnSteps ? '' : ', and --steps loads your own'}.`;
   }
 }

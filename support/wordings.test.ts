@@ -16,6 +16,8 @@ test.each([
   ['the ripple of the speed is below 2 % over 1 s', 'the speed ripple over 1 s is below 2 %'],
   ['the bus voltage stays above 20 V throughout', 'throughout, the bus voltage stays above 20 V'],
   ['the phase currents are balanced within 10 % over 2 s', 'the phase current imbalance over 2 s is at most 10 %'],
+  ['there are no faults', 'the drive reports no fault'],
+  ['the drive has no fault', 'the drive reports no fault'],
   ['the motor runs in reverse', 'the motor turns in reverse'],
   ['the speed matches the tachometer to within 1 %', 'the speed agrees with the tachometer within 1 %'],
   ['I apply a load torque of 20 mNm', 'a load of 20 mNm is applied'],

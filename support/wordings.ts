@@ -24,6 +24,7 @@ const wordings: readonly (readonly [written: string, meant: string])[] = [
   ['^the (?:min|lowest) ', 'the minimum '],
   ['^the ripple (?:of|in|on) the (.+?) (?=over |is )', 'the $1 ripple '],
   ['^the motor (?:spins|rotates|runs) ', 'the motor turns '],
+  ['^(?:there (?:is|are)|the drive has) no faults?$', 'the drive reports no fault'],
   ['^the speed (?:agrees with|matches) the tachometer (?:to )?', 'the speed agrees with the tachometer '],
 
   [`^the (.+?) is (.+) (over ${time})$`, 'the $1 $3 is $2'],
