@@ -1,10 +1,11 @@
-// The one file that reaches into Cucumber, whose version is pinned for that reason. Its public runner reads feature
+// Reaches into Cucumber, whose version is pinned for that reason. Its public runner reads feature
 // files itself, only as UTF-8, keeps every result in memory, and cannot be stopped between two scenarios.
 import { EventEmitter } from 'node:events';
 import { createRequire } from 'node:module';
-import { supportCodeLibraryBuilder } from '@cucumber/cucumber';
 import TestCaseRunner from '@cucumber/cucumber/lib/runtime/test_case_runner';
 import { Worker } from '@cucumber/cucumber/lib/runtime/worker';
+// biome-ignore lint/style/noRestrictedImports: this index is Cucumber's, not the package's entry.
+import supportCodeLibraryBuilder from '@cucumber/cucumber/lib/support_code_library_builder/index';
 import type { SupportCodeLibrary } from '@cucumber/cucumber/lib/support_code_library_builder/types';
 import { type Envelope, IdGenerator, type TestStepResult } from '@cucumber/messages';
 import { messageOf, SpecError } from '../measure/failure';
@@ -26,6 +27,9 @@ export interface StepEvents {
   finished(index: number | undefined, result: TestStepResult): void;
   attached(attachment: NonNullable<Envelope['attachment']>): void;
 }
+
+/** `defineStep`, `Before` and the rest. Cucumber's entry has them too, but loads its command line and every formatter. */
+export const definers = supportCodeLibraryBuilder.methods;
 
 const newId = IdGenerator.incrementing();
 const mostRemembered = 20_000;
@@ -54,6 +58,17 @@ const scope: { runInTestCaseScope(store: unknown, step: () => unknown): unknown 
   '@cucumber/cucumber/lib/runtime/scope/test_case_scope',
 );
 const inScope = scope.runInTestCaseScope;
+
+/** Cucumber parses a stack trace to find the place of each definition. What `define` defines has no place, and is quick. */
+export function withoutPlaces<Result>(define: () => Result): Result {
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 1;
+  try {
+    return define();
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
+  }
+}
 
 /** Cucumber takes its caller for the place of a definition. This gives the latest one the user's place instead. */
 export function placeLastStep(uri: string, line: number): void {

@@ -1,19 +1,14 @@
-import {
-  After,
-  AfterStep,
-  Before,
-  defineParameterType,
-  defineStep,
-  type ITestCaseHookParameter,
-  setDefinitionFunctionWrapper,
-  setWorldConstructor,
-} from '@cucumber/cucumber';
+import type { ITestCaseHookParameter } from '@cucumber/cucumber';
 import { Skip, SpecError } from '../measure/failure';
 import { formatAs } from '../measure/quantity';
+import { definers } from './cucumber-runtime';
 import type { Plan } from './plan';
 import type { Scenario } from './scenario';
 import type { Sentence } from './sentence';
 import { DriveWorld, scenarioOf, scenarios } from './world';
+
+const { After, AfterStep, Before, defineParameterType, defineStep, setDefinitionFunctionWrapper, setWorldConstructor } =
+  definers;
 
 /** How a runner takes part in each scenario. */
 export interface Runner {

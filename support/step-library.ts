@@ -2,7 +2,7 @@ import { OutOfOrder, Skip, SpecError } from '../measure/failure';
 import { isSlipFor } from '../measure/nearest';
 import { canTrace } from '../results/can-trace';
 import type { ScenarioResult, Status, StepResult } from '../results/model';
-import { CucumberRuntime } from './cucumber-runtime';
+import { CucumberRuntime, withoutPlaces } from './cucumber-runtime';
 import { longestLine, tidySentence } from './feature-text';
 import type { Spec } from './features';
 import { defineGlue, planStep } from './glue';
@@ -42,10 +42,12 @@ export class StepLibrary {
     let byCode = new Map<unknown, Sentence>();
     const runtime = await CucumberRuntime.load(async () => {
       // `run` finishes the scenario itself, after the last hook.
-      byCode = defineGlue(sentences, {
-        begin: ({ pickle }) => running.get(pickle) as Scenario,
-        finish: async () => {},
-      });
+      byCode = withoutPlaces(() =>
+        defineGlue(sentences, {
+          begin: ({ pickle }) => running.get(pickle) as Scenario,
+          finish: async () => {},
+        }),
+      );
       for (const pattern of stepFiles) await loadOwnSteps(pattern);
     }, stepFiles.length > 0);
     return new StepLibrary(runtime, byCode, running, stepFiles.length > 0);

@@ -1,4 +1,4 @@
-import { type IWorldOptions, World } from '@cucumber/cucumber';
+import World, { type IWorldOptions } from '@cucumber/cucumber/lib/support_code_library_builder/world';
 import { ownDriverOf } from '../drive/own-driver';
 import type { Driver } from '../drive/own-driver-types';
 import { Skip, SpecError } from '../measure/failure';
