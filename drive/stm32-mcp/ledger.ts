@@ -37,8 +37,11 @@ export const isFramingNack = ({ header, payload }: Frame): boolean =>
 export const isRefusal = (nack: Frame): boolean =>
   !isFramingNack(nack) && Object.values<number>(nackCodes).includes(nack.payload[0] ?? 0);
 
-export const sameBytes = (one: Frame, other: Frame | undefined): boolean =>
-  other !== undefined && Buffer.compare(one.bytes, other.bytes) === 0;
+export function sameBytes({ bytes }: Frame, other: Frame | undefined): boolean {
+  if (bytes.length !== other?.bytes.length) return false;
+  for (let index = 0; index < bytes.length; index++) if (bytes[index] !== other.bytes[index]) return false;
+  return true;
+}
 
 export const executes = ({ header, payload }: Frame, command: keyof typeof commands): boolean =>
   codeOf(header) === message.EXECUTE_CMD.code && payload[0] === commands[command];

@@ -44,6 +44,12 @@ export const turnaroundMs = 5;
 const pollingMs = 150;
 const mostSurplus = 32;
 
+function keyOf(bytes: Uint8Array): string {
+  let key = '';
+  for (let index = 0; index < bytes.length; index++) key += String.fromCharCode(bytes[index] as number);
+  return key;
+}
+
 export function answerOf({ sent, request, reply, elapsedMs, surplus }: Exchange): Answer<Frame> {
   return {
     request: request ? describeRequest(request) : `the bytes ${toHex(sent)}`,
@@ -164,7 +170,7 @@ export class Pairing {
   private deliver(reply: Frame, waiter: Waiter, repeats: boolean): void {
     const { owed, windowMs, state } = this;
     const { sentAtMs, held } = waiter;
-    const key = waiter.sent.join();
+    const key = keyOf(waiter.sent);
     const accept = (doubtful: boolean): void => {
       this.acceptedAtMs = this.heardAtMs;
       if (isAck(reply) && !doubtful) this.known.set(key, { reply, atMs: this.heardAtMs });

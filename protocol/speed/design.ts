@@ -32,13 +32,19 @@ export function designOf(sensor: Sensor, baseRpm: number, mode?: ProcessorMode):
   const routine = chooseRoutine(sensor, baseRpm);
   const limitRpm = greatestRpm(sensor);
   const [minDelta, maxDelta] = [routine.factor, greatestDelta(sensor)];
-  const errors = Array.from({ length: maxDelta - minDelta + 1 }, (_, index): ErrorAt => {
-    const delta = minDelta + index;
+  const errorAt = (delta: number): ErrorAt => {
     const rpm = runRoutine(routine, delta, mode).rpm - limitRpm / delta;
     return { delta, rpm, percent: (100 * rpm * delta) / limitRpm };
-  });
-  const worstIn = (key: 'rpm' | 'percent'): ErrorAt =>
-    errors.reduce((worst, error) => (Math.abs(error[key]) > Math.abs(worst[key]) ? error : worst));
+  };
+  let worstError = errorAt(minDelta);
+  let worstRelativeError = worstError;
+  let firstOverOnePercent: ErrorAt | undefined;
+  for (let delta = minDelta; delta <= maxDelta; delta++) {
+    const error = errorAt(delta);
+    if (Math.abs(error.rpm) > Math.abs(worstError.rpm)) worstError = error;
+    if (Math.abs(error.percent) > Math.abs(worstRelativeError.percent)) worstRelativeError = error;
+    if (Math.abs(error.percent) > 1) firstOverOnePercent ??= error;
+  }
   return {
     ...routine,
     minDelta,
@@ -48,8 +54,8 @@ export function designOf(sensor: Sensor, baseRpm: number, mode?: ProcessorMode):
     topReadingRpm: runRoutine(routine, minDelta, mode).rpm,
     topStepRpm: limitRpm / minDelta - limitRpm / (minDelta + 1),
     scaleErrorPercent: (100 * (routine.factor * routine.baseRpm - limitRpm)) / limitRpm,
-    worstError: worstIn('rpm'),
-    worstRelativeError: worstIn('percent'),
-    firstOverOnePercent: errors.find(({ percent }) => Math.abs(percent) > 1),
+    worstError,
+    worstRelativeError,
+    firstOverOnePercent,
   };
 }

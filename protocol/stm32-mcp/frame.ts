@@ -49,10 +49,22 @@ export function requestHeader(code: number, motor = 0): number {
 export const codeOf = (header: number): number => header & 0x1f;
 export const motorOf = (header: number): number => header >> 5;
 
+/** For a few bytes this is several times quicker than `slice`. */
+function copyOf(bytes: Uint8Array, from: number, to: number): Uint8Array {
+  const copy = new Uint8Array(Math.max(to - from, 0));
+  for (let index = from; index < to; index++) copy[index - from] = bytes[index] as number;
+  return copy;
+}
+
 /** `bytes` are exactly one frame. */
 export function parseFrame(bytes: Uint8Array): Frame {
   const last = bytes.length - 1;
-  return { bytes, header: bytes[0] ?? 0, payload: bytes.slice(2, last), valid: checksum(bytes, last) === bytes[last] };
+  return {
+    bytes,
+    header: bytes[0] ?? 0,
+    payload: copyOf(bytes, 2, last),
+    valid: checksum(bytes, last) === bytes[last],
+  };
 }
 
 const replyHeaders: readonly number[] = [ackHeader, nackHeader, atrHeader];
@@ -84,7 +96,8 @@ export class FrameReader {
   push(chunk: Uint8Array): Frame[] {
     const { buffer } = this;
     const frames: Frame[] = [];
-    for (const byte of chunk) {
+    for (let index = 0; index < chunk.length; index++) {
+      const byte = chunk[index] as number;
       if (this.length === 1 && byte > maxPayload) {
         this.onNoise(buffer[0] ?? 0);
         this.length = 0;
@@ -100,7 +113,7 @@ export class FrameReader {
       }
       buffer[this.length++] = byte;
       if (this.length > 2 && this.length === (buffer[1] ?? 0) + 3) {
-        frames.push(parseFrame(buffer.slice(0, this.length)));
+        frames.push(parseFrame(copyOf(buffer, 0, this.length)));
         this.length = 0;
       }
     }
