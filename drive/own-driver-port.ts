@@ -61,6 +61,10 @@ class Exchanges {
     how: RequestOptions<Message>,
   ): Promise<Message> {
     const { port } = this;
+    if (typeof isComplete !== 'function')
+      throw new SpecError(
+        'The driver called request with no isComplete. Give a function that says when the reply is whole, such as (bytes) => bytes.includes(10).',
+      );
     return this.turns.take(async () => {
       const line = port.memory(() => ({ replyIsDue: false }));
       if (line.replyIsDue) await port.clock.sleep(lateReplyMs);

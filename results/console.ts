@@ -60,6 +60,8 @@ export class ConsoleReport {
 
   start({ rig, simulated, shard }: RunStart, total: number): void {
     this.total = total;
+    // A mistake is about to be told, and "Running 0 scenarios" above it would read as its cause.
+    if (total === 0 && !shard) return;
     const note = simulated && !/simulat/i.test(rig) ? ' (simulated)' : '';
     this.print(
       `Running ${plural(total, 'scenario')} on ${oneLine(rig)}${note}${shard ? `, shard ${shard.index}/${shard.count}` : ''}`,

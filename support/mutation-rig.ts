@@ -1,3 +1,4 @@
+import { SpecError } from '../measure/failure';
 import { named } from '../measure/nearest';
 import { families } from '../rig/families';
 import { type DriveConfig, type Rig, readDrive } from '../rig/rig';
@@ -20,7 +21,12 @@ export function defectCatalogue(names?: readonly string[]): CatalogueEntry[] {
 }
 
 /** A simulator keeps its settings, but not its defects. A real link gives way to the protocol's default simulator. */
-function simulatedDrive({ name, written, link, tachometer }: DriveConfig, defects: readonly string[]): DriveConfig {
+function simulatedDrive(drive: DriveConfig, defects: readonly string[]): DriveConfig {
+  const { name, protocol, written, link, tachometer } = drive;
+  if (!families.some((family) => family.protocol === protocol))
+    throw new SpecError(
+      `The drive "${name}" speaks ${protocol.name}, which has no simulator to put defects in. Use a rig without it.`,
+    );
   // A real or recorded tachometer gives way to a simulated sprocket of the same build.
   const foreign = tachometer && tachometer.source.type !== 'simulator';
   return readDrive(name, {
