@@ -26,7 +26,7 @@ const files = {
   'features/quick.feature': quick,
   'specs/quick.feature': quick,
   'speed.feature': speed,
-  'my.feature': `\n${speed}`,
+  'my.feature': `\n${quick}`,
   'plan.feature': feature(['Given a drive', 'Then the bus voltage is within the limits for "bus voltage"']),
   'limits.csv': blocksOf('csv')[0].text,
   'spin-up.vcd': read('features/tachometer/spin-up.vcd'),
@@ -77,14 +77,14 @@ async function scratchProject(text) {
 }
 
 const { station } = JSON.parse(read('package.json')).scripts;
-const written = blocksOf('sh', 'console').map((block) => ({ ...block, commands: commandsOf(block) }));
-const seen = new Set(written.flatMap(({ commands }) => commands.map(({ line }) => line.replace(/^npx /, ''))));
-const helped = helpBlocks.map((block) => ({
-  ...block,
-  commands: commandsOf(block).filter(({ line }) => !seen.has(line) && seen.add(line)),
-}));
-const runnable = [...written, ...helped]
-  .map(({ page, commands }) => ({ page, commands: commands.filter(({ line }) => !runsElsewhere(line)) }))
+const seen = new Set();
+const isNew = (line) => !seen.has(line) && seen.add(line);
+/** A command that several pages give is run with the first. */
+const runnable = [...blocksOf('sh', 'console'), ...helpBlocks]
+  .map((block) => ({
+    page: block.page,
+    commands: commandsOf(block).filter(({ line }) => !runsElsewhere(line) && isNew(line.replace(/^npx /, ''))),
+  }))
   .filter(({ commands }) => commands.length > 0);
 
 test.each(runnable.map(({ page, commands }) => [page, commands[0].line, commands]))(
@@ -121,10 +121,10 @@ test.each(runnable.map(({ page, commands }) => [page, commands[0].line, commands
       if (output !== undefined) expect(ended.stdout).toBe(output);
       if (line.startsWith('curl ')) expect(JSON.parse(ended.stdout)).toMatchObject({ verdict: 'pass' });
     }
-    for (const { child, ended, seen } of servers) {
-      expect(child.exitCode, seen.output).toBeNull();
+    for (const { child, ended, seen: said } of servers) {
+      expect(child.exitCode, said.output).toBeNull();
       child.kill('SIGTERM');
-      expect([0, 143], seen.output).toContain((await ended).code);
+      expect([0, 143], said.output).toContain((await ended).code);
     }
   },
 );
