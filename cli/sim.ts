@@ -43,8 +43,8 @@ async function sim(protocol: string, flags: Flags): Promise<void> {
     const keys = `clock: ${clockHz / 1e6} MHz, prescaler: ${prescaler}, timerBits: ${timerBits}, teeth: ${teeth}, missingTeeth: ${missingTeeth}`;
     console.log(`tachometer (${keys}) on ${served.tachometerName}`);
   }
-  console.log(`ready: simulated ${drives[0].protocol.name} ${which} on ${served.name}`);
   for (const signal of ['SIGINT', 'SIGTERM'] as const) process.once(signal, () => void served.close());
+  console.log(`ready: simulated ${drives[0].protocol.name} ${which} on ${served.name}`);
   await served.ended;
 }
 
