@@ -2,18 +2,10 @@ import type { Command } from 'commander';
 import { exitCodes, messageOf } from '../measure/failure';
 import { oneLine } from '../results/plain-text';
 import type { Checked, Remark } from '../support/check';
-import { examples, featurePaths, readyMadeAnd, withOptions } from './options';
+import { examples, featurePaths, readyMadeAnd, type SharedFlags, withOptions } from './options';
 import { paint } from './terminal';
 
-interface Flags {
-  readonly rig?: string;
-  readonly drive?: string;
-  readonly steps?: readonly string[];
-  readonly limits?: string;
-  readonly variant?: string;
-  readonly readyMade?: boolean;
-  readonly json?: boolean;
-}
+type Flags = Pick<SharedFlags, 'rig' | 'drive' | 'steps' | 'limits' | 'variant' | 'readyMade' | 'json'>;
 
 async function findMistakes(paths: readonly string[], flags: Flags): Promise<Checked> {
   const [{ checkSpecs }, { StepLibrary }, { loadRig }, { driveNamed }, { loadLimits }, { sentences }] =

@@ -4,21 +4,11 @@ import { exitCodes, SpecError } from '../measure/failure';
 import { harmless, oneLine } from '../results/plain-text';
 import type { Spec } from '../support/features';
 import type { Mutation, Trial } from '../support/mutation';
-import { examples, featurePaths, readyMadeAnd, repeated, withOptions } from './options';
+import { examples, featurePaths, repeated, type SharedFlags, selectionOf, withOptions } from './options';
 
-interface Flags {
-  readonly rig?: string;
-  readonly drive?: string;
-  readonly limits?: string;
-  readonly variant?: string;
-  readonly tags?: readonly string[];
-  readonly name?: readonly string[];
-  readonly steps?: readonly string[];
+interface Flags extends Omit<SharedFlags, 'retry' | 'repeat' | 'for' | 'wait' | 'out' | 'allure'> {
   readonly defect?: readonly string[];
-  readonly seed: number;
-  readonly readyMade?: boolean;
   readonly all?: boolean;
-  readonly json?: boolean;
   readonly list?: boolean;
 }
 
@@ -84,11 +74,7 @@ async function mutate(paths: readonly string[], flags: Flags): Promise<number> {
     ]);
   // What a user's step logs must not get into the JSON.
   if (flags.json) globalThis.console = new console.Console(stderr);
-  const specs = select({
-    paths: readyMadeAnd(paths, flags),
-    tags: flags.tags?.map((tags) => `(${tags})`).join(' and '),
-    names: flags.name,
-  });
+  const specs = select(selectionOf(paths, flags));
   const { loadLimits } = await import('../link/limits-file');
   const limits = await loadLimits({ limitsFile: flags.limits, variant: flags.variant });
   const options = { limits, rig: await loadRig(flags.rig), driveName: flags.drive, seed: flags.seed };

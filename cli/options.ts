@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { Argument, type Command, InvalidArgumentError, Option } from 'commander';
+import type { Selection } from '../support/features';
 import { positiveTimeMs } from './nightly-options';
 import { packageRoot } from './package';
 
@@ -50,6 +51,26 @@ const sharedOptions = {
   json: ['--json', 'print the result as JSON'],
 } satisfies Record<string, Row>;
 
+/** What those options parse to. A command picks the ones that it has. */
+export interface SharedFlags {
+  readonly rig?: string;
+  readonly drive?: string;
+  readonly tags?: readonly string[];
+  readonly name?: readonly string[];
+  readonly limits?: string;
+  readonly variant?: string;
+  readonly steps?: readonly string[];
+  readonly readyMade?: boolean;
+  readonly retry?: number;
+  readonly repeat?: number;
+  readonly for?: number;
+  readonly wait?: number;
+  readonly seed: number;
+  readonly out: string;
+  readonly allure?: boolean;
+  readonly json?: boolean;
+}
+
 export function withOptions(command: Command, ...names: (keyof typeof sharedOptions)[]): Command {
   for (const name of names) {
     const [flags, about, parse, fallback]: Row = sharedOptions[name];
@@ -65,6 +86,18 @@ export const featurePaths = (): Argument =>
 /** The paths that were named, and with `--ready-made` the package's own specs. */
 export function readyMadeAnd(paths: readonly string[], { readyMade }: { readonly readyMade?: boolean }): string[] {
   return [...paths, ...(readyMade ? [join(packageRoot, 'features')] : [])];
+}
+
+/** The scenarios that a command line asks for. Every `--tags` has to hold. */
+export function selectionOf(
+  paths: readonly string[],
+  flags: Pick<SharedFlags, 'readyMade' | 'tags' | 'name'>,
+): Selection {
+  return {
+    paths: readyMadeAnd(paths, flags),
+    tags: flags.tags?.map((tags) => `(${tags})`).join(' and '),
+    names: flags.name,
+  };
 }
 
 /** The text that ends a command's help. */

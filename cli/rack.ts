@@ -2,40 +2,26 @@ import { join } from 'node:path';
 import { type Command, Option } from 'commander';
 import { exitCodes, messageOf } from '../measure/failure';
 import { positiveTimeMs, type ReportFlags, withReportOptions } from './nightly-options';
-import { examples, readyMadeAnd, repeated, withOptions } from './options';
+import { examples, repeated, type SharedFlags, selectionOf, withOptions } from './options';
 import { version } from './package';
 import { allureReportLine, consoleReport } from './report';
 
-interface Flags extends ReportFlags {
+interface Flags extends ReportFlags, Omit<SharedFlags, 'rig' | 'drive' | 'json'> {
   readonly features?: readonly string[];
-  readonly readyMade?: boolean;
   readonly split?: boolean;
-  readonly tags?: readonly string[];
-  readonly name?: readonly string[];
-  readonly steps?: readonly string[];
-  readonly limits?: string;
-  readonly variant?: string;
-  readonly seed: number;
-  readonly wait?: number;
   readonly hangTimeout: number;
-  readonly retry?: number;
-  readonly repeat?: number;
-  readonly for?: number;
-  readonly out: string;
-  readonly allure?: boolean;
 }
 
 async function rack(rigFiles: readonly string[], flags: Flags): Promise<void> {
   const { runRack } = await import('../support/rack/reported-rack');
   const { stdout, env } = process;
-  const paths = readyMadeAnd(flags.features ?? [], flags);
   // Should the process end before there is a verdict, that is no pass.
   process.exitCode = exitCodes.rig;
   const summary = await runRack(
     {
       rigFiles,
       program: join(__dirname, 'rack-process.js'),
-      selection: { paths, tags: flags.tags?.map((tags) => `(${tags})`).join(' and '), names: flags.name },
+      selection: selectionOf(flags.features ?? [], flags),
       split: flags.split,
       stepFiles: flags.steps,
       limitsFile: flags.limits,

@@ -5,28 +5,13 @@ import { exitCodes, messageOf } from '../measure/failure';
 import type { Shard } from '../results/model';
 import { TerminalOperator } from '../support/terminal-operator';
 import { type ReportFlags, shard, withReportOptions } from './nightly-options';
-import { examples, featurePaths, readyMadeAnd, withOptions } from './options';
+import { examples, featurePaths, type SharedFlags, selectionOf, withOptions } from './options';
 import { version } from './package';
 import { allureReportLine, consoleReport } from './report';
 
-interface Flags extends ReportFlags {
-  readonly rig?: string;
-  readonly drive?: string;
-  readonly limits?: string;
-  readonly variant?: string;
-  readonly tags?: readonly string[];
-  readonly name?: readonly string[];
-  readonly steps?: readonly string[];
-  readonly out: string;
-  readonly seed: number;
+interface Flags extends ReportFlags, Omit<SharedFlags, 'json'> {
   readonly failFast?: boolean;
-  readonly readyMade?: boolean;
-  readonly allure?: boolean;
   readonly shard?: Shard;
-  readonly retry?: number;
-  readonly repeat?: number;
-  readonly for?: number;
-  readonly wait?: number;
 }
 
 async function run(paths: readonly string[], flags: Flags): Promise<void> {
@@ -35,7 +20,6 @@ async function run(paths: readonly string[], flags: Flags): Promise<void> {
     import('../steps/catalogue'),
     consoleReport(),
   ]);
-  const named = readyMadeAnd(paths, flags);
   // Whoever has just put a real port in the file that `init` wrote may take this run for a test of the hardware.
   if (flags.rig === undefined && existsSync('rig.yaml'))
     process.stdout.write('Note: rig.yaml is used only with --rig rig.yaml.\n');
@@ -44,7 +28,7 @@ async function run(paths: readonly string[], flags: Flags): Promise<void> {
   const startMs = performance.now();
   const ticker = setInterval(() => console.tick(performance.now() - startMs), 1000).unref();
   const summary = await runAndReport(sentences, console, {
-    selection: { paths: named, tags: flags.tags?.map((tags) => `(${tags})`).join(' and '), names: flags.name },
+    selection: selectionOf(paths, flags),
     rigFile: flags.rig,
     driveName: flags.drive,
     limitsFile: flags.limits,

@@ -1,17 +1,10 @@
 import type { Command } from 'commander';
 import { SpecError } from '../measure/failure';
 import type { DriveConfig } from '../rig/rig';
+import type { Place } from '../rig/serve';
 import { examples, repeated, wholeNumber } from './options';
 
-interface Flags {
-  readonly serial?: string;
-  readonly baud: number;
-  readonly tcp?: number;
-  readonly host: string;
-  readonly slcan?: string;
-  readonly socketcan?: string;
-  readonly tachometerSerial?: string;
-  readonly tachometerTcp?: number;
+interface Flags extends Place {
   readonly id?: readonly string[];
   readonly dialect?: string;
   readonly firmware?: string;
