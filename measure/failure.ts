@@ -21,6 +21,9 @@ export class SpecError extends Failure {
 /** A number, unit or name that is wrong as it is written, whatever the rig. */
 export class WrongValue extends SpecError {}
 
+/** A value that the rig's limits or the firmware's range rule out. On another rig the same step may be right. */
+export class OutOfRange extends SpecError {}
+
 /** A step needs what an earlier one should have done. After a step that was turned down, that is no news. */
 export class OutOfOrder extends SpecError {}
 

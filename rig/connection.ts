@@ -100,6 +100,12 @@ export class Connection {
     return this.driver;
   }
 
+  /** For a step or a ramp that ends at `toRpm`. Gives the function that sends each set-point. */
+  async speedControl(toRpm: number): Promise<(speedRpm: number) => Promise<void>> {
+    const drive = await this.command({ moves: true, speedRpm: toRpm });
+    return (speedRpm) => drive.run(speedRpm, { step: true });
+  }
+
   /** A fresh reading, which is also held to the rig's limits. */
   async read(signal: string): Promise<number> {
     const ofShaft = signal === signals.tachometerSpeed.name;

@@ -1,5 +1,5 @@
 import type { Effect } from '../drive/drive';
-import { Skip, SpecError } from '../measure/failure';
+import { OutOfRange, Skip } from '../measure/failure';
 import { formatAs } from '../measure/quantity';
 import { signals } from '../measure/signal';
 import { busOf, type DriveConfig, type Rig } from './rig';
@@ -10,13 +10,13 @@ export const limited = [
   { signal: 'current', asked: 'currentA' },
 ] as const;
 
-/** Throws a Skip if the rig does not allow this kind of thing, and a SpecError if the effect is beyond its limits. */
+/** Throws a Skip if the rig does not allow this kind of thing, and an OutOfRange if the effect is beyond its limits. */
 export function permit({ name, link, limits, allow }: DriveConfig, effect: Effect): void {
   for (const { signal, asked } of limited) {
     const [value, limit] = [effect[asked], limits[signal]];
     if (value === undefined || limit === undefined || Math.abs(value) <= limit) continue;
     const ofRig = `the limit of ${formatAs(signal, limit)} that the rig sets for the drive "${name}" (limits.${signal})`;
-    throw new SpecError(
+    throw new OutOfRange(
       Number.isNaN(value)
         ? `Refused: the ${signal} that this asks for cannot be known, so it cannot be held to ${ofRig}. Send a whole frame, and give the drive's scale in the rig file.`
         : `Refused: this asks for ${formatAs(signal, value)}, beyond ${ofRig}. Ask for less, or raise the limit.`,

@@ -1,6 +1,5 @@
 import { faultNames, type Protocol } from '../drive/drive';
 import { DriveFailure, Skip, SpecError } from '../measure/failure';
-import { nearest } from '../measure/nearest';
 import { formatAs } from '../measure/quantity';
 import { rangeOf } from '../measure/range';
 import { signals } from '../measure/signal';
@@ -81,17 +80,7 @@ export const driveSentences: Topic = {
     sentence`the drive ${quoted}`({
       about: 'Takes the drive of that name. Say it again to turn from one drive to another.',
       example: 'Given the drive "stm32-mcp"\nThen the drive reports no fault',
-      plan(plan, name) {
-        const names = plan.options.rig.drives.map((drive) => drive.name);
-        const guess = nearest(name, names);
-        const exact = names.includes(name) ? name : names.find((known) => known.toLowerCase() === name.toLowerCase());
-        plan.use(
-          plan.find(
-            `a drive named "${name}"${guess ? ` (did you mean "${guess}"?)` : ''}`,
-            (drive) => drive.name === exact,
-          ),
-        );
-      },
+      plan: (plan, name) => plan.use(plan.findNamed(name)),
       run: connect,
     }),
     sentence`I run the motor at ${speed}`({

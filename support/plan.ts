@@ -1,6 +1,7 @@
 import type { Effect, Protocol } from '../drive/drive';
 import { Skip, SpecError } from '../measure/failure';
 import type { Limits } from '../measure/limits';
+import { nearest } from '../measure/nearest';
 import type { Signal } from '../measure/signal';
 import { permitOnBus, requireSignal } from '../rig/interlock';
 import { type DriveConfig, driveNamed, type Rig } from '../rig/rig';
@@ -58,6 +59,16 @@ export class Plan {
     if (drive) return drive;
     this.current = undefined;
     throw new Skip(`It needs ${what}, and the rig "${rig.name}" has none.`);
+  }
+
+  findNamed(name: string): DriveConfig {
+    const names = this.options.rig.drives.map((drive) => drive.name);
+    const guess = nearest(name, names);
+    const exact = names.includes(name) ? name : names.find((known) => known.toLowerCase() === name.toLowerCase());
+    return this.find(
+      `a drive named "${name}"${guess ? ` (did you mean "${guess}"?)` : ''}`,
+      (drive) => drive.name === exact,
+    );
   }
 
   use(drive: DriveConfig): void {

@@ -46,8 +46,8 @@ async function recordAround(scenario: Scenario, forMs: number, stimulus: () => P
 }
 
 async function step(scenario: Scenario, speedRpm: number, forMs: number): Promise<void> {
-  const drive = await scenario.connection.command({ moves: true, speedRpm });
-  await recordAround(scenario, forMs, () => drive.run(speedRpm, { step: true }));
+  const setSpeed = await scenario.connection.speedControl(speedRpm);
+  await recordAround(scenario, forMs, () => setSpeed(speedRpm));
 }
 
 async function coast(scenario: Scenario, forMs: number): Promise<void> {
@@ -61,7 +61,7 @@ async function coast(scenario: Scenario, forMs: number): Promise<void> {
 /** Not every protocol has a ramp, so the set-point is moved from here. */
 async function ramp(scenario: Scenario, toRpm: number, overMs: number): Promise<void> {
   const { clock, connection } = scenario;
-  const drive = await connection.command({ moves: true, speedRpm: toRpm });
+  const setSpeed = await connection.speedControl(toRpm);
   const { sampleIntervalMs, limits } = connection.config;
   const { startMs, from } = await startRecording(scenario);
   for (let atMs = 0; atMs < overMs; ) {
@@ -69,7 +69,7 @@ async function ramp(scenario: Scenario, toRpm: number, overMs: number): Promise<
     atMs = Math.max(clock.now() - startMs, Math.min(atMs + sampleIntervalMs, overMs));
     const speedRpm = rampAt(from, toRpm, overMs, atMs);
     // A motor that runs at the rig's limit may read just beyond it.
-    if (Math.abs(speedRpm) <= (limits.speed ?? Infinity)) await drive.run(speedRpm, { step: true });
+    if (Math.abs(speedRpm) <= (limits.speed ?? Infinity)) await setSpeed(speedRpm);
   }
   await endRecordings(scenario);
 }
