@@ -23,6 +23,7 @@ export const canSentences: Topic = {
       run: sendRaw,
     }),
     sentence`the drive answers with the CAN frame ${canFrame}`({
+      isCheck: true,
       about: 'The next answer is exactly this frame.',
       example,
       plan: (plan) => requireCarries(plan, 'can'),

@@ -97,6 +97,7 @@ export const driveSentences: Topic = {
       run: async ({ connection }) => (await connection.command({ writes: true })).stop(),
     }),
     sentence`the motor stops within ${time}`({
+      isCheck: true,
       about: "The drive no longer drives the motor, and the speed is within the rig's standstill.",
       example: 'Given a drive\nAnd I run the motor at 600 rpm\nWhen I stop the motor\nThen the motor stops within 10 s',
       plan: (plan) => plan.reads(signals.speed),
@@ -121,6 +122,7 @@ export const driveSentences: Topic = {
       },
     }),
     sentence`the drive reports no fault(s)`({
+      isCheck: true,
       about: 'No fault is present or latched.',
       example: 'Given a drive\nThen the drive reports no fault',
       plan: (plan) => void plan.drive,
@@ -130,6 +132,7 @@ export const driveSentences: Topic = {
       },
     }),
     sentence`the drive reports a/an ${fault} fault`({
+      isCheck: true,
       about: 'That fault is present or latched.',
       example:
         'Given a drive\nWhen the supply drops to 6 V\nAnd I wait 500 ms\nThen the drive reports an under-voltage fault',
@@ -137,6 +140,7 @@ export const driveSentences: Topic = {
       run: (scenario, { name }) => expectFault(scenario, name, 0),
     }),
     sentence`the drive reports a/an ${fault} fault within ${time}`({
+      isCheck: true,
       about: 'Waits for that fault.',
       example:
         'Given a drive\nWhen the supply drops to 6 V\nThen the drive reports an under-voltage fault within 500 ms',
@@ -144,6 +148,7 @@ export const driveSentences: Topic = {
       run: (scenario, { name }, withinMs) => expectFault(scenario, name, withinMs),
     }),
     sentence`the firmware version is ${quoted}`({
+      isCheck: true,
       about: 'Asks the drive. The text is the whole version as reports show it, or its last word.',
       example: 'Given an STM32 drive\nThen the firmware version is "5.4.5"',
       plan: (plan) => void plan.drive,

@@ -59,6 +59,7 @@ export const operatorSentences: Topic = {
   name: 'The operator',
   sentences: [
     sentence`the operator confirms( that) ${quoted}`({
+      isCheck: true,
       about: 'Asks for yes or no, records the answer, and fails on no. Skipped where nobody can answer.',
       example: 'Given a drive\nThen the operator confirms that "the status LED is green"',
       exampleAnswer: 'yes',
@@ -70,6 +71,7 @@ export const operatorSentences: Topic = {
       },
     }),
     sentence`the operator enters ${quoted}, which is ${range}`({
+      isCheck: true,
       about: 'Asks for a value, checks it and records it. The limits are not shown. Skipped where nobody can answer.',
       example: 'Given a drive\nThen the operator enters "shaft end play", which is between 0.05 mm and 0.3 mm',
       exampleAnswer: '0.12',

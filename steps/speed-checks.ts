@@ -128,6 +128,7 @@ function unguardedRpm({ sensor, baseRpm, period, mode }: SpeedSystem): number {
 
 export const speedChecks: readonly Sentence[] = [
   sentence`the ${figure} is ${range}`({
+    isCheck: true,
     about: 'Checks a result or a design figure. It fails if there is no speed, and says why.',
     example: exampleAt(4000, 'the calculated speed is 3000 rpm ± 0.1 %\nAnd the fixed-point speed is exactly 2999 rpm'),
     plan(plan, { kind, read }, allowed) {
@@ -142,18 +143,21 @@ export const speedChecks: readonly Sentence[] = [
     },
   }),
   sentence`the ${method} is reported as ${reason}`({
+    isCheck: true,
     about: 'There is no speed, for this reason.',
     example: exampleAt(0, 'the calculated speed is reported as "zero delta"'),
     plan: (plan, { read }) => void read(speedSystemOf(plan)),
     run: (scenario, checked, expected) => checkNoSpeed(scenario, checked, `"${expected}"`, [expected]),
   }),
   sentence`the fixed-point speed is out of range`({
+    isCheck: true,
     about: `The period is one that the routine cannot take: ${outOfRange.join(', ')}.`,
     example: exampleAt(2047, 'the fixed-point speed is out of range'),
     plan: (plan) => void fixedPoint.read(speedSystemOf(plan)),
     run: (scenario) => checkNoSpeed(scenario, fixedPoint, 'out of range', outOfRange),
   }),
   sentence`the unguarded routine reads ${range}`({
+    isCheck: true,
     about: 'What the listing of SPRA771 gives as it stands, even for a delta that is out of its range.',
     example: exampleAt(2047, 'the unguarded routine reads exactly 4143 rpm'),
     plan(plan, allowed) {
@@ -164,6 +168,7 @@ export const speedChecks: readonly Sentence[] = [
       scenario.check('unguarded reading', unguardedRpm(speedSystemOf(scenario.plan)), allowed),
   }),
   sentence`the scaling factor is ${number} and the format is ${format}`({
+    isCheck: true,
     about: 'The constants that the fixed-point routine needs for this clock, sprocket and base speed.',
     example: `${exampleSystem}\nThen the scaling factor is 2400 and the format is Q26`,
     plan(plan) {

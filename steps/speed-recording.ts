@@ -52,6 +52,7 @@ export const recordingSentences: readonly Sentence[] = [
       Object.assign([`the ${name} is `, ''], { raw: [] }),
       range,
     )({
+      isCheck: true,
       about: `Checks the loaded capture. ${about}`,
       example: `${example}\nThen the ${name} is ${is}`,
       plan(plan, allowed) {

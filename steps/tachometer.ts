@@ -82,6 +82,7 @@ export const tachometerSentences: Topic = {
   name: 'Tachometer',
   sentences: [
     sentence`the speed agrees with the tachometer within ${tolerance}`({
+      isCheck: true,
       about: "Compares the drive's mean speed with the shaft's, over the same 500 ms or more, whatever the direction.",
       example: `Given a drive\n${running}\n${agrees}`,
       plan(plan) {

@@ -63,6 +63,7 @@ export const wireSentences: Topic = {
       run: sendRaw,
     }),
     sentence`the drive answers with the bytes ${bytes}`({
+      isCheck: true,
       about: 'The next answer is exactly this frame. From an STM32 drive, no junk and no copy may come with it.',
       example:
         'Given an STM32 drive\nWhen I request register STATUS\nThen the drive answers with the bytes "F0 01 00 F1"',
@@ -76,6 +77,7 @@ export const wireSentences: Topic = {
       },
     }),
     sentence`the drive does not answer`({
+      isCheck: true,
       about: "Nothing comes within the protocol's timeout, and the drive then still answers a read.",
       example:
         'Given an STM32 drive with the firmware "mcsdk-5.4"\nWhen I send the bytes "02 01"\nThen the drive does not answer',

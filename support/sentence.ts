@@ -15,6 +15,8 @@ export interface Parameter<Value = unknown> {
 }
 
 export interface SentenceBody<Values extends readonly unknown[]> {
+  /** It judges the drive or a result, under any keyword. A scenario passes only if it has such a step. */
+  readonly isCheck?: boolean;
   /** One line for the reference. */
   readonly about: string;
   /** The steps of a scenario that uses the sentence and passes on the built-in rig. A test runs it. */

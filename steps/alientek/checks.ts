@@ -49,18 +49,21 @@ export const alientekCheckSentences: Topic = {
   name: 'ALIENTEK: checks',
   sentences: [
     sentence`the motor state is ${state}`({
+      isCheck: true,
       about: 'Takes one fresh state frame.',
       example: given('Then the motor state is idle'),
       plan: forAlientek,
       run: (scenario, wanted) => expectState(scenario, wanted),
     }),
     sentence`the motor state becomes ${state} within ${time}`({
+      isCheck: true,
       about: 'Waits for that state.',
       example: given('When I send the run command', 'Then the motor state becomes running within 1 s'),
       plan: forAlientek,
       run: expectState,
     }),
     sentence`the motor state stays ${state} for ${time}`({
+      isCheck: true,
       about: 'Every state frame in the window gives that state.',
       example: given('Then the motor state stays idle for 1 s'),
       plan(plan, { name }, forMs) {
@@ -84,6 +87,7 @@ export const alientekCheckSentences: Topic = {
         ),
     }),
     sentence`the motor type is ${motorType}`({
+      isCheck: true,
       about: 'The kind of motor that the firmware says it drives.',
       example: given('Then the motor type is PMSM'),
       plan: forAlientek,
@@ -96,6 +100,7 @@ export const alientekCheckSentences: Topic = {
       },
     }),
     sentence`the motor type is one that the manual lists`({
+      isCheck: true,
       about: 'Fails for firmware that never sets its motor type.',
       example: given('Then the motor type is one that the manual lists'),
       plan: forAlientek,
@@ -108,6 +113,7 @@ export const alientekCheckSentences: Topic = {
       },
     }),
     sentence`the fault frame is clear`({
+      isCheck: true,
       about: 'A fresh fault frame comes, with no bit set. Firmware that sends none fails.',
       example: given('Then the fault frame is clear'),
       plan: forAlientek,
@@ -118,6 +124,7 @@ export const alientekCheckSentences: Topic = {
       },
     }),
     sentence`the fault frame shows ${faultBit} within ${time}`({
+      isCheck: true,
       about: 'Waits for a fault frame with that bit set.',
       example: given('When the supply drops to 6 V', 'Then the fault frame shows under-voltage within 500 ms'),
       plan: forAlientek,
@@ -133,16 +140,19 @@ export const alientekCheckSentences: Topic = {
       },
     }),
     sentence`PID ${pid} reads P ${number}, I ${number}, D ${number}`({
+      isCheck: true,
       about: 'A fresh report of the group has exactly these gains, as 32-bit floats.',
       example: given('When I set PID 2 to P 1.5, I -0.25, D 0', 'Then PID 2 reads P 1.5, I -0.25, D 0'),
       ...readsBack,
     }),
     sentence`user variable ${variable} reads ${number}`({
+      isCheck: true,
       about: 'A fresh report of the variable has exactly this value.',
       example: given('When I set user variable 32 to 70000', 'Then user variable 32 reads 70000'),
       ...readsBack,
     }),
     sentence`user variable ${variable} is ${range}`({
+      isCheck: true,
       about: 'A fresh report of the variable is in range.',
       example: given('When I set user variable 2 to 7', 'Then user variable 2 is between 5 and 10'),
       plan(plan, _, allowed) {

@@ -122,6 +122,7 @@ export const myActuatorSettingSentences: Topic = {
       },
     }),
     sentence`${gain} reads ${setting}`({
+      isCheck: true,
       about: 'Reads the gain that is in use.',
       example: given('When I write speed Ki 0.1 to RAM', 'Then speed Ki reads 0.1'),
       plan: (plan, wanted, text) => void gainRange(plan, wanted, text),
@@ -143,6 +144,7 @@ export const myActuatorSettingSentences: Topic = {
       },
     }),
     sentence`the ${ramp} reads ${setting}`({
+      isCheck: true,
       about: 'Reads the setting, not what the shaft does.',
       example: given('When I set the acceleration to 100 rpm/s', 'Then the acceleration reads 600 dps/s'),
       plan: (plan, which, text) => void (partsOf(plan, which) && rampRange(plan, text)),
@@ -191,6 +193,7 @@ export const myActuatorSettingSentences: Topic = {
       },
     }),
     sentence`the drive reports id ${number}`({
+      isCheck: true,
       about:
         'Asks a V2 for its id. V3 and V4 have no such question for one motor, so it is the id that answers a read.',
       example: given('Then the drive reports id 1'),

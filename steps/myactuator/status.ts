@@ -74,30 +74,35 @@ export const myActuatorStatusSentences: Topic = {
   name: 'MyActuator status and answers',
   sentences: [
     sentence`the brake is ${brake}`({
+      isCheck: true,
       about: 'What the drive has told its brake to do, which is no proof of where the brake is.',
       example: given('Then the brake is locked'),
       plan: forMyActuator,
       run: expectBrake,
     }),
     sentence`the brake is ${brake} within ${time}`({
+      isCheck: true,
       about: 'Reads until it is. The reads keep the watchdog from expiring.',
       example: given('When I release the brake', 'Then the brake is released within 500 ms'),
       plan: forMyActuator,
       run: expectBrake,
     }),
     sentence`the control mode is ${mode}`({
+      isCheck: true,
       about: 'The loop that is in control.',
       example: enabled('Then the control mode is position'),
       plan: forMyActuator,
       run: expectMode,
     }),
     sentence`the control mode is ${mode} within ${time}`({
+      isCheck: true,
       about: 'Reads until it is.',
       example: given('When I send the servo command "enable"', 'Then the control mode is position within 4 s'),
       plan: forMyActuator,
       run: expectMode,
     }),
     sentence`the drive reports the error ${error}`({
+      isCheck: true,
       about: "An error of either of the manual's lists, by its own name.",
       example: given(
         'When the supply drops to 6 V',
@@ -108,12 +113,14 @@ export const myActuatorStatusSentences: Topic = {
       run: expectError,
     }),
     sentence`the drive reports the error ${error} within ${time}`({
+      isCheck: true,
       about: 'Waits for that error.',
       example: given('When the supply drops to 6 V', 'Then the drive reports the error "low voltage" within 500 ms'),
       plan: forMyActuator,
       run: expectError,
     }),
     sentence`the model is ${quoted}`({
+      isCheck: true,
       about: 'The first 7 characters of the name of the motor; on V4.4, the first 5. V3.5 and later.',
       example: 'Given a MyActuator V3 drive\nThen the model is "SIMULAT"',
       plan: (plan) => void requireCommand(plan, 'read model'),
@@ -129,6 +136,7 @@ export const myActuatorStatusSentences: Topic = {
       ...sending((_, name: string) => [name]),
     }),
     sentence`the drive accepts the command`({
+      isCheck: true,
       about: 'The next answer is neither a refusal nor, where a copy of the request is due, anything else.',
       example: given('When I lock the brake', 'Then the drive accepts the command'),
       plan: forMyActuator,
@@ -136,6 +144,7 @@ export const myActuatorStatusSentences: Topic = {
         void (await expectAnswer<Reply>(scenario, 'an acceptance', ({ reply }) => !!reply && !reply.refusal)),
     }),
     sentence`the drive refuses with ${refusal}`({
+      isCheck: true,
       about: 'The next answer is that refusal. A refusal that no step checks fails the scenario.',
       example: given('When I command a speed of 60 rpm', 'Then the drive refuses with "unsafe mode switch"'),
       plan: forMyActuator,

@@ -37,6 +37,7 @@ function uneven(): Pace {
 
 export const commutationSentences: readonly Sentence[] = [
   sentence`the phase current imbalance over ${time} is ${range}`({
+    isCheck: true,
     about:
       "The greatest deviation of a phase's RMS current from the mean of the three, in percent. The motor has to turn.",
     example:
@@ -69,6 +70,7 @@ export const commutationSentences: readonly Sentence[] = [
     },
   }),
   sentence`the Hall sequence over ${time} is ${hallOrder}, with ${number} pole pair(s)`({
+    isCheck: true,
     about:
       'All six states come in that order, or in its reverse at a negative speed. The motor has to turn slowly enough for the link to see each.',
     example:

@@ -137,12 +137,14 @@ async function reaches(scenario: Scenario, checked: Signal, allowed: Range, with
 
 export const levelSentences: readonly Sentence[] = [
   sentence`the ${signal} is ${range}`({
+    isCheck: true,
     about: 'Takes one fresh reading.',
     example: 'Given a drive\nThen the bus voltage is between 22 V and 26 V',
     plan: planCheck,
     run: async (scenario, { name }, allowed) => scenario.check(name, await scenario.connection.read(name), allowed),
   }),
   sentence`the ${signal} reaches ${range} within ${time}`({
+    isCheck: true,
     about:
       'The signal gets into range in time. A range with two bounds has to hold for 200 ms: passing through is not reaching.',
     example: 'Given a drive\nWhen I run the motor at 1500 rpm\nThen the speed reaches 1500 rpm ± 2 % within 5 s',
@@ -150,6 +152,7 @@ export const levelSentences: readonly Sentence[] = [
     run: reaches,
   }),
   sentence`the ${signal} stays( at) ${range} for ${time}`({
+    isCheck: true,
     about: 'Every reading in the window is in range. The measurement is the one nearest to a bound.',
     example: 'Given a drive\nThen the speed stays between -5 rpm and 5 rpm for 1 s',
     plan(plan, checked, allowed, forMs) {
@@ -160,6 +163,7 @@ export const levelSentences: readonly Sentence[] = [
       stays(scenario, checked, allowed, forMs, `${checked.name} stays ${allowed.text} for ${formatAs('time', forMs)}`),
   }),
   sentence`throughout(,) the ${signal} stays( at) ${range}`({
+    isCheck: true,
     about: 'Watches the signal until the scenario ends, and fails it at the first reading out of range.',
     example:
       'Given a drive\nAnd throughout, the bus voltage stays above 20 V\nWhen I run the motor at 600 rpm\nAnd I wait 1 s',
@@ -188,6 +192,7 @@ export const levelSentences: readonly Sentence[] = [
     },
   }),
   sentence`the motor turns ${direction}`({
+    isCheck: true,
     about: "For 500 ms the speed has that sign, and is beyond the rig's standstill.",
     example: running('Then the motor turns forwards'),
     plan: (plan) => plan.reads(signals.speed),

@@ -143,6 +143,7 @@ function planTime(last: (plan: Plan) => Recording, plan: Plan, allowed: Range): 
 
 export const responseSentences: readonly Sentence[] = [
   sentence`the rise time is ${range}`({
+    isCheck: true,
     about: 'From 10 % to 90 % of the recorded step, up or down.',
     example: stepped('Then the rise time is below 500 ms'),
     plan: (plan, allowed) => void planTime(lastStep, plan, allowed),
@@ -155,6 +156,7 @@ export const responseSentences: readonly Sentence[] = [
     },
   }),
   sentence`the overshoot is ${range}`({
+    isCheck: true,
     about: "How far the signal goes past the set-point, in percent of the step or in the signal's unit.",
     example: stepped('Then the overshoot is below 15 %'),
     plan: (plan, allowed) => requireDifference(lastStep(plan).signal, allowed),
@@ -171,12 +173,14 @@ export const responseSentences: readonly Sentence[] = [
     },
   }),
   sentence`the settling time is ${range}`({
+    isCheck: true,
     about: 'From the stimulus until the signal stays around the set-point, within 2 % of the step.',
     example: stepped('Then the settling time is below 1 s'),
     plan: (plan, allowed) => void planTime(lastResponse, plan, allowed),
     run: checkSettling,
   }),
   sentence`the settling time to within ${level} is ${range}`({
+    isCheck: true,
     about: "The same with another band on each side, in percent of the step or in the signal's unit.",
     example: stepped('Then the settling time to within 10 rpm is below 1 s'),
     plan(plan, within, allowed) {
@@ -190,6 +194,7 @@ export const responseSentences: readonly Sentence[] = [
     run: (scenario, within, allowed) => checkSettling(scenario, allowed, within),
   }),
   sentence`the steady-state error is ${range}`({
+    isCheck: true,
     about:
       "How far the mean of the recording's last fifth is from the set-point, in percent of the step or in the signal's unit.",
     example: stepped('Then the steady-state error is below 5 rpm'),
@@ -206,6 +211,7 @@ export const responseSentences: readonly Sentence[] = [
     },
   }),
   sentence`the following error is ${range}`({
+    isCheck: true,
     about: "The greatest distance from the recorded ramp, in percent of its height or in the signal's unit.",
     example: ramped,
     plan: (plan, allowed) => requireDifference(lastRamp(plan).signal, allowed),
@@ -233,12 +239,14 @@ export const responseSentences: readonly Sentence[] = [
     },
   }),
   sentence`the coast-down time is ${range}`({
+    isCheck: true,
     about: 'From the cut until the recorded speed has fallen to a tenth.',
     example: coasted('Then the coast-down time is between 0.5 s and 1 s'),
     plan: (plan, allowed) => void planTime(lastCoast, plan, allowed),
     run: checkCoast,
   }),
   sentence`the coast-down time to ${speed} is ${range}`({
+    isCheck: true,
     about: "The same, down to that speed or to the rig's standstill, whichever is higher.",
     example: coasted('Then the coast-down time to 300 rpm is between 0.2 s and 0.5 s'),
     plan: (plan, _, allowed) => void planTime(lastCoast, plan, allowed),

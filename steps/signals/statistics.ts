@@ -111,18 +111,21 @@ function overRecording(scenario: Scenario, which: Statistic, checked: Signal, al
 
 export const statisticSentences: readonly Sentence[] = [
   sentence`the ${statistic} ${signal} over ${time} is ${range}`({
+    isCheck: true,
     about: 'Samples the signal for that long. The mean is weighted by time.',
     example: running('Then the mean speed over 1 s is 600 rpm ± 1 %'),
     plan: (plan, { name }, ...rest) => planWindow(plan, name, ...rest),
     run: (scenario, { name }, ...rest) => overWindow(scenario, name, ...rest),
   }),
   sentence`the ${signal} ripple over ${time} is ${range}`({
+    isCheck: true,
     about: "Peak to peak, in the signal's unit or in percent of its mean.",
     example: running('Then the speed ripple over 1 s is below 2 %'),
     plan: (plan, ...rest) => planWindow(plan, 'ripple', ...rest),
     run: (scenario, ...rest) => overWindow(scenario, 'ripple', ...rest),
   }),
   sentence`the ${statistic} recorded ${signal} is ${range}`({
+    isCheck: true,
     about: "Takes the figure from that signal's last recording.",
     example: stepped('Then the maximum recorded speed is below 1700 rpm'),
     plan: (plan, { name }, ...rest) => void seriesOf(plan, name, ...rest),

@@ -69,30 +69,35 @@ export const stm32AnswerSentences: Topic = {
   name: 'STM32 answers and identity',
   sentences: [
     sentence`the drive answers ACK`({
+      isCheck: true,
       about: 'The next answer is an ACK.',
       example: given('When I execute STOP_MOTOR', 'Then the drive answers ACK'),
       plan: forStm32,
       run: async (scenario) => void (await expectAck(scenario)),
     }),
     sentence`the drive answers ACK with ${number} byte(s)`({
+      isCheck: true,
       about: 'The next answer is an ACK with a payload of that size.',
       example: given('When I request register FLAGS', 'Then the drive answers ACK with 4 bytes'),
       plan: forStm32,
       run: async (scenario, size) => void (await expectAck(scenario, size)),
     }),
     sentence`the drive answers NACK`({
+      isCheck: true,
       about: 'The next answer is a NACK with any code. A NACK that no step checks fails its scenario.',
       example: given('When I execute 0xFF', 'Then the drive answers NACK'),
       plan: forStm32,
       run: async (scenario) => void (await expectNack(scenario)),
     }),
     sentence`the drive answers NACK ${nackCode}`({
+      isCheck: true,
       about: 'The next answer is a NACK with that code.',
       example: given('When I write 1 to register STATUS', 'Then the drive answers NACK SET_READ_ONLY'),
       plan: forStm32,
       run: async (scenario, code) => void (await expectNack(scenario, code)),
     }),
     sentence`the drive answers NACK ${nackCode} after ${time}`({
+      isCheck: true,
       about:
         "The same, timed from the write: no more than 1 ms early, and no more than 1 ms plus the link's latency late.",
       example: given('When I send the bytes "02 01"', 'Then the drive answers NACK TIMEOUT after 25 ms'),
@@ -117,6 +122,7 @@ export const stm32AnswerSentences: Topic = {
       ...sending(() => request('GET_FW_VERSION')),
     }),
     sentence`the board info names ${quoted}`({
+      isCheck: true,
       about: 'The name of the SDK in the board info.',
       example: given('Then the board info names "ST MC SDK"'),
       plan: forStm32,
@@ -124,6 +130,7 @@ export const stm32AnswerSentences: Topic = {
         expectText('the name in the board info', name, (await info(scenario, 'GET_BOARD_INFO')).name),
     }),
     sentence`the board info gives version ${quoted}`({
+      isCheck: true,
       about: 'Its three version numbers, whether they come as integers or as ASCII digits.',
       example: given('Then the board info gives version "5.4.5"'),
       plan: forStm32,
@@ -131,6 +138,7 @@ export const stm32AnswerSentences: Topic = {
         expectText('the version in the board info', version, (await info(scenario, 'GET_BOARD_INFO')).version),
     }),
     sentence`the board info gives its version as integers`({
+      isCheck: true,
       about: 'As the manual has it. Real firmware sends ASCII digits.',
       example: given('Then the board info gives its version as integers'),
       plan: forStm32,
@@ -144,6 +152,7 @@ export const stm32AnswerSentences: Topic = {
       },
     }),
     sentence`the firmware version agrees with the board info`({
+      isCheck: true,
       about: 'The version string is well formed, and has the name and the numbers of the board info.',
       example: given('Then the firmware version agrees with the board info'),
       plan: forStm32,

@@ -130,6 +130,7 @@ export const stm32CommandSentences: Topic = {
       ),
     }),
     sentence`rev-up phase ${number} reads ${speed} and torque ${value} over ${time}`({
+      isCheck: true,
       about: 'Reads the phase back, exactly. Real firmware keeps speeds in steps of 6 rpm.',
       example: revUpExample,
       ...withPhase({

@@ -143,18 +143,21 @@ export const stm32RegisterSentences: Topic = {
       ...sending(setPadded),
     }),
     sentence`register ${register} reads ${reading}`({
+      isCheck: true,
       about: 'Reads the register once.',
       example: given('Then register STATUS reads IDLE', 'And register BUS_VOLTAGE reads between 22 V and 26 V'),
       plan: planRead,
       run: expectReading,
     }),
     sentence`register ${register} reads ${reading} within ${time}`({
+      isCheck: true,
       about: 'Reads the register until it does.',
       example: given('When I execute START_MOTOR', 'Then register STATUS reads RUN within 5 s'),
       plan: planRead,
       run: expectReading,
     }),
     sentence`register ${register} reads ${reading} for ${time}`({
+      isCheck: true,
       about: 'Every reading in the window does.',
       example: given('Then register STATUS reads IDLE for 1 s'),
       plan: planRead,
@@ -196,12 +199,14 @@ export const stm32RegisterSentences: Topic = {
       },
     }),
     sentence`the fault flag ${faultFlag} is ${flagState}`({
+      isCheck: true,
       about: 'Reads FLAGS, and checks both halves for that fault.',
       example: given('Then the fault flag OVER_VOLTAGE is clear'),
       plan: forStm32,
       run: expectFlag,
     }),
     sentence`the fault flag ${faultFlag} is ${flagState} within ${time}`({
+      isCheck: true,
       about: 'Reads FLAGS until it is.',
       example: given('When the supply drops to 6 V', 'Then the fault flag UNDER_VOLTAGE is present within 500 ms'),
       plan: forStm32,
