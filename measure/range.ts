@@ -17,6 +17,8 @@ export interface Range {
   /** A value that passes, but is beyond one of these, is marginal. */
   readonly marginalLow?: number;
   readonly marginalHigh?: number;
+  /** What a plain number stands for, such as a current in a register's counts. */
+  readonly countsOf?: Kind;
   /** The name of a value, where values have names. */
   labelOf?(value: number): string | undefined;
 }
@@ -117,40 +119,55 @@ export function rangeOf(kind: Kind, low: number | undefined, high: number | unde
   return { text, unit, low, high };
 }
 
+/** A current or a torque is negative in reverse, where an upper limit on its signed value would pass any overload. */
+export function limitsMagnitude({ unit, low, high = 0, countsOf = unit.kind }: Range): boolean {
+  return (countsOf === 'current' || countsOf === 'torque') && low === undefined && high > 0;
+}
+
+/** What is compared with the bounds, and recorded: the value or its magnitude, in the range's unit. */
+function comparedValue(range: Range, baseValue: number): number {
+  return fromBase(limitsMagnitude(range) ? Math.abs(baseValue) : baseValue, range.unit);
+}
+
+function isBetween(value: number, low = -Infinity, high = Infinity): boolean {
+  return value >= low && value <= high;
+}
+
 /** Whether a value, in the base unit of the range's kind, is inside. NaN and infinities never are. */
-export function contains({ unit, low = -Infinity, high = Infinity, open }: Range, baseValue: number): boolean {
-  if (!Number.isFinite(baseValue)) return false;
-  const value = fromBase(baseValue, unit);
-  return open ? value > low && value < high : value >= low && value <= high;
+export function contains(range: Range, baseValue: number): boolean {
+  const { low, high, open } = range;
+  const value = comparedValue(range, baseValue);
+  return Number.isFinite(value) && isBetween(value, low, high) && !(open && (value === low || value === high));
 }
 
 export function measure(name: string, baseValue: number, range: Range): Measurement {
   const { unit, low, high } = range;
-  const value = Number.isFinite(baseValue) ? fromBase(baseValue, unit) : null;
+  const value = Number.isFinite(baseValue) ? comparedValue(range, baseValue) : null;
   const label = value === null ? undefined : range.labelOf?.(value);
   const pass = contains(range, baseValue);
-  const marginal = pass && !contains({ text: '', unit, low: range.marginalLow, high: range.marginalHigh }, baseValue);
+  const marginal = pass && !isBetween(comparedValue(range, baseValue), range.marginalLow, range.marginalHigh);
   const judged = { name: range.name ?? name, value, unit: unit.symbol, low, high, exclusive: range.open, label, pass };
   return marginal ? { ...judged, marginal } : judged;
 }
 
 /** `1500 rpm ± 2 % (1470 to 1530 rpm)` */
 export function describeRange({ text, unit, low, high, name }: Range): string {
-  if (name !== undefined && (low === undefined || high === undefined || low === high)) {
+  if (low === undefined || high === undefined || low === high) {
     const word = low === high ? 'exactly' : low === undefined ? 'at most' : 'at least';
-    return `${text} (${word} ${formatQuantity({ value: low ?? high ?? Number.NaN, unit }, 13)})`;
+    return name ? `${text} (${word} ${formatQuantity({ value: low ?? high ?? Number.NaN, unit }, 13)})` : text;
   }
-  if (low === undefined || high === undefined || low === high || text.startsWith('between')) return text;
+  if (text.startsWith('between')) return text;
   return `${text} (${low} to ${formatQuantity({ value: high, unit }, 13)})`;
 }
 
 /** A value in the range's unit, with enough digits that one just outside does not print as the bound. */
 export function describeValue(baseValue: number, range: Range): string {
   if (!Number.isFinite(baseValue)) return `${baseValue} (not a valid reading)`;
-  const value = fromBase(baseValue, range.unit);
+  const value = comparedValue(range, baseValue);
   const rounded = Number(value.toPrecision(6));
   const misleads = [range.low, range.high].some(
     (bound) => bound !== undefined && Math.sign(rounded - bound) !== Math.sign(value - bound),
   );
-  return formatQuantity({ value, unit: range.unit }, misleads ? 13 : 6);
+  const text = formatQuantity({ value, unit: range.unit }, misleads ? 13 : 6);
+  return baseValue < 0 && limitsMagnitude(range) ? `-${text} (magnitude ${text})` : text;
 }

@@ -23,6 +23,8 @@ export class Series {
   count = 0;
   minimum = Infinity;
   maximum = -Infinity;
+  /** The sample that is nearest to zero, with its sign. */
+  nearestZero = Infinity;
   longestGapMs = 0;
   first: Point | undefined;
   last: Point | undefined;
@@ -54,6 +56,11 @@ export class Series {
     return this.durationMs > 0 ? this.area / this.durationMs : (this.last?.value ?? Number.NaN);
   }
 
+  /** The sample that is farthest from zero, with its sign. */
+  get farthestFromZero(): number {
+    return -this.minimum > this.maximum ? this.minimum : this.maximum;
+  }
+
   /** Peak to peak. */
   get ripple(): number {
     return this.maximum - this.minimum;
@@ -76,6 +83,7 @@ export class Series {
     this.count++;
     this.minimum = Math.min(this.minimum, value);
     this.maximum = Math.max(this.maximum, value);
+    if (Math.abs(value) < Math.abs(this.nearestZero) || Number.isNaN(value)) this.nearestZero = value;
     if (!this.low || value < this.low.value) this.low = point;
     if (!this.high || !(value < this.high.value)) this.high = point;
     if (++this.inRun < this.runLength) return;

@@ -1,6 +1,6 @@
 import { type Estimate, missing } from '../../measure/estimate';
 import { SpecError } from '../../measure/failure';
-import { type Range, requireRangeOf } from '../../measure/range';
+import { limitsMagnitude, type Range, requireRangeOf } from '../../measure/range';
 import type { Series } from '../../measure/series';
 import type { Signal } from '../../measure/signal';
 import { baseUnit, toBase } from '../../measure/unit';
@@ -22,10 +22,12 @@ export function sourceOf({ connection }: Scenario, { name }: Signal): Source {
   return { name: `the ${name}`, read: () => connection.read(name) };
 }
 
-/** A range's bounds, in the base unit. */
-export function boundsOf({ low, high, unit }: Range): { low?: number; high?: number } {
-  const inBase = (bound?: number): number | undefined => (bound === undefined ? undefined : toBase(bound, unit));
-  return { low: inBase(low), high: inBase(high) };
+/** A range's bounds on the signed value, in the base unit. */
+export function boundsOf(range: Range): { low?: number; high?: number } {
+  const [low, high] = [range.low, range.high].map((bound) =>
+    bound === undefined ? undefined : toBase(bound, range.unit),
+  );
+  return { low: high && limitsMagnitude(range) ? -high : low, high };
 }
 
 /** The chart of one signal, in the range's unit if that is one for the signal. */

@@ -114,7 +114,7 @@ async function reaches(scenario: Scenario, checked: Signal, allowed: Range, with
     entry = contains(allowed, value) ? (entry ?? series.last) : undefined;
     return entry !== undefined;
   };
-  const twoSided = allowed.low !== undefined && allowed.high !== undefined;
+  const twoSided = Object.values(boundsOf(allowed)).every((bound) => bound !== undefined);
   if ((await poll(scenario, withinMs, inRange, twoSided ? holdMs : 0)) && entry) {
     plot.show({ marks: [{ label: `reached after ${formatAs('time', entry.atMs)}`, at: [entry] }] });
     return plot.check(name, value, allowed);

@@ -1,5 +1,5 @@
 import { formatAs } from '../../measure/quantity';
-import { contains, type Range, requireRangeOf } from '../../measure/range';
+import { contains, limitsMagnitude, type Range, requireRangeOf } from '../../measure/range';
 import { Series } from '../../measure/series';
 import type { Signal } from '../../measure/signal';
 import type { Plan } from '../../support/plan';
@@ -30,6 +30,9 @@ const statistic = rowOf(
   anyOf(names),
 );
 
+/** A limit on the magnitude is one on the extremes of the magnitude. */
+const byMagnitude = { mean: 'mean', minimum: 'nearestZero', maximum: 'farthestFromZero' } as const;
+
 type Statistic = (typeof names)[number] | 'ripple';
 
 const nameOf = (which: Statistic, { name }: Signal): string =>
@@ -52,12 +55,14 @@ function judge(plot: Plot, which: Statistic, checked: Signal, series: Series, al
     judgeRipple(plot, checked, series, allowed);
     return;
   }
-  const value = series[which];
+  const value = series[limitsMagnitude(allowed) ? byMagnitude[which] : which];
   const { low = -Infinity, high = Infinity } = boundsOf(allowed);
-  const beyond =
-    which === 'mean'
-      ? undefined
-      : series.points.find((point) => (which === 'minimum' ? point.value < low : point.value > high));
+  const violates = {
+    mean: () => false,
+    minimum: (sample: number) => sample < low && !limitsMagnitude(allowed),
+    maximum: (sample: number) => (limitsMagnitude(allowed) ? Math.abs(sample) : sample) > high,
+  }[which];
+  const beyond = series.points.find((point) => violates(point.value));
   const at = series.points.find((point) => which !== 'mean' && point.value === value) ?? {
     atMs: series.durationMs / 2,
     value,
