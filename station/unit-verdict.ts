@@ -19,11 +19,11 @@ export interface Evidence {
 
 type Finding = Pick<ScenarioResult, 'status' | 'blame' | 'message'> & Partial<ScenarioResult>;
 
-/** Gravest first. An abort does not hide a failure that came before it. */
+/** The first that applies decides. An error or an abort ends the test, so a failure came before it, and still counts. */
 const rules: readonly (readonly [applies: (finding: Finding) => boolean, Verdict, exitCode: number])[] = [
+  [({ status }) => status === 'failed', 'fail', exitCodes.drive],
   [({ blame }) => blame === 'rig', 'error', exitCodes.rig],
   [({ status }) => status === 'error', 'error', exitCodes.spec],
-  [({ status }) => status === 'failed', 'fail', exitCodes.drive],
   [({ status }) => status === 'aborted', 'aborted', 130],
   [({ status }) => status !== 'passed', 'error', exitCodes.spec],
 ];
@@ -34,13 +34,16 @@ export function judgeUnit({ planned, results, problems, haltedBy, abortedBy }: E
   if (haltedBy) findings.push({ status: 'error', blame: 'rig', message: haltedBy });
   if (abortedBy) findings.push({ status: 'aborted', message: abortedBy });
   if (results.length < planned) findings.push({ status: 'skipped', message: 'Part of the plan did not run.' });
-  for (const [applies, verdict, exitCode] of rules) {
+  // FAIL invites the operator to take the unit out, so it is not shown while the motor may be running.
+  for (const [applies, verdict, exitCode] of rules.filter(([, verdict]) => !(haltedBy && verdict === 'fail'))) {
     const found = findings.find(applies);
     if (!found) continue;
     const { status, name = '', message, measurements = [], trace = [] } = found;
     const reason = status === 'skipped' && name ? `"${name}" was skipped, and a skip is no pass. ${message}` : message;
     const failure = measurements.find(({ pass }) => !pass)?.name ?? name;
-    return { verdict, exitCode, reason: oneLine(haltedBy ?? reason), failure, trace };
+    const laterError = verdict === 'fail' && findings.find((finding) => finding.status === 'error');
+    const reasons = laterError ? `${reason} Then an error ended the test: ${laterError.message}` : reason;
+    return { verdict, exitCode, reason: oneLine(haltedBy ?? reasons), failure, trace };
   }
   return { verdict: 'pass', exitCode: 0, reason: '', failure: '', trace: [] };
 }
