@@ -61,6 +61,19 @@ async function open(plan: string, flags: Flags, write: Write): Promise<OpenStati
   });
 }
 
+/** Exit code 0 means PASS, so a command never ends with it. */
+async function takeOneScan(station: Station, scanned: string): Promise<number> {
+  const [{ parseCommand }, { cleanScan }] = await Promise.all([
+    import('../station/operator-commands'),
+    import('../station/serial-number'),
+  ]);
+  const command = parseCommand(cleanScan(scanned));
+  if (!command) return (await station.scan(scanned)).exitCode;
+  const { ready } = await command.run(station);
+  warn(`/${command.name} is done, and the station is ${ready ? 'ready' : 'halted'}. No unit was tested.`);
+  return exitCodes.spec;
+}
+
 /** Takes units in the way that the flags choose, until there are no more. Gives the exit code. */
 async function takeUnits(station: Station, flags: Flags, write: Write, ending: AbortSignal): Promise<number> {
   if (flags.stdin) {
@@ -70,7 +83,7 @@ async function takeUnits(station: Station, flags: Flags, write: Write, ending: A
   const { printUnits, promptForUnits } = await import('../station/terminal');
   printUnits(station, write, usesColour());
   if (ending.aborted) return 0;
-  if (flags.serial !== undefined) return (await station.scan(flags.serial)).exitCode;
+  if (flags.serial !== undefined) return takeOneScan(station, flags.serial);
   if (flags.port === undefined) await promptForUnits(station, process.stdin, write, ending);
   else await new Promise((resolve) => ending.addEventListener('abort', resolve));
   return 0;
@@ -82,6 +95,7 @@ async function serve(opened: OpenStation, flags: Flags, write: Write, ending: Ab
   const closers: (() => Promise<void>)[] = [];
   try {
     for (const warning of opened.warnings) warn(warning);
+    if (station.haltedBy) warn(station.haltedBy);
     if (serial === undefined) await opened.warmUp();
     if (flags.sync !== undefined) {
       const { startBackgroundSync } = await import('../station/records/sync');
@@ -97,8 +111,11 @@ async function serve(opened: OpenStation, flags: Flags, write: Write, ending: Ab
         : await (await import('../station/page/server')).servePage(station, { host, port, token });
     if (page) closers.push(page.close);
     const { view } = station;
+    // A program waits for a line that begins with "ready" before it sends anything, /recover included.
     const what = oneLine(
-      `ready: station ${view.station} tests ${view.simulated ? 'simulated ' : ''}units with ${view.plan}`,
+      station.haltedBy
+        ? `ready for /recover only: station ${view.station} is HALTED`
+        : `ready: station ${view.station} tests ${view.simulated ? 'simulated ' : ''}units with ${view.plan}`,
     );
     const ready = page ? `${what}, at ${page.url}` : what;
     if (flags.stdin) warn(ready);

@@ -1,19 +1,18 @@
-import { createInterface } from 'node:readline';
 import { messageOf } from '../measure/failure';
-import { cleanScan } from './serial-number';
+import { type QueuedLine, queuedLines } from './line-queue';
+import { parseCommand } from './operator-commands';
 import type { Station } from './station';
 
-async function answerTo(station: Station, line: string): Promise<object> {
-  if (line === '/recover') {
-    const reason = await station.recover().catch(messageOf);
-    return { command: 'recover', ready: reason === undefined, reason };
-  }
+async function answerTo(station: Station, line: QueuedLine): Promise<object> {
+  const command = parseCommand(line.text);
+  if (command)
+    return command.run(station).catch((error) => ({ command: command.name, ready: false, reason: messageOf(error) }));
   try {
-    const { serial, verdict, attempt, reason, measurements } = await station.scan(line);
+    const { serial, verdict, attempt, reason, measurements } = await line.scan();
     const marginal = (verdict === 'pass' && measurements.some((each) => each.marginal)) || undefined;
     return { serial, verdict, attempt, simulated: station.view.simulated, marginal, reason };
   } catch (error) {
-    return { serial: line, verdict: 'error', refused: true, reason: messageOf(error) };
+    return { serial: line.text, verdict: 'error', refused: true, reason: messageOf(error) };
   }
 }
 
@@ -27,11 +26,10 @@ export async function answerLines(
   write: (text: string) => Promise<void>,
   ending: AbortSignal,
 ): Promise<void> {
-  for await (const scanned of createInterface({ input, terminal: false, signal: ending })) {
+  for await (const line of queuedLines(station, input, ending)) {
     await station.idle();
     if (ending.aborted) return;
-    const line = cleanScan(scanned);
-    if (!line) continue;
+    if (!line.text) continue;
     const answer = await answerTo(station, line);
     await write(`${JSON.stringify({ ...answer, halted: station.haltedBy ? true : undefined })}\n`);
   }

@@ -2,10 +2,12 @@ import { hostname } from 'node:os';
 import { type LimitsChoice, loadLimits } from '../link/limits-file';
 import { SpecError } from '../measure/failure';
 import { unwatchedLimits } from '../rig/interlock';
+import type { DriveConfig } from '../rig/rig';
 import type { Operator } from '../support/operator';
 import { loadRig, Run, type RunOptions } from '../support/run';
 import type { Sentence } from '../support/sentence';
 import { StepLibrary } from '../support/step-library';
+import { HaltLatch } from './halt-latch';
 import { QuestionDesk } from './question-desk';
 import { openStore } from './records/store';
 import { serialReader } from './serial-number';
@@ -41,6 +43,13 @@ export interface OpenStation {
   close(): Promise<void>;
 }
 
+function replayWarning({ name, tachometer }: DriveConfig): string[] {
+  if (tachometer?.source.type !== 'file') return [];
+  return [
+    `The tachometer of the drive "${name}" replays ${tachometer.source.path}, so every test is marked simulated.`,
+  ];
+}
+
 /** Reads and checks all that a station needs, once, and locks its drives. A mistake throws before the database is touched. */
 export async function openStation(sentences: readonly Sentence[], options: StationOptions): Promise<OpenStation> {
   const { answeredBy, driveName, demo } = options;
@@ -60,6 +69,7 @@ export async function openStation(sentences: readonly Sentence[], options: Stati
   const real = drives.flatMap((drive) => (drive.link.simulated ? [] : [{ drive, link: drive.link }]));
   if (demo && real[0])
     throw new SpecError(`--demo is for simulators, and the drive "${real[0].drive.name}" is real. Leave it out.`);
+  const replayWarnings = drives.flatMap(replayWarning);
   const facts = {
     variant: limits?.variant ?? '',
     station: options.station ?? hostname(),
@@ -68,10 +78,13 @@ export async function openStation(sentences: readonly Sentence[], options: Stati
     planHash: hash,
     limitsHash: limits ? hashOf([limits.file]) : '',
     toolVersion: options.toolVersion,
-    simulated: (drives.length > 0 ? drives : rig.drives).some(({ link }) => link.simulated),
+    simulated:
+      replayWarnings.length > 0 || (drives.length > 0 ? drives : rig.drives).some(({ link }) => link.simulated),
   };
   await run.rig.reserve(drives);
   const store = await openStore(options.db);
+  const haltLatch = new HaltLatch(options.db, facts.station, drives);
+  run.rig.haltedBy = await haltLatch.restore();
   await library.runtime.runHooks('BeforeAll');
   const optionsFor = (serial: string): RunOptions => ({
     ...shared,
@@ -79,12 +92,12 @@ export async function openStation(sentences: readonly Sentence[], options: Stati
     rig: demo ? demoRig(rig, serial) : rig,
   });
   const { keepGoing, paceMs } = options;
-  const parts = { specs, library, run, keepGoing, paceMs, store, desk, drives, facts, readSerial, optionsFor };
+  const parts = { specs, library, run, keepGoing, paceMs, store, desk, haltLatch, facts, readSerial, optionsFor };
   const station = new Station(parts);
   return {
     station,
     run,
-    warnings: unwatchedLimits(rig),
+    warnings: [...unwatchedLimits(rig), ...replayWarnings],
     async warmUp() {
       // A port that is missing now may come with the first unit.
       await Promise.allSettled(real.map(({ drive, link }) => run.rig.attach(drive, link)));

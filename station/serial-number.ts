@@ -1,5 +1,6 @@
 import { stripVTControlCharacters } from 'node:util';
 import { messageOf, SpecError } from '../measure/failure';
+import { commandWords } from './operator-commands';
 
 const longest = 200;
 
@@ -21,6 +22,10 @@ export function serialReader(pattern?: string): (scanned: string) => string {
   return (scanned) => {
     const serial = cleanScan(scanned);
     if (!serial) throw new SpecError('The serial number is empty. Scan the unit again.');
+    if (serial.startsWith('/'))
+      throw new SpecError(
+        `Unknown command. Choose from: ${commandWords.join(', ')}. No serial number begins with "/".`,
+      );
     if (serial.length > longest)
       throw new SpecError(`The serial number is longer than ${longest} characters. Scan the unit again.`);
     if (/[\ufffd\p{Cs}]/u.test(serial))

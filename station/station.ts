@@ -1,24 +1,21 @@
-import { exitCodes, messageOf, SpecError } from '../measure/failure';
+import { exitCodes, messageOf, RigError, SpecError } from '../measure/failure';
 import type { Verdict } from '../results/model';
 import { oneLine } from '../results/plain-text';
-import type { DriveConfig } from '../rig/rig';
-import { stopDrives } from '../rig/stop-drives';
 import type { RunOptions } from '../support/run';
 import { Cycle, type Fixture } from './cycle';
+import type { HaltLatch } from './halt-latch';
 import type { QuestionDesk } from './question-desk';
 import type { UnitStart, UnitTicket } from './record';
 import type { Store } from './records/store';
 import { cleanScan } from './serial-number';
 import type { StationControls, StationView, UnitView } from './view';
 
-const reopenMs = 500;
 const recovered = 'Its stop was not confirmed in time. The drive has since been stopped, so test the unit again.';
 
 export interface StationParts extends Fixture {
   readonly store: Store;
   readonly desk: QuestionDesk;
-  /** The drives that the plan uses. */
-  readonly drives: readonly DriveConfig[];
+  readonly haltLatch: HaltLatch;
   /** What every record says. */
   readonly facts: Omit<UnitStart, 'serial' | 'startedAt'>;
   readSerial(scanned: string): string;
@@ -82,10 +79,10 @@ export class Station implements StationControls {
   }
 
   scan(scanned: string): Promise<TestedUnit> {
+    const serial = this.parts.readSerial(scanned);
     this.requireIdle();
     if (this.haltedBy)
-      throw new SpecError('The station is halted: a stop could not be confirmed. Make the motor safe, then recover.');
-    const serial = this.parts.readSerial(scanned);
+      throw new RigError('The station is halted: a stop could not be confirmed. Make the motor safe, then /recover.');
     return this.occupy(this.test(serial), (unit) => {
       this.current = undefined;
       this.last = unit;
@@ -111,14 +108,13 @@ export class Station implements StationControls {
   async recover(): Promise<void> {
     this.requireIdle();
     if (!this.haltedBy) return;
-    const { drives, run } = this.parts;
-    const real = drives.filter(({ link }) => !link.simulated);
-    await this.occupy(stopDrives(real, reopenMs), (problems) => {
-      run.rig.haltedBy = problems.find(Boolean);
+    const { haltLatch, run } = this.parts;
+    await this.occupy(haltLatch.recover(), (problem) => {
+      run.rig.haltedBy = problem;
       // The record keeps the warning. On the screen it would no longer be true.
       if (!run.rig.haltedBy && this.last) this.last = { ...this.last, reason: recovered };
     });
-    if (this.haltedBy) throw new SpecError(this.haltedBy);
+    if (this.haltedBy) throw new RigError(this.haltedBy);
   }
 
   /** Shows something that does not stop the testing, or with nothing takes it away. */
@@ -163,15 +159,17 @@ export class Station implements StationControls {
 
   private async test(serial: string): Promise<TestedUnit> {
     const { parts, operator } = this;
-    const { store, run, facts } = parts;
+    const { store, run, facts, haltLatch } = parts;
     const rigFault = (reason: string) =>
       ({ verdict: 'error', exitCode: exitCodes.rig, reason: oneLine(reason) }) as const;
     let ticket: UnitTicket;
     this.last = undefined;
     try {
       run.options = parts.optionsFor(serial);
+      haltLatch.beginTest();
       ticket = store.begin({ ...facts, operator, serial, startedAt: new Date().toISOString() });
     } catch (error) {
+      haltLatch.endTest(undefined);
       return { serial, steps: [], measurements: [], ...rigFault(`The unit was not tested. ${messageOf(error)}`) };
     }
     // What went wrong between two units says nothing of this one.
@@ -179,6 +177,7 @@ export class Station implements StationControls {
     const cycle = new Cycle(parts, this.changed);
     this.current = { serial, attempt: ticket.attempt, cycle };
     const { exitCode, ...end } = await cycle.run();
+    haltLatch.endTest(this.haltedBy);
     const unit = { serial, attempt: ticket.attempt, steps: cycle.steps, measurements: cycle.measurements };
     try {
       store.finish(ticket.id, end);

@@ -1,10 +1,10 @@
-import { createInterface } from 'node:readline';
-import { messageOf, SpecError } from '../measure/failure';
+import { messageOf } from '../measure/failure';
 import type { Verdict } from '../results/model';
 import { oneLine } from '../results/plain-text';
 import { marks, measurementText } from '../results/wording';
 import { promptText } from '../support/operator';
-import { cleanScan } from './serial-number';
+import { type QueuedLine, queuedLines } from './line-queue';
+import { parseCommand } from './operator-commands';
 import type { Station } from './station';
 import type { StationView, UnitView } from './view';
 
@@ -49,19 +49,11 @@ export function printUnits(station: Station, write: (text: string) => void, colo
   });
 }
 
-const commands: Readonly<Record<string, (station: Station, rest: string) => unknown>> = {
-  '/abort': (station) => station.abort(),
-  '/recover': (station) => station.recover(),
-  '/shift': (station, operator) => station.beginShift(operator),
-};
-
-function obey(station: Station, line: string): unknown {
-  const [word = '', ...rest] = line.split(' ');
+function obey(station: Station, line: QueuedLine): unknown {
+  const command = parseCommand(line.text);
+  if (command) return command.run(station);
   const { prompt } = station.view;
-  if (!word.startsWith('/')) return prompt ? station.answer(prompt.id, line) : station.scan(line);
-  const command = commands[word.toLowerCase()];
-  if (!command) throw new SpecError(`Unknown command. Choose from: ${Object.keys(commands).join(', ')}.`);
-  return command(station, rest.join(' '));
+  return prompt && !line.text.startsWith('/') ? station.answer(prompt.id, line.text) : line.scan();
 }
 
 function invitation({ phase, prompt, counts }: StationView): string {
@@ -83,10 +75,10 @@ export async function promptForUnits(
     if (text !== invited && input.isTTY && !ending.aborted) write(text);
     invited = text;
   };
-  const hear = async (line: string): Promise<void> => {
+  const hear = async (line: QueuedLine): Promise<void> => {
     try {
       invited = '';
-      if (line) await obey(station, line);
+      if (line.text) await obey(station, line);
     } catch (error) {
       write(`${oneLine(messageOf(error))}\n`);
       invited = '';
@@ -95,9 +87,8 @@ export async function promptForUnits(
   };
   const unwatch = station.watch(invite);
   invite();
-  for await (const line of createInterface({ input, terminal: false, signal: ending })) {
-    if (ending.aborted) break;
-    const heard = hear(cleanScan(line));
+  for await (const line of queuedLines(station, input, ending)) {
+    const heard = hear(line);
     if (!input.isTTY) await heard;
   }
   unwatch();

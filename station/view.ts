@@ -33,6 +33,7 @@ export interface StationView {
   readonly plan: string;
   readonly variant: string;
   readonly operator: string;
+  /** A drive is a simulator, or a tachometer replays a file. */
   readonly simulated: boolean;
   /** `halted` follows a stop that could not be confirmed. */
   readonly phase: 'ready' | 'testing' | 'stopping' | 'halted';
@@ -44,7 +45,7 @@ export interface StationView {
   readonly notice?: string;
 }
 
-/** What a page or a terminal can do with a station. Each method throws a SpecError, with the reason, if it refuses. */
+/** What a page or a terminal can do with a station. Each method throws a Failure, with the reason, if it refuses. */
 export interface StationControls {
   readonly view: StationView;
   /** Returns the function that ends the watching. */

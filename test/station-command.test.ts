@@ -7,8 +7,9 @@ import { goodSupply, limits, stored } from './station-bench';
 
 function station(args, steps = goodSupply, files = {}) {
   const cwd = project({ 'plan.feature': feature(steps), 'limits.csv': limits, ...files });
-  const started = start(['station', 'plan.feature', '--limits', 'limits.csv', '--db', 'r.db', ...args], { cwd });
-  return { ...started, db: join(cwd, 'r.db') };
+  const startWith = (flags) =>
+    start(['station', 'plan.feature', '--limits', 'limits.csv', '--db', 'r.db', ...flags], { cwd });
+  return { ...startWith(args), db: join(cwd, 'r.db'), startWith };
 }
 
 const answers = (stdout) => stdout.match(/.*\n/g).map((line) => JSON.parse(line));
@@ -17,6 +18,7 @@ test.each([
   [['--serial', 'SN1'], 0, 'PASS SN1 (simulated)'],
   [['--serial', 'SN1', '--variant', '48V'], 1, 'FAIL SN1'],
   [['--serial', 'xSN1', '--pattern', 'SN\\d'], 2, 'does not fit'],
+  [['--serial', '/abort'], 2, 'No unit was tested'],
 ])('station %j ends with %i', async (args, code, said) => {
   expect(await station(args).ended).toMatchObject({ code, output: expect.stringContaining(said) });
 });
@@ -36,10 +38,23 @@ test('--stdin answers each serial number with a line of JSON, and prints nothing
   expect([code, stderr.includes('chatter'), stored(db).length]).toEqual([0, true, 3]);
 });
 
+const rig = { drives: { unit: { protocol: 'stm32-mcp', link: { type: 'simulator', defects: ['ignores-stop'] } } } };
+const spin = [...goodSupply, 'When I run the motor at 600 rpm', 'And I wait 1 s'];
+
+test('a halt lasts across restarts, until /recover', async () => {
+  const { ended, startWith, db } = station(['--serial', 'A', '--rig', 'rig.yaml'], spin, { 'rig.yaml': rig });
+  expect((await ended).code).toBe(3);
+  expect(await startWith(['--serial', 'B']).ended).toMatchObject({
+    code: 3,
+    stderr: expect.stringMatching(/MAY STILL BE RUNNING.*is halted/s),
+  });
+  expect((await startWith(['--serial', '/recover']).ended).code).toBe(2);
+  expect((await startWith(['--serial', 'C']).ended).code).toBe(0);
+  expect(stored(db).map(({ serial }) => serial)).toEqual(['A', 'C']);
+});
+
 test('a halted station tests nothing until /recover, and ends as a rig fault', async () => {
-  const rig = { drives: { unit: { protocol: 'stm32-mcp', link: { type: 'simulator', defects: ['ignores-stop'] } } } };
-  const steps = [...goodSupply, 'When I run the motor at 600 rpm', 'And I wait 1 s'];
-  const { child, ended } = station(['--stdin', '--rig', 'rig.yaml'], steps, { 'rig.yaml': rig });
+  const { child, ended } = station(['--stdin', '--rig', 'rig.yaml'], spin, { 'rig.yaml': rig });
   child.stdin.end('A\nB\n/recover\nC\n');
   const { code, stdout } = await ended;
   expect(answers(stdout)).toMatchObject([

@@ -56,6 +56,28 @@ describe('the cycle', () => {
     expect(failure).toBe('bus voltage');
   });
 
+  test('with keepGoing, a failure counts although a later check cannot be decided', async () => {
+    const coast = ['When I let the motor coast and record for 3 s', 'Then the coast-down time is above 500 ms'];
+    const plan = feature(tooLow, ['Given a drive', 'When I run the motor at 1500 rpm', 'And I wait 3 s', ...coast]);
+    const link = { type: 'simulator', dryFriction: '150 mN·m', inertia: 1e-6 };
+    const rig = { drives: { unit: { protocol: 'stm32-mcp', link } } };
+    const { station, db } = await stationOn(plan, { keepGoing: true, rig });
+    expect(await station.scan('SN1')).toMatchObject({ verdict: 'fail', exitCode: 1 });
+    const [{ scenarios, failure, reason }] = stored(db);
+    const [first, second] = JSON.parse(scenarios);
+    expect([second.status, failure]).toEqual(['error', 'bus voltage']);
+    for (const { message } of [first, second]) expect(reason).toContain(message);
+  });
+
+  test('a tachometer that replays a file makes the units of a real drive simulated', async () => {
+    const tachometer = { source: { type: 'file', path: join(root, 'features/tachometer/spin-up.vcd') }, teeth: 4 };
+    const rig = { drives: { unit: { protocol: 'stm32-mcp', link: onPort, tachometer } } };
+    const { station, db, warnings } = await stationOn(feature(goodSupply), { rig });
+    expect([station.view.simulated, warnings.join()]).toEqual([true, expect.stringContaining('spin-up.vcd')]);
+    await station.scan('SN1');
+    expect(stored(db)).toMatchObject([{ simulated: 1 }]);
+  });
+
   test('a record that cannot be stored is no PASS, and then no test starts', async () => {
     const { station, db, until } = await stationOn(feature(['Given a drive', confirm]), { answeredBy: 'controls' });
     const testing = station.scan('SN1');
@@ -87,6 +109,8 @@ describe('the cycle', () => {
     [['passed', 'passed'], { problems: [{ blame: 'rig', message: 'gone' }] }, 'error'],
     [['passed', 'passed'], { abortedBy: 'Abort' }, 'aborted'],
     [['failed'], { abortedBy: 'Abort' }, 'fail'],
+    [['failed', 'error'], {}, 'fail'],
+    [['failed'], { problems: [{ blame: 'rig', message: 'gone' }] }, 'fail'],
     [['failed'], { haltedBy: 'running' }, 'error'],
     [['passed', 'passed'], {}, 'pass'],
   ])('of two scenarios, %j with %j is %s', (statuses, more, verdict) => {

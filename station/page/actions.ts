@@ -1,4 +1,6 @@
 import type { IncomingMessage } from 'node:http';
+import { parseCommand } from '../operator-commands';
+import { cleanScan } from '../serial-number';
 import type { StationControls } from '../view';
 import { Refusal } from './refusal';
 import { stationState, unitState } from './state';
@@ -15,8 +17,11 @@ export interface Action {
 }
 
 async function scan(controls: StationControls, { serial, wait }: Body): Promise<object | undefined> {
+  const command = parseCommand(cleanScan(serial as string));
+  if (command) return command.run(controls);
   const tested = controls.scan(serial as string);
-  return wait ? unitState(await tested) : undefined;
+  if (!wait) return undefined;
+  return { ...unitState(await tested, controls.view), halted: controls.view.phase === 'halted' || undefined };
 }
 
 /** All that changes a station, by path. */

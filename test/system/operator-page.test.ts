@@ -56,6 +56,15 @@ async function listening(server) {
   return `http://127.0.0.1:${server.address().port}/`;
 }
 
+it('takes a command in the scan field, and marks a simulated verdict in its title', async () => {
+  const { station, page } = await openStandIn();
+  await scan(page, '/shift Ann');
+  await shows(page, 'facts', 'Ann');
+  station.set({ simulated: true, unit: unit('A1', { verdict: 'pass' }) });
+  await soon(() => page.title()).toMatch(/^PASS A1 \(simulated\)/);
+  expect(station.calls).toEqual([['shift', 'Ann']]);
+});
+
 it('takes a unit from scan to verdict, the same after a reload and in a second tab', async () => {
   const { station, page, url } = await openStandIn();
   expect(await page.isVisible('#simulated')).toBe(false);

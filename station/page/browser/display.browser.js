@@ -77,10 +77,10 @@ function reasonOf(state, unit) {
 
 let announced;
 
-function showOutcome(state, unit) {
+function showOutcome(state, unit, simulated) {
   const [mark, word] = looks[state];
   document.body.dataset.state = state;
-  document.title = `${word} ${unit?.serial ?? ''} · drivespec station`;
+  document.title = `${word} ${unit?.serial ?? ''}${simulated ? ' (simulated)' : ''} · drivespec station`;
   write('mark', mark);
   write('verdict', word);
   write('serial', unit?.serial);
@@ -105,7 +105,7 @@ function showShift({ pass, fail, error, aborted, since }) {
 export function show(view, refused) {
   const state = stateOf(view, refused);
   const unit = state === 'refused' ? refused : view?.unit;
-  showOutcome(state, unit);
+  showOutcome(state, unit, view?.simulated);
   fill('steps', unit?.steps ?? [], stepRows, '.running', '.failed, .error, .aborted', ':nth-last-child(1 of .passed)');
   fill('measurements', unit?.measurements ?? [], measurementRow, '.failed', 'tr:last-child');
   write('notice', view?.notice);

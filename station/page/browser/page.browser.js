@@ -15,7 +15,7 @@ let question;
 let settling;
 
 const say = (message) => write('message', message);
-const notTested = ({ serial, reason }) => `${serial} was not tested. ${reason}`;
+const notTested = ({ serial, reason }) => (serial.startsWith('/') ? reason : `${serial} was not tested. ${reason}`);
 
 async function act(action, body) {
   const { state, error } = await post(action, body);
