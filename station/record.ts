@@ -20,13 +20,18 @@ export interface UnitStart {
   readonly simulated: boolean;
 }
 
+export interface UnitMeasurement extends Measurement {
+  /** `throughout` is the worst reading of the whole scenario, and `within` the reading that ended a wait. */
+  readonly timing?: 'throughout' | 'within';
+}
+
 export interface UnitScenario {
   readonly name: string;
   readonly status: Status;
   readonly message: string;
   readonly startedAt: string;
   readonly durationMs: number;
-  readonly measurements: readonly Measurement[];
+  readonly measurements: readonly UnitMeasurement[];
 }
 
 export interface UnitEnd {

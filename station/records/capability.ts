@@ -30,8 +30,8 @@ function hindrance(count: number, varies: boolean, { low, high }: Limits): strin
   return varies ? undefined : 'no spread';
 }
 
-/** `values` are in the order in which they were measured. */
-export function capabilityOf(values: readonly number[], limits: Limits): Capability {
+/** `values` are in the order in which they were measured. `noIndex` is a reason to give no index, whatever they are. */
+export function capabilityOf(values: readonly number[], limits: Limits, noIndex?: string): Capability {
   const count = values.length;
   let [sum, min, max, ranges, squares] = [0, Infinity, -Infinity, 0, 0];
   for (let index = 0; index < count; index++) {
@@ -49,7 +49,7 @@ export function capabilityOf(values: readonly number[], limits: Limits): Capabil
   const sigmaWithin = varies ? ranges / (count - 1) / d2 : 0;
   const { low = -Infinity, high = Infinity } = limits;
   const margin = Math.min(high - mean, mean - low);
-  const hindered = hindrance(count, varies, limits);
+  const hindered = noIndex ?? hindrance(count, varies, limits);
   const ifAny = (figure: number): number | null => (count > 0 ? figure : null);
   return {
     count,

@@ -1,9 +1,10 @@
 import { type Capability, capabilityOf } from './capability';
+import { layoutKey, type Slot, slotsByLayout, speedAfterStop } from './check-slots';
 import type { History, Test } from './history';
 import type { Check } from './row';
 
 /** One measurement of one variant under one set of limits, over many units. */
-export interface Characteristic extends Omit<Check, 'coded'>, Capability {
+export interface Characteristic extends Omit<Check, 'coded' | 'timing'>, Capability {
   readonly variant: string;
   /** From 1, for a scenario that measures the same thing several times. */
   readonly occurrence: number;
@@ -16,7 +17,8 @@ export interface Characteristic extends Omit<Check, 'coded'>, Capability {
 }
 
 interface Gathering {
-  readonly check: Check;
+  /** The check as each layout has it. */
+  readonly checks: Check[];
   readonly variant: string;
   readonly occurrence: number;
   readonly from: string;
@@ -28,65 +30,68 @@ interface Gathering {
 
 // Beyond this, limits follow the unit (a target counted from where it stood), and are not a table's revisions.
 const mostLimitSets = 20;
+/** A band around zero that is no wider than this asks for a shaft at rest, and is no bound on a running motor. */
+const widestStandstillRpm = 200;
 
-interface Slot {
-  readonly check: Check;
-  readonly occurrence: number;
-  /** The same for the same measurement under any limits. */
-  readonly subject: string;
-  readonly limits: string;
-  gathering?: Gathering;
-}
+const isStandstill = ({ name, unit, low, high = Infinity }: Check): boolean =>
+  name === speedAfterStop || (name === 'speed' && unit === 'rpm' && low === -high && high <= widestStandstillRpm);
 
-function slotsOf(checks: readonly Check[], variant: string): Slot[] {
-  const seen = new Map<string, number>();
-  return checks.map((check) => {
-    const name = JSON.stringify([variant, check.scenario, check.name]);
-    const occurrence = (seen.get(name) ?? 0) + 1;
-    seen.set(name, occurrence);
-    const limits = [check.low, check.high, check.exclusive].join();
-    return { check, occurrence, subject: `${name} ${occurrence} ${check.unit}`, limits };
-  });
-}
+/** Values that say nothing of the process, since the check itself chose them or the shaft was at rest. */
+const withoutIndex: readonly (readonly [applies: (check: Check) => boolean, note: string])[] = [
+  [isStandstill, 'standstill check'],
+  [({ timing }) => timing === 'within', 'first reading in range'],
+];
 
-function summed({ check: { coded, ...check }, limitsVary, ...rest }: Gathering): Characteristic {
+function summed({ checks, limitsVary, ...rest }: Gathering): Characteristic {
+  const { coded, timing, ...check } = checks.find(({ name }) => name === speedAfterStop) ?? (checks[0] as Check);
   const { scenario, name, unit } = check;
-  const held: Omit<Check, 'coded'> = limitsVary ? { scenario, name, unit } : check;
-  return { ...held, ...rest, ...capabilityOf(rest.values, held), ...(limitsVary && { note: 'limits vary by unit' }) };
+  const held: Omit<Check, 'coded' | 'timing'> = limitsVary ? { scenario, name, unit } : check;
+  const noIndex = limitsVary ? 'limits vary by unit' : withoutIndex.find(([applies]) => checks.some(applies))?.[1];
+  return { ...held, ...rest, ...capabilityOf(rest.values, held, noIndex) };
+}
+
+/** Slots count the speed after a stop among the speeds. Rows are numbered by the name that they show. */
+function renumbered(row: Characteristic, _: number, rows: readonly Characteristic[]): Characteristic {
+  const earlier = rows.filter(
+    ({ variant, scenario, name, occurrence }) =>
+      variant === row.variant && scenario === row.scenario && name === row.name && occurrence < row.occurrence,
+  );
+  return { ...row, occurrence: new Set(earlier.map(({ occurrence }) => occurrence)).size + 1 };
 }
 
 /** In the order of the plan, variant by variant. States, such as a status code, are left out. */
 export function characteristicsOf(tests: readonly Test[], layouts: History['layouts']): Characteristic[] {
-  const slotsByLayout = new Map<string, Slot[]>();
-  const slotted = tests.map(({ layout, variant }) => {
-    const slots = slotsByLayout.get(layout + variant) ?? slotsOf(layouts.get(layout) ?? [], variant);
-    slotsByLayout.set(layout + variant, slots);
-    return slots;
-  });
+  const slots = slotsByLayout(tests, layouts);
   const limitSets = new Map<string, Set<string>>();
-  for (const { subject, limits } of [...slotsByLayout.values()].flat()) {
+  for (const { subject, limits } of [...slots.values()].flat()) {
     limitSets.set(subject, (limitSets.get(subject) ?? new Set<string>()).add(limits));
   }
   const gatherings = new Map([...limitSets.keys()].map((subject) => [subject, new Map<string, Gathering>()]));
   const gatheringFor = ({ check, occurrence, subject, limits }: Slot, { variant, startedAt }: Test): Gathering => {
     const limitsVary = (limitSets.get(subject)?.size ?? 0) > mostLimitSets;
     const key = limitsVary ? '' : limits;
-    const fresh = { check, variant, occurrence, limitsVary, from: startedAt, to: startedAt, invalid: 0, values: [] };
-    const gathering = gatherings.get(subject)?.get(key) ?? fresh;
+    const fresh = { checks: [], variant, occurrence, limitsVary, from: startedAt, to: '', invalid: 0, values: [] };
+    const gathering: Gathering = gatherings.get(subject)?.get(key) ?? fresh;
     gatherings.get(subject)?.set(key, gathering);
+    gathering.checks.push(check);
     return gathering;
   };
-  tests.forEach((test, index) => {
-    slotted[index]?.forEach((slot, position) => {
-      if (slot.check.coded) return;
-      slot.gathering ??= gatheringFor(slot, test);
+  const byLayout = new Map<string, Gathering[]>();
+  for (const test of tests) {
+    const key = layoutKey(test);
+    const targets = byLayout.get(key) ?? (slots.get(key) ?? []).map((slot) => gatheringFor(slot, test));
+    byLayout.set(key, targets);
+    targets.forEach((gathering, position) => {
       const value = test.readings?.[position];
-      if (typeof value === 'number') slot.gathering.values.push(value);
-      else slot.gathering.invalid++;
-      slot.gathering.to = test.startedAt;
+      if (typeof value === 'number') gathering.values.push(value);
+      else gathering.invalid++;
+      gathering.to = test.startedAt;
     });
-  });
+  }
   return [...gatherings.values()]
-    .flatMap((byLimits) => [...byLimits.values()].map(summed))
+    .flatMap((byLimits) => [...byLimits.values()])
+    .filter(({ checks }) => !checks.some(({ coded }) => coded))
+    .map(summed)
+    .map(renumbered)
     .sort((a, b) => Number(a.variant > b.variant) - Number(a.variant < b.variant));
 }

@@ -1,6 +1,7 @@
 import { SpecError } from '../../measure/failure';
 import { oneLine } from '../../results/plain-text';
 import { plural } from '../../results/wording';
+import { inAttemptOrder } from './attempt-order';
 import { csvOf } from './csv';
 import { type Filter, parseTime } from './filter';
 import { openHtfOf } from './openhtf';
@@ -54,8 +55,9 @@ export const list = reading((source, filter, { json }) => {
 });
 
 export const show = reading(async (source, filter, { json }) => {
-  const records: Found[] = [];
-  for await (const record of readRecords(source, filter, 'whole')) records.push(record);
+  const found: Found[] = [];
+  for await (const record of readRecords(source, filter, 'whole')) found.push(record);
+  const records = inAttemptOrder(found);
   if (records.length === 0) {
     const which = meansServer(filter.serial ?? '') ? 'that serial number' : `"${filter.serial}"`;
     throw new SpecError(

@@ -1,4 +1,5 @@
 import type { Verdict } from '../../results/model';
+import { inAttemptOrder } from './attempt-order';
 import { conditionOf, type Filter } from './filter';
 import type { Check } from './row';
 import type { Source } from './source';
@@ -7,6 +8,8 @@ import type { Source } from './source';
 export interface Test {
   readonly seq: number;
   readonly serial: string;
+  readonly attempt: number;
+  readonly station: string;
   readonly startedAt: string;
   readonly simulated: boolean;
   readonly verdict: Verdict;
@@ -18,12 +21,12 @@ export interface Test {
 }
 
 export interface History {
-  /** Oldest first. */
+  /** Oldest first, and each unit's in the order of its attempts. */
   readonly tests: readonly Test[];
   readonly layouts: ReadonlyMap<string, readonly Check[]>;
 }
 
-type Fields = [number, string, string, number, Verdict | null, string, string, string];
+type Fields = [number, string, number, string, string, number, Verdict | null, string, string, string];
 
 // Larger pages are slower: their texts no longer fit the memory that is at hand.
 const pageRows = 250;
@@ -31,7 +34,9 @@ const pageRows = 250;
 /** Every test but those under way. Each page comes as one JSON text, which is several times quicker than rows. */
 export async function readHistory(source: Source, filter: Filter): Promise<History> {
   const { sql, values } = conditionOf(filter);
-  const fields = source.jsonArray('seq, serial, started_at, simulated, verdict, failure, variant, layout');
+  const fields = source.jsonArray(
+    'seq, serial, attempt, station, started_at, simulated, verdict, failure, variant, layout',
+  );
   const readings = `CASE WHEN ${sql} THEN coalesce(readings, '[]') ELSE 'null' END`;
   const query = `SELECT ${source.joined(`${fields} || ',' || ${readings}`)} AS page, max(seq) AS last
     FROM (SELECT * FROM tests WHERE seq > $${values.length + 1} ORDER BY seq LIMIT ${pageRows}) AS next`;
@@ -42,7 +47,9 @@ export async function readHistory(source: Source, filter: Filter): Promise<Histo
     after = row.last;
     const page: unknown[] = JSON.parse(`[${row.page}]`);
     for (let index = 0; index < page.length; index += 2) {
-      const [seq, serial, startedAt, simulated, verdict, failure, variant, layout] = page[index] as Fields;
+      const [seq, serial, attempt, station, startedAt, simulated, verdict, failure, variant, layout] = page[
+        index
+      ] as Fields;
       if (verdict === null) {
         const [start] = await source.query<{ owner: string }>('SELECT owner FROM starts WHERE seq = $1', [seq]);
         if (source.isAlive(start?.owner ?? '')) continue;
@@ -50,6 +57,8 @@ export async function readHistory(source: Source, filter: Filter): Promise<Histo
       tests.push({
         seq,
         serial,
+        attempt,
+        station,
         startedAt,
         simulated: simulated === 1,
         verdict: verdict ?? 'aborted',
@@ -60,7 +69,11 @@ export async function readHistory(source: Source, filter: Filter): Promise<Histo
       });
     }
   }
-  tests.sort((a, b) => (a.startedAt === b.startedAt ? a.seq - b.seq : a.startedAt < b.startedAt ? -1 : 1));
+  // Within a page, the database joins the rows in any order.
+  tests.sort((a, b) => a.seq - b.seq);
   const layouts = await source.query<{ layout: string; checks: string }>('SELECT layout, checks FROM layouts');
-  return { tests, layouts: new Map(layouts.map(({ layout, checks }) => [layout, JSON.parse(checks)])) };
+  return {
+    tests: inAttemptOrder(tests),
+    layouts: new Map(layouts.map(({ layout, checks }) => [layout, JSON.parse(checks)])),
+  };
 }

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { UnitEnd, UnitScenario } from '../record';
+import type { UnitEnd, UnitMeasurement, UnitScenario } from '../record';
 
 /** What a value is a measurement of, and what it is held to. */
 export interface Check {
@@ -11,6 +11,7 @@ export interface Check {
   readonly exclusive?: boolean;
   /** The value stands for a state, and is no amount. */
   readonly coded?: boolean;
+  readonly timing?: UnitMeasurement['timing'];
 }
 
 /** PostgreSQL can store neither NUL nor half a surrogate pair, and one such record would hold up all later ones. */
@@ -33,9 +34,9 @@ export function storedJson(whole: unknown): string {
 export function packed(scenarios: readonly UnitScenario[]): { layout: string; checks: string; readings: string } {
   const checks = storedJson(
     scenarios.flatMap(({ name: scenario, measurements }) =>
-      measurements.map(({ name, unit, low, high, exclusive, label }): Check => {
+      measurements.map(({ name, unit, low, high, exclusive, label, timing }): Check => {
         const coded = label !== undefined || undefined;
-        return { scenario, name, unit, low, high, exclusive: exclusive || undefined, coded };
+        return { scenario, name, unit, low, high, exclusive: exclusive || undefined, coded, timing };
       }),
     ),
   );

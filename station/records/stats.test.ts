@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { drivespec } from '../../test/drivespec';
 import { current, databaseOf, minute, statsIn } from '../../test/records';
 import { percent } from './stats-wording';
 
@@ -28,8 +29,8 @@ test('errors and aborts count in neither yield, and the last verdict is final', 
 
 test('no filter turns a retest into a first attempt', async () => {
   const db = await databaseOf([
+    ['a', 'fail', { startedAt: minute(1) }],
     ['a', 'pass', { station: 'rework', startedAt: minute(9) }],
-    ['a', 'fail'],
     ['b', 'pass', { variant: '48V' }],
   ]);
   expect(await statsIn(db, { station: 'A' })).toMatchObject({ units: 2, firstPassYield: 0.5, finalYield: 1 });
@@ -41,6 +42,23 @@ test('no filter turns a retest into a first attempt', async () => {
   expect(await statsIn(db, { since: minute(2) })).toMatchObject({ units: 1, firstPassYield: 1 });
   expect(await statsIn(db, { variant: '48 v' })).toMatchObject({ tests: { total: 1 } });
   expect(await statsIn(db, { until: minute(2), variant: '' })).toMatchObject({ units: 1, firstPassYield: 0 });
+});
+
+test.each(['A', 'B'])('a retest on station %s comes last although the clock was set back', async (station) => {
+  const db = await databaseOf([
+    ['a', 'pass', { startedAt: minute(60) }, measured(current(10))],
+    ['a', 'error', { startedAt: minute(5) }],
+    ['a', 'fail', { startedAt: minute(2), station }, measured(current(30))],
+  ]);
+  expect(await statsIn(db)).toMatchObject({
+    firstPassYield: 1,
+    finalYield: 0,
+    from: minute(2),
+    to: minute(60),
+    measurements: [{ values: [10] }],
+  });
+  const { stdout } = await drivespec(['records', 'show', 'a', '--db', db]);
+  expect(stdout.match(/(?<=attempt )\d/g)).toEqual(['1', '2', '3']);
 });
 
 test('simulated units are apart from real ones, and are counted when they are all there is', async () => {

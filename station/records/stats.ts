@@ -77,11 +77,12 @@ export async function statsOf(source: Source, filter: Filter): Promise<Stats> {
   const units = [...bySerial.values()].filter(({ first }) => matches(first));
   const passedFirst = units.filter(({ first }) => first.verdict === 'pass').length;
   const passedFinally = units.filter(({ last }) => last.verdict === 'pass').length;
+  const starts = chosen.map(({ startedAt }) => startedAt).sort();
   return {
     simulated,
     simulatedLeftOut: matching.length - chosen.length,
-    from: chosen[0]?.startedAt ?? null,
-    to: chosen.at(-1)?.startedAt ?? null,
+    from: starts[0] ?? null,
+    to: starts.at(-1) ?? null,
     tests,
     units: units.length,
     passedFirst,
