@@ -1,4 +1,4 @@
-import { SpecError } from '../../measure/failure';
+import { RigError, SpecError } from '../../measure/failure';
 import { oneLine } from '../../results/plain-text';
 import { plural } from '../../results/wording';
 import { inAttemptOrder } from './attempt-order';
@@ -11,7 +11,7 @@ import { meansServer } from './server-address';
 import { openSource, type Source } from './source';
 import { statsOf } from './stats';
 import { statsHtml } from './stats-html';
-import { sync } from './sync';
+import { sync, syncProblems } from './sync';
 import { listText, recordText, statsText } from './terminal';
 
 /** As given on the command line. */
@@ -95,4 +95,6 @@ export async function syncRecords({ db, to = '', json }: Options): Promise<void>
   const synced = await sync(db, to);
   const text = `Copied ${plural(synced.copied, 'record')} to ${synced.server}; it already had ${synced.alreadyThere}.`;
   await print([json ? jsonText(synced) : oneLine(text), '\n']);
+  const problems = syncProblems(synced);
+  if (problems) throw new RigError(problems);
 }

@@ -1,6 +1,7 @@
 import { SpecError } from '../../measure/failure';
+import { type TlsPlan, tlsPlan } from './server-tls';
 
-export interface ServerAddress {
+export interface ServerAddress extends TlsPlan {
   /** May hold a password: it goes to the driver and nowhere else. */
   readonly url: string;
   /** Fit to print. */
@@ -36,5 +37,5 @@ export function serverAddress(url: string): ServerAddress {
     );
   }
   const host = parsed.searchParams.get('host') ?? parsed.host;
-  return { url, name: `postgres://${host}${parsed.pathname}` };
+  return { ...tlsPlan(url), name: `postgres://${host}${parsed.pathname}` };
 }

@@ -1,4 +1,5 @@
 import { Socket } from 'node:net';
+import type { Client, ClientConfig } from 'pg';
 import { Failure, messageOf, RigError, SpecError } from '../../measure/failure';
 import { applicationId } from './schema';
 import type { ServerAddress } from './server-address';
@@ -26,20 +27,70 @@ const advice: readonly (readonly [RegExp, string])[] = [
   [/ENOTFOUND|EAI_AGAIN/, 'the host was not found. Check its name'],
   [/^28P01/, 'it refused the user or the password. Check both'],
   [/^3D000/, 'there is no such database. Create it, or check its name'],
+  [/^22P05/, "the database's encoding lacks a character. Use a database that is encoded in UTF8"],
   [/ECONNRESET|EPIPE|^57P01|Connection terminated|not queryable/, 'the connection was lost. Try again'],
 ];
 
+/** The SQLSTATE classes of a value that the server cannot store: data exception, constraint, and a limit exceeded. */
+const rejectionCodes = /^(22|23|54)...$/;
+
+/** The server works, but does not take these values. */
+export class ValueRejected extends RigError {
+  constructor(
+    server: string,
+    readonly reason: string,
+  ) {
+    super(`Cannot use ${server}: ${reason}.`);
+  }
+}
+
+const codeOf = (error: unknown): string => String((error as { code?: string }).code);
+
+function adviceOn(error: unknown): string | undefined {
+  return advice.find(([pattern]) => pattern.test(`${codeOf(error)} ${messageOf(error)}`))?.[1];
+}
+
 function failureOf(error: unknown, name: string): Failure {
   if (error instanceof Failure) return error;
-  const said = `${(error as { code?: string }).code} ${messageOf(error)}`;
   // No `cause`: the driver's errors can carry the address.
-  const cause = advice.find(([pattern]) => pattern.test(said))?.[1] ?? messageOf(error);
+  const cause = adviceOn(error) ?? messageOf(error);
+  if (rejectionCodes.test(codeOf(error))) return new ValueRejected(name, cause);
   return new RigError(`Cannot use ${name}: ${cause}.`);
 }
 
-export async function connect({ url, name }: ServerAddress, options: ServerOptions = {}): Promise<Server> {
+/** Tries with and without TLS as the sslmode says, for as long as the server answers. */
+export async function connect(address: ServerAddress, options: ServerOptions = {}): Promise<Server> {
   const { Client } = await import('pg');
-  const socket = new Socket();
+  const errors: unknown[] = [];
+  try {
+    const isUnixSocket = new Client(address.url).host.startsWith('/');
+    for (const ssl of isUnixSocket ? [false] : address.tries()) {
+      const socket = new Socket();
+      let answered = false;
+      socket.once('data', () => {
+        answered = true;
+      });
+      const client = new Client({
+        connectionString: address.url,
+        ssl,
+        sslnegotiation: ssl ? (address.negotiation as ClientConfig['sslnegotiation']) : 'postgres',
+        stream: () => socket,
+        fallback_application_name: 'drivespec',
+      });
+      try {
+        return await signIn(client, socket, address.name, options);
+      } catch (error) {
+        errors.push(error);
+        if (!answered) break;
+      }
+    }
+  } catch (error) {
+    errors.push(error);
+  }
+  throw failureOf(errors.findLast(adviceOn) ?? errors.at(-1), address.name);
+}
+
+async function signIn(client: Client, socket: Socket, name: string, options: ServerOptions): Promise<Server> {
   const drop = (): void => void socket.destroy();
   const forget = (): void => options.signal?.removeEventListener('abort', drop);
   socket.on('error', () => {}).on('timeout', () => socket.destroy(new Error('it does not answer')));
@@ -47,7 +98,6 @@ export async function connect({ url, name }: ServerAddress, options: ServerOptio
   try {
     options.signal?.throwIfAborted();
     options.signal?.addEventListener('abort', drop);
-    const client = new Client({ connectionString: url, stream: () => socket, fallback_application_name: 'drivespec' });
     // The query that is waiting, or the next one, reports it.
     client.on('error', () => {});
     socket.setTimeout(connectingMs);
@@ -77,7 +127,7 @@ export async function connect({ url, name }: ServerAddress, options: ServerOptio
   } catch (error) {
     forget();
     drop();
-    throw failureOf(error, name);
+    throw error;
   }
 }
 

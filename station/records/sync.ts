@@ -1,87 +1,71 @@
 import { type Clock, Timeline } from '../../link/clock';
 import { messageOf } from '../../measure/failure';
+import { oneLine } from '../../results/plain-text';
+import { plural } from '../../results/wording';
+import { type CopyProgress, copyMissing, endedAfter, noProgress, type RecordRef } from './copy';
 import { connect, migrateServer, type Server } from './server';
 import { serverAddress } from './server-address';
 import { openFile, type Source } from './source';
 
-export interface Synced {
+export interface Synced extends Pick<CopyProgress, 'copied' | 'alreadyThere' | 'conflicts' | 'rejected'> {
   readonly server: string;
-  readonly copied: number;
-  readonly alreadyThere: number;
 }
 
-// Small, because reading a batch holds up the process, and a test may be running in it.
-const askedAtOnce = 200;
-const copiedAtOnce = { foreground: 200, background: 5 };
 const pauseMs = 2000;
 const longestPauseMs = 30_000;
+/** With nothing to copy, the server is still looked at this often: it may have been restored from a backup. */
+const idleCheckMs = 10_000;
 const lastRoundMs = 3000;
+const mostNamed = 5;
 
-const columns = `id, serial, attempt, variant, station, operator, started_at, plan, plan_hash, limits_hash, tool_version,
-  simulated, verdict, reason, failure, ended_at, firmware, layout, readings`;
-
-// One statement, so that a record arrives whole or not at all. Rows go in the same order from everyone: no deadlock.
-const insert = `WITH added AS (
-  INSERT INTO tests (${columns}) SELECT ${columns} FROM json_populate_recordset(NULL::tests, $1) ORDER BY seq
-  ON CONFLICT (id) DO NOTHING RETURNING seq, id)
-INSERT INTO details SELECT seq, scenarios, trace
-  FROM added JOIN json_to_recordset($1) AS sent (id text, scenarios text, trace text) USING (id) RETURNING seq`;
-
-async function copy(file: Source, server: Server, ids: readonly string[]): Promise<number> {
-  const rows = await file.query<{ layout: string; checks: string }>(
-    `SELECT seq, ${columns}, checks, scenarios, trace FROM tests JOIN layouts USING (layout) JOIN details USING (seq)
-     WHERE id IN (SELECT value FROM json_each($1))`,
-    [JSON.stringify(ids)],
-  );
-  await server.query(
-    'INSERT INTO layouts SELECT key, value FROM json_each_text($1) ORDER BY key ON CONFLICT DO NOTHING',
-    [JSON.stringify(Object.fromEntries(rows.map(({ layout, checks }) => [layout, checks])))],
-  );
-  return (await server.query(insert, [JSON.stringify(rows)])).length;
+function listed(records: readonly RecordRef[]): string {
+  const named = records.slice(0, mostNamed).map(({ serial, attempt }) => `${oneLine(serial)} (attempt ${attempt})`);
+  return `${plural(records.length, 'record')}: ${named.join(', ')}${records.length > mostNamed ? ', …' : ''}`;
 }
 
-function endedAfter(file: Source, endSeq: number): Promise<{ end_seq: number; id: string }[]> {
-  const sql = `SELECT end_seq, id FROM ends JOIN starts USING (seq) WHERE end_seq > $1 ORDER BY end_seq LIMIT ${askedAtOnce}`;
-  return file.query(sql, [endSeq]);
+/** What a sync could not put right, if anything. */
+export function syncProblems({
+  server,
+  conflicts,
+  rejected,
+}: Omit<Synced, 'copied' | 'alreadyThere'>): string | undefined {
+  const problems = [
+    conflicts[0] &&
+      `Conflict: ${server} has another version of ${listed(conflicts)}. Compare them with "drivespec records show".`,
+    rejected[0] && `${server} rejected ${listed(rejected)}. Cause: ${rejected[0].reason}.`,
+  ];
+  return problems.filter(Boolean).join(' ') || undefined;
 }
 
-/**
- * The server is asked what it lacks, and the file keeps no mark of what was sent. So a second server, one restored
- * from a backup and a copy of the file all come out right. Closes the server.
- */
-async function copyMissing(
+/** A server that is restored from a backup loses its newest records first. */
+async function hasLostRecords(server: Server, { lastId }: CopyProgress): Promise<boolean> {
+  return lastId !== undefined && (await server.query('SELECT 1 FROM tests WHERE id = $1', [lastId])).length === 0;
+}
+
+/** Goes on from `earlier` if the server still has all of that, and else looks at every record. Closes the server. */
+async function catchUp(
   file: Source,
   server: Server,
-  afterSeq: number,
-  batch: number,
-): Promise<{ copied: number; seen: number; lastSeq: number }> {
-  const done = { copied: 0, seen: 0, lastSeq: afterSeq };
+  mode: Parameters<typeof copyMissing>[3],
+  earlier?: CopyProgress,
+): Promise<CopyProgress> {
   try {
     await migrateServer(server);
-    for (;;) {
-      const ended = await endedAfter(file, done.lastSeq);
-      const last = ended.at(-1);
-      if (!last) return done;
-      const ids = ended.map(({ id }) => id);
-      const there = await server.query<{ id: string }>('SELECT id FROM tests WHERE id = ANY($1)', [ids]);
-      const known = new Set(there.map(({ id }) => id));
-      const missing = ids.filter((id) => !known.has(id));
-      while (missing.length > 0) done.copied += await copy(file, server, missing.splice(0, batch));
-      done.seen += ids.length;
-      done.lastSeq = last.end_seq;
-    }
+    const progress = !earlier || (await hasLostRecords(server, earlier)) ? noProgress() : earlier;
+    await copyMissing(file, server, progress, mode);
+    return progress;
   } finally {
     await server.close();
   }
 }
 
-/** Copies every finished record that the server lacks. */
+/** Copies every finished record that the server lacks and can store. */
 export async function sync(dbPath: string, url: string): Promise<Synced> {
   const address = serverAddress(url);
   const file = await openFile(dbPath);
   try {
-    const { copied, seen } = await copyMissing(file, await connect(address), 0, copiedAtOnce.foreground);
-    return { server: address.name, copied, alreadyThere: seen - copied };
+    const { lastSeq, lastId, ...outcome } = await catchUp(file, await connect(address), 'foreground');
+    return { server: address.name, ...outcome };
   } finally {
     await file.close();
   }
@@ -100,7 +84,8 @@ export function startBackgroundSync(
   const address = serverAddress(url);
   const giveUp = new AbortController();
   let file: Source | undefined;
-  let syncedSeq: number | undefined;
+  let progress: CopyProgress | undefined;
+  let checkedAtMs = 0;
   let notice: string | undefined;
   let stopping = false;
   let wake = (): void => {};
@@ -108,13 +93,15 @@ export function startBackgroundSync(
   async function round(): Promise<string | undefined> {
     try {
       file ??= await openFile(dbPath);
-      if (syncedSeq !== undefined && (await endedAfter(file, syncedSeq)).length === 0) return undefined;
+      const checkIsDue = stopping || clock.now() - checkedAtMs >= idleCheckMs;
+      if (progress && !checkIsDue && (await endedAfter(file, progress.lastSeq)).length === 0) return notice;
       const server = await connect(address, { background: true, signal: giveUp.signal });
-      syncedSeq = (await copyMissing(file, server, syncedSeq ?? 0, copiedAtOnce.background)).lastSeq;
-      return undefined;
+      progress = await catchUp(file, server, 'background', progress);
+      checkedAtMs = clock.now();
+      return syncProblems({ ...progress, server: address.name });
     } catch (error) {
       // The server may come back from a backup, so the next round looks at everything.
-      syncedSeq = undefined;
+      progress = undefined;
       const cause = giveUp.signal.aborted
         ? `The station stopped before ${address.name} had them all.`
         : messageOf(error);
@@ -130,7 +117,7 @@ export function startBackgroundSync(
       notice = trouble;
       if (isLast) return;
       if (stopping) continue;
-      waitMs = trouble ? Math.min(waitMs * 1.5, longestPauseMs) : pauseMs;
+      waitMs = progress ? pauseMs : Math.min(waitMs * 1.5, longestPauseMs);
       await new Promise<void>((resolve) => {
         const timer = clock.after(waitMs, resolve, { background: true });
         wake = () => {

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { dirname, join } from 'node:path';
 import { Client } from 'pg';
-import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test, vi } from 'vitest';
 import { startBackgroundSync, sync } from '../../station/records/sync';
 import { drivespec, feature, launch, project, root, start } from '../drivespec';
 import { current, databaseOf, endOf, minute, newPath, opened, recordsIn, startOf, statsIn } from '../records';
@@ -105,6 +105,101 @@ test('the background sync outlasts a server that is down, and sends the last rec
   store.finish(store.begin(startOf('last')).id, endOf('pass'));
   await background.stop();
   expect(sql(counts)).toBe('14|14|14');
+});
+
+test('the background sync refills a server that is restored from a backup, with or without a new record', async () => {
+  const { url, sql, backUp } = cluster.newDatabase();
+  const db = await many(1, 'A');
+  const store = await opened(db);
+  const add = (serial) => store.finish(store.begin(startOf(serial)).id, endOf('pass'));
+  await sync(db, url);
+  const restore = backUp();
+  const background = startBackgroundSync(db, url, () => {});
+  onTestFinished(() => background.stop());
+  add('B');
+  await eventually(() => sql(counts)).toBe('2|2|2');
+  restore();
+  add('C');
+  await eventually(() => sql(counts)).toBe('3|3|3');
+  restore();
+  await eventually(() => sql(counts)).toBe('3|3|3');
+});
+
+test('a record that differs on the server is a conflict, and the rest are copied', async () => {
+  const { url, sql } = cluster.newDatabase();
+  const db = await many(3, 'A');
+  await sync(db, url);
+  sql(`SET session_replication_role = replica; UPDATE drivespec.tests SET verdict = 'fail' WHERE serial = 'A0';
+    UPDATE drivespec.details SET scenarios = '[]' WHERE seq = (SELECT seq FROM drivespec.tests WHERE serial = 'A1')`);
+  await databaseOf([['B', 'pass']], db);
+  const { code, stdout, stderr } = await drivespec(['records', 'sync', '--db', db, '--to', url, '--json']);
+  expect([code, JSON.parse(stdout)]).toMatchObject([
+    3,
+    { copied: 1, alreadyThere: 1, conflicts: [{ serial: 'A0' }, { serial: 'A1' }] },
+  ]);
+  expect(stderr).toMatch(/Conflict.*A0.*A1/);
+  const notices = [];
+  const background = startBackgroundSync(db, url, (notice) => notices.push(notice));
+  await eventually(() => notices).toHaveLength(1);
+  await background.stop();
+  expect(notices[0]).toMatch(/Conflict.*A0/);
+  expect(notices).not.toContain(undefined);
+  expect(sql("SELECT verdict FROM drivespec.tests WHERE serial = 'A0'")).toBe('fail');
+});
+
+test("a name that the server's encoding lacks keeps only its own record back", async () => {
+  const { url, sql } = cluster.newDatabase('-E', 'LATIN1', '--locale=C', '-T', 'template0');
+  const db = await databaseOf([
+    ['A', 'pass', { operator: 'Zoë' }],
+    ['B', 'pass', { operator: '李' }],
+    ['C', 'pass', {}, { measurements: [current(9, { name: '电流' })] }],
+    ['D', 'pass'],
+  ]);
+  const serials = () => sql("SELECT string_agg(serial, '' ORDER BY serial) FROM drivespec.tests");
+  expect(await drivespec(['records', 'sync', '--db', db, '--to', url])).toMatchObject({
+    code: 3,
+    stdout: expect.stringContaining('Copied 2 records'),
+    stderr: expect.stringMatching(/B \(attempt 1\), C \(attempt 1\).*UTF8/),
+  });
+  expect(serials()).toBe('AD');
+  await databaseOf([['E', 'pass']], db);
+  const notices = [];
+  const background = startBackgroundSync(db, url, (notice) => notices.push(notice));
+  onTestFinished(() => background.stop());
+  await eventually(() => notices).toEqual([expect.stringMatching(/^(?!.*Conflict).*2 records/)]);
+  expect(serials()).toBe('ADE');
+});
+
+test.each(['off', 'offered', 'required'])('with TLS %s, each sslmode connects where psql does', async (mode) => {
+  const { url } = cluster.newDatabase();
+  const db = await many(1, 'A');
+  cluster.useTls(mode);
+  onTestFinished(() => {
+    vi.unstubAllEnvs();
+    cluster.useTls('off');
+  });
+  vi.stubEnv('HOME', project());
+  const [own, other] = [cluster.certificate, cluster.otherCertificate].map((path) => `&sslrootcert=${path}`);
+  const byName = url.replace('127.0.0.1', 'localhost');
+  const cases = [
+    [url, ''],
+    [url, 'require'],
+    [`${url}?sslmode=disable`, 'require'],
+    [`${url}?sslmode=requir`, ''],
+    [`${byName}?sslmode=verify-full${own}`, ''],
+    ...['allow', 'prefer', 'require', 'verify-ca', 'verify-full'].flatMap((sslmode) =>
+      ['', own, other].map((root) => [`${url}?sslmode=${sslmode}${root}`, '']),
+    ),
+  ];
+  for (const [address, PGSSLMODE] of cases) {
+    vi.stubEnv('PGSSLMODE', PGSSLMODE);
+    const connects = await sync(db, address).then(Boolean, () => false);
+    expect([address, PGSSLMODE, connects]).toEqual([
+      address,
+      PGSSLMODE,
+      cluster.psqlConnects(address, PGSSLMODE ? { PGSSLMODE } : {}),
+    ]);
+  }
 });
 
 test('a station tests on through a crash of its server, and says when the copying resumes', async () => {
