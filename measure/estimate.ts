@@ -1,3 +1,4 @@
+import { formatAs } from './quantity';
 import { contains, type Range } from './range';
 import type { Point } from './series';
 import { toBase } from './unit';
@@ -6,8 +7,10 @@ import { toBase } from './unit';
 export interface Estimate {
   /** NaN if there is no such figure. */
   readonly value: number;
-  /** Why there is none. The drive has then failed. */
+  /** Why there is none. Unless the recording was too short, the drive has then failed. */
   readonly missing?: string;
+  /** A longer recording might have given a figure, which would be at least this. */
+  readonly tooShort?: { readonly least: number };
   /** The samples only show that the figure lies between these. */
   readonly doubt?: { readonly least: number; readonly most: number; readonly why: string };
   /** Where on the signal it shows. */
@@ -18,9 +21,28 @@ export function missing(why: string): Estimate {
   return { value: Number.NaN, missing: why };
 }
 
+export function tooShort(why: string, least = 0): Estimate {
+  return { ...missing(why), tooShort: { least } };
+}
+
+/** A time that counts from a stimulus, of which up to `lagMs` may be the link's and not the drive's. */
+export function allowingForLag(estimate: Estimate, lagMs: number): Estimate {
+  const { value, doubt } = estimate;
+  const why = `up to ${formatAs('time', lagMs)} of it may be the link's delay`;
+  return {
+    ...estimate,
+    tooShort: estimate.tooShort && { least: estimate.tooShort.least - lagMs },
+    doubt: {
+      least: Math.max((doubt?.least ?? value) - lagMs, 0),
+      most: doubt?.most ?? value,
+      why: doubt?.why ?? why,
+    },
+  };
+}
+
 /** Whether all that the figure might be gives the same verdict. */
 export function isCertain({ doubt }: Estimate, range: Range): boolean {
-  if (!doubt) return true;
+  if (!doubt || doubt.least === doubt.most) return true;
   const { low = -Infinity, high = Infinity, unit } = range;
   const { least, most } = doubt;
   const inside = contains(range, least) && contains(range, Math.min(most, Number.MAX_SAFE_INTEGER));

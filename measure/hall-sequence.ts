@@ -1,4 +1,4 @@
-import { type Estimate, missing } from './estimate';
+import { type Estimate, missing, tooShort } from './estimate';
 import { formatAs } from './quantity';
 
 /** Two samples tell the order only if the rotor moved less than a sector between them. */
@@ -11,18 +11,21 @@ export class HallSequence {
   private sectorsSeen = 0;
   private sectorsMissed = 0;
   private longestGapMs = 0;
+  private fastestRpm = 0;
 
   constructor(
     private readonly order: readonly number[],
     private readonly polePairs: number,
     /** How much later than another a sample may have arrived, for its link's sake. */
     private readonly jitterMs = 0,
+    private readonly standstillRpm = 0,
   ) {}
 
   /** Says what is wrong with this sample, if anything certainly is. */
   add(state: number, speedRpm: number, atMs: number): string | undefined {
     const { order, last } = this;
     this.last = { state, atMs, speedRpm };
+    this.fastestRpm = Math.max(this.fastestRpm, Math.abs(speedRpm));
     if (!order.includes(state)) return `the state ${state} is not one of them`;
     if (!last) return undefined;
     const gapMs = atMs - last.atMs;
@@ -46,11 +49,13 @@ export class HallSequence {
     const value = left.size;
     if (value === order.length && sectorsMissed <= sectorsSeen) return { value };
     if (sectorsMissed !== 0 && !(sectorsSeen >= 4 * order.length && sectorsMissed <= sectorsSeen / 4)) {
-      const fastestRpm = Math.floor(mostSectors / this.sectorsPerMs(1) / (this.longestGapMs + this.jitterMs));
-      const why = `with samples up to ${formatAs('time', this.longestGapMs)} apart, states pass unseen above ${fastestRpm} rpm. Turn the motor more slowly`;
+      const limitRpm = Math.floor(mostSectors / this.sectorsPerMs(1) / (this.longestGapMs + this.jitterMs));
+      const why = `with samples up to ${formatAs('time', this.longestGapMs)} apart, states pass unseen above ${limitRpm} rpm. Turn the motor more slowly`;
       return { value, doubt: { least: 0, most: Infinity, why } };
     }
-    return sectorsSeen > order.length + 1 ? { value } : missing('the motor did not make a whole electrical turn');
+    if (sectorsSeen > order.length + 1) return { value };
+    if (this.fastestRpm <= this.standstillRpm) return missing('the motor did not turn');
+    return tooShort('the motor did not make a whole electrical turn');
   }
 
   private sectorsPerMs(speedRpm: number): number {

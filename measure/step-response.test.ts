@@ -130,3 +130,41 @@ describe('a coast-down', () => {
     ).toBeNaN();
   });
 });
+
+describe('a signal that is still climbing', () => {
+  const creeping = (atMs) => Math.min(atMs / 280, 1.05 + atMs / 60_000);
+  const noise = (atMs) => 0.01 * (((atMs * 0.618034) % 1) - 0.5);
+  const inSteps = (shape) => (atMs) => Math.floor(shape(atMs) * 150) / 150;
+  const overshootOf = (shape, forMs = 2000) => overshoot(response(shape, { forMs, gap: even(21) }));
+
+  it.each([
+    ['in steps', inSteps(creeping)],
+    ['with noise', (atMs) => creeping(atMs) + noise(atMs)],
+  ])('has no overshoot yet, wherever its recording ends, if it is read %s', (_, shape) => {
+    for (let forMs = 2000; forMs < 2500; forMs += 21)
+      expect(overshootOf(shape, forMs).tooShort?.least).toBeCloseTo(5 + forMs / 600, -0.5);
+  });
+
+  it('is told from one that has levelled off beyond its set-point', () => {
+    const level = (atMs) => Math.min(atMs / 280, 1.05);
+    expect(overshootOf((atMs) => level(atMs) + noise(atMs)).value).toBeCloseTo(5.5, 0);
+    expect(overshootOf((atMs) => level(atMs) + (atMs > 1500 ? 0.01 : 0)).value).toBeCloseTo(6);
+  });
+
+  it('has no steady-state error as it passes through its set-point', () => {
+    const passing = (atMs) => Math.min(atMs / 100, 0.73 + atMs / 10_000);
+    expect(steadyStateError(response(passing)).tooShort).toBeDefined();
+  });
+});
+
+it('ringing that dies down needs a longer recording, and ringing that lasts is a failure', () => {
+  const [dying, lasting] = [0.03, 0].map((zeta) => steadyStateError(response(secondOrder(zeta, 0.1), { forMs: 700 })));
+  expect([dying.tooShort, lasting.tooShort, lasting.value]).toEqual([{ least: 0 }, undefined, Number.NaN]);
+});
+
+it("a link's lag neither convicts a drive that is behind a ramp nor acquits one that is ahead", () => {
+  const shifted = (byMs) => (atMs) => Math.min(Math.max(atMs + byMs, 0) / 1000, 1);
+  const errorOf = (byMs) => followingError(response(shifted(byMs), { to: 1000, forMs: 1000 }), 1000, 80);
+  const limit = parseRange('below 50 rpm');
+  expect([-200, -70, -40, 30].map((byMs) => isCertain(errorOf(byMs), limit))).toEqual([true, false, true, false]);
+});

@@ -1,6 +1,7 @@
-import { type Crossing, crossing, type Estimate, firstCrossing, missing } from './estimate';
+import { type Crossing, crossing, type Estimate, firstCrossing, missing, tooShort } from './estimate';
 import { formatAs } from './quantity';
 import { type Point, Series } from './series';
+import { fitTrend } from './trend';
 
 /** Every sample of a response. The stimulus comes at time 0. */
 export interface Step {
@@ -18,11 +19,25 @@ const restShare = 0.05;
 /** The end of a recording that has to be in the band, and the end that gives the steady state. */
 const [settledShare, steadyShare] = [0.1, 0.2];
 
+/** A drive may take this long to begin its response, so a shorter recording cannot show that there is none. */
+const longestDeadTimeMs = 200;
+
 const endMs = (points: readonly Point[]): number => points.at(-1)?.atMs ?? 0;
 const gapOf = ({ before, after }: Crossing): number => after.atMs - before.atMs;
 const apart = (gapMs: number, where: string): string => `the samples ${where} were ${formatAs('time', gapMs)} apart`;
-const neverRose = (points: readonly Point[]): Estimate =>
-  missing(`it did not cover 90 % of the step in the ${formatAs('time', endMs(points))} recorded`);
+const since = (points: readonly Point[], fromMs: number): Point[] => points.filter(({ atMs }) => atMs >= fromMs);
+const recordedTime = (points: readonly Point[]): string => `the ${formatAs('time', endMs(points))} recorded`;
+
+/** Whether a signal that has not got to a level may yet do so, as opposed to having stopped short or gone astray. */
+function isApproaching(points: readonly Point[], level: number): boolean {
+  const { drift, end } = fitTrend(since(points, endMs(points) / 2));
+  return endMs(points) < longestDeadTimeMs || drift / (level - end) > settlingShare;
+}
+
+function neverRose({ points, to }: Step, least = 0): Estimate {
+  const why = `it did not cover 90 % of the step in ${recordedTime(points)}`;
+  return isApproaching(points, to) ? tooShort(why, least) : missing(why);
+}
 
 function riseOf({ points, from, to }: Step): [Crossing, Crossing] | undefined {
   const [start, end] = [0.1, 0.9].map((share) =>
@@ -34,7 +49,11 @@ function riseOf({ points, from, to }: Step): [Crossing, Crossing] | undefined {
 /** From 10 % to 90 % of the step. */
 export function riseTime(step: Step): Estimate {
   const rise = riseOf(step);
-  if (!rise) return neverRose(step.points);
+  if (!rise) {
+    const { points, from, to } = step;
+    const start = firstCrossing(points, from + 0.1 * (to - from), Math.sign(to - from));
+    return neverRose(step, start && endMs(points) - start.after.atMs);
+  }
   const [start, end] = rise;
   const value = end.atMs - start.atMs;
   const gapMs = Math.max(gapOf(start), gapOf(end));
@@ -43,20 +62,29 @@ export function riseTime(step: Step): Estimate {
   return { value, at: rise, doubt: { least, most, why: apart(gapMs, 'of the rise') } };
 }
 
+/** Whether the signal, going on as it ends, would make a new peak beyond the settling band. */
+function isClimbing({ points, from, to }: Step, peak: Point, risenMs: number): boolean {
+  const sign = Math.sign(to - from);
+  const { drift, end, noise } = fitTrend(since(points, (risenMs + endMs(points)) / 2));
+  const lastMove = peak === points.at(-1) ? peak.value - (points.at(-2)?.value ?? to) : 0;
+  const makesPeak = (next: number): boolean =>
+    (next - to) * sign > settlingShare * Math.abs(to - from) && (next - peak.value) * sign > -3 * noise;
+  return (drift * sign > 0 && makesPeak(end + drift)) || (lastMove * sign > 4 * noise && makesPeak(peak.value));
+}
+
 /** How far the signal goes past the set-point, as a size. It is 0 for one that never does. */
 export function overshoot(step: Step): Estimate {
   const { points, from, to } = step;
   const rise = riseOf(step);
-  if (!rise) return neverRose(points);
+  if (!rise) return neverRose(step);
   const [start, end] = rise;
   const sign = Math.sign(to - from);
   const peak = points.reduce((best, point) => ((point.value - best.value) * sign > 0 ? point : best));
   const value = Math.max((peak.value - to) * sign, 0);
   // A loop's first peak comes within about one rise time of the rise's end, and is about as wide.
   const riseMs = end.atMs - start.atMs;
-  const climbing = peak === points.at(-1) && value > settlingShare * Math.abs(to - from);
-  if (climbing || endMs(points) < end.atMs + riseMs)
-    return missing('the recording ended before its peak had passed. Record for longer');
+  if (endMs(points) < end.atMs + riseMs || isClimbing(step, peak, end.atMs))
+    return tooShort('the recording ended before its peak had passed', value);
   const around = points.filter(
     ({ atMs }, index) => atMs >= end.before.atMs && (points[index - 1]?.atMs ?? 0) <= end.atMs + 2 * riseMs,
   );
@@ -80,15 +108,29 @@ export function overshoot(step: Step): Estimate {
   };
 }
 
+/** Whether the signal has come to rest well outside the band, or has run off in the wrong direction. */
+function hasStalled(step: Step, band: number): boolean {
+  const { points, from, to } = step;
+  if (isApproaching(points, to)) return false;
+  const { mean, ripple } = Series.of(since(points, endMs(points) / 2));
+  const distance = Math.abs(mean - to);
+  const isFar = distance > band + restShare * Math.abs(to - from || to);
+  return !riseOf(step) ? isFar : isFar && ripple < distance / 2;
+}
+
 /** From the stimulus until the signal is within `band` of the set-point for good. */
-export function settlingTime({ points, to }: Step, band: number): Estimate {
+export function settlingTime(step: Step, band: number): Estimate {
+  const { points, to } = step;
   const index = points.findLastIndex(({ value }) => !(Math.abs(value - to) <= band));
   const [outside, inside] = [points[index], points[index + 1]];
-  const recorded = formatAs('time', endMs(points));
-  if (!inside) return missing(`it had not settled by the end of the ${recorded} recorded`);
+  if (!inside) {
+    const why = `it had not settled by the end of ${recordedTime(points)}`;
+    return hasStalled(step, band) ? missing(why) : tooShort(why, endMs(points));
+  }
   if (inside.atMs > endMs(points) * (1 - settledShare) || points.length - index <= fewestIntervals)
-    return missing(
-      `it was in the band only at the very end of the ${recorded} recorded, which does not show that it stays there`,
+    return tooShort(
+      `it was in the band only at the very end of ${recordedTime(points)}, which does not show that it stays there`,
+      outside?.atMs,
     );
   if (!outside) return { value: 0, at: [inside] };
   const entry = crossing(outside, inside, to + Math.sign(outside.value - to) * band);
@@ -104,13 +146,19 @@ export function settlingTime({ points, to }: Step, band: number): Estimate {
 /** How far the mean of the recording's last fifth is from the set-point, as a size. */
 export function steadyStateError({ points, from, to }: Step): Estimate {
   const first = points.findLastIndex(({ atMs }) => atMs <= endMs(points) * (1 - steadyShare));
-  const { mean, minimum, maximum, count, longestGapMs } = Series.of(points.slice(Math.max(first, 0)));
-  const size = Math.abs(to - from);
+  const last = points.slice(Math.max(first, 0));
+  const { mean, minimum, maximum, count, longestGapMs } = Series.of(last);
+  const whole = Math.abs(to - from || to);
   const value = Math.abs(mean - to);
-  // The mean of an oscillation may well be right.
-  if (!(Math.max(maximum - mean, mean - minimum) <= 0.05 * (size || Math.abs(to))))
-    return missing('it was not steady in the last fifth of the recording');
-  if (size > 0 && (mean - from) / (to - from) < 0.5) return missing('it did not cover even half of the step');
+  const unsteady = 'it was not steady in the last fifth of the recording';
+  if (from !== to && (mean - from) / (to - from) < 0.5)
+    return (isApproaching(points, to) ? tooShort : missing)('it did not cover even half of the step');
+  // The mean of an oscillation, or of a drift through the set-point, may well be right.
+  if (Math.abs(fitTrend(last).drift) > settlingShare * whole) return tooShort(unsteady);
+  if (!(Math.max(maximum - mean, mean - minimum) <= restShare * whole)) {
+    const isDyingDown = fitTrend(last).noise < 0.7 * fitTrend(since(points, endMs(points) * 0.4)).noise;
+    return (isDyingDown || endMs(points) < longestDeadTimeMs ? tooShort : missing)(unsteady);
+  }
   const at = [{ atMs: endMs(points) * (1 - steadyShare / 2), value: mean }];
   if (count >= fewestIntervals) return { value, at };
   return { value, at, doubt: { least: 0, most: Infinity, why: apart(longestGapMs, 'at the end') } };
@@ -121,16 +169,30 @@ export function rampAt(from: number, to: number, overMs: number, atMs: number): 
   return from + (to - from) * Math.min(atMs / overMs, 1);
 }
 
-/** The greatest distance from a ramp. */
-export function followingError({ points, from, to }: Step, overMs: number): Estimate {
+/** The greatest distance from a ramp. The set-point that the drive had may have been up to `lagMs` behind that ramp. */
+export function followingError({ points, from, to }: Step, overMs: number, lagMs = 0): Estimate {
   const errorOf = ({ atMs, value }: Point): number => Math.abs(value - rampAt(from, to, overMs, atMs));
   const worst = points.reduce((most, point) =>
     errorOf(point) <= errorOf(most) || Number.isNaN(most.value) ? most : point,
   );
   const value = errorOf(worst);
+  let [least, most] = [0, value];
+  for (const { atMs, value: reading } of points) {
+    const distance = (behindMs: number): number => reading - rampAt(from, to, overMs, Math.max(atMs - behindMs, 0));
+    if (distance(0) * distance(lagMs) > 0)
+      least = Math.max(least, Math.min(Math.abs(distance(0)), Math.abs(distance(lagMs))));
+    // The lag would hide as much of the error of a drive that runs ahead.
+    most = Math.max(most, Math.abs(distance(lagMs / 2)));
+  }
   const gapMs = Series.of(points).longestGapMs;
-  if (gapMs <= overMs / 4) return { value, at: [worst] };
-  return { value, at: [worst], doubt: { least: value, most: Infinity, why: apart(gapMs, 'of the ramp') } };
+  if (endMs(points) + Math.min(gapMs, overMs / 20) < overMs)
+    return tooShort('the recording ended before the ramp did', least);
+  const at = [worst];
+  if (!firstCrossing(points, (from + to) / 2, Math.sign(to - from)))
+    return { ...missing('it did not cover even half of the ramp'), at };
+  if (gapMs > overMs / 4) return { value, at, doubt: { least, most: Infinity, why: apart(gapMs, 'of the ramp') } };
+  const lag = `the link made the set-point lag the ramp by up to ${formatAs('time', lagMs)}`;
+  return { value, at, doubt: { least, most, why: lag } };
 }
 
 /** From the cut until the speed has fallen to `toRpm`, which has no sign. */
@@ -139,10 +201,10 @@ export function coastDownTime({ points, from }: Step, toRpm: number): Estimate {
   if (!(Math.abs(from) > toRpm))
     return missing(`the motor turned at only ${formatAs('speed', from)} when it was let go`);
   const end = firstCrossing(points, sign * toRpm, -sign);
-  if (!end)
-    return missing(
-      `it had not fallen to ${formatAs('speed', toRpm)} in the ${formatAs('time', endMs(points))} recorded`,
-    );
+  if (!end) {
+    const why = `it had not fallen to ${formatAs('speed', toRpm)} in ${recordedTime(points)}`;
+    return isApproaching(points, sign * toRpm) ? tooShort(why, endMs(points)) : missing(why);
+  }
   const { atMs: value, before, after } = end;
   const dropRpm = Math.abs(before.value - after.value);
   // Friction takes speed away ever more slowly. It never ends in a cliff.

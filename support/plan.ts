@@ -25,6 +25,8 @@ const simulatorTag = '@simulator';
  */
 export class Plan {
   readonly drives = new Map<string, DriveConfig>();
+  /** The names of the drives that have been told to turn their motor. */
+  readonly toldToTurn = new Set<string>();
   private current: DriveConfig | undefined;
   private readonly notes = new Map<() => unknown, unknown>();
 
@@ -102,6 +104,7 @@ export class Plan {
   will(effect: Effect): DriveConfig | undefined {
     const reached = permitOnBus(this.drive, this.allDrives, effect);
     if (reached) this.drives.set(reached.name, reached);
+    if (reached && effect.moves && effect.speedRpm !== 0) this.toldToTurn.add(reached.name);
     return reached;
   }
 

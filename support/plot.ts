@@ -1,5 +1,5 @@
 import { type Estimate, isCertain } from '../measure/estimate';
-import { RigError } from '../measure/failure';
+import { RigError, SpecError } from '../measure/failure';
 import { contains, describeRange, describeValue, type Range } from '../measure/range';
 import { fromBase, toBase } from '../measure/unit';
 import { type Chart, chartCsv } from '../results/chart';
@@ -58,14 +58,17 @@ export class Plot {
     subject: string,
     advice = 'Use a faster link, or a shorter sampleInterval in the rig file.',
   ): void {
-    const { value, missing, doubt } = estimate;
+    const { value, missing, tooShort, doubt } = estimate;
     if (missing) {
+      if (tooShort && !(tooShort.least > toBase(range.high ?? Infinity, range.unit)))
+        throw new SpecError(`The time is too short to measure the ${name}: ${missing}. Record for longer.`);
+      const soFar = tooShort ? ` It was ${describeValue(tooShort.least, range)} already.` : '';
       this.show({ verdict: { pass: false, text: `no ${name}: ${missing}` } });
       this.scenario.reject(
         name,
         value,
         range,
-        `Expected the ${name} to be ${describeRange(range)}, but the ${subject} gave none: ${missing}.`,
+        `Expected the ${name} to be ${describeRange(range)}, but the ${subject} gave none: ${missing}.${soFar}`,
       );
     }
     if (!isCertain(estimate, range))

@@ -4,7 +4,8 @@ import { feature, runFeature, runReadyMade } from './drivespec';
 const at = (speed, drive = 'an STM32 drive') => `Given ${drive}\nAnd I run the motor at ${speed}\nAnd I wait 3 s`;
 const running = at('600 rpm');
 const step = 'When I step the speed to 1500 rpm and record for 1 s';
-const ringing = `${running}\nAnd I write 300 to register SPEED_KP\nAnd the drive answers ACK`;
+const slowLoop = 'And I write 300 to register SPEED_KP\nAnd the drive answers ACK';
+const ringing = `${running}\n${slowLoop}`;
 const coast = 'When I let the motor coast and record for 2 s\nThen the coast-down time is below 5 s';
 const hall = (order) => `Then the Hall sequence over 2 s is ${order}, with 4 pole pairs`;
 const byTachometer = (speed) => `When I step the speed to ${speed} and record the tachometer speed for 2 s`;
@@ -24,8 +25,8 @@ test('each check over time fails when it should, with a failed measurement, a ch
     [[ringing, step, 'Then the settling time is below 200 ms'], /settling time to be below 200 ms/],
     [[ringing, step, 'Then the rise time is below 20 ms'], /rise time to be below 20 ms/],
     [[ringing, step, 'Then the maximum recorded speed is below 1600 rpm'], /maximum speed to be below/],
-    [[ringing, step.replace('1 s', '200 ms'), 'Then the settling time is below 9 s'], /had not settled/],
-    [[ringing, step.replace('1 s', '200 ms'), 'Then the steady-state error is below 99 %'], /not steady/],
+    [[ringing, step.replace('1 s', '200 ms'), 'Then the settling time is below 150 ms'], /had not settled/],
+    [[running, step.replace('1500', '9000'), 'Then the steady-state error is below 99 %'], /half of the step/],
     [[running, step.replace('1500', '9000'), 'Then the overshoot is below 15 %'], /did not cover 90 %/],
     [[running, 'Then the mean speed over 1 s is 700 rpm ± 2 %'], /mean speed to be 700 rpm/],
     [[running, 'And I stop the motor', 'Then the minimum speed over 1 s is above 1 rpm'], /measured 0 rpm/],
@@ -87,6 +88,8 @@ test('a spec that asks for what was not recorded, or in the wrong unit, is in er
     [[step, 'Then the settling time to within 1000 rpm is below 1 s'], /as wide as the step/],
     [[step.replace('1500', '600'), 'Then the overshoot is below 5 %'], /no step to judge/],
     [['When I step the speed to 900 rpm and record the power for 1 s'], /not a speed/],
+    [[slowLoop, step.replace('1 s', '200 ms'), 'Then the settling time is below 9 s'], /had not settled/],
+    [[slowLoop, step.replace('1 s', '200 ms'), 'Then the steady-state error is below 99 %'], /not steady/],
     [[hall('1, 3, 2, 6, 4, 4')], /not a Hall sequence/],
   ];
   await expectOutcomes(cases.map(([steps, said]) => [[running, ...steps], 'spec', said]));

@@ -22,6 +22,16 @@ export function sourceOf({ connection }: Scenario, { name }: Signal): Source {
   return { name: `the ${name}`, read: () => connection.read(name) };
 }
 
+/** Whether these samples are of a motor that never turned. */
+export function stoodStill({ plan }: Scenario, { kind }: Signal, series: Series): boolean {
+  return kind === 'speed' && Math.abs(series.farthestFromZero) <= plan.drive.standstillRpm;
+}
+
+export const notTurning = missing('the motor did not turn');
+export const percentageOfZero = missing(
+  "the percentage would be one of 0. If 0 is right, give the limit in the signal's unit",
+);
+
 /** A range's bounds on the signed value, in the base unit. */
 export function boundsOf(range: Range): { low?: number; high?: number } {
   const [low, high] = [range.low, range.high].map((bound) =>
@@ -55,14 +65,14 @@ export function requireDifference({ kind }: Signal, range: Range): void {
 /** A difference and its range, made comparable: 2 K is a difference of 2 °C, and a percentage is one of `whole`. */
 export function asDifference(estimate: Estimate, range: Range, whole: number): [Estimate, Range] {
   if (range.unit.kind !== 'percentage') return [estimate, { ...range, unit: { ...range.unit, zero: 0 } }];
-  if (whole === 0 && !estimate.missing)
-    return [missing("the percentage would be one of 0. If 0 is right, give the limit in the signal's unit"), range];
+  if (whole === 0 && !estimate.missing) return [percentageOfZero, range];
   const share = (value: number): number => (100 * value) / Math.abs(whole);
-  const { value, doubt } = estimate;
+  const { value, doubt, tooShort } = estimate;
   return [
     {
       ...estimate,
       value: share(value),
+      tooShort: tooShort && { least: share(tooShort.least) },
       doubt: doubt && { ...doubt, least: share(doubt.least), most: share(doubt.most) },
     },
     range,

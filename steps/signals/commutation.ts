@@ -8,9 +8,10 @@ import { type Signal, signals } from '../../measure/signal';
 import { baseUnit } from '../../measure/unit';
 import { Plot } from '../../support/plot';
 import { type Pace, sample } from '../../support/sampling';
+import type { Scenario } from '../../support/scenario';
 import { type Parameter, type Sentence, sentence } from '../../support/sentence';
 import { number, range, time } from '../parameters';
-import { chartOf, requireWindow } from './checking';
+import { chartOf, notTurning, requireWindow } from './checking';
 
 const phases = [signals.phaseCurrentU, signals.phaseCurrentV, signals.phaseCurrentW];
 const hallState: Signal = { name: 'Hall state', kind: 'number' };
@@ -33,6 +34,12 @@ const hallOrder: Parameter<number[]> = {
 function uneven(): Pace {
   let count = 0;
   return (intervalMs) => intervalMs * (0.5 + ((++count * goldenRatio) % 1));
+}
+
+async function isAtStandstill({ connection }: Scenario): Promise<boolean> {
+  const { protocol, standstillRpm } = connection.config;
+  if (!protocol.signals.some(({ name }) => name === signals.speed.name)) return false;
+  return Math.abs(await connection.read(signals.speed.name)) <= standstillRpm;
 }
 
 export const commutationSentences: readonly Sentence[] = [
@@ -66,7 +73,10 @@ export const commutationSentences: readonly Sentence[] = [
         for (const [phase, { series }] of curves.entries()) series.add(currentsA[phase] ?? Number.NaN, atMs);
       };
       await sample(scenario, { name: 'the phase currents', read }, forMs, visit, uneven());
-      plot.judge('phase current imbalance', balance.imbalance, allowed, 'phase currents', '');
+      const { imbalance } = balance;
+      // At standstill, the noise of three current sensors looks like three balanced currents.
+      const estimate = !imbalance.missing && (await isAtStandstill(scenario)) ? notTurning : imbalance;
+      plot.judge('phase current imbalance', estimate, allowed, 'phase currents', '');
     },
   }),
   sentence`the Hall sequence over ${time} is ${hallOrder}, with ${number} pole pair(s)`({
@@ -89,7 +99,8 @@ export const commutationSentences: readonly Sentence[] = [
         ...chartOf(`Hall sequence ${order.join(', ')}`, hallState, series),
         style: 'stairs',
       });
-      const sequence = new HallSequence(order, polePairs, connection.config.link.latencyMs);
+      const { link, standstillRpm } = connection.config;
+      const sequence = new HallSequence(order, polePairs, link.latencyMs, standstillRpm);
       const startMs = clock.now();
       const readState = async (): Promise<[number, number]> => [
         await connection.read(hallState.name),

@@ -21,8 +21,13 @@ export interface Purpose {
 }
 
 export interface Recording extends Purpose {
+  /** The drive's name. */
+  readonly drive: string;
   readonly series: Series;
-  open: boolean;
+  /** Those that the same step ended, this one among them. Absent while it goes on. */
+  endedWith?: readonly Recording[];
+  /** By how much the link may have delayed the stimulus and the readings of its response. */
+  lagMs: number;
   finish?(): Promise<void>;
 }
 
@@ -35,27 +40,28 @@ const recordingsOf = (): Recording[] => [];
 /** A loop's answer is quickest just after the stimulus, so sampling starts ten times as fast and eases off. */
 const eager: Pace = (intervalMs, atMs) => Math.min(Math.max(atMs / 25, intervalMs / 10), intervalMs);
 
-/** Notes that a recording starts. It takes the place of an earlier one of that signal. */
+/** Notes that a recording starts. It takes the place of an earlier one of that signal and drive. */
 export function planRecording(plan: Plan, purpose: Purpose): void {
   plan.reads(purpose.signal);
   const recordings = plan.note(recordingsOf);
-  const earlier = recordings.findIndex(({ signal }) => signal.name === purpose.signal.name);
-  if (recordings[earlier]?.open)
+  const drive = plan.drive.name;
+  const earlier = recordings.findIndex((other) => other.drive === drive && other.signal.name === purpose.signal.name);
+  if (earlier >= 0 && !recordings[earlier]?.endedWith)
     throw new OutOfOrder(`The ${purpose.signal.name} is being recorded already. End that with "I record for …" first.`);
   if (earlier >= 0) recordings.splice(earlier, 1);
-  recordings.push({ ...purpose, series: new Series(mostSamples), open: true });
+  recordings.push({ ...purpose, drive, series: new Series(mostSamples), lagMs: 0 });
 }
 
 /** Notes that every open recording ends, after that much more time. */
 export function planEnd(plan: Plan, forMs: number): void {
   requireWindow(forMs);
-  const open = plan.note(recordingsOf).filter((recording) => recording.open);
+  const open = plan.note(recordingsOf).filter(({ endedWith }) => !endedWith);
   if (open.length === 0) throw new OutOfOrder('Nothing is being recorded. Say "I start recording the speed" first.');
   if (forMs / plan.drive.sampleIntervalMs > mostSamples / 2)
     throw new SpecError(
       `A recording cannot be that long. To watch for ${formatAs('time', forMs)}, use "stays" or "throughout".`,
     );
-  for (const recording of open) recording.open = false;
+  for (const recording of open) recording.endedWith = open;
 }
 
 /** A tachometer gives no direction, so its readings take that of the set-point. */
@@ -68,8 +74,8 @@ async function signOf({ connection }: Scenario, { signal, to }: Purpose): Promis
   );
 }
 
-/** Starts the recording that was planned last. Gives the time of its first sample, and that sample. */
-export async function startRecording(scenario: Scenario): Promise<{ startMs: number; from: number }> {
+/** Starts the recording that was planned last. Gives it, and the time of its first sample. */
+export async function startRecording(scenario: Scenario): Promise<{ recording: Recording; startMs: number }> {
   const recording = scenario.plan.note(recordingsOf).at(-1) as Recording;
   const { signal, series } = recording;
   const { config } = scenario.connection;
@@ -79,26 +85,63 @@ export async function startRecording(scenario: Scenario): Promise<{ startMs: num
       throw new DriveFailure(`The ${signal.name} read ${value} after ${formatAs('time', atMs)} of its recording.`);
     series.add(sign * value, atMs);
   };
+  const askedMs = scenario.clock.now();
   const { startMs, finish } = await watch(scenario, signal.name, visit, recording.kind === 'ramp' ? undefined : eager);
+  // A stimulus waits for a reading that is under way, and then takes as long itself.
+  recording.lagMs = 2 * (startMs - askedMs);
   recording.finish = async () => {
     recording.finish = undefined;
     await finish();
     requireCoverage(config, `the ${signal.name}`, series.durationMs, series);
   };
-  return { startMs, from: series.first?.value ?? Number.NaN };
+  return { recording, startMs };
 }
 
 export async function endRecordings(scenario: Scenario): Promise<void> {
   await Promise.all(scenario.plan.note(recordingsOf).map(({ finish }) => finish?.()));
 }
 
-/** The latest recording that fits. `how` is a step that makes one. */
-export function recorded(plan: Plan, fits: (recording: Recording) => boolean, how: string): Recording {
-  const recording = plan.note(recordingsOf).findLast(fits);
-  if (!recording) throw new OutOfOrder(`There is no recording to take that from. Say "${how}" first.`);
-  if (recording.open)
-    throw new OutOfOrder(`The ${recording.signal.name} is still being recorded. End that with "I record for …" first.`);
-  return recording;
+/** The recording that a check needs. */
+export interface Wanted {
+  readonly kinds?: readonly Purpose['kind'][];
+  readonly signal?: Signal;
+  /** A step that makes one. */
+  readonly how: string;
+  /** The start of the check's sentence, were it to name that signal. */
+  naming?(signal: string): string;
+}
+
+/** Those that a check could mean: the latest and any that ended with it. One that expects a response goes first. */
+function candidatesAmong(fitting: readonly Recording[], latest: readonly Recording[]): Recording[] {
+  const expecting = fitting.filter(({ kind }) => kind !== 'disturbance');
+  const latestExpecting = expecting.filter((recording) => latest.includes(recording));
+  return latestExpecting.length > 0
+    ? latestExpecting
+    : fitting.filter((recording) => latest.includes(recording) || expecting.includes(recording));
+}
+
+/** The one recording of the present drive that a check means. */
+export function recorded(plan: Plan, { kinds, signal, how, naming }: Wanted): Recording {
+  const ofAnyDrive = plan
+    .note(recordingsOf)
+    .filter((one) => (kinds?.includes(one.kind) ?? true) && one.signal.name === (signal ?? one.signal).name);
+  const fitting = ofAnyDrive.filter(({ drive }) => drive === plan.drive.name);
+  const latest = fitting.at(-1);
+  const otherDrive = ofAnyDrive.at(-1)?.drive;
+  if (!latest)
+    throw new OutOfOrder(
+      otherDrive === undefined
+        ? `There is no recording to take that from. Say "${how}" first.`
+        : `That was recorded on the drive "${otherDrive}", not on "${plan.drive.name}". To check it, first say: Given the drive "${otherDrive}"`,
+    );
+  if (!latest.endedWith)
+    throw new OutOfOrder(`The ${latest.signal.name} is still being recorded. End that with "I record for …" first.`);
+  const candidates = candidatesAmong(fitting, latest.endedWith);
+  const names = candidates.map((recording) => recording.signal.name);
+  if (names.length === 1) return candidates[0] as Recording;
+  throw new SpecError(
+    `This check is ambiguous: the ${names.join(' and the ')} were recorded. Name the signal: ${names.map((name) => `"${naming?.(name)} …"`).join(' or ')}.`,
+  );
 }
 
 export function stepOf({ series, signal, from = series.first?.value ?? Number.NaN, to = from }: Recording): Step {

@@ -13,10 +13,12 @@ import {
   bandOf,
   boundsOf,
   chartOf,
+  notTurning,
   requireDifference,
   requireWindow,
   running,
   sourceOf,
+  stoodStill,
   widthOf,
 } from './checking';
 import { recorded } from './recordings';
@@ -33,16 +35,19 @@ const statistic = rowOf(
 /** A limit on the magnitude is one on the extremes of the magnitude. */
 const byMagnitude = { mean: 'mean', minimum: 'nearestZero', maximum: 'farthestFromZero' } as const;
 
-type Statistic = (typeof names)[number] | 'ripple';
+type Level = (typeof names)[number];
+type Statistic = Level | 'ripple';
 
 const nameOf = (which: Statistic, { name }: Signal): string =>
   which === 'ripple' ? `${name} ripple` : `${which} ${name}`;
 
-function judgeRipple(plot: Plot, checked: Signal, series: Series, allowed: Range): void {
+function judgeRipple(scenario: Scenario, plot: Plot, checked: Signal, series: Series, allowed: Range): void {
   const { minimum, maximum, mean, ripple, points } = series;
   const [middle, width] = [(minimum + maximum) / 2, widthOf(allowed, mean)];
   const at = [minimum, maximum].flatMap((peak) => points.find(({ value }) => value === peak) ?? []);
-  const [estimate, limits] = asDifference({ value: ripple }, allowed, mean);
+  // The noise of a motor that was never started is a fair thing to limit. A motor that failed to start has no ripple.
+  const stalled = scenario.plan.toldToTurn.has(scenario.plan.drive.name) && stoodStill(scenario, checked, series);
+  const [estimate, limits] = asDifference(stalled ? notTurning : { value: ripple }, allowed, mean);
   plot.show({
     band: width === undefined ? undefined : { low: middle - width / 2, high: middle + width / 2 },
     marks: [{ label: 'lowest and highest', at, violation: !contains(limits, estimate.value) }],
@@ -50,11 +55,7 @@ function judgeRipple(plot: Plot, checked: Signal, series: Series, allowed: Range
   plot.judge(nameOf('ripple', checked), estimate, limits, checked.name);
 }
 
-function judge(plot: Plot, which: Statistic, checked: Signal, series: Series, allowed: Range): void {
-  if (which === 'ripple') {
-    judgeRipple(plot, checked, series, allowed);
-    return;
-  }
+function judge(plot: Plot, which: Level, checked: Signal, series: Series, allowed: Range): void {
   const value = series[limitsMagnitude(allowed) ? byMagnitude[which] : which];
   const { low = -Infinity, high = Infinity } = boundsOf(allowed);
   const violates = {
@@ -99,16 +100,16 @@ async function overWindow(
     chartOf(`${nameOf(which, checked)} over ${formatAs('time', forMs)}`, checked, series, allowed),
   );
   await sample(scenario, sourceOf(scenario, checked), forMs, (value, atMs) => series.add(value, atMs));
-  judge(plot, which, checked, series, allowed);
+  if (which === 'ripple') judgeRipple(scenario, plot, checked, series, allowed);
+  else judge(plot, which, checked, series, allowed);
 }
 
 function seriesOf(plan: Plan, which: Statistic, checked: Signal, allowed: Range): Series {
   requireUnit(which, checked, allowed);
-  return recorded(plan, (recording) => recording.signal.name === checked.name, `I start recording the ${checked.name}`)
-    .series;
+  return recorded(plan, { signal: checked, how: `I start recording the ${checked.name}` }).series;
 }
 
-function overRecording(scenario: Scenario, which: Statistic, checked: Signal, allowed: Range): void {
+function overRecording(scenario: Scenario, which: Level, checked: Signal, allowed: Range): void {
   const series = seriesOf(scenario.plan, which, checked, allowed);
   const plot = new Plot(scenario, chartOf(`${nameOf(which, checked)} of the recording`, checked, series, allowed));
   judge(plot, which, checked, series, allowed);

@@ -10,6 +10,8 @@ import { running } from './checking';
 import { endRecordings, type Purpose, planEnd, planRecording, startRecording } from './recordings';
 
 const quietMs = 10;
+const starting =
+  'It starts a motor that the scenario has not got running, and fails if the motor has stopped by itself.';
 
 /** Its kind depends on the signal, so it is read by the sentence. */
 export const level: Parameter<string> = {
@@ -33,12 +35,18 @@ function planSpeeds(plan: Plan, purpose: Purpose, forMs: number): void {
 async function recordAround(scenario: Scenario, forMs: number, stimulus: () => Promise<void>): Promise<void> {
   const { clock, connection } = scenario;
   const { latencyMs } = connection.config.link;
-  let [startMs, sent] = [0, Promise.resolve()];
+  let startMs = 0;
+  let sent = Promise.resolve();
   // A driver may hold a reply back until earlier ones cannot come twice, which would blind the start of the recording.
   await connection.silently(async () => {
     await clock.sleep(latencyMs > 0 ? latencyMs + quietMs : 0);
-    ({ startMs } = await startRecording(scenario));
-    sent = stimulus();
+    const started = await startRecording(scenario);
+    const { recording } = started;
+    startMs = started.startMs;
+    sent = stimulus().then(() => {
+      // A stimulus that takes longer than a few exchanges is waiting for the drive, which is not the link's delay.
+      recording.lagMs = Math.min(clock.now() - startMs, 2 * recording.lagMs);
+    });
   });
   await sent;
   await clock.sleep(startMs + forMs - clock.now());
@@ -62,14 +70,18 @@ async function coast(scenario: Scenario, forMs: number): Promise<void> {
 async function ramp(scenario: Scenario, toRpm: number, overMs: number): Promise<void> {
   const { clock, connection } = scenario;
   const setSpeed = await connection.speedControl(toRpm);
-  const { sampleIntervalMs, limits } = connection.config;
-  const { startMs, from } = await startRecording(scenario);
+  const { sampleIntervalMs, limits, link } = connection.config;
+  const { recording, startMs } = await startRecording(scenario);
+  const from = recording.series.first?.value ?? Number.NaN;
   for (let atMs = 0; atMs < overMs; ) {
+    const previousMs = atMs;
     await clock.sleep(startMs + Math.min(atMs + sampleIntervalMs, overMs) - clock.now());
     atMs = Math.max(clock.now() - startMs, Math.min(atMs + sampleIntervalMs, overMs));
     const speedRpm = rampAt(from, toRpm, overMs, atMs);
     // A motor that runs at the rig's limit may read just beyond it.
     if (Math.abs(speedRpm) <= (limits.speed ?? Infinity)) await setSpeed(speedRpm);
+    // Until now the drive may have had the previous set-point.
+    recording.lagMs = Math.max(recording.lagMs, clock.now() - startMs - previousMs + link.latencyMs);
   }
   await endRecordings(scenario);
 }
@@ -98,7 +110,7 @@ const moved = [
 
 export const stimulusSentences: readonly Sentence[] = [
   sentence`I step the speed to ${speed} and record for ${time}`({
-    about: 'Changes the set-point as abruptly as the drive allows, and records the speed for the checks that follow.',
+    about: `Changes the set-point as abruptly as the drive allows, and records the speed for the checks that follow. ${starting}`,
     example: stepped('Then the overshoot is below 15 %'),
     plan: (plan, to, forMs) => planStep(plan, to, signals.speed, forMs),
     run: step,
@@ -113,7 +125,7 @@ export const stimulusSentences: readonly Sentence[] = [
     run: (scenario, to, _, forMs) => step(scenario, to, forMs),
   }),
   sentence`I ramp the speed to ${speed} over ${time}`({
-    about: 'Moves the set-point evenly from the present speed, a little at each sample, and records the speed.',
+    about: `Moves the set-point evenly from the present speed, a little at each sample, and records the speed. ${starting}`,
     example: ramped,
     plan: planRamp,
     run: ramp,

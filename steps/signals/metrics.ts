@@ -1,0 +1,104 @@
+import type { Estimate } from '../../measure/estimate';
+import { SpecError } from '../../measure/failure';
+import { formatAs } from '../../measure/quantity';
+import { type Range, requireRangeOf } from '../../measure/range';
+import type { Signal } from '../../measure/signal';
+import type { Step } from '../../measure/step-response';
+import type { Plan } from '../../support/plan';
+import type { Plot } from '../../support/plot';
+import type { Scenario } from '../../support/scenario';
+import type { Parameter, Sentence } from '../../support/sentence';
+import { range, signal } from '../parameters';
+import { notTurning, requireDifference, stoodStill } from './checking';
+import { type Recording, recorded, stepOf, type Wanted } from './recordings';
+
+/** A smaller step than this share of its set-point is lost in the signal's noise. */
+const smallestStep = 0.02;
+
+/** A figure that is taken from a recorded response. */
+export interface Metric extends Pick<Wanted, 'kinds' | 'how'> {
+  readonly name: string;
+  /** Otherwise it is a difference, in the signal's unit or in percent. */
+  readonly isTime?: true;
+}
+
+/** One check of a metric, as it runs. */
+export interface MetricCheck {
+  readonly scenario: Scenario;
+  readonly recording: Recording;
+  readonly step: Step;
+  readonly allowed: Range;
+  /** Set if the recording holds no response at all, which fails the check whatever its figure. */
+  readonly noResponse?: Estimate;
+  judge(plot: Plot, estimate: Estimate, allowed?: Range, advice?: string): void;
+}
+
+interface MetricBody<Option> {
+  readonly about: string;
+  readonly example: string;
+  /** What stands between the metric and its range: `to within 20 rpm`. */
+  readonly option?: {
+    readonly words: string;
+    readonly parameter: Parameter<Option>;
+    validate?(recorded: Signal, option: Option): void;
+  };
+  run(check: MetricCheck, option?: Option): void;
+}
+
+/** Throws if the spec asked for no response. Gives the failure of a motor that stood still when it should have turned. */
+function findNoResponse(scenario: Scenario, recording: Recording, { from, to }: Step): Estimate | undefined {
+  const { kind, signal: watched, series, drive } = recording;
+  const { plan } = scenario;
+  if (kind === 'coast') return undefined;
+  // A step from rest has a response to wait for, and its metric tells whether that came.
+  const atRest =
+    kind === 'disturbance'
+      ? stoodStill(scenario, watched, series)
+      : to === 0 && watched.kind === 'speed' && Math.abs(from) <= plan.drive.standstillRpm;
+  if (atRest && plan.toldToTurn.has(drive)) return notTurning;
+  if (atRest) throw new SpecError(`The motor stood still, so there is no response to judge. Run it first.`);
+  if (kind === 'disturbance' || Math.abs(to - from) > smallestStep * Math.abs(to)) return undefined;
+  throw new SpecError(
+    `The ${watched.name} was ${formatAs(watched.kind, from)} already, so going to ${formatAs(watched.kind, to)} is no ${kind} to judge. Make the ${kind} larger.`,
+  );
+}
+
+/** `the METRIC is RANGE`, and `the METRIC of the SIGNAL is RANGE` for a scenario that records several signals. */
+export function metricSentences<Option>(
+  metric: Metric,
+  { about, example, option, run }: MetricBody<Option>,
+): Sentence[] {
+  const naming = (name: string): string => `the ${metric.name} of the ${name}`;
+  const tail = `${option ? ` ${option.words} {${option.parameter.name}}` : ''} is {${range.name}}`;
+  const form = (namesSignal: boolean): Sentence => {
+    const resolve = (plan: Plan, values: readonly unknown[]): [Recording, Range, Option | undefined] => [
+      recorded(plan, { ...metric, naming, signal: namesSignal ? (values[0] as Signal) : undefined }),
+      values.at(-1) as Range,
+      option && (values.at(-2) as Option),
+    ];
+    return {
+      expression: (namesSignal ? naming(`{${signal.name}}`) : `the ${metric.name}`) + tail,
+      parameters: [...(namesSignal ? [signal] : []), ...(option ? [option.parameter] : []), range],
+      isCheck: true,
+      about: namesSignal ? "The same, from that signal's recording." : about,
+      example: namesSignal ? example.replace(`the ${metric.name}`, naming('speed')) : example,
+      plan(plan, ...values) {
+        if (metric.isTime) requireRangeOf('time', values.at(-1) as Range);
+        const [recording, allowed, value] = resolve(plan, values);
+        if (!metric.isTime) requireDifference(recording.signal, allowed);
+        option?.validate?.(recording.signal, value as Option);
+      },
+      run(scenario, ...values) {
+        const [recording, allowed, value] = resolve(scenario.plan, values);
+        const subject = recording.signal.name;
+        const name = namesSignal ? `${metric.name} of the ${subject}` : metric.name;
+        const step = stepOf(recording);
+        const noResponse = findNoResponse(scenario, recording, step);
+        const judge: MetricCheck['judge'] = (plot, estimate, limits = allowed, advice) =>
+          plot.judge(name, noResponse ?? estimate, limits, subject, advice);
+        run({ scenario, recording, step, allowed, noResponse, judge }, value);
+      },
+    };
+  };
+  return [form(false), form(true)];
+}
