@@ -1,4 +1,5 @@
 import { WrongValue } from './failure';
+import type { Span } from './gaps';
 import { formatQuantity, numberPattern, parseQuantity, plainText, type Quantity } from './quantity';
 import { baseUnit, fromBase, type Kind, requireKind, tidy, toBase, type Unit } from './unit';
 
@@ -38,6 +39,8 @@ export interface Measurement {
   readonly pass: boolean;
   /** It passed, but close to a limit. */
   readonly marginal?: true;
+  /** When the signal was not watched, from the start of a check that it should hold all the time. */
+  readonly gaps?: readonly Span[];
 }
 
 const words = 'between|below|above|at most|at least|exactly';

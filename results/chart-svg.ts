@@ -1,3 +1,4 @@
+import { describeGaps } from '../measure/gaps';
 import { formatAs } from '../measure/quantity';
 import { type Point, peaksOf } from '../measure/series';
 import { fromBase } from '../measure/unit';
@@ -10,6 +11,7 @@ const [width, left, right, top, bottom] = [760, 72, 740, 58, 278];
 const curveColours = ['#0b62a8', '#d98200', '#222'];
 const [good, bad, grey, violet] = ['#1a7f37', '#c62828', '#57606a', '#6f42c1'];
 const bandFill = 'fill="#2da44e" fill-opacity=".14"';
+const gapGrey = '#d0d4d9';
 const dashed = `fill="none" stroke="${grey}" stroke-dasharray="6 4"`;
 const timeUnits = [
   { symbol: 'h', ms: 36e5, fromMs: 108e5 },
@@ -43,7 +45,11 @@ function edgeOf({ band, setPoint }: Chart, side: 'low' | 'high', endMs: number):
 
 function scalesOf(chart: Chart, points: readonly Point[]): Scales {
   const { unit, quantity, style } = chart;
-  const recordedMs = Math.max(1, ...chart.curves.map(({ series }) => series.last?.atMs ?? 0));
+  const recordedMs = Math.max(
+    1,
+    chart.gaps?.at(-1)?.toMs ?? 0,
+    ...chart.curves.map(({ series }) => series.last?.atMs ?? 0),
+  );
   const endMs = Math.min(chart.untilMs || Infinity, recordedMs);
   const part =
     endMs < recordedMs ? `, the start of ${formatAs('time', Number(recordedMs.toPrecision(2)))} recorded` : '';
@@ -116,6 +122,14 @@ function windowSvg({ windowMs }: Chart, { x, endMs }: Scales): string {
   return `<path d="M${from} ${top}H${to}V${bottom}H${from}Z" ${bandFill}/>`;
 }
 
+/** Drawn over the curve, whose line between two samples would claim that it was seen. A short gap still gets two pixels. */
+function gapsSvg({ gaps = [] }: Chart, { x }: Scales): string {
+  const areas = gaps.map(
+    ({ fromMs, toMs }) => `M${x(fromMs)} ${top}H${Math.max(x(toMs), x(fromMs) + 2)}V${bottom}H${x(fromMs)}Z`,
+  );
+  return areas.length > 0 ? `<path d="${areas.join('')}" fill="${gapGrey}"/>` : '';
+}
+
 function bandSvg(chart: Chart, scales: Scales): string {
   if (!chart.band) return '';
   const [low = [], high = []] = (['low', 'high'] as const).map((side) => edgeOf(chart, side, scales.endMs));
@@ -152,7 +166,7 @@ interface Key {
   draw(x: number, y: number): string;
 }
 
-function keysOf({ curves, setPoint, band, windowMs, marks = [] }: Chart): Key[] {
+function keysOf({ curves, setPoint, band, windowMs, gaps = [], marks = [] }: Chart): Key[] {
   const line = (label: string, look: string): Key => ({
     label,
     draw: (x, y) => `<path d="M${round(x)} ${y}h18" ${look}/>`,
@@ -161,6 +175,7 @@ function keysOf({ curves, setPoint, band, windowMs, marks = [] }: Chart): Key[] 
     ...curves.map(({ name }, index) => line(name, `stroke="${curveColours[index]}" stroke-width="2.5"`)),
     ...(setPoint ? [line('set-point', dashed)] : []),
     ...(band || windowMs ? [line('allowed', 'stroke="#2da44e" stroke-opacity=".25" stroke-width="11"')] : []),
+    ...(gaps.length > 0 ? [line(describeGaps(gaps), `stroke="${gapGrey}" stroke-width="11"`)] : []),
     ...marks.map((mark, index): Key => ({ label: mark.label, draw: (x, y) => symbol(mark, index, x + 9, y) })),
   ];
 }
@@ -198,6 +213,7 @@ export function chartSvg(chart: Chart): string {
     windowSvg(chart, scales),
     setPoint ? `<path d="${path(across(setPoint, scales.endMs), scales)}" ${dashed}/>` : '',
     ...curves.map((points, index) => curveSvg(points, curveColours[index] ?? grey, style, scales)),
+    gapsSvg(chart, scales),
     '</g>',
     ...marks.map((mark, index) => markSvg(mark, index, scales)),
     legend,

@@ -1,3 +1,4 @@
+import { describeSpan, type Span } from '../measure/gaps';
 import type { Point, Series } from '../measure/series';
 import { fromBase, type Unit } from '../measure/unit';
 import { oneLine } from './plain-text';
@@ -27,13 +28,15 @@ export interface Chart {
   readonly windowMs?: { readonly low?: number; readonly high?: number };
   /** Shows only the start, where something quick happened. */
   readonly untilMs?: number;
+  /** When the signal was not watched. */
+  readonly gaps?: readonly Span[];
   readonly marks?: readonly Mark[];
   /** Absent if the check came to none. */
   readonly verdict?: { readonly pass: boolean; readonly text: string };
 }
 
 /** The samples, in the chart's unit. */
-export function chartCsv({ curves, unit }: Chart): string {
+export function chartCsv({ curves, unit, gaps = [] }: Chart): string {
   const heads = curves.map(({ name }) => `${oneLine(name)}${unit.symbol && ` (${unit.symbol})`}`);
   const quoted = heads.map((head) => (/[",]/.test(head) ? `"${head.replaceAll('"', '""')}"` : head));
   const rows = new Map<number, (number | string)[]>();
@@ -51,5 +54,6 @@ export function chartCsv({ curves, unit }: Chart): string {
   const note = thinned
     ? [`# Thinned from ${thinned.count} samples to the lowest and highest of each stretch. The check saw them all.`]
     : [];
-  return `${[`time (s),${quoted.join(',')}`, ...lines, ...note].join('\n')}\n`;
+  const unwatched = gaps.map((gap) => `# Not watched from ${describeSpan(gap)}.`);
+  return `${[`time (s),${quoted.join(',')}`, ...lines, ...unwatched, ...note].join('\n')}\n`;
 }

@@ -1,3 +1,4 @@
+import { describeGaps } from '../measure/gaps';
 import type { Measurement } from '../measure/range';
 import { attachedTo, bytesOf, extensionOf, typeOf } from './attachment';
 import type { Attachment, ScenarioResult, Status } from './model';
@@ -25,7 +26,9 @@ function measurementTable(measurements: readonly Measurement[]): string {
       each.name,
       valueText(each),
       limitsText(each),
-      each.pass ? `✓ pass${each.marginal ? ', marginal' : ''}` : '✗ FAIL',
+      [each.pass ? '✓ pass' : '✗ FAIL', each.marginal && 'marginal', each.gaps && describeGaps(each.gaps, Infinity)]
+        .filter(Boolean)
+        .join(', '),
     ];
     return `<tr${each.pass ? '' : ' class="failed"'}><td>${cells.map(escaped).join('</td><td>')}</td></tr>`;
   });
@@ -81,7 +84,8 @@ function aside(scenario: ScenarioResult): string {
   if (isBad(status)) return `${causeOf(scenario)} · ${scenario.feature}`;
   if (status === 'skipped') return 'skipped';
   const measured = measurements.length > 0 && plural(measurements.length, 'measurement');
-  return [attempts > 1 && `flaky: passed on attempt ${attempts}`, measured, durationText(durationMs)]
+  const unwatched = measurements.some(({ gaps }) => gaps) && 'partly not watched';
+  return [attempts > 1 && `flaky: passed on attempt ${attempts}`, measured, unwatched, durationText(durationMs)]
     .filter(Boolean)
     .join(' · ');
 }

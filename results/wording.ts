@@ -1,4 +1,5 @@
 import type { FailureKind } from '../measure/failure';
+import { describeGaps } from '../measure/gaps';
 import { formatNumber } from '../measure/quantity';
 import type { Measurement } from '../measure/range';
 import type { Counts, DriveUsed, RunSummary, ScenarioResult, Status, TraceLine } from './model';
@@ -92,7 +93,7 @@ export function limitsText({ unit, low, high, exclusive }: Measurement): string 
 
 /** `speed: 1497 rpm (limits: 1470 to 1530 rpm)` */
 export function measurementText(measurement: Measurement): string {
-  return `${measurement.name}: ${valueText(measurement)} (limits: ${limitsText(measurement)})${measurement.marginal ? ', marginal' : ''}`;
+  return `${measurement.name}: ${valueText(measurement)} (limits: ${limitsText(measurement)})${measurement.marginal ? ', marginal' : ''}${measurement.gaps ? `, ${describeGaps(measurement.gaps)}` : ''}`;
 }
 
 export function driveText({ name, protocol, link, simulated, firmware }: DriveUsed): string {

@@ -1,8 +1,10 @@
+import { GapFinder } from '../../measure/gaps';
 import { formatAs } from '../../measure/quantity';
 import {
   contains,
   describeRange,
   describeValue,
+  type Measurement,
   measure,
   parseRange,
   type Range,
@@ -50,6 +52,9 @@ class Corridor {
   private readonly margin: (value: number) => number;
   private worst = Number.NaN;
   private recorded = false;
+  private readonly gaps: GapFinder;
+  /** Absent until it has failed or been closed. */
+  measurement: Measurement | undefined;
 
   constructor(
     private readonly scenario: Scenario,
@@ -59,12 +64,15 @@ class Corridor {
     private readonly when: (atMs: number) => string,
   ) {
     this.margin = marginOf(allowed);
+    const { sampleIntervalMs, link } = scenario.plan.drive;
+    this.gaps = new GapFinder(sampleIntervalMs, link.latencyMs);
     this.plot = new Plot(scenario, { ...chartOf(title, checked, this.series, allowed), ...bandOf(allowed) });
   }
 
   readonly visit = (value: number, atMs: number): void => {
     if (this.recorded) return;
     this.series.add(value, atMs);
+    this.gaps.add(atMs);
     if (this.margin(value) >= this.margin(this.worst)) return;
     this.worst = value;
     if (contains(this.allowed, value)) return;
@@ -72,30 +80,55 @@ class Corridor {
     this.plot.show({
       marks: [{ label: `first violation, after ${formatAs('time', atMs)}`, at: [{ atMs, value }], violation: true }],
     });
-    this.plot.check(this.checked.name, value, this.allowed, this.when(atMs));
+    try {
+      this.plot.check(this.checked.name, value, this.allowed, this.when(atMs));
+    } finally {
+      this.noteGaps(atMs);
+    }
   };
 
-  /** Records that it has held so far. It never throws. */
-  close(): void {
+  /** Records that it has held until then. It never throws. */
+  close(endMs = 0): void {
     const { checked, worst, allowed } = this;
     if (this.recorded || this.series.count === 0) return;
     this.recorded = true;
     const cutShort = this.scenario.status === 'passed' ? '' : 'until the scenario was cut short, ';
     this.plot.caption(`${cutShort}worst ${checked.name}`, worst, allowed);
     this.scenario.measurements.push(measure(checked.name, worst, allowed));
+    this.noteGaps(endMs);
   }
 
   /** The samples do not speak for the whole time, so there is nothing to record. */
   abandon(): void {
     this.recorded = true;
+    this.plot.show({ gaps: this.gaps.until(0) });
   }
+
+  /** Shows the gaps on the chart, and in the measurement that has just been recorded. */
+  private noteGaps(endMs: number): void {
+    const gaps = this.gaps.until(endMs);
+    this.plot.show({ gaps });
+    this.measurement = Object.assign(this.scenario.measurements.at(-1) as Measurement, gaps.length > 0 && { gaps });
+  }
+}
+
+const ofWatches = new WeakSet<Measurement>();
+
+/**
+ * A station tells measurements of one name apart by their order. A watch records its own when it fails or when the
+ * scenario ends, so it is moved ahead of the namesakes that were not among the `earlier` ones when it began.
+ */
+function putInOrder(all: Measurement[], own: Measurement, earlier: ReadonlySet<Measurement>): void {
+  const place = all.findIndex((one) => one.name === own.name && !earlier.has(one) && !ofWatches.has(one));
+  all.splice(place, 0, ...all.splice(all.indexOf(own), 1));
+  ofWatches.add(own);
 }
 
 async function stays(scenario: Scenario, checked: Signal, allowed: Range, forMs: number, title: string): Promise<void> {
   const when = (atMs: number): string => `after ${formatAs('time', atMs)} of ${formatAs('time', forMs)}`;
   const corridor = new Corridor(scenario, checked, allowed, title, when);
   await sample(scenario, sourceOf(scenario, checked), forMs, corridor.visit);
-  corridor.close();
+  corridor.close(forMs);
 }
 
 async function reaches(scenario: Scenario, checked: Signal, allowed: Range, withinMs: number): Promise<void> {
@@ -164,7 +197,8 @@ export const levelSentences: readonly Sentence[] = [
   }),
   sentence`throughout(,) the ${signal} stays( at) ${range}`({
     isCheck: true,
-    about: 'Watches the signal until the scenario ends, and fails it at the first reading out of range.',
+    about:
+      'Watches the signal until the scenario ends, and fails it at the first reading out of range. The report shows any span that was not watched.',
     example:
       'Given a drive\nAnd throughout, the bus voltage stays above 20 V\nWhen I run the motor at 600 rpm\nAnd I wait 1 s',
     plan: planCheck,
@@ -178,8 +212,13 @@ export const levelSentences: readonly Sentence[] = [
         `${checked.name} stays ${allowed.text} throughout`,
         when,
       );
-      scenario.afterEnd(() => corridor.close());
-      const { finish } = await watch(scenario, checked.name, (value, atMs) => {
+      const earlier = new Set(scenario.measurements);
+      let endMs: number | undefined;
+      scenario.afterEnd(() => {
+        corridor.close(endMs);
+        if (corridor.measurement) putInOrder(scenario.measurements, corridor.measurement, earlier);
+      });
+      const { startMs, finish } = await watch(scenario, checked.name, (value, atMs) => {
         corridor.visit(value, atMs);
         try {
           requireNoBlindGap(config, subject, corridor.series);
@@ -188,7 +227,10 @@ export const levelSentences: readonly Sentence[] = [
           throw error;
         }
       });
-      scenario.beforeEnd(finish);
+      scenario.beforeEnd(async () => {
+        await finish();
+        endMs = scenario.clock.now() - startMs;
+      });
     },
   }),
   sentence`the motor turns ${direction}`({
