@@ -90,7 +90,7 @@ export function recordingOf(source: FileSource, { timerBits }: TachometerConfig)
   const known = recordings.get(source);
   if (known) return known;
   const run = readCaptureFile(source.path, { ...source, timerBits }).runs.find(({ length }) => length > 1) ?? [];
-  const timesMs = run.map((timeS) => (timeS - (run[0] as number)) * 1000);
+  const timesMs = Array.from(run, (timeS) => (timeS - (run[0] as number)) * 1000);
   recordings.set(source, timesMs);
   return timesMs;
 }

@@ -1,15 +1,15 @@
 import { SpecError } from '../../measure/failure';
-import { readTextFile } from '../text-file';
 import type { Capture, CaptureOptions } from './edges';
 import { readLogicCsv, startsWithLevels } from './logic-csv';
 import { readTable } from './table';
+import { countLines, streamTextFile, type TextChunks } from './text-chunks';
 import { readTimerValues } from './timer-values';
 import { isVcd, readVcd } from './vcd';
 
 const maxBytes = 128 * 2 ** 20;
 
 /** Tells the format from the content. Throws unless there is a period in it. */
-export function parseCapture(text: string, options: CaptureOptions = {}): Capture {
+export function parseCapture(text: TextChunks, options: CaptureOptions = {}): Capture {
   const capture = isVcd(text) ? readVcd(text, options) : readRows(text, options);
   if (capture.runs.some((run) => run.length > 1)) return capture;
   const count = capture.runs.length;
@@ -22,14 +22,14 @@ export function parseCapture(text: string, options: CaptureOptions = {}): Captur
   );
 }
 
-function readRows(text: string, options: CaptureOptions): Capture {
+function readRows(text: TextChunks, options: CaptureOptions): Capture {
   const table = readTable(text);
   const isColumn = table.first.cells.length === 1 && !startsWithLevels(table);
-  return isColumn ? readTimerValues(table, options) : readLogicCsv(table, options);
+  return isColumn ? readTimerValues(table, countLines(text), options) : readLogicCsv(table, options);
 }
 
 export function readCaptureFile(path: string, options: CaptureOptions): Capture {
-  const text = readTextFile(path, { what: 'capture', maxBytes });
+  const text = streamTextFile(path, { what: 'capture', maxBytes });
   try {
     return parseCapture(text, options);
   } catch (error) {

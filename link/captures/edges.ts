@@ -13,7 +13,7 @@ export interface Capture {
   readonly format: string;
   readonly channel?: string;
   /** Times in seconds. A new run begins wherever data is missing, since teeth may have passed there. */
-  readonly runs: readonly (readonly number[])[];
+  readonly runs: readonly ArrayLike<number>[];
 }
 
 export type Level = 'low' | 'high' | 'unknown';
@@ -44,8 +44,10 @@ export class EdgeFinder {
     this.lastTime = time;
   }
 
+  /** Converts in place, since there may be millions. Call it once, at the end. */
   inSeconds(unitsPerS: number): number[][] {
-    return this.runs.filter((run) => run.length > 0).map((run) => run.map((time) => time / unitsPerS));
+    for (const run of this.runs) for (let at = 0; at < run.length; at++) run[at] = (run[at] as number) / unitsPerS;
+    return this.runs.filter((run) => run.length > 0);
   }
 }
 

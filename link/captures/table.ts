@@ -1,6 +1,7 @@
 import { SpecError } from '../../measure/failure';
 import { plainText } from '../../measure/quantity';
 import { badLine, shown } from './edges';
+import { numberedLines, type TextChunks } from './text-chunks';
 
 export interface Row {
   readonly line: number;
@@ -25,13 +26,10 @@ const data = /^["'\s]*(?:[-+]?[.,]?\d[\d.,:TZ+\-eE]*|0x[\da-f]+|x)["'\s]*(?:$|[\
 const spoilt =
   /^["'\s]*(?:[-+]?\d+[.,:-]\d|\d+["'\s]*[,;\t]|#|(?:nan|[-+]?inf(?:inity)?|n\/a|null)\b|[a-z.~]+ ?\d{3,}\b)|^(?!.*(?:time|sample|seconds))[^,;\t]*(?:[,;\t] *[01])+$/i;
 
-function* linesOf(text: string): Generator<readonly [line: number, text: string]> {
-  for (let [start, line] = [0, 1]; start < text.length; line++) {
-    const found = text.indexOf('\n', start);
-    const end = found < 0 ? text.length : found;
-    const content = plainText(text.slice(start, end)).trim();
+function* linesOf(text: TextChunks): Generator<readonly [line: number, text: string]> {
+  for (const [line, written] of numberedLines(text)) {
+    const content = plainText(written).trim();
     if (!empty.test(content)) yield [line, content];
-    start = end + 1;
   }
 }
 
@@ -50,7 +48,7 @@ function cellsOf(text: string, separator: string): string[] {
   return cells;
 }
 
-export function readTable(text: string): Table {
+export function readTable(text: TextChunks): Table {
   const above: string[] = [];
   let last: string | undefined;
   let lastLine = 0;

@@ -8,12 +8,14 @@ export function parseTimerValue(text: string): number | undefined {
 }
 
 /** What the timer held at each tooth. It is taken to wrap at most once between two teeth. */
-export function readTimerValues({ header, rows }: Table, options: CaptureOptions): Capture {
+export function readTimerValues({ header, rows }: Table, mostRows: number, options: CaptureOptions): Capture {
   const { channel, timerBits = defaultTimerBits } = options;
   if (channel !== undefined) chooseChannel([header ?? ['timer']], channel);
   const countHz = requireCountHz(options, 'timer values');
   const modulus = 2 ** timerBits;
-  const timesS: number[] = [];
+  // Every line is an edge, and an array that grew would need three times the memory.
+  const timesS = new Float64Array(mostRows);
+  let edges = 0;
   let counts = 0;
   let last: number | undefined;
   for (const { line, cells } of rows()) {
@@ -24,8 +26,8 @@ export function readTimerValues({ header, rows }: Table, options: CaptureOptions
       throw badLine(line, `${value} does not fit a ${timerBits}-bit timer. If the timer is wider, state its width.`);
     if (value === last) throw badLine(line, `${value} comes twice, and a period of zero is no speed.`);
     counts += (value - (last ?? value) + modulus) % modulus;
-    timesS.push(counts / countHz);
+    timesS[edges++] = counts / countHz;
     last = value;
   }
-  return { format: 'timer values', runs: [timesS] };
+  return { format: 'timer values', runs: [timesS.subarray(0, edges)] };
 }

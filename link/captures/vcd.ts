@@ -1,5 +1,6 @@
 import { SpecError } from '../../measure/failure';
 import { badLine, type Capture, type CaptureOptions, chooseChannel, EdgeFinder, type Level, shown } from './edges';
+import type { TextChunks } from './text-chunks';
 
 const unitsPerS: Readonly<Record<string, number>> = { s: 1, ms: 1e3, us: 1e6, ns: 1e9, ps: 1e12, fs: 1e15 };
 /** VHDL simulators add the weak levels L and H, and U, W and - for unknown ones. */
@@ -11,26 +12,45 @@ const levels: Readonly<Record<string, Level>> = {
   h: 'high',
 };
 
-export function isVcd(text: string): boolean {
-  return /^\s*\$(?:date|version|comment|timescale|scope|var)\s/m.test(text.slice(0, 4096));
+const headLength = 4096;
+
+export function isVcd(text: TextChunks): boolean {
+  let head = '';
+  for (const chunk of text) {
+    head += chunk;
+    if (head.length >= headLength) break;
+  }
+  return /^\s*\$(?:date|version|comment|timescale|scope|var)\s/m.test(head.slice(0, headLength));
+}
+
+/** Each word and each line end. */
+function* tokensIn(text: TextChunks): Generator<string, undefined> {
+  const token = /\n|\S+/g;
+  let rest = '';
+  for (const chunk of text) {
+    let end = chunk.length;
+    while (end > 0 && !/\s/.test(chunk.charAt(end - 1))) end--;
+    if (end > 0) {
+      const whole = rest + chunk.slice(0, end);
+      for (let found = token.exec(whole); found; found = token.exec(whole)) yield found[0];
+      rest = '';
+    }
+    rest += chunk.slice(end);
+  }
+  if (rest) yield rest;
 }
 
 /** A VCD is words between white space, however they are spread over lines. */
 class Words {
   line = 1;
-  private readonly pattern = /\n|\S+/g;
-  private ended = false;
 
-  constructor(private readonly text: string) {}
+  constructor(private readonly tokens: Iterator<string, undefined>) {}
 
   next(): string | undefined {
-    while (!this.ended) {
-      const word = this.pattern.exec(this.text)?.[0];
-      this.ended = word === undefined;
+    for (; ; this.line++) {
+      const word = this.tokens.next().value;
       if (word !== '\n') return word;
-      this.line++;
     }
-    return undefined;
   }
 
   untilEnd(): string[] {
@@ -69,8 +89,17 @@ function readHeader(words: Words): { wires: Wire[]; ticksPerS: number } {
   throw new SpecError(`its $timescale is ${timescale ? shown(timescale) : 'missing'}. Give one like "1 ns".`);
 }
 
-export function readVcd(text: string, options: CaptureOptions): Capture {
-  const words = new Words(text);
+export function readVcd(text: TextChunks, options: CaptureOptions): Capture {
+  const tokens = tokensIn(text);
+  try {
+    return readChanges(new Words(tokens), options);
+  } finally {
+    // Closes the file.
+    tokens.return(undefined);
+  }
+}
+
+function readChanges(words: Words, options: CaptureOptions): Capture {
   const { wires: declared, ticksPerS } = readHeader(words);
   // A net that passes through several modules is declared in each, with one id.
   const wires = [...new Map(declared.map((wire) => [`${wire.id} ${wire.name}`, wire])).values()];

@@ -25,7 +25,7 @@ export interface RecordedSpeeds {
  * The speeds in unbroken runs of edge times. The extremes are those of `average` periods in a row. With missing teeth
  * every figure is taken over whole turns, since only those hold a known angle.
  */
-export function recordedSpeeds(runsS: readonly (readonly number[])[], wheel: Wheel, average = 1): RecordedSpeeds {
+export function recordedSpeeds(runsS: readonly ArrayLike<number>[], wheel: Wheel, average = 1): RecordedSpeeds {
   requireWheel(wheel);
   requireWhole('number of periods to average', average, 1);
   const perTurn = wheel.teeth - wheel.missingTeeth;
