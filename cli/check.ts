@@ -1,11 +1,12 @@
 import type { Command } from 'commander';
 import { exitCodes, messageOf } from '../measure/failure';
 import { oneLine } from '../results/plain-text';
+import { SkipSummary } from '../results/skips';
 import type { Checked, Remark } from '../support/check';
 import { examples, featurePaths, readyMadeAnd, type SharedFlags, withOptions } from './options';
 import { paint } from './terminal';
 
-type Flags = Pick<SharedFlags, 'rig' | 'drive' | 'steps' | 'limits' | 'variant' | 'readyMade' | 'json'>;
+type Flags = Pick<SharedFlags, 'rig' | 'drive' | 'steps' | 'limits' | 'variant' | 'readyMade' | 'strict' | 'json'>;
 
 async function findMistakes(paths: readonly string[], flags: Flags): Promise<Checked> {
   const [{ checkSpecs }, { StepLibrary }, { loadRig }, { driveNamed }, { loadLimits }, { sentences }] =
@@ -21,7 +22,12 @@ async function findMistakes(paths: readonly string[], flags: Flags): Promise<Che
   if (flags.drive !== undefined) driveNamed(rig, flags.drive);
   const limits = await loadLimits({ limitsFile: flags.limits, variant: flags.variant });
   const library = await StepLibrary.load(sentences, flags.steps);
-  const checked = checkSpecs(readyMadeAnd(paths, flags), library, { rig, limits, driveName: flags.drive });
+  const checked = checkSpecs(
+    readyMadeAnd(paths, flags),
+    library,
+    { rig, limits, driveName: flags.drive },
+    flags.strict,
+  );
   return flags.rig === undefined ? { ...checked, skipped: [] } : checked;
 }
 
@@ -31,8 +37,13 @@ async function linesOf({ files, scenarios, problems, skipped, uncheckedLimits }:
   const verdict =
     problems.length > 0 ? paint('red', plural(problems.length, 'problem')) : paint('green', 'No problems');
   const skips = skipped.length > 0 ? ` This rig would skip ${skipped.length}.` : '';
+  const summary = new SkipSummary<Remark>();
+  for (const skip of skipped) summary.add(skip);
   return [
-    ...skipped.map((one) => paint('dim', `${place(one)} note: would be skipped. ${oneLine(one.message)}`)),
+    ...summary.groups.map(({ first, count, reason }) => {
+      const which = count > 1 ? `this and ${count - 1} more ` : '';
+      return paint('dim', `${place(first)} note: ${which}would be skipped. ${oneLine(reason)}`);
+    }),
     ...problems.map((one) => `${paint('bold', place(one))} ${oneLine(one.message)}`),
     ...(uncheckedLimits > 0
       ? [`Note: pass --limits FILE to check the limits named in ${plural(uncheckedLimits, 'step')}.`]
@@ -58,7 +69,7 @@ export function checkCommand(program: Command): void {
     .description('find the mistakes in specs, with no hardware')
     .addArgument(featurePaths())
     .option('--rig <file>', 'check against this rig file, and note what it would skip');
-  withOptions(command, 'drive', 'limits', 'variant', 'steps', 'readyMade', 'json')
+  withOptions(command, 'drive', 'limits', 'variant', 'steps', 'readyMade', 'strict', 'json')
     .addHelpText(
       'after',
       examples('drivespec check', 'drivespec check plan.feature --rig line.yaml --limits limits.csv'),

@@ -3,8 +3,8 @@ import { dirname, join, relative, resolve, sep } from 'node:path';
 import type { Command } from 'commander';
 import { messageOf, SpecError } from '../measure/failure';
 import { oneLine } from '../results/plain-text';
+import { packageRoot } from '../support/package-files';
 import { examples } from './options';
-import { packageRoot } from './package';
 import { paint } from './terminal';
 
 interface ProjectFile {

@@ -1,8 +1,7 @@
-import { join } from 'node:path';
 import { Argument, type Command, InvalidArgumentError, Option } from 'commander';
 import type { Selection } from '../support/features';
+import { readyMadeFolder } from '../support/package-files';
 import { positiveTimeMs } from './nightly-options';
-import { packageRoot } from './package';
 
 /** A parser for an option that takes a whole number. */
 export function wholeNumber(min: number, max = Number.MAX_SAFE_INTEGER): (text: string) => number {
@@ -37,6 +36,7 @@ const sharedOptions = {
   variant: ['--variant <name>', 'the product variant whose limits apply'],
   steps: ['--steps <glob>', 'load your own TypeScript or JavaScript steps; may be repeated', repeated],
   readyMade: ['--ready-made', 'take the specs that come with drivespec'],
+  strict: ['--strict', 'make any skipped scenario a spec error'],
   retry: [
     '--retry <n>',
     'try a scenario that fails up to n more times on its rig; if it then passes, it is flaky',
@@ -61,6 +61,7 @@ export interface SharedFlags {
   readonly variant?: string;
   readonly steps?: readonly string[];
   readonly readyMade?: boolean;
+  readonly strict?: boolean;
   readonly retry?: number;
   readonly repeat?: number;
   readonly for?: number;
@@ -85,7 +86,7 @@ export const featurePaths = (): Argument =>
 
 /** The paths that were named, and with `--ready-made` the package's own specs. */
 export function readyMadeAnd(paths: readonly string[], { readyMade }: { readonly readyMade?: boolean }): string[] {
-  return [...paths, ...(readyMade ? [join(packageRoot, 'features')] : [])];
+  return [...paths, ...(readyMade ? [readyMadeFolder] : [])];
 }
 
 /** The scenarios that a command line asks for. Every `--tags` has to hold. */

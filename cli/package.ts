@@ -1,7 +1,5 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-
-/** The package's own folder, whether this runs from source or from dist/. */
-export const packageRoot = join(__dirname, existsSync(join(__dirname, '../package.json')) ? '..' : '../..');
+import { packageRoot } from '../support/package-files';
 
 export const version: string = JSON.parse(readFileSync(join(packageRoot, 'package.json'), 'utf8')).version;

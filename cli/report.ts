@@ -4,7 +4,7 @@ import type { Command } from 'commander';
 import { messageOf, SpecError } from '../measure/failure';
 import type { ConsoleReport } from '../results/console';
 import { type ReportFlags, withReportOptions } from './nightly-options';
-import { examples } from './options';
+import { examples, withOptions } from './options';
 import { isTerminal, usesColour } from './terminal';
 
 /** Builds Allure's report if it can be built, and gives the line that tells the user where to look. */
@@ -25,7 +25,13 @@ export async function consoleReport(): Promise<ConsoleReport> {
   });
 }
 
-async function report(named: readonly string[], flags: ReportFlags & { out?: string; allure: boolean }): Promise<void> {
+interface Flags extends ReportFlags {
+  readonly out?: string;
+  readonly allure: boolean;
+  readonly strict?: boolean;
+}
+
+async function report(named: readonly string[], flags: Flags): Promise<void> {
   const [{ mergeRuns, noResultsIn }, { journalName }, console] = await Promise.all([
     import('../results/merge'),
     import('../results/journal'),
@@ -40,6 +46,7 @@ async function report(named: readonly string[], flags: ReportFlags & { out?: str
   const summary = mergeRuns(folders, out, {
     baseline: flags.baseline,
     requirementUrl: flags.reqUrl || undefined,
+    strict: flags.strict,
     each: (scenario) => console.scenario(scenario),
   });
   console.end(summary, out);
@@ -54,7 +61,7 @@ export function reportCommand(program: Command): void {
     .argument('[dir...]', 'the folders that the runs wrote to (default: reports)')
     .option('--out <dir>', "where the reports go (default: the run's folder or, for several, reports)")
     .option('--no-allure', "do not build Allure's HTML report");
-  withReportOptions(command)
+  withReportOptions(withOptions(command, 'strict'))
     .addHelpText('after', examples('drivespec report', 'drivespec report shards/* --baseline reports/run.json'))
     .action(report);
 }

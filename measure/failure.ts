@@ -21,8 +21,31 @@ export class SpecError extends Failure {
 /** A number, unit or name that is wrong as it is written, whatever the rig. */
 export class WrongValue extends SpecError {}
 
-/** A value that the rig's limits or the firmware's range rule out. On another rig the same step may be right. */
-export class OutOfRange extends SpecError {}
+/** The kind of reason for a skip. Skips are summarised by it. */
+export type SkipCode =
+  | 'missing-drive'
+  | 'missing-feature'
+  | 'missing-signal'
+  | 'simulator-only'
+  | 'limits.speed'
+  | 'limits.current'
+  | 'out-of-range'
+  | 'other-rigs'
+  | 'no-check'
+  | 'not-run';
+
+/**
+ * A value that the rig's limits or the firmware's range rule out. On another rig the same step may be right, so in a
+ * ready-made spec it becomes a skip with this code.
+ */
+export class OutOfRange extends SpecError {
+  constructor(
+    message: string,
+    readonly skipCode: SkipCode = 'out-of-range',
+  ) {
+    super(message);
+  }
+}
 
 /** A step needs what an earlier one should have done. After a step that was turned down, that is no news. */
 export class OutOfOrder extends SpecError {}
@@ -36,6 +59,16 @@ export class RigError extends Failure {
 /** The scenario needs what the rig lacks or forbids. The message is the reason. */
 export class Skip extends Error {
   override readonly name = 'Skip';
+}
+
+/** A skip whose message varies from scenario to scenario while its cause stays the same. */
+export class CodedSkip extends Skip {
+  constructor(
+    readonly skipCode: SkipCode,
+    message: string,
+  ) {
+    super(message);
+  }
 }
 
 export const exitCodes: Readonly<Record<FailureKind, number>> = { drive: 1, spec: 2, rig: 3 };

@@ -3,6 +3,7 @@ import type { Findings } from './findings';
 import { baselineText, changeLists, rigOutcome } from './findings-text';
 import type { Counts, RunStart, RunSummary, ScenarioResult, Status, Verdict } from './model';
 import { harmless, oneLine } from './plain-text';
+import { SkipSummary } from './skips';
 import { isFlaky, type Place, placeKey, worstOf } from './standing';
 import { isBad, noCounts, totalOf } from './verdict';
 import {
@@ -42,7 +43,7 @@ function indented(text: string, depth: number): string {
 /** What a person sees while a run goes on: a line a feature, each failure as it happens, then the verdict. */
 export class ConsoleReport {
   private readonly counts = noCounts();
-  private readonly skips = new Map<string, number>();
+  private readonly skips = new SkipSummary();
   private feature?: { name: string; uri: string; counts: Counts };
   private readonly told = new Set<string>();
   private total = 0;
@@ -72,12 +73,12 @@ export class ConsoleReport {
 
   /** After a soak's first loop, only what is new is printed, and a line of totals now and then. */
   scenario(result: ScenarioResult): void {
-    const { status, uri, message, loop = 1 } = result;
+    const { status, uri, message, skipCode, loop = 1 } = result;
     if (this.feature?.uri !== uri || loop > 1) this.endFeature();
     if (loop === 1) {
       this.feature ??= { name: result.feature || uri, uri, counts: noCounts() };
       this.feature.counts[status]++;
-      if (status === 'skipped') this.skips.set(message, (this.skips.get(message) ?? 0) + 1);
+      if (status === 'skipped') this.skips.add({ message, skipCode });
     } else if (loop !== this.loop) this.soakLine(loop - 1, Date.parse(result.startedAt));
     this.loop = loop;
     this.counts[status]++;
@@ -109,7 +110,7 @@ export class ConsoleReport {
     const { verdict, simulated, seed, durationMs, findings } = summary;
     this.endFeature();
     this.print('');
-    for (const [reason, count] of this.skips) this.print(`Skipped ${count}: ${oneLine(reason) || 'no reason given'}`);
+    this.print(...this.skips.lines.map(oneLine));
     if (findings) this.print(...this.findings(findings));
     for (const { cause, message } of runIssues(summary)) {
       this.print('', `${this.paint('error', `${cause}:`)} ${harmless(message)}`);

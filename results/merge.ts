@@ -9,11 +9,14 @@ import type { RunEnd, RunProblem, RunStart, RunSummary, ScenarioResult } from '.
 import { writingTo } from './output-file';
 import { clearReports, Reports } from './reports';
 import { shardProblems } from './shards';
+import { skipAsError } from './skips';
 
 export interface MergeOptions extends Partial<Pick<RunEnd, 'problems' | 'interruptedBy'>> {
   /** An earlier run.json to compare with, or its path. Without it, the one that the runs were given. */
   readonly baseline?: string | Baseline;
   readonly requirementUrl?: string;
+  /** The reports count a skip as a spec error. The journal stays as the runs wrote it. */
+  readonly strict?: boolean;
   /** Sees each scenario as it is merged. */
   readonly each?: (scenario: ScenarioResult) => void;
 }
@@ -152,12 +155,17 @@ export function mergeRuns(folders: readonly string[], out: string, extra: MergeO
       const contents = gather(folders, out, extra);
       const { parts, baseline } = contents;
       const reports = new Reports(out, startOf(parts, extra.requirementUrl), baseline);
-      for (const scenario of scenariosIn(join(out, journalName))) {
+      const scenarios = function* (): Generator<ScenarioResult> {
+        for (const scenario of scenariosIn(join(out, journalName)))
+          yield extra.strict ? skipAsError(scenario) : scenario;
+      };
+      for (const scenario of scenarios()) {
         reports.add(scenario);
         extra.each?.(scenario);
       }
       lock.check();
-      return reports.finish(parts, endOf(contents), new Date(Math.max(0, ...parts.map(({ endedMs }) => endedMs))));
+      const endedAt = new Date(Math.max(0, ...parts.map(({ endedMs }) => endedMs)));
+      return reports.finish(parts, endOf(contents), endedAt, scenarios);
     } catch (error) {
       if (lock.held) clearReports(out);
       throw error;

@@ -1,5 +1,5 @@
 import type { TraceLine } from '../link/trace';
-import type { FailureKind } from '../measure/failure';
+import type { FailureKind, SkipCode } from '../measure/failure';
 import type { Measurement } from '../measure/range';
 import type { Findings } from './findings';
 
@@ -57,6 +57,8 @@ export interface ScenarioResult {
   readonly blame?: FailureKind;
   /** Why it did not pass; empty if it did. May have several lines. */
   readonly message: string;
+  /** The kind of reason, for a skip that has one. */
+  readonly skipCode?: SkipCode;
   /** ISO 8601, wall clock. */
   readonly startedAt: string;
   readonly durationMs: number;

@@ -53,12 +53,18 @@ export class Reports {
     if (shown) this.allure.add(scenario);
   }
 
-  finish(parts: readonly Part[], end: RunEnd, endedAt: Date): RunSummary {
+  /** `scenarios` reads again what was added. */
+  finish(
+    parts: readonly Part[],
+    end: RunEnd,
+    endedAt: Date,
+    scenarios = (): Iterable<ScenarioResult> => scenariosIn(join(this.folder, journalName)),
+  ): RunSummary {
     const { folder, start } = this;
     const judged = this.tally.summary(end, endedAt);
     const findings = this.survey.findings(parts, judged, end.problems.length === 0);
     const summary = { ...judged, findings, leftOut: this.excerpt.leftOut };
-    const run: Run = { start, summary, scenarios: () => scenariosIn(join(folder, journalName)) };
+    const run: Run = { start, summary, scenarios };
     for (const [name, writer] of Object.entries(writers)) writeWhole(join(folder, name), writer(run));
     const runs = parts.map((part) => part.start.id ?? part.start.startedAt);
     this.allure.finish(summary, (night) => keepHistory(folder, { ...night, runs }));

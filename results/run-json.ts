@@ -20,6 +20,7 @@ function stored(scenario: ScenarioResult): object {
     status,
     blame: blameOf(scenario),
     message,
+    skipCode: scenario.skipCode,
     reproduce: scenario.reproduce,
     startedAt,
     durationMs: Math.round(durationMs * 1000) / 1000,

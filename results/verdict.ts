@@ -23,7 +23,8 @@ export function blameOf({ status, blame }: Pick<ScenarioResult, 'status' | 'blam
   return status === 'failed' ? 'drive' : undefined;
 }
 
-function nothingRan(skipped: number, shard?: Shard): RunProblem {
+function nothingRan(skipped: number, unchecked: boolean, shard?: Shard): RunProblem {
+  if (unchecked && !shard) return { blame: 'spec', message: 'Nothing was checked: no scenario that ran has a check.' };
   if (shard) {
     const why = skipped ? 'all its scenarios were skipped' : 'no scenario fell to it';
     const message = `Nothing ran in shard ${shard.index}/${shard.count}: ${why}. "drivespec report" judges the shards together.`;
@@ -40,10 +41,12 @@ export class Tally {
   private readonly counts = noCounts();
   private readonly blamed = new Set<FailureKind | undefined>();
   private usedSimulator = false;
+  private ranUnchecked = false;
 
   constructor(private readonly start: Pick<RunStart, 'seed' | 'simulated' | 'startedAt' | 'shard'>) {}
 
-  add(scenario: Pick<ScenarioResult, 'status' | 'blame' | 'drives'>): void {
+  add(scenario: Pick<ScenarioResult, 'status' | 'blame' | 'drives' | 'skipCode'>): void {
+    this.ranUnchecked ||= scenario.skipCode === 'no-check';
     this.counts[scenario.status]++;
     this.blamed.add(blameOf(scenario));
     this.usedSimulator ||= scenario.drives.some((drive) => drive.simulated);
@@ -54,7 +57,7 @@ export class Tally {
     const unfinished = end.unfinished?.length ? end.unfinished : undefined;
     const { skipped } = this.counts;
     const unexplained = totalOf(this.counts) === skipped && !interruptedBy && !unfinished && end.problems.length === 0;
-    const problems = unexplained ? [nothingRan(skipped, this.start.shard)] : end.problems;
+    const problems = unexplained ? [nothingRan(skipped, this.ranUnchecked, this.start.shard)] : end.problems;
     const [verdict, exitCode] = unfinished
       ? (['aborted', exitCodes.rig] as const)
       : this.judge(problems, interruptedBy);

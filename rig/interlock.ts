@@ -1,5 +1,5 @@
 import type { Effect } from '../drive/drive';
-import { OutOfRange, Skip } from '../measure/failure';
+import { CodedSkip, OutOfRange, Skip } from '../measure/failure';
 import { formatAs } from '../measure/quantity';
 import { signals } from '../measure/signal';
 import { busOf, type DriveConfig, type Rig } from './rig';
@@ -20,6 +20,7 @@ export function permit({ name, link, limits, allow }: DriveConfig, effect: Effec
       Number.isNaN(value)
         ? `Refused: the ${signal} that this asks for cannot be known, so it cannot be held to ${ofRig}. Send a whole frame, and give the drive's scale in the rig file.`
         : `Refused: this asks for ${formatAs(signal, value)}, beyond ${ofRig}. Ask for less, or raise the limit.`,
+      `limits.${signal}`,
     );
   }
   if (link.simulated) return;
@@ -63,7 +64,7 @@ export function requireSignal(drive: DriveConfig, signal: string): void {
   if (signal === signals.tachometerSpeed.name) return void requireTachometer(drive);
   const { name, protocol, options } = drive;
   const reason = lackOf({ protocol, options }, signal);
-  if (reason) throw new Skip(`It needs the ${signal} of the drive "${name}", and ${reason}.`);
+  if (reason) throw new CodedSkip('missing-signal', `It needs the ${signal} of the drive "${name}", and ${reason}.`);
 }
 
 export function lackOf(

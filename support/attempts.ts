@@ -1,9 +1,10 @@
 import type { LimitsChoice } from '../link/limits-file';
 import type { ScenarioResult } from '../results/model';
-import type { Session } from '../rig/session';
+import { skipIfUnchecked } from './check-steps';
 import type { Spec } from './features';
 import { reproduceCommand } from './reproduce';
 import type { Run } from './run';
+import type { Scenario } from './scenario';
 import type { Progress, StepLibrary } from './step-library';
 
 export interface AttemptOptions extends LimitsChoice {
@@ -33,13 +34,14 @@ export async function attemptScenario(
   run: Run,
   { retry = 0, rigFile, stepFiles, limitsFile, variant }: AttemptOptions,
 ): Promise<ScenarioResult> {
-  let latest: Session | undefined;
+  let latest: Scenario | undefined;
   const watch = ({ scenario }: Progress): void => {
-    latest = scenario.session;
+    latest = scenario;
   };
   const attempt = async (attempts: number): Promise<ScenarioResult> => {
     const seed = (run.options.seed + (loop ?? 1) - 1 + (attempts - 1) * seedsBetweenAttempts) % 2 ** 32;
-    const result = { ...(await library.run(spec, run, seed, watch)), attempts, loop };
+    const ended = await library.run(spec, run, seed, watch);
+    const result = { ...skipIfUnchecked(ended, latest as Scenario), attempts, loop };
     if (hardware || result.drives.some(({ simulated }) => !simulated)) return result;
     const flags = { rig: rigFile, drive: run.options.driveName, limits: limitsFile, variant, steps: stepFiles };
     return { ...result, seed, reproduce: wentWrong(result) ? reproduceCommand({ ...result, seed }, flags) : undefined };
@@ -51,7 +53,7 @@ export async function attemptScenario(
     await new Promise(setImmediate);
     if (run.interruptedBy || run.rig.haltedBy || run.problems.length > 0) break;
     // Another attempt would overload the rig again, and a pass would call a runaway motor flaky.
-    if ([...(latest?.connections.values() ?? [])].some(({ breached }) => breached)) {
+    if ([...(latest?.session.connections.values() ?? [])].some(({ breached }) => breached)) {
       result = { ...result, message: `${result.message}\nA breach of the rig's limits is not retried.` };
       break;
     }

@@ -1,5 +1,7 @@
 import { readTextFile } from '../link/text-file';
-import { messageOf, SpecError } from '../measure/failure';
+import { messageOf, type SkipCode, SpecError } from '../measure/failure';
+import { strictMessage } from '../results/skips';
+import { noCheckMessage } from './check-steps';
 import { featureFile, parseFeature, pathsOrDefault, type Spec, specsAt, uriOf } from './features';
 import { Plan, type PlanOptions } from './plan';
 import type { StepLibrary } from './step-library';
@@ -9,6 +11,7 @@ export interface Remark {
   /** Absent if it is about the whole file. */
   readonly line?: number;
   readonly message: string;
+  readonly skipCode?: SkipCode;
 }
 
 export interface Checked {
@@ -80,8 +83,13 @@ function inOrder(remarks: readonly Remark[], uris: readonly string[]): Remark[] 
   return [...once.values()].sort((a, b) => uris.indexOf(a.uri) - uris.indexOf(b.uri) || (a.line ?? 0) - (b.line ?? 0));
 }
 
-/** Finds every mistake that the text of specs shows. Nothing is opened, locked or written. */
-export function checkSpecs(paths: readonly string[], library: StepLibrary, options: PlanOptions): Checked {
+/** Finds every mistake that the text of specs shows. With `strict`, a skip is one. Nothing is opened, locked or written. */
+export function checkSpecs(
+  paths: readonly string[],
+  library: StepLibrary,
+  options: PlanOptions,
+  strict = false,
+): Checked {
   const problems: Remark[] = [];
   const skipped: Remark[] = [];
   const unchecked = new Set<string>();
@@ -109,11 +117,9 @@ export function checkSpecs(paths: readonly string[], library: StepLibrary, optio
       else problems.push(remark);
     }
     const skip = objections.find(({ status }) => status === 'skipped');
-    if (skip) skipped.push({ uri, line: spec.line, message: skip.message });
-    if (checksNothing(spec, library)) {
-      const message = 'The scenario checks nothing. Add a step such as "Then the drive reports no fault".';
-      problems.push({ uri, line: headingLine(spec), message });
-    }
+    if (skip && strict) problems.push({ uri, line: spec.line, message: strictMessage(skip.message) });
+    else if (skip) skipped.push({ uri, line: spec.line, message: skip.message, skipCode: skip.skipCode });
+    if (checksNothing(spec, library)) problems.push({ uri, line: headingLine(spec), message: noCheckMessage });
   }
   const uris = [...read.keys()];
   return {

@@ -16,6 +16,8 @@ export interface Match {
   readonly id: string;
   /** The function that was registered. */
   readonly code: unknown;
+  /** The function that defined it: `Given`, `When`, `Then`, or `Unknown` for `defineStep`. */
+  readonly keyword: string;
   readonly source: string;
   readonly place: string;
   readonly texts: readonly (string | undefined)[];
@@ -35,6 +37,10 @@ const newId = IdGenerator.incrementing();
 const mostRemembered = 20_000;
 
 type Definition = SupportCodeLibrary['stepDefinitions'][number];
+
+const builder = supportCodeLibraryBuilder as unknown as {
+  readonly stepDefinitionConfigs: readonly { readonly code: unknown; readonly keyword: string }[];
+};
 
 interface TreeRegexp {
   readonly regexp: RegExp;
@@ -72,8 +78,13 @@ export function withoutPlaces<Result>(define: () => Result): Result {
 
 /** Cucumber takes its caller for the place of a definition. This gives the latest one the user's place instead. */
 export function placeLastStep(uri: string, line: number): void {
-  const { stepDefinitionConfigs } = supportCodeLibraryBuilder as unknown as { stepDefinitionConfigs: object[] };
-  Object.assign(stepDefinitionConfigs.at(-1) ?? {}, { uri, line });
+  Object.assign(builder.stepDefinitionConfigs.at(-1) ?? {}, { uri, line });
+}
+
+/** The keyword with which a function was defined as a step. A hook has none. */
+export function definedKeyword(code: unknown): string | undefined {
+  const keywords = builder.stepDefinitionConfigs.filter((step) => step.code === code).map(({ keyword }) => keyword);
+  return keywords.includes('Then') ? 'Then' : keywords[0];
 }
 
 /** Cucumber's step definitions and hooks, and the running of one scenario with them. */
@@ -103,8 +114,9 @@ export class CucumberRuntime {
     if (known) return known;
     const matches = this.candidates(text)
       .filter(({ expression }) => text.search((expression as unknown as { regexp: RegExp }).regexp) >= 0)
-      .map(({ id, code, unwrappedCode, expression, uri, line }) => ({
+      .map(({ id, code, unwrappedCode, keyword, expression, uri, line }) => ({
         id,
+        keyword,
         code: unwrappedCode ?? code,
         source: expression.source,
         place: `${uri}:${line}`,

@@ -1,7 +1,8 @@
-import type { ITestCaseHookParameter } from '@cucumber/cucumber';
+import type { ITestCaseHookParameter, ITestStepHookParameter } from '@cucumber/cucumber';
 import { Skip, SpecError } from '../measure/failure';
 import { formatAs } from '../measure/quantity';
-import { definers } from './cucumber-runtime';
+import { checkedScenarios, returnedFalse } from './check-steps';
+import { definedKeyword, definers } from './cucumber-runtime';
 import type { Plan } from './plan';
 import type { Scenario } from './scenario';
 import type { Sentence } from './sentence';
@@ -13,13 +14,16 @@ const { After, AfterStep, Before, defineParameterType, defineStep, setDefinition
 /** How a runner takes part in each scenario. */
 export interface Runner {
   begin(test: ITestCaseHookParameter): Scenario | Promise<Scenario>;
-  finish(scenario: Scenario, test: ITestCaseHookParameter, world: DriveWorld): Promise<void>;
+  finish(scenario: Scenario, test: ITestCaseHookParameter, world: DriveWorld): Promise<'skipped' | undefined>;
 }
 
 /** What a step may take beyond the waits in its text. Every exchange has a timeout of its own: this catches a hang. */
 const marginMs = 60_000;
 const longestTimeoutMs = 2 ** 31 - 1;
 const own = { timeout: -1, wrapperOptions: { own: true } };
+
+/** The definition that a World's current step has called. */
+const stepCalls = new WeakMap<object, { sentence?: Sentence; keyword?: string; returned?: unknown }>();
 
 /** Reads a sentence's arguments, and lets it say what it will do. */
 export function planStep(sentence: Sentence, plan: Plan, texts: readonly unknown[]): unknown[] {
@@ -49,7 +53,8 @@ async function runStep(
     if (limitMs < longestTimeoutMs) timeout = setTimeout(overdue, limitMs);
     await scenario.race(work);
     return undefined;
-  } catch (error) {
+  } catch (thrown) {
+    const error = scenario.plan.skipIfRuledOut(thrown);
     scenario.end(error);
     if (error instanceof Skip) return 'skipped';
     throw error;
@@ -60,9 +65,13 @@ async function runStep(
 
 type Code = (this: object, ...args: unknown[]) => unknown;
 
+const isThenable = (value: unknown): value is PromiseLike<unknown> =>
+  typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
+
 /** A user's step or hook that throws ends the scenario at once, and one that is waiting is abandoned when it ends. */
 function guard(code: Code, options?: { own?: boolean }): Code {
   if (options?.own) return code;
+  const keyword = definedKeyword(code);
   return function (...args) {
     const scenario = scenarios.get(this);
     scenario?.session.tachometers.beginStep();
@@ -71,13 +80,27 @@ function guard(code: Code, options?: { own?: boolean }): Code {
       if (error instanceof Skip) return 'skipped';
       throw error;
     };
+    const record = (returned: unknown): unknown => {
+      if (keyword) stepCalls.set(this, { keyword, returned });
+      return returned;
+    };
     try {
       const result = code.apply(this, args);
-      return scenario && result instanceof Promise ? scenario.race(result).catch(fail) : result;
+      return scenario && isThenable(result) ? scenario.race(result).then(record, fail) : record(result);
     } catch (error) {
       return fail(error);
     }
   };
+}
+
+function afterStep(this: DriveWorld, { error, pickleStep: { type } }: ITestStepHookParameter): void {
+  const scenario = scenarios.get(this);
+  const { sentence, keyword, returned } = stepCalls.get(this) ?? {};
+  stepCalls.delete(this);
+  // A timeout is not an exception in the step, which runs on. It must not wait for the user's After hooks to be cut off.
+  if (error) scenario?.end(error);
+  else if (returned === false && (keyword === 'Then' || type === 'Outcome')) throw returnedFalse();
+  else if (scenario && (!sentence || sentence.isCheck)) checkedScenarios.add(scenario);
 }
 
 /** Registers the World, the hooks and the sentences with Cucumber. Gives the sentence behind each step function. */
@@ -87,13 +110,10 @@ export function defineGlue(sentences: readonly Sentence[], runner: Runner): Map<
   Before({ ...own, name: 'drivespec' }, async function (this: DriveWorld, test) {
     scenarios.set(this, await runner.begin(test));
   });
-  // A timeout is not an exception in the step, which runs on. It must not wait for the user's After hooks to be cut off.
-  AfterStep({ timeout: -1 }, function (this: DriveWorld, { error }) {
-    if (error) scenarios.get(this)?.end(error);
-  });
+  AfterStep({ timeout: -1 }, afterStep);
   After({ ...own, name: 'drivespec safe stop' }, async function (this: DriveWorld, test) {
     const scenario = scenarios.get(this);
-    if (scenario) await runner.finish(scenario, test, this);
+    return scenario && runner.finish(scenario, test, this);
   });
   // Topics may each make a parameter for the same kind of quantity. One name with two patterns is still an error.
   const types = sentences.flatMap(({ parameters }) => parameters);
@@ -104,6 +124,7 @@ export function defineGlue(sentences: readonly Sentence[], runner: Runner): Map<
   return new Map(
     sentences.map((sentence) => {
       function code(this: DriveWorld, ...texts: unknown[]): Promise<unknown> {
+        stepCalls.set(this, { sentence });
         return runStep(sentence, scenarioOf(this), texts);
       }
       // Cucumber tells promise steps from callback steps by their number of arguments.

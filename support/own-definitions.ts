@@ -3,6 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { After, Before, Given, Then, When } from '@cucumber/cucumber';
 import { SpecError } from '../measure/failure';
 import { formatAs } from '../measure/quantity';
+import { returnedFalse } from './check-steps';
 import { placeLastStep } from './cucumber-runtime';
 import type { StepOptions } from './step-definers';
 import { patienceOf, scenarios } from './world';
@@ -47,8 +48,7 @@ function withSlipsNamed(keyword: string, code: Code): Code {
         error.message += '. An arrow function does not get the World as "this": write "async function () { … }".';
       throw error;
     }
-    if (keyword === 'Then' && result === false)
-      throw new SpecError('The step returned false, but a returned value is no check. Use this.check or an assertion.');
+    if (keyword === 'Then' && result === false) throw returnedFalse();
     return result;
   }
   return Object.defineProperty(named, 'length', { value: code.length });

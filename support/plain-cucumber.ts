@@ -5,6 +5,7 @@ import { exitCodes, RigError, SpecError } from '../measure/failure';
 import { parseNumber } from '../measure/quantity';
 import { harmless } from '../results/plain-text';
 import { unwatchedLimits } from '../rig/interlock';
+import { skipIfUnchecked } from './check-steps';
 import { catchEndings } from './endings';
 import { defineGlue } from './glue';
 import { loadRig, Run } from './run';
@@ -77,10 +78,11 @@ export function definePlainGlue(sentences: readonly Sentence[]): void {
       if (pickle.steps.length === 0) scenario.end(new SpecError('The scenario has no steps.'));
       return scenario;
     },
-    async finish(scenario: Scenario, test: ITestCaseHookParameter, world: DriveWorld): Promise<void> {
+    async finish(scenario: Scenario, test: ITestCaseHookParameter, world: DriveWorld): Promise<'skipped' | undefined> {
       const outcome = (starting as Promise<Run>).then((run) => run.finish(scenario)).finally(allowExit);
       finishing = outcome;
-      const { status, blame, message } = await outcome;
+      const completed = test.result?.status === 'PASSED';
+      const { status, blame, message } = completed ? skipIfUnchecked(await outcome, scenario) : await outcome;
       rigFailed ||= blame === 'rig';
       mistaken ||= blame === 'spec' || ['UNDEFINED', 'AMBIGUOUS', 'PENDING'].includes(test.result?.status ?? '');
       const trace = scenario.session.trace.lines().map((line) => Object.values(line).join('\t'));
@@ -91,6 +93,7 @@ export function definePlainGlue(sentences: readonly Sentence[]): void {
       ran ||= status !== 'skipped' && test.result?.status !== 'SKIPPED';
       if (status === 'skipped') world.log(`Skipped: ${message}`);
       else if (status !== 'passed' && !test.result?.message?.includes(message)) throw new Error(message);
+      return status === 'skipped' ? status : undefined;
     },
   });
   AfterAll({ timeout: -1 }, async () => {
@@ -98,7 +101,7 @@ export function definePlainGlue(sentences: readonly Sentence[]): void {
     if (ran || process.env.CUCUMBER_PARALLEL) return;
     process.on('exit', (code) => {
       if (code !== 0) return;
-      process.stderr.write('No scenario ran, so nothing has passed.\n');
+      process.stderr.write('No scenario ran a check, so nothing has passed.\n');
       process.exitCode = exitCodes.spec;
     });
   });

@@ -1,16 +1,20 @@
 import type { Effect, Protocol } from '../drive/drive';
-import { Skip, SpecError } from '../measure/failure';
+import { CodedSkip, OutOfRange, Skip, SpecError } from '../measure/failure';
 import type { Limits } from '../measure/limits';
 import { nearest } from '../measure/nearest';
 import type { Signal } from '../measure/signal';
+import { isTypo } from '../measure/typo';
 import { permitOnBus, requireSignal } from '../rig/interlock';
 import { type DriveConfig, driveNamed, type Rig } from '../rig/rig';
 import type { Operator } from './operator';
+import { isReadyMade } from './package-files';
 
 export interface PlanOptions {
   readonly rig: Rig;
   /** The drive that `Given a drive` takes. */
   readonly driveName?: string;
+  /** The names of the drives of every rig in the rack. None of them is a typo. */
+  readonly rackDriveNames?: readonly string[];
   readonly limits?: Limits;
   /** Absent where nobody can answer. */
   readonly operator?: Operator;
@@ -60,17 +64,23 @@ export class Plan {
     const drive = (driveName === undefined ? rig.drives : [driveNamed(rig, driveName), ...rig.drives]).find(fits);
     if (drive) return drive;
     this.current = undefined;
-    throw new Skip(`It needs ${what}, and the rig "${rig.name}" has none.`);
+    throw new CodedSkip('missing-drive', `It needs ${what}, and the rig "${rig.name}" has none.`);
   }
 
+  /** A name that the rig lacks is a reason to skip, unless it is a typo for one that the rig or its rack has. */
   findNamed(name: string): DriveConfig {
-    const names = this.options.rig.drives.map((drive) => drive.name);
-    const guess = nearest(name, names);
-    const exact = names.includes(name) ? name : names.find((known) => known.toLowerCase() === name.toLowerCase());
-    return this.find(
-      `a drive named "${name}"${guess ? ` (did you mean "${guess}"?)` : ''}`,
-      (drive) => drive.name === exact,
-    );
+    const { rig, rackDriveNames = [] } = this.options;
+    const isSame = (other: string): boolean => other.toLowerCase() === name.toLowerCase();
+    const drive = rig.drives.find((one) => one.name === name) ?? rig.drives.find((one) => isSame(one.name));
+    if (drive) return drive;
+    this.current = undefined;
+    const names = rig.drives.map((one) => one.name);
+    const inRack = rackDriveNames.some(isSame);
+    const intended = inRack ? undefined : [...names, ...rackDriveNames].find((other) => isTypo(name, other));
+    if (intended !== undefined) throw new SpecError(`Unknown drive "${name}". Did you mean "${intended}"?`);
+    const guess = inRack ? undefined : nearest(name, names);
+    const hint = guess ? ` (did you mean "${guess}"?)` : '';
+    throw new Skip(`It needs a drive named "${name}"${hint}, and the rig "${rig.name}" has none.`);
   }
 
   use(drive: DriveConfig): void {
@@ -84,7 +94,7 @@ export class Plan {
     if (link.simulated) return;
     // The rest of the scenario was not written for this drive, and is not held to its limits.
     this.current = undefined;
-    throw new Skip(`It needs the simulator, and the drive "${name}" is on a real link.`);
+    throw new CodedSkip('simulator-only', `It needs the simulator, and the drive "${name}" is on a real link.`);
   }
 
   /** For a sentence that belongs to one protocol. */
@@ -106,6 +116,11 @@ export class Plan {
     if (reached) this.drives.set(reached.name, reached);
     if (reached && effect.moves && effect.speedRpm !== 0) this.toldToTurn.add(reached.name);
     return reached;
+  }
+
+  /** A ready-made spec cannot know a rig's limits or a firmware's range, so it skips what they rule out. */
+  skipIfRuledOut(error: unknown): unknown {
+    return error instanceof OutOfRange && isReadyMade(this.uri) ? new CodedSkip(error.skipCode, error.message) : error;
   }
 
   /** State that a group of sentences shares for one scenario, under the function that makes it. */

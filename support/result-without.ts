@@ -12,6 +12,11 @@ export interface Objection extends Outcome {
   readonly step?: number;
 }
 
+/** The skip of a scenario that is not run because something else has gone wrong. */
+export const notRun = (message: string): Objection => ({ status: 'skipped', skipCode: 'not-run', message });
+
+export const heldBack = notRun('Hardware is not touched while another scenario has a mistake.');
+
 /** The result of a scenario that was not run. */
 export function resultWithout(spec: Spec, run: OnRig, { step, ...outcome }: Objection): ScenarioResult {
   const { pickle, document, line } = spec;

@@ -1,6 +1,16 @@
 import type { Drive, Effect, Protocol } from '../drive/drive';
 import type { Clock } from '../link/clock';
-import { DriveFailure, Failure, type FailureKind, kindOf, messageOf, Skip, SpecError } from '../measure/failure';
+import {
+  CodedSkip,
+  DriveFailure,
+  Failure,
+  type FailureKind,
+  kindOf,
+  messageOf,
+  Skip,
+  type SkipCode,
+  SpecError,
+} from '../measure/failure';
 import { describeRange, describeValue, type Measurement, measure, type Range } from '../measure/range';
 import { ValueError } from '../protocol/bytes';
 import type { Attachment, DriveUsed, Status } from '../results/model';
@@ -13,6 +23,7 @@ export interface Outcome {
   readonly status: Status;
   readonly blame?: FailureKind;
   readonly message: string;
+  readonly skipCode?: SkipCode;
 }
 
 /** The run was told to end. */
@@ -30,6 +41,7 @@ function explain(error: unknown): string {
 
 export function outcomeOf(error: unknown): Outcome {
   const message = explain(error);
+  if (error instanceof CodedSkip) return { status: 'skipped', message, skipCode: error.skipCode };
   if (error instanceof Skip) return { status: 'skipped', message };
   if (error instanceof Interrupted) return { status: 'aborted', message };
   const blame = kindOf(error);

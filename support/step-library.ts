@@ -45,7 +45,7 @@ export class StepLibrary {
       byCode = withoutPlaces(() =>
         defineGlue(sentences, {
           begin: ({ pickle }) => running.get(pickle) as Scenario,
-          finish: async () => {},
+          finish: async () => undefined,
         }),
       );
       for (const pattern of stepFiles) await loadOwnSteps(pattern);
@@ -79,11 +79,12 @@ export class StepLibrary {
         if (sentence && argument) throw new SpecError('This sentence takes no table or doc string. Remove it.');
         if (sentence && (!objected || plan.hasDrive)) planStep(sentence, plan, texts);
         else if (sentence) planOnStandIns(sentence, texts, pickle.uri);
-      } catch (error) {
+      } catch (thrown) {
+        const error = plan.skipIfRuledOut(thrown);
         if (objected && error instanceof OutOfOrder) continue;
-        const { status, blame, message } = outcomeOf(error);
+        const { status, blame, message, skipCode } = outcomeOf(error);
         objected = true;
-        if (error instanceof Skip) yield { status, message, step };
+        if (error instanceof Skip) yield { status, message, skipCode, step };
         else {
           yield { status, blame, message: `${pickle.uri}:${steps[step]?.line}: ${message}`, step };
           if (plan.hasDrive) this.planAsMeant(text, plan);
@@ -92,15 +93,11 @@ export class StepLibrary {
     }
   }
 
-  /** Whether any step judges something: a sentence that takes a range or is a Then in its example, or a user's own Then. */
+  /** Whether the text shows a check. A user's step shows it by being defined with Then, or by standing under it. */
   checksSomething({ pickle }: Spec): boolean {
     return pickle.steps.some(({ text, type }) => {
-      const { sentence } = this.lookUp(this.respell(text));
-      if (!sentence) return type !== 'Context' && type !== 'Action';
-      const outcomes = sentence.example.match(/^Then .*(?:\n(?:And|But) .*)*/gm)?.flatMap((part) => part.split('\n'));
-      const isThis = (line: string): boolean =>
-        this.runtime.matches(line.replace(/^\w+ /, '')).some(({ source }) => source === sentence.expression);
-      return sentence.parameters.some(({ name }) => name === 'range') || (outcomes ?? []).some(isThis);
+      const { sentence, keyword } = this.lookUp(this.respell(text));
+      return sentence ? sentence.isCheck : keyword === 'Then' || (type !== 'Context' && type !== 'Action');
     });
   }
 
@@ -247,10 +244,10 @@ export class StepLibrary {
     return this.guesses.get(text);
   }
 
-  private lookUp(text: string): { sentence?: Sentence; texts: readonly (string | undefined)[] } {
+  private lookUp(text: string): { sentence?: Sentence; keyword: string; texts: readonly (string | undefined)[] } {
     const matches = this.runtime.matches(text);
     const [match] = matches;
-    if (match && matches.length === 1) return { sentence: this.sentences.get(match.code), texts: match.texts };
+    if (match && matches.length === 1) return { ...match, sentence: this.sentences.get(match.code) };
     if (match) {
       const places = matches.map(
         ({ source, place, code }) => `"${source}" (${this.sentences.has(code) ? 'built in' : place})`,

@@ -1,16 +1,19 @@
 import { messageOf } from '../measure/failure';
 import type { ScenarioResult } from '../results/model';
+import { skipAsError } from '../results/skips';
 import type { DriveConfig } from '../rig/rig';
 import { type AttemptOptions, attemptScenario, type Turn } from './attempts';
 import type { Spec } from './features';
 import { tellOfWait } from './folder-wait';
-import { type Objection, problemOf, resultWithout } from './result-without';
+import { heldBack, notRun, type Objection, problemOf, resultWithout } from './result-without';
 import type { Run } from './run';
 import type { StepLibrary } from './step-library';
 
 export interface SuiteOptions extends AttemptOptions {
   /** Skip what is left after the first scenario that fails. */
   readonly failFast?: boolean;
+  /** A skip is a spec error. */
+  readonly strict?: boolean;
   /** The most loops of the suite. */
   readonly repeat?: number;
   /** Loop for this long on the wall clock. The first loop is always completed, and so is a scenario that has begun. */
@@ -37,10 +40,6 @@ function reviewAll(specs: readonly Spec[], library: StepLibrary, run: Run): Revi
     const drives = [...plan.drives.values()];
     return { spec, objection, drives, hardware: drives.some(({ link }) => !link.simulated) };
   });
-  const heldBack: Objection = {
-    status: 'skipped',
-    message: 'Hardware is not touched while another scenario has a mistake.',
-  };
   const mistaken = reviews.some(({ objection }) => objection?.status === 'error');
   return reviews.map((one) => ({
     ...one,
@@ -93,11 +92,12 @@ export async function* runSuite(
         const message = reasonToSkip();
         if (run.interruptedBy || (loop > 1 && (message || performance.now() >= endMs))) return;
         if (loop > 1 && review.objection) continue;
-        const objection = review.objection ?? (message ? { status: 'skipped' as const, message } : undefined);
+        const objection = review.objection ?? (message ? notRun(message) : undefined);
         const turn = { ...review, loop: looped ? loop : ticket.loop };
-        const result = objection
+        const ended = objection
           ? { ...resultWithout(turn.spec, run, objection), loop: turn.loop }
           : await attemptScenario(turn, library, run, options);
+        const result = options.strict ? skipAsError(ended) : ended;
         failed ||= result.status === 'failed' || result.status === 'error';
         checked ||= result.status === 'passed' || result.status === 'failed';
         mistaken ||= objection?.status === 'error';

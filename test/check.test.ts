@@ -26,7 +26,10 @@ const mistakes = `Feature: Mistakes
   Scenario: My own check
     Then the lamp is lit
   Scenario: My own action
-    When the lamp is lit
+    When I light the lamp
+  Scenario: My own check, after an action
+    When I light the lamp
+    And the lamp is lit
 `;
 const broken = `Feature: Broken
   Scenario: A
@@ -41,7 +44,9 @@ const broken = `Feature: Broken
 `;
 
 test('every mistake of every file is told once, with its line, and nothing is written', async () => {
-  const own = "require('@cucumber/cucumber').Then('the lamp is lit', () => {});";
+  const own = `const { Then, When } = require('@cucumber/cucumber');
+    Then('the lamp is lit', () => {});
+    When('I light the lamp', () => {});`;
   const cwd = project({ 'features/a.feature': mistakes, 'features/b.feature': broken, 'own.js': own });
   const { code, stdout } = await drivespec(['check', '--steps', 'own.js'], { cwd });
   expect(stdout.trimEnd().split('\n')).toEqual(

@@ -97,7 +97,7 @@ it('a measured speed or current beyond the limits fails a scenario that only wai
     ['', 'hip', 'I run the motor at 500 rpm'],
   ];
   const { scenarios, code } = await run(
-    rows.map(([, ...row]) => [...row, 'I wait 20 s']),
+    rows.map(([, ...row]) => [...row, 'I wait 20 s', 'the drive reports no fault']),
     rig,
   );
   expect(scenarios.map(({ status, message }) => [status, message])).toEqual(

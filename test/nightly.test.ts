@@ -125,7 +125,7 @@ it('a soak keeps a second run out of its folder, and after SIGKILL its report is
 });
 
 it('a file-size limit ends a soak with a clear error, no pass, and a journal that can still be read', async () => {
-  const cwd = project({ 'features/a.feature': feature(spin) });
+  const cwd = project({ 'features/a.feature': feature([...spin, 'Then the drive reports no fault']) });
   const { code, output } = await shell('ulimit -f 200; drivespec run --for 1h', { cwd });
   expect({ code, output }).toMatchObject({ code: 3, output: expect.stringContaining('largest size allowed') });
   expect(output).not.toMatch(/^PASS|^\s+at /m);

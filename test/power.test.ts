@@ -109,8 +109,11 @@ test('on a real link the conditions skip, and so does a power cycle without comm
 test("a simulator's power commands are never run, and a condition out of range is a mistake", async () => {
   const power = { on: ['./no-such-relay'], off: ['./no-such-relay'] };
   const rig = { drives: { model: { protocol: 'alientek', link: { type: 'simulator' }, power } } };
-  const { scenarios } = await runFeature(feature(cycle, ['Given a drive', 'When a load of -1 N·m is applied']), {
-    rig,
-  });
+  const { scenarios } = await runFeature(
+    feature([...cycle, 'Then the drive reports no fault'], ['Given a drive', 'When a load of -1 N·m is applied']),
+    {
+      rig,
+    },
+  );
   expect(scenarios.map(({ status }) => status)).toEqual(['passed', 'error']);
 });

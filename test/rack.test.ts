@@ -42,7 +42,11 @@ it('shows in every report what a rig leaves to the others, unless they share the
   const files = {
     'a.yaml': { name: 'small', drives: { fan } },
     'b.yaml': rigOf('big', 'fan'),
-    'features/a.feature': feature(check('Given a drive'), ['Given a drive', 'When I run the motor at 900 rpm']),
+    'features/a.feature': feature(check('Given a drive'), [
+      'Given a drive',
+      'When I run the motor at 900 rpm',
+      'Then the drive reports no fault',
+    ]),
   };
   const { code, output, out } = await rack(files, 'a.yaml', 'b.yaml');
   const { run, junit, html, allure } = outputsIn(out);

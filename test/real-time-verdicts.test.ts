@@ -7,7 +7,9 @@ const rigAt = (port) => ({
 
 test("a wait may be longer than Cucumber's 5 s", async () => {
   const { port } = await startSim('stm32-mcp', '--tcp', '0');
-  const ran = await runFeature(feature(['Given a drive', 'When I wait 5.5 s']), { rig: rigAt(port) });
+  const ran = await runFeature(feature(['Given a drive', 'When I wait 5.5 s', 'Then the drive reports no fault']), {
+    rig: rigAt(port),
+  });
   expect(ran.code, ran.output).toBe(0);
   expect(ran.scenarios[0].steps[1].durationMs).toBeGreaterThan(5400);
 });

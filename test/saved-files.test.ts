@@ -66,7 +66,7 @@ test('names and quoted paths stay as written, while tables and doc strings are t
 
 test('a description may begin its lines with the words of steps', async () => {
   const prose = 'When the supply is good\nand the drive is too\n';
-  const text = `Feature: f\n${prose}Scenario: s\nIt idles,\nand so on.\nGiven a drive\n`;
+  const text = `Feature: f\n${prose}Scenario: s\nIt idles,\nand so on.\nGiven a drive\nThen the drive reports no fault\n`;
   expect((await runFeature(text)).code).toBe(0);
 });
 

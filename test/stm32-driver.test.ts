@@ -35,7 +35,7 @@ describe('on real firmware the driver', () => {
       [...startedFor(800), 'And I execute STOP_MOTOR', 'Then register STATUS reads RUN within 2 s'],
       ...[0, 300, 690, 800, 1090, 1100, 1120].map((ms) => [...startedFor(ms), ...stays]),
       // These are left to the teardown, which fails the run unless it can confirm the stop.
-      ...[0, 300, 800].map(startedFor),
+      ...[0, 300, 800].map((ms) => [...startedFor(ms), 'Then the drive reports no fault']),
     ]);
   });
 
@@ -66,6 +66,7 @@ describe('on real firmware the driver', () => {
         'And I write 2 to register SPEED_KP',
         'And I set rev-up phase 0 to 600 rpm and torque 1 over 1 ms',
         'And I set the current references to Iq 100 and Id 0',
+        'Then register SPEED_KP reads 2',
       ],
     ]);
     expect(sent(trace.slice(teardownFrom))).toEqual(
@@ -81,7 +82,11 @@ describe('on real firmware the driver', () => {
   it('stops both motors of a dual drive, one exchange at a time', async () => {
     const steps = [1, 2].flatMap((motor) => [`When I address motor ${motor}`, 'And I run the motor at 900 rpm']);
     const limits = { speed: '2000 rpm' };
-    const [{ trace, teardownFrom }] = await passing('mcsdk-5.4', [[...steps, 'And I wait 3 s']], { motors: 2, limits });
+    const [{ trace, teardownFrom }] = await passing(
+      'mcsdk-5.4',
+      [[...steps, 'And I wait 3 s', 'Then the drive reports no fault']],
+      { motors: 2, limits },
+    );
     expect(sent(trace.slice(teardownFrom))).toEqual(
       expect.arrayContaining(['motor 1: EXECUTE_CMD STOP_MOTOR', 'motor 2: EXECUTE_CMD STOP_MOTOR']),
     );

@@ -1,5 +1,5 @@
 import { isAck } from '../../drive/stm32-mcp/ledger';
-import { DriveFailure, Skip, SpecError } from '../../measure/failure';
+import { CodedSkip, DriveFailure, Skip, SpecError } from '../../measure/failure';
 import { formatAs } from '../../measure/quantity';
 import { contains, describeRange, describeValue } from '../../measure/range';
 import { describeFlags, describeRegisterValue } from '../../protocol/stm32-mcp/describe';
@@ -183,7 +183,8 @@ export const stm32RegisterSentences: Topic = {
       plan: forStm32,
       async run(scenario, source) {
         if (!(await has(scenario, source)))
-          throw new Skip(
+          throw new CodedSkip(
+            'missing-feature',
             `It needs ${source.feature ? `the ${source.feature} feature` : `register ${source.name}`}, which this firmware was built without.`,
           );
       },

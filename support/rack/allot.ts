@@ -1,4 +1,4 @@
-import type { Objection } from '../result-without';
+import { heldBack, type Objection } from '../result-without';
 import type { Offer } from './messages';
 import type { Item } from './queue';
 
@@ -15,11 +15,6 @@ export interface Allotment {
   /** What one rig leaves out and another takes, such as for a drive that it lacks or a speed beyond its limits. */
   readonly passedOver: readonly Refusal[];
 }
-
-const heldBack: Objection = {
-  status: 'skipped',
-  message: 'Hardware is not touched while another scenario has a mistake.',
-};
 
 /** Decides from each rig's review of the suite which rigs can take which of its `count` scenarios. */
 export function allot(count: number, offers: ReadonlyMap<string, readonly Offer[]>): Allotment {
@@ -38,7 +33,8 @@ export function allot(count: number, offers: ReadonlyMap<string, readonly Offer[
       items.push({ index, rigs });
       for (const { rig, objection = heldBack } of views.filter(({ rig }) => !rigs.includes(rig))) {
         const message = `Left to other rigs: ${objection.message}`;
-        passedOver.push({ index, rig, objection: { status: 'skipped', message } });
+        const skipCode = objection.status === 'skipped' ? objection.skipCode : 'other-rigs';
+        passedOver.push({ index, rig, objection: { status: 'skipped', skipCode, message } });
       }
       continue;
     }

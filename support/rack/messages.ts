@@ -11,6 +11,8 @@ export interface Job extends LimitsChoice {
   readonly rigFile: string;
   /** The users' drivers of every rig, whose signals the specs may name. */
   readonly driverFiles: readonly string[];
+  /** The names of every rig's drives. */
+  readonly rackDriveNames: readonly string[];
   readonly selection: Selection;
   readonly stepFiles?: readonly string[];
   readonly seed: number;

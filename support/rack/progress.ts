@@ -1,5 +1,6 @@
 import type { Counts, ScenarioResult } from '../../results/model';
 import { harmless, oneLine } from '../../results/plain-text';
+import { SkipSummary } from '../../results/skips';
 import { isFlaky, placeKey } from '../../results/standing';
 import { isBad, noCounts, totalOf } from '../../results/verdict';
 import { attemptFacts, badStepText, causeOf, countsText, durationText, marks } from '../../results/wording';
@@ -18,9 +19,9 @@ function detailsOf(result: ScenarioResult): string {
   return lines.filter(Boolean).join('\n').replace(/^/gm, '    ');
 }
 
-/** On a terminal, a line a rig that is kept up to date, under what went wrong. In a log, a line a scenario. */
+/** On a terminal, a line a rig that is kept up to date, under what went wrong. In a log, a line a scenario. Skips are summarised at the end. */
 export class Progress {
-  private readonly rigs: Map<string, { readonly counts: Counts; doing: string }>;
+  private readonly rigs: Map<string, { readonly counts: Counts; readonly skips: SkipSummary; doing: string }>;
   private readonly width: number;
   private readonly told = new Set<string>();
   private totalsAtMs: number | undefined;
@@ -32,7 +33,9 @@ export class Progress {
     names: readonly string[],
     private readonly screen: Screen,
   ) {
-    this.rigs = new Map(names.map((name) => [name, { counts: noCounts(), doing: 'starting' }]));
+    this.rigs = new Map(
+      names.map((name) => [name, { counts: noCounts(), skips: new SkipSummary(), doing: 'starting' }]),
+    );
     this.width = Math.max(...names.map((name) => oneLine(name).length));
     // What has scrolled off the screen cannot be redrawn.
     this.live = screen.terminal !== undefined && names.length < (screen.terminal.rows || 24);
@@ -49,7 +52,7 @@ export class Progress {
 
   /** After a soak's first loop, only what is new is printed, and the totals now and then. */
   scenario(result: ScenarioResult): void {
-    const { rig, status, blame, name, uri, line, message, attempts, durationMs, loop = 1 } = result;
+    const { rig, status, blame, name, uri, line, message, skipCode, attempts, durationMs, loop = 1 } = result;
     const counts = this.rigs.get(rig)?.counts ?? noCounts();
     counts[status]++;
     const title = oneLine(`${name}  ${uri}:${line}`);
@@ -57,6 +60,7 @@ export class Progress {
     const isNews = loop === 1 || (!this.told.has(outcome) && (status !== 'passed' || isFlaky(result)));
     this.told.add(outcome);
     if (!isNews) this.totals(Date.parse(result.startedAt));
+    else if (status === 'skipped') this.rigs.get(rig)?.skips.add({ message, skipCode });
     else if (isBad(status)) {
       const facts = [title, ...attemptFacts({ ...result, seed: undefined })].join(', ');
       this.say(rig, `${marks[status]} ${causeOf(result)}: ${facts}\n${detailsOf(result)}`);
@@ -67,13 +71,13 @@ export class Progress {
           '\n',
         ),
       );
-    else if (!this.live)
-      this.say(rig, `${marks[status]} ${title} (${status === 'passed' ? durationText(durationMs) : oneLine(message)})`);
+    else if (!this.live) this.say(rig, `${marks[status]} ${title} (${durationText(durationMs)})`);
   }
 
   /** Leaves the line of each rig standing. */
   end(): void {
     this.live = false;
+    for (const [name, { skips }] of this.rigs) for (const line of skips.lines) this.say(name, oneLine(line));
     this.print(`\n${this.table().join('\n')}\n`);
   }
 

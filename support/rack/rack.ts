@@ -1,9 +1,10 @@
 import { messageOf } from '../../measure/failure';
 import type { RunEnd, RunProblem, ScenarioResult } from '../../results/model';
+import { skipAsError } from '../../results/skips';
 import { blameOf } from '../../results/verdict';
 import { ownFamilies } from '../../rig/own-protocol';
 import type { Spec } from '../features';
-import { type Objection, resultWithout } from '../result-without';
+import { notRun, type Objection, resultWithout } from '../result-without';
 import type { Ticket } from '../suite';
 import { allot } from './allot';
 import { type Fate, Member } from './member';
@@ -12,11 +13,13 @@ import type { Progress } from './progress';
 import { balanced, type Item, Queue, type Soak } from './queue';
 import type { RackRig } from './rigs';
 
-export interface RackOptions extends Soak, Omit<Job, 'rig' | 'rigFile' | 'driverFiles'> {
+export interface RackOptions extends Soak, Omit<Job, 'rig' | 'rigFile' | 'driverFiles' | 'rackDriveNames'> {
   readonly program: string;
   readonly hangMs: number;
   /** The rigs share one suite, and do not each run it all. */
   readonly split?: boolean;
+  /** A skip is a spec error. */
+  readonly strict?: boolean;
   durationMsOf(spec: Spec): number | undefined;
   record(result: ScenarioResult): void;
 }
@@ -80,6 +83,7 @@ export class Rack {
         rig: { name, drives },
         rigFile: file,
         driverFiles: ownFamilies().map((family) => family.name),
+        rackDriveNames: this.rigs.flatMap((each) => each.drives.map((drive) => drive.name)),
         selection,
         stepFiles,
         seed,
@@ -91,7 +95,8 @@ export class Rack {
       next: () => this.next(name),
       said: (line) => this.progress.say(name, line),
       result: (result, index) => {
-        if (result.status === 'skipped' || blameOf(result) === 'spec') this.queues.get(name)?.retire(index);
+        const cannotRun = result.status === 'skipped' && result.skipCode !== 'no-check';
+        if (cannotRun || blameOf(result) === 'spec') this.queues.get(name)?.retire(index);
         if (blameOf(result) === 'rig')
           this.broken.set(name, `"${result.name}" (${result.uri}:${result.line}): ${result.message}`);
         this.record(result);
@@ -183,7 +188,7 @@ export class Rack {
       : this.interruptedBy
         ? `the rack was interrupted by ${this.interruptedBy}`
         : 'something went wrong outside any scenario';
-    this.recordWithout(index, rig, { status: 'skipped', message: `Not run: ${reason}.` });
+    this.recordWithout(index, rig, notRun(`Not run: ${reason}.`));
     const explained = this.interruptedBy || this.problems.length > 0 || this.ends.get(rig)?.problems.length;
     if (!explained) this.crash(`The process of the rig "${rig}" ended before it had run all its scenarios.`);
   }
@@ -192,7 +197,8 @@ export class Rack {
     this.record({ ...resultWithout(this.specs[index] as Spec, { options: { rig: { name } } }, objection), ...more });
   }
 
-  private record(result: ScenarioResult): void {
+  private record(ended: ScenarioResult): void {
+    const result = this.options.strict ? skipAsError(ended) : ended;
     this.progress.scenario(result);
     try {
       this.options.record(result);

@@ -72,7 +72,7 @@ export async function serveRack(sentences: readonly Sentence[]): Promise<void> {
   const { job } = first;
   for (const file of job.driverFiles) familyOf(file);
   const rig = { name: job.rig.name, drives: job.rig.drives.map(({ name, written }) => readDrive(name, written)) };
-  const run = new Run({ rig, seed: job.seed, limits: await loadLimits(job) });
+  const run = new Run({ rig, rackDriveNames: job.rackDriveNames, seed: job.seed, limits: await loadLimits(job) });
   interrupt = (signal) => run.interrupt(signal);
   catchEndings(run, rig);
   const allowExit = catchStrayExits((error) => run.crash(error));
