@@ -1,5 +1,6 @@
 import { faultBits, type states } from '../../protocol/stm32-mcp/names';
 import type { Motor } from '../motor';
+import type { Noise } from '../noise';
 import { tickMs } from '../ticker';
 import { Controller, type Order } from './controller';
 import type { Stm32Parts } from './parts';
@@ -24,6 +25,8 @@ const observerLockRpm = 180;
 /** The share of the forced speed by which the shaft may lag and still be trusted. */
 const observerBand = 1 / 16;
 const alignmentShare = 0.4;
+/** An encoder's speed is the mean over this time. */
+const encoderWindowMs = 16;
 const stall = { rpm: 5, ms: 500 };
 
 const timed = (name: StateName, durationMs: number, next: StateName, during?: Stage['during']): Stage => ({
@@ -52,7 +55,7 @@ const stages: readonly Stage[] = [
       motor.drag(0, motor.parameters.currentLimit * alignmentShare),
     ),
     next: (axis) => {
-      axis.aligned = true;
+      axis.finishAlignment();
       return 'ANY_STOP';
     },
   },
@@ -101,6 +104,9 @@ export class Axis {
   private enteredMs = 0;
   private orderedMs = 0;
   private stalledMs = 0;
+  /** What an observer last gave. Firmware keeps that through a stop or a fault. */
+  private heldRpm = 0;
+  private spike = { rpm: 0, untilMs: 0 };
   private readonly underV: number;
   private readonly overV: number;
   private readonly watchedFaults: number;
@@ -108,6 +114,8 @@ export class Axis {
   constructor(
     readonly motor: Motor,
     readonly parts: Stm32Parts,
+    /** Gives the rotor's angle at power-on. */
+    private readonly chance: Noise,
   ) {
     const { settings } = parts;
     this.controller = new Controller(motor, parts);
@@ -123,8 +131,10 @@ export class Axis {
   }
 
   /** An observer works from the currents, so it is blind while the bridge is off. */
-  get seesShaft(): boolean {
-    return this.sensor !== 'observer' || this.motor.bridgeOn;
+  get reportedRpm(): number {
+    const { motor, spike } = this;
+    if (this.sensor === 'observer' && !motor.bridgeOn) return this.heldRpm;
+    return this.parts.meters.speedRpm(motor) + (this.state === 'STOP' && this.nowMs < spike.untilMs ? spike.rpm : 0);
   }
 
   tick(nowMs: number): void {
@@ -158,6 +168,15 @@ export class Axis {
     if (this.state === 'IDLE') this.enter('IDLE_ALIGNMENT');
   }
 
+  /** The encoder's counter is rewritten, and the jump of up to a turn is taken for motion. */
+  finishAlignment(): void {
+    if (this.sensor === 'encoder' && !this.aligned) {
+      const rpm = (this.chance.next() * 60_000) / encoderWindowMs;
+      this.spike = { rpm, untilMs: this.nowMs + tickMs + encoderWindowMs };
+    }
+    this.aligned = true;
+  }
+
   acknowledge(): void {
     if (this.state !== 'FAULT_OVER') return;
     this.faultsLatched = 0;
@@ -172,6 +191,7 @@ export class Axis {
 
   switchOff(): void {
     this.stalledMs = 0;
+    this.heldRpm = this.reportedRpm;
     this.motor.release();
     this.controller.clearCurrents();
   }
@@ -224,6 +244,7 @@ export class Axis {
   private enter(name: StateName): void {
     this.stage = stage[name];
     this.enteredMs = this.nowMs;
+    if (name === 'STOP_IDLE') this.heldRpm = 0;
   }
 
   /** The safety task. It clears every present fault that it does not find itself. */

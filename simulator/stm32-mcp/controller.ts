@@ -23,6 +23,8 @@ export class Controller {
   order: Order;
   iq = 0;
   id = 0;
+  /** What IQ_SPEEDMODE was last given. A stop hides it, and each start applies it again. */
+  idAtStart = 0;
   /** Negative for a start in reverse. */
   direction = 1;
   private readonly torqueRamp = new Ramp();
@@ -85,6 +87,8 @@ export class Controller {
     this.speedRamp.value = this.asStored(this.motor.sensedRpm);
     this.pursuedRpm = this.speedRamp.value;
     this.iq = Math.round(this.motor.iqA / this.ampsPerCount);
+    this.id = this.idAtStart;
+    this.torqueRamp.value = this.iq;
     this.speedLoop.reset(this.iq);
     this.pending = true;
   }
@@ -103,7 +107,8 @@ export class Controller {
       if (size >= this.asStored(settings.minSpeed) && size <= settings.maxSpeed)
         speedRamp.start(order.speedRpm, order.durationMs);
     } else if (order.kind === 'torque') {
-      torqueRamp.value = this.iq;
+      // Real firmware goes on from the last torque of a ramp or of the speed loop, whatever current references came since.
+      if (traits.promptReferences) torqueRamp.value = this.iq;
       if (Math.abs(order.iq) <= this.speedLoop.limit) torqueRamp.start(order.iq, order.durationMs);
     } else {
       this.iq = order.iq;
@@ -121,6 +126,7 @@ export class Controller {
       this.pursuedRpm = Math.min(Math.max(speedRamp.value, this.pursuedRpm - mostRpm), this.pursuedRpm + mostRpm);
       const errorRpm = this.pursuedRpm + Math.sign(this.pursuedRpm) * this.aimRpm - motor.sensedRpm;
       this.iq = this.speedLoop.step(errorRpm / rpmPerSpeedUnit) | 0;
+      torqueRamp.value = this.iq;
     } else if (this.following === 'torque') {
       torqueRamp.step();
       this.iq = torqueRamp.value | 0;

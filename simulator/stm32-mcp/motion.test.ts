@@ -153,3 +153,67 @@ it.each([
   drive.write('RAMP_FINAL_SPEED', written);
   expect(drive.read('RAMP_FINAL_SPEED')).toBe(read);
 });
+
+describe('real firmware with a turning shaft', () => {
+  const sensorless = () => {
+    const drive = stm32Bench('mcsdk-5.4');
+    drive.run(900, 3000);
+    return drive;
+  };
+
+  it('holds a sensorless speed in a fault, with the shaft at rest, until FAULT_ACK', () => {
+    const drive = sensorless();
+    drive.device.change({ supplyV: 6 });
+    drive.wait(5000);
+    expect(drive.shaftRpm()).toBe(0);
+    expect(drive.send('02 01 1E 21')).toBe('F0 04 84 03 00 00 7C');
+    drive.device.change({ supplyV: 24 });
+    drive.wait(10);
+    expect([drive.state(), drive.read('SPEED_MEAS')]).toEqual(['FAULT_OVER', 900]);
+    drive.execute('FAULT_ACK');
+    expect(drive.read('SPEED_MEAS')).toBe(0);
+  });
+
+  it('holds a sensorless speed through STOP, and gives 0 in IDLE while the shaft turns', () => {
+    const drive = sensorless();
+    drive.execute('STOP_MOTOR');
+    drive.wait(390);
+    expect([drive.state(), drive.read('SPEED_MEAS')]).toEqual(['STOP', 900]);
+    drive.wait(20);
+    expect([drive.state(), drive.read('SPEED_MEAS')]).toEqual(['IDLE', 0]);
+    expect(drive.shaftRpm()).toBeGreaterThan(400);
+  });
+
+  it("gives a false speed for 16 ms after an encoder's first alignment, of a size that differs from unit to unit", () => {
+    const spikes = [1, 2, 3, 4, 5, 6].map((seed) => {
+      const drive = stm32Bench('mcsdk-5.4-encoder', { seed });
+      drive.run(900);
+      const samples = drive.record(1100, () => [drive.state(), drive.read('SPEED_MEAS'), drive.shaftRpm()]);
+      const wrong = samples.filter(([, rpm]) => rpm !== 0);
+      expect(wrong).toEqual(Array(16).fill(['STOP', wrong[0][1], 0]));
+      return Math.abs(wrong[0][1]);
+    });
+    expect(new Set(spikes).size).toBe(6);
+    expect(Math.max(...spikes)).toBeGreaterThan(2000);
+  });
+
+  it('hides IQ_SPEEDMODE after a stop, and applies it again at the next start', () => {
+    const drive = sensorless();
+    drive.write('IQ_SPEEDMODE', 321);
+    drive.execute('STOP_MOTOR');
+    drive.wait(3000);
+    expect(drive.read('IQ_SPEEDMODE')).toBe(0);
+    drive.run(900, 3000);
+    expect(drive.read('IQ_SPEEDMODE')).toBe(321);
+  });
+
+  it("starts a torque ramp from the speed loop's last torque, not from a current reference", () => {
+    const drive = sensorless();
+    const loopTorque = drive.read('TORQUE_REF');
+    drive.ask('SET_CURRENT_REF', -500, 0);
+    drive.wait(20);
+    drive.ask('SET_TORQUE_RAMP', 0, 10_000);
+    drive.wait(10);
+    expect(Math.abs(drive.read('TORQUE_REF') - loopTorque)).toBeLessThan(100);
+  });
+});

@@ -58,7 +58,7 @@ const readers: ByRegister<(axis: Axis, bank: RegisterBank) => number> = {
   TORQUE_REF: ({ controller }) => controller.iq,
   FLUX_REF: ({ controller }) => controller.id,
   IQ_SPEEDMODE: ({ controller }) => controller.id,
-  SPEED_MEAS: (axis) => (axis.seesShaft ? axis.controller.asStored(metered('speedRpm')(axis)) : 0),
+  SPEED_MEAS: (axis) => axis.controller.asStored(axis.reportedRpm),
   TORQUE_MEAS: inS16A('iqA'),
   FLUX_MEAS: inS16A('idA'),
   BUS_VOLTAGE: metered('supplyV'),
@@ -101,6 +101,7 @@ const writers: ByRegister<(axis: Axis, value: number) => void> = {
   // Whatever its name says, this sets Id.
   IQ_SPEEDMODE: ({ controller }, id) => {
     controller.id = id;
+    controller.idAtStart = id;
   },
 };
 

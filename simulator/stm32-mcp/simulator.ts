@@ -18,8 +18,9 @@ function boot(
   bench: Bench<Uint8Array>,
   parts: Stm32Parts,
   [first, ...others]: readonly [Motor, ...Motor[]],
+  chance: Noise,
 ): { axes: readonly Axis[]; receiver: Receiver } {
-  const bankOf = (motor: Motor): RegisterBank => new RegisterBank(new Axis(motor, parts));
+  const bankOf = (motor: Motor): RegisterBank => new RegisterBank(new Axis(motor, parts, chance));
   const banks = [bankOf(first), ...others.map(bankOf)] as const;
   const receiver = new Receiver(bench, parts.traits, parts.intercept(new Dispatcher(parts, banks).answer));
   return { axes: banks.map(({ axis }) => axis), receiver };
@@ -29,7 +30,8 @@ function assemble(bench: Bench<Uint8Array>, parts: Stm32Parts): Device<Uint8Arra
   const motorOf = (index: number): Motor => new parts.Motor(parts.settings, new Noise(bench.seed, index));
   const others = Array.from({ length: (parts.settings.motors ?? 1) - 1 }, (_, index) => motorOf(index + 1));
   const motors = [motorOf(0), ...others] as const;
-  let { axes, receiver } = boot(bench, parts, motors);
+  const chance = new Noise(bench.seed, motors.length);
+  let { axes, receiver } = boot(bench, parts, motors, chance);
   const ticker = new Ticker(bench.clock, (uptimeMs) => {
     for (const axis of axes) axis.tick(uptimeMs);
   });
@@ -51,7 +53,7 @@ function assemble(bench: Bench<Uint8Array>, parts: Stm32Parts): Device<Uint8Arra
       ticker.catchUp();
       receiver.reset();
       for (const motor of motors) motor.release();
-      ({ axes, receiver } = boot(bench, parts, motors));
+      ({ axes, receiver } = boot(bench, parts, motors, chance));
     },
     close() {
       ticker.close();
