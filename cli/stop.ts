@@ -16,11 +16,12 @@ async function stop(flags: { readonly rig: string; readonly drive?: string }): P
   const real = drives.filter(({ link }) => !link.simulated);
   // A stop that has begun is seen through: it has a deadline of its own.
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT']) process.on(signal, () => {});
-  const problems = await stopDrives(real, patienceMs);
+  const results = await stopDrives(real, patienceMs);
   for (const drive of drives) {
-    const problem = problems[real.indexOf(drive)];
+    const { problem, notes = [] } = results[real.indexOf(drive)] ?? {};
     if (problem) process.exitCode = exitCodes.rig;
-    const line = `${drive.name}: ${problem ?? (drive.link.simulated ? 'simulated, so there is nothing to stop' : 'stopped, and confirmed')}`;
+    const stopped = notes.length > 0 ? `stopped. ${notes.join(' ')}` : 'stopped, and confirmed';
+    const line = `${drive.name}: ${problem ?? (drive.link.simulated ? 'simulated, so there is nothing to stop' : stopped)}`;
     console[problem ? 'error' : 'log'](harmless(line));
   }
 }

@@ -1,4 +1,6 @@
 import type { Clock } from '../link/clock';
+import { DriveFailure } from '../measure/failure';
+import type { NoReading, Reading } from '../measure/reading';
 import type { Settings, ValuesOf } from '../measure/setting';
 import type { Signal } from '../measure/signal';
 import type { Answer, Answers } from './answers';
@@ -15,6 +17,9 @@ export const faultNames = [
   'start-up',
 ] as const;
 
+/** The drive took a set-point and did not apply it, as firmware does with one outside its range. */
+export class SetPointDropped extends DriveFailure {}
+
 export interface DriveState {
   /** `stopping` is on its way to `stopped` with no further command. Whether the shaft still turns is a matter of speed. */
   readonly phase: 'running' | 'stopping' | 'stopped';
@@ -29,7 +34,10 @@ export interface Stoppable {
   /** Tries whatever else might stop a motor that `stop` has not. */
   forceStop?(): Promise<void>;
   state(): Promise<DriveState>;
-  /** A reading taken after the call began, in the base unit of the signal's kind. Throws if there is none. */
+  /**
+   * A reading taken after the call began, in the base unit of the signal's kind. Throws if there is none: a NoReading
+   * if the drive answers with a value that is not a measurement.
+   */
   read(signal: string): Promise<number>;
 }
 
@@ -39,6 +47,8 @@ export interface Drive<Message = unknown> extends Stoppable {
   identify?(): Promise<string | undefined>;
   /** Starts the motor if need be, and sets its speed. With `step`, as abruptly as the drive allows. */
   run(speedRpm: number, options?: { readonly step?: boolean }): Promise<void>;
+  /** Changes the speed as abruptly as the drive allows. It never starts the motor, and gives false if that is not running. */
+  setSpeed(speedRpm: number): Promise<boolean>;
   /** Cuts the output and lets the shaft run free. Throws a Skip if this drive can only stop it by braking. */
   coast?(): Promise<void>;
   /** U, V and W at one instant, where three reads side by side would not give that. */
@@ -51,7 +61,9 @@ export interface Drive<Message = unknown> extends Stoppable {
   /** Sends a message as it is, once it has passed the interlock, and gives the answers that it may bring. */
   sendRaw?(message: Message): Promise<Promise<Answer>[]>;
   /** For the limit watch: the speed or current of every motor that has been set moving, if there can be several. */
-  readMoving?(signal: 'speed' | 'current'): Promise<number[]>;
+  readMoving?(signal: 'speed' | 'current'): Promise<Reading[]>;
+  /** Puts back a setting that was saved through `restoreLater`, perhaps by another process. */
+  restore?(saved: never): Promise<void>;
   /** Every motor that a safe stop has to cover, by name, if the drive can reach more than one. */
   motors?(): Promise<ReadonlyMap<string, Stoppable>>;
 }
@@ -61,6 +73,10 @@ export interface Effect {
   /** It changes something, so the drive is made safe when the scenario ends. Every other key implies it. */
   readonly writes?: true;
   readonly moves?: true;
+  /** The motor is to be running afterwards. */
+  readonly starts?: true;
+  /** The motor is to be stopped afterwards. */
+  readonly stops?: true;
   /** The speed that it asks for; NaN if it asks for one that cannot be known. */
   readonly speedRpm?: number;
   /** The current that it asks for; NaN if it asks for one that cannot be known. */
@@ -106,15 +122,20 @@ export interface Port<Message = Uint8Array, Options = Readonly<Record<string, un
   remark(text: string): void;
   /** Ends the scenario, from outside any step. During teardown it is only traced. */
   fail(error: unknown): void;
-  /**
-   * Call before changing a setting. The first call for a key runs `save`, and what that returns is run after the
-   * safe stop, with the teardown's driver.
-   */
-  restoreLater<Driver>(
-    key: string,
-    save: () => Promise<((driver: Driver) => Promise<void>) | undefined>,
-  ): Promise<void>;
+  /** Records what would explain a check that fails later. */
+  noteCause(cause: Error): void;
+  /** Whether the scenario has started the motor, and has not stopped it since. */
+  expectsRunning(): boolean;
+  /** Waits until a shaft that the drive cannot see is at rest. */
+  awaitRest(missing: NoReading): Promise<void>;
+  /** Runs `work` after a delay, between and during steps, but not while the host is silent. Its failure ends the scenario. */
+  inBackground(delayMs: number, work: () => Promise<void>): void;
+  /** Call before changing a setting. The first call for a key runs `save`, whose result is put back after the safe stop. */
+  restoreLater(key: string, save: () => Promise<Saved | undefined>): Promise<void>;
 }
+
+/** JSON for the driver's `restore`, which the guardian can use too; or else a function of the teardown's driver. */
+export type Saved = object | ((driver: never) => Promise<void>);
 
 /** The host's side of one protocol. */
 export interface Protocol<Driver extends Drive = Drive, Message = unknown, Table extends Settings = Settings> {

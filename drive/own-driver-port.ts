@@ -157,9 +157,9 @@ export function publicPort(port: Port<Message>, host: PortHost): DriverPort<Mess
       port.permit({ writes: true, moves: moving || undefined, speedRpm, currentA, rom: rom || undefined });
     },
     restoreLater: (key, save) =>
-      port.restoreLater<object>(key, async () => {
+      port.restoreLater(key, async () => {
         const restore = await save();
-        return async (adapted) => void (await restore(host.ownOf(adapted) as never));
+        return async (adapted: object) => void (await restore(host.ownOf(adapted) as never));
       }),
   };
 }

@@ -21,6 +21,9 @@ type Methods = Partial<Record<(typeof required | typeof optional)[number], Metho
 
 /** Follows a reading method through its awaits, so that a command sent while it waits is not taken for a read. */
 const reading = new AsyncLocalStorage<{ underWay: boolean } | undefined>();
+/** A drive may say "stopped" for this long after a start or a reversal, and for as long as its set-point is 0. */
+const startMs = 1000;
+const notStarted = () => ({ direction: Number.NaN, atMs: -Infinity, seenRunning: false });
 const guarded = new WeakSet<object>();
 const owns = new WeakMap<object, Driver>();
 
@@ -59,6 +62,7 @@ const results: Readonly<Record<string, readonly [fits: (result: unknown) => bool
 /** Connects a user's driver, and holds it to the interlock and to sound readings whatever its author has left out. */
 export function connectOwnDriver({ name, carries, units, connect }: OwnDriver, port: Port<Message>): Drive {
   let connected = false;
+  let start = notStarted();
   let deafness: { readonly error: unknown } | undefined;
   const listenerFailed = (error: unknown): void => {
     deafness = { error };
@@ -112,7 +116,19 @@ export function connectOwnDriver({ name, carries, units, connect }: OwnDriver, p
 
   function permitRun(speedRpm: unknown): void {
     if (!Number.isFinite(speedRpm)) throw new SpecError(`run needs a speed in rpm, but got ${shown(speedRpm)}.`);
-    port.permit({ moves: true, speedRpm: speedRpm as number });
+    port.permit({ moves: true, starts: true, speedRpm: speedRpm as number });
+    if (Math.sign(speedRpm as number) !== start.direction)
+      start = { direction: Math.sign(speedRpm as number), atMs: port.clock.now(), seenRunning: false };
+  }
+
+  /** `run` would start a motor that has stopped, so the state is read first. */
+  async function setSpeed(speedRpm: number): Promise<boolean> {
+    const running = (await driver.state()).phase === 'running';
+    start.seenRunning ||= running;
+    const starting = start.direction === 0 || (!start.seenRunning && port.clock.now() - start.atMs < startMs);
+    if (!running && !(starting && port.expectsRunning())) return false;
+    await driver.run(speedRpm, { step: true });
+    return true;
   }
 
   // Guarded in place, so that the driver's own methods and the user's steps pass the same guards.
@@ -122,6 +138,10 @@ export function connectOwnDriver({ name, carries, units, connect }: OwnDriver, p
     own[method] = async (...args) => {
       if (method in results) return read(method, () => plain(...args), args[0]);
       if (method === 'run') permitRun(args[0]);
+      if (method === 'stop' || method === 'coast') {
+        port.permit({ writes: true, stops: true });
+        start = notStarted();
+      }
       return reading.run(undefined, () => plain(...args));
     };
   }
@@ -129,6 +149,7 @@ export function connectOwnDriver({ name, carries, units, connect }: OwnDriver, p
   const adapted: Drive = {
     identify: driver.identify,
     run: driver.run,
+    setSpeed,
     stop: driver.stop,
     forceStop: driver.forceStop,
     coast: driver.coast,

@@ -1,9 +1,11 @@
 import { Answers } from '../drive/answers';
-import type { Drive, Effect, Port } from '../drive/drive';
+import type { Drive, Effect, Port, Saved } from '../drive/drive';
 import { type Clock, RevocableClock } from '../link/clock';
 import type { Link } from '../link/link';
 import type { Trace } from '../link/trace';
-import { messageOf, RigError } from '../measure/failure';
+import { DriveFailure, messageOf, RigError, SpecError } from '../measure/failure';
+import { formatAs } from '../measure/quantity';
+import { asReading, type Reading } from '../measure/reading';
 import { signals } from '../measure/signal';
 import { type CanFrame, formatMessage } from '../protocol/can';
 import { permit } from './interlock';
@@ -11,15 +13,22 @@ import { LimitWatch } from './limit-watch';
 import type { OpenRig } from './open-rig';
 import { cutPower } from './power';
 import type { DriveConfig } from './rig';
-import { safeStop } from './safe-stop';
-import type { Tachometer } from './tachometer';
+import { Shaft, tachometerStandsIn } from './shaft';
+import type { Tachometers } from './tachometers';
+import { restoreSettings, stopWithTachometer } from './teardown';
+
+/** What a run has told its guardian of a drive. */
+export interface Inherited {
+  readonly memory?: object;
+  readonly settings?: ReadonlyMap<string, Saved>;
+}
 
 /** A link with one device on it, and what is known of that device. */
 export interface Attachment {
   readonly link: Link<unknown>;
   memory?: object;
   /** What the driver of a process that has died knew of the device. */
-  readonly inherited?: object;
+  readonly inherited?: Inherited;
   identity?: { readonly firmware: string | undefined };
 }
 
@@ -27,11 +36,18 @@ export interface Attachment {
 export interface Host {
   readonly clock: Clock;
   readonly trace: Trace;
-  readonly rig: Pick<OpenRig, 'attach' | 'guard' | 'bequeath'>;
+  readonly rig: Pick<OpenRig, 'attach' | 'guard' | 'bequeath' | 'guardSetting'>;
+  readonly tachometers: Pick<Tachometers, 'of' | 'forTeardown'>;
   permitOther(effect: Effect): Promise<void>;
-  tachometer(): Tachometer;
   /** Ends the scenario, from outside any step. */
   fail(error: unknown): void;
+}
+
+export interface TeardownOptions {
+  /** Stops even a drive that was sent nothing but reads. */
+  readonly stopUntouched?: boolean;
+  /** Reads the drive's faults, once it has stopped. */
+  readonly diagnose?: boolean;
 }
 
 /** A stop that could not be confirmed. Nothing more may run on the rig. */
@@ -46,6 +62,7 @@ export function unconfirmedStop({ name, link }: DriveConfig, why: string): StopE
 /** Restoring settings and the last stop attempt get this long beyond the drive's stopTimeout. */
 const graceMs = 10_000;
 const reopenMs = 1000;
+const glitch = { retryMs: 20, mostTries: 50 };
 
 const show = (message: unknown): string => formatMessage(message as Uint8Array | CanFrame);
 
@@ -53,14 +70,23 @@ const show = (message: unknown): string => formatMessage(message as Uint8Array |
 export class Connection {
   driver: Drive;
   readonly answers = new Answers();
+  /** What would explain a failed check. */
+  readonly causes: Error[] = [];
+  /** For the report: what the teardown could not observe. */
+  readonly notes: string[] = [];
+  /** What the drive reported after the stop, if the teardown was asked to diagnose it. */
+  faults: readonly string[] = [];
   private port: Port<unknown> & { revoke(reason: Error): void };
   private readonly watch: LimitWatch;
-  private readonly restores = new Map<string, ((driver: never) => Promise<void>) | undefined>();
+  private readonly restores: Map<string, Saved | undefined>;
+  private readonly shaft: Shaft;
   private readonly watchClock: RevocableClock;
   private revoked: Error | undefined;
   private restarting: Promise<void> | undefined;
   private touched = false;
   private lost = false;
+  /** When a shaft that nothing can see is taken to be at rest. */
+  private restAtMs: number | undefined;
   private quiet: Promise<unknown> | undefined;
   private readonly busy = new Set<Promise<unknown>>();
 
@@ -69,9 +95,14 @@ export class Connection {
     public attachment: Attachment,
     private readonly host: Host,
   ) {
+    this.restores = new Map(attachment.inherited?.settings);
+    this.shaft = new Shaft(config);
     this.port = this.openPort(false);
     this.watchClock = new RevocableClock(host.clock);
-    this.watch = new LimitWatch(config, this.watchClock, (work) => this.inBackground(work));
+    this.watch = new LimitWatch(config, this.watchClock, {
+      inBackground: (work) => this.inBackground(work),
+      onSpeed: (reading) => this.shaft.noteReading(reading, host.clock.now()),
+    });
     this.driver = config.protocol.connect(this.port);
   }
 
@@ -89,7 +120,9 @@ export class Connection {
   permit(effect: Effect): void {
     permit(this.config, effect);
     if (!this.touched) this.host.rig.guard(this.config, 'arm');
+    if (effect.moves) this.host.rig.guard(this.config, 'watch');
     this.touched = true;
+    this.shaft.noteEffect(effect);
     this.watch.note(effect);
   }
 
@@ -100,18 +133,56 @@ export class Connection {
     return this.driver;
   }
 
-  /** For a step or a ramp that ends at `toRpm`. Gives the function that sends each set-point. */
+  /**
+   * For a step or a ramp that ends at `toRpm`. Gives the function that sends each set-point. The first starts a motor
+   * that the scenario has left at rest; none starts one that has stopped by itself.
+   */
   async speedControl(toRpm: number): Promise<(speedRpm: number) => Promise<void>> {
     const drive = await this.command({ moves: true, speedRpm: toRpm });
-    return (speedRpm) => drive.run(speedRpm, { step: true });
+    let mayStart = !this.shaft.expectsRunning && toRpm !== 0;
+    return async (speedRpm) => {
+      const starts = mayStart;
+      mayStart = false;
+      if (starts) return drive.run(speedRpm, { step: true });
+      if (await drive.setSpeed(speedRpm)) return;
+      const advice = 'A set-point does not start it; "I run the motor at …" does.';
+      throw this.shaft.expectsRunning
+        ? new DriveFailure(
+            `Expected the motor to be running, but the drive "${this.config.name}" has stopped. ${advice}`,
+          )
+        : new SpecError(`The motor is not running. ${advice}`);
+    };
   }
 
-  /** A fresh reading, which is also held to the rig's limits. */
-  async read(signal: string): Promise<number> {
-    const ofShaft = signal === signals.tachometerSpeed.name;
-    const value = await (ofShaft ? this.host.tachometer().read() : this.driver.read(signal));
+  /** A fresh reading, which is also held to the rig's limits. Throws if there is none. */
+  async read(signal: string, how?: { readonly driveOnly: boolean }): Promise<number> {
+    const reading = await this.observe(signal, how);
+    if (typeof reading === 'number') return reading;
+    throw this.shaft.errorFor(reading);
+  }
+
+  /** The same, or the reason why there is none. Unless `driveOnly`, the tachometer gives a speed that the drive cannot. */
+  async observe(signal: string, how?: { readonly driveOnly: boolean }): Promise<Reading> {
+    const { config, host, shaft } = this;
+    if (signal === signals.tachometerSpeed.name) return this.judge(signals.speed.name, await this.tachometer.read());
+    let reading = await this.driver.read(signal).catch(asReading);
+    for (let left = glitch.mostTries; typeof reading !== 'number' && reading.reason === 'glitch' && left > 0; left--) {
+      await this.port.clock.sleep(glitch.retryMs);
+      reading = await this.driver.read(signal).catch(asReading);
+    }
+    if (signal === signals.speed.name) shaft.noteReading(reading, host.clock.now());
+    if (typeof reading === 'number') return this.judge(signal, reading);
+    if (signal !== signals.speed.name || how?.driveOnly || !tachometerStandsIn(config, reading)) return reading;
+    return this.judge(signal, shaft.withDirection(await this.tachometer.read()));
+  }
+
+  private get tachometer(): ReturnType<Tachometers['of']> {
+    return this.host.tachometers.of(this.config);
+  }
+
+  private judge(signal: string, value: number): number {
     try {
-      this.watch.judge(ofShaft ? signals.speed.name : signal, value);
+      this.watch.judge(signal, value);
     } catch (breach) {
       // It is stopped even if it was not this scenario that started it.
       this.permit({ writes: true });
@@ -180,34 +251,58 @@ export class Connection {
     this.port.revoke(reason);
   }
 
-  /** Stops the drive and restores its settings, if anything but reads was sent or `always`. Gives what went wrong. */
-  async makeSafe(always = false): Promise<RigError | undefined> {
-    const { config, host } = this;
-    if (!this.touched && !always) return undefined;
+  /** Stops the drive and restores its settings, if anything but reads was sent. Gives what went wrong. */
+  async makeSafe({ stopUntouched = false, diagnose = false }: TeardownOptions): Promise<RigError | undefined> {
+    const { config, host, shaft } = this;
+    if (!this.touched && !stopUntouched) return undefined;
     // A power cycle is seen through, and its failure is the step's.
     if (this.restarting) await this.restarting.catch(() => {});
     host.trace.remark(config.name, 'safe stop');
-    let problem = await this.stopAndRestore();
-    if (problem && this.lost && (await this.reopen())) problem = await this.stopAndRestore();
+    shaft.mayTurn ||= stopUntouched;
+    let problem = await this.stopAndRestore(diagnose);
+    if (problem && this.lost && (await this.reopen())) problem = await this.stopAndRestore(diagnose);
     if (problem instanceof StopError) problem = new StopError(problem.message + (await cutPower(config)));
     host.rig.guard(config, 'disarm');
+    // Waiting here keeps every later start from a turning shaft, that of another process too.
+    if (this.restAtMs !== undefined) await host.clock.sleep(this.restAtMs - host.clock.now());
     return problem;
   }
 
-  private async stopAndRestore(): Promise<RigError | undefined> {
-    const { config } = this;
+  private async stopAndRestore(diagnose: boolean): Promise<RigError | undefined> {
+    const { config, host } = this;
     let stopped = false;
     const problems = await this.withTeardownDriver(async (driver, clock) => {
-      const unconfirmed = await safeStop(driver, clock, config);
-      stopped = unconfirmed.length === 0;
+      const tachometer = () => host.tachometers.forTeardown(config, clock);
+      const remark = (text: string): void => host.trace.remark(config.name, text);
+      const { unconfirmed, restUnobserved, wasRunning } = await stopWithTachometer(
+        config,
+        driver,
+        clock,
+        tachometer,
+        remark,
+      );
       // Restoring a set-point would speed up a motor that is still running.
-      return stopped ? this.restore(driver) : unconfirmed;
+      if (unconfirmed.length > 0) return unconfirmed;
+      stopped = true;
+      if (restUnobserved) this.noteUnobservedRest(wasRunning);
+      if (diagnose) this.faults = await driver.faults().catch(() => []);
+      return restoreSettings(driver, this.restores);
     }).catch((error: unknown) => [messageOf(error)]);
     if (problems.length === 0) return undefined;
     if (!stopped) return unconfirmedStop(config, problems.join(' '));
     return new RigError(
       `The motor has stopped, but the drive "${config.name}" did not get its settings back. ${problems.join(' ')}`,
     );
+  }
+
+  private noteUnobservedRest(wasRunning: boolean): void {
+    const { config, host, shaft } = this;
+    shaft.mayTurn ||= wasRunning;
+    if (!shaft.mayTurn || this.restAtMs !== undefined) return;
+    this.restAtMs = host.clock.now() + shaft.coastLeftMs(host.clock.now());
+    const note = `Rest was not observed: the output of the drive "${config.name}" is off, but neither it nor a tachometer measured the shaft. It was given ${formatAs('time', config.coastTimeMs)} to coast (coastTime).`;
+    host.trace.remark(config.name, note);
+    this.notes.push(note);
   }
 
   /** A USB adapter that a motor's noise has reset, or a dropped TCP connection, is often back within moments. */
@@ -240,14 +335,6 @@ export class Connection {
     } finally {
       port.revoke(new RigError('The teardown is over.'));
     }
-  }
-
-  private async restore(driver: Drive): Promise<string[]> {
-    const problems: string[] = [];
-    for (const [key, restore] of [...this.restores].reverse()) {
-      await restore?.(driver as never).catch((error: unknown) => problems.push(`${key}: ${messageOf(error)}`));
-    }
-    return problems;
   }
 
   private openPort(forTeardown: boolean): Connection['port'] {
@@ -288,7 +375,7 @@ export class Connection {
       simulated: config.link.simulated,
       answers: forTeardown ? new Answers() : this.answers,
       memory: <State extends object>(initial: () => State): State => {
-        attachment.memory ??= Object.assign(initial(), attachment.inherited);
+        attachment.memory ??= Object.assign(initial(), attachment.inherited?.memory);
         return attachment.memory as State;
       },
       permit: (effect) => {
@@ -315,7 +402,19 @@ export class Connection {
       heard: (message, meaning) => trace('received', message, meaning),
       remark: (text) => host.trace.remark(name, text),
       restoreLater: async (key, save) => {
-        if (!forTeardown && !restores.has(key)) restores.set(key, await save());
+        if (forTeardown || restores.has(key)) return;
+        const saved = await save();
+        restores.set(key, saved);
+        if (saved) host.rig.guardSetting(config, key, saved);
+      },
+      noteCause: (cause) => void this.causes.push(cause),
+      expectsRunning: () => this.shaft.expectsRunning,
+      awaitRest: (missing) => {
+        this.shaft.noteReading(missing, clock.now());
+        return this.shaft.awaitRest(clock, tachometerStandsIn(config, missing) ? this.tachometer : undefined);
+      },
+      inBackground: (delayMs, work) => {
+        clock.after(delayMs, () => this.inBackground(async () => (dead ? undefined : work())), { background: true });
       },
       fail,
       revoke,

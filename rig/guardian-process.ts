@@ -7,12 +7,15 @@ import '../link/serial';
 import '../link/slcan';
 import '../link/socketcan';
 import '../link/tcp';
+import { unblockOutput } from '../link/output';
 import { messageOf } from '../measure/failure';
+import type { Inherited } from './connection';
 import type { GuardianReport, Order } from './guardian';
 import { type Holder, lockAddress, tryLock } from './lock-socket';
 import { restorePower } from './power';
 import { type DriveConfig, readDrive } from './rig';
 import { stopDrives } from './stop-drives';
+import { heartbeatMs, runnerProcess, Watchdog } from './watchdog';
 
 const patienceMs = 3000;
 
@@ -34,50 +37,87 @@ async function hold(keys: readonly string[], holder: Holder): Promise<void> {
   process.stdout.write('held\n');
 }
 
-async function guard(): Promise<void> {
-  const drives = new Map<string, DriveConfig>();
-  const armed = new Set<string>();
-  const inPowerCycle = new Map<string, boolean>();
-  const memories = new Map<string, object>();
+/** What the runner has said of one drive. */
+interface Guarded extends Inherited {
+  config: DriveConfig;
+  armed?: boolean;
+  inPowerCycle?: boolean;
+  memory?: object;
+  readonly settings: Map<string, object>;
+  /** The settings that a user's driver puts back with a function, which dies with the runner. */
+  readonly lost: Set<string>;
+}
+
+/** Follows the runner's orders until it has gone. */
+async function listen(watchdog: Watchdog): Promise<Guarded[]> {
+  const drives = new Map<string, Guarded>();
   let holding = Promise.resolve();
+  const ticks = setInterval(() => watchdog.tick(), heartbeatMs);
   process.stdout.write('ready\n');
   for await (const line of createInterface({ input: process.stdin })) {
     const order = parse(line);
-    if (!order) continue;
-    if (order.order === 'know') drives.set(order.name, readDrive(order.name, order.written));
-    else if (order.order === 'hold') holding = holding.then(() => hold(order.keys, order.holder));
-    else if (order.order === 'remember') memories.set(order.name, order.memory);
-    else if (order.order === 'cycle') inPowerCycle.set(order.name, order.underWay);
-    else armed[order.order === 'arm' ? 'add' : 'delete'](order.name);
+    watchdog.heartbeat();
+    if (order?.order === 'hold') holding = holding.then(() => hold(order.keys, order.holder));
+    if (!order || !('name' in order)) continue;
+    const { name } = order;
+    const drive = drives.get(name);
+    if (order.order === 'know')
+      drives.set(name, { settings: new Map(), lost: new Set(), ...drive, config: readDrive(name, order.written) });
+    else if (!drive) continue;
+    else if (order.order === 'remember') drive.memory = order.memory;
+    else if (order.order === 'cycle') drive.inPowerCycle = order.underWay;
+    else if (order.order === 'save' && order.saved) drive.settings.set(order.key, order.saved);
+    else if (order.order === 'save') drive.lost.add(order.key);
+    else if (order.order === 'watch') watchdog.watch(name, drive.config.watchdogMs);
+    else if (order.order === 'arm') drive.armed = true;
+    else {
+      drives.set(name, { ...drive, armed: false, settings: new Map(), lost: new Set() });
+      watchdog.release(name);
+    }
   }
-  const left = [...drives.values()].filter(({ name }) => armed.has(name));
-  const dark = left.filter(({ name }) => inPowerCycle.get(name));
-  const lit = left.filter((drive) => !dark.includes(drive));
+  clearInterval(ticks);
+  return [...drives.values()].filter(({ armed }) => armed);
+}
+
+async function stop(drives: readonly Guarded[]): Promise<GuardianReport> {
+  const configs = drives.map(({ config }) => config);
+  const results = await stopDrives(configs, patienceMs, new Map(drives.map((drive) => [drive.config.name, drive])));
+  return drives.map(({ config, lost }, index) => {
+    const { problem, notes = [] } = results[index] ?? {};
+    const unrestored = lost.size > 0 ? [`It could not put back: ${[...lost].join(', ')}.`] : [];
+    return { drive: config.name, problem, notes: [...notes, ...unrestored] };
+  });
+}
+
+async function guard(): Promise<void> {
+  const watchdog = new Watchdog(runnerProcess(process.ppid));
+  const left = await listen(watchdog);
+  const poweredOff = left.filter(({ inPowerCycle }) => inPowerCycle);
   // A motor that may be turning does not wait for another drive to boot.
-  const outcomes = await stopDrives(lit, patienceMs, memories);
-  for (const drive of dark)
-    await restorePower(drive).catch(({ message }: Error) => console.error(`drivespec: ${message}`));
-  outcomes.push(...(await stopDrives(dark, patienceMs, memories)));
-  const report: GuardianReport = [...lit, ...dark].map(({ name }, index) => ({
-    drive: name,
-    problem: outcomes[index],
-  }));
-  for (const { drive, problem } of report)
-    console.error(`drivespec: the run ended abruptly. ${problem ?? `Its guardian has stopped the drive "${drive}".`}`);
+  const report = [...(await stop(left.filter(({ inPowerCycle }) => !inPowerCycle)))];
+  const problems: string[] = [];
+  for (const { config } of poweredOff) await restorePower(config).catch(({ message }: Error) => problems.push(message));
+  report.push(...(await stop(poweredOff)));
   const file = process.env.DRIVESPEC_GUARDIAN_REPORT;
   if (file) writeFileSync(file, JSON.stringify(report));
+  const lines = report.map(({ drive, problem = `Its guardian has stopped the drive "${drive}".`, notes = [] }) =>
+    ['the run ended abruptly.', watchdog.cause ?? [], problem, notes].flat().join(' '),
+  );
+  for (const line of [...problems, ...lines]) console.error(`drivespec: ${line}`);
 }
 
 process.title = 'drivespec guardian';
 // Whoever ends the runner may signal every process of the job, and may no longer be reading its output.
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT']) process.on(signal, () => {});
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+// A terminal that is paused must not hold up a stop, whatever a user's driver prints.
+unblockOutput([process.stderr]);
 // A stray error in a user's driver must not leave a motor running.
 for (const event of ['uncaughtException', 'unhandledRejection']) process.on(event, (error) => console.error(error));
 // The standard output is for answers to the runner, whatever a user's driver prints.
 globalThis.console = new console.Console(process.stderr);
 void guard().then(
-  () => process.exit(),
+  () => process.stderr.write('', () => process.exit()),
   (error: unknown) => {
     console.error(`drivespec: the guardian failed. ${messageOf(error)}`);
     process.exit(1);

@@ -6,6 +6,7 @@ import type { Readable } from 'node:stream';
 import { messageOf, RigError } from '../measure/failure';
 import type { Holder } from './lock-socket';
 import type { DriveConfig } from './rig';
+import { heartbeatMs } from './watchdog';
 
 /** A line of JSON on the guardian's standard input. It stops every drive that is armed when that input ends. */
 export type Order =
@@ -13,10 +14,18 @@ export type Order =
   | { readonly order: 'hold'; readonly keys: readonly string[]; readonly holder: Holder }
   | { readonly order: 'remember'; readonly name: string; readonly memory: object }
   | { readonly order: 'cycle'; readonly name: string; readonly underWay: boolean }
-  | { readonly order: 'arm' | 'disarm'; readonly name: string };
+  | { readonly order: 'save'; readonly name: string; readonly key: string; readonly saved?: object }
+  | { readonly order: 'arm' | 'watch' | 'disarm'; readonly name: string }
+  | { readonly order: 'heartbeat' };
 
 /** What the guardian did after its runner had died, as it leaves it in the file that DRIVESPEC_GUARDIAN_REPORT names. */
-export type GuardianReport = readonly { readonly drive: string; readonly problem?: string }[];
+export type GuardianReport = readonly (StopResult & { readonly drive: string })[];
+
+/** How a stop with no scenario ended. */
+export interface StopResult {
+  readonly problem?: string;
+  readonly notes?: readonly string[];
+}
 
 const extension = extname(__filename);
 
@@ -25,6 +34,8 @@ export class Guardian {
   private readonly child: ChildProcess;
   private readonly known = new Map<string, string>();
   private readonly armed = new Set<string>();
+  private readonly watched = new Set<string>();
+  private heartbeat: NodeJS.Timeout | undefined;
   private readonly memories = new Map<string, string>();
   private readonly ended: Promise<unknown>;
   private dismissed = false;
@@ -48,7 +59,10 @@ export class Guardian {
     );
     this.answers = createInterface({ input: this.child.stdout as Readable })[Symbol.asyncIterator]();
     this.expectAnswer();
-    void this.died.then((error) => this.dismissed || onDeath(error));
+    void this.died.then((error) => {
+      this.stopHeartbeat();
+      if (!this.dismissed) onDeath(error);
+    });
   }
 
   /** Resolves once it could act at once, and keeps the next run from these locks until it has. */
@@ -81,8 +95,23 @@ export class Guardian {
     this.tell({ order: 'arm', name });
   }
 
+  /** From now on the guardian also takes over if this process stalls. */
+  watch(name: string): void {
+    if (this.watched.has(name)) return;
+    this.watched.add(name);
+    this.tell({ order: 'watch', name });
+    this.heartbeat ??= setInterval(() => this.tell({ order: 'heartbeat' }), heartbeatMs).unref();
+  }
+
+  /** `saved` is missing for a setting that only this process can put back. */
+  save(name: string, key: string, saved: object | undefined): void {
+    this.tell({ order: 'save', name, key, saved });
+  }
+
   disarm(name: string): void {
     this.armed.delete(name);
+    this.watched.delete(name);
+    if (this.watched.size === 0) this.stopHeartbeat();
     this.tell({ order: 'disarm', name });
   }
 
@@ -96,10 +125,16 @@ export class Guardian {
 
   async dismiss(): Promise<void> {
     this.dismissed = true;
+    this.stopHeartbeat();
     this.child.stdin?.end();
     // With nothing to stop, it is not waited for: it may still be loading.
     if (this.armed.size === 0) this.child.kill('SIGKILL');
     await this.ended;
+  }
+
+  private stopHeartbeat(): void {
+    clearInterval(this.heartbeat);
+    this.heartbeat = undefined;
   }
 
   private expectAnswer(): void {

@@ -2,12 +2,19 @@ import type { Drive, Effect } from '../drive/drive';
 import type { Clock } from '../link/clock';
 import { DriveFailure } from '../measure/failure';
 import { formatAs } from '../measure/quantity';
+import { asReading, type Reading } from '../measure/reading';
 import { lackOf, limited } from './interlock';
 import type { DriveConfig } from './rig';
 
 const intervalMs = 100;
 /** A motor that is asked to run at its very limit ripples around it. This much above the set-point is not a breach. */
 const ripple = 1.03;
+
+export interface WatchHost {
+  /** Reads in the background, and fails the scenario with whatever that throws. */
+  inBackground(work: (drive: Drive) => Promise<void>): Promise<void>;
+  onSpeed(reading: Reading): void;
+}
 
 /** Holds what a moving motor really does to the rig's limits. */
 export class LimitWatch {
@@ -20,8 +27,7 @@ export class LimitWatch {
   constructor(
     private readonly config: DriveConfig,
     private readonly clock: Clock,
-    /** Reads in the background, and fails the scenario with whatever that throws. */
-    private readonly inBackground: (work: (drive: Drive) => Promise<void>) => Promise<void>,
+    private readonly host: WatchHost,
   ) {}
 
   /** Throws if a reading is beyond its limit. */
@@ -46,12 +52,15 @@ export class LimitWatch {
     );
     const look = async (drive: Drive): Promise<void> => {
       for (const { signal } of watched) {
-        for (const value of (await drive.readMoving?.(signal)) ?? [await drive.read(signal)]) this.judge(signal, value);
+        for (const reading of (await drive.readMoving?.(signal)) ?? [await drive.read(signal).catch(asReading)]) {
+          if (signal === 'speed') this.host.onSpeed(reading);
+          if (typeof reading === 'number') this.judge(signal, reading);
+        }
       }
       next();
     };
     const begin = (): void => {
-      this.looking = this.inBackground(look);
+      this.looking = this.host.inBackground(look);
     };
     const next = (): unknown => this.clock.after(intervalMs, begin, { background: true });
     if (watched.length > 0) next();

@@ -1,6 +1,7 @@
+import type { Saved } from '../drive/drive';
 import type { Link } from '../link/link';
 import type { RigError } from '../measure/failure';
-import type { Attachment } from './connection';
+import type { Attachment, Inherited } from './connection';
 import { Guardian } from './guardian';
 import { type Claim, Locks, type Patience } from './locks';
 import type { DriveConfig, HardwareLink, Rig } from './rig';
@@ -40,7 +41,7 @@ export class OpenRig {
     readonly rig: Rig,
     private readonly options: {
       readonly guarded: boolean;
-      readonly inherited?: ReadonlyMap<string, object>;
+      readonly inherited?: ReadonlyMap<string, Inherited>;
       onFault?(error: RigError): void;
     },
   ) {
@@ -74,9 +75,14 @@ export class OpenRig {
     return attachment;
   }
 
-  /** Says whether the guardian has to stop this drive, or to switch it on again, if the process dies now. */
-  guard({ name, link }: DriveConfig, order: 'arm' | 'disarm' | 'beginCycle' | 'endCycle'): void {
+  /** Says whether the guardian has to stop this drive if the process dies or stalls now, or to switch it on again. */
+  guard({ name, link }: DriveConfig, order: 'arm' | 'watch' | 'disarm' | 'beginCycle' | 'endCycle'): void {
     if (!link.simulated) this.guardian?.[order](name);
+  }
+
+  /** Has the guardian put a setting back after its stop. */
+  guardSetting({ name, link }: DriveConfig, key: string, saved: Saved): void {
+    if (!link.simulated) this.guardian?.save(name, key, typeof saved === 'function' ? undefined : saved);
   }
 
   /** Passes on to the guardian what the driver has learnt and a stop depends on, such as a changed id. */

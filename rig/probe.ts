@@ -1,6 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { DriveFailure, type FailureKind, kindOf, messageOf } from '../measure/failure';
 import { formatAs } from '../measure/quantity';
+import { asReading } from '../measure/reading';
 import { signals } from '../measure/signal';
 import { latencyTimerNotes } from './host';
 import { lackOf, unwatchedLimits } from './interlock';
@@ -13,6 +14,9 @@ interface Contact {
   /** The median of a few reads. Absent for a drive that pushes its readings unasked. */
   roundTripMs?: number;
   speedRpm?: number;
+  /** Why the drive gives no speed as it stands. */
+  noSpeed?: string;
+  faults?: readonly string[];
   /** How many bytes, or CAN frames, arrived. */
   heard: number;
   problem?: { readonly blame: FailureKind; readonly message: string };
@@ -46,11 +50,16 @@ async function read(session: Session, config: DriveConfig, count: number, contac
     const startMs = session.clock.now();
     // Not the connection's own read, which stops a motor that is beyond its limit.
     if (lackOf(config, signals.speed.name)) await connection.driver.state();
-    else contact.speedRpm = await connection.driver.read(signals.speed.name);
+    else {
+      const reading = await connection.driver.read(signals.speed.name).catch(asReading);
+      contact.speedRpm = typeof reading === 'number' ? reading : undefined;
+      contact.noSpeed = typeof reading === 'number' ? undefined : reading.message;
+    }
     const endMs = session.clock.now();
     const asked = session.trace.lines().findLast(({ direction }) => direction === 'sent');
     if (asked && asked.atMs >= startMs - 0.001) timesMs.push(endMs - asked.atMs);
   }
+  contact.faults = count > 0 ? await connection.driver.faults().catch(() => undefined) : undefined;
   const medianMs = timesMs.sort((a, b) => a - b)[timesMs.length >> 1];
   contact.roundTripMs = medianMs === undefined ? undefined : Math.round(medianMs * 100) / 100;
 }
@@ -108,8 +117,8 @@ function busCause(ids: readonly number[]): string {
     : 'No other free id answers either, so suspect the power, CAN H and L, the terminators or the bit rate.';
 }
 
-function notesOn(config: DriveConfig, { roundTripMs = 0, speedRpm = 0 }: Contact): string[] {
-  const { link, limits, standstillRpm } = config;
+function notesOn(config: DriveConfig, { roundTripMs = 0, speedRpm = 0, noSpeed, faults = [] }: Contact): string[] {
+  const { link, limits, standstillRpm, watchdogMs, coastTimeMs, tachometer } = config;
   if (link.simulated) return [];
   const notes: readonly (readonly [applies: boolean, note: string])[] = [
     [limits.speed === undefined, 'It has no limits.speed, so every scenario that moves the motor will be skipped.'],
@@ -120,6 +129,15 @@ function notesOn(config: DriveConfig, { roundTripMs = 0, speedRpm = 0 }: Contact
     [
       Math.abs(speedRpm) > standstillRpm,
       `THE MOTOR IS TURNING, at ${formatAs('speed', speedRpm)}. "drivespec stop" stops it.`,
+    ],
+    [faults.length > 0, `It reports ${faults.join(', ')}.`],
+    [
+      noSpeed !== undefined && !tachometer,
+      `${noSpeed} With no tachometer its rest cannot be observed, so each stop waits for coastTime, now ${formatAs('time', coastTimeMs)}. Set that to the shaft's longest coast.`,
+    ],
+    [
+      limits.speed !== undefined && watchdogMs === undefined,
+      'It has no watchdog, so a step that hangs would leave the motor unwatched. Add "watchdog: 2 s" to the rig file.',
     ],
   ];
   return [

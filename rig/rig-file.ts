@@ -5,10 +5,10 @@ import { type Document, isMap, isSeq, type Node } from 'yaml';
 import { readTextFile } from '../link/text-file';
 import { messageOf, SpecError } from '../measure/failure';
 import { fold, nearest, unknownName } from '../measure/nearest';
-import { SettingError, under } from '../measure/setting';
+import { readSettings, SettingError, under } from '../measure/setting';
 import type { Family } from './families';
 import { namesFile, withDriverPath } from './own-protocol';
-import { familyOf, type Rig, readDrive, requireDistinct } from './rig';
+import { familyOf, type Rig, readDrive, requireDistinct, watchdogSetting } from './rig';
 import { parseYaml } from './rig-yaml';
 import { rigSchema } from './schema';
 import { withCapturePath } from './tachometer-settings';
@@ -18,6 +18,7 @@ const maxAliasCount = 1000;
 
 interface WrittenRig {
   readonly name?: string | number;
+  readonly watchdog?: unknown;
   readonly drives: Record<string, Record<string, unknown>>;
 }
 
@@ -121,8 +122,13 @@ export function parseRig(text: string, file: string): Rig {
     const names = Object.keys(data.drives).sort(
       (a, b) => offsetOf(document, ['drives', a]) - offsetOf(document, ['drives', b]),
     );
+    const { watchdog } = data;
+    const shared = watchdog === undefined ? {} : { watchdog };
+    readSettings({ watchdog: watchdogSetting }, shared);
     const drives = names.map((name) =>
-      under('drives', () => under(name, () => readDrive(name, withCapturePath(data.drives[name] ?? {}, file)))),
+      under('drives', () =>
+        under(name, () => readDrive(name, withCapturePath({ ...shared, ...data.drives[name] }, file))),
+      ),
     );
     requireDistinct(drives);
     return { name: String(data.name ?? parsePath(file).name), drives };

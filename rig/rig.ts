@@ -53,6 +53,8 @@ export interface DriveConfig {
   readonly sampleIntervalMs: number;
   readonly stopTimeoutMs: number;
   readonly standstillRpm: number;
+  readonly coastTimeMs: number;
+  readonly watchdogMs: number | undefined;
   readonly tachometer: TachometerConfig | undefined;
   readonly power: Power;
   /** As it stands in the rig file. */
@@ -63,6 +65,15 @@ export interface Rig {
   readonly name: string;
   readonly drives: readonly DriveConfig[];
 }
+
+export const watchdogSetting = optional(
+  quantity(
+    'time',
+    'If drivespec hangs for this long while the motor may turn, the guardian ends it and stops the motor.',
+    undefined,
+    { min: 500 },
+  ),
+);
 
 /** The keys that every drive has, besides `protocol` and `link`. */
 export const driveSettings = {
@@ -81,6 +92,13 @@ export const driveSettings = {
     max: 600_000,
   }),
   standstill: quantity('speed', 'The speed up to which the shaft counts as stopped.', '6 rpm', { min: 0 }),
+  coastTime: quantity(
+    'time',
+    'How long the shaft takes to coast to rest. It is waited out where neither the drive nor a tachometer can see it.',
+    '5 s',
+    { min: 0, max: 600_000 },
+  ),
+  watchdog: watchdogSetting,
   tachometer: tachometerSetting,
   power: powerSettings,
 };
@@ -138,7 +156,10 @@ export function familyOf(protocol: unknown): Family {
 
 export function readDrive(name: string, written: Written): DriveConfig {
   const family = familyOf(written.protocol);
-  const { limits, allow, sampleInterval, stopTimeout, standstill, power } = readSettings(driveSettings, written);
+  const { limits, allow, sampleInterval, stopTimeout, standstill, coastTime, watchdog, power } = readSettings(
+    driveSettings,
+    written,
+  );
   const options = readSettings(family.protocol.options, written);
   if (!families.includes(family)) under('protocol', () => tryOut(family.name, family.protocol, options));
   const link = under('link', () => readLink(family, written.link as Written));
@@ -154,6 +175,8 @@ export function readDrive(name: string, written: Written): DriveConfig {
     sampleIntervalMs: sampleInterval,
     stopTimeoutMs: stopTimeout,
     standstillRpm: standstill,
+    coastTimeMs: coastTime,
+    watchdogMs: watchdog,
     tachometer: under('tachometer', () => readTachometer(written.tachometer, link)),
     power,
     written,

@@ -2,6 +2,7 @@ import type { Drive, Stoppable } from '../drive/drive';
 import type { Clock } from '../link/clock';
 import { messageOf } from '../measure/failure';
 import { formatAs } from '../measure/quantity';
+import { asReading, type NoReading } from '../measure/reading';
 import type { DriveConfig } from './rig';
 
 const pollMs = 50;
@@ -10,62 +11,121 @@ const plainTries = 3;
 const defaultHoldMs = 150;
 /** A drive that has given no sign for this long will not give one by the deadline either. */
 const silenceMs = 4000;
+/** A heavy shaft may lose less than one step of its reading in a second. It gets this long to show that it slows. */
+const slowing = { shareOfTimeout: 1 / 4, mostMs: 5000 };
+/** More than the noise of a reading. */
+const speedingUp = { share: 1.1, rpm: 30 };
 
 type Rules = Pick<DriveConfig, 'stopTimeoutMs' | 'standstillRpm'> & {
   readonly protocol: { readonly stopHoldMs?: number };
 };
 
-/** Undefined once state and speed have both said "stopped" for the hold time; else what was last seen. */
+/** Gives the shaft's speed where the drive cannot, or undefined if nothing measures it. */
+export type MeasureShaft = (missing: NoReading) => Promise<number | undefined>;
+
+export interface StopOutcome {
+  /** A sentence for each motor whose stop could not be confirmed. */
+  readonly unconfirmed: readonly string[];
+  /** A motor's output is off, but nothing could measure its shaft. */
+  readonly restUnobserved: boolean;
+  /** A drive was seen in another state than "stopped". */
+  readonly wasRunning: boolean;
+}
+
+/** Tells a shaft that coasts from one that is being driven, whatever the state says. */
+class Slowing {
+  private lowestRpm = Infinity;
+  private lowestAtMs = 0;
+
+  constructor(private readonly windowMs: number) {}
+
+  /** `lower` if this is the lowest speed yet, and `driven` once it is clear that the shaft does not slow down. */
+  judge(speedRpm: number, nowMs: number): 'lower' | 'level' | 'driven' {
+    if (speedRpm < this.lowestRpm) {
+      this.lowestRpm = speedRpm;
+      this.lowestAtMs = nowMs;
+      return 'lower';
+    }
+    const faster = speedRpm > this.lowestRpm * speedingUp.share + speedingUp.rpm;
+    return faster || nowMs - this.lowestAtMs >= this.windowMs ? 'driven' : 'level';
+  }
+}
+
+/** One motor's stop, repeated until state and speed have both said "stopped" for the hold time. */
 async function stopAndConfirm(
   motor: Stoppable,
   clock: Clock,
   rules: Rules,
-  tries: number,
-): Promise<string | undefined> {
+  measureShaft: MeasureShaft,
+  sent: boolean,
+): Promise<StopOutcome> {
+  const { stopTimeoutMs, standstillRpm, protocol } = rules;
   const startMs = clock.now();
-  let [sentAtMs, heardAtMs] = [tries > 0 ? startMs : -Infinity, startMs];
+  const trend = new Slowing(Math.min(stopTimeoutMs * slowing.shareOfTimeout, slowing.mostMs));
+  let tries = sent ? 1 : 0;
+  let sentAtMs = sent ? startMs : -Infinity;
+  let heardAtMs = startMs;
   let stillSinceMs: number | undefined;
-  let mustRepeat = tries === 0;
-  let lastSpeedRpm = Infinity;
-  for (let seen = 'nothing'; ; await clock.sleep(pollMs)) {
+  /** A stop that is repeated does no harm. The last resort changes settings, and may brake. */
+  let next: 'wait' | 'repeat' | 'escalate' = sent ? 'wait' : 'repeat';
+  let wasRunning = false;
+  let seen = '';
+  const unconfirmed = (why: string): StopOutcome => ({ unconfirmed: [why], restUnobserved: false, wasRunning });
+  for (; ; await clock.sleep(pollMs)) {
     try {
-      if (mustRepeat && clock.now() - sentAtMs >= repeatMs) {
+      if (next !== 'wait' && clock.now() - sentAtMs >= repeatMs) {
         sentAtMs = clock.now();
-        await (++tries > plainTries && tries % 2 === 0 && motor.forceStop ? motor.forceStop() : motor.stop());
+        const force = ++tries > plainTries && tries % 2 === 0 && next === 'escalate';
+        await (force && motor.forceStop ? motor.forceStop() : motor.stop());
       }
       const { phase, name } = await motor.state();
-      const speedRpm = await motor.read('speed');
+      const reading = await motor.read('speed').catch(asReading);
+      const glitch = typeof reading !== 'number' && reading.reason === 'glitch';
+      const speedRpm = typeof reading === 'number' ? reading : glitch ? undefined : await measureShaft(reading);
       heardAtMs = clock.now();
-      seen = `its state is ${name} and its speed ${formatAs('speed', speedRpm)}`;
-      const still = Math.abs(speedRpm) <= rules.standstillRpm;
-      // A shaft that does not slow down is being driven, whatever the state says.
-      mustRepeat = phase === 'running' || !(still || Math.abs(speedRpm) < lastSpeedRpm);
-      lastSpeedRpm = Math.abs(speedRpm);
-      stillSinceMs = phase === 'stopped' && still ? (stillSinceMs ?? heardAtMs) : undefined;
-      if (stillSinceMs !== undefined && heardAtMs - stillSinceMs >= (rules.protocol.stopHoldMs ?? defaultHoldMs))
-        return undefined;
+      wasRunning ||= phase !== 'stopped';
+      seen = `its state is ${name} and its speed ${speedRpm === undefined ? 'not measured' : formatAs('speed', speedRpm)}`;
+      const turns = speedRpm !== undefined && !(Math.abs(speedRpm) <= standstillRpm);
+      const shaft = turns ? trend.judge(Math.abs(speedRpm), heardAtMs) : 'lower';
+      next = phase === 'running' || shaft === 'driven' ? 'escalate' : shaft === 'level' ? 'repeat' : 'wait';
+      stillSinceMs = phase === 'stopped' && !turns && !glitch ? (stillSinceMs ?? heardAtMs) : undefined;
+      if (stillSinceMs !== undefined && heardAtMs - stillSinceMs >= (protocol.stopHoldMs ?? defaultHoldMs))
+        return { unconfirmed: [], restUnobserved: speedRpm === undefined, wasRunning };
     } catch (error) {
       // Even a link that refuses to send, such as a CAN interface with a full queue, may take the next try.
-      [seen, mustRepeat, stillSinceMs] = [messageOf(error), true, undefined];
-      if (clock.now() - heardAtMs > silenceMs) return seen;
+      seen = messageOf(error);
+      next = 'escalate';
+      stillSinceMs = undefined;
+      if (clock.now() - heardAtMs > silenceMs) return unconfirmed(seen);
     }
-    if (stillSinceMs === undefined && clock.now() - startMs > rules.stopTimeoutMs) {
-      return `After ${formatAs('time', rules.stopTimeoutMs)} (stopTimeout), ${seen}`;
-    }
+    if (stillSinceMs === undefined && clock.now() - startMs > stopTimeoutMs)
+      return unconfirmed(`After ${formatAs('time', stopTimeoutMs)} (stopTimeout), ${seen}`);
   }
 }
 
-/** Stops every motor of a drive and confirms it. Gives a sentence for each one whose stop could not be confirmed. */
-export async function safeStop(drive: Drive, clock: Clock, rules: Rules): Promise<string[]> {
+/** Stops every motor of a drive and confirms it. */
+export async function safeStop(
+  drive: Drive,
+  clock: Clock,
+  rules: Rules,
+  measureShaft: MeasureShaft,
+): Promise<StopOutcome> {
   // The stop goes out before anything is asked.
   const sent = await drive.stop().then(
     () => true,
     () => false,
   );
-  const motors = (await drive.motors?.().catch(() => undefined)) ?? new Map([['', drive]]);
-  const outcomes = [...motors].map(async ([name, motor]) => {
-    const seen = await stopAndConfirm(motor, clock, rules, sent && motor === drive ? 1 : 0);
-    return seen === undefined ? [] : [`${name && `${name}: `}${seen.replace(/\.?$/, '.')}`];
-  });
-  return (await Promise.all(outcomes)).flat();
+  const motors = [...((await drive.motors?.().catch(() => undefined)) ?? new Map([['', drive]]))];
+  const outcomes = await Promise.all(
+    motors.map(async ([name, motor]) => {
+      const outcome = await stopAndConfirm(motor, clock, rules, measureShaft, sent && motor === drive);
+      const unconfirmed = outcome.unconfirmed.map((why) => `${name && `${name}: `}${why.replace(/\.?$/, '.')}`);
+      return { ...outcome, unconfirmed };
+    }),
+  );
+  return {
+    unconfirmed: outcomes.flatMap(({ unconfirmed }) => unconfirmed),
+    restUnobserved: outcomes.some(({ restUnobserved }) => restUnobserved),
+    wasRunning: outcomes.some(({ wasRunning }) => wasRunning),
+  };
 }

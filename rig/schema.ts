@@ -2,7 +2,7 @@ import { type Settings, schemaOf } from '../measure/setting';
 import { type Family, families } from './families';
 import { linkTypes } from './link-types';
 import { driverFilePattern } from './own-protocol';
-import { driveSettings, simulatorSettings } from './rig';
+import { driveSettings, simulatorSettings, watchdogSetting } from './rig';
 
 type Schema = Record<string, unknown>;
 
@@ -73,6 +73,7 @@ export function rigSchema(own?: readonly Family[]): Schema {
     properties: {
       $schema: { type: 'string' },
       name: { description: "The rig's name in reports. Left out, it is the file's name.", type: ['string', 'number'] },
+      watchdog: { ...watchdogSetting.schema, description: `For every drive. ${watchdogSetting.about}` },
       drives: {
         description: 'The drives, by name. "Given a drive" takes the first.',
         type: 'object',

@@ -2,7 +2,7 @@ import type { Effect } from '../drive/drive';
 import { RevocableClock, Timeline } from '../link/clock';
 import { Trace } from '../link/trace';
 import { type RigError, SpecError } from '../measure/failure';
-import { Connection, StopError } from './connection';
+import { Connection, StopError, type TeardownOptions } from './connection';
 import { permitOnBus } from './interlock';
 import type { OpenRig } from './open-rig';
 import { powerCycle } from './power-cycle';
@@ -65,7 +65,7 @@ export class Session {
       fail: this.fail,
       rig: this.rig,
       permitOther: (effect) => this.permitOther(config, effect),
-      tachometer: () => this.tachometers.of(config),
+      tachometers: this.tachometers,
     });
     this.connections.set(config.name, connection);
     return connection;
@@ -81,8 +81,8 @@ export class Session {
   }
 
   /** Kills the steps' handles at once, then makes every drive safe, side by side. Gives what went wrong. */
-  close({ stopUntouched = false } = {}): Promise<RigError[]> {
-    this.closing ??= this.tearDown(stopUntouched);
+  close(options: TeardownOptions = {}): Promise<RigError[]> {
+    this.closing ??= this.tearDown(options);
     return this.closing;
   }
 
@@ -91,7 +91,7 @@ export class Session {
     if (reached) (await this.connect(reached)).permit(effect);
   }
 
-  private async tearDown(stopUntouched: boolean): Promise<RigError[]> {
+  private async tearDown(options: TeardownOptions): Promise<RigError[]> {
     const connections = [...this.connections.values()];
     this.over = new SpecError('The scenario is over, and its drive can no longer be used.');
     this.clock.revoke(this.over);
@@ -99,7 +99,7 @@ export class Session {
     for (const connection of connections) connection.revoke(this.over);
     this.simulation.recover();
     this.teardownFrom = this.trace.endPart();
-    const outcomes = await Promise.all(connections.map((connection) => connection.makeSafe(stopUntouched)));
+    const outcomes = await Promise.all(connections.map((connection) => connection.makeSafe(options)));
     const errors = outcomes.filter((error) => error !== undefined);
     this.rig.haltedBy ??= errors.find((error) => error instanceof StopError)?.message;
     this.trace.close();

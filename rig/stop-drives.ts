@@ -1,6 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { messageOf } from '../measure/failure';
-import { unconfirmedStop } from './connection';
+import { type Inherited, unconfirmedStop } from './connection';
+import type { StopResult } from './guardian';
 import { OpenRig } from './open-rig';
 import { cutPower } from './power';
 import type { DriveConfig, HardwareLink } from './rig';
@@ -11,7 +12,7 @@ const retryMs = 25;
 const slowOpeningMs = 800;
 const hasty = { latencyMs: 50, stopMs: 300, patienceMs: 300 };
 
-type Memories = ReadonlyMap<string, object>;
+type Memories = ReadonlyMap<string, Inherited>;
 
 /** An SLCAN adapter that answers nothing is waited for twice. */
 function opensSlowly({ link: { settings, latencyMs }, protocol: { carries } }: DriveConfig): boolean {
@@ -50,23 +51,24 @@ async function stopHastily(drives: readonly DriveConfig[], inherited: Memories |
   await rig.close();
 }
 
-/** Makes drives on real links safe with no scenario to go by, all at once. Gives, for each, what went wrong, if anything. */
+/** Makes drives on real links safe with no scenario to go by, all at once. Gives how it ended for each. */
 export async function stopDrives(
   drives: readonly DriveConfig[],
   patienceMs: number,
   inherited?: Memories,
-): Promise<(string | undefined)[]> {
+): Promise<StopResult[]> {
   const rig = new OpenRig({ name: '', drives }, { guarded: false, inherited });
   const slowPorts = drives.filter(opensSlowly).map(({ link }) => link.address);
   const slow = drives.filter(({ link }) => slowPorts.includes(link.address));
   const hastyStop = stopHastily(slow, inherited);
-  const stop = async (config: DriveConfig): Promise<string | undefined> => {
+  const stop = async (config: DriveConfig): Promise<StopResult> => {
     try {
       if (slow.includes(config)) await hastyStop;
-      const [error] = await (await open(rig, config, patienceMs)).close({ stopUntouched: true });
-      return error?.message;
+      const session = await open(rig, config, patienceMs);
+      const [error] = await session.close({ stopUntouched: true });
+      return { problem: error?.message, notes: session.connections.get(config.name)?.notes };
     } catch (error) {
-      return unconfirmedStop(config, messageOf(error)).message + (await cutPower(config));
+      return { problem: unconfirmedStop(config, messageOf(error)).message + (await cutPower(config)) };
     }
   };
   const outcomes = await Promise.all(drives.map(stop));

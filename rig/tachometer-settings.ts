@@ -33,10 +33,15 @@ const sourceKeys: Readonly<Record<string, readonly string[]>> = {
   simulator: ['uneven'],
   ...Object.fromEntries(byteLinks.map(({ name, settings }) => [name, [...Object.keys(settings), 'silence']])),
   file: ['path', 'channel'],
+  none: [],
 };
 
 const source = group('Where the timer values come from.', {
-  type: choice('The kind of source.', Object.keys(sourceKeys), 'simulator'),
+  type: choice(
+    'The kind of source. "none" takes a simulated drive\'s tachometer away.',
+    Object.keys(sourceKeys),
+    'simulator',
+  ),
   ...linkKeys,
   path: optional(text('The serial port, or the capture file, relative to the rig file.')),
   channel: optional(text('The channel of the capture file.')),
@@ -51,33 +56,38 @@ const source = group('Where the timer values come from.', {
   ),
 });
 
-const keys = group('A sprocket on the shaft, and the timer that its teeth capture. A simulated drive always has one.', {
-  source,
-  clock: optional(quantity('frequency', 'The capture clock. On the simulator, 20 MHz.', undefined, { above: 0 })),
-  prescaler: integer('Clock cycles for each count of the timer.', 1, { min: 1 }),
-  timerBits: integer('The width at which the timer wraps.', defaultTimerBits, { min: 1, max: 48 }),
-  teeth: optional(
-    integer('Teeth, counting the missing ones. On the simulator, 720.', undefined, { min: 1, max: mostTeeth }),
-  ),
-  missingTeeth: integer('How many of the teeth are missing.', 0, { min: 0 }),
-  gearRatio: number("Turns of the sprocket for one of the shaft that the drive's speed speaks of.", 1, {
-    above: 0,
-    max: 1000,
-  }),
-  averaging: quantity('time', 'The least time that a reading is taken over.', '10 ms', { min: 1, max: 10_000 }),
-  wholeTurns: {
-    ...optional(flag('Take each reading over whole turns. Left out, true unless the sprocket is simulated and even.')),
-    fallback: undefined,
-  },
-  standstill: optional(
-    quantity(
-      'time',
-      "How long without a tooth means standstill. Left out, a tooth's time at the drive's standstill speed.",
-      undefined,
-      { min: 10, max: 30_000 },
+const keys = group(
+  'A sprocket on the shaft, and the timer that its teeth capture. A simulated drive has one by default.',
+  {
+    source,
+    clock: optional(quantity('frequency', 'The capture clock. On the simulator, 20 MHz.', undefined, { above: 0 })),
+    prescaler: integer('Clock cycles for each count of the timer.', 1, { min: 1 }),
+    timerBits: integer('The width at which the timer wraps.', defaultTimerBits, { min: 1, max: 48 }),
+    teeth: optional(
+      integer('Teeth, counting the missing ones. On the simulator, 720.', undefined, { min: 1, max: mostTeeth }),
     ),
-  ),
-});
+    missingTeeth: integer('How many of the teeth are missing.', 0, { min: 0 }),
+    gearRatio: number("Turns of the sprocket for one of the shaft that the drive's speed speaks of.", 1, {
+      above: 0,
+      max: 1000,
+    }),
+    averaging: quantity('time', 'The least time that a reading is taken over.', '10 ms', { min: 1, max: 10_000 }),
+    wholeTurns: {
+      ...optional(
+        flag('Take each reading over whole turns. Left out, true unless the sprocket is simulated and even.'),
+      ),
+      fallback: undefined,
+    },
+    standstill: optional(
+      quantity(
+        'time',
+        "How long without a tooth means standstill. Left out, a tooth's time at the drive's standstill speed.",
+        undefined,
+        { min: 10, max: 30_000 },
+      ),
+    ),
+  },
+);
 
 export const tachometerSetting = { ...optional(keys), fallback: undefined };
 
@@ -126,6 +136,7 @@ function readSource(
 export function readTachometer(written: unknown, own: DriveConfig['link']): TachometerConfig | undefined {
   if (written === undefined && !own.simulated) return undefined;
   const values = keys.parse(written);
+  if (values.source.type === 'none') return undefined;
   const source = under('source', () => readSource(values, (written as { source?: Written })?.source ?? {}, own));
   const needed = { simulator: [], link: ['clock', 'teeth'], file: ['teeth'] } as const;
   for (const key of needed[source.type])

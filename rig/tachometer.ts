@@ -54,7 +54,7 @@ export class Tachometer {
 
   constructor(
     private readonly drive: DriveConfig,
-    private readonly config: TachometerConfig,
+    readonly config: TachometerConfig,
     private readonly host: TachometerHost,
   ) {
     const { source, teeth, missingTeeth, unevenPercent, gearRatio } = config;

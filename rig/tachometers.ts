@@ -1,4 +1,4 @@
-import type { Timeline } from '../link/clock';
+import type { Clock, Timeline } from '../link/clock';
 import { SpecError } from '../measure/failure';
 import type { Device } from '../simulator/device';
 import type { SprocketBuild } from '../simulator/sprocket';
@@ -33,30 +33,38 @@ export class Tachometers {
   }
 
   of(drive: DriveConfig): Tachometer {
-    const known = this.made.get(drive.name);
-    if (known) return known;
-    const { clock, trace, simulation } = this.session;
-    const config = requireTachometer(drive);
-    const tachometer = new Tachometer(
-      drive,
-      config.source.type === 'simulator' ? { ...config, ...this.sprocket } : config,
-      {
-        clock,
-        seed: this.seed,
-        stepBeganMs: () => this.stepBeganMs,
-        device: () => simulation.devices.get(drive.name) as Device<unknown>,
-        remark: (text) => trace.remark(drive.name, text),
-        open: (link) => {
-          this.timeline.useRealTime();
-          return this.rig.open(link);
-        },
-      },
-    );
+    const tachometer = this.made.get(drive.name) ?? this.make(drive, this.session.clock, () => this.stepBeganMs);
     this.made.set(drive.name, tachometer);
     return tachometer;
   }
 
+  /** Whether the scenario has taken a drive's speed from a capture file, and so not from its shaft. */
+  replays(name: string): boolean {
+    return this.made.get(name)?.config.source.type === 'file';
+  }
+
+  /** One on the teardown's own clock, which the caller closes. */
+  forTeardown(drive: DriveConfig, clock: Clock): Tachometer {
+    return this.make(drive, clock, () => 0);
+  }
+
   close(): void {
     for (const tachometer of this.made.values()) tachometer.close();
+  }
+
+  private make(drive: DriveConfig, clock: Clock, stepBeganMs: () => number): Tachometer {
+    const { trace, simulation } = this.session;
+    const config = requireTachometer(drive);
+    return new Tachometer(drive, config.source.type === 'simulator' ? { ...config, ...this.sprocket } : config, {
+      clock,
+      seed: this.seed,
+      stepBeganMs,
+      device: () => simulation.devices.get(drive.name) as Device<unknown>,
+      remark: (text) => trace.remark(drive.name, text),
+      open: (link) => {
+        this.timeline.useRealTime();
+        return this.rig.open(link);
+      },
+    });
   }
 }

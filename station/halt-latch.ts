@@ -79,7 +79,7 @@ export class HaltLatch {
 
   /** Stops the drives, and clears the halt if they all confirm it. Otherwise gives what went wrong. */
   async recover(): Promise<string | undefined> {
-    const problem = (await stopDrives(this.realDrives, reopenMs)).find(Boolean);
+    const problem = (await stopDrives(this.realDrives, reopenMs)).find((result) => result.problem)?.problem;
     if (!problem) remove(this.allFiles);
     return problem;
   }

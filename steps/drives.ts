@@ -2,6 +2,7 @@ import { faultNames, type Protocol } from '../drive/drive';
 import { DriveFailure, Skip, SpecError } from '../measure/failure';
 import { formatAs } from '../measure/quantity';
 import { rangeOf } from '../measure/range';
+import type { Reading } from '../measure/reading';
 import { signals } from '../measure/signal';
 import { families } from '../rig/families';
 import { readDrive } from '../rig/rig';
@@ -54,6 +55,28 @@ async function expectFault(scenario: Scenario, wanted: string, withinMs: number)
   );
 }
 
+async function expectStop(scenario: Scenario, withinMs: number): Promise<void> {
+  const { connection } = scenario;
+  const { standstillRpm } = connection.config;
+  const name = 'speed after the stop';
+  let state = '';
+  let reading = Number.NaN as Reading;
+  const stopped = await poll(scenario, withinMs, async () => {
+    const { phase, name: stateName } = await connection.driver.state();
+    state = stateName;
+    reading = await connection.observe(signals.speed.name);
+    return phase === 'stopped' && (typeof reading !== 'number' || Math.abs(reading) <= standstillRpm);
+  });
+  const standstill = rangeOf('speed', -standstillRpm, standstillRpm);
+  const late = `Expected the motor to stop within ${formatAs('time', withinMs)}, but then its state was ${state}`;
+  if (typeof reading !== 'number')
+    throw stopped
+      ? new Skip(`Rest was not observed. ${reading.message} It needs a tachometer to tell that the motor stops.`)
+      : new DriveFailure(`${late}.`);
+  if (stopped) return scenario.check(name, reading, standstill);
+  scenario.reject(name, reading, standstill, `${late} and its speed ${formatAs('speed', reading)}.`);
+}
+
 export const driveSentences: Topic = {
   name: 'Any drive',
   sentences: [
@@ -98,28 +121,11 @@ export const driveSentences: Topic = {
     }),
     sentence`the motor stops within ${time}`({
       isCheck: true,
-      about: "The drive no longer drives the motor, and the speed is within the rig's standstill.",
+      about:
+        "The drive no longer drives the motor, and the speed is within the rig's standstill. A sensorless drive needs a tachometer for this.",
       example: 'Given a drive\nAnd I run the motor at 600 rpm\nWhen I stop the motor\nThen the motor stops within 10 s',
       plan: (plan) => plan.reads(signals.speed),
-      async run(scenario, withinMs) {
-        const { connection } = scenario;
-        const { standstillRpm } = connection.config;
-        let [state, speedRpm] = ['', Number.NaN];
-        const stopped = await poll(scenario, withinMs, async () => {
-          const { phase, name } = await connection.driver.state();
-          [state, speedRpm] = [name, await connection.read('speed')];
-          return phase === 'stopped' && Math.abs(speedRpm) <= standstillRpm;
-        });
-        const standstill = rangeOf('speed', -standstillRpm, standstillRpm);
-        if (stopped) return scenario.check('speed', speedRpm, standstill);
-        const measured = `its state was ${state} and its speed ${formatAs('speed', speedRpm)}`;
-        scenario.reject(
-          'speed',
-          speedRpm,
-          standstill,
-          `Expected the motor to stop within ${formatAs('time', withinMs)}, but then ${measured}.`,
-        );
-      },
+      run: expectStop,
     }),
     sentence`the drive reports no fault(s)`({
       isCheck: true,

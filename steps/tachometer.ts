@@ -42,7 +42,7 @@ async function compare({ connection, session, clock }: Scenario): Promise<{ driv
     });
   const ask = async (): Promise<void> => {
     do {
-      sum += Math.abs(await connection.read(signals.speed.name));
+      sum += Math.abs(await connection.read(signals.speed.name, { driveOnly: true }));
       count++;
       await clock.sleep(connection.config.sampleIntervalMs);
     } while (measuring);

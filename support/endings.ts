@@ -1,3 +1,4 @@
+import { unblockOutput } from '../link/output';
 import type { Rig } from '../rig/rig';
 import { watchOutput } from './closed-output';
 
@@ -11,10 +12,11 @@ const signals: readonly NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQ
 /**
  * Takes over every way that the process would otherwise die with a motor running. A second signal does not cut the
  * teardown short: it has its own deadline. On a rig with hardware, Ctrl-Z ends the run too, since a suspended process
- * watches no limits. Returns the function that hands them back.
+ * watches no limits, and output no longer blocks. Returns the function that hands them back.
  */
 export function catchEndings(target: Endable, rig?: Rig): () => void {
   const hardware = rig?.drives.some(({ link }) => !link.simulated);
+  if (hardware) unblockOutput();
   const caught: readonly NodeJS.Signals[] = hardware ? [...signals, 'SIGTSTP'] : signals;
   const closedOutput = (): void => target.interrupt('SIGPIPE');
   const crash = (error: unknown): void => target.crash(error);

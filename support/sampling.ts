@@ -1,14 +1,22 @@
 import { RigError } from '../measure/failure';
 import { formatAs } from '../measure/quantity';
+import { isReadingGap } from '../measure/reading';
 import type { DriveConfig } from '../rig/rig';
 import type { Scenario } from './scenario';
 
 /** The last reading is asked for this much before the deadline, so that it arrives in time. */
 const lastCallMs = 5;
 
+/** For `catch`: gives the error of a reading that a later try may get, and throws any other. */
+export function asGap(error: unknown): Error {
+  if (isReadingGap(error)) return error;
+  throw error;
+}
+
 /**
  * Asks at the drive's sample interval until the answer is yes, and stays yes for `holdMs`. Says whether that yes began
- * in time. It always asks at least once, and with no time given that one answer counts.
+ * in time. It always asks at least once, and with no time given that one answer counts. Having no reading is a no; if
+ * that is how it ends, the reason is thrown.
  */
 export async function poll(
   scenario: Scenario,
@@ -21,11 +29,15 @@ export async function poll(
   const startMs = clock.now();
   let yesSinceMs: number | undefined;
   for (let dueMs = 0; ; ) {
-    const yes = await ask();
+    const answer = await ask().catch(asGap);
+    const yes = answer === true;
     const elapsedMs = clock.now() - startMs;
     yesSinceMs = yes ? (yesSinceMs ?? elapsedMs) : undefined;
     const lastCall = withinMs - lastCallMs;
-    if (yesSinceMs === undefined && Math.max(dueMs, elapsedMs) >= lastCall) return false;
+    if (yesSinceMs === undefined && Math.max(dueMs, elapsedMs) >= lastCall) {
+      if (answer instanceof Error) throw answer;
+      return false;
+    }
     if (yesSinceMs !== undefined && elapsedMs - yesSinceMs >= holdMs)
       return withinMs === 0 || yesSinceMs <= withinMs + link.latencyMs;
     dueMs = Math.min(Math.max(dueMs + sampleIntervalMs, elapsedMs), yes ? Infinity : lastCall);
@@ -51,9 +63,11 @@ interface Coverage {
   readonly longestGapMs: number;
 }
 
+export const allowedGapMs = (intervalMs: number): number => Math.max(blindGap.ms, blindGap.intervals * intervalMs);
+
 /** Throws if the signal went unseen for long. */
 export function requireNoBlindGap({ sampleIntervalMs }: DriveConfig, name: string, { longestGapMs }: Coverage): void {
-  if (longestGapMs <= Math.max(blindGap.ms, blindGap.intervals * sampleIntervalMs)) return;
+  if (longestGapMs <= allowedGapMs(sampleIntervalMs)) return;
   throw new RigError(
     `Cannot vouch for ${name}: it went unread for ${formatAs('time', longestGapMs)}. The link or this computer stalled, or the scenario stayed silent for that long.`,
   );

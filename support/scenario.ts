@@ -106,9 +106,14 @@ export class Scenario {
       name,
       protocol: protocol.name,
       link: link.simulated ? `simulator (${[link.firmware, ...link.defects].join(', ')})` : link.address,
-      simulated: link.simulated,
+      simulated: link.simulated || this.session.tachometers.replays(name),
       firmware: attachment.identity?.firmware,
     }));
+  }
+
+  /** What the report has to say whatever the status, such as that rest was not observed. */
+  get notes(): string[] {
+    return [...this.session.connections.values()].flatMap(({ notes }) => notes);
   }
 
   /** The drive's own driver, for a sentence that belongs to its protocol. */
@@ -168,7 +173,7 @@ export class Scenario {
     this.add(outcomeOf(error));
     for (const abandon of this.racers) abandon(error);
     this.closed = true;
-    void this.session.close();
+    void this.session.close({ diagnose: this.result.status === 'failed' });
   }
 
   /** A hook failed after the scenario had ended. That counts too, unless it only found the drive gone. */
@@ -212,7 +217,16 @@ export class Scenario {
     this.closed = true;
     for (const record of this.lastRecords) record();
     for (const error of await this.session.close()) this.add(outcomeOf(error));
+    if (this.result.status === 'failed') for (const connection of connections) this.addDiagnosis(connection);
     return this.result;
+  }
+
+  /** Adds what may explain a failure, unless the message says it already. */
+  private addDiagnosis({ config, causes, faults }: Connection): void {
+    const untold = faults.filter((fault) => !this.result.message.includes(fault));
+    const messages = causes.map(({ message }) => message);
+    if (untold.length > 0) messages.push(`The drive "${config.name}" reports ${untold.join(', ')}.`);
+    for (const message of messages) this.add({ status: 'failed', blame: 'drive', message });
   }
 
   /** The graver outcome decides the status; both messages are kept. */

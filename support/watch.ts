@@ -1,5 +1,6 @@
 import type { Timer } from '../link/clock';
-import type { Pace } from './sampling';
+import { messageOf, Skip } from '../measure/failure';
+import { allowedGapMs, asGap, type Pace } from './sampling';
 import type { Scenario } from './scenario';
 
 export interface Watch {
@@ -13,25 +14,36 @@ const background = { background: true };
 
 /**
  * Takes a sample now, and goes on sampling between and during the steps that follow. Whatever `visit` or a reading
- * throws ends the scenario.
+ * throws ends the scenario. With `allowsGaps`, a short time in which the drive has no reading is left as a gap.
  */
 export async function watch(
   scenario: Scenario,
   signal: string,
   visit: (value: number, atMs: number) => void,
   pace?: Pace,
+  { allowsGaps = false } = {},
 ): Promise<Watch> {
   const { clock, connection } = scenario;
   const { sampleIntervalMs } = connection.config;
-  const first = await connection.read(signal);
+  const read = (): Promise<number | Error> =>
+    allowsGaps ? connection.read(signal).catch(asGap) : connection.read(signal);
+  const first = await read();
   const startMs = clock.now();
   let [dueMs, over] = [0, false];
   let timer: Timer | undefined;
   let looking: Promise<void> | undefined;
+  let measuredAtMs: number | undefined;
+  const take = (value: number | Error, atMs: number): void => {
+    if (typeof value === 'number') {
+      measuredAtMs = atMs;
+      visit(value, atMs);
+    } else if (atMs - (measuredAtMs ?? 0) > allowedGapMs(sampleIntervalMs) || (over && measuredAtMs === undefined))
+      throw new Skip(`It cannot watch the ${signal} throughout without a tachometer. ${messageOf(value.cause)}`);
+  };
   const look = async (): Promise<void> => {
-    const value = await connection.read(signal);
+    const value = await read();
     const atMs = clock.now() - startMs;
-    visit(value, atMs);
+    take(value, atMs);
     if (!over) next(atMs);
   };
   const wake = (): void => {
@@ -41,7 +53,7 @@ export async function watch(
     dueMs = Math.max(dueMs + (pace?.(sampleIntervalMs, atMs) ?? sampleIntervalMs), atMs);
     timer = clock.after(dueMs - atMs, wake, background);
   };
-  visit(first, 0);
+  take(first, 0);
   next(0);
   return {
     startMs,

@@ -49,7 +49,13 @@ function bench(options, { answers = {}, order = 'high-first', deaf = false, obey
       send: (bytes) => receive(Buffer.from(bytes)),
     });
   const rules = { stopTimeoutMs: 10_000, standstillRpm: 6, protocol: alientekProtocol };
-  return { driver: connect(false), taken, permitted, store, tearDown: () => safeStop(connect(true), clock, rules) };
+  return {
+    driver: connect(false),
+    taken,
+    permitted,
+    store,
+    tearDown: async () => (await safeStop(connect(true), clock, rules)).unconfirmed,
+  };
 }
 
 it('early firmware, which has no "get all", is tuned, run and stopped', async () => {

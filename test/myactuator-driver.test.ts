@@ -42,6 +42,7 @@ function bench(written = {}, device = written, { echoes = false, defects = [] } 
       heard() {},
       remark() {},
       listen: (hear) => Object.assign(wire, { hear }),
+      expectsRunning: () => false,
       restoreLater: async (key, save) => void (forTeardown || restores.has(key) || restores.set(key, await save())),
       send(frame) {
         sent.push(formatCanFrame(frame));
@@ -52,8 +53,12 @@ function bench(written = {}, device = written, { echoes = false, defects = [] } 
     });
   const tearDown = async () => {
     const driver = connect(true);
-    const problems = await safeStop(driver, clock, { stopTimeoutMs: 10_000, standstillRpm: 6, protocol: {} });
-    for (const restore of restores.values()) await restore(driver);
+    const { unconfirmed: problems } = await safeStop(driver, clock, {
+      stopTimeoutMs: 10_000,
+      standstillRpm: 6,
+      protocol: {},
+    });
+    for (const saved of restores.values()) await driver.restore(JSON.parse(JSON.stringify(saved)));
     return { problems, driver };
   };
   const codes = () => sent.map((text) => text.slice(4, 6));
@@ -87,8 +92,8 @@ test('a V1 drive that answers the read of the date with leftovers is not taken f
 
 test.each([
   ['142#3200000000000000', [{ rom: true, busId: 2 }]],
-  ['142#A100000064000000', [{ moves: true, currentA: 1, busId: 2 }]],
-  ['143#A2000000A08C0000', [{ moves: true, speedRpm: 10, busId: 3 }]],
+  ['142#A100000064000000', [{ moves: true, starts: true, currentA: 1, busId: 2 }]],
+  ['143#A2000000A08C0000', [{ moves: true, starts: true, speedRpm: 10, busId: 3 }]],
   ['143#3200000000000000', [{ writes: true, busId: 3 }]],
   ['144#3200000000000000', [{ rom: true, busId: 4 }]],
   ['144#9A00000000000000', []],
@@ -192,9 +197,9 @@ test('the teardown follows a new id, and puts back the gain, the acceleration an
 
 test.each([
   [{}, '141#9C00000000000000', []],
-  [{ gearRatio: 6 }, '141#A2000000A08C0000', [{ moves: true, speedRpm: 10, busId: 1 }]],
-  [{ gearRatio: 6 }, '142#A2000000A08C0000', [{ moves: true, speedRpm: 60, busId: 2 }]],
-  [{}, '141#A4000000A08C0000', [{ moves: true, speedRpm: Infinity, busId: 1 }]],
+  [{ gearRatio: 6 }, '141#A2000000A08C0000', [{ moves: true, starts: true, speedRpm: 10, busId: 1 }]],
+  [{ gearRatio: 6 }, '142#A2000000A08C0000', [{ moves: true, starts: true, speedRpm: 60, busId: 2 }]],
+  [{}, '141#A4000000A08C0000', [{ moves: true, starts: true, speedRpm: Infinity, busId: 1 }]],
   [{}, '141#3200000000000000', []],
   [{ dialect: 'v3' }, '141#3200000000000000', [{ rom: true, busId: 1 }]],
   [{ dialect: 'v4' }, '141#B3000000E8030000', [{ rom: true, busId: 1 }]],

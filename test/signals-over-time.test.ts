@@ -6,6 +6,7 @@ const running = at('600 rpm');
 const step = 'When I step the speed to 1500 rpm and record for 1 s';
 const slowLoop = 'And I write 300 to register SPEED_KP\nAnd the drive answers ACK';
 const ringing = `${running}\n${slowLoop}`;
+const blocked = `${at('600 rpm', 'an STM32 drive with the firmware "mcsdk-5.4-encoder"')}\nAnd the shaft is blocked\nAnd I wait 1 s`;
 const coast = 'When I let the motor coast and record for 2 s\nThen the coast-down time is below 5 s';
 const hall = (order) => `Then the Hall sequence over 2 s is ${order}, with 4 pole pairs`;
 const byTachometer = (speed) => `When I step the speed to ${speed} and record the tachometer speed for 2 s`;
@@ -26,8 +27,8 @@ test('each check over time fails when it should, with a failed measurement, a ch
     [[ringing, step, 'Then the rise time is below 20 ms'], /rise time to be below 20 ms/],
     [[ringing, step, 'Then the maximum recorded speed is below 1600 rpm'], /maximum speed to be below/],
     [[ringing, step.replace('1 s', '200 ms'), 'Then the settling time is below 150 ms'], /had not settled/],
-    [[running, step.replace('1500', '9000'), 'Then the steady-state error is below 99 %'], /half of the step/],
-    [[running, step.replace('1500', '9000'), 'Then the overshoot is below 15 %'], /did not cover 90 %/],
+    [[blocked, step, 'Then the steady-state error is below 99 %'], /half of the step/],
+    [[blocked, step, 'Then the overshoot is below 15 %'], /did not cover 90 %/],
     [[running, 'Then the mean speed over 1 s is 700 rpm ± 2 %'], /mean speed to be 700 rpm/],
     [[running, 'And I stop the motor', 'Then the minimum speed over 1 s is above 1 rpm'], /measured 0 rpm/],
     [[running, 'And I stop the motor', 'Then the speed ripple over 1 s is below 5 %'], /speed ripple to be/],
@@ -69,7 +70,7 @@ test('a check that the samples cannot support says so, and one that is certain a
       [[blind, coast.replace('record', 'record the tachometer speed')], 'passed'],
       [[at('-300 rpm', 'the drive "hall"'), byTachometer('-900 rpm'), 'Then the settling time is below 1 s'], 'passed'],
       [[at('-300 rpm', 'the drive "hall"'), byTachometer('300 rpm')], 'spec', /gives no direction/],
-      [[blind, coast], 'rig', /sensorless drive cannot see/],
+      [[blind, coast], 'passed'],
       [[blind, 'And throughout, the speed stays above 0 rpm', 'And I stay silent for 5 s'], 'rig', /went unread for 5/],
       [[at('200 rpm', 'the drive "demo"'), coast], 'skipped', /only by braking/],
       [[at('900 rpm', 'the drive "hall"'), hall('1, 3, 2, 6, 4, 5')], 'rig', /Turn the motor more slowly/],

@@ -8,6 +8,7 @@ import type { Drive, Protocol } from '../drive';
 import { effectsOf, isControl, isSound } from './effects';
 import { Motion } from './motion';
 import { alientekOptions } from './options';
+import type { SavedSetting } from './settings';
 import { sources } from './signals';
 
 const sourceNamed = new Map(sources.map((source) => [source.name, source]));
@@ -33,6 +34,10 @@ export class AlientekDriver extends Motion implements Drive<Uint8Array> {
   forget(): void {
     const unknown = { faultBits: undefined, motorType: undefined, speedRpm: undefined };
     Object.assign(this.line.memory, unknown, { started: false, brakes: 0 });
+  }
+
+  restore(saved: SavedSetting): Promise<void> {
+    return this.settings.restore(saved);
   }
 
   async read(signal: string): Promise<number> {

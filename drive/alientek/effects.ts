@@ -13,7 +13,9 @@ const rules = new Map<Category, Rule>([
   [
     command.control,
     (code, { startSpeed }) =>
-      code === controls.stop || code === controls.brake ? writes : { moves: true, speedRpm: startSpeed },
+      code === controls.stop || code === controls.brake
+        ? { writes: true, stops: true }
+        : { moves: true, starts: true, speedRpm: startSpeed },
   ],
   [command.mode, () => ({ moves: true })],
   [command.speed, (speedRpm) => ({ moves: true, speedRpm })],

@@ -45,6 +45,19 @@ export class Motion {
     }
     await this.walkTo(speedRpm, habits);
     line.send(command.mode, [modes.speed]);
+    this.port.permit({ moves: true, starts: true });
+  }
+
+  async setSpeed(wantedRpm: number): Promise<boolean> {
+    const speedRpm = Math.round(wantedRpm);
+    encodeFrame(command.speed, [speedRpm]);
+    this.port.vet({ moves: true, speedRpm });
+    const habits = await this.line.habits();
+    // A demo that has braked still has its output on, so a set-point alone would turn the motor.
+    if ((await this.stateCode()) !== states.running) return false;
+    await this.walkTo(speedRpm, habits);
+    this.line.send(command.mode, [modes.speed]);
+    return true;
   }
 
   /** One command, as it is. What it does is for the spec to check. */

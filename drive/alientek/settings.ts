@@ -2,15 +2,20 @@ import { DriveFailure } from '../../measure/failure';
 import { type Category, command, everyStored, modes, type Stored } from '../../protocol/alientek/categories';
 import { describeFrame } from '../../protocol/alientek/describe';
 import type { Value } from '../../protocol/alientek/fields';
-import { encodeFrame, type Frame, packFrame, valuesOf } from '../../protocol/alientek/frame';
-import { toHex } from '../../protocol/bytes';
+import { encodeFrame, type Frame, packFrame, shapeAt, valuesOf } from '../../protocol/alientek/frame';
+import { fromHex, toHex } from '../../protocol/bytes';
 import type { Line } from './line';
 
 const tries = 3;
 
-interface Owner {
-  readonly settings: DriveSettings;
+/** The command that puts a setting back, as hex. */
+export interface SavedSetting {
+  readonly frame: string;
 }
+
+const saved = (category: Category, values: readonly Value[]): SavedSetting => ({
+  frame: toHex(packFrame(category, values, 'high-first')),
+});
 
 /** Changes gains, variables, mode and set-points, and has them put back after the scenario. */
 export class DriveSettings {
@@ -44,16 +49,23 @@ export class DriveSettings {
     const { port, readings } = this.line;
     if (category === command.getAll || category === command.control) return Promise.resolve();
     const stored = everyStored.find(({ set }) => set === category);
-    return port.restoreLater<Owner>(stored?.name ?? category.name.replace(/^set /, ''), async () => {
+    return port.restoreLater(stored?.name ?? category.name.replace(/^set /, ''), async () => {
       if (stored) {
         const before = ask ? await readings.wait(stored.report, { optional: true }) : readings.last(stored.report);
         if (!before) port.remark(`${stored.name} is not reported, so it cannot be put back`);
-        return before && (({ settings }) => settings.write(stored, valuesOf(before)));
+        return before && saved(category, valuesOf(before));
       }
       if (category === command.torque && this.line.isDemo) return undefined;
       // What these were cannot be known. They are left such that a later run command moves nothing.
-      return async ({ settings }) => settings.line.send(category, [category === command.mode ? modes.speed : 0]);
+      return saved(category, [category === command.mode ? modes.speed : 0]);
     });
+  }
+
+  async restore({ frame }: SavedSetting): Promise<void> {
+    const found = shapeAt(fromHex(frame), 0, 'to-drive') as Frame;
+    const stored = everyStored.find(({ set }) => set === found.category);
+    if (stored) await this.write(stored, valuesOf(found));
+    else this.line.send(found.category, valuesOf(found));
   }
 
   private async write({ name, set, report }: Stored, values: readonly Value[]): Promise<void> {

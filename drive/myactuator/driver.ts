@@ -8,7 +8,7 @@ import type { Drive, DriveState, Protocol } from '../drive';
 import { effectsOf } from './effects';
 import { identify } from './identify';
 import { type MyActuatorPort, myActuatorOptions, toWireDps } from './options';
-import { Servo } from './servo';
+import { type SavedSetting, Servo } from './servo';
 import { lacks, sourceOf, sources } from './signals';
 
 const pollMs = 50;
@@ -79,6 +79,21 @@ export class MyActuatorDriver implements Drive<CanFrame> {
     this.port.permit({ moves: true, speedRpm });
     await this.makeReady();
     await this.servo.order('speed', { speed: toWireDps(speedRpm, this.port.options) });
+  }
+
+  /** Any set-point starts a servo, so its state is read first. */
+  async setSpeed(speedRpm: number): Promise<boolean> {
+    this.port.vet({ moves: true, speedRpm });
+    const { errors, brakeReleased } = await this.servo.read('read status 1');
+    const { output, brakeless } = this.servo.memory;
+    if (output !== 'driven' || !(brakeReleased || brakeless) || (await this.mode()) === 'none') return false;
+    if (errors !== 0 && (await this.state()).phase !== 'running') return false;
+    await this.servo.order('speed', { speed: toWireDps(speedRpm, this.port.options) });
+    return true;
+  }
+
+  restore(saved: SavedSetting): Promise<void> {
+    return this.servo.restore(saved);
   }
 
   /** Enables the motor and releases its brake, unless that is so. It leaves a fault for the spec to find, or to clear. */

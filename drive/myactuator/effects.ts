@@ -25,13 +25,14 @@ export function effectOf(command: Command, data: Uint8Array, options: MyActuator
   const { kind, name, answer } = command;
   if (kind === 'read') return undefined;
   if (kind === 'rom') return { rom: true };
+  if (name === 'stop' || name === 'off') return { writes: true, stops: true };
   // With the brake open, a load can turn the shaft.
   if (kind !== 'motion') return name === 'enable' || name === 'release brake' ? { moves: true } : { writes: true };
   const { current, speed, maxSpeed } = decodeRequest(command, data);
-  if (current !== undefined) return { moves: true, currentA: current };
+  if (current !== undefined) return { moves: true, starts: true, currentA: current };
   // A move to a position with a speed of 0 is as fast as the motor can go.
   const wireDps = maxSpeed !== undefined || answer === 'bare' ? (maxSpeed ?? speed) || Infinity : (speed ?? Number.NaN);
-  return { moves: true, speedRpm: tidy(toShaftRpm(wireDps, options)) };
+  return { moves: true, starts: true, speedRpm: tidy(toShaftRpm(wireDps, options)) };
 }
 
 /** The id that a request gives the motor, if it gives one. */
@@ -74,7 +75,9 @@ export function effectsOf(
     const options = known ?? { ...sender, gearRatio: 1 };
     if (isV2(options) && frame.id === groupCanId) {
       const currentA = decodeFourTorques(frame.data)[motor - 1];
-      return isWhole(frame) ? { writes: true, currentA, ...(currentA !== 0 && { moves: true }) } : anything;
+      return isWhole(frame)
+        ? { writes: true, currentA, ...(currentA !== 0 && { moves: true, starts: true }) }
+        : anything;
     }
     const command = motorOf(frame, 0x400) ? undefined : commandIn(options.dialect, frame.data);
     if (!command || (!isWhole(frame) && command.kind !== 'read')) return anything;

@@ -29,7 +29,15 @@ export interface Reply {
   readonly refusal?: string;
 }
 
+/** The command that puts a setting back. */
+export interface SavedSetting {
+  readonly name: string;
+  readonly data: readonly number[];
+}
+
 const tries = 3;
+/** A running motor is stopped once its drive has been silent for this long, whatever tries are left. */
+const silenceMs = 1000;
 /** A teardown goes on for as long as the drive gives signs of life. */
 const teardownTries = 12;
 const wrongEcho = 'wrong echo';
@@ -122,6 +130,11 @@ export class Servo {
     });
   }
 
+  async restore({ name, data }: SavedSetting): Promise<void> {
+    const frame = { id: requestCanId(this.memory.id), data: Uint8Array.from(data) };
+    requireObeyed(await this.tellFrame(this.command(name), frame));
+  }
+
   /** Whether another motor answers on that id. */
   isTaken(id: number): Promise<boolean> {
     const command = this.command('read status 1');
@@ -158,9 +171,12 @@ export class Servo {
   }
 
   private async ask(command: Command, frame: CanFrame): Promise<CanFrame | undefined> {
-    const { line, memory } = this;
+    const { line, memory, port } = this;
     const code = codeOf(command);
-    for (let tried = 0; tried < (this.port.forTeardown && line.isAlive ? teardownTries : tries); tried++) {
+    const startMs = port.clock.now();
+    for (let tried = 0; tried < (port.forTeardown && line.isAlive ? teardownTries : tries); tried++) {
+      const overdue = port.clock.now() - startMs + line.timeoutMs(command) > silenceMs + port.latencyMs;
+      if (tried > 0 && overdue && !port.forTeardown && port.expectsRunning()) break;
       if (tried > 0) this.port.remark(`no reply came, so "${command.name}" is tried again`);
       if (!isStop(command) && line.needsFence(code) && !(await line.fence(code))) continue;
       const id = command.canId ?? requestCanId(memory.id);
@@ -265,13 +281,12 @@ export class Servo {
     const setting = command.name.replace(/^write | to RAM$/g, '');
     const { index, command: reported } = decodeRequest(command, data);
     const part = index ?? reported;
-    await port.restoreLater<{ readonly servo: Servo }>(part ? `${setting} ${part}` : setting, async () => {
+    await port.restoreLater(part ? `${setting} ${part}` : setting, async () => {
       const read = findCommand(port.options.dialect, `read ${setting}`);
       const old = read
         ? Uint8Array.of(command.code, ...(await this.readData(read, index === undefined ? {} : { index })).subarray(1))
         : encodeRequest(command, 1, { timeout: port.options.communicationTimeout, command: reported ?? 0 }).data;
-      return async ({ servo }) =>
-        requireObeyed(await servo.tellFrame(command, { id: requestCanId(servo.memory.id), data: old }));
+      return { name: command.name, data: [...old] } satisfies SavedSetting;
     });
   }
 }

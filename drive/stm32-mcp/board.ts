@@ -1,23 +1,20 @@
 import { DriveFailure } from '../../measure/failure';
-import { decodeFields, sizeOf } from '../../protocol/stm32-mcp/fields';
 import { ackHeader, codeOf, type Frame, motorOf, parseFrame } from '../../protocol/stm32-mcp/frame';
-import {
-  decodeRegister,
-  encodeRequest,
-  message,
-  type Request,
-  request,
-  writeRequest,
-} from '../../protocol/stm32-mcp/messages';
-import { commands, controlModes, nackCodes } from '../../protocol/stm32-mcp/names';
-import { type Register, register, registerAt } from '../../protocol/stm32-mcp/registers';
+import { decodeRegister, encodeRequest, message, type Request, request } from '../../protocol/stm32-mcp/messages';
+import { nackCodes } from '../../protocol/stm32-mcp/names';
+import { type Register, register } from '../../protocol/stm32-mcp/registers';
 import type { Answer } from '../answers';
 import { Turns } from '../turns';
 import { effectOf, framesWithin, type Stm32Effect } from './effects';
-import { ackSizeOf, executes, isAck } from './ledger';
+import { ackSizeOf, executes, isAck, isRefusal } from './ledger';
 import { isOneFrame, Line } from './line';
+import type { MotorReader } from './motor-reader';
 import type { Stm32Port } from './options';
 import { answerOf, type Exchange, type LineMemory } from './pairing';
+import { RampWatch } from './ramp-watch';
+import { saveSettings } from './saved-settings';
+import { type FeedbackMemory, SpeedFeedback } from './speed-feedback';
+import { checkRevUp, permitStoredTarget } from './start-check';
 
 export interface BoardMemory {
   /** The highest motor number that has been addressed, or that the rig file gives. */
@@ -25,8 +22,21 @@ export interface BoardMemory {
   /** The motor that a header with motor number 0 reaches. */
   currentMotor: number;
   contacted: boolean;
+  /** By motor number. */
+  feedback: Record<number, FeedbackMemory>;
   line?: LineMemory;
 }
+
+/** What one scenario knows of one motor. */
+export interface MotorState {
+  readonly feedback: SpeedFeedback;
+  readonly ramps: RampWatch;
+  moving: boolean;
+  startedAtMs: number | undefined;
+}
+
+/** The NACKs for a motor or a frame that the board does not have. */
+const lacks: readonly number[] = [nackCodes.BAD_MOTOR_SELECTED, nackCodes.BAD_FRAME_ID];
 
 /** A second START_STOP would undo the first, and a second FAULT_ACK could erase a new fault. */
 function isRepeatable(frame: Frame): boolean {
@@ -34,22 +44,23 @@ function isRepeatable(frame: Frame): boolean {
   return ackSizeOf(frame) > 0 || setsRamp || executes(frame, 'START_MOTOR') || executes(frame, 'STOP_MOTOR');
 }
 
-async function clearCurrents(board: Board, motor: number): Promise<void> {
-  await board.ask(request('EXECUTE_CMD', commands.IQDREF_CLEAR), motor);
-}
-
 /** Requests to one board, one at a time: each passes the interlock, and what it changes is noted for restoring. */
 export class Board {
   readonly memory: BoardMemory;
   private readonly line: Line;
   private readonly turns = new Turns();
-  private readonly moving = new Set<number>();
+  private readonly motors = new Map<number, MotorState>();
   private begun = false;
   private lastWasRaw = false;
 
   constructor(readonly port: Stm32Port) {
     const { motors, motor = 1 } = port.options;
-    this.memory = port.memory(() => ({ motors: Math.max(motors, motor), currentMotor: 1, contacted: false }));
+    this.memory = port.memory(() => ({
+      motors: Math.max(motors, motor),
+      currentMotor: 1,
+      contacted: false,
+      feedback: {},
+    }));
     this.line = new Line(port, this.memory);
   }
 
@@ -57,8 +68,15 @@ export class Board {
   async exchange(bytes: Uint8Array, { insist = false } = {}): Promise<Exchange & { reply: Frame }> {
     const frame = parseFrame(bytes);
     const exchange = await this.inTurn(async () => {
-      if (effectOf(frame, this.port.options)) await this.prepare([frame], true);
-      return this.plainExchange(bytes, insist);
+      const effect = effectOf(frame, this.port.options);
+      if (effect) await this.prepare([frame], true);
+      const done = await this.plainExchange(bytes, insist);
+      if (effect?.rampMs !== undefined && isAck(done.reply) && !this.port.forTeardown)
+        this.stateOf(motorOf(frame.header)).ramps.expect({
+          speedRpm: Number(effect.speedRpm),
+          durationMs: effect.rampMs,
+        });
+      return done;
     });
     if (!exchange.reply) throw this.line.noAnswer(answerOf(exchange).request);
     return exchange as Exchange & { reply: Frame };
@@ -73,37 +91,39 @@ export class Board {
     throw this.unexpected(exchange, 'ACK');
   }
 
-  async read(source: Register, motor: number): Promise<number> {
-    return this.valueIn(
-      await this.exchange(encodeRequest({ code: message.GET_REG.code, payload: [source.id] }, motor), { insist: true }),
-      source,
+  read(source: Register, motor: number): Promise<number> {
+    return this.inTurn(() => this.readInTurn(source, motor));
+  }
+
+  /** Gives `work` the line for several reads. */
+  withMotor<Result>(motor: number, work: (reader: MotorReader) => Promise<Result>): Promise<Result> {
+    return this.inTurn(() => work(this.readerOf(motor)));
+  }
+
+  /** The same for each motor that was set moving. */
+  withEachMoving<Result>(work: (reader: MotorReader) => Promise<Result>): Promise<Result[]> {
+    return this.inBackground(
+      [...this.motors].flatMap(([number, { moving }]) => (moving ? number : [])),
+      work,
     );
   }
 
-  /** These registers of each motor that was set moving. The current motor stays the one that it was. */
-  readMoving(sources: readonly Register[]): Promise<number[][]> {
-    return this.inTurn(async () => {
-      const { currentMotor } = this.memory;
-      const rows: number[][] = [];
-      for (const motor of this.moving) {
-        const row: number[] = [];
-        for (const source of sources) {
-          const exchange = await this.plainExchange(
-            encodeRequest(request('GET_REG', source.id), motor === this.memory.currentMotor ? 0 : motor),
-          );
-          if (
-            exchange.reply?.valid &&
-            !isAck(exchange.reply) &&
-            exchange.reply.payload[0] === nackCodes.BAD_MOTOR_SELECTED
-          )
-            break;
-          row.push(this.valueIn(exchange, source));
-        }
-        if (row.length > 0) rows.push(row);
-      }
-      if (this.memory.currentMotor !== currentMotor) await this.peek(register.STATUS, currentMotor);
-      return rows;
-    });
+  /** Number 0 is the current motor. */
+  stateOf(motor: number): MotorState {
+    const { port, memory, motors } = this;
+    const number = motor || memory.currentMotor;
+    const known = motors.get(number);
+    if (known) return known;
+    memory.feedback[number] ??= {};
+    const state = {
+      feedback: new SpeedFeedback(port, memory.feedback[number]),
+      // A read would spoil a frame that a spec sends in parts.
+      ramps: new RampWatch(port, async (look) => void (this.lastWasRaw || (await this.inBackground([number], look)))),
+      moving: false,
+      startedAtMs: undefined,
+    };
+    motors.set(number, state);
+    return state;
   }
 
   /** Sends bytes as they are, without waiting for what they bring. */
@@ -119,6 +139,8 @@ export class Board {
       if (held.length > 0 || !isOneFrame(bytes)) this.port.permit({ writes: true });
       await this.prepare(frames, held.length === 0);
       for (const frame of frames) this.noteMotor(frame);
+      // Whether raw bytes have set another ramp is not known.
+      for (const { ramps } of this.motors.values()) ramps.expect(undefined);
       this.lastWasRaw = true;
       return (await this.line.sendRaw(bytes)).map(async (exchange) => answerOf(await exchange));
     });
@@ -129,9 +151,55 @@ export class Board {
     this.begun = true;
     return this.turns.take(async () => {
       // Each scenario starts as after a reset, with motor 1 as the current one.
-      if (this.memory.currentMotor !== 1 && !this.port.forTeardown) await this.peek(register.STATUS, 1);
+      if (this.memory.currentMotor !== 1 && !this.port.forTeardown) await this.readerOf(1).tryRead(register.STATUS);
       return work();
     });
+  }
+
+  /** The current motor stays the one that it was. A motor that the board does not have is left out. */
+  private inBackground<Result>(
+    numbers: readonly number[],
+    work: (reader: MotorReader) => Promise<Result>,
+  ): Promise<Result[]> {
+    return this.inTurn(async () => {
+      const { currentMotor } = this.memory;
+      const results: Result[] = [];
+      for (const number of numbers) {
+        const reader = this.readerOf(number === this.memory.currentMotor ? 0 : number);
+        if (number === currentMotor || (await reader.tryRead(register.STATUS)) !== undefined)
+          results.push(await work(reader));
+      }
+      if (this.memory.currentMotor !== currentMotor) await this.readerOf(currentMotor).tryRead(register.STATUS);
+      return results;
+    });
+  }
+
+  /** For use within a turn. */
+  private readerOf(motor: number): MotorReader {
+    const tryAsk = async (asked: Request): Promise<Uint8Array | undefined> => {
+      const exchange = await this.plainExchange(encodeRequest(asked, motor));
+      const { reply } = exchange;
+      if (!reply) throw this.line.noAnswer(answerOf(exchange).request);
+      if (isAck(reply)) return reply.payload;
+      if (reply.valid && (isRefusal(reply) || lacks.includes(reply.payload[0] ?? 0))) return undefined;
+      throw this.unexpected(exchange, 'a valid reply');
+    };
+    return {
+      number: motor || this.memory.currentMotor,
+      read: (source) => this.readInTurn(source, motor),
+      tryAsk,
+      async tryRead(source) {
+        const payload = await tryAsk(request('GET_REG', source.id));
+        return payload && decodeRegister(source, payload);
+      },
+    };
+  }
+
+  private async readInTurn(source: Register, motor: number): Promise<number> {
+    const bytes = encodeRequest({ code: message.GET_REG.code, payload: [source.id] }, motor);
+    const value = this.valueIn(await this.plainExchange(bytes), source);
+    this.stateOf(motor).feedback.noteRegister(source, value);
+    return value;
   }
 
   private valueIn(exchange: Exchange, source: Register): number {
@@ -172,84 +240,36 @@ export class Board {
   /** Passes the interlock for each frame and, if reads are possible now, saves what it is about to change. */
   private async prepare(frames: readonly Frame[], mayRead: boolean): Promise<void> {
     const { port } = this;
-    const effects = frames.map((frame) => ({ frame, effect: effectOf(frame, port.options) }));
-    for (const { effect } of effects) if (effect) port.permit(effect);
-    if (port.forTeardown) return;
+    const commands = frames.flatMap((frame) => {
+      const effect = effectOf(frame, port.options);
+      return effect ? { frame, effect, reader: this.readerOf(motorOf(frame.header)) } : [];
+    });
+    for (const { effect } of commands) port.vet(effect);
     let targetIsOurs = false;
-    for (const { frame, effect } of effects) {
-      const motor = motorOf(frame.header);
-      if (effect?.moves) this.moving.add(motor || this.memory.currentMotor);
-      if (effect?.starts && !targetIsOurs && port.limits.speed !== undefined) {
-        // A start replays the last ramp, which may be the firmware's default or another program's.
-        const byTorque = mayRead && (await this.peek(register.CONTROL_MODE, motor)) === controlModes.TORQUE;
-        const speedRpm = mayRead ? await this.peek(register.RAMP_FINAL_SPEED, motor) : Number.NaN;
-        if (!byTorque && speedRpm !== undefined) port.permit({ moves: true, speedRpm });
+    for (const { frame, effect, reader } of port.forTeardown ? [] : commands) {
+      // A start whose target and rev-up cannot be looked up asks for an unknown speed.
+      if (effect.replaysTarget && !mayRead) port.vet({ speedRpm: Number.NaN });
+      if (effect.replaysTarget && mayRead) {
+        if (!targetIsOurs) await permitStoredTarget(port, reader);
+        if (await this.stateOf(reader.number).feedback.isSensorless(reader)) await checkRevUp(port, reader);
       }
-      targetIsOurs ||= effect?.setsTarget === true && frame.valid;
-      if (effect && mayRead) await this.save(frame, effect);
+      targetIsOurs ||= effect.setsTarget === true && frame.valid;
+      if (mayRead) await saveSettings(port, reader, frame, effect);
+    }
+    for (const { effect, reader } of commands) {
+      port.permit(effect);
+      this.noteCommand(this.stateOf(reader.number), effect);
     }
   }
 
-  /** Undefined if the drive refuses. For use within a turn. */
-  private async peekAt(asked: Request, motor: number): Promise<Uint8Array | undefined> {
-    const exchange = await this.plainExchange(encodeRequest(asked, motor));
-    if (!exchange.reply) throw this.line.noAnswer(answerOf(exchange).request);
-    if (!exchange.reply.valid) throw this.unexpected(exchange, 'a sound reply');
-    return isAck(exchange.reply) ? exchange.reply.payload : undefined;
-  }
-
-  private async peek(source: Register, motor: number): Promise<number | undefined> {
-    const payload = await this.peekAt(request('GET_REG', source.id), motor);
-    return payload && decodeRegister(source, payload);
-  }
-
-  private async save({ header, payload: [id] }: Frame, { setsTarget, currentA }: Stm32Effect): Promise<void> {
-    const [code, motor] = [codeOf(header), motorOf(header)];
-    if (setsTarget) {
-      // Restored in reverse: writing the ramp selects speed mode, and the mode is then put back.
-      await this.saveRegister(register.CONTROL_MODE, motor);
-      await this.saveRegister(register.RAMP_FINAL_SPEED, motor);
-      // Cleared rather than put back: what they read in RUN is the speed loop's output, not a setting.
-      if (currentA !== undefined) await this.restoreLater('the current references', motor, async () => clearCurrents);
-    } else if (id !== undefined && code === message.SET_REG.code && id !== register.TARGET_MOTOR.id) {
-      const target = registerAt(id);
-      if (`${target.firmwareAccess}${target.manualAccess}`.includes('W')) await this.saveRegister(target, motor);
-    } else if (id !== undefined && code === message.SET_REVUP_DATA.code) {
-      await this.saveRevUp(id, motor);
-    }
-  }
-
-  private restoreLater(
-    what: string,
-    motor: number,
-    save: () => Promise<((board: Board, motor: number) => Promise<void>) | undefined>,
-  ): Promise<void> {
-    const named = motor || this.memory.currentMotor;
-    return this.port.restoreLater<{ board: Board }>(`${what}${named > 1 ? ` of motor ${named}` : ''}`, async () => {
-      const restore = await save();
-      return restore && (({ board }) => restore(board, board.memory.motors > 1 ? named : 0));
-    });
-  }
-
-  private saveRegister(target: Register, motor: number): Promise<void> {
-    return this.restoreLater(target.name, motor, async () => {
-      const value = await this.peek(target, motor);
-      if (value === undefined) return undefined;
-      return async (board, to) => {
-        const pending = target === register.RAMP_FINAL_SPEED;
-        if (pending || (await board.read(target, to)) !== value) await board.ask(writeRequest(target, value), to);
-      };
-    });
-  }
-
-  private saveRevUp(phase: number, motor: number): Promise<void> {
-    return this.restoreLater(`rev-up phase ${phase}`, motor, async () => {
-      if (phase >= ((await this.peek(register.RUC_STAGE_NBR, motor)) ?? 0)) return undefined;
-      const { reply } = message.GET_REVUP_DATA;
-      const saved = await this.peekAt(request('GET_REVUP_DATA', phase), motor);
-      if (saved?.length !== sizeOf(reply)) return undefined;
-      return async (board, to) =>
-        void (await board.ask(request('SET_REVUP_DATA', phase, ...decodeFields(reply, saved)), to));
-    });
+  private noteCommand(motor: MotorState, { moves, starts, setsTarget, rampMs, haltsRamp }: Stm32Effect): void {
+    if (!setsTarget) motor.feedback.invalidate();
+    motor.moving ||= moves === true;
+    if (haltsRamp || (setsTarget && rampMs === undefined)) motor.ramps.expect(undefined);
+    // A start, or an alignment.
+    if (moves && !setsTarget) motor.feedback.memory.hasRun = false;
+    if (!starts) return;
+    motor.startedAtMs = this.port.clock.now();
+    motor.ramps.resume();
   }
 }

@@ -1,15 +1,17 @@
 import { DriveFailure } from '../../measure/failure';
+import { asReading, type Reading } from '../../measure/reading';
 import { signals } from '../../measure/signal';
 import { decodeFirmwareVersion, encodeRequest, request } from '../../protocol/stm32-mcp/messages';
 import { nackCodes } from '../../protocol/stm32-mcp/names';
-import { register } from '../../protocol/stm32-mcp/registers';
+import { register, registerAt } from '../../protocol/stm32-mcp/registers';
 import type { Answer } from '../answers';
 import type { Drive, Protocol, Stoppable } from '../drive';
 import { Board } from './board';
 import { effectOf, framesWithin } from './effects';
 import { isAck } from './ledger';
-import { Stm32Motor } from './motor';
-import { type Stm32Port, stm32Options, toAmperes } from './options';
+import { readCurrent, Stm32Motor } from './motor';
+import { type Stm32Port, stm32Options } from './options';
+import type { SavedSetting } from './saved-settings';
 
 /** A board, seen as the motor that the scenario addresses. */
 export class Stm32Driver extends Stm32Motor implements Drive<Uint8Array> {
@@ -36,17 +38,26 @@ export class Stm32Driver extends Stm32Motor implements Drive<Uint8Array> {
   }
 
   forget(): void {
-    Object.assign(this.board.memory, { currentMotor: 1, line: undefined });
+    Object.assign(this.board.memory, { currentMotor: 1, feedback: {}, line: undefined });
   }
 
   sendRaw(bytes: Uint8Array): Promise<Promise<Answer>[]> {
     return this.board.sendRaw(bytes);
   }
 
-  async readMoving(signal: 'speed' | 'current'): Promise<number[]> {
-    if (signal === 'speed') return (await this.board.readMoving([register.SPEED_MEAS])).flat();
-    const currents = await this.board.readMoving([register.TORQUE_MEAS, register.FLUX_MEAS]);
-    return currents.map((axes) => toAmperes(Math.hypot(...axes), this.board.port.options));
+  readMoving(signal: 'speed' | 'current'): Promise<Reading[]> {
+    const { board } = this;
+    return board.withEachMoving((motor) =>
+      signal === 'speed'
+        ? board.stateOf(motor.number).feedback.read(motor).catch(asReading)
+        : readCurrent(motor, board.port.options),
+    );
+  }
+
+  async restore({ motor, request: write, unless }: SavedSetting): Promise<void> {
+    const { board } = this;
+    const to = board.memory.motors > 1 ? motor : 0;
+    if (!unless || (await board.read(registerAt(unless.id), to)) !== unless.value) await board.ask(write, to);
   }
 
   async motors(): Promise<ReadonlyMap<string, Stoppable>> {

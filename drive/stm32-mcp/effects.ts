@@ -7,15 +7,20 @@ import type { Effect } from '../drive';
 import { type Stm32Options, toAmperes } from './options';
 
 export interface Stm32Effect extends Effect {
-  /** It starts the motor, towards whatever speed the drive was last given. */
-  readonly starts?: true;
+  /** It applies whatever ramp or current reference the drive was last given. */
+  readonly replaysTarget?: true;
+  /** The duration of the speed ramp that it sets. */
+  readonly rampMs?: number;
+  /** It ends a ramp short of its target. */
+  readonly haltsRamp?: true;
   /** It replaces the ramp or current reference that the next start will use. */
   readonly setsTarget?: true;
 }
 
 const writes: Stm32Effect = { writes: true };
-const starts: Stm32Effect = { moves: true, starts: true };
-const speed = (speedRpm = Number.NaN): Stm32Effect => ({ moves: true, setsTarget: true, speedRpm });
+const starts: Stm32Effect = { moves: true, starts: true, replaysTarget: true };
+const stops: Stm32Effect = { writes: true, stops: true };
+const speed = (speedRpm = Number.NaN, rampMs = 0): Stm32Effect => ({ moves: true, setsTarget: true, speedRpm, rampMs });
 const current = (currentA: number): Stm32Effect => ({ moves: true, setsTarget: true, currentA });
 
 const registerEffects: Partial<Record<RegisterName, (value: number, options: Stm32Options) => Stm32Effect>> = {
@@ -31,7 +36,10 @@ const registerEffects: Partial<Record<RegisterName, (value: number, options: Stm
 const commandEffects: Readonly<Record<number, Stm32Effect>> = {
   [commands.START_MOTOR]: starts,
   [commands.START_STOP]: starts,
-  [commands.SC_START]: { moves: true },
+  [commands.SC_START]: { moves: true, starts: true },
+  [commands.STOP_MOTOR]: stops,
+  [commands.SC_STOP]: stops,
+  [commands.STOP_RAMP]: { writes: true, haltsRamp: true },
   [commands.ENCODER_ALIGN]: { moves: true },
 };
 
@@ -46,7 +54,7 @@ const rules: Partial<Record<MessageName, Rule>> = {
     return registerEffects[register.name as RegisterName]?.(value, options) ?? writes;
   },
   EXECUTE_CMD: ([id = Number.NaN]) => (Number.isNaN(id) ? starts : (commandEffects[id] ?? writes)),
-  SET_RAMP: ([speedRpm]) => speed(speedRpm),
+  SET_RAMP: ([speedRpm, rampMs]) => speed(speedRpm, rampMs),
   SET_REVUP_DATA: ([, speedRpm, torque = Number.NaN], options) => ({
     writes: true,
     speedRpm,

@@ -12,6 +12,8 @@ const teardownTries = 10;
 const mostFences = 4;
 /** A teardown waits for a reply this much longer than twice what replies have taken, so that a loss does not hold up the stop. */
 const hasteMs = 50;
+/** While the motor runs, a request that can be repeated waits this long, so that a retry fits within the timeout. */
+const retryAfterMs = 400;
 
 /** Whether every firmware takes these bytes for exactly one frame. */
 export function isOneFrame(bytes: Uint8Array): boolean {
@@ -49,7 +51,7 @@ export class Line {
   }
 
   /** Sends one whole frame and waits for its reply. The caller sees to it that there is one exchange at a time. */
-  async exchange(bytes: Uint8Array, { fenced = false } = {}): Promise<Exchange> {
+  async exchange(bytes: Uint8Array, { fenced = false, repeatable = false } = {}): Promise<Exchange> {
     const request = parseFrame(bytes);
     // Nothing keeps a stop from going out: the state shows whether it has worked.
     if (executes(request, 'STOP_MOTOR')) {
@@ -57,7 +59,7 @@ export class Line {
     } else if (fenced || this.state.suspect || this.state.ledger.needsFence(ackSizeOf(request))) {
       await this.clearWay(request, fenced);
     }
-    return this.transact(request);
+    return this.transact(request, { repeatable });
   }
 
   /** The same for a request that is safe to repeat: it is sent again if the line loses or damages it or its reply. */
@@ -66,7 +68,9 @@ export class Line {
     let exchange: Exchange | undefined;
     let fenced = false;
     for (let tried = 1; ; tried++) {
-      const outcome: Exchange | DriveFailure = await this.exchange(bytes, { fenced }).catch(asDriveFailure);
+      const outcome: Exchange | DriveFailure = await this.exchange(bytes, { fenced, repeatable: true }).catch(
+        asDriveFailure,
+      );
       const blocked = outcome instanceof DriveFailure;
       if (!blocked) {
         const mayBeCopy = !!outcome.doubtful && isAck(outcome.reply) && outcome.reply.payload.length > 0;
@@ -122,7 +126,7 @@ export class Line {
         // A drive that cannot be heard may still hear a stop.
         if (!heard && this.port.forTeardown) return;
         const probe = this.state.ledger.fenceFor();
-        const { reply } = await this.transact(probe);
+        const { reply } = await this.transact(probe, { repeatable: true });
         if (!reply && !heard) throw this.noAnswer(describeRequest(probe));
         // Longer pauses do not help against a loss, and the stop is waiting.
         if (!reply && this.port.forTeardown) throw this.noAnswer(describeRequest(probe));
@@ -143,7 +147,11 @@ export class Line {
 
   /** Realigning to a drive that cannot be heard takes seconds, and it may well be aligned: a first stop does not wait. */
   private async stopAndRealign(stop: Frame): Promise<void> {
-    if (this.port.forTeardown && this.state.sent.isBetweenFrames) await this.transact(stop);
+    if (this.port.forTeardown) {
+      // The scenario may have ended amid filler bytes, or amid a frame of its own.
+      await this.pad(maxPayload + 3, 1, () => this.state.sent.isBetweenFrames);
+      await this.transact(stop);
+    }
     this.state.suspect = true;
     await this.realign().catch(asDriveFailure);
   }
@@ -172,23 +180,38 @@ export class Line {
       if (this.port.forTeardown && size === 0) return;
       if (fences === mostFences) throw this.garbles();
       const fence = state.ledger.fenceFor(size);
-      const { reply } = await this.transact(fence, ', to tell the next reply from older ones');
+      const { reply } = await this.transact(fence, {
+        repeatable: true,
+        why: ', to tell the next reply from older ones',
+      });
       if (!reply && fences > 0) throw this.noAnswer(describeRequest(fence));
     }
   }
 
-  private async transact(request: Frame, why = ''): Promise<Exchange> {
+  private async transact(request: Frame, { repeatable = false, why = '' } = {}): Promise<Exchange> {
     const { port, state } = this;
     state.suspect = true;
     const sentAtMs = port.clock.now();
     port.send(request.bytes, () => describeRequest(request) + why);
     state.ledger.sent(ackSizeOf(request));
-    const timeoutMs = Math.min(port.forTeardown ? 2 * (state.paceMs ?? Infinity) + hasteMs : Infinity, hostTimeoutMs);
-    const exchange = await this.pairing.expect(request.bytes, request, sentAtMs, timeoutMs);
+    const hurried = repeatable && !port.forTeardown && port.expectsRunning();
+    const usualMs = 2 * (state.paceMs ?? Infinity) + hasteMs;
+    const timeoutMs = port.forTeardown ? usualMs : hurried ? Math.max(usualMs, retryAfterMs) : Infinity;
+    const exchange = await this.pairing.expect(request.bytes, request, sentAtMs, Math.min(timeoutMs, hostTimeoutMs));
     const { reply, elapsedMs } = exchange;
+    if (!reply && hurried) this.failIfSilent(request, sentAtMs);
     if (reply) state.paceMs = Math.max(elapsedMs, 0.9 * (state.paceMs ?? 0));
     state.suspect = !reply?.valid || (request.valid && isFramingNack(reply));
     return exchange;
+  }
+
+  /** A running motor is stopped at the first timeout that passes with no byte from the drive, whatever is being retried. */
+  private failIfSilent(request: Frame, sentAtMs: number): void {
+    const { port, pairing } = this;
+    const check = (): void => {
+      if (pairing.heardAtMs < sentAtMs) port.fail(this.noAnswer(describeRequest(request)));
+    };
+    port.clock.after(sentAtMs + hostTimeoutMs + port.latencyMs - port.clock.now(), check, { background: true });
   }
 
   private async provokeReply(pauseMs: number): Promise<boolean> {

@@ -1,37 +1,20 @@
 import { DriveFailure, SpecError } from '../../measure/failure';
+import { asReading } from '../../measure/reading';
 import { signals } from '../../measure/signal';
 import { request } from '../../protocol/stm32-mcp/messages';
-import { commands, faultNames, nameOf, states } from '../../protocol/stm32-mcp/names';
+import { commands } from '../../protocol/stm32-mcp/names';
 import { type Register, register } from '../../protocol/stm32-mcp/registers';
 import type { DriveState, Stoppable } from '../drive';
 import type { Board } from './board';
-import { toAmperes } from './options';
+import type { MotorReader } from './motor-reader';
+import { type Stm32Options, toAmperes } from './options';
+import { decodeFlags, decodeStatus, isFaultState } from './status';
 
 const sources: Readonly<Record<string, Register>> = {
-  [signals.speed.name]: register.SPEED_MEAS,
   [signals.busVoltage.name]: register.BUS_VOLTAGE,
   [signals.temperature.name]: register.HEATS_TEMP,
   [signals.power.name]: register.MOTOR_POWER,
   'speed reference': register.SPEED_REF,
-};
-
-const portableFaults: Readonly<Record<string, string>> = {
-  OVER_VOLTAGE: 'over-voltage',
-  UNDER_VOLTAGE: 'under-voltage',
-  OVER_TEMPERATURE: 'over-temperature',
-  OVER_CURRENT: 'over-current',
-  START_UP: 'start-up',
-  SPEED_FEEDBACK: 'sensor',
-};
-
-const phases: Readonly<Record<number, DriveState['phase']>> = {
-  [states.IDLE]: 'stopped',
-  [states.FAULT_NOW]: 'stopped',
-  [states.FAULT_OVER]: 'stopped',
-  [states.ICLWAIT]: 'stopped',
-  [states.ANY_STOP]: 'stopping',
-  [states.STOP]: 'stopping',
-  [states.STOP_IDLE]: 'stopping',
 };
 
 const isAligning = ({ name }: DriveState): boolean => name.includes('ALIGN');
@@ -39,6 +22,13 @@ const isAligning = ({ name }: DriveState): boolean => name.includes('ALIGN');
 const pollMs = 20;
 /** Longer than an encoder's alignment and the pause after it, the slowest way that a drive gets out of a state. */
 const settleMs = 3000;
+
+/** The magnitude of the current vector, with the sign of the torque. */
+export async function readCurrent(motor: MotorReader, options: Stm32Options): Promise<number> {
+  const q = await motor.read(register.TORQUE_MEAS);
+  const d = await motor.read(register.FLUX_MEAS);
+  return toAmperes(Math.hypot(q, d) * (q < 0 ? -1 : 1), options);
+}
 
 /** One motor of a board. Number 0 is whichever was addressed last. */
 export class Stm32Motor implements Stoppable {
@@ -55,20 +45,22 @@ export class Stm32Motor implements Stoppable {
   }
 
   async state(): Promise<DriveState> {
-    const status = await this.board.read(register.STATUS, this.number);
-    return { phase: phases[status] ?? 'running', name: nameOf(states, status) };
+    return decodeStatus(await this.board.read(register.STATUS, this.number));
   }
 
   read(signal: string): Promise<number> {
+    const { board, number } = this;
     const source = sources[signal];
-    if (source) return this.board.read(source, this.number);
-    if (signal === signals.current.name) return this.readCurrent();
+    if (source) return board.read(source, number);
+    if (signal === signals.speed.name)
+      return board.withMotor(number, (reader) => board.stateOf(reader.number).feedback.read(reader));
+    if (signal === signals.current.name)
+      return board.withMotor(number, (reader) => readCurrent(reader, board.port.options));
     throw new SpecError(`An STM32 drive does not report the ${signal}.`);
   }
 
   async faults(): Promise<string[]> {
-    const flags = await this.board.read(register.FLAGS, this.number);
-    return faultNames((flags | (flags >>> 16)) & 0xffff).map((name) => portableFaults[name] ?? name);
+    return decodeFlags(await this.board.read(register.FLAGS, this.number));
   }
 
   clearFaults(): Promise<void> {
@@ -76,12 +68,14 @@ export class Stm32Motor implements Stoppable {
   }
 
   async run(speedRpm: number, { step = false } = {}): Promise<void> {
-    const { clock, options } = this.board.port;
-    await this.board.ask(request('SET_RAMP', Math.round(speedRpm), step ? 0 : Math.round(options.ramp)), this.number);
+    const { port } = this.board;
+    const { clock } = port;
+    await this.awaitRest();
+    await this.setRamp(speedRpm, step ? 0 : port.options.ramp);
     // START is acknowledged and lost outside IDLE, as in the 400 ms after a STOP.
     const deadlineMs = clock.now() + settleMs;
     for (let state = await this.state(); state.phase !== 'running'; state = await this.state()) {
-      if (state.name.startsWith('FAULT') || clock.now() > deadlineMs) {
+      if (isFaultState(state) || clock.now() > deadlineMs) {
         const faults = (await this.faults()).join(', ') || 'none';
         throw new DriveFailure(`The motor did not start: STATUS is ${state.name} (faults: ${faults}).`);
       }
@@ -91,6 +85,30 @@ export class Stm32Motor implements Stoppable {
       }
       await clock.sleep(pollMs);
     }
+    port.permit({ moves: true, starts: true });
+  }
+
+  async setSpeed(speedRpm: number): Promise<boolean> {
+    await this.setRamp(speedRpm, 0);
+    const state = await this.state();
+    const { feedback, startedAtMs = -Infinity } = this.board.stateOf(this.number);
+    // An encoder's first start passes through STOP and IDLE.
+    const aligning = !feedback.memory.hasRun && this.board.port.clock.now() - startedAtMs < settleMs;
+    return state.phase === 'running' || (aligning && !isFaultState(state) && this.board.port.expectsRunning());
+  }
+
+  private async setRamp(speedRpm: number, durationMs: number): Promise<void> {
+    await this.board.ask(request('SET_RAMP', Math.round(speedRpm), Math.round(durationMs)), this.number);
+    this.board.stateOf(this.number).ramps.require();
+  }
+
+  /** A sensorless start into a shaft that still turns draws a high current. */
+  private async awaitRest(): Promise<void> {
+    const { feedback, startedAtMs } = this.board.stateOf(this.number);
+    if (startedAtMs === undefined || !feedback.memory.sensorless) return;
+    const reading = await this.read(signals.speed.name).catch(asReading);
+    if (typeof reading !== 'number' && reading.details.outputOff && !reading.details.faults?.length)
+      await this.board.port.awaitRest(reading);
   }
 
   /**
@@ -123,14 +141,8 @@ export class Stm32Motor implements Stoppable {
   async forceStop(): Promise<void> {
     await this.execute('SC_STOP').catch(() => {});
     await this.board.ask(request('SET_RAMP', 0, 0), this.number).catch(() => {});
-    if (Math.abs(await this.read(signals.speed.name)) > 60)
+    const reading = await this.read(signals.speed.name).catch(asReading);
+    if (typeof reading === 'number' && Math.abs(reading) > 60)
       await this.board.ask(request('SET_CURRENT_REF', 0, 0), this.number);
-  }
-
-  /** The magnitude of the current vector, with the sign of the torque. */
-  private async readCurrent(): Promise<number> {
-    const q = await this.board.read(register.TORQUE_MEAS, this.number);
-    const d = await this.board.read(register.FLUX_MEAS, this.number);
-    return toAmperes(Math.hypot(q, d) * (q < 0 ? -1 : 1), this.board.port.options);
   }
 }

@@ -1,4 +1,4 @@
-import { integer, optional, quantity, type ValuesOf } from '../../measure/setting';
+import { flag, integer, optional, quantity, type ValuesOf } from '../../measure/setting';
 import type { Port } from '../drive';
 
 export const stm32Options = {
@@ -14,6 +14,10 @@ export const stm32Options = {
       { above: 0 },
     ),
   ),
+  sensorless: optional({
+    ...flag('Whether the speed comes from an observer, and so only in RUN. By default, if the firmware has a rev-up.'),
+    fallback: undefined,
+  }),
   ramp: quantity('time', 'The ramp time of "I run the motor at …".', '500 ms', { max: 65535 }),
 };
 

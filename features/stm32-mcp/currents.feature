@@ -48,7 +48,7 @@ Feature: STM32 current references
     And I execute START_MOTOR
     And register STATUS reads RUN within 15 s
     And register SPEED_REF reads 900 rpm within 5 s
-    And I set the current references to Iq 200 and Id 0
+    And I set a torque ramp to 200 over 0 ms
     And register TORQUE_REF reads 200 within 100 ms
     When I set a torque ramp to 400 over 1 s
     And I wait 500 ms

@@ -218,7 +218,7 @@ export const levelSentences: readonly Sentence[] = [
         corridor.close(endMs);
         if (corridor.measurement) putInOrder(scenario.measurements, corridor.measurement, earlier);
       });
-      const { startMs, finish } = await watch(scenario, checked.name, (value, atMs) => {
+      const visit = (value: number, atMs: number): void => {
         corridor.visit(value, atMs);
         try {
           requireNoBlindGap(config, subject, corridor.series);
@@ -226,7 +226,8 @@ export const levelSentences: readonly Sentence[] = [
           corridor.abandon();
           throw error;
         }
-      });
+      };
+      const { startMs, finish } = await watch(scenario, checked.name, visit, undefined, { allowsGaps: true });
       scenario.beforeEnd(async () => {
         await finish();
         endMs = scenario.clock.now() - startMs;

@@ -140,13 +140,14 @@ export const stimulusSentences: readonly Sentence[] = [
     run: ramp,
   }),
   sentence`I let the motor coast and record for ${time}`({
-    about: 'Cuts the output and records the speed. Skips the scenario if the drive can only stop by braking.',
+    about:
+      'Cuts the output and records the speed. Skips the scenario if the drive can only stop by braking, or is sensorless and has no tachometer.',
     example: coasted('Then the coast-down time is between 0.5 s and 1 s'),
     plan: (plan, forMs) => planCoast(plan, signals.speed, forMs),
     run: coast,
   }),
   sentence`I let the motor coast and record the ${signal} for ${time}`({
-    about: 'The same, judged by another speed signal. A sensorless drive needs a tachometer for this.',
+    about: 'The same, judged by another speed signal.',
     example: running(
       'When I let the motor coast and record the speed for 2 s',
       'Then the coast-down time is above 0.5 s',

@@ -13,6 +13,8 @@ import type { Progress } from './progress';
 import { balanced, type Item, Queue, type Soak } from './queue';
 import type { RackRig } from './rigs';
 
+const watchdogMarginMs = 1000;
+
 export interface RackOptions extends Soak, Omit<Job, 'rig' | 'rigFile' | 'driverFiles' | 'rackDriveNames'> {
   readonly program: string;
   readonly hangMs: number;
@@ -75,7 +77,9 @@ export class Rack {
   private start(rig: RackRig): Member {
     const { program, hangMs, selection, stepFiles, seed, waitMs, retry, limitsFile, variant } = this.options;
     const { name, file } = rig;
-    const drives = rig.drives.map((drive) => ({ name: drive.name, written: drive.written }));
+    // The rack kills a rig that hangs. The watchdog does so a little later, should the rack itself be gone.
+    const watchdog = `${hangMs + watchdogMarginMs} ms`;
+    const drives = rig.drives.map((drive) => ({ name: drive.name, written: { watchdog, ...drive.written } }));
     const member = new Member(rig, {
       program,
       hangMs,

@@ -22,10 +22,10 @@ function readReport(file: string): GuardianReport | undefined {
 
 /** Drives that another run has taken by now are left to it. */
 async function stopUnguarded(drives: readonly DriveConfig[], busy: string | undefined): Promise<GuardianReport> {
-  const problems = busy
-    ? drives.map((one) => unconfirmedStop(one, busy).message)
+  const results = busy
+    ? drives.map((one) => ({ problem: unconfirmedStop(one, busy).message }))
     : await stopDrives(drives, patienceMs);
-  return drives.map(({ name }, index) => ({ drive: name, problem: problems[index] }));
+  return drives.map(({ name }, index) => ({ drive: name, ...results[index] }));
 }
 
 /**
@@ -57,7 +57,12 @@ export async function rescue(
     }
     const report = readReport(file) ?? (await stopUnguarded(used, busy));
     if (report.length === 0) return 'It had no motor running.';
-    return report.map(({ drive, problem }) => problem ?? `The stop of the drive "${drive}" was confirmed.`).join('\n');
+    return report
+      .flatMap(({ drive, problem, notes = [] }) => [
+        problem ?? `The stop of the drive "${drive}" was confirmed.`,
+        ...notes,
+      ])
+      .join('\n');
   } finally {
     await open.close();
   }

@@ -1,4 +1,5 @@
 name: my-bench
+watchdog: 2 s # a real motor is stopped if a step hangs for this long
 drives:
   motor:
     protocol: stm32-mcp # or alientek, or myactuator

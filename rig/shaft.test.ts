@@ -1,0 +1,107 @@
+import { describe, expect, it } from 'vitest';
+import { Timeline } from '../link/clock';
+import { DriveFailure, Skip } from '../measure/failure';
+import { isReadingGap, NoReading } from '../measure/reading';
+import { Shaft, tachometerStandsIn } from './shaft';
+
+const rules = { name: 'fan', coastTimeMs: 5000, standstillRpm: 6, stopTimeoutMs: 10_000 };
+const off = new NoReading('blind', 'It is blind.', { outputOff: true });
+const starting = new NoReading('blind', 'It is blind.');
+const tripped = new NoReading('frozen', 'It is frozen.', { outputOff: true, faults: ['sensor', 'stall'] });
+const start = { moves: true, starts: true };
+
+function shaftAfter(...effects) {
+  const shaft = new Shaft(rules);
+  for (const effect of effects) shaft.noteEffect(effect);
+  return shaft;
+}
+
+it.each([
+  [undefined, off, false],
+  [{ source: { type: 'file' } }, off, false],
+  [{ source: { type: 'link' } }, off, true],
+  [{ source: { type: 'simulator' } }, off, true],
+  [{ source: { type: 'link' } }, new NoReading('blind', '', { otherShaft: true }), false],
+])('only a tachometer that measures this very shaft stands in: %o', (tachometer, missing, standsIn) => {
+  expect(tachometerStandsIn({ tachometer }, missing)).toBe(standsIn);
+});
+
+it("a tachometer's speed takes the direction of the last start, or of the last reading", () => {
+  const shaft = shaftAfter();
+  expect(shaft.withDirection(100)).toBe(100);
+  shaft.noteEffect(start);
+  shaft.noteEffect({ moves: true, speedRpm: -900 });
+  expect(shaft.withDirection(100)).toBe(100);
+  shaft.noteEffect(start);
+  expect([shaft.withDirection(100), shaft.withDirection(0)]).toEqual([-100, 0]);
+  for (const reading of [6, off]) shaft.noteReading(reading, 0);
+  expect(shaft.withDirection(100)).toBe(-100);
+  shaft.noteReading(7, 0);
+  expect(shaft.withDirection(100)).toBe(100);
+});
+
+it.each([
+  [[], off, Skip, 'It is blind. It needs a tachometer to check the speed there.', true],
+  [[{ moves: true }], off, Skip, 'It is blind. It needs a tachometer to check the speed there.', true],
+  [[start, { stops: true }], off, Skip, 'It is blind. It needs a tachometer to check the speed there.', true],
+  [
+    [start, { writes: true }],
+    off,
+    DriveFailure,
+    'Expected the motor to be running, but it has stopped. It is blind.',
+    true,
+  ],
+  [[start], starting, DriveFailure, 'Expected the motor to be running, but it is still starting. It is blind.', true],
+  [[], tripped, DriveFailure, 'The drive has tripped, and reports sensor, stall. It is frozen.', false],
+])('after %o a check with no reading blames the right party', (effects, missing, kind, message, mayRecover) => {
+  const error = shaftAfter(...effects).errorFor(missing);
+  expect([error.constructor, error.message, error.cause, isReadingGap(error)]).toEqual([
+    kind,
+    message,
+    missing,
+    mayRecover,
+  ]);
+});
+
+describe('the coast', () => {
+  it('counts from when the output was first seen off, for a shaft that has been started or seen to turn', () => {
+    const shaft = shaftAfter();
+    expect(shaft.coastLeftMs(0)).toBe(0);
+    shaft.noteReading(-900, 0);
+    expect(shaft.coastLeftMs(700)).toBe(5000);
+    shaft.noteReading(off, 1000);
+    shaft.noteReading(off, 2000);
+    expect([shaft.coastLeftMs(3000), shaft.coastLeftMs(9000)]).toEqual([3000, 0]);
+  });
+
+  it.each([
+    ['a start', (shaft) => shaft.noteEffect(start)],
+    ['a rev-up', (shaft) => shaft.noteReading(starting, 2000)],
+    ['a measured speed', (shaft) => shaft.noteReading(0, 2000)],
+  ])('counts afresh after %s', (_, happen) => {
+    const shaft = shaftAfter(start);
+    shaft.noteReading(off, 1000);
+    happen(shaft);
+    expect(shaft.coastLeftMs(3000)).toBe(5000);
+  });
+
+  async function waitedMs(speedAt, shaft = shaftAfter(start)) {
+    const clock = new Timeline('virtual');
+    await clock.sleep(1000);
+    await shaft.awaitRest(clock, speedAt && { read: async () => speedAt(clock.now() - 1000) });
+    return clock.now() - 1000;
+  }
+
+  it('is waited out by the tachometer, and by coastTime where there is none or it fails', async () => {
+    expect(await waitedMs((atMs) => (atMs < 10_050 ? 7 : 6))).toBe(10_050);
+    expect(await waitedMs(undefined)).toBe(5000);
+    expect(await waitedMs(() => Promise.reject(new Error('silent')))).toBe(5000);
+    expect(await waitedMs(() => 900, shaftAfter())).toBe(0);
+  });
+
+  it('that outlasts stopTimeout keeps the motor from being started', async () => {
+    await expect(waitedMs((atMs) => (atMs < 10_100 ? 900 : 0))).rejects.toThrow(
+      /"fan" was not started: after 10 s \(stopTimeout\) its shaft still turns at 900 rpm/,
+    );
+  });
+});
