@@ -1,6 +1,7 @@
 import { constants } from 'node:os';
 import { setFlagsFromString } from 'node:v8';
 import { type Command, Option } from 'commander';
+import { unblockOutput } from '../link/output';
 import { exitCodes } from '../measure/failure';
 import { harmless, oneLine } from '../results/plain-text';
 import type { OpenStation, StationOptions } from '../station/open-station';
@@ -31,6 +32,7 @@ const warn = (text: string): unknown => stderr.write(`${harmless(text)}\n`);
 
 /** With `exclusive`, whatever else is printed, by a user's step say, goes to standard error. */
 function takeOutput(exclusive = false): Write {
+  unblockOutput();
   const write = stdout.write.bind(stdout);
   if (exclusive) stdout.write = stderr.write.bind(stderr);
   return (text) => new Promise((resolve) => write(text, () => resolve()));

@@ -18,7 +18,9 @@ export const faultNames = [
 ] as const;
 
 /** The drive took a set-point and did not apply it, as firmware does with one outside its range. */
-export class SetPointDropped extends DriveFailure {}
+export class SetPointDropped extends DriveFailure {
+  readonly skipCode = 'out-of-range';
+}
 
 export interface DriveState {
   /** `stopping` is on its way to `stopped` with no further command. Whether the shaft still turns is a matter of speed. */

@@ -1,4 +1,4 @@
-import { write, writeSync } from 'node:fs';
+import { fstatSync, write, writeSync } from 'node:fs';
 
 type Done = (error?: Error | null) => void;
 type Stream = NodeJS.WriteStream & { readonly fd: number };
@@ -13,50 +13,73 @@ interface Chunk {
 const mostQueuedBytes = 16 * 2 ** 20;
 const retryMs = 20;
 
-/** One queue for both streams keeps their order on a terminal, and blocks at most one thread of Node's pool. */
-const queue: Chunk[] = [];
-let queuedBytes = 0;
-let droppedBytes = 0;
+/** The output to one terminal, pipe or file, in order. It blocks at most one thread of Node's pool. */
+class OutputQueue {
+  private readonly chunks: Chunk[] = [];
+  private queuedBytes = 0;
+  private droppedBytes = 0;
+
+  send(stream: Stream, bytes: Uint8Array, done: Done | undefined): void {
+    const drops = bytes.length > 0 && this.queuedBytes > mostQueuedBytes;
+    if (drops) this.droppedBytes += bytes.length;
+    else if (this.droppedBytes > 0) {
+      const text = `\ndrivespec: ${this.droppedBytes} bytes of output were dropped while nothing read it.\n`;
+      this.enqueue({ stream, bytes: Buffer.from(text) });
+      this.droppedBytes = 0;
+    }
+    if (!drops || done) this.enqueue({ stream, bytes: drops ? new Uint8Array() : bytes, done });
+  }
+
+  /** For the process's exit. The first chunk is with the operating system already. */
+  flush(): void {
+    try {
+      for (const { stream, bytes } of this.chunks.splice(1)) writeSync(stream.fd, bytes);
+    } catch {
+      // Nobody reads it.
+    }
+  }
+
+  private enqueue(chunk: Chunk): void {
+    this.queuedBytes += chunk.bytes.length;
+    if (this.chunks.push(chunk) === 1) this.writeFirst(chunk);
+  }
+
+  private writeFirst(chunk: Chunk): void {
+    const { stream, bytes } = chunk;
+    write(stream.fd, bytes, (error, written) => {
+      if (error?.code === 'EAGAIN' || error?.code === 'EINTR')
+        return void setTimeout(() => this.writeFirst(chunk), retryMs);
+      const taken = error ? bytes.length : written;
+      this.queuedBytes -= taken;
+      chunk.bytes = bytes.subarray(taken);
+      if (chunk.bytes.length > 0) return this.writeFirst(chunk);
+      this.chunks.shift();
+      if (this.chunks[0]) this.writeFirst(this.chunks[0]);
+      if (error) stream.emit('error', error);
+      chunk.done?.(error);
+    });
+  }
+}
+
+/** By what they write to, so that two streams on one terminal keep their order. */
+const queues = new Map<string, OutputQueue>();
 const unblocked = new Set<Stream>();
 
-function enqueue(chunk: Chunk): void {
-  queuedBytes += chunk.bytes.length;
-  if (queue.push(chunk) === 1) writeFirst(chunk);
-}
-
-function writeFirst(chunk: Chunk): void {
-  const { stream, bytes } = chunk;
-  write(stream.fd, bytes, (error, written) => {
-    if (error?.code === 'EAGAIN' || error?.code === 'EINTR') return void setTimeout(writeFirst, retryMs, chunk);
-    const taken = error ? bytes.length : written;
-    queuedBytes -= taken;
-    chunk.bytes = bytes.subarray(taken);
-    if (chunk.bytes.length > 0) return writeFirst(chunk);
-    queue.shift();
-    if (queue[0]) writeFirst(queue[0]);
-    if (error) stream.emit('error', error);
-    chunk.done?.(error);
+function unblock(stream: Stream): void {
+  const { dev, ino } = fstatSync(stream.fd);
+  const queue = queues.get(`${dev} ${ino}`) ?? new OutputQueue();
+  queues.set(`${dev} ${ino}`, queue);
+  unblocked.add(stream);
+  stream.write = (data: string | Uint8Array, encoding?: BufferEncoding | Done, done?: Done): boolean => {
+    const [how, callback] = typeof encoding === 'function' ? [undefined, encoding] : [encoding, done];
+    queue.send(stream, typeof data === 'string' ? Buffer.from(data, how) : Buffer.from(data), callback);
+    return true;
+  };
+  // No callback runs once the process exits, so what its last listeners write has to go out at once.
+  process.prependListener('exit', () => {
+    queue.flush();
+    Reflect.deleteProperty(stream, 'write');
   });
-}
-
-function send(stream: Stream, bytes: Uint8Array, done: Done | undefined): void {
-  const drops = bytes.length > 0 && queuedBytes > mostQueuedBytes;
-  if (drops) droppedBytes += bytes.length;
-  else if (droppedBytes > 0) {
-    const text = `\ndrivespec: ${droppedBytes} bytes of output were dropped while nothing read it.\n`;
-    enqueue({ stream, bytes: Buffer.from(text) });
-    droppedBytes = 0;
-  }
-  if (!drops || done) enqueue({ stream, bytes: drops ? new Uint8Array() : bytes, done });
-}
-
-/** The first chunk is with the operating system already. */
-function flushAtExit(): void {
-  try {
-    for (const { stream, bytes } of queue.splice(1)) writeSync(stream.fd, bytes);
-  } catch {
-    // Nobody reads it.
-  }
 }
 
 /**
@@ -64,24 +87,8 @@ function flushAtExit(): void {
  * every timer. From now on these streams are written from its thread pool. To wait for them, write '' with a callback.
  */
 export function unblockOutput(streams: readonly Stream[] = [process.stdout, process.stderr]): void {
-  if (unblocked.size === 0) process.prependListener('exit', leave);
-  // A Windows console takes Unicode and colours only through Node's own stream.
-  for (const stream of streams.filter(({ isTTY }) => !(isTTY && process.platform === 'win32'))) {
-    if (unblocked.has(stream)) continue;
-    unblocked.add(stream);
-    stream.write = (data: string | Uint8Array, encoding?: BufferEncoding | Done, done?: Done): boolean => {
-      const bytes =
-        typeof data === 'string'
-          ? Buffer.from(data, typeof encoding === 'string' ? encoding : 'utf8')
-          : Buffer.from(data);
-      send(stream, bytes, typeof encoding === 'function' ? encoding : done);
-      return true;
-    };
+  for (const stream of streams) {
+    // A Windows console takes Unicode and colours only through Node's own stream.
+    if (!unblocked.has(stream) && !(stream.isTTY && process.platform === 'win32')) unblock(stream);
   }
-}
-
-/** No callback runs once the process exits, so what its last listeners write has to go out at once. */
-function leave(): void {
-  flushAtExit();
-  for (const stream of unblocked) Reflect.deleteProperty(stream, 'write');
 }

@@ -55,6 +55,7 @@ function description(scenario: ScenarioResult): string {
   const facts = [
     [`Rig: ${rig}`, ...attemptFacts(scenario)].join(', '),
     ...drives.map((one) => `Drive: ${driveText(one)}`),
+    ...(scenario.notes ?? []),
   ];
   if (reproduce) facts.push(`Reproduce: ${reproduce}`);
   return `<p>${facts.map(escaped).join('<br>')}</p>`;

@@ -43,6 +43,7 @@ function indented(text: string, depth: number): string {
 /** What a person sees while a run goes on: a line a feature, each failure as it happens, then the verdict. */
 export class ConsoleReport {
   private readonly counts = noCounts();
+  private readonly notes = new Set<string>();
   private readonly skips = new SkipSummary();
   private feature?: { name: string; uri: string; counts: Counts };
   private readonly told = new Set<string>();
@@ -81,6 +82,7 @@ export class ConsoleReport {
       if (status === 'skipped') this.skips.add({ message, skipCode });
     } else if (loop !== this.loop) this.soakLine(loop - 1, Date.parse(result.startedAt));
     this.loop = loop;
+    for (const note of result.notes ?? []) this.notes.add(note);
     this.counts[status]++;
     const trouble = `${placeKey(result)} ${status} ${result.blame}`;
     if ((isBad(status) || isFlaky(result)) && !(loop > 1 && this.told.has(trouble))) {
@@ -111,6 +113,7 @@ export class ConsoleReport {
     this.endFeature();
     this.print('');
     this.print(...this.skips.lines.map(oneLine));
+    this.print(...[...this.notes].map((note) => this.paint('error', oneLine(note))));
     if (findings) this.print(...this.findings(findings));
     for (const { cause, message } of runIssues(summary)) {
       this.print('', `${this.paint('error', `${cause}:`)} ${harmless(message)}`);

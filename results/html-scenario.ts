@@ -85,7 +85,13 @@ function aside(scenario: ScenarioResult): string {
   if (status === 'skipped') return 'skipped';
   const measured = measurements.length > 0 && plural(measurements.length, 'measurement');
   const unwatched = measurements.some(({ gaps }) => gaps) && 'partly not watched';
-  return [attempts > 1 && `flaky: passed on attempt ${attempts}`, measured, unwatched, durationText(durationMs)]
+  return [
+    attempts > 1 && `flaky: passed on attempt ${attempts}`,
+    measured,
+    unwatched,
+    scenario.notes && 'has a note',
+    durationText(durationMs),
+  ]
     .filter(Boolean)
     .join(' · ');
 }
@@ -94,6 +100,7 @@ function attemptHtml(scenario: ScenarioResult): string {
   const { message, reproduce, measurements } = scenario;
   return [
     message && `<p class="message">${escaped(message)}</p>`,
+    ...(scenario.notes ?? []).map((note) => `<p class="message">${escaped(note)}</p>`),
     reproduce && `<p class="reproduce">Reproduce: <code>${escaped(reproduce)}</code></p>`,
     stepList(scenario),
     measurementTable(measurements),

@@ -99,6 +99,7 @@ function systemOut(scenario: ScenarioResult, inFull: boolean): string {
   const sections = {
     Rig: [[rig, ...attemptFacts(scenario)].join(', ')],
     Drives: drives.map(driveText),
+    Notes: scenario.notes ?? [],
     Steps: steps.map(({ status, text }) => `${status.padEnd(7)} ${text}`),
     Measurements: measurements.map((each) => `${each.pass ? 'pass' : 'FAIL'} ${measurementText(each)}`),
     'Wire trace': traceLines(trace),

@@ -57,6 +57,8 @@ export interface ScenarioResult {
   readonly blame?: FailureKind;
   /** Why it did not pass; empty if it did. May have several lines. */
   readonly message: string;
+  /** What a reader has to know whatever the status, such as that the motor's rest was not observed. */
+  readonly notes?: readonly string[];
   /** The kind of reason, for a skip that has one. */
   readonly skipCode?: SkipCode;
   /** ISO 8601, wall clock. */

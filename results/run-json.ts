@@ -20,6 +20,7 @@ function stored(scenario: ScenarioResult): object {
     status,
     blame: blameOf(scenario),
     message,
+    notes: scenario.notes,
     skipCode: scenario.skipCode,
     reproduce: scenario.reproduce,
     startedAt,

@@ -41,6 +41,8 @@ export interface Host {
   permitOther(effect: Effect): Promise<void>;
   /** Ends the scenario, from outside any step. */
   fail(error: unknown): void;
+  /** Records what would explain a check that fails later. */
+  noteCause(cause: Error): void;
 }
 
 export interface TeardownOptions {
@@ -70,8 +72,6 @@ const show = (message: unknown): string => formatMessage(message as Uint8Array |
 export class Connection {
   driver: Drive;
   readonly answers = new Answers();
-  /** What would explain a failed check. */
-  readonly causes: Error[] = [];
   /** For the report: what the teardown could not observe. */
   readonly notes: string[] = [];
   /** What the drive reported after the stop, if the teardown was asked to diagnose it. */
@@ -407,7 +407,7 @@ export class Connection {
         restores.set(key, saved);
         if (saved) host.rig.guardSetting(config, key, saved);
       },
-      noteCause: (cause) => void this.causes.push(cause),
+      noteCause: (cause) => host.noteCause(cause),
       expectsRunning: () => this.shaft.expectsRunning,
       awaitRest: (missing) => {
         this.shaft.noteReading(missing, clock.now());

@@ -32,6 +32,7 @@ export class Session {
     seed: number,
     private readonly drives: () => readonly DriveConfig[],
     private readonly fail: (error: unknown) => void,
+    private readonly noteCause: (cause: Error) => void = () => {},
   ) {
     this.simulation = new Simulation(this.timeline, seed, drives);
     this.tachometers = new Tachometers(this, this.timeline, rig, seed);
@@ -63,6 +64,7 @@ export class Session {
       clock: this.timeline,
       trace: this.trace,
       fail: this.fail,
+      noteCause: this.noteCause,
       rig: this.rig,
       permitOther: (effect) => this.permitOther(config, effect),
       tachometers: this.tachometers,

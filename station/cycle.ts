@@ -84,10 +84,11 @@ export class Cycle {
       ...judgeUnit({ planned: specs.length, results, problems, haltedBy: run.rig.haltedBy, abortedBy }),
       endedAt: new Date().toISOString(),
       firmware: results.flatMap(({ drives }) => drives).findLast(({ firmware }) => firmware)?.firmware,
-      scenarios: results.map(({ name, status, message, startedAt, durationMs, measurements }) => ({
+      scenarios: results.map(({ name, status, message, notes, startedAt, durationMs, measurements }) => ({
         name,
         status,
         message,
+        notes,
         startedAt,
         durationMs,
         measurements,

@@ -29,6 +29,7 @@ export interface UnitScenario {
   readonly name: string;
   readonly status: Status;
   readonly message: string;
+  readonly notes?: readonly string[];
   readonly startedAt: string;
   readonly durationMs: number;
   readonly measurements: readonly UnitMeasurement[];

@@ -25,6 +25,9 @@ const own = { timeout: -1, wrapperOptions: { own: true } };
 /** The definition that a World's current step has called. */
 const stepCalls = new WeakMap<object, { sentence?: Sentence; keyword?: string; returned?: unknown }>();
 
+/** A start may first wait for the shaft to come to rest. */
+const coastMs = (plan: Plan): number => (plan.hasDrive ? plan.drive.coastTimeMs + plan.drive.stopTimeoutMs : 0);
+
 /** Reads a sentence's arguments, and lets it say what it will do. */
 export function planStep(sentence: Sentence, plan: Plan, texts: readonly unknown[]): unknown[] {
   const values = sentence.parameters.map((parameter, index) => parameter.parse(String(texts[index] ?? ''), plan));
@@ -46,7 +49,7 @@ async function runStep(
     if (!work) return undefined;
     const limitMs = sentence.parameters.reduce(
       (sum, { waitsMs }, index) => sum + (waitsMs?.(values[index]) ?? 0),
-      marginMs + (sentence.waitsMs?.(scenario.plan) ?? 0),
+      marginMs + coastMs(scenario.plan) + (sentence.waitsMs?.(scenario.plan) ?? 0),
     );
     const overdue = (): void =>
       scenario.end(new SpecError(`The step did not end within ${formatAs('time', limitMs)}.`));

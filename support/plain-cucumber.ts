@@ -89,6 +89,7 @@ export function definePlainGlue(sentences: readonly Sentence[]): void {
       if (trace.length > 0)
         world.attach(trace.join('\n'), { mediaType: 'text/tab-separated-values', fileName: 'wire-trace.tsv' });
       for (const { name, mediaType, body } of scenario.attachments) world.attach(body, { mediaType, fileName: name });
+      for (const note of scenario.notes ?? []) world.log(note);
       if (scenario.measurements.length > 0) world.attach(JSON.stringify(scenario.measurements), 'application/json');
       ran ||= status !== 'skipped' && test.result?.status !== 'SKIPPED';
       if (status === 'skipped') world.log(`Skipped: ${message}`);

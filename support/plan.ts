@@ -1,4 +1,4 @@
-import type { Effect, Protocol } from '../drive/drive';
+import { type Effect, type Protocol, SetPointDropped } from '../drive/drive';
 import { CodedSkip, OutOfRange, Skip, SpecError } from '../measure/failure';
 import type { Limits } from '../measure/limits';
 import { nearest } from '../measure/nearest';
@@ -120,7 +120,8 @@ export class Plan {
 
   /** A ready-made spec cannot know a rig's limits or a firmware's range, so it skips what they rule out. */
   skipIfRuledOut(error: unknown): unknown {
-    return error instanceof OutOfRange && isReadyMade(this.uri) ? new CodedSkip(error.skipCode, error.message) : error;
+    const ruledOut = error instanceof OutOfRange || error instanceof SetPointDropped;
+    return ruledOut && isReadyMade(this.uri) ? new CodedSkip(error.skipCode, error.message) : error;
   }
 
   /** State that a group of sentences shares for one scenario, under the function that makes it. */

@@ -63,6 +63,8 @@ export class Scenario {
   private readonly racers = new Set<(error: unknown) => void>();
   private readonly lastChecks: (() => void | Promise<void>)[] = [];
   private readonly lastRecords: (() => void)[] = [];
+  /** What would explain a failed check. */
+  private readonly causes: string[] = [];
   private finishing: Promise<Outcome> | undefined;
   private closed = false;
 
@@ -75,7 +77,8 @@ export class Scenario {
       rig,
       seed,
       () => plan.allDrives,
-      (error) => this.closed || this.end(error),
+      (error) => this.closed || this.end(plan.skipIfRuledOut(error)),
+      (cause) => this.noteCause(cause),
     );
   }
 
@@ -112,8 +115,9 @@ export class Scenario {
   }
 
   /** What the report has to say whatever the status, such as that rest was not observed. */
-  get notes(): string[] {
-    return [...this.session.connections.values()].flatMap(({ notes }) => notes);
+  get notes(): string[] | undefined {
+    const all = [...this.session.connections.values()].flatMap(({ notes }) => notes);
+    return all.length > 0 ? all : undefined;
   }
 
   /** The drive's own driver, for a sentence that belongs to its protocol. */
@@ -217,16 +221,23 @@ export class Scenario {
     this.closed = true;
     for (const record of this.lastRecords) record();
     for (const error of await this.session.close()) this.add(outcomeOf(error));
-    if (this.result.status === 'failed') for (const connection of connections) this.addDiagnosis(connection);
+    if (this.result.status === 'failed') this.addDiagnosis(connections);
     return this.result;
   }
 
+  private noteCause(cause: Error): void {
+    const skip = this.plan.skipIfRuledOut(cause);
+    if (skip === cause) this.causes.push(cause.message);
+    else if (!this.closed) this.end(skip);
+  }
+
   /** Adds what may explain a failure, unless the message says it already. */
-  private addDiagnosis({ config, causes, faults }: Connection): void {
-    const untold = faults.filter((fault) => !this.result.message.includes(fault));
-    const messages = causes.map(({ message }) => message);
-    if (untold.length > 0) messages.push(`The drive "${config.name}" reports ${untold.join(', ')}.`);
-    for (const message of messages) this.add({ status: 'failed', blame: 'drive', message });
+  private addDiagnosis(connections: readonly Connection[]): void {
+    const reports = connections.flatMap(({ config, faults }) => {
+      const untold = faults.filter((fault) => !this.result.message.includes(fault));
+      return untold.length > 0 ? `The drive "${config.name}" reports ${untold.join(', ')}.` : [];
+    });
+    for (const message of [...this.causes, ...reports]) this.add({ status: 'failed', blame: 'drive', message });
   }
 
   /** The graver outcome decides the status; both messages are kept. */

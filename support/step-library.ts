@@ -159,6 +159,7 @@ export class StepLibrary {
     return {
       ...base,
       ...outcome,
+      notes: scenario.notes,
       durationMs,
       drives,
       measurements,

@@ -1,5 +1,7 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { feature, runFeature } from './drivespec';
+import { feature, root, runFeature } from './drivespec';
 
 const simulated = (firmware, keys = {}, link = {}) => ({
   protocol: 'stm32-mcp',
@@ -181,4 +183,40 @@ it('IQ_SPEEDMODE is written back although it reads 0 after the stop', async () =
     '01 03 41 41 01 87',
     '01 03 41 00 00 45',
   ]);
+});
+
+it('every report says that rest was not observed, and only then', async () => {
+  const ran = await run(running('blind'), running('measured'), [
+    'Given the drive "blind"',
+    'When I write 9 to register SPEED_KD',
+    'Then the drive answers ACK',
+  ]);
+  const note = /Rest was not observed: the output of the drive (.{1,6})blind\1 is off.* 7 s to coast/;
+  expect(ran.run.scenarios.map(({ status, notes }) => [status, notes])).toEqual([
+    ['passed', [expect.stringMatching(note)]],
+    ['passed', undefined],
+    ['passed', undefined],
+  ]);
+  const allure = readdirSync(join(ran.out, 'allure-results')).filter((name) => name.endsWith('-result.json'));
+  const read = (...path) => readFileSync(join(ran.out, ...path), 'utf8');
+  for (const text of [
+    ran.stdout,
+    read('report.html'),
+    read('junit.xml'),
+    allure.map((name) => read('allure-results', name)).join(),
+  ])
+    expect(text).toMatch(note);
+});
+
+it("ready-made specs skip, in one line each, what a board's range, limit or rev-up rules out", async () => {
+  const features = ['ramps', 'commands', 'identity'].map((name) => join(root, `features/stm32-mcp/${name}.feature`));
+  for (const [name, line] of [
+    ['narrow', /^Skipped \d+: .*range/m],
+    ['limited', /^Skipped \d+: .*limits\.speed/m],
+  ]) {
+    const args = ['--drive', name, '--tags', 'not @manual-only'];
+    const { code, stdout, run: report } = await runFeature('', { rig, paths: features, args });
+    expect(stdout.match(/^Skipped.*/gm), stdout).toEqual([expect.stringMatching(line)]);
+    expect([code, report.counts.passed > 5], stdout).toEqual([0, true]);
+  }
 });

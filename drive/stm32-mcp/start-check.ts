@@ -1,4 +1,4 @@
-import { messageOf, OutOfRange } from '../../measure/failure';
+import { OutOfRange } from '../../measure/failure';
 import { decodeFields, sizeOf } from '../../protocol/stm32-mcp/fields';
 import { message, request, revUpPhases } from '../../protocol/stm32-mcp/messages';
 import { controlModes } from '../../protocol/stm32-mcp/names';
@@ -34,8 +34,10 @@ export async function checkRevUp(port: Stm32Port, motor: MotorReader): Promise<v
       // With no scale the current is unknown, and the run has warned of that.
       port.vet({ speedRpm, currentA: toAmperes(torque, port.options) || undefined });
     } catch (error) {
+      if (!(error instanceof OutOfRange)) throw error;
       throw new OutOfRange(
-        `The motor was not started. A sensorless start runs through the drive's rev-up table whatever the set-point, and phase ${phase} of that table is too much for this rig. ${messageOf(error)}`,
+        `The motor was not started. A sensorless start runs through the drive's rev-up table whatever the set-point, and phase ${phase} of that table is too much for this rig. ${error.message}`,
+        error.skipCode,
       );
     }
   }

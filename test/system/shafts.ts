@@ -104,6 +104,8 @@ When('a step throws', () => { throw new Error('thrown in a step'); });
 When('a rejection goes unhandled', long, () => { Promise.reject(new Error('left unhandled')); return forever(); });
 When('a timer throws', long, () => { setTimeout(() => { throw new Error('thrown in a timer'); }); return forever(); });
 When('a step exits', () => process.exit(0));
+When('a step prints a megabyte', () => { for (const out of ['log', 'error']) console[out]('.'.repeat(2 ** 20)); });
+When('a step never returns', () => { Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0); });
 `;
 
 export const runners = {
@@ -122,10 +124,14 @@ export const rigOf = (drives) => ({
  * Runs scenarios in a process group of their own. The step `the test sees "x"` waits for `sees.x`. `ended` waits for the
  * guardian too, which shares the runner's standard error.
  */
-export function runOn(drives, scenarios, { runner = runners['drivespec run'], sees = {}, stdout = 'pipe' } = {}) {
+export function runOn(
+  drives,
+  scenarios,
+  { runner = runners['drivespec run'], sees = {}, stdout = 'pipe', stderr = 'pipe' } = {},
+) {
   const cwd = project({ 'test.feature': feature(...scenarios), 'rig.yaml': rigOf(drives), 'steps.cjs': steps });
   const env = { ...process.env, DRIVESPEC_RIG: 'rig.yaml' };
-  const run = launch(process.execPath, runner, { cwd, env, detached: true, stdio: ['ignore', stdout, 'pipe', 'ipc'] });
+  const run = launch(process.execPath, runner, { cwd, env, detached: true, stdio: ['ignore', stdout, stderr, 'ipc'] });
   const { aligning, ...others } = drives;
   const seen = [];
   const looks = {
