@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { encode } from 'iconv-lite';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { readRange } from '../measure/limits';
 import { describeRange, measure } from '../measure/range';
 import { project } from '../test/drivespec';
@@ -25,6 +25,12 @@ test.each([
   ['a title and empty rows', `Limits, rev. "B,,,\n,,,,\n\n${table(',,,,', 'Electrical,,,,', 'x,,1.5,26,V', '')}`],
   ['extra columns and trailing delimiters', `${header},note,,\nx,,1.5,26,V,"two\nlines, ""quoted""",,,,`],
   ['spaces around cells', `${header.replaceAll(',', ' , ')}\n x , , 1.5\u00a0, 26 , V`],
+  ['a repeated header', table('y,,1,2,V', header, 'x,,1.5,26,V')],
+  [
+    'titles and comments with numbers',
+    `Rev,3,2030-01-02,,\nx and y at 24 V, 25 °C\n${table('# x,,1,2,V', '"Part 2, 24 V"', '# see: name, low, high, unit', 'x,,1.5,26,V')}`,
+  ],
+  ['a name that is wrapped', table('"y\nx",,1,2,V', 'x,,1.5,26,V')],
   ['cells formatted with their unit', table('x,,1.5 V,2.60E+01,V')],
 ])('a table with %s is read', async (_, text) => {
   expect(await bounds(text)).toEqual([1.5, 26, 'V']);
@@ -108,6 +114,56 @@ test.each([
   ['drop cw', 'drop ccw'],
 ])('"%s" takes the default beside a variant\'s own "%s"', async (name, sibling) => {
   expect(await bounds(table(`${name},,22,26,V`, `${sibling},48V,45,51,V`), name, '48V')).toEqual([22, 26, 'V']);
+});
+
+test.each([
+  ['full-width commas', table('x,,22,26,V', 'x，48V，45，51，V'), 3],
+  ['semicolons', table('x,,22,26,V', 'x;48V;45;51;V'), 3],
+  ['tabs', table('x,,22,26,V', 'x\t48V\t45\t51\tV,,,,'), 3],
+  ['spaces', table('x,,22,26,V', 'x 48V 45 51 V'), 3],
+  ['quotes around the whole row', table('x,,22,26,V', '"x,48V,45,51,V"'), 3],
+  ['one other separator after the name', table('x,,22,26,V', 'x，48V,,45,51,V'), 3],
+  ['a note whose quote swallows it', `${header},note\nx,,22,26,V,"see\nx,48V,45,51,V,3"`, 3],
+  ['only a number', table('x,,22,26,V', ',,45,,'), 3],
+  ['its place above the header', `x,48V,45,51,V\n${table('x,,22,26,V')}`, 1],
+  ['a second header in another order', table('x,,,26,V', 'measurement,variant,high,low,unit', 'x,48V,45,,V'), 3],
+  ['a second header with more columns', `measurement,low,high,unit\nz,1,2,V\n${table('x,,22,26,V')}`, 3],
+])('a row with %s is refused', async (_, text, line) => {
+  await expect(bounds(`${text}\ny,48V,1,2,V`, 'x', '48V')).rejects.toThrow(`l.csv:${line}: `);
+});
+
+const withVariants = (chosen, other) => table('x,,22,26,V', `x,"${other}",45,51,V`, `y,${chosen},1,2,V`);
+
+test.each([
+  ...['48', '48-V', '48V.', '48VV', '48VDC', '48 Volt', '4BV', 'V48', '36V/48V'].map((other) => ['48V', other]),
+  ['Compact', 'Comapct'],
+])('the variant %s does not take the default beside a row for "%s"', async (chosen, other) => {
+  await expect(bounds(withVariants(chosen, other), 'x', chosen)).rejects.toThrow(/^l\.csv:3: .*looks like a slip/);
+  expect(await bounds(`${withVariants(chosen, other)}\nx,${chosen},3,4,V`, 'x', chosen)).toEqual([3, 4, 'V']);
+});
+
+test.each([
+  ['48V', '24V'],
+  ['48V', '42V'],
+  ['48V', '4.8V'],
+  ['48V', '48V-B'],
+  ['PN-012', 'PN-021'],
+  ['M1', 'M1A'],
+  ['rev A', 'rev B'],
+])('the variant %s takes the default beside a row for %s', async (chosen, other) => {
+  expect(await bounds(withVariants(chosen, other), 'x', chosen)).toEqual([22, 26, 'V']);
+});
+
+test('twice as many variants take twice the work', async () => {
+  // Every name is normalised before it is compared, so that counts the work with no clock.
+  const normalize = vi.spyOn(String.prototype, 'normalize');
+  onTestFinished(() => normalize.mockRestore());
+  const work = async (count) => {
+    normalize.mockClear();
+    await bounds(table(...Array.from({ length: count }, (_, index) => `x,v${index},1,2,V`)), 'x', 'v0');
+    return normalize.mock.calls.length;
+  };
+  expect((await work(200)) / (await work(100))).toBeLessThan(2.2);
 });
 
 test('a variant that no row has is refused', async () => {

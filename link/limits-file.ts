@@ -1,5 +1,5 @@
 import { messageOf, SpecError } from '../measure/failure';
-import { headingCount, type Row, readLimitTable } from '../measure/limit-table';
+import { headerScore, type Row, readLimitTable } from '../measure/limit-table';
 import { Limits } from '../measure/limits';
 import { readTextFile } from './text-file';
 
@@ -12,7 +12,7 @@ export interface LimitsChoice {
   readonly variant?: string;
 }
 
-/** Reads the text of a spreadsheet's CSV. The header is the row that names the most columns, whatever is above it. */
+/** Reads the text of a spreadsheet's CSV. The header is the first row that names all the required columns, or else the most. */
 export async function parseLimits(text: string, file: string, variant?: string): Promise<Limits> {
   const { parse } = await import('csv-parse/sync');
   const rowsOf = (part: string, delimiter: string, firstLine: number): Row[] => {
@@ -37,17 +37,17 @@ export async function parseLimits(text: string, file: string, variant?: string):
   };
   const lines = text.split('\n');
   const stated = /^"?sep=(.)/i.exec(text)?.[1];
-  let best = { count: 1, index: -1, delimiter: '' };
+  let best = { score: 1, index: -1, delimiter: '' };
   for (const [index, line] of lines.slice(0, linesSearched).entries()) {
     for (const delimiter of stated ? [stated] : delimiters) {
-      const count = headingCount({ line: index + 1, cells: line.replaceAll('"', '').split(delimiter) });
-      if (count > best.count) best = { count, index, delimiter };
+      const score = headerScore({ line: index + 1, cells: line.replaceAll('"', '').split(delimiter) });
+      if (score > best.score) best = { score, index, delimiter };
     }
   }
   const { index, delimiter } = best;
   const [header, ...rows] = index < 0 ? [] : rowsOf(lines.slice(index).join('\n'), delimiter, index + 1);
   if (!header) throw new SpecError(`${file}:1: There is no header. Begin with: measurement,variant,low,high,unit`);
-  return new Limits(file, readLimitTable(file, delimiter, header, rows), variant);
+  return new Limits(file, readLimitTable(file, delimiter, lines.slice(0, index), header, rows), variant);
 }
 
 /** The limits that `--limits` and `--variant` choose, if any. */

@@ -1,5 +1,6 @@
 import { messageOf, SpecError } from './failure';
 import { numberReader } from './limit-numbers';
+import { givesValueFor, looksLikeRow } from './limit-rows';
 import { isSlipFor } from './nearest';
 import { numberPattern, plainText } from './quantity';
 import type { Range } from './range';
@@ -29,6 +30,9 @@ const headings = {
   'marginal high': ['high marginal', 'marginal max', 'warn high', 'warning high'],
 } as const;
 
+/** The limits by the key of their name, and then by that of their variant. */
+export type LimitTable = ReadonlyMap<string, ReadonlyMap<string, Limit>>;
+
 type Column = keyof typeof headings;
 const columns = Object.keys(headings) as Column[];
 const required: readonly Column[] = ['measurement', 'low', 'high', 'unit'];
@@ -42,26 +46,35 @@ const headingOf = (cell: string): string => tidied(cell.replace(/[_.:#-]/g, ' ')
 export const keyOf = (name: string): string => tidied(name).normalize().toLowerCase();
 
 /** `48 V` is `48V`: as two variants, each would take the default in place of the other's rows. */
-export const sameVariant = (a: string, b: string): boolean =>
-  keyOf(a).replaceAll(' ', '') === keyOf(b).replaceAll(' ', '');
+export const variantKey = (variant: string): string => keyOf(variant).replaceAll(' ', '');
 
-function placesOf(column: Column, { cells }: Row): number[] {
+/** The places of each column that a row names. */
+function findColumns({ cells }: Row): Map<Column, number[]> {
+  const written = cells.map(headingOf);
   const places = (names: readonly string[]): number[] =>
-    cells.flatMap((cell, place) => (names.includes(headingOf(cell)) ? [place] : []));
-  const exact = places([column, column.replace(' ', '')]);
-  return exact.length > 0 ? exact : places(headings[column]);
+    written.flatMap((heading, place) => (names.includes(heading) ? [place] : []));
+  return new Map(
+    columns.flatMap((column) => {
+      const exact = places([column, column.replace(' ', '')]);
+      const found = exact.length > 0 ? exact : places(headings[column]);
+      return found.length > 0 ? [[column, found] as const] : [];
+    }),
+  );
 }
 
-/** How many of the table's columns a row names. */
-export function headingCount(row: Row): number {
-  return columns.filter((column) => placesOf(column, row).length > 0).length;
+/** A bare `#` may head a column of row numbers. */
+const isCommentedOut = ({ cells }: Row): boolean => /^# ./.test(tidied(cells[0]));
+
+/** How well a row would do as the header: the number of columns that it names, or Infinity if it has all it needs. */
+export function headerScore(row: Row): number {
+  const found = findColumns(row);
+  return required.every((column) => found.has(column)) && !isCommentedOut(row) ? Number.POSITIVE_INFINITY : found.size;
 }
 
 /** A column that went unnoticed would drop its limits, so a heading that is nearly right is a mistake. */
 function readHeader(header: Row): Map<Column, number> {
   const found = new Map<Column, number>();
-  for (const column of columns) {
-    const [place, second] = placesOf(column, header);
+  for (const [column, [place, second]] of findColumns(header)) {
     if (second !== undefined) throw new SpecError(`Two columns are headed "${column}". Remove one.`);
     if (place !== undefined) found.set(column, place);
   }
@@ -99,23 +112,45 @@ function readLimit(cell: (column: Column) => string, source: string, readNumber:
   return { name, variant: cell('variant'), source, text, unit, low, high, marginalLow, marginalHigh };
 }
 
-function requireNew(limit: Limit, namesakes: readonly Limit[]): void {
+function requireNew(limit: Limit, namesakes: ReadonlyMap<string, Limit>): void {
   const { name, variant, unit } = limit;
-  const twin = namesakes.find((other) => sameVariant(other.variant, variant));
+  const twin = namesakes.get(variantKey(variant));
   if (twin) {
     const which = variant ? `the variant ${variant}` : 'the default variant';
     throw new SpecError(`Duplicate limit: "${name}" for ${which} is at ${twin.source} already. Remove one.`);
   }
-  const [first] = namesakes;
+  const [first] = namesakes.values();
   if (first && first.unit.kind !== unit.kind)
     throw new SpecError(
       `"${name}" has the unit "${unit.symbol}" here, but "${first.unit.symbol}" at ${first.source}. Use one kind of unit.`,
     );
 }
 
-/** The limits in the rows under a header, of every variant. Each mistake names `file` and its line. */
-export function readLimitTable(file: string, delimiter: string, header: Row, rows: readonly Row[]): Limit[] {
-  const at = <Value>({ line }: Row, work: (source: string) => Value): Value => {
+const isComment = (text = ''): boolean => /^"?#( |$)/.test(tidied(text));
+
+/** The lines that are not read as rows: titles above the header, rows of one cell, and the further lines of a cell. */
+function unreadLines(above: readonly string[], rows: readonly Row[]): { line: number; text: string }[] {
+  const below = rows.flatMap(({ line, cells }) => {
+    const filled = cells.filter(tidied);
+    const linesIn = (cell: string): { line: number; text: string }[] =>
+      cell.split('\n').map((text, index) => ({ line: line + index, text }));
+    return filled.flatMap((cell) => linesIn(cell).slice(filled.length > 1 ? 1 : 0));
+  });
+  return [...above.map((text, index) => ({ line: index + 1, text })), ...below].filter(({ text }) => !isComment(text));
+}
+
+/**
+ * The limits in the rows under a header. What may hold a limit is read or refused, since another limit would apply in
+ * its place. Each mistake names `file` and its line.
+ */
+export function readLimitTable(
+  file: string,
+  delimiter: string,
+  above: readonly string[],
+  header: Row,
+  allRows: readonly Row[],
+): LimitTable {
+  const at = <Value>({ line }: Pick<Row, 'line'>, work: (source: string) => Value): Value => {
     try {
       return work(`${file}:${line}`);
     } catch (error) {
@@ -129,24 +164,43 @@ export function readLimitTable(file: string, delimiter: string, header: Row, row
   };
   const places = at(header, () => readHeader(header));
   const cellOf = (row: Row, column: Column): string => tidied(row.cells[places.get(column) ?? -1]);
-  // Empty rows, comments, the titles of sections and a header that is repeated hold no limit.
+  const isRepeatedHeader = (row: Row): boolean =>
+    at(row, () => {
+      const found = findColumns(row);
+      if (found.size < required.length - 1 || isCommentedOut(row)) return false;
+      if (found.size === places.size && [...found].every(([column, [place]]) => places.get(column) === place))
+        return true;
+      throw new SpecError(`This header differs from the one on line ${header.line}. Give all rows the same columns.`);
+    });
+  const rows = allRows.filter((row) => !isRepeatedHeader(row) && !isComment(row.cells[0]));
+  // Empty rows and the titles of sections hold no limit.
   const body = rows.filter(
-    (row) =>
-      row.cells.filter(tidied).length > 1 && !/^#( |$)/.test(tidied(row.cells[0])) && headingCount(row) < places.size,
+    (row) => row.cells.filter(tidied).length > 1 || numeric.some((column) => quantity.test(cellOf(row, column))),
   );
   const numbers = body.flatMap((row) => numeric.map((column) => quantity.exec(cellOf(row, column))?.[1] ?? ''));
   const readNumber = numberReader(delimiter, numbers);
-  const byName = new Map<string, Limit[]>();
+  const byName = new Map<string, Map<string, Limit>>();
   for (const row of body) {
     at(row, (source) => {
       if (row.cells.slice(header.cells.length).some(tidied))
         throw new SpecError('This row has more cells than the header. Put a cell that holds the delimiter in quotes.');
       const limit = readLimit((column) => cellOf(row, column), source, readNumber);
-      const namesakes = byName.get(keyOf(limit.name)) ?? [];
+      const namesakes = byName.get(keyOf(limit.name)) ?? new Map<string, Limit>();
       requireNew(limit, namesakes);
-      byName.set(keyOf(limit.name), [...namesakes, limit]);
+      byName.set(keyOf(limit.name), namesakes.set(variantKey(limit.variant), limit));
     });
   }
+  const isName = (name: string): boolean => byName.has(keyOf(name));
+  for (const { line, text } of unreadLines(above, rows)) {
+    if (!givesValueFor(text, isName) && !(line > header.line && looksLikeRow(text))) continue;
+    const fix =
+      line < header.line
+        ? 'it stands above the header. Move it below'
+        : `it is all in one cell. Put ${JSON.stringify(delimiter)} between its cells, and check the quotes`;
+    throw new SpecError(
+      `${file}:${line}: This line looks like a limit, but ${fix}. If it is a note, begin it with "# ".`,
+    );
+  }
   if (byName.size === 0) throw new SpecError(`${file}:${header.line}: There are no limits under this header.`);
-  return [...byName.values()].flat();
+  return byName;
 }
