@@ -28,12 +28,18 @@ function webAddress(text: string): string {
 export interface ReportFlags {
   readonly baseline?: string;
   readonly reqUrl?: string;
+  readonly runId?: string;
 }
 
 /** Adds the options of every command that writes a run's reports. */
 export function withReportOptions(command: Command): Command {
   const link = new Option('--req-url <url>', 'where a tag such as @req:DRV-12 links to, with {id} for DRV-12');
+  const runId = new Option(
+    '--run-id <id>',
+    "what the shards of one run have in common, such as the CI system's run id",
+  );
   return command
     .option('--baseline <run.json>', 'list what has changed since this earlier run')
+    .addOption(runId.env('DRIVESPEC_RUN_ID'))
     .addOption(link.env('DRIVESPEC_REQ_URL').argParser(webAddress));
 }

@@ -35,6 +35,7 @@ async function rack(rigFiles: readonly string[], flags: Flags): Promise<void> {
       forMs: flags.for,
       baseline: flags.baseline,
       requirementUrl: flags.reqUrl || undefined,
+      runId: flags.runId || undefined,
       folder: flags.out,
       toolVersion: version,
     },

@@ -46,6 +46,7 @@ async function report(named: readonly string[], flags: Flags): Promise<void> {
   const summary = mergeRuns(folders, out, {
     baseline: flags.baseline,
     requirementUrl: flags.reqUrl || undefined,
+    runId: flags.runId || undefined,
     strict: flags.strict,
     each: (scenario) => console.scenario(scenario),
   });

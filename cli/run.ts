@@ -46,6 +46,7 @@ async function run(paths: readonly string[], flags: Flags): Promise<void> {
     waitMs: flags.wait,
     baseline: flags.baseline,
     requirementUrl: flags.reqUrl || undefined,
+    runId: flags.runId || undefined,
     folder: flags.out,
     toolVersion: version,
   });

@@ -8,13 +8,15 @@ import { Journal, type JournalEntry, journalName, readJournal, scenariosIn } fro
 import type { RunEnd, RunProblem, RunStart, RunSummary, ScenarioResult } from './model';
 import { writingTo } from './output-file';
 import { clearReports, Reports } from './reports';
-import { shardProblems } from './shards';
+import { runIdText, shardProblems } from './shards';
 import { skipAsError } from './skips';
 
 export interface MergeOptions extends Partial<Pick<RunEnd, 'problems' | 'interruptedBy'>> {
   /** An earlier run.json to compare with, or its path. Without it, the one that the runs were given. */
   readonly baseline?: string | Baseline;
   readonly requirementUrl?: string;
+  /** The run id that every run has to have. */
+  readonly runId?: string;
   /** The reports count a skip as a spec error. The journal stays as the runs wrote it. */
   readonly strict?: boolean;
   /** Sees each scenario as it is merged. */
@@ -84,6 +86,7 @@ function startOf(parts: readonly Part[], requirementUrl?: string): RunStart {
     simulated: starts.some(({ simulated }) => simulated),
     startedAt: starts.map(({ startedAt }) => startedAt).sort()[0] ?? new Date().toISOString(),
     toolVersion: all('toolVersion'),
+    runId: starts.every(({ runId }) => runId === starts[0]?.runId) ? starts[0]?.runId : undefined,
     requirementUrl: requirementUrl ?? starts.find((start) => start.requirementUrl)?.requirementUrl,
   };
 }
@@ -97,13 +100,25 @@ function endOf({ parts, outside, problems }: Contents): RunEnd {
         parts.length > 1 && !common.some((one) => one.message === message) ? `${nameOf(start)}: ${message}` : message,
     })),
   );
-  const shards = parts.flatMap(({ start: { shard }, folder }) => (shard ? { ...shard, folder } : []));
+  const shards = parts.flatMap(({ start: { shard, runId, startedAt }, folder, endedMs }) =>
+    shard ? { ...shard, folder, runId, startedMs: Date.parse(startedAt), endedMs } : [],
+  );
   const all = [...own, ...common, ...problems, ...shardProblems(shards)];
   return {
     problems: [...new Map(all.map((problem) => [problem.message, problem])).values()],
     interruptedBy: [...outside, ...parts.map(({ end }) => end)].find((end) => end?.interruptedBy)?.interruptedBy,
     unfinished: parts.filter(({ end }) => !end).map(({ start }) => nameOf(start)),
   };
+}
+
+/** Shards that are all old agree with each other, and only the id of the run that is wanted shows it. */
+function otherRuns(parts: readonly FoundPart[], runId: string | undefined): RunProblem[] {
+  return parts
+    .filter(({ start }) => runId !== undefined && start.runId !== runId)
+    .map(({ start, folder }) => ({
+      blame: 'spec',
+      message: `${nameOf(start)} in ${folder} is from another run: it has ${runIdText(start.runId)}, not "${runId}".`,
+    }));
 }
 
 function chooseBaseline(contents: Contents, given: MergeOptions['baseline']): void {
@@ -135,6 +150,7 @@ function gather(folders: readonly string[], out: string, extra: MergeOptions): C
     // A mistyped name must not stay in the journal of a run for ever.
     if (folders.some(isOut)) contents.problems.push(...contents.absent);
     else contents.outside.push({ problems: contents.absent });
+    contents.problems.push(...otherRuns(contents.parts, extra.runId));
     chooseBaseline(contents, extra.baseline);
     for (const merged of contents.outside) journal?.append({ merged });
     if (contents.baseline) journal?.append({ baseline: contents.baseline });

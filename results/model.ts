@@ -86,6 +86,8 @@ export interface RunStart {
   readonly shard?: Shard;
   /** Tells this run from every other. */
   readonly id?: string;
+  /** From `--run-id`: the same in all the shards of one run, such as the CI system's id for it. */
+  readonly runId?: string;
   /** Where a requirement is described, with `{id}` in the place of its id. */
   readonly requirementUrl?: string;
 }

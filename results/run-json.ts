@@ -55,12 +55,12 @@ function wellFormed(_: string, value: unknown): unknown {
 /** run.json, with a scenario on each line. */
 export function* runJson({ start, summary, scenarios }: Run): Generator<string> {
   const { verdict, simulated, seed, exitCode, interruptedBy, durationMs, counts } = summary;
-  const { rig, startedAt, toolVersion } = start;
+  const { rig, runId, startedAt, toolVersion } = start;
   const problems = summary.problems.map(({ blame, message }) => ({ blame, message }));
   const outcome = { format: 1, verdict, simulated, seed, exitCode, interruptedBy };
   const { flaky, soak, rigs, requirements, changes } = summary.findings ?? {};
   const shard = start.shard && { index: start.shard.index, count: start.shard.count };
-  const facts = { rig, shard, toolVersion, startedAt, durationMs, counts, flaky, loops: soak?.loops };
+  const facts = { rig, shard, runId, toolVersion, startedAt, durationMs, counts, flaky, loops: soak?.loops };
   const lists = { problems, unfinished: summary.unfinished, rigs, requirements, changes };
   const head = JSON.stringify({ ...outcome, ...facts, ...lists }, wellFormed, 2);
   yield `${head.slice(0, -'\n}'.length)},\n  "scenarios": [`;

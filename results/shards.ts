@@ -1,17 +1,51 @@
 import type { RunProblem, Shard } from './model';
+import { durationText } from './wording';
 
 const mostNamed = 10;
 
-/** What keeps these shards from being one whole suite. */
-export function shardProblems(shards: readonly (Shard & { readonly folder: string })[]): RunProblem[] {
+/** Long enough for a shard to wait for its runner, and well short of the time from one night to the next. */
+const longestGapMs = 6 * 3_600_000;
+
+export interface FoundShard extends Shard {
+  readonly folder: string;
+  readonly runId?: string;
+  readonly startedMs: number;
+  readonly endedMs: number;
+}
+
+const named = ({ index, count, folder }: FoundShard): string => `${index}/${count} in ${folder}`;
+
+export const runIdText = (runId: string | undefined): string => (runId ? `the run id "${runId}"` : 'no run id');
+
+/** Run ids decide. Without them, a long time in which no shard was running parts one run from the next. */
+function differentRuns(shards: readonly FoundShard[]): string | undefined {
+  const [first, ...later] = [...shards].sort((a, b) => a.startedMs - b.startedMs);
+  if (!first) return undefined;
+  const foreign = later.find(({ runId }) => runId !== first.runId);
+  if (foreign)
+    return `The shards are from different runs: ${named(first)} has ${runIdText(first.runId)}, and ${named(foreign)} has ${runIdText(foreign.runId)}. Run the old one again.`;
+  // A clock that was set back can put a shard's end before its start.
+  const endMs = ({ startedMs, endedMs }: FoundShard): number => Math.max(startedMs, endedMs);
+  let last = first;
+  for (const shard of first.runId ? [] : later) {
+    const gapMs = shard.startedMs - endMs(last);
+    if (gapMs > longestGapMs)
+      return `The shards are from different runs: ${named(shard)} began ${durationText(gapMs)} after ${named(last)} had ended. Run the old one again, or give the shards of one run the same --run-id.`;
+    if (endMs(shard) > endMs(last)) last = shard;
+  }
+  return undefined;
+}
+
+/** What keeps these shards from being one whole run of one suite. */
+export function shardProblems(shards: readonly FoundShard[]): RunProblem[] {
   const [first] = shards;
   if (!first) return [];
-  const named = ({ index, count, folder }: typeof first): string => `${index}/${count} in ${folder}`;
   const mistake = (message: string): RunProblem => ({ blame: 'spec', message });
   const odd = shards.find(({ count }) => count !== first.count);
   if (odd)
     return [mistake(`The shards ${named(first)} and ${named(odd)} cut the suite into different numbers of parts.`)];
-  const problems: RunProblem[] = [];
+  const mixed = differentRuns(shards);
+  const problems = mixed ? [mistake(mixed)] : [];
   const [one, ...others] = shards.filter(({ suite }) => suite);
   const foreign = others.find(({ suite }) => suite !== one?.suite);
   if (one && foreign) {

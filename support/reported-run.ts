@@ -22,6 +22,7 @@ export interface ReportedRunOptions extends SuiteOptions, Omit<RunOptions, 'rig'
   /** The path of an earlier run.json, which may be the one that this run replaces. */
   readonly baseline?: string;
   readonly requirementUrl?: string;
+  readonly runId?: string;
   readonly folder: string;
   readonly toolVersion: string;
 }
@@ -53,6 +54,7 @@ export async function runAndReport(
     const baseline = await noting(() => (options.baseline === undefined ? undefined : readBaseline(options.baseline)));
     const start: RunStart = {
       shard,
+      runId: options.runId,
       requirementUrl: options.requirementUrl,
       rig: run?.options.rig.name ?? options.rigFile ?? 'built-in',
       seed: options.seed,

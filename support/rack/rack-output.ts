@@ -10,14 +10,14 @@ import { clearReports, Reports } from '../../results/reports';
 import { RunOutput } from '../../results/run-output';
 import { type RackRig, rigsFolder } from './rigs';
 
-export interface OutputOptions extends Pick<RunStart, 'seed' | 'toolVersion' | 'requirementUrl'> {
+export interface OutputOptions extends Pick<RunStart, 'seed' | 'toolVersion' | 'requirementUrl' | 'runId'> {
   readonly folder: string;
 }
 
-function startOf({ seed, toolVersion, requirementUrl }: OutputOptions, rigs: readonly RackRig[]): RunStart {
+function startOf({ seed, toolVersion, requirementUrl, runId }: OutputOptions, rigs: readonly RackRig[]): RunStart {
   const rig = rigs.map(({ name }) => name).join(', ');
   const simulated = rigs.length > 0 && rigs.every(({ drives }) => drives.every(({ link }) => link.simulated));
-  return { rig, seed, simulated, startedAt: new Date().toISOString(), toolVersion, requirementUrl };
+  return { rig, seed, simulated, startedAt: new Date().toISOString(), toolVersion, requirementUrl, runId };
 }
 
 /** A rig that is no longer in the rack would leave its last pass behind. */
