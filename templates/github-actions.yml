@@ -7,6 +7,7 @@ on:
 concurrency: nightly-drive-tests
 env:
   DRIVESPEC_REQ_URL: https://tracker.example/browse/{id}
+  DRIVESPEC_RUN_ID: ${{ github.run_id }}
 
 jobs:
   rig:
@@ -23,8 +24,12 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: npm ci
-      - run: npx drivespec run --rig rigs/$RIG.yaml --shard $SHARD --retry 1 --out shards/$RIG
+      # A cancel signals only the step's own process. With exec and without npx, that is drivespec.
+      - run: exec node_modules/.bin/drivespec run --rig rigs/$RIG.yaml --shard $SHARD --retry 1 --out shards/$RIG
         continue-on-error: true # The report job gives the verdict.
+      # 10 s after a cancel, the runner kills what is left of the step, the guardian too.
+      - run: exec node_modules/.bin/drivespec stop --rig rigs/$RIG.yaml
+        if: always()
       - uses: actions/upload-artifact@v4
         if: always()
         with:
@@ -49,7 +54,7 @@ jobs:
             reports/allure-history.json
           key: drivespec-${{ github.run_id }}-${{ github.run_attempt }}
           restore-keys: drivespec-
-      - run: npx drivespec report shards/* --baseline reports/run.json --out reports
+      - run: exec node_modules/.bin/drivespec report shards/* --baseline reports/run.json --out reports
       - uses: actions/cache/save@v4
         if: always()
         with:
