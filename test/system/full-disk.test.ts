@@ -7,7 +7,12 @@ it('a full disk ends a soak on a real link with the motor stopped, a clear error
   const link = { type: 'tcp', host: '127.0.0.1', port };
   const cwd = project({
     'rig.yaml': { drives: { one: { protocol: 'stm32-mcp', link, limits: { speed: '3000 rpm' } } } },
-    'spin.feature': feature(['Given a drive', 'When I run the motor at 300 rpm', 'And I wait 100 ms']),
+    'spin.feature': feature([
+      'Given a drive',
+      'When I run the motor at 300 rpm',
+      'And I wait 100 ms',
+      'Then the drive reports no fault',
+    ]),
     'still.feature': feature(['Given a drive', 'Then the speed is 0 rpm ± 20 rpm']),
     'small/mount-point': '',
   });

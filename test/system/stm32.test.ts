@@ -49,7 +49,7 @@ describe.each(Object.entries(benches))('over %s, with the simulator in another p
       ['When I send the bytes "02 01 03 06"', 'Then the drive answers with the bytes "F0 01 01 F2"'],
       ['When I write 777 to register SPEED_KP', 'Then register SPEED_KP reads 777'],
       ['When I write 0 to register FLAGS', 'Then the drive answers NACK SET_READ_ONLY'],
-      ['When I write 100 to register TORQUE_REF'],
+      ['When I write 100 to register TORQUE_REF', 'Then the drive answers ACK'],
       ['Then register TORQUE_REF reads 0', 'And register CONTROL_MODE reads SPEED'],
       ['When I run the motor at 900 rpm', 'Then the speed reaches 900 rpm ± 2 % within 20 s'],
       asAtBoot,
@@ -60,9 +60,9 @@ describe.each(Object.entries(benches))('over %s, with the simulator in another p
     const { link } = await bench('mcsdk-5.4');
     await expectPass(
       link,
-      ['When I send the bytes "01 03 05 FF F7"'],
+      [...asAtBoot, 'When I send the bytes "01 03 05 FF F7"'],
       asAtBoot,
-      ['When I send the bytes "02 40"'],
+      [...asAtBoot, 'When I send the bytes "02 40"'],
       asAtBoot,
     );
   });
