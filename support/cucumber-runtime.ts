@@ -40,6 +40,7 @@ type Definition = SupportCodeLibrary['stepDefinitions'][number];
 
 const builder = supportCodeLibraryBuilder as unknown as {
   readonly stepDefinitionConfigs: readonly { readonly code: unknown; readonly keyword: string }[];
+  buildStepDefinitions(): Pick<SupportCodeLibrary, 'stepDefinitions'>;
 };
 
 interface TreeRegexp {
@@ -85,6 +86,15 @@ export function placeLastStep(uri: string, line: number): void {
 export function definedKeyword(code: unknown): string | undefined {
   const keywords = builder.stepDefinitionConfigs.filter((step) => step.code === code).map(({ keyword }) => keyword);
   return keywords.includes('Then') ? 'Then' : keywords[0];
+}
+
+/** Tells whether a text is a defined step, where plain cucumber-js holds the definitions. */
+export function stepMatcher(): (text: string) => boolean {
+  let definitions: readonly Definition[] | undefined;
+  return (text) => {
+    definitions ??= builder.buildStepDefinitions().stepDefinitions;
+    return definitions.some((definition) => definition.matchesStepName(text));
+  };
 }
 
 /** Cucumber's step definitions and hooks, and the running of one scenario with them. */

@@ -1,19 +1,34 @@
+import { dialects } from '@cucumber/gherkin';
 import type { PickleStep } from '@cucumber/messages';
 import { SpecError } from '../measure/failure';
 import { plainText } from '../measure/quantity';
 
 export const longestLine = 10_000;
 
-const headings = ['Feature', 'Background', 'Scenario Outline', 'Scenario', 'Examples'];
-const headingPattern = new RegExp(`^(${headings.join('|').replace(' ', '\\s+')})\\s*[:：]`, 'i');
+const colon = '\\s*[:：﹕∶]';
+const englishHeadings = ['Feature', 'Background', 'Scenario Outline', 'Scenario', 'Examples'];
+const englishHeading = new RegExp(`^(${englishHeadings.join('|').replace(' ', '\\s+')})${colon}`, 'i');
+const anyHeading = new RegExp(`^(.{1,60}?)${colon}`);
+const languageHeader = new RegExp(`^#\\s*language${colon}\\s*([a-z_-]+)\\s*$`, 'i');
 const stepPattern = /^(given|when|then|and|but)\s+/i;
 
+const headingRoles = ['feature', 'rule', 'background', 'scenario', 'scenarioOutline', 'examples'] as const;
+
+/** The line with a plain colon straight after its keyword, if it is a heading. */
+function tidyColon(line: string, language: string): string | undefined {
+  const [written = '', words = ''] = anyHeading.exec(line) ?? [];
+  const keyword = words.normalize().replace(/\s+/g, ' ');
+  const isHeading = headingRoles.some((role) => dialects[language]?.[role].includes(keyword));
+  return isHeading ? `${keyword}:${line.slice(written.length)}` : undefined;
+}
+
 /**
- * Puts indentation, doc string marks and English keywords as Gherkin wants them, line for line. Names and cells stay
- * as they were written.
+ * Puts indentation, doc string marks, colons and English keywords as Gherkin wants them, line for line. Names and
+ * cells stay as they were written.
  */
 export function tidyKeywords(text: string, uri: string): string {
-  const english = !/^[ \t]*#[ \t]*language[ \t]*:[ \t]*(?!en\s)[a-z]/m.test(text.slice(0, 1000));
+  let language = 'en';
+  let inPreamble = true;
   let fence: string | undefined;
   // In a description, a line that begins with "and" is prose.
   let stepMayFollow = false;
@@ -29,11 +44,18 @@ export function tidyKeywords(text: string, uri: string): string {
       fence = fence ? (mark === fence ? undefined : fence) : mark;
       return indent + plain;
     }
+    const declared = inPreamble ? languageHeader.exec(plain)?.[1] : undefined;
+    if (declared) {
+      language = declared;
+      inPreamble = false;
+      return `${indent}# language: ${declared}`;
+    }
+    inPreamble &&= rest.startsWith('#');
     if (/^[@｜]/.test(rest)) return indent + plain;
-    if (!english) return indent + rest.replace(/^(\S+)\s/, '$1 ');
-    const [written, words = ''] = headingPattern.exec(rest) ?? [];
+    if (language !== 'en') return indent + (tidyColon(rest, language) ?? rest.replace(/^(\S+)\s/, '$1 '));
+    const [written, words = ''] = englishHeading.exec(rest) ?? [];
     if (written) {
-      const heading = headings.find((known) => known.toLowerCase() === words.toLowerCase().replace(/\s+/, ' '));
+      const heading = englishHeadings.find((known) => known.toLowerCase() === words.toLowerCase().replace(/\s+/, ' '));
       stepMayFollow = heading !== 'Feature' && heading !== 'Examples';
       return `${indent}${heading}:${rest.slice(written.length)}`;
     }
@@ -43,7 +65,7 @@ export function tidyKeywords(text: string, uri: string): string {
       return `${indent}${word.charAt(0).toUpperCase()}${word.slice(1).toLowerCase()} ${rest.slice(opening.length)}`;
     }
     stepMayFollow &&= /^[#|*]/.test(rest);
-    return indent + rest;
+    return indent + (tidyColon(rest, language) ?? rest);
   };
   return text.split('\n').map(tidyLine).join('\n');
 }

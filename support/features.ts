@@ -1,5 +1,5 @@
-import { existsSync, readdirSync, statSync } from 'node:fs';
-import { join, relative, resolve, sep } from 'node:path';
+import { existsSync, statSync } from 'node:fs';
+import { relative, resolve, sep } from 'node:path';
 import { AstBuilder, compile, GherkinClassicTokenMatcher, Parser } from '@cucumber/gherkin';
 import {
   type Background,
@@ -10,9 +10,11 @@ import {
   type Step,
 } from '@cucumber/messages';
 import parseTags from '@cucumber/tag-expressions';
+import { findFiles } from '../link/folder-walk';
 import { readTextFile } from '../link/text-file';
 import { messageOf, SpecError } from '../measure/failure';
 import { tidyKeywords, tidyStep } from './feature-text';
+import { findLostScenario, lostStepMessage } from './lost-steps';
 import { Expansion } from './outlines';
 
 export const featureFile = { what: 'feature file', maxBytes: 16 * 1024 * 1024 };
@@ -53,6 +55,8 @@ export function parseFeature(text: string, uri: string, note?: (mistake: string)
       `${uri}:${line}: ${found === undefined ? reason : `"${found.slice(0, 200)}" cannot stand here. ${advice}`}`,
     );
   }
+  const lost = document.feature && findLostScenario(document.feature);
+  if (lost) throw new SpecError(`${uri}:${lost.line}: ${lostStepMessage(lost.step)}`);
   const steps = new Map<string, Step>();
   const lines = new Map<string, number[]>();
   const index = (scenario: Pick<Scenario, 'id' | 'steps' | 'location'> & Partial<Scenario>, above: number[]): void => {
@@ -103,16 +107,6 @@ export function parseFeature(text: string, uri: string, note?: (mistake: string)
   });
 }
 
-function featureFiles(folder: string): string[] {
-  return readdirSync(folder, { withFileTypes: true })
-    .filter(({ name }) => !name.startsWith('.') && name !== 'node_modules')
-    .sort((a, b) => (a.name < b.name ? -1 : 1))
-    .flatMap((entry) => {
-      const path = join(folder, entry.name);
-      return entry.isDirectory() ? featureFiles(path) : /\.feature$/i.test(path) ? [path] : [];
-    });
-}
-
 function filterOf({ tags, names = [] }: Selection): (spec: Spec) => boolean {
   try {
     const expression = parseTags(tags ?? '');
@@ -133,7 +127,7 @@ export const uriOf = (file: string): string => relative('.', resolve(file)).spli
 /** The scenarios of a file, a folder or a `file:line`. */
 export function specsAt(written: string, specsOf: (file: string) => Spec[]): Spec[] {
   const [, path = written, suffix = ''] = /^(.*?)((?::\d+)*)$/s.exec(written) ?? [];
-  const files = statSync(path, { throwIfNoEntry: false })?.isDirectory() ? featureFiles(path) : [path];
+  const files = statSync(path, { throwIfNoEntry: false })?.isDirectory() ? findFiles(path, /\.feature$/i) : [path];
   if (files.length === 0) throw new SpecError(`The folder ${path} has no .feature file.`);
   if (files.some((file) => /\.(ya?ml|json)$/i.test(file)))
     throw new SpecError(`${path} is not a feature file. If it is a rig file, write --rig ${path}.`);

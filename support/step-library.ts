@@ -1,11 +1,11 @@
 import { OutOfOrder, Skip, SpecError } from '../measure/failure';
-import { isSlipFor } from '../measure/nearest';
 import { canTrace } from '../results/can-trace';
 import type { ScenarioResult, Status, StepResult } from '../results/model';
 import { CucumberRuntime, withoutPlaces } from './cucumber-runtime';
-import { longestLine, tidySentence } from './feature-text';
+import { longestLine } from './feature-text';
 import type { Spec } from './features';
 import { defineGlue, planStep } from './glue';
+import { findLostStep, lostStepMessage } from './lost-steps';
 import { SentenceGuesser } from './nearest-sentence';
 import { loadOwnSteps } from './own-steps';
 import type { Plan } from './plan';
@@ -64,12 +64,10 @@ export class StepLibrary {
   }
 
   /** Every mistake in a scenario's text and every reason to skip it, in the order of its steps. */
-  *objections({ pickle, steps, line, prose }: Spec, plan: Plan): Generator<Objection> {
-    const lost = prose.map((description) => this.stepIn(description)).find(Boolean);
+  *objections({ document, pickle, steps, line, prose }: Spec, plan: Plan): Generator<Objection> {
+    const lost = prose.map((description) => this.stepIn(description, document.feature?.language)).find(Boolean);
     if (lost || steps.length === 0) {
-      const reason = lost
-        ? `"${lost}" stands in a description, where it would never run. Check its first word, and the "Scenario:" above it.`
-        : 'The scenario has no steps.';
+      const reason = lost ? lostStepMessage(lost) : 'The scenario has no steps.';
       yield outcomeOf(new SpecError(`${pickle.uri}:${line}: ${reason}`));
     }
     let objected = lost !== undefined;
@@ -190,16 +188,11 @@ export class StepLibrary {
     );
   }
 
-  /** A step whose keyword, or whose scenario's, is mistyped is prose to Gherkin, and its check would be lost. */
-  private stepIn(description: string): string | undefined {
-    const isStep = (line: string): boolean => {
-      const [, word = '', rest = ''] = /^(\w+):? (.*)$/.exec(line) ?? [];
-      const keyword = /^(and|but)$/i.test(word) || ['given', 'when', 'then'].some((one) => isSlipFor(word, one));
-      return keyword && this.runtime.matches(this.respell(rest)).length > 0;
-    };
-    if (!this.stepsInProse.has(description))
-      this.stepsInProse.set(description, description.split('\n').map(tidySentence).find(isStep));
-    return this.stepsInProse.get(description);
+  private stepIn(description: string, language = 'en'): string | undefined {
+    const key = `${language} ${description}`;
+    const isStep = (text: string): boolean => this.runtime.matches(this.respell(text)).length > 0;
+    if (!this.stepsInProse.has(key)) this.stepsInProse.set(key, findLostStep(description, language, isStep));
+    return this.stepsInProse.get(key);
   }
 
   /** Plans a right step in place of a wrong one, so that the steps that build on it are not blamed too. */
