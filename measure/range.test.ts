@@ -25,6 +25,7 @@ it.each([
   ['-1500rpm +/- 2%', [-1530, -1470], [-1531, -1469, 1500]],
   ['1500 ± 20 rpm', [1480, 1520], [1479, 1521]],
   ['300 rpm ± 60 dps', [290, 310], [289, 311]],
+  ['1800 dps ± 10 rpm', [290, 310], [289, 311]],
   ['25 °C ± 9 °F', [20, 30], [19.9, 30.1]],
   ['50 % ± 2 %', [48, 52], [47.9, 52.1]],
   ['0.1 A ± 0.2 A', [-0.1, 0.3], [-0.1001, 0.3001]],
@@ -71,6 +72,9 @@ it.each([
   ['between 22 V and 26 A', 'is a current'],
   ['not between 22 V and 26 V', 'is not a quantity'],
   ['not below 22 V', 'is not a quantity'],
+  ['below five', '"five" is not a quantity'],
+  ['± 5 V', '"± 5 V" is not a quantity'],
+  ['5 V ±', 'Unknown unit "V ±"'],
 ])('refuses %j', (text, reason) => expect(() => parseRange(text)).toThrow(reason));
 
 it('refuses a range of the wrong kind', () => {

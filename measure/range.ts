@@ -83,18 +83,25 @@ function around(centre: Quantity, tolerance: Quantity, text: string): Bounds {
   return { unit, low: tidy(centre.value - width), high: tidy(centre.value + width) };
 }
 
+/** The quantities on the two sides of a separator, if there is one. */
+function splitQuantities(text: string, separator: RegExp): [Quantity, Quantity] | null {
+  const found = separator.exec(text);
+  return found && [parseQuantity(text.slice(0, found.index)), parseQuantity(text.slice(found.index + found[0].length))];
+}
+
 function bounds(text: string): Bounds {
-  const [, from, to] = /^between (.+?) and (.+)$/.exec(text) ?? [];
-  if (from && to) return between(parseQuantity(from), parseQuantity(to), text);
-  const [, word = '', bound] = /^(below|above|at most|at least|exactly) (.+)$/.exec(text) ?? [];
-  const side = oneSided[word];
-  if (side && bound) {
-    const { value, unit } = parseQuantity(bound);
+  if (text.startsWith('between')) {
+    const ends = splitQuantities(text.slice('between '.length), / and /);
+    if (ends) return between(...ends, text);
+    throw new WrongValue(`"${text}" needs two bounds, like "between 22 V and 26 V".`);
+  }
+  for (const [word, side] of Object.entries(oneSided)) {
+    if (!text.startsWith(`${word} `)) continue;
+    const { value, unit } = parseQuantity(text.slice(word.length).trim());
     return { unit, ...side(value) };
   }
-  const [, centre, tolerance] = /^(.+?)\s*(?:±|\+\/?-)\s*(.+)$/.exec(text) ?? [];
-  if (centre && tolerance) return around(parseQuantity(centre), parseQuantity(tolerance), text);
-  if (text.startsWith('between')) throw new WrongValue(`"${text}" needs two bounds, like "between 22 V and 26 V".`);
+  const centred = splitQuantities(text, /(?<=.) ?(?:±|\+\/?-) ?(?=.)/);
+  if (centred) return around(...centred, text);
   const { value, unit } = parseQuantity(text);
   if (unit.kind === 'number') return { unit, low: value, high: value };
   throw new WrongValue(`"${text}" has no tolerance. Write "${text} ± 2 %", or "exactly ${text}".`);
