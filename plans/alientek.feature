@@ -13,9 +13,9 @@ Feature: End of line: ALIENTEK drive
     And the speed stays within the limits for "standstill speed" for 200 ms
 
   Scenario: Hall sensors and phase balance
-    When I run the motor at 25 rpm
+    When I run the motor at 15 rpm
     And I wait 2 s
-    Then the Hall sequence over 2 s is 1, 3, 2, 6, 4, 5, with 4 pole pairs
+    Then the Hall sequence over 3 s is 1, 3, 2, 6, 4, 5, with 4 pole pairs
     When I run the motor at 280 rpm
     And I wait 2 s
     Then the phase current imbalance over 3 s is within the limits for "phase imbalance"
@@ -27,8 +27,8 @@ Feature: End of line: ALIENTEK drive
     And the speed ripple over 500 ms is within the limits for "speed ripple"
     And the mean current over 500 ms is within the limits for "no-load current"
     When I step the speed to 1500 rpm and record for 2 s
-    Then the overshoot is within the limits for "overshoot"
-    And the settling time to within 10 % is within the limits for "settling time"
+    Then the settling time to within 10 % is within the limits for "settling time"
+    And the overshoot is within the limits for "overshoot"
     When I let the motor coast and record for 2 s
     Then the coast-down time to 750 rpm is within the limits for "coast-down time"
     And the drive reports no fault

@@ -189,13 +189,13 @@ describe.each(['stm32-mcp', 'alientek', 'myactuator'])('the plan for %s', (proto
 
   test('passes good units, which differ, and fails a unit with each defect of the demonstration', async () => {
     const { station } = await stationOn('', { ...files, demo: true });
-    const coasts = new Set();
+    const currents = new Set();
     for (const serial of serials.filter((one) => !defectOf(one)).slice(0, 3)) {
       const { reason, measurements } = await station.scan(serial);
       expect(reason).toBeUndefined();
-      coasts.add(Math.round(measurements.find(({ name }) => name === 'coast-down time').value));
+      currents.add(Math.round(measurements.find(({ name }) => name === 'no-load current').value));
     }
-    expect(coasts.size).toBeGreaterThan(1);
+    expect(currents.size).toBeGreaterThan(1);
     const defectives = new Map(serials.filter(defectOf).map((serial) => [defectOf(serial), serial]));
     expect(defectives.size).toBe(5);
     for (const [defect, serial] of defectives)

@@ -32,14 +32,14 @@ Feature: The motor itself is sound
       | ALIENTEK   | an ALIENTEK drive with the firmware "manual" | 49 mA   |
       | MyActuator | a MyActuator v2 drive with a gear ratio of 1 | 194 mA  |
 
-  # With the same gains, a weak magnet makes a slower loop.
+  # A weak magnet needs more current for the same load, and so more power.
   @simulator
   Scenario: The STM32 motor has its usual torque
     Given an STM32 drive with the firmware "manual"
     And I run the motor at 280 rpm
-    And I wait 1 s
-    When I step the speed to -280 rpm and record for 500 ms
-    Then the rise time is 11.5 ms ± 10 %
+    When a load of 100 mN·m is applied
+    And I wait 2 s
+    Then the mean power over 1 s is 9 W ± 15 %
 
   # ALIENTEK's demos always report a Hall state of 0.
   @simulator

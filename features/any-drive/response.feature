@@ -1,5 +1,6 @@
 Feature: Any drive's speed loop is quick and well damped
-  The limits suit the simulator's motors. Copy these scenarios, and tighten them around your own.
+  The limits suit the simulator's motors. Copy these scenarios, and tighten them around your own. A quick loop peaks between
+  the samples of a USB adapter, so they limit the highest sample. On a faster link, check the overshoot itself.
 
   Background:
     Given a drive
@@ -11,14 +12,14 @@ Feature: Any drive's speed loop is quick and well damped
     And I wait 1 s
     When I step the speed to <to> and record for 2 s
     Then the rise time is below 500 ms
-    And the overshoot is below 15 %
+    And the <extreme> recorded speed is <bound>
     And the settling time to within 10 % is below 600 ms
     And the steady-state error is below 8 rpm
 
     Examples:
-      | from    | to      |
-      | 200 rpm | 290 rpm |
-      | 290 rpm | 200 rpm |
+      | from    | to      | extreme | bound         |
+      | 200 rpm | 290 rpm | maximum | below 304 rpm |
+      | 290 rpm | 200 rpm | minimum | above 186 rpm |
 
   # A sensorless drive cannot pass through standstill.
   @manual-only
@@ -27,8 +28,8 @@ Feature: Any drive's speed loop is quick and well damped
     And the speed reaches 250 rpm ± 5 % within 20 s
     And the motor turns forwards
     When I step the speed to -250 rpm and record for 2 s
-    Then the overshoot is below 10 %
-    And the settling time to within 5 % is below 1 s
+    Then the settling time to within 5 % is below 1 s
+    And the minimum recorded speed is above -300 rpm
     And the motor turns backwards
 
   Scenario: The speed follows a ramp

@@ -44,8 +44,8 @@ async function recordAround(scenario: Scenario, forMs: number, stimulus: () => P
     const { recording } = started;
     startMs = started.startMs;
     sent = stimulus().then(() => {
-      // A stimulus that takes longer than a few exchanges is waiting for the drive, which is not the link's delay.
-      recording.lagMs = Math.min(clock.now() - startMs, 2 * recording.lagMs);
+      // A stimulus that takes longer than 16 exchanges is waiting for the drive, which is not the link's delay.
+      recording.lagMs = Math.min(clock.now() - startMs, 8 * recording.lagMs);
     });
   });
   await sent;
