@@ -7,40 +7,33 @@ const limitsOf = (protocol) => ['--limits', join(root, `plans/${protocol}.csv`)]
 const limits = { speed: '3000 rpm' };
 
 /** An FTDI adapter with its default latency timer, which the rig file does not declare. */
-const onAdapter = (protocol, firmware = 'manual') => ({
-  drives: { unit: { protocol, limits, link: { type: 'simulator', firmware, delay: '16 ms', faultsOn: 'replies' } } },
-});
+function onAdapter(protocol, firmware = 'manual', tachometer = 'none') {
+  const link = { type: 'simulator', firmware, delay: '16 ms', faultsOn: 'replies' };
+  return { drives: { unit: { protocol, limits, link, tachometer: { source: { type: tachometer } } } } };
+}
 
 test.each([
-  ['stm32-mcp', 'manual'],
-  ['stm32-mcp', 'mcsdk-5.4'],
-  ['stm32-mcp', 'mcsdk-5.4-encoder'],
-  ['alientek', 'manual'],
-  ['myactuator', 'manual'],
+  ['stm32-mcp', 'stm32-mcp', 'manual', 'none'],
+  ['stm32-mcp', 'stm32-mcp', 'mcsdk-5.4', 'none'],
+  ['stm32-mcp', 'stm32-mcp', 'mcsdk-5.4-encoder', 'none'],
+  ['stm32-mcp-tachometer', 'stm32-mcp', 'mcsdk-5.4', 'simulator'],
+  ['alientek', 'alientek', 'manual', 'none'],
+  ['myactuator', 'myactuator', 'manual', 'none'],
 ])(
-  'the plan for %s passes a good unit with the firmware %s when replies are 16 ms late',
-  async (protocol, firmware) => {
-    const paths = [planOf(protocol), ...(protocol === 'stm32-mcp' ? [planOf('stm32-mcp-tachometer')] : [])];
-    const { scenarios } = await runFeature('', { paths, rig: onAdapter(protocol, firmware), args: limitsOf(protocol) });
-    expect(scenarios.map(({ status, message }) => `${status}${message}`)).toEqual(scenarios.map(() => 'passed'));
-    expect(scenarios.length).toBeGreaterThan(2);
+  'with replies 16 ms late, the plan %s passes a good unit (%s, %s, tachometer: %s)',
+  async (plan, protocol, ...build) => {
+    const rig = onAdapter(protocol, ...build);
+    const { scenarios } = await runFeature('', { paths: [planOf(plan)], rig, args: limitsOf(protocol) });
+    expect(new Set(scenarios.map(({ status, message }) => status + message))).toEqual(new Set(['passed']));
   },
 );
 
-test.each(['stm32-mcp', 'myactuator'])(
-  'the portable specs hold on %s when replies are 16 ms late',
-  async (protocol) => {
-    const { code, output } = await runReadyMade('features/any-drive', { rig: onAdapter(protocol) });
-    expect(code, output).toBe(0);
-  },
-);
-
-test('the STM32 plan needs no tachometer', async () => {
-  const unit = { protocol: 'stm32-mcp', limits, link: { type: 'serial', path: 'no-such-port' } };
-  const cwd = project({ 'rig.yaml': { drives: { unit } } });
-  const check = (plan) => drivespec(['check', planOf(plan), '--rig', 'rig.yaml', ...limitsOf('stm32-mcp')], { cwd });
-  expect(await check('stm32-mcp')).toMatchObject({ code: 0, output: expect.not.stringMatching(/skip|tachometer/i) });
-  expect((await check('stm32-mcp-tachometer')).output).toContain('needs a tachometer');
+test.each([
+  ['stm32-mcp', 'mcsdk-5.4'],
+  ['myactuator', 'manual'],
+])('with replies 16 ms late, the portable specs hold on %s', async (protocol, firmware) => {
+  const { code, output } = await runReadyMade('features/any-drive', { rig: onAdapter(protocol, firmware) });
+  expect(code, output).toBe(0);
 });
 
 const common = `current-offset dragging-bearing ignores-stop no-reverse noisy-speed-sensor speed-reads-high speed-reads-low

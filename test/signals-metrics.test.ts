@@ -78,7 +78,7 @@ test('a motor that never turned passes no metric', async () => {
   const ripple = 'Then the speed ripple over 1 s is below 20 rpm';
   const inert = running('inert');
   await expectOutcomes([
-    ...checks.map((check) => [[on('quick'), check], 'spec', /stood still/]),
+    ...checks.map((check) => [[running('quick', '0 rpm'), check], 'spec', /stood still/]),
     ...[...checks, ripple].map((check) => [[inert, check], 'drive', /did not turn/]),
     [[running('seized hall'), hall('1 s')], 'drive', /did not turn/],
     [
