@@ -148,8 +148,9 @@ async function runStation(plan: string, flags: Flags): Promise<number> {
   const crash = (error: unknown): void => run.crash(error);
   catchEndings({ interrupt, crash }, run.options.rig);
   const allowExit = catchStrayExits(crash);
+  const haltedAtStart = station.haltedBy;
   const exitCode = await serve(opened, flags, write, ending.signal).finally(allowExit);
-  if (station.haltedBy) warn(station.haltedBy);
+  if (station.haltedBy && station.haltedBy !== haltedAtStart) warn(station.haltedBy);
   if (station.haltedBy || exitCode === exitCodes.rig) return exitCodes.rig;
   const signal: NodeJS.Signals | undefined = ending.signal.reason;
   return signal ? 128 + (constants.signals[signal] ?? constants.signals.SIGINT) : exitCode;

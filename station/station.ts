@@ -81,8 +81,7 @@ export class Station implements StationControls {
   scan(scanned: string): Promise<TestedUnit> {
     const serial = this.parts.readSerial(scanned);
     this.requireIdle();
-    if (this.haltedBy)
-      throw new RigError('The station is halted: a stop could not be confirmed. Make the motor safe, then /recover.');
+    if (this.haltedBy) throw new RigError('The station is halted. Make the motor safe, then enter /recover.');
     return this.occupy(this.test(serial), (unit) => {
       this.current = undefined;
       this.last = unit;

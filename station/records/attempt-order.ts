@@ -27,8 +27,8 @@ export function inAttemptOrder<Test extends Attempt>(tests: readonly Test[]): Te
   for (const { serial, attempt } of tests) if (attempt > 1) retested.set(serial, []);
   for (const test of tests) retested.get(test.serial)?.push(test);
   const starts = new Map([...retested.values()].flatMap((ofUnit) => [...correctedStarts(ofUnit)]));
-  return tests
-    .map((test) => ({ test, start: starts.get(test) ?? test.startedAt }))
-    .sort((a, b) => (a.start === b.start ? a.test.attempt - b.test.attempt : a.start < b.start ? -1 : 1))
-    .map(({ test }) => test);
+  const startOf = (test: Test): string => starts.get(test) ?? test.startedAt;
+  return tests.toSorted((a, b) =>
+    startOf(a) === startOf(b) ? a.attempt - b.attempt : startOf(a) < startOf(b) ? -1 : 1,
+  );
 }

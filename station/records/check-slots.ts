@@ -52,7 +52,8 @@ function slotsIn(checks: readonly Check[], { variant, verdict }: Test, known: Ma
 export function slotsByLayout(tests: readonly Test[], layouts: History['layouts']): Map<string, Slot[]> {
   const examples = new Map<string, Test>();
   for (const test of tests) {
-    if (examples.get(layoutKey(test))?.verdict !== 'pass') examples.set(layoutKey(test), test);
+    const key = layoutKey(test);
+    if (examples.get(key)?.verdict !== 'pass') examples.set(key, test);
   }
   const checksIn = ({ layout }: Test): readonly Check[] => layouts.get(layout) ?? [];
   const completeness = (test: Test): number => (test.verdict === 'pass' ? Number.MAX_VALUE : checksIn(test).length);

@@ -101,17 +101,7 @@ function showShift({ pass, fail, error, aborted, since }) {
   fill('counts', Object.entries({ Pass: pass, Fail: fail, Error: error, Aborted: aborted, 'Pass rate': rate }), term);
 }
 
-/** `view` is missing while the connection is lost. `refused` is a scan that began no test, with the reason. */
-export function show(view, refused) {
-  const state = stateOf(view, refused);
-  const unit = state === 'refused' ? refused : view?.unit;
-  showOutcome(state, unit, view?.simulated);
-  fill('steps', unit?.steps ?? [], stepRows, '.running', '.failed, .error, .aborted', ':nth-last-child(1 of .passed)');
-  fill('measurements', unit?.measurements ?? [], measurementRow, '.failed', 'tr:last-child');
-  write('notice', view?.notice);
-  byId('notice').hidden = !view?.notice;
-  byId('shift').disabled = view?.phase !== 'ready';
-  if (!view) return;
+function showStation(view) {
   const facts = Object.entries({
     Station: view.station,
     Plan: view.plan,
@@ -125,6 +115,20 @@ export function show(view, refused) {
   );
   byId('simulated').hidden = !view.simulated;
   showShift(view.counts);
+}
+
+/** `view` is missing while the connection is lost. `refused` is a scan that began no test, with the reason. */
+export function show(view, refused) {
+  const state = stateOf(view, refused);
+  const unit = state === 'refused' ? refused : view?.unit;
+  showOutcome(state, unit, view?.simulated);
+  write('notice', view?.notice);
+  byId('notice').hidden = !view?.notice;
+  byId('shift').disabled = view?.phase !== 'ready';
+  if (view) showStation(view);
+  // Last, since what is above them decides their height, and so how far they have to scroll.
+  fill('steps', unit?.steps ?? [], stepRows, '.running', '.failed, .error, .aborted', ':nth-last-child(1 of .passed)');
+  fill('measurements', unit?.measurements ?? [], measurementRow, '.failed', 'tr:last-child');
 }
 
 /** `question` has its `text`, the labels of its buttons (`yes`, `no`), and `entry` if something is to be typed. */
