@@ -56,11 +56,10 @@ describe('the cycle', () => {
     expect(failure).toBe('bus voltage');
   });
 
-  test('with keepGoing, a failure counts although a later check cannot be decided', async () => {
-    const coast = ['When I let the motor coast and record for 3 s', 'Then the coast-down time is above 500 ms'];
-    const plan = feature(tooLow, ['Given a drive', 'When I run the motor at 1500 rpm', 'And I wait 3 s', ...coast]);
-    const link = { type: 'simulator', dryFriction: '150 mN·m', inertia: 1e-6 };
-    const rig = { drives: { unit: { protocol: 'stm32-mcp', link } } };
+  test('with keepGoing, a failure counts although a later scenario ends in an error', async () => {
+    const plan = feature(tooLow, ['Given the drive "unplugged"', goodSupply[1]]);
+    const protocol = 'stm32-mcp';
+    const rig = { drives: { unit: { protocol, link: { type: 'simulator' } }, unplugged: { protocol, link: onPort } } };
     const { station, db } = await stationOn(plan, { keepGoing: true, rig });
     expect(await station.scan('SN1')).toMatchObject({ verdict: 'fail', exitCode: 1 });
     const [{ scenarios, failure, reason }] = stored(db);

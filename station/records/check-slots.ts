@@ -1,7 +1,7 @@
 import type { History, Test } from './history';
 import type { Check } from './row';
 
-/** The measurement of `the motor stops within`. Stations of version 0.1.0 store it as "speed". */
+/** The measurement of `the motor stops within`. Older records have it as "speed". */
 export const speedAfterStop = 'speed after the stop';
 
 /** A stored check, with what matches it to the same check in other tests. */
