@@ -13,6 +13,9 @@ const splitCells = (text: string): string[] =>
     .split(separators)
     .map((cell) => cell.trim());
 
+/** More words than a variant and a unit have. */
+const isProse = (words: readonly string[]): boolean => new Set(words.filter((word) => !/\d/.test(word))).size > 3;
+
 /** Whether text has the shape of a row of limits, with any separator. */
 export function looksLikeRow(text: string): boolean {
   const cells = splitCells(text);
@@ -26,6 +29,8 @@ export function givesValueFor(text: string, isName: (name: string) => boolean): 
     return true;
   const words = cells.join(' ').split(/\s+/).filter(Boolean);
   const nameEnds = words.slice(0, 1 - leastCells).slice(0, mostWordsInName);
-  const startsWithName = nameEnds.some((_, last) => isName(words.slice(0, last + 1).join(' ')));
+  const startsWithName = nameEnds.some(
+    (_, last) => isName(words.slice(0, last + 1).join(' ')) && !isProse(words.slice(last + 1)),
+  );
   return startsWithName && numberWithUnit.test(words.slice(-2).join(' '));
 }
