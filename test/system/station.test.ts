@@ -12,7 +12,7 @@ const plan = ['station', 'plan.feature', '--limits', 'limits.csv', '--db', 'r.db
 test('units come and go with their port, and each is met afresh', async () => {
   const steps = [...goodSupply, 'When I run the motor at 600 rpm'];
   const link = { type: 'serial', path: join(project(), 'port') };
-  const rig = { drives: { unit: { protocol: 'stm32-mcp', link, limits: { speed: '1000 rpm' } } } };
+  const rig = { drives: { unit: { protocol: 'stm32-mcp', link, limits: { speed: '3000 rpm' } } } };
   const cwd = project({ 'plan.feature': feature(steps), 'limits.csv': limits, 'rig.yaml': rig });
   const { child, printed, ended } = start([...plan, '--rig', 'rig.yaml', '--stdin'], { cwd });
   const scan = async (serial) => {
@@ -44,7 +44,7 @@ describe('after a restart', () => {
   const steps = [...goodSupply, 'When I run the motor at 600 rpm', 'And I wait 1 min'];
   const rigOn = (port) => ({
     drives: {
-      unit: { protocol: 'stm32-mcp', link: { type: 'tcp', host: '127.0.0.1', port }, limits: { speed: '1000 rpm' } },
+      unit: { protocol: 'stm32-mcp', link: { type: 'tcp', host: '127.0.0.1', port }, limits: { speed: '3000 rpm' } },
     },
   });
 
