@@ -12,6 +12,8 @@ export interface Step {
 
 /** The default settling band, as a share of the step. */
 export const settlingShare = 0.02;
+/** A response has begun once it has covered this share of its step. */
+const onsetShare = 0.01;
 /** A time has to span this many samples to be judged by interpolation. */
 const fewestIntervals = 3;
 /** A signal that stands still this near its set-point, as a share of the step, has come to rest. */
@@ -44,6 +46,12 @@ function riseOf({ points, from, to }: Step): [Crossing, Crossing] | undefined {
     firstCrossing(points, from + share * (to - from), Math.sign(to - from)),
   );
   return start && end && [start, end];
+}
+
+/** The time of the first sample that shows the response. The stimulus had arrived by then. */
+export function onsetMs({ points, from, to }: Step): number {
+  if (from === to) return Infinity;
+  return firstCrossing(points, from + onsetShare * (to - from), Math.sign(to - from))?.after.atMs ?? Infinity;
 }
 
 /** From 10 % to 90 % of the step. */

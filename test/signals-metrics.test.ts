@@ -9,6 +9,7 @@ const rig = {
     usb: simulated('stm32-mcp', { delay: '16 ms', faultsOn: 'replies' }),
     'slow usb': simulated('stm32-mcp', { acceleration: '600 rpm/s', delay: '16 ms', faultsOn: 'replies' }),
     hall: simulated('alientek'),
+    'hall usb': simulated('alientek', { delay: '16 ms', faultsOn: 'replies' }),
     seized: simulated('myactuator', { dryFriction: '100 N·m' }),
     'seized hall': simulated('alientek', { dryFriction: '10 N·m' }),
     inert: simulated('stm32-mcp', { acceleration: '0.001 rpm/s' }),
@@ -137,5 +138,14 @@ test("a link's delay is not blamed on the drive, and does not excuse a slow one"
     [[running('slow'), settles('1.365 s')], 'passed'],
     [[running('slow usb'), settles('1.365 s')], 'rig', /link's delay/],
     [[running('slow usb'), settles('1.2 s')], 'drive', /settling time/],
+    // Friction takes 645 ms for this. The driver then waits for the stop to show, which is no delay of the stimulus.
+    [
+      [
+        running('hall usb', '1500 rpm'),
+        'When I let the motor coast and record for 2 s',
+        'Then the coast-down time to 750 rpm is above 600 ms',
+      ],
+      'passed',
+    ],
   ]);
 });

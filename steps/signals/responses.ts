@@ -7,6 +7,7 @@ import type { Signal } from '../../measure/signal';
 import {
   coastDownTime,
   followingError,
+  onsetMs,
   overshoot,
   rampAt,
   riseTime,
@@ -112,7 +113,7 @@ function checkSettling(check: MetricCheck, within = `${100 * settlingShare} %`):
   if (recording.kind === 'step' && width >= sizeOf(step) && !check.noResponse)
     throw new SpecError(`A band of ± ${within} is as wide as the step itself. Narrow it, or make the step larger.`);
   const estimate = width > 0 ? settlingTime(step, width) : percentageOfZero;
-  check.judge(plot, allowingForLag(estimate, recording.lagMs));
+  check.judge(plot, allowingForLag(estimate, Math.min(recording.lagMs, onsetMs(step))));
 }
 
 function checkSteadyState(check: MetricCheck): void {
@@ -154,7 +155,7 @@ function checkCoast({ scenario, recording, step, allowed, judge }: MetricCheck, 
     marks: marks.map((mark) => ({ ...mark, violation: !contains(allowed, estimate.value) })),
   });
   const advice = estimate.doubt && 'Record the tachometer speed instead, or coast from a higher speed.';
-  judge(plot, allowingForLag(estimate, lagMs), allowed, advice);
+  judge(plot, allowingForLag(estimate, Math.min(lagMs, onsetMs({ ...step, to: 0 }))), allowed, advice);
 }
 
 function requireBand(recorded: Signal, within: string): void {
