@@ -14,8 +14,9 @@ import type { GuardianReport, Order } from './guardian';
 import { type Holder, lockAddress, tryLock } from './lock-socket';
 import { restorePower } from './power';
 import { type DriveConfig, readDrive } from './rig';
+import { runnerProcess } from './runner-process';
 import { stopDrives } from './stop-drives';
-import { heartbeatMs, runnerProcess, Watchdog } from './watchdog';
+import { heartbeatMs, Watchdog } from './watchdog';
 
 const patienceMs = 3000;
 

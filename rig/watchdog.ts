@@ -1,5 +1,3 @@
-import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
 import { formatAs } from '../measure/quantity';
 
 /** How often a runner tells its guardian that it is alive, while a motor may turn. */
@@ -12,30 +10,6 @@ export interface Runner {
   /** Wakes it, and has it end its run as Ctrl-Z does: with its own safe stop, its hooks and its reports. */
   interrupt(): void;
   kill(): void;
-}
-
-function stateOf(pid: number): string {
-  if (process.platform === 'win32') return '';
-  if (process.platform !== 'linux') return execFileSync('ps', ['-o', 'stat=', '-p', String(pid)], { encoding: 'utf8' });
-  // The state follows the program's name, which may itself hold brackets.
-  return readFileSync(`/proc/${pid}/stat`, 'latin1').replace(/^.*\)/s, '');
-}
-
-/** A process that has just gone is neither suspended nor in need of a signal. */
-function unlessGone<Result>(work: () => Result): Result | undefined {
-  try {
-    return work();
-  } catch {
-    return undefined;
-  }
-}
-
-export function runnerProcess(pid: number): Runner {
-  return {
-    isSuspended: () => /^\s*t/i.test(unlessGone(() => stateOf(pid)) ?? ''),
-    interrupt: () => unlessGone(() => process.kill(pid, 'SIGCONT') && process.kill(pid, 'SIGTSTP')),
-    kill: () => unlessGone(() => process.kill(pid, 'SIGKILL')),
-  };
 }
 
 /** The guardian's watch on a runner that lives but does not run. Only its death frees the links for the guardian. */

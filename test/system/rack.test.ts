@@ -15,6 +15,7 @@ const { When } = require(${JSON.stringify(require.resolve('@cucumber/cucumber'))
 When('the gate opens', { timeout: 100000 }, async () => {
   while (!existsSync('gate')) await new Promise((resolve) => setTimeout(resolve, 50));
 });
+When('a step says so', () => require('node:fs').writeSync(1, 'about to hang\\n'));
 When('a step starts a logger', () => {
   const { pid } = require('node:child_process').spawn('sleep', ['100'], { stdio: 'inherit' });
   console.log('The logger is process ' + pid);
@@ -138,6 +139,17 @@ it.each([
   expect(run.verdict).toBe('aborted');
   expect(run.rigs).toMatchObject(['a', 'b'].map((name) => ({ name, complete: false })));
   expect(statusesOf(run, 'b')).toEqual(exitCode === null ? ['passed'] : ['passed', 'aborted', 'skipped']);
+});
+
+it('leaves no motor running when it is killed while a rig hangs', async () => {
+  const drives = { a: await host('stm32-mcp') };
+  const hangs = [...turn, 'And I wait 1 s', 'And a step says so', 'And the rig "a" is stuck in a loop'];
+  const rack = rackOf(drives, [hangs], '--hang-timeout', '8 s');
+  await rack.printed(/about to hang/);
+  expect(drives.a.turns()).toBe(true);
+  rack.child.kill('SIGKILL');
+  await until(drives.a.rests);
+  expect(await restless(drives, 300)).toEqual([]);
 });
 
 it('keeps a line for each rig up to date on a terminal', async () => {
