@@ -3,7 +3,7 @@ import { defineConfig } from 'vitest/config';
 
 // The limits only catch a hang: no test asserts how fast something is.
 const limits = { testTimeout: 120_000, hookTimeout: 120_000 };
-const notTests = ['**/node_modules/**', 'dist/**'];
+const notTests = ['**/node_modules/**', 'dist/**', 'reports/**'];
 
 export default defineConfig({
   test: {

@@ -3,6 +3,9 @@ import type { Span } from './gaps';
 import { formatQuantity, numberPattern, parseQuantity, plainText, type Quantity } from './quantity';
 import { baseUnit, fromBase, type Kind, requireKind, tidy, toBase, type Unit } from './unit';
 
+/** `throughout` is the worst reading of the whole scenario, and `within` the reading that ended a wait. */
+export type Timing = 'throughout' | 'within';
+
 /** The values that a check accepts, in the unit that the user wrote. */
 export interface Range {
   readonly text: string;
@@ -20,6 +23,7 @@ export interface Range {
   readonly marginalHigh?: number;
   /** What a plain number stands for, such as a current in a register's counts. */
   readonly countsOf?: Kind;
+  readonly timing?: Timing;
   /** The name of a value, where values have names. */
   labelOf?(value: number): string | undefined;
 }
@@ -39,6 +43,7 @@ export interface Measurement {
   readonly pass: boolean;
   /** It passed, but close to a limit. */
   readonly marginal?: true;
+  readonly timing?: Timing;
   /** When the signal was not watched, from the start of a check that it should hold all the time. */
   readonly gaps?: readonly Span[];
 }
@@ -151,12 +156,22 @@ export function contains(range: Range, baseValue: number): boolean {
 }
 
 export function measure(name: string, baseValue: number, range: Range): Measurement {
-  const { unit, low, high } = range;
+  const { unit, low, high, timing } = range;
   const value = Number.isFinite(baseValue) ? comparedValue(range, baseValue) : null;
   const label = value === null ? undefined : range.labelOf?.(value);
   const pass = contains(range, baseValue);
   const marginal = pass && !isBetween(comparedValue(range, baseValue), range.marginalLow, range.marginalHigh);
-  const judged = { name: range.name ?? name, value, unit: unit.symbol, low, high, exclusive: range.open, label, pass };
+  const judged = {
+    name: range.name ?? name,
+    value,
+    unit: unit.symbol,
+    low,
+    high,
+    exclusive: range.open,
+    label,
+    pass,
+    timing,
+  };
   return marginal ? { ...judged, marginal } : judged;
 }
 

@@ -32,17 +32,20 @@ function stored(scenario: ScenarioResult): object {
       simulated,
       firmware,
     })),
-    measurements: scenario.measurements.map(({ name, value, unit, low, high, exclusive, label, pass, marginal }) => ({
-      name,
-      value,
-      unit,
-      low,
-      high,
-      exclusive,
-      label,
-      pass,
-      marginal,
-    })),
+    measurements: scenario.measurements.map(
+      ({ name, value, unit, low, high, exclusive, label, pass, marginal, gaps }) => ({
+        name,
+        value,
+        unit,
+        low,
+        high,
+        exclusive,
+        label,
+        pass,
+        marginal,
+        gaps,
+      }),
+    ),
     earlierAttempts: scenario.earlier?.map(stored),
   };
 }

@@ -25,7 +25,8 @@ export const blameNames: Readonly<Record<FailureKind, string>> = {
 /** A calculation, say, has no drive to blame. */
 export const failedWithNoDrive = 'Failed check';
 
-export const simulatedNotice = 'These results come from simulated drives, not from hardware.';
+export const simulatedNotice =
+  'These results come from a simulator or a replayed capture, not from the hardware alone.';
 
 /** What went wrong with a scenario, in a word or two. */
 export function causeOf(scenario: ScenarioResult): string {

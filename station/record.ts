@@ -20,11 +20,6 @@ export interface UnitStart {
   readonly simulated: boolean;
 }
 
-export interface UnitMeasurement extends Measurement {
-  /** `throughout` is the worst reading of the whole scenario, and `within` the reading that ended a wait. */
-  readonly timing?: 'throughout' | 'within';
-}
-
 export interface UnitScenario {
   readonly name: string;
   readonly status: Status;
@@ -32,7 +27,7 @@ export interface UnitScenario {
   readonly notes?: readonly string[];
   readonly startedAt: string;
   readonly durationMs: number;
-  readonly measurements: readonly UnitMeasurement[];
+  readonly measurements: readonly Measurement[];
 }
 
 export interface UnitEnd {

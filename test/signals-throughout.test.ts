@@ -8,7 +8,7 @@ const near = (ms) => expect.closeTo(ms, -2);
 
 test('the report and the chart show each span in which a watch was blind', async () => {
   const silent = 'And I stay silent for 500 ms';
-  const { scenarios, out } = await runFeature(
+  const { scenarios, out, run } = await runFeature(
     feature(
       [...watching, silent, 'And I wait 1 s', silent],
       [...watching, 'When I power-cycle the drive', 'And I wait 1 s'],
@@ -17,7 +17,7 @@ test('the report and the chart show each span in which a watch was blind', async
     ),
   );
   const span = (fromMs, toMs) => ({ fromMs: near(fromMs), toMs: near(toMs) });
-  expect(scenarios.map(({ status, measurements }) => [status, measurements[0].gaps])).toEqual([
+  expect(run.scenarios.map(({ status, measurements }) => [status, measurements[0].gaps])).toEqual([
     ['passed', [span(1000, 1500), span(2500, 3000)]],
     ['passed', [span(1000, 1050)]],
     ['failed', [span(1000, 1500)]],
@@ -28,22 +28,24 @@ test('the report and the chart show each span in which a watch was blind', async
   expect(readFileSync(join(out, 'report.html'), 'utf8')).toMatch(/✓ pass, not watched from [^<]+ and 2\.\d+ s to/);
 });
 
-test('a watch has the same place among the measurements of its name, whether it passes or fails', async () => {
+test('the measurement of a watch is marked as one, whether it passes or fails', async () => {
   const steps = (volts) => [
     ...watching,
     'And throughout, the bus voltage stays below 28 V',
     'Then the bus voltage is between 10 V and 40 V',
+    'And the bus voltage reaches above 5 V within 1 s',
     `When the supply ${volts}`,
     'And I wait 1 s',
   ];
   const { scenarios } = await runFeature(feature(...['drops to 23 V', 'drops to 18 V', 'rises to 30 V'].map(steps)));
   const rows = scenarios.map(({ measurements }) =>
-    measurements.map(({ name, low, high, pass }) => [name, low, high, pass]),
+    Object.fromEntries(measurements.map(({ low, high, pass, timing }) => [low ?? high, [pass, timing]])),
   );
-  const expected = (low, high) => [
-    ['bus voltage', 20, undefined, low],
-    ['bus voltage', undefined, 28, high],
-    ['bus voltage', 10, 40, true],
-  ];
+  const expected = (low, high) => ({
+    20: [low, 'throughout'],
+    28: [high, 'throughout'],
+    10: [true, undefined],
+    5: [true, 'within'],
+  });
   expect(rows).toEqual([expected(true, true), expected(false, true), expected(true, false)]);
 });

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
-import type { UnitEnd, UnitMeasurement, UnitScenario } from '../record';
+import type { Timing } from '../../measure/range';
+import type { UnitEnd, UnitScenario } from '../record';
 
 /** What a value is a measurement of, and what it is held to. */
 export interface Check {
@@ -11,7 +12,7 @@ export interface Check {
   readonly exclusive?: boolean;
   /** The value stands for a state, and is no amount. */
   readonly coded?: boolean;
-  readonly timing?: UnitMeasurement['timing'];
+  readonly timing?: Timing;
 }
 
 /** PostgreSQL can store neither NUL nor half a surrogate pair, and one such record would hold up all later ones. */

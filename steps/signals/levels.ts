@@ -53,8 +53,6 @@ class Corridor {
   private worst = Number.NaN;
   private recorded = false;
   private readonly gaps: GapFinder;
-  /** Absent until it has failed or been closed. */
-  measurement: Measurement | undefined;
 
   constructor(
     private readonly scenario: Scenario,
@@ -108,20 +106,8 @@ class Corridor {
   private noteGaps(endMs: number): void {
     const gaps = this.gaps.until(endMs);
     this.plot.show({ gaps });
-    this.measurement = Object.assign(this.scenario.measurements.at(-1) as Measurement, gaps.length > 0 && { gaps });
+    Object.assign(this.scenario.measurements.at(-1) as Measurement, gaps.length > 0 && { gaps });
   }
-}
-
-const ofWatches = new WeakSet<Measurement>();
-
-/**
- * A station tells measurements of one name apart by their order. A watch records its own when it fails or when the
- * scenario ends, so it is moved ahead of the namesakes that were not among the `earlier` ones when it began.
- */
-function putInOrder(all: Measurement[], own: Measurement, earlier: ReadonlySet<Measurement>): void {
-  const place = all.findIndex((one) => one.name === own.name && !earlier.has(one) && !ofWatches.has(one));
-  all.splice(place, 0, ...all.splice(all.indexOf(own), 1));
-  ofWatches.add(own);
 }
 
 async function stays(scenario: Scenario, checked: Signal, allowed: Range, forMs: number, title: string): Promise<void> {
@@ -182,7 +168,8 @@ export const levelSentences: readonly Sentence[] = [
       'The signal gets into range in time. A range with two bounds has to hold for 200 ms: passing through is not reaching.',
     example: 'Given a drive\nWhen I run the motor at 1500 rpm\nThen the speed reaches 1500 rpm ± 2 % within 5 s',
     plan: planCheck,
-    run: reaches,
+    run: (scenario, checked, allowed, withinMs) =>
+      reaches(scenario, checked, { ...allowed, timing: 'within' }, withinMs),
   }),
   sentence`the ${signal} stays( at) ${range} for ${time}`({
     isCheck: true,
@@ -208,16 +195,12 @@ export const levelSentences: readonly Sentence[] = [
       const corridor = new Corridor(
         scenario,
         checked,
-        allowed,
+        { ...allowed, timing: 'throughout' },
         `${checked.name} stays ${allowed.text} throughout`,
         when,
       );
-      const earlier = new Set(scenario.measurements);
       let endMs: number | undefined;
-      scenario.afterEnd(() => {
-        corridor.close(endMs);
-        if (corridor.measurement) putInOrder(scenario.measurements, corridor.measurement, earlier);
-      });
+      scenario.afterEnd(() => corridor.close(endMs));
       const visit = (value: number, atMs: number): void => {
         corridor.visit(value, atMs);
         try {

@@ -1,7 +1,7 @@
 import { isAck } from '../../drive/stm32-mcp/ledger';
 import { CodedSkip, DriveFailure, Skip, SpecError } from '../../measure/failure';
 import { formatAs } from '../../measure/quantity';
-import { contains, describeRange, describeValue } from '../../measure/range';
+import { contains, describeRange, describeValue, type Timing } from '../../measure/range';
 import { describeFlags, describeRegisterValue } from '../../protocol/stm32-mcp/describe';
 import { maxPayload } from '../../protocol/stm32-mcp/frame';
 import { encodeRequest, request, writeRequest } from '../../protocol/stm32-mcp/messages';
@@ -36,8 +36,10 @@ function judgeOf(
   scenario: Scenario,
   source: Register,
   text: string,
+  timing?: Timing,
 ): { fits(counts: number): boolean; record(counts: number, pass: boolean, when?: string): void } {
-  const { range, scale } = expectationOf(source, text, scenario.plan);
+  const { range: written, scale } = expectationOf(source, text, scenario.plan);
+  const range = { ...written, timing };
   const show = (counts: number): string =>
     valueNames[source.name] || source === known.FLAGS
       ? `${describeRegisterValue(source, counts)} (${counts})`
@@ -58,7 +60,7 @@ function judgeOf(
 }
 
 async function expectReading(scenario: Scenario, source: Register, text: string, withinMs = 0): Promise<void> {
-  const { fits, record } = judgeOf(scenario, source, text);
+  const { fits, record } = judgeOf(scenario, source, text, withinMs > 0 ? 'within' : undefined);
   let counts = Number.NaN;
   const pass = await poll(scenario, withinMs, async () => {
     counts = await read(scenario, source);

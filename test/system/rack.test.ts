@@ -92,8 +92,8 @@ it('stops rigs that hang, names one that is unplugged, and gives their share to 
   expect(code, output).toBe(3);
   expect(run.scenarios.map(({ name }) => name).sort()).toEqual([...'1234567']);
   expect(statusesOf(run, 'good'), output).toEqual(['passed', 'passed', 'passed', 'passed']);
-  for (const name of ['looping', 'frozen'])
-    expect(output).toMatch(new RegExp(`"${name}" is broken.*It hung.*"motor" was confirmed`));
+  expect(output).toMatch(/"looping" is broken.*It hung.*"motor" was confirmed/);
+  expect(output).toMatch(/"frozen" is broken.*ended by SIGTSTP/);
   expect(output).toContain('"pulled" is broken');
   expect(run.scenarios.find(({ rig }) => rig === 'pulled').message).toContain('THE MOTOR MAY STILL BE RUNNING');
   expect(await restless({ ...drives, pulled: drives.good }, 300)).toEqual([]);
