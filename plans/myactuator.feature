@@ -21,7 +21,7 @@ Feature: End of line: MyActuator servo
     And the phase current imbalance over 2 s is within the limits for "phase imbalance"
     When I step the speed to 280 rpm and record for 1 s
     Then the settling time to within 10 % is within the limits for "settling time"
-    And the maximum recorded speed is within the limits for "peak speed"
+    And the sampled overshoot is within the limits for "overshoot"
     When I let the motor coast and record for 1 s
     Then the coast-down time to 100 rpm is within the limits for "coast-down time"
     And the drive reports no fault

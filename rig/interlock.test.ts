@@ -35,6 +35,7 @@ describe('permit', () => {
     for (const link of [serial, simulator]) {
       const error = thrownBy(() => permit(board({ limits }, link), effect));
       expect(error).toBeInstanceOf(OutOfRange);
+      expect(error.skipCode).toBe('currentA' in effect ? 'limits.current' : 'limits.speed');
       expect(error.message).toMatch(message);
     }
   });
@@ -108,6 +109,10 @@ describe('signals', () => {
     const error = thrownBy(() => requireSignal(board(), signal));
     expect(error).toBeInstanceOf(Skip);
     expect(error.message).toMatch(message);
+  });
+
+  it('gives those skips one code', () => {
+    expect(thrownBy(() => requireSignal(board(), 'position')).skipCode).toBe('missing-signal');
   });
 
   it('takes what the drive, or its tachometer, does give', () => {

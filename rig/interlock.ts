@@ -39,7 +39,7 @@ export function permitOnBus(
   effect: Effect,
 ): DriveConfig | undefined {
   const { busId = sender.busId } = effect;
-  const reached = busId === sender.busId ? sender : busOf(sender, drives).find((other) => other.busId === busId);
+  const reached = busOf(sender, drives).find((other) => other.busId === busId);
   if (reached) permit(reached, effect);
   else if (!sender.link.simulated && (effect.moves || effect.rom)) {
     throw new Skip(`It reaches the drive with id ${busId} on ${sender.link.address}, which the rig does not name.`);

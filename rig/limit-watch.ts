@@ -1,4 +1,4 @@
-import type { Drive, Effect } from '../drive/drive';
+import type { Drive, Effect, Limits } from '../drive/drive';
 import type { Clock } from '../link/clock';
 import { DriveFailure } from '../measure/failure';
 import { formatAs } from '../measure/quantity';
@@ -18,7 +18,9 @@ export interface WatchHost {
 
 /** Holds what a moving motor really does to the rig's limits. */
 export class LimitWatch {
-  private readonly asked = { speed: 0, current: 0 };
+  /** By signal: the rig's limit, and the highest set-point so far. */
+  private readonly limits: ReadonlyMap<string, number | undefined>;
+  private readonly asked = new Map<string, number>();
   private running = false;
   /** The latest look, which may still be waiting for a silence to end. */
   looking: Promise<void> | undefined;
@@ -28,23 +30,26 @@ export class LimitWatch {
     private readonly config: DriveConfig,
     private readonly clock: Clock,
     private readonly host: WatchHost,
-  ) {}
+  ) {
+    this.limits = new Map(Object.entries(config.limits));
+  }
 
   /** Throws if a reading is beyond its limit. */
   judge(signal: string, value: number): void {
-    if (signal !== 'speed' && signal !== 'current') return;
-    const limit = this.config.limits[signal];
-    if (limit === undefined || !(Math.abs(value) > Math.max(limit, this.asked[signal] * ripple))) return;
+    const asked = this.asked.get(signal) ?? 0;
+    const limit = this.limits.get(signal) ?? Infinity;
+    if (!(Math.abs(value) > Math.max(limit, asked * ripple))) return;
+    const show = (amount: number): string => formatAs(signal as keyof Limits, amount);
     this.breached = true;
     throw new DriveFailure(
-      `The ${signal} of the drive "${this.config.name}" reached ${formatAs(signal, value)}, beyond the rig's limit of ${formatAs(signal, limit)}. The motor is being stopped.`,
+      `The ${signal} of the drive "${this.config.name}" reached ${show(value)}, beyond the rig's limit of ${show(limit)}. The motor is being stopped.`,
     );
   }
 
   /** Starts to watch at the first effect that moves the motor. */
   note(effect: Effect): void {
     for (const { signal, asked } of limited)
-      this.asked[signal] = Math.max(this.asked[signal], Math.abs(effect[asked] || 0));
+      this.asked.set(signal, Math.max(this.asked.get(signal) ?? 0, Math.abs(effect[asked] || 0)));
     if (!effect.moves || this.running) return;
     this.running = true;
     const watched = limited.filter(
@@ -54,6 +59,7 @@ export class LimitWatch {
       for (const { signal } of watched) {
         for (const reading of (await drive.readMoving?.(signal)) ?? [await drive.read(signal).catch(asReading)]) {
           if (signal === 'speed') this.host.onSpeed(reading);
+          // Stryker disable next-line ConditionalExpression: Math.abs of a NoReading is NaN, which is no breach either.
           if (typeof reading === 'number') this.judge(signal, reading);
         }
       }

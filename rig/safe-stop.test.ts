@@ -83,6 +83,15 @@ describe('a stop', () => {
   });
 });
 
+it('a slow link does not have the stop repeated before anything is known', async () => {
+  const clock = new Timeline('virtual');
+  const motor = motorOf(clock, {});
+  const motors = () => clock.sleep(400).then(() => new Map([['', drive]]));
+  const drive = { ...motor, motors, state: () => clock.sleep(400).then(motor.state) };
+  await safeStop(drive, clock, { stopTimeoutMs: 10_000, standstillRpm: 6, protocol: {} });
+  expect(motor.at('stop')).toEqual([0]);
+});
+
 describe('a drive that goes on running', () => {
   it('gets the stop every 300 ms, and after three the last resort every other time', async () => {
     const { at, outcome } = await run({ phase: () => 'running' }, { rules: { stopTimeoutMs: 2000 } });
@@ -135,6 +144,7 @@ describe('a shaft whose drive says "stopped"', () => {
   });
 
   it.each([
+    [3400, 900],
     [4000, 1500],
     [10_000, 2700],
     [300_000, 5100],

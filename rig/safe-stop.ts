@@ -7,7 +7,7 @@ import type { DriveConfig } from './rig';
 
 const pollMs = 50;
 const repeatMs = 300;
-const plainTries = 3;
+const firstLastResort = 4;
 const defaultHoldMs = 150;
 /** A drive that has given no sign for this long will not give one by the deadline either. */
 const silenceMs = 4000;
@@ -39,15 +39,15 @@ class Slowing {
 
   constructor(private readonly windowMs: number) {}
 
-  /** `lower` if this is the lowest speed yet, and `driven` once it is clear that the shaft does not slow down. */
-  judge(speedRpm: number, nowMs: number): 'lower' | 'level' | 'driven' {
-    if (speedRpm < this.lowestRpm) {
+  /** `slower` if this is the lowest speed yet, and `driven` once it is clear that the shaft does not slow down. */
+  judge(speedRpm: number, nowMs: number): { readonly slower: boolean; readonly driven: boolean } {
+    const slower = speedRpm < this.lowestRpm;
+    if (slower) {
       this.lowestRpm = speedRpm;
       this.lowestAtMs = nowMs;
-      return 'lower';
     }
     const faster = speedRpm > this.lowestRpm * speedingUp.share + speedingUp.rpm;
-    return faster || nowMs - this.lowestAtMs >= this.windowMs ? 'driven' : 'level';
+    return { slower, driven: faster || nowMs - this.lowestAtMs >= this.windowMs };
   }
 }
 
@@ -65,40 +65,43 @@ async function stopAndConfirm(
   let tries = sent ? 1 : 0;
   let sentAtMs = sent ? startMs : -Infinity;
   let heardAtMs = startMs;
-  let stillSinceMs: number | undefined;
-  /** A stop that is repeated does no harm. The last resort changes settings, and may brake. */
-  let next: 'wait' | 'repeat' | 'escalate' = sent ? 'wait' : 'repeat';
+  let stillSinceMs = Infinity;
+  // A stop that is repeated does no harm. The last resort changes settings, and may brake.
+  let repeat = !sent;
+  let mayForce: boolean | undefined;
   let wasRunning = false;
-  let seen = '';
+  let seen: string;
   const unconfirmed = (why: string): StopOutcome => ({ unconfirmed: [why], restUnobserved: false, wasRunning });
   for (; ; await clock.sleep(pollMs)) {
     try {
-      if (next !== 'wait' && clock.now() - sentAtMs >= repeatMs) {
+      if (repeat && clock.now() - sentAtMs >= repeatMs) {
         sentAtMs = clock.now();
-        const force = ++tries > plainTries && tries % 2 === 0 && next === 'escalate';
+        const force = ++tries >= firstLastResort && tries % 2 === 0 && mayForce;
         await (force && motor.forceStop ? motor.forceStop() : motor.stop());
       }
       const { phase, name } = await motor.state();
       const reading = await motor.read('speed').catch(asReading);
-      const glitch = typeof reading !== 'number' && reading.reason === 'glitch';
+      const glitch = (reading as Partial<NoReading>).reason === 'glitch';
       const speedRpm = typeof reading === 'number' ? reading : glitch ? undefined : await measureShaft(reading);
       heardAtMs = clock.now();
       wasRunning ||= phase !== 'stopped';
       seen = `its state is ${name} and its speed ${speedRpm === undefined ? 'not measured' : formatAs('speed', speedRpm)}`;
       const turns = speedRpm !== undefined && !(Math.abs(speedRpm) <= standstillRpm);
-      const shaft = turns ? trend.judge(Math.abs(speedRpm), heardAtMs) : 'lower';
-      next = phase === 'running' || shaft === 'driven' ? 'escalate' : shaft === 'level' ? 'repeat' : 'wait';
-      stillSinceMs = phase === 'stopped' && !turns && !glitch ? (stillSinceMs ?? heardAtMs) : undefined;
-      if (stillSinceMs !== undefined && heardAtMs - stillSinceMs >= (protocol.stopHoldMs ?? defaultHoldMs))
+      const shaft = turns ? trend.judge(Math.abs(speedRpm), heardAtMs) : undefined;
+      mayForce = phase === 'running' || shaft?.driven;
+      repeat = phase === 'running' || shaft?.slower === false;
+      stillSinceMs = phase === 'stopped' && !turns && !glitch ? Math.min(stillSinceMs, heardAtMs) : Infinity;
+      if (heardAtMs - stillSinceMs >= (protocol.stopHoldMs ?? defaultHoldMs))
         return { unconfirmed: [], restUnobserved: speedRpm === undefined, wasRunning };
     } catch (error) {
       // Even a link that refuses to send, such as a CAN interface with a full queue, may take the next try.
       seen = messageOf(error);
-      next = 'escalate';
-      stillSinceMs = undefined;
+      repeat = true;
+      mayForce = true;
+      stillSinceMs = Infinity;
       if (clock.now() - heardAtMs > silenceMs) return unconfirmed(seen);
     }
-    if (stillSinceMs === undefined && clock.now() - startMs > stopTimeoutMs)
+    if (stillSinceMs === Infinity && clock.now() - startMs > stopTimeoutMs)
       return unconfirmed(`After ${formatAs('time', stopTimeoutMs)} (stopTimeout), ${seen}`);
   }
 }
@@ -111,10 +114,8 @@ export async function safeStop(
   measureShaft: MeasureShaft,
 ): Promise<StopOutcome> {
   // The stop goes out before anything is asked.
-  const sent = await drive.stop().then(
-    () => true,
-    () => false,
-  );
+  const [first] = await Promise.allSettled([drive.stop()]);
+  const sent = first.status === 'fulfilled';
   const motors = [...((await drive.motors?.().catch(() => undefined)) ?? new Map([['', drive]]))];
   const outcomes = await Promise.all(
     motors.map(async ([name, motor]) => {

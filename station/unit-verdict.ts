@@ -31,16 +31,18 @@ const rules: readonly (readonly [applies: (finding: Finding) => boolean, Verdict
 /** The one place that decides a unit's verdict. PASS needs every scenario to have run and passed. */
 export function judgeUnit({ planned, results, problems, haltedBy, abortedBy }: Evidence): Judgement {
   const findings: Finding[] = [...results, ...problems.map((problem) => ({ ...problem, status: 'error' as const }))];
+  // Stryker disable next-line StringLiteral: the blame decides, whatever the status.
   if (haltedBy) findings.push({ status: 'error', blame: 'rig', message: haltedBy });
   if (abortedBy) findings.push({ status: 'aborted', message: abortedBy });
+  // Stryker disable next-line StringLiteral: the last rule takes any status but a pass.
   if (results.length < planned) findings.push({ status: 'skipped', message: 'Part of the plan did not run.' });
   // FAIL invites the operator to take the unit out, so it is not shown while the motor may be running.
   for (const [applies, verdict, exitCode] of rules.filter(([, verdict]) => !(haltedBy && verdict === 'fail'))) {
     const found = findings.find(applies);
     if (!found) continue;
-    const { status, name = '', message, measurements = [], trace = [] } = found;
+    const { status, name = '', message, measurements, trace = [] } = found;
     const reason = status === 'skipped' && name ? `"${name}" was skipped, and a skip is no pass. ${message}` : message;
-    const failure = measurements.find(({ pass }) => !pass)?.name ?? name;
+    const failure = measurements?.find(({ pass }) => !pass)?.name ?? name;
     const laterError = verdict === 'fail' && findings.find((finding) => finding.status === 'error');
     const reasons = laterError ? `${reason} Then an error ended the test: ${laterError.message}` : reason;
     return { verdict, exitCode, reason: oneLine(haltedBy ?? reasons), failure, trace };

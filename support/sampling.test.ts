@@ -106,6 +106,14 @@ describe('sample', () => {
     ]);
   });
 
+  it('ends with the sample that was due at the end, though a timer rings early', async () => {
+    const { scenario, ask, asked } = await bench(driveOf(), () => 0, 0);
+    const { clock } = scenario;
+    const early = { now: () => clock.now(), sleep: (ms) => clock.sleep(ms > 1 ? ms - 0.5 : ms) };
+    await sample({ ...scenario, clock: early }, { name: 'the speed', read: ask }, 60, () => {});
+    expect(asked).toEqual([0, 19.5, 39.5, 59.5]);
+  });
+
   it('ends when a sample is rejected', async () => {
     const visit = (value) => expect(value).toBeLessThan(40);
     await expect(sampled(1000, { visit })).rejects.toThrow('40');

@@ -27,19 +27,18 @@ export async function poll(
   const { clock } = scenario;
   const { sampleIntervalMs, link } = scenario.plan.drive;
   const startMs = clock.now();
-  let yesSinceMs: number | undefined;
+  let yesSinceMs = Infinity;
   for (let dueMs = 0; ; ) {
     const answer = await ask().catch(asGap);
     const yes = answer === true;
     const elapsedMs = clock.now() - startMs;
-    yesSinceMs = yes ? (yesSinceMs ?? elapsedMs) : undefined;
+    yesSinceMs = yes ? Math.min(yesSinceMs, elapsedMs) : Infinity;
     const lastCall = withinMs - lastCallMs;
-    if (yesSinceMs === undefined && Math.max(dueMs, elapsedMs) >= lastCall) {
+    if (!yes && Math.max(dueMs, elapsedMs) >= lastCall) {
       if (answer instanceof Error) throw answer;
       return false;
     }
-    if (yesSinceMs !== undefined && elapsedMs - yesSinceMs >= holdMs)
-      return withinMs === 0 || yesSinceMs <= withinMs + link.latencyMs;
+    if (elapsedMs - yesSinceMs >= holdMs) return withinMs === 0 || yesSinceMs <= withinMs + link.latencyMs;
     dueMs = Math.min(Math.max(dueMs + sampleIntervalMs, elapsedMs), yes ? Infinity : lastCall);
     await clock.sleep(dueMs - elapsedMs);
   }

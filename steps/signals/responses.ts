@@ -90,7 +90,7 @@ function checkRise(check: MetricCheck): void {
   check.judge(plot, estimate);
 }
 
-function checkOvershoot(check: MetricCheck): void {
+function checkOvershoot(check: MetricCheck, estimate: Estimate): void {
   const { step, allowed } = check;
   const { plot, marks } = plotStep(check, 'overshoot');
   const sign = Math.sign(step.to - step.from);
@@ -99,7 +99,7 @@ function checkOvershoot(check: MetricCheck): void {
     const beyond = violationIn(step.points, ({ value }) => (value - step.to) * sign > width);
     plot.show({ band: { [sign > 0 ? 'high' : 'low']: step.to + sign * width }, marks: [...marks, ...beyond] });
   }
-  check.judge(plot, ...asDifference(overshoot(step), allowed, sizeOf(step)));
+  check.judge(plot, ...asDifference(estimate, allowed, sizeOf(step)));
 }
 
 function checkSettling(check: MetricCheck, within = `${100 * settlingShare} %`): void {
@@ -187,7 +187,16 @@ export const responseSentences: readonly Sentence[] = [
     {
       about: "How far the signal goes past the set-point, in percent of the step or in the signal's unit.",
       example: stepped('Then the overshoot is below 15 %'),
-      run: checkOvershoot,
+      run: (check) => checkOvershoot(check, overshoot(check.step)),
+    },
+  ),
+  ...metricSentences(
+    { name: 'sampled overshoot', kinds: ['step'], how },
+    {
+      about:
+        'The overshoot of the highest sample, for a link that is too slow for the overshoot. It can miss a brief peak.',
+      example: stepped('Then the sampled overshoot is below 15 %'),
+      run: (check) => checkOvershoot(check, { ...overshoot(check.step), doubt: undefined }),
     },
   ),
   ...metricSentences(settling, {
