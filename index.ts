@@ -12,6 +12,7 @@ export {
   type RequestOptions,
 } from './drive/own-driver-types';
 export { DriveFailure, RigError, Skip, SpecError } from './measure/failure';
+export { NoReading, type NoReadingDetails } from './measure/reading';
 export { ValueError } from './protocol/bytes';
 export type { CanFrame } from './protocol/can';
 export {

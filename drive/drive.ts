@@ -1,6 +1,6 @@
 import type { Clock } from '../link/clock';
 import { DriveFailure } from '../measure/failure';
-import type { NoReading, Reading } from '../measure/reading';
+import type { Reading } from '../measure/reading';
 import type { Settings, ValuesOf } from '../measure/setting';
 import type { Signal } from '../measure/signal';
 import type { Answer, Answers } from './answers';
@@ -31,6 +31,8 @@ export interface DriveState {
 
 /** What it takes to stop one motor, and to know that it has stopped. */
 export interface Stoppable {
+  /** On a board with several motors: which one this is now, from 1. */
+  readonly motorNumber?: number;
   /** Sends the stop. It need not wait for the shaft. */
   stop(): Promise<void>;
   /** Tries whatever else might stop a motor that `stop` has not. */
@@ -62,8 +64,10 @@ export interface Drive<Message = unknown> extends Stoppable {
   forget?(): void;
   /** Sends a message as it is, once it has passed the interlock, and gives the answers that it may bring. */
   sendRaw?(message: Message): Promise<Promise<Answer>[]>;
-  /** For the limit watch: the speed or current of every motor that has been set moving, if there can be several. */
-  readMoving?(signal: 'speed' | 'current'): Promise<Reading[]>;
+  /** For the limit watch: the speed or current of every motor that has been set moving, by its number. */
+  readMoving?(signal: 'speed' | 'current'): Promise<ReadonlyMap<number, Reading>>;
+  /** Ends the checks that the driver makes in the background, after the last step. */
+  settle?(): Promise<void>;
   /** Puts back a setting that was saved through `restoreLater`, perhaps by another process. */
   restore?(saved: never): Promise<void>;
   /** Every motor that a safe stop has to cover, by name, if the drive can reach more than one. */
@@ -79,6 +83,10 @@ export interface Effect {
   readonly starts?: true;
   /** The motor is to be stopped afterwards. */
   readonly stops?: true;
+  /** The drive restarts, which stops every motor without having been asked to. */
+  readonly resets?: true;
+  /** The motor that it is for, if the board has several. */
+  readonly motor?: number;
   /** The speed that it asks for; NaN if it asks for one that cannot be known. */
   readonly speedRpm?: number;
   /** The current that it asks for; NaN if it asks for one that cannot be known. */
@@ -126,10 +134,10 @@ export interface Port<Message = Uint8Array, Options = Readonly<Record<string, un
   fail(error: unknown): void;
   /** Records what would explain a check that fails later. */
   noteCause(cause: Error): void;
-  /** Whether the scenario has started the motor, and has not stopped it since. */
-  expectsRunning(): boolean;
-  /** Waits until a shaft that the drive cannot see is at rest. */
-  awaitRest(missing: NoReading): Promise<void>;
+  /** Whether the scenario has started that motor, or any, and has not stopped it since. */
+  expectsRunning(motor?: number): boolean;
+  /** Waits until a shaft that the drive cannot see is at rest, if it may be coasting. */
+  awaitRest(motor: number, read: () => Promise<Reading>): Promise<void>;
   /** Runs `work` after a delay, between and during steps, but not while the host is silent. Its failure ends the scenario. */
   inBackground(delayMs: number, work: () => Promise<void>): void;
   /** Call before changing a setting. The first call for a key runs `save`, whose result is put back after the safe stop. */
@@ -156,6 +164,8 @@ export interface Protocol<Driver extends Drive = Drive, Message = unknown, Table
   effectsOf?(message: Message, options: ValuesOf<Table>, bus?: readonly ValuesOf<Table>[]): Effect[];
   /** On a bus, what tells this drive from the others. */
   busId?(options: ValuesOf<Table>): number;
+  /** The motor whose shaft carries the rig's tachometer, if the board has several. */
+  tachometerMotor?(options: ValuesOf<Table>): number | undefined;
   /** How long state and speed have to say "stopped" before a stop counts as confirmed. */
   readonly stopHoldMs?: number;
   /** The keys of the driver's memory without which another process might not stop the drive. Their values are JSON. */

@@ -41,7 +41,7 @@ export interface Driver<Signal extends string = string> {
   /** Cuts the output and lets the shaft run free. */
   coast?(): Promise<void>;
   state(): Promise<DriverState>;
-  /** A reading taken after the call began, in the unit that the driver's `signals` give. */
+  /** A reading taken after the call began, in the unit that the driver's `signals` give. Throws a NoReading if what the drive gives is not a measurement. */
   read(signal: Signal): Promise<number>;
   /** The active and the latched faults, by their portable names where they have one. */
   faults(): Promise<string[]>;

@@ -21,7 +21,7 @@ type Methods = Partial<Record<(typeof required | typeof optional)[number], Metho
 
 /** Follows a reading method through its awaits, so that a command sent while it waits is not taken for a read. */
 const reading = new AsyncLocalStorage<{ underWay: boolean } | undefined>();
-/** A drive may say "stopped" for this long after a start or a reversal, and for as long as its set-point is 0. */
+/** A drive may say "stopped" for this long after a start, a reversal or a set-point of 0, until it is seen to run. */
 const startMs = 1000;
 const notStarted = () => ({ direction: Number.NaN, atMs: -Infinity, seenRunning: false });
 const guarded = new WeakSet<object>();
@@ -111,6 +111,9 @@ export function connectOwnDriver({ name, carries, units, connect }: OwnDriver, p
       throw new DriveFailure(
         `The ${signal} of the drive "${port.name}" reads ${result}, which is not a valid reading.`,
       );
+    const turns = method === 'read' && signal === 'speed' && Math.sign(result as number) === start.direction;
+    if (start.direction !== 0)
+      start.seenRunning ||= turns || (method === 'state' && (result as DriverState).phase === 'running');
     return result;
   }
 
@@ -124,8 +127,7 @@ export function connectOwnDriver({ name, carries, units, connect }: OwnDriver, p
   /** `run` would start a motor that has stopped, so the state is read first. */
   async function setSpeed(speedRpm: number): Promise<boolean> {
     const running = (await driver.state()).phase === 'running';
-    start.seenRunning ||= running;
-    const starting = start.direction === 0 || (!start.seenRunning && port.clock.now() - start.atMs < startMs);
+    const starting = !start.seenRunning && port.clock.now() - start.atMs < startMs;
     if (!running && !(starting && port.expectsRunning())) return false;
     await driver.run(speedRpm, { step: true });
     return true;

@@ -1,12 +1,13 @@
 import { Skip } from './failure';
 
+/** What the drive is doing while it has no reading. */
 export interface NoReadingDetails {
-  /** The drive's output is off, so the shaft is coasting or at rest. */
+  /** Its output is off, so the shaft is coasting or at rest. */
   readonly outputOff?: boolean;
+  /** It is starting the motor, and will have a reading once that runs. */
+  readonly starting?: boolean;
   /** The faults that have frozen the value. */
   readonly faults?: readonly string[];
-  /** It is about another motor of the board than the one that the rig's tachometer is on. */
-  readonly otherShaft?: boolean;
 }
 
 /**
@@ -37,6 +38,6 @@ export function asReading(error: unknown): NoReading {
 }
 
 /** Whether a check got no reading, and a later try may get one. After a fault none will come. */
-export function isReadingGap(error: unknown): error is Error {
+export function isReadingGap(error: unknown): error is Error & { readonly cause: NoReading } {
   return error instanceof Error && error.cause instanceof NoReading && !error.cause.details.faults?.length;
 }

@@ -5,15 +5,16 @@ import type { Link } from '../link/link';
 import type { Trace } from '../link/trace';
 import { DriveFailure, messageOf, RigError, SpecError } from '../measure/failure';
 import { formatAs } from '../measure/quantity';
-import { asReading, type Reading } from '../measure/reading';
-import { signals } from '../measure/signal';
+import type { Reading } from '../measure/reading';
 import { type CanFrame, formatMessage } from '../protocol/can';
+import { DriveReader, type ReadOptions } from './drive-reader';
 import { permit } from './interlock';
 import { LimitWatch } from './limit-watch';
 import type { OpenRig } from './open-rig';
 import { cutPower } from './power';
 import type { DriveConfig } from './rig';
-import { Shaft, tachometerStandsIn } from './shaft';
+import type { StopOutcome } from './safe-stop';
+import { Shafts } from './shaft';
 import type { Tachometers } from './tachometers';
 import { restoreSettings, stopWithTachometer } from './teardown';
 
@@ -64,7 +65,6 @@ export function unconfirmedStop({ name, link }: DriveConfig, why: string): StopE
 /** Restoring settings and the last stop attempt get this long beyond the drive's stopTimeout. */
 const graceMs = 10_000;
 const reopenMs = 1000;
-const glitch = { retryMs: 20, mostTries: 50 };
 
 const show = (message: unknown): string => formatMessage(message as Uint8Array | CanFrame);
 
@@ -79,7 +79,8 @@ export class Connection {
   private port: Port<unknown> & { revoke(reason: Error): void };
   private readonly watch: LimitWatch;
   private readonly restores: Map<string, Saved | undefined>;
-  private readonly shaft: Shaft;
+  private readonly shafts: Shafts;
+  private readonly reader: DriveReader;
   private readonly watchClock: RevocableClock;
   private revoked: Error | undefined;
   private restarting: Promise<void> | undefined;
@@ -96,12 +97,18 @@ export class Connection {
     private readonly host: Host,
   ) {
     this.restores = new Map(attachment.inherited?.settings);
-    this.shaft = new Shaft(config);
+    this.shafts = new Shafts(config);
+    this.reader = new DriveReader(this.shafts, {
+      driver: () => this.driver,
+      clock: () => this.port.clock,
+      tachometer: () => this.tachometer,
+      judge: (signal, value) => this.judge(signal, value),
+    });
     this.port = this.openPort(false);
     this.watchClock = new RevocableClock(host.clock);
     this.watch = new LimitWatch(config, this.watchClock, {
       inBackground: (work) => this.inBackground(work),
-      onSpeed: (reading) => this.shaft.noteReading(reading, host.clock.now()),
+      shaftSpeed: (motor, reading) => this.watchedSpeed(motor, reading),
     });
     this.driver = config.protocol.connect(this.port);
   }
@@ -122,7 +129,7 @@ export class Connection {
     if (!this.touched) this.host.rig.guard(this.config, 'arm');
     if (effect.moves) this.host.rig.guard(this.config, 'watch');
     this.touched = true;
-    this.shaft.noteEffect(effect);
+    this.shafts.noteEffect(effect);
     this.watch.note(effect);
   }
 
@@ -139,14 +146,16 @@ export class Connection {
    */
   async speedControl(toRpm: number): Promise<(speedRpm: number) => Promise<void>> {
     const drive = await this.command({ moves: true, speedRpm: toRpm });
-    let mayStart = !this.shaft.expectsRunning && toRpm !== 0;
+    const shaft = this.shafts.of(drive.motorNumber);
+    let mayStart = shaft.leftAtRest && toRpm !== 0;
+    if (shaft.expectsRunning) await this.reader.awaitStart();
     return async (speedRpm) => {
       const starts = mayStart;
       mayStart = false;
       if (starts) return drive.run(speedRpm, { step: true });
       if (await drive.setSpeed(speedRpm)) return;
       const advice = 'A set-point does not start it; "I run the motor at …" does.';
-      throw this.shaft.expectsRunning
+      throw shaft.expectsRunning
         ? new DriveFailure(
             `Expected the motor to be running, but the drive "${this.config.name}" has stopped. ${advice}`,
           )
@@ -155,29 +164,25 @@ export class Connection {
   }
 
   /** A fresh reading, which is also held to the rig's limits. Throws if there is none. */
-  async read(signal: string, how?: { readonly driveOnly: boolean }): Promise<number> {
-    const reading = await this.observe(signal, how);
-    if (typeof reading === 'number') return reading;
-    throw this.shaft.errorFor(reading);
+  read(signal: string, options?: ReadOptions): Promise<number> {
+    return this.reader.read(signal, options);
   }
 
-  /** The same, or the reason why there is none. Unless `driveOnly`, the tachometer gives a speed that the drive cannot. */
-  async observe(signal: string, how?: { readonly driveOnly: boolean }): Promise<Reading> {
-    const { config, host, shaft } = this;
-    if (signal === signals.tachometerSpeed.name) return this.judge(signals.speed.name, await this.tachometer.read());
-    let reading = await this.driver.read(signal).catch(asReading);
-    for (let left = glitch.mostTries; typeof reading !== 'number' && reading.reason === 'glitch' && left > 0; left--) {
-      await this.port.clock.sleep(glitch.retryMs);
-      reading = await this.driver.read(signal).catch(asReading);
-    }
-    if (signal === signals.speed.name) shaft.noteReading(reading, host.clock.now());
-    if (typeof reading === 'number') return this.judge(signal, reading);
-    if (signal !== signals.speed.name || how?.driveOnly || !tachometerStandsIn(config, reading)) return reading;
-    return this.judge(signal, shaft.withDirection(await this.tachometer.read()));
+  /** The same, or the reason why there is none. */
+  observe(signal: string): Promise<Reading> {
+    return this.reader.observe(signal);
   }
 
   private get tachometer(): ReturnType<Tachometers['of']> {
     return this.host.tachometers.of(this.config);
+  }
+
+  /** For the limit watch. The tachometer stands in while the drive has its output on; its failure is for a check to find. */
+  private async watchedSpeed(motor: number | undefined, reading: Reading): Promise<Reading> {
+    const shaft = this.shafts.of(motor);
+    shaft.noteReading(reading, this.host.clock.now());
+    if (typeof reading === 'number' || reading.reason === 'glitch' || reading.details.outputOff) return reading;
+    return shaft.hasTachometer ? this.tachometer.read().catch(() => reading) : reading;
   }
 
   private judge(signal: string, value: number): number {
@@ -194,6 +199,7 @@ export class Connection {
   /** Waits for the replies that are still due, and for a look at the limits that is under way or was held back. */
   async settle(): Promise<void> {
     await this.answers.settle();
+    await this.driver.settle?.();
     await this.watch.looking;
   }
 
@@ -217,7 +223,7 @@ export class Connection {
 
   /** Leaves the drive alone while `cycle` takes its power away, and then meets it with a new driver. */
   async throughRestart(cycle: () => Promise<void>): Promise<void> {
-    await this.command({ writes: true });
+    await this.command({ writes: true, resets: true });
     await this.silently(async () => {
       if (this.revoked) throw this.revoked;
       this.driver.forget?.();
@@ -252,15 +258,14 @@ export class Connection {
   }
 
   /** Stops the drive and restores its settings, if anything but reads was sent. Gives what went wrong. */
-  async makeSafe({ stopUntouched = false, diagnose = false }: TeardownOptions): Promise<RigError | undefined> {
-    const { config, host, shaft } = this;
-    if (!this.touched && !stopUntouched) return undefined;
+  async makeSafe(options: TeardownOptions): Promise<RigError | undefined> {
+    const { config, host } = this;
+    if (!this.touched && !options.stopUntouched) return undefined;
     // A power cycle is seen through, and its failure is the step's.
     if (this.restarting) await this.restarting.catch(() => {});
     host.trace.remark(config.name, 'safe stop');
-    shaft.mayTurn ||= stopUntouched;
-    let problem = await this.stopAndRestore(diagnose);
-    if (problem && this.lost && (await this.reopen())) problem = await this.stopAndRestore(diagnose);
+    let problem = await this.stopAndRestore(options);
+    if (problem && this.lost && (await this.reopen())) problem = await this.stopAndRestore(options);
     if (problem instanceof StopError) problem = new StopError(problem.message + (await cutPower(config)));
     host.rig.guard(config, 'disarm');
     // Waiting here keeps every later start from a turning shaft, that of another process too.
@@ -268,23 +273,21 @@ export class Connection {
     return problem;
   }
 
-  private async stopAndRestore(diagnose: boolean): Promise<RigError | undefined> {
+  private async stopAndRestore({ stopUntouched, diagnose }: TeardownOptions): Promise<RigError | undefined> {
     const { config, host } = this;
     let stopped = false;
     const problems = await this.withTeardownDriver(async (driver, clock) => {
       const tachometer = () => host.tachometers.forTeardown(config, clock);
       const remark = (text: string): void => host.trace.remark(config.name, text);
-      const { unconfirmed, restUnobserved, wasRunning } = await stopWithTachometer(
-        config,
-        driver,
-        clock,
+      const { unconfirmed, unobserved } = await stopWithTachometer(config, driver, clock, {
+        shafts: this.shafts,
         tachometer,
         remark,
-      );
+      });
       // Restoring a set-point would speed up a motor that is still running.
       if (unconfirmed.length > 0) return unconfirmed;
       stopped = true;
-      if (restUnobserved) this.noteUnobservedRest(wasRunning);
+      this.noteUnobservedRest(unobserved, stopUntouched);
       if (diagnose) this.faults = await driver.faults().catch(() => []);
       return restoreSettings(driver, this.restores);
     }).catch((error: unknown) => [messageOf(error)]);
@@ -295,12 +298,17 @@ export class Connection {
     );
   }
 
-  private noteUnobservedRest(wasRunning: boolean): void {
-    const { config, host, shaft } = this;
-    shaft.mayTurn ||= wasRunning;
-    if (!shaft.mayTurn || this.restAtMs !== undefined) return;
-    this.restAtMs = host.clock.now() + shaft.coastLeftMs(host.clock.now());
-    const note = `Rest was not observed: the output of the drive "${config.name}" is off, but neither it nor a tachometer measured the shaft. It was given ${formatAs('time', config.coastTimeMs)} to coast (coastTime).`;
+  /** With no scenario to go by, any shaft may be turning. */
+  private noteUnobservedRest(unobserved: StopOutcome['unobserved'], mayTurn = false): void {
+    const { config, host } = this;
+    const turning = unobserved.flatMap(({ motor, wasRunning }) => {
+      const shaft = this.shafts.of(motor);
+      shaft.mayTurn ||= wasRunning || mayTurn;
+      return shaft.mayTurn ? shaft : [];
+    });
+    if (turning.length === 0 || this.restAtMs !== undefined) return;
+    this.restAtMs = host.clock.now() + Math.max(...turning.map((shaft) => shaft.coastLeftMs(host.clock.now())));
+    const note = `Rest was not observed: the output of the drive "${config.name}" is off, but neither it nor a tachometer saw the shaft stop. It was given ${formatAs('time', config.coastTimeMs)} to coast (coastTime).`;
     host.trace.remark(config.name, note);
     this.notes.push(note);
   }
@@ -408,11 +416,8 @@ export class Connection {
         if (saved) host.rig.guardSetting(config, key, saved);
       },
       noteCause: (cause) => host.noteCause(cause),
-      expectsRunning: () => this.shaft.expectsRunning,
-      awaitRest: (missing) => {
-        this.shaft.noteReading(missing, clock.now());
-        return this.shaft.awaitRest(clock, tachometerStandsIn(config, missing) ? this.tachometer : undefined);
-      },
+      expectsRunning: (motor) => this.shafts.expectsRunning(motor),
+      awaitRest: (motor, read) => this.shafts.of(motor).awaitRest(clock, read, () => this.tachometer),
       inBackground: (delayMs, work) => {
         clock.after(delayMs, () => this.inBackground(async () => (dead ? undefined : work())), { background: true });
       },

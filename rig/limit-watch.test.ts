@@ -7,7 +7,7 @@ import { readDrive } from './rig';
 
 const both = { limits: { speed: '1000 rpm', current: '2 A' }, fullScaleCurrent: '10 A' };
 
-function bench(keys = both, drive = {}) {
+function bench(keys = both, drive = {}, tachometerRpm = undefined) {
   const clock = new Timeline('virtual');
   const values = { speed: 0, current: 0 };
   const seen = { reads: [], failures: [], speeds: [] };
@@ -19,7 +19,10 @@ function bench(keys = both, drive = {}) {
   const config = readDrive('spindle', { protocol: 'stm32-mcp', link: { type: 'simulator' }, ...keys });
   const watch = new LimitWatch(config, clock, {
     inBackground: (work) => work({ read, ...drive }).catch((error) => void seen.failures.push(error)),
-    onSpeed: (reading) => seen.speeds.push(reading),
+    shaftSpeed: async (_, reading) => {
+      seen.speeds.push(reading);
+      return tachometerRpm ?? reading;
+    },
   });
   return { watch, clock, values, ...seen };
 }
@@ -122,8 +125,19 @@ describe('the watch', () => {
     expect(failures).toHaveLength(1);
   });
 
+  it("judges the tachometer's speed where the drive has none", async () => {
+    const { watch, clock, values, failures } = bench(both, {}, 1200);
+    values.speed = new NoReading('blind', '');
+    watch.note({ moves: true });
+    await clock.sleep(150);
+    expect(failures.map(({ message }) => message)).toEqual([
+      expect.stringContaining('speed of the drive "spindle" reached 1200 rpm'),
+    ]);
+  });
+
   it('judges every motor of a board', async () => {
-    const readMoving = async (signal) => (signal === 'speed' ? [10, new NoReading('blind', ''), 1500] : [0]);
+    const readMoving = async (signal) =>
+      new Map((signal === 'speed' ? [10, new NoReading('blind', ''), 1500] : [0]).entries());
     const { watch, clock, failures } = bench(both, { readMoving });
     watch.note({ moves: true });
     await clock.sleep(150);

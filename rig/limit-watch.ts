@@ -13,7 +13,8 @@ const ripple = 1.03;
 export interface WatchHost {
   /** Reads in the background, and fails the scenario with whatever that throws. */
   inBackground(work: (drive: Drive) => Promise<void>): Promise<void>;
-  onSpeed(reading: Reading): void;
+  /** Takes note of a speed, and gives it back. Where the drive has none, it may give a tachometer's. */
+  shaftSpeed(motor: number | undefined, reading: Reading): Promise<Reading>;
 }
 
 /** Holds what a moving motor really does to the rig's limits. */
@@ -57,8 +58,11 @@ export class LimitWatch {
     );
     const look = async (drive: Drive): Promise<void> => {
       for (const { signal } of watched) {
-        for (const reading of (await drive.readMoving?.(signal)) ?? [await drive.read(signal).catch(asReading)]) {
-          if (signal === 'speed') this.host.onSpeed(reading);
+        const readings: Iterable<readonly [number | undefined, Reading]> = (await drive.readMoving?.(signal)) ?? [
+          [undefined, await drive.read(signal).catch(asReading)],
+        ];
+        for (const [motor, own] of readings) {
+          const reading = signal === 'speed' ? await this.host.shaftSpeed(motor, own) : own;
           // Stryker disable next-line ConditionalExpression: Math.abs of a NoReading is NaN, which is no breach either.
           if (typeof reading === 'number') this.judge(signal, reading);
         }

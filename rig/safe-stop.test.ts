@@ -4,7 +4,7 @@ import { NoReading } from '../measure/reading';
 import { safeStop } from './safe-stop';
 
 const stopped = () => 'stopped';
-const confirmed = { unconfirmed: [], restUnobserved: false, wasRunning: false };
+const confirmed = { unconfirmed: [], unobserved: [] };
 const blind = () => new NoReading('blind', 'It cannot see.');
 
 /** A motor whose phase and speed are functions of the time. A function that gives an Error makes that call fail. */
@@ -74,7 +74,7 @@ describe('a stop', () => {
 
   it('is not confirmed, nor repeated, while the drive says that it is stopping', async () => {
     const { outcome, at, endMs } = await run({ phase: (atMs) => (atMs < 2000 ? 'stopping' : 'stopped') });
-    expect([outcome, at('stop'), endMs]).toEqual([{ ...confirmed, wasRunning: true }, [0], 2150]);
+    expect([outcome, at('stop'), endMs]).toEqual([confirmed, [0], 2150]);
   });
 
   it('sees its hold time through, though that ends after stopTimeout', async () => {
@@ -100,7 +100,7 @@ describe('a drive that goes on running', () => {
       [900, 1500],
     ]);
     const why = 'After 2 s (stopTimeout), its state is RUNNING and its speed 0 rpm.';
-    expect(outcome).toEqual({ unconfirmed: [why], restUnobserved: false, wasRunning: true });
+    expect(outcome).toEqual({ unconfirmed: [why], unobserved: [] });
   });
 
   it('gets only the stop if its family has no last resort', async () => {
@@ -175,7 +175,9 @@ describe('a drive that cannot see its shaft', () => {
   });
 
   it('with none is confirmed by its state alone, and says so', async () => {
-    expect((await run({ speed: blind })).outcome).toEqual({ ...confirmed, restUnobserved: true });
+    expect((await run({ speed: blind })).outcome).toEqual({ ...confirmed, unobserved: [{ wasRunning: false }] });
+    const stopping = await run({ speed: blind, phase: (atMs) => (atMs < 400 ? 'stopping' : 'stopped') });
+    expect(stopping.outcome.unobserved).toEqual([{ wasRunning: true }]);
     const { outcome } = await run({ speed: blind, phase: () => 'running' });
     expect(outcome.unconfirmed).toEqual([expect.stringContaining('RUNNING and its speed not measured.')]);
   });
@@ -185,10 +187,12 @@ describe('a board with several motors', () => {
   it('stops each, and names those that do not stop', async () => {
     const made = new Map();
     const motors = (make) =>
-      made.set('motor 1', make({ speed: blind })).set('motor 2', make({ phase: () => 'running' }));
+      made
+        .set('motor 1', { ...make({ speed: blind }), motorNumber: 1 })
+        .set('motor 2', make({ phase: () => 'running' }));
     const { outcome } = await run({}, { motors });
     const why = 'motor 2: After 10 s (stopTimeout), its state is RUNNING and its speed 0 rpm.';
-    expect(outcome).toEqual({ unconfirmed: [why], restUnobserved: true, wasRunning: true });
+    expect(outcome).toEqual({ unconfirmed: [why], unobserved: [{ motor: 1, wasRunning: false }] });
     expect(made.get('motor 1').at('stop')).toEqual([0]);
   });
 

@@ -21,15 +21,13 @@ type Rules = Pick<DriveConfig, 'stopTimeoutMs' | 'standstillRpm'> & {
 };
 
 /** Gives the shaft's speed where the drive cannot, or undefined if nothing measures it. */
-export type MeasureShaft = (missing: NoReading) => Promise<number | undefined>;
+export type MeasureShaft = (motor: number | undefined) => Promise<number | undefined>;
 
 export interface StopOutcome {
   /** A sentence for each motor whose stop could not be confirmed. */
   readonly unconfirmed: readonly string[];
-  /** A motor's output is off, but nothing could measure its shaft. */
-  readonly restUnobserved: boolean;
-  /** A drive was seen in another state than "stopped". */
-  readonly wasRunning: boolean;
+  /** The motors whose output is off, but whose shafts nothing could measure. `wasRunning` if one was seen in another state. */
+  readonly unobserved: readonly { readonly motor: number | undefined; readonly wasRunning: boolean }[];
 }
 
 /** Tells a shaft that coasts from one that is being driven, whatever the state says. */
@@ -71,7 +69,7 @@ async function stopAndConfirm(
   let mayForce: boolean | undefined;
   let wasRunning = false;
   let seen: string;
-  const unconfirmed = (why: string): StopOutcome => ({ unconfirmed: [why], restUnobserved: false, wasRunning });
+  const unconfirmed = (why: string): StopOutcome => ({ unconfirmed: [why], unobserved: [] });
   for (; ; await clock.sleep(pollMs)) {
     try {
       if (repeat && clock.now() - sentAtMs >= repeatMs) {
@@ -82,7 +80,8 @@ async function stopAndConfirm(
       const { phase, name } = await motor.state();
       const reading = await motor.read('speed').catch(asReading);
       const glitch = (reading as Partial<NoReading>).reason === 'glitch';
-      const speedRpm = typeof reading === 'number' ? reading : glitch ? undefined : await measureShaft(reading);
+      const speedRpm =
+        typeof reading === 'number' ? reading : glitch ? undefined : await measureShaft(motor.motorNumber);
       heardAtMs = clock.now();
       wasRunning ||= phase !== 'stopped';
       seen = `its state is ${name} and its speed ${speedRpm === undefined ? 'not measured' : formatAs('speed', speedRpm)}`;
@@ -92,7 +91,10 @@ async function stopAndConfirm(
       repeat = phase === 'running' || shaft?.slower === false;
       stillSinceMs = phase === 'stopped' && !turns && !glitch ? Math.min(stillSinceMs, heardAtMs) : Infinity;
       if (heardAtMs - stillSinceMs >= (protocol.stopHoldMs ?? defaultHoldMs))
-        return { unconfirmed: [], restUnobserved: speedRpm === undefined, wasRunning };
+        return {
+          unconfirmed: [],
+          unobserved: speedRpm === undefined ? [{ motor: motor.motorNumber, wasRunning }] : [],
+        };
     } catch (error) {
       // Even a link that refuses to send, such as a CAN interface with a full queue, may take the next try.
       seen = messageOf(error);
@@ -126,7 +128,6 @@ export async function safeStop(
   );
   return {
     unconfirmed: outcomes.flatMap(({ unconfirmed }) => unconfirmed),
-    restUnobserved: outcomes.some(({ restUnobserved }) => restUnobserved),
-    wasRunning: outcomes.some(({ wasRunning }) => wasRunning),
+    unobserved: outcomes.flatMap(({ unobserved }) => unobserved),
   };
 }

@@ -8,31 +8,42 @@ import type { Tachometer } from './tachometer';
 
 const pollMs = 50;
 
-type Rules = Pick<DriveConfig, 'name' | 'tachometer' | 'coastTimeMs' | 'standstillRpm' | 'stopTimeoutMs'>;
+type Rules = Pick<
+  DriveConfig,
+  'name' | 'protocol' | 'options' | 'tachometer' | 'coastTimeMs' | 'standstillRpm' | 'stopTimeoutMs'
+>;
 
-/** Whether the drive's tachometer measures the shaft that a reading is about. A recording that is replayed does not. */
-export function tachometerStandsIn({ tachometer }: Pick<Rules, 'tachometer'>, { details }: NoReading): boolean {
-  return tachometer !== undefined && tachometer.source.type !== 'file' && !details.otherShaft;
-}
-
-/** What one scenario knows of a drive's shaft, for the times when the drive itself cannot see it. */
+/** What one scenario knows of a motor's shaft, for the times when its drive cannot see it. */
 export class Shaft {
+  /** A tachometer measures this shaft. One that replays a recording does not. */
+  readonly hasTachometer: boolean;
   /** The scenario has started the motor, and has not stopped it since. */
   expectsRunning = false;
+  /** The scenario has not started the motor, or has stopped it on purpose. */
+  leftAtRest = true;
   /** It has been started, or seen to turn. */
   mayTurn = false;
   private direction = 1;
   private askedRpm = 0;
   private outputOffSinceMs: number | undefined;
 
-  constructor(private readonly rules: Rules) {}
+  constructor(
+    private readonly rules: Rules,
+    motor: number,
+  ) {
+    const { tachometer, protocol, options } = rules;
+    const measured = protocol.tachometerMotor?.(options) ?? 1;
+    this.hasTachometer = tachometer !== undefined && tachometer.source.type !== 'file' && motor === measured;
+  }
 
-  noteEffect({ starts, stops, speedRpm }: Effect): void {
+  noteEffect({ starts, stops, resets, speedRpm }: Effect): void {
     this.askedRpm = speedRpm || this.askedRpm;
-    if (stops) this.expectsRunning = false;
+    if (stops || resets) this.expectsRunning = false;
+    if (stops) this.leftAtRest = true;
     if (!starts) return;
     this.direction = Math.sign(this.askedRpm) || this.direction;
     this.expectsRunning = true;
+    this.leftAtRest = false;
     this.mayTurn = true;
     this.outputOffSinceMs = undefined;
   }
@@ -52,13 +63,17 @@ export class Shaft {
   }
 
   /** The error of a check that needs the reading. It blames the drive only if that should be running. */
-  errorFor(missing: NoReading): Error {
-    const { faults = [], outputOff } = missing.details;
+  errorFor(signal: string, missing: NoReading): Error {
+    const { faults = [], outputOff, starting } = missing.details;
     const fail = (what: string): Error => new DriveFailure(`${what} ${missing.message}`, { cause: missing });
     if (faults.length > 0) return fail(`The drive has tripped, and reports ${faults.join(', ')}.`);
-    if (this.expectsRunning)
-      return fail(`Expected the motor to be running, but it ${outputOff ? 'has stopped' : 'is still starting'}.`);
-    return new Skip(`${missing.message} It needs a tachometer to check the speed there.`, { cause: missing });
+    if (!this.expectsRunning) {
+      const advice =
+        signal === 'speed' ? 'It needs a tachometer to check the speed there.' : `The ${signal} was not checked.`;
+      return new Skip(`${missing.message} ${advice}`, { cause: missing });
+    }
+    if (!outputOff && !starting) return fail(`Expected a reading of the ${signal}.`);
+    return fail(`Expected the motor to be running, but it ${starting ? 'is still starting' : 'has stopped'}.`);
   }
 
   /** How much of the rig's coastTime is left. */
@@ -66,12 +81,22 @@ export class Shaft {
     return this.mayTurn ? Math.max((this.outputOffSinceMs ?? nowMs) + this.rules.coastTimeMs - nowMs, 0) : 0;
   }
 
-  /** Waits until a shaft whose drive is blind is at rest: by the tachometer, or else for the rest of coastTime. */
-  async awaitRest(clock: Clock, tachometer: Pick<Tachometer, 'read'> | undefined): Promise<void> {
+  /** If the drive's output is off and it has no reading, waits for rest: by the tachometer, or else for what is left of coastTime. */
+  async awaitRest(
+    clock: Clock,
+    read: () => Promise<Reading>,
+    tachometer: () => Pick<Tachometer, 'read'>,
+  ): Promise<void> {
     const { name, standstillRpm, stopTimeoutMs } = this.rules;
     if (!this.mayTurn) return;
-    for (const startMs = clock.now(); tachometer; await clock.sleep(pollMs)) {
-      const speedRpm = await tachometer.read().catch(() => undefined);
+    const reading = await read();
+    this.noteReading(reading, clock.now());
+    // A drive that has tripped will not start.
+    if (typeof reading === 'number' || !reading.details.outputOff || reading.details.faults?.length) return;
+    for (const startMs = clock.now(); this.hasTachometer; await clock.sleep(pollMs)) {
+      const speedRpm = await tachometer()
+        .read()
+        .catch(() => undefined);
       if (speedRpm === undefined) break;
       if (speedRpm <= standstillRpm) return;
       if (clock.now() - startMs > stopTimeoutMs)
@@ -80,5 +105,27 @@ export class Shaft {
         );
     }
     await clock.sleep(this.coastLeftMs(clock.now()));
+  }
+}
+
+/** The shafts of one drive, by motor number. */
+export class Shafts {
+  private readonly known = new Map<number, Shaft>();
+
+  constructor(private readonly rules: Rules) {}
+
+  of(motor = 1): Shaft {
+    const shaft = this.known.get(motor) ?? new Shaft(this.rules, motor);
+    this.known.set(motor, shaft);
+    return shaft;
+  }
+
+  /** Of that motor, or of any. */
+  expectsRunning(motor?: number): boolean {
+    return [...this.known].some(([number, shaft]) => number === (motor ?? number) && shaft.expectsRunning);
+  }
+
+  noteEffect(effect: Effect): void {
+    for (const shaft of effect.resets ? this.known.values() : [this.of(effect.motor)]) shaft.noteEffect(effect);
   }
 }

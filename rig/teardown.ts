@@ -1,36 +1,58 @@
 import type { Drive, Saved } from '../drive/drive';
 import type { Clock } from '../link/clock';
 import { messageOf } from '../measure/failure';
+import type { Point } from '../measure/series';
 import type { DriveConfig } from './rig';
 import { type MeasureShaft, type StopOutcome, safeStop } from './safe-stop';
-import { tachometerStandsIn } from './shaft';
+import type { Shafts } from './shaft';
 import type { Tachometer } from './tachometer';
 
 /** What a scenario has changed, oldest first. Undefined for a setting that cannot be put back. */
 export type SavedSettings = ReadonlyMap<string, Saved | undefined>;
+
+export interface StopHost {
+  readonly shafts: Shafts;
+  tachometer(): Pick<Tachometer, 'read' | 'close'>;
+  remark(text: string): void;
+}
+
+/** The speed of a shaft that has gone on slowing as these readings did, or undefined if they show no slowing. */
+function extrapolate(first: Point | undefined, last: Point | undefined, atMs: number): number | undefined {
+  if (!first || !last || last.value >= first.value) return undefined;
+  return last.value + ((last.value - first.value) * (atMs - last.atMs)) / (last.atMs - first.atMs);
+}
 
 /** The safe stop, in which the tachometer decides wherever the drive cannot see the shaft. */
 export async function stopWithTachometer(
   config: DriveConfig,
   driver: Drive,
   clock: Clock,
-  openTachometer: () => Pick<Tachometer, 'read' | 'close'>,
-  remark: (text: string) => void,
+  host: StopHost,
 ): Promise<StopOutcome> {
-  let tachometer: ReturnType<typeof openTachometer> | undefined;
+  let tachometer: ReturnType<StopHost['tachometer']> | undefined;
   let failed = false;
+  let first: Point | undefined;
+  let last: Point | undefined;
   const overdue = async (): Promise<never> => {
     await clock.sleep(config.stopTimeoutMs / 2, { background: true });
     throw new Error('It gave no reading in time.');
   };
-  const measureShaft: MeasureShaft = async (missing) => {
-    if (failed || !tachometerStandsIn(config, missing)) return undefined;
-    tachometer ??= openTachometer();
-    return Promise.race([tachometer.read(), overdue()]).catch((error: unknown) => {
-      failed = true;
-      remark(`the tachometer cannot confirm the stop: ${messageOf(error)}`);
-      return undefined;
-    });
+  const measureShaft: MeasureShaft = async (motor) => {
+    if (!host.shafts.of(motor).hasTachometer) return undefined;
+    if (!failed) {
+      try {
+        tachometer ??= host.tachometer();
+        last = { value: await Promise.race([tachometer.read(), overdue()]), atMs: clock.now() };
+        first ??= last;
+        return last.value;
+      } catch (error) {
+        failed = true;
+        host.remark(`the tachometer cannot confirm the stop: ${messageOf(error)}`);
+      }
+    }
+    // An estimate can prolong the wait, but cannot show rest.
+    const estimate = extrapolate(first, last, clock.now());
+    return estimate === undefined || estimate <= config.standstillRpm ? undefined : estimate;
   };
   try {
     return await safeStop(driver, clock, config, measureShaft);

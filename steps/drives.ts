@@ -69,10 +69,14 @@ async function expectStop(scenario: Scenario, withinMs: number): Promise<void> {
   });
   const standstill = rangeOf('speed', -standstillRpm, standstillRpm);
   const late = `Expected the motor to stop within ${formatAs('time', withinMs)}, but then its state was ${state}`;
-  if (typeof reading !== 'number')
-    throw stopped
-      ? new Skip(`Rest was not observed. ${reading.message} It needs a tachometer to tell that the motor stops.`)
-      : new DriveFailure(`${late}.`);
+  if (typeof reading !== 'number') {
+    if (!stopped) throw new DriveFailure(`${late}.`);
+    const { faults = [] } = reading.details;
+    const tripped = faults.length > 0 ? ` It reports ${faults.join(', ')}.` : '';
+    throw new Skip(
+      `Rest was not observed. ${reading.message}${tripped} It needs a tachometer to tell that the motor stops.`,
+    );
+  }
   if (stopped) return scenario.check(name, reading, standstill);
   scenario.reject(name, reading, standstill, `${late} and its speed ${formatAs('speed', reading)}.`);
 }

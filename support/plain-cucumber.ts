@@ -1,6 +1,7 @@
 import { constants } from 'node:os';
 import { AfterAll, type ITestCaseHookParameter } from '@cucumber/cucumber';
 import { loadLimits } from '../link/limits-file';
+import { unblockOutput } from '../link/output';
 import { exitCodes, RigError, SpecError } from '../measure/failure';
 import { parseNumber } from '../measure/quantity';
 import { harmless } from '../results/plain-text';
@@ -54,6 +55,8 @@ async function startRun(
 
 /** The glue for `cucumber-js` itself. Its options come from the DRIVESPEC_ environment variables. */
 export function definePlainGlue(sentences: readonly Sentence[]): void {
+  // Cucumber's formatters keep the `write` that they find, and they are made before the rig file is read.
+  if (process.env.DRIVESPEC_RIG) unblockOutput();
   let starting: Promise<Run> | undefined;
   let ran = false;
   let rigFailed = false;

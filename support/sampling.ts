@@ -1,6 +1,6 @@
 import { RigError } from '../measure/failure';
 import { formatAs } from '../measure/quantity';
-import { isReadingGap } from '../measure/reading';
+import { isReadingGap, type NoReading } from '../measure/reading';
 import type { DriveConfig } from '../rig/rig';
 import type { Scenario } from './scenario';
 
@@ -8,7 +8,7 @@ import type { Scenario } from './scenario';
 const lastCallMs = 5;
 
 /** For `catch`: gives the error of a reading that a later try may get, and throws any other. */
-export function asGap(error: unknown): Error {
+export function asGap(error: unknown): Error & { readonly cause: NoReading } {
   if (isReadingGap(error)) return error;
   throw error;
 }

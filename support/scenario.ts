@@ -235,7 +235,7 @@ export class Scenario {
   private addDiagnosis(connections: readonly Connection[]): void {
     const reports = connections.flatMap(({ config, faults }) => {
       const untold = faults.filter((fault) => !this.result.message.includes(fault));
-      return untold.length > 0 ? `The drive "${config.name}" reports ${untold.join(', ')}.` : [];
+      return untold.length > 0 ? `Faults that the drive "${config.name}" reports: ${untold.join(', ')}.` : [];
     });
     for (const message of [...this.causes, ...reports]) this.add({ status: 'failed', blame: 'drive', message });
   }

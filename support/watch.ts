@@ -1,5 +1,5 @@
 import type { Timer } from '../link/clock';
-import { messageOf, Skip } from '../measure/failure';
+import { DriveFailure, Skip } from '../measure/failure';
 import { allowedGapMs, asGap, type Pace } from './sampling';
 import type { Scenario } from './scenario';
 
@@ -14,7 +14,8 @@ const background = { background: true };
 
 /**
  * Takes a sample now, and goes on sampling between and during the steps that follow. Whatever `visit` or a reading
- * throws ends the scenario. With `allowsGaps`, a short time in which the drive has no reading is left as a gap.
+ * throws ends the scenario. With `allowsGaps`, a short time in which the drive has no reading is left as a gap,
+ * unless the watch ends in it.
  */
 export async function watch(
   scenario: Scenario,
@@ -25,20 +26,24 @@ export async function watch(
 ): Promise<Watch> {
   const { clock, connection } = scenario;
   const { sampleIntervalMs } = connection.config;
-  const read = (): Promise<number | Error> =>
-    allowsGaps ? connection.read(signal).catch(asGap) : connection.read(signal);
+  const read = (): Promise<number | ReturnType<typeof asGap>> =>
+    allowsGaps ? connection.read(signal, { polling: true }).catch(asGap) : connection.read(signal);
   const first = await read();
   const startMs = clock.now();
   let [dueMs, over] = [0, false];
   let timer: Timer | undefined;
   let looking: Promise<void> | undefined;
-  let measuredAtMs: number | undefined;
-  const take = (value: number | Error, atMs: number): void => {
+  let measuredAtMs = 0;
+  const take = (value: Awaited<ReturnType<typeof read>>, atMs: number): void => {
     if (typeof value === 'number') {
       measuredAtMs = atMs;
       visit(value, atMs);
-    } else if (atMs - (measuredAtMs ?? 0) > allowedGapMs(sampleIntervalMs) || (over && measuredAtMs === undefined))
-      throw new Skip(`It cannot watch the ${signal} throughout without a tachometer. ${messageOf(value.cause)}`);
+      return;
+    }
+    // A drive that should be running has an excuse only while it starts.
+    if (value instanceof DriveFailure && !value.cause.details.starting) throw value;
+    if (over || atMs - measuredAtMs > allowedGapMs(sampleIntervalMs))
+      throw new Skip(`It cannot watch the ${signal} throughout. ${value.cause.message} A tachometer can stand in.`);
   };
   const look = async (): Promise<void> => {
     const value = await read();

@@ -119,6 +119,34 @@ test("a user's driver and steps get the sentences and every guard, with nothing 
   expect(device.rpm).toBe(0);
 });
 
+test("a user's driver can say that a value is no measurement, and no ramp restarts its motor", async () => {
+  const device = await textDrive();
+  const blind = cjsDriver
+    .replace('{ defineDriver }', '{ defineDriver, NoReading }')
+    .replace(
+      'Number(await ask(signal))',
+      "{ if (signal === 'flow') throw new NoReading('frozen', 'The meter is stuck.'); return Number(await ask(signal)); }",
+    );
+  const stopsItself = ['When I run the motor at 600 rpm', 'And the speed is above 0 rpm', 'And I say "stop"'];
+  const ramp = ['When I ramp the speed to 900 rpm over 1 s', 'Then the speed is above 0 rpm'];
+  const { scenarios, output } = await runFeature(
+    feature(['Given a drive', 'Then the flow is above 0 Hz'], ['Given a drive', ...stopsItself, ...ramp]),
+    {
+      rig: { drives: { dut: driveOn(device) } },
+      files: { 'driver.cjs': blind, 'steps.ts': steps },
+      args: ['--steps', 'steps.ts'],
+    },
+  );
+  expect(
+    scenarios.map(({ status, message }) => [status, message]),
+    output,
+  ).toEqual([
+    ['skipped', 'The meter is stuck. The flow was not checked.'],
+    ['failed', expect.stringContaining('has stopped')],
+  ]);
+  expect(device.heard.filter((line) => line.startsWith('run'))).toEqual(['run 600']);
+});
+
 test('an ambiguous step is reported with the lines that define it', async () => {
   const { output } = await runFeature(feature('Given twice'), {
     files: { 'steps.ts': steps },

@@ -30,7 +30,7 @@ it('no set-point starts a motor whose drive has been reset', async () => {
     );
     return [cases[index].drive, status, message, starts];
   });
-  expect(seen).toEqual(cases.map(({ drive }) => [drive, 'failed', expect.stringContaining('has stopped'), []]));
+  expect(seen).toEqual(cases.map(({ drive }) => [drive, 'error', expect.stringContaining('is not running'), []]));
 });
 
 it('a step or a ramp starts a motor that the scenario itself has left at rest', async () => {
@@ -51,4 +51,39 @@ it('a ramp to standstill starts nothing', async () => {
   expect(scenarios.map(({ blame, message }) => [blame, message])).toEqual(
     families.map(() => ['spec', expect.stringContaining('The motor is not running')]),
   );
+});
+
+it('a drive that has stopped by itself fails a step, whatever the other motor of its board was told', async () => {
+  const both = [
+    'Given a dual-motor STM32 drive',
+    ...[2, 1].flatMap((motor) => [`And I address motor ${motor}`, 'And I run the motor at 200 rpm']),
+  ];
+  const trip = [
+    'And I wait 4 s',
+    'And the supply drops to 6 V',
+    'And I wait 1 s',
+    'And the supply returns to 24 V',
+    'And I wait 1 s',
+    'And I clear the faults',
+  ];
+  const { scenarios } = await runFeature(
+    feature(
+      [...both, ...trip, 'And I address motor 2', 'And I stop the motor', 'And I address motor 1', stimuli[0], reaches],
+      [...both.slice(0, 3), 'And I address motor 1', stimuli[0], reaches],
+      [
+        `Given ${families[1][0]}`,
+        'And I run the motor at 200 rpm',
+        'And I wait 2 s',
+        'And I execute START_STOP',
+        'And I wait 500 ms',
+        stimuli[0],
+        reaches,
+      ],
+    ),
+  );
+  expect(scenarios.map(({ status, message }) => [status, message])).toEqual([
+    ['failed', expect.stringContaining('has stopped')],
+    ['passed', ''],
+    ['passed', ''],
+  ]);
 });

@@ -14,6 +14,7 @@ const rig = {
     blind: simulated('mcsdk-5.4', { ...noTachometer, coastTime: '7 s' }),
     measured: simulated('mcsdk-5.4'),
     flywheel: simulated('mcsdk-5.4', { stopTimeout: '90 s' }, { inertia: 0.0002 }),
+    slow: simulated('mcsdk-5.4', noTachometer, { startUpTime: '1 min' }),
     limited: simulated('mcsdk-5.4', { limits: { speed: '1000 rpm' } }),
     narrow: simulated('mcsdk-5.4-encoder', {}, { minSpeed: '300 rpm', maxSpeed: '1200 rpm' }),
     encoder: simulated('mcsdk-5.4-encoder', { limits: { speed: '1000 rpm' } }),
@@ -25,6 +26,13 @@ const running = (name, speed = '900 rpm') => [
   `And the speed reaches ${speed} ± 5 % within 30 s`,
 ];
 const trip = ['When the supply drops to 6 V', 'And I wait 3 s'];
+/** It trips, and is IDLE with no fault before any check. */
+const dropsOut = [
+  'When the sensor is lost',
+  'And I wait 50 ms',
+  'And the sensor is restored',
+  'And I clear the faults',
+];
 const stop = 'When I stop the motor';
 const run = (...scenarios) => runFeature(feature(...scenarios), { rig });
 const outcomes = ({ scenarios }) => scenarios.map(({ status, message }) => [status, message]);
@@ -81,12 +89,7 @@ describe('a sensorless drive', () => {
       [...running('blind'), stop, 'Then the speed stays above 800 rpm for 300 ms'],
       [...running('blind'), 'And throughout, the speed stays below 1000 rpm', stop, 'And I wait 3 s'],
       ['Given the drive "blind"', 'And I run the motor at 900 rpm', 'Then the speed reaches above 20 rpm within 1.3 s'],
-      [
-        ...running('blind'),
-        'When I send the bytes "03 01 06 0A"',
-        'And I wait 1 s',
-        'Then the speed is below 1000 rpm',
-      ],
+      [...running('blind'), ...dropsOut, 'And I wait 1 s', 'Then the speed is below 1000 rpm'],
     );
     expect(outcomes(ran)).toEqual([
       said('skipped', /^Rest was not observed/),
@@ -96,12 +99,43 @@ describe('a sensorless drive', () => {
     ]);
   });
 
+  it('with no tachometer passes no watch that ends with its output off', async () => {
+    const watching = [...running('blind'), 'And throughout, the speed stays above 800 rpm'];
+    // The watch is held back, so that it finds the drive idle and with no fault.
+    const unseen = 'And I power-cycle the drive';
+    expect(outcomes(await run([...watching, stop], [...watching, unseen, 'And I wait 500 ms']))).toEqual(
+      Array(2).fill(said('skipped', /cannot watch the speed throughout/)),
+    );
+  });
+
+  it('is not blamed for a check that comes during its rev-up, unless that fails', async () => {
+    const started = (name) => [`Given the drive "${name}"`, 'And I run the motor at 900 rpm'];
+    const stays = 'Then the speed stays below 2000 rpm for 3 s';
+    const ran = await run(
+      [...started('blind'), stays],
+      [
+        ...started('blind'),
+        'When I ramp the speed to 1200 rpm over 2 s',
+        'Then the speed reaches 1200 rpm ± 2 % within 5 s',
+      ],
+      [...started('slow'), stays],
+    );
+    expect(outcomes(ran)).toEqual([
+      said('skipped', /still starting.*Wait first/),
+      said('passed'),
+      said('failed', /start-up/),
+    ]);
+  });
+
   it('is not started into a shaft that may still turn', async () => {
     const again = [stop, 'And I run the motor at 900 rpm', 'Then the drive reports no fault'];
     const { scenarios } = await run([...running('blind'), ...again], [...running('measured'), ...again]);
     const [blindMs, measuredMs] = scenarios.map(
       (one) => sent(one, /START_MOTOR/).at(-1).atMs - sent(one, /STOP_MOTOR/)[0].atMs,
     );
+    const cycled = await run([...running('blind'), 'When I power-cycle the drive', ...again.slice(1)]);
+    const cycle = cycled.scenarios[0].trace.find(({ meaning }) => meaning === 'power cycle');
+    expect(sent(cycled.scenarios[0], /START_MOTOR/).at(-1).atMs - cycle.atMs).toBeGreaterThanOrEqual(7000);
     expect(blindMs).toBeGreaterThanOrEqual(7000);
     // By the same formula the bare motor coasts for 1.1 s from 900 rpm.
     expect(measuredMs).toBeGreaterThan(1100);
@@ -145,6 +179,7 @@ it('a ramp that the firmware drops is named as the cause, and may itself be what
   const noFault = 'Then the drive reports no fault';
   const ran = await run(
     running('narrow', '1500 rpm'),
+    [...running('narrow'), 'When I run the motor at 1800 rpm', noFault],
     [...running('narrow'), 'When I run the motor at 120 rpm', 'And I wait 1 s', noFault],
     [...running('narrow'), 'When I step the speed to 1500 rpm and record for 1 s', noFault],
     [...running('narrow'), 'When I ramp the speed to 1800 rpm over 3 s', noFault],
@@ -167,7 +202,7 @@ it('a ramp that the firmware drops is named as the cause, and may itself be what
     ],
   );
   expect(outcomes(ran)).toEqual([
-    ...[1500, 120, 1500, '1[23]\\d\\d', 1500].map(dropped),
+    ...[1500, 1800, 120, 1500, '1[23]\\d\\d', 1500].map(dropped),
     said('passed'),
     said('failed', /^Expected the speed to reach[^\n]*$/),
   ]);

@@ -26,6 +26,7 @@ export function effectOf(command: Command, data: Uint8Array, options: MyActuator
   if (kind === 'read') return undefined;
   if (kind === 'rom') return { rom: true };
   if (name === 'stop' || name === 'off') return { writes: true, stops: true };
+  if (name === 'reset') return { writes: true, resets: true };
   // With the brake open, a load can turn the shaft.
   if (kind !== 'motion') return name === 'enable' || name === 'release brake' ? { moves: true } : { writes: true };
   const { current, speed, maxSpeed } = decodeRequest(command, data);

@@ -1,11 +1,11 @@
 import { DriveFailure } from '../../measure/failure';
 import { ackHeader, codeOf, type Frame, motorOf, parseFrame } from '../../protocol/stm32-mcp/frame';
 import { decodeRegister, encodeRequest, message, type Request, request } from '../../protocol/stm32-mcp/messages';
-import { nackCodes } from '../../protocol/stm32-mcp/names';
+import { nackCodes, states } from '../../protocol/stm32-mcp/names';
 import { type Register, register } from '../../protocol/stm32-mcp/registers';
 import type { Answer } from '../answers';
 import { Turns } from '../turns';
-import { effectOf, framesWithin, type Stm32Effect } from './effects';
+import { effectOf, framesWithin, type Stm32Effect, stops } from './effects';
 import { ackSizeOf, executes, isAck, isRefusal } from './ledger';
 import { isOneFrame, Line } from './line';
 import type { MotorReader } from './motor-reader';
@@ -101,11 +101,15 @@ export class Board {
   }
 
   /** The same for each motor that was set moving. */
-  withEachMoving<Result>(work: (reader: MotorReader) => Promise<Result>): Promise<Result[]> {
+  withEachMoving<Result>(work: (reader: MotorReader) => Promise<Result>): Promise<Map<number, Result>> {
     return this.inBackground(
       [...this.motors].flatMap(([number, { moving }]) => (moving ? number : [])),
       work,
     );
+  }
+
+  async finishRampChecks(): Promise<void> {
+    for (const { ramps } of this.motors.values()) await ramps.finish();
   }
 
   /** Number 0 is the current motor. */
@@ -160,14 +164,14 @@ export class Board {
   private inBackground<Result>(
     numbers: readonly number[],
     work: (reader: MotorReader) => Promise<Result>,
-  ): Promise<Result[]> {
+  ): Promise<Map<number, Result>> {
     return this.inTurn(async () => {
       const { currentMotor } = this.memory;
-      const results: Result[] = [];
+      const results = new Map<number, Result>();
       for (const number of numbers) {
         const reader = this.readerOf(number === this.memory.currentMotor ? 0 : number);
         if (number === currentMotor || (await reader.tryRead(register.STATUS)) !== undefined)
-          results.push(await work(reader));
+          results.set(number, await work(reader));
       }
       if (this.memory.currentMotor !== currentMotor) await this.readerOf(currentMotor).tryRead(register.STATUS);
       return results;
@@ -245,6 +249,12 @@ export class Board {
       return effect ? { frame, effect, reader: this.readerOf(motorOf(frame.header)) } : [];
     });
     for (const { effect } of commands) port.vet(effect);
+    for (const command of commands) {
+      // After an earlier frame of the same bytes, STATUS would not tell.
+      const toggles = command.effect.toggles && mayRead && commands.length === 1;
+      if (toggles && ((await command.reader.tryRead(register.STATUS)) ?? states.IDLE) !== states.IDLE)
+        command.effect = stops;
+    }
     let targetIsOurs = false;
     for (const { frame, effect, reader } of port.forTeardown ? [] : commands) {
       // A start whose target and rev-up cannot be looked up asks for an unknown speed.
@@ -257,7 +267,7 @@ export class Board {
       if (mayRead) await saveSettings(port, reader, frame, effect);
     }
     for (const { effect, reader } of commands) {
-      port.permit(effect);
+      port.permit({ ...effect, motor: reader.number });
       this.noteCommand(this.stateOf(reader.number), effect);
     }
   }

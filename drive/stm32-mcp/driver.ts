@@ -45,13 +45,17 @@ export class Stm32Driver extends Stm32Motor implements Drive<Uint8Array> {
     return this.board.sendRaw(bytes);
   }
 
-  readMoving(signal: 'speed' | 'current'): Promise<Reading[]> {
+  readMoving(signal: 'speed' | 'current'): Promise<ReadonlyMap<number, Reading>> {
     const { board } = this;
-    return board.withEachMoving((motor) =>
+    return board.withEachMoving<Reading>((motor) =>
       signal === 'speed'
         ? board.stateOf(motor.number).feedback.read(motor).catch(asReading)
         : readCurrent(motor, board.port.options),
     );
+  }
+
+  settle(): Promise<void> {
+    return this.board.finishRampChecks();
   }
 
   async restore({ motor, request: write, unless }: SavedSetting): Promise<void> {
@@ -100,6 +104,7 @@ export const stm32Protocol: Protocol<Stm32Driver, Uint8Array, typeof stm32Option
       ? 'the rig file does not give its fullScaleCurrent'
       : undefined,
   effectsOf: (bytes, options) => framesWithin(bytes).flatMap((frame) => effectOf(frame, options) ?? []),
+  tachometerMotor: ({ motor }) => motor,
   neededToStop: ['motors'],
   connect: (port) => new Stm32Driver(port),
 };

@@ -11,6 +11,8 @@ export interface Stm32Effect extends Effect {
   readonly replaysTarget?: true;
   /** The duration of the speed ramp that it sets. */
   readonly rampMs?: number;
+  /** It starts the motor from IDLE, and stops it from any other state. */
+  readonly toggles?: true;
   /** It ends a ramp short of its target. */
   readonly haltsRamp?: true;
   /** It replaces the ramp or current reference that the next start will use. */
@@ -19,7 +21,7 @@ export interface Stm32Effect extends Effect {
 
 const writes: Stm32Effect = { writes: true };
 const starts: Stm32Effect = { moves: true, starts: true, replaysTarget: true };
-const stops: Stm32Effect = { writes: true, stops: true };
+export const stops: Stm32Effect = { writes: true, stops: true };
 const speed = (speedRpm = Number.NaN, rampMs = 0): Stm32Effect => ({ moves: true, setsTarget: true, speedRpm, rampMs });
 const current = (currentA: number): Stm32Effect => ({ moves: true, setsTarget: true, currentA });
 
@@ -35,7 +37,7 @@ const registerEffects: Partial<Record<RegisterName, (value: number, options: Stm
 
 const commandEffects: Readonly<Record<number, Stm32Effect>> = {
   [commands.START_MOTOR]: starts,
-  [commands.START_STOP]: starts,
+  [commands.START_STOP]: { ...starts, toggles: true },
   [commands.SC_START]: { moves: true, starts: true },
   [commands.STOP_MOTOR]: stops,
   [commands.SC_STOP]: stops,

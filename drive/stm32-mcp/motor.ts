@@ -8,7 +8,7 @@ import type { DriveState, Stoppable } from '../drive';
 import type { Board } from './board';
 import type { MotorReader } from './motor-reader';
 import { type Stm32Options, toAmperes } from './options';
-import { decodeFlags, decodeStatus, isFaultState } from './status';
+import { decodeFlags, decodeStatus, isAligning, isFaultState } from './status';
 
 const sources: Readonly<Record<string, Register>> = {
   [signals.busVoltage.name]: register.BUS_VOLTAGE,
@@ -16,8 +16,6 @@ const sources: Readonly<Record<string, Register>> = {
   [signals.power.name]: register.MOTOR_POWER,
   'speed reference': register.SPEED_REF,
 };
-
-const isAligning = ({ name }: DriveState): boolean => name.includes('ALIGN');
 
 const pollMs = 20;
 /** Longer than an encoder's alignment and the pause after it, the slowest way that a drive gets out of a state. */
@@ -39,6 +37,10 @@ export class Stm32Motor implements Stoppable {
     readonly board: Board,
     public number: number,
   ) {}
+
+  get motorNumber(): number {
+    return this.number || this.board.memory.currentMotor;
+  }
 
   async execute(command: keyof typeof commands): Promise<void> {
     await this.board.ask(request('EXECUTE_CMD', commands[command]), this.number);
@@ -70,7 +72,9 @@ export class Stm32Motor implements Stoppable {
   async run(speedRpm: number, { step = false } = {}): Promise<void> {
     const { port } = this.board;
     const { clock } = port;
-    await this.awaitRest();
+    // A sensorless start into a shaft that still turns draws a high current.
+    if (this.board.stateOf(this.number).feedback.memory.sensorless !== false)
+      await port.awaitRest(this.motorNumber, () => this.read(signals.speed.name).catch(asReading));
     await this.setRamp(speedRpm, step ? 0 : port.options.ramp);
     // START is acknowledged and lost outside IDLE, as in the 400 ms after a STOP.
     const deadlineMs = clock.now() + settleMs;
@@ -85,7 +89,7 @@ export class Stm32Motor implements Stoppable {
       }
       await clock.sleep(pollMs);
     }
-    port.permit({ moves: true, starts: true });
+    port.permit({ moves: true, starts: true, motor: this.motorNumber });
   }
 
   async setSpeed(speedRpm: number): Promise<boolean> {
@@ -94,21 +98,15 @@ export class Stm32Motor implements Stoppable {
     const { feedback, startedAtMs = -Infinity } = this.board.stateOf(this.number);
     // An encoder's first start passes through STOP and IDLE.
     const aligning = !feedback.memory.hasRun && this.board.port.clock.now() - startedAtMs < settleMs;
-    return state.phase === 'running' || (aligning && !isFaultState(state) && this.board.port.expectsRunning());
+    return (
+      state.phase === 'running' ||
+      (aligning && !isFaultState(state) && this.board.port.expectsRunning(this.motorNumber))
+    );
   }
 
   private async setRamp(speedRpm: number, durationMs: number): Promise<void> {
     await this.board.ask(request('SET_RAMP', Math.round(speedRpm), Math.round(durationMs)), this.number);
     this.board.stateOf(this.number).ramps.require();
-  }
-
-  /** A sensorless start into a shaft that still turns draws a high current. */
-  private async awaitRest(): Promise<void> {
-    const { feedback, startedAtMs } = this.board.stateOf(this.number);
-    if (startedAtMs === undefined || !feedback.memory.sensorless) return;
-    const reading = await this.read(signals.speed.name).catch(asReading);
-    if (typeof reading !== 'number' && reading.details.outputOff && !reading.details.faults?.length)
-      await this.board.port.awaitRest(reading);
   }
 
   /**

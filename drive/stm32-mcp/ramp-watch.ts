@@ -14,6 +14,7 @@ export interface SpeedRamp {
 /** Late enough to leave the link to the recording of a step's response. */
 const firstLookMs = 250;
 const lookMs = 100;
+const lastLooks = 5;
 /** A ramp is applied at the next pass of the speed loop. */
 const applyMs = 10;
 /** Firmware keeps speeds in steps of this. */
@@ -63,6 +64,15 @@ export class RampWatch {
     });
   }
 
+  /** Sees a check through that the end of the scenario would cut short. A motor that is still starting is not waited for. */
+  async finish(): Promise<void> {
+    for (let left = lastLooks; this.ramp && this.fatal && left > 0; left--) {
+      await this.withMotor(async (motor) => void (await this.look(motor)));
+      if (!this.reference) return;
+      await this.port.clock.sleep(lookMs);
+    }
+  }
+
   /** Says whether another look is needed. */
   private async look(motor: MotorReader): Promise<boolean> {
     const { ramp, port, reference } = this;
@@ -73,7 +83,7 @@ export class RampWatch {
     if (status !== states.RUN) {
       this.reference = undefined;
       // An encoder's first start passes through STOP and IDLE.
-      return port.expectsRunning() && !isFaultState(decodeStatus(status));
+      return port.expectsRunning(motor.number) && !isFaultState(decodeStatus(status));
     }
     // SPEED_REF was read before STATUS, and a start sets it to the shaft's speed.
     this.reference ??= { rpm: await motor.read(register.SPEED_REF), atMs: port.clock.now() };

@@ -4,7 +4,7 @@ import { states } from '../../protocol/stm32-mcp/names';
 import { type Register, register } from '../../protocol/stm32-mcp/registers';
 import type { MotorReader } from './motor-reader';
 import type { Stm32Port } from './options';
-import { decodeFlags, decodeStatus, isFaultState } from './status';
+import { decodeFlags, decodeStatus, isAligning, isFaultState } from './status';
 
 /** What is known of one motor's speed feedback, from one scenario to the next. */
 export interface FeedbackMemory {
@@ -76,7 +76,7 @@ export class SpeedFeedback {
     throw new NoReading(
       isFaultState(state) || state.phase === 'stopping' ? 'frozen' : 'blind',
       `The drive "${port.name}" is sensorless, and does not measure its speed in ${state.name}.`,
-      { faults, outputOff: state.phase !== 'running', otherShaft: motor.number !== (port.options.motor ?? 1) },
+      { faults, outputOff: state.phase !== 'running', starting: state.phase === 'running' },
     );
   }
 
@@ -93,7 +93,10 @@ export class SpeedFeedback {
     const askedAtMs = clock.now();
     const rpm = await motor.read(register.SPEED_MEAS);
     if (rpm === 0 || this.memory.hasRun) return rpm;
-    if (decodeStatus(await motor.read(register.STATUS)).phase !== 'stopping') return rpm;
+    const state = decodeStatus(await motor.read(register.STATUS));
+    if (isAligning(state)) return rpm;
+    // On a link that loses replies, STATUS may have come after the STOP in which the speed was read.
+    if (state.phase !== 'stopping') return motor.read(register.SPEED_MEAS);
     if (askedAtMs - this.stopSeenAtMs > stopStateMs) this.stopSeenAtMs = clock.now();
     if (askedAtMs - this.stopSeenAtMs >= spikeMs) return rpm;
     throw new NoReading('glitch', `The speed of the drive "${name}" is not valid just after its encoder's alignment.`);

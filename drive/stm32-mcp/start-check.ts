@@ -18,7 +18,7 @@ export async function permitStoredTarget(port: Stm32Port, motor: MotorReader): P
   if (port.limits.speed === undefined) return;
   const byTorque = (await motor.tryRead(register.CONTROL_MODE)) === controlModes.TORQUE;
   const speedRpm = await motor.tryRead(register.RAMP_FINAL_SPEED);
-  if (!byTorque && speedRpm !== undefined) port.permit({ moves: true, speedRpm });
+  if (!byTorque && speedRpm !== undefined) port.permit({ moves: true, speedRpm, motor: motor.number });
 }
 
 /** Whatever the set-point, a sensorless start runs through its table, and to the end if the observer does not lock. */

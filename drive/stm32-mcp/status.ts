@@ -26,6 +26,8 @@ export function decodeStatus(status: number): DriveState {
 
 export const isFaultState = ({ name }: DriveState): boolean => name.startsWith('FAULT');
 
+export const isAligning = ({ name }: DriveState): boolean => name.includes('ALIGN');
+
 /** The present and the latched faults, by their portable names. */
 export function decodeFlags(flags: number): string[] {
   return faultNames((flags | (flags >>> 16)) & 0xffff).map((name) => portableFaults[name] ?? name);

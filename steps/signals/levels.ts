@@ -126,7 +126,7 @@ async function reaches(scenario: Scenario, checked: Signal, allowed: Range, with
   let [value, closest, atMs] = [Number.NaN, Number.NaN, 0];
   let entry: Series['last'];
   const inRange = async (): Promise<boolean> => {
-    value = await connection.read(name);
+    value = await connection.read(name, { polling: true });
     atMs = clock.now() - startMs;
     series.add(value, atMs);
     if (!(margin(value) <= margin(closest))) closest = value;

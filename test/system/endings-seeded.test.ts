@@ -6,7 +6,7 @@ import { expect, it } from 'vitest';
 import { Noise } from '../../simulator/noise';
 import { project } from '../drivespec';
 import { ptyPair } from './pty';
-import { host, runOn } from './shafts';
+import { host, runners, runOn } from './shafts';
 
 const seed = Number(process.env.ENDINGS_SEED ?? 1);
 /** Each run has this many scenarios, and the last is ended with its process. */
@@ -137,7 +137,8 @@ async function runOnce(index) {
       })();
     },
   };
-  await runOn({ drive }, scenarios, { sees, ...output });
+  const runner = Object.values(runners)[Math.floor(index / processEndings.length) % 2];
+  await runOn({ drive }, scenarios, { runner, sees, ...output });
   await last;
   const restsOn = await comesToRest(drive);
   await drive.unplug();
