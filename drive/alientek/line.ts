@@ -1,4 +1,4 @@
-import { SpecError } from '../../measure/failure';
+import { OutOfRange } from '../../measure/failure';
 import { formatAs } from '../../measure/quantity';
 import { type Category, command, controls, motorTypes, report } from '../../protocol/alientek/categories';
 import { describeFrame } from '../../protocol/alientek/describe';
@@ -20,10 +20,12 @@ export interface Habits {
   readonly startRpm?: number;
   /** A larger change of set-point is dropped. */
   readonly largestStepRpm?: number;
+  /** A higher set-point is cut to this. */
+  readonly maxRpm?: number;
 }
 
 const demoHabits: Readonly<Record<number, Omit<Habits, 'demo'>>> = {
-  [motorTypes['brushed DC']]: { startRpm: 50, largestStepRpm: 300 },
+  [motorTypes['brushed DC']]: { startRpm: 50, largestStepRpm: 300, maxRpm: 300 },
   [motorTypes.BLDC]: { startRpm: 400 },
 };
 
@@ -59,15 +61,16 @@ export class Line {
     const demo = this.isDemo;
     const usual = demo ? demoHabits[memory.motorType] : undefined;
     const { startSpeed = usual?.startRpm, largestStep = usual?.largestStepRpm } = this.port.options;
-    return { demo, startRpm: startSpeed, largestStepRpm: largestStep };
+    return { demo, startRpm: startSpeed, largestStepRpm: largestStep, maxRpm: usual?.maxRpm };
   }
 
   /** Throws if the speed at which the firmware starts is beyond the rig's limit. */
   permitStart({ startRpm }: Habits): void {
     const { name, limits } = this.port;
     if (startRpm !== undefined && Math.abs(startRpm) > (limits.speed ?? Infinity)) {
-      throw new SpecError(
+      throw new OutOfRange(
         `Refused: the run command starts this firmware at ${formatAs('speed', startRpm)} whatever the set-point, beyond the limit of ${formatAs('speed', limits.speed ?? 0)} that the rig sets for the drive "${name}" (limits.speed). Raise the limit, or give the firmware's true startSpeed in the rig file.`,
+        'limits.speed',
       );
     }
     this.port.permit({ moves: true, speedRpm: startRpm });

@@ -1,8 +1,9 @@
 import { DriveFailure, Skip } from '../../measure/failure';
+import { formatAs } from '../../measure/quantity';
 import { command, type controls, modes, motorTypes, pids, report, states } from '../../protocol/alientek/categories';
 import { faultsIn, nameOf } from '../../protocol/alientek/describe';
 import { encodeFrame, numberOf } from '../../protocol/alientek/frame';
-import type { DriveState } from '../drive';
+import { type DriveState, SetPointDropped } from '../drive';
 import { commandGapMs, type Habits, Line } from './line';
 import type { AlientekPort } from './options';
 import { DriveSettings } from './settings';
@@ -200,8 +201,16 @@ export class Motion {
   }
 
   /** Sets the speed in steps that the firmware will not drop. From an unknown set-point the way leads through 0. */
-  private async walkTo(speedRpm: number, { largestStepRpm = Infinity }: Habits): Promise<void> {
+  private async walkTo(speedRpm: number, { largestStepRpm = Infinity, maxRpm = Infinity }: Habits): Promise<void> {
     const { memory } = this.line;
+    // It is sent all the same, because firmware that is built on the demo may have raised the limit.
+    if (Math.abs(speedRpm) > maxRpm) {
+      this.port.noteCause(
+        new SetPointDropped(
+          `The drive "${this.port.name}" was asked for ${formatAs('speed', speedRpm)}, and ALIENTEK's DC speed demo cuts a set-point to ${formatAs('speed', maxRpm)}.`,
+        ),
+      );
+    }
     const stepRpm = Math.floor(largestStepRpm);
     const towards = (fromRpm: number): number => fromRpm + Math.max(-stepRpm, Math.min(speedRpm - fromRpm, stepRpm));
     const knownRpm = stepRpm === Infinity ? speedRpm : memory.speedRpm;
