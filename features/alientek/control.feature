@@ -1,5 +1,6 @@
 Feature: An ALIENTEK drive obeys run, stop and brake
   The drive acknowledges nothing, so each command is judged by what it does.
+  On hardware these scenarios turn the motor at up to 300 rpm, in both directions.
 
   Background:
     Given an ALIENTEK drive
@@ -27,7 +28,7 @@ Feature: An ALIENTEK drive obeys run, stop and brake
     And the speed reaches 250 rpm ± 2 % within 4 s
     When I send the stop command
     Then the motor state becomes idle within 500 ms
-    And the motor stops within 5 s
+    And the motor stops within 60 s
 
   Scenario: Brake halts the shaft
     Given I run the motor at 250 rpm

@@ -1,6 +1,6 @@
 Feature: An ALIENTEK drive finds its frames
   A frame is C5, a category, its data, a CRC-16/MODBUS with the high byte first, and 5C.
-  It has no length and no escaping.
+  It has no length and no escaping. These scenarios turn the motor at up to 200 rpm.
 
   Background:
     Given an ALIENTEK drive

@@ -1,4 +1,5 @@
 Feature: An ALIENTEK drive reports its readings
+  On hardware one scenario turns the motor, at up to 10 rpm.
 
   Background:
     Given an ALIENTEK drive

@@ -1,4 +1,5 @@
 Feature: MyActuator V2.4x is enabled before it moves
+  On hardware these scenarios open the brake and hold the shaft where it is.
 
   Background:
     Given a MyActuator V2 drive

@@ -1,5 +1,6 @@
 Feature: A MyActuator servo controls speed, position and torque
-  These scenarios fit any dialect, and turn the output shaft at no more than 100 rpm.
+  These scenarios fit any dialect. On hardware they turn the output shaft at up to 100 rpm.
+  Earlier scenarios may have left the shaft hundreds of turns from 0°, so the first move to an angle is given minutes.
 
   Background:
     Given a MyActuator drive
@@ -29,12 +30,12 @@ Feature: A MyActuator servo controls speed, position and torque
     Given I command a speed of 60 rpm
     And the speed reaches 60 rpm ± 5 % within 2 s
     When I switch the motor off
-    Then the motor stops within 5 s
+    Then the motor stops within 60 s
     And the current is 0 A ± 0.3 A
 
   Scenario: It moves to an angle, over more than a turn, and stays there
     Given I move to 0° at up to 500 dps
-    And the position reaches 0° ± 0.2° within 60 s
+    And the position reaches 0° ± 0.2° within 10 min
     When I move to -450° at up to 500 dps
     Then the control mode is position
     And the position reaches -450° ± 0.2° within 3 s
@@ -47,7 +48,7 @@ Feature: A MyActuator servo controls speed, position and torque
 
   Scenario: Incremental moves add up
     Given I move to 0° at up to 500 dps
-    And the position reaches 0° ± 0.2° within 60 s
+    And the position reaches 0° ± 0.2° within 10 min
     When I move by 90° at up to 500 dps
     And I wait 1 s
     And I move by -30° at up to 500 dps

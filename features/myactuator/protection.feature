@@ -1,4 +1,5 @@
 Feature: MyActuator V2.4x protects itself
+  These scenarios turn the output shaft at up to 60 rpm.
 
   Background:
     Given a MyActuator V2 drive

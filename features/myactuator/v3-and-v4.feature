@@ -1,5 +1,6 @@
 Feature: MyActuator V3 and V4
-  They answer on 0x240 + id, need no enable, and speak of the output shaft.
+  They answer on 0x240 + id, need no enable, and speak of the output shaft. On hardware these scenarios turn it at
+  up to 100 rpm. It may be hundreds of turns from 0° by then, so the first move to an angle is given minutes.
 
   Scenario Outline: <dialect> answers on an id of its own
     Given a MyActuator <dialect> drive
@@ -21,7 +22,7 @@ Feature: MyActuator V3 and V4
     When I stop the motor
     Then the motor stops within 1 s
     When I move to 90° at up to 500 dps
-    Then the position reaches 90° ± 0.2° within 60 s
+    Then the position reaches 90° ± 0.2° within 10 min
     And the control mode is position
     When I move by -45° at up to 500 dps
     Then the position reaches 45° ± 0.5° within 2 s

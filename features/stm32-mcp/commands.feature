@@ -1,20 +1,33 @@
 Feature: STM32 commands and states
-  These scenarios turn the motor, at no more than 1500 rpm.
+  These scenarios turn the motor at up to 1200 rpm.
 
   Background:
     Given an STM32 drive
 
-  Scenario: START_MOTOR takes the drive from IDLE to RUN, and STOP_MOTOR takes it back
+  Scenario Outline: START_MOTOR takes the drive from IDLE to RUN at <speed>, and STOP_MOTOR takes it back
     Given register STATUS reads IDLE
-    And I set a ramp to 900 rpm over 500 ms
+    And I set a ramp to <speed> over 500 ms
     When I execute START_MOTOR
     Then the drive answers ACK with 0 bytes
     And register STATUS reads RUN within 15 s
-    And the speed reaches 900 rpm ± 5 % within 20 s
+    And the speed reaches <speed> ± 5 % within 20 s
     When I execute STOP_MOTOR
     Then the drive answers ACK with 0 bytes
     And register STATUS reads IDLE within 5 s
-    And the motor stops within 60 s
+    And register STATUS reads IDLE for 1 s
+    And the drive reports no fault
+
+    Examples: Most speed ranges include one of these
+      | speed    |
+      | 900 rpm  |
+      | 1200 rpm |
+
+  # A sensorless drive needs a tachometer for this.
+  Scenario: The shaft comes to rest after STOP_MOTOR
+    Given I run the motor at 900 rpm
+    And the speed reaches 900 rpm ± 5 % within 20 s
+    When I execute STOP_MOTOR
+    Then the motor stops within 3 min
     And register STATUS reads IDLE for 1 s
     And the drive reports no fault
 

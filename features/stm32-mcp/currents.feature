@@ -1,11 +1,13 @@
 Feature: STM32 current references
-  Nothing holds the speed in torque mode, so the currents are tiny (100 s16A is 0.3 % of full scale) and brief.
+  These scenarios turn the motor at up to 900 rpm. Nothing holds the speed in torque mode, and any forward torque can speed
+  a light rotor up. So on hardware the torque brakes the shaft, briefly, with 10 s16A (0.03 % of full scale). On the
+  simulator a load that is greater than the torque holds the shaft back.
 
   Background:
     Given an STM32 drive
 
   Scenario: Current references select torque mode, and do not start the motor
-    When I set the current references to Iq 100 and Id 0
+    When I set the current references to Iq -10 and Id 0
     Then the drive answers ACK with 0 bytes
     And register CONTROL_MODE reads TORQUE
     And register STATUS reads IDLE for 1 s
@@ -15,8 +17,8 @@ Feature: STM32 current references
     And I execute START_MOTOR
     And register STATUS reads RUN within 15 s
     And register SPEED_REF reads 900 rpm within 5 s
-    When I set the current references to Iq 100 and Id -50
-    Then register TORQUE_REF reads 100 within 200 ms
+    When I set the current references to Iq -10 and Id -50
+    Then register TORQUE_REF reads -10 within 200 ms
     And register FLUX_REF reads -50
     When I execute IQDREF_CLEAR
     Then register TORQUE_REF reads 0 within 200 ms
@@ -27,14 +29,15 @@ Feature: STM32 current references
     And I execute START_MOTOR
     And register STATUS reads RUN within 15 s
     And register SPEED_REF reads 900 rpm within 5 s
-    When I write 100 to register TORQUE_REF
-    Then register TORQUE_REF reads 100 within 200 ms
+    When I write -10 to register TORQUE_REF
+    Then register TORQUE_REF reads -10 within 200 ms
     When I write -50 to register FLUX_REF
     Then register FLUX_REF reads -50 within 200 ms
-    And register TORQUE_REF reads 100
+    And register TORQUE_REF reads -10
 
   @simulator
   Scenario: References that are set while idle are applied in RUN
+    Given a load of 10 mN·m is applied
     When I set the current references to Iq 300 and Id -200
     Then register TORQUE_MEAS reads 0 ± 20
     When I execute START_MOTOR
@@ -48,6 +51,7 @@ Feature: STM32 current references
     And I execute START_MOTOR
     And register STATUS reads RUN within 15 s
     And register SPEED_REF reads 900 rpm within 5 s
+    And a load of 10 mN·m is applied
     And I set a torque ramp to 200 over 0 ms
     And register TORQUE_REF reads 200 within 100 ms
     When I set a torque ramp to 400 over 1 s

@@ -1,5 +1,6 @@
 Feature: STM32 motor numbers
   The top three bits of a header name the motor. Zero means the current motor.
+  One scenario turns motor 2 of a dual drive, at up to 900 rpm.
 
   Scenario: Motor 1 is the current motor at first, and also answers to its number
     Given an STM32 drive

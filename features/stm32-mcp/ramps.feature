@@ -1,5 +1,5 @@
 Feature: STM32 speed ramps
-  These scenarios turn the motor, at no more than 1500 rpm. Speeds are multiples of 6 rpm, the step of real firmware.
+  These scenarios turn the motor at up to 1500 rpm. Speeds are multiples of 6 rpm, the step of real firmware.
 
   Background:
     Given an STM32 drive
