@@ -17,16 +17,28 @@ export interface OperatorCommand {
   run(controls: StationControls): Promise<{ command: string; ready: boolean }>;
 }
 
+/** What a scanner can be set to send before each code to name its symbology, such as `]C0` for Code 128. */
+const aimPrefix = /^\][A-Za-z][0-9A-Za-z]/;
+
+/** A scan's first word and the rest. An input method for Chinese or Japanese types the slash and letters full-width. */
+function splitScan(line: string): { word: string; argument: string } {
+  const [word = '', ...rest] = line.replace(aimPrefix, '').split(/\s/);
+  return { word: word.normalize('NFKC').toLowerCase(), argument: rest.join(' ') };
+}
+
+/** Whether a scan that has been cleaned was meant as a command, known or not. */
+export const looksLikeCommand = (line: string): boolean => splitScan(line).word.startsWith('/');
+
 /** The command in a scan that has been cleaned, if it is one. Every input that takes serial numbers asks this first. */
 export function parseCommand(line: string): OperatorCommand | undefined {
-  const [word = '', ...rest] = line.split(' ');
-  const handler = handlers.get(word.toLowerCase());
+  const { word, argument } = splitScan(line);
+  const handler = handlers.get(word);
   if (!handler) return undefined;
-  const name = word.slice(1).toLowerCase();
+  const name = word.slice(1);
   return {
     name,
     async run(controls) {
-      await handler(controls, rest.join(' '));
+      await handler(controls, argument);
       return { command: name, ready: controls.view.phase === 'ready' };
     },
   };

@@ -1,6 +1,6 @@
 import { stripVTControlCharacters } from 'node:util';
 import { messageOf, SpecError } from '../measure/failure';
-import { commandWords } from './operator-commands';
+import { commandWords, looksLikeCommand } from './operator-commands';
 
 const longest = 200;
 
@@ -22,7 +22,7 @@ export function serialReader(pattern?: string): (scanned: string) => string {
   return (scanned) => {
     const serial = cleanScan(scanned);
     if (!serial) throw new SpecError('The serial number is empty. Scan the unit again.');
-    if (serial.startsWith('/'))
+    if (looksLikeCommand(serial))
       throw new SpecError(
         `Unknown command. Choose from: ${commandWords.join(', ')}. No serial number begins with "/".`,
       );

@@ -4,7 +4,7 @@ import { oneLine } from '../results/plain-text';
 import { marks, measurementText } from '../results/wording';
 import { promptText } from '../support/operator';
 import { type QueuedLine, queuedLines } from './line-queue';
-import { parseCommand } from './operator-commands';
+import { looksLikeCommand, parseCommand } from './operator-commands';
 import type { Station } from './station';
 import type { StationView, UnitView } from './view';
 
@@ -53,7 +53,7 @@ function obey(station: Station, line: QueuedLine): unknown {
   const command = parseCommand(line.text);
   if (command) return command.run(station);
   const { prompt } = station.view;
-  return prompt && !line.text.startsWith('/') ? station.answer(prompt.id, line.text) : line.scan();
+  return prompt && !looksLikeCommand(line.text) ? station.answer(prompt.id, line.text) : line.scan();
 }
 
 function invitation({ phase, prompt, counts }: StationView): string {

@@ -49,6 +49,16 @@ describe.each([
     expect([station.view.operator, stored(db)]).toEqual(['Ann Lee', []]);
   });
 
+  test("a command may be full-width, or follow a scanner's AIM prefix, which a serial number keeps", async () => {
+    const { station, db } = await stationOn(feature(goodSupply));
+    const input = await open(station);
+    for (const line of ['／abort', ']C0/abort', ']Q1／ｓｈｉｆｔ　Ａnn', ']C0/abrot', ']C0SN／1'])
+      await input.send(line);
+    await input.end();
+    await station.idle();
+    expect([station.view.operator, stored(db).map(({ serial }) => serial)]).toEqual(['Ａnn', [']C0SN／1']]);
+  });
+
   test('/abort ends the test that is under way, and the scans that wait behind it start nothing', async () => {
     const { station, db, until } = await stationOn(asking, { answeredBy: 'controls' });
     const input = await open(station);
