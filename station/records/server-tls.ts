@@ -50,10 +50,13 @@ export function tlsPlan(url: string): TlsPlan {
   const mode = modes.get(setting('sslmode') ?? (systemRoots || negotiation === 'direct' ? 'verify-full' : 'prefer'));
   if (!mode) throw new SpecError(`The sslmode is unknown. Choose from: ${[...modes.keys()].join(', ')}.`);
 
+  const verifies = mode.includes('issuer') || mode.includes('host');
   const read = ([parameter, name]: readonly [string, string]): Buffer | undefined => {
-    const usual = join(homedir(), '.postgresql', name);
-    const path = setting(parameter) ?? (existsSync(usual) ? usual : undefined);
-    return path === undefined ? undefined : readFileSync(path);
+    const given = setting(parameter);
+    const path = given ?? join(homedir(), '.postgresql', name);
+    if (existsSync(path)) return readFileSync(path);
+    if (given && verifies) throw new SpecError(`the ${parameter} file ${given} does not exist`);
+    return undefined;
   };
   const optionsFor = (kind: (typeof mode)[number]): ConnectionOptions | false => {
     if (kind === 'plain') return false;
