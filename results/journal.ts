@@ -14,7 +14,8 @@ export type JournalEntry =
   | { readonly damaged: true }
   | { readonly scenario: ScenarioResult }
   | { readonly end: RunEnd; readonly endedAt: string }
-  | { readonly merged: RunEnd };
+  /** `runId` is the id that the merge was given, if some run has another. */
+  | { readonly merged: RunEnd; readonly runId?: string };
 
 const lineFeed = 0x0a;
 const chunkBytes = 1 << 18;

@@ -37,6 +37,8 @@ class Contents {
   readonly problems: RunProblem[] = [];
   readonly absent: RunProblem[] = [];
   baseline?: Baseline;
+  /** The run id for which an earlier merge refused its runs. */
+  refusedRunId?: string;
   private readonly fromMerge = new Map<string | undefined, boolean>();
 
   /** Gives the entries that belong in the merged journal. */
@@ -58,8 +60,10 @@ class Contents {
         if (part) this.parts.push(part);
         if (part) yield { format: 1, start, copied: true };
       } else if ('baseline' in entry) this.baseline ??= entry.baseline;
-      else if ('merged' in entry) this.outside.push(entry.merged);
-      else if (part) {
+      else if ('merged' in entry) {
+        this.outside.push(entry.merged);
+        this.refusedRunId ??= entry.runId;
+      } else if (part) {
         if ('damaged' in entry) complain(`A line of ${path} is damaged, so a result may be lost.`);
         else if ('end' in entry) Object.assign(part, { end: entry.end, endedMs: Date.parse(entry.endedAt) });
         else part.endedMs = Date.parse(entry.scenario.startedAt) + entry.scenario.durationMs;
@@ -150,7 +154,11 @@ function gather(folders: readonly string[], out: string, extra: MergeOptions): C
     // A mistyped name must not stay in the journal of a run for ever.
     if (folders.some(isOut)) contents.problems.push(...contents.absent);
     else contents.outside.push({ problems: contents.absent });
-    contents.problems.push(...otherRuns(contents.parts, extra.runId));
+    const runId = extra.runId ?? contents.refusedRunId;
+    const wrongRuns = otherRuns(contents.parts, runId);
+    contents.problems.push(...wrongRuns);
+    // The journal keeps the id and not the problem, so that the right id can undo a mistyped one.
+    if (wrongRuns.length > 0) journal?.append({ merged: { problems: [] }, runId });
     chooseBaseline(contents, extra.baseline);
     for (const merged of contents.outside) journal?.append({ merged });
     if (contents.baseline) journal?.append({ baseline: contents.baseline });

@@ -8,7 +8,7 @@ import { mergeRuns } from './merge';
 const atHour = (hour) => new Date(Date.UTC(2030, 0, 1, hour)).toISOString();
 
 /** Merges shards that are each `[the hour of its start, that of its end, its run id]`. */
-function merge(shards, options = {}) {
+function merge(shards, options = {}, out = project()) {
   const folders = shards.map(([from, to, runId], index) => {
     const folder = project();
     const journal = new Journal(join(folder, journalName));
@@ -19,7 +19,7 @@ function merge(shards, options = {}) {
     journal.close();
     return folder;
   });
-  const { exitCode, problems } = mergeRuns(folders, project(), options);
+  const { exitCode, problems } = mergeRuns(folders, out, options);
   return [exitCode, problems.map(({ message }) => message).join('\n')];
 }
 
@@ -45,4 +45,13 @@ test.each([
 test('shards that all have another run id than the report is given are refused', () => {
   expect(merge(shards('1-2-a 1-2-a'), { runId: 'b' })).toEqual([2, expect.stringContaining('from another run')]);
   expect(merge(shards('1-2-b 1-2-b'), { runId: 'b' })).toEqual([0, '']);
+});
+
+test('a merge under the wrong run id stays refused when it is rebuilt, until the right id is given', () => {
+  const out = project();
+  merge(shards('1-2-a 1-2-a'), { runId: 'b' }, out);
+  expect(mergeRuns([out], out).exitCode).toBe(2);
+  const copy = project();
+  expect([mergeRuns([out], copy).exitCode, mergeRuns([copy], copy).exitCode]).toEqual([2, 2]);
+  expect(mergeRuns([out], out, { runId: 'a' }).exitCode).toBe(0);
 });
