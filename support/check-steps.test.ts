@@ -8,6 +8,9 @@ When('I act and get false', () => false);
 After('@measured', function () { this.check('gap', 1, 'below 2 mm'); });
 Then('it holds', () => {});
 Then('it returns false', () => false);
+Then('it calls back', (done) => done());
+Then('it calls back false', (done) => done(null, false));
+Then('it calls back false later', (done) => void setImmediate(done, null, false));
 Then('it resolves to false', async () => false);
 Then('its thenable gives false', () => ({ then: (resolve) => resolve(false) }));`;
 const withUserSteps = { files: { 'steps.cjs': userSteps }, args: ['--steps', 'steps.cjs'] };
@@ -22,6 +25,9 @@ test('a scenario passes only if it has a check, under whatever keyword', async (
     ['Given throughout, the bus voltage stays above 5 V\nAnd I wait 1 s', 'passed'],
     ['When the bus voltage is above 5 V', 'passed'],
     ['Then it returns false', 'error'],
+    ['Then it calls back', 'passed'],
+    ['Then it calls back false', 'error'],
+    ['Then it calls back false later', 'error'],
     ['When it resolves to false', 'error'],
     ['Then its thenable gives false', 'error'],
     ['Then I act and get false', 'error'],

@@ -68,6 +68,8 @@ async function runStep(
 
 type Code = (this: object, ...args: unknown[]) => unknown;
 
+type Callback = (error: unknown, result: unknown) => void;
+
 const isThenable = (value: unknown): value is PromiseLike<unknown> =>
   typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
 
@@ -87,7 +89,11 @@ function guard(code: Code, options?: { own?: boolean }): Code {
       if (keyword) stepCalls.set(this, { keyword, returned });
       return returned;
     };
+    // Cucumber passes a callback last to every function, and waits for it if the function declares it.
+    const callback = code.length === args.length ? (args.at(-1) as Callback) : undefined;
+    const recordAndCallBack: Callback = (error, result) => callback?.(error, record(result));
     try {
+      if (callback) return code.apply(this, [...args.slice(0, -1), recordAndCallBack]);
       const result = code.apply(this, args);
       return scenario && isThenable(result) ? scenario.race(result).then(record, fail) : record(result);
     } catch (error) {
