@@ -4,7 +4,7 @@ import { encode } from 'iconv-lite';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { readRange } from '../measure/limits';
 import { describeRange, measure } from '../measure/range';
-import { project } from '../test/drivespec';
+import { drivespec, feature, project } from '../test/drivespec';
 import { loadLimits, parseLimits } from './limits-file';
 
 const header = 'measurement,variant,low,high,unit';
@@ -30,6 +30,11 @@ test.each([
     'titles and comments with numbers',
     `Rev,3,2030-01-02,,\nx and y at 24 V, 25 °C\n${table('# x,,1,2,V', '"Part 2, 24 V"', '# see: name, low, high, unit', 'x,,1.5,26,V')}`,
   ],
+  ['a title that names a measurement', `X limits 24 V\n${table('x,,1.5,26,V')}`],
+  ['sections with numbers', table('X at 24 V,,,,', '"Speed checks at 500, 1000, 1500, 2000 rpm",,,,', 'x,,1.5,26,V')],
+  ['test conditions', table('"X, 24 V, 25 °C, rev 3"', 'Tested at 24 V 25 °C 900 rpm', 'x,,1.5,26,V', 'y,24V,1,2,V')],
+  ['a footer', table('x,,1.5,26,V', '"Approved by J. Smith, QA, March 3, 2025",,,,', 'Saved 10:30:15')],
+  ['a list in a note', `${header},notes\nx,,1.5,26,V,"See ECO-12.\nTested on units 1, 2, 3, 4"`],
   ['a name that is wrapped', table('"y\nx",,1,2,V', 'x,,1.5,26,V')],
   ['cells formatted with their unit', table('x,,1.5 V,2.60E+01,V')],
 ])('a table with %s is read', async (_, text) => {
@@ -104,7 +109,7 @@ test.each([
   ['no-load current', 'no load current'],
 ])('a variant does not take the default for "%s" when it has a row for "%s"', async (name, slip) => {
   const text = table(`${name},,22,26,V`, `${slip},48V,45,51,V`);
-  await expect(bounds(text, name, '48V')).rejects.toThrow(`l.csv:3: "${slip}" for the variant 48V looks like a slip`);
+  await expect(bounds(text, name, '48V')).rejects.toThrow(`l.csv:3: "${slip}" for the variant 48V looks like a typo`);
   expect(await bounds(text, name)).toEqual([22, 26, 'V']);
 });
 
@@ -121,6 +126,16 @@ test.each([
   ['semicolons', table('x,,22,26,V', 'x;48V;45;51;V'), 3],
   ['tabs', table('x,,22,26,V', 'x\t48V\t45\t51\tV,,,,'), 3],
   ['spaces', table('x,,22,26,V', 'x 48V 45 51 V'), 3],
+  ['colons', table('x,,22,26,V', 'x:48V:45:51:V'), 3],
+  ['semicolons and decimal commas', table('x,,22,26,V', '"z;48V;45,5;51,5;V"'), 3],
+  ['semicolons and a unit that is unknown', table('x,,22,26,V', 'x;48V;45;51;Vdc'), 3],
+  ['semicolons and units in its cells', table('x,,22,26,V', 'xx;48V;45 V;51 V'), 3],
+  ['spaces and one limit', table('x,,22,26,V', 'x 48V 45 V'), 3],
+  ['spaces and a mistyped name', table('x,,22,26,V', 'xx 48 V 45 51 V'), 3],
+  ['its variant after its name', table('x,,22,26,V', 'x 48V,,45,51,V'), 3],
+  ['its variant in brackets', table('x,,22,26,V', 'x (48 VDC),,45,51,V'), 3],
+  ['its variant before its name', table('x,,22,26,V', '48V x,,45,51,V'), 3],
+  ['its name and variant swapped', table('x,,22,26,V', '48V,x,45,51,V'), 3],
   ['quotes around the whole row', table('x,,22,26,V', '"x,48V,45,51,V"'), 3],
   ['one other separator after the name', table('x,,22,26,V', 'x，48V,,45,51,V'), 3],
   ['a note whose quote swallows it', `${header},note\nx,,22,26,V,"see\nx,48V,45,51,V,3"`, 3],
@@ -136,9 +151,11 @@ const withVariants = (chosen, other) => table('x,,22,26,V', `x,"${other}",45,51,
 
 test.each([
   ...['48', '48-V', '48V.', '48VV', '48VDC', '48 Volt', '4BV', 'V48', '36V/48V'].map((other) => ['48V', other]),
+  ...['48.0V', 'DC48V', '048V', '36V+48V', '36V 48V', '48 V 60 V', '36-48V', '48/60V'].map((other) => ['48V', other]),
+  ['24VAC', 'AC 24V'],
   ['Compact', 'Comapct'],
 ])('the variant %s does not take the default beside a row for "%s"', async (chosen, other) => {
-  await expect(bounds(withVariants(chosen, other), 'x', chosen)).rejects.toThrow(/^l\.csv:3: .*looks like a slip/);
+  await expect(bounds(withVariants(chosen, other), 'x', chosen)).rejects.toThrow(/^l\.csv:3: .*looks like a typo/);
   expect(await bounds(`${withVariants(chosen, other)}\nx,${chosen},3,4,V`, 'x', chosen)).toEqual([3, 4, 'V']);
 });
 
@@ -148,10 +165,28 @@ test.each([
   ['48V', '4.8V'],
   ['48V', '48V-B'],
   ['PN-012', 'PN-021'],
+  ['48V', '48V 500W'],
+  ['24VDC', '24VAC'],
+  ['BLDC', 'BLAC'],
+  ['v1.1', 'v1.10'],
   ['M1', 'M1A'],
   ['rev A', 'rev B'],
 ])('the variant %s takes the default beside a row for %s', async (chosen, other) => {
   expect(await bounds(withVariants(chosen, other), 'x', chosen)).toEqual([22, 26, 'V']);
+});
+
+test.each([
+  [['bus voltage'], 2],
+  [['bus voltage 48V'], 0],
+  [['bus voltage', 'bus voltage 48V'], 0],
+])('beside a row "bus voltage 48V", a spec that asks for %j exits with %i', async (names, code) => {
+  const cwd = project({
+    'l.csv': table('bus voltage,,20,30,V', 'bus voltage 48V,,20,50,V', 'y,48V,1,2,V'),
+    'a.feature': feature(
+      ...names.map((name) => ['Given a drive', `Then the bus voltage is within the limits for "${name}"`]),
+    ),
+  });
+  expect((await drivespec(['run', 'a.feature', '--limits', 'l.csv', '--variant', '48V'], { cwd })).code).toBe(code);
 });
 
 test('twice as many variants take twice the work', async () => {

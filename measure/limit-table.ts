@@ -1,6 +1,6 @@
 import { messageOf, SpecError } from './failure';
 import { numberReader } from './limit-numbers';
-import { givesValueFor, looksLikeRow } from './limit-rows';
+import { isBlankLimit, looksLikeLimit, type TableShape } from './limit-rows';
 import { isSlipFor } from './nearest';
 import { numberPattern, plainText } from './quantity';
 import type { Range } from './range';
@@ -88,7 +88,7 @@ function readHeader(header: Row): Map<Column, number> {
 }
 
 function boundOf(text: string, unit: Unit, readNumber: (text: string) => number): number | undefined {
-  if (/^(|-|—|n\/a)$/i.test(text)) return undefined;
+  if (isBlankLimit(text)) return undefined;
   const [, number = text, suffix] = quantity.exec(text) ?? [];
   if (suffix && parseUnit(suffix) !== unit)
     throw new SpecError(`"${text}" is not in the row's unit. Write the number here, and its unit under "unit".`);
@@ -190,9 +190,14 @@ export function readLimitTable(
       byName.set(keyOf(limit.name), namesakes.set(variantKey(limit.variant), limit));
     });
   }
-  const isName = (name: string): boolean => byName.has(keyOf(name));
+  const variants = new Set([...byName.values()].flatMap((namesakes) => [...namesakes.keys()].filter(Boolean)));
+  const shape: TableShape = {
+    places,
+    isName: (text) => byName.has(keyOf(text)),
+    isVariant: (text) => variants.has(variantKey(text)),
+  };
   for (const { line, text } of unreadLines(above, rows)) {
-    if (!givesValueFor(text, isName) && !(line > header.line && looksLikeRow(text))) continue;
+    if (!looksLikeLimit(text, shape, line < header.line)) continue;
     const fix =
       line < header.line
         ? 'it stands above the header. Move it below'

@@ -13,7 +13,10 @@ const isLabel = (word: string): boolean => /^(\d+|\p{L}{1,2}|ccw)$/u.test(word);
 const labelSeries = ['abcd', 'uvw', 'xyz', 'lr'];
 
 const lookAlikes: Readonly<Record<string, string>> = { o: '0', l: '1', i: '1', b: '8' };
-const outline = (text: string): string => text.replace(/[olib]/g, (letter) => lookAlikes[letter] ?? letter);
+const foldLookAlikes = (text: string): string => text.replace(/[olib]/g, (letter) => lookAlikes[letter] ?? letter);
+
+/** `24VAC` and `24VDC` are one letter apart, and so are `BLAC` and `BLDC`. */
+const foldAcToDc = (words: readonly string[]): string => words.map((word) => word.replace(/ac$/, 'dc')).join('');
 
 function isOneEditApart(a: string, b: string): boolean {
   if (a.length !== b.length) return distance(a, b) === 1;
@@ -38,6 +41,7 @@ export function isTypo(name: string, intended: string): boolean {
   ];
   // `1.5kW` and `15kW` have the same digits.
   const onlyNumbersDiffer = differing.length > 0 && differing.every((word) => /^\d/.test(word));
-  if (outline(text) === outline(intendedText)) return !onlyNumbersDiffer;
+  if (foldLookAlikes(text) === foldLookAlikes(intendedText)) return !onlyNumbersDiffer;
+  if (foldAcToDc(words) === foldAcToDc(intendedWords)) return false;
   return !differing.every(isLabel) && isOneEditApart(text, intendedText);
 }

@@ -99,10 +99,16 @@ function inAnyCase(text: string): Unit | undefined {
   return flipsPrefix ? undefined : unit;
 }
 
+const tidySpelling = (text: string): string => text.trim().replace(/^°\s+/, '°');
+
+export function findUnit(text: string): Unit | undefined {
+  const spelling = tidySpelling(text);
+  return spellings.get(spelling) ?? inAnyCase(spelling);
+}
+
 export function parseUnit(text: string): Unit {
-  const spelling = text.trim().replace(/^°\s+/, '°');
-  const unit = spellings.get(spelling) ?? inAnyCase(spelling);
-  if (!unit) throw new WrongValue(unknownName('unit', spelling, [...spellings.keys()].filter(Boolean)));
+  const unit = findUnit(text);
+  if (!unit) throw new WrongValue(unknownName('unit', tidySpelling(text), [...spellings.keys()].filter(Boolean)));
   return unit;
 }
 
