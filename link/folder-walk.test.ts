@@ -54,3 +54,12 @@ test.each(['steps', 'steps/**/*.cjs', '**/deep.cjs'])('a run finds linked featur
   expect(output).toContain('1 failed, 1 passed');
   expect(code).toBe(1);
 });
+
+test.each(['steps/**/*.cjs', 'steps/*/*.cjs', 'steps/*/a.cjs'])('a broken link under %s is shown', async (steps) => {
+  const cwd = linked(
+    { 'features/a.feature': feature(['Given a drive', 'Then the drive reports no fault']), 'steps/own/a.cjs': '' },
+    { 'steps/common': '../absent', 'steps/capture.csv': '../absent.csv' },
+  );
+  const { code, stderr } = await drivespec(['run', '--steps', steps], { cwd });
+  expect([code, stderr]).toEqual([0, expect.stringMatching(/^Warning: The link steps.common is broken[^\n]*\n$/)]);
+});

@@ -2,13 +2,19 @@ import { readdirSync, readlinkSync, realpathSync, type Stats, statSync } from 'n
 import { join, sep } from 'node:path';
 import { SpecError } from '../measure/failure';
 
-/** What a link leads to. A broken one may have been a folder, unless it is named like some other kind of file. */
+/** A broken link may have been a folder, unless it is named like a file. */
+export const isNamedLikeFile = (path: string): boolean => /\.[a-z]{2,4}$/i.test(path);
+
+export const brokenLinkMessage = (path: string): string =>
+  `The link ${path} is broken: ${readlinkSync(path)} cannot be reached. Correct or remove it.`;
+
+/** What a link leads to. A broken one is passed over only if it is named like a file that is not wanted. */
 function followLink(path: string, wanted: RegExp): Stats | undefined {
   try {
     return statSync(path);
   } catch {
-    if (/\.[a-z]{2,4}$/i.test(path) && !wanted.test(path)) return undefined;
-    throw new SpecError(`The link ${path} is broken: ${readlinkSync(path)} cannot be reached. Correct or remove it.`);
+    if (isNamedLikeFile(path) && !wanted.test(path)) return undefined;
+    throw new SpecError(brokenLinkMessage(path));
   }
 }
 

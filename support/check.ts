@@ -2,7 +2,7 @@ import { readTextFile } from '../link/text-file';
 import { messageOf, type SkipCode, SpecError } from '../measure/failure';
 import { strictMessage } from '../results/skips';
 import { noCheckMessage } from './check-steps';
-import { featureFile, parseFeature, pathsOrDefault, type Spec, specsAt, uriOf } from './features';
+import { featureFile, parseFeature, pathsOrDefault, type Spec, specsAt, uriOf, warnOfEmptyFile } from './features';
 import { Plan, type PlanOptions } from './plan';
 import type { StepLibrary } from './step-library';
 
@@ -102,6 +102,8 @@ export function checkSpecs(
   const specs = [...new Set(pathsOrDefault(paths).flatMap((path) => specsAt(path, specsOf)))];
   if (specs.length === 0 && problems.length === 0)
     throw new SpecError(`There is no scenario in ${[...read.keys()].join(', ')}.`);
+  for (const [uri, own] of read)
+    if (own.length === 0 && !problems.some((problem) => problem.uri === uri)) warnOfEmptyFile(uri);
   for (const spec of specs) {
     const { uri, tags } = spec.pickle;
     const plan = new Plan(

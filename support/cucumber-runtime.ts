@@ -88,12 +88,15 @@ export function definedKeyword(code: unknown): string | undefined {
   return keywords.includes('Then') ? 'Then' : keywords[0];
 }
 
-/** Tells whether a text is a defined step, where plain cucumber-js holds the definitions. */
-export function stepMatcher(): (text: string) => boolean {
+/** Gives the definitions that match a text, where plain cucumber-js holds the definitions. */
+export function definitionFinder(): (text: string) => Pick<Match, 'code' | 'texts'>[] {
   let definitions: readonly Definition[] | undefined;
   return (text) => {
     definitions ??= builder.buildStepDefinitions().stepDefinitions;
-    return definitions.some((definition) => definition.matchesStepName(text));
+    return definitions.flatMap(({ code, unwrappedCode, expression }) => {
+      const texts = expression.match(text)?.map(({ group }) => group.value);
+      return texts ? { code: unwrappedCode ?? code, texts } : [];
+    });
   };
 }
 

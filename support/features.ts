@@ -13,8 +13,9 @@ import parseTags from '@cucumber/tag-expressions';
 import { findFiles } from '../link/folder-walk';
 import { readTextFile } from '../link/text-file';
 import { messageOf, SpecError } from '../measure/failure';
+import { warn } from '../results/warning';
 import { tidyKeywords, tidyStep } from './feature-text';
-import { findLostScenario, lostStepMessage } from './lost-steps';
+import { type Description, descriptionsAround, emptyParts, findLostScenario, lostStepMessage } from './lost-steps';
 import { Expansion } from './outlines';
 
 export const featureFile = { what: 'feature file', maxBytes: 16 * 1024 * 1024 };
@@ -29,7 +30,7 @@ export interface Spec {
   /** The lines that select it in `file:line`: its own, its outline's, its examples', its rule's and its feature's. */
   readonly lines: readonly number[];
   /** The descriptions around its steps, where Gherkin puts whatever it does not recognise. */
-  readonly prose: readonly string[];
+  readonly prose: readonly Description[];
 }
 
 export interface Selection {
@@ -68,7 +69,11 @@ export function parseFeature(text: string, uri: string, note?: (mistake: string)
     }
   };
   const expansion = new Expansion(uri, note);
-  const prose = new Map<string, string[]>();
+  const prose = new Map<string, Description[]>();
+  // An empty rule has no scenario of its own to be reviewed with.
+  const emptyRules = {
+    text: (document.feature ? emptyParts(document.feature) : []).map((part) => part.text).join('\n'),
+  };
   let shared: Background[] = [];
   for (const child of document.feature?.children ?? []) {
     const above = [document.feature?.location.line ?? 0, child.rule?.location.line ?? 0];
@@ -82,11 +87,8 @@ export function parseFeature(text: string, uri: string, note?: (mistake: string)
         scenario,
         backgrounds.flatMap((one) => one.steps),
       );
-      const described = [document.feature, child.rule, ...backgrounds, scenario, ...scenario.examples];
-      prose.set(
-        scenario.id,
-        described.flatMap((one) => one?.description || []),
-      );
+      const descriptions = descriptionsAround(scenario, [document.feature, child.rule, ...backgrounds]);
+      prose.set(scenario.id, emptyRules.text ? [...descriptions, emptyRules] : descriptions);
     }
     if (!child.rule) shared = backgrounds;
   }
@@ -141,13 +143,16 @@ export function specsAt(written: string, specsOf: (file: string) => Spec[]): Spe
   return lines.length === 0 ? specs : specs.filter((spec) => lines.some((line) => spec.lines.includes(line)));
 }
 
+export const warnOfEmptyFile = (uri: string): void => warn(`${uri} has no scenario.`);
+
 /** The selected scenarios, each once, in the order of the paths. Throws a SpecError for a path that selects nothing. */
-export function readSpecs(selection: Selection): Spec[] {
+export function readSpecs(selection: Selection, onEmpty = warnOfEmptyFile): Spec[] {
   const wanted = filterOf(selection);
   const parsed = new Map<string, Spec[]>();
   const specsOf = (file: string): Spec[] => {
     const uri = uriOf(file);
     const specs = parsed.get(uri) ?? parseFeature(readTextFile(file, featureFile), uri);
+    if (specs.length === 0 && !parsed.has(uri)) onEmpty(uri);
     parsed.set(uri, specs);
     return specs;
   };
@@ -164,6 +169,6 @@ export function pathsOrDefault(paths: readonly string[]): readonly string[] {
   );
 }
 
-export function select(selection: Selection): Spec[] {
-  return readSpecs({ ...selection, paths: pathsOrDefault(selection.paths) });
+export function select(selection: Selection, onEmpty = warnOfEmptyFile): Spec[] {
+  return readSpecs({ ...selection, paths: pathsOrDefault(selection.paths) }, onEmpty);
 }

@@ -1,13 +1,31 @@
 // Gherkin takes any line that it does not recognise under a heading for description, so a mistyped keyword can drop steps.
 import { type Dialect, dialects } from '@cucumber/gherkin';
-import type { Feature, FeatureChild } from '@cucumber/messages';
+import type { Background, Feature, FeatureChild, Rule, Scenario } from '@cucumber/messages';
 import { isSlipFor } from '../measure/nearest';
-import { tidySentence } from './feature-text';
+import { longestLine, tidySentence } from './feature-text';
 
 type Role = Exclude<keyof Dialect, 'name' | 'native'>;
 
+export interface Description {
+  readonly text: string;
+  /** If it is a scenario's or a background's own, the steps below it. */
+  readonly steps?: readonly string[];
+  /** An outline's first row: each `<column>`, and its value. */
+  readonly example?: Readonly<Record<string, string>>;
+}
+
+export interface StepMatcher {
+  /** Whether a definition matches. A range takes in whatever follows it, so prose can match too. */
+  isStep(text: string): boolean;
+  /** Whether it matches with values that can be read. */
+  isValidStep(text: string): boolean;
+}
+
 const stepRoles: readonly Role[] = ['given', 'when', 'then', 'and', 'but'];
 const headingRoles: readonly Role[] = ['background', 'scenario', 'scenarioOutline'];
+
+const placeholder = /<[^<>]+>/g;
+const bulletOrNumber = /^(?:[-+*•·‣◦▪–—>]|(?:step )?\(?(?:\d+|[a-z])[.):]|\d+ )\s*/i;
 
 const fold = (text: string): string => text.normalize('NFD').replace(/\p{M}/gu, '').toLowerCase().trim();
 
@@ -42,14 +60,20 @@ function isMistyped(text: string, keyword: string): boolean {
   return keyword === '*' ? text === keyword : isSlipFor(fold(text), keyword);
 }
 
+/** The placeholders of the tables in a description. An outline whose heading was lost has left its examples there. */
+function tablePlaceholders(lines: readonly string[]): Set<string> {
+  const cells = lines.filter((line) => line.startsWith('|')).flatMap((line) => line.split('|'));
+  return new Set(cells.map((cell) => `<${cell.trim()}>`));
+}
+
 /**
- * The first line of a description that was meant as a step: a keyword, right or nearly, before a text that `isStep`
- * knows, or a right keyword before a placeholder or under a heading that is nearly right.
+ * The first line of a description that was meant as a step: a keyword, right or nearly, before a known step; a right
+ * keyword in a lost outline or under a heading that is nearly right; or, just above steps, a valid step with no keyword.
  */
 export function findLostStep(
-  description: string,
+  { text, steps, example }: Description,
   language: string,
-  isStep: (text: string) => boolean,
+  { isStep, isValidStep }: StepMatcher,
 ): string | undefined {
   const stepKeywords = keywords(language, stepRoles);
   const headings = keywords(language, headingRoles).map(fold);
@@ -57,44 +81,91 @@ export function findLostStep(
     const [, word] = /^(.+?)[:;]/.exec(line) ?? [];
     return word !== undefined && headings.some((heading) => isMistyped(word, heading));
   };
-  return splitLines(description).find((line, index, lines) => {
+  const fillIn = (line: string): string =>
+    tidySentence(line.replace(placeholder, (name) => example?.[name] ?? name).slice(0, longestLine));
+  const stepKey = (step: string): string => fold(step).replace(/\.$/, '');
+  // A description may sum up its scenario in the words of one of the steps.
+  const ownSteps = new Set(steps?.map((step) => stepKey(fillIn(step))));
+  const lines = splitLines(text);
+  const columns = tablePlaceholders(lines);
+  return lines.find((line, index) => {
     const hasKeyword = stepKeywords.some((keyword) => line.startsWith(keyword));
-    if (hasKeyword && (/<[^<>\s][^<>]*>/.test(line) || isHeading(lines[index - 1]))) return true;
-    return textsAfterKeyword(line, stepKeywords).some(isStep);
+    const namesColumn = line.match(placeholder)?.some((name) => columns.has(name));
+    if (hasKeyword && (namesColumn || isHeading(lines[index - 1]))) return true;
+    const filled = fillIn(line);
+    if (textsAfterKeyword(filled, stepKeywords).some(isStep)) return true;
+    if (!steps) return false;
+    const bare = filled.replace(bulletOrNumber, '');
+    if (textsAfterKeyword(bare, stepKeywords).some(isValidStep)) return true;
+    return !ownSteps.has(stepKey(bare)) && isValidStep(bare);
   });
 }
 
 export const lostStepMessage = (step: string): string =>
   `"${step}" stands in a description, where it would never run. Check its first word, and the "Scenario:" above it.`;
 
-/** Every description of a feature or a rule, and of what is in it. */
-export function allDescriptions({ description, children }: Pick<Feature, 'description' | 'children'>): string[] {
-  const below = children.flatMap(({ rule, background, scenario }) =>
-    rule
-      ? allDescriptions(rule)
-      : [background, scenario, ...(scenario?.examples ?? [])].map((one) => one?.description ?? ''),
+/** The descriptions of a scenario and of what it stands under. */
+export function descriptionsAround(
+  scenario: Scenario,
+  above: readonly (Feature | Rule | Background | undefined)[],
+): Description[] {
+  const { tableHeader, tableBody } = scenario.examples.find((one) => one.tableBody.length > 0) ?? {};
+  const example = Object.fromEntries(
+    tableHeader?.cells.map(({ value }, index) => [`<${value}>`, tableBody?.[0]?.cells[index]?.value ?? '']) ?? [],
   );
-  return [description, ...below].filter(Boolean);
+  return [...above, scenario, ...scenario.examples].flatMap((part) => {
+    if (!part?.description) return [];
+    const steps = 'steps' in part ? part.steps.map(({ text }) => text) : undefined;
+    return { text: part.description, steps, example: part.description.includes('<') ? example : undefined };
+  });
 }
 
 const hasScenario = (children: readonly FeatureChild[]): boolean =>
   children.some(({ scenario, rule }) => scenario || (rule && hasScenario(rule.children)));
 
-/** A feature or a rule with no scenario is never reviewed, so its keywords alone have to show that it has lost one. */
+/** The feature and its rules, as far as they have no scenario, each with the text in which it may have lost one. */
+export function emptyParts(feature: Feature): { readonly line: number; readonly text: string }[] {
+  return [feature, ...feature.children.flatMap(({ rule }) => rule ?? [])]
+    .filter(({ children }) => !hasScenario(children))
+    .map(({ description, children, location }) => {
+      // Under an empty background, a mistyped heading becomes its description, and the steps become its own.
+      const background = children.find((child) => child.background?.description)?.background;
+      const steps = background?.steps.map(({ keyword, text }) => keyword + text) ?? [];
+      return { line: location.line, text: [description, background?.description ?? '', ...steps].join('\n').trim() };
+    });
+}
+
+/** Every description of a feature, and of what is in it. */
+export function allDescriptions(feature: Feature): Description[] {
+  const within = (part: Feature | Rule, above: readonly (Feature | Rule | Background)[]): Description[] => {
+    const children: readonly FeatureChild[] = part.children;
+    const around = [...above, part, ...children.flatMap(({ background }) => background ?? [])];
+    return children.flatMap(({ rule, scenario }) => {
+      if (rule) return within(rule, around);
+      return scenario ? descriptionsAround(scenario, around) : [];
+    });
+  };
+  const all = [...within(feature, []), ...emptyParts(feature).map(({ text }) => ({ text }))];
+  return [...new Map(all.map((description) => [JSON.stringify(description), description])).values()];
+}
+
+const noSteps: StepMatcher = { isStep: () => false, isValidStep: () => false };
+
+/** A file with no scenario is never reviewed, so keywords alone have to show that one was lost. */
 export function findLostScenario(feature: Feature): { readonly line: number; readonly step: string } | undefined {
   const { language } = feature;
-  // Prose often begins with "When", "And" or "*".
-  const telling = keywords(language, ['given', 'then']).filter((keyword) => keyword !== '* ');
-  for (const part of [feature, ...feature.children.flatMap(({ rule }) => rule ?? [])]) {
-    if (hasScenario(part.children)) continue;
-    // Under an empty background, a mistyped heading becomes its description, and the steps become its own.
-    const background = part.children.find((child) => child.background?.description)?.background;
-    const steps = background?.steps.map(({ keyword, text }) => keyword + text) ?? [];
-    const text = [...allDescriptions(part), ...steps].join('\n');
-    const step =
-      findLostStep(text, language, () => false) ??
-      splitLines(text).find((line) => telling.some((keyword) => line.startsWith(keyword)));
-    if (step) return { line: part.location.line, step };
+  const beginsWith = (roles: readonly Role[]): ((line?: string) => boolean) => {
+    const words = keywords(language, roles).filter((keyword) => keyword !== '* ');
+    return (line) => words.some((word) => line?.startsWith(word));
+  };
+  const hasKeyword = beginsWith(stepRoles);
+  const hasGivenOrThen = beginsWith(['given', 'then']);
+  // Prose often begins with "When", "And" or "*", and a line by itself may begin with "Given".
+  const isInRunOfSteps = (line: string, index: number, lines: readonly string[]): boolean =>
+    hasGivenOrThen(line) && (hasKeyword(lines[index - 1]) || hasKeyword(lines[index + 1]));
+  for (const { line, text } of emptyParts(feature)) {
+    const step = findLostStep({ text }, language, noSteps) ?? splitLines(text).find(isInRunOfSteps);
+    if (step) return { line, step };
   }
   return undefined;
 }

@@ -1,8 +1,9 @@
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import type { Path } from 'glob';
-import { findFiles } from '../link/folder-walk';
+import { brokenLinkMessage, findFiles, isNamedLikeFile } from '../link/folder-walk';
 import { loadStepFile } from '../link/user-module';
 import { SpecError } from '../measure/failure';
+import { warn } from '../results/warning';
 
 const stepFile = /(?<!\.d)\.ts$|\.[cm]ts$|\.[cm]?js$/;
 
@@ -14,16 +15,27 @@ function isLoop(path: Path): boolean {
   return false;
 }
 
+const isBrokenFolderLink = (path: Path): boolean =>
+  path.isSymbolicLink() && !isNamedLikeFile(path.name) && !existsSync(path.fullpath());
+
 async function findStepFiles(pattern: string): Promise<string[]> {
   const found = statSync(pattern, { throwIfNoEntry: false });
   if (found) return found.isDirectory() ? findFiles(pattern, stepFile) : [pattern];
   const { globSync, Ignore } = await import('glob');
   const unwanted = new Ignore(['**/node_modules/**', '**/*.d.ts'], {});
+  const brokenLinks = new Set<string>();
   const ignore = {
     ignored: (path: Path): boolean => unwanted.ignored(path),
-    childrenIgnored: (path: Path): boolean => unwanted.childrenIgnored(path) || isLoop(path),
+    childrenIgnored: (path: Path): boolean => {
+      if (unwanted.childrenIgnored(path)) return true;
+      if (isBrokenFolderLink(path)) brokenLinks.add(path.relative());
+      return isLoop(path);
+    },
   };
-  return globSync(pattern, { absolute: true, nodir: true, follow: true, windowsPathsNoEscape: true, ignore });
+  const files = globSync(pattern, { absolute: true, nodir: true, follow: true, windowsPathsNoEscape: true, ignore });
+  // A glob may range far beyond the steps, so this is no error.
+  for (const link of brokenLinks) warn(brokenLinkMessage(link));
+  return files;
 }
 
 /** Loads the user's step files that a path, a folder or a glob names. */

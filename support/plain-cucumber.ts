@@ -7,13 +7,15 @@ import { parseNumber } from '../measure/quantity';
 import { harmless } from '../results/plain-text';
 import { unwatchedLimits } from '../rig/interlock';
 import { skipIfUnchecked } from './check-steps';
-import { stepMatcher } from './cucumber-runtime';
+import { definitionFinder } from './cucumber-runtime';
 import { catchEndings } from './endings';
 import { defineGlue } from './glue';
+import { noteLimitNames } from './limit-names';
 import { allDescriptions, findLostStep, lostStepMessage } from './lost-steps';
 import { loadRig, Run } from './run';
 import type { Scenario } from './scenario';
 import type { Sentence } from './sentence';
+import { matcherFor } from './stand-ins';
 import { catchStrayExits } from './stray-exits';
 import type { DriveWorld } from './world';
 
@@ -63,13 +65,13 @@ export function definePlainGlue(sentences: readonly Sentence[]): void {
   let mistaken = false;
   let allowExit: (() => void) | undefined;
   let finishing: Promise<unknown> | undefined;
-  const isStep = stepMatcher();
+  const findDefinitions = definitionFinder();
   // Cucumber has one code for whatever does not pass, and 1 says that the drive is at fault.
   process.on('exit', (code) => {
     if (code === exitCodes.drive && mistaken) process.exitCode = exitCodes.spec;
   });
-  defineGlue(sentences, {
-    async begin({ pickle, gherkinDocument: { feature } }: ITestCaseHookParameter): Promise<Scenario> {
+  const sentenceByCode: ReadonlyMap<unknown, Sentence> = defineGlue(sentences, {
+    async begin({ pickle, gherkinDocument }: ITestCaseHookParameter): Promise<Scenario> {
       starting ??= startRun(process.env, () => rigFailed);
       const run = await starting.catch((error: unknown) => {
         mistaken = true;
@@ -81,10 +83,12 @@ export function definePlainGlue(sentences: readonly Sentence[]): void {
       if (run.rig.haltedBy) throw new RigError('Not run: an earlier stop on this rig could not be confirmed.');
       const scenario = run.begin(pickle);
       allowExit = catchStrayExits((error) => run.crash(error));
+      const { feature } = gherkinDocument;
+      noteLimitNames(gherkinDocument, run.options.limits);
       const lost =
         feature &&
         allDescriptions(feature)
-          .map((text) => findLostStep(text, feature.language, isStep))
+          .map((one) => findLostStep(one, feature.language, matcherFor(findDefinitions, sentenceByCode)))
           .find(Boolean);
       if (lost) scenario.end(new SpecError(lostStepMessage(lost)));
       if (pickle.steps.length === 0) scenario.end(new SpecError('The scenario has no steps.'));

@@ -1,7 +1,9 @@
 import { WrongValue } from '../measure/failure';
 import { ValueError } from '../protocol/bytes';
 import { builtInRig, type Rig } from '../rig/rig';
+import type { Match } from './cucumber-runtime';
 import { planStep } from './glue';
+import type { StepMatcher } from './lost-steps';
 import { Plan } from './plan';
 import type { Sentence } from './sentence';
 
@@ -22,4 +24,39 @@ export function planOnStandIns(sentence: Sentence, texts: readonly unknown[], ur
     }
   }
   if (mistake) throw mistake;
+}
+
+/** Whether each of a step's values can be read for some kind of drive. */
+function hasValidValues({ parameters }: Sentence, texts: readonly (string | undefined)[]): boolean {
+  rig ??= builtInRig();
+  const options = { rig };
+  return parameters.every(({ parse }, index) => {
+    let isWrong = false;
+    for (const drive of options.rig.drives) {
+      const plan = new Plan(options, '', []);
+      try {
+        plan.use(drive);
+        parse(texts[index] ?? '', plan);
+        return true;
+      } catch (error) {
+        isWrong ||= error instanceof WrongValue || error instanceof ValueError;
+      }
+    }
+    return !isWrong;
+  });
+}
+
+/** Tells steps from prose. `sentences` has the built-in definitions; a user's own is valid whenever it matches. */
+export function matcherFor(
+  matches: (text: string) => readonly Pick<Match, 'code' | 'texts'>[],
+  sentences: ReadonlyMap<unknown, Sentence>,
+): StepMatcher {
+  return {
+    isStep: (text) => matches(text).length > 0,
+    isValidStep: (text) =>
+      matches(text).some(({ code, texts }) => {
+        const sentence = sentences.get(code);
+        return !sentence || hasValidValues(sentence, texts);
+      }),
+  };
 }

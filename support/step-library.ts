@@ -1,11 +1,12 @@
 import { OutOfOrder, Skip, SpecError } from '../measure/failure';
 import { canTrace } from '../results/can-trace';
 import type { ScenarioResult, Status, StepResult } from '../results/model';
-import { CucumberRuntime, withoutPlaces } from './cucumber-runtime';
+import { CucumberRuntime, type Match, withoutPlaces } from './cucumber-runtime';
 import { longestLine } from './feature-text';
 import type { Spec } from './features';
 import { defineGlue, planStep } from './glue';
-import { findLostStep, lostStepMessage } from './lost-steps';
+import { noteLimitNames } from './limit-names';
+import { type Description, findLostStep, lostStepMessage } from './lost-steps';
 import { SentenceGuesser } from './nearest-sentence';
 import { loadOwnSteps } from './own-steps';
 import type { Plan } from './plan';
@@ -14,7 +15,7 @@ import type { Run } from './run';
 import { outcomeOf, type Scenario } from './scenario';
 import type { Sentence } from './sentence';
 import { formsOfExpression, formsOfRegExp } from './sentence-forms';
-import { planOnStandIns } from './stand-ins';
+import { matcherFor, planOnStandIns } from './stand-ins';
 import { reword } from './wordings';
 
 /** A scenario as one of its steps begins or ends. A step that has not ended counts as skipped. */
@@ -65,6 +66,7 @@ export class StepLibrary {
 
   /** Every mistake in a scenario's text and every reason to skip it, in the order of its steps. */
   *objections({ document, pickle, steps, line, prose }: Spec, plan: Plan): Generator<Objection> {
+    noteLimitNames(document, plan.options.limits);
     const lost = prose.map((description) => this.stepIn(description, document.feature?.language)).find(Boolean);
     if (lost || steps.length === 0) {
       const reason = lost ? lostStepMessage(lost) : 'The scenario has no steps.';
@@ -188,10 +190,11 @@ export class StepLibrary {
     );
   }
 
-  private stepIn(description: string, language = 'en'): string | undefined {
-    const key = `${language} ${description}`;
-    const isStep = (text: string): boolean => this.runtime.matches(this.respell(text)).length > 0;
-    if (!this.stepsInProse.has(key)) this.stepsInProse.set(key, findLostStep(description, language, isStep));
+  private stepIn(description: Description, language = 'en'): string | undefined {
+    const key = JSON.stringify([language, description]);
+    const matches = (text: string): Match[] => this.runtime.matches(this.respell(text));
+    if (!this.stepsInProse.has(key))
+      this.stepsInProse.set(key, findLostStep(description, language, matcherFor(matches, this.sentences)));
     return this.stepsInProse.get(key);
   }
 

@@ -44,7 +44,8 @@ function offerOf(spec: Spec, library: StepLibrary, run: Run): Offer {
 
 async function work(job: Job, run: Run, sentences: readonly Sentence[]): Promise<void> {
   for (const warning of unwatchedLimits(run.options.rig)) console.error(warning);
-  const specs = select(job.selection);
+  // The rack has warned of empty files already.
+  const specs = select(job.selection, () => {});
   const library = await StepLibrary.load(sentences, job.stepFiles);
   if (run.interruptedBy) return;
   const answer = await ask({ offers: specs.map((spec) => offerOf(spec, library, run)) });
