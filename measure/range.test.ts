@@ -106,7 +106,7 @@ it.each([
 
 it('limits the magnitude of a plain number only if it counts a current or a torque', () => {
   const kinds = ['current', 'torque', 'speed', undefined];
-  const passes = kinds.map((countsOf) => contains({ ...parseRange('below 100'), countsOf }, -200));
+  const passes = kinds.map((quantityKind) => contains({ ...parseRange('below 100'), quantityKind }, -200));
   expect(passes).toEqual([false, false, true, true]);
 });
 

@@ -22,7 +22,7 @@ export interface Range {
   readonly marginalLow?: number;
   readonly marginalHigh?: number;
   /** What a plain number stands for, such as a current in a register's counts. */
-  readonly countsOf?: Kind;
+  readonly quantityKind?: Kind;
   readonly timing?: Timing;
   /** The name of a value, where values have names. */
   labelOf?(value: number): string | undefined;
@@ -135,8 +135,8 @@ export function rangeOf(kind: Kind, low: number | undefined, high: number | unde
 }
 
 /** A current or a torque is negative in reverse, where an upper limit on its signed value would pass any overload. */
-export function limitsMagnitude({ unit, low, high = 0, countsOf = unit.kind }: Range): boolean {
-  return (countsOf === 'current' || countsOf === 'torque') && low === undefined && high > 0;
+export function limitsMagnitude({ unit, low, high = 0, quantityKind = unit.kind }: Range): boolean {
+  return (quantityKind === 'current' || quantityKind === 'torque') && low === undefined && high > 0;
 }
 
 /** What is compared with the bounds, and recorded: the value or its magnitude, in the range's unit. */

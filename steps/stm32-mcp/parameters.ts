@@ -119,7 +119,7 @@ export function expectationOf(
   const plain = withoutOwnUnit(text);
   const bare = isNumber(plain) && !/±|\+\/?-/.test(plain);
   const range = readRange(bare ? `exactly ${plain}` : text.includes('"') ? text : plain, plan.options.limits);
-  if (range.unit.kind === 'number') return { range: { ...range, labelOf, countsOf: kinds[field.unit] }, scale: 1 };
+  if (range.unit.kind === 'number') return { range: { ...range, labelOf, quantityKind: kinds[field.unit] }, scale: 1 };
   requireRangeOf(kinds[field.unit] ?? 'number', range);
   return { range, scale: countSize(field, plan) };
 }
