@@ -168,3 +168,34 @@ it("a link's lag neither convicts a drive that is behind a ramp nor acquits one 
   const limit = parseRange('below 50 rpm');
   expect([-200, -70, -40, 30].map((byMs) => isCertain(errorOf(byMs), limit))).toEqual([true, false, true, false]);
 });
+
+describe('a signal that is not steady at the end', () => {
+  const risen = (after) => (atMs) => (atMs < 300 ? atMs / 300 : 1 + after(atMs - 300));
+  const figuresOf = (step) => [steadyStateError(step), settlingTime(step, 2)];
+  const failed = { value: Number.NaN, missing: expect.any(String) };
+
+  it.each([
+    ['sags', risen((atMs) => -atMs / 7000)],
+    ['runs away', risen((atMs) => atMs / 7000)],
+    ['runs straight through its set-point', (atMs) => atMs / 1500],
+  ])('has failed if it %s', (_, shape) => {
+    expect(figuresOf(response(shape))).toEqual([failed, failed]);
+  });
+
+  it('has failed if it hunts, wherever in a swing its recording ends', () => {
+    const hunting = risen((atMs) => 0.22 * Math.sin(atMs / 200));
+    for (let forMs = 3000; forMs < 4300; forMs += 20)
+      expect(figuresOf(response(hunting, { forMs })), `${forMs} ms`).toEqual([failed, failed]);
+  });
+
+  it.each([0.1, 0.2, 0.5, 0.9])('has not failed if it has a damping of %s, wherever its recording ends', (zeta) => {
+    for (let forMs = 200; forMs < 9000; forMs += 50)
+      for (const { missing, tooShort } of figuresOf(response(secondOrder(zeta, 0.003), { forMs, gap: even(10) })))
+        expect(Boolean(missing), `${forMs} ms`).toBe(Boolean(tooShort));
+  });
+
+  it('has not failed if it is on its way back from a late disturbance', () => {
+    const { points } = response((atMs) => (atMs < 2300 ? 1 : 1 - 0.3 * Math.exp((2300 - atMs) / 500)));
+    for (const { tooShort } of figuresOf({ points, from: 100, to: 100 })) expect(tooShort).toBeDefined();
+  });
+});

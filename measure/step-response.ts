@@ -21,6 +21,11 @@ const restShare = 0.05;
 /** The end of a recording that has to be in the band, and the end that gives the steady state. */
 const [settledShare, steadyShare] = [0.1, 0.2];
 
+/** A swing or a slope that has fallen below this share of what it was is dying down. */
+const decayShare = 0.8;
+/** After this many swings through the set-point, a move towards it is only part of an oscillation. */
+const huntingSwings = 4;
+
 /** A drive may take this long to begin its response, so a shorter recording cannot show that there is none. */
 const longestDeadTimeMs = 200;
 
@@ -116,6 +121,42 @@ export function overshoot(step: Step): Estimate {
   };
 }
 
+/** Whether its greatest distance from the set-point is clearly less at the end than it was before. */
+function isDyingDown({ points, to }: Step): boolean {
+  const peakError = (fromShare: number, toShare: number): number =>
+    since(points, fromShare * endMs(points))
+      .filter(({ atMs }) => atMs <= toShare * endMs(points))
+      .reduce((most, { value }) => Math.max(most, Math.abs(value - to)), 0);
+  return peakError(0.7, 1) < decayShare * peakError(0.4, 0.7);
+}
+
+/** How often the signal went from beyond the band on one side of the set-point to beyond it on the other. */
+function countSwings({ points, to }: Step, band: number): number {
+  const sides = points.filter(({ value }) => Math.abs(value - to) > band).map(({ value }) => value > to);
+  return sides.filter((side, index) => index > 0 && side !== sides[index - 1]).length;
+}
+
+function isHunting(step: Step, band: number): boolean {
+  return endMs(step.points) >= longestDeadTimeMs && countSwings(step, band) >= huntingSwings && !isDyingDown(step);
+}
+
+/** Whether a signal that is not steady is on its way to the set-point, as opposed to sagging, running away or hunting. */
+function isConverging(step: Step, band: number): boolean {
+  const { points, to } = step;
+  if (isHunting(step, band)) return false;
+  if (isDyingDown(step) || isApproaching(points, to)) return true;
+  const { drift, end } = fitTrend(since(points, endMs(points) * (1 - steadyShare)));
+  if (drift * (to - end) > 0) return true;
+  // An early swing leads away from the set-point too, but it peaks in about a rise time, and slows before that.
+  if (countSwings(step, band) === 0) return false;
+  const rise = riseOf(step);
+  const crossedMs = points.findLast(({ value }) => (value - to) * (end - to) <= 0)?.atMs ?? 0;
+  if (rise && endMs(points) - crossedMs < rise[1].atMs - rise[0].atMs) return true;
+  const middleMs = (crossedMs + endMs(points)) / 2;
+  const firstHalf = since(points, crossedMs).filter(({ atMs }) => atMs <= middleMs);
+  return Math.abs(fitTrend(since(points, middleMs)).drift) < decayShare * Math.abs(fitTrend(firstHalf).drift);
+}
+
 /** Whether the signal has come to rest well outside the band, or has run off in the wrong direction. */
 function hasStalled(step: Step, band: number): boolean {
   const { points, from, to } = step;
@@ -133,13 +174,12 @@ export function settlingTime(step: Step, band: number): Estimate {
   const [outside, inside] = [points[index], points[index + 1]];
   if (!inside) {
     const why = `it had not settled by the end of ${recordedTime(points)}`;
-    return hasStalled(step, band) ? missing(why) : tooShort(why, endMs(points));
+    return hasStalled(step, band) || !isConverging(step, band) ? missing(why) : tooShort(why, endMs(points));
   }
-  if (inside.atMs > endMs(points) * (1 - settledShare) || points.length - index <= fewestIntervals)
-    return tooShort(
-      `it was in the band only at the very end of ${recordedTime(points)}, which does not show that it stays there`,
-      outside?.atMs,
-    );
+  if (inside.atMs > endMs(points) * (1 - settledShare) || points.length - index <= fewestIntervals) {
+    const why = `it was in the band only at the very end of ${recordedTime(points)}, which does not show that it stays there`;
+    return isHunting(step, band) ? missing(why) : tooShort(why, outside?.atMs);
+  }
   if (!outside) return { value: 0, at: [inside] };
   const entry = crossing(outside, inside, to + Math.sign(outside.value - to) * band);
   const value = entry.atMs;
@@ -152,21 +192,19 @@ export function settlingTime(step: Step, band: number): Estimate {
 }
 
 /** How far the mean of the recording's last fifth is from the set-point, as a size. */
-export function steadyStateError({ points, from, to }: Step): Estimate {
+export function steadyStateError(step: Step): Estimate {
+  const { points, from, to } = step;
   const first = points.findLastIndex(({ atMs }) => atMs <= endMs(points) * (1 - steadyShare));
   const last = points.slice(Math.max(first, 0));
   const { mean, minimum, maximum, count, longestGapMs } = Series.of(last);
   const whole = Math.abs(to - from || to);
   const value = Math.abs(mean - to);
-  const unsteady = 'it was not steady in the last fifth of the recording';
   if (from !== to && (mean - from) / (to - from) < 0.5)
     return (isApproaching(points, to) ? tooShort : missing)('it did not cover even half of the step');
   // The mean of an oscillation, or of a drift through the set-point, may well be right.
-  if (Math.abs(fitTrend(last).drift) > settlingShare * whole) return tooShort(unsteady);
-  if (!(Math.max(maximum - mean, mean - minimum) <= restShare * whole)) {
-    const isDyingDown = fitTrend(last).noise < 0.7 * fitTrend(since(points, endMs(points) * 0.4)).noise;
-    return (isDyingDown || endMs(points) < longestDeadTimeMs ? tooShort : missing)(unsteady);
-  }
+  const band = settlingShare * whole;
+  if (Math.abs(fitTrend(last).drift) > band || !(Math.max(maximum - mean, mean - minimum) <= restShare * whole))
+    return (isConverging(step, band) ? tooShort : missing)('it was not steady in the last fifth of the recording');
   const at = [{ atMs: endMs(points) * (1 - steadyShare / 2), value: mean }];
   if (count >= fewestIntervals) return { value, at };
   return { value, at, doubt: { least: 0, most: Infinity, why: apart(longestGapMs, 'at the end') } };
