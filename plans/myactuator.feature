@@ -12,6 +12,7 @@ Feature: End of line: MyActuator servo
     And the speed stays within the limits for "standstill speed" for 200 ms
 
   # A USB adapter samples this loop too slowly to give the overshoot. The highest sample stands in.
+  # The step is one frame: "I step the speed" reads the servo's state first, which such an adapter adds to the settling time.
   Scenario: No-load run, step and coast-down
     When I run the motor at 200 rpm
     And I wait 1 s
@@ -19,7 +20,9 @@ Feature: End of line: MyActuator servo
     And the speed ripple over 500 ms is within the limits for "speed ripple"
     And the mean current over 500 ms is within the limits for "no-load current"
     And the phase current imbalance over 2 s is within the limits for "phase imbalance"
-    When I step the speed to 280 rpm and record for 1 s
+    When I start recording the speed, expecting a step to 280 rpm
+    And I command a speed of 280 rpm
+    And I record for 1 s
     Then the settling time to within 10 % is within the limits for "settling time"
     And the sampled overshoot is within the limits for "overshoot"
     When I let the motor coast and record for 1 s

@@ -1,5 +1,6 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { drivespec, project, root, runFeature, runReadyMade } from './drivespec';
 
 const planOf = (protocol) => join(root, `plans/${protocol}.feature`);
@@ -27,6 +28,31 @@ test.each([
     expect(new Set(scenarios.map(({ status, message }) => status + message))).toEqual(new Set(['passed']));
   },
 );
+
+test("with replies 16 ms late, a good servo passes though the rig's limit watch shares the link", async () => {
+  const plan = readFileSync(planOf('myactuator'), 'utf8');
+  const [, scenario] = plan.split(/(?= {2}Scenario:)/).slice(1);
+  // The watch reads every 100 ms, and the reading takes the link for two replies.
+  const delayed = (ms) => scenario.replaceAll(/ {4}When I (start recording|let)/g, `    And I wait ${ms} ms\n$&`);
+  const waitsMs = Array.from({ length: 10 }, (_, index) => 10 + 17 * index);
+  const text = plan.slice(0, plan.indexOf('  Scenario:')) + waitsMs.map(delayed).join('');
+  const { scenarios } = await runFeature(text, { rig: onAdapter('myactuator'), args: limitsOf('myactuator') });
+  expect(scenarios.map(({ status, message }) => status + message)).toEqual(waitsMs.map(() => 'passed'));
+});
+
+describe.each(['0 ms', '16 ms'])('with replies %s late', (delay) => {
+  test.each([
+    ['myactuator', { inertia: 0.00015 }, 'coast-down time'],
+    ['myactuator', { currentLimit: '0.3 A' }, 'settling time'],
+    ['stm32-mcp', { currentLimit: '0.3 A' }, 'settling time'],
+  ])('the plan %s fails a unit with %o by its %s', async (protocol, motor, figure) => {
+    const rig = onAdapter(protocol);
+    Object.assign(rig.drives.unit.link, motor, { delay });
+    const { code, output } = await runFeature('', { paths: [planOf(protocol)], rig, args: limitsOf(protocol) });
+    expect(output).toContain(`Expected the ${figure} to be`);
+    expect(code).toBe(1);
+  });
+});
 
 test.each([
   ['stm32-mcp', 'mcsdk-5.4'],

@@ -145,8 +145,8 @@ export class MyActuatorDriver implements Drive<CanFrame> {
   }
 
   async coast(): Promise<void> {
-    const wasReleased = await this.isBrakeReleased();
-    await this.servo.order('off');
+    // Queued together, so that no other reading comes between them and adds to the coast-down time.
+    const [wasReleased] = await Promise.all([this.isBrakeReleased(), this.servo.order('off')]);
     if (wasReleased && !(await this.isBrakeReleased()))
       throw new Skip('It lets the motor coast, and this drive locks its brake when it is switched off.');
   }
