@@ -87,6 +87,8 @@ export interface Effect {
   readonly resets?: true;
   /** The motor that it is for, if the board has several. */
   readonly motor?: number;
+  /** It moves the shaft to a position and holds it there, so `speedRpm` is only the speed on the way. */
+  readonly toPosition?: true;
   /** The speed that it asks for; NaN if it asks for one that cannot be known. */
   readonly speedRpm?: number;
   /** The current that it asks for; NaN if it asks for one that cannot be known. */

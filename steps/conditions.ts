@@ -116,7 +116,7 @@ export const conditionSentences: Topic = {
         'Given a MyActuator drive\nAnd the motor is enabled\nWhen I power-cycle the drive\nThen the brake is locked',
       plan(plan) {
         requirePowerSwitch(plan.drive);
-        plan.will({ writes: true });
+        plan.will({ writes: true, stops: true });
       },
       // Off once, and on twice at the most.
       waitsMs: ({ drive: { power } }) => 3 * power.timeout + power.offTime + power.bootTime,

@@ -114,13 +114,13 @@ export const driveSentences: Topic = {
       about:
         'Starts the motor if need be and sets its speed. A negative speed is reverse. It does not wait for the speed.',
       example: 'Given a drive\nWhen I run the motor at 1500 rpm\nThen the speed reaches 1500 rpm ± 2 % within 5 s',
-      plan: (plan, speedRpm) => plan.will({ moves: true, speedRpm }),
+      plan: (plan, speedRpm) => plan.will({ moves: true, starts: true, speedRpm }),
       run: async ({ connection }, speedRpm) => (await connection.command({ moves: true, speedRpm })).run(speedRpm),
     }),
     sentence`I stop the motor`({
       about: 'Sends the stop. It does not wait for the shaft.',
       example: 'Given a drive\nAnd I run the motor at 600 rpm\nWhen I stop the motor\nThen the motor stops within 10 s',
-      plan: (plan) => plan.will({ writes: true }),
+      plan: (plan) => plan.will({ writes: true, stops: true }),
       run: async ({ connection }) => (await connection.command({ writes: true })).stop(),
     }),
     sentence`the motor stops within ${time}`({

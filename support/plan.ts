@@ -6,6 +6,7 @@ import type { Signal } from '../measure/signal';
 import { isTypo } from '../measure/typo';
 import { permitOnBus, requireSignal } from '../rig/interlock';
 import { type DriveConfig, driveNamed, type Rig } from '../rig/rig';
+import { applyEffect, type MotorCommand, noCommand } from './motor-command';
 import type { Operator } from './operator';
 import { isReadyMade } from './package-files';
 
@@ -29,8 +30,7 @@ const simulatorTag = '@simulator';
  */
 export class Plan {
   readonly drives = new Map<string, DriveConfig>();
-  /** The names of the drives that have been told to turn their motor. */
-  readonly toldToTurn = new Set<string>();
+  private readonly commands = new Map<string, MotorCommand>();
   private current: DriveConfig | undefined;
   private readonly notes = new Map<() => unknown, unknown>();
 
@@ -113,9 +113,14 @@ export class Plan {
   /** Passes the interlock of the drive that the effect reaches, and gives that drive, if the rig has it. */
   will(effect: Effect): DriveConfig | undefined {
     const reached = permitOnBus(this.drive, this.allDrives, effect);
-    if (reached) this.drives.set(reached.name, reached);
-    if (reached && effect.moves && effect.speedRpm !== 0) this.toldToTurn.add(reached.name);
+    if (!reached) return undefined;
+    this.drives.set(reached.name, reached);
+    this.commands.set(reached.name, applyEffect(this.latestCommand(reached), effect));
     return reached;
+  }
+
+  latestCommand({ name }: DriveConfig): MotorCommand {
+    return this.commands.get(name) ?? noCommand;
   }
 
   /** A ready-made spec cannot know a rig's limits or a firmware's range, so it skips what they rule out. */

@@ -10,6 +10,7 @@ const rig = {
     'slow usb': simulated('stm32-mcp', { acceleration: '600 rpm/s', delay: '16 ms', faultsOn: 'replies' }),
     hall: simulated('alientek'),
     'hall usb': simulated('alientek', { delay: '16 ms', faultsOn: 'replies' }),
+    servo: simulated('myactuator'),
     seized: simulated('myactuator', { dryFriction: '100 N·m' }),
     'seized hall': simulated('alientek', { dryFriction: '10 N·m' }),
     inert: simulated('stm32-mcp', { acceleration: '0.001 rpm/s' }),
@@ -147,5 +148,74 @@ test("a link's delay is not blamed on the drive, and does not excuse a slow one"
       ],
       'passed',
     ],
+  ]);
+});
+
+test('a check that names no signal is not taken from a plain recording beside a ramp or a coast', async () => {
+  const voltage = [running('quick'), 'And I start recording the bus voltage'];
+  const ramp = 'When I ramp the speed to 1500 rpm over 1 s';
+  const settles = 'Then the settling time is below 10 ms';
+  const refusal = /feature:\d+: .*ambiguous.*"the (settling time|steady-state error) of the bus voltage …"/;
+  await expectOutcomes([
+    [[...voltage, ramp, settles], 'spec', refusal],
+    [[...voltage, ramp, 'Then the steady-state error is below 1 %'], 'spec', refusal],
+    [[...voltage, 'When I let the motor coast and record for 1 s', settles], 'spec', refusal],
+    [[...voltage, 'And I record for 1 s', ramp, settles], 'spec', refusal],
+    [[...voltage, running('slow'), ramp, settles], 'spec', refusal],
+    [[...voltage, ramp, 'Then the settling time of the bus voltage is below 10 ms'], 'passed'],
+    [[...voltage, 'And I record for 1 s', settles], 'passed'],
+  ]);
+});
+
+test('a speed whose set-point changed is not judged against its first sample', async () => {
+  const plain = [running('quick'), 'And I start recording the tachometer speed'];
+  const advised = [running('quick'), 'And I start recording the tachometer speed, expecting a step to 1500 rpm'];
+  const settles = 'Then the settling time of the tachometer speed is below 1.5 s';
+  const advice = /feature:\d+: .*"I start recording the tachometer speed, expecting a step to 1500 rpm"/;
+  const run = (speed) => `When I run the motor at ${speed}`;
+  await expectOutcomes([
+    [[...plain, step('2 s'), settles], 'spec', advice],
+    [[...plain, run('1500 rpm'), 'And I record for 2 s', settles], 'spec', advice],
+    [[...advised, step('2 s'), settles], 'passed'],
+    [[...plain, step('2 s'), 'Then the maximum recorded tachometer speed is below 1600 rpm'], 'passed'],
+    [[...plain, run('900 rpm'), 'And I wait 200 ms', run('600 rpm'), 'And I record for 3 s', settles], 'passed'],
+  ]);
+});
+
+test("another drive's plain recording is taken if no other fits", async () => {
+  const watched = (drive) => `${running(drive)}\nAnd I start recording the speed`;
+  const loaded = `${on('hall')}\nWhen I run the motor at 300 rpm\nAnd I record for 1 s`;
+  const minimum = (limit) => `Then the minimum recorded speed is above ${limit}`;
+  await expectOutcomes([
+    [[watched('quick'), loaded, minimum('550 rpm')], 'passed'],
+    [[watched('quick'), loaded, minimum('650 rpm')], 'drive', /measured 59\d/],
+    [[watched('quick'), loaded, 'Then the settling time is below 100 ms'], 'passed'],
+    [[watched('quick'), watched('slow'), loaded, minimum('550 rpm')], 'spec', /not on "hall"/],
+  ]);
+});
+
+test('a motor at standstill fails only if its latest command was to turn', async () => {
+  const ripple = 'Then the speed ripple over 500 ms is below 10 rpm';
+  const stopped = 'When I stop the motor\nAnd the motor stops within 10 s';
+  const holding = `${on('servo')}\nAnd the motor is enabled\nWhen I move to 90° at up to 60 rpm\nAnd I wait 3 s`;
+  const loaded = 'And I start recording the speed\nWhen a load of 5 mNm is applied\nAnd I record for 1 s';
+  const settles = 'Then the settling time to within 5 rpm is below 500 ms';
+  const rampSet = `${on('inert')}\nWhen I set a ramp to 600 rpm over 100 ms`;
+  const coast = 'When I let the motor coast and record for 1 s\nThen the coast-down time is below 1 s';
+  await expectOutcomes([
+    [[running('quick'), stopped, ripple], 'passed'],
+    [[running('quick'), 'When I run the motor at 0 rpm', 'And I wait 3 s', ripple], 'passed'],
+    [[running('quick'), 'When I let the motor coast and record for 5 s', ripple], 'passed'],
+    [[running('quick'), 'When I power-cycle the drive', 'And I wait 5 s', ripple], 'passed'],
+    [[holding, ripple], 'passed'],
+    [[holding, loaded, settles], 'passed'],
+    [[rampSet, ripple], 'passed'],
+    [[rampSet, 'And I execute START_MOTOR', 'And I wait 1 s', ripple], 'drive', /did not turn/],
+    [[running('inert'), stopped, 'And I run the motor at 600 rpm', ripple], 'drive', /did not turn/],
+    [[running('inert'), loaded, stopped, settles], 'drive', /did not turn/],
+    [[running('quick'), stopped, loaded, 'And I run the motor at 600 rpm', settles], 'spec', /stood still/],
+    [[on('quick'), coast], 'spec', /stood still.*Run it first/],
+    [[running('inert'), coast], 'drive', /when it was let go/],
+    [[running('quick', '1500 rpm'), 'When I stop the motor', coast.replaceAll('1 s', '3 s')], 'passed'],
   ]);
 });

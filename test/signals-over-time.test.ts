@@ -42,7 +42,7 @@ test('each check over time fails when it should, with a failed measurement, a ch
       ],
       /following error to be/,
     ],
-    [['Given a drive', coast], /turned at only 0 rpm/],
+    [['Given a drive', 'And the shaft is blocked', at('600 rpm'), coast], /turned at only 0 rpm/],
     [['Given an ALIENTEK drive', 'Then the phase current imbalance over 1 s is below 10 %'], /no current/],
     [[at('20 rpm', 'an ALIENTEK drive'), hall('5, 4, 6, 2, 3, 1')], /was followed by/],
   ];

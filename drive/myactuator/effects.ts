@@ -32,8 +32,9 @@ export function effectOf(command: Command, data: Uint8Array, options: MyActuator
   const { current, speed, maxSpeed } = decodeRequest(command, data);
   if (current !== undefined) return { moves: true, starts: true, currentA: current };
   // A move to a position with a speed of 0 is as fast as the motor can go.
-  const wireDps = maxSpeed !== undefined || answer === 'bare' ? (maxSpeed ?? speed) || Infinity : (speed ?? Number.NaN);
-  return { moves: true, starts: true, speedRpm: tidy(toShaftRpm(wireDps, options)) };
+  const toPosition = maxSpeed !== undefined || answer === 'bare';
+  const wireDps = toPosition ? (maxSpeed ?? speed) || Infinity : (speed ?? Number.NaN);
+  return { moves: true, starts: true, speedRpm: tidy(toShaftRpm(wireDps, options)), ...(toPosition && { toPosition }) };
 }
 
 /** The id that a request gives the motor, if it gives one. */

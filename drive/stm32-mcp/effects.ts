@@ -67,6 +67,7 @@ const rules: Partial<Record<MessageName, Rule>> = {
   // The target is absolute. The frame does not tell where the shaft is, so the way is counted from zero.
   SET_POSITION_CMD: ([targetRad = Number.NaN, durationS = Number.NaN]) => ({
     moves: true,
+    toPosition: true,
     speedRpm: (targetRad / (2 * Math.PI) / durationS) * 60,
   }),
 };

@@ -5,6 +5,7 @@ import type { Series } from '../../measure/series';
 import type { Signal } from '../../measure/signal';
 import { baseUnit, toBase } from '../../measure/unit';
 import type { Chart } from '../../results/chart';
+import type { DriveConfig } from '../../rig/rig';
 import type { Source } from '../../support/sampling';
 import type { Scenario } from '../../support/scenario';
 
@@ -23,8 +24,8 @@ export function sourceOf({ connection }: Scenario, { name }: Signal): Source {
 }
 
 /** Whether these samples are of a motor that never turned. */
-export function stoodStill({ plan }: Scenario, { kind }: Signal, series: Series): boolean {
-  return kind === 'speed' && Math.abs(series.farthestFromZero) <= plan.drive.standstillRpm;
+export function stoodStill({ standstillRpm }: DriveConfig, { kind }: Signal, series: Series): boolean {
+  return kind === 'speed' && Math.abs(series.farthestFromZero) <= standstillRpm;
 }
 
 export const notTurning = missing('the motor did not turn');

@@ -4,19 +4,20 @@ import { formatAs } from '../../measure/quantity';
 import { type Range, requireRangeOf } from '../../measure/range';
 import type { Signal } from '../../measure/signal';
 import type { Step } from '../../measure/step-response';
+import { expectedRpm, holdsPosition, isToldToTurn } from '../../support/motor-command';
 import type { Plan } from '../../support/plan';
 import type { Plot } from '../../support/plot';
 import type { Scenario } from '../../support/scenario';
 import type { Parameter, Sentence } from '../../support/sentence';
 import { range, signal } from '../parameters';
 import { notTurning, requireDifference, stoodStill } from './checking';
-import { type Recording, recorded, stepOf, type Wanted } from './recordings';
+import { findRecording, type Recording, type RecordingQuery, stepOf } from './recordings';
 
 /** A smaller step than this share of its set-point is lost in the signal's noise. */
 const smallestStep = 0.02;
 
 /** A figure that is taken from a recorded response. */
-export interface Metric extends Pick<Wanted, 'kinds' | 'how'> {
+export interface Metric extends Pick<RecordingQuery, 'kinds' | 'how'> {
   readonly name: string;
   /** Otherwise it is a difference, in the signal's unit or in percent. */
   readonly isTime?: true;
@@ -45,19 +46,35 @@ interface MetricBody<Option> {
   run(check: MetricCheck, option?: Option): void;
 }
 
-/** Throws if the spec asked for no response. Gives the failure of a motor that stood still when it should have turned. */
-function findNoResponse(scenario: Scenario, recording: Recording, { from, to }: Step): Estimate | undefined {
-  const { kind, signal: watched, series, drive } = recording;
-  const { plan } = scenario;
-  if (kind === 'coast') return undefined;
+/** A plain recording is judged against its first sample, which is no set-point for a speed that was told to change. */
+function requireSameSetPoint({ kind, signal: watched, commandAtStart, commandAtEnd }: Recording): void {
+  const toRpm = expectedRpm(commandAtEnd);
+  if (kind !== 'disturbance' || watched.kind !== 'speed' || Object.is(expectedRpm(commandAtStart), toRpm)) return;
+  const to = Number.isNaN(toRpm) ? '…' : formatAs('speed', toRpm);
+  throw new SpecError(
+    `The ${watched.name} would be judged against its first sample, but the set-point changes while it is recorded. Say "I start recording the ${watched.name}, expecting a step to ${to}".`,
+  );
+}
+
+/** Whether the motor stood still where the recording needs it to turn. */
+function lacksMotion(recording: Recording, { from, to }: Step): boolean {
+  const { kind, signal: watched, series, drive, commandAtEnd } = recording;
+  if (kind === 'disturbance') return stoodStill(drive, watched, series) && !holdsPosition(commandAtEnd);
   // A step from rest has a response to wait for, and its metric tells whether that came.
-  const atRest =
-    kind === 'disturbance'
-      ? stoodStill(scenario, watched, series)
-      : to === 0 && watched.kind === 'speed' && Math.abs(from) <= plan.drive.standstillRpm;
-  if (atRest && plan.toldToTurn.has(drive)) return notTurning;
-  if (atRest) throw new SpecError(`The motor stood still, so there is no response to judge. Run it first.`);
-  if (kind === 'disturbance' || Math.abs(to - from) > smallestStep * Math.abs(to)) return undefined;
+  return (kind === 'coast' || to === 0) && watched.kind === 'speed' && Math.abs(from) <= drive.standstillRpm;
+}
+
+/** Throws if the spec asked for no response. Gives the failure of a motor that stood still when it should have turned. */
+function findNoResponse(recording: Recording, step: Step): Estimate | undefined {
+  const { kind, signal: watched, commandAtStart } = recording;
+  const { from, to } = step;
+  if (lacksMotion(recording, step)) {
+    if (!isToldToTurn(commandAtStart))
+      throw new SpecError('The motor stood still, so there is no response to judge. Run it first.');
+    // The coast-down time fails by itself, and says how fast the motor was.
+    if (kind !== 'coast') return notTurning;
+  }
+  if (kind === 'disturbance' || kind === 'coast' || Math.abs(to - from) > smallestStep * Math.abs(to)) return undefined;
   throw new SpecError(
     `The ${watched.name} was ${formatAs(watched.kind, from)} already, so going to ${formatAs(watched.kind, to)} is no ${kind} to judge. Make the ${kind} larger.`,
   );
@@ -68,23 +85,24 @@ export function metricSentences<Option>(
   metric: Metric,
   { about, example, option, run }: MetricBody<Option>,
 ): Sentence[] {
-  const naming = (name: string): string => `the ${metric.name} of the ${name}`;
+  const phraseWithSignal = (name: string): string => `the ${metric.name} of the ${name}`;
   const tail = `${option ? ` ${option.words} {${option.parameter.name}}` : ''} is {${range.name}}`;
   const form = (namesSignal: boolean): Sentence => {
     const resolve = (plan: Plan, values: readonly unknown[]): [Recording, Range, Option | undefined] => [
-      recorded(plan, { ...metric, naming, signal: namesSignal ? (values[0] as Signal) : undefined }),
+      findRecording(plan, { ...metric, phraseWithSignal, signal: namesSignal ? (values[0] as Signal) : undefined }),
       values.at(-1) as Range,
       option && (values.at(-2) as Option),
     ];
     return {
-      expression: (namesSignal ? naming(`{${signal.name}}`) : `the ${metric.name}`) + tail,
+      expression: (namesSignal ? phraseWithSignal(`{${signal.name}}`) : `the ${metric.name}`) + tail,
       parameters: [...(namesSignal ? [signal] : []), ...(option ? [option.parameter] : []), range],
       isCheck: true,
       about: namesSignal ? "The same, from that signal's recording." : about,
-      example: namesSignal ? example.replace(`the ${metric.name}`, naming('speed')) : example,
+      example: namesSignal ? example.replace(`the ${metric.name}`, phraseWithSignal('speed')) : example,
       plan(plan, ...values) {
         if (metric.isTime) requireRangeOf('time', values.at(-1) as Range);
         const [recording, allowed, value] = resolve(plan, values);
+        requireSameSetPoint(recording);
         if (!metric.isTime) requireDifference(recording.signal, allowed);
         option?.validate?.(recording.signal, value as Option);
       },
@@ -93,7 +111,7 @@ export function metricSentences<Option>(
         const subject = recording.signal.name;
         const name = namesSignal ? `${metric.name} of the ${subject}` : metric.name;
         const step = stepOf(recording);
-        const noResponse = findNoResponse(scenario, recording, step);
+        const noResponse = findNoResponse(recording, step);
         const judge: MetricCheck['judge'] = (plot, estimate, limits = allowed, advice) =>
           plot.judge(name, noResponse ?? estimate, limits, subject, advice);
         run({ scenario, recording, step, allowed, noResponse, judge }, value);

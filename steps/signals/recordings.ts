@@ -3,6 +3,8 @@ import { formatAs } from '../../measure/quantity';
 import { Series } from '../../measure/series';
 import { type Signal, signals } from '../../measure/signal';
 import type { Step } from '../../measure/step-response';
+import type { DriveConfig } from '../../rig/rig';
+import type { MotorCommand } from '../../support/motor-command';
 import type { Plan } from '../../support/plan';
 import { type Pace, requireCoverage } from '../../support/sampling';
 import type { Scenario } from '../../support/scenario';
@@ -21,8 +23,11 @@ export interface Purpose {
 }
 
 export interface Recording extends Purpose {
-  /** The drive's name. */
-  readonly drive: string;
+  readonly drive: DriveConfig;
+  /** The drive's latest command as the recording started, before any stimulus. */
+  readonly commandAtStart: MotorCommand;
+  /** The same as it ended. */
+  commandAtEnd: MotorCommand;
   readonly series: Series;
   /** Those that the same step ended, this one among them. Absent while it goes on. */
   endedWith?: readonly Recording[];
@@ -44,12 +49,22 @@ const eager: Pace = (intervalMs, atMs) => Math.min(Math.max(atMs / 25, intervalM
 export function planRecording(plan: Plan, purpose: Purpose): void {
   plan.reads(purpose.signal);
   const recordings = plan.note(recordingsOf);
-  const drive = plan.drive.name;
-  const earlier = recordings.findIndex((other) => other.drive === drive && other.signal.name === purpose.signal.name);
+  const { drive } = plan;
+  const earlier = recordings.findIndex(
+    (other) => other.drive.name === drive.name && other.signal.name === purpose.signal.name,
+  );
   if (earlier >= 0 && !recordings[earlier]?.endedWith)
     throw new OutOfOrder(`The ${purpose.signal.name} is being recorded already. End that with "I record for …" first.`);
   if (earlier >= 0) recordings.splice(earlier, 1);
-  recordings.push({ ...purpose, drive, series: new Series(mostSamples), lagMs: 0 });
+  const command = plan.latestCommand(drive);
+  recordings.push({
+    ...purpose,
+    drive,
+    commandAtStart: command,
+    commandAtEnd: command,
+    series: new Series(mostSamples),
+    lagMs: 0,
+  });
 }
 
 /** Notes that every open recording ends, after that much more time. */
@@ -61,7 +76,10 @@ export function planEnd(plan: Plan, forMs: number): void {
     throw new SpecError(
       `A recording cannot be that long. To watch for ${formatAs('time', forMs)}, use "stays" or "throughout".`,
     );
-  for (const recording of open) recording.endedWith = open;
+  for (const recording of open) {
+    recording.endedWith = open;
+    recording.commandAtEnd = plan.latestCommand(recording.drive);
+  }
 }
 
 /** A tachometer gives no direction, so its readings take that of the set-point. */
@@ -102,45 +120,68 @@ export async function endRecordings(scenario: Scenario): Promise<void> {
 }
 
 /** The recording that a check needs. */
-export interface Wanted {
+export interface RecordingQuery {
   readonly kinds?: readonly Purpose['kind'][];
   readonly signal?: Signal;
   /** A step that makes one. */
   readonly how: string;
   /** The start of the check's sentence, were it to name that signal. */
-  naming?(signal: string): string;
+  phraseWithSignal?(signal: string): string;
 }
+
+const expectsResponse = ({ kind }: Recording): boolean => kind !== 'disturbance';
 
 /** Those that a check could mean: the latest and any that ended with it. One that expects a response goes first. */
 function candidatesAmong(fitting: readonly Recording[], latest: readonly Recording[]): Recording[] {
-  const expecting = fitting.filter(({ kind }) => kind !== 'disturbance');
+  const expecting = fitting.filter(expectsResponse);
   const latestExpecting = expecting.filter((recording) => latest.includes(recording));
   return latestExpecting.length > 0
     ? latestExpecting
     : fitting.filter((recording) => latest.includes(recording) || expecting.includes(recording));
 }
 
-/** The one recording of the present drive that a check means. */
-export function recorded(plan: Plan, { kinds, signal, how, naming }: Wanted): Recording {
+/** Those of the present drive. Failing that, a lone plain recording of another, such as of the drive that this one loads. */
+function findFitting(plan: Plan, { kinds, signal, how }: RecordingQuery): Recording[] {
   const ofAnyDrive = plan
     .note(recordingsOf)
     .filter((one) => (kinds?.includes(one.kind) ?? true) && one.signal.name === (signal ?? one.signal).name);
-  const fitting = ofAnyDrive.filter(({ drive }) => drive === plan.drive.name);
-  const latest = fitting.at(-1);
-  const otherDrive = ofAnyDrive.at(-1)?.drive;
-  if (!latest)
-    throw new OutOfOrder(
-      otherDrive === undefined
-        ? `There is no recording to take that from. Say "${how}" first.`
-        : `That was recorded on the drive "${otherDrive}", not on "${plan.drive.name}". To check it, first say: Given the drive "${otherDrive}"`,
-    );
+  const latest = ofAnyDrive.at(-1);
+  if (!latest) throw new OutOfOrder(`There is no recording to take that from. Say "${how}" first.`);
+  const own = ofAnyDrive.filter(({ drive }) => drive.name === plan.drive.name);
+  if (own.length > 0) return own;
+  if (ofAnyDrive.length === 1 && !expectsResponse(latest)) return ofAnyDrive;
+  const { name } = latest.drive;
+  throw new OutOfOrder(
+    `That was recorded on the drive "${name}", not on "${plan.drive.name}". To check it, first say: Given the drive "${name}"`,
+  );
+}
+
+/** A step, ramp or coast that ended with a plain recording or came after it. A check that names no signal may mean that. */
+function findRivalResponse(plan: Plan, plain: Recording): Recording | undefined {
+  const all = plan.note(recordingsOf);
+  const driveNames = [plain.drive.name, plan.drive.name];
+  const later = all.slice(all.indexOf(plain)).filter(({ drive }) => driveNames.includes(drive.name));
+  return [...(plain.endedWith ?? []), ...later].find(expectsResponse);
+}
+
+/** The one recording that a check means. */
+export function findRecording(plan: Plan, query: RecordingQuery): Recording {
+  const fitting = findFitting(plan, query);
+  const latest = fitting.at(-1) as Recording;
   if (!latest.endedWith)
     throw new OutOfOrder(`The ${latest.signal.name} is still being recorded. End that with "I record for …" first.`);
   const candidates = candidatesAmong(fitting, latest.endedWith);
   const names = candidates.map((recording) => recording.signal.name);
-  if (names.length === 1) return candidates[0] as Recording;
+  const phrases = names.map((name) => `"${query.phraseWithSignal?.(name)} …"`).join(' or ');
+  if (names.length > 1)
+    throw new SpecError(
+      `This check is ambiguous: the ${names.join(' and the ')} were recorded. Name the signal: ${phrases}.`,
+    );
+  const found = candidates[0] as Recording;
+  const rival = query.signal || expectsResponse(found) ? undefined : findRivalResponse(plan, found);
+  if (!rival) return found;
   throw new SpecError(
-    `This check is ambiguous: the ${names.join(' and the ')} were recorded. Name the signal: ${names.map((name) => `"${naming?.(name)} …"`).join(' or ')}.`,
+    `This check is ambiguous: it would be taken from the ${found.signal.name} of the drive "${found.drive.name}", and not from the ${rival.kind} of "${rival.drive.name}". If that is meant, say ${phrases}. For a step response, say "${query.how}".`,
   );
 }
 

@@ -2,6 +2,7 @@ import { formatAs } from '../../measure/quantity';
 import { contains, limitsMagnitude, type Range, requireRangeOf } from '../../measure/range';
 import { Series } from '../../measure/series';
 import type { Signal } from '../../measure/signal';
+import { isToldToTurn } from '../../support/motor-command';
 import type { Plan } from '../../support/plan';
 import { Plot } from '../../support/plot';
 import { sample } from '../../support/sampling';
@@ -21,7 +22,7 @@ import {
   stoodStill,
   widthOf,
 } from './checking';
-import { recorded } from './recordings';
+import { findRecording } from './recordings';
 import { stepped } from './stimuli';
 
 const names = ['mean', 'minimum', 'maximum'] as const;
@@ -41,12 +42,12 @@ type Statistic = Level | 'ripple';
 const nameOf = (which: Statistic, { name }: Signal): string =>
   which === 'ripple' ? `${name} ripple` : `${which} ${name}`;
 
-function judgeRipple(scenario: Scenario, plot: Plot, checked: Signal, series: Series, allowed: Range): void {
+function judgeRipple(plan: Plan, plot: Plot, checked: Signal, series: Series, allowed: Range): void {
   const { minimum, maximum, mean, ripple, points } = series;
   const [middle, width] = [(minimum + maximum) / 2, widthOf(allowed, mean)];
   const at = [minimum, maximum].flatMap((peak) => points.find(({ value }) => value === peak) ?? []);
-  // The noise of a motor that was never started is a fair thing to limit. A motor that failed to start has no ripple.
-  const stalled = scenario.plan.toldToTurn.has(scenario.plan.drive.name) && stoodStill(scenario, checked, series);
+  // The noise of a motor that is meant to stand still is a fair thing to limit. A motor that failed to start has no ripple.
+  const stalled = isToldToTurn(plan.latestCommand(plan.drive)) && stoodStill(plan.drive, checked, series);
   const [estimate, limits] = asDifference(stalled ? notTurning : { value: ripple }, allowed, mean);
   plot.show({
     band: width === undefined ? undefined : { low: middle - width / 2, high: middle + width / 2 },
@@ -100,13 +101,13 @@ async function overWindow(
     chartOf(`${nameOf(which, checked)} over ${formatAs('time', forMs)}`, checked, series, allowed),
   );
   await sample(scenario, sourceOf(scenario, checked), forMs, (value, atMs) => series.add(value, atMs));
-  if (which === 'ripple') judgeRipple(scenario, plot, checked, series, allowed);
+  if (which === 'ripple') judgeRipple(scenario.plan, plot, checked, series, allowed);
   else judge(plot, which, checked, series, allowed);
 }
 
 function seriesOf(plan: Plan, which: Statistic, checked: Signal, allowed: Range): Series {
   requireUnit(which, checked, allowed);
-  return recorded(plan, { signal: checked, how: `I start recording the ${checked.name}` }).series;
+  return findRecording(plan, { signal: checked, how: `I start recording the ${checked.name}` }).series;
 }
 
 function overRecording(scenario: Scenario, which: Level, checked: Signal, allowed: Range): void {

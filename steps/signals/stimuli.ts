@@ -27,8 +27,8 @@ function planSpeeds(plan: Plan, purpose: Purpose, forMs: number): void {
     throw new SpecError(
       `The ${watched.name} is not a speed. To record it as well, say "I start recording the ${watched.name}" before this step.`,
     );
-  plan.will(speedRpm === undefined ? { writes: true } : { moves: true, speedRpm });
   planRecording(plan, purpose);
+  plan.will(speedRpm === undefined ? { writes: true, stops: true } : { moves: true, starts: true, speedRpm });
   planEnd(plan, forMs);
 }
 
