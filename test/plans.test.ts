@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { drivespec, project, root, runFeature, runReadyMade } from './drivespec';
+import { drivespec, feature, project, root, runFeature, runReadyMade } from './drivespec';
 
 const planOf = (protocol) => join(root, `plans/${protocol}.feature`);
 const limitsOf = (protocol) => ['--limits', join(root, `plans/${protocol}.csv`)];
@@ -38,6 +38,18 @@ test("with replies 16 ms late, a good servo passes though the rig's limit watch 
   const text = plan.slice(0, plan.indexOf('  Scenario:')) + waitsMs.map(delayed).join('');
   const { scenarios } = await runFeature(text, { rig: onAdapter('myactuator'), args: limitsOf('myactuator') });
   expect(scenarios.map(({ status, message }) => status + message)).toEqual(waitsMs.map(() => 'passed'));
+});
+
+test('on a fast link, the STM32 limits also suit a plan that checks the overshoot itself', async () => {
+  const step = [
+    'Given an STM32 drive',
+    'And I run the motor at 1000 rpm',
+    'And I wait 3 s',
+    'When I step the speed to 1500 rpm and record for 1 s',
+    'Then the overshoot is within the limits for "overshoot"',
+  ];
+  const { code, output } = await runFeature(feature(...Array(20).fill(step)), { args: limitsOf('stm32-mcp') });
+  expect(code, output).toBe(0);
 });
 
 describe.each(['0 ms', '16 ms'])('with replies %s late', (delay) => {
