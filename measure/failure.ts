@@ -26,6 +26,7 @@ export type SkipCode =
   | 'missing-drive'
   | 'missing-feature'
   | 'missing-signal'
+  | 'no-tachometer'
   | 'simulator-only'
   | 'limits.speed'
   | 'limits.current'
@@ -66,8 +67,9 @@ export class CodedSkip extends Skip {
   constructor(
     readonly skipCode: SkipCode,
     message: string,
+    options?: ErrorOptions,
   ) {
-    super(message);
+    super(message, options);
   }
 }
 

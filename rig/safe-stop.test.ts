@@ -133,6 +133,13 @@ describe('a shaft whose drive says "stopped"', () => {
   const steps = (rpm) => Math.trunc(rpm / 6) * 6;
   const rules = { stopTimeoutMs: 300_000 };
 
+  it('that is still coasting at stopTimeout is not confirmed, with that advice', async () => {
+    const { outcome } = await run({ speed: (atMs) => 20_000 - atMs });
+    expect(outcome.unconfirmed).toEqual([
+      expect.stringMatching(/9950 rpm\. It is slowing down: .*raise stopTimeout\.$/),
+    ]);
+  });
+
   it('is left to coast', async () => {
     const { at, outcome } = await run({ speed: (atMs) => -Math.max(3000 - atMs, 0) });
     expect([at('stop'), at('force'), outcome]).toEqual([[0], [], confirmed]);

@@ -89,6 +89,7 @@ async function stopAndConfirm(
       const shaft = turns ? trend.judge(Math.abs(speedRpm), heardAtMs) : undefined;
       mayForce = phase === 'running' || shaft?.driven;
       repeat = phase === 'running' || shaft?.slower === false;
+      if (shaft && !mayForce) seen += '. It is slowing down: if it needs longer to coast, raise stopTimeout';
       stillSinceMs = phase === 'stopped' && !turns && !glitch ? Math.min(stillSinceMs, heardAtMs) : Infinity;
       if (heardAtMs - stillSinceMs >= (protocol.stopHoldMs ?? defaultHoldMs))
         return {

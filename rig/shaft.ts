@@ -1,6 +1,6 @@
 import type { Effect } from '../drive/drive';
 import type { Clock } from '../link/clock';
-import { DriveFailure, Skip } from '../measure/failure';
+import { CodedSkip, DriveFailure, Skip } from '../measure/failure';
 import { formatAs } from '../measure/quantity';
 import type { NoReading, Reading } from '../measure/reading';
 import type { DriveConfig } from './rig';
@@ -68,9 +68,10 @@ export class Shaft {
     const fail = (what: string): Error => new DriveFailure(`${what} ${missing.message}`, { cause: missing });
     if (faults.length > 0) return fail(`The drive has tripped, and reports ${faults.join(', ')}.`);
     if (!this.expectsRunning) {
-      const advice =
-        signal === 'speed' ? 'It needs a tachometer to check the speed there.' : `The ${signal} was not checked.`;
-      return new Skip(`${missing.message} ${advice}`, { cause: missing });
+      const cause = { cause: missing };
+      return signal === 'speed'
+        ? new CodedSkip('no-tachometer', `${missing.message} It needs a tachometer to check the speed there.`, cause)
+        : new Skip(`${missing.message} The ${signal} was not checked.`, cause);
     }
     if (!outputOff && !starting) return fail(`Expected a reading of the ${signal}.`);
     return fail(`Expected the motor to be running, but it ${starting ? 'is still starting' : 'has stopped'}.`);

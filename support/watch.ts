@@ -1,5 +1,5 @@
 import type { Timer } from '../link/clock';
-import { DriveFailure, Skip } from '../measure/failure';
+import { CodedSkip, DriveFailure } from '../measure/failure';
 import { allowedGapMs, asGap, type Pace } from './sampling';
 import type { Scenario } from './scenario';
 
@@ -43,7 +43,10 @@ export async function watch(
     // A drive that should be running has an excuse only while it starts.
     if (value instanceof DriveFailure && !value.cause.details.starting) throw value;
     if (over || atMs - measuredAtMs > allowedGapMs(sampleIntervalMs))
-      throw new Skip(`It cannot watch the ${signal} throughout. ${value.cause.message} A tachometer can stand in.`);
+      throw new CodedSkip(
+        'no-tachometer',
+        `It cannot watch the ${signal} throughout. ${value.cause.message} A tachometer can stand in.`,
+      );
   };
   const look = async (): Promise<void> => {
     const value = await read();

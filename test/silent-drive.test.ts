@@ -1,4 +1,8 @@
+import { EventEmitter, once } from 'node:events';
 import { expect, it } from 'vitest';
+import { OpenRig } from '../rig/open-rig';
+import { readDrive } from '../rig/rig';
+import { Session } from '../rig/session';
 import { feature, runFeature } from './drivespec';
 
 const rigOf = (latency) => {
@@ -43,3 +47,35 @@ it('a running motor is not stopped for one message that is lost or damaged', asy
   const { code, output } = await runFeature(feature(...harms.map(steps)), { rig: rigOf('20 ms'), args });
   expect(code, output).toBe(0);
 });
+
+it.each(['manual', 'mcsdk-5.4'].flatMap((firmware) => [0, 20, 100, 300].map((latencyMs) => [firmware, latencyMs])))(
+  'on %s with a latency of %i ms, a drive that cannot be heard does get that stop',
+  async (firmware, latencyMs) => {
+    const config = readDrive('board', {
+      protocol: 'stm32-mcp',
+      link: { type: 'simulator', firmware, latency: `${latencyMs} ms` },
+    });
+    const rig = new OpenRig({ name: '', drives: [config] }, { guarded: false });
+    const failures = new EventEmitter();
+    const session = new Session(
+      rig,
+      1,
+      () => [config],
+      () => failures.emit('failed'),
+    );
+    const { driver } = await session.connect(config);
+    await driver.run(600);
+    await session.clock.sleep(3000);
+    const [motor] = session.simulation.devices.get('board').motors();
+    const link = session.simulation.links.get('board');
+    link.inject({ kind: 'drop', traffic: 'replies', percent: 100 });
+    link.recover = () => {};
+    let drivenMs = 0;
+    motor.onStep = () => {
+      drivenMs += Number(motor.bridgeOn);
+    };
+    await Promise.race([driver.read('speed').catch(() => {}), once(failures, 'failed')]);
+    await session.close();
+    expect(drivenMs).toBeLessThanOrEqual(1300 + 2 * latencyMs);
+  },
+);

@@ -12,6 +12,8 @@ const teardownTries = 10;
 const mostFences = 4;
 /** A teardown waits for a reply this much longer than twice what replies have taken, so that a loss does not hold up the stop. */
 const hasteMs = 50;
+/** Longer than the receive timeout of any firmware that has one. */
+const receiveTimeoutMs = 250;
 /** While the motor runs, a request that can be repeated waits this long, so that a retry fits within the timeout. */
 const retryAfterMs = 400;
 
@@ -150,7 +152,12 @@ export class Line {
     if (this.port.forTeardown) {
       // The scenario may have ended amid filler bytes, or amid a frame of its own.
       await this.pad(maxPayload + 3, 1, () => this.state.sent.isBetweenFrames);
-      await this.transact(stop);
+      const sentAtMs = this.port.clock.now();
+      if (!(await this.transact(stop)).reply) {
+        // Firmware with a receive timeout has dropped some of those bytes, and is between frames only after a pause.
+        await this.port.clock.sleep(sentAtMs + receiveTimeoutMs - this.port.clock.now());
+        await this.transact(stop);
+      }
     }
     this.state.suspect = true;
     await this.realign().catch(asDriveFailure);
