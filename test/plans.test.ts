@@ -45,6 +45,8 @@ test('on a fast link, the STM32 limits also suit a plan that checks the overshoo
     'Given an STM32 drive',
     'And I run the motor at 1000 rpm',
     'And I wait 3 s',
+    'And register TORQUE_MEAS reads within the limits for "no-load current"',
+    'And the speed agrees with the tachometer within 2 %',
     'When I step the speed to 1500 rpm and record for 1 s',
     'Then the overshoot is within the limits for "overshoot"',
   ];
