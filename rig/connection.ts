@@ -102,6 +102,7 @@ export class Connection {
       driver: () => this.driver,
       clock: () => this.port.clock,
       tachometer: () => this.tachometer,
+      noteRead: (signal) => this.watch.noteRead(signal, this.driver.motorNumber),
       judge: (signal, value) => this.judge(signal, value),
     });
     this.port = this.openPort(false);

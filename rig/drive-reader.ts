@@ -18,6 +18,8 @@ export interface ReaderHost {
   /** The scenario's, which ends with it. */
   clock(): Clock;
   tachometer(): Pick<Tachometer, 'read'>;
+  /** The drive itself has just given the signal. */
+  noteRead(signal: string): void;
   /** Holds a reading to the rig's limits, and gives it back. */
   judge(signal: string, value: number): number;
 }
@@ -55,7 +57,10 @@ export class DriveReader {
     const { host } = this;
     if (signal === signals.tachometerSpeed.name) return host.judge(speed, await host.tachometer().read());
     const reading = await this.ask(signal, isGlitch, longestGlitchMs);
-    if (typeof reading === 'number') return host.judge(signal, reading);
+    if (typeof reading === 'number') {
+      host.noteRead(signal);
+      return host.judge(signal, reading);
+    }
     if (signal !== speed || driveOnly || !this.shaft.hasTachometer) return reading;
     return host.judge(speed, this.shaft.withDirection(await host.tachometer().read()));
   }

@@ -97,6 +97,25 @@ describe('the watch', () => {
     expect(watch.looking === undefined).toBe(signals.length === 0);
   });
 
+  it.each([
+    [[undefined], undefined, 51, ['current']],
+    [[undefined], undefined, 50, ['speed', 'current']],
+    [[2], 2, 60, ['current']],
+    [[2], 1, 60, ['speed', 'current']],
+    [[1, 2], 2, 60, ['speed', 'current']],
+  ])(
+    'with the motors %o moving, and the speed of %s read by a step at %i ms, reads %o',
+    async (moving, motor, atMs, signals) => {
+      const { watch, clock, reads } = bench();
+      watch.note({ writes: true, motor: 7 });
+      for (const one of [undefined, ...moving]) watch.note({ moves: true, motor: one });
+      await clock.sleep(atMs);
+      watch.noteRead('speed', motor);
+      await clock.sleep(150 - atMs);
+      expect(reads.map(([signal]) => signal)).toEqual(signals);
+    },
+  );
+
   it('does not itself make virtual time pass', async () => {
     const { watch, clock } = bench();
     watch.note({ moves: true });

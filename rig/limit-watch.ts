@@ -7,6 +7,8 @@ import { lackOf, limited } from './interlock';
 import type { DriveConfig } from './rig';
 
 const intervalMs = 100;
+/** A signal that a step has read this recently is not read again, which leaves a slow link to that step. */
+const recentMs = 50;
 /** A motor that is asked to run at its very limit ripples around it. This much above the set-point is not a breach. */
 const ripple = 1.03;
 
@@ -22,6 +24,8 @@ export class LimitWatch {
   /** By signal: the rig's limit, and the highest set-point so far. */
   private readonly limits: ReadonlyMap<string, number | undefined>;
   private readonly asked = new Map<string, number>();
+  private readonly readAtMs = new Map<string, number>();
+  private readonly motors = new Set<number>();
   private running = false;
   /** The latest look, which may still be waiting for a silence to end. */
   looking: Promise<void> | undefined;
@@ -47,10 +51,16 @@ export class LimitWatch {
     );
   }
 
+  /** Call when a step has read the signal from that motor, and has had it judged. */
+  noteRead(signal: string, motor: number | undefined): void {
+    if ([...this.motors].every((moving) => moving === motor)) this.readAtMs.set(signal, this.clock.now());
+  }
+
   /** Starts to watch at the first effect that moves the motor. */
   note(effect: Effect): void {
     for (const { signal, asked } of limited)
       this.asked.set(signal, Math.max(this.asked.get(signal) ?? 0, Math.abs(effect[asked] || 0)));
+    if (effect.motor !== undefined && effect.moves) this.motors.add(effect.motor);
     if (!effect.moves || this.running) return;
     this.running = true;
     const watched = limited.filter(
@@ -58,6 +68,7 @@ export class LimitWatch {
     );
     const look = async (drive: Drive): Promise<void> => {
       for (const { signal } of watched) {
+        if (this.clock.now() - (this.readAtMs.get(signal) ?? -Infinity) < recentMs) continue;
         const readings: Iterable<readonly [number | undefined, Reading]> = (await drive.readMoving?.(signal)) ?? [
           [undefined, await drive.read(signal).catch(asReading)],
         ];

@@ -50,7 +50,13 @@ function bench(written, seed) {
   const connection = new Connection(
     config,
     { link },
-    { clock, trace, rig: new OpenRig({ name: 'test', drives: [config] }, { guarded: false }), fail() {}, noteCause() {} },
+    {
+      clock,
+      trace,
+      rig: new OpenRig({ name: 'test', drives: [config] }, { guarded: false }),
+      fail() {},
+      noteCause() {},
+    },
   );
   const noise = new Noise(seed, 7);
   const below = (limit) => Math.floor(((noise.next() + 1) / 2) * limit);

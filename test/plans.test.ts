@@ -34,7 +34,7 @@ test("with replies 16 ms late, a good servo passes though the rig's limit watch 
   const [, scenario] = plan.split(/(?= {2}Scenario:)/).slice(1);
   // The watch reads every 100 ms, and the reading takes the link for two replies.
   const delayed = (ms) => scenario.replaceAll(/ {4}When I (start recording|let)/g, `    And I wait ${ms} ms\n$&`);
-  const waitsMs = Array.from({ length: 10 }, (_, index) => 10 + 17 * index);
+  const waitsMs = Array.from({ length: 50 }, (_, index) => 10 + 3 * index);
   const text = plan.slice(0, plan.indexOf('  Scenario:')) + waitsMs.map(delayed).join('');
   const { scenarios } = await runFeature(text, { rig: onAdapter('myactuator'), args: limitsOf('myactuator') });
   expect(scenarios.map(({ status, message }) => status + message)).toEqual(waitsMs.map(() => 'passed'));
