@@ -26,7 +26,7 @@ export const blameNames: Readonly<Record<FailureKind, string>> = {
 export const failedWithNoDrive = 'Failed check';
 
 export const simulatedNotice =
-  'These results come from a simulator or a replayed capture, not from the hardware alone.';
+  'These results come from a simulator or a replayed capture, not from hardware alone.';
 
 /** What went wrong with a scenario, in a word or two. */
 export function causeOf(scenario: ScenarioResult): string {
