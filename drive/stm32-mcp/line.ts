@@ -165,9 +165,10 @@ export class Line {
 
   /** A teardown goes on for as long as the drive gives signs of life. The safe stop itself repeats to a silent one. */
   private mayTryAgain(tried: number, blocked: boolean): boolean {
-    const { clock, forTeardown } = this.port;
+    const { clock, forTeardown, latencyMs } = this.port;
     if (!forTeardown) return tried < tries && !blocked;
-    return tried < teardownTries && clock.now() - this.pairing.heardAtMs < hostTimeoutMs;
+    // A reply that may be a copy has been held for the link's latency.
+    return tried < teardownTries && clock.now() - this.pairing.heardAtMs < hostTimeoutMs + latencyMs;
   }
 
   private garbles(): DriveFailure {

@@ -83,8 +83,8 @@ test('sound drives give their firmware and round trip, hear only reads, and need
   expect([found.spindle, found.pump].map(({ said }) => said.includes('no limits.speed'))).toEqual([true, false]);
   expect(found.software).toContainEqual({ name: 'Java', notes: [expect.stringContaining('Allure')] });
   const hex = ({ sent }) => Buffer.from(sent).toString('hex');
-  // GET_FW_VERSION and GET_REG; "get all"; the reads of status 1, status 2 and the firmware's date.
-  expect(hex(stm32)).toMatch(/^(0c000c)+(0201....)+$/);
+  // GET_FW_VERSION, GET_REG and GET_BOARD_INFO; "get all"; the reads of status 1, status 2 and the firmware's date.
+  expect(hex(stm32)).toMatch(/^(0c000c)+(0201....|060006)+$/);
   expect(hex(alientek)).toMatch(/^(c519....5c)+$/);
   expect(can.commands()).toEqual(['9A', '9C', 'B2']);
 }, 60_000);
