@@ -25,8 +25,7 @@ export const blameNames: Readonly<Record<FailureKind, string>> = {
 /** A calculation, say, has no drive to blame. */
 export const failedWithNoDrive = 'Failed check';
 
-export const simulatedNotice =
-  'These results come from a simulator or a replayed capture, not from hardware alone.';
+export const simulatedNotice = 'These results come from a simulator or a replayed capture, not from hardware alone.';
 
 /** What went wrong with a scenario, in a word or two. */
 export function causeOf(scenario: ScenarioResult): string {

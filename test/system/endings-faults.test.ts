@@ -1,18 +1,11 @@
-import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { drivespec, project } from '../drivespec';
-import { everyFamily, host, restless, rigOf, runners, runOn, spin, spinAll, until } from './shafts';
+import { childrenOf, everyFamily, host, restless, rigOf, runners, runOn, spin, spinAll, until } from './shafts';
 
 const hold = ['And the test sees "the end"', 'And I wait 10 min'];
 const kill = (child) => child.kill('SIGKILL');
-
-/** The runner's children: its guardian, if it has one. */
-function childrenOf({ pid }) {
-  const rows = execFileSync('ps', ['-A', '-o', 'pid=,ppid='], { encoding: 'utf8' }).trim().split('\n');
-  return rows.map((row) => row.trim().split(/ +/).map(Number)).flatMap(([own, parent]) => (parent === pid ? own : []));
-}
 
 describe('the guardian', () => {
   it('stops a servo under its new id, on a port that takes long to settle', async () => {

@@ -4,7 +4,7 @@ import { expect, it, onTestFinished } from 'vitest';
 import { OpenRig } from '../../rig/open-rig';
 import { readRigFile } from '../../rig/rig-file';
 import { feature, launch, project, reportsIn, start } from '../drivespec';
-import { host, rigOf, runners, until } from './shafts';
+import { childrenOf, host, rigOf, runners, until } from './shafts';
 
 /** A run that holds a turning motor, and a way to start others on it. */
 async function heldDrive(options) {
@@ -54,10 +54,14 @@ it('turns away or holds back every other run on a port, until the guardian of a 
 
 it('names a holder that is suspended, and lets drivespec stop through', async () => {
   const { board, cwd, first, another } = await heldDrive({ tcp: true });
+  // The guardian would wake the holder.
+  const [guardian] = childrenOf(first.child);
+  process.kill(guardian, 'SIGSTOP');
   first.child.kill('SIGSTOP');
   const refused = await another('--out', 'refused').ended;
-  expect(refused).toMatchObject({ code: 3, output: expect.stringContaining(`process ${first.child.pid}`) });
   first.child.kill('SIGKILL');
+  process.kill(guardian, 'SIGCONT');
+  expect(refused).toMatchObject({ code: 3, output: expect.stringContaining(`process ${first.child.pid}`) });
   await first.ended;
   const rig = readRigFile(join(cwd, 'rig.yaml'));
   const holder = new OpenRig(rig, { guarded: true });

@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished } from 'vitest';
@@ -12,6 +13,12 @@ import { ptyPair } from './pty';
 
 export async function until(holds) {
   while (!holds()) await sleep(10);
+}
+
+/** The runner's children: its guardian, if it has one. */
+export function childrenOf({ pid }) {
+  const rows = execFileSync('ps', ['-A', '-o', 'pid=,ppid='], { encoding: 'utf8' }).trim().split('\n');
+  return rows.map((row) => row.trim().split(/ +/).map(Number)).flatMap(([own, parent]) => (parent === pid ? own : []));
 }
 
 /** A simulated drive in this process, on the far end of a pty or a socket, with its shaft in view. */
