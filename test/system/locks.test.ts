@@ -52,7 +52,7 @@ it('turns away or holds back every other run on a port, until the guardian of a 
   expect(reportsIn(join(cwd, 'refused')).run).toMatchObject({ verdict: 'error', scenarios: [{ status: 'skipped' }] });
 });
 
-it('names a holder that is suspended, and lets drivespec stop through', async () => {
+it('says that a holder may be suspended, and lets drivespec stop through', async () => {
   const { board, cwd, first, another } = await heldDrive({ tcp: true });
   // The guardian would wake the holder.
   const [guardian] = childrenOf(first.child);
@@ -61,7 +61,7 @@ it('names a holder that is suspended, and lets drivespec stop through', async ()
   const refused = await another('--out', 'refused').ended;
   first.child.kill('SIGKILL');
   process.kill(guardian, 'SIGCONT');
-  expect(refused).toMatchObject({ code: 3, output: expect.stringContaining(`process ${first.child.pid}`) });
+  expect(refused).toMatchObject({ code: 3, output: expect.stringContaining('a run that does not answer') });
   await first.ended;
   const rig = readRigFile(join(cwd, 'rig.yaml'));
   const holder = new OpenRig(rig, { guarded: true });
