@@ -31,7 +31,9 @@ export async function parseLimits(text: string, file: string, variant?: string):
         },
       });
     } catch (error) {
-      throw new SpecError(`${file}:${line}: This is not CSV: check its quotes. ${messageOf(error).split(':')[0]}.`);
+      throw new SpecError(`This is not CSV: check its quotes. ${messageOf(error).split(':')[0]}.`, {
+        location: { file, line },
+      });
     }
     return rows;
   };

@@ -1,26 +1,6 @@
 /** Whose fault it is. Every output and the exit code follow from this. */
 export type FailureKind = 'drive' | 'spec' | 'rig';
 
-/** An error whose message is written for the user: it names the cause and, where there is one, the fix. */
-export abstract class Failure extends Error {
-  abstract readonly kind: FailureKind;
-}
-
-/** The drive failed a check. A drive that does not answer has failed. */
-export class DriveFailure extends Failure {
-  override readonly name: string = 'DriveFailure';
-  readonly kind = 'drive';
-}
-
-/** The spec, rig file, limits or command line is wrong. */
-export class SpecError extends Failure {
-  override readonly name: string = 'SpecError';
-  readonly kind = 'spec';
-}
-
-/** A number, unit or name that is wrong as it is written, whatever the rig. */
-export class WrongValue extends SpecError {}
-
 /** The kind of reason for a skip. Skips are summarised by it. */
 export type SkipCode =
   | 'missing-drive'
@@ -35,6 +15,84 @@ export type SkipCode =
   | 'no-check'
   | 'not-run';
 
+/** What code goes by, so that a message can be reworded. An error with no code of its own has that of its kind. */
+export type ErrorCode =
+  | FailureKind
+  /** One line of a feature file is wrong. The file can be read on without it. */
+  | 'bad-line'
+  /** A unit has characters that a wrong code page would give. */
+  | 'garbled-unit'
+  | 'no-limits-table'
+  /** The drive answers, but not as its keys in the rig file say. */
+  | 'rig-file-mismatch'
+  | 'scenario-over';
+
+/** A place in a user's file. */
+export interface Location {
+  readonly file: string;
+  readonly line?: number;
+}
+
+export const formatLocation = ({ file, line }: Location): string => (line === undefined ? file : `${file}:${line}`);
+
+export interface FailureOptions {
+  readonly cause?: unknown;
+  readonly code?: ErrorCode;
+  readonly location?: Location;
+}
+
+/** An error whose message is written for the user: it names the cause and, where there is one, the fix. */
+export abstract class Failure extends Error {
+  abstract readonly kind: FailureKind;
+  readonly code: ErrorCode;
+  readonly location?: Location;
+  /** The message without its location. */
+  readonly reason: string;
+
+  protected constructor(kind: FailureKind, reason = '', options?: FailureOptions) {
+    super(options?.location ? `${formatLocation(options.location)}: ${reason}` : reason, options);
+    this.code = options?.code ?? kind;
+    this.location = options?.location;
+    this.reason = reason;
+  }
+}
+
+/** The drive failed a check. A drive that does not answer has failed. */
+export class DriveFailure extends Failure {
+  override readonly name: string = 'DriveFailure';
+  readonly kind = 'drive';
+
+  constructor(message?: string, options?: FailureOptions) {
+    super('drive', message, options);
+  }
+}
+
+/** The spec, rig file, limits or command line is wrong. */
+export class SpecError extends Failure {
+  override readonly name: string = 'SpecError';
+  readonly kind = 'spec';
+
+  constructor(message?: string, options?: FailureOptions) {
+    super('spec', message, options);
+  }
+}
+
+/** The rig failed: a port is missing, busy or unplugged, or a stop could not be confirmed. */
+export class RigError extends Failure {
+  override readonly name: string = 'RigError';
+  readonly kind = 'rig';
+
+  constructor(message?: string, options?: FailureOptions) {
+    super('rig', message, options);
+  }
+}
+
+/** A number, unit or name that is wrong as it is written, whatever the rig. */
+export class WrongValue extends SpecError {}
+
+/** A step needs what an earlier one should have done. After a step that was turned down, that is no news. */
+export class OutOfOrder extends SpecError {}
+
 /**
  * A value that the rig's limits or the firmware's range rule out. On another rig the same step may be right, so in a
  * ready-made spec it becomes a skip with this code.
@@ -48,30 +106,19 @@ export class OutOfRange extends SpecError {
   }
 }
 
-/** A step needs what an earlier one should have done. After a step that was turned down, that is no news. */
-export class OutOfOrder extends SpecError {}
-
-/** The rig failed: a port is missing, busy or unplugged, or a stop could not be confirmed. */
-export class RigError extends Failure {
-  override readonly name: string = 'RigError';
-  readonly kind = 'rig';
-}
-
 /** The scenario needs what the rig lacks or forbids. The message is the reason. */
 export class Skip extends Error {
   override readonly name = 'Skip';
-}
+  /** Given where the message varies from scenario to scenario while the cause stays the same. */
+  readonly code?: SkipCode;
 
-/** A skip whose message varies from scenario to scenario while its cause stays the same. */
-export class CodedSkip extends Skip {
-  constructor(
-    readonly skipCode: SkipCode,
-    message: string,
-    options?: ErrorOptions,
-  ) {
+  constructor(message?: string, options?: { readonly cause?: unknown; readonly code?: SkipCode }) {
     super(message, options);
+    this.code = options?.code;
   }
 }
+
+export const hasCode = (error: unknown, code: ErrorCode): boolean => error instanceof Failure && error.code === code;
 
 export const exitCodes: Readonly<Record<FailureKind, number>> = { drive: 1, spec: 2, rig: 3 };
 

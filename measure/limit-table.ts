@@ -1,4 +1,4 @@
-import { messageOf, SpecError } from './failure';
+import { hasCode, messageOf, SpecError } from './failure';
 import { numberReader } from './limit-numbers';
 import { isBlankLimit, looksLikeLimit, type TableShape } from './limit-rows';
 import { isSlipFor } from './nearest';
@@ -154,12 +154,9 @@ export function readLimitTable(
     try {
       return work(`${file}:${line}`);
     } catch (error) {
-      const message = messageOf(error);
       // A file in another code page than Windows-1252 first shows at its °C.
-      const garbled = /^Unknown unit "[^"]*[^ -~°]/.test(message)
-        ? ' If it reads well in Excel, save it as "CSV UTF-8".'
-        : '';
-      throw new SpecError(`${file}:${line}: ${message}${garbled}`);
+      const garbled = hasCode(error, 'garbled-unit') ? ' If it reads well in Excel, save it as "CSV UTF-8".' : '';
+      throw new SpecError(messageOf(error) + garbled, { location: { file, line } });
     }
   };
   const places = at(header, () => readHeader(header));
@@ -202,10 +199,11 @@ export function readLimitTable(
       line < header.line
         ? 'it stands above the header. Move it below'
         : `it is all in one cell. Put ${JSON.stringify(delimiter)} between its cells, and check the quotes`;
-    throw new SpecError(
-      `${file}:${line}: This line looks like a limit, but ${fix}. If it is a note, begin it with "# ".`,
-    );
+    throw new SpecError(`This line looks like a limit, but ${fix}. If it is a note, begin it with "# ".`, {
+      location: { file, line },
+    });
   }
-  if (byName.size === 0) throw new SpecError(`${file}:${header.line}: There are no limits under this header.`);
+  if (byName.size === 0)
+    throw new SpecError('There are no limits under this header.', { location: { file, line: header.line } });
   return byName;
 }

@@ -130,5 +130,6 @@ export function readRange(text: string, limits: Limits | undefined): Range {
   if (limits) return limits.rangeFor(name);
   throw new SpecError(
     `The limits for "${name}" need a limits table. Pass --limits FILE, or for cucumber-js set DRIVESPEC_LIMITS.`,
+    { code: 'no-limits-table' },
   );
 }

@@ -87,9 +87,9 @@ export function isRequired({ required, fallback }: Setting): boolean {
 export class SettingError extends SpecError {
   constructor(
     readonly path: readonly string[],
-    readonly reason: string,
+    readonly problem: string,
   ) {
-    super(`${path.join('.')}: ${reason}`);
+    super(`${path.join('.')}: ${problem}`);
   }
 }
 
@@ -98,7 +98,7 @@ export function under<Value>(key: string, read: () => Value): Value {
   try {
     return read();
   } catch (error) {
-    if (error instanceof SettingError) throw new SettingError([key, ...error.path], error.reason);
+    if (error instanceof SettingError) throw new SettingError([key, ...error.path], error.problem);
     throw error instanceof SpecError ? new SettingError([key], error.message) : error;
   }
 }

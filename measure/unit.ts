@@ -108,8 +108,10 @@ export function findUnit(text: string): Unit | undefined {
 
 export function parseUnit(text: string): Unit {
   const unit = findUnit(text);
-  if (!unit) throw new WrongValue(unknownName('unit', tidySpelling(text), [...spellings.keys()].filter(Boolean)));
-  return unit;
+  if (unit) return unit;
+  const spelling = tidySpelling(text);
+  const code = /[^ -~°]/.test(spelling) ? 'garbled-unit' : undefined;
+  throw new WrongValue(unknownName('unit', spelling, [...spellings.keys()].filter(Boolean)), { code });
 }
 
 export function baseUnit(kind: Kind): Unit {

@@ -1,5 +1,5 @@
 import { closeSync, openSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { messageOf, RigError, SpecError } from '../measure/failure';
+import { Failure, messageOf, RigError, SpecError } from '../measure/failure';
 
 const flushLength = 1 << 16;
 
@@ -25,7 +25,7 @@ export function writingTo<T>(folder: string, write: () => T): T {
     return write();
   } catch (cause) {
     const { code } = cause as NodeJS.ErrnoException;
-    if (code === undefined) throw cause;
+    if (code === undefined || cause instanceof Failure) throw cause;
     const lead = `Cannot write the reports to ${folder}`;
     if (wrongFolder[code]) throw new SpecError(`${lead}: ${wrongFolder[code]}. ${otherFolder}`, { cause });
     const reason = noRoom[code] ?? `${messageOf(cause)}. ${otherFolder}`;

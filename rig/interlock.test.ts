@@ -112,7 +112,7 @@ describe('signals', () => {
   });
 
   it('gives those skips one code', () => {
-    expect(thrownBy(() => requireSignal(board(), 'position')).skipCode).toBe('missing-signal');
+    expect(thrownBy(() => requireSignal(board(), 'position')).code).toBe('missing-signal');
   });
 
   it('takes what the drive, or its tachometer, does give', () => {

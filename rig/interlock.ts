@@ -1,5 +1,5 @@
 import type { Effect } from '../drive/drive';
-import { CodedSkip, OutOfRange, Skip } from '../measure/failure';
+import { OutOfRange, Skip } from '../measure/failure';
 import { formatAs } from '../measure/quantity';
 import { signals } from '../measure/signal';
 import { busOf, type DriveConfig, type Rig } from './rig';
@@ -64,7 +64,8 @@ export function requireSignal(drive: DriveConfig, signal: string): void {
   if (signal === signals.tachometerSpeed.name) return void requireTachometer(drive);
   const { name, protocol, options } = drive;
   const reason = lackOf({ protocol, options }, signal);
-  if (reason) throw new CodedSkip('missing-signal', `It needs the ${signal} of the drive "${name}", and ${reason}.`);
+  if (reason)
+    throw new Skip(`It needs the ${signal} of the drive "${name}", and ${reason}.`, { code: 'missing-signal' });
 }
 
 export function lackOf(

@@ -15,6 +15,8 @@ export interface Claim {
 export interface Patience {
   /** How long other runs are waited for, in all. A guardian that is finishing is always waited for. */
   readonly waitMs?: number;
+  /** The command has no --wait to advise. */
+  readonly cannotWait?: boolean;
   onWait?(message: string): void;
   givenUp?(): boolean;
 }
@@ -109,7 +111,7 @@ export class Locks {
       if (performance.now() >= deadlineMs) {
         const advice = patience.waitMs
           ? `It was not free within ${formatAs('time', patience.waitMs)} (--wait).`
-          : 'Let that run end, or wait for it with --wait TIME.';
+          : `Let that run end${patience.cannotWait ? '' : ', or wait for it with --wait TIME'}.`;
         throw new RigError(`${busy} ${advice}`);
       }
       if (busy !== told) patience.onWait?.(`Waiting: ${busy}`);

@@ -1,5 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { DriveFailure, type FailureKind, kindOf, messageOf } from '../measure/failure';
+import { DriveFailure, type ErrorCode, Failure, type FailureKind, kindOf, messageOf } from '../measure/failure';
 import { formatAs } from '../measure/quantity';
 import { asReading } from '../measure/reading';
 import { signals } from '../measure/signal';
@@ -19,7 +19,7 @@ interface Contact {
   faults?: readonly string[];
   /** How many bytes, or CAN frames, arrived. */
   heard: number;
-  problem?: { readonly blame: FailureKind; readonly message: string };
+  problem?: { readonly blame: FailureKind; readonly code: ErrorCode; readonly message: string };
 }
 
 export interface Probe extends Readonly<Contact> {
@@ -76,12 +76,12 @@ async function contactOf(rig: OpenRig, config: DriveConfig, count: number): Prom
   const overdue = new DriveFailure(`The drive gave no usable answer within ${formatAs('time', limitMs)}.`);
   void delay(limitMs, overdue, { ref: false }).then(fail);
   const reserveAndRead = async (): Promise<void> => {
-    await rig.reserve([{ ...config, tachometer: undefined }]);
+    await rig.reserve([{ ...config, tachometer: undefined }], { cannotWait: true });
     await read(session, config, count, contact);
   };
   await Promise.race([reserveAndRead(), failed]).catch((error: unknown) => {
-    const message = messageOf(error).replace(', or wait for it with --wait TIME', '');
-    contact.problem = { blame: kindOf(error), message };
+    const blame = kindOf(error);
+    contact.problem = { blame, code: error instanceof Failure ? error.code : blame, message: messageOf(error) };
   });
   await session.close();
   return { ...contact };
@@ -153,7 +153,7 @@ export async function probeRig(described: Rig): Promise<Probe[]> {
   const scans = new Map<string, Promise<number[]>>();
   const causeOf = async (config: DriveConfig, { problem, heard }: Contact): Promise<string[]> => {
     const { link, protocol } = config;
-    if (problem?.blame !== 'drive' || link.simulated || problem.message.includes('in the rig file')) return [];
+    if (problem?.blame !== 'drive' || link.simulated || problem.code === 'rig-file-mismatch') return [];
     if (protocol.carries === 'bytes') return [serialCause(config, heard)];
     const ids = scans.get(link.address) ?? otherIds(rig, config);
     scans.set(link.address, ids);

@@ -133,10 +133,10 @@ export function parseRig(text: string, file: string): Rig {
     requireDistinct(drives);
     return { name: String(data.name ?? parsePath(file).name), drives };
   } catch (error) {
-    if (!(error instanceof SettingError)) throw new SpecError(`${file}: ${messageOf(error)}`);
-    throw new SpecError(
-      `${at(offsetOf(document, error.path))}: ${error.path.length > 0 ? error.message : error.reason}`,
-    );
+    if (!(error instanceof SettingError)) throw new SpecError(messageOf(error), { location: { file } });
+    throw new SpecError(error.path.length > 0 ? error.message : error.problem, {
+      location: at(offsetOf(document, error.path)),
+    });
   }
 }
 

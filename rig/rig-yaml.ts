@@ -1,5 +1,5 @@
 import { type Document, isScalar, Lexer, LineCounter, type Pair, Parser, parseDocument, visit } from 'yaml';
-import { SpecError } from '../measure/failure';
+import { type Location, SpecError } from '../measure/failure';
 import { plainText } from '../measure/quantity';
 
 const deepestNesting = 64;
@@ -29,7 +29,7 @@ function requireModest(text: string, file: string): void {
       (token.length > longestValue && `has a value or comment of more than ${longestValue} characters`);
     if (!excess) continue;
     const line = text.slice(0, parser.offset).split('\n').length;
-    throw new SpecError(`${file}:${line}: The file ${excess}. Check that it is the right file.`);
+    throw new SpecError(`The file ${excess}. Check that it is the right file.`, { location: { file, line } });
   }
 }
 
@@ -53,14 +53,14 @@ function joinDecimalCommas(pairs: readonly Pair[], text: string): Pair[] {
 }
 
 /** Reads YAML or JSON as people type it. `at` gives `file:line` for an offset. */
-export function parseYaml(written: string, file: string): { document: Document; at(offset: number): string } {
+export function parseYaml(written: string, file: string): { document: Document; at(offset: number): Location } {
   const text = tidySyntax(written);
   requireModest(text, file);
   const lineCounter = new LineCounter();
   const document = parseDocument(text, { lineCounter, prettyErrors: false, merge: true, stringKeys: true });
-  const at = (offset: number): string => `${file}:${lineCounter.linePos(offset).line}`;
+  const at = (offset: number): Location => ({ file, line: lineCounter.linePos(offset).line });
   const [syntax] = document.errors;
-  if (syntax) throw new SpecError(`${at(syntax.pos[0])}: This is not valid YAML. ${syntax.message}.`);
+  if (syntax) throw new SpecError(`This is not valid YAML. ${syntax.message}.`, { location: at(syntax.pos[0]) });
   visit(document, {
     Map(_, map) {
       if (map.flow) map.items = joinDecimalCommas(map.items, text);

@@ -13,6 +13,9 @@ import { Tachometers } from './tachometers';
 /** A simulator's version is asked for once a run, after a scenario, so that asking cannot change what a seed gives. */
 const simulatedIdentities = new WeakMap<DriveConfig, Connection['attachment']['identity']>();
 
+export const scenarioOver = (): SpecError =>
+  new SpecError('The scenario is over, and its drive can no longer be used.', { code: 'scenario-over' });
+
 /** One scenario's use of a rig: its clock, its trace, and the drives that it has connected to. */
 export class Session {
   private readonly timeline = new Timeline('virtual');
@@ -95,7 +98,7 @@ export class Session {
 
   private async tearDown(options: TeardownOptions): Promise<RigError[]> {
     const connections = [...this.connections.values()];
-    this.over = new SpecError('The scenario is over, and its drive can no longer be used.');
+    this.over = scenarioOver();
     this.clock.revoke(this.over);
     this.tachometers.close();
     for (const connection of connections) connection.revoke(this.over);

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { Timeline } from '../link/clock';
-import { CodedSkip, DriveFailure } from '../measure/failure';
+import { DriveFailure, Skip } from '../measure/failure';
 import { isReadingGap, NoReading } from '../measure/reading';
 import { Shaft, Shafts } from './shaft';
 
@@ -54,7 +54,7 @@ it('the motors of a board start and stop apart, and are reset together', () => {
 });
 
 it('skips for want of a tachometer share a code, and keep their cause', () => {
-  expect(shaftAfter().errorFor('speed', off).skipCode).toBe('no-tachometer');
+  expect(shaftAfter().errorFor('speed', off).code).toBe('no-tachometer');
   expect(shaftAfter().errorFor('power', off).cause).toBe(off);
 });
 
@@ -79,9 +79,9 @@ it("a tachometer's speed takes the direction of the last start, or of the last r
 });
 
 it.each([
-  [[], off, CodedSkip, 'It is blind. It needs a tachometer to check the speed there.', true],
-  [[{ moves: true }], off, CodedSkip, 'It is blind. It needs a tachometer to check the speed there.', true],
-  [[start, { stops: true }], off, CodedSkip, 'It is blind. It needs a tachometer to check the speed there.', true],
+  [[], off, Skip, 'It is blind. It needs a tachometer to check the speed there.', true],
+  [[{ moves: true }], off, Skip, 'It is blind. It needs a tachometer to check the speed there.', true],
+  [[start, { stops: true }], off, Skip, 'It is blind. It needs a tachometer to check the speed there.', true],
   [
     [start, { writes: true }],
     off,

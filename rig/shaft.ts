@@ -1,6 +1,6 @@
 import type { Effect } from '../drive/drive';
 import type { Clock } from '../link/clock';
-import { CodedSkip, DriveFailure, Skip } from '../measure/failure';
+import { DriveFailure, Skip } from '../measure/failure';
 import { formatAs } from '../measure/quantity';
 import type { NoReading, Reading } from '../measure/reading';
 import type { DriveConfig } from './rig';
@@ -70,7 +70,10 @@ export class Shaft {
     if (!this.expectsRunning) {
       const cause = { cause: missing };
       return signal === 'speed'
-        ? new CodedSkip('no-tachometer', `${missing.message} It needs a tachometer to check the speed there.`, cause)
+        ? new Skip(`${missing.message} It needs a tachometer to check the speed there.`, {
+            code: 'no-tachometer',
+            ...cause,
+          })
         : new Skip(`${missing.message} The ${signal} was not checked.`, cause);
     }
     if (!outputOff && !starting) return fail(`Expected a reading of the ${signal}.`);

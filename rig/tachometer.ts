@@ -1,6 +1,6 @@
 import type { Clock } from '../link/clock';
 import type { Link } from '../link/link';
-import { CodedSkip, RigError } from '../measure/failure';
+import { RigError, Skip } from '../measure/failure';
 import { formatAs } from '../measure/quantity';
 import { TurnMeter } from '../protocol/speed/turn-meter';
 import type { Device } from '../simulator/device';
@@ -20,7 +20,7 @@ import type { TachometerConfig } from './tachometer-settings';
 /** Throws a Skip if the drive has no tachometer, and a SpecError if its capture file cannot be used. */
 export function requireTachometer({ name, tachometer }: DriveConfig): TachometerConfig {
   if (!tachometer)
-    throw new CodedSkip('no-tachometer', `It needs a tachometer, and the rig gives the drive "${name}" none.`);
+    throw new Skip(`It needs a tachometer, and the rig gives the drive "${name}" none.`, { code: 'no-tachometer' });
   if (tachometer.source.type === 'file') recordingOf(tachometer.source, tachometer);
   return tachometer;
 }

@@ -1,5 +1,5 @@
 import { faultNames, type Protocol } from '../drive/drive';
-import { CodedSkip, DriveFailure, Skip, SpecError } from '../measure/failure';
+import { DriveFailure, Skip, SpecError } from '../measure/failure';
 import { formatAs } from '../measure/quantity';
 import { rangeOf } from '../measure/range';
 import type { Reading } from '../measure/reading';
@@ -73,9 +73,9 @@ async function expectStop(scenario: Scenario, withinMs: number): Promise<void> {
     if (!stopped) throw new DriveFailure(`${late}.`);
     const { faults = [] } = reading.details;
     const tripped = faults.length > 0 ? ` It reports ${faults.join(', ')}.` : '';
-    throw new CodedSkip(
-      'no-tachometer',
+    throw new Skip(
       `Rest was not observed. ${reading.message}${tripped} It needs a tachometer to tell that the motor stops.`,
+      { code: 'no-tachometer' },
     );
   }
   if (stopped) return scenario.check(name, reading, standstill);

@@ -1,5 +1,5 @@
 import { readTextFile } from '../link/text-file';
-import { messageOf, type SkipCode, SpecError } from '../measure/failure';
+import { Failure, hasCode, messageOf, type SkipCode, SpecError } from '../measure/failure';
 import { strictMessage } from '../results/skips';
 import { noCheckMessage } from './check-steps';
 import { featureFile, parseFeature, pathsOrDefault, type Spec, specsAt, uriOf, warnOfEmptyFile } from './features';
@@ -26,25 +26,24 @@ export interface Checked {
 
 const mostSyntaxErrors = 200;
 
-function remarkOf(uri: string, said: string): Remark {
-  const [, line, message = said] = (said.startsWith(uri) && /^:(\d+): (.*)/s.exec(said.slice(uri.length))) || [];
-  return { uri, line: line === undefined ? undefined : Number(line), message };
+function remarkOf(uri: string, error: unknown): Remark {
+  if (!(error instanceof Failure && error.location?.file === uri)) return { uri, message: messageOf(error) };
+  return { uri, line: error.location.line, message: error.reason };
 }
 
 /** Reads on past a line that is not Gherkin, by leaving it out. Of such lines in a row, the first is the cause. */
 function readLeniently(file: string, problems: Remark[]): Spec[] {
   const uri = uriOf(file);
-  const note = (said: string): unknown => problems.push(remarkOf(uri, said));
+  const note = (error: unknown): unknown => problems.push(remarkOf(uri, error));
   let lines: string[] | undefined;
   for (let left = mostSyntaxErrors, last = -1; left > 0; left--) {
     try {
       lines ??= readTextFile(file, featureFile).split('\n');
       return parseFeature(lines.join('\n'), uri, note);
     } catch (error) {
-      const { line = 0, message } = remarkOf(uri, messageOf(error));
-      if (last < 0 || lines?.slice(last, line - 1).some((between) => between.trim())) note(messageOf(error));
-      if (!lines?.[line - 1] || !/cannot stand here|inconsistent cell|line is longer|names a column/.test(message))
-        break;
+      const { line = 0 } = remarkOf(uri, error);
+      if (last < 0 || lines?.slice(last, line - 1).some((between) => between.trim())) note(error);
+      if (!lines?.[line - 1] || !hasCode(error, 'bad-line')) break;
       lines[line - 1] = '';
       last = line;
     }
@@ -112,11 +111,9 @@ export function checkSpecs(
       tags.map(({ name }) => name),
     );
     const objections = [...library.objections(spec, plan)];
-    for (const { status, message } of objections) {
-      if (status === 'skipped') continue;
-      const remark = remarkOf(uri, message);
-      if (!options.limits && /Pass --limits/i.test(message)) unchecked.add(`${uri}:${remark.line}`);
-      else problems.push(remark);
+    for (const { mistake } of objections) {
+      if (mistake?.code === 'no-limits-table') unchecked.add(`${uri}:${mistake.line}`);
+      else if (mistake) problems.push({ uri, line: mistake.line, message: mistake.reason });
     }
     const skip = objections.find(({ status }) => status === 'skipped');
     if (skip && strict) problems.push({ uri, line: spec.line, message: strictMessage(skip.message) });

@@ -34,7 +34,10 @@ export function tidyKeywords(text: string, uri: string): string {
   let stepMayFollow = false;
   const tidyLine = (line: string, index: number): string => {
     if (line.length > longestLine)
-      throw new SpecError(`${uri}:${index + 1}: The line is longer than ${longestLine} characters. Shorten it.`);
+      throw new SpecError(`The line is longer than ${longestLine} characters. Shorten it.`, {
+        code: 'bad-line',
+        location: { file: uri, line: index + 1 },
+      });
     const start = line.search(/[^\s\u200b-\u200d\u2060]/);
     if (start < 0) return '';
     const [indent, rest] = [plainText(line.slice(0, start)), line.slice(start)];

@@ -41,23 +41,27 @@ export interface Selection {
   readonly names?: readonly string[];
 }
 
-export function parseFeature(text: string, uri: string, note?: (mistake: string) => void): Spec[] {
+export function parseFeature(text: string, uri: string, note?: (mistake: SpecError) => void): Spec[] {
   const newId = IdGenerator.incrementing();
   const tidied = tidyKeywords(text, uri);
   let document: GherkinDocument;
   try {
     document = { ...new Parser(new AstBuilder(newId), new GherkinClassicTokenMatcher()).parse(tidied), uri };
   } catch (error) {
+    // Gherkin's errors have only their text.
     const [, line = '1', reason = messageOf(error)] = /\((\d+):\d+\): (.*)/.exec(messageOf(error)) ?? [];
     const found = /^expected: .*, got '(.*)'$/.exec(reason)?.[1];
     const advice =
       'A file begins with "Feature:", a scenario with "Scenario:", and a step with Given, When, Then, And or But.';
-    throw new SpecError(
-      `${uri}:${line}: ${found === undefined ? reason : `"${found.slice(0, 200)}" cannot stand here. ${advice}`}`,
-    );
+    // Past the end of the file, or in a wrong language, no line is to blame.
+    const code = found !== undefined || /^inconsistent cell/.test(reason) ? 'bad-line' : undefined;
+    throw new SpecError(found === undefined ? reason : `"${found.slice(0, 200)}" cannot stand here. ${advice}`, {
+      code,
+      location: { file: uri, line: Number(line) },
+    });
   }
   const lost = document.feature && findLostScenario(document.feature);
-  if (lost) throw new SpecError(`${uri}:${lost.line}: ${lostStepMessage(lost.step)}`);
+  if (lost) throw new SpecError(lostStepMessage(lost.step), { location: { file: uri, line: lost.line } });
   const steps = new Map<string, Step>();
   const lines = new Map<string, number[]>();
   const index = (scenario: Pick<Scenario, 'id' | 'steps' | 'location'> & Partial<Scenario>, above: number[]): void => {

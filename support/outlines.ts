@@ -1,5 +1,5 @@
 import type { Scenario, Step } from '@cucumber/messages';
-import { SpecError } from '../measure/failure';
+import { type ErrorCode, SpecError } from '../measure/failure';
 
 const limits = { scenarios: 100_000, steps: 1_000_000, characters: 100_000_000 };
 
@@ -17,7 +17,7 @@ export class Expansion {
   /** With `note`, a mistake that does no harm to go on from is told to it and not thrown. */
   constructor(
     private readonly uri: string,
-    private readonly note?: (message: string) => void,
+    private readonly note?: (mistake: SpecError) => void,
   ) {}
 
   add({ name, steps, examples, location }: Scenario, background: readonly Step[]): void {
@@ -32,7 +32,7 @@ export class Expansion {
       const nested = tableBody.find(({ cells }) =>
         cells.some(({ value }) => value.includes('<') && columns.some((column) => value.includes(column))),
       );
-      if (nested) this.refuse(nested.location.line, 'A cell names a column. Write the value itself.');
+      if (nested) this.refuse(nested.location.line, 'A cell names a column. Write the value itself.', 'bad-line');
     }
     const text = [name, ...[...background, ...steps].map(textOf)].join(' ');
     const count = Math.max(rows.length, 1);
@@ -47,11 +47,11 @@ export class Expansion {
   }
 
   private object(line: number | undefined, reason: string): void {
-    if (this.note) this.note(`${this.uri}:${line}: ${reason}`);
+    if (this.note) this.note(new SpecError(reason, { location: { file: this.uri, line } }));
     else this.refuse(line, reason);
   }
 
-  private refuse(line: number | undefined, reason: string): never {
-    throw new SpecError(`${this.uri}:${line}: ${reason}`);
+  private refuse(line: number | undefined, reason: string, code?: ErrorCode): never {
+    throw new SpecError(reason, { code, location: { file: this.uri, line } });
   }
 }

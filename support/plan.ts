@@ -1,5 +1,5 @@
 import { type Effect, type Protocol, SetPointDropped } from '../drive/drive';
-import { CodedSkip, OutOfRange, Skip, SpecError } from '../measure/failure';
+import { OutOfRange, Skip, SpecError } from '../measure/failure';
 import type { Limits } from '../measure/limits';
 import { nearest } from '../measure/nearest';
 import type { Signal } from '../measure/signal';
@@ -64,7 +64,7 @@ export class Plan {
     const drive = (driveName === undefined ? rig.drives : [driveNamed(rig, driveName), ...rig.drives]).find(fits);
     if (drive) return drive;
     this.current = undefined;
-    throw new CodedSkip('missing-drive', `It needs ${what}, and the rig "${rig.name}" has none.`);
+    throw new Skip(`It needs ${what}, and the rig "${rig.name}" has none.`, { code: 'missing-drive' });
   }
 
   /** A name that the rig lacks is a reason to skip, unless it is a typo for one that the rig or its rack has. */
@@ -94,7 +94,7 @@ export class Plan {
     if (link.simulated) return;
     // The rest of the scenario was not written for this drive, and is not held to its limits.
     this.current = undefined;
-    throw new CodedSkip('simulator-only', `It needs the simulator, and the drive "${name}" is on a real link.`);
+    throw new Skip(`It needs the simulator, and the drive "${name}" is on a real link.`, { code: 'simulator-only' });
   }
 
   /** For a sentence that belongs to one protocol. */
@@ -126,7 +126,7 @@ export class Plan {
   /** A ready-made spec cannot know a rig's limits or a firmware's range, so it skips what they rule out. */
   skipIfRuledOut(error: unknown): unknown {
     const ruledOut = error instanceof OutOfRange || error instanceof SetPointDropped;
-    return ruledOut && isReadyMade(this.uri) ? new CodedSkip(error.skipCode, error.message) : error;
+    return ruledOut && isReadyMade(this.uri) ? new Skip(error.message, { code: error.skipCode }) : error;
   }
 
   /** State that a group of sentences shares for one scenario, under the function that makes it. */

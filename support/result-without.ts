@@ -1,4 +1,4 @@
-import { kindOf, messageOf } from '../measure/failure';
+import { type ErrorCode, kindOf, messageOf } from '../measure/failure';
 import type { RunProblem, ScenarioResult } from '../results/model';
 import type { Spec } from './features';
 import type { Outcome } from './scenario';
@@ -10,6 +10,8 @@ interface OnRig {
 /** Why a scenario will not be run, and at which of its steps that shows. */
 export interface Objection extends Outcome {
   readonly step?: number;
+  /** For a mistake in the text: its code and line, and the message without them. */
+  readonly mistake?: { readonly code: ErrorCode; readonly line: number | undefined; readonly reason: string };
 }
 
 /** The skip of a scenario that is not run because something else has gone wrong. */
@@ -18,7 +20,7 @@ export const notRun = (message: string): Objection => ({ status: 'skipped', skip
 export const heldBack = notRun('Hardware is not touched while another scenario has a mistake.');
 
 /** The result of a scenario that was not run. */
-export function resultWithout(spec: Spec, run: OnRig, { step, ...outcome }: Objection): ScenarioResult {
+export function resultWithout(spec: Spec, run: OnRig, { step, mistake: _, ...outcome }: Objection): ScenarioResult {
   const { pickle, document, line } = spec;
   return {
     name: pickle.name,

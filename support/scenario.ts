@@ -1,10 +1,10 @@
 import type { Drive, Effect, Protocol } from '../drive/drive';
 import type { Clock } from '../link/clock';
 import {
-  CodedSkip,
   DriveFailure,
   Failure,
   type FailureKind,
+  hasCode,
   kindOf,
   messageOf,
   Skip,
@@ -16,7 +16,7 @@ import { ValueError } from '../protocol/bytes';
 import type { Attachment, DriveUsed, Status } from '../results/model';
 import type { Connection } from '../rig/connection';
 import type { OpenRig } from '../rig/open-rig';
-import { Session } from '../rig/session';
+import { Session, scenarioOver } from '../rig/session';
 import type { Plan } from './plan';
 
 export interface Outcome {
@@ -41,8 +41,7 @@ function explain(error: unknown): string {
 
 export function outcomeOf(error: unknown): Outcome {
   const message = explain(error);
-  if (error instanceof CodedSkip) return { status: 'skipped', message, skipCode: error.skipCode };
-  if (error instanceof Skip) return { status: 'skipped', message };
+  if (error instanceof Skip) return { status: 'skipped', message, skipCode: error.code };
   if (error instanceof Interrupted) return { status: 'aborted', message };
   const blame = kindOf(error);
   return { status: blame === 'drive' ? 'failed' : 'error', blame, message };
@@ -59,6 +58,8 @@ export class Scenario {
   /** The index of the step that is running. */
   step: number | undefined;
   private ending: { readonly error: unknown } | undefined;
+  /** The last that `end` was called with. Cucumber passes on only a hook's message. */
+  private lastError: unknown;
   private result: Outcome = { status: 'passed', message: '' };
   private readonly racers = new Set<(error: unknown) => void>();
   private readonly lastChecks: (() => void | Promise<void>)[] = [];
@@ -93,8 +94,7 @@ export class Scenario {
 
   /** The connection to the drive that sentences now speak of. */
   get connection(): Connection {
-    if (this.closed)
-      throw this.ending?.error ?? new SpecError('The scenario is over, and its drive can no longer be used.');
+    if (this.closed) throw this.ending?.error ?? scenarioOver();
     const connection = this.session.connections.get(this.plan.drive.name);
     if (!connection) throw new SpecError(`The drive "${this.plan.drive.name}" is not connected.`);
     return connection;
@@ -172,6 +172,7 @@ export class Scenario {
 
   /** Ends the scenario now: the running step is abandoned and teardown starts. The first cause is the one reported. */
   end(error: unknown): void {
+    this.lastError = error;
     if (this.ending && (this.result.status !== 'skipped' || error instanceof Skip)) return;
     this.ending = { error };
     this.add(outcomeOf(error));
@@ -182,7 +183,8 @@ export class Scenario {
 
   /** A hook failed after the scenario had ended. That counts too, unless it only found the drive gone. */
   hookFailed(message: string): void {
-    if (this.result.message.includes(message) || message.startsWith('The scenario is over')) return;
+    const foundDriveGone = hasCode(this.lastError, 'scenario-over') && messageOf(this.lastError) === message;
+    if (foundDriveGone || this.result.message.includes(message)) return;
     this.add(outcomeOf(new SpecError(`A hook failed too: ${message}`)));
   }
 

@@ -1,4 +1,4 @@
-import { OutOfOrder, Skip, SpecError } from '../measure/failure';
+import { Failure, formatLocation, type Location, OutOfOrder, Skip, SpecError } from '../measure/failure';
 import { canTrace } from '../results/can-trace';
 import type { ScenarioResult, Status, StepResult } from '../results/model';
 import { CucumberRuntime, type Match, withoutPlaces } from './cucumber-runtime';
@@ -23,6 +23,12 @@ export interface Progress {
   readonly scenario: Scenario;
   readonly steps: readonly StepResult[];
   readonly running?: number;
+}
+
+function mistakeAt(location: Location, error: unknown): Objection {
+  const { status, blame, message: reason } = outcomeOf(error);
+  const mistake = { code: error instanceof Failure ? error.code : 'spec', line: location.line, reason } as const;
+  return { status, blame, message: `${formatLocation(location)}: ${reason}`, mistake };
 }
 
 /** The sentences and a user's own steps, loaded once for any number of runs. */
@@ -70,7 +76,7 @@ export class StepLibrary {
     const lost = prose.map((description) => this.stepIn(description, document.feature?.language)).find(Boolean);
     if (lost || steps.length === 0) {
       const reason = lost ? lostStepMessage(lost) : 'The scenario has no steps.';
-      yield outcomeOf(new SpecError(`${pickle.uri}:${line}: ${reason}`));
+      yield mistakeAt({ file: pickle.uri, line }, new SpecError(reason));
     }
     let objected = lost !== undefined;
     for (const [step, { text, argument }] of pickle.steps.entries()) {
@@ -82,11 +88,10 @@ export class StepLibrary {
       } catch (thrown) {
         const error = plan.skipIfRuledOut(thrown);
         if (objected && error instanceof OutOfOrder) continue;
-        const { status, blame, message, skipCode } = outcomeOf(error);
         objected = true;
-        if (error instanceof Skip) yield { status, message, skipCode, step };
+        if (error instanceof Skip) yield { ...outcomeOf(error), step };
         else {
-          yield { status, blame, message: `${pickle.uri}:${steps[step]?.line}: ${message}`, step };
+          yield { ...mistakeAt({ file: pickle.uri, line: steps[step]?.line }, error), step };
           if (plan.hasDrive) this.planAsMeant(text, plan);
         }
       }

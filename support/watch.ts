@@ -1,5 +1,5 @@
 import type { Timer } from '../link/clock';
-import { CodedSkip, DriveFailure } from '../measure/failure';
+import { DriveFailure, Skip } from '../measure/failure';
 import { allowedGapMs, asGap, type Pace } from './sampling';
 import type { Scenario } from './scenario';
 
@@ -43,10 +43,9 @@ export async function watch(
     // A drive that should be running has an excuse only while it starts.
     if (value instanceof DriveFailure && !value.cause.details.starting) throw value;
     if (over || atMs - measuredAtMs > allowedGapMs(sampleIntervalMs))
-      throw new CodedSkip(
-        'no-tachometer',
-        `It cannot watch the ${signal} throughout. ${value.cause.message} A tachometer can stand in.`,
-      );
+      throw new Skip(`It cannot watch the ${signal} throughout. ${value.cause.message} A tachometer can stand in.`, {
+        code: 'no-tachometer',
+      });
   };
   const look = async (): Promise<void> => {
     const value = await read();

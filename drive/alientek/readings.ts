@@ -184,7 +184,7 @@ export class Readings {
       if (!leftOut && nowMs < waiter.deadlineMs) return true;
       const alive = waiter.askAtMs === Infinity || (this.frames > waiter.frames && !this.memory.otherCrcOrder);
       if (waiter.optional && alive) waiter.resolve(undefined);
-      else waiter.reject(new DriveFailure(this.explain(waiter)));
+      else waiter.reject(this.wrongCrcOrder() ?? new DriveFailure(this.explain(waiter)));
       return false;
     });
     // After several answers without it, a reading can only be waited for.
@@ -229,14 +229,19 @@ export class Readings {
       sendEarly(code, order);
   }
 
+  private wrongCrcOrder(): DriveFailure | undefined {
+    const { name, options } = this.port;
+    if (!this.memory.otherCrcOrder || this.ear.order !== options.crcOrder) return undefined;
+    const other = otherOrder(options.crcOrder);
+    return new DriveFailure(
+      `The drive "${name}" uses the other CRC byte order: it sends the ${other.replace('-', ' byte ')}. If that is as it should be, give it "crcOrder: ${other}" in the rig file.`,
+      { code: 'rig-file-mismatch' },
+    );
+  }
+
   private explain({ category, answers, states, frames }: Waiter): string {
-    const { port, memory, ear } = this;
-    const { crcOrder } = port.options;
+    const { port, ear } = this;
     const drive = `The drive "${port.name}"`;
-    if (memory.otherCrcOrder && ear.order === crcOrder) {
-      const other = otherOrder(crcOrder);
-      return `${drive} uses the other CRC byte order: it sends the ${other.replace('-', ' byte ')}. If that is as it should be, give it "crcOrder: ${other}" in the rig file.`;
-    }
     const missing = `Expected the ${category.name} within ${formatAs('time', timeoutMs + 4 * port.latencyMs)}, but`;
     if (this.answers > answers || this.states > states)
       return `${missing} the drive neither pushes it nor gives it in answer to "get all". Its firmware has to send it.`;

@@ -65,7 +65,7 @@ async function copyAccepted(file: Source, server: Server, batch: RecordRef[], pr
   } catch (error) {
     if (!(error instanceof ValueRejected)) throw error;
     if (batch.length > 1) for (const record of batch) await copyAccepted(file, server, [record], progress);
-    else progress.rejected.push({ ...(batch[0] as RecordRef), reason: error.reason });
+    else progress.rejected.push({ ...(batch[0] as RecordRef), reason: error.rejection });
   }
 }
 

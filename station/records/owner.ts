@@ -1,8 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync, readdirSync, realpathSync, rmSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
-import { messageOf } from '../../measure/failure';
-import type { OpenSqlite, Sqlite } from './sqlite';
+import { type OpenSqlite, type Sqlite, sqliteCode } from './sqlite';
 
 /**
  * Tells which of the stations that write a database are alive. Each holds a lock on an empty file beside it, which the
@@ -39,7 +38,7 @@ export class Owners {
       return false;
     } catch (error) {
       // A file that this user may not open could be anyone's.
-      return /is locked/.test(messageOf(error)) || existsSync(this.prefix + owner);
+      return sqliteCode(error) === 'SQLITE_BUSY' || existsSync(this.prefix + owner);
     } finally {
       probe?.close();
     }

@@ -38,9 +38,9 @@ const rejectionCodes = /^(22|23|54)...$/;
 export class ValueRejected extends RigError {
   constructor(
     server: string,
-    readonly reason: string,
+    readonly rejection: string,
   ) {
-    super(`Cannot use ${server}: ${reason}.`);
+    super(`Cannot use ${server}: ${rejection}.`);
   }
 }
 

@@ -31,20 +31,26 @@ export function damaged(path: string, detail: string): RigError {
   );
 }
 
-const causes: readonly (readonly [RegExp, string])[] = [
-  [/is full|ENOSPC/, 'the disk is full. Free some space'],
-  [/is locked/, 'another program keeps the database locked. Close that program'],
-  [/readonly|EACCES|EROFS/, 'the file or its folder is read-only. Check their permissions'],
-  [/unable to open/i, 'the file cannot be opened. Check the path, and the permissions of the file and its folder'],
-  [/disk I\/O/, 'the disk gave an error. Check that it is sound and has room'],
+/** SQLite's primary result code, or the system's. libsql gives none for a file that it cannot open. */
+export function sqliteCode(error: unknown): string | undefined {
+  const { code } = error as { readonly code?: string };
+  return code === '' ? 'SQLITE_CANTOPEN' : code?.replace(/^(SQLITE_[A-Z]+)_.*/, '$1');
+}
+
+const causes: readonly (readonly [codes: readonly string[], cause: string])[] = [
+  [['SQLITE_FULL', 'ENOSPC'], 'the disk is full. Free some space'],
+  [['SQLITE_BUSY', 'SQLITE_LOCKED'], 'another program keeps the database locked. Close that program'],
+  [['SQLITE_READONLY', 'EACCES', 'EROFS'], 'the file or its folder is read-only. Check their permissions'],
+  [['SQLITE_CANTOPEN'], 'the file cannot be opened. Check the path, and the permissions of the file and its folder'],
+  [['SQLITE_IOERR'], 'the disk gave an error. Check that it is sound and has room'],
 ];
 
 /** `doing` is `read` or `write`. */
 export function sqliteFailure(error: unknown, doing: string, path: string): Failure {
   if (error instanceof Failure) return error;
-  const message = messageOf(error);
-  if (/malformed|corrupt/i.test(message)) return damaged(path, 'SQLite finds it malformed');
-  const cause = causes.find(([pattern]) => pattern.test(message))?.[1] ?? message;
+  const code = sqliteCode(error) ?? '';
+  if (code === 'SQLITE_CORRUPT') return damaged(path, 'SQLite finds it malformed');
+  const cause = causes.find(([codes]) => codes.includes(code))?.[1] ?? messageOf(error);
   return new RigError(`Cannot ${doing} the records in ${path}: ${cause}.`, { cause: error });
 }
 
@@ -55,7 +61,7 @@ export function versionOf(db: Sqlite, path: string, newest: number): number {
     const sql = 'SELECT *, (SELECT count(*) FROM sqlite_schema) FROM pragma_application_id, pragma_user_version';
     [row] = db.prepare(sql).raw().all() as number[][];
   } catch (error) {
-    throw /not a database/.test(messageOf(error)) ? notRecords(path) : error;
+    throw sqliteCode(error) === 'SQLITE_NOTADB' ? notRecords(path) : error;
   }
   const [id, version = 0, objects] = row ?? [];
   // SQLite takes a file of one byte for an empty one.
@@ -85,7 +91,7 @@ export function openReadOnly(open: OpenSqlite, path: string, newest: number): { 
   } catch (error) {
     // In a read-only folder SQLite cannot make the log's index. With no log, no station has the file open.
     if (error instanceof Failure || existsSync(`${path}-wal`) || existsSync(`${path}-journal`)) throw error;
-    if (!/unable to open|readonly/i.test(messageOf(error))) throw error;
+    if (!['SQLITE_CANTOPEN', 'SQLITE_READONLY'].includes(sqliteCode(error) ?? '')) throw error;
     return attempt('immutable=1');
   }
 }

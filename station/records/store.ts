@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { existsSync, mkdirSync, realpathSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { messageOf, SpecError } from '../../measure/failure';
+import { SpecError } from '../../measure/failure';
 import type { UnitEnd, UnitStart, UnitTicket } from '../record';
 import { Owners } from './owner';
 import { cutOff, packed, storable, storedJson } from './row';
@@ -14,6 +14,7 @@ import {
   type OpenSqlite,
   openReadOnly,
   type Sqlite,
+  sqliteCode,
   sqliteFailure,
   versionOf,
 } from './sqlite';
@@ -37,7 +38,7 @@ function inspect(open: OpenSqlite, path: string, newest: number): void {
     if (firstValue(db.prepare('PRAGMA quick_check(1)')) !== 'ok') throw damaged(path, "it fails SQLite's check");
   } catch (error) {
     // A kill while the file was being made leaves a journal, which only a writer can roll back.
-    if (!(/readonly/.test(messageOf(error)) && existsSync(`${path}-journal`))) throw error;
+    if (!(sqliteCode(error) === 'SQLITE_READONLY' && existsSync(`${path}-journal`))) throw error;
   } finally {
     db?.close();
   }
@@ -61,7 +62,7 @@ function useLog(db: Sqlite): void {
       db.exec('PRAGMA journal_mode = WAL');
       return;
     } catch (error) {
-      if (triesLeft === 0 || !/is locked/.test(messageOf(error))) throw error;
+      if (triesLeft === 0 || sqliteCode(error) !== 'SQLITE_BUSY') throw error;
       transaction(db, () => {});
     }
   }

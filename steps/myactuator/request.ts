@@ -1,7 +1,7 @@
 import { type MyActuatorDriver, myActuatorProtocol } from '../../drive/myactuator/driver';
 import { effectOf } from '../../drive/myactuator/effects';
 import type { MyActuatorOptions } from '../../drive/myactuator/options';
-import { CodedSkip, type Skip } from '../../measure/failure';
+import { Skip } from '../../measure/failure';
 import type { Command } from '../../protocol/myactuator/commands';
 import type { Values } from '../../protocol/myactuator/fields';
 import { encodeRequest, findCommand } from '../../protocol/myactuator/messages';
@@ -23,9 +23,9 @@ export function optionsOf(plan: Plan): MyActuatorOptions {
 }
 
 export function lacking(plan: Plan, what: string): Skip {
-  return new CodedSkip(
-    'missing-feature',
+  return new Skip(
     `It needs ${what}, which the dialect ${optionsOf(plan).dialect} of the drive "${plan.drive.name}" lacks.`,
+    { code: 'missing-feature' },
   );
 }
 

@@ -1,5 +1,5 @@
 import { isAck } from '../../drive/stm32-mcp/ledger';
-import { CodedSkip, DriveFailure, Skip, SpecError } from '../../measure/failure';
+import { DriveFailure, Skip, SpecError } from '../../measure/failure';
 import { formatAs } from '../../measure/quantity';
 import { contains, describeRange, describeValue, type Timing } from '../../measure/range';
 import { describeFlags, describeRegisterValue } from '../../protocol/stm32-mcp/describe';
@@ -185,9 +185,9 @@ export const stm32RegisterSentences: Topic = {
       plan: forStm32,
       async run(scenario, source) {
         if (!(await has(scenario, source)))
-          throw new CodedSkip(
-            'missing-feature',
+          throw new Skip(
             `It needs ${source.feature ? `the ${source.feature} feature` : `register ${source.name}`}, which this firmware was built without.`,
+            { code: 'missing-feature' },
           );
       },
     }),
