@@ -28,4 +28,5 @@ export {
 } from './protocol/codecs';
 export { captureDelta, fixedPointRpmFromDelta, rpmFromDelta } from './protocol/speed/calculation';
 export type { Sensor } from './protocol/speed/sensor';
-export { After, Before, type DriveWorld, Given, type StepOptions, Then, When } from './support/step-definers';
+export { After, Before, Given, Then, When } from './support/step-definers';
+export type { DriveWorld, StepOptions } from './support/user-step-types';

@@ -2,9 +2,10 @@ import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Night, PastResult } from './allure-history';
 import { attachedTo, bytesOf, extensionOf, typeOf } from './attachment';
-import type { RunStart, RunSummary, ScenarioResult, Status } from './model';
+import type { RunStart, ScenarioResult, Status } from './model';
 import { escaped, harmless, oneLine } from './plain-text';
 import { requirementsIn, requirementUrl } from './requirements';
+import type { RunSummary } from './run-summary';
 import { digest, idOf } from './standing';
 import { isBad } from './verdict';
 import {

@@ -1,8 +1,9 @@
 import { join } from 'node:path';
 import type { Findings } from './findings';
 import { baselineText, changeLists, rigOutcome } from './findings-text';
-import type { Counts, RunStart, RunSummary, ScenarioResult, Status, Verdict } from './model';
+import type { Counts, RunStart, ScenarioResult, Status, Verdict } from './model';
 import { harmless, oneLine } from './plain-text';
+import type { RunSummary } from './run-summary';
 import { SkipSummary } from './skips';
 import { isFlaky, type Place, placeKey, worstOf } from './standing';
 import { isBad, noCounts, totalOf } from './verdict';

@@ -1,6 +1,6 @@
 import type { Baseline } from './baseline';
 import { type Changes, changesSince } from './changes';
-import type { Counts, DriveUsed, RunEnd, RunStart, RunSummary, ScenarioResult } from './model';
+import type { Counts, DriveUsed, RunEnd, RunStart, RunVerdict, ScenarioResult } from './model';
 import { type Requirement, requirementsOf } from './requirements';
 import { idOf, isFlaky, type Standing, Standings } from './standing';
 import { noCounts } from './verdict';
@@ -62,7 +62,7 @@ export class Survey {
   }
 
   /** `whole` is false if scenarios of the suite may be missing. */
-  findings(parts: readonly Part[], { verdict }: RunSummary, whole: boolean): Findings {
+  findings(parts: readonly Part[], { verdict }: RunVerdict, whole: boolean): Findings {
     const { start, baseline, flaky, loops } = this;
     const standings = this.standings.all;
     const names = new Set([...parts.flatMap(rigsOf), ...this.rigs.keys()]);

@@ -1,6 +1,7 @@
 import { Excerpt } from './excerpt';
-import type { Counts, Run, ScenarioResult } from './model';
+import type { Counts, ScenarioResult } from './model';
 import { escaped } from './plain-text';
+import type { Run } from './run-summary';
 import { noCounts, totalOf } from './verdict';
 import {
   attemptFacts,

@@ -5,9 +5,10 @@ import { type Baseline, readBaseline } from './baseline';
 import type { Part } from './findings';
 import { FolderLock } from './folder-lock';
 import { Journal, type JournalEntry, journalName, readJournal, scenariosIn } from './journal';
-import type { RunEnd, RunProblem, RunStart, RunSummary, ScenarioResult } from './model';
+import type { RunEnd, RunProblem, RunStart, ScenarioResult } from './model';
 import { writingTo } from './output-file';
 import { clearReports, Reports } from './reports';
+import type { RunSummary } from './run-summary';
 import { runIdText, shardProblems } from './shards';
 import { skipAsError } from './skips';
 

@@ -1,7 +1,6 @@
 import type { TraceLine } from '../link/trace';
 import type { FailureKind, SkipCode } from '../measure/failure';
 import type { Measurement } from '../measure/range';
-import type { Findings } from './findings';
 
 export type Status = 'passed' | 'failed' | 'error' | 'skipped' | 'aborted';
 export type Verdict = 'pass' | 'fail' | 'error' | 'aborted';
@@ -118,7 +117,7 @@ export interface RunEnd {
 export type Counts = Record<Status, number>;
 
 /** The outcome of a run, which every output repeats. */
-export interface RunSummary {
+export interface RunVerdict {
   readonly verdict: Verdict;
   readonly exitCode: number;
   readonly counts: Readonly<Counts>;
@@ -131,15 +130,4 @@ export interface RunSummary {
   readonly unfinished?: readonly string[];
   /** Wall-clock time. */
   readonly durationMs: number;
-  /** Of a run that has reports. */
-  readonly findings?: Findings;
-  /** How many results of a soak are only counted in report.html, and are not in Allure. */
-  readonly leftOut?: number;
-}
-
-/** A finished run, as the writers see it. Each call of `scenarios` reads them afresh, so none need stay in memory. */
-export interface Run {
-  readonly start: RunStart;
-  readonly summary: RunSummary;
-  scenarios(): Iterable<ScenarioResult>;
 }

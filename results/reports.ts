@@ -8,9 +8,10 @@ import { type Part, Survey } from './findings';
 import { htmlReport } from './html-report';
 import { journalName, scenariosIn } from './journal';
 import { junitXml } from './junit';
-import type { Run, RunEnd, RunStart, RunSummary, ScenarioResult } from './model';
+import type { RunEnd, RunStart, ScenarioResult } from './model';
 import { writeWhole } from './output-file';
 import { runJson } from './run-json';
+import type { Run, RunSummary } from './run-summary';
 import { Tally } from './verdict';
 
 // run.json comes last, so that a program which finds it can count on the others.

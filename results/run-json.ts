@@ -1,4 +1,5 @@
-import type { Run, ScenarioResult } from './model';
+import type { ScenarioResult } from './model';
+import type { Run } from './run-summary';
 import { idOf, isFlaky } from './standing';
 import { blameOf } from './verdict';
 

@@ -5,9 +5,10 @@ import { messageOf } from '../measure/failure';
 import type { Baseline } from './baseline';
 import { FolderLock } from './folder-lock';
 import { Journal, journalName } from './journal';
-import type { RunEnd, RunProblem, RunStart, RunSummary, ScenarioResult } from './model';
+import type { RunEnd, RunProblem, RunStart, ScenarioResult } from './model';
 import { writingTo } from './output-file';
 import { clearReports, Reports } from './reports';
+import type { RunSummary } from './run-summary';
 
 export { clearReports, journalName };
 

@@ -1,6 +1,6 @@
 import { constants } from 'node:os';
 import { exitCodes, type FailureKind } from '../measure/failure';
-import type { Counts, RunEnd, RunProblem, RunStart, RunSummary, ScenarioResult, Shard, Status, Verdict } from './model';
+import type { Counts, RunEnd, RunProblem, RunStart, RunVerdict, ScenarioResult, Shard, Status, Verdict } from './model';
 
 const worstFirst: readonly FailureKind[] = ['rig', 'spec', 'drive'];
 
@@ -52,7 +52,7 @@ export class Tally {
     this.usedSimulator ||= scenario.drives.some((drive) => drive.simulated);
   }
 
-  summary(end: RunEnd, endedAt = new Date()): RunSummary {
+  summary(end: RunEnd, endedAt = new Date()): RunVerdict {
     const { interruptedBy } = end;
     const unfinished = end.unfinished?.length ? end.unfinished : undefined;
     const { skipped } = this.counts;

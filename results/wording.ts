@@ -2,8 +2,9 @@ import type { FailureKind } from '../measure/failure';
 import { describeGaps } from '../measure/gaps';
 import { formatNumber } from '../measure/quantity';
 import type { Measurement } from '../measure/range';
-import type { Counts, DriveUsed, RunSummary, ScenarioResult, Status, TraceLine } from './model';
+import type { Counts, DriveUsed, ScenarioResult, Status, TraceLine } from './model';
 import { oneLine } from './plain-text';
+import type { RunSummary } from './run-summary';
 import { blameOf, totalOf } from './verdict';
 
 /** In the order in which they are listed. Each has its own mark, so that nothing depends on colour. */

@@ -1,12 +1,12 @@
 import { Answers } from '../drive/answers';
 import type { Drive, Effect, Port, Saved } from '../drive/drive';
 import { type Clock, RevocableClock } from '../link/clock';
-import type { Link } from '../link/link';
 import type { Trace } from '../link/trace';
 import { DriveFailure, messageOf, RigError, SpecError } from '../measure/failure';
 import { formatAs } from '../measure/quantity';
 import type { Reading } from '../measure/reading';
 import { type CanFrame, formatMessage } from '../protocol/can';
+import type { Attachment } from './attachment';
 import { DriveReader, type ReadOptions } from './drive-reader';
 import { permit } from './interlock';
 import { LimitWatch } from './limit-watch';
@@ -17,21 +17,6 @@ import type { StopOutcome } from './safe-stop';
 import { Shafts } from './shaft';
 import type { Tachometers } from './tachometers';
 import { restoreSettings, stopWithTachometer } from './teardown';
-
-/** What a run has told its guardian of a drive. */
-export interface Inherited {
-  readonly memory?: object;
-  readonly settings?: ReadonlyMap<string, Saved>;
-}
-
-/** A link with one device on it, and what is known of that device. */
-export interface Attachment {
-  readonly link: Link<unknown>;
-  memory?: object;
-  /** What the driver of a process that has died knew of the device. */
-  readonly inherited?: Inherited;
-  identity?: { readonly firmware: string | undefined };
-}
 
 /** What a connection needs of the scenario that it serves. */
 export interface Host {

@@ -9,7 +9,7 @@ import '../link/socketcan';
 import '../link/tcp';
 import { unblockOutput } from '../link/output';
 import { messageOf } from '../measure/failure';
-import type { Inherited } from './connection';
+import type { Inherited } from './attachment';
 import type { GuardianReport, Order } from './guardian';
 import { type Holder, lockAddress, tryLock } from './lock-socket';
 import { restorePower } from './power';

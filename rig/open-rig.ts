@@ -1,10 +1,11 @@
 import type { Saved } from '../drive/drive';
 import type { Link } from '../link/link';
 import type { RigError } from '../measure/failure';
-import type { Attachment, Inherited } from './connection';
+import type { Attachment, Inherited } from './attachment';
 import { Guardian } from './guardian';
+import type { HardwareLink } from './link-config';
 import { type Claim, Locks, type Patience } from './locks';
-import type { DriveConfig, HardwareLink, Rig } from './rig';
+import type { DriveConfig, Rig } from './rig';
 
 /** A link that would not open fails at once for this many times as long as that took, or each scenario would wait again. */
 const backOff = 10;

@@ -1,10 +1,20 @@
 import { isDeepStrictEqual } from 'node:util';
+import type { Clock } from '../link/clock';
+import type { Trace } from '../link/trace';
 import { Skip } from '../measure/failure';
 import type { Connection } from './connection';
 import type { OpenRig } from './open-rig';
 import { cyclePower } from './power';
 import type { DriveConfig } from './rig';
-import type { Session } from './session';
+import type { Simulation } from './simulation';
+
+/** What a power cycle needs of the scenario's session. */
+interface Session {
+  readonly clock: Clock;
+  readonly trace: Trace;
+  readonly simulation: Simulation;
+  readonly connections: ReadonlyMap<string, Connection>;
+}
 
 /** What a simulated drive had put on its wire arrives within this time. */
 const drainMs = 50;

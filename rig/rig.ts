@@ -14,31 +14,14 @@ import {
 } from '../measure/setting';
 import type { Simulator } from '../simulator/device';
 import { type Family, families } from './families';
-import { type LinkFaults, linkFaultSettings, readLinkFaults } from './link-faults';
-import { type LinkType, linkTypes } from './link-types';
+import type { LinkConfig } from './link-config';
+import { linkFaultSettings, readLinkFaults } from './link-faults';
+import { linkTypes } from './link-types';
 import { namesFile, ownFamily, tryOut } from './own-protocol';
 import { type Power, powerSettings } from './power';
 import { readTachometer, type TachometerConfig, tachometerSetting } from './tachometer-settings';
 
 type Written = Readonly<Record<string, unknown>>;
-
-export interface HardwareLink {
-  readonly simulated: false;
-  readonly type: LinkType;
-  readonly address: string;
-  readonly latencyMs: number;
-  readonly settings: Written;
-}
-
-export interface SimulatedLink extends LinkFaults {
-  readonly simulated: true;
-  readonly simulator: Simulator;
-  readonly address: 'simulator';
-  readonly latencyMs: number;
-  readonly firmware: string;
-  readonly defects: readonly string[];
-  readonly settings: Written;
-}
 
 /** One drive of a rig, checked and with its defaults filled in. */
 export interface DriveConfig {
@@ -46,7 +29,7 @@ export interface DriveConfig {
   readonly family: Family;
   readonly protocol: Protocol;
   readonly options: Written;
-  readonly link: HardwareLink | SimulatedLink;
+  readonly link: LinkConfig;
   readonly busId: number | undefined;
   readonly limits: Limits;
   readonly allow: readonly string[];

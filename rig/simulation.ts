@@ -4,8 +4,9 @@ import type { FaultyLink } from '../link/faulty-link';
 import type { Link } from '../link/link';
 import { serialLoopback } from '../link/loopback';
 import type { Bench, Device } from '../simulator/device';
+import type { SimulatedLink } from './link-config';
 import { withFaults } from './link-faults';
-import { busOf, type DriveConfig, type SimulatedLink } from './rig';
+import { busOf, type DriveConfig } from './rig';
 
 const baud = 115_200;
 

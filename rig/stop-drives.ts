@@ -1,10 +1,12 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { messageOf } from '../measure/failure';
-import { type Inherited, unconfirmedStop } from './connection';
+import type { Inherited } from './attachment';
+import { unconfirmedStop } from './connection';
 import type { StopResult } from './guardian';
+import type { HardwareLink } from './link-config';
 import { OpenRig } from './open-rig';
 import { cutPower } from './power';
-import type { DriveConfig, HardwareLink } from './rig';
+import type { DriveConfig } from './rig';
 import { Session } from './session';
 
 const retryMs = 25;

@@ -15,8 +15,8 @@ import {
 } from '../measure/setting';
 import { defaultTimerBits } from '../protocol/speed/sensor';
 import type { SprocketBuild } from '../simulator/sprocket';
+import type { HardwareLink, LinkConfig } from './link-config';
 import { linkTypes } from './link-types';
-import type { DriveConfig, HardwareLink } from './rig';
 
 export const mostTeeth = 100_000;
 export const mostUnevenPercent = 45;
@@ -106,11 +106,7 @@ export interface TachometerConfig extends SprocketBuild {
 type Values = ReturnType<typeof keys.parse>;
 type Written = Readonly<Record<string, unknown>>;
 
-function readSource(
-  { source, clock, prescaler }: Values,
-  written: Written,
-  own: DriveConfig['link'],
-): TachometerSource {
+function readSource({ source, clock, prescaler }: Values, written: Written, own: LinkConfig): TachometerSource {
   const { type, path, channel, silence } = source;
   const usable = sourceKeys[type] ?? [];
   const stray = Object.keys(written).find((key) => key !== 'type' && !usable.includes(key));
@@ -133,7 +129,7 @@ function readSource(
 }
 
 /** The tachometer of a drive on the link `own`, from its key in the rig file. */
-export function readTachometer(written: unknown, own: DriveConfig['link']): TachometerConfig | undefined {
+export function readTachometer(written: unknown, own: LinkConfig): TachometerConfig | undefined {
   if (written === undefined && !own.simulated) return undefined;
   const values = keys.parse(written);
   if (values.source.type === 'none') return undefined;

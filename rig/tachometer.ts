@@ -4,7 +4,8 @@ import { RigError, Skip } from '../measure/failure';
 import { formatAs } from '../measure/quantity';
 import { TurnMeter } from '../protocol/speed/turn-meter';
 import type { Device } from '../simulator/device';
-import type { DriveConfig, HardwareLink } from './rig';
+import type { HardwareLink } from './link-config';
+import type { DriveConfig } from './rig';
 import {
   type Feed,
   fileFeed,

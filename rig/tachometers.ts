@@ -1,10 +1,11 @@
 import type { Clock, Timeline } from '../link/clock';
+import type { Trace } from '../link/trace';
 import { SpecError } from '../measure/failure';
 import type { Device } from '../simulator/device';
 import type { SprocketBuild } from '../simulator/sprocket';
 import type { OpenRig } from './open-rig';
 import type { DriveConfig } from './rig';
-import type { Session } from './session';
+import type { Simulation } from './simulation';
 import { requireTachometer, Tachometer } from './tachometer';
 
 /** The tachometers of one scenario. Each is made when it is first read. */
@@ -14,7 +15,7 @@ export class Tachometers {
   private stepBeganMs = 0;
 
   constructor(
-    private readonly session: Pick<Session, 'clock' | 'trace' | 'simulation'>,
+    private readonly session: { readonly clock: Clock; readonly trace: Trace; readonly simulation: Simulation },
     private readonly timeline: Timeline,
     private readonly rig: Pick<OpenRig, 'open'>,
     private readonly seed: number,

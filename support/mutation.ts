@@ -1,5 +1,6 @@
 import { SpecError } from '../measure/failure';
-import type { RunSummary, ScenarioResult } from '../results/model';
+import type { ScenarioResult } from '../results/model';
+import type { RunSummary } from '../results/run-summary';
 import { Tally } from '../results/verdict';
 import type { Endable } from './endings';
 import type { Spec } from './features';

@@ -5,7 +5,7 @@ import { SpecError } from '../measure/failure';
 import { formatAs } from '../measure/quantity';
 import { returnedFalse } from './check-steps';
 import { placeLastStep } from './cucumber-runtime';
-import type { StepOptions } from './step-definers';
+import type { StepOptions } from './user-step-types';
 import { patienceOf, scenarios } from './world';
 
 type Code = (this: object, ...values: unknown[]) => unknown;

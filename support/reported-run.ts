@@ -1,9 +1,10 @@
 import { loadLimits } from '../link/limits-file';
 import { readBaseline } from '../results/baseline';
 import type { ConsoleReport } from '../results/console';
-import type { RunProblem, RunStart, RunSummary, Shard } from '../results/model';
+import type { RunProblem, RunStart, Shard } from '../results/model';
 import { harmless } from '../results/plain-text';
 import { RunOutput } from '../results/run-output';
+import type { RunSummary } from '../results/run-summary';
 import { unwatchedLimits } from '../rig/interlock';
 import { catchEndings } from './endings';
 import { type Selection, select } from './features';

@@ -9,7 +9,7 @@ import { requireRangeOf } from '../measure/range';
 import { signals } from '../measure/signal';
 import { baseUnit, fromBase, parseUnit, requireKind, toBase } from '../measure/unit';
 import type { Scenario } from './scenario';
-import type { DriveWorld as PublicWorld } from './step-definers';
+import type { DriveWorld as PublicWorld } from './user-step-types';
 
 /** Kept beside the World rather than on it, so that the sentences still work where a user sets a World of their own. */
 export const scenarios = new WeakMap<object, Scenario>();

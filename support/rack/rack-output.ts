@@ -4,10 +4,11 @@ import { messageOf } from '../../measure/failure';
 import type { Baseline } from '../../results/baseline';
 import { Journal, journalName } from '../../results/journal';
 import { mergeRuns } from '../../results/merge';
-import type { RunEnd, RunProblem, RunStart, RunSummary, ScenarioResult } from '../../results/model';
+import type { RunEnd, RunProblem, RunStart, ScenarioResult } from '../../results/model';
 import { writingTo } from '../../results/output-file';
 import { clearReports, Reports } from '../../results/reports';
 import { RunOutput } from '../../results/run-output';
+import type { RunSummary } from '../../results/run-summary';
 import { type RackRig, rigsFolder } from './rigs';
 
 export interface OutputOptions extends Pick<RunStart, 'seed' | 'toolVersion' | 'requirementUrl' | 'runId'> {

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { loadLimits } from '../../link/limits-file';
 import { type Baseline, readBaseline } from '../../results/baseline';
-import type { RunSummary } from '../../results/model';
+import type { RunSummary } from '../../results/run-summary';
 import { plural } from '../../results/wording';
 import { catchEndings } from '../endings';
 import { type Spec, select } from '../features';
