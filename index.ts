@@ -1,4 +1,6 @@
 // The package's one entry. Whatever is released here stays: `npm run api` records it in api/drivespec.api.md.
+
+export { DriveFailure, RigError, Skip, SpecError } from './core/base/errors';
 export {
   type CommandEffect,
   type Driver,
@@ -10,9 +12,8 @@ export {
   defineDriver,
   type OptionValues,
   type RequestOptions,
-} from './drive/own-driver-types';
-export { DriveFailure, RigError, Skip, SpecError } from './measure/failure';
-export { NoReading, type NoReadingDetails } from './measure/reading';
+} from './core/devices/drives/user/own-driver-types';
+export { NoReading, type NoReadingDetails } from './core/measure/reading';
 export { ValueError } from './protocol/bytes';
 export type { CanFrame } from './protocol/can';
 export {
@@ -28,5 +29,5 @@ export {
 } from './protocol/codecs';
 export { captureDelta, fixedPointRpmFromDelta, rpmFromDelta } from './protocol/speed/calculation';
 export type { Sensor } from './protocol/speed/sensor';
-export { After, Before, Given, Then, When } from './support/step-definers';
-export type { DriveWorld, StepOptions } from './support/user-step-types';
+export { After, Before, Given, Then, When } from './support/cucumber/step-definers';
+export type { DriveWorld, StepOptions } from './support/cucumber/user-step-types';

@@ -1,8 +1,8 @@
 const { SerialPort } = require('serialport');
-const { openSerial } = require('../dist/link/serial');
-const { OpenRig } = require('../dist/rig/open-rig');
-const { parseRig } = require('../dist/rig/rig-file');
-const { Session } = require('../dist/rig/session');
+const { openSerial } = require('../dist/core/link/serial');
+const { OpenRig } = require('../dist/core/rig/session/open-rig');
+const { parseRig } = require('../dist/core/rig/config/rig-file');
+const { Session } = require('../dist/core/rig/session/session');
 const { medians, requireCount } = require('./repeats.cjs');
 
 const exchanges = 6000;

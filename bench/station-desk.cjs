@@ -1,7 +1,7 @@
 const { join } = require('node:path');
 const { createInterface } = require('node:readline');
 
-const main = join(__dirname, '../dist/cli/main.js');
+const main = join(__dirname, '../dist/app/cli/main.js');
 
 /** Starts `drivespec station --stdin`. Its `scan` resolves at the verdict, which has to be a pass. */
 async function startStation(workshop, steps, args, nodeArgs = []) {

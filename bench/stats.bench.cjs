@@ -1,8 +1,8 @@
 const { randomUUID } = require('node:crypto');
 const { join } = require('node:path');
 const Database = require('libsql');
-const { packed, storedJson } = require('../dist/station/records/row');
-const { openStore } = require('../dist/station/records/store');
+const { packed, storedJson } = require('../dist/app/station/records/storage/row');
+const { openStore } = require('../dist/app/station/records/storage/store');
 
 const units = 100_000;
 

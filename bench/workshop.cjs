@@ -4,7 +4,7 @@ const { mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } = require('
 const { tmpdir } = require('node:os');
 const { join } = require('node:path');
 
-const main = join(__dirname, '../dist/cli/main.js');
+const main = join(__dirname, '../dist/app/cli/main.js');
 const python = '/usr/bin/python3';
 
 /** The scratch folder and the processes of one benchmark. */

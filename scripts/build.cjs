@@ -4,6 +4,7 @@ const {
   chmodSync,
   cpSync,
   existsSync,
+  mkdirSync,
   readdirSync,
   rmSync,
   statSync,
@@ -31,6 +32,9 @@ if (!existsSync(stamp) || readFileSync(stamp, 'utf8') !== state) {
   rmSync(dist, { recursive: true, force: true });
   execFileSync(process.execPath, [require.resolve('typescript/bin/tsc'), '--noCheck'], { cwd: root, stdio: 'inherit' });
   for (const file of sources.filter((name) => !name.endsWith('.ts'))) cpSync(join(root, file), join(dist, file));
-  if (existsSync(join(dist, 'cli/main.js'))) chmodSync(join(dist, 'cli/main.js'), 0o755);
+  // Users' scripts may name the command by this path.
+  mkdirSync(join(dist, 'cli'));
+  writeFileSync(join(dist, 'cli/main.js'), "#!/usr/bin/env node\nrequire('../app/cli/main');\n");
+  for (const command of ['cli/main.js', 'app/cli/main.js']) chmodSync(join(dist, command), 0o755);
   writeFileSync(stamp, state);
 }

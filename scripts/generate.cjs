@@ -1,11 +1,11 @@
 // Writes the files that are made from the source's tables. With --check it only says whether they are out of date.
 const { existsSync, readFileSync, writeFileSync } = require('node:fs');
 const { join } = require('node:path');
-const { isRequired } = require('../dist/measure/setting');
-const { families } = require('../dist/rig/families');
-const { linkTypes } = require('../dist/rig/link-types');
-const { driveSettings, simulatorSettings } = require('../dist/rig/rig');
-const { rigSchema } = require('../dist/rig/schema');
+const { isRequired } = require('../dist/core/measure/setting');
+const { families } = require('../dist/core/rig/config/families');
+const { linkTypes } = require('../dist/core/rig/config/link-types');
+const { driveSettings, simulatorSettings } = require('../dist/core/rig/config/rig');
+const { rigSchema } = require('../dist/core/rig/config/schema');
 const { howToRead, reference } = require('../dist/steps/reference');
 
 const notice = '<!-- Made from the source by `npm run generate`. -->';

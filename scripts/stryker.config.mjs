@@ -1,14 +1,14 @@
 // `npm run test:mutation` changes the safety code in small ways, and fails if its unit tests miss a change.
 export const safetyFiles = [
-  'rig/interlock',
-  'rig/limit-watch',
-  'rig/safe-stop',
-  'rig/shaft',
-  'rig/watchdog',
-  'support/sampling',
-  'measure/range',
-  'results/verdict',
-  'station/unit-verdict',
+  'core/rig/safety/interlock',
+  'core/rig/safety/limit-watch',
+  'core/rig/safety/safe-stop',
+  'core/rig/safety/shaft',
+  'core/rig/safety/watchdog',
+  'support/checks/sampling',
+  'core/measure/range',
+  'core/results/verdict',
+  'app/station/unit-verdict',
 ];
 
 export default {

@@ -1,22 +1,22 @@
-import type { Sentence, Topic } from '../support/sentence';
+import type { Sentence, Topic } from '../support/language/sentence';
 import { alientekCheckSentences } from './alientek/checks';
 import { alientekCommandSentences } from './alientek/commands';
-import { canSentences } from './can';
-import { conditionSentences } from './conditions';
-import { driveSentences } from './drives';
-import { linkFaultSentences } from './link-faults';
+import { conditionSentences } from './bench/conditions';
+import { operatorSentences } from './bench/operator';
+import { tachometerSentences } from './bench/tachometer';
+import { canSentences } from './common/can';
+import { driveSentences } from './common/drives';
+import { linkFaultSentences } from './common/link-faults';
+import { wireSentences } from './common/wire';
 import { myActuatorDriveSentences } from './myactuator/drives';
 import { myActuatorMotionSentences } from './myactuator/motion';
 import { myActuatorSettingSentences } from './myactuator/settings';
 import { myActuatorStatusSentences } from './myactuator/status';
-import { operatorSentences } from './operator';
-import { signalSentences } from './signals';
-import { speedSentences } from './speed';
+import { signalSentences } from './signals/signals';
+import { speedSentences } from './speed/speed';
 import { stm32AnswerSentences } from './stm32-mcp/answers';
 import { stm32CommandSentences } from './stm32-mcp/commands';
 import { stm32RegisterSentences } from './stm32-mcp/registers';
-import { tachometerSentences } from './tachometer';
-import { wireSentences } from './wire';
 
 /** Every sentence, by topic, in the order of the reference. */
 export const topics: readonly Topic[] = [

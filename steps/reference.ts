@@ -1,5 +1,5 @@
-import { nearest } from '../measure/nearest';
-import type { Parameter, Sentence } from '../support/sentence';
+import { nearest } from '../core/base/nearest';
+import type { Parameter, Sentence } from '../support/language/sentence';
 import { topics } from './catalogue';
 
 export interface Reference {

@@ -1,6 +1,6 @@
 // `drivespec/register`: what gives plain cucumber-js the sentences.
-import { readRigFile } from '../rig/rig-file';
-import { definePlainGlue } from '../support/plain-cucumber';
+import { readRigFile } from '../core/rig/config/rig-file';
+import { definePlainGlue } from '../support/cucumber/plain-cucumber';
 import { sentences } from './catalogue';
 
 try {

@@ -1,15 +1,15 @@
-import { DriveFailure, SpecError } from '../../measure/failure';
-import { formatAs } from '../../measure/quantity';
-import { rangeOf, requireRangeOf } from '../../measure/range';
+import { DriveFailure, SpecError } from '../../core/base/errors';
+import { formatAs } from '../../core/measure/quantity';
+import { rangeOf, requireRangeOf } from '../../core/measure/range';
 import { motorTypes, report, type Stored, states } from '../../protocol/alientek/categories';
 import { faultsIn, nameOf } from '../../protocol/alientek/describe';
 import { shortestFloat } from '../../protocol/alientek/fields';
 import { encodeFrame, numberOf } from '../../protocol/alientek/frame';
-import type { Plan } from '../../support/plan';
-import { poll, sample } from '../../support/sampling';
-import type { Scenario } from '../../support/scenario';
-import { sentence, type Topic } from '../../support/sentence';
-import { number, range, time } from '../parameters';
+import { poll, sample } from '../../support/checks/sampling';
+import { sentence, type Topic } from '../../support/language/sentence';
+import type { Plan } from '../../support/scenario/plan';
+import type { Scenario } from '../../support/scenario/scenario';
+import { number, range, time } from '../common/parameters';
 import { alientek, type Coded, faultBit, forAlientek, given, motorType, pid, state, variable } from './parameters';
 
 const within = (ms: number): string => (ms > 0 ? ` within ${formatAs('time', ms)}` : '');

@@ -1,10 +1,10 @@
 import { type Category, command, report, type Stored } from '../../protocol/alientek/categories';
 import { type CrcOrder, encodeFrame } from '../../protocol/alientek/frame';
-import type { Plan } from '../../support/plan';
-import type { Scenario } from '../../support/scenario';
-import { type Parameter, type Sentence, sentence, type Topic } from '../../support/sentence';
-import { number, quantityOf, speed } from '../parameters';
-import { planRaw, sendRaw } from '../wire';
+import { type Parameter, type Sentence, sentence, type Topic } from '../../support/language/sentence';
+import type { Plan } from '../../support/scenario/plan';
+import type { Scenario } from '../../support/scenario/scenario';
+import { number, quantityOf, speed } from '../common/parameters';
+import { planRaw, sendRaw } from '../common/wire';
 import { alientek, control, forAlientek, given, mode, pid, variable } from './parameters';
 
 const torque = quantityOf('torque', '20 mN·m');

@@ -1,6 +1,6 @@
-import { type AlientekDriver, alientekProtocol } from '../../drive/alientek/driver';
-import { SpecError } from '../../measure/failure';
-import { named } from '../../measure/nearest';
+import { SpecError } from '../../core/base/errors';
+import { named } from '../../core/base/nearest';
+import { type AlientekDriver, alientekProtocol } from '../../core/devices/drives/alientek/driver';
 import {
   controls,
   faultBits,
@@ -11,9 +11,9 @@ import {
   states,
   variables,
 } from '../../protocol/alientek/categories';
-import type { Plan } from '../../support/plan';
-import type { Scenario } from '../../support/scenario';
-import type { Parameter } from '../../support/sentence';
+import type { Parameter } from '../../support/language/sentence';
+import type { Plan } from '../../support/scenario/plan';
+import type { Scenario } from '../../support/scenario/scenario';
 
 export const alientek = (scenario: Scenario): AlientekDriver => scenario.driver(alientekProtocol);
 

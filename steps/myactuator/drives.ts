@@ -1,13 +1,13 @@
-import { myActuatorProtocol } from '../../drive/myactuator/driver';
-import { myActuatorOptions } from '../../drive/myactuator/options';
-import { Skip } from '../../measure/failure';
-import { under } from '../../measure/setting';
+import { Skip } from '../../core/base/errors';
+import { myActuatorProtocol } from '../../core/devices/drives/myactuator/driver';
+import { myActuatorOptions } from '../../core/devices/drives/myactuator/options';
+import { under } from '../../core/measure/setting';
+import { busOf, type DriveConfig, readDrive } from '../../core/rig/config/rig';
 import { dialects } from '../../protocol/myactuator/names';
-import { busOf, type DriveConfig, readDrive } from '../../rig/rig';
-import type { Plan } from '../../support/plan';
-import { sentence, type Topic } from '../../support/sentence';
-import { connect, useSimulator } from '../drives';
-import { number, rowOf } from '../parameters';
+import { sentence, type Topic } from '../../support/language/sentence';
+import type { Plan } from '../../support/scenario/plan';
+import { connect, useSimulator } from '../common/drives';
+import { number, rowOf } from '../common/parameters';
 
 const dialect = rowOf(
   'dialect',

@@ -1,14 +1,14 @@
-import { effectsOf } from '../../drive/myactuator/effects';
-import { type MyActuatorOptions, toWireDps, wireRatio } from '../../drive/myactuator/options';
-import { DriveFailure, SpecError } from '../../measure/failure';
+import { DriveFailure, SpecError } from '../../core/base/errors';
+import { effectsOf } from '../../core/devices/drives/myactuator/effects';
+import { type MyActuatorOptions, toWireDps, wireRatio } from '../../core/devices/drives/myactuator/options';
+import { busOf } from '../../core/rig/config/rig';
 import type { CanFrame } from '../../protocol/can';
 import type { Values } from '../../protocol/myactuator/fields';
 import { encodeFourTorques, motorOf } from '../../protocol/myactuator/messages';
-import { busOf } from '../../rig/rig';
-import type { Plan } from '../../support/plan';
-import { sentence, type Topic } from '../../support/sentence';
-import { angle, anyOf, number, quantityOf, rowOf, speed } from '../parameters';
-import { planRaw } from '../wire';
+import { sentence, type Topic } from '../../support/language/sentence';
+import type { Plan } from '../../support/scenario/plan';
+import { angle, anyOf, number, quantityOf, rowOf, speed } from '../common/parameters';
+import { planRaw } from '../common/wire';
 import { enabled, given, lacking, myActuator, optionsOf, sending } from './request';
 
 const current = quantityOf('current', '1.5 A or 200 mA');

@@ -1,13 +1,13 @@
-import { type MyActuatorDriver, myActuatorProtocol } from '../../drive/myactuator/driver';
-import { effectOf } from '../../drive/myactuator/effects';
-import type { MyActuatorOptions } from '../../drive/myactuator/options';
-import { Skip } from '../../measure/failure';
+import { Skip } from '../../core/base/errors';
+import { type MyActuatorDriver, myActuatorProtocol } from '../../core/devices/drives/myactuator/driver';
+import { effectOf } from '../../core/devices/drives/myactuator/effects';
+import type { MyActuatorOptions } from '../../core/devices/drives/myactuator/options';
 import type { Command } from '../../protocol/myactuator/commands';
 import type { Values } from '../../protocol/myactuator/fields';
 import { encodeRequest, findCommand } from '../../protocol/myactuator/messages';
-import type { Plan } from '../../support/plan';
-import type { Scenario } from '../../support/scenario';
-import type { SentenceBody } from '../../support/sentence';
+import type { SentenceBody } from '../../support/language/sentence';
+import type { Plan } from '../../support/scenario/plan';
+import type { Scenario } from '../../support/scenario/scenario';
 
 export type Request = readonly [name: string, values?: Values];
 

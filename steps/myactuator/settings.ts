@@ -1,18 +1,18 @@
-import type { MyActuatorOptions } from '../../drive/myactuator/options';
-import { toShaftRpm, toWireDps } from '../../drive/myactuator/options';
-import { SpecError } from '../../measure/failure';
-import { readRange } from '../../measure/limits';
-import { named } from '../../measure/nearest';
-import { numberPattern, parseQuantity } from '../../measure/quantity';
-import { parseRange, type Range, rangeOf, rangePattern, requireRangeOf } from '../../measure/range';
-import { type Kind, requireKind, toBase } from '../../measure/unit';
+import { SpecError } from '../../core/base/errors';
+import { named } from '../../core/base/nearest';
+import type { MyActuatorOptions } from '../../core/devices/drives/myactuator/options';
+import { toShaftRpm, toWireDps } from '../../core/devices/drives/myactuator/options';
+import { readRange } from '../../core/measure/limits/limits';
+import { numberPattern, parseQuantity } from '../../core/measure/quantity';
+import { parseRange, type Range, rangeOf, rangePattern, requireRangeOf } from '../../core/measure/range';
+import { type Kind, requireKind, toBase } from '../../core/measure/unit';
+import { busOf } from '../../core/rig/config/rig';
 import { idIn } from '../../protocol/myactuator/messages';
 import { accelerations, functions, type Gain, gains, gainsOf } from '../../protocol/myactuator/names';
-import { busOf } from '../../rig/rig';
-import type { Plan } from '../../support/plan';
-import type { Scenario } from '../../support/scenario';
-import { type Parameter, sentence, type Topic } from '../../support/sentence';
-import { anyOf, number, quantityOf, quoted, rowOf, time } from '../parameters';
+import { type Parameter, sentence, type Topic } from '../../support/language/sentence';
+import type { Plan } from '../../support/scenario/plan';
+import type { Scenario } from '../../support/scenario/scenario';
+import { anyOf, number, quantityOf, quoted, rowOf, time } from '../common/parameters';
 import { enabled, given, lacking, myActuator, optionsOf, planRequest, type Request, send, sending } from './request';
 
 const gain: Parameter<Gain> = {

@@ -1,16 +1,16 @@
-import type { Reply } from '../../drive/myactuator/servo';
-import { DriveFailure } from '../../measure/failure';
-import { named } from '../../measure/nearest';
-import { formatAs } from '../../measure/quantity';
+import { DriveFailure } from '../../core/base/errors';
+import { named } from '../../core/base/nearest';
+import type { Reply } from '../../core/devices/drives/myactuator/servo';
+import { formatAs } from '../../core/measure/quantity';
 import { commands } from '../../protocol/myactuator/commands';
 import { modelIn } from '../../protocol/myactuator/messages';
 import { errorCodes, errorFlags, modeNames } from '../../protocol/myactuator/names';
-import type { Plan } from '../../support/plan';
-import { poll } from '../../support/sampling';
-import type { Scenario } from '../../support/scenario';
-import { type Parameter, sentence, type Topic } from '../../support/sentence';
-import { quoted, rowOf, time } from '../parameters';
-import { expectAnswer } from '../wire';
+import { poll } from '../../support/checks/sampling';
+import { type Parameter, sentence, type Topic } from '../../support/language/sentence';
+import type { Plan } from '../../support/scenario/plan';
+import type { Scenario } from '../../support/scenario/scenario';
+import { quoted, rowOf, time } from '../common/parameters';
+import { expectAnswer } from '../common/wire';
 import { enabled, given, myActuator, optionsOf, requireCommand, sending } from './request';
 
 const rows = (names: readonly string[]): { name: string }[] => [...new Set(names)].map((name) => ({ name }));

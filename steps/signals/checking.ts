@@ -1,13 +1,13 @@
-import { type Estimate, missing } from '../../measure/estimate';
-import { SpecError } from '../../measure/failure';
-import { limitsMagnitude, type Range, requireRangeOf } from '../../measure/range';
-import type { Series } from '../../measure/series';
-import type { Signal } from '../../measure/signal';
-import { baseUnit, toBase } from '../../measure/unit';
-import type { Chart } from '../../results/chart';
-import type { DriveConfig } from '../../rig/rig';
-import type { Source } from '../../support/sampling';
-import type { Scenario } from '../../support/scenario';
+import { SpecError } from '../../core/base/errors';
+import { type Estimate, missing } from '../../core/measure/metrics/estimate';
+import { limitsMagnitude, type Range, requireRangeOf } from '../../core/measure/range';
+import type { Series } from '../../core/measure/series';
+import type { Signal } from '../../core/measure/signal';
+import { baseUnit, toBase } from '../../core/measure/unit';
+import type { Chart } from '../../core/reporters/charts/chart';
+import type { DriveConfig } from '../../core/rig/config/rig';
+import type { Source } from '../../support/checks/sampling';
+import type { Scenario } from '../../support/scenario/scenario';
 
 const shortestWindowMs = 10;
 

@@ -1,5 +1,5 @@
-import { GapFinder } from '../../measure/gaps';
-import { formatAs } from '../../measure/quantity';
+import { GapFinder } from '../../core/measure/gaps';
+import { formatAs } from '../../core/measure/quantity';
 import {
   contains,
   describeRange,
@@ -9,16 +9,16 @@ import {
   parseRange,
   type Range,
   requireRangeOf,
-} from '../../measure/range';
-import { Series } from '../../measure/series';
-import { type Signal, signals } from '../../measure/signal';
-import type { Plan } from '../../support/plan';
-import { Plot } from '../../support/plot';
-import { poll, requireNoBlindGap, sample } from '../../support/sampling';
-import type { Scenario } from '../../support/scenario';
-import { type Sentence, sentence } from '../../support/sentence';
-import { watch } from '../../support/watch';
-import { anyOf, range, rowOf, signal, time } from '../parameters';
+} from '../../core/measure/range';
+import { Series } from '../../core/measure/series';
+import { type Signal, signals } from '../../core/measure/signal';
+import { Plot } from '../../support/checks/plot';
+import { poll, requireNoBlindGap, sample } from '../../support/checks/sampling';
+import { watch } from '../../support/checks/watch';
+import { type Sentence, sentence } from '../../support/language/sentence';
+import type { Plan } from '../../support/scenario/plan';
+import type { Scenario } from '../../support/scenario/scenario';
+import { anyOf, range, rowOf, signal, time } from '../common/parameters';
 import { bandOf, boundsOf, chartOf, requireWindow, running, sourceOf } from './checking';
 
 const holdMs = 200;

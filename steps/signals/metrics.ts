@@ -1,15 +1,15 @@
-import type { Estimate } from '../../measure/estimate';
-import { SpecError } from '../../measure/failure';
-import { formatAs } from '../../measure/quantity';
-import { type Range, requireRangeOf } from '../../measure/range';
-import type { Signal } from '../../measure/signal';
-import type { Step } from '../../measure/step-response';
-import { expectedRpm, holdsPosition, isToldToTurn } from '../../support/motor-command';
-import type { Plan } from '../../support/plan';
-import type { Plot } from '../../support/plot';
-import type { Scenario } from '../../support/scenario';
-import type { Parameter, Sentence } from '../../support/sentence';
-import { range, signal } from '../parameters';
+import { SpecError } from '../../core/base/errors';
+import type { Estimate } from '../../core/measure/metrics/estimate';
+import type { Step } from '../../core/measure/metrics/step-response';
+import { formatAs } from '../../core/measure/quantity';
+import { type Range, requireRangeOf } from '../../core/measure/range';
+import type { Signal } from '../../core/measure/signal';
+import type { Plot } from '../../support/checks/plot';
+import type { Parameter, Sentence } from '../../support/language/sentence';
+import { expectedRpm, holdsPosition, isToldToTurn } from '../../support/scenario/motor-command';
+import type { Plan } from '../../support/scenario/plan';
+import type { Scenario } from '../../support/scenario/scenario';
+import { range, signal } from '../common/parameters';
 import { notTurning, requireDifference, stoodStill } from './checking';
 import { findRecording, type Recording, type RecordingQuery, stepOf } from './recordings';
 

@@ -1,14 +1,14 @@
-import { DriveFailure, OutOfOrder, SpecError } from '../../measure/failure';
-import { formatAs } from '../../measure/quantity';
-import { Series } from '../../measure/series';
-import { type Signal, signals } from '../../measure/signal';
-import type { Step } from '../../measure/step-response';
-import type { DriveConfig } from '../../rig/rig';
-import type { MotorCommand } from '../../support/motor-command';
-import type { Plan } from '../../support/plan';
-import { type Pace, requireCoverage } from '../../support/sampling';
-import type { Scenario } from '../../support/scenario';
-import { watch } from '../../support/watch';
+import { DriveFailure, OutOfOrder, SpecError } from '../../core/base/errors';
+import type { Step } from '../../core/measure/metrics/step-response';
+import { formatAs } from '../../core/measure/quantity';
+import { Series } from '../../core/measure/series';
+import { type Signal, signals } from '../../core/measure/signal';
+import type { DriveConfig } from '../../core/rig/config/rig';
+import { type Pace, requireCoverage } from '../../support/checks/sampling';
+import { watch } from '../../support/checks/watch';
+import type { MotorCommand } from '../../support/scenario/motor-command';
+import type { Plan } from '../../support/scenario/plan';
+import type { Scenario } from '../../support/scenario/scenario';
 import { requireWindow } from './checking';
 
 /** What a signal is recorded for. A `disturbance` is any stimulus that should leave it where it was. */

@@ -1,9 +1,5 @@
-import { allowingForLag, type Estimate, missing } from '../../measure/estimate';
-import { SpecError } from '../../measure/failure';
-import { formatAs, formatQuantity, parseQuantity } from '../../measure/quantity';
-import { contains, parseRange } from '../../measure/range';
-import type { Point } from '../../measure/series';
-import type { Signal } from '../../measure/signal';
+import { SpecError } from '../../core/base/errors';
+import { allowingForLag, type Estimate, missing } from '../../core/measure/metrics/estimate';
 import {
   coastDownTime,
   followingError,
@@ -15,11 +11,15 @@ import {
   settlingShare,
   settlingTime,
   steadyStateError,
-} from '../../measure/step-response';
-import type { Chart, Mark } from '../../results/chart';
-import { Plot } from '../../support/plot';
-import type { Sentence } from '../../support/sentence';
-import { speed } from '../parameters';
+} from '../../core/measure/metrics/step-response';
+import { formatAs, formatQuantity, parseQuantity } from '../../core/measure/quantity';
+import { contains, parseRange } from '../../core/measure/range';
+import type { Point } from '../../core/measure/series';
+import type { Signal } from '../../core/measure/signal';
+import type { Chart, Mark } from '../../core/reporters/charts/chart';
+import { Plot } from '../../support/checks/plot';
+import type { Sentence } from '../../support/language/sentence';
+import { speed } from '../common/parameters';
 import { asDifference, boundsOf, chartOf, percentageOfZero, requireDifference, widthOf } from './checking';
 import { type Metric, type MetricCheck, metricSentences } from './metrics';
 import { coasted, level, ramped, stepped } from './stimuli';

@@ -1,14 +1,14 @@
-import { formatAs } from '../../measure/quantity';
-import { contains, limitsMagnitude, type Range, requireRangeOf } from '../../measure/range';
-import { Series } from '../../measure/series';
-import type { Signal } from '../../measure/signal';
-import { isToldToTurn } from '../../support/motor-command';
-import type { Plan } from '../../support/plan';
-import { Plot } from '../../support/plot';
-import { sample } from '../../support/sampling';
-import type { Scenario } from '../../support/scenario';
-import { type Sentence, sentence } from '../../support/sentence';
-import { anyOf, range, rowOf, signal, time } from '../parameters';
+import { formatAs } from '../../core/measure/quantity';
+import { contains, limitsMagnitude, type Range, requireRangeOf } from '../../core/measure/range';
+import { Series } from '../../core/measure/series';
+import type { Signal } from '../../core/measure/signal';
+import { Plot } from '../../support/checks/plot';
+import { sample } from '../../support/checks/sampling';
+import { type Sentence, sentence } from '../../support/language/sentence';
+import { isToldToTurn } from '../../support/scenario/motor-command';
+import type { Plan } from '../../support/scenario/plan';
+import type { Scenario } from '../../support/scenario/scenario';
+import { anyOf, range, rowOf, signal, time } from '../common/parameters';
 import {
   asDifference,
   bandOf,

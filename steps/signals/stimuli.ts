@@ -1,11 +1,11 @@
-import { Skip, SpecError } from '../../measure/failure';
-import { parseAs } from '../../measure/quantity';
-import { type Signal, signals } from '../../measure/signal';
-import { rampAt } from '../../measure/step-response';
-import type { Plan } from '../../support/plan';
-import type { Scenario } from '../../support/scenario';
-import { type Parameter, type Sentence, sentence } from '../../support/sentence';
-import { signal, speed, time } from '../parameters';
+import { Skip, SpecError } from '../../core/base/errors';
+import { rampAt } from '../../core/measure/metrics/step-response';
+import { parseAs } from '../../core/measure/quantity';
+import { type Signal, signals } from '../../core/measure/signal';
+import { type Parameter, type Sentence, sentence } from '../../support/language/sentence';
+import type { Plan } from '../../support/scenario/plan';
+import type { Scenario } from '../../support/scenario/scenario';
+import { signal, speed, time } from '../common/parameters';
 import { running } from './checking';
 import { endRecordings, type Purpose, planEnd, planRecording, startRecording } from './recordings';
 

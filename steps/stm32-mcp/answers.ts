@@ -1,7 +1,7 @@
-import type { Answer } from '../../drive/answers';
-import { isAck } from '../../drive/stm32-mcp/ledger';
-import { DriveFailure } from '../../measure/failure';
-import { rangeOf } from '../../measure/range';
+import { DriveFailure } from '../../core/base/errors';
+import type { Answer } from '../../core/devices/answers';
+import { isAck } from '../../core/devices/drives/stm32-mcp/ledger';
+import { rangeOf } from '../../core/measure/range';
 import { type Frame, nackHeader } from '../../protocol/stm32-mcp/frame';
 import {
   decodeBoardInfo,
@@ -12,10 +12,10 @@ import {
   type Version,
 } from '../../protocol/stm32-mcp/messages';
 import { nackCodes, nameOf } from '../../protocol/stm32-mcp/names';
-import type { Scenario } from '../../support/scenario';
-import { sentence, type Topic } from '../../support/sentence';
-import { number, quoted, time } from '../parameters';
-import { expectAnswer } from '../wire';
+import { sentence, type Topic } from '../../support/language/sentence';
+import type { Scenario } from '../../support/scenario/scenario';
+import { number, quoted, time } from '../common/parameters';
+import { expectAnswer } from '../common/wire';
 import { nackCode } from './parameters';
 import { forStm32, given, sending, stm32 } from './request';
 

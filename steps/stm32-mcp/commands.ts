@@ -1,15 +1,15 @@
-import { stm32Protocol } from '../../drive/stm32-mcp/driver';
-import { DriveFailure, Skip, SpecError } from '../../measure/failure';
-import { rangeOf } from '../../measure/range';
+import { DriveFailure, Skip, SpecError } from '../../core/base/errors';
+import { stm32Protocol } from '../../core/devices/drives/stm32-mcp/driver';
+import { rangeOf } from '../../core/measure/range';
 import { decodeFields, sizeOf } from '../../protocol/stm32-mcp/fields';
 import { requestHeader } from '../../protocol/stm32-mcp/frame';
 import { message, type Request, request, revUpPhases } from '../../protocol/stm32-mcp/messages';
 import { register } from '../../protocol/stm32-mcp/registers';
-import type { Plan } from '../../support/plan';
-import type { Scenario } from '../../support/scenario';
-import { type SentenceBody, sentence, type Topic } from '../../support/sentence';
-import { connect, useSimulator } from '../drives';
-import { angle, bytes, number, speed, time } from '../parameters';
+import { type SentenceBody, sentence, type Topic } from '../../support/language/sentence';
+import type { Plan } from '../../support/scenario/plan';
+import type { Scenario } from '../../support/scenario/scenario';
+import { connect, useSimulator } from '../common/drives';
+import { angle, bytes, number, speed, time } from '../common/parameters';
 import { command, countsOf, frameCode, value } from './parameters';
 import { forStm32, given, sending, stm32 } from './request';
 

@@ -1,15 +1,15 @@
-import { SpecError } from '../../measure/failure';
-import { readRange } from '../../measure/limits';
-import { named } from '../../measure/nearest';
-import { numberPattern, parseNumber, parseQuantity } from '../../measure/quantity';
-import { parseRange, type Range, rangePattern, requireRangeOf } from '../../measure/range';
-import { type Kind, requireKind, toBase } from '../../measure/unit';
+import { SpecError } from '../../core/base/errors';
+import { named } from '../../core/base/nearest';
+import { readRange } from '../../core/measure/limits/limits';
+import { numberPattern, parseNumber, parseQuantity } from '../../core/measure/quantity';
+import { parseRange, type Range, rangePattern, requireRangeOf } from '../../core/measure/range';
+import { type Kind, requireKind, toBase } from '../../core/measure/unit';
 import { fieldBytes } from '../../protocol/stm32-mcp/fields';
 import { messages } from '../../protocol/stm32-mcp/messages';
 import { commands, faultBits, type Names, nackCodes, valueNames } from '../../protocol/stm32-mcp/names';
 import { type Register, registerAt, registers } from '../../protocol/stm32-mcp/registers';
-import type { Plan } from '../../support/plan';
-import type { Parameter } from '../../support/sentence';
+import type { Parameter } from '../../support/language/sentence';
+import type { Plan } from '../../support/scenario/plan';
 
 const isNumber = (text: string): boolean => /^[-+]?[.,]?\d/.test(text);
 

@@ -1,17 +1,17 @@
-import { isAck } from '../../drive/stm32-mcp/ledger';
-import { DriveFailure, Skip, SpecError } from '../../measure/failure';
-import { formatAs } from '../../measure/quantity';
-import { contains, describeRange, describeValue, type Timing } from '../../measure/range';
+import { DriveFailure, Skip, SpecError } from '../../core/base/errors';
+import { isAck } from '../../core/devices/drives/stm32-mcp/ledger';
+import { formatAs } from '../../core/measure/quantity';
+import { contains, describeRange, describeValue, type Timing } from '../../core/measure/range';
 import { describeFlags, describeRegisterValue } from '../../protocol/stm32-mcp/describe';
 import { maxPayload } from '../../protocol/stm32-mcp/frame';
 import { encodeRequest, request, writeRequest } from '../../protocol/stm32-mcp/messages';
 import { faultBits, nackCodes, nameOf, valueNames } from '../../protocol/stm32-mcp/names';
 import { register as known, type Register } from '../../protocol/stm32-mcp/registers';
-import type { Plan } from '../../support/plan';
-import { poll, sample } from '../../support/sampling';
-import type { Scenario } from '../../support/scenario';
-import { sentence, type Topic } from '../../support/sentence';
-import { number, rowOf, time } from '../parameters';
+import { poll, sample } from '../../support/checks/sampling';
+import { sentence, type Topic } from '../../support/language/sentence';
+import type { Plan } from '../../support/scenario/plan';
+import type { Scenario } from '../../support/scenario/scenario';
+import { number, rowOf, time } from '../common/parameters';
 import { countsOf, expectationOf, faultFlag, reading, register, value } from './parameters';
 import { forStm32, given, sending, stm32 } from './request';
 

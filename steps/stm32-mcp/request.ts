@@ -1,11 +1,11 @@
-import { type Stm32Driver, stm32Protocol } from '../../drive/stm32-mcp/driver';
-import { isOneFrame } from '../../drive/stm32-mcp/line';
-import { answerOf } from '../../drive/stm32-mcp/pairing';
+import { type Stm32Driver, stm32Protocol } from '../../core/devices/drives/stm32-mcp/driver';
+import { isOneFrame } from '../../core/devices/drives/stm32-mcp/line';
+import { answerOf } from '../../core/devices/drives/stm32-mcp/pairing';
 import { encodeRequest, type Request } from '../../protocol/stm32-mcp/messages';
-import type { Plan } from '../../support/plan';
-import type { Scenario } from '../../support/scenario';
-import type { SentenceBody } from '../../support/sentence';
-import { planRaw, sendRaw } from '../wire';
+import type { SentenceBody } from '../../support/language/sentence';
+import type { Plan } from '../../support/scenario/plan';
+import type { Scenario } from '../../support/scenario/scenario';
+import { planRaw, sendRaw } from '../common/wire';
 
 export const stm32 = (scenario: Scenario): Stm32Driver => scenario.driver(stm32Protocol);
 

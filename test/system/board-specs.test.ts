@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { appliesTo, type Firmware, firmwares, runOnBoard, type Trait, traits } from '../boards';
-import { runReadyMade, startSim } from '../drivespec';
+import { appliesTo, type Firmware, firmwares, runOnBoard, type Trait, traits } from '../helpers/boards';
+import { runReadyMade, startSim } from '../helpers/drivespec';
 
 const combinations: Trait[][] = [
   ...Object.keys(traits).map((trait) => [trait as Trait]),

@@ -1,10 +1,10 @@
 import { expect, it, onTestFinished } from 'vitest';
-import { openSerial } from '../../link/serial';
-import { openSlcan } from '../../link/slcan';
-import { SlcanAdapter } from '../../link/slcan-adapter';
-import { canTraffic, watch } from '../can-traffic';
-import { feature, launch, runFeature, startSim } from '../drivespec';
-import { eventually, linkContract } from '../link-contract';
+import { openSerial } from '../../core/link/serial';
+import { openSlcan } from '../../core/link/slcan';
+import { SlcanAdapter } from '../../core/link/slcan-adapter';
+import { canTraffic, watch } from '../helpers/can-traffic';
+import { feature, launch, runFeature, startSim } from '../helpers/drivespec';
+import { eventually, linkContract } from '../helpers/link-contract';
 import { expectServosPass, rigOn } from './can-bench';
 import { ptyPair } from './pty';
 

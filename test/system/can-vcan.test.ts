@@ -1,5 +1,5 @@
 import { expect, it, onTestFinished } from 'vitest';
-import { launch, root } from '../drivespec';
+import { launch, root } from '../helpers/drivespec';
 
 const vitest = [process.execPath, 'node_modules/vitest/vitest.mjs', 'run', '--no-color', '--configLoader', 'native'];
 

@@ -2,9 +2,9 @@ import { execFileSync } from 'node:child_process';
 import { cpSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { feature, launch, main, project, root } from '../drivespec';
-import { blocksOf, commandsOf, helpBlocks, read, runsElsewhere } from '../manual';
-import { current, databaseOf } from '../records';
+import { feature, launch, main, project, root } from '../helpers/drivespec';
+import { blocksOf, commandsOf, helpBlocks, read, runsElsewhere } from '../helpers/manual';
+import { current, databaseOf } from '../helpers/records';
 import { ptyPair } from './pty';
 
 const speed = `Feature: Speed
@@ -98,7 +98,7 @@ test.each(runnable.map(({ page, commands }) => [page, commands[0].line, commands
     for (const { line, output } of [...before.map(([, line]) => ({ line, output: undefined })), ...commands]) {
       // Ports are free ones, and devices and temporary files are the project's own.
       const local = line
-        .replace('npm run station', station.replace('node dist/cli/main.js', 'drivespec'))
+        .replace('npm run station', station.replace('node dist/app/cli/main.js', 'drivespec'))
         .replace(/(--port|-tcp) \d+/g, '$1 0')
         .replace(/\/(dev|tmp)\//g, './')
         .replace('http://127.0.0.1:8700', page)

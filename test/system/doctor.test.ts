@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
-import { openSerial } from '../../link/serial';
-import { drivespec, feature, project, start, startSim } from '../drivespec';
+import { openSerial } from '../../core/link/serial';
+import { drivespec, feature, project, start, startSim } from '../helpers/drivespec';
 import { ptyPair } from './pty';
 
 async function cable() {

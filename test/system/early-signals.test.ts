@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { feature, project, reportsIn, start } from '../drivespec';
+import { feature, project, reportsIn, start } from '../helpers/drivespec';
 import { ptyPair } from './pty';
 
 // Each wait outlasts the test's timeout.

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { drivespec, project } from '../drivespec';
+import { drivespec, project } from '../helpers/drivespec';
 import { childrenOf, everyFamily, host, restless, rigOf, runners, runOn, spin, spinAll, until } from './shafts';
 
 const hold = ['And the test sees "the end"', 'And I wait 10 min'];

@@ -3,8 +3,8 @@ import { closeSync, constants, openSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it } from 'vitest';
-import { Noise } from '../../simulator/noise';
-import { project } from '../drivespec';
+import { Noise } from '../../core/simulator/noise';
+import { project } from '../helpers/drivespec';
 import { ptyPair } from './pty';
 import { host, runners, runOn } from './shafts';
 

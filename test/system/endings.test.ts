@@ -3,7 +3,7 @@ import { closeSync, constants, openSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
-import { project } from '../drivespec';
+import { project } from '../helpers/drivespec';
 import { everyFamily, restless, runners, runOn, spinAll } from './shafts';
 
 const scenarioEndings = [

@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { expect, it } from 'vitest';
-import { feature, project, shell, startSim } from '../drivespec';
+import { feature, project, shell, startSim } from '../helpers/drivespec';
 
 it('a full disk ends a soak on a real link with the motor stopped, a clear error and no pass', async () => {
   const { port } = await startSim('stm32-mcp', '--tcp', '0');

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { drivespec, feature, project } from '../drivespec';
+import { drivespec, feature, project } from '../helpers/drivespec';
 import { host, restless, rigOf, runOn, spin } from './shafts';
 
 const hold = ['And the test sees "the end"', 'And I wait 10 min'];

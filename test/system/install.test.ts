@@ -3,7 +3,7 @@ import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, symlin
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { feature, launch, root } from '../drivespec';
+import { feature, launch, root } from '../helpers/drivespec';
 import { testExtensions } from './installed-extensions';
 
 const minutes = 60_000;

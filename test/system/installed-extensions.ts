@@ -1,7 +1,7 @@
 import { cpSync, mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { feature, launch, reportsIn, root } from '../drivespec';
+import { feature, launch, reportsIn, root } from '../helpers/drivespec';
 import { ptyPair } from './pty';
 
 const slow = { timeout: 600_000 };
@@ -10,7 +10,7 @@ const running = ['Given a drive', 'When I run the motor at 900 rpm', 'Then the s
 const wrongUses = `import { defineDriver, type DriverOf, type DriveWorld, When } from 'drivespec';
 import type inverter from './inverter.js';
 // @ts-expect-error
-import type { Rig } from 'drivespec/dist/rig/rig.js';
+import type { Rig } from 'drivespec/dist/core/rig/config/rig.js';
 When('a', function (this: DriveWorld<DriverOf<typeof inverter>>) {
   // @ts-expect-error
   return this.drive.setRampTime('slow');
@@ -121,7 +121,7 @@ export function testExtensions(installed) {
       import { crc16Modbus } from 'drivespec';
       const require = createRequire(import.meta.url);
       console.log(crc16Modbus(Buffer.from('123456789')), require('drivespec/package.json').name, require('drivespec/rig.schema.json').type);
-      require('drivespec/dist/rig/rig.js');`,
+      require('drivespec/dist/core/rig/config/rig.js');`,
     );
     const { stdout, stderr } = await node('use.js');
     expect(stdout).toBe('19255 drivespec object\n');

@@ -1,9 +1,9 @@
 import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
-import { OpenRig } from '../../rig/open-rig';
-import { readRigFile } from '../../rig/rig-file';
-import { feature, launch, project, reportsIn, start } from '../drivespec';
+import { readRigFile } from '../../core/rig/config/rig-file';
+import { OpenRig } from '../../core/rig/session/open-rig';
+import { feature, launch, project, reportsIn, start } from '../helpers/drivespec';
 import { childrenOf, host, rigOf, runners, until } from './shafts';
 
 /** A run that holds a turning motor, and a way to start others on it. */

@@ -4,8 +4,8 @@ import { createServer } from 'node:http';
 import { connect, createServer as createRelay } from 'node:net';
 import { type Browser, chromium } from 'playwright-core';
 import { afterAll, beforeAll, expect, it, onTestFinished, vi } from 'vitest';
-import { feature, project, start } from '../drivespec';
-import { serveStandIn, unit } from '../stand-in-station';
+import { feature, project, start } from '../helpers/drivespec';
+import { serveStandIn, unit } from '../helpers/stand-in-station';
 
 let browser: Browser;
 beforeAll(async () => {

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
-import { drivespec, feature, launch, main, project, reportsIn, start } from '../drivespec';
+import { drivespec, feature, launch, main, project, reportsIn, start } from '../helpers/drivespec';
 import { host, restless, until } from './shafts';
 
 const quick = ['Given a drive', 'Then the drive reports no fault'];

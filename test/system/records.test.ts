@@ -3,9 +3,9 @@ import { createServer } from 'node:net';
 import { dirname, join } from 'node:path';
 import { Client } from 'pg';
 import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test, vi } from 'vitest';
-import { startBackgroundSync, sync } from '../../station/records/sync';
-import { drivespec, feature, launch, project, root, start } from '../drivespec';
-import { current, databaseOf, endOf, minute, newPath, opened, recordsIn, startOf, statsIn } from '../records';
+import { startBackgroundSync, sync } from '../../app/station/records/sync/sync';
+import { drivespec, feature, launch, project, root, start } from '../helpers/drivespec';
+import { current, databaseOf, endOf, minute, newPath, opened, recordsIn, startOf, statsIn } from '../helpers/records';
 import { password, startPostgres } from './postgres';
 
 let cluster: Awaited<ReturnType<typeof startPostgres>>;
@@ -228,7 +228,7 @@ test('a server that never answers neither keeps the process alive nor holds up a
   await once(silent, 'listening');
   const [db, url] = [await many(1, 'A'), `postgres://u@127.0.0.1:${silent.address().port}/q`];
   const script = 'require(process.argv[1]).startBackgroundSync(process.argv[2], process.argv[3], console.log)';
-  const left = launch(process.execPath, ['-e', script, join(root, 'dist/station/records/sync'), db, url]);
+  const left = launch(process.execPath, ['-e', script, join(root, 'dist/app/station/records/sync/sync'), db, url]);
   const notices = [];
   await startBackgroundSync(db, url, (notice) => notices.push(notice)).stop();
   expect(notices).toEqual([expect.stringContaining('stopped before')]);

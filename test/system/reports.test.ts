@@ -4,9 +4,9 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { type Browser, chromium } from 'playwright-core';
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { buildAllureReport } from '../../results/allure-report';
-import { mergeRuns } from '../../results/merge';
-import { failed, passed, rigError, scratchFolder, skipped, specError, writeRun } from '../sample-results';
+import { buildAllureReport } from '../../core/reporters/allure/allure-report';
+import { mergeRuns } from '../../core/reporters/merge';
+import { failed, passed, rigError, scratchFolder, skipped, specError, writeRun } from '../helpers/sample-results';
 
 let browser: Browser;
 beforeAll(async () => {
@@ -88,7 +88,7 @@ it("Allure's report opens from a file, and sorts results by whose fault they are
 });
 
 function report(args, env = process.env) {
-  const main = join(__dirname, '../../dist/cli/main.js');
+  const main = join(__dirname, '../../dist/app/cli/main.js');
   return spawnSync(process.execPath, [main, 'report', ...args], { env, encoding: 'utf8' });
 }
 

@@ -1,13 +1,13 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { root } from '../drivespec';
+import { root } from '../helpers/drivespec';
 
-const { builtInRig } = require('../../dist/rig/rig');
+const { builtInRig } = require('../../dist/core/rig/config/rig');
 const { sentences } = require('../../dist/steps/catalogue');
-const { readSpecs } = require('../../dist/support/features');
-const { Run } = require('../../dist/support/run');
-const { StepLibrary } = require('../../dist/support/step-library');
-const { runSuite } = require('../../dist/support/suite');
+const { readSpecs } = require('../../dist/support/gherkin/features');
+const { Run } = require('../../dist/support/scenario/run');
+const { StepLibrary } = require('../../dist/support/cucumber/step-library');
+const { runSuite } = require('../../dist/app/runner/suite');
 
 // The speed calculation's specs use no simulator, and so no seed.
 const specs = readSpecs({ paths: [join(root, 'features')] }).filter(

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it } from 'vitest';
-import { feature, launch, project, start } from '../drivespec';
+import { feature, launch, project, start } from '../helpers/drivespec';
 import { host, until } from './shafts';
 
 async function freePort() {

@@ -5,13 +5,13 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { SerialPort } from 'serialport';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { Timeline } from '../../link/clock';
-import type { ByteLink } from '../../link/link';
-import { openSerial } from '../../link/serial';
-import { ThreadedSerialLink } from '../../link/serial-link';
-import { readTextFile } from '../../link/text-file';
-import { RigError } from '../../measure/failure';
-import { byteTraffic, eventually, linkContract, record } from '../link-contract';
+import { Timeline } from '../../core/base/clock';
+import { RigError } from '../../core/base/errors';
+import { readTextFile } from '../../core/files/text-file';
+import type { ByteLink } from '../../core/link/link';
+import { openSerial } from '../../core/link/serial';
+import { ThreadedSerialLink } from '../../core/link/serial-link';
+import { byteTraffic, eventually, linkContract, record } from '../helpers/link-contract';
 import { ptyPair } from './pty';
 
 const baud = 115_200;
@@ -135,7 +135,7 @@ describe('an open serial port', () => {
 
 describe('a process with a serial port', () => {
   function run(path: string, body: string) {
-    const script = `require('./link/serial').openSerial({ path: process.argv[1], baud: 9600 }).then(async (link) => { ${body} })`;
+    const script = `require('./core/link/serial').openSerial({ path: process.argv[1], baud: 9600 }).then(async (link) => { ${body} })`;
     const cwd = join(__dirname, '../..');
     return promisify(execFile)(process.execPath, ['-r', 'ts-node/register', '-e', script, path], {
       cwd,

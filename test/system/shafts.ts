@@ -2,13 +2,13 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished } from 'vitest';
-import { Timeline } from '../../link/clock';
-import { openSerial } from '../../link/serial';
-import { SlcanAdapter } from '../../link/slcan-adapter';
-import { serveTcp } from '../../link/tcp';
-import { simulatedDrive } from '../../rig/serve';
-import { powerOn } from '../../rig/simulation';
-import { feature, launch, main, project, reportsIn, root } from '../drivespec';
+import { simulatedDrive } from '../../app/sim-server/serve';
+import { Timeline } from '../../core/base/clock';
+import { openSerial } from '../../core/link/serial';
+import { SlcanAdapter } from '../../core/link/slcan-adapter';
+import { serveTcp } from '../../core/link/tcp';
+import { powerOn } from '../../core/rig/session/simulation';
+import { feature, launch, main, project, reportsIn, root } from '../helpers/drivespec';
 import { ptyPair } from './pty';
 
 export async function until(holds) {

@@ -3,8 +3,8 @@ import { rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { type AddressInfo, connect, createServer } from 'node:net';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { feature, launch, main, project, start, startSim } from '../drivespec';
-import { goodSupply, limits, stored } from '../station-bench';
+import { feature, launch, main, project, start, startSim } from '../helpers/drivespec';
+import { goodSupply, limits, stored } from '../helpers/station-bench';
 import { ptyPair } from './pty';
 
 const plan = ['station', 'plan.feature', '--limits', 'limits.csv', '--db', 'r.db'];

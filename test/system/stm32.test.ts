@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { feature, runFeature, startSim } from '../drivespec';
+import { feature, runFeature, startSim } from '../helpers/drivespec';
 import { ptyPair } from './pty';
 
 const benches = {

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
-import { project, start, startSim } from '../drivespec';
+import { project, start, startSim } from '../helpers/drivespec';
 
 test('a stop that has begun is seen through, whatever signal comes', async () => {
   const sim = await startSim('stm32-mcp', '--tcp', '0');

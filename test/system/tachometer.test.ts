@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { feature, runFeature, startSim } from '../drivespec';
+import { feature, runFeature, startSim } from '../helpers/drivespec';
 import { ptyPair } from './pty';
 
 const spec = feature([

@@ -1,10 +1,10 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
-import { openSocketCan } from '../../../link/socketcan';
-import { canTraffic, everyKindOfFrame, watch } from '../../can-traffic';
-import { launch, root } from '../../drivespec';
-import { eventually, linkContract } from '../../link-contract';
+import { openSocketCan } from '../../../core/link/socketcan';
+import { canTraffic, everyKindOfFrame, watch } from '../../helpers/can-traffic';
+import { launch, root } from '../../helpers/drivespec';
+import { eventually, linkContract } from '../../helpers/link-contract';
 
 // These tests make and break interfaces, so they run only in a machine booted for them.
 const run = (line: string) => void execFileSync('sh', ['-c', line]);
@@ -85,6 +85,6 @@ it('is lost when its interface is removed', async () => {
 
 it.each(['link.close()', 'process.exit()'])('lets a process on a silent bus end with %s', async (ending) => {
   const script = `require(process.argv[1]).openSocketCan('${newInterface()}').then((link) => ${ending})`;
-  const { ended } = launch(process.execPath, ['-e', script, join(root, 'dist/link/socketcan.js')]);
+  const { ended } = launch(process.execPath, ['-e', script, join(root, 'dist/core/link/socketcan.js')]);
   expect(await ended).toMatchObject({ code: 0, output: '' });
 });

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { startSim } from '../../drivespec';
+import { startSim } from '../../helpers/drivespec';
 import { expectCanUtilsServed, expectServosPass } from '../can-bench';
 
 it('two simulated servos on vcan0 pass a spec, answer can-utils and end on SIGTERM', async () => {

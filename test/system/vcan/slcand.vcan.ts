@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { realpathSync } from 'node:fs';
 import { it, onTestFinished } from 'vitest';
-import { launch, startSim } from '../../drivespec';
-import { eventually } from '../../link-contract';
+import { launch, startSim } from '../../helpers/drivespec';
+import { eventually } from '../../helpers/link-contract';
 import { expectCanUtilsServed } from '../can-bench';
 import { ptyPair } from '../pty';
 

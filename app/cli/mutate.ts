@@ -1,0 +1,130 @@
+import { constants } from 'node:os';
+import type { Command } from 'commander';
+import { exitCodes, SpecError } from '../../core/base/errors';
+import { harmless, oneLine } from '../../core/base/plain-text';
+import type { Spec } from '../../support/gherkin/features';
+import type { Mutation, Trial } from '../mutation/mutation';
+import { examples, featurePaths, repeated, type SharedFlags, selectionOf, withOptions } from './common/options';
+
+interface Flags extends Omit<SharedFlags, 'retry' | 'repeat' | 'for' | 'wait' | 'out' | 'allure'> {
+  readonly defect?: readonly string[];
+  readonly all?: boolean;
+  readonly list?: boolean;
+}
+
+const { stderr } = process;
+const live = stderr.isTTY === true && process.env.TERM !== 'dumb';
+
+/** A line that overwrites itself, on a terminal. */
+function progress(text = ''): void {
+  if (live) stderr.write(`\r\x1b[K${text.slice(0, (stderr.columns || 80) - 1)}`);
+}
+
+function tell(text: string): void {
+  progress();
+  stderr.write(`${harmless(text)}\n`);
+}
+
+function interrupted(signal: NodeJS.Signals): number {
+  tell(`Interrupted by ${signal}: no verdict.`);
+  return 128 + (constants.signals[signal] ?? constants.signals.SIGINT);
+}
+
+/** Gives 0 if the specs pass, and else the exit code. */
+async function checkHealthy(mutation: Mutation, specs: readonly Spec[]): Promise<number> {
+  let done = 0;
+  const { exitCode, counts, problems, interruptedBy } = await mutation.checkHealthy(specs, (result) => {
+    const { status, name, uri, line, message } = result;
+    if (status === 'failed' || status === 'error')
+      tell(`✗ ${oneLine(name)}  ${uri}:${line}\n${message.replace(/^/gm, '    ')}`);
+    progress(`On a healthy drive: ${++done} of ${specs.length} scenarios`);
+  });
+  for (const { message } of problems) tell(message);
+  if (interruptedBy) return interrupted(interruptedBy);
+  if (exitCode === 0) {
+    tell(`On a healthy drive: ${counts.passed} passed${counts.skipped > 0 ? `, ${counts.skipped} skipped` : ''}`);
+    return 0;
+  }
+  tell('No defect was tried: the specs have to pass on a healthy drive first.');
+  // No rig is in use, so even a stop that was not confirmed is the simulated drive's failure.
+  return exitCode === exitCodes.spec ? exitCode : exitCodes.drive;
+}
+
+async function mutate(paths: readonly string[], flags: Flags): Promise<number> {
+  const [{ defectCatalogue }, { catalogueText, verdictsOf, verdictsText }] = await Promise.all([
+    import('../mutation/mutation-rig'),
+    import('../mutation/mutation-report'),
+  ]);
+  const catalogue = defectCatalogue(flags.defect);
+  const print = (defects: object, text: string): unknown =>
+    process.stdout.write(`${flags.json ? JSON.stringify({ defects }, null, 2) : text}\n`);
+  if (flags.list) {
+    print(catalogue, catalogueText(catalogue));
+    return 0;
+  }
+  const [{ Mutation }, { select }, { loadRig }, { StepLibrary }, { sentences }, { catchEndings }, { catchStrayExits }] =
+    await Promise.all([
+      import('../mutation/mutation'),
+      import('../../support/gherkin/features'),
+      import('../../support/scenario/run'),
+      import('../../support/cucumber/step-library'),
+      import('../../steps/catalogue'),
+      import('../../support/scenario/endings'),
+      import('../../support/scenario/stray-exits'),
+    ]);
+  // What a user's step logs must not get into the JSON.
+  if (flags.json) globalThis.console = new console.Console(stderr);
+  const specs = select(selectionOf(paths, flags));
+  const { loadLimits } = await import('../../core/files/limits-file');
+  const limits = await loadLimits({ limitsFile: flags.limits, variant: flags.variant });
+  const options = { limits, rig: await loadRig(flags.rig), driveName: flags.drive, seed: flags.seed };
+  const mutation = new Mutation(await StepLibrary.load(sentences, flags.steps), options);
+  const releases = [catchEndings(mutation), catchStrayExits((error) => mutation.crash(error))];
+  try {
+    const unhealthy = await checkHealthy(mutation, specs);
+    if (unhealthy) return unhealthy;
+    const mutants = mutation.mutants(catalogue);
+    const idle = catalogue.filter(({ name }) => !mutants.some(({ defect }) => defect === name));
+    if (flags.defect && idle[0])
+      throw new SpecError(
+        `The defect ${idle[0].name} changes nothing on the drives that these specs use. Leave it out.`,
+      );
+    if (mutants.length === 0) throw new SpecError('No defect applies: none of these scenarios uses a drive.');
+    const trials: Trial[] = [];
+    for (const mutant of mutants) {
+      const line = `Defect ${trials.length + 1} of ${mutants.length}: ${mutant.defect} on ${mutant.protocol}`;
+      if (live) progress(line);
+      else if (!flags.json && trials.length % 10 === 0) tell(line);
+      trials.push(await mutation.try(mutant, flags.all));
+      if (mutation.interruptedBy) return interrupted(mutation.interruptedBy);
+    }
+    progress();
+    const verdicts = verdictsOf(trials);
+    print(verdicts, `\n${verdictsText(verdicts, flags.seed)}`);
+    return verdicts.every(({ caught }) => caught) ? 0 : exitCodes.drive;
+  } finally {
+    progress();
+    for (const release of releases) release();
+  }
+}
+
+export function mutateCommand(program: Command): void {
+  const command = program
+    .command('mutate')
+    .description('find the drive defects that specs would miss, on simulators only')
+    .addArgument(featurePaths())
+    .option('--rig <file>', "take the drives' settings from this rig file; simulators play its real drives")
+    .option('--defect <name>', 'try only this defect; may be repeated', repeated)
+    .option('--all', 'find every scenario that catches a defect, not just one')
+    .option('--list', 'describe the defects, and run nothing');
+  withOptions(command, 'drive', 'tags', 'name', 'limits', 'variant', 'steps', 'readyMade', 'seed', 'json')
+    .addHelpText(
+      'after',
+      examples('drivespec mutate my.feature', 'drivespec mutate --ready-made --defect ignores-stop --all'),
+    )
+    .action(async (paths: readonly string[], flags: Flags) => {
+      // Should the process end before there is a verdict, that is no pass.
+      process.exitCode = exitCodes.spec;
+      process.exitCode = await mutate(paths, flags);
+    });
+}

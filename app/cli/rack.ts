@@ -1,0 +1,85 @@
+import { join } from 'node:path';
+import { type Command, Option } from 'commander';
+import { exitCodes, messageOf } from '../../core/base/errors';
+import { positiveTimeMs, type ReportFlags, withReportOptions } from './common/nightly-options';
+import { examples, repeated, type SharedFlags, selectionOf, withOptions } from './common/options';
+import { version } from './common/package';
+import { allureReportLine, consoleReport } from './report';
+
+interface Flags extends ReportFlags, Omit<SharedFlags, 'rig' | 'drive' | 'json'> {
+  readonly features?: readonly string[];
+  readonly split?: boolean;
+  readonly hangTimeout: number;
+}
+
+async function rack(rigFiles: readonly string[], flags: Flags): Promise<void> {
+  const { runRack } = await import('../rack/reported-rack');
+  const { stdout, env } = process;
+  // Should the process end before there is a verdict, that is no pass.
+  process.exitCode = exitCodes.rig;
+  const summary = await runRack(
+    {
+      rigFiles,
+      program: join(__dirname, '../rack/rack-process.js'),
+      selection: selectionOf(flags.features ?? [], flags),
+      split: flags.split,
+      strict: flags.strict,
+      stepFiles: flags.steps,
+      limitsFile: flags.limits,
+      variant: flags.variant,
+      seed: flags.seed,
+      waitMs: flags.wait,
+      hangMs: flags.hangTimeout,
+      retry: flags.retry,
+      repeat: flags.repeat,
+      forMs: flags.for,
+      baseline: flags.baseline,
+      requirementUrl: flags.reqUrl || undefined,
+      runId: flags.runId || undefined,
+      folder: flags.out,
+      toolVersion: version,
+    },
+    { write: (text) => stdout.write(text), terminal: stdout.isTTY && env.TERM !== 'dumb' ? stdout : undefined },
+  );
+  (await consoleReport()).end(summary, flags.out);
+  process.exitCode = summary.exitCode;
+  if (!flags.allure || summary.verdict === 'aborted') return;
+  stdout.write(`${await allureReportLine(flags.out).catch(messageOf)}\n`);
+}
+
+export function rackCommand(program: Command): void {
+  const hangTimeout = new Option(
+    '--hang-timeout <time>',
+    "kill a rig's process that gives no sign of life for this long",
+  );
+  const command = program
+    .command('rack')
+    .description('run specs on several rigs at once, with one report')
+    .argument('<rig...>', 'the rig files')
+    .option('--features <path>', 'a feature file or folder; may be repeated (default: features)', repeated)
+    .option('--split', 'share one suite among the rigs, and do not run it on each')
+    .addOption(hangTimeout.argParser(positiveTimeMs).default(10_000, '10 s'));
+  withOptions(
+    command,
+    'readyMade',
+    'tags',
+    'name',
+    'steps',
+    'limits',
+    'variant',
+    'strict',
+    'wait',
+    'retry',
+    'repeat',
+    'for',
+    'seed',
+    'out',
+    'allure',
+  );
+  withReportOptions(command)
+    .addHelpText(
+      'after',
+      examples('drivespec rack rigs/*.yaml', 'drivespec rack a.yaml b.yaml --split --features specs --wait 10min'),
+    )
+    .action(rack);
+}

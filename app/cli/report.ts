@@ -1,0 +1,68 @@
+import { existsSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Command } from 'commander';
+import { messageOf, SpecError } from '../../core/base/errors';
+import type { ConsoleReport } from '../../core/reporters/console/console';
+import { type ReportFlags, withReportOptions } from './common/nightly-options';
+import { examples, withOptions } from './common/options';
+import { isTerminal, usesColour } from './common/terminal';
+
+/** Builds Allure's report if it can be built, and gives the line that tells the user where to look. */
+export async function allureReportLine(folder: string): Promise<string> {
+  const { buildAllureReport } = await import('../../core/reporters/allure/allure-report');
+  const page = await buildAllureReport(folder);
+  if (page) return `Allure report: ${page}`;
+  return `Allure's report needs Java, which was not found. Open ${join(folder, 'report.html')} instead.`;
+}
+
+export async function consoleReport(): Promise<ConsoleReport> {
+  const { ConsoleReport } = await import('../../core/reporters/console/console');
+  const { stdout } = process;
+  return new ConsoleReport((text) => stdout.write(text), {
+    colour: usesColour(),
+    live: isTerminal(),
+    columns: stdout.columns,
+  });
+}
+
+interface Flags extends ReportFlags {
+  readonly out?: string;
+  readonly allure: boolean;
+  readonly strict?: boolean;
+}
+
+async function report(named: readonly string[], flags: Flags): Promise<void> {
+  const [{ mergeRuns, noResultsIn }, { journalName }, console] = await Promise.all([
+    import('../../core/reporters/merge'),
+    import('../../core/results/journal'),
+    consoleReport(),
+  ]);
+  const [first = 'reports', ...others] = named;
+  const folders = [first, ...others];
+  const journals = folders.map((folder) => join(folder, journalName));
+  if (!journals.some((path) => existsSync(path) && statSync(path).size > 0))
+    throw new SpecError(noResultsIn(folders.join(' or ')));
+  const out = flags.out ?? (others.length > 0 ? 'reports' : first);
+  const summary = mergeRuns(folders, out, {
+    baseline: flags.baseline,
+    requirementUrl: flags.reqUrl || undefined,
+    runId: flags.runId || undefined,
+    strict: flags.strict,
+    each: (scenario) => console.scenario(scenario),
+  });
+  console.end(summary, out);
+  process.exitCode = summary.exitCode;
+  if (flags.allure) process.stdout.write(`${await allureReportLine(out).catch(messageOf)}\n`);
+}
+
+export function reportCommand(program: Command): void {
+  const command = program
+    .command('report')
+    .description("merge runs or shards into one report and one verdict, and build Allure's HTML report")
+    .argument('[dir...]', 'the folders that the runs wrote to (default: reports)')
+    .option('--out <dir>', "where the reports go (default: the run's folder or, for several, reports)")
+    .option('--no-allure', "do not build Allure's HTML report");
+  withReportOptions(withOptions(command, 'strict'))
+    .addHelpText('after', examples('drivespec report', 'drivespec report shards/* --baseline reports/run.json'))
+    .action(report);
+}

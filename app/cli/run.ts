@@ -1,0 +1,91 @@
+import { existsSync } from 'node:fs';
+import { isatty } from 'node:tty';
+import type { Command } from 'commander';
+import { exitCodes, messageOf } from '../../core/base/errors';
+import type { Shard } from '../../core/results/model';
+import { TerminalOperator } from '../../support/scenario/terminal-operator';
+import { type ReportFlags, shard, withReportOptions } from './common/nightly-options';
+import { examples, featurePaths, type SharedFlags, selectionOf, withOptions } from './common/options';
+import { version } from './common/package';
+import { allureReportLine, consoleReport } from './report';
+
+interface Flags extends ReportFlags, Omit<SharedFlags, 'json'> {
+  readonly failFast?: boolean;
+  readonly shard?: Shard;
+}
+
+async function run(paths: readonly string[], flags: Flags): Promise<void> {
+  const [{ runAndReport }, { sentences }, console] = await Promise.all([
+    import('../runner/reported-run'),
+    import('../../steps/catalogue'),
+    consoleReport(),
+  ]);
+  // Whoever has just put a real port in the file that `init` wrote may take this run for a test of the hardware.
+  if (flags.rig === undefined && existsSync('rig.yaml'))
+    process.stdout.write('Note: rig.yaml is used only with --rig rig.yaml.\n');
+  // Should the process end before there is a verdict, that is no pass.
+  process.exitCode = exitCodes.spec;
+  const startMs = performance.now();
+  const ticker = setInterval(() => console.tick(performance.now() - startMs), 1000).unref();
+  const summary = await runAndReport(sentences, console, {
+    selection: selectionOf(paths, flags),
+    rigFile: flags.rig,
+    driveName: flags.drive,
+    limitsFile: flags.limits,
+    variant: flags.variant,
+    operator:
+      isatty(0) && isatty(1) ? new TerminalOperator(process.stdin, (text) => console.interject(text)) : undefined,
+    stepFiles: flags.steps,
+    seed: flags.seed,
+    failFast: flags.failFast,
+    strict: flags.strict,
+    shard: flags.shard,
+    retry: flags.retry,
+    repeat: flags.repeat,
+    forMs: flags.for,
+    waitMs: flags.wait,
+    baseline: flags.baseline,
+    requirementUrl: flags.reqUrl || undefined,
+    runId: flags.runId || undefined,
+    folder: flags.out,
+    toolVersion: version,
+  });
+  clearInterval(ticker);
+  process.exitCode = summary.exitCode;
+  if (!flags.allure || summary.verdict === 'aborted') return;
+  process.stdout.write(`${await allureReportLine(flags.out).catch(messageOf)}\n`);
+}
+
+export function runCommand(program: Command): void {
+  const command = program
+    .command('run')
+    .description('run specs, on simulators or on the drives of a rig')
+    .addArgument(featurePaths())
+    .option('--fail-fast', 'skip the rest after the first failure')
+    .option('--shard <i/n>', 'run one of n parts of the suite; "drivespec report" merges them', shard);
+  withOptions(
+    command,
+    'rig',
+    'drive',
+    'tags',
+    'name',
+    'limits',
+    'variant',
+    'steps',
+    'readyMade',
+    'strict',
+    'retry',
+    'repeat',
+    'for',
+    'wait',
+    'seed',
+    'out',
+    'allure',
+  );
+  withReportOptions(command)
+    .addHelpText(
+      'after',
+      examples('drivespec run my.feature', 'drivespec run --ready-made --rig bench.yaml --tags "not @manual-only"'),
+    )
+    .action(run);
+}

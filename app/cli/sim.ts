@@ -1,0 +1,73 @@
+import type { Command } from 'commander';
+import { SpecError } from '../../core/base/errors';
+import type { DriveConfig } from '../../core/rig/config/rig';
+import type { Place } from '../sim-server/serve';
+import { examples, repeated, wholeNumber } from './common/options';
+
+interface Flags extends Place {
+  readonly id?: readonly string[];
+  readonly dialect?: string;
+  readonly firmware?: string;
+  readonly defect?: readonly string[];
+  readonly set?: readonly string[];
+  readonly seed: number;
+}
+
+async function sim(protocol: string, flags: Flags): Promise<void> {
+  const { serve, simulatedDrive } = await import('../sim-server/serve');
+  const settings = (flags.set ?? []).map((assignment) => {
+    const [, key, value] = /^([^=]+)=(.*)$/s.exec(assignment) ?? [];
+    if (key === undefined || value === undefined) throw new SpecError(`--set takes KEY=VALUE, not "${assignment}".`);
+    return [key.trim(), value] as const;
+  });
+  if (flags.id && settings.some(([key]) => key === 'id')) throw new SpecError('Give --id or --set id=…, not both.');
+  const { firmware, defect: defects, dialect } = flags;
+  const driveWith = (id: string | undefined): DriveConfig => {
+    const given = Object.entries({ firmware, defects, dialect, id }).filter(([, value]) => value !== undefined);
+    return simulatedDrive(protocol, [...given, ...settings]);
+  };
+  const [firstId, ...otherIds] = flags.id ?? [];
+  const drives = [driveWith(firstId), ...otherIds.map(driveWith)] as const;
+  const served = await serve(drives, flags, flags.seed, ({ message }) => console.error(message));
+  const which = otherIds.length > 0 ? `drives ${drives.map(({ busId }) => busId).join(', ')}` : 'drive';
+  const { tachometer } = drives[0];
+  if (served.tachometerName && tachometer) {
+    const { clockHz, prescaler, timerBits, teeth, missingTeeth } = tachometer;
+    const keys = `clock: ${clockHz / 1e6} MHz, prescaler: ${prescaler}, timerBits: ${timerBits}, teeth: ${teeth}, missingTeeth: ${missingTeeth}`;
+    console.log(`tachometer (${keys}) on ${served.tachometerName}`);
+  }
+  for (const signal of ['SIGINT', 'SIGTERM'] as const) process.once(signal, () => void served.close());
+  console.log(`ready: simulated ${drives[0].protocol.name} ${which} on ${served.name}`);
+  await served.ended;
+}
+
+export function simCommand(program: Command): void {
+  program
+    .command('sim')
+    .description('play a simulated drive for any other program, in real time')
+    .argument('<protocol>', 'the protocol, as in a rig file')
+    .option('--serial <path>', 'on this serial port')
+    .option('--baud <n>', "the port's baud rate", wholeNumber(50), 115_200)
+    .option('--tcp <port>', 'on this TCP port; 0 picks a free one', wholeNumber(0, 65_535))
+    .option('--host <address>', 'the address to listen on', '127.0.0.1')
+    .option('--slcan <path>', 'behind a simulated SLCAN adapter on this serial port')
+    .option('--socketcan <interface>', 'on this Linux CAN interface')
+    .option('--tachometer-serial <path>', "send the sprocket's timer values on this serial port")
+    .option('--tachometer-tcp <port>', 'or on this TCP port; 0 picks a free one', wholeNumber(0, 65_535))
+    .option('--id <n>', "the drive's id on the bus; repeat it for several drives", repeated)
+    .option('--dialect <name>', "the protocol's dialect, as in a rig file")
+    .option('--firmware <name>', 'the firmware to play (default: manual)')
+    .option('--defect <name>', 'a defect to build in; may be repeated', repeated)
+    .option('--set <key=value>', 'a setting of the drive or its simulator, as in a rig file; may be repeated', repeated)
+    .option('--seed <n>', 'the seed of the noise', wholeNumber(0, 2 ** 32 - 1), 1)
+    .addHelpText(
+      'after',
+      examples(
+        'drivespec sim stm32-mcp --tcp 4001',
+        'drivespec sim stm32-mcp --serial /dev/ttyUSB1 --firmware mcsdk-5.4 --set motors=2',
+        'drivespec sim alientek --tcp 4001 --tachometer-tcp 4002 --set tachometer.teeth=36',
+        'drivespec sim myactuator --socketcan vcan0 --id 1 --id 2',
+      ),
+    )
+    .action(sim);
+}

@@ -1,0 +1,173 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import { DriveFailure, type ErrorCode, Failure, type FailureKind, kindOf, messageOf } from '../../core/base/errors';
+import { formatAs } from '../../core/measure/quantity';
+import { asReading } from '../../core/measure/reading';
+import { signals } from '../../core/measure/signal';
+import { type DriveConfig, type Rig, readDrive } from '../../core/rig/config/rig';
+import { lackOf, unwatchedLimits } from '../../core/rig/safety/interlock';
+import { OpenRig } from '../../core/rig/session/open-rig';
+import { Session } from '../../core/rig/session/session';
+import { latencyTimerNotes } from './host';
+
+interface Contact {
+  firmware?: string;
+  /** The median of a few reads. Absent for a drive that pushes its readings unasked. */
+  roundTripMs?: number;
+  speedRpm?: number;
+  /** Why the drive gives no speed as it stands. */
+  noSpeed?: string;
+  faults?: readonly string[];
+  /** How many bytes, or CAN frames, arrived. */
+  heard: number;
+  problem?: { readonly blame: FailureKind; readonly code: ErrorCode; readonly message: string };
+}
+
+export interface Probe extends Readonly<Contact> {
+  readonly name: string;
+  readonly protocol: string;
+  readonly address: string;
+  readonly simulated: boolean;
+  readonly notes: readonly string[];
+}
+
+const reads = 5;
+/** Beyond a port's time to settle. A driver gives up well before, unless it is a user's own. */
+const deadlineMs = 10_000;
+/** Ids are tried a few at a time, since a CAN interface queues only 10 frames. */
+const scan = { highestId: 32, atOnce: 8, replyTimeout: '30 ms' };
+
+async function read(session: Session, config: DriveConfig, count: number, contact: Contact): Promise<void> {
+  const connection = await session.attach(config);
+  connection.attachment.link.listen({
+    message: (message) => {
+      contact.heard += message instanceof Uint8Array ? message.length : 1;
+    },
+  });
+  await connection.identify();
+  contact.firmware = connection.attachment.identity?.firmware;
+  const timesMs: number[] = [];
+  for (let left = count; left > 0; left--) {
+    const startMs = session.clock.now();
+    // Not the connection's own read, which stops a motor that is beyond its limit.
+    if (lackOf(config, signals.speed.name)) await connection.driver.state();
+    else {
+      const reading = await connection.driver.read(signals.speed.name).catch(asReading);
+      contact.speedRpm = typeof reading === 'number' ? reading : undefined;
+      contact.noSpeed = typeof reading === 'number' ? undefined : reading.message;
+    }
+    const endMs = session.clock.now();
+    const asked = session.trace.lines().findLast(({ direction }) => direction === 'sent');
+    if (asked && asked.atMs >= startMs - 0.001) timesMs.push(endMs - asked.atMs);
+  }
+  contact.faults = count > 0 ? await connection.driver.faults().catch(() => undefined) : undefined;
+  const medianMs = timesMs.sort((a, b) => a - b)[timesMs.length >> 1];
+  contact.roundTripMs = medianMs === undefined ? undefined : Math.round(medianMs * 100) / 100;
+}
+
+/** Takes the drive's lock as a run would. No guardian is needed, since nothing is set moving. */
+async function contactOf(rig: OpenRig, config: DriveConfig, count: number): Promise<Contact> {
+  const contact: Contact = { heard: 0 };
+  let fail = (_error: unknown): void => {};
+  const failed = new Promise<never>((_, reject) => {
+    fail = reject;
+  });
+  const session = new Session(rig, 1, () => rig.rig.drives, fail);
+  const limitMs = deadlineMs + Number(config.link.settings.settle ?? 0);
+  const overdue = new DriveFailure(`The drive gave no usable answer within ${formatAs('time', limitMs)}.`);
+  void delay(limitMs, overdue, { ref: false }).then(fail);
+  const reserveAndRead = async (): Promise<void> => {
+    await rig.reserve([{ ...config, tachometer: undefined }], { cannotWait: true });
+    await read(session, config, count, contact);
+  };
+  await Promise.race([reserveAndRead(), failed]).catch((error: unknown) => {
+    const blame = kindOf(error);
+    contact.problem = { blame, code: error instanceof Failure ? error.code : blame, message: messageOf(error) };
+  });
+  await session.close();
+  return { ...contact };
+}
+
+/** The ids that answer on a drive's bus, of those that the rig does not name and no run holds. */
+async function otherIds(rig: OpenRig, { name, link, options, written }: DriveConfig): Promise<number[]> {
+  const named = rig.rig.drives.filter((drive) => drive.link.address === link.address).map(({ busId }) => busId);
+  const ids = Array.from({ length: scan.highestId }, (_, index) => index + 1).filter((id) => !named.includes(id));
+  const found: number[] = [];
+  const tryId = async (id: number): Promise<void> => {
+    const config = readDrive(`${name} as ${id}`, { ...written, id, replyTimeout: scan.replyTimeout });
+    const { problem } = await contactOf(rig, config, 0);
+    // A motor of another dialect has answered too.
+    if (!problem || problem.blame === 'spec') found.push(id);
+  };
+  if ('id' in options && 'replyTimeout' in options)
+    while (ids.length > 0) await Promise.allSettled(ids.splice(0, scan.atOnce).map(tryId));
+  return found.sort((a, b) => a - b);
+}
+
+/** Other baud rates are not tried: at a wrong one, a read may arrive as anything. */
+function serialCause({ link, protocol }: DriveConfig, heard: number): string {
+  const baud = link.settings.baud ? `${link.settings.baud} baud` : "the serial server's baud rate";
+  return heard === 0
+    ? `Silence: not one byte came back. Check that the drive is powered, that TX and RX are crossed, that ground is shared, and that it uses ${baud}.`
+    : `${heard} bytes came back, but no usable answer. Garbage usually means that the drive does not use ${baud}, or does not speak ${protocol.name}.`;
+}
+
+function busCause(ids: readonly number[]): string {
+  return ids.length > 0
+    ? `On this bus, id ${ids.join(', ')} answers and is not in the rig file. If that is this drive, write "id: ${ids[0]}".`
+    : 'No other free id answers either, so suspect the power, CAN H and L, the terminators or the bit rate.';
+}
+
+function notesOn(config: DriveConfig, { roundTripMs = 0, speedRpm = 0, noSpeed, faults = [] }: Contact): string[] {
+  const { link, limits, standstillRpm, watchdogMs, coastTimeMs, tachometer } = config;
+  if (link.simulated) return [];
+  const notes: readonly (readonly [applies: boolean, note: string])[] = [
+    [limits.speed === undefined, 'It has no limits.speed, so every scenario that moves the motor will be skipped.'],
+    [
+      roundTripMs > link.latencyMs,
+      `A reply takes longer than the link's latency of ${formatAs('time', link.latencyMs)}. Raise latency, or timed checks may fail.`,
+    ],
+    [
+      Math.abs(speedRpm) > standstillRpm,
+      `THE MOTOR IS TURNING, at ${formatAs('speed', speedRpm)}. "drivespec stop" stops it.`,
+    ],
+    [faults.length > 0, `It reports ${faults.join(', ')}.`],
+    [
+      noSpeed !== undefined && !tachometer,
+      `${noSpeed} With no tachometer its rest cannot be observed, so each stop waits for coastTime, now ${formatAs('time', coastTimeMs)}. Set that to the shaft's longest coast.`,
+    ],
+    [
+      limits.speed !== undefined && watchdogMs === undefined,
+      'It has no watchdog, so a step that hangs would leave the motor unwatched. Add "watchdog: 2 s" to the rig file.',
+    ],
+  ];
+  return [
+    ...notes.flatMap(([applies, note]) => (applies ? note : [])),
+    ...(typeof link.settings.path === 'string' ? latencyTimerNotes(link.settings.path) : []),
+    ...unwatchedLimits({ name: '', drives: [config] }),
+  ];
+}
+
+/** Asks every drive of a rig who it is and how fast it answers, side by side and with reads only. */
+export async function probeRig(described: Rig): Promise<Probe[]> {
+  const rig = new OpenRig(described, { guarded: false });
+  const scans = new Map<string, Promise<number[]>>();
+  const causeOf = async (config: DriveConfig, { problem, heard }: Contact): Promise<string[]> => {
+    const { link, protocol } = config;
+    if (problem?.blame !== 'drive' || link.simulated || problem.code === 'rig-file-mismatch') return [];
+    if (protocol.carries === 'bytes') return [serialCause(config, heard)];
+    const ids = scans.get(link.address) ?? otherIds(rig, config);
+    scans.set(link.address, ids);
+    return [busCause(await ids)];
+  };
+  const probe = async (config: DriveConfig): Promise<Probe> => {
+    const { name, protocol, link } = config;
+    const contact = await contactOf(rig, config, reads);
+    const notes = [...(await causeOf(config, contact)), ...notesOn(config, contact)];
+    return { name, protocol: protocol.name, address: link.address, simulated: link.simulated, ...contact, notes };
+  };
+  try {
+    return await Promise.all(described.drives.map(probe));
+  } finally {
+    await rig.close();
+  }
+}

@@ -1,0 +1,33 @@
+import type { Spec } from '../../support/gherkin/features';
+
+/** Words cut to a stem, so that "latched" finds "latches". */
+function stemsOf(text: string): Set<string> {
+  return new Set((text.toLowerCase().match(/[a-z_]{3,}/g) ?? []).map((word) => word.replace(/(ing|ed|es|s|e)$/, '')));
+}
+
+/**
+ * The scenarios in the order in which they are likely to catch a defect: first those that share rare words with its
+ * description, and one row of each outline before the next row of any. The order changes the time, never the verdict.
+ */
+export function likeliestFirst(specs: readonly Spec[], description: string): Spec[] {
+  const texts = specs.map(({ pickle }) => stemsOf([pickle.name, ...pickle.steps.map(({ text }) => text)].join(' ')));
+  const weights = [...stemsOf(description)].map((stem) => ({
+    stem,
+    weight: Math.log(specs.length / (texts.filter((stems) => stems.has(stem)).length || 1)),
+  }));
+  const rowsSeen = new Map<string, number>();
+  return specs
+    .map((spec, index) => ({
+      spec,
+      score: weights.reduce((sum, { stem, weight }) => sum + (texts[index]?.has(stem) ? weight : 0), 1),
+    }))
+    .sort((a, b) => b.score - a.score)
+    .map(({ spec, score }) => {
+      const outline = `${spec.pickle.uri} ${spec.pickle.astNodeIds[0]}`;
+      const row = (rowsSeen.get(outline) ?? 0) + 1;
+      rowsSeen.set(outline, row);
+      return { spec, score: score / row };
+    })
+    .sort((a, b) => b.score - a.score)
+    .map(({ spec }) => spec);
+}

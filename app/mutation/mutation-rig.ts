@@ -1,0 +1,50 @@
+import { SpecError } from '../../core/base/errors';
+import { named } from '../../core/base/nearest';
+import { families } from '../../core/rig/config/families';
+import { type DriveConfig, type Rig, readDrive } from '../../core/rig/config/rig';
+
+export interface CatalogueEntry {
+  readonly name: string;
+  readonly about: string;
+  readonly protocols: string[];
+}
+
+/** Every defect once, with the protocols whose simulators can have it; or only those that are named. */
+export function defectCatalogue(names?: readonly string[]): CatalogueEntry[] {
+  const entries = new Map<string, CatalogueEntry>();
+  for (const family of families) {
+    for (const { name, about } of family.simulator?.defects ?? [])
+      entries.set(name, { name, about, protocols: [...(entries.get(name)?.protocols ?? []), family.name] });
+  }
+  const all = [...entries.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
+  return names ? [...new Set(names.map((name) => named('defect', name, all)))] : all;
+}
+
+/** A simulator keeps its settings, but not its defects. A real link gives way to the protocol's default simulator. */
+function simulatedDrive(drive: DriveConfig, defects: readonly string[]): DriveConfig {
+  const { name, protocol, written, link, tachometer } = drive;
+  if (!families.some((family) => family.protocol === protocol))
+    throw new SpecError(
+      `The drive "${name}" speaks ${protocol.name}, which has no simulator to put defects in. Use a rig without it.`,
+    );
+  // A real or recorded tachometer gives way to a simulated sprocket of the same build.
+  const foreign = tachometer && tachometer.source.type !== 'simulator';
+  return readDrive(name, {
+    ...written,
+    ...(foreign && { tachometer: { ...(written.tachometer as object), source: {} } }),
+    link: { ...(link.simulated && (written.link as object)), type: 'simulator', defects },
+  });
+}
+
+/** The rig with nothing real in it, and with the defect in every drive of its protocol. */
+export function simulatedRig(rig: Rig, mutant?: { readonly protocol: string; readonly defect: string }): Rig {
+  const drives = rig.drives.map((drive) =>
+    simulatedDrive(drive, drive.protocol.name === mutant?.protocol ? [mutant.defect] : []),
+  );
+  return { name: rig.name, drives };
+}
+
+/** The defects that make a difference to the drive as it is built. */
+export function defectsOf({ link, options }: DriveConfig): string[] {
+  return link.simulated ? link.simulator.defectsOf({ ...link, options }) : [];
+}

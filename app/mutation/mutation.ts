@@ -1,0 +1,119 @@
+import { SpecError } from '../../core/base/errors';
+import type { ScenarioResult } from '../../core/results/model';
+import type { RunSummary } from '../../core/results/run-summary';
+import { Tally } from '../../core/results/verdict';
+import type { StepLibrary } from '../../support/cucumber/step-library';
+import type { Spec } from '../../support/gherkin/features';
+import type { Endable } from '../../support/scenario/endings';
+import { Run, type RunOptions } from '../../support/scenario/run';
+import { runSuite } from '../runner/suite';
+import { likeliestFirst } from './mutation-order';
+import { type CatalogueEntry, defectsOf, simulatedRig } from './mutation-rig';
+
+/** One defect in the drives of one protocol, and the scenarios that use a drive to which it makes a difference. */
+export interface Mutant {
+  readonly defect: string;
+  readonly about: string;
+  readonly protocol: string;
+  readonly specs: readonly Spec[];
+}
+
+export type Catch = Pick<ScenarioResult, 'name' | 'uri' | 'line' | 'message'>;
+
+export interface Trial extends Omit<Mutant, 'specs'> {
+  /** Empty if the defect survived. */
+  readonly by: readonly Catch[];
+}
+
+/** A stop that the teardown cannot confirm, a skip or a mistake is not the scenario's verdict on the drive. */
+function blamesDrive({ status, steps }: ScenarioResult): boolean {
+  return status === 'failed' || (status === 'error' && steps.some((step) => step.status === 'failed'));
+}
+
+/** Specs against simulators: healthy ones first, and then with one defect at a time. */
+export class Mutation implements Endable {
+  interruptedBy: NodeJS.Signals | undefined;
+  private readonly healthy: Run;
+  private current: Run;
+  private readonly passed: Spec[] = [];
+
+  constructor(
+    private readonly library: StepLibrary,
+    private readonly options: RunOptions,
+  ) {
+    this.healthy = new Run({ ...options, rig: simulatedRig(options.rig) });
+    this.current = this.healthy;
+  }
+
+  interrupt(signal: NodeJS.Signals): void {
+    this.interruptedBy ??= signal;
+    this.current.interrupt(signal);
+  }
+
+  crash(error: unknown): void {
+    this.current.crash(error);
+  }
+
+  /** A spec that fails on a healthy drive would seem to catch every defect. */
+  async checkHealthy(specs: readonly Spec[], onResult: (result: ScenarioResult) => void): Promise<RunSummary> {
+    const { healthy } = this;
+    const tally = new Tally({ seed: this.options.seed, simulated: true, startedAt: new Date().toISOString() });
+    const waiting = specs.values();
+    for await (const result of runSuite(specs, this.library, healthy)) {
+      const spec = waiting.next().value;
+      // A scenario with no check still fails if the drive refuses a command or does not answer.
+      if (spec && (result.status === 'passed' || result.skipCode === 'no-check')) this.passed.push(spec);
+      tally.add(result);
+      onResult(result);
+    }
+    await healthy.close();
+    const summary = tally.summary(healthy);
+    // Specs that check nothing are no pass, but what they would miss can still be shown.
+    const onlyUnchecked = this.passed.length > 0 && summary.counts.skipped === specs.length && !healthy.problems.length;
+    return onlyUnchecked ? { ...summary, problems: [], exitCode: 0 } : summary;
+  }
+
+  /** The defects of `catalogue` that apply to the scenarios that have passed. */
+  mutants(catalogue: readonly CatalogueEntry[]): Mutant[] {
+    const exposure = this.passed.map((spec) => {
+      const plan = this.healthy.plan(spec.pickle);
+      this.library.review(spec, plan);
+      const keys = [...plan.drives.values()].flatMap((drive) =>
+        defectsOf(drive).map((name) => `${drive.protocol.name} ${name}`),
+      );
+      return { spec, keys: new Set(keys) };
+    });
+    return catalogue
+      .flatMap(({ name: defect, about, protocols }) =>
+        protocols.map((protocol) => {
+          const specs = exposure.filter(({ keys }) => keys.has(`${protocol} ${defect}`)).map(({ spec }) => spec);
+          return { defect, about, protocol, specs };
+        }),
+      )
+      .filter(({ specs }) => specs.length > 0);
+  }
+
+  /** Runs a mutant's scenarios until one catches it, or with `all` to the end. */
+  async try({ specs, ...mutant }: Mutant, all = false): Promise<Trial> {
+    const { library, options } = this;
+    const run = new Run({ ...options, rig: simulatedRig(options.rig, mutant) });
+    const by: Catch[] = [];
+    this.current = run;
+    await library.runtime.runHooks('BeforeAll');
+    try {
+      // Each scenario has fresh simulators, so a stop that was not confirmed need not halt the rest.
+      for (const spec of all ? specs : likeliestFirst(specs, `${mutant.defect} ${mutant.about}`)) {
+        if (this.interruptedBy || (by.length > 0 && !all)) break;
+        const result = await library.run(spec, run);
+        const { name, uri, line, message } = result;
+        if (blamesDrive(result)) by.push({ name, uri, line, message });
+        await new Promise(setImmediate);
+      }
+    } finally {
+      await library.runtime.runHooks('AfterAll');
+      await run.close();
+    }
+    if (run.problems[0]) throw new SpecError(`With the defect ${mutant.defect}: ${run.problems[0].message}`);
+    return { ...mutant, by };
+  }
+}

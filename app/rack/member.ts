@@ -1,0 +1,121 @@
+import { type ChildProcess, fork } from 'node:child_process';
+import { rmSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { createInterface } from 'node:readline';
+import type { Readable } from 'node:stream';
+import { setTimeout as delay } from 'node:timers/promises';
+import { formatAs } from '../../core/measure/quantity';
+import type { RunEnd, ScenarioResult } from '../../core/results/model';
+import type { Ticket } from '../runner/suite';
+import { type FromRig, heartbeatMs, type Job, type Offer, type ToRig } from './messages';
+import type { RackRig } from './rigs';
+
+export interface MemberOptions {
+  /** The path of the program that calls `serveRack`. */
+  readonly program: string;
+  readonly job: Job;
+  readonly hangMs: number;
+  /** The next scenario for this rig, if there is one. */
+  next(): Ticket | undefined;
+  result(result: ScenarioResult, index: number): void;
+  said(line: string): void;
+}
+
+/** How the process ended: with its own word, or else with a cause of death and how the drives stand. */
+export type Fate = { readonly end: RunEnd } | { readonly death: string; readonly safety: string };
+
+/** Loading blocks the event loop, for long if steps have to be compiled on a busy host. */
+const loadingMs = 60_000;
+/** A program that a step started may keep the output open for ever. */
+const lastWordsMs = 1000;
+
+/** The rack's side of one rig's process. */
+export class Member {
+  /** Undefined if the process ends before it has reviewed the suite. */
+  readonly offers: Promise<readonly Offer[] | undefined>;
+  readonly fate: Promise<Fate>;
+  /** The scenario that it was given and has not reported. */
+  current: (Ticket & { readonly startedAt: Date }) | undefined;
+  private readonly child: ChildProcess;
+  private readonly guardianReport: string;
+  private offered: readonly Offer[] | undefined;
+  private end: RunEnd | undefined;
+  private death: string | undefined;
+  private silentBeats = 0;
+
+  constructor(
+    private readonly rig: RackRig,
+    private readonly options: MemberOptions,
+  ) {
+    this.guardianReport = resolve(join(rig.folder, 'guardian.json'));
+    rmSync(this.guardianReport, { force: true });
+    // The argument is only for `ps` and for whoever finds a port locked.
+    this.child = fork(options.program, [rig.file], {
+      env: { ...process.env, DRIVESPEC_GUARDIAN_REPORT: this.guardianReport },
+      stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
+    });
+    for (const input of [this.child.stdout, this.child.stderr])
+      if (input) createInterface({ input: input as Readable }).on('line', options.said);
+    this.fate = this.watch();
+    this.offers = new Promise((resolveOffers) => {
+      this.child.on('message', (message: FromRig) => {
+        this.hear(message);
+        if (this.offered) resolveOffers(this.offered);
+      });
+      void this.fate.then(() => resolveOffers(undefined));
+    });
+    this.tell({ job: options.job });
+  }
+
+  get pid(): number | undefined {
+    return this.child.pid;
+  }
+
+  tell(message: ToRig): void {
+    if (this.child.connected) this.child.send(message, () => {});
+  }
+
+  private hear(message: FromRig): void {
+    this.silentBeats = 0;
+    // A user's step may send messages of its own.
+    if (typeof message !== 'object' || message === null) return;
+    if ('offers' in message) this.offered = message.offers;
+    else if ('end' in message) this.end = message.end;
+    else if ('result' in message) {
+      const { index = -1 } = this.current ?? {};
+      this.current = undefined;
+      this.options.result(message.result, index);
+    } else if ('idle' in message) {
+      const ticket = this.options.next();
+      this.current = ticket && { ...ticket, startedAt: new Date() };
+      this.tell({ run: ticket ?? null });
+    }
+  }
+
+  /** Beats are counted, not timed, so that a rack which was itself held up blames no rig. */
+  private checkPulse(): void {
+    const limitMs = this.offered ? this.options.hangMs : Math.max(this.options.hangMs, loadingMs);
+    if (++this.silentBeats * heartbeatMs <= limitMs) return;
+    this.death ??= `It hung, with no sign of life for ${formatAs('time', limitMs)} (--hang-timeout), and was killed.`;
+    this.child.kill('SIGKILL');
+  }
+
+  private async watch(): Promise<Fate> {
+    const { child } = this;
+    const pulse = setInterval(() => this.checkPulse(), heartbeatMs);
+    // The guardian shares the standard error, so this waits for it too.
+    const closed = new Promise((done) => child.on('close', done));
+    const how = await new Promise<string>((done) => {
+      child.on('exit', (code, signal) => done(`Its process died (${signal ?? `exit code ${code}`}).`));
+      child.on('error', ({ message }) => child.pid ?? done(`Its process did not start: ${message}.`));
+    });
+    clearInterval(pulse);
+    await Promise.race([closed, delay(lastWordsMs)]);
+    if (this.end) return { end: this.end };
+    const death = this.death ?? how;
+    if (!this.current) return { death, safety: 'It was in no scenario.' };
+    const inUse = this.offered?.[this.current.index]?.hardware ?? [];
+    const { rescue } = await import('./rescue');
+    return { death, safety: await rescue(this.rig, inUse, this.guardianReport, closed) };
+  }
+}

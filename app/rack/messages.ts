@@ -1,0 +1,46 @@
+import type { LimitsChoice } from '../../core/files/limits-file';
+import type { RunEnd, ScenarioResult } from '../../core/results/model';
+import type { DriveConfig } from '../../core/rig/config/rig';
+import type { Selection } from '../../support/gherkin/features';
+import type { Objection } from '../../support/scenario/result-without';
+import type { Ticket } from '../runner/suite';
+
+/** What a rig's process is to do. The rig comes checked, so that the process need not load the schema. */
+export interface Job extends LimitsChoice {
+  readonly rig: { readonly name: string; readonly drives: readonly Pick<DriveConfig, 'name' | 'written'>[] };
+  readonly rigFile: string;
+  /** The users' drivers of every rig, whose signals the specs may name. */
+  readonly driverFiles: readonly string[];
+  /** The names of every rig's drives. */
+  readonly rackDriveNames: readonly string[];
+  readonly selection: Selection;
+  readonly stepFiles?: readonly string[];
+  readonly seed: number;
+  readonly waitMs?: number;
+  readonly retry?: number;
+}
+
+/** How one scenario stands with one rig. */
+export interface Offer {
+  /** `file:line`, to be sure that the rack and the rig mean the same one. */
+  readonly place: string;
+  readonly objection?: Objection;
+  /** The drives on real links that it uses. */
+  readonly hardware: readonly string[];
+}
+
+export type ToRig =
+  | { readonly job: Job }
+  /** The scenarios that it may be given, by index. */
+  | { readonly share: readonly number[] }
+  | { readonly run: Ticket | null }
+  | { readonly interrupt: NodeJS.Signals };
+
+export type FromRig =
+  | { readonly alive: true }
+  | { readonly offers: readonly Offer[] }
+  | { readonly idle: true }
+  | { readonly result: ScenarioResult }
+  | { readonly end: RunEnd };
+
+export const heartbeatMs = 250;

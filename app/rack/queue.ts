@@ -1,0 +1,63 @@
+import type { Ticket } from '../runner/suite';
+
+export interface Item {
+  /** Of the scenario in the suite. */
+  readonly index: number;
+  /** The rigs that can run it. */
+  readonly rigs: readonly string[];
+}
+
+export interface Soak {
+  /** Left out, it is 1, or endless if `forMs` is given. */
+  readonly repeat?: number;
+  readonly forMs?: number;
+}
+
+/** Scenarios that wait for a rig. None is handed out before a rig is free for it, so a broken rig strands none. */
+export class Queue {
+  private readonly entries: { readonly item: Item; started: number }[];
+  private beganMs: number | undefined;
+
+  constructor(
+    items: readonly Item[],
+    private readonly soak: Soak = {},
+    private readonly nowMs: () => number = () => performance.now(),
+  ) {
+    this.entries = items.map((item) => ({ item, started: 0 }));
+  }
+
+  /** The first of those that have run least. */
+  take(rig: string): Ticket | undefined {
+    this.beganMs ??= this.nowMs();
+    const rounds = this.timeIsUp() ? 1 : (this.soak.repeat ?? (this.soak.forMs === undefined ? 1 : Infinity));
+    let best: (typeof this.entries)[number] | undefined;
+    for (const entry of this.entries) {
+      if (entry.started < (best?.started ?? rounds) && entry.item.rigs.includes(rig)) best = entry;
+    }
+    if (!best) return undefined;
+    best.started++;
+    const looped = this.soak.repeat !== undefined || this.soak.forMs !== undefined;
+    return { index: best.item.index, loop: looped ? best.started : undefined };
+  }
+
+  /** A scenario that has skipped itself or is wrong would only do so again, and at once. */
+  retire(index: number): void {
+    for (const entry of this.entries) if (entry.item.index === index) entry.started = Infinity;
+  }
+
+  /** Those that are still owed a run. */
+  left(): Item[] {
+    const owed = this.timeIsUp() ? 1 : (this.soak.repeat ?? 1);
+    return this.entries.filter(({ started }) => started < owed).map(({ item }) => item);
+  }
+
+  private timeIsUp(): boolean {
+    return this.beganMs !== undefined && this.nowMs() - this.beganMs >= (this.soak.forMs ?? Infinity);
+  }
+}
+
+/** What few rigs can run goes first, then the longest, so that the rigs end together. An unknown time counts as long. */
+export function balanced(items: readonly Item[], durationMsOf: (index: number) => number | undefined): Item[] {
+  const durationMs = ({ index }: Item): number => durationMsOf(index) ?? Number.MAX_VALUE;
+  return items.toSorted((a, b) => a.rigs.length - b.rigs.length || durationMs(b) - durationMs(a));
+}

@@ -1,0 +1,213 @@
+import { messageOf } from '../../core/base/errors';
+import type { RunEnd, RunProblem, ScenarioResult } from '../../core/results/model';
+import { skipAsError } from '../../core/results/skips';
+import { blameOf } from '../../core/results/verdict';
+import { ownFamilies } from '../../core/rig/config/own-protocol';
+import type { Spec } from '../../support/gherkin/features';
+import { notRun, type Objection, resultWithout } from '../../support/scenario/result-without';
+import type { Ticket } from '../runner/suite';
+import { allot } from './allot';
+import { type Fate, Member } from './member';
+import type { Job, Offer } from './messages';
+import type { Progress } from './progress';
+import { balanced, type Item, Queue, type Soak } from './queue';
+import type { RackRig } from './rigs';
+
+const watchdogMarginMs = 1000;
+
+export interface RackOptions extends Soak, Omit<Job, 'rig' | 'rigFile' | 'driverFiles' | 'rackDriveNames'> {
+  readonly program: string;
+  readonly hangMs: number;
+  /** The rigs share one suite, and do not each run it all. */
+  readonly split?: boolean;
+  /** A skip is a spec error. */
+  readonly strict?: boolean;
+  durationMsOf(spec: Spec): number | undefined;
+  record(result: ScenarioResult): void;
+}
+
+const placeOf = ({ pickle, line }: Spec): string => `${pickle.uri}:${line}`;
+
+/** Runs a suite on several rigs at once, and accounts for every scenario whatever becomes of them. */
+export class Rack {
+  readonly problems: RunProblem[] = [];
+  readonly ends = new Map<string, RunEnd>();
+  interruptedBy: NodeJS.Signals | undefined;
+  private readonly members = new Map<string, Member>();
+  private readonly queues = new Map<string, Queue>();
+  /** The rigs that are given nothing more, with the failure that showed them to be broken, if one did. */
+  private readonly broken = new Map<string, string | undefined>();
+
+  constructor(
+    private readonly rigs: readonly RackRig[],
+    private readonly specs: readonly Spec[],
+    private readonly progress: Progress,
+    private readonly options: RackOptions,
+  ) {}
+
+  interrupt(signal: NodeJS.Signals): void {
+    this.interruptedBy ??= signal;
+    for (const member of this.members.values()) member.tell({ interrupt: this.interruptedBy });
+  }
+
+  /** The rigs finish the scenarios that they are in, and take no more. */
+  crash(error: unknown): void {
+    const message = messageOf(error);
+    if (!this.problems.some((told) => told.message === message)) this.problems.push({ blame: 'rig', message });
+  }
+
+  async run(): Promise<void> {
+    const endings = this.rigs.map(async (rig) => this.conclude(rig.name, await this.start(rig).fate));
+    const offers = await this.gatherOffers();
+    const { items, refused, passedOver } = allot(this.specs.length, offers);
+    // Rigs that share a suite owe no scenario a run of their own.
+    const unrun = this.options.split ? refused : [...refused, ...passedOver].sort((a, b) => a.index - b.index);
+    for (const { index, rig, objection } of unrun) this.recordWithout(index, rig, objection);
+    this.fillQueues(items, offers);
+    for (const [name, member] of this.members) {
+      const share = items.filter(({ rigs }) => rigs.includes(name)).map(({ index }) => index);
+      member.tell({ share: offers.has(name) ? share : [] });
+    }
+    await Promise.all(endings);
+    for (const queue of new Set(this.queues.values())) {
+      for (const { index, rigs } of queue.left()) this.recordLeft(index, rigs[0] as string);
+    }
+  }
+
+  private start(rig: RackRig): Member {
+    const { program, hangMs, selection, stepFiles, seed, waitMs, retry, limitsFile, variant } = this.options;
+    const { name, file } = rig;
+    // The rack kills a rig that hangs. The watchdog does so a little later, should the rack itself be gone.
+    const watchdog = `${hangMs + watchdogMarginMs} ms`;
+    const drives = rig.drives.map((drive) => ({ name: drive.name, written: { watchdog, ...drive.written } }));
+    const member = new Member(rig, {
+      program,
+      hangMs,
+      job: {
+        rig: { name, drives },
+        rigFile: file,
+        driverFiles: ownFamilies().map((family) => family.name),
+        rackDriveNames: this.rigs.flatMap((each) => each.drives.map((drive) => drive.name)),
+        selection,
+        stepFiles,
+        seed,
+        waitMs,
+        retry,
+        limitsFile,
+        variant,
+      },
+      next: () => this.next(name),
+      said: (line) => this.progress.say(name, line),
+      result: (result, index) => {
+        const cannotRun = result.status === 'skipped' && result.skipCode !== 'no-check';
+        if (cannotRun || blameOf(result) === 'spec') this.queues.get(name)?.retire(index);
+        if (blameOf(result) === 'rig')
+          this.broken.set(name, `"${result.name}" (${result.uri}:${result.line}): ${result.message}`);
+        this.record(result);
+      },
+    });
+    this.members.set(name, member);
+    this.progress.say(name, `Started as process ${member.pid}`);
+    return member;
+  }
+
+  private async gatherOffers(): Promise<Map<string, readonly Offer[]>> {
+    const places = this.specs.map(placeOf).join('\n');
+    const all = new Map<string, readonly Offer[]>();
+    for (const [name, member] of this.members) {
+      const offers = await member.offers;
+      if (!offers) continue;
+      if (offers.map(({ place }) => place).join('\n') === places) all.set(name, offers);
+      else this.crash('The feature files changed while the rack was starting. Run it again.');
+    }
+    return all;
+  }
+
+  private fillQueues(items: readonly Item[], offers: ReadonlyMap<string, unknown>): void {
+    const { options, specs } = this;
+    const shared = new Queue(
+      balanced(items, (index) => options.durationMsOf(specs[index] as Spec)),
+      options,
+    );
+    for (const [position, { name }] of this.rigs.entries()) {
+      // Of a rig that ended before it said what it can run, everything is taken to be missing.
+      const own = offers.has(name)
+        ? items.filter(({ rigs }) => rigs.includes(name))
+        : specs.map((_, index) => ({ index }));
+      const alone = !options.split || (offers.size === 0 && position === 0);
+      this.queues.set(
+        name,
+        alone
+          ? new Queue(
+              own.map(({ index }) => ({ index, rigs: [name] })),
+              options,
+            )
+          : shared,
+      );
+    }
+  }
+
+  private next(rig: string): Ticket | undefined {
+    const over = this.interruptedBy || this.broken.has(rig) || this.problems.length > 0;
+    const ticket = over ? undefined : this.queues.get(rig)?.take(rig);
+    this.progress.doing(rig, ticket ? (this.specs[ticket.index]?.pickle.name ?? '') : 'ending');
+    return ticket;
+  }
+
+  private conclude(rig: string, fate: Fate): void {
+    const { current } = this.members.get(rig) as Member;
+    const spec = current && (this.specs[current.index] as Spec);
+    const end: RunEnd = 'end' in fate ? fate.end : { problems: [] };
+    const causes = end.problems.filter(({ blame }) => blame === 'rig').map(({ message }) => message);
+    const { interruptedBy } = this;
+    // A signal to the whole group may end a process that is still loading.
+    if ('death' in fate && (current || !interruptedBy)) causes.push(`${fate.death} ${fate.safety}`);
+    if (end.interruptedBy && !interruptedBy) causes.push(`Its process was ended by ${end.interruptedBy}.`);
+    const shownBy = this.broken.get(rig);
+    if (shownBy) causes.unshift(`It failed in ${shownBy}`);
+    if (current) {
+      const cause = causes.join('\n');
+      const objection: Objection = cause
+        ? { status: 'error', blame: 'rig', message: cause }
+        : { status: 'aborted', message: 'The run ended as the scenario was about to start.' };
+      const { startedAt, loop } = current;
+      const timing = { loop, startedAt: startedAt.toISOString(), durationMs: Date.now() - startedAt.getTime() };
+      this.recordWithout(current.index, rig, objection, timing);
+    }
+    const problems = end.problems.filter(({ blame }) => blame !== 'rig');
+    if (causes.length > 0) {
+      const where = spec ? ` It was in "${spec.pickle.name}" (${placeOf(spec)}).` : '';
+      problems.push({ blame: 'rig', message: `The rig "${rig}" is broken.${where} ${causes.join('\n')}` });
+      this.broken.set(rig, shownBy);
+    }
+    for (const { message } of problems) this.progress.say(rig, message);
+    this.progress.doing(rig, causes.length > 0 ? 'BROKEN' : interruptedBy ? 'interrupted' : 'done');
+    // The rack's own trouble has cut this rig's run short, so its own report is no pass either.
+    this.ends.set(rig, { problems: [...problems, ...this.problems], interruptedBy });
+  }
+
+  private recordLeft(index: number, rig: string): void {
+    const reason = this.broken.has(rig)
+      ? `the rig "${rig}" is broken`
+      : this.interruptedBy
+        ? `the rack was interrupted by ${this.interruptedBy}`
+        : 'something went wrong outside any scenario';
+    this.recordWithout(index, rig, notRun(`Not run: ${reason}.`));
+    const explained = this.interruptedBy || this.problems.length > 0 || this.ends.get(rig)?.problems.length;
+    if (!explained) this.crash(`The process of the rig "${rig}" ended before it had run all its scenarios.`);
+  }
+
+  private recordWithout(index: number, name: string, objection: Objection, more: Partial<ScenarioResult> = {}): void {
+    this.record({ ...resultWithout(this.specs[index] as Spec, { options: { rig: { name } } }, objection), ...more });
+  }
+
+  private record(ended: ScenarioResult): void {
+    const result = this.options.strict ? skipAsError(ended) : ended;
+    this.progress.scenario(result);
+    try {
+      this.options.record(result);
+    } catch (error) {
+      this.crash(error);
+    }
+  }
+}

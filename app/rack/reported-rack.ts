@@ -1,0 +1,62 @@
+import { join } from 'node:path';
+import { loadLimits } from '../../core/files/limits-file';
+import { type Baseline, readBaseline } from '../../core/results/baseline';
+import type { RunSummary } from '../../core/results/run-summary';
+import { plural } from '../../core/results/wording';
+import { type Spec, select } from '../../support/gherkin/features';
+import { catchEndings } from '../../support/scenario/endings';
+import { problemOf } from '../../support/scenario/result-without';
+import { waitForFolder } from '../runner/folder-wait';
+import { pastDurations } from './past-durations';
+import { Progress, type Screen } from './progress';
+import { Rack, type RackOptions } from './rack';
+import { type OutputOptions, RackOutput, refuseRack } from './rack-output';
+import { type RackRig, readRigs } from './rigs';
+
+export interface ReportedRackOptions extends OutputOptions, Omit<RackOptions, 'durationMsOf' | 'record'> {
+  readonly rigFiles: readonly string[];
+  /** The path of an earlier run.json, which may be the one that this run replaces. */
+  readonly baseline?: string;
+}
+
+/** A whole run of a rack, from reading its files to the merged reports. If a file is wrong, nothing is started. */
+export async function runRack(options: ReportedRackOptions, screen: Screen): Promise<RunSummary> {
+  const { folder, split } = options;
+  const waitMs = await waitForFolder(folder, options.waitMs);
+  let read: [RackRig[], Spec[], Baseline | undefined];
+  try {
+    const rigs = readRigs(options.rigFiles, folder);
+    await loadLimits(options);
+    read = [
+      rigs,
+      select(options.selection),
+      options.baseline === undefined ? undefined : readBaseline(options.baseline),
+    ];
+  } catch (error) {
+    return refuseRack(options, options.rigFiles, problemOf(error));
+  }
+  const [rigs, specs, baseline] = read;
+  const durationMsOf = pastDurations(split ? [join(folder, 'run.json'), ...(baseline ? [baseline.path] : [])] : []);
+  const output = new RackOutput(options, rigs, baseline);
+  const progress = new Progress(
+    rigs.map(({ name }) => name),
+    screen,
+  );
+  const rack = new Rack(rigs, specs, progress, {
+    ...options,
+    waitMs,
+    durationMsOf,
+    record: (result) => output.add(result),
+  });
+  const release = catchEndings(rack, { name: 'rack', drives: rigs.flatMap(({ drives }) => drives) });
+  try {
+    progress.print(
+      `Running ${plural(specs.length, 'scenario')} ${split ? 'shared among' : 'on'} ${plural(rigs.length, 'rig')}\n\n`,
+    );
+    await rack.run();
+    progress.end();
+    return output.finish(rack.ends, { problems: rack.problems, interruptedBy: rack.interruptedBy });
+  } finally {
+    release();
+  }
+}

@@ -1,0 +1,86 @@
+import { loadLimits } from '../../core/files/limits-file';
+import { familyOf, readDrive } from '../../core/rig/config/rig';
+import { unwatchedLimits } from '../../core/rig/safety/interlock';
+import { StepLibrary } from '../../support/cucumber/step-library';
+import { type Spec, select } from '../../support/gherkin/features';
+import type { Sentence } from '../../support/language/sentence';
+import { catchEndings } from '../../support/scenario/endings';
+import { problemOf } from '../../support/scenario/result-without';
+import { Run } from '../../support/scenario/run';
+import { catchStrayExits } from '../../support/scenario/stray-exits';
+import { runSuite, type Ticket } from '../runner/suite';
+import { type FromRig, heartbeatMs, type Job, type Offer, type ToRig } from './messages';
+
+/** Resolves once it is sent, or the rack is known to be gone. */
+function tell(message: FromRig): Promise<void> {
+  return new Promise((resolve) => process.send?.(message, undefined, {}, () => resolve()));
+}
+
+/** The rack's next message, or nothing if it has gone. */
+function hear(): Promise<ToRig | undefined> {
+  if (!process.connected) return Promise.resolve(undefined);
+  return new Promise((resolve) => {
+    const heard = (message?: ToRig): void => {
+      process.off('message', heard).off('disconnect', heard);
+      // Otherwise a step that waits for nothing at all would wait for ever.
+      process.channel?.unref();
+      resolve(message);
+    };
+    process.on('message', heard).on('disconnect', heard).channel?.ref();
+  });
+}
+
+function ask(message: FromRig): Promise<ToRig | undefined> {
+  void tell(message);
+  return hear();
+}
+
+function offerOf(spec: Spec, library: StepLibrary, run: Run): Offer {
+  const plan = run.plan(spec.pickle);
+  const objection = library.review(spec, plan);
+  const hardware = [...plan.drives.values()].flatMap(({ name, link }) => (link.simulated ? [] : [name]));
+  return { place: `${spec.pickle.uri}:${spec.line}`, objection, hardware };
+}
+
+async function work(job: Job, run: Run, sentences: readonly Sentence[]): Promise<void> {
+  for (const warning of unwatchedLimits(run.options.rig)) console.error(warning);
+  // The rack has warned of empty files already.
+  const specs = select(job.selection, () => {});
+  const library = await StepLibrary.load(sentences, job.stepFiles);
+  if (run.interruptedBy) return;
+  const answer = await ask({ offers: specs.map((spec) => offerOf(spec, library, run)) });
+  if (!answer || !('share' in answer) || answer.share.length === 0) return;
+  const { share } = answer;
+  async function* order(): AsyncGenerator<Ticket> {
+    while (!run.interruptedBy && !run.rig.haltedBy && run.problems.length === 0) {
+      const next = await ask({ idle: true });
+      if (!next || !('run' in next) || next.run === null) return;
+      yield { ...next.run, index: share.indexOf(next.run.index) };
+    }
+  }
+  const own = share.map((index) => specs[index] as Spec);
+  for await (const result of runSuite(own, library, run, { ...job, order: order() })) await tell({ result });
+}
+
+/** The whole life of one rig's process: it runs what the rack hands it, and ends safely if the rack goes. */
+export async function serveRack(sentences: readonly Sentence[]): Promise<void> {
+  setInterval(() => void tell({ alive: true }), heartbeatMs).unref();
+  let interrupt = (_: NodeJS.Signals): void => process.exit();
+  process.on('disconnect', () => interrupt('SIGHUP'));
+  process.on('message', (message: ToRig) => 'interrupt' in message && interrupt(message.interrupt));
+  const first = await hear();
+  if (!first || !('job' in first)) return;
+  const { job } = first;
+  for (const file of job.driverFiles) familyOf(file);
+  const rig = { name: job.rig.name, drives: job.rig.drives.map(({ name, written }) => readDrive(name, written)) };
+  const run = new Run({ rig, rackDriveNames: job.rackDriveNames, seed: job.seed, limits: await loadLimits(job) });
+  interrupt = (signal) => run.interrupt(signal);
+  catchEndings(run, rig);
+  const allowExit = catchStrayExits((error) => run.crash(error));
+  await work(job, run, sentences).catch((error: unknown) => run.problems.push(problemOf(error)));
+  await run.close();
+  // A rejection that the last hook left unhandled is heard only in the event loop.
+  await new Promise(setImmediate);
+  await tell({ end: { problems: run.problems, interruptedBy: run.interruptedBy } });
+  allowExit();
+}

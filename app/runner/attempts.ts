@@ -1,0 +1,67 @@
+import type { LimitsChoice } from '../../core/files/limits-file';
+import type { ScenarioResult } from '../../core/results/model';
+import { skipIfUnchecked } from '../../support/cucumber/check-steps';
+import type { Progress, StepLibrary } from '../../support/cucumber/step-library';
+import type { Spec } from '../../support/gherkin/features';
+import type { Run } from '../../support/scenario/run';
+import type { Scenario } from '../../support/scenario/scenario';
+import { reproduceCommand } from './reproduce';
+
+export interface AttemptOptions extends LimitsChoice {
+  /** How many more times a scenario that fails is tried. */
+  readonly retry?: number;
+  readonly rigFile?: string;
+  /** Globs. */
+  readonly stepFiles?: readonly string[];
+}
+
+/** One scenario's turn in a run. */
+export interface Turn {
+  readonly spec: Spec;
+  readonly hardware: boolean;
+  readonly loop?: number;
+}
+
+/** Far enough apart that a retry does not repeat a nearby loop. */
+const seedsBetweenAttempts = 1_000_003;
+
+const wentWrong = ({ status }: ScenarioResult): boolean => status === 'failed' || status === 'error';
+
+/** Runs a scenario until it passes or may not be tried again. The result is the last attempt, with the earlier ones. */
+export async function attemptScenario(
+  { spec, hardware, loop }: Turn,
+  library: StepLibrary,
+  run: Run,
+  { retry = 0, rigFile, stepFiles, limitsFile, variant }: AttemptOptions,
+): Promise<ScenarioResult> {
+  let latest: Scenario | undefined;
+  const watch = ({ scenario }: Progress): void => {
+    latest = scenario;
+  };
+  const attempt = async (attempts: number): Promise<ScenarioResult> => {
+    const seed = (run.options.seed + (loop ?? 1) - 1 + (attempts - 1) * seedsBetweenAttempts) % 2 ** 32;
+    const ended = await library.run(spec, run, seed, watch);
+    const result = { ...skipIfUnchecked(ended, latest as Scenario), attempts, loop };
+    if (hardware || result.drives.some(({ simulated }) => !simulated)) return result;
+    const flags = { rig: rigFile, drive: run.options.driveName, limits: limitsFile, variant, steps: stepFiles };
+    return { ...result, seed, reproduce: wentWrong(result) ? reproduceCommand({ ...result, seed }, flags) : undefined };
+  };
+  const earlier: ScenarioResult[] = [];
+  let result = await attempt(1);
+  while (earlier.length < retry && wentWrong(result) && result.blame !== 'spec') {
+    // A signal is heard only in the event loop.
+    await new Promise(setImmediate);
+    if (run.interruptedBy || run.rig.haltedBy || run.problems.length > 0) break;
+    // Another attempt would overload the rig again, and a pass would call a runaway motor flaky.
+    if ([...(latest?.session.connections.values() ?? [])].some(({ breached }) => breached)) {
+      result = { ...result, message: `${result.message}\nA breach of the rig's limits is not retried.` };
+      break;
+    }
+    const next = await attempt(earlier.length + 2);
+    // An attempt that skips itself has checked nothing, so the failure stands.
+    if (next.status === 'skipped') break;
+    earlier.push(result);
+    result = next;
+  }
+  return earlier.length > 0 ? { ...result, earlier } : result;
+}

@@ -1,0 +1,29 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import { RigError } from '../../core/base/errors';
+import { harmless } from '../../core/base/plain-text';
+import { FolderLock } from '../../core/results/folder-lock';
+import { writingTo } from '../../core/results/output-file';
+
+const pollMs = 100;
+
+export function tellOfWait(message: string): void {
+  process.stderr.write(`${harmless(message)}\n`);
+}
+
+/** Takes the output folder, which the run that holds the ports often has too. Gives what is left of `waitMs`. */
+export async function waitForFolder(folder: string, waitMs = 0): Promise<number> {
+  const deadlineMs = performance.now() + waitMs;
+  for (let waited = false; ; waited = true) {
+    const taken = writingTo(folder, () => {
+      try {
+        return new FolderLock(folder);
+      } catch (error) {
+        if (!(error instanceof RigError) || performance.now() >= deadlineMs) throw error;
+        if (!waited) tellOfWait(`Waiting: ${error.message}`);
+        return undefined;
+      }
+    });
+    if (taken) return waited ? Math.max(1, Math.round(deadlineMs - performance.now())) : waitMs;
+    await delay(pollMs);
+  }
+}

@@ -1,0 +1,96 @@
+import { harmless } from '../../core/base/plain-text';
+import { loadLimits } from '../../core/files/limits-file';
+import type { ConsoleReport } from '../../core/reporters/console/console';
+import { RunOutput } from '../../core/reporters/run-output';
+import { readBaseline } from '../../core/results/baseline';
+import type { RunProblem, RunStart, Shard } from '../../core/results/model';
+import type { RunSummary } from '../../core/results/run-summary';
+import { unwatchedLimits } from '../../core/rig/safety/interlock';
+import { StepLibrary } from '../../support/cucumber/step-library';
+import { type Selection, select } from '../../support/gherkin/features';
+import type { Sentence } from '../../support/language/sentence';
+import { catchEndings } from '../../support/scenario/endings';
+import { problemOf } from '../../support/scenario/result-without';
+import { loadRig, Run, type RunOptions } from '../../support/scenario/run';
+import { catchStrayExits } from '../../support/scenario/stray-exits';
+import { waitForFolder } from './folder-wait';
+import { cutShard } from './shard';
+import { runSuite, type SuiteOptions } from './suite';
+
+export interface ReportedRunOptions extends SuiteOptions, Omit<RunOptions, 'rig'> {
+  readonly selection: Selection;
+  readonly shard?: Shard;
+  /** The path of an earlier run.json, which may be the one that this run replaces. */
+  readonly baseline?: string;
+  readonly requirementUrl?: string;
+  readonly runId?: string;
+  readonly folder: string;
+  readonly toolVersion: string;
+}
+
+/** A whole run, from reading its files to its reports. The reports are written however it ends. */
+export async function runAndReport(
+  sentences: readonly Sentence[],
+  console: ConsoleReport,
+  options: ReportedRunOptions,
+): Promise<RunSummary> {
+  const waitMs = await waitForFolder(options.folder, options.waitMs);
+  const problems: RunProblem[] = [];
+  const noting = async <Value>(work: () => Value | Promise<Value>): Promise<Value | undefined> => {
+    try {
+      return await work();
+    } catch (error) {
+      problems.push(problemOf(error));
+      return undefined;
+    }
+  };
+  const run = await noting(
+    async () => new Run({ ...options, rig: await loadRig(options.rigFile), limits: await loadLimits(options) }),
+  );
+  const release = run && catchEndings(run, run.options.rig);
+  const allowExit = run && catchStrayExits((error) => run.crash(error));
+  try {
+    const suite = await noting(() => select(options.selection));
+    const { specs, shard } = suite && options.shard ? cutShard(suite, options.shard) : { ...options, specs: suite };
+    const baseline = await noting(() => (options.baseline === undefined ? undefined : readBaseline(options.baseline)));
+    const start: RunStart = {
+      shard,
+      runId: options.runId,
+      requirementUrl: options.requirementUrl,
+      rig: run?.options.rig.name ?? options.rigFile ?? 'built-in',
+      seed: options.seed,
+      simulated: run?.options.rig.drives.every(({ link }) => link.simulated) ?? options.rigFile === undefined,
+      startedAt: new Date().toISOString(),
+      toolVersion: options.toolVersion,
+    };
+    const output = new RunOutput(options.folder, start, baseline);
+    console.start(start, specs?.length ?? 0);
+    if (run && specs && problems.length === 0) {
+      for (const warning of unwatchedLimits(run.options.rig)) process.stderr.write(`${harmless(warning)}\n`);
+      await noting(async () => {
+        for await (const result of runSuite(specs, await StepLibrary.load(sentences, options.stepFiles), run, {
+          ...options,
+          waitMs,
+        })) {
+          console.scenario(result);
+          output.add(result);
+        }
+      });
+    }
+    await run?.close();
+    // A rejection that the last hook left unhandled is heard only in the event loop.
+    await new Promise(setImmediate);
+    const summary = output.finish({
+      problems: [
+        ...problems,
+        ...(run?.problems ?? []).filter(({ message }) => !problems.some((told) => message.endsWith(told.message))),
+      ],
+      interruptedBy: run?.interruptedBy,
+    });
+    console.end(summary, options.folder);
+    return summary;
+  } finally {
+    allowExit?.();
+    release?.();
+  }
+}

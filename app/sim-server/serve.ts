@@ -1,0 +1,132 @@
+import { Timeline } from '../../core/base/clock';
+import { RigError, SpecError } from '../../core/base/errors';
+import { named, unknownName } from '../../core/base/nearest';
+import type { Link } from '../../core/link/link';
+import { families } from '../../core/rig/config/families';
+import type { SimulatedLink } from '../../core/rig/config/link-config';
+import { withFaults } from '../../core/rig/config/link-faults';
+import { type DriveConfig, readDrive, simulatorSettings } from '../../core/rig/config/rig';
+import { servedTachometer } from '../../core/rig/config/tachometer-settings';
+import { powerOn } from '../../core/rig/session/simulation';
+import { openTachometerPort, serveSprocket, type TachometerPlace } from './tachometer-server';
+
+/** Where `drivespec sim` is to listen. */
+export interface Place extends TachometerPlace {
+  readonly serial?: string;
+  readonly baud: number;
+  readonly tcp?: number;
+  readonly host: string;
+  readonly slcan?: string;
+  readonly socketcan?: string;
+}
+
+export interface Served {
+  readonly name: string;
+  /** Where the first drive's sprocket is served, if anywhere. */
+  readonly tachometerName?: string;
+  /** Resolves after `close`, and rejects if the link is lost. */
+  readonly ended: Promise<void>;
+  close(): Promise<void>;
+}
+
+const ways = [
+  {
+    flag: 'serial',
+    carries: 'bytes',
+    open: async ({ serial = '', baud }: Place) =>
+      (await import('../../core/link/serial')).openSerial({ path: serial, baud }),
+  },
+  {
+    flag: 'tcp',
+    carries: 'bytes',
+    open: async ({ tcp = 0, host }: Place) => (await import('../../core/link/tcp')).serveTcp({ host, port: tcp }),
+  },
+  {
+    flag: 'slcan',
+    carries: 'can',
+    open: async ({ slcan = '', baud }: Place) => {
+      const { SlcanAdapter } = await import('../../core/link/slcan-adapter');
+      return new SlcanAdapter(await (await import('../../core/link/serial')).openSerial({ path: slcan, baud }));
+    },
+  },
+  {
+    flag: 'socketcan',
+    carries: 'can',
+    open: async ({ socketcan = '' }: Place) => (await import('../../core/link/socketcan')).openSocketCan(socketcan),
+  },
+] as const satisfies readonly { flag: keyof Place; carries: string; open(place: Place): Promise<Link<unknown>> }[];
+
+/** A simulated drive from keys that may be the drive's own or its simulator's. */
+export function simulatedDrive(protocolName: string, keys: readonly (readonly [string, unknown])[]): DriveConfig {
+  const { name, protocol, simulator } = named('protocol', protocolName, families);
+  const [own, simulated] = [
+    Object.keys(protocol.options),
+    simulator ? Object.keys(simulatorSettings(simulator, simulator.firmwares[0] ?? '')) : [],
+  ];
+  const [stray] =
+    keys.find(([key]) => !own.includes(key) && !simulated.includes(key) && !key.startsWith('tachometer.')) ?? [];
+  if (stray !== undefined) throw new SpecError(unknownName('setting', stray, [...own, ...simulated]));
+  const pick = (names: string[]): object => Object.fromEntries(keys.filter(([key]) => names.includes(key)));
+  return readDrive(name, {
+    ...pick(own),
+    protocol: name,
+    tachometer: servedTachometer(keys),
+    link: { ...simulator?.servedDefaults, ...pick(simulated), type: 'simulator' },
+  });
+}
+
+/** Puts simulated drives of one protocol on a real link, in real time. `warn` is told of replies that did not go out. */
+export async function serve(
+  drives: readonly [DriveConfig, ...DriveConfig[]],
+  place: Place,
+  seed: number,
+  warn: (error: RigError) => void,
+): Promise<Served> {
+  const [drive] = drives;
+  const twin = drives.find(({ busId }, index) => drives.slice(0, index).some((other) => other.busId === busId));
+  if (twin) throw new SpecError(`The id ${twin.busId} is given twice. Each drive on a bus needs its own.`);
+  const usable = ways.filter(({ carries }) => carries === drive.protocol.carries);
+  const [way, ...others] = ways.filter(({ flag }) => place[flag] !== undefined);
+  if (!way || others.length > 0 || !usable.includes(way)) {
+    throw new SpecError(
+      `Say where the ${drive.protocol.name} drive is to listen, with one of ${usable.map(({ flag }) => `--${flag}`).join(', ')}.`,
+    );
+  }
+  const link: Link<unknown> = await way.open(place);
+  const tachometer = await openTachometerPort(place).catch(async (error: unknown) => {
+    await link.close();
+    throw error;
+  });
+  let open = true;
+  // A reply may fall due just as the link goes.
+  const wire: Link<unknown> = {
+    name: link.name,
+    listen: (listener) => link.listen(listener),
+    close: () => link.close(),
+    send: (message) => {
+      try {
+        if (open) link.send(message);
+      } catch (error) {
+        if (!(error instanceof RigError)) throw error;
+        if (open) warn(error);
+      }
+    },
+  };
+  const clock = new Timeline('real');
+  const faulty = withFaults(wire, drive.link as SimulatedLink, { clock, seed, sends: 'replies' });
+  const devices = drives.map((one) => powerOn(one, faulty, { clock, seed: seed + (one.busId ?? 1) - 1 }));
+  const unmount = tachometer && devices[0] && serveSprocket(tachometer, drive, devices[0], { clock, seed });
+  let close = async (): Promise<void> => {};
+  const ended = new Promise<void>((resolve, reject) => {
+    const end = async (): Promise<void> => {
+      open = false;
+      for (const device of devices) device.close();
+      unmount?.();
+      await Promise.all([faulty.close(), link.close(), tachometer?.close()]);
+    };
+    close = () => end().then(resolve);
+    for (const one of [faulty, tachometer])
+      one?.listen({ message: () => {}, trouble: warn, lost: (error) => void end().then(() => reject(error)) });
+  });
+  return { name: link.name, tachometerName: tachometer?.name, ended, close };
+}

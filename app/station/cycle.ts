@@ -1,0 +1,123 @@
+import { Timeline } from '../../core/base/clock';
+import { messageOf } from '../../core/base/errors';
+import type { Measurement } from '../../core/measure/range';
+import type { ScenarioResult } from '../../core/results/model';
+import type { Progress, StepLibrary } from '../../support/cucumber/step-library';
+import type { Spec } from '../../support/gherkin/features';
+import type { Run } from '../../support/scenario/run';
+import { Interrupted, type Scenario } from '../../support/scenario/scenario';
+import type { UnitEnd } from './record';
+import { type Judgement, judgeUnit } from './unit-verdict';
+import type { StepView } from './view';
+
+export interface Fixture {
+  readonly specs: readonly Spec[];
+  readonly library: StepLibrary;
+  readonly run: Run;
+  /** Go on to the next scenario after one has failed. */
+  readonly keepGoing?: boolean;
+  /** How long a simulator's time stands still at each step, so that a person can follow it. */
+  readonly paceMs?: number;
+}
+
+/** One unit's way through the plan, up to the safe stop. */
+export class Cycle {
+  private readonly results: ScenarioResult[] = [];
+  private progress: Progress | undefined;
+  private abortedBy: string | undefined;
+  private over = false;
+
+  constructor(
+    private readonly fixture: Fixture,
+    private readonly changed: () => void,
+  ) {}
+
+  /** Whether all that is left is to make the drive safe. */
+  get stopping(): boolean {
+    const { progress, results, fixture } = this;
+    if (this.over || this.abortedBy) return true;
+    if (!progress) return false;
+    const last = results.length === fixture.specs.length - 1 && progress.steps.at(-1)?.status === 'passed';
+    return last || !this.goesOnAfter(progress.scenario);
+  }
+
+  get steps(): StepView[] {
+    const { results, progress, over } = this;
+    return this.fixture.specs.flatMap(({ pickle, steps }, place) => {
+      const live = place === results.length ? progress : undefined;
+      const statusAt = (index: number): StepView['status'] => {
+        const status = live?.steps[index]?.status ?? 'skipped';
+        if (status !== 'skipped' || over) return status;
+        return index === live?.running ? 'running' : 'waiting';
+      };
+      const shown = results[place]?.steps ?? steps.map(({ text }, index) => ({ text, status: statusAt(index) }));
+      return shown.map(({ text, status }) => ({ scenario: pickle.name, text, status }));
+    });
+  }
+
+  get measurements(): Measurement[] {
+    return [...this.results.flatMap((result) => result.measurements), ...(this.progress?.scenario.measurements ?? [])];
+  }
+
+  abort(why: string): void {
+    this.abortedBy ??= why;
+    this.progress?.scenario.end(new Interrupted(why));
+    this.changed();
+  }
+
+  /** Resolves once the drives are safe and their links are closed. It never rejects. */
+  async run(): Promise<UnitEnd & Judgement> {
+    const { results, fixture } = this;
+    const { specs, run } = fixture;
+    await this.runScenarios().catch(async (error: unknown) => {
+      run.problems.push({ blame: 'spec', message: messageOf(error) });
+      if (this.progress) await run.finish(this.progress.scenario).catch(() => {});
+    });
+    this.over = true;
+    // The next unit is another device, and may bring its own port.
+    await run.rig
+      .closeLinks()
+      .catch((error: unknown) => run.problems.push({ blame: 'rig', message: messageOf(error) }));
+    const { abortedBy } = this;
+    const problems = run.problems.splice(0);
+    return {
+      ...judgeUnit({ planned: specs.length, results, problems, haltedBy: run.rig.haltedBy, abortedBy }),
+      endedAt: new Date().toISOString(),
+      firmware: results.flatMap(({ drives }) => drives).findLast(({ firmware }) => firmware)?.firmware,
+      scenarios: results.map(({ name, status, message, notes, startedAt, durationMs, measurements }) => ({
+        name,
+        status,
+        message,
+        notes,
+        startedAt,
+        durationMs,
+        measurements,
+      })),
+    };
+  }
+
+  private goesOnAfter({ status }: Scenario | ScenarioResult): boolean {
+    return status === 'passed' || (status === 'failed' && this.fixture.keepGoing === true);
+  }
+
+  private async runScenarios(): Promise<void> {
+    const { specs, library, run } = this.fixture;
+    for (const spec of specs) {
+      if (this.abortedBy || run.rig.haltedBy || run.problems.length > 0) return;
+      const result = await library.run(spec, run, run.options.seed, (progress) => this.note(progress));
+      this.results.push(result);
+      this.progress = undefined;
+      // A simulated scenario need never leave the microtask queue, and Abort is heard only in the event loop.
+      await new Promise(setImmediate);
+      if (!this.goesOnAfter(result)) return;
+    }
+  }
+
+  private note(progress: Progress): void {
+    const { paceMs } = this.fixture;
+    this.progress = progress;
+    if (paceMs && progress.running !== undefined)
+      new Timeline('real').after(paceMs, progress.scenario.session.holdTime());
+    this.changed();
+  }
+}

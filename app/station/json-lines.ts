@@ -1,0 +1,36 @@
+import { messageOf } from '../../core/base/errors';
+import { type QueuedLine, queuedLines } from './line-queue';
+import { parseCommand } from './operator-commands';
+import type { Station } from './station';
+
+async function answerTo(station: Station, line: QueuedLine): Promise<object> {
+  const command = parseCommand(line.text);
+  if (command)
+    return command.run(station).catch((error) => ({ command: command.name, ready: false, reason: messageOf(error) }));
+  try {
+    const { serial, verdict, attempt, reason, measurements } = await line.scan();
+    const marginal = (verdict === 'pass' && measurements.some((each) => each.marginal)) || undefined;
+    return { serial, verdict, attempt, simulated: station.view.simulated, marginal, reason };
+  } catch (error) {
+    return { serial: line.text, verdict: 'error', refused: true, reason: messageOf(error) };
+  }
+}
+
+/**
+ * For a scanner or a PLC: answers each line that is not blank with one line of JSON, in order, until the input ends or
+ * `ending` is aborted. No test starts before the last answer is out.
+ */
+export async function answerLines(
+  station: Station,
+  input: NodeJS.ReadableStream,
+  write: (text: string) => Promise<void>,
+  ending: AbortSignal,
+): Promise<void> {
+  for await (const line of queuedLines(station, input, ending)) {
+    await station.idle();
+    if (ending.aborted) return;
+    if (!line.text) continue;
+    const answer = await answerTo(station, line);
+    await write(`${JSON.stringify({ ...answer, halted: station.haltedBy ? true : undefined })}\n`);
+  }
+}

@@ -1,0 +1,113 @@
+import { hostname } from 'node:os';
+import { SpecError } from '../../core/base/errors';
+import { type LimitsChoice, loadLimits } from '../../core/files/limits-file';
+import type { DriveConfig } from '../../core/rig/config/rig';
+import { unwatchedLimits } from '../../core/rig/safety/interlock';
+import { StepLibrary } from '../../support/cucumber/step-library';
+import type { Sentence } from '../../support/language/sentence';
+import type { Operator } from '../../support/scenario/operator';
+import { loadRig, Run, type RunOptions } from '../../support/scenario/run';
+import { HaltLatch } from './halt-latch';
+import { QuestionDesk } from './question-desk';
+import { openStore } from './records/storage/store';
+import { serialReader } from './serial-number';
+import { demoRig, seedOf } from './simulated-unit';
+import { Station } from './station';
+import { hashOf, reviewPlan } from './test-plan';
+
+export interface StationOptions extends LimitsChoice {
+  readonly plan: string;
+  readonly db: string;
+  readonly rigFile?: string;
+  readonly driveName?: string;
+  /** Globs. */
+  readonly stepFiles?: readonly string[];
+  readonly pattern?: string;
+  readonly station?: string;
+  readonly operator?: string;
+  readonly toolVersion: string;
+  readonly keepGoing?: boolean;
+  /** Simulated units differ, and some are defective. */
+  readonly demo?: boolean;
+  readonly paceMs?: number;
+  /** Who answers questions: `controls` is whoever has the station's controls. With nobody, a plan may ask none. */
+  readonly answeredBy?: 'controls' | Operator;
+}
+
+export interface OpenStation {
+  readonly station: Station;
+  readonly run: Run;
+  readonly warnings: readonly string[];
+  /** Starts the guardian and loads the links' drivers, so that the first scan is as quick as any. Nothing is sent. */
+  warmUp(): Promise<void>;
+  close(): Promise<void>;
+}
+
+function replayWarning({ name, tachometer }: DriveConfig): string[] {
+  if (tachometer?.source.type !== 'file') return [];
+  return [
+    `The tachometer of the drive "${name}" replays ${tachometer.source.path}, so every test is marked simulated.`,
+  ];
+}
+
+/** Reads and checks all that a station needs, once, and locks its drives. A mistake throws before the database is touched. */
+export async function openStation(sentences: readonly Sentence[], options: StationOptions): Promise<OpenStation> {
+  const { answeredBy, driveName, demo } = options;
+  const readSerial = serialReader(options.pattern);
+  const [rig, limits] = [await loadRig(options.rigFile), await loadLimits(options)];
+  const desk = new QuestionDesk();
+  const shared: RunOptions = {
+    rig,
+    driveName,
+    limits,
+    seed: 1,
+    operator: answeredBy === 'controls' ? desk : answeredBy,
+  };
+  const run = new Run(shared);
+  const library = await StepLibrary.load(sentences, options.stepFiles);
+  const { specs, drives, hash } = reviewPlan(options.plan, library, run);
+  const real = drives.flatMap((drive) => (drive.link.simulated ? [] : [{ drive, link: drive.link }]));
+  if (demo && real[0])
+    throw new SpecError(`--demo is for simulators, and the drive "${real[0].drive.name}" is real. Leave it out.`);
+  const replayWarnings = drives.flatMap(replayWarning);
+  const facts = {
+    variant: limits?.variant ?? '',
+    station: options.station ?? hostname(),
+    operator: options.operator ?? '',
+    plan: options.plan,
+    planHash: hash,
+    limitsHash: limits ? hashOf([limits.file]) : '',
+    toolVersion: options.toolVersion,
+    simulated:
+      replayWarnings.length > 0 || (drives.length > 0 ? drives : rig.drives).some(({ link }) => link.simulated),
+  };
+  await run.rig.reserve(drives);
+  const store = await openStore(options.db);
+  const haltLatch = new HaltLatch(options.db, facts.station, drives);
+  run.rig.haltedBy = await haltLatch.restore();
+  await library.runtime.runHooks('BeforeAll');
+  const optionsFor = (serial: string): RunOptions => ({
+    ...shared,
+    seed: seedOf(serial),
+    rig: demo ? demoRig(rig, serial) : rig,
+  });
+  const { keepGoing, paceMs } = options;
+  const parts = { specs, library, run, keepGoing, paceMs, store, desk, haltLatch, facts, readSerial, optionsFor };
+  const station = new Station(parts);
+  return {
+    station,
+    run,
+    warnings: [...unwatchedLimits(rig), ...replayWarnings],
+    async warmUp() {
+      // A port that is missing now may come with the first unit.
+      await Promise.allSettled(real.map(({ drive, link }) => run.rig.attach(drive, link)));
+      await run.rig.closeLinks();
+    },
+    async close() {
+      await station.shut('The station was shut down.');
+      await run.close();
+      store.close();
+      await library.runtime.runHooks('AfterAll');
+    },
+  };
+}

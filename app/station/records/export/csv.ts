@@ -1,0 +1,68 @@
+import { oneLine } from '../../../../core/base/plain-text';
+import type { Measurement } from '../../../../core/measure/range';
+import type { UnitScenario } from '../../record';
+import type { Found } from '../query/read';
+
+type Cell = string | number | boolean | null | undefined;
+
+const ofRecord: Record<string, (record: Found) => Cell> = {
+  serial: ({ serial }) => serial,
+  verdict: ({ verdict }) => verdict,
+  attempt: ({ attempt }) => attempt,
+  simulated: ({ simulated }) => simulated,
+  variant: ({ variant }) => variant,
+  station: ({ station }) => station,
+  operator: ({ operator }) => operator,
+  started_at: ({ startedAt }) => startedAt,
+  ended_at: ({ endedAt }) => endedAt,
+  reason: ({ reason }) => reason,
+  failure: ({ failure }) => failure,
+  firmware: ({ firmware }) => firmware,
+  plan: ({ plan }) => plan,
+  plan_hash: ({ planHash }) => planHash,
+  limits_hash: ({ limitsHash }) => limitsHash,
+  tool_version: ({ toolVersion }) => toolVersion,
+  id: ({ id }) => id,
+};
+
+const ofMeasurement: Record<string, (measurement: Measurement, scenario: UnitScenario) => Cell> = {
+  scenario: (_, { name }) => name,
+  measurement: ({ name }) => name,
+  value: ({ value }) => value,
+  unit: ({ unit }) => unit,
+  low: ({ low }) => low,
+  high: ({ high }) => high,
+  exclusive: ({ exclusive }) => exclusive === true,
+  label: ({ label }) => label,
+  pass: ({ pass }) => pass,
+  marginal: ({ marginal }) => marginal === true,
+};
+
+const formula = /^\s*[=+\-@＝＋－＠']/;
+// What a spreadsheet turns into a number or a date: 00123, 12E3, 1.10, 3-4, MAR-1, and digits beyond those it shows.
+const converted =
+  /^\s*(?:[\d.,][\d.,:/ -]*(?:e[-+]?\d+)?%?|(?:jan|feb|mar|apr|may|jun|jul|aug|sept?|oct|nov|dec)[-/ ]?\d{1,4})\s*$/i;
+const keptAsItIs = /^[1-9]\d{0,10}$/;
+// Where the list separator is a semicolon, a spreadsheet starts a cell after one, quotes or not.
+const formulaAfterSemicolon = /;(?=[\s"]*[=+\-@＝＋－＠])/g;
+
+/** Text that a spreadsheet would run or change gets an apostrophe in front. A number stays a number, sign and all. */
+export function csvCell(cell: Cell): string {
+  if (typeof cell !== 'string') return String(cell ?? '');
+  const text = oneLine(cell).replace(formulaAfterSemicolon, ";'");
+  const guarded = formula.test(text) || (converted.test(text) && !keptAsItIs.test(text)) ? `'${text}` : text;
+  return /[",;]/.test(guarded) ? `"${guarded.replaceAll('"', '""')}"` : guarded;
+}
+
+/** A row for each measurement, and one for a test that has none. Excel needs the byte order mark to read UTF-8. */
+export async function* csvOf(records: AsyncIterable<Found>): AsyncGenerator<string> {
+  yield `\ufeff${Object.keys({ ...ofRecord, ...ofMeasurement }).join()}\r\n`;
+  const columns = Object.values(ofMeasurement);
+  for await (const record of records) {
+    const lead = Object.values(ofRecord).map((cellOf) => csvCell(cellOf(record)));
+    const rows = record.scenarios.flatMap((scenario) =>
+      scenario.measurements.map((measurement) => columns.map((cellOf) => csvCell(cellOf(measurement, scenario)))),
+    );
+    yield (rows.length > 0 ? rows : [columns.map(() => '')]).map((row) => `${lead.join()},${row.join()}\r\n`).join('');
+  }
+}

@@ -1,0 +1,96 @@
+import {
+  closeSync,
+  createWriteStream,
+  existsSync,
+  lstatSync,
+  mkdirSync,
+  openSync,
+  readSync,
+  renameSync,
+  rmSync,
+  statSync,
+} from 'node:fs';
+import { dirname } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { messageOf, RigError, SpecError } from '../../../core/base/errors';
+
+type Pieces = Iterable<string> | AsyncIterable<string>;
+
+const flushLength = 1 << 16;
+
+/** JSON leaves some characters bare that a terminal obeys. */
+export function jsonText(value: unknown, indent?: number): string {
+  return JSON.stringify(value, undefined, indent).replace(
+    /[\u007f-\u009f\u2028-\u202e\u2066-\u2069]/g,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
+/** A JSON array with an element on each line. */
+export async function* jsonArray<T>(items: AsyncIterable<T>, shape: (item: T) => unknown): AsyncGenerator<string> {
+  let lead = '[';
+  for await (const item of items) {
+    yield `${lead}\n${jsonText(shape(item))}`;
+    lead = ',';
+  }
+  yield lead === '[' ? '[]\n' : '\n]\n';
+}
+
+async function* gathered(pieces: Pieces): AsyncGenerator<string> {
+  let pending = '';
+  for await (const piece of pieces) {
+    pending += piece;
+    if (pending.length < flushLength) continue;
+    yield pending;
+    pending = '';
+  }
+  yield pending;
+}
+
+function writeFailure(error: unknown, where: string): unknown {
+  const { code, syscall } = error as NodeJS.ErrnoException;
+  if (syscall === undefined) return error;
+  if (code === 'ENOSPC' || code === 'EDQUOT') return new RigError(`Cannot write ${where}: the disk is full.`);
+  return new SpecError(`Cannot write ${where}: ${messageOf(error)}. Name another file.`);
+}
+
+/** At the pace of whoever reads, and no further than they read. */
+export async function print(pieces: Pieces): Promise<void> {
+  for await (const text of gathered(pieces)) {
+    const error = await new Promise<NodeJS.ErrnoException | null | undefined>((done) =>
+      process.stdout.write(text, done),
+    );
+    if (error?.code === 'EPIPE') return;
+    if (error) throw writeFailure(error, 'the output');
+  }
+}
+
+/** Under another name until it is whole. A device or a pipe is written as it is. */
+export async function save(path: string, pieces: Pieces): Promise<void> {
+  let partial: string | undefined;
+  try {
+    mkdirSync(dirname(path), { recursive: true });
+    if (lstatSync(path, { throwIfNoEntry: false })?.isFile() ?? true) partial = `${path}.${process.pid}.partial`;
+    await pipeline(gathered(pieces), createWriteStream(partial ?? path));
+    if (partial) renameSync(partial, path);
+  } catch (error) {
+    if (partial) rmSync(partial, { force: true });
+    throw writeFailure(error, path);
+  }
+}
+
+/** A slip of the hand must not put an export in the place of a station's records. */
+export function requireNoDatabase(path: string): void {
+  if (!existsSync(path) || !statSync(path).isFile()) return;
+  const start = Buffer.alloc(15);
+  try {
+    const file = openSync(path, 'r');
+    readSync(file, start);
+    closeSync(file);
+  } catch (error) {
+    throw writeFailure(error, path);
+  }
+  if (start.toString('latin1') === 'SQLite format 3' || /-(wal|shm)$/.test(path)) {
+    throw new SpecError(`${path} is a database, and will not be overwritten. Name another file.`);
+  }
+}

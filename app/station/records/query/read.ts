@@ -1,0 +1,76 @@
+import type { Verdict } from '../../../../core/results/model';
+import type { UnitRecord } from '../../record';
+import { cutOff } from '../storage/row';
+import type { Source } from '../storage/source';
+import { conditionOf, type Filter } from './filter';
+
+/** A record as a reader finds it: a station may be at work on it. */
+export interface Found extends Omit<UnitRecord, 'verdict' | 'endedAt'> {
+  readonly verdict: Verdict | 'testing';
+  readonly endedAt: string | null;
+}
+
+type Texts = 'id' | 'serial' | 'variant' | 'station' | 'operator' | 'plan' | 'plan_hash' | 'limits_hash';
+interface Row extends Record<Texts | 'started_at' | 'tool_version' | 'reason' | 'failure' | 'ended_at', string> {
+  readonly seq: number | string;
+  readonly attempt: number;
+  readonly simulated: number;
+  readonly verdict: Verdict | null;
+  readonly firmware: string | null;
+  readonly owner?: string;
+  readonly scenarios?: string | null;
+  readonly trace?: string | null;
+}
+
+/** How much of each record to fetch. What is left out comes as an empty list. */
+const depths = { summary: '', measurements: ', scenarios', whole: ', scenarios, trace' };
+const pageRows = 250;
+
+function endOf(row: Row, source: Source): Pick<Found, 'verdict' | 'reason' | 'failure' | 'endedAt'> {
+  const { verdict, reason, failure } = row;
+  if (verdict) return { verdict, reason, failure, endedAt: row.ended_at };
+  if (source.isAlive(row.owner ?? '')) return { verdict: 'testing', reason: '', failure: '', endedAt: null };
+  return cutOff(row.started_at);
+}
+
+function foundOf(row: Row, source: Source): Found {
+  const { verdict, reason, failure, endedAt } = endOf(row, source);
+  return {
+    serial: row.serial,
+    verdict,
+    attempt: row.attempt,
+    simulated: row.simulated === 1,
+    variant: row.variant,
+    station: row.station,
+    operator: row.operator,
+    startedAt: row.started_at,
+    endedAt,
+    reason,
+    failure,
+    firmware: row.firmware ?? undefined,
+    plan: row.plan,
+    planHash: row.plan_hash,
+    limitsHash: row.limits_hash,
+    toolVersion: row.tool_version,
+    id: row.id,
+    scenarios: JSON.parse(row.scenarios ?? '[]'),
+    trace: JSON.parse(row.trace ?? '[]'),
+  };
+}
+
+/** Oldest first, a page at a time. */
+export async function* readRecords(source: Source, filter: Filter, depth: keyof typeof depths): AsyncGenerator<Found> {
+  const { sql, values } = conditionOf(filter);
+  const [time, seq] = [`$${values.length + 1}`, `$${values.length + 2}`];
+  const query = `SELECT tests.*${depths[depth]} FROM tests ${depths[depth] && 'LEFT JOIN details USING (seq)'}
+    WHERE (started_at, seq) > (${time}, ${seq}) AND ${sql} ORDER BY started_at, seq LIMIT ${pageRows}`;
+  let after: unknown[] = ['', 0];
+  for (;;) {
+    const rows = await source.query<Row>(query, [...values, ...after]);
+    // All at once: by the time that a slow consumer reaches a row, its station may have finished and gone.
+    yield* rows.map((row) => foundOf(row, source));
+    const last = rows[pageRows - 1];
+    if (!last) return;
+    after = [last.started_at, last.seq];
+  }
+}

@@ -1,0 +1,52 @@
+import { createHash } from 'node:crypto';
+import type { Timing } from '../../../../core/measure/range';
+import type { UnitEnd, UnitScenario } from '../../record';
+
+/** What a value is a measurement of, and what it is held to. */
+export interface Check {
+  readonly scenario: string;
+  readonly name: string;
+  readonly unit: string;
+  readonly low?: number;
+  readonly high?: number;
+  readonly exclusive?: boolean;
+  /** The value stands for a state, and is no amount. */
+  readonly coded?: boolean;
+  readonly timing?: Timing;
+}
+
+/** PostgreSQL can store neither NUL nor half a surrogate pair, and one such record would hold up all later ones. */
+export function storable(text: string): string {
+  return text.replaceAll('\0', '␀').replace(/\p{Cs}/gu, '\ufffd');
+}
+
+/** JSON has no infinity: such a limit is no limit, and such a value becomes `null`, no valid reading. */
+export function storedJson(whole: unknown): string {
+  return JSON.stringify(whole, (key, value: unknown) => {
+    if (typeof value === 'string') return storable(value);
+    return (key === 'low' || key === 'high') && !Number.isFinite(value) ? undefined : value;
+  });
+}
+
+/**
+ * A test's measurements as statistics read them: bare values, and a layout that says what they are. Most tests share
+ * a layout, so a million values are read with little else.
+ */
+export function packed(scenarios: readonly UnitScenario[]): { layout: string; checks: string; readings: string } {
+  const checks = storedJson(
+    scenarios.flatMap(({ name: scenario, measurements }) =>
+      measurements.map(({ name, unit, low, high, exclusive, label, timing }): Check => {
+        const coded = label !== undefined || undefined;
+        return { scenario, name, unit, low, high, exclusive: exclusive || undefined, coded, timing };
+      }),
+    ),
+  );
+  const readings = JSON.stringify(scenarios.flatMap(({ measurements }) => measurements.map(({ value }) => value)));
+  return { layout: createHash('sha256').update(checks).digest('hex').slice(0, 20), checks, readings };
+}
+
+/** The end of a test that has none. When it was cut off is not known, so it is given no length. */
+export function cutOff(startedAt: string): UnitEnd {
+  const reason = 'The test was cut off: the station was killed, lost power or could not store the result.';
+  return { verdict: 'aborted', reason, failure: '', endedAt: startedAt, scenarios: [], trace: [] };
+}

@@ -1,0 +1,51 @@
+import { distance } from 'fastest-levenshtein';
+import { WrongValue } from './errors';
+
+const sorted = (text: string): string => [...text].sort().join('');
+
+/** The candidate that is spelled most like `word`, if any is close enough to be what was meant. */
+export function nearest(word: string, candidates: readonly string[]): string | undefined {
+  const wanted = word.toLowerCase();
+  let best: string | undefined;
+  let bestScore = Math.max(3, wanted.length / 2 + 1);
+  for (const candidate of candidates) {
+    const spelling = candidate.toLowerCase();
+    // Letters in the wrong order are the likeliest slip: rmp is rpm, not amp.
+    const shuffled = wanted !== spelling && wanted.length === spelling.length && sorted(wanted) === sorted(spelling);
+    const apart = distance(wanted, spelling);
+    const edits = shuffled && apart === 2 ? 0.5 : apart;
+    const contains =
+      Math.min(wanted.length, spelling.length) > 2 && (spelling.includes(wanted) || wanted.includes(spelling));
+    const score = contains ? Math.min(edits, 2 + edits / 100) : edits;
+    if (score < bestScore) [best, bestScore] = [candidate, score];
+  }
+  return best;
+}
+
+/** Whether `word` is `meant` in any letter case, but for one wrong letter or their order. */
+export function isSlipFor(word: string, meant: string): boolean {
+  return distance(word.toLowerCase(), meant) <= 1 || sorted(word.toLowerCase()) === sorted(meant);
+}
+
+/** `Unknown register "STATSU". Did you mean STATUS?` */
+export function unknownName(what: string, word: string, candidates: readonly string[]): string {
+  const guess = nearest(word, candidates);
+  const some = candidates.slice(0, 12).join(', ') + (candidates.length > 12 ? ', …' : '');
+  const hint = guess ? ` Did you mean ${guess}?` : some && ` Choose from: ${some}.`;
+  return `Unknown ${what} "${word}".${hint}`;
+}
+
+export const fold = (name: string): string => name.toLowerCase().replace(/[\s_-]+/g, ' ');
+
+/** Finds a row by name, whatever the letter case and whether words are joined by spaces, `_` or `-`. */
+export function named<Row extends { readonly name: string }>(what: string, word: string, rows: readonly Row[]): Row {
+  const row = rows.find(({ name }) => name === word) ?? rows.find(({ name }) => fold(name) === fold(word));
+  if (row) return row;
+  throw new WrongValue(
+    unknownName(
+      what,
+      word,
+      rows.map(({ name }) => name),
+    ),
+  );
+}

@@ -1,0 +1,95 @@
+import { command, controls, motorTypes, report } from '../../../../protocol/alientek/categories';
+import { describeFrame, nameOf } from '../../../../protocol/alientek/describe';
+import { crcFits, shapesWithin } from '../../../../protocol/alientek/frame';
+import { toHex } from '../../../../protocol/bytes';
+import { SpecError } from '../../../base/errors';
+import type { Answer } from '../../answers';
+import type { Drive, Protocol } from '../../drive';
+import { effectsOf, isControl, isSound } from './effects';
+import { Motion } from './motion';
+import { alientekOptions } from './options';
+import type { SavedSetting } from './settings';
+import { sources } from './signals';
+
+const sourceNamed = new Map(sources.map((source) => [source.name, source]));
+
+export class AlientekDriver extends Motion implements Drive<Uint8Array> {
+  /** The protocol has no version. The answer also comes after whatever had piled up on the link. */
+  async identify(): Promise<undefined> {
+    const { line, port } = this;
+    if (!(await line.readings.wait(report.state, { optional: true }))) {
+      line.memory.mute = true;
+      port.remark('the drive gives no state, so it can be listened to but not commanded');
+      return undefined;
+    }
+    const { demo } = await line.habits();
+    await line.readings.settle();
+    const type = nameOf(motorTypes, line.memory.motorType ?? 0);
+    port.remark(
+      `motor type ${type}; the firmware ${demo ? "is taken to be built on ALIENTEK's demos" : 'is held to the manual'}`,
+    );
+    return undefined;
+  }
+
+  forget(): void {
+    const unknown = { faultBits: undefined, motorType: undefined, speedRpm: undefined };
+    Object.assign(this.line.memory, unknown, { started: false, brakes: 0 });
+  }
+
+  restore(saved: SavedSetting): Promise<void> {
+    return this.settings.restore(saved);
+  }
+
+  async read(signal: string): Promise<number> {
+    const source = sourceNamed.get(signal);
+    if (!source) throw new SpecError(`An ALIENTEK drive does not report the ${signal}.`);
+    return source.from(await this.line.readings.next(source.category));
+  }
+
+  /** Nothing is acknowledged. The one answer is the state frame that "get all" or a change of state brings. */
+  async sendRaw(bytes: Uint8Array): Promise<Promise<Answer>[]> {
+    const { line, port } = this;
+    const { readings } = line;
+    const effects = effectsOf(bytes, port.options);
+    for (const effect of effects) port.vet(effect);
+    const frames = line.framesIn(bytes);
+    // A request between the two parts of a frame would spoil it, so the firmware is probed before the first.
+    const whole = frames.length === shapesWithin(bytes, 'to-drive').length;
+    const habits = await line.habits();
+    for (const effect of effects) port.permit(effect);
+    if (frames.some((frame) => isControl(frame, controls.run) && isSound(frame)))
+      await this.prepareStart(habits, whole);
+    for (const { category } of frames) await this.settings.keep(category, whole);
+    if (frames.some(({ category }) => category === command.control)) await line.awaitTurn();
+    await readings.settle();
+    line.sendRaw(bytes);
+    const sentAtMs = port.clock.now();
+    const asks = frames.some(
+      (frame) => frame.category === command.getAll && crcFits(frame.bytes, 0, frame.bytes.length, readings.order),
+    );
+    const answer = readings.stateInAnswer(asks).then(
+      (reply): Answer => ({
+        request: `the bytes ${toHex(bytes)}`,
+        reply,
+        data: reply ? toHex(reply.bytes) : '',
+        meaning: reply ? describeFrame(reply) : 'nothing',
+        elapsedMs: port.clock.now() - sentAtMs,
+        needsCheck: false,
+      }),
+    );
+    return [answer];
+  }
+}
+
+export const alientekProtocol: Protocol<AlientekDriver, Uint8Array, typeof alientekOptions> = {
+  name: 'alientek',
+  title: 'ALIENTEK',
+  carries: 'bytes',
+  options: alientekOptions,
+  signals: sources.map(({ name, kind }) => ({ name, kind })),
+  effectsOf,
+  // A demo's speed may be 200 ms old, even in an answer.
+  stopHoldMs: 450,
+  neededToStop: ['otherCrcOrder'],
+  connect: (port) => new AlientekDriver(port),
+};

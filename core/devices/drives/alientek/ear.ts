@@ -1,0 +1,90 @@
+import type { Category } from '../../../../protocol/alientek/categories';
+import { describeFrame, printedText } from '../../../../protocol/alientek/describe';
+import { type CrcOrder, type Frame, otherOrder } from '../../../../protocol/alientek/frame';
+import { FrameReader, type FrameSink } from '../../../../protocol/alientek/reader';
+import type { Timer } from '../../../base/clock';
+import { memoryOf } from './memory';
+import type { AlientekPort } from './options';
+
+/** After this long a frame that has begun is not going to end. */
+const quietMs = 50;
+/** Noise can make one frame fit the other CRC order, but hardly this many in a row. */
+const swappedInARow = 3;
+
+/** Turns what arrives into frames, traces it, and notices a drive that uses the other CRC order. */
+export class Ear implements FrameSink {
+  order: CrcOrder;
+  /** Counts of bytes, by which a frame is known to have begun after some moment. */
+  received = 0;
+  noisy = 0;
+  private sorted = 0;
+  private swapped = 0;
+  private reader: FrameReader;
+  private readonly swappedReader: FrameReader;
+  private quiet: Timer | undefined;
+
+  constructor(
+    private readonly port: AlientekPort,
+    private readonly hear: (frame: Frame, offset: number) => void,
+  ) {
+    const { crcOrder } = port.options;
+    this.order = crcOrder;
+    this.reader = new FrameReader('from-drive', crcOrder, this);
+    this.swappedReader = new FrameReader('from-drive', otherOrder(crcOrder), {
+      frame: () => {
+        if (++this.swapped >= swappedInARow) memoryOf(port).otherCrcOrder = true;
+      },
+      noise: () => {},
+    });
+    this.adaptForTeardown();
+    port.listen((chunk) => this.receive(chunk), { tracesItself: true });
+  }
+
+  frame(category: Category, bytes: Uint8Array, from: number, to: number): void {
+    const frame = { category, bytes: copy(bytes, from, to) };
+    this.port.heard(frame.bytes, () => describeFrame(frame));
+    const offset = this.sorted;
+    this.sorted += to - from;
+    // One frame in 256 has two equal CRC bytes, and fits either order.
+    if (bytes[to - 2] !== bytes[to - 3]) this.swapped = 0;
+    this.hear(frame, offset);
+  }
+
+  noise(bytes: Uint8Array, from: number, to: number): void {
+    const noise = copy(bytes, from, to);
+    this.port.heard(noise, () => {
+      const text = printedText(noise);
+      return text === undefined ? 'no sound frame' : `text ${JSON.stringify(text)}`;
+    });
+    this.sorted += noise.length;
+    this.noisy += noise.length;
+    this.swappedReader.push(noise);
+  }
+
+  private receive(chunk: Uint8Array): void {
+    this.quiet?.cancel();
+    this.quiet = undefined;
+    this.received += chunk.length;
+    this.reader.push(chunk);
+    if (this.swapped > 0) this.adaptForTeardown();
+    if (this.reader.waiting === 0) return;
+    const { clock, latencyMs } = this.port;
+    this.quiet = clock.after(quietMs + latencyMs, () => this.reader.release(), { background: true });
+  }
+
+  /** A wrong rig file must not keep a motor from being stopped. */
+  private adaptForTeardown(): void {
+    const { port } = this;
+    if (!port.forTeardown || !memoryOf(port).otherCrcOrder || this.order !== port.options.crcOrder) return;
+    this.order = otherOrder(this.order);
+    this.reader = new FrameReader('from-drive', this.order, this);
+    this.sorted = this.received;
+  }
+}
+
+/** Quicker than `slice` for a few bytes, and a true copy of a Buffer too. */
+function copy(bytes: Uint8Array, from: number, to: number): Uint8Array {
+  const own = new Uint8Array(to - from);
+  for (let at = from; at < to; at++) own[at - from] = bytes[at] ?? 0;
+  return own;
+}

@@ -1,0 +1,233 @@
+import {
+  command,
+  type controls,
+  modes,
+  motorTypes,
+  pids,
+  report,
+  states,
+} from '../../../../protocol/alientek/categories';
+import { faultsIn, nameOf } from '../../../../protocol/alientek/describe';
+import { encodeFrame, numberOf } from '../../../../protocol/alientek/frame';
+import { DriveFailure, Skip } from '../../../base/errors';
+import { formatAs } from '../../../measure/quantity';
+import { type DriveState, SetPointDropped } from '../../drive';
+import { commandGapMs, type Habits, Line } from './line';
+import type { AlientekPort } from './options';
+import { DriveSettings } from './settings';
+import { amplitudeA } from './signals';
+
+const tries = 3;
+/** Firmware that pushes its new state does so within this. */
+const stateDueMs = 15;
+const noCurrentA = 0.05;
+const drivesNothing: readonly number[] = [states.idle, states.error, states.braking];
+
+/** Starts and stops a drive that acknowledges nothing, by watching what each command does. */
+export class Motion {
+  readonly line: Line;
+  readonly settings: DriveSettings;
+  /** Faults that a stop may have cleared as a side effect. They count until a step clears them. */
+  private erasedBits = 0;
+
+  constructor(protected readonly port: AlientekPort) {
+    this.line = new Line(port);
+    this.settings = new DriveSettings(this.line);
+  }
+
+  async run(wantedRpm: number): Promise<void> {
+    const { line, settings } = this;
+    const speedRpm = Math.round(wantedRpm);
+    encodeFrame(command.speed, [speedRpm]);
+    this.port.vet({ moves: true, speedRpm });
+    const habits = await line.habits();
+    this.port.permit({ moves: true, speedRpm });
+    const state = await this.stateCode();
+    if (state === states.error || state === states.stalled) throw await this.refusal(state);
+    if (state !== states.running || !line.memory.started) {
+      await this.prepareStart(habits);
+      // Firmware that keeps its set-point must not start at an old one.
+      await settings.set(command.speed, speedRpm);
+      line.send(command.mode, [modes.speed]);
+      await this.start(state);
+      line.memory.speedRpm = habits.startRpm ?? speedRpm;
+    }
+    await this.walkTo(speedRpm, habits);
+    line.send(command.mode, [modes.speed]);
+    this.port.permit({ moves: true, starts: true });
+  }
+
+  async setSpeed(wantedRpm: number): Promise<boolean> {
+    const speedRpm = Math.round(wantedRpm);
+    encodeFrame(command.speed, [speedRpm]);
+    this.port.vet({ moves: true, speedRpm });
+    const habits = await this.line.habits();
+    // A demo that has braked still has its output on, so a set-point alone would turn the motor.
+    if ((await this.stateCode()) !== states.running) return false;
+    await this.walkTo(speedRpm, habits);
+    this.line.send(command.mode, [modes.speed]);
+    return true;
+  }
+
+  /** One command, as it is. What it does is for the spec to check. */
+  async sendControl(name: keyof typeof controls): Promise<void> {
+    const { line } = this;
+    if (name !== 'stop') await (name === 'run' ? this.prepareStart(await line.habits()) : this.keepGains());
+    await line.control(name);
+    // Until the main loop has seen a run command, that would still overwrite a new set-point.
+    await line.awaitTurn();
+  }
+
+  async stop(): Promise<void> {
+    if (this.isLeftAlone) return this.line.control('stop');
+    this.erasedBits |= this.line.memory.faultBits ?? 0;
+    try {
+      for (let tried = 0; tried < 2; tried++) if (await this.stopsBy('stop')) return;
+      // One demo ignores stop, and another does not report it. Firmware that follows the manual has no such excuse.
+      if (!(await this.line.habits()).demo) return;
+      for (let tried = 0; tried < tries; tried++) if (await this.stopsBy('brake')) return;
+    } catch (error) {
+      // A drive that cannot be heard may still be listening.
+      if (error instanceof DriveFailure) await this.forceStop();
+      throw error;
+    }
+  }
+
+  async coast(): Promise<void> {
+    if ((await this.line.habits()).demo)
+      throw new Skip("It lets the motor coast, and firmware like ALIENTEK's demos stops only by braking.");
+    await this.stop();
+    if ((await this.stateCode()) === states.braking)
+      throw new Skip('It lets the motor coast, and this drive brakes when it is told to stop.');
+  }
+
+  async forceStop(): Promise<void> {
+    const { line } = this;
+    if (this.port.forTeardown) line.send(command.speed, [0]);
+    await line.control('brake');
+  }
+
+  async state(): Promise<DriveState> {
+    if (this.isLeftAlone) return { phase: 'stopped', name: 'not reported' };
+    const { readings, memory } = this.line;
+    const code = await this.stateCode();
+    const name = nameOf(states, code);
+    if (drivesNothing.includes(code)) return { phase: 'stopped', name };
+    if (code === states.stalled) {
+      const pushes = amplitudeA(await readings.next(report.currents)) > noCurrentA;
+      return { phase: pushes ? 'running' : 'stopped', name };
+    }
+    // The position demo says "running" for ever. Only the speed can tell of it.
+    const mayBePositionDemo = this.line.isDemo && memory.motorType === motorTypes['brushed DC'];
+    if (code === states.running && mayBePositionDemo && memory.brakes >= tries)
+      return { phase: 'stopped', name: 'running, which this firmware never takes back,' };
+    return { phase: 'running', name };
+  }
+
+  async faults(): Promise<string[]> {
+    const { readings, memory } = this.line;
+    const { demo } = await this.line.habits();
+    const [state, fresh] = await Promise.all([
+      this.stateCode(),
+      demo ? undefined : readings.wait(report.faults, { optional: true }),
+    ]);
+    const bits = memory.faultBits ?? 0;
+    if (!fresh && bits !== 0 && state !== states.error) {
+      throw new DriveFailure(
+        `The drive last reported ${faultsIn(bits).join(', ')}, and has sent no fault frame since to say whether that still holds.`,
+      );
+    }
+    if (!fresh) this.port.remark('no fault frame came, so the state alone tells of faults');
+    const named = [...new Set(faultsIn(bits | this.erasedBits).map((name) => name.replace('motor-', '')))];
+    if (state === states.stalled) return [...named, 'stall'];
+    if (state === states.error) return named.length > 0 ? named : ['unknown'];
+    return state <= states.braking ? named : [...named, `state ${nameOf(states, state)}`];
+  }
+
+  /** The protocol has no command for it. Stop is the one way out of the error state that moves nothing. */
+  async clearFaults(): Promise<void> {
+    this.erasedBits = 0;
+    for (let tried = 0; tried < 2; tried++) {
+      await this.line.control('stop');
+      if ((await this.stateCode(stateDueMs)) === states.idle) return;
+    }
+  }
+
+  async stateCode(patienceMs?: number): Promise<number> {
+    return numberOf(await this.line.readings.next(report.state, patienceMs));
+  }
+
+  /** A drive with a broken receive wire has failed its scenario. The speed is enough to tell that it is safe. */
+  private get isLeftAlone(): boolean {
+    return this.port.forTeardown && this.line.memory.mute === true;
+  }
+
+  protected async prepareStart(habits: Habits, mayAsk = true): Promise<void> {
+    this.line.permitStart(habits);
+    await this.keepGains(mayAsk);
+  }
+
+  /** The brake that stops a demo also resets its first two PID groups. */
+  private async keepGains(mayAsk = true): Promise<void> {
+    if (!(await this.line.habits()).demo) return;
+    await Promise.all(pids.slice(0, 2).map(({ set }) => this.settings.keep(set, mayAsk)));
+  }
+
+  /** Sends the command, and gives the first state that fits, or else the state once it has had time to work. */
+  private async stateAfter(name: keyof typeof controls, fits: (code: number) => boolean): Promise<number> {
+    const { clock, latencyMs } = this.port;
+    await this.line.control(name);
+    const untilMs = clock.now() + commandGapMs + latencyMs;
+    let code = await this.stateCode(stateDueMs + latencyMs);
+    while (!fits(code) && clock.now() < untilMs) code = await this.stateCode();
+    return code;
+  }
+
+  private async stopsBy(name: 'stop' | 'brake'): Promise<boolean> {
+    const fits = (code: number): boolean => drivesNothing.includes(code);
+    return fits(await this.stateAfter(name, fits));
+  }
+
+  private async start(before: number): Promise<void> {
+    const { line } = this;
+    // A state that said "running" already confirms nothing, so the command goes out once more and is given its time.
+    const stale = before === states.running;
+    if (stale) await line.control('run');
+    for (let tried = 1; ; tried++) {
+      const code = await this.stateAfter('run', (found) => found === states.running);
+      if (code === states.running) break;
+      if (tried === tries) throw await this.refusal(code);
+    }
+    if (stale) await line.awaitTurn();
+    line.memory.started = true;
+  }
+
+  private async refusal(state: number): Promise<DriveFailure> {
+    const faults = await this.faults();
+    const cause = faults.length > 0 ? ` and it reports ${faults.join(', ')}` : '';
+    return new DriveFailure(`Expected the drive to run, but its state is ${nameOf(states, state)}${cause}.`);
+  }
+
+  /** Sets the speed in steps that the firmware will not drop. From an unknown set-point the way leads through 0. */
+  private async walkTo(speedRpm: number, { largestStepRpm = Infinity, maxRpm = Infinity }: Habits): Promise<void> {
+    const { memory } = this.line;
+    // It is sent all the same, because firmware that is built on the demo may have raised the limit.
+    if (Math.abs(speedRpm) > maxRpm) {
+      this.port.noteCause(
+        new SetPointDropped(
+          `The drive "${this.port.name}" was asked for ${formatAs('speed', speedRpm)}, and ALIENTEK's DC speed demo cuts a set-point to ${formatAs('speed', maxRpm)}.`,
+        ),
+      );
+    }
+    const stepRpm = Math.floor(largestStepRpm);
+    const towards = (fromRpm: number): number => fromRpm + Math.max(-stepRpm, Math.min(speedRpm - fromRpm, stepRpm));
+    const knownRpm = stepRpm === Infinity ? speedRpm : memory.speedRpm;
+    for (let nextRpm = knownRpm === undefined ? 0 : towards(Math.round(knownRpm)); ; nextRpm = towards(nextRpm)) {
+      await this.settings.set(command.speed, nextRpm);
+      // The step is measured once in each pass of the main loop.
+      if (stepRpm < Infinity) await this.port.clock.sleep(commandGapMs / 2);
+      if (nextRpm === speedRpm) break;
+    }
+    memory.speedRpm = speedRpm;
+  }
+}

@@ -1,0 +1,253 @@
+import { type Category, command, demoAnswer, everyStored, report } from '../../../../protocol/alientek/categories';
+import { type CrcOrder, type Frame, numberOf, otherOrder, packFrame } from '../../../../protocol/alientek/frame';
+import type { Timer } from '../../../base/clock';
+import { DriveFailure } from '../../../base/errors';
+import { formatAs } from '../../../measure/quantity';
+import { Ear } from './ear';
+import { type Memory, memoryOf } from './memory';
+import type { AlientekPort } from './options';
+
+/** An answer to "get all" takes 20 ms of wire and more, and demo firmware does nothing else meanwhile. */
+const askGapMs = 40;
+const askAgainMs = 150;
+const timeoutMs = 1000;
+/** A reading that comes at least this often is waited for, since "get all" would only repeat the last one. */
+const slowestPushMs = 300;
+
+const endOfAnswer = demoAnswer.at(-1);
+/** Early firmware has no "get all". It answers a reading's own code, and this one with the PID groups. */
+const gainsCode = 0x20;
+const alwaysAnswered = new Set(demoAnswer);
+const sentOnEvents = new Set([report.state, report.faults, ...everyStored.map((stored) => stored.report)]);
+
+/** What is known of one category. */
+interface Slot {
+  last?: Frame;
+  /** The number of the last "get all" that has brought it. */
+  answered: number;
+  pushedAtMs: number;
+  periodMs: number;
+}
+
+export interface Wait {
+  /** How long to leave the drive to send it unasked. */
+  readonly patienceMs?: number;
+  /** Gives up, with no failure, on a drive that answers but leaves this category out. */
+  readonly optional?: boolean;
+}
+
+interface Waiter {
+  readonly category: Category;
+  readonly optional: boolean;
+  readonly askAtMs: number;
+  readonly deadlineMs: number;
+  /** The counts when the wait began. */
+  readonly offset: number;
+  readonly asks: number;
+  readonly answers: number;
+  readonly states: number;
+  readonly frames: number;
+  resolve(frame: Frame | undefined): void;
+  reject(error: unknown): void;
+}
+
+/** Fresh readings from a drive that pushes some, gives others when asked, and never sends the rest. */
+export class Readings {
+  private readonly ear: Ear;
+  private readonly memory: Memory;
+  private readonly slots = new Map<Category, Slot>();
+  private waiters: Waiter[] = [];
+  private alarm: { readonly atMs: number; readonly timer: Timer } | undefined;
+  private asks = 0;
+  private answers = 0;
+  /** State frames that came in answer: the sign of a drive that listens, however little else it gives. */
+  private states = 0;
+  private askedForGains = false;
+  private frames = 0;
+  private unanswered = 0;
+  private askedAtMs = -Infinity;
+  private heldUntilMs = -Infinity;
+
+  constructor(private readonly port: AlientekPort) {
+    this.memory = memoryOf(port);
+    this.ear = new Ear(port, (frame, offset) => this.hear(frame, offset));
+  }
+
+  get order(): CrcOrder {
+    return this.ear.order;
+  }
+
+  /** However old it is. */
+  last(category: Category): Frame | undefined {
+    return this.slots.get(category)?.last;
+  }
+
+  /** A frame that began to arrive after this call, and that answers no earlier request. */
+  next(category: Category, patienceMs?: number): Promise<Frame> {
+    return this.wait(category, { patienceMs }) as Promise<Frame>;
+  }
+
+  wait(category: Category, { patienceMs = 0, optional = false }: Wait, forMs?: number): Promise<Frame | undefined> {
+    const { clock, latencyMs } = this.port;
+    const nowMs = clock.now();
+    const { pushedAtMs, periodMs } = this.slotOf(category);
+    const pushDueMs = periodMs <= slowestPushMs ? pushedAtMs + periodMs + askAgainMs : nowMs;
+    const askAtMs = Math.max(nowMs + patienceMs, pushDueMs);
+    const deadlineMs = forMs === undefined ? askAtMs + timeoutMs + 4 * latencyMs : nowMs + forMs;
+    return new Promise((resolve, reject) => {
+      const { asks, answers, states, frames } = this;
+      const offset = this.ear.received;
+      this.wakeAt(Math.min(askAtMs, deadlineMs));
+      const counts = { offset, asks, answers, states, frames };
+      this.waiters.push({ category, optional, askAtMs, deadlineMs, ...counts, resolve, reject });
+    });
+  }
+
+  /** Waits until nothing that was asked for is still on its way. */
+  async settle(): Promise<void> {
+    const { clock } = this.port;
+    while (this.unanswered > 0 && clock.now() < this.answerDueMs) await clock.sleep(5);
+  }
+
+  /** The state frame that bytes sent just now bring, if any. Nothing is asked meanwhile, lest its answer be taken for it. */
+  stateInAnswer(toGetAll: boolean): Promise<Frame | undefined> {
+    const { clock, latencyMs } = this.port;
+    const forMs = askAgainMs + 2 * latencyMs;
+    const answer = this.wait(report.state, { patienceMs: Infinity, optional: true }, forMs);
+    if (toGetAll) this.noteAsk();
+    else this.heldUntilMs = clock.now() + forMs;
+    return answer;
+  }
+
+  private get answerDueMs(): number {
+    return this.askedAtMs + askAgainMs + 2 * this.port.latencyMs;
+  }
+
+  private slotOf(category: Category): Slot {
+    const known = this.slots.get(category);
+    if (known) return known;
+    const slot = { answered: 0, pushedAtMs: -Infinity, periodMs: Infinity };
+    this.slots.set(category, slot);
+    return slot;
+  }
+
+  private hear(frame: Frame, offset: number): void {
+    const { category } = frame;
+    const { memory, asks } = this;
+    const slot = this.slotOf(category);
+    const nowMs = this.port.clock.now();
+    if (category === report.state) memory.mute = false;
+    if (category === report.faults) memory.faultBits = numberOf(frame);
+    const mayBeOwed = nowMs < this.answerDueMs && (alwaysAnswered.has(category) || memory.faultBits !== undefined);
+    const isAnswer = mayBeOwed && (slot.answered < asks || (this.unanswered > 0 && sentOnEvents.has(category)));
+    if (isAnswer && category === report.state) this.states++;
+    if (isAnswer) slot.answered = asks;
+    else if (!sentOnEvents.has(category) && nowMs > slot.pushedAtMs) {
+      slot.periodMs = nowMs - slot.pushedAtMs;
+      slot.pushedAtMs = nowMs;
+    }
+    slot.last = frame;
+    this.frames++;
+    if (this.waiters.length > 0) {
+      this.waiters = this.waiters.filter((waiter) => {
+        const fresh = waiter.category === category && offset >= waiter.offset && !(isAnswer && asks === waiter.asks);
+        if (fresh) waiter.resolve(frame);
+        return !fresh;
+      });
+    }
+    if (category !== endOfAnswer) return;
+    this.answers++;
+    memory.answersGetAll ||= this.unanswered > 0 && !this.askedForGains;
+    this.unanswered = 0;
+    if (this.waiters.length > 0) this.wakeAt(this.askedAtMs + askGapMs);
+  }
+
+  /** One timer serves every wait, so that a pushed reading costs none. */
+  private wakeAt(wantedMs: number): void {
+    const { clock } = this.port;
+    // An alarm that is due but has not rung yet must not be put off by a later wait.
+    const atMs = Math.min(wantedMs, this.alarm?.atMs ?? Infinity);
+    if (this.alarm && this.alarm.atMs <= atMs && this.alarm.atMs > clock.now()) return;
+    this.alarm?.timer.cancel();
+    this.alarm = undefined;
+    this.alarm = { atMs, timer: clock.after(atMs - clock.now(), () => this.review(atMs)) };
+  }
+
+  private review(dueMs: number): void {
+    this.alarm = undefined;
+    const nowMs = Math.max(this.port.clock.now(), dueMs);
+    const mayAskAtMs = (): number =>
+      Math.max(this.unanswered > 0 ? this.answerDueMs : this.askedAtMs + askGapMs, this.heldUntilMs);
+    const mayAsk = nowMs >= mayAskAtMs();
+    this.waiters = this.waiters.filter((waiter) => {
+      const leftOut = waiter.optional && mayAsk && this.answers - waiter.answers >= 3;
+      if (!leftOut && nowMs < waiter.deadlineMs) return true;
+      const alive = waiter.askAtMs === Infinity || (this.frames > waiter.frames && !this.memory.otherCrcOrder);
+      if (waiter.optional && alive) waiter.resolve(undefined);
+      else waiter.reject(this.wrongCrcOrder() ?? new DriveFailure(this.explain(waiter)));
+      return false;
+    });
+    // After several answers without it, a reading can only be waited for.
+    const wanting = this.waiters.filter(({ optional, answers }) => optional || this.answers - answers < 4);
+    const asking = wanting.filter(({ askAtMs }) => askAtMs <= nowMs);
+    try {
+      if (mayAsk && asking.length > 0) this.ask(asking);
+    } catch (error) {
+      for (const { reject } of this.waiters.splice(0)) reject(error);
+    }
+    if (this.waiters.length === 0) return;
+    const deadlines = this.waiters.map(({ deadlineMs }) => deadlineMs);
+    this.wakeAt(Math.min(...deadlines, ...wanting.map(({ askAtMs }) => Math.max(askAtMs, mayAskAtMs()))));
+  }
+
+  private noteAsk(): void {
+    this.asks++;
+    this.unanswered++;
+    this.askedAtMs = this.port.clock.now();
+  }
+
+  private ask(waiters: readonly Waiter[]): void {
+    const { port, order, memory } = this;
+    const send = (category: Category, how: CrcOrder, note = ''): void =>
+      port.send(packFrame(category, [], how), () => category.name + note);
+    const sendEarly = (code: number, how: CrcOrder): void =>
+      send({ code, name: 'get one reading', fields: [], size: 0 }, how, ' (as early firmware has it)');
+    const ignored = !memory.answersGetAll && this.unanswered > 0;
+    this.noteAsk();
+    send(command.getAll, order);
+    if (!ignored) return;
+    // A drive that pushes nothing shows its CRC order only by answering.
+    if (this.unanswered > 2 && this.states === 0) {
+      send(command.getAll, otherOrder(order), ' (with the other CRC order)');
+      if (order === 'high-first') sendEarly(gainsCode, 'low-first');
+    }
+    if (order === 'high-first') return;
+    const codes = waiters.filter(({ category }) => alwaysAnswered.has(category)).map(({ category }) => category.code);
+    this.askedForGains ||= codes.some((code) => code >= gainsCode);
+    // The state tells a reading that is missing from a drive that is.
+    for (const code of new Set([...codes.map((one) => Math.min(one, gainsCode)), report.state.code]))
+      sendEarly(code, order);
+  }
+
+  private wrongCrcOrder(): DriveFailure | undefined {
+    const { name, options } = this.port;
+    if (!this.memory.otherCrcOrder || this.ear.order !== options.crcOrder) return undefined;
+    const other = otherOrder(options.crcOrder);
+    return new DriveFailure(
+      `The drive "${name}" uses the other CRC byte order: it sends the ${other.replace('-', ' byte ')}. If that is as it should be, give it "crcOrder: ${other}" in the rig file.`,
+      { code: 'rig-file-mismatch' },
+    );
+  }
+
+  private explain({ category, answers, states, frames }: Waiter): string {
+    const { port, ear } = this;
+    const drive = `The drive "${port.name}"`;
+    const missing = `Expected the ${category.name} within ${formatAs('time', timeoutMs + 4 * port.latencyMs)}, but`;
+    if (this.answers > answers || this.states > states)
+      return `${missing} the drive neither pushes it nor gives it in answer to "get all". Its firmware has to send it.`;
+    if (this.frames > frames)
+      return `${missing} the drive does not answer "get all", though it sends other frames. Check the wire to its receive pin.`;
+    const noise = ear.noisy > 0 ? ` It has sent ${ear.noisy} bytes that are no sound frame.` : '';
+    return `${drive} does not answer: no ${category.name} came, pushed or asked for.${noise} Check its power, the wiring and the baud rate.`;
+  }
+}

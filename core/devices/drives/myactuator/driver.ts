@@ -1,0 +1,231 @@
+import type { CanFrame } from '../../../../protocol/can';
+import { readField } from '../../../../protocol/myactuator/fields';
+import { type ErrorFlag, errorsIn, isErrorCode, modeName } from '../../../../protocol/myactuator/names';
+import { DriveFailure, Skip, SpecError } from '../../../base/errors';
+import { formatAs } from '../../../measure/quantity';
+import type { Answer } from '../../answers';
+import type { Drive, DriveState, Protocol } from '../../drive';
+import { effectsOf } from './effects';
+import { identify } from './identify';
+import { type MyActuatorPort, myActuatorOptions, toWireDps } from './options';
+import { type SavedSetting, Servo } from './servo';
+import { lacks, sourceOf, sources } from './signals';
+
+const pollMs = 50;
+const enableMs = { due: 3000, most: 5000 };
+/** How long a teardown lets the drive slow the shaft down before it cuts the output. */
+const rampDownMs = { unchanged: 200, most: 4000 };
+const stillRpm = 3;
+/** More than the offset and noise of a current reading with the output off. */
+const idleA = 0.5;
+
+function ignoreDriveFailure(error: unknown): undefined {
+  if (!(error instanceof DriveFailure)) throw error;
+}
+
+export class MyActuatorDriver implements Drive<CanFrame> {
+  readonly servo: Servo;
+
+  constructor(private readonly port: MyActuatorPort) {
+    this.servo = new Servo(port);
+  }
+
+  identify(): Promise<string | undefined> {
+    return identify(this.servo);
+  }
+
+  /** Its id is in ROM. */
+  forget(): void {
+    Object.assign(this.servo.memory, { output: 'unknown', enabling: false, unanswered: [] });
+  }
+
+  async read(signal: string): Promise<number> {
+    const { servo, port } = this;
+    const source = sourceOf.get(signal);
+    const command = source && servo.command(source.command);
+    const field = source && command?.reply[source.field];
+    if (!source || !command || !field)
+      throw new SpecError(`MyActuator ${port.options.dialect} does not report the ${signal}.`);
+    const reply = await servo.tryRead(command);
+    if (!reply) throw servo.silence(command);
+    const value = readField(reply.data, field);
+    return source.convert ? source.convert(value, port.options) : value;
+  }
+
+  async mode(): Promise<string> {
+    return modeName(this.port.options.dialect, (await this.servo.read('read mode')).mode ?? -1);
+  }
+
+  async isBrakeReleased(): Promise<boolean> {
+    return Boolean((await this.servo.read('read status 1')).brakeReleased);
+  }
+
+  async errors(): Promise<ErrorFlag[]> {
+    return errorsIn(this.port.options.dialect, (await this.servo.read('read status 1')).errors ?? 0);
+  }
+
+  async faults(): Promise<string[]> {
+    return [...new Set((await this.errors()).map(({ name, portable }) => portable ?? name))];
+  }
+
+  /** No dialect has a command for just this. V2 clears faults as it is enabled, and the others as they restart. */
+  async clearFaults(): Promise<void> {
+    if ((await this.errors()).length === 0) return;
+    if (this.port.options.dialect !== 'v2') return this.servo.order('reset');
+    await this.startUp();
+  }
+
+  async run(speedRpm: number): Promise<void> {
+    this.port.permit({ moves: true, speedRpm });
+    await this.makeReady();
+    await this.servo.order('speed', { speed: toWireDps(speedRpm, this.port.options) });
+  }
+
+  /** Any set-point starts a servo, so its state is read first. */
+  async setSpeed(speedRpm: number): Promise<boolean> {
+    this.port.vet({ moves: true, speedRpm });
+    const { errors, brakeReleased } = await this.servo.read('read status 1');
+    const { output, brakeless } = this.servo.memory;
+    if (output !== 'driven' || !(brakeReleased || brakeless) || (await this.mode()) === 'none') return false;
+    if (errors !== 0 && (await this.state()).phase !== 'running') return false;
+    await this.servo.order('speed', { speed: toWireDps(speedRpm, this.port.options) });
+    return true;
+  }
+
+  restore(saved: SavedSetting): Promise<void> {
+    return this.servo.restore(saved);
+  }
+
+  /** Enables the motor and releases its brake, unless that is so. It leaves a fault for the spec to find, or to clear. */
+  async makeReady(): Promise<void> {
+    const { servo, port } = this;
+    const { dialect } = port.options;
+    const { errors = 0, brakeReleased } = await servo.read('read status 1');
+    const { output, enabling, brakeless } = servo.memory;
+    if (dialect !== 'v2') return brakeReleased && output === 'driven' ? undefined : servo.order('release brake');
+    const isOn = output !== 'off' && !enabling && (brakeReleased || brakeless);
+    if (isOn && (await this.mode()) !== 'none') return;
+    if (errors === 0 || isErrorCode(errors)) return this.enable();
+    const names = errorsIn(dialect, errors).map(({ name, portable }) => portable ?? name);
+    throw new DriveFailure(
+      `The motor was not enabled, since the drive reports ${names.join(', ')} and enabling would erase that. To go on, say "I clear the faults" first.`,
+    );
+  }
+
+  /** Sends the enable, and waits until the motor holds its position. V3 and V4 only need their brake released. */
+  async enable(): Promise<void> {
+    if (this.port.options.dialect !== 'v2') return this.servo.order('release brake');
+    const mode = await this.startUp();
+    if (mode === 'position') {
+      this.servo.memory.brakeless = !(await this.isBrakeReleased());
+      return;
+    }
+    throw new DriveFailure(
+      `Expected the motor to hold its position ${formatAs('time', enableMs.due)} after the enable, but after ${formatAs('time', enableMs.most)} its mode is ${mode ?? 'not reported'} and it reports ${(await this.faults()).join(', ') || 'no fault'}.`,
+    );
+  }
+
+  /** In a scenario the motor stays in closed loop. A teardown goes on to cut the output and lock the brake. */
+  async stop(): Promise<void> {
+    const { servo, port } = this;
+    if (!port.forTeardown) return servo.order('stop');
+    const isStill = await this.rampDown().catch(ignoreDriveFailure);
+    // V1 has no brake, and does not answer.
+    const lockBrake = (): Promise<void> => servo.order('lock brake').catch(ignoreDriveFailure);
+    // A load is handed from the motor to the brake. A shaft that still turns loses its drive first.
+    if (isStill) await lockBrake();
+    await servo.order('off');
+    if (!isStill) await lockBrake();
+    if (!servo.memory.enabling) return;
+    // An enable that is under way would switch the output on and open the brake as it ends.
+    await port.clock.sleep(enableMs.due + pollMs);
+    await servo.order('off');
+    await lockBrake();
+    servo.memory.enabling = false;
+  }
+
+  async coast(): Promise<void> {
+    // Queued together, so that no other reading comes between them and adds to the coast-down time.
+    const [wasReleased] = await Promise.all([this.isBrakeReleased(), this.servo.order('off')]);
+    if (wasReleased && !(await this.isBrakeReleased()))
+      throw new Skip('It lets the motor coast, and this drive locks its brake when it is switched off.');
+  }
+
+  async readPhaseCurrents(): Promise<number[]> {
+    const reply = await this.servo.read('read status 3');
+    return [reply.phaseA, reply.phaseB, reply.phaseC].map((currentA) => currentA ?? Number.NaN);
+  }
+
+  /** Only commands that do no harm on any generation, since a teardown may not know which this is. */
+  async forceStop(): Promise<void> {
+    const { servo } = this;
+    await servo.order('torque', { current: 0 }).catch(ignoreDriveFailure);
+    await servo.order('off').catch(ignoreDriveFailure);
+    await servo.order('lock brake');
+  }
+
+  /** No dialect reports whether its output is on, so this goes by what was acknowledged and by the current. */
+  async state(): Promise<DriveState> {
+    const { servo, port } = this;
+    const { brakeReleased, errors } = await servo.read('read status 1');
+    const { current = Number.NaN } = await servo.read('read status 2');
+    const { output, brakeless } = servo.memory;
+    const isIdle = Math.abs(current) < idleA;
+    if (port.forTeardown || output === 'off') {
+      if (output !== 'off') return { phase: 'running', name: 'not switched off' };
+      if (isIdle) return { phase: 'stopped', name: 'off' };
+      return { phase: 'running', name: `drawing ${formatAs('current', current)} though switched off` };
+    }
+    if (output === 'held') return { phase: 'stopped', name: 'stopped in closed loop' };
+    const mode = await this.mode();
+    const isCut = isIdle && (mode === 'none' || errors !== 0 || !(brakeReleased || brakeless));
+    return isCut ? { phase: 'stopped', name: 'off' } : { phase: 'running', name: `${mode} mode` };
+  }
+
+  async sendRaw(frame: CanFrame): Promise<Promise<Answer>[]> {
+    return (await this.servo.sendRaw(frame)).map((answer) => Promise.resolve(answer));
+  }
+
+  /** Gives the mode that the enable ends in. Asking all the while keeps the watchdog quiet. */
+  private async startUp(): Promise<string | undefined> {
+    const { servo, port } = this;
+    await servo.order('enable');
+    const startMs = port.clock.now();
+    for (;;) {
+      await port.clock.sleep(pollMs);
+      const elapsedMs = port.clock.now() - startMs;
+      const mode = await this.mode().catch(ignoreDriveFailure);
+      if (elapsedMs < (mode === 'position' ? enableMs.due : enableMs.most)) continue;
+      servo.memory.enabling = false;
+      return mode;
+    }
+  }
+
+  /** Sends the stop and waits for as long as the shaft slows down. Says whether it has come to rest. */
+  private async rampDown(): Promise<boolean> {
+    const { clock } = this.port;
+    await this.servo.order('stop');
+    // This shows up an adapter that hands our frames back, whose echo of a read would be a speed of 0.
+    await this.servo.read('read status 1');
+    const startMs = clock.now();
+    for (let [leastRpm, slowedAtMs] = [Infinity, startMs]; ; await clock.sleep(pollMs)) {
+      const speedRpm = Math.abs(await this.read('speed'));
+      if (speedRpm <= stillRpm) return true;
+      if (speedRpm < leastRpm - 0.5) [leastRpm, slowedAtMs] = [speedRpm, clock.now()];
+      if (clock.now() - slowedAtMs >= rampDownMs.unchanged || clock.now() - startMs >= rampDownMs.most) return false;
+    }
+  }
+}
+
+export const myActuatorProtocol: Protocol<MyActuatorDriver, CanFrame, typeof myActuatorOptions> = {
+  name: 'myactuator',
+  title: 'MyActuator',
+  carries: 'can',
+  options: myActuatorOptions,
+  signals: sources.map(({ name, kind }) => ({ name, kind })),
+  lacks,
+  effectsOf,
+  busId: ({ id }) => id,
+  neededToStop: ['id', 'ids', 'enabling'],
+  connect: (port) => new MyActuatorDriver(port),
+};

@@ -1,0 +1,296 @@
+import { type CanFrame, formatCanFrame } from '../../../../protocol/can';
+import type { Command } from '../../../../protocol/myactuator/commands';
+import type { Values } from '../../../../protocol/myactuator/fields';
+import {
+  commandIn,
+  commandNamed,
+  decodeReply,
+  decodeRequest,
+  encodeRequest,
+  findCommand,
+  groupCanId,
+  motorOf,
+  refusalIn,
+  requestCanId,
+} from '../../../../protocol/myactuator/messages';
+import { errorsIn } from '../../../../protocol/myactuator/names';
+import { DriveFailure } from '../../../base/errors';
+import { Turns } from '../../../base/turns';
+import { formatAs } from '../../../measure/quantity';
+import type { Answer } from '../../answers';
+import { effectOf, effectsOf, motorsReached, newIdIn } from './effects';
+import { codeOf, describeRequest, isStop, Line, sameData } from './line';
+import type { Memory } from './memory';
+import type { MyActuatorPort } from './options';
+
+export interface Reply {
+  readonly frame: CanFrame;
+  /** Why the drive did not obey, if it did not. */
+  readonly refusal?: string;
+}
+
+/** The command that puts a setting back. */
+export interface SavedSetting {
+  readonly name: string;
+  readonly data: readonly number[];
+}
+
+const tries = 3;
+/** A running motor is stopped once its drive has been silent for this long, whatever tries are left. */
+const silenceMs = 1000;
+/** A teardown goes on for as long as the drive gives signs of life. */
+const teardownTries = 12;
+const wrongEcho = 'wrong echo';
+const restartMs = { least: 200, most: 5000 };
+
+/** A second incremental move would go twice as far, and ROM wears. */
+function isRepeatable({ kind, name }: Command): boolean {
+  return kind !== 'rom' && name !== 'move by' && name !== 'reset';
+}
+
+/** One motor's commands, a request at a time: what passes the interlock, what is repeated and what is put back. */
+export class Servo {
+  readonly memory: Memory;
+  private readonly line: Line;
+  private readonly turns = new Turns();
+
+  constructor(readonly port: MyActuatorPort) {
+    this.line = new Line(port);
+    this.memory = this.line.memory;
+  }
+
+  command(name: string): Command {
+    return commandNamed(this.port.options.dialect, name);
+  }
+
+  /** The reply to a read, or undefined if the drive stays silent. */
+  tryRead(command: Command, values?: Values): Promise<CanFrame | undefined> {
+    const frame = encodeRequest(command, this.memory.id, values);
+    return this.turns.take(() => this.ask(command, frame));
+  }
+
+  async read(name: string, values?: Values): Promise<Values> {
+    const command = this.command(name);
+    return decodeReply(command, await this.readData(command, values));
+  }
+
+  async readData(command: Command, values?: Values): Promise<Uint8Array> {
+    const reply = await this.tryRead(command, values);
+    if (!reply) throw this.silence(command);
+    if (values?.index === undefined || reply.data[1] === values.index) return reply.data;
+    throw new DriveFailure(
+      `The drive answered "${command.name}" for index ${values.index} with index ${reply.data[1]}. Its firmware may be too old to have that one.`,
+    );
+  }
+
+  /** Sends a command, and gives the answer, which may be a refusal. Throws if one is due and none comes. */
+  async tell(name: string, values?: Values): Promise<Answer<Reply>> {
+    const command = this.command(name);
+    return this.tellFrame(command, encodeRequest(command, this.memory.id, values));
+  }
+
+  /** The same, and throws on a refusal too. */
+  async order(name: string, values?: Values): Promise<void> {
+    requireObeyed(await this.tell(name, values));
+  }
+
+  /** Sends any frame exactly once. A frame for several motors gives an answer for each that sends one, lowest id first. */
+  async sendRaw(frame: CanFrame): Promise<Answer<Reply>[]> {
+    const { port, memory, line } = this;
+    const options = { ...port.options, id: memory.id };
+    const isTorques = options.dialect === 'v2' && frame.id === groupCanId;
+    const reached = motorOf(frame, 0x400) ? [] : motorsReached(frame, options);
+    const command = isTorques ? this.command('torque') : commandIn(options.dialect, frame.data);
+    const isForUs = reached.includes(memory.id);
+    for (const effect of effectsOf(frame, options)) {
+      if (effect.busId === memory.id) port.permit(effect);
+      else await port.permitOther(effect);
+    }
+    if (command && isForUs) await this.saveBefore(command, frame);
+    return this.turns.take(async () => {
+      if (isForUs) await this.fenceRaw(command);
+      const startMs = port.clock.now();
+      if (command && isForUs) this.noteSending(command, frame);
+      if (!isForUs) line.send(frame);
+      const replies = (reached.length > 0 ? reached : [0]).map(async (motor) => {
+        const reply = await (isForUs && motor === memory.id
+          ? line.exchange(frame, command)
+          : line.overhear(motor, command));
+        return { reply, elapsedMs: port.clock.now() - startMs, own: motor === memory.id };
+      });
+      const answers: Answer<Reply>[] = [];
+      for (const { reply, elapsedMs, own } of await Promise.all(replies)) {
+        const known = reached.length > 0 ? command : undefined;
+        if (reply || own || reached.length <= 1) answers.push(await this.answerOf(known, frame, reply, elapsedMs, own));
+      }
+      if (command?.name === 'reset' && isForUs) await this.awaitRestart();
+      if (answers.length === 0)
+        answers.push(await this.answerOf(command, frame, undefined, line.timeoutMs(command), false));
+      return answers;
+    });
+  }
+
+  async restore({ name, data }: SavedSetting): Promise<void> {
+    const frame = { id: requestCanId(this.memory.id), data: Uint8Array.from(data) };
+    requireObeyed(await this.tellFrame(this.command(name), frame));
+  }
+
+  /** Whether another motor answers on that id. */
+  isTaken(id: number): Promise<boolean> {
+    const command = this.command('read status 1');
+    return this.turns.take(async () => {
+      if (id === this.memory.id) return false;
+      this.line.send(encodeRequest(command, id));
+      return (await this.line.overhear(id, command)) !== undefined;
+    });
+  }
+
+  silence({ name }: Command): DriveFailure {
+    const { name: drive, options } = this.port;
+    return new DriveFailure(
+      `The drive "${drive}" (id ${this.memory.id}) did not answer "${name}" within ${formatAs('time', options.replyTimeout)} (replyTimeout). Check its power, its id, the bit rate and the termination of the bus.`,
+    );
+  }
+
+  private async tellFrame(command: Command, frame: CanFrame): Promise<Answer<Reply>> {
+    const { port } = this;
+    const effect = effectOf(command, frame.data, port.options);
+    if (effect) port.permit(effect);
+    await this.saveBefore(command, frame);
+    return this.turns.take(async () => {
+      const startMs = port.clock.now();
+      const reply = await this.ask(command, frame);
+      const answer = await this.answerOf(command, frame, reply, port.clock.now() - startMs, true);
+      if (!reply && answer.needsCheck) {
+        const once = isRepeatable(command) ? '' : ' It was not sent again, since the drive may have obeyed.';
+        throw new DriveFailure(this.silence(command).message + once);
+      }
+      if (command.name === 'reset') await this.awaitRestart();
+      return answer;
+    });
+  }
+
+  private async ask(command: Command, frame: CanFrame): Promise<CanFrame | undefined> {
+    const { line, memory, port } = this;
+    const code = codeOf(command);
+    const startMs = port.clock.now();
+    for (let tried = 0; tried < (port.forTeardown && line.isAlive ? teardownTries : tries); tried++) {
+      const overdue = port.clock.now() - startMs + line.timeoutMs(command) > silenceMs + port.latencyMs;
+      if (tried > 0 && overdue && !port.forTeardown && port.expectsRunning()) break;
+      if (tried > 0) this.port.remark(`no reply came, so "${command.name}" is tried again`);
+      if (!isStop(command) && line.needsFence(code) && !(await line.fence(code))) continue;
+      const id = command.canId ?? requestCanId(memory.id);
+      if (command.kind !== 'read') this.noteSending(command, frame);
+      const reply = await line.exchange(id === frame.id ? frame : { ...frame, id }, command);
+      if (reply || !isRepeatable(command) || command.answer === 'none') return reply;
+    }
+    if (command.kind === 'read' || isRepeatable(command)) return undefined;
+    throw this.silence(this.command('read status 1'));
+  }
+
+  private async fenceRaw(command: Command | undefined): Promise<void> {
+    const code = command ? codeOf(command) : -1;
+    for (let left = tries; !isStop(command) && this.line.needsFence(code); left--) {
+      if (left === 0) throw this.silence(this.command('read status 1'));
+      if (await this.line.fence(code)) return;
+    }
+  }
+
+  /** Keeps the turn, so that no background read takes the restart for a dead drive. */
+  private async awaitRestart(): Promise<void> {
+    const { clock } = this.port;
+    const command = this.command('read status 1');
+    const deadlineMs = clock.now() + restartMs.most;
+    await clock.sleep(restartMs.least);
+    do {
+      if (await this.ask(command, encodeRequest(command, this.memory.id))) return;
+    } while (clock.now() < deadlineMs);
+    throw new DriveFailure(
+      `The drive "${this.port.name}" was still silent ${formatAs('time', restartMs.most)} after a reset.`,
+    );
+  }
+
+  private noteSending(command: Command, { data }: CanFrame): void {
+    const { memory } = this;
+    if (command.kind === 'motion') memory.output = 'driven';
+    if (command.name === 'enable') memory.enabling = true;
+    if (command.name === 'reset') memory.output = 'unknown';
+    const changed = newIdIn(command, data);
+    if (changed && changed !== memory.id) memory.ids = [memory.id, changed];
+  }
+
+  private async answerOf(
+    command: Command | undefined,
+    sent: CanFrame,
+    frame: CanFrame | undefined,
+    elapsedMs: number,
+    own: boolean,
+  ): Promise<Answer<Reply>> {
+    const request = `${formatCanFrame(sent)} (${describeRequest(this.port.options.dialect, sent) || 'no command'})`;
+    if (!frame) {
+      // V2 promises to answer a reset, but may restart first.
+      const needsCheck = command?.answer !== 'none' && command?.name !== 'reset';
+      const meaning = `nothing within ${formatAs('time', this.line.timeoutMs(command))}`;
+      return { request, data: '', meaning, elapsedMs, needsCheck };
+    }
+    const refusal = command && (await this.refusalOf(command, sent, frame, own));
+    if (own && !refusal && (isStop(command) || command?.name === 'enable'))
+      this.memory.output = command?.name === 'off' ? 'off' : 'held';
+    if (own && this.memory.ids && command && newIdIn(command, sent.data)) {
+      this.memory.id = this.memory.ids[refusal ? 0 : 1];
+      if (refusal && refusal !== wrongEcho) this.memory.ids = undefined;
+    }
+    const meaning = refusal ? `the refusal "${refusal}"` : `"${this.line.describeReply(frame, command)}"`;
+    return {
+      request,
+      reply: { frame, refusal },
+      data: formatCanFrame(frame),
+      meaning,
+      elapsedMs,
+      needsCheck: !!refusal,
+    };
+  }
+
+  private async refusalOf(
+    command: Command,
+    sent: CanFrame,
+    reply: CanFrame,
+    own: boolean,
+  ): Promise<string | undefined> {
+    const { dialect } = this.port.options;
+    if (command.answer === 'echo' && sameData(sent, reply)) return undefined;
+    const code = refusalIn(dialect, command, reply.data);
+    if (code === undefined) {
+      // The V3 and V4 manuals show the watchdog's time acknowledged with zeros.
+      const mayBeBlank = dialect !== 'v2' && 'timeout' in command.request && !reply.data.subarray(1).some(Boolean);
+      return command.answer === 'echo' && !mayBeBlank ? wrongEcho : undefined;
+    }
+    if (own && command.kind === 'motion') {
+      // A motor at 0 °C that rests on just that encoder count gives the same bytes.
+      const status = this.command('read status 2');
+      const again = await this.ask(status, encodeRequest(status, this.memory.id));
+      if (again?.data.every((byte, at) => at === 0 || byte === reply.data[at])) return undefined;
+    }
+    return errorsIn(dialect, code)[0]?.name;
+  }
+
+  /** Has the teardown put back the gain, acceleration, watchdog or periodic report that a frame is about to change. */
+  private async saveBefore(command: Command, { data }: CanFrame): Promise<void> {
+    const { port } = this;
+    if (command.kind !== 'ram' && !/^write (acceleration|communication timeout)$/.test(command.name)) return;
+    const setting = command.name.replace(/^write | to RAM$/g, '');
+    const { index, command: reported } = decodeRequest(command, data);
+    const part = index ?? reported;
+    await port.restoreLater(part ? `${setting} ${part}` : setting, async () => {
+      const read = findCommand(port.options.dialect, `read ${setting}`);
+      const old = read
+        ? Uint8Array.of(command.code, ...(await this.readData(read, index === undefined ? {} : { index })).subarray(1))
+        : encodeRequest(command, 1, { timeout: port.options.communicationTimeout, command: reported ?? 0 }).data;
+      return { name: command.name, data: [...old] } satisfies SavedSetting;
+    });
+  }
+}
+
+function requireObeyed({ needsCheck, meaning, request }: Answer): void {
+  if (needsCheck) throw new DriveFailure(`The drive answered ${meaning} to ${request}.`);
+}

@@ -1,0 +1,52 @@
+import { findCommand } from '../../../../protocol/myactuator/messages';
+import { type Signal, signals } from '../../../measure/signal';
+import { type MyActuatorOptions, toShaftRpm, wireRatio } from './options';
+
+/** A signal, and the field of a reply that holds it. */
+export interface Source extends Signal {
+  readonly command: string;
+  readonly field: string;
+  /** Into the signal's base unit, at the output shaft. */
+  convert?(value: number, options: MyActuatorOptions): number;
+}
+
+const from = (signal: Signal, command: string, field: string, convert?: Source['convert']): Source => ({
+  ...signal,
+  command: `read ${command}`,
+  field,
+  convert,
+});
+
+export const sources: readonly Source[] = [
+  from(signals.speed, 'status 2', 'speed', toShaftRpm),
+  from(signals.position, 'angle', 'angle', (degrees, options) => degrees / wireRatio(options)),
+  from(signals.current, 'status 2', 'current'),
+  from(signals.phaseCurrentU, 'status 3', 'phaseA'),
+  from(signals.phaseCurrentV, 'status 3', 'phaseB'),
+  from(signals.phaseCurrentW, 'status 3', 'phaseC'),
+  from(signals.busVoltage, 'status 1', 'voltage'),
+  from(signals.temperature, 'status 1', 'temperature'),
+  from(signals.power, 'power', 'power'),
+  from({ name: 'battery voltage', kind: 'voltage' }, 'battery voltage', 'voltage'),
+  from({ name: 'MOSFET temperature', kind: 'temperature' }, 'status 1', 'mosfetTemperature'),
+  from({ name: 'uptime', kind: 'time' }, 'uptime', 'uptime'),
+  from({ name: 'encoder count', kind: 'number' }, 'encoder', 'encoder'),
+  from({ name: 'raw encoder count', kind: 'number' }, 'raw encoder', 'encoderRaw'),
+  from({ name: 'encoder offset', kind: 'number' }, 'encoder offset', 'encoderOffset'),
+  from(
+    { name: 'encoder angle', kind: 'angle' },
+    'encoder',
+    'encoder',
+    (counts, { countsPerTurn, gearRatio }) => (counts * 360) / countsPerTurn / gearRatio,
+  ),
+  from({ name: 'single-turn angle', kind: 'angle' }, 'single-turn angle', 'angle'),
+];
+
+export const sourceOf = new Map(sources.map((source) => [source.name, source]));
+
+export function lacks(signal: string, { dialect }: MyActuatorOptions): string | undefined {
+  const source = sourceOf.get(signal);
+  return source && findCommand(dialect, source.command)?.reply[source.field]
+    ? undefined
+    : `the dialect ${dialect} does not report it`;
+}

@@ -1,0 +1,110 @@
+import { decodeFirmwareVersion, encodeRequest, request } from '../../../../protocol/stm32-mcp/messages';
+import { nackCodes } from '../../../../protocol/stm32-mcp/names';
+import { register, registerAt } from '../../../../protocol/stm32-mcp/registers';
+import { DriveFailure } from '../../../base/errors';
+import { asReading, type Reading } from '../../../measure/reading';
+import { signals } from '../../../measure/signal';
+import type { Answer } from '../../answers';
+import type { Drive, Protocol, Stoppable } from '../../drive';
+import { Board } from './board';
+import { effectOf, framesWithin } from './effects';
+import { isAck } from './ledger';
+import { readCurrent, Stm32Motor } from './motor';
+import { type Stm32Port, stm32Options } from './options';
+import type { SavedSetting } from './saved-settings';
+
+/** A board, seen as the motor that the scenario addresses. */
+export class Stm32Driver extends Stm32Motor implements Drive<Uint8Array> {
+  constructor(port: Stm32Port) {
+    super(new Board(port), port.options.motor ?? 0);
+  }
+
+  async identify(): Promise<string | undefined> {
+    const ask = (): ReturnType<Board['exchange']> =>
+      this.board.exchange(encodeRequest(request('GET_FW_VERSION'), this.board.memory.motors > 1 ? 1 : 0));
+    // Whoever had the line before may have left the receiver misaligned. The second try realigns it first.
+    const first = await ask().catch((error: unknown) => {
+      if (!(error instanceof DriveFailure)) throw error;
+    });
+    const { reply } = isAck(first?.reply) ? first : await ask();
+    this.board.memory.contacted = true;
+    const found = isAck(reply) ? decodeFirmwareVersion(reply.payload) : undefined;
+    return found && `${found.name} ${found.version}`;
+  }
+
+  /** STOP_MOTOR switches the PWM off. */
+  coast(): Promise<void> {
+    return this.stop();
+  }
+
+  forget(): void {
+    Object.assign(this.board.memory, { currentMotor: 1, feedback: {}, line: undefined });
+  }
+
+  sendRaw(bytes: Uint8Array): Promise<Promise<Answer>[]> {
+    return this.board.sendRaw(bytes);
+  }
+
+  readMoving(signal: 'speed' | 'current'): Promise<ReadonlyMap<number, Reading>> {
+    const { board } = this;
+    return board.withEachMoving<Reading>((motor) =>
+      signal === 'speed'
+        ? board.stateOf(motor.number).feedback.read(motor).catch(asReading)
+        : readCurrent(motor, board.port.options),
+    );
+  }
+
+  settle(): Promise<void> {
+    return this.board.finishRampChecks();
+  }
+
+  async restore({ motor, request: write, unless }: SavedSetting): Promise<void> {
+    const { board } = this;
+    const to = board.memory.motors > 1 ? motor : 0;
+    if (!unless || (await board.read(registerAt(unless.id), to)) !== unless.value) await board.ask(write, to);
+  }
+
+  async motors(): Promise<ReadonlyMap<string, Stoppable>> {
+    const { memory, port } = this.board;
+    // With no scenario to go by, as after a crash, a second motor is looked for too.
+    const most = memory.contacted || port.simulated ? memory.motors : Math.max(memory.motors, 2);
+    if (most === 1) return new Map([['', this]]);
+    const motors = new Map<string, Stm32Motor>();
+    for (let number = most; number >= 1; number--) {
+      if (number <= port.options.motors || (await this.exists(number)))
+        motors.set(`motor ${number}`, new Stm32Motor(this.board, number));
+    }
+    memory.motors = Math.max(...[...motors.values()].map((motor) => motor.number));
+    return motors;
+  }
+
+  private async exists(number: number): Promise<boolean> {
+    const { reply } = await this.board.exchange(encodeRequest(request('GET_REG', register.STATUS.id), number), {
+      insist: true,
+    });
+    return isAck(reply) || !reply.valid || reply.payload[0] !== nackCodes.BAD_MOTOR_SELECTED;
+  }
+}
+
+export const stm32Protocol: Protocol<Stm32Driver, Uint8Array, typeof stm32Options> = {
+  name: 'stm32-mcp',
+  title: 'STM32',
+  carries: 'bytes',
+  options: stm32Options,
+  signals: [
+    signals.speed,
+    signals.current,
+    signals.busVoltage,
+    signals.temperature,
+    signals.power,
+    { name: 'speed reference', kind: 'speed' },
+  ],
+  lacks: (signal, { fullScaleCurrent }) =>
+    signal === signals.current.name && fullScaleCurrent === undefined
+      ? 'the rig file does not give its fullScaleCurrent'
+      : undefined,
+  effectsOf: (bytes, options) => framesWithin(bytes).flatMap((frame) => effectOf(frame, options) ?? []),
+  tachometerMotor: ({ motor }) => motor,
+  neededToStop: ['motors'],
+  connect: (port) => new Stm32Driver(port),
+};

@@ -1,0 +1,97 @@
+import { fieldTypes, sizeOf } from '../../../../protocol/stm32-mcp/fields';
+import { ackHeader, codeOf, type Frame, parseFrame } from '../../../../protocol/stm32-mcp/frame';
+import { encodeRequest, infoSize, message, request } from '../../../../protocol/stm32-mcp/messages';
+import { commands, nackCodes } from '../../../../protocol/stm32-mcp/names';
+import { register, registerAt } from '../../../../protocol/stm32-mcp/registers';
+
+/** What a misaligned receiver says to a good frame. */
+const framingNacks: readonly number[] = [
+  nackCodes.BAD_CRC,
+  nackCodes.BAD_MOTOR_SELECTED,
+  nackCodes.BAD_FRAME_ID,
+  nackCodes.OVERRUN,
+  nackCodes.TIMEOUT,
+];
+
+const replySizes: Readonly<Record<number, number>> = {
+  [message.GET_BOARD_INFO.code]: infoSize,
+  [message.GET_FW_VERSION.code]: infoSize,
+  [message.GET_REVUP_DATA.code]: sizeOf(message.GET_REVUP_DATA.reply),
+};
+
+/** Reads that every build has, each with an ACK of another size. */
+const fences = [
+  ...[register.STATUS, register.SPEED_KP, register.FLAGS].map(({ id }) => request('GET_REG', id)),
+  request('GET_BOARD_INFO'),
+].map((read) => parseFrame(encodeRequest(read)));
+
+const mostUnanswered = 64;
+
+export const isAck = (reply: Frame | undefined): reply is Frame & { valid: true } =>
+  reply?.valid === true && reply.header === ackHeader;
+
+export const isFramingNack = ({ header, payload }: Frame): boolean =>
+  header !== ackHeader && framingNacks.includes(payload[0] ?? 0);
+
+/** Whether a NACK is the drive's verdict on a sound request. Real firmware answers stray bytes with any code. */
+export const isRefusal = (nack: Frame): boolean =>
+  !isFramingNack(nack) && Object.values<number>(nackCodes).includes(nack.payload[0] ?? 0);
+
+export function sameBytes({ bytes }: Frame, other: Frame | undefined): boolean {
+  if (bytes.length !== other?.bytes.length) return false;
+  for (let index = 0; index < bytes.length; index++) if (bytes[index] !== other.bytes[index]) return false;
+  return true;
+}
+
+export const executes = ({ header, payload }: Frame, command: keyof typeof commands): boolean =>
+  codeOf(header) === message.EXECUTE_CMD.code && payload[0] === commands[command];
+
+/** The size of the payload of the ACK to a request. Only a read has any. */
+export function ackSizeOf({ header, payload }: Frame): number {
+  const code = codeOf(header);
+  return code === message.GET_REG.code ? fieldTypes[registerAt(payload[0] ?? 0).type].size : (replySizes[code] ?? 0);
+}
+
+/**
+ * The replies that may still come. A reply does not name its request, but replies keep their order and an ACK has a
+ * known size: once an ACK of another size has come (a fence), nothing older is on its way, nor a copy of it.
+ */
+export class Ledger {
+  /** A reply has come twice, so any may. */
+  doubles = false;
+  /** The last sound reply. */
+  last: Frame | undefined;
+  /** ACK sizes, oldest first. */
+  private readonly unanswered: number[] = [];
+
+  sent(size: number): void {
+    if (this.unanswered.push(size) > mostUnanswered) this.unanswered.shift();
+  }
+
+  /** Crosses off what a sound reply settles, and says whether it was due. */
+  heard(reply: Frame): boolean {
+    const { unanswered, last } = this;
+    this.last = reply;
+    const refusesTheOnly = unanswered.length === 1 && isRefusal(reply) && !(this.doubles && sameBytes(reply, last));
+    const settled = isAck(reply) ? unanswered.indexOf(reply.payload.length) + 1 : Number(refusesTheOnly);
+    return unanswered.splice(0, settled).length > 0;
+  }
+
+  /** Whether an older reply could pass for an ACK of this size. */
+  needsFence(size: number): boolean {
+    return this.unanswered.includes(size) || (this.doubles && this.lastSize === size);
+  }
+
+  /** A read whose ACK is not of this size. If all are unanswered, the one that was lost last clears the most. */
+  fenceFor(size?: number): Frame {
+    const rank = (read: Frame): number => this.unanswered.indexOf(ackSizeOf(read)) + 1 || Infinity;
+    const taken = size === undefined && !this.doubles ? [] : [size, this.lastSize];
+    return fences
+      .filter((read) => !taken.includes(ackSizeOf(read)))
+      .reduce((best, read) => (rank(read) > rank(best) ? read : best));
+  }
+
+  private get lastSize(): number | undefined {
+    return isAck(this.last) ? this.last.payload.length : undefined;
+  }
+}

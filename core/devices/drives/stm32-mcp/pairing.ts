@@ -1,0 +1,220 @@
+import { toHex } from '../../../../protocol/bytes';
+import { describeReply, describeRequest } from '../../../../protocol/stm32-mcp/describe';
+import { atrHeader, type Frame, FrameReader, hostTimeoutMs } from '../../../../protocol/stm32-mcp/frame';
+import type { Timer } from '../../../base/clock';
+import { formatAs } from '../../../measure/quantity';
+import type { Answer } from '../../answers';
+import { ackSizeOf, isAck, Ledger, sameBytes } from './ledger';
+import type { Stm32Port } from './options';
+
+/** One request and what came back. `request` is missing where the bytes sent were not a whole frame. */
+export interface Exchange {
+  readonly sent: Uint8Array;
+  readonly request?: Frame;
+  readonly reply?: Frame;
+  readonly elapsedMs: number;
+  /** The reply may be a copy of the one before, with the true one lost or late. */
+  readonly doubtful?: boolean;
+  readonly surplus?: Answer['surplus'];
+}
+
+export class LineMemory {
+  /** Whether the drive's receiver may be inside a frame, or a reply may be on its way. */
+  suspect = false;
+  /** Follows what the drive's receiver has been sent. */
+  readonly sent = new FrameReader('requests');
+  readonly ledger = new Ledger();
+  /** How long the slower of the recent replies took. */
+  paceMs: number | undefined;
+}
+
+interface Waiter {
+  readonly sent: Uint8Array;
+  readonly request?: Frame;
+  readonly sentAtMs: number;
+  readonly done: Promise<Exchange>;
+  /** A reply that the true one may yet follow. */
+  held?: { readonly reply: Frame; readonly timer: Timer };
+  end(reply?: Frame, doubtful?: boolean): void;
+}
+
+/** How long a drive may take to start a reply, on top of the link's latency. */
+export const turnaroundMs = 5;
+/** A request that comes again this soon is being polled. */
+const pollingMs = 150;
+const mostSurplus = 32;
+
+function keyOf(bytes: Uint8Array): string {
+  let key = '';
+  for (let index = 0; index < bytes.length; index++) key += String.fromCharCode(bytes[index] as number);
+  return key;
+}
+
+export function answerOf({ sent, request, reply, elapsedMs, surplus }: Exchange): Answer<Frame> {
+  return {
+    request: request ? describeRequest(request) : `the bytes ${toHex(sent)}`,
+    reply,
+    data: reply ? toHex(reply.bytes) : '',
+    meaning: reply ? describeReply(reply, request) : `nothing within ${formatAs('time', hostTimeoutMs)}`,
+    elapsedMs,
+    needsCheck: reply ? !isAck(reply) : request !== undefined,
+    surplus,
+  };
+}
+
+/** Gives each reply to the request that it answers, and lets none that is left over go unnoticed. */
+export class Pairing {
+  readonly waiters: Waiter[] = [];
+  heardAtMs = -Infinity;
+  /** Set while filler bytes provoke replies. */
+  realigning = false;
+  private readonly replies = new FrameReader('replies', (byte) => this.noise.push(byte));
+  private readonly noise: number[] = [];
+  private readonly surplus: { readonly atMs: number; readonly bytes: Uint8Array }[] = [];
+  /** The last reply to each request. */
+  private readonly known = new Map<string, { readonly reply: Frame; readonly atMs: number }>();
+  private acceptedAtMs = -Infinity;
+  /** A request that was given a possible copy, and until when its true reply may come. */
+  private owed = { key: '', untilMs: -Infinity };
+  private readonly windowMs: number;
+
+  constructor(
+    private readonly port: Stm32Port,
+    private readonly state: LineMemory,
+  ) {
+    this.windowMs = turnaroundMs + port.latencyMs;
+    port.listen((chunk) => this.hear(chunk), { tracesItself: true });
+    port.answers.stragglers = () => this.until(this.owed.untilMs);
+  }
+
+  /** `sentAtMs` is from before the write, so that a host that is held up never makes a reply look early. */
+  expect(sent: Uint8Array, request: Frame | undefined, sentAtMs: number, timeoutMs = hostTimeoutMs): Promise<Exchange> {
+    const { clock, latencyMs } = this.port;
+    let end: Waiter['end'] = () => {};
+    const timeout = clock.after(timeoutMs + latencyMs, () => {
+      this.dropUnfinishedReply();
+      end(waiter.held?.reply, true);
+    });
+    const done = new Promise<Exchange>((resolve) => {
+      end = (reply, doubtful) => {
+        timeout.cancel();
+        waiter.held?.timer.cancel();
+        this.waiters.splice(this.waiters.indexOf(waiter), 1);
+        const endMs = reply ? this.heardAtMs : clock.now();
+        const surplus = (): Promise<string> => this.surplusBetween(sentAtMs, endMs + this.windowMs);
+        resolve({ sent, request, reply, elapsedMs: endMs - sentAtMs, doubtful, surplus });
+      };
+    });
+    const waiter: Waiter = { sent, request, sentAtMs, done, end };
+    this.waiters.push(waiter);
+    return done;
+  }
+
+  dropUnfinishedReply(): void {
+    const held = this.replies.unfinished;
+    if (held.length > 0) this.port.heard(held, () => 'not a whole frame');
+    this.replies.reset();
+  }
+
+  private async until(atMs: number): Promise<void> {
+    const { clock } = this.port;
+    if (atMs > clock.now()) await clock.sleep(atMs - clock.now());
+  }
+
+  private async surplusBetween(fromMs: number, toMs: number): Promise<string> {
+    await this.until(toMs);
+    const found = this.surplus.filter(({ atMs }) => atMs >= fromMs && atMs <= toMs).map(({ bytes }) => bytes);
+    return toHex(Buffer.concat(this.waiters.length > 0 ? found : [...found, this.replies.unfinished]));
+  }
+
+  private noteSurplus(bytes: Uint8Array): void {
+    if (this.surplus.push({ atMs: this.heardAtMs, bytes }) > mostSurplus) this.surplus.shift();
+  }
+
+  private hear(chunk: Uint8Array): void {
+    this.heardAtMs = this.port.clock.now();
+    const frames = this.replies.push(chunk);
+    if (this.noise.length > 0) {
+      const noise = Uint8Array.from(this.noise.splice(0));
+      this.noteSurplus(noise);
+      this.port.heard(noise, () => 'noise');
+    }
+    for (const reply of frames) {
+      if (reply.header === atrHeader && reply.valid) this.port.heard(reply.bytes, () => describeReply(reply));
+      else this.sort(reply);
+    }
+  }
+
+  private sort(reply: Frame): void {
+    const { ledger } = this.state;
+    const [waiter] = this.waiters;
+    const repeats = sameBytes(reply, ledger.last);
+    const due = reply.valid && ledger.heard(reply);
+    const fits = waiter?.request && ackSizeOf(waiter.request) === reply.payload.length;
+    const late = due && isAck(reply) && !fits;
+    this.port.heard(reply.bytes, () =>
+      late ? `late: ${describeReply(reply)}` : describeReply(reply, waiter?.request),
+    );
+    // A reply that was given up on shows a link that has become slower.
+    if (late) this.state.paceMs = undefined;
+    else if (repeats && isAck(reply) && ledger.doubles && !fits) this.noteCopy(reply);
+    else if (waiter) this.deliver(reply, waiter, repeats);
+    else if (repeats && isAck(reply)) this.noteCopy(reply);
+    else if (!this.realigning) this.unasked(reply);
+  }
+
+  /**
+   * A repeat of the last reply may be that one sent twice, so it is held until the true one would have come. Polling
+   * must not wait so: a request that gets what it got just now goes on, and a reply left over fails the scenario.
+   */
+  private deliver(reply: Frame, waiter: Waiter, repeats: boolean): void {
+    const { owed, windowMs, state } = this;
+    const { sentAtMs, held } = waiter;
+    const key = keyOf(waiter.sent);
+    const accept = (doubtful: boolean): void => {
+      this.acceptedAtMs = this.heardAtMs;
+      if (isAck(reply) && !doubtful) this.known.set(key, { reply, atMs: this.heardAtMs });
+      if (!waiter.request) state.sent.reset();
+      waiter.end(reply, doubtful);
+    };
+    if (held) {
+      this.noteCopy(held.reply);
+      if (!repeats) return void accept(held.reply.payload.length === reply.payload.length);
+      held.timer.cancel();
+    }
+    const sinceMs = sentAtMs - this.acceptedAtMs;
+    const mayBeOlder = (repeats && sinceMs < windowMs) || (this.heardAtMs < owed.untilMs && key !== owed.key);
+    if (!(held || mayBeOlder) || this.waiters.length > 1) return void accept(false);
+    const known = this.known.get(key);
+    const isRecent = known && sentAtMs - known.atMs < pollingMs && sameBytes(reply, known.reply);
+    const polled = isRecent && reply.payload.length > 0 && !state.ledger.doubles;
+    if (polled) this.owed = { key, untilMs: sentAtMs + windowMs };
+    if (polled && sinceMs >= turnaroundMs) return void accept(false);
+    const holdMs = polled ? turnaroundMs : Math.max(sentAtMs + windowMs - this.heardAtMs, turnaroundMs);
+    // A teardown that starts now need not realign the drive before its stop.
+    if (isAck(reply) && waiter.request) state.suspect = false;
+    waiter.held = { reply, timer: this.port.clock.after(holdMs, () => accept(!polled)) };
+  }
+
+  private noteCopy(reply: Frame): void {
+    const { ledger } = this.state;
+    this.noteSurplus(reply.bytes);
+    if (!ledger.doubles) this.port.remark('a reply came twice, so replies that look alike are now kept apart');
+    ledger.doubles = true;
+  }
+
+  /** An ACK that is left over shows that an earlier one was given to the wrong request. */
+  private unasked(reply: Frame): void {
+    this.state.suspect = true;
+    if (isAck(reply)) {
+      this.noteSurplus(reply.bytes);
+      if (this.acceptedAtMs === -Infinity) return;
+      this.state.ledger.doubles = true;
+    }
+    const answer = answerOf({ sent: reply.bytes, reply, elapsedMs: Number.NaN });
+    const request = isAck(reply)
+      ? 'no request (so an earlier reply may have been taken for the wrong one)'
+      : 'no request';
+    this.port.answers.add({ ...answer, request, needsCheck: true });
+  }
+}

@@ -1,0 +1,164 @@
+import { type CanFrame, formatMessage } from '../../protocol/can';
+import type { Clock, Timer } from '../base/clock';
+import { RigError } from '../base/errors';
+import { formatAs } from '../measure/quantity';
+import { BaseLink } from './base-link';
+import type { Link } from './link';
+
+export const faultKinds = ['drop', 'corrupt', 'delay', 'split', 'duplicate'] as const;
+export type FaultKind = (typeof faultKinds)[number];
+/** What the host sends, and whatever the drive sends, asked for or not. */
+export type Traffic = 'requests' | 'replies';
+
+export interface Fault {
+  readonly kind: FaultKind;
+  readonly traffic: Traffic;
+  /** The chance that it strikes a message. */
+  readonly percent: number;
+  /** It is over once it has struck this many. */
+  readonly count?: number;
+  readonly delayMs?: number;
+}
+
+export interface FaultyLinkOptions {
+  readonly clock: Clock;
+  /** Seeded, and uniform from 0 up to 1. */
+  random(): number;
+  /** What is sent at this end of the link. */
+  readonly sends: Traffic;
+  /** The faults that `recover` goes back to. */
+  readonly faults: readonly Fault[];
+  remark?(text: string): void;
+}
+
+interface Lane<Message> {
+  readonly traffic: Traffic;
+  readonly held: { readonly message: Message; readonly timer: Timer }[];
+  freeAtMs: number;
+  pass(message: Message): void;
+}
+
+/** The longest pause before a copy, or between the parts of a split message. */
+const gapMs = 2;
+const background = { background: true };
+
+/** Any link, made unreliable. Like a wire it keeps the order: what is delayed holds up what follows. */
+export class FaultyLink<Message> extends BaseLink<Message> {
+  private faults: { readonly fault: Fault; left: number }[] = [];
+  private readonly outward: Lane<Message>;
+  private readonly inward: Lane<Message>;
+
+  constructor(
+    private readonly inner: Link<Message>,
+    private readonly options: FaultyLinkOptions,
+  ) {
+    super(inner.name);
+    const lane = (traffic: Traffic, pass: Lane<Message>['pass']): Lane<Message> => ({
+      traffic,
+      pass,
+      held: [],
+      freeAtMs: 0,
+    });
+    this.outward = lane(options.sends, (message) => inner.send(message));
+    this.inward = lane(options.sends === 'requests' ? 'replies' : 'requests', (message) => this.deliver(message));
+    this.recover();
+    inner.listen({
+      message: (message) => this.carry(this.inward, message),
+      lost: (error) => this.lose(error),
+      trouble: (error) => this.report(error),
+    });
+  }
+
+  /** A lasting fault replaces the lasting one of its kind. */
+  inject(fault: Fault): void {
+    const replaces = ({ kind, traffic, count }: Fault): boolean =>
+      kind === fault.kind && traffic === fault.traffic && (count ?? fault.count) === undefined;
+    this.faults = [{ fault, left: fault.count ?? Infinity }, ...this.faults.filter((old) => !replaces(old.fault))];
+  }
+
+  /** Ends the injected faults. What is being delayed arrives now. */
+  recover(): void {
+    this.faults = this.options.faults.map((fault) => ({ fault, left: fault.count ?? Infinity }));
+    for (const lane of [this.outward, this.inward]) for (const message of this.empty(lane)) lane.pass(message);
+  }
+
+  disconnect(): void {
+    this.options.remark?.('link fault: disconnected');
+    this.lose(new RigError(`The link to the drive (${this.name}) was lost: a link fault disconnected it.`));
+  }
+
+  protected transmit(message: Message): void {
+    this.carry(this.outward, message);
+  }
+
+  /** A disconnection leaves the inner link open, since others may share it. */
+  protected async release(drain: boolean): Promise<void> {
+    for (const lane of [this.outward, this.inward]) this.empty(lane);
+    if (drain) await this.inner.close();
+  }
+
+  private carry(lane: Lane<Message>, message: Message): void {
+    if (this.faults.length === 0 && lane.held.length === 0) lane.pass(message);
+    else this.maltreat(lane, message as Uint8Array | CanFrame);
+  }
+
+  private maltreat(lane: Lane<Message>, original: Uint8Array | CanFrame): void {
+    const { random, remark } = this.options;
+    const below = (limit: number): number => Math.floor(random() * limit);
+    const strikes = (kind: FaultKind): Fault | undefined => this.strikes(kind, lane.traffic);
+    const say = (verb: string, how = ''): void =>
+      remark?.(
+        `link fault: ${verb} the ${lane.traffic === 'replies' ? 'reply' : 'request'} ${formatMessage(original)}${how}`,
+      );
+    const isBytes = original instanceof Uint8Array;
+    const message = isBytes ? new Uint8Array(original) : { ...original, data: new Uint8Array(original.data) };
+    if (strikes('drop')) return void say('dropped');
+    if (strikes('corrupt')) {
+      if (!(message instanceof Uint8Array)) return void say('corrupted', ", so the bus's CRC discarded it");
+      const at = below(message.length);
+      message[at] = (message[at] ?? 0) ^ (1 << below(8));
+      say('corrupted', ` into ${formatMessage(message)}`);
+    }
+    const delayMs = strikes('delay')?.delayMs ?? 0;
+    if (delayMs > 0) say('delayed', ` by ${formatAs('time', delayMs)}`);
+    const parts = [message];
+    if (message instanceof Uint8Array && message.length > 1 && strikes('split')) {
+      const cut = 1 + below(message.length - 1);
+      parts.splice(0, 1, message.slice(0, cut), message.slice(cut));
+      say('split', ` after byte ${cut}`);
+    }
+    if (strikes('duplicate')) {
+      parts.push(message);
+      say('duplicated');
+    }
+    for (const [index, part] of parts.entries())
+      this.forward(lane, part as Message, delayMs + (index === 0 ? 0 : (index - random()) * gapMs));
+  }
+
+  private strikes(kind: FaultKind, traffic: Traffic): Fault | undefined {
+    const { random } = this.options;
+    const found = this.faults.find(
+      ({ fault }) => fault.kind === kind && fault.traffic === traffic && random() * 100 < fault.percent,
+    );
+    if (found && --found.left === 0) this.faults = this.faults.filter((other) => other !== found);
+    return found?.fault;
+  }
+
+  private forward(lane: Lane<Message>, message: Message, delayMs: number): void {
+    if (delayMs === 0 && lane.held.length === 0) return void lane.pass(message);
+    const { clock } = this.options;
+    lane.freeAtMs = Math.max(lane.freeAtMs, clock.now() + delayMs);
+    // It takes the oldest, so that jitter between two timers of a real clock cannot swap them.
+    const arrive = (): void => {
+      const oldest = lane.held.shift();
+      if (oldest) lane.pass(oldest.message);
+    };
+    lane.held.push({ message, timer: clock.after(lane.freeAtMs - clock.now(), arrive, background) });
+  }
+
+  private empty(lane: Lane<Message>): Message[] {
+    lane.freeAtMs = 0;
+    for (const { timer } of lane.held) timer.cancel();
+    return lane.held.splice(0).map(({ message }) => message);
+  }
+}

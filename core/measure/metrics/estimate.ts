@@ -1,0 +1,68 @@
+import { formatAs } from '../quantity';
+import { contains, type Range } from '../range';
+import type { Point } from '../series';
+import { toBase } from '../unit';
+
+/** A figure that was worked out from samples. */
+export interface Estimate {
+  /** NaN if there is no such figure. */
+  readonly value: number;
+  /** Why there is none. Unless the recording was too short, the drive has then failed. */
+  readonly missing?: string;
+  /** A longer recording might have given a figure, which would be at least this. */
+  readonly tooShort?: { readonly least: number };
+  /** The samples only show that the figure lies between these. */
+  readonly doubt?: { readonly least: number; readonly most: number; readonly why: string };
+  /** Where on the signal it shows. */
+  readonly at?: readonly Point[];
+}
+
+export function missing(why: string): Estimate {
+  return { value: Number.NaN, missing: why };
+}
+
+export function tooShort(why: string, least = 0): Estimate {
+  return { ...missing(why), tooShort: { least } };
+}
+
+/** A time that counts from a stimulus, of which up to `lagMs` may be the link's and not the drive's. */
+export function allowingForLag(estimate: Estimate, lagMs: number): Estimate {
+  const { value, doubt } = estimate;
+  const why = `up to ${formatAs('time', lagMs)} of it may be the link's delay`;
+  return {
+    ...estimate,
+    tooShort: estimate.tooShort && { least: estimate.tooShort.least - lagMs },
+    doubt: {
+      least: Math.max((doubt?.least ?? value) - lagMs, 0),
+      most: doubt?.most ?? value,
+      why: doubt?.why ?? why,
+    },
+  };
+}
+
+/** Whether all that the figure might be gives the same verdict. */
+export function isCertain({ doubt }: Estimate, range: Range): boolean {
+  if (!doubt || doubt.least === doubt.most) return true;
+  const { low = -Infinity, high = Infinity, unit } = range;
+  const { least, most } = doubt;
+  const inside = contains(range, least) && contains(range, Math.min(most, Number.MAX_SAFE_INTEGER));
+  return inside || most < toBase(low, unit) || least > toBase(high, unit);
+}
+
+/** Where the line between two samples has that value, and the times of those samples. */
+export interface Crossing extends Point {
+  readonly before: Point;
+  readonly after: Point;
+}
+
+export function crossing(before: Point, after: Point, value: number): Crossing {
+  const share = after.value === before.value ? 0 : (value - before.value) / (after.value - before.value);
+  return { atMs: before.atMs + share * (after.atMs - before.atMs), value, before, after };
+}
+
+/** Where the signal first gets to a level, going up (`sign` 1) or down (-1). */
+export function firstCrossing(points: readonly Point[], level: number, sign: number): Crossing | undefined {
+  const index = points.findIndex(({ value }) => (value - level) * sign >= 0);
+  const after = points[index];
+  return after && crossing(points[index - 1] ?? after, after, level);
+}

@@ -1,0 +1,146 @@
+import { WrongValue } from '../base/errors';
+import { unknownName } from '../base/nearest';
+
+/** For each kind of quantity: `[symbol, size in the first unit, other spellings]`. Code holds values in the first unit. */
+const table = {
+  speed: [
+    ['rpm', 1, 'r/min', 'rev/min', '1/min'],
+    ['dps', 1 / 6, '°/s', 'deg/s'],
+    ['rad/s', 30 / Math.PI],
+    ['rps', 60, 'rev/s'],
+    ['krpm', 1000],
+  ],
+  acceleration: [
+    ['rpm/s', 1],
+    ['dps/s', 1 / 6, '°/s²', '°/s^2', 'deg/s²'],
+    ['rad/s²', 30 / Math.PI, 'rad/s^2'],
+  ],
+  angle: [
+    ['°', 1, 'deg', 'degree', 'degrees'],
+    ['rad', 180 / Math.PI],
+    ['turns', 360, 'turn', 'rev', 'revolution', 'revolutions'],
+  ],
+  current: [
+    ['A', 1, 'amp', 'amps'],
+    ['mA', 1e-3],
+  ],
+  voltage: [
+    ['V', 1, 'volt', 'volts'],
+    ['mV', 1e-3],
+    ['kV', 1e3],
+  ],
+  power: [
+    ['W', 1, 'watt', 'watts'],
+    ['mW', 1e-3],
+    ['kW', 1e3],
+  ],
+  torque: [
+    ['N·m', 1, 'Nm', 'N.m', 'N*m', 'N m'],
+    ['mN·m', 1e-3, 'mNm', 'mN.m'],
+    ['N·cm', 1e-2, 'Ncm'],
+  ],
+  temperature: [
+    ['°C', 1, 'C', 'degC'],
+    ['°F', 5 / 9, 'F', 'degF'],
+    ['K', 1],
+  ],
+  time: [
+    ['ms', 1, 'msec', 'millisecond', 'milliseconds'],
+    ['µs', 1e-3, 'us', 'μs'],
+    ['ns', 1e-6],
+    ['s', 1e3, 'sec', 'second', 'seconds'],
+    ['min', 6e4, 'minute', 'minutes'],
+    ['h', 36e5, 'hour', 'hours'],
+  ],
+  frequency: [
+    ['Hz', 1],
+    ['kHz', 1e3],
+    ['MHz', 1e6],
+    ['GHz', 1e9],
+  ],
+  resistance: [
+    ['Ω', 1, 'ohm', 'ohms'],
+    ['mΩ', 1e-3, 'mohm'],
+  ],
+  length: [
+    ['mm', 1],
+    ['µm', 1e-3, 'um', 'μm'],
+  ],
+  'sound level': [['dB', 1, 'dBA', 'dB(A)']],
+  percentage: [['%', 1, 'percent']],
+  'per-unit value': [['pu', 1, 'p.u.', 'per unit']],
+  number: [['', 1, 'count', 'counts']],
+} as const satisfies Record<string, readonly (readonly [string, number, ...string[]])[]>;
+
+const zeroes: Record<string, number> = { '°F': -160 / 9, K: -273.15 };
+
+export type Kind = keyof typeof table;
+
+export interface Unit {
+  readonly symbol: string;
+  readonly kind: Kind;
+  /** base = value × scale + zero */
+  readonly scale: number;
+  readonly zero: number;
+}
+
+const spellings = new Map<string, Unit>();
+for (const kind of Object.keys(table) as Kind[]) {
+  for (const [symbol, scale, ...others] of table[kind]) {
+    const unit = { symbol, kind, scale, zero: zeroes[symbol] ?? 0 };
+    for (const spelling of [symbol, ...others]) spellings.set(spelling, unit);
+  }
+}
+
+/** Letter case is free, except where it tells milli from mega. */
+function inAnyCase(text: string): Unit | undefined {
+  const [spelling, unit] = [...spellings].find(([known]) => known.toLowerCase() === text.toLowerCase()) ?? [];
+  const flipsPrefix = /^(M([AVWΩ\u2126]|[Oo]hm)|mHz)$/.test(text) && spelling !== text;
+  return flipsPrefix ? undefined : unit;
+}
+
+const tidySpelling = (text: string): string => text.trim().replace(/^°\s+/, '°');
+
+export function findUnit(text: string): Unit | undefined {
+  const spelling = tidySpelling(text);
+  return spellings.get(spelling) ?? inAnyCase(spelling);
+}
+
+export function parseUnit(text: string): Unit {
+  const unit = findUnit(text);
+  if (unit) return unit;
+  const spelling = tidySpelling(text);
+  const code = /[^ -~°]/.test(spelling) ? 'garbled-unit' : undefined;
+  throw new WrongValue(unknownName('unit', spelling, [...spellings.keys()].filter(Boolean)), { code });
+}
+
+export function baseUnit(kind: Kind): Unit {
+  return parseUnit(table[kind][0][0]);
+}
+
+/** Drops the last bits that a conversion disturbs, so that 1800 dps is exactly 300 rpm. Whole numbers stay whole. */
+export function tidy(value: number): number {
+  return Number.isInteger(value) ? value : Number(value.toPrecision(13));
+}
+
+/** Tidies only rounding noise: 70 dps cut to 13 digits of rpm would not convert back to 70 dps. */
+export function toBase(value: number, unit: Unit): number {
+  const exact = value * unit.scale + unit.zero;
+  const tidied = tidy(exact);
+  const noise = 4 * Number.EPSILON * (Math.abs(exact) + Math.abs(unit.zero));
+  return Math.abs(tidied - exact) <= noise ? tidied : exact;
+}
+
+export function fromBase(value: number, unit: Unit): number {
+  return tidy((value - unit.zero) / unit.scale);
+}
+
+/** Throws unless `unit`, which the user wrote in `text`, measures `kind`. */
+export function requireKind(unit: Unit, kind: Kind, text: string, lead = ''): void {
+  if (unit.kind === kind) return;
+  const a = (noun: string): string => `${/^[aeiou]/.test(noun) ? 'an' : 'a'} ${noun}`;
+  const found = unit.kind === 'number' ? 'has no unit' : `is ${a(unit.kind)}`;
+  const symbols = table[kind].map(([symbol]) => symbol).join(', ');
+  const fix = kind === 'number' ? 'Leave the unit out' : `Use ${table[kind].length > 1 ? 'one of ' : ''}${symbols}`;
+  throw new WrongValue(`${lead}"${text}" ${found}, but ${a(kind)} is needed here. ${fix}.`);
+}

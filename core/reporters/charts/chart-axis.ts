@@ -1,0 +1,28 @@
+import { tidy } from '../../measure/unit';
+
+export interface Axis {
+  readonly ticks: readonly number[];
+  /** From a value to a pixel. */
+  place(value: number): number;
+}
+
+/** Ticks at 1, 2 or 5 times a power of ten. With `widen`, the axis grows to end on ticks. */
+export function axis(
+  low: number,
+  high: number,
+  pixels: readonly [number, number],
+  { widen = false, leastStep = 0 } = {},
+): Axis {
+  const flat = !(high - low > Math.abs(high) * 1e-9);
+  const pad = flat ? Math.abs(high) * 0.05 || 1 : 0;
+  const rough = (high - low + 2 * pad) / 7;
+  const power = 10 ** Math.floor(Math.log10(rough));
+  const step = Math.max(power * ([1, 2, 5].find((factor) => factor * power >= rough) ?? 10), leastStep);
+  const from = widen ? Math.floor(tidy((low - pad) / step)) * step : low;
+  const to = widen ? Math.ceil(tidy((high + pad) / step)) * step : high + pad;
+  const first = Math.ceil(tidy(from / step));
+  const ticks = Array.from({ length: Math.floor(tidy(to / step)) - first + 1 }, (_, index) =>
+    tidy((first + index) * step),
+  );
+  return { ticks, place: (value) => pixels[0] + ((value - from) / (to - from)) * (pixels[1] - pixels[0]) };
+}

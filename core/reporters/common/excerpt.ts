@@ -1,0 +1,27 @@
+import type { ScenarioResult } from '../../results/model';
+import { isFlaky, placeKey } from '../../results/standing';
+import { isBad } from '../../results/verdict';
+
+const firstResults = 200;
+const ofEachTrouble = 5;
+
+export const excerptRule = `the first ${firstResults}, and of each scenario its first pass and ${ofEachTrouble} of each kind of trouble`;
+
+/** Picks the results of a looped suite that are shown in full, so that a soak's reports still open. */
+export class Excerpt {
+  private readonly seen = new Map<string, number>();
+  private total = 0;
+  /** How many it has turned down. */
+  leftOut = 0;
+
+  takes(scenario: ScenarioResult): boolean {
+    const { status, blame, loop } = scenario;
+    if (loop === undefined) return true;
+    const key = `${placeKey(scenario)} ${status} ${blame} ${isFlaky(scenario)}`;
+    const count = (this.seen.get(key) ?? 0) + 1;
+    this.seen.set(key, count);
+    const taken = ++this.total <= firstResults || count <= (isBad(status) || isFlaky(scenario) ? ofEachTrouble : 1);
+    if (!taken) this.leftOut++;
+    return taken;
+  }
+}

@@ -1,0 +1,63 @@
+import { escaped } from '../../base/plain-text';
+import type { Findings } from '../../results/findings';
+import type { Status } from '../../results/model';
+import type { RequirementVerdict } from '../../results/requirements';
+import { type Place, worstOf } from '../../results/standing';
+import { countsText, driveText, marks, plural } from '../../results/wording';
+import { baselineText, changeLists, rigOutcome } from '../common/findings-text';
+
+const requirementLooks: Record<RequirementVerdict, Status> = {
+  pass: 'passed',
+  fail: 'failed',
+  error: 'error',
+  incomplete: 'aborted',
+  untested: 'skipped',
+};
+/** A longer table starts closed, so that it does not push the failures out of sight. */
+const mostRowsOpen = 20;
+
+const marked = (look: Status, text: string): string => `<b class="said ${look}">${marks[look]} ${escaped(text)}</b>`;
+
+/** The cells are HTML. */
+function table(id: string, title: string, heads: readonly string[], rows: readonly (readonly string[])[]): string {
+  if (rows.length === 0) return '';
+  const body = rows.map((cells) => `<tr><td>${cells.join('</td><td>')}</td></tr>`).join('\n');
+  return `<details class="findings" id="${id}"${rows.length > mostRowsOpen ? '' : ' open'}>
+<summary>${title} <small>${rows.length}</small></summary>
+<table><tr><th>${heads.join('</th><th>')}</th></tr>${body}</table></details>\n`;
+}
+
+/** The tables at the top of report.html: changes, rigs, requirements and loops. */
+export function findingsHtml({ changes, rigs, requirements, soak }: Findings): string {
+  const several = rigs.length > 1;
+  const scenario = ({ name, uri, line, rig }: Place): string =>
+    `${escaped(name)} <small>${escaped(`${uri}:${line}${several ? ` on ${rig}` : ''}`)}</small>`;
+  const changeTables = (changes ? changeLists(changes) : []).map(({ title, look, items }, index) =>
+    table(
+      `changes-${index + 1}`,
+      `<span class="said ${look}">${title}</span>`,
+      ['Scenario', 'Change'],
+      items.map(({ place, detail }) => [scenario(place), escaped(detail)]),
+    ),
+  );
+  const rigRows = rigs.map((rig) => {
+    const { look, text } = rigOutcome(rig);
+    return [escaped(rig.name), marked(look, text), rig.drives.map((drive) => escaped(driveText(drive))).join('<br>')];
+  });
+  const requirementRows = requirements.map(({ id, url, verdict, counts }) => [
+    url ? `<a href="${escaped(url)}" rel="noreferrer">${escaped(id)}</a>` : escaped(id),
+    marked(requirementLooks[verdict], verdict),
+    countsText(counts),
+  ]);
+  const soakRows = (soak?.standings ?? []).map((one) => [
+    scenario(one),
+    marked(worstOf(one.counts), countsText(one.counts)),
+  ]);
+  return [
+    changes ? `<p id="baseline">${escaped(baselineText(changes))}</p>` : '',
+    ...changeTables,
+    table('rigs', 'Rigs', ['Rig', 'Scenarios', 'Drives'], several ? rigRows : []),
+    table('requirements', 'Requirements', ['Requirement', 'Verdict', 'Scenarios'], requirementRows),
+    table('soak', `Scenarios over ${plural(soak?.loops ?? 0, 'loop')}`, ['Scenario', 'Results'], soakRows),
+  ].join('');
+}

@@ -1,0 +1,118 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { escaped } from '../../base/plain-text';
+import type { ScenarioResult, Status, Verdict } from '../../results/model';
+import type { Run, RunSummary } from '../../results/run-summary';
+import { isFlaky } from '../../results/standing';
+import { isBad, totalOf } from '../../results/verdict';
+import {
+  countText,
+  durationText,
+  marks,
+  runIssues,
+  simulatedNotice,
+  statuses,
+  totalsText,
+} from '../../results/wording';
+import { Excerpt, excerptRule } from '../common/excerpt';
+import { utcText } from '../common/findings-text';
+import { findingsHtml } from './html-findings';
+import { scenarioHtml } from './html-scenario';
+
+const banners: Record<Verdict, { look: Status; meaning: string }> = {
+  pass: { look: 'passed', meaning: 'Every scenario that ran passed.' },
+  fail: { look: 'failed', meaning: 'At least one check failed.' },
+  error: { look: 'error', meaning: 'The test could not be carried out in full: the spec or the rig is at fault.' },
+  aborted: { look: 'aborted', meaning: 'The run was cut short, so these results are incomplete.' },
+};
+
+const policy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
+
+// Laying out thousands of open scenarios would stall the browser.
+const mostOpen = 50;
+
+function asset(name: string): string {
+  return readFileSync(join(__dirname, name), 'utf8');
+}
+
+function header({ start, summary }: Run): string {
+  const { verdict, simulated, findings, leftOut } = summary;
+  const { look, meaning } = banners[verdict];
+  const excerpted = `<p>${leftOut} results are counted but not listed below. Listed are ${excerptRule}. run.json has all.</p>`;
+  const facts = {
+    Rig: start.rig,
+    ...(start.shard && { Shard: `${start.shard.index}/${start.shard.count}` }),
+    Started: utcText(start.startedAt),
+    Duration: durationText(summary.durationMs),
+    Seed: String(summary.seed),
+    drivespec: start.toolVersion,
+  };
+  const factList = Object.entries(facts).map(
+    ([name, value]) => `<div><dt>${name}</dt><dd>${escaped(value)}</dd></div>`,
+  );
+  const issues = runIssues(summary).map(
+    ({ cause, message }) => `<p class="message error"><b>${cause}.</b> ${escaped(message)}</p>`,
+  );
+  return `<header><h1>Drive test report</h1>
+<div class="banner ${look}"><strong>${marks[look]} <span id="verdict">${verdict.toUpperCase()}</span></strong>
+<p><b>${totalsText(summary)}</b><br>${meaning}</p></div>
+${simulated ? `<p class="simulated"><b>Simulated.</b> ${simulatedNotice}</p>` : ''}
+<dl>${factList.join('')}</dl>${issues.join('')}
+${findings ? findingsHtml(findings) : ''}${leftOut ? excerpted : ''}</header>\n`;
+}
+
+function toolbar({ counts }: RunSummary): string {
+  if (totalOf(counts) === 0) return '';
+  const boxes = statuses
+    .filter((status) => counts[status] > 0)
+    .map(
+      (status) =>
+        `<label><input type="checkbox" value="${status}" checked> ${countText(status, counts[status])}</label>`,
+    );
+  return `<nav hidden><input type="search" aria-label="Filter" placeholder="Filter by name, tag, step or message">
+${boxes.join('')}<button type="button">Open all</button></nav><p id="filtered" role="status"></p>\n`;
+}
+
+function* listed({ scenarios }: Run, wanted: (scenario: ScenarioResult) => boolean): Generator<ScenarioResult> {
+  const excerpt = new Excerpt();
+  for (const scenario of scenarios()) if (excerpt.takes(scenario) && wanted(scenario)) yield scenario;
+}
+
+const hasSeveralRigs = ({ summary }: Run): boolean => (summary.findings?.rigs.length ?? 0) > 1;
+
+function* section(run: Run, title: string, wanted: (scenario: ScenarioResult) => boolean): Generator<string> {
+  yield `<section><h2>${title}</h2>\n`;
+  let shown = 0;
+  for (const scenario of listed(run, wanted))
+    yield scenarioHtml(scenario, isBad(scenario.status) && shown++ < mostOpen, hasSeveralRigs(run));
+  yield '</section>\n';
+}
+
+function* otherScenarios(run: Run): Generator<string> {
+  let uri: string | undefined;
+  for (const scenario of listed(run, (one) => !isBad(one.status) && !isFlaky(one))) {
+    if (scenario.uri !== uri) {
+      const heading = `<h2>${escaped(scenario.feature)} <small>${escaped(scenario.uri)}</small></h2>`;
+      yield `${uri === undefined ? '' : '</section>'}<section>${heading}\n`;
+      uri = scenario.uri;
+    }
+    yield scenarioHtml(scenario, false, hasSeveralRigs(run));
+  }
+  if (uri !== undefined) yield '</section>\n';
+}
+
+/** report.html: one file that needs no network, and no script but for its filter. */
+export function* htmlReport(run: Run): Generator<string> {
+  const { verdict, simulated, counts, findings } = run.summary;
+  yield `<!doctype html>
+<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="${policy}">
+<title>${verdict.toUpperCase()}${simulated ? ' (simulated)' : ''}: drive test report</title>
+<style>${asset('report.css')}</style></head><body>\n`;
+  yield `${header(run)}${toolbar(run.summary)}<main>`;
+  if (statuses.some((status) => isBad(status) && counts[status] > 0))
+    yield* section(run, 'Did not pass', ({ status }) => isBad(status));
+  if (findings?.flaky) yield* section(run, 'Flaky: passed on a later attempt', isFlaky);
+  yield* otherScenarios(run);
+  yield `</main><script>${asset('report.browser.js')}</script></body></html>\n`;
+}

@@ -1,0 +1,79 @@
+import { randomUUID } from 'node:crypto';
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { messageOf } from '../base/errors';
+import type { Baseline } from '../results/baseline';
+import { FolderLock } from '../results/folder-lock';
+import { Journal, journalName } from '../results/journal';
+import type { RunEnd, RunProblem, RunStart, ScenarioResult } from '../results/model';
+import { writingTo } from '../results/output-file';
+import type { RunSummary } from '../results/run-summary';
+import { clearReports, Reports } from './reports';
+
+export { clearReports, journalName };
+
+/** The files of one run. Scenarios go to the disk as they end, and none is kept in memory. */
+export class RunOutput {
+  private readonly start: RunStart;
+  private readonly lock: FolderLock;
+  private readonly journal: Journal;
+  private readonly reports: Reports;
+  private lostResult?: RunProblem;
+
+  /** Removes what an earlier run wrote to `folder`, and nothing else, so that no stale pass is left. */
+  constructor(
+    private readonly folder: string,
+    start: RunStart,
+    baseline?: Baseline,
+  ) {
+    this.start = { id: randomUUID(), ...start };
+    const path = join(folder, journalName);
+    this.lock = writingTo(folder, () => new FolderLock(folder));
+    this.reports = writingTo(folder, () => {
+      rmSync(path, { force: true });
+      return new Reports(folder, this.start, baseline);
+    });
+    this.journal = writingTo(folder, () => {
+      const journal = new Journal(path);
+      journal.append({ format: 1, start: this.start });
+      if (baseline) journal.append({ baseline });
+      return journal;
+    });
+  }
+
+  add(scenario: ScenarioResult): void {
+    // The traces and plots of a soak's passes would fill a disk in hours.
+    const record = (shown: boolean): void => {
+      const dull = !shown && scenario.status === 'passed' && scenario.attempts === 1;
+      this.journal.append({ scenario: dull ? { ...scenario, trace: [], attachments: [] } : scenario });
+    };
+    try {
+      this.lock.check();
+      writingTo(this.folder, () => this.reports.add(scenario, record));
+    } catch (error) {
+      this.lostResult ??= { blame: 'rig', message: messageOf(error) };
+      throw error;
+    }
+  }
+
+  finish(reported: RunEnd): RunSummary {
+    const { folder, start, journal, lock, lostResult } = this;
+    const unreported = lostResult && !reported.problems.some(({ message }) => message === lostResult.message);
+    const end = unreported ? { ...reported, problems: [...reported.problems, lostResult] } : reported;
+    const endedAt = new Date();
+    return writingTo(folder, () => {
+      try {
+        lock.check();
+        journal.append({ end, endedAt: endedAt.toISOString() });
+        return this.reports.finish([{ start, end }], end, endedAt);
+      } catch (error) {
+        // The run now ends in an error, which the files already written do not say.
+        if (lock.held) clearReports(folder);
+        throw error;
+      } finally {
+        journal.close();
+        lock.release();
+      }
+    });
+  }
+}

@@ -1,0 +1,44 @@
+import { readFileSync } from 'node:fs';
+import { messageOf, SpecError } from '../base/errors';
+import { type Entry, type Standing, Standings } from './standing';
+import { noCounts } from './verdict';
+
+/** An earlier run, cut down to what a comparison needs. It goes into the journal, so it outlives its file. */
+export interface Baseline {
+  readonly path: string;
+  readonly startedAt?: string;
+  /** Absent if there was no such file. */
+  readonly standings?: readonly Standing[];
+}
+
+function isEntry(value: Partial<Entry> | null): boolean {
+  const { name, uri, status = '', measurements = [] } = value ?? {};
+  return (
+    typeof name === 'string' &&
+    typeof uri === 'string' &&
+    Object.hasOwn(noCounts(), status) &&
+    Array.isArray(measurements) &&
+    measurements.every((each) => typeof each?.name === 'string' && (each.value === null || Number.isFinite(each.value)))
+  );
+}
+
+/** A file that is missing is no mistake: the first night has none. Any other that is not a run.json is one. */
+export function readBaseline(path: string): Baseline {
+  const refusal = (reason: string): SpecError =>
+    new SpecError(`The baseline ${path} ${reason}. Give --baseline the run.json of an earlier run.`);
+  let run: { format?: unknown; startedAt?: unknown; scenarios?: Entry[] } | null;
+  try {
+    run = JSON.parse(readFileSync(path, 'utf8').replace(/^\ufeff/, ''));
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    if (code === 'ENOENT') return { path };
+    if (code === 'EISDIR') throw refusal('is a folder');
+    throw refusal(code ? `cannot be read: ${messageOf(error)}` : 'is not a run.json: it is not JSON');
+  }
+  if (run?.format !== 1 || !Array.isArray(run.scenarios) || !run.scenarios.every(isEntry))
+    throw refusal('is not a run.json of format 1');
+  const standings = new Standings();
+  for (const { rig = '', tags = [], measurements = [], ...rest } of run.scenarios)
+    standings.add({ ...rest, rig, tags, measurements });
+  return { path, startedAt: typeof run.startedAt === 'string' ? run.startedAt : undefined, standings: standings.all };
+}

@@ -1,0 +1,76 @@
+import { statSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { messageOf, SpecError } from '../../base/errors';
+import { fold } from '../../base/nearest';
+import type { Port, Protocol } from '../../devices/drive';
+import { protocolOf } from '../../devices/drives/user/own-driver-definition';
+import { loadUserModule } from '../../files/user-module';
+import { type Family, families } from './families';
+
+type Written = Readonly<Record<string, unknown>>;
+
+export const driverFilePattern = '\\.[cm]?[jt]s$';
+
+/** By absolute path. Like Node's own cache of modules, it lasts as long as the process. */
+const loaded = new Map<string, Family>();
+
+/** The users' drivers that the rigs read so far have named. */
+export function ownFamilies(): Family[] {
+  return [...loaded.values()];
+}
+
+/** Whether the `protocol` of a drive is a path rather than a name. */
+export function namesFile(protocol: unknown): protocol is string {
+  return typeof protocol === 'string' && new RegExp(`^\\.*[\\\\/]|${driverFilePattern}`).test(protocol);
+}
+
+/** The guardian and a rack's processes get a drive as it is written, but not the rig file's folder. */
+export function withDriverPath(drive: Written, rigFile: string): Written {
+  return namesFile(drive.protocol) ? { ...drive, protocol: resolve(dirname(rigFile), drive.protocol) } : drive;
+}
+
+function inDriver<Result>(path: string, work: () => Result): Result {
+  try {
+    return work();
+  } catch (error) {
+    throw new SpecError(`The driver ${path} cannot be used. ${messageOf(error)}`);
+  }
+}
+
+/** Loads a user's driver. Its family's name is the path. `takenKeys` are those that every drive has. */
+export function ownFamily(path: string, takenKeys: readonly string[]): Family {
+  const known = loaded.get(path);
+  if (known) return known;
+  if (!new RegExp(driverFilePattern).test(path) || !statSync(path, { throwIfNoEntry: false })?.isFile())
+    throw new SpecError(`There is no driver at ${path}. Name a .ts, .js, .cjs or .mjs file, relative to the rig file.`);
+  const exported = loadUserModule(path, 'driver');
+  const protocol = inDriver(path, () => {
+    const made = protocolOf(exported?.default ?? exported);
+    const taken = takenKeys.find((key) => key in made.options);
+    if (taken) throw new SpecError(`Every drive has the key "${taken}" already. Give the option another name.`);
+    if (families.some(({ name }) => fold(name) === fold(made.name)))
+      throw new SpecError(`"${made.name}" is a built-in protocol. Give the driver another name.`);
+    return made;
+  });
+  const family = { name: path, protocol };
+  loaded.set(path, family);
+  return family;
+}
+
+/** Connects a driver to nothing, so that a missing `stop` is found before any motor turns. */
+export function tryOut(path: string, protocol: Protocol, options: Written): void {
+  const ignore = (): void => {};
+  const never = (): Promise<never> => new Promise(ignore);
+  const port = {
+    options,
+    limits: {},
+    clock: { now: () => 0, sleep: never },
+    memory: () => ({}),
+    listen: ignore,
+    remark: ignore,
+    permit: ignore,
+    restoreLater: never,
+  };
+  // Twice, as for a scenario and its safe stop.
+  inDriver(path, () => [1, 2].map(() => protocol.connect(port as unknown as Port<unknown>)));
+}

@@ -1,0 +1,107 @@
+import { spawn } from 'node:child_process';
+import { setTimeout as delay } from 'node:timers/promises';
+import { messageOf, RigError, SpecError } from '../../base/errors';
+import { formatAs } from '../../measure/quantity';
+import { group, optional, quantity, type Setting, type ValuesOf } from '../../measure/setting';
+
+const mostOutput = 500;
+/** How long the output of a command that has ended may take to arrive. */
+const lastWordsMs = 100;
+
+function command(about: string): Setting<string[] | undefined> {
+  const parse = (written: unknown): string[] => {
+    const words = Array.isArray(written) ? written.map(String) : [];
+    if (words[0]) return words;
+    throw new SpecError('Give the program and its arguments as a list, like [relay, 1, on]. No shell reads it.');
+  };
+  const schema = { type: 'array', items: { type: ['string', 'number', 'boolean'] } };
+  return optional({ about, schema, parse });
+}
+
+const wait = { min: 0, max: 600_000 };
+const table = {
+  on: command('The program and arguments that switch the drive on.'),
+  off: command('Those that switch it off. They are also the last resort when a stop cannot be confirmed.'),
+  timeout: quantity('time', 'How long either command may take.', '10 s', { ...wait, min: 1 }),
+  offTime: quantity('time', 'How long a power cycle leaves the drive off.', '2 s', wait),
+  bootTime: quantity('time', 'How long the drive needs, once on, before it listens.', '2 s', wait),
+};
+
+export const powerSettings = group("How to switch the drive's supply. Never used for a simulator.", table);
+export type Power = ValuesOf<typeof table>;
+
+interface Powered {
+  readonly name: string;
+  readonly power: Power;
+}
+
+export function switchPower({ name, power }: Powered, to: 'on' | 'off'): Promise<void> {
+  const [program = '', ...args] = power[to] ?? [];
+  return new Promise<void>((resolve, reject) => {
+    // Detached, it is not cut short by the Ctrl-C that ends the run.
+    const child = spawn(program, args, { detached: true, windowsHide: true, stdio: ['ignore', 'pipe', 'pipe'] });
+    const streams = [child.stdout, child.stderr];
+    let output = '';
+    let overdue = false;
+    for (const stream of streams) {
+      stream.setEncoding('utf8').on('data', (text) => {
+        output = (output + text).slice(-mostOutput);
+      });
+    }
+    const timer = setTimeout(() => {
+      overdue = true;
+      // A script's children go with it: one that switched the power later would undo the next command.
+      if (process.platform === 'win32' || child.pid === undefined) child.kill('SIGKILL');
+      else process.kill(-child.pid, 'SIGKILL');
+    }, power.timeout);
+    child.on('error', (error) => {
+      clearTimeout(timer);
+      reject(new Error(`could not be started: ${error.message}. Check its path`));
+    });
+    child.on('exit', () => {
+      clearTimeout(timer);
+      // A program that it has left running may hold the pipes open.
+      setTimeout(() => streams.map((stream) => stream.destroy()), lastWordsMs);
+    });
+    child.on('close', (code, signal) => {
+      if (code === 0) return resolve();
+      const how = overdue
+        ? `did not end within ${formatAs('time', power.timeout)} (power.timeout)`
+        : `ended with ${signal ?? `exit code ${code}`}`;
+      reject(new Error(output.trim() ? `${how}, and said "${output.trim()}"` : how));
+    });
+  }).catch((error: unknown) => {
+    throw new RigError(`The power.${to} command of the drive "${name}" (${program}) ${messageOf(error)}.`);
+  });
+}
+
+/** Switches on, at the second try if need be, and waits for the drive to boot. */
+export async function restorePower(drive: Powered): Promise<void> {
+  await switchPower(drive, 'on')
+    .catch(() => switchPower(drive, 'on'))
+    .catch((error: unknown) => {
+      throw new RigError(`${messageOf(error)} The drive may have been left without power.`);
+    });
+  await delay(drive.power.bootTime);
+}
+
+/** Off and on again. Whatever becomes of the first half, the second is run. */
+export async function cyclePower(drive: Powered, sleep: (ms: number) => Promise<void>): Promise<void> {
+  const problems: unknown[] = [];
+  const note = (error: unknown): unknown => problems.push(error);
+  await switchPower(drive, 'off')
+    .then(() => sleep(drive.power.offTime))
+    .catch(note);
+  await restorePower(drive).catch(note);
+  const ofRig = problems.filter((error) => error instanceof RigError);
+  if (problems.length > 0) throw ofRig.length > 0 ? new RigError(ofRig.map(messageOf).join(' ')) : problems[0];
+}
+
+/** The last resort for a stop that could not be confirmed. Gives what to add to that message. */
+export async function cutPower(drive: Powered & { readonly link: { readonly simulated: boolean } }): Promise<string> {
+  if (drive.link.simulated || !drive.power.off) return '';
+  return switchPower(drive, 'off').then(
+    () => " The rig's power.off command has been run, and the drive is left off.",
+    (error: unknown) => ` ${messageOf(error)}`,
+  );
+}

@@ -1,0 +1,225 @@
+import { SpecError } from '../../base/errors';
+import { named } from '../../base/nearest';
+import type { Limits, Protocol } from '../../devices/drive';
+import {
+  choice,
+  group,
+  list,
+  optional,
+  quantity,
+  readSettings,
+  SettingError,
+  type Settings,
+  under,
+} from '../../measure/setting';
+import type { Simulator } from '../../simulator/device';
+import { type Family, families } from './families';
+import type { LinkConfig } from './link-config';
+import { linkFaultSettings, readLinkFaults } from './link-faults';
+import { linkTypes } from './link-types';
+import { namesFile, ownFamily, tryOut } from './own-protocol';
+import { type Power, powerSettings } from './power';
+import { readTachometer, type TachometerConfig, tachometerSetting } from './tachometer-settings';
+
+type Written = Readonly<Record<string, unknown>>;
+
+/** One drive of a rig, checked and with its defaults filled in. */
+export interface DriveConfig {
+  readonly name: string;
+  readonly family: Family;
+  readonly protocol: Protocol;
+  readonly options: Written;
+  readonly link: LinkConfig;
+  readonly busId: number | undefined;
+  readonly limits: Limits;
+  readonly allow: readonly string[];
+  readonly sampleIntervalMs: number;
+  readonly stopTimeoutMs: number;
+  readonly standstillRpm: number;
+  readonly coastTimeMs: number;
+  readonly watchdogMs: number | undefined;
+  readonly tachometer: TachometerConfig | undefined;
+  readonly power: Power;
+  /** As it stands in the rig file. */
+  readonly written: Written;
+}
+
+export interface Rig {
+  readonly name: string;
+  readonly drives: readonly DriveConfig[];
+}
+
+export const watchdogSetting = optional(
+  quantity(
+    'time',
+    'If drivespec hangs for this long while the motor may turn, the guardian ends it and stops the motor.',
+    undefined,
+    { min: 500 },
+  ),
+);
+
+/** The keys that every drive has, besides `protocol` and `link`. */
+export const driveSettings = {
+  limits: group('What no spec may ask of the motor, in either direction.', {
+    speed: optional(
+      quantity('speed', 'On a real link, the motor moves only if this is given.', undefined, { above: 0 }),
+    ),
+    current: optional(quantity('current', 'The greatest current.', undefined, { above: 0 })),
+  }),
+  allow: list(
+    choice('What a spec may do on a real link besides: rom-write covers ROM writes and id changes.', ['rom-write']),
+  ),
+  sampleInterval: quantity('time', 'How often a check over time reads its signal.', '20 ms', { min: 1, max: 60_000 }),
+  stopTimeout: quantity('time', 'How long the safe stop waits for the shaft to come to rest.', '10 s', {
+    min: 1000,
+    max: 600_000,
+  }),
+  standstill: quantity('speed', 'The speed up to which the shaft counts as stopped.', '6 rpm', { min: 0 }),
+  coastTime: quantity(
+    'time',
+    'How long the shaft takes to coast to rest. It is waited out where neither the drive nor a tachometer can see it.',
+    '5 s',
+    { min: 0, max: 600_000 },
+  ),
+  watchdog: watchdogSetting,
+  tachometer: tachometerSetting,
+  power: powerSettings,
+};
+
+/** The keys of a simulator link, besides `type`. */
+export function simulatorSettings(simulator: Simulator, firmware: string): Settings & ReturnType<typeof buildSettings> {
+  return { ...simulator.settings(firmware), ...buildSettings(simulator), ...linkFaultSettings };
+}
+
+function buildSettings({ firmwares, defects }: Simulator) {
+  return {
+    firmware: choice('The firmware to play.', firmwares, firmwares[0]),
+    defects: list(
+      choice(
+        'Defects to build into the drive.',
+        defects.map(({ name }) => name),
+      ),
+    ),
+    latency: quantity('time', 'How much later than due a reply may come.', '0 ms', { max: 10_000 }),
+  };
+}
+
+function readLink({ protocol, simulator }: Family, written: Written): DriveConfig['link'] {
+  if (written.type === 'simulator' && simulator) {
+    const { firmware, defects, latency } = readSettings(buildSettings(simulator), written);
+    const settings = readSettings(simulator.settings(firmware), written);
+    const faults = readLinkFaults(written, protocol.carries);
+    return {
+      ...faults,
+      simulated: true,
+      simulator,
+      address: 'simulator',
+      latencyMs: latency,
+      firmware,
+      defects,
+      settings,
+    };
+  }
+  if (written.type === 'simulator')
+    throw new SpecError(`There is no simulator for ${protocol.name}. Use a rig without that drive.`);
+  const usable = linkTypes.filter(({ carries }) => carries === protocol.carries);
+  const type = under('type', () => named(`link type for ${protocol.name}:`, String(written.type), usable));
+  const settings = readSettings(type.settings, written);
+  return { simulated: false, type, address: type.address(settings), latencyMs: Number(settings.latency), settings };
+}
+
+/** The built-in family of that name, or the user's own driver at that path. */
+export function familyOf(protocol: unknown): Family {
+  return under('protocol', () =>
+    namesFile(protocol)
+      ? ownFamily(protocol, ['protocol', 'link', ...Object.keys(driveSettings)])
+      : named('protocol', String(protocol), families),
+  );
+}
+
+export function readDrive(name: string, written: Written): DriveConfig {
+  const family = familyOf(written.protocol);
+  const { limits, allow, sampleInterval, stopTimeout, standstill, coastTime, watchdog, power } = readSettings(
+    driveSettings,
+    written,
+  );
+  const options = readSettings(family.protocol.options, written);
+  if (!families.includes(family)) under('protocol', () => tryOut(family.name, family.protocol, options));
+  const link = under('link', () => readLink(family, written.link as Written));
+  return {
+    name,
+    family,
+    protocol: family.protocol,
+    options,
+    busId: family.protocol.busId?.(options),
+    link,
+    limits,
+    allow,
+    sampleIntervalMs: sampleInterval,
+    stopTimeoutMs: stopTimeout,
+    standstillRpm: standstill,
+    coastTimeMs: coastTime,
+    watchdogMs: watchdog,
+    tachometer: under('tachometer', () => readTachometer(written.tachometer, link)),
+    power,
+    written,
+  };
+}
+
+/** Two drives that would take each other's replies cannot share a link. */
+export function requireDistinct(drives: readonly DriveConfig[]): void {
+  const real = drives.filter(({ link }) => !link.simulated);
+  for (const [index, drive] of real.entries()) {
+    const { name, link, busId } = drive;
+    const other = real
+      .slice(0, index)
+      .find((earlier) => earlier.link.address === link.address && clash(earlier, drive));
+    if (!other) {
+      requireSameLink(drive, real.find((first) => first.link.address === link.address) ?? drive);
+      continue;
+    }
+    const place = `${link.address}${busId === undefined ? '' : ` with id ${busId}`}`;
+    throw new SettingError(['drives', name, 'link'], `The drive "${other.name}" is on ${place} already.`);
+  }
+}
+
+/** A shared link is opened once, so its drives must agree on all but the latency that each allows. */
+function requireSameLink({ name, link }: DriveConfig, first: DriveConfig): void {
+  const keysOf = (one: DriveConfig['link']): Written => ({ type: one.simulated || one.type.name, ...one.settings });
+  const [own, shared] = [keysOf(link), keysOf(first.link)];
+  const key = Object.keys(own).find((one) => one !== 'latency' && own[one] !== shared[one]);
+  if (key === undefined) return;
+  const reason = `The drive "${first.name}" shares ${link.address}, with ${key} ${shared[key]}. Give both the same.`;
+  throw new SettingError(['drives', name, 'link', key], reason);
+}
+
+function clash({ busId: one }: DriveConfig, { busId: other }: DriveConfig): boolean {
+  return one === undefined || other === undefined || one === other;
+}
+
+/** The drives on the same link as `drive`, itself included. Simulated drives share a bus unless their ids clash. */
+export function busOf(drive: DriveConfig, drives: readonly DriveConfig[]): DriveConfig[] {
+  const buses: DriveConfig[][] = [];
+  for (const one of new Map([...drives, drive].map((config) => [config.name, config])).values()) {
+    const bus = buses.find((members) =>
+      members.every((member) => member.link.address === one.link.address && !clash(member, one)),
+    );
+    if (bus) bus.push(one);
+    else buses.push([one]);
+  }
+  return buses.find((members) => members.includes(drive)) ?? [drive];
+}
+
+/** A simulator of each protocol. */
+export function builtInRig(): Rig {
+  const drives = families.map(({ name }) => readDrive(name, { protocol: name, link: { type: 'simulator' } }));
+  return { name: 'built-in', drives };
+}
+
+export function driveNamed(rig: Rig, name: string): DriveConfig {
+  try {
+    return named('drive', name, rig.drives);
+  } catch (error) {
+    throw new SpecError(`The rig "${rig.name}" has no such drive. ${(error as Error).message}`);
+  }
+}

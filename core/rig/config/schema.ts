@@ -1,0 +1,85 @@
+import { type Settings, schemaOf } from '../../measure/setting';
+import { type Family, families } from './families';
+import { linkTypes } from './link-types';
+import { driverFilePattern } from './own-protocol';
+import { driveSettings, simulatorSettings, watchdogSetting } from './rig';
+
+type Schema = Record<string, unknown>;
+
+/** A mapping whose key `tag` says which of several schemas applies. */
+function tagged(tag: string, description: string, cases: readonly (readonly [string, Schema])[]): Schema {
+  return {
+    type: 'object',
+    required: [tag],
+    properties: { [tag]: { description, enum: cases.map(([name]) => name) } },
+    allOf: cases.map(([name, schema]) => ({
+      if: { required: [tag], properties: { [tag]: { const: name } } },
+      // biome-ignore lint/suspicious/noThenProperty: JSON Schema's own keyword.
+      then: { ...schema, properties: { [tag]: true, ...(schema.properties as Schema) } },
+    })),
+  };
+}
+
+function driveSchema({
+  protocol,
+  simulator,
+}: Pick<Family, 'simulator'> & { protocol: Partial<Family['protocol']> }): Schema {
+  const links: (readonly [string, Settings])[] = linkTypes
+    .filter(({ carries }) => carries === (protocol.carries ?? carries))
+    .map(({ name, settings }) => [name, settings]);
+  if (simulator) links.push(['simulator', simulatorSettings(simulator, simulator.firmwares[0] ?? '')]);
+  const link = tagged(
+    'type',
+    'How the drive is reached.',
+    links.map(([name, settings]) => [name, schemaOf(settings)]),
+  );
+  const schema = schemaOf({ ...protocol.options, ...driveSettings });
+  return {
+    ...schema,
+    properties: { link, ...(schema.properties as Schema) },
+    required: ['link', ...(schema.required as string[])],
+  };
+}
+
+/** An editor cannot load a user's driver, so it takes any key that might be one of its options. */
+function withAnyDriver(drive: Schema): Schema {
+  const { description, enum: names } = (drive.properties as { protocol: Schema }).protocol;
+  const file = { type: 'string', pattern: driverFilePattern };
+  const own = {
+    if: { required: ['protocol'], properties: { protocol: file } },
+    // biome-ignore lint/suspicious/noThenProperty: JSON Schema's own keyword.
+    then: { ...driveSchema({ protocol: {} }), additionalProperties: true },
+  };
+  return {
+    ...drive,
+    properties: { protocol: { description, anyOf: [{ enum: names }, file] } },
+    allOf: [...(drive.allOf as Schema[]), own],
+  };
+}
+
+/** The JSON Schema of a rig file that names these drivers of the user's. With none given it is rig.schema.json. */
+export function rigSchema(own?: readonly Family[]): Schema {
+  const drive = tagged(
+    'protocol',
+    'The protocol that the drive speaks, or the path of your own driver.',
+    [...new Set([...families, ...(own ?? [])])].map((family) => [family.name, driveSchema(family)]),
+  );
+  return {
+    $schema: 'http://json-schema.org/draft-07/schema#',
+    title: 'drivespec rig file',
+    type: 'object',
+    required: ['drives'],
+    additionalProperties: false,
+    properties: {
+      $schema: { type: 'string' },
+      name: { description: "The rig's name in reports. Left out, it is the file's name.", type: ['string', 'number'] },
+      watchdog: { ...watchdogSetting.schema, description: `For every drive. ${watchdogSetting.about}` },
+      drives: {
+        description: 'The drives, by name. "Given a drive" takes the first.',
+        type: 'object',
+        minProperties: 1,
+        additionalProperties: own ? drive : withAnyDriver(drive),
+      },
+    },
+  };
+}

@@ -1,0 +1,126 @@
+// The guardian: a process that outlives the runner just long enough to stop the drives that it left in use.
+import { writeFileSync } from 'node:fs';
+import { createInterface } from 'node:readline';
+import { setTimeout as delay } from 'node:timers/promises';
+// Loaded now, so that no time goes on it when a motor is waiting.
+import '../link/serial';
+import '../link/slcan';
+import '../link/socketcan';
+import '../link/tcp';
+import { messageOf } from '../base/errors';
+import { unblockOutput } from '../base/output';
+import { restorePower } from './config/power';
+import { type DriveConfig, readDrive } from './config/rig';
+import { type Holder, lockAddress, tryLock } from './locks/lock-socket';
+import type { GuardianReport, Order } from './safety/guardian';
+import { runnerProcess } from './safety/runner-process';
+import { heartbeatMs, Watchdog } from './safety/watchdog';
+import type { Inherited } from './session/attachment';
+import { stopDrives } from './session/stop-drives';
+
+const patienceMs = 3000;
+
+/** A runner that is killed may leave half a line. */
+function parse(line: string): Order | undefined {
+  try {
+    return JSON.parse(line);
+  } catch {
+    return undefined;
+  }
+}
+
+/** The locks go when this process does. Another guardian may have one for a moment, if its runner died as it gave the order. */
+async function hold(keys: readonly string[], holder: Holder): Promise<void> {
+  for (const key of keys) {
+    // Whatever goes wrong with a lock, the drives are still to be guarded.
+    while (!(await tryLock(lockAddress(key, 'guardian'), holder).catch(() => true))) await delay(50);
+  }
+  process.stdout.write('held\n');
+}
+
+/** What the runner has said of one drive. */
+interface Guarded extends Inherited {
+  config: DriveConfig;
+  armed?: boolean;
+  inPowerCycle?: boolean;
+  memory?: object;
+  readonly settings: Map<string, object>;
+  /** The settings that a user's driver puts back with a function, which dies with the runner. */
+  readonly lost: Set<string>;
+}
+
+/** Follows the runner's orders until it has gone. */
+async function listen(watchdog: Watchdog): Promise<Guarded[]> {
+  const drives = new Map<string, Guarded>();
+  let holding = Promise.resolve();
+  const ticks = setInterval(() => watchdog.tick(), heartbeatMs);
+  process.stdout.write('ready\n');
+  for await (const line of createInterface({ input: process.stdin })) {
+    const order = parse(line);
+    watchdog.heartbeat();
+    if (order?.order === 'hold') holding = holding.then(() => hold(order.keys, order.holder));
+    if (!order || !('name' in order)) continue;
+    const { name } = order;
+    const drive = drives.get(name);
+    if (order.order === 'know')
+      drives.set(name, { settings: new Map(), lost: new Set(), ...drive, config: readDrive(name, order.written) });
+    else if (!drive) continue;
+    else if (order.order === 'remember') drive.memory = order.memory;
+    else if (order.order === 'cycle') drive.inPowerCycle = order.underWay;
+    else if (order.order === 'save' && order.saved) drive.settings.set(order.key, order.saved);
+    else if (order.order === 'save') drive.lost.add(order.key);
+    else if (order.order === 'watch') watchdog.watch(name, drive.config.watchdogMs);
+    else if (order.order === 'arm') drive.armed = true;
+    else {
+      drives.set(name, { ...drive, armed: false, settings: new Map(), lost: new Set() });
+      watchdog.release(name);
+    }
+  }
+  clearInterval(ticks);
+  return [...drives.values()].filter(({ armed }) => armed);
+}
+
+async function stop(drives: readonly Guarded[]): Promise<GuardianReport> {
+  const configs = drives.map(({ config }) => config);
+  const results = await stopDrives(configs, patienceMs, new Map(drives.map((drive) => [drive.config.name, drive])));
+  return drives.map(({ config, lost }, index) => {
+    const { problem, notes = [] } = results[index] ?? {};
+    const unrestored = lost.size > 0 ? [`It could not put back: ${[...lost].join(', ')}.`] : [];
+    return { drive: config.name, problem, notes: [...notes, ...unrestored] };
+  });
+}
+
+async function guard(): Promise<void> {
+  const watchdog = new Watchdog(runnerProcess(process.ppid));
+  const left = await listen(watchdog);
+  const poweredOff = left.filter(({ inPowerCycle }) => inPowerCycle);
+  // A motor that may be turning does not wait for another drive to boot.
+  const report = [...(await stop(left.filter(({ inPowerCycle }) => !inPowerCycle)))];
+  const problems: string[] = [];
+  for (const { config } of poweredOff) await restorePower(config).catch(({ message }: Error) => problems.push(message));
+  report.push(...(await stop(poweredOff)));
+  const file = process.env.DRIVESPEC_GUARDIAN_REPORT;
+  if (file) writeFileSync(file, JSON.stringify(report));
+  const lines = report.map(({ drive, problem = `Its guardian has stopped the drive "${drive}".`, notes = [] }) =>
+    ['the run ended abruptly.', watchdog.cause ?? [], problem, notes].flat().join(' '),
+  );
+  for (const line of [...problems, ...lines]) console.error(`drivespec: ${line}`);
+}
+
+process.title = 'drivespec guardian';
+// Whoever ends the runner may signal every process of the job, and may no longer be reading its output.
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT']) process.on(signal, () => {});
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+// A terminal that is paused must not hold up a stop, whatever a user's driver prints.
+unblockOutput([process.stderr]);
+// A stray error in a user's driver must not leave a motor running.
+for (const event of ['uncaughtException', 'unhandledRejection']) process.on(event, (error) => console.error(error));
+// The standard output is for answers to the runner, whatever a user's driver prints.
+globalThis.console = new console.Console(process.stderr);
+void guard().then(
+  () => process.stderr.write('', () => process.exit()),
+  (error: unknown) => {
+    console.error(`drivespec: the guardian failed. ${messageOf(error)}`);
+    process.exit(1);
+  },
+);

@@ -1,0 +1,77 @@
+import { OutOfRange, Skip } from '../../base/errors';
+import type { Effect } from '../../devices/drive';
+import { formatAs } from '../../measure/quantity';
+import { signals } from '../../measure/signal';
+import { busOf, type DriveConfig, type Rig } from '../config/rig';
+import { requireTachometer } from '../tachometer/tachometer';
+/** The signals that a rig can limit, and the key of an effect that asks for each. */
+export const limited = [
+  { signal: 'speed', asked: 'speedRpm' },
+  { signal: 'current', asked: 'currentA' },
+] as const;
+
+/** Throws a Skip if the rig does not allow this kind of thing, and an OutOfRange if the effect is beyond its limits. */
+export function permit({ name, link, limits, allow }: DriveConfig, effect: Effect): void {
+  for (const { signal, asked } of limited) {
+    const [value, limit] = [effect[asked], limits[signal]];
+    if (value === undefined || limit === undefined || Math.abs(value) <= limit) continue;
+    const ofRig = `the limit of ${formatAs(signal, limit)} that the rig sets for the drive "${name}" (limits.${signal})`;
+    throw new OutOfRange(
+      Number.isNaN(value)
+        ? `Refused: the ${signal} that this asks for cannot be known, so it cannot be held to ${ofRig}. Send a whole frame, and give the drive's scale in the rig file.`
+        : `Refused: this asks for ${formatAs(signal, value)}, beyond ${ofRig}. Ask for less, or raise the limit.`,
+      `limits.${signal}`,
+    );
+  }
+  if (link.simulated) return;
+  if (effect.moves && limits.speed === undefined) {
+    throw new Skip(`It moves the motor, and the rig gives the drive "${name}" no limits.speed.`);
+  }
+  if (effect.rom && !allow.includes('rom-write')) {
+    throw new Skip(`It writes ROM or changes an id, and the rig does not give the drive "${name}" allow: [rom-write].`);
+  }
+}
+
+/** Passes the interlock of the drive that an effect sent through `sender` reaches. Gives that drive, if the rig has it. */
+export function permitOnBus(
+  sender: DriveConfig,
+  drives: readonly DriveConfig[],
+  effect: Effect,
+): DriveConfig | undefined {
+  const { busId = sender.busId } = effect;
+  const reached = busOf(sender, drives).find((other) => other.busId === busId);
+  if (reached) permit(reached, effect);
+  else if (!sender.link.simulated && (effect.moves || effect.rom)) {
+    throw new Skip(`It reaches the drive with id ${busId} on ${sender.link.address}, which the rig does not name.`);
+  }
+  return reached;
+}
+
+/** A warning for each limit that no reading can be held to. */
+export function unwatchedLimits({ drives }: Rig): string[] {
+  return drives.flatMap((drive) =>
+    limited.flatMap(({ signal }) => {
+      const reason = drive.limits[signal] !== undefined && lackOf(drive, signal);
+      return reason
+        ? `Warning: the measured ${signal} of the drive "${drive.name}" is not held to limits.${signal}, since ${reason}.`
+        : [];
+    }),
+  );
+}
+
+/** Throws a Skip if the drive cannot report the signal. */
+export function requireSignal(drive: DriveConfig, signal: string): void {
+  if (signal === signals.tachometerSpeed.name) return void requireTachometer(drive);
+  const { name, protocol, options } = drive;
+  const reason = lackOf({ protocol, options }, signal);
+  if (reason)
+    throw new Skip(`It needs the ${signal} of the drive "${name}", and ${reason}.`, { code: 'missing-signal' });
+}
+
+export function lackOf(
+  { protocol, options }: Pick<DriveConfig, 'protocol' | 'options'>,
+  signal: string,
+): string | undefined {
+  const known = protocol.signals.some(({ name }) => name === signal);
+  return known ? protocol.lacks?.(signal, options) : `${protocol.name} does not report it`;
+}

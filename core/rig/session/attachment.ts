@@ -1,0 +1,17 @@
+import type { Saved } from '../../devices/drive';
+import type { Link } from '../../link/link';
+
+/** What a run has told its guardian of a drive. */
+export interface Inherited {
+  readonly memory?: object;
+  readonly settings?: ReadonlyMap<string, Saved>;
+}
+
+/** A link with one device on it, and what is known of that device. */
+export interface Attachment {
+  readonly link: Link<unknown>;
+  memory?: object;
+  /** What the driver of a process that has died knew of the device. */
+  readonly inherited?: Inherited;
+  identity?: { readonly firmware: string | undefined };
+}

@@ -1,0 +1,86 @@
+import type { Clock } from '../../base/clock';
+import { Skip } from '../../base/errors';
+import type { Drive } from '../../devices/drive';
+import { asReading, type NoReading, type Reading } from '../../measure/reading';
+import { signals } from '../../measure/signal';
+import type { Shaft, Shafts } from '../safety/shaft';
+import type { Tachometer } from '../tachometer/tachometer';
+
+export interface ReadOptions {
+  /** The tachometer does not stand in for the drive. */
+  readonly driveOnly?: boolean;
+  /** The caller reads again, so a start that is under way is not waited for. */
+  readonly polling?: boolean;
+}
+
+export interface ReaderHost {
+  driver(): Drive;
+  /** The scenario's, which ends with it. */
+  clock(): Clock;
+  tachometer(): Pick<Tachometer, 'read'>;
+  /** The drive itself has just given the signal. */
+  noteRead(signal: string): void;
+  /** Holds a reading to the rig's limits, and gives it back. */
+  judge(signal: string, value: number): number;
+}
+
+const retryMs = 20;
+const longestGlitchMs = 1000;
+const longestStartMs = 20_000;
+const speed = signals.speed.name;
+
+const isGlitch = ({ reason }: NoReading): boolean => reason === 'glitch';
+const isStarting = ({ details }: NoReading): boolean => details.starting === true;
+
+/** Reads a drive's signals for the steps. Where the drive cannot see its shaft, the tachometer gives the speed. */
+export class DriveReader {
+  constructor(
+    private readonly shafts: Shafts,
+    private readonly host: ReaderHost,
+  ) {}
+
+  /** A fresh reading. Throws if there is none. */
+  async read(signal: string, options: ReadOptions = {}): Promise<number> {
+    const reading = await this.observe(signal, options);
+    if (typeof reading === 'number') return reading;
+    // Only the end of a start shows whether the check came too early, or the drive has failed.
+    const later =
+      isStarting(reading) && !options.polling ? await this.ask(signal, isStarting, longestStartMs) : reading;
+    if (typeof later !== 'number') throw this.shaft.errorFor(signal, later);
+    throw new Skip(
+      `It checks the ${signal} while the motor is still starting. ${reading.message} Wait first, as "the speed reaches … within …" does.`,
+    );
+  }
+
+  /** A fresh reading, or the reason why there is none. */
+  async observe(signal: string, { driveOnly }: ReadOptions = {}): Promise<Reading> {
+    const { host } = this;
+    if (signal === signals.tachometerSpeed.name) return host.judge(speed, await host.tachometer().read());
+    const reading = await this.ask(signal, isGlitch, longestGlitchMs);
+    if (typeof reading === 'number') {
+      host.noteRead(signal);
+      return host.judge(signal, reading);
+    }
+    if (signal !== speed || driveOnly || !this.shaft.hasTachometer) return reading;
+    return host.judge(speed, this.shaft.withDirection(await host.tachometer().read()));
+  }
+
+  /** Waits while the speed cannot be had because the motor is starting. */
+  async awaitStart(): Promise<void> {
+    if (!this.shaft.hasTachometer) await this.ask(speed, isStarting, longestStartMs);
+  }
+
+  private get shaft(): Shaft {
+    return this.shafts.of(this.host.driver().motorNumber);
+  }
+
+  /** Asks the drive, and again for as long as the reason for having no reading is one that `passes`. */
+  private async ask(signal: string, passes: (missing: NoReading) => boolean, forMs: number): Promise<Reading> {
+    const clock = this.host.clock();
+    for (const startMs = clock.now(); ; await clock.sleep(retryMs)) {
+      const reading = await this.host.driver().read(signal).catch(asReading);
+      if (signal === speed) this.shaft.noteReading(reading, clock.now());
+      if (typeof reading === 'number' || !passes(reading) || clock.now() - startMs > forMs) return reading;
+    }
+  }
+}

@@ -1,0 +1,168 @@
+import type { RigError } from '../../base/errors';
+import type { Saved } from '../../devices/drive';
+import type { Link } from '../../link/link';
+import type { HardwareLink } from '../config/link-config';
+import type { DriveConfig, Rig } from '../config/rig';
+import { type Claim, Locks, type Patience } from '../locks/locks';
+import { Guardian } from '../safety/guardian';
+import type { Attachment, Inherited } from './attachment';
+
+/** A link that would not open fails at once for this many times as long as that took, or each scenario would wait again. */
+const backOff = 10;
+
+/** A link that is still opening has carried nothing, and is not waited for: its port may take a minute to settle. */
+async function closeLink(opening: Promise<Link<unknown>>): Promise<void> {
+  const closing = opening.then((link) => link.close()).catch(() => {});
+  if (await Promise.race([opening, undefined])) await closing;
+}
+
+function placeOf({ address }: HardwareLink, busId?: number): string {
+  return busId === undefined ? address : `${address} (motor ${busId})`;
+}
+
+/**
+ * A rig in use. Each real link is opened when it is first needed, and stays open until the rig is closed.
+ * A guarded rig locks what it uses; one that is only there to stop drives is never kept waiting.
+ */
+export class OpenRig {
+  private readonly links = new Map<string, Promise<Link<unknown>>>();
+  private readonly attachments = new Map<string, Attachment>();
+  private readonly failures = new Map<string, { readonly error: unknown; readonly untilMs: number }>();
+  /** Set when a stop could not be confirmed: nothing more may run. */
+  haltedBy: string | undefined;
+
+  private guardian: Guardian | undefined;
+  private readonly locks: Locks;
+  private readonly pins = new Map<string, object>();
+  /** What has been locked and opened. It is not looked up again, since a stop may be waiting to reopen it. */
+  private readonly secured = new Set<string>();
+
+  /** `onFault` hears of a failure of the rig that no step would notice. `inherited` is a dead run's memory of each drive. */
+  constructor(
+    readonly rig: Rig,
+    private readonly options: {
+      readonly guarded: boolean;
+      readonly inherited?: ReadonlyMap<string, Inherited>;
+      onFault?(error: RigError): void;
+    },
+  ) {
+    this.locks = new Locks(rig.name);
+  }
+
+  /** Locks the drives and their tachometers, ahead of their use. False if the wait was given up. */
+  async reserve(drives: readonly DriveConfig[], patience?: Patience): Promise<boolean> {
+    const claims = drives.flatMap(({ link, busId, tachometer }) => [
+      ...(link.simulated ? [] : [this.claims(link, busId)]),
+      ...(tachometer?.source.type === 'link' ? [this.claims(tachometer.source.link)] : []),
+    ]);
+    // An adapter that cannot be found is reported by the scenarios that need it.
+    const found = await Promise.all(claims.map((some) => some.catch(() => [])));
+    return this.locks.take(found.flat(), patience);
+  }
+
+  /** `insist` is for a stop: it tries a link that has just failed to open, and waits for no new guardian. */
+  async attach(config: DriveConfig, hardware: HardwareLink, { insist = false } = {}): Promise<Attachment> {
+    const { name } = config;
+    const failure = this.failures.get(hardware.address);
+    if (failure && !insist && performance.now() < failure.untilMs) throw failure.error;
+    if (!insist) await this.lock(hardware, config.busId);
+    const guardian = insist ? undefined : this.startGuardian();
+    guardian?.know(config, this.pins.get(hardware.address) ?? {});
+    const [link] = await Promise.all([this.connect(hardware), guardian?.hold(this.locks.keys, this.locks.holder)]);
+    if (!insist) this.secured.add(placeOf(hardware, config.busId));
+    const known = this.attachments.get(name);
+    const attachment = known?.link === link ? known : { link, inherited: this.options.inherited?.get(name) };
+    this.attachments.set(name, attachment);
+    return attachment;
+  }
+
+  /** Says whether the guardian has to stop this drive if the process dies or stalls now, or to switch it on again. */
+  guard({ name, link }: DriveConfig, order: 'arm' | 'watch' | 'disarm' | 'beginCycle' | 'endCycle'): void {
+    if (!link.simulated) this.guardian?.[order](name);
+  }
+
+  /** Has the guardian put a setting back after its stop. */
+  guardSetting({ name, link }: DriveConfig, key: string, saved: Saved): void {
+    if (!link.simulated) this.guardian?.save(name, key, typeof saved === 'function' ? undefined : saved);
+  }
+
+  /** Passes on to the guardian what the driver has learnt and a stop depends on, such as a changed id. */
+  bequeath({ name, link, protocol }: DriveConfig, memory: object = {}): void {
+    if (link.simulated) return;
+    const needed = Object.entries(memory).filter(([key]) => protocol.neededToStop?.includes(key));
+    this.guardian?.remind(name, Object.fromEntries(needed));
+  }
+
+  /**
+   * Closes every link and forgets the devices, but keeps the locks and the guardian. The next use opens them again,
+   * and looks USB adapters up afresh, since a unit may bring its own.
+   */
+  async closeLinks(): Promise<void> {
+    await this.shutLinks();
+    for (const drive of this.rig.drives) this.bequeath(drive);
+  }
+
+  /** Closes the links, and gives up the guardian and the locks. */
+  async close(): Promise<void> {
+    await this.shutLinks();
+    await this.guardian?.dismiss();
+    this.guardian = undefined;
+    this.locks.release();
+  }
+
+  /** For a link that no drive is on, such as a tachometer's. */
+  async open(hardware: HardwareLink): Promise<Link<unknown>> {
+    await this.lock(hardware);
+    const link = await this.connect(hardware);
+    this.secured.add(placeOf(hardware));
+    return link;
+  }
+
+  private async shutLinks(): Promise<void> {
+    const links = [...this.links.values()];
+    for (const known of [this.links, this.attachments, this.failures, this.secured, this.pins]) known.clear();
+    await Promise.allSettled(links.map(closeLink));
+  }
+
+  private async claims(hardware: HardwareLink, busId?: number): Promise<Claim[]> {
+    const { type, address, settings } = hardware;
+    const pin = this.pins.get(address) ?? (await type.pin?.(settings)) ?? {};
+    this.pins.set(address, pin);
+    const keys = await type.lockKeys({ ...settings, ...pin }, busId);
+    return keys.map((key) => ({ key, name: placeOf(hardware, busId) }));
+  }
+
+  private async lock(hardware: HardwareLink, busId?: number): Promise<void> {
+    if (this.options.guarded && !this.secured.has(placeOf(hardware, busId)))
+      await this.locks.take(await this.claims(hardware, busId));
+  }
+
+  private startGuardian(): Guardian | undefined {
+    if (!this.options.guarded) return undefined;
+    this.guardian ??= new Guardian((error) => {
+      this.guardian = undefined;
+      this.options.onFault?.(error);
+    });
+    return this.guardian;
+  }
+
+  private connect({ type, address, settings }: HardwareLink): Promise<Link<unknown>> {
+    const known = this.links.get(address);
+    if (known) return known;
+    const startMs = performance.now();
+    const opening = type.open({ ...settings, ...this.pins.get(address) });
+    const forget = (): unknown => this.links.get(address) === opening && this.links.delete(address);
+    this.links.set(address, opening);
+    opening.then(
+      (link) => {
+        this.failures.delete(address);
+        link.listen({ message: () => {}, lost: () => forget() && void link.close() });
+      },
+      (error: unknown) => {
+        forget();
+        this.failures.set(address, { error, untilMs: startMs + (performance.now() - startMs) * backOff });
+      },
+    );
+    return opening;
+  }
+}

@@ -1,0 +1,123 @@
+import { RevocableClock, Timeline } from '../../base/clock';
+import { type RigError, SpecError } from '../../base/errors';
+import type { Effect } from '../../devices/drive';
+import { Trace } from '../../link/trace';
+import type { DriveConfig } from '../config/rig';
+import { permitOnBus } from '../safety/interlock';
+import { Connection, StopError, type TeardownOptions } from './connection';
+import type { OpenRig } from './open-rig';
+import { powerCycle } from './power-cycle';
+import { Simulation } from './simulation';
+import { Tachometers } from './tachometers';
+
+/** A simulator's version is asked for once a run, after a scenario, so that asking cannot change what a seed gives. */
+const simulatedIdentities = new WeakMap<DriveConfig, Connection['attachment']['identity']>();
+
+export const scenarioOver = (): SpecError =>
+  new SpecError('The scenario is over, and its drive can no longer be used.', { code: 'scenario-over' });
+
+/** One scenario's use of a rig: its clock, its trace, and the drives that it has connected to. */
+export class Session {
+  private readonly timeline = new Timeline('virtual');
+  /** The steps' clock, which stops when teardown starts. */
+  readonly clock = new RevocableClock(this.timeline);
+  readonly trace = new Trace(this.timeline);
+  readonly connections = new Map<string, Connection>();
+  readonly simulation: Simulation;
+  readonly tachometers: Tachometers;
+  /** The line of the trace at which teardown began. */
+  teardownFrom: number | undefined;
+  private closing: Promise<RigError[]> | undefined;
+  private over: Error | undefined;
+
+  constructor(
+    private readonly rig: OpenRig,
+    seed: number,
+    private readonly drives: () => readonly DriveConfig[],
+    private readonly fail: (error: unknown) => void,
+    private readonly noteCause: (cause: Error) => void = () => {},
+  ) {
+    this.simulation = new Simulation(this.timeline, seed, drives);
+    this.tachometers = new Tachometers(this, this.timeline, rig, seed);
+  }
+
+  /** Opens the link and, on hardware, makes first contact. */
+  async connect(config: DriveConfig): Promise<Connection> {
+    const connection = await this.attach(config);
+    if (!config.link.simulated) await connection.identify();
+    return connection;
+  }
+
+  /** Opens the link and sends nothing. */
+  async attach(config: DriveConfig): Promise<Connection> {
+    if (this.over) throw this.over;
+    const known = this.connections.get(config.name);
+    if (known) return known;
+    const { link } = config;
+    if (!link.simulated) this.timeline.useRealTime();
+    const attachment = link.simulated
+      ? {
+          link: this.simulation.start(config, (text) => this.trace.remark(config.name, text)),
+          identity: simulatedIdentities.get(config),
+        }
+      : await this.rig.attach(config, link);
+    // A second connection to one drive would be left out of the teardown.
+    if (this.over || this.connections.has(config.name)) return this.attach(config);
+    const connection = new Connection(config, attachment, {
+      clock: this.timeline,
+      trace: this.trace,
+      fail: this.fail,
+      noteCause: this.noteCause,
+      rig: this.rig,
+      permitOther: (effect) => this.permitOther(config, effect),
+      tachometers: this.tachometers,
+    });
+    this.connections.set(config.name, connection);
+    return connection;
+  }
+
+  /** Stops a simulator's time while a person is waited for. Returns the function that lets it go on. */
+  holdTime(): () => void {
+    return this.timeline.hold();
+  }
+
+  powerCycle(connection: Connection): Promise<void> {
+    return powerCycle(this, this.rig, connection);
+  }
+
+  /** Kills the steps' handles at once, then makes every drive safe, side by side. Gives what went wrong. */
+  close(options: TeardownOptions = {}): Promise<RigError[]> {
+    this.closing ??= this.tearDown(options);
+    return this.closing;
+  }
+
+  private async permitOther(sender: DriveConfig, effect: Effect): Promise<void> {
+    const reached = permitOnBus(sender, this.drives(), effect);
+    if (reached) (await this.connect(reached)).permit(effect);
+  }
+
+  private async tearDown(options: TeardownOptions): Promise<RigError[]> {
+    const connections = [...this.connections.values()];
+    this.over = scenarioOver();
+    this.clock.revoke(this.over);
+    this.tachometers.close();
+    for (const connection of connections) connection.revoke(this.over);
+    this.simulation.recover();
+    this.teardownFrom = this.trace.endPart();
+    const outcomes = await Promise.all(connections.map((connection) => connection.makeSafe(options)));
+    const errors = outcomes.filter((error) => error !== undefined);
+    this.rig.haltedBy ??= errors.find((error) => error instanceof StopError)?.message;
+    this.trace.close();
+    for (const connection of connections.filter(({ config }) => config.link.simulated))
+      await this.identifySimulator(connection);
+    this.simulation.close();
+    this.timeline.clear();
+    return errors;
+  }
+
+  private async identifySimulator(connection: Connection): Promise<void> {
+    if (connection.attachment.identity) return;
+    await connection.withTeardownDriver((driver) => connection.identify(driver)).catch(() => {});
+    simulatedIdentities.set(connection.config, connection.attachment.identity);
+  }
+}

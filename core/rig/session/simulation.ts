@@ -1,0 +1,84 @@
+import type { Clock } from '../../base/clock';
+import { CanBus } from '../../link/can-bus';
+import type { FaultyLink } from '../../link/faulty-link';
+import type { Link } from '../../link/link';
+import { serialLoopback } from '../../link/loopback';
+import type { Bench, Device } from '../../simulator/device';
+import type { SimulatedLink } from '../config/link-config';
+import { withFaults } from '../config/link-faults';
+import { busOf, type DriveConfig } from '../config/rig';
+
+const baud = 115_200;
+
+/** Powers a simulated drive on, at the far end of any link. */
+export function powerOn(
+  { options, link: simulated }: DriveConfig,
+  link: Link<unknown>,
+  bench: Omit<Bench<unknown>, 'send'>,
+): Device<unknown> {
+  const { simulator, ...build } = simulated as SimulatedLink;
+  const device = simulator.powerOn({ ...bench, send: (message) => link.send(message) }, { ...build, options });
+  link.listen({ message: (message) => device.receive(message) });
+  return device;
+}
+
+/** The simulated drives of one scenario, each fresh from power-on. */
+export class Simulation {
+  readonly devices = new Map<string, Device<unknown>>();
+  /** Each drive's link as its driver has it, faults included. */
+  readonly links = new Map<string, FaultyLink<unknown>>();
+  /** The host's end of each drive's link, and the bus behind it. */
+  private readonly wires = new Map<string, { readonly host: Link<unknown>; readonly bus?: CanBus }>();
+
+  /** `drives` gives every drive that the scenario may use, as it is to be built. */
+  constructor(
+    private readonly clock: Clock,
+    private readonly seed: number,
+    private readonly drives: () => readonly DriveConfig[],
+  ) {}
+
+  /** Powers the drive on, with all others on its bus, and gives the host's end of the link. */
+  start(config: DriveConfig, remark?: (text: string) => void): Link<unknown> {
+    const options = {
+      clock: this.clock,
+      seed: this.seed + (config.busId ?? 1) - 1,
+      sends: 'requests',
+      remark,
+    } as const;
+    const link = withFaults(this.wire(config), config.link as SimulatedLink, options);
+    this.links.set(config.name, link);
+    return link;
+  }
+
+  /** Ends the link faults that the scenario has set. */
+  recover(): void {
+    for (const link of this.links.values()) link.recover();
+  }
+
+  private wire(config: DriveConfig): Link<unknown> {
+    const { clock, wires } = this;
+    if (config.protocol.carries === 'bytes') {
+      const { host, device } = serialLoopback(clock, baud);
+      this.plugIn(config, device, 10_000 / baud);
+      return host;
+    }
+    const members = busOf(config, this.drives());
+    const known = members.map(({ name }) => wires.get(name)).find(Boolean);
+    const bus = known?.bus ?? new CanBus(clock);
+    const host = known?.host ?? bus.join();
+    for (const member of members.filter(({ name }) => !wires.has(name))) {
+      wires.set(member.name, { host, bus });
+      this.plugIn(member, bus.join());
+    }
+    return host;
+  }
+
+  close(): void {
+    for (const device of this.devices.values()) device.close();
+  }
+
+  private plugIn(config: DriveConfig, link: Link<unknown>, byteMs?: number): void {
+    const { clock, seed } = this;
+    this.devices.set(config.name, powerOn(config, link, { clock, seed: seed + (config.busId ?? 1) - 1, byteMs }));
+  }
+}

@@ -1,0 +1,137 @@
+import { type Category, command, controls, pids, report, states } from '../../../protocol/alientek/categories';
+import type { Value } from '../../../protocol/alientek/fields';
+import { numberOf, packFrame, valuesOf } from '../../../protocol/alientek/frame';
+import { commonDefects, shared, weakPhaseShare, wrongSpeedScale } from '../common-defects';
+import { type Defect, withSettings } from '../defect';
+import type { AlientekParts, Obey, Received } from './parts';
+
+type Spoil = Defect<AlientekParts>['spoil'];
+
+const onFrame =
+  (obey: (frame: Received, healthy: Obey) => void): Spoil =>
+  ({ intercept }) => ({
+    intercept: (firmware) => {
+      const healthy = intercept(firmware);
+      return (frame) => obey(frame, healthy);
+    },
+  });
+
+const drops = (matches: (frame: Received) => boolean): Spoil =>
+  onFrame((frame, healthy) => matches(frame) || healthy(frame));
+
+const ignores = (control: number): Spoil =>
+  drops((frame) => frame.category === command.control && numberOf(frame) === control);
+
+/** The firmware does not look at the CRC again. */
+const frameOf = (category: Category, values: readonly Value[], valid = true): Received => ({
+  category,
+  bytes: packFrame(category, values, 'high-first'),
+  valid,
+});
+
+const onSpeed = (change: (rpm: number) => number): Spoil =>
+  onFrame((frame, healthy) =>
+    healthy(
+      frame.category === command.speed
+        ? frameOf(command.speed, [Math.trunc(change(numberOf(frame)))], frame.valid)
+        : frame,
+    ),
+  );
+
+const misreports =
+  (wrong: Category, change: (...values: number[]) => Value[]): Spoil =>
+  ({ encode }) => ({
+    encode: (category, values) => encode(category, category === wrong ? change(...values.map(Number)) : values),
+  });
+
+const setsGains = ({ category }: Received): boolean => pids.some(({ set }) => set === category);
+const byManual = ({ firmware }: AlientekParts): boolean => firmware === 'manual';
+
+/** Once the drive has told of an error, each frame from the host comes with a stop, which clears it. */
+const clearsItself: Spoil = (parts) => {
+  let tripped = false;
+  return {
+    ...onFrame((frame, healthy) => {
+      if (tripped) healthy(frameOf(command.control, [controls.stop]));
+      healthy(frame);
+    })(parts),
+    encode(category, values) {
+      if (category === report.state) tripped = values[0] === states.error;
+      return parts.encode(category, values);
+    },
+  };
+};
+
+export const alientekDefects: readonly Defect<AlientekParts>[] = [
+  { ...shared('accepts-bad-checksum'), spoil: onFrame((frame, healthy) => healthy({ ...frame, valid: true })) },
+  {
+    ...shared('wrong-reply-checksum'),
+    spoil: ({ encode }) => ({
+      encode: (category, values) =>
+        encode(category, values).map((byte, at, { length }) => (at === length - 2 ? ~byte : byte)),
+    }),
+  },
+  {
+    ...shared('swapped-bytes'),
+    spoil: misreports(report.speed, (rpm = 0) => [Buffer.from(Int16Array.of(Math.round(rpm)).buffer).readInt16BE()]),
+  },
+  { ...shared('drops-gain-writes'), spoil: drops(setsGains) },
+  {
+    ...shared('swapped-gains'),
+    spoil: onFrame((frame, healthy) => {
+      if (!setsGains(frame) || !valuesOf(frame).every(Number.isFinite)) return healthy(frame);
+      const [p = 0, i = 0, d = 0] = valuesOf(frame);
+      healthy(frameOf(frame.category, [i, p, d], frame.valid));
+    }),
+  },
+  { ...shared('wrong-speed-scale'), spoil: onSpeed((rpm) => rpm * wrongSpeedScale) },
+  { ...shared('no-reverse'), spoil: onSpeed((rpm) => Math.min(Math.abs(rpm), 2 ** 15 - 1)) },
+  {
+    ...shared('ignores-stop'),
+    only: (parts) => byManual(parts) || parts.settings.demo !== 'dc-speed',
+    spoil: ignores(controls.stop),
+  },
+  {
+    ...shared('ignores-brake'),
+    only: (parts) => byManual(parts) || parts.settings.demo !== 'dc-position',
+    spoil: ignores(controls.brake),
+  },
+  {
+    name: 'ignores-mode',
+    about: 'The drive stays in speed mode, even if torque mode is selected.',
+    only: byManual,
+    spoil: drops(({ category }) => category === command.mode),
+  },
+  {
+    name: 'dead-hall-sensor',
+    about: 'One Hall sensor stays low, so half of the six states never come.',
+    only: byManual,
+    spoil: misreports(report.position, (hall = 0, count = 0) => [hall & 6, count]),
+  },
+  {
+    name: 'swapped-hall-sensors',
+    about: 'Two Hall sensors are swapped, so the sequence runs backwards.',
+    only: byManual,
+    spoil: misreports(report.position, (hall = 0, count = 0) => [
+      (hall & 4) | ((hall & 1) << 1) | ((hall & 2) >> 1),
+      count,
+    ]),
+  },
+  {
+    ...shared('unbalanced-phases'),
+    spoil: misreports(report.currents, (u = 0, v = 0, w = 0) => [u, v * weakPhaseShare, w]),
+  },
+  {
+    name: 'frozen-encoder',
+    about: 'The encoder count stays at 0.',
+    spoil: misreports(report.position, (hall = 0) => [hall, 0]),
+  },
+  { ...shared('fault-does-not-latch'), only: byManual, spoil: clearsItself },
+  {
+    name: 'no-over-speed-trip',
+    about: 'A runaway motor is no over-speed fault.',
+    only: byManual,
+    spoil: withSettings<AlientekParts>(() => ({ overSpeed: Infinity })),
+  },
+  ...commonDefects<AlientekParts>({ trips: byManual, powerMeter: byManual }),
+];

@@ -1,0 +1,92 @@
+import { type CrcOrder, crcFits, packFrame, shapesWithin } from '../../../protocol/alientek/frame';
+import type { Timer } from '../../base/clock';
+import { named } from '../../base/nearest';
+import { defectsThatApply, soundHardware, withDefects } from '../defect';
+import type { Bench, Build, Device, Simulator } from '../device';
+import { Noise } from '../noise';
+import { Ticker } from '../ticker';
+import { Board } from './board';
+import { alientekDefects } from './defects';
+import { DemoFirmware } from './demo';
+import { ManualFirmware } from './manual';
+import type { AlientekParts, Firmware } from './parts';
+import { type AlientekValues, alientekSettings } from './settings';
+
+type Boot = (board: Board) => Firmware;
+
+const firmwares: readonly { readonly name: string; readonly boot: Boot }[] = [
+  { name: 'manual', boot: (board) => new ManualFirmware(board) },
+  { name: 'alientek-demo', boot: (board) => new DemoFirmware(board) },
+];
+
+/** The receiver has no state but its last bytes, in which it looks back for a frame at every tail. */
+const ringSize = 17;
+const background = { background: true };
+
+function assemble(bench: Bench<Uint8Array>, parts: AlientekParts): Device<Uint8Array> {
+  const { boot } = named('firmware', parts.firmware, firmwares);
+  const motor = new parts.Motor(parts.settings, new Noise(bench.seed));
+  const board = new Board(motor, parts, bench);
+  let firmware = boot(board);
+  let ring = new Uint8Array();
+  let timer: Timer;
+  const obey = parts.intercept((frame) => frame.valid && firmware.obey(frame));
+  const ticker = new Ticker(bench.clock, () => {
+    firmware.tick();
+    board.step();
+  });
+  const pass = (): void => {
+    timer = bench.clock.after(firmware.passMs, pass, background);
+    ticker.catchUp();
+    firmware.pass();
+  };
+  timer = bench.clock.after(firmware.passMs, pass, background);
+  return {
+    receive(chunk) {
+      ticker.catchUp();
+      const bytes = Buffer.concat([ring, chunk]);
+      const frames = shapesWithin(bytes, 'to-drive').filter(({ end }) => end > ring.length);
+      ring = bytes.subarray(-ringSize);
+      for (const frame of frames) obey({ ...frame, valid: crcFits(frame.bytes, 0, frame.bytes.length, parts.order) });
+    },
+    motors() {
+      ticker.catchUp();
+      return [motor];
+    },
+    change(surroundings) {
+      ticker.catchUp();
+      Object.assign(motor.surroundings, surroundings);
+    },
+    powerCycle() {
+      ticker.catchUp();
+      motor.release();
+      ring = new Uint8Array();
+      firmware = boot(board);
+    },
+    close() {
+      ticker.close();
+      timer.cancel();
+    },
+  };
+}
+
+function partsOf({ firmware, settings, options }: Build): AlientekParts {
+  const values = settings as AlientekValues;
+  const order = values.crcOrder ?? (options.crcOrder as CrcOrder | undefined) ?? 'high-first';
+  return {
+    firmware,
+    order,
+    settings: values,
+    ...soundHardware,
+    intercept: (obey) => obey,
+    encode: (category, reported) => packFrame(category, reported, order),
+  };
+}
+
+export const alientekSimulator: Simulator<Uint8Array> = {
+  firmwares: firmwares.map(({ name }) => name),
+  settings: () => alientekSettings,
+  defects: alientekDefects,
+  defectsOf: (build) => defectsThatApply(partsOf(build), alientekDefects),
+  powerOn: (bench, build) => assemble(bench, withDefects(partsOf(build), build.defects, alientekDefects)),
+};

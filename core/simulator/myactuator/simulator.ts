@@ -1,0 +1,118 @@
+import type { CanFrame } from '../../../protocol/can';
+import type { Dialect } from '../../../protocol/myactuator/names';
+import type { Timer } from '../../base/clock';
+import { named } from '../../base/nearest';
+import { defectsThatApply, soundHardware, withDefects } from '../defect';
+import type { Bench, Build, Device, Simulator } from '../device';
+import type { MotorParameters } from '../motor-settings';
+import { Noise } from '../noise';
+import { Ticker } from '../ticker';
+import { myActuatorDefects } from './defects';
+import { type Board, Firmware } from './firmware';
+import { generations } from './generations';
+import { factoryMemory } from './memory';
+import type { MyActuatorParts } from './parts';
+import { Servo } from './servo';
+import { type MyActuatorValues, myActuatorSettings } from './settings';
+
+const firmwares = [{ name: 'manual' }];
+const background = { background: true };
+
+/** The motor as the output shaft feels it, through an ideal gear. Loads and instruments are on that shaft. */
+function geared(rotor: MotorParameters, ratio: number): MotorParameters {
+  return {
+    ...rotor,
+    inertia: rotor.inertia * ratio ** 2,
+    viscousFriction: rotor.viscousFriction * ratio ** 2,
+    dryFriction: rotor.dryFriction * ratio,
+    torqueConstant: rotor.torqueConstant * ratio,
+    polePairs: rotor.polePairs * ratio,
+  };
+}
+
+function assemble(bench: Bench<CanFrame>, parts: MyActuatorParts, id: number): Device<CanFrame> {
+  const motor = new parts.Motor(geared(parts.settings, parts.gearRatio), new Noise(bench.seed));
+  const motors = [motor];
+  const rom = factoryMemory(id);
+  const timers = new Set<Timer>();
+  let servo = new Servo(motor, parts, rom, 0);
+  let listensAtMs = 0;
+  const ticker = new Ticker(bench.clock, (uptimeMs) => servo.tick(uptimeMs));
+  const catchUp = (): void => {
+    servo.nowMs = ticker.catchUp();
+  };
+  const dropTimers = (): void => {
+    for (const timer of timers) timer.cancel();
+    timers.clear();
+  };
+  const board: Board = {
+    send: (frame) => bench.send(frame),
+    after(delayMs, action) {
+      const fire = (): void => {
+        timers.delete(timer);
+        catchUp();
+        action();
+      };
+      const timer = bench.clock.after(delayMs, fire, background);
+      timers.add(timer);
+    },
+    restart() {
+      catchUp();
+      dropTimers();
+      listensAtMs = servo.nowMs + parts.settings.bootTime;
+      servo = new Servo(motor, parts, rom, servo.nowMs);
+      firmware = new Firmware(servo, board);
+    },
+  };
+  let firmware = new Firmware(servo, board);
+  return {
+    receive(frame) {
+      catchUp();
+      if (servo.nowMs >= listensAtMs) firmware.receive(frame);
+    },
+    motors() {
+      catchUp();
+      return motors;
+    },
+    change(surroundings) {
+      catchUp();
+      Object.assign(motor.surroundings, surroundings);
+    },
+    powerCycle: board.restart,
+    close() {
+      ticker.close();
+      dropTimers();
+    },
+  };
+}
+
+function partsOf({ settings, options }: Build): MyActuatorParts {
+  const {
+    dialect = 'v2',
+    gearRatio = 1,
+    countsPerTurn = 2 ** 16,
+  } = options as { dialect?: Dialect; gearRatio?: number; countsPerTurn?: number };
+  const values = settings as MyActuatorValues;
+  const traits = generations[dialect];
+  return {
+    traits: { ...traits, firmwareDate: values.firmwareDate ?? traits.firmwareDate },
+    settings: values,
+    gearRatio,
+    // The encoder is on the rotor, whichever shaft the dialect speaks of.
+    countsPerTurn: traits.speaksOfRotor ? countsPerTurn : countsPerTurn * gearRatio,
+    ...soundHardware,
+    intercept: (answer) => answer,
+  };
+}
+
+export const myActuatorSimulator: Simulator<CanFrame> = {
+  firmwares: firmwares.map(({ name }) => name),
+  settings(firmware) {
+    named('firmware', firmware, firmwares);
+    return myActuatorSettings;
+  },
+  defects: myActuatorDefects,
+  defectsOf: (build) => defectsThatApply(partsOf(build), myActuatorDefects),
+  powerOn: (bench, build) =>
+    assemble(bench, withDefects(partsOf(build), build.defects, myActuatorDefects), Number(build.options.id ?? 1)),
+};

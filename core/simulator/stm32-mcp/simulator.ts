@@ -1,0 +1,85 @@
+import { named } from '../../base/nearest';
+import { defectsThatApply, soundHardware, withDefects } from '../defect';
+import type { Bench, Build, Device, Simulator } from '../device';
+import type { Motor } from '../motor';
+import { Noise } from '../noise';
+import { Ticker } from '../ticker';
+import { Axis } from './axis';
+import { stm32Defects } from './defects';
+import { Dispatcher } from './dispatcher';
+import { firmwares } from './firmwares';
+import type { Stm32Parts } from './parts';
+import { Receiver } from './receiver';
+import { defaultFullScaleA, RegisterBank } from './register-bank';
+import { type Stm32Values, stm32Settings } from './settings';
+
+/** Everything that a loss of power wipes. The SDK keeps nothing in flash. */
+function boot(
+  bench: Bench<Uint8Array>,
+  parts: Stm32Parts,
+  [first, ...others]: readonly [Motor, ...Motor[]],
+  chance: Noise,
+): { axes: readonly Axis[]; receiver: Receiver } {
+  const bankOf = (motor: Motor): RegisterBank => new RegisterBank(new Axis(motor, parts, chance));
+  const banks = [bankOf(first), ...others.map(bankOf)] as const;
+  const receiver = new Receiver(bench, parts.traits, parts.intercept(new Dispatcher(parts, banks).answer));
+  return { axes: banks.map(({ axis }) => axis), receiver };
+}
+
+function assemble(bench: Bench<Uint8Array>, parts: Stm32Parts): Device<Uint8Array> {
+  const motorOf = (index: number): Motor => new parts.Motor(parts.settings, new Noise(bench.seed, index));
+  const others = Array.from({ length: (parts.settings.motors ?? 1) - 1 }, (_, index) => motorOf(index + 1));
+  const motors = [motorOf(0), ...others] as const;
+  const chance = new Noise(bench.seed, motors.length);
+  let { axes, receiver } = boot(bench, parts, motors, chance);
+  const ticker = new Ticker(bench.clock, (uptimeMs) => {
+    for (const axis of axes) axis.tick(uptimeMs);
+  });
+  return {
+    receive(chunk) {
+      const uptimeMs = ticker.catchUp();
+      for (const axis of axes) axis.nowMs = uptimeMs;
+      receiver.receive(chunk);
+    },
+    motors() {
+      ticker.catchUp();
+      return motors;
+    },
+    change(surroundings) {
+      ticker.catchUp();
+      for (const motor of motors) Object.assign(motor.surroundings, surroundings);
+    },
+    powerCycle() {
+      ticker.catchUp();
+      receiver.reset();
+      for (const motor of motors) motor.release();
+      ({ axes, receiver } = boot(bench, parts, motors, chance));
+    },
+    close() {
+      ticker.close();
+      receiver.reset();
+    },
+  };
+}
+
+function partsOf({ firmware, settings, options }: Build): Stm32Parts {
+  const { motors, fullScaleCurrent } = options as { motors?: number; fullScaleCurrent?: number };
+  const values = settings as Stm32Values;
+  return {
+    traits: named('firmware', firmware, firmwares),
+    settings: { ...values, motors: values.motors ?? motors },
+    fullScaleA: fullScaleCurrent ?? defaultFullScaleA,
+    ...soundHardware,
+    intercept: (answer) => answer,
+  };
+}
+
+export const stm32Simulator: Simulator<Uint8Array> = {
+  firmwares: firmwares.map(({ name }) => name),
+  settings: (firmware) => stm32Settings(named('firmware', firmware, firmwares)),
+  // The bare motor takes a step in 11 ms, which is over before a real link has shown it.
+  servedDefaults: { acceleration: '5000 rpm/s' },
+  defects: stm32Defects,
+  defectsOf: (build) => defectsThatApply(partsOf(build), stm32Defects),
+  powerOn: (bench, build) => assemble(bench, withDefects(partsOf(build), build.defects, stm32Defects)),
+};

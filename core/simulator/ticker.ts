@@ -1,0 +1,40 @@
+import type { Clock, Timer } from '../base/clock';
+
+/** The step of every simulation. Ticks are counted where milliseconds are meant. */
+export const tickMs = 1;
+const idleCatchUpMs = 1000;
+
+/** Runs a simulation's ticks when somebody needs their outcome, so that no tick costs a timer. */
+export class Ticker {
+  private readonly originMs: number;
+  private done = 0;
+  private timer: Timer | undefined;
+
+  /** `tick` is told the time since the ticker was made. */
+  constructor(
+    private readonly clock: Clock,
+    private readonly tick: (uptimeMs: number) => void,
+  ) {
+    this.originMs = clock.now();
+    this.keepUp();
+  }
+
+  /** Runs every tick that is due, and returns the time since the ticker was made. */
+  catchUp(): number {
+    const uptimeMs = this.clock.now() - this.originMs;
+    // The margin keeps a rounding error in a sum of delays from putting off a tick.
+    const due = Math.floor(uptimeMs / tickMs + 1e-6);
+    while (this.done < due) this.tick(++this.done * tickMs);
+    return uptimeMs;
+  }
+
+  close(): void {
+    this.timer?.cancel();
+  }
+
+  /** Without this, the first reply after a long idle in real time would wait for all the ticks of that idle. */
+  private readonly keepUp = (): void => {
+    this.catchUp();
+    this.timer = this.clock.after(idleCatchUpMs, this.keepUp, { background: true });
+  };
+}

@@ -1,0 +1,197 @@
+import { DriveFailure, Skip, SpecError } from '../../core/base/errors';
+import { faultNames, type Protocol } from '../../core/devices/drive';
+import { formatAs } from '../../core/measure/quantity';
+import { rangeOf } from '../../core/measure/range';
+import type { Reading } from '../../core/measure/reading';
+import { signals } from '../../core/measure/signal';
+import { families } from '../../core/rig/config/families';
+import { readDrive } from '../../core/rig/config/rig';
+import { poll } from '../../support/checks/sampling';
+import { sentence, type Topic } from '../../support/language/sentence';
+import type { Plan } from '../../support/scenario/plan';
+import type { Scenario } from '../../support/scenario/scenario';
+import { anyOf, quoted, rowOf, speed, time } from './parameters';
+
+const titles = families.map(({ protocol }) => ({ name: protocol.title, protocol }));
+const titleNames = titles.map(({ name }) => name);
+const family = rowOf('family', `One of: ${titleNames.join(', ')}`, titles, anyOf(titleNames));
+const fault = rowOf(
+  'fault',
+  `One of: ${faultNames.join(', ')}`,
+  faultNames.map((name) => ({ name })),
+  '(?:over |under |start )?[\\w-]+',
+);
+
+export async function connect(scenario: Scenario): Promise<void> {
+  await scenario.session.connect(scenario.plan.drive);
+}
+
+/** Takes a simulated drive of the protocol, built otherwise than the rig file says. */
+export function useSimulator(
+  plan: Plan,
+  protocol: Pick<Protocol, 'name'>,
+  changes: { readonly link?: object; readonly [option: string]: unknown },
+): void {
+  const { name, written } = plan.find(
+    `a simulated drive that speaks ${protocol.name}`,
+    (drive) => drive.protocol === protocol && drive.link.simulated,
+  );
+  if (plan.drives.has(name))
+    throw new SpecError(`The drive "${name}" is running already. Say how it is built the first time that it is named.`);
+  plan.use(readDrive(name, { ...written, ...changes, link: { ...(written.link as object), ...changes.link } }));
+}
+
+/** Passes as soon as the drive reports the fault, and at the latest after `withinMs`. */
+async function expectFault(scenario: Scenario, wanted: string, withinMs: number): Promise<void> {
+  let faults: string[] = [];
+  const found = await poll(scenario, withinMs, async () => {
+    faults = await scenario.drive.faults();
+    return faults.includes(wanted);
+  });
+  if (found) return;
+  const when = withinMs > 0 ? ` within ${formatAs('time', withinMs)}` : '';
+  throw new DriveFailure(
+    `Expected the fault ${wanted}${when}, but the drive reports ${faults.join(', ') || 'no fault'}.`,
+  );
+}
+
+async function expectStop(scenario: Scenario, withinMs: number): Promise<void> {
+  const { connection } = scenario;
+  const { standstillRpm } = connection.config;
+  const name = 'speed after the stop';
+  let state = '';
+  let reading = Number.NaN as Reading;
+  const stopped = await poll(scenario, withinMs, async () => {
+    const { phase, name: stateName } = await connection.driver.state();
+    state = stateName;
+    reading = await connection.observe(signals.speed.name);
+    return phase === 'stopped' && (typeof reading !== 'number' || Math.abs(reading) <= standstillRpm);
+  });
+  const standstill = rangeOf('speed', -standstillRpm, standstillRpm);
+  const late = `Expected the motor to stop within ${formatAs('time', withinMs)}, but then its state was ${state}`;
+  if (typeof reading !== 'number') {
+    if (!stopped) throw new DriveFailure(`${late}.`);
+    const { faults = [] } = reading.details;
+    const tripped = faults.length > 0 ? ` It reports ${faults.join(', ')}.` : '';
+    throw new Skip(
+      `Rest was not observed. ${reading.message}${tripped} It needs a tachometer to tell that the motor stops.`,
+      { code: 'no-tachometer' },
+    );
+  }
+  if (stopped) return scenario.check(name, reading, standstill);
+  scenario.reject(name, reading, standstill, `${late} and its speed ${formatAs('speed', reading)}.`);
+}
+
+export const driveSentences: Topic = {
+  name: 'Any drive',
+  sentences: [
+    sentence`a drive`({
+      about: "Takes the drive named by --drive, or else the rig's first.",
+      example: 'Given a drive\nThen the drive reports no fault',
+      plan: (plan) => plan.use(plan.find('a drive', () => true)),
+      run: connect,
+    }),
+    sentence`a/an ${family} drive`({
+      about:
+        "Takes the rig's first drive of that protocol, or the --drive if it is one. Skips the scenario if there is none.",
+      example: 'Given an STM32 drive\nThen the drive reports no fault',
+      plan: (plan, { protocol }) =>
+        plan.use(plan.find(`a drive that speaks ${protocol.name}`, (drive) => drive.protocol === protocol)),
+      run: connect,
+    }),
+    sentence`a/an ${family} drive with the firmware ${quoted}`({
+      about: 'Takes a simulated drive of that protocol, and has it play that firmware whatever the rig says.',
+      example: 'Given an STM32 drive with the firmware "mcsdk-5.4"\nThen the drive reports no fault',
+      plan: (plan, { protocol }, firmware) => useSimulator(plan, protocol, { link: { firmware } }),
+      run: connect,
+    }),
+    sentence`the drive ${quoted}`({
+      about: 'Takes the drive of that name. Say it again to turn from one drive to another.',
+      example: 'Given the drive "stm32-mcp"\nThen the drive reports no fault',
+      plan: (plan, name) => plan.use(plan.findNamed(name)),
+      run: connect,
+    }),
+    sentence`I run the motor at ${speed}`({
+      about:
+        'Starts the motor if need be and sets its speed. A negative speed is reverse. It does not wait for the speed.',
+      example: 'Given a drive\nWhen I run the motor at 1500 rpm\nThen the speed reaches 1500 rpm ± 2 % within 5 s',
+      plan: (plan, speedRpm) => plan.will({ moves: true, starts: true, speedRpm }),
+      run: async ({ connection }, speedRpm) => (await connection.command({ moves: true, speedRpm })).run(speedRpm),
+    }),
+    sentence`I stop the motor`({
+      about: 'Sends the stop. It does not wait for the shaft.',
+      example: 'Given a drive\nAnd I run the motor at 600 rpm\nWhen I stop the motor\nThen the motor stops within 10 s',
+      plan: (plan) => plan.will({ writes: true, stops: true }),
+      run: async ({ connection }) => (await connection.command({ writes: true })).stop(),
+    }),
+    sentence`the motor stops within ${time}`({
+      isCheck: true,
+      about:
+        "The drive no longer drives the motor, and the speed is within the rig's standstill. A sensorless drive needs a tachometer for this.",
+      example: 'Given a drive\nAnd I run the motor at 600 rpm\nWhen I stop the motor\nThen the motor stops within 10 s',
+      plan: (plan) => plan.reads(signals.speed),
+      run: expectStop,
+    }),
+    sentence`the drive reports no fault(s)`({
+      isCheck: true,
+      about: 'No fault is present or latched.',
+      example: 'Given a drive\nThen the drive reports no fault',
+      plan: (plan) => void plan.drive,
+      async run({ drive }) {
+        const faults = await drive.faults();
+        if (faults.length > 0) throw new DriveFailure(`Expected no fault, but the drive reports ${faults.join(', ')}.`);
+      },
+    }),
+    sentence`the drive reports a/an ${fault} fault`({
+      isCheck: true,
+      about: 'That fault is present or latched.',
+      example:
+        'Given a drive\nWhen the supply drops to 6 V\nAnd I wait 500 ms\nThen the drive reports an under-voltage fault',
+      plan: (plan) => void plan.drive,
+      run: (scenario, { name }) => expectFault(scenario, name, 0),
+    }),
+    sentence`the drive reports a/an ${fault} fault within ${time}`({
+      isCheck: true,
+      about: 'Waits for that fault.',
+      example:
+        'Given a drive\nWhen the supply drops to 6 V\nThen the drive reports an under-voltage fault within 500 ms',
+      plan: (plan) => void plan.drive,
+      run: (scenario, { name }, withinMs) => expectFault(scenario, name, withinMs),
+    }),
+    sentence`the firmware version is ${quoted}`({
+      isCheck: true,
+      about: 'Asks the drive. The text is the whole version as reports show it, or its last word.',
+      example: 'Given an STM32 drive\nThen the firmware version is "5.4.5"',
+      plan: (plan) => void plan.drive,
+      async run({ drive }, wanted) {
+        const found = await drive.identify?.();
+        if (found !== undefined && [found, found.split(' ').at(-1)].includes(wanted)) return;
+        throw new DriveFailure(
+          `Expected the firmware version "${wanted}", but the drive gives ${found === undefined ? 'none' : `"${found}"`}.`,
+        );
+      },
+    }),
+    sentence`I clear the fault(s)`({
+      about: "Acknowledges latched faults, in the protocol's own way.",
+      example: 'Given a drive\nWhen I clear the faults\nThen the drive reports no fault',
+      plan: (plan) => plan.will({ writes: true }),
+      async run({ drive, connection }) {
+        if (!drive.clearFaults)
+          throw new Skip(`It clears faults, and ${connection.config.protocol.name} has no command for that.`);
+        await connection.command({ writes: true });
+        return drive.clearFaults();
+      },
+    }),
+    sentence`I wait( for) ${time}`({
+      about: 'Lets time pass. On the simulator it takes next to none.',
+      example: 'Given a drive\nWhen I wait 1 min\nThen the drive reports no fault',
+      run: ({ clock }, ms) => clock.sleep(ms),
+    }),
+    sentence`I stay silent for ${time}`({
+      about: 'Sends the drive nothing at all, not even the reads that watch its limits.',
+      example: 'Given a drive\nWhen I stay silent for 300 ms\nThen the drive reports no fault',
+      plan: (plan) => void plan.drive,
+      run: ({ connection, clock }, ms) => connection.silently(() => clock.sleep(ms)),
+    }),
+  ],
+};

@@ -1,0 +1,101 @@
+import { SpecError } from '../../core/base/errors';
+import { named } from '../../core/base/nearest';
+import { readRange } from '../../core/measure/limits/limits';
+import { numberPattern, parseAs, parseNumber } from '../../core/measure/quantity';
+import { type Range, rangePattern } from '../../core/measure/range';
+import { type Signal, signals } from '../../core/measure/signal';
+import type { Kind } from '../../core/measure/unit';
+import { families } from '../../core/rig/config/families';
+import { ownFamilies } from '../../core/rig/config/own-protocol';
+import { fromHex } from '../../protocol/bytes';
+import type { Parameter } from '../../support/language/sentence';
+
+/** A number and whatever follows it as its unit, so that a wrong unit gets a message. The value is in the base unit. */
+export function quantityOf(kind: Kind, example: string): Parameter<number> {
+  return {
+    name: kind,
+    about: `A quantity such as ${example}`,
+    pattern: `${numberPattern}(?: ?[^\\s\\d,"][^\\s,"]*)??`,
+    parse: (text) => parseAs(kind, text),
+  };
+}
+
+/** One row of a table, by its name in any letter case. `pattern` says what a name looks like: one word, unless given. */
+export function rowOf<Row extends { readonly name: string }>(
+  name: string,
+  about: string,
+  rows: readonly Row[],
+  pattern = '[\\w-]+',
+): Parameter<Row> {
+  return { name, about, pattern, parse: (text) => named(name, text, rows) };
+}
+
+/** A pattern for exactly these words, in any letter case. */
+export function anyOf(words: readonly string[]): string {
+  const anyCase = (word: string): string =>
+    word.replace(/[a-z]|[^\w ]/gi, (letter) =>
+      /\w/.test(letter) ? `[${letter.toLowerCase()}${letter.toUpperCase()}]` : `\\${letter}`,
+    );
+  return [...words]
+    .sort((a, b) => b.length - a.length)
+    .map(anyCase)
+    .join('|');
+}
+
+export const time: Parameter<number> = { ...quantityOf('time', '500 ms or 2 s'), waitsMs: (ms) => ms };
+export const angle = quantityOf('angle', '90°, 1.5 rad or 2 turns');
+export const speed = quantityOf('speed', '1500 rpm, 300 dps or 50 rad/s');
+
+export const number: Parameter<number> = {
+  name: 'number',
+  about: 'A number such as 1200, -0.25 or 0x1F',
+  pattern: numberPattern,
+  parse: parseNumber,
+};
+
+export const quoted: Parameter<string> = {
+  name: 'text',
+  about: 'Any text, in double quotes',
+  pattern: '"[^"]*"',
+  parse: (text) => text.slice(1, -1),
+};
+
+export const bytes: Parameter<Uint8Array> = {
+  name: 'bytes',
+  about: 'Bytes in hex, in double quotes: "02 01 02 05"',
+  pattern: quoted.pattern,
+  parse(text) {
+    const parsed = fromHex(text.slice(1, -1));
+    if (parsed.length === 0)
+      throw new SpecError('There are no bytes between the quotes. Write them like "02 01 02 05".');
+    return parsed;
+  },
+};
+
+export const range: Parameter<Range> = {
+  name: 'range',
+  about:
+    '1500 rpm ± 2 %, 1500 rpm ± 20 rpm, between 22 V and 26 V, or below, above, at most, at least or exactly a quantity, or within the limits for "NAME"',
+  pattern: rangePattern,
+  parse: (text, plan) => readRange(text, plan.options.limits),
+};
+
+const everySignal: Signal[] = [...Object.values(signals), ...families.flatMap(({ protocol }) => protocol.signals)];
+const knownSignals = [...new Map(everySignal.map((one) => [one.name, one])).values()];
+const signalNames = knownSignals.map(({ name }) => name);
+
+const ownSignals = (): Signal[] => ownFamilies().flatMap(({ protocol }) => protocol.signals);
+
+export const signal: Parameter<Signal> = {
+  name: 'signal',
+  about: `One of: ${signalNames.join(', ')}; or a signal of your own driver`,
+  // Read when the sentences are registered, which is after the rig. Quotes tell a name from the words of a sentence.
+  get pattern() {
+    const own = ownSignals().flatMap(({ name }) => [name, `"${name}"`]);
+    return anyOf([...signalNames, ...own]);
+  },
+  parse(text, plan) {
+    const ofDrive = plan.hasDrive ? plan.drive.protocol.signals : [];
+    return named('signal', text.replaceAll('"', ''), [...ofDrive, ...knownSignals, ...ownSignals()]);
+  },
+};

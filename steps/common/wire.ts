@@ -1,0 +1,92 @@
+import { DriveFailure, SpecError } from '../../core/base/errors';
+import type { Answer } from '../../core/devices/answers';
+import type { Effect, Protocol } from '../../core/devices/drive';
+import { busOf } from '../../core/rig/config/rig';
+import { toHex } from '../../protocol/bytes';
+import { sentence, type Topic } from '../../support/language/sentence';
+import type { Plan } from '../../support/scenario/plan';
+import type { Scenario } from '../../support/scenario/scenario';
+import { bytes } from './parameters';
+
+const carried = { bytes: 'a stream of bytes', can: 'CAN frames' };
+
+export function requireCarries({ drive: { name, protocol } }: Plan, wanted: Protocol['carries']): void {
+  if (protocol.carries === wanted) return;
+  throw new SpecError(
+    `This sentence is for a link that carries ${carried[wanted]}, but the drive "${name}" takes ${carried[protocol.carries]}.`,
+  );
+}
+
+function effectsOf({ drive, allDrives }: Plan, message: unknown): Effect[] {
+  const { protocol, options } = drive;
+  const bus = busOf(drive, allDrives).flatMap((one) => (one.protocol === protocol ? [one.options] : []));
+  return protocol.effectsOf?.(message, options, bus) ?? [];
+}
+
+export function planRaw(plan: Plan, carries: Protocol['carries'], message: unknown): void {
+  requireCarries(plan, carries);
+  for (const effect of effectsOf(plan, message)) plan.will(effect);
+}
+
+export async function sendRaw(scenario: Scenario, message: unknown): Promise<void> {
+  const { driver, answers, config } = scenario.connection;
+  const { protocol, busId: own } = config;
+  for (const effect of effectsOf(scenario.plan, message)) {
+    if ((effect.busId ?? own) !== own) await scenario.permit(effect);
+  }
+  await answers.expect(() => {
+    if (!driver.sendRaw) throw new SpecError(`The driver for ${protocol.name} cannot send raw messages.`);
+    return driver.sendRaw(message);
+  });
+}
+
+/** Takes the drive's next answer, and fails unless it fits. `wanted` is for the message. */
+export async function expectAnswer<Reply>(
+  { connection }: Scenario,
+  wanted: string,
+  fits: (answer: Answer<Reply>) => boolean,
+): Promise<Answer<Reply>> {
+  const answer = (await connection.answers.take()) as Answer<Reply>;
+  if (fits(answer)) return answer;
+  const { request, meaning, data } = answer;
+  throw new DriveFailure(`Expected ${wanted} to ${request}, but the drive answered ${meaning}${data && ` (${data})`}.`);
+}
+
+export const wireSentences: Topic = {
+  name: 'The wire',
+  sentences: [
+    sentence`I send the byte(s) ${bytes}`({
+      about: 'Sends exactly these bytes, which need not be a whole or a valid frame. The limits of the rig still hold.',
+      example:
+        'Given an STM32 drive\nWhen I send the bytes "02 01 02 05"\nThen the drive answers with the bytes "F0 01 00 F1"',
+      plan: (plan, sent) => planRaw(plan, 'bytes', sent),
+      run: sendRaw,
+    }),
+    sentence`the drive answers with the bytes ${bytes}`({
+      isCheck: true,
+      about: 'The next answer is exactly this frame. From an STM32 drive, no junk and no copy may come with it.',
+      example:
+        'Given an STM32 drive\nWhen I request register STATUS\nThen the drive answers with the bytes "F0 01 00 F1"',
+      plan: (plan) => requireCarries(plan, 'bytes'),
+      async run(scenario, wanted) {
+        const what = `the bytes ${toHex(wanted)}`;
+        const answer = await expectAnswer(scenario, what, ({ data }) => data === toHex(wanted));
+        const surplus = await answer.surplus?.();
+        if (surplus)
+          throw new DriveFailure(`Expected only ${what} to ${answer.request}, but the drive also sent ${surplus}.`);
+      },
+    }),
+    sentence`the drive does not answer`({
+      isCheck: true,
+      about: "Nothing comes within the protocol's timeout, and the drive then still answers a read.",
+      example:
+        'Given an STM32 drive with the firmware "mcsdk-5.4"\nWhen I send the bytes "02 01"\nThen the drive does not answer',
+      plan: (plan) => void plan.drive,
+      async run(scenario) {
+        await expectAnswer(scenario, 'no answer', ({ data }) => data === '');
+        // A dead drive is silent too.
+        await scenario.drive.state();
+      },
+    }),
+  ],
+};

@@ -1,0 +1,187 @@
+import { DriveFailure, SpecError } from '../../core/base/errors';
+import { named } from '../../core/base/nearest';
+import { formatAs } from '../../core/measure/quantity';
+import { describeRange, rangeOf, requireRangeOf } from '../../core/measure/range';
+import type { Kind } from '../../core/measure/unit';
+import { designOf } from '../../protocol/speed/design';
+import { fixedPointSpeed, runRoutine, type Words } from '../../protocol/speed/fixed-point';
+import {
+  describeNoSpeed,
+  type NoSpeed,
+  type NoSpeedReason,
+  noSpeedReasons,
+  type Outcome,
+} from '../../protocol/speed/outcome';
+import { calculatedSpeed } from '../../protocol/speed/period-meter';
+import { chooseRoutine, chooseScaling } from '../../protocol/speed/scaling';
+import { greatestRpm, perUnitOfBase } from '../../protocol/speed/sensor';
+import { type Parameter, type Sentence, sentence } from '../../support/language/sentence';
+import type { Scenario } from '../../support/scenario/scenario';
+import { anyOf, number, quoted, range, rowOf } from '../common/parameters';
+import { type SpeedSystem, speedSystemOf } from './speed-system';
+
+export const exampleSystem = 'Given a 20 MHz capture clock with prescaler 4 and 25 teeth\nAnd a base speed of 5000 rpm';
+const exampleAt = (delta: number, check: string): string =>
+  `${exampleSystem}\nWhen the capture delta is ${delta}\nThen ${check}`;
+
+type Value = number | NoSpeed;
+
+/** Something that a range can be put on. `read` throws if the scenario has not said enough to tell. */
+interface Figure {
+  readonly name: string;
+  readonly kind: Kind;
+  read(system: SpeedSystem): Value;
+}
+
+function pick<Values>(result: Outcome<Values>, value: (values: Values) => number): Value {
+  return result.outcome === 'speed' ? value(result) : result;
+}
+
+const word =
+  (key: keyof Words): Figure['read'] =>
+  ({ sensor, baseRpm, period, mode }) =>
+    pick(fixedPointSpeed(chooseRoutine(sensor, baseRpm), period, mode), (words) => words[key]);
+
+const calculated: Figure = {
+  name: 'calculated speed',
+  kind: 'speed',
+  read: ({ sensor, period }) => pick(calculatedSpeed(sensor, period), ({ rpm }) => rpm),
+};
+const fixedPoint: Figure = { name: 'fixed-point speed', kind: 'speed', read: word('rpm') };
+
+const figures: readonly Figure[] = [
+  { name: 'measured delta', kind: 'number', read: ({ period }) => pick(period, ({ delta }) => delta) },
+  calculated,
+  {
+    name: 'per-unit speed',
+    kind: 'per-unit value',
+    read: ({ sensor, period, baseRpm }) =>
+      pick(calculatedSpeed(sensor, period), ({ rpm }) => perUnitOfBase(rpm, baseRpm)),
+  },
+  {
+    name: 'normalised speed',
+    kind: 'per-unit value',
+    read: ({ sensor, period }) => pick(calculatedSpeed(sensor, period), ({ perUnit }) => perUnit),
+  },
+  fixedPoint,
+  { name: 'Q31 quotient', kind: 'number', read: word('quotient') },
+  { name: 'normalised word', kind: 'number', read: word('normalised') },
+  { name: 'Q15 word', kind: 'number', read: word('scaled') },
+  { name: 'base speed', kind: 'speed', read: ({ baseRpm }) => baseRpm },
+  { name: 'greatest measurable speed', kind: 'speed', read: ({ sensor }) => greatestRpm(sensor) },
+  {
+    name: 'slowest fixed-point speed',
+    kind: 'speed',
+    read: ({ sensor, baseRpm }) => designOf(sensor, baseRpm).slowestRpm,
+  },
+  {
+    name: 'worst fixed-point error',
+    kind: 'speed',
+    read: ({ sensor, baseRpm, mode }) => Math.abs(designOf(sensor, baseRpm, mode).worstError.rpm),
+  },
+];
+
+function figureOf(name: string, rows: readonly Figure[]): Parameter<Figure> {
+  const names = rows.map((row) => row.name);
+  return rowOf(name, `One of: ${names.join(', ')}`, rows, anyOf(names));
+}
+
+const figure = figureOf('speed figure', figures);
+const method = figureOf('speed method', [calculated, fixedPoint]);
+
+const reasons = (Object.keys(noSpeedReasons) as NoSpeedReason[]).map((name) => ({ name }));
+const reason: Parameter<NoSpeedReason> = {
+  name: 'speed outcome',
+  about: `In double quotes, one of: ${reasons.map(({ name }) => name).join(', ')}`,
+  pattern: quoted.pattern,
+  parse: (text) => named('outcome', text.slice(1, -1), reasons).name,
+};
+
+const format: Parameter<number> = {
+  name: 'Q format',
+  about: 'Q and the number of fraction bits, such as Q21',
+  pattern: String.raw`[Qq]\d+`,
+  parse: (text) => Number(text.slice(1)),
+};
+
+const outOfRange: readonly NoSpeedReason[] = ['overflow', 'too slow', 'zero delta', 'standstill'];
+
+/** Passes only if there is no speed, for one of these reasons. The delta, if there is one, is the measurement. */
+function checkNoSpeed(scenario: Scenario, checked: Figure, expected: string, allowed: readonly NoSpeedReason[]): void {
+  const system = speedSystemOf(scenario.plan);
+  const [value, period] = [checked.read(system), system.period];
+  const pass = typeof value !== 'number' && allowed.includes(value.outcome);
+  if (period.outcome === 'speed') {
+    scenario.measurements.push({ name: `delta expected to be ${expected}`, value: period.delta, unit: '', pass });
+  }
+  if (pass) return;
+  const measured = typeof value === 'number' ? formatAs('speed', value) : `no speed: ${describeNoSpeed(value)}`;
+  throw new DriveFailure(`Expected the ${checked.name} to be ${expected}, but measured ${measured}.`);
+}
+
+function unguardedRpm({ sensor, baseRpm, period, mode }: SpeedSystem): number {
+  const routine = chooseRoutine(sensor, baseRpm);
+  if (period.outcome === 'speed') return runRoutine(routine, Math.floor(period.delta), mode).rpm;
+  if (period.outcome === 'zero delta') return runRoutine(routine, 0, mode).rpm;
+  throw new SpecError(`There is no delta to run the routine on: ${describeNoSpeed(period)}. Capture one first.`);
+}
+
+export const speedChecks: readonly Sentence[] = [
+  sentence`the ${figure} is ${range}`({
+    isCheck: true,
+    about: 'Checks a result or a design figure. It fails if there is no speed, and says why.',
+    example: exampleAt(4000, 'the calculated speed is 3000 rpm ± 0.1 %\nAnd the fixed-point speed is exactly 2999 rpm'),
+    plan(plan, { kind, read }, allowed) {
+      requireRangeOf(kind, allowed);
+      read(speedSystemOf(plan));
+    },
+    run(scenario, { name, read }, allowed) {
+      const value = read(speedSystemOf(scenario.plan));
+      if (typeof value === 'number') return scenario.check(name, value, allowed);
+      const expected = `Expected the ${name} to be ${describeRange(allowed)}`;
+      scenario.reject(name, Number.NaN, allowed, `${expected}, but measured no speed: ${describeNoSpeed(value)}.`);
+    },
+  }),
+  sentence`the ${method} is reported as ${reason}`({
+    isCheck: true,
+    about: 'There is no speed, for this reason.',
+    example: exampleAt(0, 'the calculated speed is reported as "zero delta"'),
+    plan: (plan, { read }) => void read(speedSystemOf(plan)),
+    run: (scenario, checked, expected) => checkNoSpeed(scenario, checked, `"${expected}"`, [expected]),
+  }),
+  sentence`the fixed-point speed is out of range`({
+    isCheck: true,
+    about: `The period is one that the routine cannot take: ${outOfRange.join(', ')}.`,
+    example: exampleAt(2047, 'the fixed-point speed is out of range'),
+    plan: (plan) => void fixedPoint.read(speedSystemOf(plan)),
+    run: (scenario) => checkNoSpeed(scenario, fixedPoint, 'out of range', outOfRange),
+  }),
+  sentence`the unguarded routine reads ${range}`({
+    isCheck: true,
+    about: 'What the listing of SPRA771 gives as it stands, even for a delta that is out of its range.',
+    example: exampleAt(2047, 'the unguarded routine reads exactly 4143 rpm'),
+    plan(plan, allowed) {
+      requireRangeOf('speed', allowed);
+      unguardedRpm(speedSystemOf(plan));
+    },
+    run: (scenario, allowed) =>
+      scenario.check('unguarded reading', unguardedRpm(speedSystemOf(scenario.plan)), allowed),
+  }),
+  sentence`the scaling factor is ${number} and the format is ${format}`({
+    isCheck: true,
+    about: 'The constants that the fixed-point routine needs for this clock, sprocket and base speed.',
+    example: `${exampleSystem}\nThen the scaling factor is 2400 and the format is Q26`,
+    plan(plan) {
+      const { sensor, baseRpm } = speedSystemOf(plan);
+      chooseScaling(sensor, baseRpm);
+    },
+    run(scenario, expectedFactor, expectedQ) {
+      const { sensor, baseRpm } = speedSystemOf(scenario.plan);
+      const { factor, q } = chooseScaling(sensor, baseRpm);
+      scenario.check('scaling factor', factor, rangeOf('number', expectedFactor, expectedFactor));
+      const allowed = rangeOf('number', expectedQ, expectedQ);
+      if (q === expectedQ) return scenario.check('Q format', q, allowed);
+      scenario.reject('Q format', q, allowed, `Expected the format to be Q${expectedQ}, but measured Q${q}.`);
+    },
+  }),
+];

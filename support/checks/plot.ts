@@ -1,0 +1,78 @@
+import { RigError, SpecError } from '../../core/base/errors';
+import { type Estimate, isCertain } from '../../core/measure/metrics/estimate';
+import { contains, describeRange, describeValue, type Range } from '../../core/measure/range';
+import { fromBase, toBase } from '../../core/measure/unit';
+import { type Chart, chartCsv } from '../../core/reporters/charts/chart';
+import { chartSvg } from '../../core/reporters/charts/chart-svg';
+import type { Scenario } from '../scenario/scenario';
+
+/**
+ * A check's chart and samples. They are attached as the check begins, so that they are there however it ends, and
+ * drawn only if a report asks for them.
+ */
+export class Plot {
+  constructor(
+    private readonly scenario: Scenario,
+    private chart: Chart,
+  ) {
+    const attach = (name: string, mediaType: string, write: (chart: Chart) => string): void => {
+      let made: { from: Chart; body: string } | undefined;
+      const body = (): string => {
+        if (made?.from !== this.chart) made = { from: this.chart, body: write(this.chart) };
+        return made.body;
+      };
+      scenario.attach({
+        name,
+        mediaType,
+        get body() {
+          return body();
+        },
+      });
+    };
+    attach(chart.title, 'image/svg+xml', chartSvg);
+    attach(`${chart.quantity}.csv`, 'text/csv', chartCsv);
+  }
+
+  show(more: Partial<Chart>): void {
+    this.chart = { ...this.chart, ...more };
+  }
+
+  /** Says on the chart what was measured. */
+  caption(name: string, value: number, range: Range, pass = contains(range, value)): void {
+    const rounded = toBase(Number(fromBase(value, range.unit).toPrecision(4)), range.unit);
+    const shown = Number.isInteger(value) || contains(range, rounded) !== contains(range, value) ? value : rounded;
+    this.show({ verdict: { pass, text: `${name} ${describeValue(shown, range)}; required ${describeRange(range)}` } });
+  }
+
+  /** As `Scenario.check`. */
+  check(name: string, value: number, range: Range, when = ''): void {
+    this.caption(name, value, range);
+    this.scenario.check(name, value, range, when);
+  }
+
+  /** Checks a figure, unless the samples leave its verdict open. `subject` is the signal that it was taken from. */
+  judge(
+    name: string,
+    estimate: Estimate,
+    range: Range,
+    subject: string,
+    advice = 'Use a faster link, or a shorter sampleInterval in the rig file.',
+  ): void {
+    const { value, missing, tooShort, doubt } = estimate;
+    if (missing) {
+      if (tooShort && !(tooShort.least > toBase(range.high ?? Infinity, range.unit)))
+        throw new SpecError(`The time is too short to measure the ${name}: ${missing}. Record for longer.`);
+      const soFar = tooShort ? ` It was ${describeValue(tooShort.least, range)} already.` : '';
+      this.show({ verdict: { pass: false, text: `no ${name}: ${missing}` } });
+      this.scenario.reject(
+        name,
+        value,
+        range,
+        `Expected the ${name} to be ${describeRange(range)}, but the ${subject} gave none: ${missing}.${soFar}`,
+      );
+    }
+    if (!isCertain(estimate, range))
+      throw new RigError(`Cannot tell whether the ${name} is ${range.text}: ${doubt?.why}. ${advice}`.trim());
+    this.check(name, value, range);
+  }
+}

@@ -1,0 +1,83 @@
+import { relative } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { After, Before, Given, Then, When } from '@cucumber/cucumber';
+import { SpecError } from '../../core/base/errors';
+import { formatAs } from '../../core/measure/quantity';
+import { returnedFalse } from './check-steps';
+import { placeLastStep } from './cucumber-runtime';
+import type { StepOptions } from './user-step-types';
+import { patienceOf, scenarios } from './world';
+
+type Code = (this: object, ...values: unknown[]) => unknown;
+
+const defaultTimeoutMs = 60_000;
+
+/** Cucumber's own timeout cannot be put off while the step waits, so this one takes its place. */
+function withTimeout(code: Code, timeoutMs: number): Code {
+  async function timed(this: object, ...values: unknown[]): Promise<unknown> {
+    const patience = patienceOf(this);
+    const overdue = new Promise((_, reject) => {
+      const giveUp = (): void => {
+        if (patience.waits === 0) reject(new SpecError(`The step did not end within ${formatAs('time', timeoutMs)}.`));
+      };
+      patience.timeout = setTimeout(giveUp, timeoutMs);
+    });
+    const { timeout } = patience;
+    try {
+      const work = Promise.race([code.apply(this, values), overdue]);
+      // A step that is abandoned may never end, and its timer must not keep the process alive.
+      return await (scenarios.get(this)?.race(work) ?? work);
+    } finally {
+      clearTimeout(timeout);
+    }
+  }
+  // Cucumber checks the number of arguments.
+  return Object.defineProperty(timed, 'length', { value: code.length });
+}
+
+const isArrow = (code: Code): boolean => /^(async\b\s*)?(\(|\w+\s*=>)/.test(String(code));
+
+/** Names two slips that Cucumber does not: a check that is returned, which would pass, and `this` in an arrow function. */
+function withSlipsNamed(keyword: string, code: Code): Code {
+  async function named(this: object, ...values: unknown[]): Promise<unknown> {
+    let result: unknown;
+    try {
+      result = await code.apply(this, values);
+    } catch (error) {
+      if (error instanceof TypeError && isArrow(code) && /\bthis\b/.test(String(code)))
+        error.message += '. An arrow function does not get the World as "this": write "async function () { … }".';
+      throw error;
+    }
+    if (keyword === 'Then' && result === false) throw returnedFalse();
+    return result;
+  }
+  return Object.defineProperty(named, 'length', { value: code.length });
+}
+
+function read(keyword: string, args: readonly unknown[]): [options: object, code: Code] {
+  const [code, first] = [args.at(-1), args.length > 1 ? args[0] : {}];
+  const options = (typeof first === 'string' ? { tags: first } : first) as StepOptions;
+  const { timeout = defaultTimeoutMs } = options;
+  if (typeof code !== 'function') throw new TypeError(`The last argument of ${keyword} must be a function.`);
+  if (!(timeout > 0 && timeout < 2 ** 31))
+    throw new RangeError(`The timeout of ${keyword} is ${timeout}. Give milliseconds, from 1 to ${2 ** 31 - 1}.`);
+  return [{ ...options, timeout: -1 }, withTimeout(withSlipsNamed(keyword, code as Code), timeout)];
+}
+
+/** `definer` is the function that the user's file called. */
+export function defineOwnStep(
+  keyword: 'Given' | 'When' | 'Then',
+  pattern: string | RegExp,
+  args: readonly unknown[],
+  definer: (...args: never[]) => void,
+): void {
+  ({ Given, When, Then })[keyword](pattern, ...read(keyword, args));
+  const caller = { stack: '' };
+  Error.captureStackTrace(caller, definer);
+  const [, file, line] = /^\s+at (?:.*? \()?(.+):(\d+):\d+\)?$/m.exec(caller.stack) ?? [];
+  if (file) placeLastStep(relative('.', file.startsWith('file:') ? fileURLToPath(file) : file), Number(line));
+}
+
+export function defineOwnHook(keyword: 'Before' | 'After', args: readonly unknown[]): void {
+  ({ Before, After })[keyword](...read(keyword, args));
+}

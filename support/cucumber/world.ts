@@ -1,0 +1,101 @@
+import World, { type IWorldOptions } from '@cucumber/cucumber/lib/support_code_library_builder/world';
+import { Skip, SpecError } from '../../core/base/errors';
+import { named } from '../../core/base/nearest';
+import { ownDriverOf } from '../../core/devices/drives/user/own-driver';
+import type { Driver } from '../../core/devices/drives/user/own-driver-types';
+import { readRange } from '../../core/measure/limits/limits';
+import { parseAs } from '../../core/measure/quantity';
+import { requireRangeOf } from '../../core/measure/range';
+import { signals } from '../../core/measure/signal';
+import { baseUnit, fromBase, parseUnit, requireKind, toBase } from '../../core/measure/unit';
+import type { Scenario } from '../scenario/scenario';
+import type { DriveWorld as PublicWorld } from './user-step-types';
+
+/** Kept beside the World rather than on it, so that the sentences still work where a user sets a World of their own. */
+export const scenarios = new WeakMap<object, Scenario>();
+
+export function scenarioOf(world: object): Scenario {
+  const scenario = scenarios.get(world);
+  if (!scenario) throw new SpecError('No scenario is running.');
+  return scenario;
+}
+
+/** The timeout of a user's step that is running, and how many of its waits are under way. */
+interface Patience {
+  timeout?: NodeJS.Timeout;
+  waits: number;
+}
+
+const patiences = new WeakMap<object, Patience>();
+
+export function patienceOf(world: object): Patience {
+  const patience = patiences.get(world) ?? { waits: 0 };
+  patiences.set(world, patience);
+  return patience;
+}
+
+/** The `this` of a user's own steps. */
+export class DriveWorld extends World implements Omit<PublicWorld, 'attach'> {
+  constructor(options: IWorldOptions) {
+    const attach = options.attach as (data: unknown, ...rest: unknown[]) => unknown;
+    // Cucumber takes bytes only as a Buffer, and wants a media type whenever there are options.
+    const lenient = (data: unknown, how?: unknown, ...rest: unknown[]): unknown => {
+      const bytes = data instanceof Uint8Array;
+      const mediaType = bytes ? 'application/octet-stream' : 'text/plain';
+      const told = typeof how === 'string' ? how : { mediaType, ...(how as object) };
+      return attach(bytes ? Buffer.from(data) : data, told, ...rest);
+    };
+    super({ ...options, attach: lenient as IWorldOptions['attach'] });
+  }
+
+  get drive(): Driver {
+    return ownDriverOf(scenarioOf(this).drive);
+  }
+
+  async read(name: string, symbol?: string): Promise<number> {
+    const { plan, connection } = scenarioOf(this);
+    const signal = named('signal', name, [...plan.drive.protocol.signals, ...Object.values(signals)]);
+    const unit = symbol === undefined ? undefined : parseUnit(symbol);
+    if (unit) requireKind(unit, signal.kind, unit.symbol);
+    plan.reads(signal);
+    const value = await connection.read(signal.name);
+    return unit ? fromBase(value, unit) : value;
+  }
+
+  check(name: string, value: number, written: string, symbol?: string): void {
+    const scenario = scenarioOf(this);
+    const range = readRange(written, scenario.plan.options.limits);
+    const unit = symbol === undefined ? baseUnit(range.unit.kind) : parseUnit(symbol);
+    requireRangeOf(unit.kind, range);
+    if (typeof value !== 'number')
+      throw new SpecError(`The value of "${name}" is not a number but of type ${typeof value}. Is an await missing?`);
+    if (symbol === undefined && unit.symbol !== range.unit.symbol) {
+      throw new SpecError(
+        `The value of "${name}" could be in ${unit.symbol} or in ${range.unit.symbol}. Give its unit as the fourth argument of check.`,
+      );
+    }
+    try {
+      scenario.check(name, toBase(value, unit), range);
+    } catch (failure) {
+      // A failed measurement is on record, so the scenario fails even if the step catches this.
+      scenario.end(failure);
+      throw failure;
+    }
+  }
+
+  async wait(time: string): Promise<void> {
+    const delayMs = parseAs('time', String(time));
+    const patience = patienceOf(this);
+    patience.waits++;
+    try {
+      await scenarioOf(this).clock.sleep(delayMs);
+    } finally {
+      patience.waits--;
+      patience.timeout?.refresh();
+    }
+  }
+
+  skip(reason: string): never {
+    throw new Skip(reason);
+  }
+}

@@ -1,0 +1,164 @@
+import { distance } from 'fastest-levenshtein';
+import { isSlipFor, nearest } from '../../core/base/nearest';
+import { type Form, type Slot, wordsOf } from './sentence-forms';
+
+interface Mending {
+  readonly cost: number;
+  readonly words: readonly string[];
+  /** How many of the user's words that carry meaning were recognised. */
+  readonly anchors: number;
+}
+
+/** Dropping what the user wrote is worse than adding what they left out. A slot costs a little, so that words win. */
+const costs = {
+  slip: 0.3,
+  guessed: 0.7,
+  added: 0.55,
+  leftOff: 0.1,
+  dropped: 1.4,
+  replaced: 1.5,
+  slotWord: 0.04,
+  small: 0.35,
+};
+const mostWords = 40;
+const isSmall = (word: string): boolean => /^(the|an?|i|is|are|to|of|at|in|for|with|,)$/i.test(word);
+
+function isMisspelt(written: string, meant: string): boolean {
+  const [one, other] = [written.toLowerCase(), meant.toLowerCase()];
+  if (!/^\D{3}|^\D+$/.test(one) || Math.abs(one.length - other.length) > 3) return false;
+  // Another form of the word: stopped for stops.
+  const stem = other.replace(/s$/, '');
+  if (Math.min(one.length, stem.length) > 3 && (one.startsWith(stem) || other.startsWith(one))) return true;
+  return (one.length + other.length > 3 && isSlipFor(one, other)) || (other.length > 5 && distance(one, other) <= 2);
+}
+
+/** What a slot's pattern takes, and the words and whole names that are spelt out in it. */
+class Filling {
+  private readonly regexp: RegExp;
+  private readonly words: string[];
+  private readonly names: string[];
+
+  constructor(pattern: string) {
+    // A piece cut out of a user's regular expression need not be one itself.
+    try {
+      this.regexp = new RegExp(`^(?:${pattern})$`);
+    } catch {
+      this.regexp = /^\S+$/;
+    }
+    const plain = pattern.replace(/\[([a-z])[A-Z]\]/g, '$1').replace(/^\((?:\?:)?([^()]*)\)$/, '$1');
+    this.words = [...new Set(plain.replace(/\[[^\]]*\]|\\./g, ' ').match(/[a-z]{3,}\d*/gi))];
+    this.names = /^[\w |]+$/.test(plain.replaceAll('\\-', '')) ? plain.replaceAll('\\', '').split('|') : [];
+  }
+
+  of(written: readonly string[]): Mending | undefined {
+    // A range takes in whatever follows it. A word that is neither its own nor a unit belongs to the sentence.
+    const isStray = (word: string, index: number, words: readonly string[]): boolean =>
+      index > 0 && /^(?!at$)[a-z]+$/.test(word) && !/\d$/.test(words[index - 1] ?? '') && !this.words.includes(word);
+    const fitting = (text: string | undefined, cost: number): Mending | undefined => {
+      if (text === undefined || !this.regexp.test(text)) return undefined;
+      const strays = this.names.length > 0 ? 0 : wordsOf(text).filter(isStray).length;
+      const total = cost + costs.slotWord * written.length + costs.guessed * strays;
+      return { cost: total, words: [text], anchors: this.names.length > 0 ? 1 : 0 };
+    };
+    const text = joined(written);
+    const respelt = (word: string): string =>
+      this.words.includes(word)
+        ? word
+        : (this.words.find((known) => word.length > 2 && isMisspelt(word, known)) ?? word);
+    const likeName = written.length === 1 && /^[a-z]{3,}$/i.test(text) && !isSmall(text);
+    return (
+      fitting(text, 0) ??
+      fitting(joined(written.map(respelt)), costs.slip) ??
+      fitting(likeName ? nearest(text, this.names) : undefined, costs.guessed) ??
+      fitting(
+        isSmall(written[0] ?? '') ? undefined : `"${text.replace(/^['"]|['"]$/g, '')}"`,
+        costs.guessed + costs.slip * written.length,
+      )
+    );
+  }
+}
+
+const joined = (words: readonly string[]): string => words.filter(Boolean).join(' ').replaceAll(' ,', ',');
+
+/** Mends a step into the sentence that it is most like, keeping the user's own numbers and names. */
+export class SentenceGuesser {
+  private readonly fillings = new Map<string, Filling>();
+
+  constructor(private readonly forms: readonly Form[]) {}
+
+  /** `wordings` are ways to say one step. */
+  guess(wordings: readonly string[]): string | undefined {
+    let best: Mending | undefined;
+    for (const text of new Set(wordings)) {
+      const written = wordsOf(text);
+      if (written.length > mostWords) continue;
+      const filled = new Map<string, (Mending | null)[]>();
+      for (const form of this.forms) {
+        const mending = this.mend(written, form, filled, best?.cost ?? 0.8 + 0.3 * written.length);
+        if (mending && mending.anchors > 0 && joined(mending.words) !== wordings[0]) best = mending;
+      }
+    }
+    return best && joined(best.words);
+  }
+
+  /** An edit distance over words. `row[n]` is the cheapest way to make the parts so far of the first n words. */
+  private mend(
+    written: readonly string[],
+    form: Form,
+    filled: Map<string, (Mending | null)[]>,
+    ceiling: number,
+  ): Mending | undefined {
+    let row: (Mending | undefined)[] = [{ cost: 0, words: [], anchors: 0 }];
+    const offer = (to: typeof row, at: number, from: Mending, cost: number, word = '', anchors = 0): void => {
+      if (from.cost + cost < (to[at]?.cost ?? ceiling))
+        to[at] = { cost: from.cost + cost, words: [...from.words, word], anchors: from.anchors + anchors };
+    };
+    const dropWords = (): void => {
+      for (const [at, word] of written.entries()) {
+        const from = row[at];
+        if (from) offer(row, at + 1, from, isSmall(word) ? costs.small : costs.dropped);
+      }
+    };
+    const fill = ({ pattern }: Slot, at: number, end: number): Mending | null => {
+      const filling = this.fillings.get(pattern) ?? new Filling(pattern);
+      const known = filled.get(pattern) ?? [];
+      this.fillings.set(pattern, filling);
+      filled.set(pattern, known);
+      const key = at * (written.length + 1) + end;
+      if (known[key] === undefined) known[key] = filling.of(written.slice(at, end)) ?? null;
+      return known[key];
+    };
+    dropWords();
+    for (const part of form) {
+      const next: typeof row = [];
+      for (const [at, from] of row.entries()) {
+        if (!from) continue;
+        const word = written[at];
+        if (typeof part !== 'string') {
+          offer(next, at, from, part.filler ? (word ? costs.guessed : costs.leftOff) : 0, part.filler);
+          if (word) offer(next, at + 1, from, costs.replaced, part.filler);
+          for (let end = at + 1; end <= written.length; end++) {
+            const mending = fill(part, at, end);
+            if (mending) offer(next, end, from, mending.cost, mending.words[0], mending.anchors);
+          }
+          continue;
+        }
+        const anchor = isSmall(part) ? 0 : 1;
+        if (!word) {
+          offer(next, at, from, costs.leftOff, part);
+          continue;
+        }
+        offer(next, at, from, anchor ? costs.added : costs.small, part);
+        if (word.toLowerCase() === part.toLowerCase()) offer(next, at + 1, from, 0, part, anchor);
+        else if (isMisspelt(word, part)) offer(next, at + 1, from, costs.slip, part, anchor);
+        else offer(next, at + 1, from, anchor ? costs.replaced : costs.guessed, part);
+        if (`${word}${written[at + 1]}`.toLowerCase() === part.toLowerCase().replace('-', ''))
+          offer(next, at + 2, from, costs.slip, part, anchor);
+      }
+      if (next.length === 0) return undefined;
+      row = next;
+      dropWords();
+    }
+    return row[written.length];
+  }
+}

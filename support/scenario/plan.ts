@@ -1,0 +1,137 @@
+import { OutOfRange, Skip, SpecError } from '../../core/base/errors';
+import { nearest } from '../../core/base/nearest';
+import { isTypo } from '../../core/base/typo';
+import { type Effect, type Protocol, SetPointDropped } from '../../core/devices/drive';
+import { isReadyMade } from '../../core/files/package-files';
+import type { Limits } from '../../core/measure/limits/limits';
+import type { Signal } from '../../core/measure/signal';
+import { type DriveConfig, driveNamed, type Rig } from '../../core/rig/config/rig';
+import { permitOnBus, requireSignal } from '../../core/rig/safety/interlock';
+import { applyEffect, type MotorCommand, noCommand } from './motor-command';
+import type { Operator } from './operator';
+
+export interface PlanOptions {
+  readonly rig: Rig;
+  /** The drive that `Given a drive` takes. */
+  readonly driveName?: string;
+  /** The names of the drives of every rig in the rack. None of them is a typo. */
+  readonly rackDriveNames?: readonly string[];
+  readonly limits?: Limits;
+  /** Absent where nobody can answer. */
+  readonly operator?: Operator;
+}
+
+/** The one tag with a meaning to the runner: the scenario never runs on hardware. */
+const simulatorTag = '@simulator';
+
+/**
+ * What a scenario's text says that it will do. Sentences fill it in, once before the run, to find what is wrong or
+ * missing with no hardware touched, and again as they run. It throws a SpecError or a Skip.
+ */
+export class Plan {
+  readonly drives = new Map<string, DriveConfig>();
+  private readonly commands = new Map<string, MotorCommand>();
+  private current: DriveConfig | undefined;
+  private readonly notes = new Map<() => unknown, unknown>();
+
+  constructor(
+    readonly options: PlanOptions,
+    /** The feature file. A path in a sentence is relative to it. */
+    readonly uri: string,
+    readonly tags: readonly string[],
+  ) {}
+
+  /** The drive that sentences now speak of. */
+  get drive(): DriveConfig {
+    if (!this.current) throw new SpecError('No drive has been chosen. Begin the scenario with "Given a drive".');
+    return this.current;
+  }
+
+  /** The rig's drives as this scenario has them built, and the simulated ones that it has added. */
+  get allDrives(): DriveConfig[] {
+    return [
+      ...new Map([...this.options.rig.drives, ...this.drives.values()].map((drive) => [drive.name, drive])).values(),
+    ];
+  }
+
+  get hasDrive(): boolean {
+    return this.current !== undefined;
+  }
+
+  /** The `--drive`, if it fits; else the rig's first that does. `what` names the kind, for the reason of a skip. */
+  find(what: string, fits: (drive: DriveConfig) => boolean): DriveConfig {
+    const { rig, driveName } = this.options;
+    const drive = (driveName === undefined ? rig.drives : [driveNamed(rig, driveName), ...rig.drives]).find(fits);
+    if (drive) return drive;
+    this.current = undefined;
+    throw new Skip(`It needs ${what}, and the rig "${rig.name}" has none.`, { code: 'missing-drive' });
+  }
+
+  /** A name that the rig lacks is a reason to skip, unless it is a typo for one that the rig or its rack has. */
+  findNamed(name: string): DriveConfig {
+    const { rig, rackDriveNames = [] } = this.options;
+    const isSame = (other: string): boolean => other.toLowerCase() === name.toLowerCase();
+    const drive = rig.drives.find((one) => one.name === name) ?? rig.drives.find((one) => isSame(one.name));
+    if (drive) return drive;
+    this.current = undefined;
+    const names = rig.drives.map((one) => one.name);
+    const inRack = rackDriveNames.some(isSame);
+    const intended = inRack ? undefined : [...names, ...rackDriveNames].find((other) => isTypo(name, other));
+    if (intended !== undefined) throw new SpecError(`Unknown drive "${name}". Did you mean "${intended}"?`);
+    const guess = inRack ? undefined : nearest(name, names);
+    const hint = guess ? ` (did you mean "${guess}"?)` : '';
+    throw new Skip(`It needs a drive named "${name}"${hint}, and the rig "${rig.name}" has none.`);
+  }
+
+  use(drive: DriveConfig): void {
+    this.current = this.drives.get(drive.name) ?? drive;
+    this.drives.set(drive.name, this.current);
+    if (this.tags.includes(simulatorTag)) this.requireSimulator();
+  }
+
+  requireSimulator(): void {
+    const { name, link } = this.drive;
+    if (link.simulated) return;
+    // The rest of the scenario was not written for this drive, and is not held to its limits.
+    this.current = undefined;
+    throw new Skip(`It needs the simulator, and the drive "${name}" is on a real link.`, { code: 'simulator-only' });
+  }
+
+  /** For a sentence that belongs to one protocol. */
+  requireProtocol(protocol: Pick<Protocol, 'name' | 'title'>): void {
+    const { name, protocol: actual } = this.drive;
+    if (actual === protocol) return;
+    throw new SpecError(
+      `This sentence is for ${protocol.title} drives, but the drive "${name}" speaks ${actual.name}.`,
+    );
+  }
+
+  reads({ name }: Signal): void {
+    requireSignal(this.drive, name);
+  }
+
+  /** Passes the interlock of the drive that the effect reaches, and gives that drive, if the rig has it. */
+  will(effect: Effect): DriveConfig | undefined {
+    const reached = permitOnBus(this.drive, this.allDrives, effect);
+    if (!reached) return undefined;
+    this.drives.set(reached.name, reached);
+    this.commands.set(reached.name, applyEffect(this.latestCommand(reached), effect));
+    return reached;
+  }
+
+  latestCommand({ name }: DriveConfig): MotorCommand {
+    return this.commands.get(name) ?? noCommand;
+  }
+
+  /** A ready-made spec cannot know a rig's limits or a firmware's range, so it skips what they rule out. */
+  skipIfRuledOut(error: unknown): unknown {
+    const ruledOut = error instanceof OutOfRange || error instanceof SetPointDropped;
+    return ruledOut && isReadyMade(this.uri) ? new Skip(error.message, { code: error.skipCode }) : error;
+  }
+
+  /** State that a group of sentences shares for one scenario, under the function that makes it. */
+  note<State>(initial: () => State): State {
+    if (!this.notes.has(initial)) this.notes.set(initial, initial());
+    return this.notes.get(initial) as State;
+  }
+}

@@ -1,0 +1,95 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import {
+  drivespec,
+  feature,
+  launch,
+  project,
+  reportsIn,
+  root,
+  runFeature,
+  runReadyMade,
+} from '../../helpers/drivespec';
+
+const { sentences } = require('../../../dist/steps/catalogue');
+const { CucumberRuntime } = require('../../../dist/support/cucumber/cucumber-runtime');
+const { defineGlue } = require('../../../dist/support/cucumber/glue');
+
+const examples = feature(...sentences.map(({ example }) => example));
+const captures = Object.fromEntries(
+  ['spin-up.vcd', 'timer-values.txt'].map((name) => [name, readFileSync(join(root, 'features/tachometer', name))]),
+);
+const notPassed = (scenarios) =>
+  scenarios.filter(({ status }) => status !== 'passed').map(({ name, message }) => `${name}: ${message}`);
+
+test("every sentence's example uses that sentence", async () => {
+  const runtime = await CucumberRuntime.load(() => void defineGlue(sentences, {}));
+  const uses = ({ expression, example }) =>
+    example
+      .split('\n')
+      .some((line) => runtime.matches(line.replace(/^\w+ /, '')).some(({ source }) => source === expression));
+  expect(sentences.filter((sentence) => !uses(sentence)).map(({ expression }) => expression)).toEqual([]);
+});
+
+test("every sentence's example passes on the built-in rig", async () => {
+  const { scenarios } = await runFeature(examples, { files: captures });
+  const [asking, others] = [true, false].map((asks) =>
+    scenarios.filter((_, index) => asks === (sentences[index].exampleAnswer !== undefined)),
+  );
+  expect(notPassed(others)).toEqual([]);
+  expect(asking.filter(({ status }) => status !== 'skipped')).toEqual([]);
+  expect(scenarios).toHaveLength(sentences.length);
+});
+
+test('an example that asks the operator passes with its answer', async () => {
+  const library = await require('../../../dist/support/cucumber/step-library').StepLibrary.load(sentences);
+  const { loadRig, Run } = require('../../../dist/support/scenario/run');
+  for (const { example, exampleAnswer } of sentences.filter((sentence) => sentence.exampleAnswer)) {
+    const ask = ({ answer }) => {
+      answer(exampleAnswer);
+      return () => {};
+    };
+    const [spec] = require('../../../dist/support/gherkin/features').parseFeature(feature(example), 'a.feature');
+    const result = await library.run(spec, new Run({ rig: await loadRig(), seed: 1, operator: { ask } }));
+    expect(result).toMatchObject({ status: 'passed', measurements: [{ pass: true }] });
+  }
+});
+
+test('the ready-made specs pass on the built-in rig, and none is skipped', async () => {
+  const { code, scenarios } = await runReadyMade('features');
+  expect(notPassed(scenarios)).toEqual([]);
+  expect(code).toBe(0);
+});
+
+test('the same seed gives the same trace, alone or after other scenarios, and another seed gives another', async () => {
+  const steps = [
+    'Given an STM32 drive',
+    'When I run the motor at 900 rpm',
+    'Then the speed reaches 900 rpm ± 1 % within 5 s',
+  ];
+  const cwd = project({ 'a.feature': feature(steps, steps) });
+  const traces = async (seed) => {
+    await drivespec(['run', 'a.feature', '--seed', seed], { cwd });
+    return reportsIn(join(cwd, 'reports')).scenarios.map(({ trace }) => trace);
+  };
+  const [first, second] = await traces('7');
+  expect(first.length).toBeGreaterThan(10);
+  expect(second).toEqual(first);
+  expect((await traces('7'))[0]).toEqual(first);
+  expect((await traces('8'))[0]).not.toEqual(first);
+});
+
+test.each([
+  ['passes with the same sentences', 'Then the bus voltage is between 22 V and 26 V', [], 0, '1 passed'],
+  ['fails when the drive does', 'Then the bus voltage is below 5 V', [], 1, 'Expected the bus voltage to be below 5 V'],
+  ['fails a NACK that no step checks', 'When I write 1 to register STATUS', [], 1, 'no step checked'],
+  ['tells a mistake in the spec from a bad drive', 'Then the speed is below 5 V', [], 2, 'is a voltage'],
+  ['does not pass an empty run', 'Then the drive reports no fault', ['--tags', '@none'], 2, 'No scenario ran'],
+])('plain cucumber-js %s', async (_, step, args, code, said) => {
+  const file = join(project({ 'a.feature': feature(['Given an STM32 drive', step]) }), 'a.feature');
+  const cucumber = join(root, 'node_modules/@cucumber/cucumber/bin/cucumber.js');
+  const ended = await launch(process.execPath, [cucumber, file, ...args], { cwd: root }).ended;
+  expect(ended.output).toContain(said);
+  expect(ended.code).toBe(code);
+});
