@@ -4,7 +4,6 @@ import { EventEmitter } from 'node:events';
 import { createRequire } from 'node:module';
 import TestCaseRunner from '@cucumber/cucumber/lib/runtime/test_case_runner';
 import { Worker } from '@cucumber/cucumber/lib/runtime/worker';
-// biome-ignore lint/style/noRestrictedImports: this index is Cucumber's, not the package's entry.
 import supportCodeLibraryBuilder from '@cucumber/cucumber/lib/support_code_library_builder/index';
 import type { SupportCodeLibrary } from '@cucumber/cucumber/lib/support_code_library_builder/types';
 import { type Envelope, IdGenerator, type TestStepResult } from '@cucumber/messages';
