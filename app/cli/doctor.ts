@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { exitCodes, messageOf } from '../../core/base/errors';
-import { harmless, oneLine } from '../../core/base/plain-text';
+import { escapeControlChars, oneLine } from '../../core/base/plain-text';
 import type { Probe } from '../doctor/probe';
 import { examples, withOptions } from './common/options';
 import { version } from './common/package';
@@ -39,7 +39,7 @@ function driveItem({ name, protocol, address, firmware, roundTripMs, problem, no
 function section(title: string, items: readonly Item[]): string {
   const lines = items.flatMap(({ text, problem, notes }) => [
     `  ${problem ? paint('red', '✗') : notes.length > 0 ? paint('yellow', '!') : paint('green', '✓')} ${oneLine(text)}`,
-    ...[...(problem ? [problem] : []), ...notes].map((note) => harmless(note).replace(/^/gm, '      ')),
+    ...[...(problem ? [problem] : []), ...notes].map((note) => escapeControlChars(note).replace(/^/gm, '      ')),
   ]);
   return [paint('bold', oneLine(title)), ...(lines.length > 0 ? lines : ['  none found'])].join('\n');
 }

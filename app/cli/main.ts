@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
 import { exitCodes, Failure, kindOf, messageOf } from '../../core/base/errors';
-import { harmless } from '../../core/base/plain-text';
+import { escapeControlChars } from '../../core/base/plain-text';
 import { ValueError } from '../../protocol/bytes';
 import { withoutAddresses } from '../station/records/storage/server-address';
 import { checkCommand } from './check';
@@ -46,7 +46,7 @@ async function main(): Promise<void> {
     .version(version)
     .addHelpText('after', examples('drivespec init', 'drivespec run', 'drivespec run --help'))
     .showHelpAfterError('Add --help for usage.')
-    .configureOutput({ outputError: (text, write) => write(harmless(withoutAddresses(text, process.argv))) })
+    .configureOutput({ outputError: (text, write) => write(escapeControlChars(withoutAddresses(text, process.argv))) })
     .exitOverride();
   for (const addTo of commands) addTo(program);
   try {
@@ -56,11 +56,11 @@ async function main(): Promise<void> {
       process.exitCode = error.exitCode === 0 ? 0 : exitCodes.spec;
       if (error.exitCode === 0) return;
       await reportRefusedRun(process.argv.slice(2), withoutAddresses(error.message, process.argv)).catch(
-        (cause: unknown) => console.error(`drivespec: ${harmless(messageOf(cause))}`),
+        (cause: unknown) => console.error(`drivespec: ${escapeControlChars(messageOf(cause))}`),
       );
     } else {
       const explained = error instanceof Failure || error instanceof ValueError || !(error instanceof Error);
-      console.error(`drivespec: ${harmless(explained ? messageOf(error) : String(error.stack))}`);
+      console.error(`drivespec: ${escapeControlChars(explained ? messageOf(error) : String(error.stack))}`);
       process.exitCode = exitCodes[kindOf(error)];
     }
   }

@@ -1,7 +1,7 @@
 import { constants } from 'node:os';
 import type { Command } from 'commander';
 import { exitCodes, SpecError } from '../../core/base/errors';
-import { harmless, oneLine } from '../../core/base/plain-text';
+import { escapeControlChars, oneLine } from '../../core/base/plain-text';
 import type { Spec } from '../../support/gherkin/features';
 import type { Mutation, Trial } from '../mutation/mutation';
 import { examples, featurePaths, repeated, type SharedFlags, selectionOf, withOptions } from './common/options';
@@ -22,7 +22,7 @@ function progress(text = ''): void {
 
 function tell(text: string): void {
   progress();
-  stderr.write(`${harmless(text)}\n`);
+  stderr.write(`${escapeControlChars(text)}\n`);
 }
 
 function interrupted(signal: NodeJS.Signals): number {

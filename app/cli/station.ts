@@ -3,7 +3,7 @@ import { setFlagsFromString } from 'node:v8';
 import { type Command, Option } from 'commander';
 import { exitCodes } from '../../core/base/errors';
 import { unblockOutput } from '../../core/base/output';
-import { harmless, oneLine } from '../../core/base/plain-text';
+import { escapeControlChars, oneLine } from '../../core/base/plain-text';
 import type { OpenStation, StationOptions } from '../station/open-station';
 import type { Station } from '../station/station';
 import { examples, wholeNumber, withOptions } from './common/options';
@@ -28,7 +28,7 @@ type Write = (text: string) => Promise<void>;
 
 const demoPaceMs = 150;
 const { stdout, stderr } = process;
-const warn = (text: string): unknown => stderr.write(`${harmless(text)}\n`);
+const warn = (text: string): unknown => stderr.write(`${escapeControlChars(text)}\n`);
 
 /** With `exclusive`, whatever else is printed, by a user's step say, goes to standard error. */
 function takeOutput(exclusive = false): Write {

@@ -5,7 +5,7 @@ import { examples } from './common/options';
 const patienceMs = 500;
 
 async function stop(flags: { readonly rig: string; readonly drive?: string }): Promise<void> {
-  const [{ readRigFile }, { driveNamed }, { stopDrives }, { harmless }] = await Promise.all([
+  const [{ readRigFile }, { driveNamed }, { stopDrives }, { escapeControlChars }] = await Promise.all([
     import('../../core/rig/config/rig-file'),
     import('../../core/rig/config/rig'),
     import('../../core/rig/session/stop-drives'),
@@ -22,7 +22,7 @@ async function stop(flags: { readonly rig: string; readonly drive?: string }): P
     if (problem) process.exitCode = exitCodes.rig;
     const stopped = notes.length > 0 ? `stopped. ${notes.join(' ')}` : 'stopped, and confirmed';
     const line = `${drive.name}: ${problem ?? (drive.link.simulated ? 'simulated, so there is nothing to stop' : stopped)}`;
-    console[problem ? 'error' : 'log'](harmless(line));
+    console[problem ? 'error' : 'log'](escapeControlChars(line));
   }
 }
 

@@ -7,10 +7,10 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { formatAs } from '../../core/measure/quantity';
 import type { RunEnd, ScenarioResult } from '../../core/results/model';
 import type { Ticket } from '../runner/suite';
-import { type FromRig, heartbeatMs, type Job, type Offer, type ToRig } from './messages';
+import { type Eligibility, type FromRig, heartbeatMs, type Job, type ToRig } from './messages';
 import type { RackRig } from './rigs';
 
-export interface MemberOptions {
+export interface WorkerOptions {
   /** The path of the program that calls `serveRack`. */
   readonly program: string;
   readonly job: Job;
@@ -22,7 +22,7 @@ export interface MemberOptions {
 }
 
 /** How the process ended: with its own word, or else with a cause of death and how the drives stand. */
-export type Fate = { readonly end: RunEnd } | { readonly death: string; readonly safety: string };
+export type ExitStatus = { readonly end: RunEnd } | { readonly death: string; readonly safety: string };
 
 /** Loading blocks the event loop, for long if steps have to be compiled on a busy host. */
 const loadingMs = 60_000;
@@ -30,22 +30,22 @@ const loadingMs = 60_000;
 const lastWordsMs = 1000;
 
 /** The rack's side of one rig's process. */
-export class Member {
+export class Worker {
   /** Undefined if the process ends before it has reviewed the suite. */
-  readonly offers: Promise<readonly Offer[] | undefined>;
-  readonly fate: Promise<Fate>;
+  readonly eligibilities: Promise<readonly Eligibility[] | undefined>;
+  readonly exitStatus: Promise<ExitStatus>;
   /** The scenario that it was given and has not reported. */
   current: (Ticket & { readonly startedAt: Date }) | undefined;
   private readonly child: ChildProcess;
   private readonly guardianReport: string;
-  private offered: readonly Offer[] | undefined;
+  private eligible: readonly Eligibility[] | undefined;
   private end: RunEnd | undefined;
   private death: string | undefined;
   private silentBeats = 0;
 
   constructor(
     private readonly rig: RackRig,
-    private readonly options: MemberOptions,
+    private readonly options: WorkerOptions,
   ) {
     this.guardianReport = resolve(join(rig.folder, 'guardian.json'));
     rmSync(this.guardianReport, { force: true });
@@ -56,13 +56,13 @@ export class Member {
     });
     for (const input of [this.child.stdout, this.child.stderr])
       if (input) createInterface({ input: input as Readable }).on('line', options.said);
-    this.fate = this.watch();
-    this.offers = new Promise((resolveOffers) => {
+    this.exitStatus = this.watch();
+    this.eligibilities = new Promise((resolveEligibilities) => {
       this.child.on('message', (message: FromRig) => {
-        this.hear(message);
-        if (this.offered) resolveOffers(this.offered);
+        this.onMessage(message);
+        if (this.eligible) resolveEligibilities(this.eligible);
       });
-      void this.fate.then(() => resolveOffers(undefined));
+      void this.exitStatus.then(() => resolveEligibilities(undefined));
     });
     this.tell({ job: options.job });
   }
@@ -75,11 +75,11 @@ export class Member {
     if (this.child.connected) this.child.send(message, () => {});
   }
 
-  private hear(message: FromRig): void {
+  private onMessage(message: FromRig): void {
     this.silentBeats = 0;
     // A user's step may send messages of its own.
     if (typeof message !== 'object' || message === null) return;
-    if ('offers' in message) this.offered = message.offers;
+    if ('eligibilities' in message) this.eligible = message.eligibilities;
     else if ('end' in message) this.end = message.end;
     else if ('result' in message) {
       const { index = -1 } = this.current ?? {};
@@ -94,13 +94,13 @@ export class Member {
 
   /** Beats are counted, not timed, so that a rack which was itself held up blames no rig. */
   private checkPulse(): void {
-    const limitMs = this.offered ? this.options.hangMs : Math.max(this.options.hangMs, loadingMs);
+    const limitMs = this.eligible ? this.options.hangMs : Math.max(this.options.hangMs, loadingMs);
     if (++this.silentBeats * heartbeatMs <= limitMs) return;
     this.death ??= `It hung, with no sign of life for ${formatAs('time', limitMs)} (--hang-timeout), and was killed.`;
     this.child.kill('SIGKILL');
   }
 
-  private async watch(): Promise<Fate> {
+  private async watch(): Promise<ExitStatus> {
     const { child } = this;
     const pulse = setInterval(() => this.checkPulse(), heartbeatMs);
     // The guardian shares the standard error, so this waits for it too.
@@ -114,7 +114,7 @@ export class Member {
     if (this.end) return { end: this.end };
     const death = this.death ?? how;
     if (!this.current) return { death, safety: 'It was in no scenario.' };
-    const inUse = this.offered?.[this.current.index]?.hardware ?? [];
+    const inUse = this.eligible?.[this.current.index]?.hardware ?? [];
     const { rescue } = await import('./rescue');
     return { death, safety: await rescue(this.rig, inUse, this.guardianReport, closed) };
   }

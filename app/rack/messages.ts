@@ -2,7 +2,7 @@ import type { LimitsChoice } from '../../core/files/limits-file';
 import type { RunEnd, ScenarioResult } from '../../core/results/model';
 import type { DriveConfig } from '../../core/rig/config/rig';
 import type { Selection } from '../../support/gherkin/features';
-import type { Objection } from '../../support/scenario/result-without';
+import type { Diagnostic } from '../../support/scenario/result-without';
 import type { Ticket } from '../runner/suite';
 
 /** What a rig's process is to do. The rig comes checked, so that the process need not load the schema. */
@@ -21,10 +21,10 @@ export interface Job extends LimitsChoice {
 }
 
 /** How one scenario stands with one rig. */
-export interface Offer {
+export interface Eligibility {
   /** `file:line`, to be sure that the rack and the rig mean the same one. */
   readonly place: string;
-  readonly objection?: Objection;
+  readonly diagnostic?: Diagnostic;
   /** The drives on real links that it uses. */
   readonly hardware: readonly string[];
 }
@@ -38,7 +38,7 @@ export type ToRig =
 
 export type FromRig =
   | { readonly alive: true }
-  | { readonly offers: readonly Offer[] }
+  | { readonly eligibilities: readonly Eligibility[] }
   | { readonly idle: true }
   | { readonly result: ScenarioResult }
   | { readonly end: RunEnd };

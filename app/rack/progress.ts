@@ -1,4 +1,4 @@
-import { harmless, oneLine } from '../../core/base/plain-text';
+import { escapeControlChars, oneLine } from '../../core/base/plain-text';
 import type { Counts, ScenarioResult } from '../../core/results/model';
 import { SkipSummary } from '../../core/results/skips';
 import { isFlaky, placeKey } from '../../core/results/standing';
@@ -47,7 +47,7 @@ export class Progress {
   }
 
   say(rig: string, text: string): void {
-    this.print(`${harmless(text).replace(/^/gm, () => `[${oneLine(rig)}] `)}\n`);
+    this.print(`${escapeControlChars(text).replace(/^/gm, () => `[${oneLine(rig)}] `)}\n`);
   }
 
   /** After a soak's first loop, only what is new is printed, and the totals now and then. */

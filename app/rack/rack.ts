@@ -4,11 +4,11 @@ import { skipAsError } from '../../core/results/skips';
 import { blameOf } from '../../core/results/verdict';
 import { ownFamilies } from '../../core/rig/config/own-protocol';
 import type { Spec } from '../../support/gherkin/features';
-import { notRun, type Objection, resultWithout } from '../../support/scenario/result-without';
+import { type Diagnostic, notRun, resultWithout } from '../../support/scenario/result-without';
 import type { Ticket } from '../runner/suite';
-import { allot } from './allot';
-import { type Fate, Member } from './member';
-import type { Job, Offer } from './messages';
+import { schedule } from './allot';
+import { type ExitStatus, Worker } from './member';
+import type { Eligibility, Job } from './messages';
 import type { Progress } from './progress';
 import { balanced, type Item, Queue, type Soak } from './queue';
 import type { RackRig } from './rigs';
@@ -33,7 +33,7 @@ export class Rack {
   readonly problems: RunProblem[] = [];
   readonly ends = new Map<string, RunEnd>();
   interruptedBy: NodeJS.Signals | undefined;
-  private readonly members = new Map<string, Member>();
+  private readonly workers = new Map<string, Worker>();
   private readonly queues = new Map<string, Queue>();
   /** The rigs that are given nothing more, with the failure that showed them to be broken, if one did. */
   private readonly broken = new Map<string, string | undefined>();
@@ -47,7 +47,7 @@ export class Rack {
 
   interrupt(signal: NodeJS.Signals): void {
     this.interruptedBy ??= signal;
-    for (const member of this.members.values()) member.tell({ interrupt: this.interruptedBy });
+    for (const worker of this.workers.values()) worker.tell({ interrupt: this.interruptedBy });
   }
 
   /** The rigs finish the scenarios that they are in, and take no more. */
@@ -57,16 +57,16 @@ export class Rack {
   }
 
   async run(): Promise<void> {
-    const endings = this.rigs.map(async (rig) => this.conclude(rig.name, await this.start(rig).fate));
-    const offers = await this.gatherOffers();
-    const { items, refused, passedOver } = allot(this.specs.length, offers);
+    const endings = this.rigs.map(async (rig) => this.conclude(rig.name, await this.start(rig).exitStatus));
+    const eligibilities = await this.collectEligibilities();
+    const { items, refused, passedOver } = schedule(this.specs.length, eligibilities);
     // Rigs that share a suite owe no scenario a run of their own.
     const unrun = this.options.split ? refused : [...refused, ...passedOver].sort((a, b) => a.index - b.index);
-    for (const { index, rig, objection } of unrun) this.recordWithout(index, rig, objection);
-    this.fillQueues(items, offers);
-    for (const [name, member] of this.members) {
+    for (const { index, rig, diagnostic } of unrun) this.recordWithout(index, rig, diagnostic);
+    this.fillQueues(items, eligibilities);
+    for (const [name, worker] of this.workers) {
       const share = items.filter(({ rigs }) => rigs.includes(name)).map(({ index }) => index);
-      member.tell({ share: offers.has(name) ? share : [] });
+      worker.tell({ share: eligibilities.has(name) ? share : [] });
     }
     await Promise.all(endings);
     for (const queue of new Set(this.queues.values())) {
@@ -74,13 +74,13 @@ export class Rack {
     }
   }
 
-  private start(rig: RackRig): Member {
+  private start(rig: RackRig): Worker {
     const { program, hangMs, selection, stepFiles, seed, waitMs, retry, limitsFile, variant } = this.options;
     const { name, file } = rig;
     // The rack kills a rig that hangs. The watchdog does so a little later, should the rack itself be gone.
     const watchdog = `${hangMs + watchdogMarginMs} ms`;
     const drives = rig.drives.map((drive) => ({ name: drive.name, written: { watchdog, ...drive.written } }));
-    const member = new Member(rig, {
+    const worker = new Worker(rig, {
       program,
       hangMs,
       job: {
@@ -106,24 +106,24 @@ export class Rack {
         this.record(result);
       },
     });
-    this.members.set(name, member);
-    this.progress.say(name, `Started as process ${member.pid}`);
-    return member;
+    this.workers.set(name, worker);
+    this.progress.say(name, `Started as process ${worker.pid}`);
+    return worker;
   }
 
-  private async gatherOffers(): Promise<Map<string, readonly Offer[]>> {
+  private async collectEligibilities(): Promise<Map<string, readonly Eligibility[]>> {
     const places = this.specs.map(placeOf).join('\n');
-    const all = new Map<string, readonly Offer[]>();
-    for (const [name, member] of this.members) {
-      const offers = await member.offers;
-      if (!offers) continue;
-      if (offers.map(({ place }) => place).join('\n') === places) all.set(name, offers);
+    const all = new Map<string, readonly Eligibility[]>();
+    for (const [name, worker] of this.workers) {
+      const eligibilities = await worker.eligibilities;
+      if (!eligibilities) continue;
+      if (eligibilities.map(({ place }) => place).join('\n') === places) all.set(name, eligibilities);
       else this.crash('The feature files changed while the rack was starting. Run it again.');
     }
     return all;
   }
 
-  private fillQueues(items: readonly Item[], offers: ReadonlyMap<string, unknown>): void {
+  private fillQueues(items: readonly Item[], eligibilities: ReadonlyMap<string, unknown>): void {
     const { options, specs } = this;
     const shared = new Queue(
       balanced(items, (index) => options.durationMsOf(specs[index] as Spec)),
@@ -131,10 +131,10 @@ export class Rack {
     );
     for (const [position, { name }] of this.rigs.entries()) {
       // Of a rig that ended before it said what it can run, everything is taken to be missing.
-      const own = offers.has(name)
+      const own = eligibilities.has(name)
         ? items.filter(({ rigs }) => rigs.includes(name))
         : specs.map((_, index) => ({ index }));
-      const alone = !options.split || (offers.size === 0 && position === 0);
+      const alone = !options.split || (eligibilities.size === 0 && position === 0);
       this.queues.set(
         name,
         alone
@@ -154,25 +154,25 @@ export class Rack {
     return ticket;
   }
 
-  private conclude(rig: string, fate: Fate): void {
-    const { current } = this.members.get(rig) as Member;
+  private conclude(rig: string, exitStatus: ExitStatus): void {
+    const { current } = this.workers.get(rig) as Worker;
     const spec = current && (this.specs[current.index] as Spec);
-    const end: RunEnd = 'end' in fate ? fate.end : { problems: [] };
+    const end: RunEnd = 'end' in exitStatus ? exitStatus.end : { problems: [] };
     const causes = end.problems.filter(({ blame }) => blame === 'rig').map(({ message }) => message);
     const { interruptedBy } = this;
     // A signal to the whole group may end a process that is still loading.
-    if ('death' in fate && (current || !interruptedBy)) causes.push(`${fate.death} ${fate.safety}`);
+    if ('death' in exitStatus && (current || !interruptedBy)) causes.push(`${exitStatus.death} ${exitStatus.safety}`);
     if (end.interruptedBy && !interruptedBy) causes.push(`Its process was ended by ${end.interruptedBy}.`);
     const shownBy = this.broken.get(rig);
     if (shownBy) causes.unshift(`It failed in ${shownBy}`);
     if (current) {
       const cause = causes.join('\n');
-      const objection: Objection = cause
+      const diagnostic: Diagnostic = cause
         ? { status: 'error', blame: 'rig', message: cause }
         : { status: 'aborted', message: 'The run ended as the scenario was about to start.' };
       const { startedAt, loop } = current;
       const timing = { loop, startedAt: startedAt.toISOString(), durationMs: Date.now() - startedAt.getTime() };
-      this.recordWithout(current.index, rig, objection, timing);
+      this.recordWithout(current.index, rig, diagnostic, timing);
     }
     const problems = end.problems.filter(({ blame }) => blame !== 'rig');
     if (causes.length > 0) {
@@ -197,8 +197,8 @@ export class Rack {
     if (!explained) this.crash(`The process of the rig "${rig}" ended before it had run all its scenarios.`);
   }
 
-  private recordWithout(index: number, name: string, objection: Objection, more: Partial<ScenarioResult> = {}): void {
-    this.record({ ...resultWithout(this.specs[index] as Spec, { options: { rig: { name } } }, objection), ...more });
+  private recordWithout(index: number, name: string, diagnostic: Diagnostic, more: Partial<ScenarioResult> = {}): void {
+    this.record({ ...resultWithout(this.specs[index] as Spec, { options: { rig: { name } } }, diagnostic), ...more });
   }
 
   private record(ended: ScenarioResult): void {

@@ -9,7 +9,7 @@ import { problemOf } from '../../support/scenario/result-without';
 import { Run } from '../../support/scenario/run';
 import { catchStrayExits } from '../../support/scenario/stray-exits';
 import { runSuite, type Ticket } from '../runner/suite';
-import { type FromRig, heartbeatMs, type Job, type Offer, type ToRig } from './messages';
+import { type Eligibility, type FromRig, heartbeatMs, type Job, type ToRig } from './messages';
 
 /** Resolves once it is sent, or the rack is known to be gone. */
 function tell(message: FromRig): Promise<void> {
@@ -17,7 +17,7 @@ function tell(message: FromRig): Promise<void> {
 }
 
 /** The rack's next message, or nothing if it has gone. */
-function hear(): Promise<ToRig | undefined> {
+function nextMessage(): Promise<ToRig | undefined> {
   if (!process.connected) return Promise.resolve(undefined);
   return new Promise((resolve) => {
     const heard = (message?: ToRig): void => {
@@ -32,14 +32,14 @@ function hear(): Promise<ToRig | undefined> {
 
 function ask(message: FromRig): Promise<ToRig | undefined> {
   void tell(message);
-  return hear();
+  return nextMessage();
 }
 
-function offerOf(spec: Spec, library: StepLibrary, run: Run): Offer {
+function assessEligibility(spec: Spec, library: StepLibrary, run: Run): Eligibility {
   const plan = run.plan(spec.pickle);
-  const objection = library.review(spec, plan);
+  const diagnostic = library.review(spec, plan);
   const hardware = [...plan.drives.values()].flatMap(({ name, link }) => (link.simulated ? [] : [name]));
-  return { place: `${spec.pickle.uri}:${spec.line}`, objection, hardware };
+  return { place: `${spec.pickle.uri}:${spec.line}`, diagnostic, hardware };
 }
 
 async function work(job: Job, run: Run, sentences: readonly Sentence[]): Promise<void> {
@@ -48,7 +48,7 @@ async function work(job: Job, run: Run, sentences: readonly Sentence[]): Promise
   const specs = select(job.selection, () => {});
   const library = await StepLibrary.load(sentences, job.stepFiles);
   if (run.interruptedBy) return;
-  const answer = await ask({ offers: specs.map((spec) => offerOf(spec, library, run)) });
+  const answer = await ask({ eligibilities: specs.map((spec) => assessEligibility(spec, library, run)) });
   if (!answer || !('share' in answer) || answer.share.length === 0) return;
   const { share } = answer;
   async function* order(): AsyncGenerator<Ticket> {
@@ -68,7 +68,7 @@ export async function serveRack(sentences: readonly Sentence[]): Promise<void> {
   let interrupt = (_: NodeJS.Signals): void => process.exit();
   process.on('disconnect', () => interrupt('SIGHUP'));
   process.on('message', (message: ToRig) => 'interrupt' in message && interrupt(message.interrupt));
-  const first = await hear();
+  const first = await nextMessage();
   if (!first || !('job' in first)) return;
   const { job } = first;
   for (const file of job.driverFiles) familyOf(file);

@@ -118,12 +118,12 @@ export function checkSpecs(
       uri,
       tags.map(({ name }) => name),
     );
-    const objections = [...library.objections(spec, plan)];
-    for (const { mistake } of objections) {
+    const diagnostics = [...library.diagnostics(spec, plan)];
+    for (const { mistake } of diagnostics) {
       if (mistake?.code === 'no-limits-table') unchecked.add(`${uri}:${mistake.line}`);
       else if (mistake) problems.push({ uri, line: mistake.line, message: mistake.reason });
     }
-    const skip = objections.find(({ status }) => status === 'skipped');
+    const skip = diagnostics.find(({ status }) => status === 'skipped');
     if (skip && strict) problems.push({ uri, line: spec.line, message: strictMessage(skip.message) });
     else if (skip) skipped.push({ uri, line: spec.line, message: skip.message, skipCode: skip.skipCode });
     if (checksNothing(spec, library)) problems.push({ uri, line: headingLine(spec), message: noCheckMessage });

@@ -1,13 +1,13 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { RigError } from '../../core/base/errors';
-import { harmless } from '../../core/base/plain-text';
+import { escapeControlChars } from '../../core/base/plain-text';
 import { FolderLock } from '../../core/results/folder-lock';
 import { writingTo } from '../../core/results/output-file';
 
 const pollMs = 100;
 
 export function tellOfWait(message: string): void {
-  process.stderr.write(`${harmless(message)}\n`);
+  process.stderr.write(`${escapeControlChars(message)}\n`);
 }
 
 /** Takes the output folder, which the run that holds the ports often has too. Gives what is left of `waitMs`. */

@@ -1,4 +1,4 @@
-import { harmless } from '../../core/base/plain-text';
+import { escapeControlChars } from '../../core/base/plain-text';
 import { loadLimits } from '../../core/files/limits-file';
 import type { ConsoleReport } from '../../core/reporters/console/console';
 import { RunOutput } from '../../core/reporters/run-output';
@@ -66,7 +66,7 @@ export async function runAndReport(
     const output = new RunOutput(options.folder, start, baseline);
     console.start(start, specs?.length ?? 0);
     if (run && specs && problems.length === 0) {
-      for (const warning of unwatchedLimits(run.options.rig)) process.stderr.write(`${harmless(warning)}\n`);
+      for (const warning of unwatchedLimits(run.options.rig)) process.stderr.write(`${escapeControlChars(warning)}\n`);
       await noting(async () => {
         for await (const result of runSuite(specs, await StepLibrary.load(sentences, options.stepFiles), run, {
           ...options,

@@ -4,7 +4,7 @@ import { skipAsError } from '../../core/results/skips';
 import type { DriveConfig } from '../../core/rig/config/rig';
 import type { StepLibrary } from '../../support/cucumber/step-library';
 import type { Spec } from '../../support/gherkin/features';
-import { heldBack, notRun, type Objection, problemOf, resultWithout } from '../../support/scenario/result-without';
+import { type Diagnostic, heldBack, notRun, problemOf, resultWithout } from '../../support/scenario/result-without';
 import type { Run } from '../../support/scenario/run';
 import { type AttemptOptions, attemptScenario, type Turn } from './attempts';
 import { tellOfWait } from './folder-wait';
@@ -30,26 +30,26 @@ export interface Ticket {
   readonly loop?: number;
 }
 
-type Review = Turn & { readonly objection?: Objection; readonly drives: readonly DriveConfig[] };
+type Review = Turn & { readonly diagnostic?: Diagnostic; readonly drives: readonly DriveConfig[] };
 
 /** Reviews every scenario before any runs. While one of them has a mistake, none touches hardware. */
 function reviewAll(specs: readonly Spec[], library: StepLibrary, run: Run): Review[] {
   const reviews = specs.map((spec) => {
     const plan = run.plan(spec.pickle);
-    const objection = library.review(spec, plan);
+    const diagnostic = library.review(spec, plan);
     const drives = [...plan.drives.values()];
-    return { spec, objection, drives, hardware: drives.some(({ link }) => !link.simulated) };
+    return { spec, diagnostic, drives, hardware: drives.some(({ link }) => !link.simulated) };
   });
-  const mistaken = reviews.some(({ objection }) => objection?.status === 'error');
+  const mistaken = reviews.some(({ diagnostic }) => diagnostic?.status === 'error');
   return reviews.map((one) => ({
     ...one,
-    objection: one.objection ?? (mistaken && one.hardware ? heldBack : undefined),
+    diagnostic: one.diagnostic ?? (mistaken && one.hardware ? heldBack : undefined),
   }));
 }
 
 /** Locks all that the scenarios need before the first of them, so that a run is not turned away halfway. */
 async function reserve(reviews: readonly Review[], run: Run, waitMs: number | undefined): Promise<boolean> {
-  const needed = new Set(reviews.flatMap(({ objection, drives }) => (objection ? [] : drives)));
+  const needed = new Set(reviews.flatMap(({ diagnostic, drives }) => (diagnostic ? [] : drives)));
   const givenUp = (): boolean => run.interruptedBy !== undefined;
   try {
     return await run.rig.reserve([...needed], { waitMs, givenUp, onWait: tellOfWait });
@@ -91,16 +91,16 @@ export async function* runSuite(
         const review = reviews[ticket.index] as Review;
         const message = reasonToSkip();
         if (run.interruptedBy || (loop > 1 && (message || performance.now() >= endMs))) return;
-        if (loop > 1 && review.objection) continue;
-        const objection = review.objection ?? (message ? notRun(message) : undefined);
+        if (loop > 1 && review.diagnostic) continue;
+        const diagnostic = review.diagnostic ?? (message ? notRun(message) : undefined);
         const turn = { ...review, loop: looped ? loop : ticket.loop };
-        const ended = objection
-          ? { ...resultWithout(turn.spec, run, objection), loop: turn.loop }
+        const ended = diagnostic
+          ? { ...resultWithout(turn.spec, run, diagnostic), loop: turn.loop }
           : await attemptScenario(turn, library, run, options);
         const result = options.strict ? skipAsError(ended) : ended;
         failed ||= result.status === 'failed' || result.status === 'error';
         checked ||= result.status === 'passed' || result.status === 'failed';
-        mistaken ||= objection?.status === 'error';
+        mistaken ||= diagnostic?.status === 'error';
         yield result;
         // Simulated scenarios need never leave the microtask queue, and a signal is heard only in the event loop.
         await new Promise(setImmediate);

@@ -75,7 +75,7 @@ export async function promptForUnits(
     if (text !== invited && input.isTTY && !ending.aborted) write(text);
     invited = text;
   };
-  const hear = async (line: QueuedLine): Promise<void> => {
+  const onLine = async (line: QueuedLine): Promise<void> => {
     try {
       invited = '';
       if (line.text) await obey(station, line);
@@ -88,7 +88,7 @@ export async function promptForUnits(
   const unwatch = station.watch(invite);
   invite();
   for await (const line of queuedLines(station, input, ending)) {
-    const heard = hear(line);
+    const heard = onLine(line);
     if (!input.isTTY) await heard;
   }
   unwatch();

@@ -28,11 +28,11 @@ export function reviewPlan(path: string, library: StepLibrary, run: Run): TestPl
   const drives = new Map<string, DriveConfig>();
   const mistakes = specs.flatMap((spec) => {
     const plan = run.plan(spec.pickle);
-    const objection = library.review(spec, plan);
+    const diagnostic = library.review(spec, plan);
     for (const [name, drive] of plan.drives) drives.set(name, drive);
-    if (objection?.status !== 'skipped') return objection?.message ?? [];
+    if (diagnostic?.status !== 'skipped') return diagnostic?.message ?? [];
     const { uri, name } = spec.pickle;
-    return `${uri}:${spec.line}: "${name}" would be skipped, and a skip is no pass. ${objection.message}`;
+    return `${uri}:${spec.line}: "${name}" would be skipped, and a skip is no pass. ${diagnostic.message}`;
   });
   if (mistakes.length > 0) throw new SpecError([...new Set(mistakes)].join('\n'));
   if (!specs.some((spec) => library.checksSomething(spec)))

@@ -9,15 +9,15 @@ function spelledOut(character: string): string {
 }
 
 /** Text that a terminal or a parser will only display: ESC becomes `\x1b`. Line feeds and tabs stay. */
-export function harmless(text: string): string {
+export function escapeControlChars(text: string): string {
   return unusual.test(text) ? text.replaceAll('\r\n', '\n').replace(harmful, spelledOut) : text;
 }
 
 export function oneLine(text: string): string {
-  return harmless(text).replace(/[\n\t]/g, ' ');
+  return escapeControlChars(text).replace(/[\n\t]/g, ' ');
 }
 
 /** Text for the content or a double-quoted attribute of an HTML or XML element. */
 export function escaped(text: string): string {
-  return harmless(text).replace(/[&<>"]/g, (character) => entities[character] ?? character);
+  return escapeControlChars(text).replace(/[&<>"]/g, (character) => entities[character] ?? character);
 }

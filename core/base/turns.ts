@@ -1,9 +1,9 @@
 /** Lets one piece of work at a time use a link, in the order of asking. */
-export class Turns {
+export class Mutex {
   private busy = false;
   private readonly waiting: (() => void)[] = [];
 
-  async take<Result>(work: () => Promise<Result>): Promise<Result> {
+  async run<Result>(work: () => Promise<Result>): Promise<Result> {
     if (this.busy) await new Promise<void>((resolve) => this.waiting.push(resolve));
     this.busy = true;
     try {

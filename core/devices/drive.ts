@@ -99,7 +99,7 @@ export interface Effect {
   readonly busId?: number;
 }
 
-export interface Limits {
+export interface DriveLimits {
   readonly speed?: number;
   readonly current?: number;
 }
@@ -110,7 +110,7 @@ export interface Port<Message = Uint8Array, Options = Readonly<Record<string, un
   readonly name: string;
   /** The protocol's own keys of the drive in the rig file. */
   readonly options: Options;
-  readonly limits: Limits;
+  readonly limits: DriveLimits;
   readonly clock: Clock;
   readonly latencyMs: number;
   readonly simulated: boolean;
@@ -123,7 +123,7 @@ export interface Port<Message = Uint8Array, Options = Readonly<Record<string, un
   /** The interlock, to be passed before sending anything but a read. Throws if the rig forbids the effect. */
   permit(effect: Effect): void;
   /** Throws as `permit` would, but does not yet count the drive as touched: for a command that reads first. */
-  vet(effect: Effect): void;
+  checkAllowed(effect: Effect): void;
   /** The interlock of the other drive on the bus that `effect.busId` names, which is then made safe at the end too. */
   permitOther(effect: Effect): Promise<void>;
   /** `meaning` is for the trace. */

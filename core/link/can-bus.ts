@@ -10,7 +10,7 @@ class Node extends BaseLink<CanFrame> {
     super('simulator');
   }
 
-  hear(frame: CanFrame): void {
+  onFrame(frame: CanFrame): void {
     this.deliver(frame);
   }
 
@@ -43,6 +43,6 @@ export class CanBus {
 
   private readonly arrive = (): void => {
     const next = this.queue.shift();
-    for (const node of this.nodes) if (next && node !== next.sender) node.hear(next.frame);
+    for (const node of this.nodes) if (next && node !== next.sender) node.onFrame(next.frame);
   };
 }

@@ -26,7 +26,7 @@ export class SlcanAdapter extends SlcanEnd {
   /** Open from the start, for a host that sent its set-up before anything listened. */
   private state: State = { channel: 'open', timestamps: false };
 
-  protected hear(line: string): void {
+  protected onLine(line: string): void {
     if (line === bell) return;
     const frame = parseSlcanFrame(line);
     if (frame && this.state.channel === 'open') {

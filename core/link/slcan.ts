@@ -24,13 +24,13 @@ export abstract class SlcanEnd extends BaseLink<CanFrame> {
     const reader = new SlcanLineReader();
     port.listen({
       message: (bytes) => {
-        for (const line of reader.push(bytes)) this.hear(line);
+        for (const line of reader.push(bytes)) this.onLine(line);
       },
       lost: (error) => this.lose(error),
     });
   }
 
-  protected abstract hear(line: string): void;
+  protected abstract onLine(line: string): void;
 
   protected write(text: string): void {
     this.port.send(Buffer.from(text, 'latin1'));
@@ -84,7 +84,7 @@ class SlcanHost extends SlcanEnd {
     return lines;
   }
 
-  protected hear(line: string): void {
+  protected onLine(line: string): void {
     const frame = parseSlcanFrame(line);
     if (frame) this.deliver(frame);
     else if (this.duringSetUp) this.duringSetUp(line);

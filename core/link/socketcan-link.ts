@@ -62,7 +62,7 @@ export class SocketCanLink extends BaseLink<CanFrame> {
   ) {
     super(name);
     // The addon calls from native code that cannot take an exception, so listeners run a tick later.
-    channel.addListener('onMessage', (message) => process.nextTick(() => this.hear(message)));
+    channel.addListener('onMessage', (message) => process.nextTick(() => this.onMessage(message)));
     channel.addListener('onStopped', () => {
       this.running = false;
       process.nextTick(() => this.lose(interfaceError(name, state() === 'missing' ? 'missing' : 'down')));
@@ -93,7 +93,7 @@ export class SocketCanLink extends BaseLink<CanFrame> {
     return gone;
   }
 
-  private hear(message: RawMessage): void {
+  private onMessage(message: RawMessage): void {
     const { id, data, ext, rtr, err } = message;
     if (err) this.hearError(message);
     // The addon also passes on CAN FD frames.

@@ -1,7 +1,7 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Baseline } from '../results/baseline';
-import { type Part, Survey } from '../results/findings';
+import { FindingsCollector, type Part } from '../results/findings';
 import { journalName, scenariosIn } from '../results/journal';
 import type { RunEnd, RunStart, ScenarioResult } from '../results/model';
 import { writeWhole } from '../results/output-file';
@@ -30,7 +30,7 @@ export function clearReports(folder: string): void {
 /** The four outputs, made from the scenarios of the journal in their folder. None of those is kept in memory. */
 export class Reports {
   private readonly tally: Tally;
-  private readonly survey: Survey;
+  private readonly collector: FindingsCollector;
   private readonly excerpt = new Excerpt();
   private readonly allure: AllureResults;
 
@@ -41,7 +41,7 @@ export class Reports {
   ) {
     clearReports(folder);
     this.tally = new Tally(start);
-    this.survey = new Survey(start, baseline);
+    this.collector = new FindingsCollector(start, baseline);
     this.allure = new AllureResults(join(folder, 'allure-results'), start);
   }
 
@@ -49,7 +49,7 @@ export class Reports {
   add(scenario: ScenarioResult, record?: (shown: boolean) => void): void {
     const shown = this.excerpt.takes(scenario);
     this.tally.add(scenario);
-    this.survey.add(scenario);
+    this.collector.add(scenario);
     record?.(shown);
     if (shown) this.allure.add(scenario);
   }
@@ -63,7 +63,7 @@ export class Reports {
   ): RunSummary {
     const { folder, start } = this;
     const judged = this.tally.summary(end, endedAt);
-    const findings = this.survey.findings(parts, judged, end.problems.length === 0);
+    const findings = this.collector.findings(parts, judged, end.problems.length === 0);
     const summary = { ...judged, findings, leftOut: this.excerpt.leftOut };
     const run: Run = { start, summary, scenarios };
     for (const [name, writer] of Object.entries(writers)) writeWhole(join(folder, name), writer(run));

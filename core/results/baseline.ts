@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { messageOf, SpecError } from '../base/errors';
-import { type Entry, type Standing, Standings } from './standing';
+import { type Entry, type ScenarioStats, StatsCollector } from './standing';
 import { noCounts } from './verdict';
 
 /** An earlier run, cut down to what a comparison needs. It goes into the journal, so it outlives its file. */
@@ -8,7 +8,7 @@ export interface Baseline {
   readonly path: string;
   readonly startedAt?: string;
   /** Absent if there was no such file. */
-  readonly standings?: readonly Standing[];
+  readonly standings?: readonly ScenarioStats[];
 }
 
 function isEntry(value: Partial<Entry> | null): boolean {
@@ -37,7 +37,7 @@ export function readBaseline(path: string): Baseline {
   }
   if (run?.format !== 1 || !Array.isArray(run.scenarios) || !run.scenarios.every(isEntry))
     throw refusal('is not a run.json of format 1');
-  const standings = new Standings();
+  const standings = new StatsCollector();
   for (const { rig = '', tags = [], measurements = [], ...rest } of run.scenarios)
     standings.add({ ...rest, rig, tags, measurements });
   return { path, startedAt: typeof run.startedAt === 'string' ? run.startedAt : undefined, standings: standings.all };

@@ -1,7 +1,7 @@
 import { fromBase, parseUnit, tidy, toBase } from '../measure/unit';
 import type { Baseline } from './baseline';
 import type { Status } from './model';
-import { type Mean, type Place, type Standing, worstOf } from './standing';
+import { type Mean, type Place, type ScenarioStats, worstOf } from './standing';
 
 /** `was` is absent for a scenario that is new, and `now` for one that is gone. */
 export interface Change extends Place {
@@ -41,25 +41,25 @@ export interface Changes extends Record<ChangeKind, readonly Change[]> {
 export const notableShare = 0.2;
 
 /** Pairs each scenario with its earlier self, which may have had another line, other steps or another rig. */
-function pair(now: readonly Standing[], before: readonly Standing[]): Map<Standing, Standing> {
-  const linesOfName = (all: readonly Standing[]): Map<string, Set<number>> => {
+function pair(now: readonly ScenarioStats[], before: readonly ScenarioStats[]): Map<ScenarioStats, ScenarioStats> {
+  const linesOfName = (all: readonly ScenarioStats[]): Map<string, Set<number>> => {
     const lines = new Map<string, Set<number>>();
     for (const { uri, name, line } of all)
       lines.set(uri + name, (lines.get(uri + name) ?? new Set<number>()).add(line));
     return lines;
   };
   const sides = [linesOfName(now), linesOfName(before)];
-  const clues: ((standing: Standing) => unknown)[] = [
+  const clues: ((stats: ScenarioStats) => unknown)[] = [
     ({ id }) => id,
     ({ uri, name }) => sides.every((lines) => lines.get(uri + name)?.size === 1) || undefined,
     ({ line }) => line,
   ];
-  const pairs = new Map<Standing, Standing>();
+  const pairs = new Map<ScenarioStats, ScenarioStats>();
   const left = new Set(before);
   for (const clue of clues) {
     for (const sameRig of [true, false]) {
-      const keyOf = (one: Standing): string => JSON.stringify([one.uri, one.name, clue(one), sameRig && one.rig]);
-      const waiting = new Map<string, Standing[]>();
+      const keyOf = (one: ScenarioStats): string => JSON.stringify([one.uri, one.name, clue(one), sameRig && one.rig]);
+      const waiting = new Map<string, ScenarioStats[]>();
       for (const one of left) if (clue(one) && !waiting.get(keyOf(one))?.push(one)) waiting.set(keyOf(one), [one]);
       for (const one of now) {
         const match = pairs.has(one) ? undefined : waiting.get(keyOf(one))?.shift();
@@ -90,20 +90,20 @@ function bandOf({ low, high, value }: Mean, was: number): number {
 
 const placeOf = ({ name, uri, line, rig }: Place): Place => ({ name, uri, line, rig });
 
-function movesOf(standing: Standing, earlier?: Standing): Move[] {
-  return Object.entries(standing.means).flatMap(([which, mean]) => {
+function movesOf(stats: ScenarioStats, earlier?: ScenarioStats): Move[] {
+  return Object.entries(stats.means).flatMap(([which, mean]) => {
     const old = earlier?.means[which];
     const was = old && converted(old, mean.unit);
     if (was === undefined) return [];
     const { name, unit, low, high, value } = mean;
     const share = tidy(Math.abs(value - was) / bandOf(mean, was));
     if (!Number.isFinite(share) || share < notableShare) return [];
-    return { ...placeOf(standing), measurement: name, unit, low, high, was: tidy(was), now: tidy(value), share };
+    return { ...placeOf(stats), measurement: name, unit, low, high, was: tidy(was), now: tidy(value), share };
   });
 }
 
 /** With `partial`, the run is one shard, so what it lacks is not gone. */
-export function changesSince(baseline: Baseline, standings: readonly Standing[], partial = false): Changes {
+export function changesSince(baseline: Baseline, standings: readonly ScenarioStats[], partial = false): Changes {
   const [now, before] = baseline.standings ? [standings, baseline.standings] : [[], []];
   const pairs = pair(now, before);
   const paired = new Set(pairs.values());

@@ -2,7 +2,7 @@ import type { Baseline } from './baseline';
 import { type Changes, changesSince } from './changes';
 import type { Counts, DriveUsed, RunEnd, RunStart, RunVerdict, ScenarioResult } from './model';
 import { type Requirement, requirementsOf } from './requirements';
-import { idOf, isFlaky, type Standing, Standings } from './standing';
+import { idOf, isFlaky, type ScenarioStats, StatsCollector } from './standing';
 import { noCounts } from './verdict';
 
 export interface RigSummary {
@@ -20,7 +20,7 @@ export interface Findings {
   readonly requirements: readonly Requirement[];
   readonly changes?: Changes;
   /** Only if the suite was looped. */
-  readonly soak?: { readonly loops: number; readonly standings: readonly Standing[] };
+  readonly soak?: { readonly loops: number; readonly standings: readonly ScenarioStats[] };
 }
 
 /** One run among those that a report covers. It has no end if it was killed. */
@@ -34,8 +34,8 @@ const isComplete = ({ end }: Part): boolean => end !== undefined && !end.interru
 const rigsOf = ({ start }: Part): readonly string[] => start.rigs ?? [start.rig];
 
 /** Gathers findings as results go by. */
-export class Survey {
-  private readonly standings = new Standings();
+export class FindingsCollector {
+  private readonly standings = new StatsCollector();
   private readonly rigs = new Map<string, { counts: Counts; drives: Map<string, DriveUsed> }>();
   private flaky = 0;
   private loops = 0;

@@ -1,5 +1,5 @@
 import type { Counts, Status } from './model';
-import { type Standing, worstOf } from './standing';
+import { type ScenarioStats, worstOf } from './standing';
 import { noCounts } from './verdict';
 
 /** `incomplete`: nothing failed, but not all of it was run. `untested`: none of it was. */
@@ -38,7 +38,7 @@ function verdictOf(counts: Counts, whole: boolean): RequirementVerdict {
 }
 
 /** A run that is not `whole` may lack some of a requirement's scenarios, so it passes none. */
-export function requirementsOf(standings: readonly Standing[], whole: boolean, pattern?: string): Requirement[] {
+export function requirementsOf(standings: readonly ScenarioStats[], whole: boolean, pattern?: string): Requirement[] {
   const found = new Map<string, Map<string, Counts>>();
   for (const { tags, uri, line, counts } of standings) {
     for (const id of requirementsIn(tags)) {

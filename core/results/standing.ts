@@ -26,7 +26,7 @@ export interface Mean extends Pick<Measurement, 'name' | 'unit' | 'low' | 'high'
 }
 
 /** How one scenario did on one rig, over all the loops of a run. */
-export interface Standing extends Place {
+export interface ScenarioStats extends Place {
   readonly id?: string;
   readonly tags: readonly string[];
   readonly counts: Counts;
@@ -51,27 +51,27 @@ export function placeKey({ rig, uri, line, name }: Place): string {
 const loopsThatAddNames = 10;
 
 /** Folds results into standings. It grows with the suite, and not with the number of loops. */
-export class Standings {
-  private readonly byPlace = new Map<string, Standing>();
+export class StatsCollector {
+  private readonly byPlace = new Map<string, ScenarioStats>();
 
-  get all(): Standing[] {
+  get all(): ScenarioStats[] {
     return [...this.byPlace.values()];
   }
 
   add(entry: Entry): void {
     const { id, name, uri, line, rig, tags } = entry;
     const key = placeKey(entry);
-    const standing = this.byPlace.get(key) ?? { id, name, uri, line, rig, tags, counts: noCounts(), means: {} };
-    this.byPlace.set(key, standing);
-    standing.counts[entry.status]++;
+    const stats = this.byPlace.get(key) ?? { id, name, uri, line, rig, tags, counts: noCounts(), means: {} };
+    this.byPlace.set(key, stats);
+    stats.counts[entry.status]++;
     const seen = new Map<string, number>();
     for (const { name, value, unit, low, high, label, pass } of entry.measurements) {
       seen.set(name, (seen.get(name) ?? 0) + 1);
       if (!pass || value === null || label !== undefined) continue;
       const which = `${name} #${seen.get(name)}`;
-      if (totalOf(standing.counts) <= loopsThatAddNames)
-        standing.means[which] ??= { name, unit, low, high, value: 0, count: 0 };
-      const mean = standing.means[which];
+      if (totalOf(stats.counts) <= loopsThatAddNames)
+        stats.means[which] ??= { name, unit, low, high, value: 0, count: 0 };
+      const mean = stats.means[which];
       if (mean?.unit === unit) mean.value += (value - mean.value) / ++mean.count;
     }
   }

@@ -1,4 +1,4 @@
-import { type Defect, type Parts, type Spoil, withSettings } from './defect';
+import { type ApplyDefect, type Defect, type Parts, withSettings } from './defect';
 import type { Meters } from './meters';
 
 interface TripLevels {
@@ -36,19 +36,19 @@ export function commonDefects<Own extends Guarded>(
   has: { readonly trips?: Defect<Own>['only']; readonly powerMeter?: Defect<Own>['only'] } = {},
 ): Defect<Own>[] {
   const misreads =
-    (meter: keyof Meters, skew: (value: number) => number): Spoil<Guarded> =>
+    (meter: keyof Meters, skew: (value: number) => number): ApplyDefect<Guarded> =>
     ({ meters }) => ({
       meters: { ...meters, [meter]: ((motor) => skew(meters[meter](motor))) satisfies Meters['iqA'] },
     });
   const changes = withSettings<Guarded>;
-  const swapsPhases: Spoil<Guarded> = ({ Motor }) => ({
+  const swapsPhases: ApplyDefect<Guarded> = ({ Motor }) => ({
     Motor: class extends Motor {
       override drive(iqA: number, idA?: number): void {
         super.drive(-iqA, idA);
       }
     },
   });
-  const rows: readonly (readonly [string, string, Spoil<Guarded>, Defect<Own>['only']?])[] = [
+  const rows: readonly (readonly [string, string, ApplyDefect<Guarded>, Defect<Own>['only']?])[] = [
     ['speed-reads-high', 'The reported speed is 5 % too high.', misreads('speedRpm', (rpm) => rpm * 1.05)],
     ['speed-reads-low', 'The reported speed is 5 % too low.', misreads('speedRpm', (rpm) => rpm * 0.95)],
     ['current-reads-high', 'The reported current under load is 10 % too high.', misreads('iqA', (amps) => amps * 1.1)],
@@ -108,10 +108,10 @@ export function commonDefects<Own extends Guarded>(
       has.trips,
     ],
   ];
-  return rows.map(([name, about, spoil, only]) => ({
+  return rows.map(([name, about, apply, only]) => ({
     name,
     about,
     only,
-    spoil: (healthy) => spoil(healthy) as Partial<Own>,
+    apply: (healthy) => apply(healthy) as Partial<Own>,
   }));
 }

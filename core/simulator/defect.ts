@@ -17,16 +17,16 @@ export const soundHardware = { meters: trueMeters, Motor };
 export interface Defect<Own extends Parts = Parts> {
   readonly name: string;
   readonly about: string;
-  /** Whether this build has what the defect spoils, if not all do. */
+  /** Whether the defect applies to this configuration, if not to all. */
   only?(healthy: Own): boolean;
-  spoil(healthy: Own): Partial<Own>;
+  apply(healthy: Own): Partial<Own>;
 }
 
-export type Spoil<Own extends Parts> = Defect<Own>['spoil'];
+export type ApplyDefect<Own extends Parts> = Defect<Own>['apply'];
 
 export function withSettings<Own extends Parts>(
   change: (healthy: Own['settings']) => Partial<Own['settings']>,
-): Spoil<Own> {
+): ApplyDefect<Own> {
   return ({ settings }) => ({ settings: { ...settings, ...change(settings) } }) as Partial<Own>;
 }
 
@@ -37,7 +37,7 @@ export function withDefects<Own extends Parts>(
 ): Own {
   const parts = { ...healthy };
   for (const defect of new Set(names.map((name) => named('defect', name, catalogue))))
-    Object.assign(parts, defect.spoil({ ...parts }));
+    Object.assign(parts, defect.apply({ ...parts }));
   return parts;
 }
 
@@ -45,7 +45,7 @@ export function withDefects<Own extends Parts>(
 export function defectsThatApply<Own extends Parts>(healthy: Own, catalogue: readonly Defect<Own>[]): string[] {
   return catalogue
     .filter(
-      ({ only, spoil }) => (only?.(healthy) ?? true) && !isDeepStrictEqual({ ...healthy, ...spoil(healthy) }, healthy),
+      ({ only, apply }) => (only?.(healthy) ?? true) && !isDeepStrictEqual({ ...healthy, ...apply(healthy) }, healthy),
     )
     .map(({ name }) => name);
 }

@@ -1,4 +1,4 @@
-import type { Outcome } from './outcome';
+import type { SpeedOutcome } from './outcome';
 import type { Period } from './period-meter';
 import { maxWord, type Routine } from './scaling';
 import { requireWhole } from './sensor';
@@ -45,7 +45,7 @@ export function runRoutine({ factor, q, baseRpm }: Routine, delta: number, mode:
 }
 
 /** The routine behind the guards that it needs. A mean delta is rounded down, as integer code would. */
-export function fixedPointSpeed(routine: Routine, period: Period, mode?: ProcessorMode): Outcome<Words> {
+export function fixedPointSpeed(routine: Routine, period: Period, mode?: ProcessorMode): SpeedOutcome<Words> {
   if (period.outcome !== 'speed') return period;
   const delta = Math.floor(period.delta);
   if (delta < routine.factor) return { outcome: 'overflow' };

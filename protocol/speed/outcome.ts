@@ -15,7 +15,7 @@ export interface NoSpeed {
   readonly outcome: NoSpeedReason;
 }
 
-export type Outcome<Values> = ({ readonly outcome: 'speed' } & Values) | NoSpeed;
+export type SpeedOutcome<Values> = ({ readonly outcome: 'speed' } & Values) | NoSpeed;
 
 /** `overflow (the shaft is faster than the base speed)` */
 export function describeNoSpeed({ outcome }: NoSpeed): string {

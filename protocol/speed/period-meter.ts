@@ -1,5 +1,5 @@
 import { ValueError } from '../bytes';
-import type { NoSpeedReason, Outcome } from './outcome';
+import type { NoSpeedReason, SpeedOutcome } from './outcome';
 import {
   checkedSensor,
   countsToMs,
@@ -13,9 +13,9 @@ import {
 } from './sensor';
 
 /** The mean delta, in counts, of the last `periods` periods. */
-export type Period = Outcome<{ readonly delta: number; readonly periods: number }>;
+export type Period = SpeedOutcome<{ readonly delta: number; readonly periods: number }>;
 
-export function calculatedSpeed(sensor: Sensor, period: Period): Outcome<ExactSpeed & { readonly delta: number }> {
+export function calculatedSpeed(sensor: Sensor, period: Period): SpeedOutcome<ExactSpeed & { readonly delta: number }> {
   if (period.outcome !== 'speed') return period;
   return { outcome: 'speed', delta: period.delta, ...exactSpeed(sensor, period.delta) };
 }

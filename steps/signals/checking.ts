@@ -6,7 +6,7 @@ import type { Signal } from '../../core/measure/signal';
 import { baseUnit, toBase } from '../../core/measure/unit';
 import type { Chart } from '../../core/reporters/charts/chart';
 import type { DriveConfig } from '../../core/rig/config/rig';
-import type { Source } from '../../support/checks/sampling';
+import type { SampleSource } from '../../support/checks/sampling';
 import type { Scenario } from '../../support/scenario/scenario';
 
 const shortestWindowMs = 10;
@@ -19,7 +19,7 @@ export function requireWindow(forMs: number, orElse = ''): void {
     throw new SpecError(`That window is too short to sample. Give ${shortestWindowMs} ms or more${orElse}.`);
 }
 
-export function sourceOf({ connection }: Scenario, { name }: Signal): Source {
+export function sourceOf({ connection }: Scenario, { name }: Signal): SampleSource {
   return { name: `the ${name}`, read: () => connection.read(name) };
 }
 

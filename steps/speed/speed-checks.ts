@@ -10,7 +10,7 @@ import {
   type NoSpeed,
   type NoSpeedReason,
   noSpeedReasons,
-  type Outcome,
+  type SpeedOutcome,
 } from '../../protocol/speed/outcome';
 import { calculatedSpeed } from '../../protocol/speed/period-meter';
 import { chooseRoutine, chooseScaling } from '../../protocol/speed/scaling';
@@ -33,7 +33,7 @@ interface Figure {
   read(system: SpeedSystem): Value;
 }
 
-function pick<Values>(result: Outcome<Values>, value: (values: Values) => number): Value {
+function pick<Values>(result: SpeedOutcome<Values>, value: (values: Values) => number): Value {
   return result.outcome === 'speed' ? value(result) : result;
 }
 

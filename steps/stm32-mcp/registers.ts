@@ -90,7 +90,7 @@ async function expectFlag(
 /** Whether the build has the register. Any other refusal than "cannot be read" is a failure. */
 async function has(scenario: Scenario, source: Register): Promise<boolean> {
   const { board, number } = stm32(scenario);
-  const { reply } = await board.exchange(encodeRequest(request('GET_REG', source.id), number), { insist: true });
+  const { reply } = await board.exchange(encodeRequest(request('GET_REG', source.id), number), { retry: true });
   if (reply.valid && !isAck(reply) && reply.payload[0] === nackCodes.GET_WRITE_ONLY) return false;
   await read(scenario, source);
   return true;

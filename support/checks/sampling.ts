@@ -48,7 +48,7 @@ const fewestSamples = 3;
 /** However long the window, a signal is not vouched for across a gap of both this time and this many intervals. */
 const blindGap = { ms: 2000, intervals: 10 };
 
-export interface Source<Value = number> {
+export interface SampleSource<Value = number> {
   /** For messages: `the speed`. */
   readonly name: string;
   read(): Promise<Value>;
@@ -86,7 +86,7 @@ export function requireCoverage(drive: DriveConfig, name: string, forMs: number,
 /** Reads a signal from the start of a window to its end, or until `visit` throws. Throws if that gave too few samples. */
 export async function sample<Value = number>(
   scenario: Scenario,
-  { name, read }: Source<Value>,
+  { name, read }: SampleSource<Value>,
   forMs: number,
   visit: (value: Value, atMs: number) => void,
   pace?: Pace,

@@ -1,5 +1,5 @@
 import { SpecError } from '../../core/base/errors';
-import type { Outcome, Scenario } from '../scenario/scenario';
+import type { Scenario, ScenarioOutcome } from '../scenario/scenario';
 
 export const noCheckMessage = 'The scenario checks nothing. Add a step such as "Then the drive reports no fault".';
 
@@ -10,7 +10,7 @@ export const returnedFalse = (): SpecError =>
 export const checkedScenarios = new WeakSet<Scenario>();
 
 /** A scenario that ran to its end with no check step and no measurement has not passed. */
-export function skipIfUnchecked<Result extends Outcome>(result: Result, scenario: Scenario): Result {
+export function skipIfUnchecked<Result extends ScenarioOutcome>(result: Result, scenario: Scenario): Result {
   if (result.status !== 'passed' || checkedScenarios.has(scenario) || scenario.measurements.length > 0) return result;
   return { ...result, status: 'skipped', skipCode: 'no-check', message: noCheckMessage };
 }

@@ -6,7 +6,7 @@ import { formatAs } from '../../core/measure/quantity';
 import { returnedFalse } from './check-steps';
 import { placeLastStep } from './cucumber-runtime';
 import type { StepOptions } from './user-step-types';
-import { patienceOf, scenarios } from './world';
+import { scenarios, stepTimeoutFor } from './world';
 
 type Code = (this: object, ...values: unknown[]) => unknown;
 
@@ -15,14 +15,15 @@ const defaultTimeoutMs = 60_000;
 /** Cucumber's own timeout cannot be put off while the step waits, so this one takes its place. */
 function withTimeout(code: Code, timeoutMs: number): Code {
   async function timed(this: object, ...values: unknown[]): Promise<unknown> {
-    const patience = patienceOf(this);
+    const stepTimeout = stepTimeoutFor(this);
     const overdue = new Promise((_, reject) => {
       const giveUp = (): void => {
-        if (patience.waits === 0) reject(new SpecError(`The step did not end within ${formatAs('time', timeoutMs)}.`));
+        if (stepTimeout.waits === 0)
+          reject(new SpecError(`The step did not end within ${formatAs('time', timeoutMs)}.`));
       };
-      patience.timeout = setTimeout(giveUp, timeoutMs);
+      stepTimeout.timeout = setTimeout(giveUp, timeoutMs);
     });
-    const { timeout } = patience;
+    const { timeout } = stepTimeout;
     try {
       const work = Promise.race([code.apply(this, values), overdue]);
       // A step that is abandoned may never end, and its timer must not keep the process alive.

@@ -2,7 +2,7 @@ import { constants } from 'node:os';
 import { AfterAll, type ITestCaseHookParameter } from '@cucumber/cucumber';
 import { exitCodes, RigError, SpecError } from '../../core/base/errors';
 import { unblockOutput } from '../../core/base/output';
-import { harmless } from '../../core/base/plain-text';
+import { escapeControlChars } from '../../core/base/plain-text';
 import { loadLimits } from '../../core/files/limits-file';
 import { parseNumber } from '../../core/measure/quantity';
 import { unwatchedLimits } from '../../core/rig/safety/interlock';
@@ -34,7 +34,7 @@ async function startRun(
     driveName: DRIVESPEC_DRIVE || undefined,
     seed: parseNumber(DRIVESPEC_SEED || '1'),
   });
-  for (const warning of unwatchedLimits(rig)) process.stderr.write(`${harmless(warning)}\n`);
+  for (const warning of unwatchedLimits(rig)) process.stderr.write(`${escapeControlChars(warning)}\n`);
   const exitCode = (otherwise: number): number =>
     run.rig.haltedBy || rigFailed() || run.problems.some(({ blame }) => blame === 'rig') ? exitCodes.rig : otherwise;
   const { exit } = process;

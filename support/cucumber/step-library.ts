@@ -10,7 +10,7 @@ import type { Sentence } from '../language/sentence';
 import { formsOfExpression, formsOfRegExp } from '../language/sentence-forms';
 import { reword } from '../language/wordings';
 import type { Plan } from '../scenario/plan';
-import { type Objection, resultWithout } from '../scenario/result-without';
+import { type Diagnostic, resultWithout } from '../scenario/result-without';
 import type { Run } from '../scenario/run';
 import { outcomeOf, type Scenario } from '../scenario/scenario';
 import { CucumberRuntime, type Match, withoutPlaces } from './cucumber-runtime';
@@ -25,7 +25,7 @@ export interface Progress {
   readonly running?: number;
 }
 
-function mistakeAt(location: Location, error: unknown): Objection {
+function mistakeAt(location: Location, error: unknown): Diagnostic {
   const { status, blame, message: reason } = outcomeOf(error);
   const mistake = { code: error instanceof Failure ? error.code : 'spec', line: location.line, reason } as const;
   return { status, blame, message: `${formatLocation(location)}: ${reason}`, mistake };
@@ -61,17 +61,17 @@ export class StepLibrary {
   }
 
   /** Goes through a scenario's text, with no hardware. A mistake anywhere outranks a reason to skip. */
-  review(spec: Spec, plan: Plan): Objection | undefined {
-    let skip: Objection | undefined;
-    for (const objection of this.objections(spec, plan)) {
-      if (objection.status !== 'skipped') return objection;
-      skip ??= objection;
+  review(spec: Spec, plan: Plan): Diagnostic | undefined {
+    let skip: Diagnostic | undefined;
+    for (const diagnostic of this.diagnostics(spec, plan)) {
+      if (diagnostic.status !== 'skipped') return diagnostic;
+      skip ??= diagnostic;
     }
     return skip;
   }
 
   /** Every mistake in a scenario's text and every reason to skip it, in the order of its steps. */
-  *objections({ document, pickle, steps, line, prose }: Spec, plan: Plan): Generator<Objection> {
+  *diagnostics({ document, pickle, steps, line, prose }: Spec, plan: Plan): Generator<Diagnostic> {
     noteLimitNames(document, plan.options.limits);
     const lost = prose.map((description) => this.stepIn(description, document.feature?.language)).find(Boolean);
     if (lost || steps.length === 0) {

@@ -21,17 +21,17 @@ export function scenarioOf(world: object): Scenario {
 }
 
 /** The timeout of a user's step that is running, and how many of its waits are under way. */
-interface Patience {
+interface StepTimeout {
   timeout?: NodeJS.Timeout;
   waits: number;
 }
 
-const patiences = new WeakMap<object, Patience>();
+const stepTimeouts = new WeakMap<object, StepTimeout>();
 
-export function patienceOf(world: object): Patience {
-  const patience = patiences.get(world) ?? { waits: 0 };
-  patiences.set(world, patience);
-  return patience;
+export function stepTimeoutFor(world: object): StepTimeout {
+  const stepTimeout = stepTimeouts.get(world) ?? { waits: 0 };
+  stepTimeouts.set(world, stepTimeout);
+  return stepTimeout;
 }
 
 /** The `this` of a user's own steps. */
@@ -85,13 +85,13 @@ export class DriveWorld extends World implements Omit<PublicWorld, 'attach'> {
 
   async wait(time: string): Promise<void> {
     const delayMs = parseAs('time', String(time));
-    const patience = patienceOf(this);
-    patience.waits++;
+    const stepTimeout = stepTimeoutFor(this);
+    stepTimeout.waits++;
     try {
       await scenarioOf(this).clock.sleep(delayMs);
     } finally {
-      patience.waits--;
-      patience.timeout?.refresh();
+      stepTimeout.waits--;
+      stepTimeout.timeout?.refresh();
     }
   }
 

@@ -2,7 +2,7 @@ import { distance } from 'fastest-levenshtein';
 import { isSlipFor, nearest } from '../../core/base/nearest';
 import { type Form, type Slot, wordsOf } from './sentence-forms';
 
-interface Mending {
+interface Correction {
   readonly cost: number;
   readonly words: readonly string[];
   /** How many of the user's words that carry meaning were recognised. */
@@ -50,11 +50,11 @@ class Filling {
     this.names = /^[\w |]+$/.test(plain.replaceAll('\\-', '')) ? plain.replaceAll('\\', '').split('|') : [];
   }
 
-  of(written: readonly string[]): Mending | undefined {
+  of(written: readonly string[]): Correction | undefined {
     // A range takes in whatever follows it. A word that is neither its own nor a unit belongs to the sentence.
     const isStray = (word: string, index: number, words: readonly string[]): boolean =>
       index > 0 && /^(?!at$)[a-z]+$/.test(word) && !/\d$/.test(words[index - 1] ?? '') && !this.words.includes(word);
-    const fitting = (text: string | undefined, cost: number): Mending | undefined => {
+    const fitting = (text: string | undefined, cost: number): Correction | undefined => {
       if (text === undefined || !this.regexp.test(text)) return undefined;
       const strays = this.names.length > 0 ? 0 : wordsOf(text).filter(isStray).length;
       const total = cost + costs.slotWord * written.length + costs.guessed * strays;
@@ -88,14 +88,14 @@ export class SentenceGuesser {
 
   /** `wordings` are ways to say one step. */
   guess(wordings: readonly string[]): string | undefined {
-    let best: Mending | undefined;
+    let best: Correction | undefined;
     for (const text of new Set(wordings)) {
       const written = wordsOf(text);
       if (written.length > mostWords) continue;
-      const filled = new Map<string, (Mending | null)[]>();
+      const filled = new Map<string, (Correction | null)[]>();
       for (const form of this.forms) {
-        const mending = this.mend(written, form, filled, best?.cost ?? 0.8 + 0.3 * written.length);
-        if (mending && mending.anchors > 0 && joined(mending.words) !== wordings[0]) best = mending;
+        const correction = this.mend(written, form, filled, best?.cost ?? 0.8 + 0.3 * written.length);
+        if (correction && correction.anchors > 0 && joined(correction.words) !== wordings[0]) best = correction;
       }
     }
     return best && joined(best.words);
@@ -105,11 +105,11 @@ export class SentenceGuesser {
   private mend(
     written: readonly string[],
     form: Form,
-    filled: Map<string, (Mending | null)[]>,
+    filled: Map<string, (Correction | null)[]>,
     ceiling: number,
-  ): Mending | undefined {
-    let row: (Mending | undefined)[] = [{ cost: 0, words: [], anchors: 0 }];
-    const offer = (to: typeof row, at: number, from: Mending, cost: number, word = '', anchors = 0): void => {
+  ): Correction | undefined {
+    let row: (Correction | undefined)[] = [{ cost: 0, words: [], anchors: 0 }];
+    const offer = (to: typeof row, at: number, from: Correction, cost: number, word = '', anchors = 0): void => {
       if (from.cost + cost < (to[at]?.cost ?? ceiling))
         to[at] = { cost: from.cost + cost, words: [...from.words, word], anchors: from.anchors + anchors };
     };
@@ -119,7 +119,7 @@ export class SentenceGuesser {
         if (from) offer(row, at + 1, from, isSmall(word) ? costs.small : costs.dropped);
       }
     };
-    const fill = ({ pattern }: Slot, at: number, end: number): Mending | null => {
+    const fill = ({ pattern }: Slot, at: number, end: number): Correction | null => {
       const filling = this.fillings.get(pattern) ?? new Filling(pattern);
       const known = filled.get(pattern) ?? [];
       this.fillings.set(pattern, filling);
@@ -138,8 +138,8 @@ export class SentenceGuesser {
           offer(next, at, from, part.filler ? (word ? costs.guessed : costs.leftOff) : 0, part.filler);
           if (word) offer(next, at + 1, from, costs.replaced, part.filler);
           for (let end = at + 1; end <= written.length; end++) {
-            const mending = fill(part, at, end);
-            if (mending) offer(next, end, from, mending.cost, mending.words[0], mending.anchors);
+            const correction = fill(part, at, end);
+            if (correction) offer(next, end, from, correction.cost, correction.words[0], correction.anchors);
           }
           continue;
         }

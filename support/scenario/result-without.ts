@@ -1,26 +1,26 @@
 import { type ErrorCode, kindOf, messageOf } from '../../core/base/errors';
 import type { RunProblem, ScenarioResult } from '../../core/results/model';
 import type { Spec } from '../gherkin/features';
-import type { Outcome } from './scenario';
+import type { ScenarioOutcome } from './scenario';
 
 interface OnRig {
   readonly options: { readonly rig: { readonly name: string } };
 }
 
 /** Why a scenario will not be run, and at which of its steps that shows. */
-export interface Objection extends Outcome {
+export interface Diagnostic extends ScenarioOutcome {
   readonly step?: number;
   /** For a mistake in the text: its code and line, and the message without them. */
   readonly mistake?: { readonly code: ErrorCode; readonly line: number | undefined; readonly reason: string };
 }
 
 /** The skip of a scenario that is not run because something else has gone wrong. */
-export const notRun = (message: string): Objection => ({ status: 'skipped', skipCode: 'not-run', message });
+export const notRun = (message: string): Diagnostic => ({ status: 'skipped', skipCode: 'not-run', message });
 
 export const heldBack = notRun('Hardware is not touched while another scenario has a mistake.');
 
 /** The result of a scenario that was not run. */
-export function resultWithout(spec: Spec, run: OnRig, { step, mistake: _, ...outcome }: Objection): ScenarioResult {
+export function resultWithout(spec: Spec, run: OnRig, { step, mistake: _, ...outcome }: Diagnostic): ScenarioResult {
   const { pickle, document, line } = spec;
   return {
     name: pickle.name,

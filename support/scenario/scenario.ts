@@ -19,7 +19,7 @@ import { Session, scenarioOver } from '../../core/rig/session/session';
 import { ValueError } from '../../protocol/bytes';
 import type { Plan } from './plan';
 
-export interface Outcome {
+export interface ScenarioOutcome {
   readonly status: Status;
   readonly blame?: FailureKind;
   readonly message: string;
@@ -39,7 +39,7 @@ function explain(error: unknown): string {
   return [messageOf(error) || String(error), place?.trim()].filter(Boolean).join('\n');
 }
 
-export function outcomeOf(error: unknown): Outcome {
+export function outcomeOf(error: unknown): ScenarioOutcome {
   const message = explain(error);
   if (error instanceof Skip) return { status: 'skipped', message, skipCode: error.code };
   if (error instanceof Interrupted) return { status: 'aborted', message };
@@ -47,7 +47,7 @@ export function outcomeOf(error: unknown): Outcome {
   return { status: blame === 'drive' ? 'failed' : 'error', blame, message };
 }
 
-const gravity = ({ status, blame }: Outcome): number =>
+const gravity = ({ status, blame }: ScenarioOutcome): number =>
   blame === 'rig' ? 5 : ['passed', 'skipped', 'aborted', 'failed', 'error'].indexOf(status);
 
 /** One scenario as it runs: what sentences work with, and how it ends. */
@@ -60,13 +60,13 @@ export class Scenario {
   private ending: { readonly error: unknown } | undefined;
   /** The last that `end` was called with. Cucumber passes on only a hook's message. */
   private lastError: unknown;
-  private result: Outcome = { status: 'passed', message: '' };
+  private result: ScenarioOutcome = { status: 'passed', message: '' };
   private readonly racers = new Set<(error: unknown) => void>();
   private readonly lastChecks: (() => void | Promise<void>)[] = [];
   private readonly lastRecords: (() => void)[] = [];
   /** What would explain a failed check. */
   private readonly causes: string[] = [];
-  private finishing: Promise<Outcome> | undefined;
+  private finishing: Promise<ScenarioOutcome> | undefined;
   private closed = false;
 
   constructor(
@@ -203,13 +203,13 @@ export class Scenario {
   }
 
   /** Makes the last checks and the drives safe. However often it is called, that happens once. */
-  async finish(): Promise<Outcome> {
+  async finish(): Promise<ScenarioOutcome> {
     this.finishing ??= this.conclude();
     await this.finishing;
     return this.result;
   }
 
-  private async conclude(): Promise<Outcome> {
+  private async conclude(): Promise<ScenarioOutcome> {
     const connections = [...this.session.connections.values()];
     const lastChecks = async (): Promise<void> => {
       for (const check of this.lastChecks) await check();
@@ -243,7 +243,7 @@ export class Scenario {
   }
 
   /** The graver outcome decides the status; both messages are kept. */
-  private add(outcome: Outcome): void {
+  private add(outcome: ScenarioOutcome): void {
     const message = [this.result.message, outcome.message].filter(Boolean).join('\n');
     this.result = { ...(gravity(outcome) > gravity(this.result) ? outcome : this.result), message };
   }

@@ -21,7 +21,7 @@ export class TerminalOperator implements Operator {
 
   ask(question: Question): () => void {
     this.lines ??= createInterface({ input: this.input, terminal: false })
-      .on('line', (line) => this.hear(line))
+      .on('line', (line) => this.onLine(line))
       .on('close', () => {
         this.ended = true;
         this.show();
@@ -41,7 +41,7 @@ export class TerminalOperator implements Operator {
     else if (this.open) this.write(`\n${oneLine(promptText(this.open))}`);
   }
 
-  private hear(line: string): void {
+  private onLine(line: string): void {
     try {
       this.open?.answer(line);
       this.open = undefined;

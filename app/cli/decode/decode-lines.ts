@@ -1,4 +1,4 @@
-import { harmless, oneLine } from '../../../core/base/plain-text';
+import { escapeControlChars, oneLine } from '../../../core/base/plain-text';
 import type { CanEntry } from '../../../core/files/logs/can-entry';
 import type { Decoded, DecodedValue } from '../../../protocol/decoder';
 import { type OutputBuffer, remembering } from './decode-buffer';
@@ -46,7 +46,9 @@ export const textLine: LineWriter = (out, bytes, { name, direction, values, unit
 /** JSON leaves some characters as they are that a terminal acts on. */
 function jsonOf(value: unknown): string {
   return JSON.stringify(value).replace(/[^ -~]/g, (character) =>
-    harmless(character) === character ? character : `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+    escapeControlChars(character) === character
+      ? character
+      : `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
 }
 

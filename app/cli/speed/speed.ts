@@ -6,7 +6,7 @@ import { under } from '../../../core/measure/setting';
 import type { Kind } from '../../../core/measure/unit';
 import { type Design, designOf, type ErrorAt } from '../../../protocol/speed/design';
 import { fixedPointSpeed, type Words } from '../../../protocol/speed/fixed-point';
-import { describeNoSpeed, type Outcome } from '../../../protocol/speed/outcome';
+import { describeNoSpeed, type SpeedOutcome } from '../../../protocol/speed/outcome';
 import { calculatedSpeed, PeriodMeter } from '../../../protocol/speed/period-meter';
 import { suggestBaseRpm } from '../../../protocol/speed/scaling';
 import {
@@ -31,8 +31,8 @@ interface SpeedOptions extends CaptureFlags {
 
 interface Reading {
   readonly input: number;
-  readonly calculated: Outcome<ExactSpeed & { readonly delta: number; readonly perUnitOfBase?: number }>;
-  readonly fixedPoint?: Outcome<Words>;
+  readonly calculated: SpeedOutcome<ExactSpeed & { readonly delta: number; readonly perUnitOfBase?: number }>;
+  readonly fixedPoint?: SpeedOutcome<Words>;
 }
 
 interface SpeedReport {

@@ -10,7 +10,7 @@ import { type Found, readRecords } from './query/read';
 import { statsOf } from './stats/stats';
 import { statsHtml } from './stats/stats-html';
 import { meansServer } from './storage/server-address';
-import { openSource, type Source } from './storage/source';
+import { openSource, type RecordSource } from './storage/source';
 import { sync, syncProblems } from './sync/sync';
 import { listText, recordText, statsText } from './terminal';
 
@@ -32,7 +32,7 @@ function filterOf({ since, until, variant, station, serial, simulated, real }: O
   return { since: from, until: to, variant, station, serial, simulated: real ? false : simulated };
 }
 
-function reading(work: (source: Source, filter: Filter, options: Options) => Promise<void>) {
+function reading(work: (source: RecordSource, filter: Filter, options: Options) => Promise<void>) {
   return async (options: Options): Promise<void> => {
     const filter = filterOf(options);
     const file = options.out ?? options.html;

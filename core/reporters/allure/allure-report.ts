@@ -3,7 +3,7 @@ import { mkdirSync, mkdtempSync, renameSync, rmSync } from 'node:fs';
 import { delimiter, dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { messageOf, RigError } from '../../base/errors';
-import { harmless } from '../../base/plain-text';
+import { escapeControlChars } from '../../base/plain-text';
 import { writingTo } from '../../results/output-file';
 
 const run = promisify(execFile);
@@ -31,9 +31,12 @@ async function generate(java: string, results: string, target: string): Promise<
     await run(java, [...machine, 'io.qameta.allure.CommandLine', ...command], { env, windowsHide: true });
   } catch (cause) {
     const said = ((cause as { stderr?: string }).stderr || messageOf(cause)).trim().split('\n').slice(0, 5).join('\n');
-    throw new RigError(`Allure could not build its report. report.html has the same results.\n${harmless(said)}`, {
-      cause,
-    });
+    throw new RigError(
+      `Allure could not build its report. report.html has the same results.\n${escapeControlChars(said)}`,
+      {
+        cause,
+      },
+    );
   }
 }
 

@@ -1,6 +1,6 @@
 import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { escaped, harmless, oneLine } from '../../base/plain-text';
+import { escapeControlChars, escaped, oneLine } from '../../base/plain-text';
 import type { RunStart, ScenarioResult, Status } from '../../results/model';
 import { requirementsIn, requirementUrl } from '../../results/requirements';
 import type { RunSummary } from '../../results/run-summary';
@@ -65,10 +65,10 @@ function description(scenario: ScenarioResult): string {
 function statusDetails(scenario: ScenarioResult): object {
   const { status, attempts } = scenario;
   if (status === 'passed') return { flaky: attempts > 1 };
-  const message = harmless(scenario.message);
+  const message = escapeControlChars(scenario.message);
   if (!isBad(status)) return { message };
   const trace = [causeOf(scenario), badStepText(scenario), ...lastTraffic(scenario, 10)].filter(Boolean).join('\n');
-  return { message, trace: harmless(trace) };
+  return { message, trace: escapeControlChars(trace) };
 }
 
 /** Writes Allure's result files. The stock Cucumber adapter is no use here: it calls an undefined step `passed`. */
@@ -129,7 +129,12 @@ export class AllureResults {
 
   private remember(id: string, status: string, time: PastResult['time'], message: string, cause?: string): void {
     const { results, categories } = this.night;
-    results[id] = { uid: this.uuidOf(id), status, statusDetails: harmless(message.slice(0, 300)) || undefined, time };
+    results[id] = {
+      uid: this.uuidOf(id),
+      status,
+      statusDetails: escapeControlChars(message.slice(0, 300)) || undefined,
+      time,
+    };
     if (cause) categories[cause] = (categories[cause] ?? 0) + 1;
   }
 
@@ -217,7 +222,7 @@ export class AllureResults {
       testCaseId: id,
       name: `The run: ${cause}`,
       status: 'broken',
-      statusDetails: { message: harmless(message), trace: cause },
+      statusDetails: { message: escapeControlChars(message), trace: cause },
       stage: 'finished',
       start,
       stop: start,

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { harmless, oneLine } from '../../base/plain-text';
+import { escapeControlChars, oneLine } from '../../base/plain-text';
 import type { Findings } from '../../results/findings';
 import type { Counts, RunStart, ScenarioResult, Status, Verdict } from '../../results/model';
 import type { RunSummary } from '../../results/run-summary';
@@ -117,7 +117,7 @@ export class ConsoleReport {
     this.print(...[...this.notes].map((note) => this.paint('error', oneLine(note))));
     if (findings) this.print(...this.findings(findings));
     for (const { cause, message } of runIssues(summary)) {
-      this.print('', `${this.paint('error', `${cause}:`)} ${harmless(message)}`);
+      this.print('', `${this.paint('error', `${cause}:`)} ${escapeControlChars(message)}`);
     }
     const word = this.paint('bold', this.paint(verdictStyles[verdict], verdict.toUpperCase()));
     this.print(
@@ -166,7 +166,7 @@ export class ConsoleReport {
   private flaky({ name, uri, line, attempts, earlier: [first] = [] }: ScenarioResult): string[] {
     return [
       this.paint('error', oneLine(`Flaky: ${name} (${uri}:${line}) passed on attempt ${attempts}`)),
-      ...(first ? [indented(harmless(`Attempt 1: ${first.message}`), 2)] : []),
+      ...(first ? [indented(escapeControlChars(`Attempt 1: ${first.message}`), 2)] : []),
       ...(first?.reproduce ? [`  Reproduce: ${oneLine(first.reproduce)}`] : []),
     ];
   }
@@ -189,7 +189,7 @@ export class ConsoleReport {
     return [
       `${title}  ${this.paint('quiet', oneLine([`${uri}:${line}`, ...attemptFacts({ ...result, seed: undefined })].join(', ')))}`,
       ...(step ? [`  ${oneLine(step)}`] : []),
-      this.paint('bold', indented(harmless(said), 4)),
+      this.paint('bold', indented(escapeControlChars(said), 4)),
       ...(wire.length ? [this.paint('quiet', `  Last on the wire:\n${indented(wire.join('\n'), 4)}`)] : []),
       ...(result.reproduce ? [`  Reproduce: ${oneLine(result.reproduce)}`] : []),
     ];

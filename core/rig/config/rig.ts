@@ -1,6 +1,6 @@
 import { SpecError } from '../../base/errors';
 import { named } from '../../base/nearest';
-import type { Limits, Protocol } from '../../devices/drive';
+import type { DriveLimits, Protocol } from '../../devices/drive';
 import {
   choice,
   group,
@@ -31,7 +31,7 @@ export interface DriveConfig {
   readonly options: Written;
   readonly link: LinkConfig;
   readonly busId: number | undefined;
-  readonly limits: Limits;
+  readonly limits: DriveLimits;
   readonly allow: readonly string[];
   readonly sampleIntervalMs: number;
   readonly stopTimeoutMs: number;

@@ -55,8 +55,8 @@ it('ends a wait when its time is up or it is given up', async () => {
   await locksOf('first').take([port]);
   await expect(locksOf('second').take([port], { waitMs: 150 })).rejects.toThrow('not free within 150 ms');
   const told = [];
-  const patience = { waitMs: 60_000, onWait: (message) => told.push(message), givenUp: () => told.length > 0 };
-  expect(await locksOf('third').take([port], patience)).toBe(false);
+  const waitOptions = { waitMs: 60_000, onWait: (message) => told.push(message), givenUp: () => told.length > 0 };
+  expect(await locksOf('third').take([port], waitOptions)).toBe(false);
   expect(told).toEqual([expect.stringContaining('on the rig "first"')]);
 });
 

@@ -12,7 +12,7 @@ export interface Claim {
   readonly name: string;
 }
 
-export interface Patience {
+export interface WaitOptions {
   /** How long other runs are waited for, in all. A guardian that is finishing is always waited for. */
   readonly waitMs?: number;
   /** The command has no --wait to advise. */
@@ -59,8 +59,8 @@ export class Locks {
   }
 
   /** Takes all or none, and says which; none only if it was given up. Throws a RigError that names the holder. */
-  take(claims: readonly Claim[], patience: Patience = {}): Promise<boolean> {
-    const taking = this.turn.then(() => this.takeAll(claims, patience));
+  take(claims: readonly Claim[], waitOptions: WaitOptions = {}): Promise<boolean> {
+    const taking = this.turn.then(() => this.takeAll(claims, waitOptions));
     this.turn = taking.catch(() => {});
     return taking;
   }
@@ -73,16 +73,16 @@ export class Locks {
     if (this.held.size === 0) this.since = undefined;
   }
 
-  private async takeAll(claims: readonly Claim[], patience: Patience): Promise<boolean> {
-    const deadlineMs = performance.now() + (patience.waitMs ?? 0);
+  private async takeAll(claims: readonly Claim[], waitOptions: WaitOptions): Promise<boolean> {
+    const deadlineMs = performance.now() + (waitOptions.waitMs ?? 0);
     // Every run takes them in one order, so no two can wait for each other.
     const wanted = claims.filter(({ key }) => !this.held.has(key)).sort((a, b) => (a.key < b.key ? -1 : 1));
     let complete = false;
     try {
       for (const claim of wanted) {
         if (this.held.has(claim.key)) continue;
-        if (!(await this.takeOne(claim, deadlineMs, patience))) return false;
-        if (!(await this.outwaitGuardian(claim, patience))) return false;
+        if (!(await this.takeOne(claim, deadlineMs, waitOptions))) return false;
+        if (!(await this.outwaitGuardian(claim, waitOptions))) return false;
       }
       complete = true;
       return true;
@@ -91,9 +91,9 @@ export class Locks {
     }
   }
 
-  private async takeOne({ key, name }: Claim, deadlineMs: number, patience: Patience): Promise<boolean> {
+  private async takeOne({ key, name }: Claim, deadlineMs: number, waitOptions: WaitOptions): Promise<boolean> {
     let told = '';
-    for (let misses = 0; !patience.givenUp?.(); await delay(pollMs)) {
+    for (let misses = 0; !waitOptions.givenUp?.(); await delay(pollMs)) {
       if (this.held.size === 0) this.since = undefined;
       const lock = await tryLock(lockAddress(key, 'run'), this.holder);
       if (lock) {
@@ -109,25 +109,25 @@ export class Locks {
       }
       const busy = `${name} is in use by ${describe(holder)}.`;
       if (performance.now() >= deadlineMs) {
-        const advice = patience.waitMs
-          ? `It was not free within ${formatAs('time', patience.waitMs)} (--wait).`
-          : `Let that run end${patience.cannotWait ? '' : ', or wait for it with --wait TIME'}.`;
+        const advice = waitOptions.waitMs
+          ? `It was not free within ${formatAs('time', waitOptions.waitMs)} (--wait).`
+          : `Let that run end${waitOptions.cannotWait ? '' : ', or wait for it with --wait TIME'}.`;
         throw new RigError(`${busy} ${advice}`);
       }
-      if (busy !== told) patience.onWait?.(`Waiting: ${busy}`);
+      if (busy !== told) waitOptions.onWait?.(`Waiting: ${busy}`);
       told = busy;
     }
     return false;
   }
 
-  private async outwaitGuardian({ key, name }: Claim, patience: Patience): Promise<boolean> {
+  private async outwaitGuardian({ key, name }: Claim, waitOptions: WaitOptions): Promise<boolean> {
     const deadlineMs = performance.now() + guardianMs;
-    for (let told = false; !patience.givenUp?.(); await delay(pollMs)) {
+    for (let told = false; !waitOptions.givenUp?.(); await delay(pollMs)) {
       const holder = await askHolder(lockAddress(key, 'guardian'));
       if (holder === 'free') return true;
       const busy = `${name} is being made safe by the guardian of ${describe(holder)}.`;
       if (performance.now() > deadlineMs) throw new RigError(`${busy} It does not end. Check the drive, then kill it.`);
-      if (!told) patience.onWait?.(`Waiting: ${busy}`);
+      if (!told) waitOptions.onWait?.(`Waiting: ${busy}`);
       told = true;
     }
     return false;

@@ -1,6 +1,6 @@
 import type { Clock } from '../../base/clock';
 import { DriveFailure } from '../../base/errors';
-import type { Drive, Effect, Limits } from '../../devices/drive';
+import type { Drive, DriveLimits, Effect } from '../../devices/drive';
 import { formatAs } from '../../measure/quantity';
 import { asReading, type Reading } from '../../measure/reading';
 import type { DriveConfig } from '../config/rig';
@@ -44,7 +44,7 @@ export class LimitWatch {
     const asked = this.asked.get(signal) ?? 0;
     const limit = this.limits.get(signal) ?? Infinity;
     if (!(Math.abs(value) > Math.max(limit, asked * ripple))) return;
-    const show = (amount: number): string => formatAs(signal as keyof Limits, amount);
+    const show = (amount: number): string => formatAs(signal as keyof DriveLimits, amount);
     this.breached = true;
     throw new DriveFailure(
       `The ${signal} of the drive "${this.config.name}" reached ${show(value)}, beyond the rig's limit of ${show(limit)}. The motor is being stopped.`,

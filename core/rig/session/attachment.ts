@@ -8,7 +8,7 @@ export interface Inherited {
 }
 
 /** A link with one device on it, and what is known of that device. */
-export interface Attachment {
+export interface AttachedDevice {
   readonly link: Link<unknown>;
   memory?: object;
   /** What the driver of a process that has died knew of the device. */

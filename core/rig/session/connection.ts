@@ -13,7 +13,7 @@ import { LimitWatch } from '../safety/limit-watch';
 import type { StopOutcome } from '../safety/safe-stop';
 import { Shafts } from '../safety/shaft';
 import { restoreSettings, stopWithTachometer } from '../safety/teardown';
-import type { Attachment } from './attachment';
+import type { AttachedDevice } from './attachment';
 import { DriveReader, type ReadOptions } from './drive-reader';
 import type { OpenRig } from './open-rig';
 import type { Tachometers } from './tachometers';
@@ -22,7 +22,7 @@ import type { Tachometers } from './tachometers';
 export interface Host {
   readonly clock: Clock;
   readonly trace: Trace;
-  readonly rig: Pick<OpenRig, 'attach' | 'guard' | 'bequeath' | 'guardSetting'>;
+  readonly rig: Pick<OpenRig, 'attach' | 'guard' | 'syncGuardianState' | 'guardSetting'>;
   readonly tachometers: Pick<Tachometers, 'of' | 'forTeardown'>;
   permitOther(effect: Effect): Promise<void>;
   /** Ends the scenario, from outside any step. */
@@ -78,7 +78,7 @@ export class Connection {
 
   constructor(
     readonly config: DriveConfig,
-    public attachment: Attachment,
+    public attachment: AttachedDevice,
     private readonly host: Host,
   ) {
     this.restores = new Map(attachment.inherited?.settings);
@@ -306,7 +306,7 @@ export class Connection {
     const overdue = host.clock.sleep(reopenMs);
     for (const deadlineMs = host.clock.now() + reopenMs; host.clock.now() < deadlineMs; await host.clock.sleep(50)) {
       const fresh = await Promise.race([
-        host.rig.attach(config, config.link, { insist: true }).catch(() => {}),
+        host.rig.attach(config, config.link, { force: true }).catch(() => {}),
         overdue,
       ]);
       if (!fresh) continue;
@@ -376,7 +376,7 @@ export class Connection {
         if (dead) throw dead;
         if (!forTeardown) this.permit(effect);
       },
-      vet: (effect) => {
+      checkAllowed: (effect) => {
         if (!forTeardown) permit(config, effect);
       },
       permitOther: async (effect) => {
@@ -385,7 +385,7 @@ export class Connection {
       },
       send: (message, meaning) => {
         if (dead) throw dead;
-        host.rig.bequeath(config, attachment.memory);
+        host.rig.syncGuardianState(config, attachment.memory);
         attachment.link.send(message);
         trace('sent', message, meaning);
       },

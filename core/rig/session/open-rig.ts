@@ -3,9 +3,9 @@ import type { Saved } from '../../devices/drive';
 import type { Link } from '../../link/link';
 import type { HardwareLink } from '../config/link-config';
 import type { DriveConfig, Rig } from '../config/rig';
-import { type Claim, Locks, type Patience } from '../locks/locks';
+import { type Claim, Locks, type WaitOptions } from '../locks/locks';
 import { Guardian } from '../safety/guardian';
-import type { Attachment, Inherited } from './attachment';
+import type { AttachedDevice, Inherited } from './attachment';
 
 /** A link that would not open fails at once for this many times as long as that took, or each scenario would wait again. */
 const backOff = 10;
@@ -26,7 +26,7 @@ function placeOf({ address }: HardwareLink, busId?: number): string {
  */
 export class OpenRig {
   private readonly links = new Map<string, Promise<Link<unknown>>>();
-  private readonly attachments = new Map<string, Attachment>();
+  private readonly attachments = new Map<string, AttachedDevice>();
   private readonly failures = new Map<string, { readonly error: unknown; readonly untilMs: number }>();
   /** Set when a stop could not be confirmed: nothing more may run. */
   haltedBy: string | undefined;
@@ -50,26 +50,26 @@ export class OpenRig {
   }
 
   /** Locks the drives and their tachometers, ahead of their use. False if the wait was given up. */
-  async reserve(drives: readonly DriveConfig[], patience?: Patience): Promise<boolean> {
+  async reserve(drives: readonly DriveConfig[], waitOptions?: WaitOptions): Promise<boolean> {
     const claims = drives.flatMap(({ link, busId, tachometer }) => [
       ...(link.simulated ? [] : [this.claims(link, busId)]),
       ...(tachometer?.source.type === 'link' ? [this.claims(tachometer.source.link)] : []),
     ]);
     // An adapter that cannot be found is reported by the scenarios that need it.
     const found = await Promise.all(claims.map((some) => some.catch(() => [])));
-    return this.locks.take(found.flat(), patience);
+    return this.locks.take(found.flat(), waitOptions);
   }
 
-  /** `insist` is for a stop: it tries a link that has just failed to open, and waits for no new guardian. */
-  async attach(config: DriveConfig, hardware: HardwareLink, { insist = false } = {}): Promise<Attachment> {
+  /** `force` is for a stop: it tries a link that has just failed to open, and waits for no new guardian. */
+  async attach(config: DriveConfig, hardware: HardwareLink, { force = false } = {}): Promise<AttachedDevice> {
     const { name } = config;
     const failure = this.failures.get(hardware.address);
-    if (failure && !insist && performance.now() < failure.untilMs) throw failure.error;
-    if (!insist) await this.lock(hardware, config.busId);
-    const guardian = insist ? undefined : this.startGuardian();
+    if (failure && !force && performance.now() < failure.untilMs) throw failure.error;
+    if (!force) await this.lock(hardware, config.busId);
+    const guardian = force ? undefined : this.startGuardian();
     guardian?.know(config, this.pins.get(hardware.address) ?? {});
     const [link] = await Promise.all([this.connect(hardware), guardian?.hold(this.locks.keys, this.locks.holder)]);
-    if (!insist) this.secured.add(placeOf(hardware, config.busId));
+    if (!force) this.secured.add(placeOf(hardware, config.busId));
     const known = this.attachments.get(name);
     const attachment = known?.link === link ? known : { link, inherited: this.options.inherited?.get(name) };
     this.attachments.set(name, attachment);
@@ -87,7 +87,7 @@ export class OpenRig {
   }
 
   /** Passes on to the guardian what the driver has learnt and a stop depends on, such as a changed id. */
-  bequeath({ name, link, protocol }: DriveConfig, memory: object = {}): void {
+  syncGuardianState({ name, link, protocol }: DriveConfig, memory: object = {}): void {
     if (link.simulated) return;
     const needed = Object.entries(memory).filter(([key]) => protocol.neededToStop?.includes(key));
     this.guardian?.remind(name, Object.fromEntries(needed));
@@ -99,7 +99,7 @@ export class OpenRig {
    */
   async closeLinks(): Promise<void> {
     await this.shutLinks();
-    for (const drive of this.rig.drives) this.bequeath(drive);
+    for (const drive of this.rig.drives) this.syncGuardianState(drive);
   }
 
   /** Closes the links, and gives up the guardian and the locks. */

@@ -25,7 +25,7 @@ function opensSlowly({ link: { settings, latencyMs }, protocol: { carries } }: D
 async function open(rig: OpenRig, config: DriveConfig, patienceMs: number): Promise<Session> {
   for (const deadlineMs = performance.now() + patienceMs; ; await delay(retryMs)) {
     try {
-      await rig.attach(config, config.link as HardwareLink, { insist: true });
+      await rig.attach(config, config.link as HardwareLink, { force: true });
       const session = new Session(
         rig,
         0,

@@ -5,10 +5,10 @@ import { commonDefects, shared, weakPhaseShare, wrongSpeedScale } from '../commo
 import { type Defect, withSettings } from '../defect';
 import type { AlientekParts, Obey, Received } from './parts';
 
-type Spoil = Defect<AlientekParts>['spoil'];
+type ApplyDefect = Defect<AlientekParts>['apply'];
 
 const onFrame =
-  (obey: (frame: Received, healthy: Obey) => void): Spoil =>
+  (obey: (frame: Received, healthy: Obey) => void): ApplyDefect =>
   ({ intercept }) => ({
     intercept: (firmware) => {
       const healthy = intercept(firmware);
@@ -16,10 +16,10 @@ const onFrame =
     },
   });
 
-const drops = (matches: (frame: Received) => boolean): Spoil =>
+const drops = (matches: (frame: Received) => boolean): ApplyDefect =>
   onFrame((frame, healthy) => matches(frame) || healthy(frame));
 
-const ignores = (control: number): Spoil =>
+const ignores = (control: number): ApplyDefect =>
   drops((frame) => frame.category === command.control && numberOf(frame) === control);
 
 /** The firmware does not look at the CRC again. */
@@ -29,7 +29,7 @@ const frameOf = (category: Category, values: readonly Value[], valid = true): Re
   valid,
 });
 
-const onSpeed = (change: (rpm: number) => number): Spoil =>
+const onSpeed = (change: (rpm: number) => number): ApplyDefect =>
   onFrame((frame, healthy) =>
     healthy(
       frame.category === command.speed
@@ -39,7 +39,7 @@ const onSpeed = (change: (rpm: number) => number): Spoil =>
   );
 
 const misreports =
-  (wrong: Category, change: (...values: number[]) => Value[]): Spoil =>
+  (wrong: Category, change: (...values: number[]) => Value[]): ApplyDefect =>
   ({ encode }) => ({
     encode: (category, values) => encode(category, category === wrong ? change(...values.map(Number)) : values),
   });
@@ -48,7 +48,7 @@ const setsGains = ({ category }: Received): boolean => pids.some(({ set }) => se
 const byManual = ({ firmware }: AlientekParts): boolean => firmware === 'manual';
 
 /** Once the drive has told of an error, each frame from the host comes with a stop, which clears it. */
-const clearsItself: Spoil = (parts) => {
+const clearsItself: ApplyDefect = (parts) => {
   let tripped = false;
   return {
     ...onFrame((frame, healthy) => {
@@ -63,75 +63,75 @@ const clearsItself: Spoil = (parts) => {
 };
 
 export const alientekDefects: readonly Defect<AlientekParts>[] = [
-  { ...shared('accepts-bad-checksum'), spoil: onFrame((frame, healthy) => healthy({ ...frame, valid: true })) },
+  { ...shared('accepts-bad-checksum'), apply: onFrame((frame, healthy) => healthy({ ...frame, valid: true })) },
   {
     ...shared('wrong-reply-checksum'),
-    spoil: ({ encode }) => ({
+    apply: ({ encode }) => ({
       encode: (category, values) =>
         encode(category, values).map((byte, at, { length }) => (at === length - 2 ? ~byte : byte)),
     }),
   },
   {
     ...shared('swapped-bytes'),
-    spoil: misreports(report.speed, (rpm = 0) => [Buffer.from(Int16Array.of(Math.round(rpm)).buffer).readInt16BE()]),
+    apply: misreports(report.speed, (rpm = 0) => [Buffer.from(Int16Array.of(Math.round(rpm)).buffer).readInt16BE()]),
   },
-  { ...shared('drops-gain-writes'), spoil: drops(setsGains) },
+  { ...shared('drops-gain-writes'), apply: drops(setsGains) },
   {
     ...shared('swapped-gains'),
-    spoil: onFrame((frame, healthy) => {
+    apply: onFrame((frame, healthy) => {
       if (!setsGains(frame) || !valuesOf(frame).every(Number.isFinite)) return healthy(frame);
       const [p = 0, i = 0, d = 0] = valuesOf(frame);
       healthy(frameOf(frame.category, [i, p, d], frame.valid));
     }),
   },
-  { ...shared('wrong-speed-scale'), spoil: onSpeed((rpm) => rpm * wrongSpeedScale) },
-  { ...shared('no-reverse'), spoil: onSpeed((rpm) => Math.min(Math.abs(rpm), 2 ** 15 - 1)) },
+  { ...shared('wrong-speed-scale'), apply: onSpeed((rpm) => rpm * wrongSpeedScale) },
+  { ...shared('no-reverse'), apply: onSpeed((rpm) => Math.min(Math.abs(rpm), 2 ** 15 - 1)) },
   {
     ...shared('ignores-stop'),
     only: (parts) => byManual(parts) || parts.settings.demo !== 'dc-speed',
-    spoil: ignores(controls.stop),
+    apply: ignores(controls.stop),
   },
   {
     ...shared('ignores-brake'),
     only: (parts) => byManual(parts) || parts.settings.demo !== 'dc-position',
-    spoil: ignores(controls.brake),
+    apply: ignores(controls.brake),
   },
   {
     name: 'ignores-mode',
     about: 'The drive stays in speed mode, even if torque mode is selected.',
     only: byManual,
-    spoil: drops(({ category }) => category === command.mode),
+    apply: drops(({ category }) => category === command.mode),
   },
   {
     name: 'dead-hall-sensor',
     about: 'One Hall sensor stays low, so half of the six states never come.',
     only: byManual,
-    spoil: misreports(report.position, (hall = 0, count = 0) => [hall & 6, count]),
+    apply: misreports(report.position, (hall = 0, count = 0) => [hall & 6, count]),
   },
   {
     name: 'swapped-hall-sensors',
     about: 'Two Hall sensors are swapped, so the sequence runs backwards.',
     only: byManual,
-    spoil: misreports(report.position, (hall = 0, count = 0) => [
+    apply: misreports(report.position, (hall = 0, count = 0) => [
       (hall & 4) | ((hall & 1) << 1) | ((hall & 2) >> 1),
       count,
     ]),
   },
   {
     ...shared('unbalanced-phases'),
-    spoil: misreports(report.currents, (u = 0, v = 0, w = 0) => [u, v * weakPhaseShare, w]),
+    apply: misreports(report.currents, (u = 0, v = 0, w = 0) => [u, v * weakPhaseShare, w]),
   },
   {
     name: 'frozen-encoder',
     about: 'The encoder count stays at 0.',
-    spoil: misreports(report.position, (hall = 0) => [hall, 0]),
+    apply: misreports(report.position, (hall = 0) => [hall, 0]),
   },
-  { ...shared('fault-does-not-latch'), only: byManual, spoil: clearsItself },
+  { ...shared('fault-does-not-latch'), only: byManual, apply: clearsItself },
   {
     name: 'no-over-speed-trip',
     about: 'A runaway motor is no over-speed fault.',
     only: byManual,
-    spoil: withSettings<AlientekParts>(() => ({ overSpeed: Infinity })),
+    apply: withSettings<AlientekParts>(() => ({ overSpeed: Infinity })),
   },
   ...commonDefects<AlientekParts>({ trips: byManual, powerMeter: byManual }),
 ];

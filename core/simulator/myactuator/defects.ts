@@ -9,14 +9,14 @@ import { clamp } from '../pid';
 import type { Traits } from './generations';
 import type { Answer, MyActuatorParts, Received } from './parts';
 
-type Spoil = Defect<MyActuatorParts>['spoil'];
+type ApplyDefect = Defect<MyActuatorParts>['apply'];
 
 const withTraits =
-  (changesOf: (healthy: Traits) => Partial<Traits>): Spoil =>
+  (changesOf: (healthy: Traits) => Partial<Traits>): ApplyDefect =>
   ({ traits }) => ({ traits: { ...traits, ...changesOf(traits) } });
 
 const onCommand =
-  (name: RegExp, answer: (request: Received, healthy: Answer) => CanFrame | undefined): Spoil =>
+  (name: RegExp, answer: (request: Received, healthy: Answer) => CanFrame | undefined): ApplyDefect =>
   ({ intercept }) => ({
     intercept: (firmware) => {
       const healthy = intercept(firmware);
@@ -24,10 +24,10 @@ const onCommand =
     },
   });
 
-const ignores = (name: RegExp): Spoil => onCommand(name, ({ replyId, data }) => ({ id: replyId, data }));
+const ignores = (name: RegExp): ApplyDefect => onCommand(name, ({ replyId, data }) => ({ id: replyId, data }));
 
 /** The firmware takes another value than was sent, but an echo is still of what was sent. */
-const mistakes = (name: RegExp, key: string, change: (value: number) => number): Spoil =>
+const mistakes = (name: RegExp, key: string, change: (value: number) => number): ApplyDefect =>
   onCommand(name, (request, healthy) => {
     const { command, data } = request;
     const field = command.request[key];
@@ -38,7 +38,7 @@ const mistakes = (name: RegExp, key: string, change: (value: number) => number):
     return reply && command.answer === 'echo' ? { ...reply, data } : reply;
   });
 
-const writesTo = (name: RegExp, kind: CommandKind): Spoil =>
+const writesTo = (name: RegExp, kind: CommandKind): ApplyDefect =>
   onCommand(name, (request, healthy) => healthy({ ...request, command: { ...request.command, kind } }));
 
 const timeoutCommand = /^write communication timeout$/;
@@ -46,87 +46,87 @@ const timeoutCommand = /^write communication timeout$/;
 export const myActuatorDefects: readonly Defect<MyActuatorParts>[] = [
   {
     ...shared('swapped-bytes'),
-    spoil: onCommand(/^read status 2$/, (request, healthy) => {
+    apply: onCommand(/^read status 2$/, (request, healthy) => {
       const reply = healthy(request);
       reply?.data.subarray(4, 6).reverse();
       return reply;
     }),
   },
-  { ...shared('drops-gain-writes'), spoil: ignores(/^write .* to RAM$/) },
-  { ...shared('wrong-speed-scale'), spoil: mistakes(/^speed$/, 'speed', (dps) => dps * wrongSpeedScale) },
-  { ...shared('no-reverse'), spoil: mistakes(/^speed$/, 'speed', Math.abs) },
+  { ...shared('drops-gain-writes'), apply: ignores(/^write .* to RAM$/) },
+  { ...shared('wrong-speed-scale'), apply: mistakes(/^speed$/, 'speed', (dps) => dps * wrongSpeedScale) },
+  { ...shared('no-reverse'), apply: mistakes(/^speed$/, 'speed', Math.abs) },
   {
     name: 'wrong-angle-scale',
     about: 'A move goes to an angle that is 1 % too great.',
-    spoil: mistakes(/^move (to|by)$/, 'angle', (deg) => deg * 1.01),
+    apply: mistakes(/^move (to|by)$/, 'angle', (deg) => deg * 1.01),
   },
   {
     name: 'absolute-increment',
     about: 'Incremental moves do not add up: each counts from zero.',
-    spoil: onCommand(/^move by$/, (request, healthy) =>
+    apply: onCommand(/^move by$/, (request, healthy) =>
       healthy({ ...request, command: { ...request.command, name: 'move to' } }),
     ),
   },
   {
     name: 'ignores-move-speed',
     about: 'A move does not keep to its speed.',
-    spoil: mistakes(/^move (to|by)$/, 'maxSpeed', () => 0),
+    apply: mistakes(/^move (to|by)$/, 'maxSpeed', () => 0),
   },
   {
     name: 'ignores-acceleration',
     about: 'An acceleration that is set is echoed and dropped.',
-    spoil: ignores(/^write acceleration$/),
+    apply: ignores(/^write acceleration$/),
   },
-  { ...shared('ignores-stop'), spoil: ignores(/^stop$/) },
-  { name: 'ignores-off', about: 'Switching off is echoed, but the current is not cut.', spoil: ignores(/^off$/) },
-  { ...shared('ignores-brake'), spoil: ignores(/^lock brake$/) },
+  { ...shared('ignores-stop'), apply: ignores(/^stop$/) },
+  { name: 'ignores-off', about: 'Switching off is echoed, but the current is not cut.', apply: ignores(/^off$/) },
+  { ...shared('ignores-brake'), apply: ignores(/^lock brake$/) },
   {
     name: 'moves-without-enable',
     about: 'The drive refuses no set-point, even before it is enabled.',
-    spoil: withTraits(() => ({ needsEnable: false })),
+    apply: withTraits(() => ({ needsEnable: false })),
   },
   {
     name: 'dead-watchdog',
     about: 'The communication timeout is echoed, but silence never cuts the output.',
-    spoil: ignores(timeoutCommand),
+    apply: ignores(timeoutCommand),
   },
   {
     name: 'late-watchdog',
     about: 'Silence cuts the output only after twice the communication timeout.',
-    spoil: mistakes(timeoutCommand, 'timeout', (ms) => ms * 2),
+    apply: mistakes(timeoutCommand, 'timeout', (ms) => ms * 2),
   },
   {
     name: 'early-watchdog',
     about: 'The watchdog leaves the host only half of the communication timeout.',
-    spoil: mistakes(timeoutCommand, 'timeout', (ms) => ms / 2),
+    apply: mistakes(timeoutCommand, 'timeout', (ms) => ms / 2),
   },
   {
     name: 'rom-forgets',
     about: 'A gain in ROM does not outlast a power cycle.',
-    spoil: writesTo(/ to ROM$/, 'ram'),
+    apply: writesTo(/ to ROM$/, 'ram'),
   },
   {
     name: 'ram-write-reaches-rom',
     about: 'A gain in RAM outlasts a power cycle, and wears the ROM.',
-    spoil: writesTo(/ to RAM$/, 'rom'),
+    apply: writesTo(/ to RAM$/, 'rom'),
   },
   {
     name: 'unprotected-rom',
     about: 'ROM is not protected while the motor is on.',
-    spoil: withTraits(() => ({ protectsRom: false })),
+    apply: withTraits(() => ({ protectsRom: false })),
   },
   {
     ...shared('fault-does-not-latch'),
-    spoil: withTraits(({ dialect }) => ({ passingErrors: errorFlags[dialect].map(({ name }) => name) })),
+    apply: withTraits(({ dialect }) => ({ passingErrors: errorFlags[dialect].map(({ name }) => name) })),
   },
   {
     name: 'no-stall-trip',
     about: 'A blocked shaft is no stall fault.',
-    spoil: withSettings<MyActuatorParts>(() => ({ stallTime: Infinity })),
+    apply: withSettings<MyActuatorParts>(() => ({ stallTime: Infinity })),
   },
   {
     ...shared('unbalanced-phases'),
-    spoil: ({ Motor }) => ({
+    apply: ({ Motor }) => ({
       Motor: class extends Motor {
         override phaseCurrentA(phase: number): number {
           return super.phaseCurrentA(phase) * (phase === 1 ? weakPhaseShare : 1);

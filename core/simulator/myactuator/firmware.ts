@@ -81,7 +81,7 @@ export class Firmware {
     const known = command && hasCommand(traits, command.name) && (command.canId ?? frame.id) === frame.id;
     if (!isOwn && !(known && (isGroup || command.canId))) return;
     if (known && command.canId && this.isNeighboursReply(command, data)) return;
-    servo.hear();
+    servo.feedWatchdog();
     const reply = known ? this.ask(command, data) : traits.repeatsLastReply && this.lastReply;
     if (!reply) return;
     this.lastReply = reply;

@@ -7,8 +7,8 @@ import { countsOf, feedbackOf, modulo, readings } from './readings';
 import type { Order, Servo } from './servo';
 
 /** The values of the reply, or the error code of a refusal. A command that is answered by its echo needs neither. */
-export type Outcome = Values | number | undefined;
-export type Handler = (servo: Servo, values: Values, command: Command) => Outcome;
+export type HandlerResult = Values | number | undefined;
+export type Handler = (servo: Servo, values: Values, command: Command) => HandlerResult;
 
 const does =
   (action: (...given: Parameters<Handler>) => void): Handler =>

@@ -89,7 +89,7 @@ export class Servo {
   }
 
   /** Any frame for this motor keeps the watchdog off. */
-  hear(): void {
+  feedWatchdog(): void {
     this.heardMs = this.nowMs;
   }
 
@@ -161,7 +161,7 @@ export class Servo {
     this.errorCode = 0;
     this.protection.clear();
     if (this.protection.errors !== 0) return;
-    this.hear();
+    this.feedWatchdog();
     this.setBrake('released');
     this.take({ mode: 'position', target: this.angleDeg });
   }

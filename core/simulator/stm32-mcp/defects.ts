@@ -9,16 +9,16 @@ import type { Traits } from './firmwares';
 import type { Answer, Received, Stm32Parts } from './parts';
 import { ack, type NackName, nack } from './replies';
 
-type Spoil = Defect<Stm32Parts>['spoil'];
+type ApplyDefect = Defect<Stm32Parts>['apply'];
 type Wrapper = (frame: Received, healthy: Answer) => Uint8Array;
 
 const withTraits =
-  (changes: Partial<Traits>): Spoil =>
+  (changes: Partial<Traits>): ApplyDefect =>
   ({ traits }) => ({ traits: { ...traits, ...changes } });
 
 /** `wrapperOf` is called at each boot, for a defect that remembers something. */
 const fromBoot =
-  (wrapperOf: () => Wrapper): Spoil =>
+  (wrapperOf: () => Wrapper): ApplyDefect =>
   ({ intercept }) => ({
     intercept: (firmware) => {
       const [healthy, wrapper] = [intercept(firmware), wrapperOf()];
@@ -26,26 +26,26 @@ const fromBoot =
     },
   });
 
-const onFrame = (wrapper: Wrapper): Spoil => fromBoot(() => wrapper);
+const onFrame = (wrapper: Wrapper): ApplyDefect => fromBoot(() => wrapper);
 
 const is = ({ valid, header }: Received, name: MessageName): boolean => valid && codeOf(header) === message[name].code;
 const isNack = (reply: Uint8Array, name: NackName): boolean => Buffer.compare(reply, nack(name)) === 0;
 
 /** For the frames of one kind whose payload begins with one of `ids`. */
-const on = (name: MessageName, ids: readonly number[], wrapper: Wrapper): Spoil =>
+const on = (name: MessageName, ids: readonly number[], wrapper: Wrapper): ApplyDefect =>
   onFrame((frame, healthy) =>
     is(frame, name) && ids.includes(frame.buffer[0] ?? -1) ? wrapper(frame, healthy) : healthy(frame),
   );
 
-const ignores = (command: number): Spoil => on('EXECUTE_CMD', [command], () => ack());
+const ignores = (command: number): ApplyDefect => on('EXECUTE_CMD', [command], () => ack());
 
-const instead = (refusal: NackName, reply: Uint8Array): Spoil =>
+const instead = (refusal: NackName, reply: Uint8Array): ApplyDefect =>
   onFrame((frame, healthy) => {
     const due = healthy(frame);
     return isNack(due, refusal) ? reply.slice() : due;
   });
 
-const onRamp = (change: (rpm: number, durationMs: number) => number[]): Spoil =>
+const onRamp = (change: (rpm: number, durationMs: number) => number[]): ApplyDefect =>
   onFrame((frame, healthy) => {
     if (!is(frame, 'SET_RAMP')) return healthy(frame);
     const { request } = message.SET_RAMP;
@@ -54,7 +54,7 @@ const onRamp = (change: (rpm: number, durationMs: number) => number[]): Spoil =>
     return healthy({ ...frame, buffer: Uint8Array.from(encodeFields(request, changed)) });
   });
 
-const masks = (fault: keyof typeof faultBits): Spoil =>
+const masks = (fault: keyof typeof faultBits): ApplyDefect =>
   withSettings<Stm32Parts>(({ maskedFaults }) => ({ maskedFaults: [...new Set([...maskedFaults, fault])] }));
 
 /** A command for the current motor that the host never sent. */
@@ -83,11 +83,11 @@ function letsAnyRegisterBeWritten(): Wrapper {
 }
 
 export const stm32Defects: readonly Defect<Stm32Parts>[] = [
-  { ...shared('accepts-bad-checksum'), spoil: onFrame((frame, healthy) => healthy({ ...frame, valid: true })) },
+  { ...shared('accepts-bad-checksum'), apply: onFrame((frame, healthy) => healthy({ ...frame, valid: true })) },
   {
     ...shared('wrong-reply-checksum'),
     // The carry is dropped, so small replies are still right.
-    spoil: onFrame((frame, healthy) => {
+    apply: onFrame((frame, healthy) => {
       const body = healthy(frame).subarray(0, -1);
       return Uint8Array.of(
         ...body,
@@ -98,82 +98,82 @@ export const stm32Defects: readonly Defect<Stm32Parts>[] = [
   {
     name: 'wrong-nack-code',
     about: 'A bad checksum is refused with BAD_FRAME_ID, not BAD_CRC.',
-    spoil: instead('BAD_CRC', nack('BAD_FRAME_ID')),
+    apply: instead('BAD_CRC', nack('BAD_FRAME_ID')),
   },
   {
     name: 'no-receive-timeout',
     about: 'The drive waits for ever for the rest of a frame, with no NACK TIMEOUT.',
-    spoil: withTraits({ receiveTimeoutMs: undefined }),
+    apply: withTraits({ receiveTimeoutMs: undefined }),
   },
   {
     name: 'late-receive-timeout',
     about: 'NACK TIMEOUT comes after 30 ms, not 25 ms.',
     only: hasTimeout,
-    spoil: withTraits({ receiveTimeoutMs: 30 }),
+    apply: withTraits({ receiveTimeoutMs: 30 }),
   },
   {
     name: 'early-receive-timeout',
     about: 'NACK TIMEOUT comes after 20 ms, not 25 ms.',
     only: hasTimeout,
-    spoil: withTraits({ receiveTimeoutMs: 20 }),
+    apply: withTraits({ receiveTimeoutMs: 20 }),
   },
   {
     name: 'short-receive-buffer',
     about: 'A payload of more than 64 bytes is not received.',
-    spoil: withTraits({ maxPayload: 64 }),
+    apply: withTraits({ maxPayload: 64 }),
   },
   {
     name: 'accepts-unknown-command',
     about: 'An unknown command is acknowledged, not refused with WRONG_CMD.',
-    spoil: instead('WRONG_CMD', ack()),
+    apply: instead('WRONG_CMD', ack()),
   },
   {
     name: 'writable-read-only-register',
     about: 'A read-only register takes a write, and reads it back.',
-    spoil: fromBoot(letsAnyRegisterBeWritten),
+    apply: fromBoot(letsAnyRegisterBeWritten),
   },
   {
     ...shared('swapped-bytes'),
-    spoil: on('GET_REG', [register.SPEED_MEAS.id], (frame, healthy) => {
+    apply: on('GET_REG', [register.SPEED_MEAS.id], (frame, healthy) => {
       const reply = healthy(frame);
       const [low = 0, high = 0, ...rest] = reply.subarray(2, -1);
       return reply[0] === ackHeader ? ack([high, low, ...rest]) : reply;
     }),
   },
-  { ...shared('drops-gain-writes'), spoil: on('SET_REG', [ki], () => ack()) },
+  { ...shared('drops-gain-writes'), apply: on('SET_REG', [ki], () => ack()) },
   {
     ...shared('swapped-gains'),
-    spoil: on('SET_REG', [kp, ki], (frame, healthy) =>
+    apply: on('SET_REG', [kp, ki], (frame, healthy) =>
       healthy({ ...frame, buffer: frame.buffer.map((byte, at) => (at === 0 ? kp + ki - byte : byte)) }),
     ),
   },
-  { ...shared('wrong-speed-scale'), spoil: onRamp((rpm, ms) => [rpm * wrongSpeedScale, ms]) },
-  { ...shared('no-reverse'), spoil: onRamp((rpm, ms) => [Math.abs(rpm), ms]) },
-  { name: 'fast-ramp', about: 'A ramp takes half the time given.', spoil: onRamp((rpm, ms) => [rpm, ms / 2]) },
+  { ...shared('wrong-speed-scale'), apply: onRamp((rpm, ms) => [rpm * wrongSpeedScale, ms]) },
+  { ...shared('no-reverse'), apply: onRamp((rpm, ms) => [Math.abs(rpm), ms]) },
+  { name: 'fast-ramp', about: 'A ramp takes half the time given.', apply: onRamp((rpm, ms) => [rpm, ms / 2]) },
   {
     name: 'underdamped-speed-loop',
     about: 'The integral gain is 16 times too high, so a step has overshoot.',
-    spoil: ({ traits }) => ({ traits: { ...traits, speedKiDivisor: traits.speedKiDivisor / 16 } }),
+    apply: ({ traits }) => ({ traits: { ...traits, speedKiDivisor: traits.speedKiDivisor / 16 } }),
   },
-  { ...shared('ignores-stop'), spoil: ignores(commands.STOP_MOTOR) },
+  { ...shared('ignores-stop'), apply: ignores(commands.STOP_MOTOR) },
   {
     name: 'ignores-stop-ramp',
     about: 'STOP_RAMP is acknowledged, but the ramp does not hold.',
-    spoil: ignores(commands.STOP_RAMP),
+    apply: ignores(commands.STOP_RAMP),
   },
   {
     name: 'loses-early-start',
     about: 'A start straight after a stop is acknowledged and lost.',
-    spoil: withTraits({ keepsEarlyStart: false }),
+    apply: withTraits({ keepsEarlyStart: false }),
   },
   {
     name: 'ignores-fault-ack',
     about: 'FAULT_ACK leaves a fault latched.',
-    spoil: ignores(commands.FAULT_ACK),
+    apply: ignores(commands.FAULT_ACK),
   },
   {
     ...shared('fault-does-not-latch'),
-    spoil: onFrame((frame, healthy) => {
+    apply: onFrame((frame, healthy) => {
       healthy(phantom(commands.FAULT_ACK));
       return healthy(frame);
     }),
@@ -181,13 +181,13 @@ export const stm32Defects: readonly Defect<Stm32Parts>[] = [
   {
     name: 'starts-on-fault-ack',
     about: 'FAULT_ACK starts an idle motor.',
-    spoil: on('EXECUTE_CMD', [commands.FAULT_ACK], (frame, healthy) => {
+    apply: on('EXECUTE_CMD', [commands.FAULT_ACK], (frame, healthy) => {
       const reply = healthy(frame);
       healthy(phantom(commands.START_MOTOR));
       return reply;
     }),
   },
-  { name: 'no-over-current-trip', about: 'Shorted phases are no over-current fault.', spoil: masks('OVER_CURRENT') },
-  { name: 'no-sensor-trip', about: 'A lost sensor is no fault.', spoil: masks('SPEED_FEEDBACK') },
+  { name: 'no-over-current-trip', about: 'Shorted phases are no over-current fault.', apply: masks('OVER_CURRENT') },
+  { name: 'no-sensor-trip', about: 'A lost sensor is no fault.', apply: masks('SPEED_FEEDBACK') },
   ...commonDefects<Stm32Parts>(),
 ];

@@ -1,6 +1,6 @@
 import type { Verdict } from '../../../../core/results/model';
 import type { Check } from '../storage/row';
-import type { Source } from '../storage/source';
+import type { RecordSource } from '../storage/source';
 import { inAttemptOrder } from './attempt-order';
 import { conditionOf, type Filter } from './filter';
 
@@ -32,7 +32,7 @@ type Fields = [number, string, number, string, string, number, Verdict | null, s
 const pageRows = 250;
 
 /** Every test but those under way. Each page comes as one JSON text, which is several times quicker than rows. */
-export async function readHistory(source: Source, filter: Filter): Promise<History> {
+export async function readHistory(source: RecordSource, filter: Filter): Promise<History> {
   const { sql, values } = conditionOf(filter);
   const fields = source.jsonArray(
     'seq, serial, attempt, station, started_at, simulated, verdict, failure, variant, layout',

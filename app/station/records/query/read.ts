@@ -1,7 +1,7 @@
 import type { Verdict } from '../../../../core/results/model';
 import type { UnitRecord } from '../../record';
 import { cutOff } from '../storage/row';
-import type { Source } from '../storage/source';
+import type { RecordSource } from '../storage/source';
 import { conditionOf, type Filter } from './filter';
 
 /** A record as a reader finds it: a station may be at work on it. */
@@ -26,14 +26,14 @@ interface Row extends Record<Texts | 'started_at' | 'tool_version' | 'reason' | 
 const depths = { summary: '', measurements: ', scenarios', whole: ', scenarios, trace' };
 const pageRows = 250;
 
-function endOf(row: Row, source: Source): Pick<Found, 'verdict' | 'reason' | 'failure' | 'endedAt'> {
+function endOf(row: Row, source: RecordSource): Pick<Found, 'verdict' | 'reason' | 'failure' | 'endedAt'> {
   const { verdict, reason, failure } = row;
   if (verdict) return { verdict, reason, failure, endedAt: row.ended_at };
   if (source.isAlive(row.owner ?? '')) return { verdict: 'testing', reason: '', failure: '', endedAt: null };
   return cutOff(row.started_at);
 }
 
-function foundOf(row: Row, source: Source): Found {
+function foundOf(row: Row, source: RecordSource): Found {
   const { verdict, reason, failure, endedAt } = endOf(row, source);
   return {
     serial: row.serial,
@@ -59,7 +59,11 @@ function foundOf(row: Row, source: Source): Found {
 }
 
 /** Oldest first, a page at a time. */
-export async function* readRecords(source: Source, filter: Filter, depth: keyof typeof depths): AsyncGenerator<Found> {
+export async function* readRecords(
+  source: RecordSource,
+  filter: Filter,
+  depth: keyof typeof depths,
+): AsyncGenerator<Found> {
   const { sql, values } = conditionOf(filter);
   const [time, seq] = [`$${values.length + 1}`, `$${values.length + 2}`];
   const query = `SELECT tests.*${depths[depth]} FROM tests ${depths[depth] && 'LEFT JOIN details USING (seq)'}

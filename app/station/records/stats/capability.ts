@@ -1,4 +1,4 @@
-export interface Limits {
+export interface SpecLimits {
   readonly low?: number;
   readonly high?: number;
 }
@@ -23,7 +23,7 @@ export interface Capability {
 const d2 = 1.128;
 const fewestTrusted = 30;
 
-function hindrance(count: number, varies: boolean, { low, high }: Limits): string | undefined {
+function hindrance(count: number, varies: boolean, { low, high }: SpecLimits): string | undefined {
   if (low === undefined && high === undefined) return 'no limits';
   if (low === high) return 'one exact value is required';
   if (count < 2) return 'too few values';
@@ -31,7 +31,7 @@ function hindrance(count: number, varies: boolean, { low, high }: Limits): strin
 }
 
 /** `values` are in the order in which they were measured. `noIndex` is a reason to give no index, whatever they are. */
-export function capabilityOf(values: readonly number[], limits: Limits, noIndex?: string): Capability {
+export function capabilityOf(values: readonly number[], limits: SpecLimits, noIndex?: string): Capability {
   const count = values.length;
   let [sum, min, max, ranges, squares] = [0, Infinity, -Infinity, 0, 0];
   for (let index = 0; index < count; index++) {
@@ -66,6 +66,6 @@ export function capabilityOf(values: readonly number[], limits: Limits, noIndex?
 }
 
 /** Of an individuals chart: three sigma either side of the mean. */
-export function controlLimits({ mean, sigmaWithin }: Capability): Required<Limits> | undefined {
+export function controlLimits({ mean, sigmaWithin }: Capability): Required<SpecLimits> | undefined {
   return mean !== null && sigmaWithin ? { low: mean - 3 * sigmaWithin, high: mean + 3 * sigmaWithin } : undefined;
 }

@@ -1,7 +1,7 @@
 import type { Verdict } from '../../../../core/results/model';
 import type { Filter } from '../query/filter';
 import { readHistory, type Test } from '../query/history';
-import type { Source } from '../storage/source';
+import type { RecordSource } from '../storage/source';
 import { type Characteristic, characteristicsOf } from './characteristic';
 
 export interface Cause {
@@ -54,7 +54,7 @@ function paretoOf(tests: readonly Test[]): Cause[] {
 }
 
 /** Of real units, unless the filter asks for simulated ones or finds no others. */
-export async function statsOf(source: Source, filter: Filter): Promise<Stats> {
+export async function statsOf(source: RecordSource, filter: Filter): Promise<Stats> {
   const history = await readHistory(source, filter);
   const matching = history.tests.filter(matches);
   const simulated = filter.simulated ?? (matching.length > 0 && matching.every((test) => test.simulated));

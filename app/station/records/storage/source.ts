@@ -7,7 +7,7 @@ import { meansServer, serverAddress } from './server-address';
 import { loadSqlite, openReadOnly, sqliteFailure } from './sqlite';
 
 /** Records to read, in a file or on a server. Parameters are written `$1`, `$2`… for both. */
-export interface Source {
+export interface RecordSource {
   /** Fit to print. */
   readonly name: string;
   query<Row>(sql: string, values?: readonly unknown[]): Promise<Row[]>;
@@ -21,7 +21,7 @@ export interface Source {
 }
 
 /** Never creates, migrates or writes the database, and holds no lock between queries. */
-export async function openFile(path: string): Promise<Source> {
+export async function openFile(path: string): Promise<RecordSource> {
   if (meansServer(path)) throw new SpecError("Records are copied from a station's file. Name one with --db.");
   if (!existsSync(path)) throw new SpecError(`There is no file ${path}. Name a station's database with --db.`);
   try {
@@ -55,7 +55,7 @@ export async function openFile(path: string): Promise<Source> {
   }
 }
 
-async function openServer(url: string): Promise<Source> {
+async function openServer(url: string): Promise<RecordSource> {
   const server = await connect(serverAddress(url));
   try {
     // One snapshot, since stations commit in another order than that of their rows.
@@ -75,6 +75,6 @@ async function openServer(url: string): Promise<Source> {
   };
 }
 
-export function openSource(fileOrUrl: string): Promise<Source> {
+export function openSource(fileOrUrl: string): Promise<RecordSource> {
   return meansServer(fileOrUrl) ? openServer(fileOrUrl) : openFile(fileOrUrl);
 }

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { type Server, ValueRejected } from '../storage/server';
-import type { Source } from '../storage/source';
+import type { RecordSource } from '../storage/source';
 
 export interface RecordRef {
   readonly id: string;
@@ -35,7 +35,7 @@ const insert = `WITH added AS (
 INSERT INTO details SELECT seq, scenarios, trace
   FROM added JOIN json_to_recordset($1) AS sent (id text, scenarios text, trace text) USING (id) RETURNING seq`;
 
-async function copy(file: Source, server: Server, ids: readonly string[]): Promise<number> {
+async function copy(file: RecordSource, server: Server, ids: readonly string[]): Promise<number> {
   const rows = await file.query<{ layout: string; checks: string }>(
     `SELECT seq, ${columns}, checks, scenarios, trace FROM tests JOIN layouts USING (layout) JOIN details USING (seq)
      WHERE id IN (SELECT value FROM json_each($1))`,
@@ -56,7 +56,12 @@ const modes = {
 };
 
 /** Copies a batch, or if the server rejects it, each record that it can take. */
-async function copyAccepted(file: Source, server: Server, batch: RecordRef[], progress: CopyProgress): Promise<void> {
+async function copyAccepted(
+  file: RecordSource,
+  server: Server,
+  batch: RecordRef[],
+  progress: CopyProgress,
+): Promise<void> {
   try {
     const ids = batch.map(({ id }) => id);
     const copied = await copy(file, server, ids);
@@ -77,7 +82,12 @@ const rowText = (compared: string): string =>
     .join(" || '\u001f' || ");
 
 /** Of the records that the server has, whether each is the same there. */
-async function compare(file: Source, server: Server, ids: string[], compared: string): Promise<Map<string, boolean>> {
+async function compare(
+  file: RecordSource,
+  server: Server,
+  ids: string[],
+  compared: string,
+): Promise<Map<string, boolean>> {
   const rows = `tests${compared === columns ? '' : ' LEFT JOIN details USING (seq)'}`;
   const there = await server.query<{ id: string; digest: string }>(
     `SELECT id, encode(sha256(convert_to(${rowText(compared)}, 'UTF8')), 'hex') AS digest FROM ${rows} WHERE id = ANY($1)`,
@@ -91,7 +101,7 @@ async function compare(file: Source, server: Server, ids: string[], compared: st
   return new Map(here.map(({ id, text }) => [id, createHash('sha256').update(text).digest('hex') === digests.get(id)]));
 }
 
-export function endedAfter(file: Source, endSeq: number): Promise<(RecordRef & { end_seq: number })[]> {
+export function endedAfter(file: RecordSource, endSeq: number): Promise<(RecordRef & { end_seq: number })[]> {
   return file.query(
     `SELECT end_seq, id, serial, attempt FROM ends JOIN starts USING (seq)
      WHERE end_seq > $1 ORDER BY end_seq LIMIT ${askedAtOnce}`,
@@ -104,7 +114,7 @@ export function endedAfter(file: Source, endSeq: number): Promise<(RecordRef & {
  * sent. So a second server, one restored from a backup and a copy of the file all come out right.
  */
 export async function copyMissing(
-  file: Source,
+  file: RecordSource,
   server: Server,
   progress: CopyProgress,
   mode: keyof typeof modes,

@@ -4,7 +4,7 @@ import { oneLine } from '../../../../core/base/plain-text';
 import { plural } from '../../../../core/results/wording';
 import { connect, migrateServer, type Server } from '../storage/server';
 import { serverAddress } from '../storage/server-address';
-import { openFile, type Source } from '../storage/source';
+import { openFile, type RecordSource } from '../storage/source';
 import { type CopyProgress, copyMissing, endedAfter, noProgress, type RecordRef } from './copy';
 
 export interface Synced extends Pick<CopyProgress, 'copied' | 'alreadyThere' | 'conflicts' | 'rejected'> {
@@ -44,7 +44,7 @@ async function hasLostRecords(server: Server, { lastId }: CopyProgress): Promise
 
 /** Goes on from `earlier` if the server still has all of that, and else looks at every record. Closes the server. */
 async function catchUp(
-  file: Source,
+  file: RecordSource,
   server: Server,
   mode: Parameters<typeof copyMissing>[3],
   earlier?: CopyProgress,
@@ -83,7 +83,7 @@ export function startBackgroundSync(
 ): { stop(): Promise<void> } {
   const address = serverAddress(url);
   const giveUp = new AbortController();
-  let file: Source | undefined;
+  let file: RecordSource | undefined;
   let progress: CopyProgress | undefined;
   let checkedAtMs = 0;
   let notice: string | undefined;

@@ -22,7 +22,7 @@ export class AlientekDriver extends Motion implements Drive<Uint8Array> {
       port.remark('the drive gives no state, so it can be listened to but not commanded');
       return undefined;
     }
-    const { demo } = await line.habits();
+    const { demo } = await line.quirks();
     await line.readings.settle();
     const type = nameOf(motorTypes, line.memory.motorType ?? 0);
     port.remark(
@@ -51,14 +51,14 @@ export class AlientekDriver extends Motion implements Drive<Uint8Array> {
     const { line, port } = this;
     const { readings } = line;
     const effects = effectsOf(bytes, port.options);
-    for (const effect of effects) port.vet(effect);
+    for (const effect of effects) port.checkAllowed(effect);
     const frames = line.framesIn(bytes);
     // A request between the two parts of a frame would spoil it, so the firmware is probed before the first.
     const whole = frames.length === shapesWithin(bytes, 'to-drive').length;
-    const habits = await line.habits();
+    const quirks = await line.quirks();
     for (const effect of effects) port.permit(effect);
     if (frames.some((frame) => isControl(frame, controls.run) && isSound(frame)))
-      await this.prepareStart(habits, whole);
+      await this.prepareStart(quirks, whole);
     for (const { category } of frames) await this.settings.keep(category, whole);
     if (frames.some(({ category }) => category === command.control)) await line.awaitTurn();
     await readings.settle();

@@ -12,7 +12,7 @@ const quietMs = 50;
 const swappedInARow = 3;
 
 /** Turns what arrives into frames, traces it, and notices a drive that uses the other CRC order. */
-export class Ear implements FrameSink {
+export class FrameReceiver implements FrameSink {
   order: CrcOrder;
   /** Counts of bytes, by which a frame is known to have begun after some moment. */
   received = 0;
@@ -25,7 +25,7 @@ export class Ear implements FrameSink {
 
   constructor(
     private readonly port: AlientekPort,
-    private readonly hear: (frame: Frame, offset: number) => void,
+    private readonly onFrame: (frame: Frame, offset: number) => void,
   ) {
     const { crcOrder } = port.options;
     this.order = crcOrder;
@@ -47,7 +47,7 @@ export class Ear implements FrameSink {
     this.sorted += to - from;
     // One frame in 256 has two equal CRC bytes, and fits either order.
     if (bytes[to - 2] !== bytes[to - 3]) this.swapped = 0;
-    this.hear(frame, offset);
+    this.onFrame(frame, offset);
   }
 
   noise(bytes: Uint8Array, from: number, to: number): void {

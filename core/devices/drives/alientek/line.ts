@@ -13,7 +13,7 @@ import { Readings } from './readings';
 export const commandGapMs = 100;
 
 /** Where a firmware departs from the manual. */
-export interface Habits {
+export interface FirmwareQuirks {
   /** It is built on ALIENTEK's demo code: the rig says so, or it sends no fault frame. */
   readonly demo: boolean;
   /** The set-point that the run command imposes. */
@@ -24,13 +24,13 @@ export interface Habits {
   readonly maxRpm?: number;
 }
 
-const demoHabits: Readonly<Record<number, Omit<Habits, 'demo'>>> = {
+const demoHabits: Readonly<Record<number, Omit<FirmwareQuirks, 'demo'>>> = {
   [motorTypes['brushed DC']]: { startRpm: 50, largestStepRpm: 300, maxRpm: 300 },
   [motorTypes.BLDC]: { startRpm: 400 },
 };
 
 /** The way to one drive: everything but "get all" leaves through here, past the interlock. */
-export class Line {
+export class Transport {
   readonly readings: Readings;
   readonly memory: Memory;
   /** The end of the raw bytes sent so far, which may be the start of a frame. */
@@ -47,7 +47,7 @@ export class Line {
   }
 
   /** Finds out with reads only, and only once. Throws for a drive that gives no state, whose stop could not be confirmed. */
-  async habits(): Promise<Habits> {
+  async quirks(): Promise<FirmwareQuirks> {
     const { memory, readings } = this;
     if (memory.motorType === undefined) {
       const [type] = await Promise.all([
@@ -65,7 +65,7 @@ export class Line {
   }
 
   /** Throws if the speed at which the firmware starts is beyond the rig's limit. */
-  permitStart({ startRpm }: Habits): void {
+  permitStart({ startRpm }: FirmwareQuirks): void {
     const { name, limits } = this.port;
     if (startRpm !== undefined && Math.abs(startRpm) > (limits.speed ?? Infinity)) {
       throw new OutOfRange(

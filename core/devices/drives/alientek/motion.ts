@@ -12,7 +12,7 @@ import { encodeFrame, numberOf } from '../../../../protocol/alientek/frame';
 import { DriveFailure, Skip } from '../../../base/errors';
 import { formatAs } from '../../../measure/quantity';
 import { type DriveState, SetPointDropped } from '../../drive';
-import { commandGapMs, type Habits, Line } from './line';
+import { commandGapMs, type FirmwareQuirks, Transport } from './line';
 import type { AlientekPort } from './options';
 import { DriveSettings } from './settings';
 import { amplitudeA } from './signals';
@@ -25,13 +25,13 @@ const drivesNothing: readonly number[] = [states.idle, states.error, states.brak
 
 /** Starts and stops a drive that acknowledges nothing, by watching what each command does. */
 export class Motion {
-  readonly line: Line;
+  readonly line: Transport;
   readonly settings: DriveSettings;
   /** Faults that a stop may have cleared as a side effect. They count until a step clears them. */
   private erasedBits = 0;
 
   constructor(protected readonly port: AlientekPort) {
-    this.line = new Line(port);
+    this.line = new Transport(port);
     this.settings = new DriveSettings(this.line);
   }
 
@@ -39,20 +39,20 @@ export class Motion {
     const { line, settings } = this;
     const speedRpm = Math.round(wantedRpm);
     encodeFrame(command.speed, [speedRpm]);
-    this.port.vet({ moves: true, speedRpm });
-    const habits = await line.habits();
+    this.port.checkAllowed({ moves: true, speedRpm });
+    const quirks = await line.quirks();
     this.port.permit({ moves: true, speedRpm });
     const state = await this.stateCode();
     if (state === states.error || state === states.stalled) throw await this.refusal(state);
     if (state !== states.running || !line.memory.started) {
-      await this.prepareStart(habits);
+      await this.prepareStart(quirks);
       // Firmware that keeps its set-point must not start at an old one.
       await settings.set(command.speed, speedRpm);
       line.send(command.mode, [modes.speed]);
       await this.start(state);
-      line.memory.speedRpm = habits.startRpm ?? speedRpm;
+      line.memory.speedRpm = quirks.startRpm ?? speedRpm;
     }
-    await this.walkTo(speedRpm, habits);
+    await this.walkTo(speedRpm, quirks);
     line.send(command.mode, [modes.speed]);
     this.port.permit({ moves: true, starts: true });
   }
@@ -60,11 +60,11 @@ export class Motion {
   async setSpeed(wantedRpm: number): Promise<boolean> {
     const speedRpm = Math.round(wantedRpm);
     encodeFrame(command.speed, [speedRpm]);
-    this.port.vet({ moves: true, speedRpm });
-    const habits = await this.line.habits();
+    this.port.checkAllowed({ moves: true, speedRpm });
+    const quirks = await this.line.quirks();
     // A demo that has braked still has its output on, so a set-point alone would turn the motor.
     if ((await this.stateCode()) !== states.running) return false;
-    await this.walkTo(speedRpm, habits);
+    await this.walkTo(speedRpm, quirks);
     this.line.send(command.mode, [modes.speed]);
     return true;
   }
@@ -72,7 +72,7 @@ export class Motion {
   /** One command, as it is. What it does is for the spec to check. */
   async sendControl(name: keyof typeof controls): Promise<void> {
     const { line } = this;
-    if (name !== 'stop') await (name === 'run' ? this.prepareStart(await line.habits()) : this.keepGains());
+    if (name !== 'stop') await (name === 'run' ? this.prepareStart(await line.quirks()) : this.keepGains());
     await line.control(name);
     // Until the main loop has seen a run command, that would still overwrite a new set-point.
     await line.awaitTurn();
@@ -84,7 +84,7 @@ export class Motion {
     try {
       for (let tried = 0; tried < 2; tried++) if (await this.stopsBy('stop')) return;
       // One demo ignores stop, and another does not report it. Firmware that follows the manual has no such excuse.
-      if (!(await this.line.habits()).demo) return;
+      if (!(await this.line.quirks()).demo) return;
       for (let tried = 0; tried < tries; tried++) if (await this.stopsBy('brake')) return;
     } catch (error) {
       // A drive that cannot be heard may still be listening.
@@ -94,7 +94,7 @@ export class Motion {
   }
 
   async coast(): Promise<void> {
-    if ((await this.line.habits()).demo)
+    if ((await this.line.quirks()).demo)
       throw new Skip("It lets the motor coast, and firmware like ALIENTEK's demos stops only by braking.");
     await this.stop();
     if ((await this.stateCode()) === states.braking)
@@ -126,7 +126,7 @@ export class Motion {
 
   async faults(): Promise<string[]> {
     const { readings, memory } = this.line;
-    const { demo } = await this.line.habits();
+    const { demo } = await this.line.quirks();
     const [state, fresh] = await Promise.all([
       this.stateCode(),
       demo ? undefined : readings.wait(report.faults, { optional: true }),
@@ -162,14 +162,14 @@ export class Motion {
     return this.port.forTeardown && this.line.memory.mute === true;
   }
 
-  protected async prepareStart(habits: Habits, mayAsk = true): Promise<void> {
-    this.line.permitStart(habits);
+  protected async prepareStart(quirks: FirmwareQuirks, mayAsk = true): Promise<void> {
+    this.line.permitStart(quirks);
     await this.keepGains(mayAsk);
   }
 
   /** The brake that stops a demo also resets its first two PID groups. */
   private async keepGains(mayAsk = true): Promise<void> {
-    if (!(await this.line.habits()).demo) return;
+    if (!(await this.line.quirks()).demo) return;
     await Promise.all(pids.slice(0, 2).map(({ set }) => this.settings.keep(set, mayAsk)));
   }
 
@@ -209,7 +209,10 @@ export class Motion {
   }
 
   /** Sets the speed in steps that the firmware will not drop. From an unknown set-point the way leads through 0. */
-  private async walkTo(speedRpm: number, { largestStepRpm = Infinity, maxRpm = Infinity }: Habits): Promise<void> {
+  private async walkTo(
+    speedRpm: number,
+    { largestStepRpm = Infinity, maxRpm = Infinity }: FirmwareQuirks,
+  ): Promise<void> {
     const { memory } = this.line;
     // It is sent all the same, because firmware that is built on the demo may have raised the limit.
     if (Math.abs(speedRpm) > maxRpm) {

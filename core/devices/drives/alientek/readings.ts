@@ -3,7 +3,7 @@ import { type CrcOrder, type Frame, numberOf, otherOrder, packFrame } from '../.
 import type { Timer } from '../../../base/clock';
 import { DriveFailure } from '../../../base/errors';
 import { formatAs } from '../../../measure/quantity';
-import { Ear } from './ear';
+import { FrameReceiver } from './ear';
 import { type Memory, memoryOf } from './memory';
 import type { AlientekPort } from './options';
 
@@ -53,7 +53,7 @@ interface Waiter {
 
 /** Fresh readings from a drive that pushes some, gives others when asked, and never sends the rest. */
 export class Readings {
-  private readonly ear: Ear;
+  private readonly receiver: FrameReceiver;
   private readonly memory: Memory;
   private readonly slots = new Map<Category, Slot>();
   private waiters: Waiter[] = [];
@@ -70,11 +70,11 @@ export class Readings {
 
   constructor(private readonly port: AlientekPort) {
     this.memory = memoryOf(port);
-    this.ear = new Ear(port, (frame, offset) => this.hear(frame, offset));
+    this.receiver = new FrameReceiver(port, (frame, offset) => this.onFrame(frame, offset));
   }
 
   get order(): CrcOrder {
-    return this.ear.order;
+    return this.receiver.order;
   }
 
   /** However old it is. */
@@ -96,7 +96,7 @@ export class Readings {
     const deadlineMs = forMs === undefined ? askAtMs + timeoutMs + 4 * latencyMs : nowMs + forMs;
     return new Promise((resolve, reject) => {
       const { asks, answers, states, frames } = this;
-      const offset = this.ear.received;
+      const offset = this.receiver.received;
       this.wakeAt(Math.min(askAtMs, deadlineMs));
       const counts = { offset, asks, answers, states, frames };
       this.waiters.push({ category, optional, askAtMs, deadlineMs, ...counts, resolve, reject });
@@ -131,7 +131,7 @@ export class Readings {
     return slot;
   }
 
-  private hear(frame: Frame, offset: number): void {
+  private onFrame(frame: Frame, offset: number): void {
     const { category } = frame;
     const { memory, asks } = this;
     const slot = this.slotOf(category);
@@ -231,7 +231,7 @@ export class Readings {
 
   private wrongCrcOrder(): DriveFailure | undefined {
     const { name, options } = this.port;
-    if (!this.memory.otherCrcOrder || this.ear.order !== options.crcOrder) return undefined;
+    if (!this.memory.otherCrcOrder || this.receiver.order !== options.crcOrder) return undefined;
     const other = otherOrder(options.crcOrder);
     return new DriveFailure(
       `The drive "${name}" uses the other CRC byte order: it sends the ${other.replace('-', ' byte ')}. If that is as it should be, give it "crcOrder: ${other}" in the rig file.`,
@@ -240,14 +240,14 @@ export class Readings {
   }
 
   private explain({ category, answers, states, frames }: Waiter): string {
-    const { port, ear } = this;
+    const { port, receiver } = this;
     const drive = `The drive "${port.name}"`;
     const missing = `Expected the ${category.name} within ${formatAs('time', timeoutMs + 4 * port.latencyMs)}, but`;
     if (this.answers > answers || this.states > states)
       return `${missing} the drive neither pushes it nor gives it in answer to "get all". Its firmware has to send it.`;
     if (this.frames > frames)
       return `${missing} the drive does not answer "get all", though it sends other frames. Check the wire to its receive pin.`;
-    const noise = ear.noisy > 0 ? ` It has sent ${ear.noisy} bytes that are no sound frame.` : '';
+    const noise = receiver.noisy > 0 ? ` It has sent ${receiver.noisy} bytes that are no sound frame.` : '';
     return `${drive} does not answer: no ${category.name} came, pushed or asked for.${noise} Check its power, the wiring and the baud rate.`;
   }
 }

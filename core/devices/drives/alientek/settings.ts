@@ -4,7 +4,7 @@ import type { Value } from '../../../../protocol/alientek/fields';
 import { encodeFrame, type Frame, packFrame, shapeAt, valuesOf } from '../../../../protocol/alientek/frame';
 import { fromHex, toHex } from '../../../../protocol/bytes';
 import { DriveFailure } from '../../../base/errors';
-import type { Line } from './line';
+import type { Transport } from './line';
 
 const tries = 3;
 
@@ -19,12 +19,12 @@ const saved = (category: Category, values: readonly Value[]): SavedSetting => ({
 
 /** Changes gains, variables, mode and set-points, and has them put back after the scenario. */
 export class DriveSettings {
-  constructor(private readonly line: Line) {}
+  constructor(private readonly line: Transport) {}
 
   /** Confirms by reading back, where the firmware reports the value. */
   async store(stored: Stored, values: readonly Value[]): Promise<void> {
     encodeFrame(stored.set, values);
-    await this.line.habits();
+    await this.line.quirks();
     this.line.port.permit({ writes: true });
     await this.keep(stored.set);
     await this.write(stored, values);
@@ -33,7 +33,7 @@ export class DriveSettings {
   /** Sets the mode or a set-point. Neither can be read back, so it goes out twice. */
   async set(category: Category, value: number): Promise<void> {
     encodeFrame(category, [value]);
-    const { demo } = await this.line.habits();
+    const { demo } = await this.line.quirks();
     if (category === command.torque && demo) {
       throw new DriveFailure(
         `Expected firmware that takes a torque, but this one is taken to be built on ALIENTEK's demos, which write a torque through a null pointer. It was not sent. If the firmware is not, give the drive "demoCode: false" in the rig file.`,

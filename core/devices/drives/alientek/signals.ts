@@ -3,12 +3,12 @@ import { type Frame, numberOf } from '../../../../protocol/alientek/frame';
 import { type Signal, signals } from '../../../measure/signal';
 
 /** A signal, and where in which frame it is. */
-export interface Source extends Signal {
+export interface SignalField extends Signal {
   readonly category: Category;
   from(frame: Frame): number;
 }
 
-const source = (signal: Signal, category: Category, index = 0): Source => ({
+const source = (signal: Signal, category: Category, index = 0): SignalField => ({
   ...signal,
   category,
   from: (frame) => numberOf(frame, index),
@@ -20,7 +20,7 @@ export function amplitudeA(frame: Frame): number {
   return Math.max(Math.hypot((2 * u - v - w) / 3, (v - w) / Math.sqrt(3)), Math.abs(u), Math.abs(v), Math.abs(w));
 }
 
-export const sources: readonly Source[] = [
+export const sources: readonly SignalField[] = [
   source(signals.speed, report.speed),
   { ...signals.current, category: report.currents, from: amplitudeA },
   source(signals.phaseCurrentU, report.currents, 0),

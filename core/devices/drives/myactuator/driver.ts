@@ -83,7 +83,7 @@ export class MyActuatorDriver implements Drive<CanFrame> {
 
   /** Any set-point starts a servo, so its state is read first. */
   async setSpeed(speedRpm: number): Promise<boolean> {
-    this.port.vet({ moves: true, speedRpm });
+    this.port.checkAllowed({ moves: true, speedRpm });
     const { errors, brakeReleased } = await this.servo.read('read status 1');
     const { output, brakeless } = this.servo.memory;
     if (output !== 'driven' || !(brakeReleased || brakeless) || (await this.mode()) === 'none') return false;

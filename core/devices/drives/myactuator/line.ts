@@ -52,7 +52,7 @@ export function describeRequest(dialect: Dialect, frame: CanFrame): string {
  * Pairs one motor's replies with requests. Replies carry no sequence number, but come in order: once a request with
  * another command byte has been answered, nothing older is on its way. The caller makes one request at a time.
  */
-export class Line {
+export class Transport {
   readonly memory: Memory;
   private waiter: Waiter | undefined;
   /** Other motors whose answer to a frame of ours is awaited. */
@@ -64,7 +64,7 @@ export class Line {
 
   constructor(private readonly port: MyActuatorPort) {
     this.memory = memoryOf(port);
-    port.listen((frame) => this.hear(frame), { tracesItself: true });
+    port.listen((frame) => this.onFrame(frame), { tracesItself: true });
   }
 
   /** Whether the motor has answered anything of late. */
@@ -120,7 +120,7 @@ export class Line {
   }
 
   /** Waits for another motor's reply to a frame that has just been sent. */
-  overhear(motor: number, command: Command | undefined): Promise<CanFrame | undefined> {
+  waitForReplyFrom(motor: number, command: Command | undefined): Promise<CanFrame | undefined> {
     return new Promise((resolve) => {
       const settle = (reply: CanFrame | undefined): void => {
         timer.cancel();
@@ -137,13 +137,13 @@ export class Line {
     if (this.memory.echoes && this.sent.push(frame) > mostUnanswered) this.sent.shift();
   }
 
-  private hear(frame: CanFrame): void {
+  private onFrame(frame: CanFrame): void {
     if (this.isOwn(frame) || !isWhole(frame)) return;
     const { memory, port } = this;
     const motor = this.senderOf(frame);
     if (motor === undefined) return;
     if (motor === memory.id || memory.ids?.includes(motor)) {
-      this.hearMotor(frame, motor);
+      this.onMotorFrame(frame, motor);
       return;
     }
     const guest = this.guests.get(motor);
@@ -152,7 +152,7 @@ export class Line {
     guest.settle(frame);
   }
 
-  private hearMotor(frame: CanFrame, motor: number): void {
+  private onMotorFrame(frame: CanFrame, motor: number): void {
     const { memory, port, waiter } = this;
     const { unanswered } = memory;
     const code = frame.data[0];

@@ -15,11 +15,11 @@ import {
 } from '../../../../protocol/myactuator/messages';
 import { errorsIn } from '../../../../protocol/myactuator/names';
 import { DriveFailure } from '../../../base/errors';
-import { Turns } from '../../../base/turns';
+import { Mutex } from '../../../base/turns';
 import { formatAs } from '../../../measure/quantity';
 import type { Answer } from '../../answers';
 import { effectOf, effectsOf, motorsReached, newIdIn } from './effects';
-import { codeOf, describeRequest, isStop, Line, sameData } from './line';
+import { codeOf, describeRequest, isStop, sameData, Transport } from './line';
 import type { Memory } from './memory';
 import type { MyActuatorPort } from './options';
 
@@ -51,11 +51,11 @@ function isRepeatable({ kind, name }: Command): boolean {
 /** One motor's commands, a request at a time: what passes the interlock, what is repeated and what is put back. */
 export class Servo {
   readonly memory: Memory;
-  private readonly line: Line;
-  private readonly turns = new Turns();
+  private readonly line: Transport;
+  private readonly turns = new Mutex();
 
   constructor(readonly port: MyActuatorPort) {
-    this.line = new Line(port);
+    this.line = new Transport(port);
     this.memory = this.line.memory;
   }
 
@@ -66,7 +66,7 @@ export class Servo {
   /** The reply to a read, or undefined if the drive stays silent. */
   tryRead(command: Command, values?: Values): Promise<CanFrame | undefined> {
     const frame = encodeRequest(command, this.memory.id, values);
-    return this.turns.take(() => this.ask(command, frame));
+    return this.turns.run(() => this.ask(command, frame));
   }
 
   async read(name: string, values?: Values): Promise<Values> {
@@ -107,7 +107,7 @@ export class Servo {
       else await port.permitOther(effect);
     }
     if (command && isForUs) await this.saveBefore(command, frame);
-    return this.turns.take(async () => {
+    return this.turns.run(async () => {
       if (isForUs) await this.fenceRaw(command);
       const startMs = port.clock.now();
       if (command && isForUs) this.noteSending(command, frame);
@@ -115,7 +115,7 @@ export class Servo {
       const replies = (reached.length > 0 ? reached : [0]).map(async (motor) => {
         const reply = await (isForUs && motor === memory.id
           ? line.exchange(frame, command)
-          : line.overhear(motor, command));
+          : line.waitForReplyFrom(motor, command));
         return { reply, elapsedMs: port.clock.now() - startMs, own: motor === memory.id };
       });
       const answers: Answer<Reply>[] = [];
@@ -138,10 +138,10 @@ export class Servo {
   /** Whether another motor answers on that id. */
   isTaken(id: number): Promise<boolean> {
     const command = this.command('read status 1');
-    return this.turns.take(async () => {
+    return this.turns.run(async () => {
       if (id === this.memory.id) return false;
       this.line.send(encodeRequest(command, id));
-      return (await this.line.overhear(id, command)) !== undefined;
+      return (await this.line.waitForReplyFrom(id, command)) !== undefined;
     });
   }
 
@@ -157,7 +157,7 @@ export class Servo {
     const effect = effectOf(command, frame.data, port.options);
     if (effect) port.permit(effect);
     await this.saveBefore(command, frame);
-    return this.turns.take(async () => {
+    return this.turns.run(async () => {
       const startMs = port.clock.now();
       const reply = await this.ask(command, frame);
       const answer = await this.answerOf(command, frame, reply, port.clock.now() - startMs, true);

@@ -3,21 +3,21 @@ import { type Signal, signals } from '../../../measure/signal';
 import { type MyActuatorOptions, toShaftRpm, wireRatio } from './options';
 
 /** A signal, and the field of a reply that holds it. */
-export interface Source extends Signal {
+export interface SignalField extends Signal {
   readonly command: string;
   readonly field: string;
   /** Into the signal's base unit, at the output shaft. */
   convert?(value: number, options: MyActuatorOptions): number;
 }
 
-const from = (signal: Signal, command: string, field: string, convert?: Source['convert']): Source => ({
+const from = (signal: Signal, command: string, field: string, convert?: SignalField['convert']): SignalField => ({
   ...signal,
   command: `read ${command}`,
   field,
   convert,
 });
 
-export const sources: readonly Source[] = [
+export const sources: readonly SignalField[] = [
   from(signals.speed, 'status 2', 'speed', toShaftRpm),
   from(signals.position, 'angle', 'angle', (degrees, options) => degrees / wireRatio(options)),
   from(signals.current, 'status 2', 'current'),

@@ -3,14 +3,14 @@ import { decodeRegister, encodeRequest, message, type Request, request } from '.
 import { nackCodes, states } from '../../../../protocol/stm32-mcp/names';
 import { type Register, register } from '../../../../protocol/stm32-mcp/registers';
 import { DriveFailure } from '../../../base/errors';
-import { Turns } from '../../../base/turns';
+import { Mutex } from '../../../base/turns';
 import type { Answer } from '../../answers';
 import { effectOf, framesWithin, type Stm32Effect, stops } from './effects';
 import { ackSizeOf, executes, isAck, isRefusal } from './ledger';
-import { isOneFrame, Line } from './line';
+import { isOneFrame, Transport } from './line';
 import type { MotorReader } from './motor-reader';
 import type { Stm32Port } from './options';
-import { answerOf, type Exchange, type LineMemory } from './pairing';
+import { answerOf, type Exchange, type TransportState } from './pairing';
 import { RampWatch } from './ramp-watch';
 import { saveSettings } from './saved-settings';
 import { type FeedbackMemory, SpeedFeedback } from './speed-feedback';
@@ -24,7 +24,7 @@ export interface BoardMemory {
   contacted: boolean;
   /** By motor number. */
   feedback: Record<number, FeedbackMemory>;
-  line?: LineMemory;
+  line?: TransportState;
 }
 
 /** What one scenario knows of one motor. */
@@ -47,8 +47,8 @@ function isRepeatable(frame: Frame): boolean {
 /** Requests to one board, one at a time: each passes the interlock, and what it changes is noted for restoring. */
 export class Board {
   readonly memory: BoardMemory;
-  private readonly line: Line;
-  private readonly turns = new Turns();
+  private readonly line: Transport;
+  private readonly turns = new Mutex();
   private readonly motors = new Map<number, MotorState>();
   private begun = false;
   private lastWasRaw = false;
@@ -61,16 +61,16 @@ export class Board {
       contacted: false,
       feedback: {},
     }));
-    this.line = new Line(port, this.memory);
+    this.line = new Transport(port, this.memory);
   }
 
-  /** Sends a whole frame, once unless told to `insist`. Any reply is returned, a NACK too; silence is a failure. */
-  async exchange(bytes: Uint8Array, { insist = false } = {}): Promise<Exchange & { reply: Frame }> {
+  /** Sends a whole frame, once unless told to `retry`. Any reply is returned, a NACK too; silence is a failure. */
+  async exchange(bytes: Uint8Array, { retry = false } = {}): Promise<Exchange & { reply: Frame }> {
     const frame = parseFrame(bytes);
     const exchange = await this.inTurn(async () => {
       const effect = effectOf(frame, this.port.options);
       if (effect) await this.prepare([frame], true);
-      const done = await this.plainExchange(bytes, insist);
+      const done = await this.plainExchange(bytes, retry);
       if (effect?.rampMs !== undefined && isAck(done.reply) && !this.port.forTeardown)
         this.stateOf(motorOf(frame.header)).ramps.expect({
           speedRpm: Number(effect.speedRpm),
@@ -86,7 +86,7 @@ export class Board {
   async ask(asked: Request, motor: number): Promise<Uint8Array> {
     const bytes = encodeRequest(asked, motor);
     // A teardown only stops the motor and sets values.
-    const exchange = await this.exchange(bytes, { insist: this.port.forTeardown || isRepeatable(parseFrame(bytes)) });
+    const exchange = await this.exchange(bytes, { retry: this.port.forTeardown || isRepeatable(parseFrame(bytes)) });
     if (isAck(exchange.reply)) return exchange.reply.payload;
     throw this.unexpected(exchange, 'ACK');
   }
@@ -151,9 +151,9 @@ export class Board {
   }
 
   private inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
-    if (this.begun) return this.turns.take(work);
+    if (this.begun) return this.turns.run(work);
     this.begun = true;
-    return this.turns.take(async () => {
+    return this.turns.run(async () => {
       // Each scenario starts as after a reset, with motor 1 as the current one.
       if (this.memory.currentMotor !== 1 && !this.port.forTeardown) await this.readerOf(1).tryRead(register.STATUS);
       return work();
@@ -220,9 +220,9 @@ export class Board {
     );
   }
 
-  private async plainExchange(bytes: Uint8Array, insist = true): Promise<Exchange> {
+  private async plainExchange(bytes: Uint8Array, retry = true): Promise<Exchange> {
     this.lastWasRaw = false;
-    const exchange = await (insist ? this.line.insist(bytes) : this.line.exchange(bytes));
+    const exchange = await (retry ? this.line.sendWithRetry(bytes) : this.line.exchange(bytes));
     const { request: asked, reply } = exchange;
     const refusal = reply?.valid && reply.header !== ackHeader ? reply.payload[0] : undefined;
     if (asked && refusal === undefined) this.noteMotor(asked);
@@ -248,7 +248,7 @@ export class Board {
       const effect = effectOf(frame, port.options);
       return effect ? { frame, effect, reader: this.readerOf(motorOf(frame.header)) } : [];
     });
-    for (const { effect } of commands) port.vet(effect);
+    for (const { effect } of commands) port.checkAllowed(effect);
     for (const command of commands) {
       // After an earlier frame of the same bytes, STATUS would not tell.
       const toggles = command.effect.toggles && mayRead && commands.length === 1;
@@ -258,7 +258,7 @@ export class Board {
     let targetIsOurs = false;
     for (const { frame, effect, reader } of port.forTeardown ? [] : commands) {
       // A start whose target and rev-up cannot be looked up asks for an unknown speed.
-      if (effect.replaysTarget && !mayRead) port.vet({ speedRpm: Number.NaN });
+      if (effect.replaysTarget && !mayRead) port.checkAllowed({ speedRpm: Number.NaN });
       if (effect.replaysTarget && mayRead) {
         if (!targetIsOurs) await permitStoredTarget(port, reader);
         if (await this.stateOf(reader.number).feedback.isSensorless(reader)) await checkRevUp(port, reader);

@@ -80,7 +80,7 @@ export class Stm32Driver extends Stm32Motor implements Drive<Uint8Array> {
 
   private async exists(number: number): Promise<boolean> {
     const { reply } = await this.board.exchange(encodeRequest(request('GET_REG', register.STATUS.id), number), {
-      insist: true,
+      retry: true,
     });
     return isAck(reply) || !reply.valid || reply.payload[0] !== nackCodes.BAD_MOTOR_SELECTED;
   }

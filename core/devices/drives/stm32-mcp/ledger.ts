@@ -56,7 +56,7 @@ export function ackSizeOf({ header, payload }: Frame): number {
  * The replies that may still come. A reply does not name its request, but replies keep their order and an ACK has a
  * known size: once an ACK of another size has come (a fence), nothing older is on its way, nor a copy of it.
  */
-export class Ledger {
+export class PendingReplies {
   /** A reply has come twice, so any may. */
   doubles = false;
   /** The last sound reply. */

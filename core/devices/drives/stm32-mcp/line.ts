@@ -5,7 +5,7 @@ import { DriveFailure } from '../../../base/errors';
 import { formatAs } from '../../../measure/quantity';
 import { ackSizeOf, executes, isAck, isFramingNack, isRefusal } from './ledger';
 import type { Stm32Port } from './options';
-import { answerOf, type Exchange, LineMemory, Pairing, turnaroundMs } from './pairing';
+import { answerOf, type Exchange, Pairing, TransportState, turnaroundMs } from './pairing';
 
 const tries = 3;
 const teardownTries = 10;
@@ -23,7 +23,7 @@ export function isOneFrame(bytes: Uint8Array): boolean {
 }
 
 /** Whether the line, rather than the drive's own judgement, may be why a request has no good ACK. */
-function isMishap({ request, reply }: Exchange): boolean {
+function isLinkError({ request, reply }: Exchange): boolean {
   if (!request || !reply?.valid) return true;
   if (isAck(reply)) return reply.payload.length !== ackSizeOf(request);
   return !isRefusal(reply) && reply.payload[0] !== nackCodes.BAD_MOTOR_SELECTED;
@@ -35,15 +35,15 @@ function asDriveFailure(error: unknown): DriveFailure {
 }
 
 /** The serial line to one drive: keeps both ends agreed on where a frame starts, and on which reply is next. */
-export class Line {
+export class Transport {
   private readonly pairing: Pairing;
-  private readonly state: LineMemory;
+  private readonly state: TransportState;
 
   constructor(
     private readonly port: Stm32Port,
-    memory: { line?: LineMemory },
+    memory: { line?: TransportState },
   ) {
-    this.state = memory.line ??= new LineMemory();
+    this.state = memory.line ??= new TransportState();
     this.pairing = new Pairing(port, this.state);
   }
 
@@ -58,14 +58,14 @@ export class Line {
     // Nothing keeps a stop from going out: the state shows whether it has worked.
     if (executes(request, 'STOP_MOTOR')) {
       if (this.state.suspect) await this.stopAndRealign(request);
-    } else if (fenced || this.state.suspect || this.state.ledger.needsFence(ackSizeOf(request))) {
+    } else if (fenced || this.state.suspect || this.state.pending.needsFence(ackSizeOf(request))) {
       await this.clearWay(request, fenced);
     }
     return this.transact(request, { repeatable });
   }
 
   /** The same for a request that is safe to repeat: it is sent again if the line loses or damages it or its reply. */
-  async insist(bytes: Uint8Array): Promise<Exchange> {
+  async sendWithRetry(bytes: Uint8Array): Promise<Exchange> {
     const { port } = this;
     let exchange: Exchange | undefined;
     let fenced = false;
@@ -76,8 +76,8 @@ export class Line {
       const blocked = outcome instanceof DriveFailure;
       if (!blocked) {
         const mayBeCopy = !!outcome.doubtful && isAck(outcome.reply) && outcome.reply.payload.length > 0;
-        if (!isMishap(outcome) && !mayBeCopy) return outcome;
-        fenced = !isMishap(outcome);
+        if (!isLinkError(outcome) && !mayBeCopy) return outcome;
+        fenced = !isLinkError(outcome);
         exchange = fenced ? undefined : outcome;
       }
       if (!this.mayTryAgain(tried, blocked)) {
@@ -127,7 +127,7 @@ export class Line {
         else await this.pad(maxPayload + 3, 1, () => this.state.sent.isBetweenFrames);
         // A drive that cannot be heard may still hear a stop.
         if (!heard && this.port.forTeardown) return;
-        const probe = this.state.ledger.fenceFor();
+        const probe = this.state.pending.fenceFor();
         const { reply } = await this.transact(probe, { repeatable: true });
         if (!reply && !heard) throw this.noAnswer(describeRequest(probe));
         // Longer pauses do not help against a loss, and the stop is waiting.
@@ -183,11 +183,11 @@ export class Line {
     const size = ackSizeOf(request);
     for (let fences = 0; ; fences++) {
       if (state.suspect) await this.realign();
-      if (!state.ledger.needsFence(size) && !(fenced && state.ledger.last?.payload.length === size)) return;
+      if (!state.pending.needsFence(size) && !(fenced && state.pending.last?.payload.length === size)) return;
       // A teardown's commands go out whether or not the drive can be heard.
       if (this.port.forTeardown && size === 0) return;
       if (fences === mostFences) throw this.garbles();
-      const fence = state.ledger.fenceFor(size);
+      const fence = state.pending.fenceFor(size);
       const { reply } = await this.transact(fence, {
         repeatable: true,
         why: ', to tell the next reply from older ones',
@@ -201,7 +201,7 @@ export class Line {
     state.suspect = true;
     const sentAtMs = port.clock.now();
     port.send(request.bytes, () => describeRequest(request) + why);
-    state.ledger.sent(ackSizeOf(request));
+    state.pending.sent(ackSizeOf(request));
     const hurried = repeatable && !port.forTeardown && port.expectsRunning();
     const usualMs = 2 * (state.paceMs ?? Infinity) + hasteMs;
     const timeoutMs = port.forTeardown ? usualMs : hurried ? Math.max(usualMs, retryAfterMs) : Infinity;

@@ -4,7 +4,7 @@ import { atrHeader, type Frame, FrameReader, hostTimeoutMs } from '../../../../p
 import type { Timer } from '../../../base/clock';
 import { formatAs } from '../../../measure/quantity';
 import type { Answer } from '../../answers';
-import { ackSizeOf, isAck, Ledger, sameBytes } from './ledger';
+import { ackSizeOf, isAck, PendingReplies, sameBytes } from './ledger';
 import type { Stm32Port } from './options';
 
 /** One request and what came back. `request` is missing where the bytes sent were not a whole frame. */
@@ -18,12 +18,12 @@ export interface Exchange {
   readonly surplus?: Answer['surplus'];
 }
 
-export class LineMemory {
+export class TransportState {
   /** Whether the drive's receiver may be inside a frame, or a reply may be on its way. */
   suspect = false;
   /** Follows what the drive's receiver has been sent. */
   readonly sent = new FrameReader('requests');
-  readonly ledger = new Ledger();
+  readonly pending = new PendingReplies();
   /** How long the slower of the recent replies took. */
   paceMs: number | undefined;
 }
@@ -80,10 +80,10 @@ export class Pairing {
 
   constructor(
     private readonly port: Stm32Port,
-    private readonly state: LineMemory,
+    private readonly state: TransportState,
   ) {
     this.windowMs = turnaroundMs + port.latencyMs;
-    port.listen((chunk) => this.hear(chunk), { tracesItself: true });
+    port.listen((chunk) => this.onData(chunk), { tracesItself: true });
     port.answers.stragglers = () => this.until(this.owed.untilMs);
   }
 
@@ -131,7 +131,7 @@ export class Pairing {
     if (this.surplus.push({ atMs: this.heardAtMs, bytes }) > mostSurplus) this.surplus.shift();
   }
 
-  private hear(chunk: Uint8Array): void {
+  private onData(chunk: Uint8Array): void {
     this.heardAtMs = this.port.clock.now();
     const frames = this.replies.push(chunk);
     if (this.noise.length > 0) {
@@ -146,10 +146,10 @@ export class Pairing {
   }
 
   private sort(reply: Frame): void {
-    const { ledger } = this.state;
+    const { pending } = this.state;
     const [waiter] = this.waiters;
-    const repeats = sameBytes(reply, ledger.last);
-    const due = reply.valid && ledger.heard(reply);
+    const repeats = sameBytes(reply, pending.last);
+    const due = reply.valid && pending.heard(reply);
     const fits = waiter?.request && ackSizeOf(waiter.request) === reply.payload.length;
     const late = due && isAck(reply) && !fits;
     this.port.heard(reply.bytes, () =>
@@ -157,7 +157,7 @@ export class Pairing {
     );
     // A reply that was given up on shows a link that has become slower.
     if (late) this.state.paceMs = undefined;
-    else if (repeats && isAck(reply) && ledger.doubles && !fits) this.noteCopy(reply);
+    else if (repeats && isAck(reply) && pending.doubles && !fits) this.noteCopy(reply);
     else if (waiter) this.deliver(reply, waiter, repeats);
     else if (repeats && isAck(reply)) this.noteCopy(reply);
     else if (!this.realigning) this.unasked(reply);
@@ -187,7 +187,7 @@ export class Pairing {
     if (!(held || mayBeOlder) || this.waiters.length > 1) return void accept(false);
     const known = this.known.get(key);
     const isRecent = known && sentAtMs - known.atMs < pollingMs && sameBytes(reply, known.reply);
-    const polled = isRecent && reply.payload.length > 0 && !state.ledger.doubles;
+    const polled = isRecent && reply.payload.length > 0 && !state.pending.doubles;
     if (polled) this.owed = { key, untilMs: sentAtMs + windowMs };
     if (polled && sinceMs >= turnaroundMs) return void accept(false);
     const holdMs = polled ? turnaroundMs : Math.max(sentAtMs + windowMs - this.heardAtMs, turnaroundMs);
@@ -197,10 +197,10 @@ export class Pairing {
   }
 
   private noteCopy(reply: Frame): void {
-    const { ledger } = this.state;
+    const { pending } = this.state;
     this.noteSurplus(reply.bytes);
-    if (!ledger.doubles) this.port.remark('a reply came twice, so replies that look alike are now kept apart');
-    ledger.doubles = true;
+    if (!pending.doubles) this.port.remark('a reply came twice, so replies that look alike are now kept apart');
+    pending.doubles = true;
   }
 
   /** An ACK that is left over shows that an earlier one was given to the wrong request. */
@@ -209,7 +209,7 @@ export class Pairing {
     if (isAck(reply)) {
       this.noteSurplus(reply.bytes);
       if (this.acceptedAtMs === -Infinity) return;
-      this.state.ledger.doubles = true;
+      this.state.pending.doubles = true;
     }
     const answer = answerOf({ sent: reply.bytes, reply, elapsedMs: Number.NaN });
     const request = isAck(reply)

@@ -32,7 +32,7 @@ export async function checkRevUp(port: Stm32Port, motor: MotorReader): Promise<v
   for (const [phase, [speedRpm, torque = 0]] of used.entries()) {
     try {
       // With no scale the current is unknown, and the run has warned of that.
-      port.vet({ speedRpm, currentA: toAmperes(torque, port.options) || undefined });
+      port.checkAllowed({ speedRpm, currentA: toAmperes(torque, port.options) || undefined });
     } catch (error) {
       if (!(error instanceof OutOfRange)) throw error;
       throw new OutOfRange(

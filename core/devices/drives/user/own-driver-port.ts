@@ -2,7 +2,7 @@ import { inspect } from 'node:util';
 import { toHex } from '../../../../protocol/bytes';
 import { type CanFrame, formatMessage } from '../../../../protocol/can';
 import { DriveFailure, SpecError } from '../../../base/errors';
-import { Turns } from '../../../base/turns';
+import { Mutex } from '../../../base/turns';
 import { formatAs } from '../../../measure/quantity';
 import type { Port } from '../../drive';
 import type { CommandEffect, DriverPort, RequestOptions } from './own-driver-types';
@@ -35,13 +35,13 @@ export interface PortHost {
   readonly carries: 'bytes' | 'can';
   beforeSend(): void;
   /** Runs one of the driver's listeners. */
-  hear(listener: () => unknown): void;
+  runListener(listener: () => unknown): void;
   ownOf(adapted: object): unknown;
 }
 
 /** The request and reply of one link, one at a time. */
 class Exchanges {
-  private readonly turns = new Turns();
+  private readonly turns = new Mutex();
   private pending: ((message: Message) => void) | undefined;
 
   constructor(
@@ -65,7 +65,7 @@ class Exchanges {
       throw new SpecError(
         'The driver called request with no isComplete. Give a function that says when the reply is whole, such as (bytes) => bytes.includes(10).',
       );
-    return this.turns.take(async () => {
+    return this.turns.run(async () => {
       const line = port.memory(() => ({ replyIsDue: false }));
       if (line.replyIsDue) await port.clock.sleep(lateReplyMs);
       line.replyIsDue = true;
@@ -135,7 +135,7 @@ export function publicPort(port: Port<Message>, host: PortHost): DriverPort<Mess
   const exchanges = new Exchanges(port, send);
   const receive = (message: Message): void => {
     exchanges.receive(message);
-    for (const listener of listeners) host.hear(() => listener(message));
+    for (const listener of listeners) host.runListener(() => listener(message));
   };
   port.listen(receive, { tracesItself: true });
   return {

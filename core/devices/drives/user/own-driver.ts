@@ -63,9 +63,9 @@ const results: Readonly<Record<string, readonly [fits: (result: unknown) => bool
 export function connectOwnDriver({ name, carries, units, connect }: OwnDriver, port: Port<Message>): Drive {
   let connected = false;
   let start = notStarted();
-  let deafness: { readonly error: unknown } | undefined;
+  let listenerError: { readonly error: unknown } | undefined;
   const listenerFailed = (error: unknown): void => {
-    deafness = { error };
+    listenerError = { error };
     port.fail(error);
   };
   const own = connect(
@@ -78,7 +78,7 @@ export function connectOwnDriver({ name, carries, units, connect }: OwnDriver, p
         if (!reading.getStore()?.underWay)
           port.permit({ writes: true, moves: port.limits.speed !== undefined || undefined });
       },
-      hear(listener) {
+      runListener(listener) {
         try {
           const result = reading.run(undefined, listener);
           if (result instanceof Promise) result.catch(listenerFailed);
@@ -102,8 +102,8 @@ export function connectOwnDriver({ name, carries, units, connect }: OwnDriver, p
         mark.underWay = false;
       });
     // What a listener keeps is stale once it has thrown, and must not confirm a stop.
-    const missed = deafness;
-    deafness = undefined;
+    const missed = listenerError;
+    listenerError = undefined;
     if (missed) throw missed.error;
     const call = `${method}(${method === 'read' ? shown(signal) : ''})`;
     if (!fits(result)) throw new SpecError(`${call} of the driver ${name} gave ${shown(result)}, not ${wanted}.`);

@@ -39,7 +39,7 @@ function bench(options, { answers = {}, order = 'high-first', deaf = false, obey
       options: readSettings(alientekProtocol.options, options),
       memory: (initial) => (memory ??= initial()),
       permit: (effect) => void permitted.push(effect),
-      vet() {},
+      checkAllowed() {},
       heard() {},
       remark() {},
       listen(listener) {
