@@ -12,7 +12,7 @@ export {
   defineDriver,
   type OptionValues,
   type RequestOptions,
-} from './core/devices/drives/user/own-driver-types';
+} from './core/devices/drives/user/user-driver-types';
 export { NoReading, type NoReadingDetails } from './core/measure/reading';
 export { ValueError } from './protocol/bytes';
 export type { CanFrame } from './protocol/can';

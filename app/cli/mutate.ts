@@ -69,7 +69,7 @@ async function mutate(paths: readonly string[], flags: Flags): Promise<number> {
       import('../../support/scenario/run'),
       import('../../support/cucumber/step-library'),
       import('../../steps/catalogue'),
-      import('../../support/scenario/endings'),
+      import('../../support/scenario/process-signals'),
       import('../../support/scenario/stray-exits'),
     ]);
   // What a user's step logs must not get into the JSON.

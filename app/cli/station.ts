@@ -132,7 +132,7 @@ async function serve(opened: OpenStation, flags: Flags, write: Write, ending: Ab
 
 async function runStation(plan: string, flags: Flags): Promise<number> {
   const [{ catchEndings }, { catchStrayExits }] = await Promise.all([
-    import('../../support/scenario/endings'),
+    import('../../support/scenario/process-signals'),
     import('../../support/scenario/stray-exits'),
   ]);
   // V8 would let garbage grow to four times the live heap over the first thousand units, which looks like a leak.

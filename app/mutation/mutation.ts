@@ -4,7 +4,7 @@ import type { RunSummary } from '../../core/results/run-summary';
 import { Tally } from '../../core/results/verdict';
 import type { StepLibrary } from '../../support/cucumber/step-library';
 import type { Spec } from '../../support/gherkin/features';
-import type { Endable } from '../../support/scenario/endings';
+import type { Endable } from '../../support/scenario/process-signals';
 import { Run, type RunOptions } from '../../support/scenario/run';
 import { runSuite } from '../runner/suite';
 import { likeliestFirst } from './mutation-order';

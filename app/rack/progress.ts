@@ -1,7 +1,7 @@
 import { escapeControlChars, oneLine } from '../../core/base/plain-text';
 import type { Counts, ScenarioResult } from '../../core/results/model';
+import { isFlaky, placeKey } from '../../core/results/scenario-stats';
 import { SkipSummary } from '../../core/results/skips';
-import { isFlaky, placeKey } from '../../core/results/standing';
 import { isBad, noCounts, totalOf } from '../../core/results/verdict';
 import { attemptFacts, badStepText, causeOf, countsText, durationText, marks } from '../../core/results/wording';
 

@@ -2,16 +2,16 @@ import { messageOf } from '../../core/base/errors';
 import type { RunEnd, RunProblem, ScenarioResult } from '../../core/results/model';
 import { skipAsError } from '../../core/results/skips';
 import { blameOf } from '../../core/results/verdict';
-import { ownFamilies } from '../../core/rig/config/own-protocol';
+import { userFamilies } from '../../core/rig/config/user-protocol';
 import type { Spec } from '../../support/gherkin/features';
 import { type Diagnostic, notRun, resultWithout } from '../../support/scenario/result-without';
 import type { Ticket } from '../runner/suite';
-import { schedule } from './allot';
-import { type ExitStatus, Worker } from './member';
 import type { Eligibility, Job } from './messages';
 import type { Progress } from './progress';
 import { balanced, type Item, Queue, type Soak } from './queue';
 import type { RackRig } from './rigs';
+import { schedule } from './schedule';
+import { type ExitStatus, Worker } from './worker';
 
 const watchdogMarginMs = 1000;
 
@@ -86,7 +86,7 @@ export class Rack {
       job: {
         rig: { name, drives },
         rigFile: file,
-        driverFiles: ownFamilies().map((family) => family.name),
+        driverFiles: userFamilies().map((family) => family.name),
         rackDriveNames: this.rigs.flatMap((each) => each.drives.map((drive) => drive.name)),
         selection,
         stepFiles,

@@ -4,7 +4,7 @@ import { type Baseline, readBaseline } from '../../core/results/baseline';
 import type { RunSummary } from '../../core/results/run-summary';
 import { plural } from '../../core/results/wording';
 import { type Spec, select } from '../../support/gherkin/features';
-import { catchEndings } from '../../support/scenario/endings';
+import { catchEndings } from '../../support/scenario/process-signals';
 import { problemOf } from '../../support/scenario/result-without';
 import { waitForFolder } from '../runner/folder-wait';
 import { pastDurations } from './past-durations';

@@ -4,7 +4,7 @@ import { unwatchedLimits } from '../../core/rig/safety/interlock';
 import { StepLibrary } from '../../support/cucumber/step-library';
 import { type Spec, select } from '../../support/gherkin/features';
 import type { Sentence } from '../../support/language/sentence';
-import { catchEndings } from '../../support/scenario/endings';
+import { catchEndings } from '../../support/scenario/process-signals';
 import { problemOf } from '../../support/scenario/result-without';
 import { Run } from '../../support/scenario/run';
 import { catchStrayExits } from '../../support/scenario/stray-exits';

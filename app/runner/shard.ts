@@ -1,5 +1,5 @@
 import type { Shard } from '../../core/results/model';
-import { digest } from '../../core/results/standing';
+import { digest } from '../../core/results/scenario-stats';
 import type { Spec } from '../../support/gherkin/features';
 
 /** What a scenario says. Its path is left out, since hosts keep one suite in different folders. */

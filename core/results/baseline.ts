@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { messageOf, SpecError } from '../base/errors';
-import { type Entry, type ScenarioStats, StatsCollector } from './standing';
+import { type Entry, type ScenarioStats, StatsCollector } from './scenario-stats';
 import { noCounts } from './verdict';
 
 /** An earlier run, cut down to what a comparison needs. It goes into the journal, so it outlives its file. */

@@ -1,7 +1,7 @@
 import { fromBase, parseUnit, tidy, toBase } from '../measure/unit';
 import type { Baseline } from './baseline';
 import type { Status } from './model';
-import { type Mean, type Place, type ScenarioStats, worstOf } from './standing';
+import { type Mean, type Place, type ScenarioStats, worstOf } from './scenario-stats';
 
 /** `was` is absent for a scenario that is new, and `now` for one that is gone. */
 export interface Change extends Place {

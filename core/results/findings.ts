@@ -2,7 +2,7 @@ import type { Baseline } from './baseline';
 import { type Changes, changesSince } from './changes';
 import type { Counts, DriveUsed, RunEnd, RunStart, RunVerdict, ScenarioResult } from './model';
 import { type Requirement, requirementsOf } from './requirements';
-import { idOf, isFlaky, type ScenarioStats, StatsCollector } from './standing';
+import { idOf, isFlaky, type ScenarioStats, StatsCollector } from './scenario-stats';
 import { noCounts } from './verdict';
 
 export interface RigSummary {

@@ -1,5 +1,5 @@
 import type { Counts, Status } from './model';
-import { type ScenarioStats, worstOf } from './standing';
+import { type ScenarioStats, worstOf } from './scenario-stats';
 import { noCounts } from './verdict';
 
 /** `incomplete`: nothing failed, but not all of it was run. `untested`: none of it was. */

@@ -15,7 +15,7 @@ import { type Holder, lockAddress, tryLock } from './locks/lock-socket';
 import type { GuardianReport, Order } from './safety/guardian';
 import { runnerProcess } from './safety/runner-process';
 import { heartbeatMs, Watchdog } from './safety/watchdog';
-import type { Inherited } from './session/attachment';
+import type { Inherited } from './session/attached-device';
 import { stopDrives } from './session/stop-drives';
 
 const patienceMs = 3000;

@@ -6,7 +6,7 @@ import { type Range, rangePattern } from '../../core/measure/range';
 import { type Signal, signals } from '../../core/measure/signal';
 import type { Kind } from '../../core/measure/unit';
 import { families } from '../../core/rig/config/families';
-import { ownFamilies } from '../../core/rig/config/own-protocol';
+import { userFamilies } from '../../core/rig/config/user-protocol';
 import { fromHex } from '../../protocol/bytes';
 import type { Parameter } from '../../support/language/sentence';
 
@@ -84,18 +84,18 @@ const everySignal: Signal[] = [...Object.values(signals), ...families.flatMap(({
 const knownSignals = [...new Map(everySignal.map((one) => [one.name, one])).values()];
 const signalNames = knownSignals.map(({ name }) => name);
 
-const ownSignals = (): Signal[] => ownFamilies().flatMap(({ protocol }) => protocol.signals);
+const userSignals = (): Signal[] => userFamilies().flatMap(({ protocol }) => protocol.signals);
 
 export const signal: Parameter<Signal> = {
   name: 'signal',
   about: `One of: ${signalNames.join(', ')}; or a signal of your own driver`,
   // Read when the sentences are registered, which is after the rig. Quotes tell a name from the words of a sentence.
   get pattern() {
-    const own = ownSignals().flatMap(({ name }) => [name, `"${name}"`]);
+    const own = userSignals().flatMap(({ name }) => [name, `"${name}"`]);
     return anyOf([...signalNames, ...own]);
   },
   parse(text, plan) {
     const ofDrive = plan.hasDrive ? plan.drive.protocol.signals : [];
-    return named('signal', text.replaceAll('"', ''), [...ofDrive, ...knownSignals, ...ownSignals()]);
+    return named('signal', text.replaceAll('"', ''), [...ofDrive, ...knownSignals, ...userSignals()]);
   },
 };

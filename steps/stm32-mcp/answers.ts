@@ -1,6 +1,6 @@
 import { DriveFailure } from '../../core/base/errors';
 import type { Answer } from '../../core/devices/answers';
-import { isAck } from '../../core/devices/drives/stm32-mcp/ledger';
+import { isAck } from '../../core/devices/drives/stm32-mcp/pending-replies';
 import { rangeOf } from '../../core/measure/range';
 import { type Frame, nackHeader } from '../../protocol/stm32-mcp/frame';
 import {

@@ -1,5 +1,5 @@
 import { DriveFailure, Skip, SpecError } from '../../core/base/errors';
-import { isAck } from '../../core/devices/drives/stm32-mcp/ledger';
+import { isAck } from '../../core/devices/drives/stm32-mcp/pending-replies';
 import { formatAs } from '../../core/measure/quantity';
 import { contains, describeRange, describeValue, type Timing } from '../../core/measure/range';
 import { describeFlags, describeRegisterValue } from '../../protocol/stm32-mcp/describe';

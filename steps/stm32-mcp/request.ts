@@ -1,6 +1,6 @@
 import { type Stm32Driver, stm32Protocol } from '../../core/devices/drives/stm32-mcp/driver';
-import { isOneFrame } from '../../core/devices/drives/stm32-mcp/line';
 import { answerOf } from '../../core/devices/drives/stm32-mcp/pairing';
+import { isOneFrame } from '../../core/devices/drives/stm32-mcp/transport';
 import { encodeRequest, type Request } from '../../protocol/stm32-mcp/messages';
 import type { SentenceBody } from '../../support/language/sentence';
 import type { Plan } from '../../support/scenario/plan';

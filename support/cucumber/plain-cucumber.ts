@@ -9,13 +9,13 @@ import { unwatchedLimits } from '../../core/rig/safety/interlock';
 import { noteLimitNames } from '../gherkin/limit-names';
 import { allDescriptions, findLostStep, lostStepMessage } from '../gherkin/lost-steps';
 import type { Sentence } from '../language/sentence';
-import { catchEndings } from '../scenario/endings';
+import { catchEndings } from '../scenario/process-signals';
 import { loadRig, Run } from '../scenario/run';
 import type { Scenario } from '../scenario/scenario';
 import { catchStrayExits } from '../scenario/stray-exits';
 import { skipIfUnchecked } from './check-steps';
 import { definitionFinder } from './cucumber-runtime';
-import { defineGlue } from './glue';
+import { defineGlue } from './hooks';
 import { matcherFor } from './stand-ins';
 import type { DriveWorld } from './world';
 

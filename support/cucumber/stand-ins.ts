@@ -5,7 +5,7 @@ import type { StepMatcher } from '../gherkin/lost-steps';
 import type { Sentence } from '../language/sentence';
 import { Plan } from '../scenario/plan';
 import type { Match } from './cucumber-runtime';
-import { planStep } from './glue';
+import { planStep } from './hooks';
 
 let rig: Rig | undefined;
 

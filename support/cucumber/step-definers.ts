@@ -15,7 +15,7 @@ export interface DefineHook {
   <World = DriveWorld>(options: StepOptions & { readonly tags?: string }, code: (this: World) => unknown): void;
 }
 
-const definitions = (): typeof import('./own-definitions') => require('./own-definitions');
+const definitions = (): typeof import('./user-definitions') => require('./user-definitions');
 
 function stepDefiner(keyword: 'Given' | 'When' | 'Then'): DefineStep {
   return function define(pattern: string | RegExp, ...rest: unknown[]): void {

@@ -14,9 +14,9 @@ import { type Diagnostic, resultWithout } from '../scenario/result-without';
 import type { Run } from '../scenario/run';
 import { outcomeOf, type Scenario } from '../scenario/scenario';
 import { CucumberRuntime, type Match, withoutPlaces } from './cucumber-runtime';
-import { defineGlue, planStep } from './glue';
-import { loadOwnSteps } from './own-steps';
+import { defineGlue, planStep } from './hooks';
 import { matcherFor, planOnStandIns } from './stand-ins';
+import { loadOwnSteps } from './user-steps';
 
 /** A scenario as one of its steps begins or ends. A step that has not ended counts as skipped. */
 export interface Progress {

@@ -1,5 +1,5 @@
 // Public: whatever is released here stays.
-import type { Driver } from '../../core/devices/drives/user/own-driver-types';
+import type { Driver } from '../../core/devices/drives/user/user-driver-types';
 
 /** The `this` of your own steps and hooks. `Own` is your driver's type: `DriverOf<typeof myDriver>`. */
 export interface DriveWorld<Own = Driver> {

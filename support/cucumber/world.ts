@@ -1,8 +1,8 @@
 import World, { type IWorldOptions } from '@cucumber/cucumber/lib/support_code_library_builder/world';
 import { Skip, SpecError } from '../../core/base/errors';
 import { named } from '../../core/base/nearest';
-import { ownDriverOf } from '../../core/devices/drives/user/own-driver';
-import type { Driver } from '../../core/devices/drives/user/own-driver-types';
+import { userDriverOf } from '../../core/devices/drives/user/user-driver';
+import type { Driver } from '../../core/devices/drives/user/user-driver-types';
 import { readRange } from '../../core/measure/limits/limits';
 import { parseAs } from '../../core/measure/quantity';
 import { requireRangeOf } from '../../core/measure/range';
@@ -49,7 +49,7 @@ export class DriveWorld extends World implements Omit<PublicWorld, 'attach'> {
   }
 
   get drive(): Driver {
-    return ownDriverOf(scenarioOf(this).drive);
+    return userDriverOf(scenarioOf(this).drive);
   }
 
   async read(name: string, symbol?: string): Promise<number> {

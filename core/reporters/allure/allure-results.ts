@@ -4,7 +4,7 @@ import { escapeControlChars, escaped, oneLine } from '../../base/plain-text';
 import type { RunStart, ScenarioResult, Status } from '../../results/model';
 import { requirementsIn, requirementUrl } from '../../results/requirements';
 import type { RunSummary } from '../../results/run-summary';
-import { digest, idOf } from '../../results/standing';
+import { digest, idOf } from '../../results/scenario-stats';
 import { isBad } from '../../results/verdict';
 import {
   attemptFacts,

@@ -1,5 +1,5 @@
 import type { ScenarioResult } from '../../results/model';
-import { isFlaky, placeKey } from '../../results/standing';
+import { isFlaky, placeKey } from '../../results/scenario-stats';
 import { isBad } from '../../results/verdict';
 
 const firstResults = 200;

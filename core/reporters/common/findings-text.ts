@@ -1,7 +1,7 @@
 import { type Change, type ChangeKind, type Changes, type Move, notableShare } from '../../results/changes';
 import type { RigSummary } from '../../results/findings';
 import type { Status } from '../../results/model';
-import { type Place, worstOf } from '../../results/standing';
+import { type Place, worstOf } from '../../results/scenario-stats';
 import { countsText, limitsText, valueText } from '../../results/wording';
 
 export interface ChangeList {

@@ -3,8 +3,8 @@ import { escapeControlChars, oneLine } from '../../base/plain-text';
 import type { Findings } from '../../results/findings';
 import type { Counts, RunStart, ScenarioResult, Status, Verdict } from '../../results/model';
 import type { RunSummary } from '../../results/run-summary';
+import { isFlaky, type Place, placeKey, worstOf } from '../../results/scenario-stats';
 import { SkipSummary } from '../../results/skips';
-import { isFlaky, type Place, placeKey, worstOf } from '../../results/standing';
 import { isBad, noCounts, totalOf } from '../../results/verdict';
 import {
   attemptFacts,

@@ -2,7 +2,7 @@ import { escaped } from '../../base/plain-text';
 import type { Findings } from '../../results/findings';
 import type { Status } from '../../results/model';
 import type { RequirementVerdict } from '../../results/requirements';
-import { type Place, worstOf } from '../../results/standing';
+import { type Place, worstOf } from '../../results/scenario-stats';
 import { countsText, driveText, marks, plural } from '../../results/wording';
 import { baselineText, changeLists, rigOutcome } from '../common/findings-text';
 

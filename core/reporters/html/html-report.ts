@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { escaped } from '../../base/plain-text';
 import type { ScenarioResult, Status, Verdict } from '../../results/model';
 import type { Run, RunSummary } from '../../results/run-summary';
-import { isFlaky } from '../../results/standing';
+import { isFlaky } from '../../results/scenario-stats';
 import { isBad, totalOf } from '../../results/verdict';
 import {
   countText,

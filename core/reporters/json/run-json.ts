@@ -1,6 +1,6 @@
 import type { ScenarioResult } from '../../results/model';
 import type { Run } from '../../results/run-summary';
-import { idOf, isFlaky } from '../../results/standing';
+import { idOf, isFlaky } from '../../results/scenario-stats';
 import { blameOf } from '../../results/verdict';
 
 // run.json is a stored format, so each key is named here: a change to the model must not change it by accident.

@@ -7,11 +7,11 @@ import { fold, nearest, unknownName } from '../../base/nearest';
 import { readTextFile } from '../../files/text-file';
 import { readSettings, SettingError, under } from '../../measure/setting';
 import type { Family } from './families';
-import { namesFile, withDriverPath } from './own-protocol';
 import { familyOf, type Rig, readDrive, requireDistinct, watchdogSetting } from './rig';
 import { parseYaml } from './rig-yaml';
 import { rigSchema } from './schema';
 import { withCapturePath } from './tachometer-settings';
+import { namesFile, withDriverPath } from './user-protocol';
 
 const maxBytes = 1024 * 1024;
 const maxAliasCount = 1000;

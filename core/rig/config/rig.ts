@@ -17,9 +17,9 @@ import { type Family, families } from './families';
 import type { LinkConfig } from './link-config';
 import { linkFaultSettings, readLinkFaults } from './link-faults';
 import { linkTypes } from './link-types';
-import { namesFile, ownFamily, tryOut } from './own-protocol';
 import { type Power, powerSettings } from './power';
 import { readTachometer, type TachometerConfig, tachometerSetting } from './tachometer-settings';
+import { namesFile, tryOut, userFamily } from './user-protocol';
 
 type Written = Readonly<Record<string, unknown>>;
 
@@ -132,7 +132,7 @@ function readLink({ protocol, simulator }: Family, written: Written): DriveConfi
 export function familyOf(protocol: unknown): Family {
   return under('protocol', () =>
     namesFile(protocol)
-      ? ownFamily(protocol, ['protocol', 'link', ...Object.keys(driveSettings)])
+      ? userFamily(protocol, ['protocol', 'link', ...Object.keys(driveSettings)])
       : named('protocol', String(protocol), families),
   );
 }

@@ -1,8 +1,8 @@
 import { type Settings, schemaOf } from '../../measure/setting';
 import { type Family, families } from './families';
 import { linkTypes } from './link-types';
-import { driverFilePattern } from './own-protocol';
 import { driveSettings, simulatorSettings, watchdogSetting } from './rig';
+import { driverFilePattern } from './user-protocol';
 
 type Schema = Record<string, unknown>;
 

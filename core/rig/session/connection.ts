@@ -13,7 +13,7 @@ import { LimitWatch } from '../safety/limit-watch';
 import type { StopOutcome } from '../safety/safe-stop';
 import { Shafts } from '../safety/shaft';
 import { restoreSettings, stopWithTachometer } from '../safety/teardown';
-import type { AttachedDevice } from './attachment';
+import type { AttachedDevice } from './attached-device';
 import { DriveReader, type ReadOptions } from './drive-reader';
 import type { OpenRig } from './open-rig';
 import type { Tachometers } from './tachometers';

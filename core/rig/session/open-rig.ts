@@ -5,7 +5,7 @@ import type { HardwareLink } from '../config/link-config';
 import type { DriveConfig, Rig } from '../config/rig';
 import { type Claim, Locks, type WaitOptions } from '../locks/locks';
 import { Guardian } from '../safety/guardian';
-import type { AttachedDevice, Inherited } from './attachment';
+import type { AttachedDevice, Inherited } from './attached-device';
 
 /** A link that would not open fails at once for this many times as long as that took, or each scenario would wait again. */
 const backOff = 10;

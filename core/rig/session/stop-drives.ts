@@ -4,7 +4,7 @@ import type { HardwareLink } from '../config/link-config';
 import { cutPower } from '../config/power';
 import type { DriveConfig } from '../config/rig';
 import type { StopResult } from '../safety/guardian';
-import type { Inherited } from './attachment';
+import type { Inherited } from './attached-device';
 import { unconfirmedStop } from './connection';
 import { OpenRig } from './open-rig';
 import { Session } from './session';

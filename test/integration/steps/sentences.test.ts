@@ -14,7 +14,7 @@ import {
 
 const { sentences } = require('../../../dist/steps/catalogue');
 const { CucumberRuntime } = require('../../../dist/support/cucumber/cucumber-runtime');
-const { defineGlue } = require('../../../dist/support/cucumber/glue');
+const { defineGlue } = require('../../../dist/support/cucumber/hooks');
 
 const examples = feature(...sentences.map(({ example }) => example));
 const captures = Object.fromEntries(

@@ -12,10 +12,10 @@ import { encodeFrame, numberOf } from '../../../../protocol/alientek/frame';
 import { DriveFailure, Skip } from '../../../base/errors';
 import { formatAs } from '../../../measure/quantity';
 import { type DriveState, SetPointDropped } from '../../drive';
-import { commandGapMs, type FirmwareQuirks, Transport } from './line';
 import type { AlientekPort } from './options';
 import { DriveSettings } from './settings';
 import { amplitudeA } from './signals';
+import { commandGapMs, type FirmwareQuirks, Transport } from './transport';
 
 const tries = 3;
 /** Firmware that pushes its new state does so within this. */

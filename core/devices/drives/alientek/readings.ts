@@ -3,7 +3,7 @@ import { type CrcOrder, type Frame, numberOf, otherOrder, packFrame } from '../.
 import type { Timer } from '../../../base/clock';
 import { DriveFailure } from '../../../base/errors';
 import { formatAs } from '../../../measure/quantity';
-import { FrameReceiver } from './ear';
+import { FrameReceiver } from './frame-receiver';
 import { type Memory, memoryOf } from './memory';
 import type { AlientekPort } from './options';
 

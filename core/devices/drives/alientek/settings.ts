@@ -4,7 +4,7 @@ import type { Value } from '../../../../protocol/alientek/fields';
 import { encodeFrame, type Frame, packFrame, shapeAt, valuesOf } from '../../../../protocol/alientek/frame';
 import { fromHex, toHex } from '../../../../protocol/bytes';
 import { DriveFailure } from '../../../base/errors';
-import type { Transport } from './line';
+import type { Transport } from './transport';
 
 const tries = 3;
 

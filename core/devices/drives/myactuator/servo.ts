@@ -15,13 +15,13 @@ import {
 } from '../../../../protocol/myactuator/messages';
 import { errorsIn } from '../../../../protocol/myactuator/names';
 import { DriveFailure } from '../../../base/errors';
-import { Mutex } from '../../../base/turns';
+import { Mutex } from '../../../base/mutex';
 import { formatAs } from '../../../measure/quantity';
 import type { Answer } from '../../answers';
 import { effectOf, effectsOf, motorsReached, newIdIn } from './effects';
-import { codeOf, describeRequest, isStop, sameData, Transport } from './line';
 import type { Memory } from './memory';
 import type { MyActuatorPort } from './options';
+import { codeOf, describeRequest, isStop, sameData, Transport } from './transport';
 
 export interface Reply {
   readonly frame: CanFrame;

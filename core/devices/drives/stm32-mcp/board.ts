@@ -3,18 +3,18 @@ import { decodeRegister, encodeRequest, message, type Request, request } from '.
 import { nackCodes, states } from '../../../../protocol/stm32-mcp/names';
 import { type Register, register } from '../../../../protocol/stm32-mcp/registers';
 import { DriveFailure } from '../../../base/errors';
-import { Mutex } from '../../../base/turns';
+import { Mutex } from '../../../base/mutex';
 import type { Answer } from '../../answers';
 import { effectOf, framesWithin, type Stm32Effect, stops } from './effects';
-import { ackSizeOf, executes, isAck, isRefusal } from './ledger';
-import { isOneFrame, Transport } from './line';
 import type { MotorReader } from './motor-reader';
 import type { Stm32Port } from './options';
 import { answerOf, type Exchange, type TransportState } from './pairing';
+import { ackSizeOf, executes, isAck, isRefusal } from './pending-replies';
 import { RampWatch } from './ramp-watch';
 import { saveSettings } from './saved-settings';
 import { type FeedbackMemory, SpeedFeedback } from './speed-feedback';
 import { checkRevUp, permitStoredTarget } from './start-check';
+import { isOneFrame, Transport } from './transport';
 
 export interface BoardMemory {
   /** The highest motor number that has been addressed, or that the rig file gives. */

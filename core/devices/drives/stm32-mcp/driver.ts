@@ -8,9 +8,9 @@ import type { Answer } from '../../answers';
 import type { Drive, Protocol, Stoppable } from '../../drive';
 import { Board } from './board';
 import { effectOf, framesWithin } from './effects';
-import { isAck } from './ledger';
 import { readCurrent, Stm32Motor } from './motor';
 import { type Stm32Port, stm32Options } from './options';
+import { isAck } from './pending-replies';
 import type { SavedSetting } from './saved-settings';
 
 /** A board, seen as the motor that the scenario addresses. */

@@ -4,8 +4,8 @@ import { atrHeader, type Frame, FrameReader, hostTimeoutMs } from '../../../../p
 import type { Timer } from '../../../base/clock';
 import { formatAs } from '../../../measure/quantity';
 import type { Answer } from '../../answers';
-import { ackSizeOf, isAck, PendingReplies, sameBytes } from './ledger';
 import type { Stm32Port } from './options';
+import { ackSizeOf, isAck, PendingReplies, sameBytes } from './pending-replies';
 
 /** One request and what came back. `request` is missing where the bytes sent were not a whole frame. */
 export interface Exchange {

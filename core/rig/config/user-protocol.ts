@@ -3,7 +3,7 @@ import { dirname, resolve } from 'node:path';
 import { messageOf, SpecError } from '../../base/errors';
 import { fold } from '../../base/nearest';
 import type { Port, Protocol } from '../../devices/drive';
-import { protocolOf } from '../../devices/drives/user/own-driver-definition';
+import { protocolOf } from '../../devices/drives/user/user-driver-definition';
 import { loadUserModule } from '../../files/user-module';
 import { type Family, families } from './families';
 
@@ -15,7 +15,7 @@ export const driverFilePattern = '\\.[cm]?[jt]s$';
 const loaded = new Map<string, Family>();
 
 /** The users' drivers that the rigs read so far have named. */
-export function ownFamilies(): Family[] {
+export function userFamilies(): Family[] {
   return [...loaded.values()];
 }
 
@@ -38,7 +38,7 @@ function inDriver<Result>(path: string, work: () => Result): Result {
 }
 
 /** Loads a user's driver. Its family's name is the path. `takenKeys` are those that every drive has. */
-export function ownFamily(path: string, takenKeys: readonly string[]): Family {
+export function userFamily(path: string, takenKeys: readonly string[]): Family {
   const known = loaded.get(path);
   if (known) return known;
   if (!new RegExp(driverFilePattern).test(path) || !statSync(path, { throwIfNoEntry: false })?.isFile())

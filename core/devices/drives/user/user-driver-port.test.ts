@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { formatMessage, parseCanFrame } from '../../../../protocol/can';
 import { Timeline } from '../../../base/clock';
-import { publicPort } from './own-driver-port';
+import { publicPort } from './user-driver-port';
 
 /** `answer` gives the messages that a request brings, which come 1 ms apart. */
 function bench(carries, answer) {

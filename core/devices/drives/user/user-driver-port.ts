@@ -2,10 +2,10 @@ import { inspect } from 'node:util';
 import { toHex } from '../../../../protocol/bytes';
 import { type CanFrame, formatMessage } from '../../../../protocol/can';
 import { DriveFailure, SpecError } from '../../../base/errors';
-import { Mutex } from '../../../base/turns';
+import { Mutex } from '../../../base/mutex';
 import { formatAs } from '../../../measure/quantity';
 import type { Port } from '../../drive';
-import type { CommandEffect, DriverPort, RequestOptions } from './own-driver-types';
+import type { CommandEffect, DriverPort, RequestOptions } from './user-driver-types';
 
 export type Message = Uint8Array | CanFrame;
 

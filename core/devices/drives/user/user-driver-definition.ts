@@ -4,9 +4,9 @@ import { choice, flag, integer, number, quantity, type Setting, text } from '../
 import { signals } from '../../../measure/signal';
 import { fromBase, parseUnit, requireKind, type Unit } from '../../../measure/unit';
 import type { Port, Protocol } from '../../drive';
-import { connectOwnDriver } from './own-driver';
-import { type Message, shown } from './own-driver-port';
-import type { DriverDefinition, DriverOption } from './own-driver-types';
+import { connectOwnDriver } from './user-driver';
+import { type Message, shown } from './user-driver-port';
+import type { DriverDefinition, DriverOption } from './user-driver-types';
 
 function need(holds: unknown, what: string, found: unknown): asserts holds {
   if (!holds) throw new SpecError(`${what}, but it is ${shown(found)}.`);

@@ -3,11 +3,11 @@ import { DriveFailure, SpecError } from '../../../base/errors';
 import { unknownName } from '../../../base/nearest';
 import { toBase, type Unit } from '../../../measure/unit';
 import type { Drive, Port } from '../../drive';
-import { type Message, publicPort, shown } from './own-driver-port';
-import type { Driver, DriverPort, DriverState } from './own-driver-types';
+import { type Message, publicPort, shown } from './user-driver-port';
+import type { Driver, DriverPort, DriverState } from './user-driver-types';
 
 /** A user's definition, checked. */
-export interface OwnDriver {
+export interface UserDriver {
   readonly name: string;
   readonly carries: 'bytes' | 'can';
   readonly units: ReadonlyMap<string, Unit>;
@@ -28,7 +28,7 @@ const guarded = new WeakSet<object>();
 const owns = new WeakMap<object, Driver>();
 
 /** The object that a user's `connect` made, for their steps. A built-in driver is given as it is. */
-export function ownDriverOf(drive: Drive): Driver {
+export function userDriverOf(drive: Drive): Driver {
   return owns.get(drive) ?? drive;
 }
 
@@ -60,7 +60,7 @@ const results: Readonly<Record<string, readonly [fits: (result: unknown) => bool
 };
 
 /** Connects a user's driver, and holds it to the interlock and to sound readings whatever its author has left out. */
-export function connectOwnDriver({ name, carries, units, connect }: OwnDriver, port: Port<Message>): Drive {
+export function connectOwnDriver({ name, carries, units, connect }: UserDriver, port: Port<Message>): Drive {
   let connected = false;
   let start = notStarted();
   let listenerError: { readonly error: unknown } | undefined;

@@ -3,9 +3,9 @@ import { checksum, type Frame, hostTimeoutMs, maxPayload, parseFrame } from '../
 import { nackCodes } from '../../../../protocol/stm32-mcp/names';
 import { DriveFailure } from '../../../base/errors';
 import { formatAs } from '../../../measure/quantity';
-import { ackSizeOf, executes, isAck, isFramingNack, isRefusal } from './ledger';
 import type { Stm32Port } from './options';
 import { answerOf, type Exchange, Pairing, TransportState, turnaroundMs } from './pairing';
+import { ackSizeOf, executes, isAck, isFramingNack, isRefusal } from './pending-replies';
 
 const tries = 3;
 const teardownTries = 10;
