@@ -8,7 +8,7 @@ const streamBytes = 20e6;
 const chunkBytes = 16_384;
 const logFrames = 500_000;
 
-/** Each has a stream's repeating unit, and a reader that calls `found` for each sound frame. */
+/** Each has a stream's repeating unit, and a reader that calls `found` for each valid frame. */
 const readers = {
   'stm32-mcp reader': {
     frames: ['F004DC050000D6', 'F0021800 0B', 'F000F0'],

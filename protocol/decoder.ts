@@ -4,7 +4,7 @@ export type DecodedValue = number | string | boolean | readonly DecodedValue[];
 /** One frame of recorded traffic, as named values. */
 export interface Decoded<Message> {
   readonly message: Message;
-  /** `speed`; or `noise`, `bad checksum` or `unknown` for what is not a sound frame of the protocol. */
+  /** `speed`; or `noise`, `bad checksum` or `unknown` for what is not a valid frame of the protocol. */
   readonly name: string;
   /** Left out where the recording cannot tell. */
   readonly direction?: 'to-drive' | 'from-drive';

@@ -61,7 +61,7 @@ class Stream implements FrameSink {
     this.found.push({ message, name, direction: this.direction, values, units });
   }
 
-  /** Tells damaged frames from mere noise, in at least the first `count` bytes that were no sound frame. */
+  /** Tells damaged frames from mere noise, in at least the first `count` bytes that were no valid frame. */
   private sortRest(count: number): void {
     const rest = this.rest.subarray(0, this.restCount);
     let [from, at] = [0, 0];

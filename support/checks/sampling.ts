@@ -45,7 +45,7 @@ export async function poll(
 }
 
 const fewestSamples = 3;
-/** However long the window, a signal is not vouched for across a gap of both this time and this many intervals. */
+/** However long the window, a signal is not verified across a gap of both this time and this many intervals. */
 const blindGap = { ms: 2000, intervals: 10 };
 
 export interface SampleSource<Value = number> {
@@ -68,7 +68,7 @@ export const allowedGapMs = (intervalMs: number): number => Math.max(blindGap.ms
 export function requireNoBlindGap({ sampleIntervalMs }: DriveConfig, name: string, { longestGapMs }: Coverage): void {
   if (longestGapMs <= allowedGapMs(sampleIntervalMs)) return;
   throw new RigError(
-    `Cannot vouch for ${name}: it went unread for ${formatAs('time', longestGapMs)}. The link or this computer stalled, or the scenario stayed silent for that long.`,
+    `Cannot verify ${name}: it went unread for ${formatAs('time', longestGapMs)}. The link or this computer stalled, or the scenario stayed silent for that long.`,
   );
 }
 

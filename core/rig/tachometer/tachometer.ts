@@ -83,7 +83,7 @@ export class Tachometer {
     try {
       const feed = await this.listen();
       const sinceMs = Math.max(stepBeganMs, this.listeningSinceMs) + this.latencyMs;
-      // Arrival times can vouch for timer values only over a span that is well above their jitter.
+      // Arrival times can verify timer values only over a span that is well above their jitter.
       return await this.measure(feed, sinceMs, Math.max(spanMs, this.config.averagingMs, 4 * this.latencyMs));
     } finally {
       this.readings--;
@@ -118,7 +118,7 @@ export class Tachometer {
     }
   }
 
-  /** Whether the source vouches that no tooth has passed for the standstill time. Throws if it has fallen silent. */
+  /** Whether the source confirms that no tooth has passed for the standstill time. Throws if it has fallen silent. */
   private isStill(quietSinceMs: number, askedMs: number): boolean {
     const { aliveMs, standstillMs, latencyMs, host } = this;
     const { source } = this.config;

@@ -54,7 +54,7 @@ export class FrameReceiver implements FrameSink {
     const noise = copy(bytes, from, to);
     this.port.heard(noise, () => {
       const text = printedText(noise);
-      return text === undefined ? 'no sound frame' : `text ${JSON.stringify(text)}`;
+      return text === undefined ? 'no valid frame' : `text ${JSON.stringify(text)}`;
     });
     this.sorted += noise.length;
     this.noisy += noise.length;

@@ -247,7 +247,7 @@ export class Readings {
       return `${missing} the drive neither pushes it nor gives it in answer to "get all". Its firmware has to send it.`;
     if (this.frames > frames)
       return `${missing} the drive does not answer "get all", though it sends other frames. Check the wire to its receive pin.`;
-    const noise = receiver.noisy > 0 ? ` It has sent ${receiver.noisy} bytes that are no sound frame.` : '';
+    const noise = receiver.noisy > 0 ? ` It has sent ${receiver.noisy} bytes that are no valid frame.` : '';
     return `${drive} does not answer: no ${category.name} came, pushed or asked for.${noise} Check its power, the wiring and the baud rate.`;
   }
 }
