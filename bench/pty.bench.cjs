@@ -11,17 +11,20 @@ const baud = 115_200;
 const request = Buffer.from('02011E21', 'hex');
 const replies = ['F004DC050000D6', 'F004DD050000D7'];
 const replyBytes = 7;
+/** GET_REG of STATUS, and the ACK for RUN. */
+const status = { request: '02010205', reply: 'F00106F7' };
 
 const farEnd = `
 import itertools, os, pty, tty
 near, far = pty.openpty()
 tty.setraw(far)
 print('ready', os.ttyname(far), flush=True)
-for reply in itertools.cycle([bytes.fromhex(text) for text in ${JSON.stringify(replies)}]):
+speeds = itertools.cycle([bytes.fromhex(text) for text in ${JSON.stringify(replies)}])
+replies = {'${request.toString('hex')}': speeds, '${status.request}': itertools.repeat(bytes.fromhex('${status.reply}'))}
+while True:
     request = b''
     while len(request) < 4: request += os.read(near, 4 - len(request))
-    assert request.hex() == '${request.toString('hex')}', request.hex()
-    os.write(near, reply)
+    os.write(near, next(replies[request.hex()]))
 `;
 
 const pyserial = `
@@ -79,12 +82,14 @@ async function throughLink(path) {
 
 /** As a step reads a signal: with the codec, the pairing of replies, a timeout, the trace and the rig's limits. */
 async function throughDriver(path) {
-  const drives = { board: { protocol: 'stm32-mcp', link: { type: 'serial', path, baud } } };
+  const drives = { board: { protocol: 'stm32-mcp', sensorless: false, link: { type: 'serial', path, baud } } };
   const rig = parseRig(JSON.stringify({ drives }), 'rig.json');
   const open = new OpenRig(rig, { guarded: false });
   const session = new Session(open, 1, () => rig.drives, console.error);
   try {
     const connection = await session.attach(rig.drives[0]);
+    // The first reading asks for the state, and for the speed before and after it.
+    await connection.read('speed');
     return await rateOf(() => connection.read('speed'));
   } finally {
     await session.close();
