@@ -1,5 +1,5 @@
 // Public: whatever is released here stays. Plain values go in and out, so that the tables behind them can change.
-import { categoryByCode, crc16, crcFits, encodeFrame as encodeAlientek, shapeAt, valuesOf } from './alientek/frame';
+import { categoryByCode, crc16, crcFits, decodeValues, encodeFrame as encodeAlientek, shapeAt } from './alientek/frame';
 import { toHex, ValueError } from './bytes';
 import { type CanFrame, formatCanFrame } from './can';
 import * as myActuator from './myactuator/messages';
@@ -67,7 +67,7 @@ export function decodeAlientekFrame(
   if (frame?.bytes.length !== bytes.length)
     throw new ValueError(`"${toHex(bytes)}" is not one whole ALIENTEK ${direction} frame.`);
   if (!crcFits(bytes, 0, bytes.length, crcOrder)) throw new ValueError(`"${toHex(bytes)}" has a wrong CRC.`);
-  return { code: frame.category.code, name: frame.category.name, values: valuesOf(frame) };
+  return { code: frame.category.code, name: frame.category.name, values: decodeValues(frame) };
 }
 
 export type MyActuatorDialect = 'v2' | 'v3' | 'v4';
@@ -92,7 +92,7 @@ export function decodeMyActuatorReply(
   frame: CanFrame,
 ): { id: number; command: string; values: Record<string, number> } {
   requireOneOf('dialect', dialect, dialects);
-  const id = myActuator.motorOf(frame, dialect === 'v2' ? 0x140 : 0x240);
+  const id = myActuator.frameMotorId(frame, dialect === 'v2' ? 0x140 : 0x240);
   const row = myActuator.commandIn(dialect, frame.data);
   if (id === undefined || !row || !myActuator.isWhole(frame))
     throw new ValueError(`${formatCanFrame(frame)} is not a reply in MyActuator ${dialect}.`);

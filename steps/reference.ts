@@ -14,7 +14,7 @@ export interface Reference {
 export const howToRead =
   'Any of Given, When, Then, And and But may begin any sentence. `a/an` is a choice of words and `(s)` is optional. Every example passes on the built-in rig.';
 
-const textOf = (topic: string, { expression, about, parameters }: Sentence): string =>
+const searchText = (topic: string, { expression, about, parameters }: Sentence): string =>
   [topic, expression, about, ...parameters.map((one) => one.about.replace(/^A quantity such as.*|^1500 rpm/, ''))]
     .join(' ')
     .toLowerCase();
@@ -23,7 +23,7 @@ const textOf = (topic: string, { expression, about, parameters }: Sentence): str
 export function reference(words: readonly string[] = []): Reference {
   const mentions = (text: string): boolean => words.every((word) => text.includes(word.toLowerCase()));
   const found = topics
-    .map(({ name, sentences }) => ({ name, sentences: sentences.filter((one) => mentions(textOf(name, one))) }))
+    .map(({ name, sentences }) => ({ name, sentences: sentences.filter((one) => mentions(searchText(name, one))) }))
     .filter(({ sentences }) => sentences.length > 0);
   const used = found.flatMap(({ sentences }) => sentences.flatMap(({ parameters }) => parameters));
   return {
@@ -37,7 +37,7 @@ export function reference(words: readonly string[] = []): Reference {
 
 /** The word of the reference that is spelt most like this one. */
 export function nearestWord(word: string): string | undefined {
-  const text = topics.flatMap(({ name, sentences }) => sentences.map((one) => textOf(name, one))).join(' ');
+  const text = topics.flatMap(({ name, sentences }) => sentences.map((one) => searchText(name, one))).join(' ');
   return text.includes(word.toLowerCase()) ? word : nearest(word, [...new Set(text.match(/[a-z][\w-]{3,}/g))]);
 }
 

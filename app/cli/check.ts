@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { exitCodes, messageOf } from '../../core/base/errors';
+import { errorMessage, exitCodes } from '../../core/base/errors';
 import { oneLine } from '../../core/base/plain-text';
 import { SkipSummary } from '../../core/results/skips';
 import type { Checked, Remark } from '../runner/check';
@@ -56,7 +56,7 @@ async function check(paths: readonly string[], flags: Flags): Promise<void> {
   // A user's step file may end the process as it loads.
   process.exitCode = exitCodes.spec;
   const checked = await findMistakes(paths, flags).catch((error: unknown) => {
-    if (flags.json) console.log(JSON.stringify({ problems: [{ message: messageOf(error) }] }, null, 2));
+    if (flags.json) console.log(JSON.stringify({ problems: [{ message: errorMessage(error) }] }, null, 2));
     throw error;
   });
   console.log(flags.json ? JSON.stringify(checked, null, 2) : (await linesOf(checked)).join('\n'));

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { exitCodes, messageOf } from '../../core/base/errors';
+import { errorMessage, exitCodes } from '../../core/base/errors';
 import { escapeControlChars, oneLine } from '../../core/base/plain-text';
 import type { Probe } from '../doctor/probe';
 import { examples, withOptions } from './common/options';
@@ -19,7 +19,7 @@ async function tools(): Promise<Tool[]> {
     import('../../core/reporters/allure/allure-report'),
     import('../../core/link/socketcan'),
   ]);
-  const [java, noAddon] = await Promise.all([findJava(), loadAddon().then(() => undefined, messageOf)]);
+  const [java, noAddon] = await Promise.all([findJava(), loadAddon().then(() => undefined, errorMessage)]);
   const noJava = "Only Allure's HTML report needs Java; report.html does not. Install a JRE, or set JAVA_HOME.";
   return [
     { name: 'drivespec', found: version, notes: [] },

@@ -1,7 +1,7 @@
 import { existsSync, lstatSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative, resolve, sep } from 'node:path';
 import type { Command } from 'commander';
-import { messageOf, SpecError } from '../../core/base/errors';
+import { errorMessage, SpecError } from '../../core/base/errors';
 import { oneLine } from '../../core/base/plain-text';
 import { packageRoot } from '../../core/files/package-files';
 import { examples } from './common/options';
@@ -72,7 +72,7 @@ function create(folder: string, { name, text, needs }: ProjectFile): string {
     writeFileSync(path, text, { flag: 'wx' });
     return `${paint('green', 'created')} ${name}`;
   } catch (error) {
-    throw new SpecError(`Cannot create ${path}. Name a folder that you may write to. ${messageOf(error)}`);
+    throw new SpecError(`Cannot create ${path}. Name a folder that you may write to. ${errorMessage(error)}`);
   }
 }
 

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
-import { exitCodes, Failure, kindOf, messageOf } from '../../core/base/errors';
+import { classifyError, errorMessage, exitCodes, Failure } from '../../core/base/errors';
 import { escapeControlChars } from '../../core/base/plain-text';
 import { ValueError } from '../../protocol/bytes';
 import { withoutAddresses } from '../station/records/storage/server-address';
@@ -56,12 +56,12 @@ async function main(): Promise<void> {
       process.exitCode = error.exitCode === 0 ? 0 : exitCodes.spec;
       if (error.exitCode === 0) return;
       await reportRefusedRun(process.argv.slice(2), withoutAddresses(error.message, process.argv)).catch(
-        (cause: unknown) => console.error(`drivespec: ${escapeControlChars(messageOf(cause))}`),
+        (cause: unknown) => console.error(`drivespec: ${escapeControlChars(errorMessage(cause))}`),
       );
     } else {
       const explained = error instanceof Failure || error instanceof ValueError || !(error instanceof Error);
-      console.error(`drivespec: ${escapeControlChars(explained ? messageOf(error) : String(error.stack))}`);
-      process.exitCode = exitCodes[kindOf(error)];
+      console.error(`drivespec: ${escapeControlChars(explained ? errorMessage(error) : String(error.stack))}`);
+      process.exitCode = exitCodes[classifyError(error)];
     }
   }
 }

@@ -2,9 +2,9 @@ import { constants } from 'node:os';
 import type { Command } from 'commander';
 import { exitCodes, SpecError } from '../../core/base/errors';
 import { escapeControlChars, oneLine } from '../../core/base/plain-text';
-import type { Spec } from '../../support/gherkin/features';
+import type { TestCase } from '../../support/gherkin/features';
 import type { Mutation, Trial } from '../mutation/mutation';
-import { examples, featurePaths, repeated, type SharedFlags, selectionOf, withOptions } from './common/options';
+import { examples, featurePaths, parseSelection, repeated, type SharedFlags, withOptions } from './common/options';
 
 interface Flags extends Omit<SharedFlags, 'retry' | 'repeat' | 'for' | 'wait' | 'out' | 'allure'> {
   readonly defect?: readonly string[];
@@ -31,7 +31,7 @@ function interrupted(signal: NodeJS.Signals): number {
 }
 
 /** Gives 0 if the specs pass, and else the exit code. */
-async function checkHealthy(mutation: Mutation, specs: readonly Spec[]): Promise<number> {
+async function checkHealthy(mutation: Mutation, specs: readonly TestCase[]): Promise<number> {
   let done = 0;
   const { exitCode, counts, problems, interruptedBy } = await mutation.checkHealthy(specs, (result) => {
     const { status, name, uri, line, message } = result;
@@ -51,7 +51,7 @@ async function checkHealthy(mutation: Mutation, specs: readonly Spec[]): Promise
 }
 
 async function mutate(paths: readonly string[], flags: Flags): Promise<number> {
-  const [{ defectCatalogue }, { catalogueText, verdictsOf, verdictsText }] = await Promise.all([
+  const [{ defectCatalogue }, { catalogueText, summariseTrials: verdictsOf, verdictsText }] = await Promise.all([
     import('../mutation/mutation-rig'),
     import('../mutation/mutation-report'),
   ]);
@@ -74,7 +74,7 @@ async function mutate(paths: readonly string[], flags: Flags): Promise<number> {
     ]);
   // What a user's step logs must not get into the JSON.
   if (flags.json) globalThis.console = new console.Console(stderr);
-  const specs = select(selectionOf(paths, flags));
+  const specs = select(parseSelection(paths, flags));
   const { loadLimits } = await import('../../core/files/limits-file');
   const limits = await loadLimits({ limitsFile: flags.limits, variant: flags.variant });
   const options = { limits, rig: await loadRig(flags.rig), driveName: flags.drive, seed: flags.seed };

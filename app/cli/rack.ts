@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { type Command, Option } from 'commander';
-import { exitCodes, messageOf } from '../../core/base/errors';
+import { errorMessage, exitCodes } from '../../core/base/errors';
 import { positiveTimeMs, type ReportFlags, withReportOptions } from './common/nightly-options';
-import { examples, repeated, type SharedFlags, selectionOf, withOptions } from './common/options';
+import { examples, parseSelection, repeated, type SharedFlags, withOptions } from './common/options';
 import { version } from './common/package';
 import { allureReportLine, consoleReport } from './report';
 
@@ -21,7 +21,7 @@ async function rack(rigFiles: readonly string[], flags: Flags): Promise<void> {
     {
       rigFiles,
       program: join(__dirname, '../rack/rack-process.js'),
-      selection: selectionOf(flags.features ?? [], flags),
+      selection: parseSelection(flags.features ?? [], flags),
       split: flags.split,
       strict: flags.strict,
       stepFiles: flags.steps,
@@ -44,7 +44,7 @@ async function rack(rigFiles: readonly string[], flags: Flags): Promise<void> {
   (await consoleReport()).end(summary, flags.out);
   process.exitCode = summary.exitCode;
   if (!flags.allure || summary.verdict === 'aborted') return;
-  stdout.write(`${await allureReportLine(flags.out).catch(messageOf)}\n`);
+  stdout.write(`${await allureReportLine(flags.out).catch(errorMessage)}\n`);
 }
 
 export function rackCommand(program: Command): void {

@@ -1,7 +1,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import { messageOf, SpecError } from '../../core/base/errors';
+import { errorMessage, SpecError } from '../../core/base/errors';
 import type { ConsoleReport } from '../../core/reporters/console/console';
 import { type ReportFlags, withReportOptions } from './common/nightly-options';
 import { examples, withOptions } from './common/options';
@@ -52,7 +52,7 @@ async function report(named: readonly string[], flags: Flags): Promise<void> {
   });
   console.end(summary, out);
   process.exitCode = summary.exitCode;
-  if (flags.allure) process.stdout.write(`${await allureReportLine(out).catch(messageOf)}\n`);
+  if (flags.allure) process.stdout.write(`${await allureReportLine(out).catch(errorMessage)}\n`);
 }
 
 export function reportCommand(program: Command): void {

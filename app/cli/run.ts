@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import type { Command } from 'commander';
-import { exitCodes, messageOf } from '../../core/base/errors';
+import { errorMessage, exitCodes } from '../../core/base/errors';
 import type { Shard } from '../../core/results/model';
 import { TerminalOperator } from '../../support/scenario/terminal-operator';
 import { type ReportFlags, shard, withReportOptions } from './common/nightly-options';
-import { examples, featurePaths, type SharedFlags, selectionOf, withOptions } from './common/options';
+import { examples, featurePaths, parseSelection, type SharedFlags, withOptions } from './common/options';
 import { version } from './common/package';
 import { allureReportLine, consoleReport } from './report';
 
@@ -28,7 +28,7 @@ async function run(paths: readonly string[], flags: Flags): Promise<void> {
   const startMs = performance.now();
   const ticker = setInterval(() => console.tick(performance.now() - startMs), 1000).unref();
   const summary = await runAndReport(sentences, console, {
-    selection: selectionOf(paths, flags),
+    selection: parseSelection(paths, flags),
     rigFile: flags.rig,
     driveName: flags.drive,
     limitsFile: flags.limits,
@@ -53,7 +53,7 @@ async function run(paths: readonly string[], flags: Flags): Promise<void> {
   clearInterval(ticker);
   process.exitCode = summary.exitCode;
   if (!flags.allure || summary.verdict === 'aborted') return;
-  process.stdout.write(`${await allureReportLine(flags.out).catch(messageOf)}\n`);
+  process.stdout.write(`${await allureReportLine(flags.out).catch(errorMessage)}\n`);
 }
 
 export function runCommand(program: Command): void {

@@ -1,10 +1,17 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { DriveFailure, type ErrorCode, Failure, type FailureKind, kindOf, messageOf } from '../../core/base/errors';
+import {
+  classifyError,
+  DriveFailure,
+  type ErrorCode,
+  errorMessage,
+  Failure,
+  type FailureKind,
+} from '../../core/base/errors';
 import { formatAs } from '../../core/measure/quantity';
 import { asReading } from '../../core/measure/reading';
 import { signals } from '../../core/measure/signal';
 import { type DriveConfig, type Rig, readDrive } from '../../core/rig/config/rig';
-import { lackOf, unwatchedLimits } from '../../core/rig/safety/interlock';
+import { unwatchedLimits, whySignalMissing } from '../../core/rig/safety/interlock';
 import { OpenRig } from '../../core/rig/session/open-rig';
 import { Session } from '../../core/rig/session/session';
 import { latencyTimerNotes } from './host';
@@ -49,7 +56,7 @@ async function read(session: Session, config: DriveConfig, count: number, contac
   for (let left = count; left > 0; left--) {
     const startMs = session.clock.now();
     // Not the connection's own read, which stops a motor that is beyond its limit.
-    if (lackOf(config, signals.speed.name)) await connection.driver.state();
+    if (whySignalMissing(config, signals.speed.name)) await connection.driver.state();
     else {
       const reading = await connection.driver.read(signals.speed.name).catch(asReading);
       contact.speedRpm = typeof reading === 'number' ? reading : undefined;
@@ -80,8 +87,8 @@ async function contactOf(rig: OpenRig, config: DriveConfig, count: number): Prom
     await read(session, config, count, contact);
   };
   await Promise.race([reserveAndRead(), failed]).catch((error: unknown) => {
-    const blame = kindOf(error);
-    contact.problem = { blame, code: error instanceof Failure ? error.code : blame, message: messageOf(error) };
+    const blame = classifyError(error);
+    contact.problem = { blame, code: error instanceof Failure ? error.code : blame, message: errorMessage(error) };
   });
   await session.close();
   return { ...contact };

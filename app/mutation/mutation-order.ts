@@ -1,4 +1,4 @@
-import type { Spec } from '../../support/gherkin/features';
+import type { TestCase } from '../../support/gherkin/features';
 
 /** Words cut to a stem, so that "latched" finds "latches". */
 function stemsOf(text: string): Set<string> {
@@ -9,7 +9,7 @@ function stemsOf(text: string): Set<string> {
  * The scenarios in the order in which they are likely to catch a defect: first those that share rare words with its
  * description, and one row of each outline before the next row of any. The order changes the time, never the verdict.
  */
-export function likeliestFirst(specs: readonly Spec[], description: string): Spec[] {
+export function likeliestFirst(specs: readonly TestCase[], description: string): TestCase[] {
   const texts = specs.map(({ pickle }) => stemsOf([pickle.name, ...pickle.steps.map(({ text }) => text)].join(' ')));
   const weights = [...stemsOf(description)].map((stem) => ({
     stem,

@@ -13,7 +13,7 @@ export interface DefectVerdict {
   readonly protocols: readonly { readonly protocol: string; readonly caught: boolean; readonly by: readonly Catch[] }[];
 }
 
-export function verdictsOf(trials: readonly Trial[]): DefectVerdict[] {
+export function summariseTrials(trials: readonly Trial[]): DefectVerdict[] {
   return [...new Map(trials.map(({ defect, about }) => [defect, about]))].map(([name, about]) => {
     const protocols = trials
       .filter(({ defect }) => defect === name)

@@ -45,6 +45,6 @@ export function simulatedRig(rig: Rig, mutant?: { readonly protocol: string; rea
 }
 
 /** The defects that make a difference to the drive as it is built. */
-export function defectsOf({ link, options }: DriveConfig): string[] {
-  return link.simulated ? link.simulator.defectsOf({ ...link, options }) : [];
+export function listDefects({ link, options }: DriveConfig): string[] {
+  return link.simulated ? link.simulator.listDefects({ ...link, options }) : [];
 }

@@ -3,19 +3,19 @@ import type { ScenarioResult } from '../../core/results/model';
 import type { RunSummary } from '../../core/results/run-summary';
 import { Tally } from '../../core/results/verdict';
 import type { StepLibrary } from '../../support/cucumber/step-library';
-import type { Spec } from '../../support/gherkin/features';
+import type { TestCase } from '../../support/gherkin/features';
 import type { Endable } from '../../support/scenario/process-signals';
 import { Run, type RunOptions } from '../../support/scenario/run';
 import { runSuite } from '../runner/suite';
 import { likeliestFirst } from './mutation-order';
-import { type CatalogueEntry, defectsOf, simulatedRig } from './mutation-rig';
+import { type CatalogueEntry, listDefects, simulatedRig } from './mutation-rig';
 
 /** One defect in the drives of one protocol, and the scenarios that use a drive to which it makes a difference. */
 export interface Mutant {
   readonly defect: string;
   readonly about: string;
   readonly protocol: string;
-  readonly specs: readonly Spec[];
+  readonly specs: readonly TestCase[];
 }
 
 export type Catch = Pick<ScenarioResult, 'name' | 'uri' | 'line' | 'message'>;
@@ -35,7 +35,7 @@ export class Mutation implements Endable {
   interruptedBy: NodeJS.Signals | undefined;
   private readonly healthy: Run;
   private current: Run;
-  private readonly passed: Spec[] = [];
+  private readonly passed: TestCase[] = [];
 
   constructor(
     private readonly library: StepLibrary,
@@ -55,7 +55,7 @@ export class Mutation implements Endable {
   }
 
   /** A spec that fails on a healthy drive would seem to catch every defect. */
-  async checkHealthy(specs: readonly Spec[], onResult: (result: ScenarioResult) => void): Promise<RunSummary> {
+  async checkHealthy(specs: readonly TestCase[], onResult: (result: ScenarioResult) => void): Promise<RunSummary> {
     const { healthy } = this;
     const tally = new Tally({ seed: this.options.seed, simulated: true, startedAt: new Date().toISOString() });
     const waiting = specs.values();
@@ -79,7 +79,7 @@ export class Mutation implements Endable {
       const plan = this.healthy.plan(spec.pickle);
       this.library.review(spec, plan);
       const keys = [...plan.drives.values()].flatMap((drive) =>
-        defectsOf(drive).map((name) => `${drive.protocol.name} ${name}`),
+        listDefects(drive).map((name) => `${drive.protocol.name} ${name}`),
       );
       return { spec, keys: new Set(keys) };
     });

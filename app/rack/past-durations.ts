@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import type { ScenarioResult } from '../../core/results/model';
-import type { Spec } from '../../support/gherkin/features';
+import type { TestCase } from '../../support/gherkin/features';
 
 function finishedIn(path: string): ScenarioResult[] {
   try {
@@ -13,7 +13,7 @@ function finishedIn(path: string): ScenarioResult[] {
 }
 
 /** How long a scenario took, by the first of these run.json files that has it. It is known by name if its line has moved. */
-export function pastDurations(paths: readonly string[]): (spec: Spec) => number | undefined {
+export function pastDurations(paths: readonly string[]): (spec: TestCase) => number | undefined {
   const known = new Map<string, number>();
   for (const { uri, name, line, durationMs } of paths.toReversed().flatMap(finishedIn)) {
     known.set(`${uri}\n${name}\n${line}`, durationMs).set(`${uri}\n${name}`, durationMs);

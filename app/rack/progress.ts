@@ -2,8 +2,8 @@ import { escapeControlChars, oneLine } from '../../core/base/plain-text';
 import type { Counts, ScenarioResult } from '../../core/results/model';
 import { isFlaky, placeKey } from '../../core/results/scenario-stats';
 import { SkipSummary } from '../../core/results/skips';
-import { isBad, noCounts, totalOf } from '../../core/results/verdict';
-import { attemptFacts, badStepText, causeOf, countsText, durationText, marks } from '../../core/results/wording';
+import { countAll, isBad, noCounts } from '../../core/results/verdict';
+import { attemptFacts, badStepText, countsText, describeCause, durationText, marks } from '../../core/results/wording';
 
 export interface Screen {
   write(text: string): void;
@@ -63,7 +63,7 @@ export class Progress {
     else if (status === 'skipped') this.rigs.get(rig)?.skips.add({ message, skipCode });
     else if (isBad(status)) {
       const facts = [title, ...attemptFacts({ ...result, seed: undefined })].join(', ');
-      this.say(rig, `${marks[status]} ${causeOf(result)}: ${facts}\n${detailsOf(result)}`);
+      this.say(rig, `${marks[status]} ${describeCause(result)}: ${facts}\n${detailsOf(result)}`);
     } else if (isFlaky(result))
       this.say(
         rig,
@@ -108,9 +108,11 @@ export class Progress {
 
   private table(): string[] {
     return [...this.rigs].map(([name, { counts, doing }]) =>
-      [oneLine(name).padEnd(this.width), totalOf(counts) > 0 ? countsText(counts) : 'nothing run', oneLine(doing)].join(
-        '  ',
-      ),
+      [
+        oneLine(name).padEnd(this.width),
+        countAll(counts) > 0 ? countsText(counts) : 'nothing run',
+        oneLine(doing),
+      ].join('  '),
     );
   }
 }

@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { messageOf } from '../../core/base/errors';
+import { errorMessage } from '../../core/base/errors';
 import { mergeRuns } from '../../core/reporters/merge';
 import { clearReports, Reports } from '../../core/reporters/reports';
 import { RunOutput } from '../../core/reporters/run-output';
@@ -76,7 +76,7 @@ export class RackOutput {
       try {
         output.finish(ends.get(name) ?? end);
       } catch (error) {
-        problems.push({ blame: 'rig', message: messageOf(error) });
+        problems.push({ blame: 'rig', message: errorMessage(error) });
       }
     }
     const folders = this.rigs.map(({ folder }) => folder);

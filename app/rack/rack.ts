@@ -1,9 +1,9 @@
-import { messageOf } from '../../core/base/errors';
+import { errorMessage } from '../../core/base/errors';
 import type { RunEnd, RunProblem, ScenarioResult } from '../../core/results/model';
 import { skipAsError } from '../../core/results/skips';
-import { blameOf } from '../../core/results/verdict';
+import { blamedParty } from '../../core/results/verdict';
 import { userFamilies } from '../../core/rig/config/user-protocol';
-import type { Spec } from '../../support/gherkin/features';
+import type { TestCase } from '../../support/gherkin/features';
 import { type Diagnostic, notRun, resultWithout } from '../../support/scenario/result-without';
 import type { Ticket } from '../runner/suite';
 import type { Eligibility, Job } from './messages';
@@ -22,11 +22,11 @@ export interface RackOptions extends Soak, Omit<Job, 'rig' | 'rigFile' | 'driver
   readonly split?: boolean;
   /** A skip is a spec error. */
   readonly strict?: boolean;
-  durationMsOf(spec: Spec): number | undefined;
+  durationMsOf(spec: TestCase): number | undefined;
   record(result: ScenarioResult): void;
 }
 
-const placeOf = ({ pickle, line }: Spec): string => `${pickle.uri}:${line}`;
+const placeOf = ({ pickle, line }: TestCase): string => `${pickle.uri}:${line}`;
 
 /** Runs a suite on several rigs at once, and accounts for every scenario whatever becomes of them. */
 export class Rack {
@@ -40,7 +40,7 @@ export class Rack {
 
   constructor(
     private readonly rigs: readonly RackRig[],
-    private readonly specs: readonly Spec[],
+    private readonly specs: readonly TestCase[],
     private readonly progress: Progress,
     private readonly options: RackOptions,
   ) {}
@@ -52,7 +52,7 @@ export class Rack {
 
   /** The rigs finish the scenarios that they are in, and take no more. */
   crash(error: unknown): void {
-    const message = messageOf(error);
+    const message = errorMessage(error);
     if (!this.problems.some((told) => told.message === message)) this.problems.push({ blame: 'rig', message });
   }
 
@@ -100,8 +100,8 @@ export class Rack {
       said: (line) => this.progress.say(name, line),
       result: (result, index) => {
         const cannotRun = result.status === 'skipped' && result.skipCode !== 'no-check';
-        if (cannotRun || blameOf(result) === 'spec') this.queues.get(name)?.retire(index);
-        if (blameOf(result) === 'rig')
+        if (cannotRun || blamedParty(result) === 'spec') this.queues.get(name)?.retire(index);
+        if (blamedParty(result) === 'rig')
           this.broken.set(name, `"${result.name}" (${result.uri}:${result.line}): ${result.message}`);
         this.record(result);
       },
@@ -126,7 +126,7 @@ export class Rack {
   private fillQueues(items: readonly Item[], eligibilities: ReadonlyMap<string, unknown>): void {
     const { options, specs } = this;
     const shared = new Queue(
-      balanced(items, (index) => options.durationMsOf(specs[index] as Spec)),
+      balanced(items, (index) => options.durationMsOf(specs[index] as TestCase)),
       options,
     );
     for (const [position, { name }] of this.rigs.entries()) {
@@ -156,7 +156,7 @@ export class Rack {
 
   private conclude(rig: string, exitStatus: ExitStatus): void {
     const { current } = this.workers.get(rig) as Worker;
-    const spec = current && (this.specs[current.index] as Spec);
+    const spec = current && (this.specs[current.index] as TestCase);
     const end: RunEnd = 'end' in exitStatus ? exitStatus.end : { problems: [] };
     const causes = end.problems.filter(({ blame }) => blame === 'rig').map(({ message }) => message);
     const { interruptedBy } = this;
@@ -198,7 +198,10 @@ export class Rack {
   }
 
   private recordWithout(index: number, name: string, diagnostic: Diagnostic, more: Partial<ScenarioResult> = {}): void {
-    this.record({ ...resultWithout(this.specs[index] as Spec, { options: { rig: { name } } }, diagnostic), ...more });
+    this.record({
+      ...resultWithout(this.specs[index] as TestCase, { options: { rig: { name } } }, diagnostic),
+      ...more,
+    });
   }
 
   private record(ended: ScenarioResult): void {

@@ -3,9 +3,9 @@ import { loadLimits } from '../../core/files/limits-file';
 import { type Baseline, readBaseline } from '../../core/results/baseline';
 import type { RunSummary } from '../../core/results/run-summary';
 import { plural } from '../../core/results/wording';
-import { type Spec, select } from '../../support/gherkin/features';
+import { select, type TestCase } from '../../support/gherkin/features';
 import { catchEndings } from '../../support/scenario/process-signals';
-import { problemOf } from '../../support/scenario/result-without';
+import { errorToProblem } from '../../support/scenario/result-without';
 import { waitForFolder } from '../runner/folder-wait';
 import { pastDurations } from './past-durations';
 import { Progress, type Screen } from './progress';
@@ -23,7 +23,7 @@ export interface ReportedRackOptions extends OutputOptions, Omit<RackOptions, 'd
 export async function runRack(options: ReportedRackOptions, screen: Screen): Promise<RunSummary> {
   const { folder, split } = options;
   const waitMs = await waitForFolder(folder, options.waitMs);
-  let read: [RackRig[], Spec[], Baseline | undefined];
+  let read: [RackRig[], TestCase[], Baseline | undefined];
   try {
     const rigs = readRigs(options.rigFiles, folder);
     await loadLimits(options);
@@ -33,7 +33,7 @@ export async function runRack(options: ReportedRackOptions, screen: Screen): Pro
       options.baseline === undefined ? undefined : readBaseline(options.baseline),
     ];
   } catch (error) {
-    return refuseRack(options, options.rigFiles, problemOf(error));
+    return refuseRack(options, options.rigFiles, errorToProblem(error));
   }
   const [rigs, specs, baseline] = read;
   const durationMsOf = pastDurations(split ? [join(folder, 'run.json'), ...(baseline ? [baseline.path] : [])] : []);

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
-import { messageOf } from '../../core/base/errors';
+import { errorMessage } from '../../core/base/errors';
 import type { DriveConfig, Rig } from '../../core/rig/config/rig';
 import type { GuardianReport } from '../../core/rig/safety/guardian';
 import { unconfirmedStop } from '../../core/rig/session/connection';
@@ -46,7 +46,7 @@ export async function rescue(
   const open = new OpenRig(rig, { guarded: true });
   try {
     // The locks are free once the guardian has ended. `gone` also waits for any program that a step has started.
-    const busy = await open.reserve(used, { givenUp }).then(() => undefined, messageOf);
+    const busy = await open.reserve(used, { givenUp }).then(() => undefined, errorMessage);
     // A run that was waiting has taken the drives, and the guardian may still be at work.
     if (busy) {
       let over = false;

@@ -1,11 +1,11 @@
 import { loadLimits } from '../../core/files/limits-file';
-import { familyOf, readDrive } from '../../core/rig/config/rig';
+import { findFamily, readDrive } from '../../core/rig/config/rig';
 import { unwatchedLimits } from '../../core/rig/safety/interlock';
 import { StepLibrary } from '../../support/cucumber/step-library';
-import { type Spec, select } from '../../support/gherkin/features';
+import { select, type TestCase } from '../../support/gherkin/features';
 import type { Sentence } from '../../support/language/sentence';
 import { catchEndings } from '../../support/scenario/process-signals';
-import { problemOf } from '../../support/scenario/result-without';
+import { errorToProblem } from '../../support/scenario/result-without';
 import { Run } from '../../support/scenario/run';
 import { catchStrayExits } from '../../support/scenario/stray-exits';
 import { runSuite, type Ticket } from '../runner/suite';
@@ -35,7 +35,7 @@ function ask(message: FromRig): Promise<ToRig | undefined> {
   return nextMessage();
 }
 
-function assessEligibility(spec: Spec, library: StepLibrary, run: Run): Eligibility {
+function assessEligibility(spec: TestCase, library: StepLibrary, run: Run): Eligibility {
   const plan = run.plan(spec.pickle);
   const diagnostic = library.review(spec, plan);
   const hardware = [...plan.drives.values()].flatMap(({ name, link }) => (link.simulated ? [] : [name]));
@@ -58,7 +58,7 @@ async function work(job: Job, run: Run, sentences: readonly Sentence[]): Promise
       yield { ...next.run, index: share.indexOf(next.run.index) };
     }
   }
-  const own = share.map((index) => specs[index] as Spec);
+  const own = share.map((index) => specs[index] as TestCase);
   for await (const result of runSuite(own, library, run, { ...job, order: order() })) await tell({ result });
 }
 
@@ -71,13 +71,13 @@ export async function serveRack(sentences: readonly Sentence[]): Promise<void> {
   const first = await nextMessage();
   if (!first || !('job' in first)) return;
   const { job } = first;
-  for (const file of job.driverFiles) familyOf(file);
+  for (const file of job.driverFiles) findFamily(file);
   const rig = { name: job.rig.name, drives: job.rig.drives.map(({ name, written }) => readDrive(name, written)) };
   const run = new Run({ rig, rackDriveNames: job.rackDriveNames, seed: job.seed, limits: await loadLimits(job) });
   interrupt = (signal) => run.interrupt(signal);
   catchEndings(run, rig);
   const allowExit = catchStrayExits((error) => run.crash(error));
-  await work(job, run, sentences).catch((error: unknown) => run.problems.push(problemOf(error)));
+  await work(job, run, sentences).catch((error: unknown) => run.problems.push(errorToProblem(error)));
   await run.close();
   // A rejection that the last hook left unhandled is heard only in the event loop.
   await new Promise(setImmediate);

@@ -1,6 +1,6 @@
 import { realpathSync } from 'node:fs';
 import { join } from 'node:path';
-import { messageOf, SpecError } from '../../core/base/errors';
+import { errorMessage, SpecError } from '../../core/base/errors';
 import type { Rig } from '../../core/rig/config/rig';
 import { readRigFile } from '../../core/rig/config/rig-file';
 
@@ -23,7 +23,7 @@ export function readRigs(files: readonly string[], out: string): RackRig[] {
       seen.add(real);
       return [{ ...rig, file }];
     } catch (error) {
-      mistakes.push(messageOf(error));
+      mistakes.push(errorMessage(error));
       return [];
     }
   });

@@ -2,7 +2,7 @@ import type { LimitsChoice } from '../../core/files/limits-file';
 import type { ScenarioResult } from '../../core/results/model';
 import { skipIfUnchecked } from '../../support/cucumber/check-steps';
 import type { Progress, StepLibrary } from '../../support/cucumber/step-library';
-import type { Spec } from '../../support/gherkin/features';
+import type { TestCase } from '../../support/gherkin/features';
 import type { Run } from '../../support/scenario/run';
 import type { Scenario } from '../../support/scenario/scenario';
 import { reproduceCommand } from './reproduce';
@@ -17,7 +17,7 @@ export interface AttemptOptions extends LimitsChoice {
 
 /** One scenario's turn in a run. */
 export interface Turn {
-  readonly spec: Spec;
+  readonly spec: TestCase;
   readonly hardware: boolean;
   readonly loop?: number;
 }

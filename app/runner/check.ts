@@ -1,4 +1,4 @@
-import { Failure, hasCode, messageOf, type SkipCode, SpecError } from '../../core/base/errors';
+import { errorMessage, Failure, hasCode, type SkipCode, SpecError } from '../../core/base/errors';
 import { readTextFile } from '../../core/files/text-file';
 import { strictMessage } from '../../core/results/skips';
 import { noCheckMessage } from '../../support/cucumber/check-steps';
@@ -7,9 +7,9 @@ import {
   featureFile,
   parseFeature,
   pathsOrDefault,
-  type Spec,
   specsAt,
-  uriOf,
+  type TestCase,
+  toUri,
   warnOfEmptyFile,
 } from '../../support/gherkin/features';
 import { Plan, type PlanOptions } from '../../support/scenario/plan';
@@ -35,13 +35,13 @@ export interface Checked {
 const mostSyntaxErrors = 200;
 
 function remarkOf(uri: string, error: unknown): Remark {
-  if (!(error instanceof Failure && error.location?.file === uri)) return { uri, message: messageOf(error) };
+  if (!(error instanceof Failure && error.location?.file === uri)) return { uri, message: errorMessage(error) };
   return { uri, line: error.location.line, message: error.reason };
 }
 
 /** Reads on past a line that is not Gherkin, by leaving it out. Of such lines in a row, the first is the cause. */
-function readLeniently(file: string, problems: Remark[]): Spec[] {
-  const uri = uriOf(file);
+function readLeniently(file: string, problems: Remark[]): TestCase[] {
+  const uri = toUri(file);
   const note = (error: unknown): unknown => problems.push(remarkOf(uri, error));
   let lines: string[] | undefined;
   for (let left = mostSyntaxErrors, last = -1; left > 0; left--) {
@@ -60,10 +60,10 @@ function readLeniently(file: string, problems: Remark[]): Spec[] {
 }
 
 /** For a row of an outline, the outline's own line. */
-const headingLine = ({ lines }: Spec): number | undefined => lines.at(-3);
+const headingLine = ({ lines }: TestCase): number | undefined => lines.at(-3);
 
 /** Reports know a scenario by its feature's name and its own. */
-function duplicates(specs: readonly Spec[]): Remark[] {
+function duplicates(specs: readonly TestCase[]): Remark[] {
   const firsts = new Map<string, string>();
   return specs.flatMap((spec) => {
     const { uri, name } = spec.pickle;
@@ -76,7 +76,7 @@ function duplicates(specs: readonly Spec[]): Remark[] {
 }
 
 /** A step that is undefined may have been meant as the check. */
-function checksNothing(spec: Spec, library: StepLibrary): boolean {
+function checksNothing(spec: TestCase, library: StepLibrary): boolean {
   try {
     return spec.steps.length > 0 && !library.checksSomething(spec);
   } catch {
@@ -100,10 +100,10 @@ export function checkSpecs(
   const problems: Remark[] = [];
   const skipped: Remark[] = [];
   const unchecked = new Set<string>();
-  const read = new Map<string, Spec[]>();
-  const specsOf = (file: string): Spec[] => {
-    const specs = read.get(uriOf(file)) ?? readLeniently(file, problems);
-    read.set(uriOf(file), specs);
+  const read = new Map<string, TestCase[]>();
+  const specsOf = (file: string): TestCase[] => {
+    const specs = read.get(toUri(file)) ?? readLeniently(file, problems);
+    read.set(toUri(file), specs);
     return specs;
   };
   const specs = [...new Set(pathsOrDefault(paths).flatMap((path) => specsAt(path, specsOf)))];

@@ -10,7 +10,7 @@ import { StepLibrary } from '../../support/cucumber/step-library';
 import { type Selection, select } from '../../support/gherkin/features';
 import type { Sentence } from '../../support/language/sentence';
 import { catchEndings } from '../../support/scenario/process-signals';
-import { problemOf } from '../../support/scenario/result-without';
+import { errorToProblem } from '../../support/scenario/result-without';
 import { loadRig, Run, type RunOptions } from '../../support/scenario/run';
 import { catchStrayExits } from '../../support/scenario/stray-exits';
 import { waitForFolder } from './folder-wait';
@@ -40,7 +40,7 @@ export async function runAndReport(
     try {
       return await work();
     } catch (error) {
-      problems.push(problemOf(error));
+      problems.push(errorToProblem(error));
       return undefined;
     }
   };

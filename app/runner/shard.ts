@@ -1,9 +1,9 @@
 import type { Shard } from '../../core/results/model';
 import { digest } from '../../core/results/scenario-stats';
-import type { Spec } from '../../support/gherkin/features';
+import type { TestCase } from '../../support/gherkin/features';
 
 /** What a scenario says. Its path is left out, since hosts keep one suite in different folders. */
-function contentOf({ document, pickle, line }: Spec): string {
+function contentOf({ document, pickle, line }: TestCase): string {
   const steps = pickle.steps.map(({ text, argument }) => [text, argument]);
   const tags = pickle.tags.map(({ name }) => name);
   return JSON.stringify([document.feature?.name, String(line).padStart(9), pickle.name, tags, steps]);
@@ -12,7 +12,7 @@ function contentOf({ document, pickle, line }: Spec): string {
 const order = (a: string, b: string): number => Number(a > b) - Number(a < b);
 
 /** Deals the suite out like cards, in an order that no host or command line changes. The shard keeps the order given. */
-export function cutShard(specs: readonly Spec[], { index, count }: Shard): { specs: Spec[]; shard: Shard } {
+export function cutShard(specs: readonly TestCase[], { index, count }: Shard): { specs: TestCase[]; shard: Shard } {
   const deck = specs
     .map((spec) => ({
       spec,

@@ -1,10 +1,16 @@
-import { messageOf } from '../../core/base/errors';
+import { errorMessage } from '../../core/base/errors';
 import type { ScenarioResult } from '../../core/results/model';
 import { skipAsError } from '../../core/results/skips';
 import type { DriveConfig } from '../../core/rig/config/rig';
 import type { StepLibrary } from '../../support/cucumber/step-library';
-import type { Spec } from '../../support/gherkin/features';
-import { type Diagnostic, heldBack, notRun, problemOf, resultWithout } from '../../support/scenario/result-without';
+import type { TestCase } from '../../support/gherkin/features';
+import {
+  type Diagnostic,
+  errorToProblem,
+  heldBack,
+  notRun,
+  resultWithout,
+} from '../../support/scenario/result-without';
 import type { Run } from '../../support/scenario/run';
 import { type AttemptOptions, attemptScenario, type Turn } from './attempts';
 import { tellOfWait } from './folder-wait';
@@ -33,7 +39,7 @@ export interface Ticket {
 type Review = Turn & { readonly diagnostic?: Diagnostic; readonly drives: readonly DriveConfig[] };
 
 /** Reviews every scenario before any runs. While one of them has a mistake, none touches hardware. */
-function reviewAll(specs: readonly Spec[], library: StepLibrary, run: Run): Review[] {
+function reviewAll(specs: readonly TestCase[], library: StepLibrary, run: Run): Review[] {
   const reviews = specs.map((spec) => {
     const plan = run.plan(spec.pickle);
     const diagnostic = library.review(spec, plan);
@@ -54,14 +60,14 @@ async function reserve(reviews: readonly Review[], run: Run, waitMs: number | un
   try {
     return await run.rig.reserve([...needed], { waitMs, givenUp, onWait: tellOfWait });
   } catch (error) {
-    run.problems.push(problemOf(error));
+    run.problems.push(errorToProblem(error));
     return false;
   }
 }
 
 /** Runs scenarios in order and gives each result as it comes. What goes wrong outside them is left in `run.problems`. */
 export async function* runSuite(
-  specs: readonly Spec[],
+  specs: readonly TestCase[],
   library: StepLibrary,
   run: Run,
   options: SuiteOptions = {},
@@ -74,7 +80,7 @@ export async function* runSuite(
   const runHooks = (which: 'BeforeAll' | 'AfterAll'): Promise<unknown> =>
     library.runtime
       .runHooks(which)
-      .catch((error: unknown) => run.problems.push({ blame: 'spec', message: messageOf(error) }));
+      .catch((error: unknown) => run.problems.push({ blame: 'spec', message: errorMessage(error) }));
   let failed = false;
   const reasonToSkip = (): string | undefined => {
     if (run.rig.haltedBy) return 'Not run: an earlier stop on this rig could not be confirmed.';

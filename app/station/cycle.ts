@@ -1,9 +1,9 @@
 import { Timeline } from '../../core/base/clock';
-import { messageOf } from '../../core/base/errors';
+import { errorMessage } from '../../core/base/errors';
 import type { Measurement } from '../../core/measure/range';
 import type { ScenarioResult } from '../../core/results/model';
 import type { Progress, StepLibrary } from '../../support/cucumber/step-library';
-import type { Spec } from '../../support/gherkin/features';
+import type { TestCase } from '../../support/gherkin/features';
 import type { Run } from '../../support/scenario/run';
 import { Interrupted, type Scenario } from '../../support/scenario/scenario';
 import type { UnitEnd } from './record';
@@ -11,7 +11,7 @@ import { type Judgement, judgeUnit } from './unit-verdict';
 import type { StepView } from './view';
 
 export interface Fixture {
-  readonly specs: readonly Spec[];
+  readonly specs: readonly TestCase[];
   readonly library: StepLibrary;
   readonly run: Run;
   /** Go on to the next scenario after one has failed. */
@@ -70,14 +70,14 @@ export class Cycle {
     const { results, fixture } = this;
     const { specs, run } = fixture;
     await this.runScenarios().catch(async (error: unknown) => {
-      run.problems.push({ blame: 'spec', message: messageOf(error) });
+      run.problems.push({ blame: 'spec', message: errorMessage(error) });
       if (this.progress) await run.finish(this.progress.scenario).catch(() => {});
     });
     this.over = true;
     // The next unit is another device, and may bring its own port.
     await run.rig
       .closeLinks()
-      .catch((error: unknown) => run.problems.push({ blame: 'rig', message: messageOf(error) }));
+      .catch((error: unknown) => run.problems.push({ blame: 'rig', message: errorMessage(error) }));
     const { abortedBy } = this;
     const problems = run.problems.splice(0);
     return {

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { closeSync, existsSync, fsyncSync, openSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { messageOf, RigError } from '../../core/base/errors';
+import { errorMessage, RigError } from '../../core/base/errors';
 import type { DriveConfig } from '../../core/rig/config/rig';
 import { stopDrives } from '../../core/rig/session/stop-drives';
 
@@ -64,7 +64,7 @@ export class HaltLatch {
     try {
       for (const file of this.driveFiles) writeDurably(file, '');
     } catch (error) {
-      throw new RigError(`Cannot write beside the database: ${messageOf(error)}.`, { cause: error });
+      throw new RigError(`Cannot write beside the database: ${errorMessage(error)}.`, { cause: error });
     }
   }
 

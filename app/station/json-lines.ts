@@ -1,4 +1,4 @@
-import { messageOf } from '../../core/base/errors';
+import { errorMessage } from '../../core/base/errors';
 import { type QueuedLine, queuedLines } from './line-queue';
 import { parseCommand } from './operator-commands';
 import type { Station } from './station';
@@ -6,13 +6,15 @@ import type { Station } from './station';
 async function answerTo(station: Station, line: QueuedLine): Promise<object> {
   const command = parseCommand(line.text);
   if (command)
-    return command.run(station).catch((error) => ({ command: command.name, ready: false, reason: messageOf(error) }));
+    return command
+      .run(station)
+      .catch((error) => ({ command: command.name, ready: false, reason: errorMessage(error) }));
   try {
     const { serial, verdict, attempt, reason, measurements } = await line.scan();
     const marginal = (verdict === 'pass' && measurements.some((each) => each.marginal)) || undefined;
     return { serial, verdict, attempt, simulated: station.view.simulated, marginal, reason };
   } catch (error) {
-    return { serial: line.text, verdict: 'error', refused: true, reason: messageOf(error) };
+    return { serial: line.text, verdict: 'error', refused: true, reason: errorMessage(error) };
   }
 }
 

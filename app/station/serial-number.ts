@@ -1,5 +1,5 @@
 import { stripVTControlCharacters } from 'node:util';
-import { messageOf, SpecError } from '../../core/base/errors';
+import { errorMessage, SpecError } from '../../core/base/errors';
 import { commandWords, looksLikeCommand } from './operator-commands';
 
 const longest = 200;
@@ -17,7 +17,7 @@ export function serialReader(pattern?: string): (scanned: string) => string {
   try {
     whole = pattern === undefined ? undefined : new RegExp(`^(?:${new RegExp(pattern).source})$`);
   } catch (error) {
-    throw new SpecError(`--pattern is wrong. ${messageOf(error)}.`);
+    throw new SpecError(`--pattern is wrong. ${errorMessage(error)}.`);
   }
   return (scanned) => {
     const serial = cleanScan(scanned);

@@ -1,4 +1,4 @@
-import { exitCodes, messageOf, RigError, SpecError } from '../../core/base/errors';
+import { errorMessage, exitCodes, RigError, SpecError } from '../../core/base/errors';
 import { oneLine } from '../../core/base/plain-text';
 import type { Verdict } from '../../core/results/model';
 import type { RunOptions } from '../../support/scenario/run';
@@ -169,7 +169,7 @@ export class Station implements StationControls {
       ticket = store.begin({ ...facts, operator, serial, startedAt: new Date().toISOString() });
     } catch (error) {
       haltLatch.endTest(undefined);
-      return { serial, steps: [], measurements: [], ...rigFault(`The unit was not tested. ${messageOf(error)}`) };
+      return { serial, steps: [], measurements: [], ...rigFault(`The unit was not tested. ${errorMessage(error)}`) };
     }
     // What went wrong between two units says nothing of this one.
     run.problems.length = 0;
@@ -182,7 +182,7 @@ export class Station implements StationControls {
       store.finish(ticket.id, end);
       return { ...unit, verdict: end.verdict, reason: end.reason || undefined, exitCode };
     } catch (error) {
-      return { ...unit, ...rigFault(`${end.reason} The record was not stored. ${messageOf(error)}`.trim()) };
+      return { ...unit, ...rigFault(`${end.reason} The record was not stored. ${errorMessage(error)}`.trim()) };
     }
   }
 }

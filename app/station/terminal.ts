@@ -1,4 +1,4 @@
-import { messageOf } from '../../core/base/errors';
+import { errorMessage } from '../../core/base/errors';
 import { oneLine } from '../../core/base/plain-text';
 import type { Verdict } from '../../core/results/model';
 import { marks, measurementText } from '../../core/results/wording';
@@ -80,7 +80,7 @@ export async function promptForUnits(
       invited = '';
       if (line.text) await obey(station, line);
     } catch (error) {
-      write(`${oneLine(messageOf(error))}\n`);
+      write(`${oneLine(errorMessage(error))}\n`);
       invited = '';
     }
     invite();

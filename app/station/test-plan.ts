@@ -3,12 +3,12 @@ import { readFileSync } from 'node:fs';
 import { SpecError } from '../../core/base/errors';
 import type { DriveConfig } from '../../core/rig/config/rig';
 import type { StepLibrary } from '../../support/cucumber/step-library';
-import { readSpecs, type Spec } from '../../support/gherkin/features';
+import { readSpecs, type TestCase } from '../../support/gherkin/features';
 import type { Run } from '../../support/scenario/run';
 
 /** A plan that can pass on its rig. */
 export interface TestPlan {
-  readonly specs: readonly Spec[];
+  readonly specs: readonly TestCase[];
   /** The drives that it uses. */
   readonly drives: readonly DriveConfig[];
   readonly hash: string;

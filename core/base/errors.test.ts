@@ -1,6 +1,6 @@
 import { AssertionError } from 'node:assert';
 import { expect, it } from 'vitest';
-import { DriveFailure, exitCodes, hasCode, kindOf, messageOf, RigError, SpecError } from './errors';
+import { classifyError, DriveFailure, errorMessage, exitCodes, hasCode, RigError, SpecError } from './errors';
 
 it.each([
   [new DriveFailure('slow'), 1],
@@ -11,10 +11,10 @@ it.each([
   ['a thrown string', 2],
   [undefined, 2],
   [new RigError('unplugged'), 3],
-])('gives %s the exit code %i', (error, code) => expect(exitCodes[kindOf(error)]).toBe(code));
+])('gives %s the exit code %i', (error, code) => expect(exitCodes[classifyError(error)]).toBe(code));
 
 it('finds a message in whatever was thrown', () => {
-  expect([new Error('a'), 'b', null].map(messageOf)).toEqual(['a', 'b', 'null']);
+  expect([new Error('a'), 'b', null].map(errorMessage)).toEqual(['a', 'b', 'null']);
 });
 
 it('an error has a code, that of its kind unless it is given one', () => {

@@ -123,12 +123,12 @@ export const hasCode = (error: unknown, code: ErrorCode): boolean => error insta
 export const exitCodes: Readonly<Record<FailureKind, number>> = { drive: 1, spec: 2, rig: 3 };
 
 /** A failed assertion in a user's step blames the drive; any other stray error blames the spec. */
-export function kindOf(error: unknown): FailureKind {
+export function classifyError(error: unknown): FailureKind {
   if (error instanceof Failure) return error.kind;
   return error instanceof Error && (/assert/i.test(error.name) || 'matcherResult' in error) ? 'drive' : 'spec';
 }
 
-export function messageOf(error: unknown): string {
+export function errorMessage(error: unknown): string {
   if (error instanceof Error) return String(error.message);
   try {
     // A user's step can throw anything.

@@ -163,7 +163,7 @@ export interface Protocol<Driver extends Drive = Drive, Message = unknown, Table
   /** Why a drive with these options cannot report one of them, if it cannot. */
   lacks?(signal: string, options: ValuesOf<Table>): string | undefined;
   /** What a raw message may do, so that the interlock can refuse it before the run. `bus` is the drives that hear it. */
-  effectsOf?(message: Message, options: ValuesOf<Table>, bus?: readonly ValuesOf<Table>[]): Effect[];
+  findEffects?(message: Message, options: ValuesOf<Table>, bus?: readonly ValuesOf<Table>[]): Effect[];
   /** On a bus, what tells this drive from the others. */
   busId?(options: ValuesOf<Table>): number;
   /** The motor whose shaft carries the rig's tachometer, if the board has several. */

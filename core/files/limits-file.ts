@@ -1,4 +1,4 @@
-import { messageOf, SpecError } from '../base/errors';
+import { errorMessage, SpecError } from '../base/errors';
 import { headerScore, type Row, readLimitTable } from '../measure/limits/limit-table';
 import { Limits } from '../measure/limits/limits';
 import { readTextFile } from './text-file';
@@ -31,7 +31,7 @@ export async function parseLimits(text: string, file: string, variant?: string):
         },
       });
     } catch (error) {
-      throw new SpecError(`This is not CSV: check its quotes. ${messageOf(error).split(':')[0]}.`, {
+      throw new SpecError(`This is not CSV: check its quotes. ${errorMessage(error).split(':')[0]}.`, {
         location: { file, line },
       });
     }

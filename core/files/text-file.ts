@@ -1,6 +1,6 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
-import { messageOf, SpecError } from '../base/errors';
+import { errorMessage, SpecError } from '../base/errors';
 
 export interface TextFileOptions {
   /** For messages: `rig file`, `limits file`. */
@@ -110,7 +110,7 @@ export function readTextFile(path: string, { what, maxBytes }: TextFileOptions):
   try {
     bytes = readStart(path, maxBytes);
   } catch (error) {
-    throw refusal(causes[(error as NodeJS.ErrnoException).code ?? ''] ?? `${messageOf(error)}.`, error);
+    throw refusal(causes[(error as NodeJS.ErrnoException).code ?? ''] ?? `${errorMessage(error)}.`, error);
   }
   const start = bytes.toString('latin1', 0, 8);
   const format = formats.find(([signature, inside]) => start.startsWith(signature) && bytes.includes(inside));

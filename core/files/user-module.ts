@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import Module, { createRequire, register } from 'node:module';
 import { dirname, extname, join, resolve, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { Failure, messageOf, SpecError } from '../base/errors';
+import { errorMessage, Failure, SpecError } from '../base/errors';
 import { transpile } from './transpile';
 
 type Loading = { readonly filename?: string; _compile(code: string, file: string, format: string): void };
@@ -73,7 +73,7 @@ function hookImport(): void {
 function loadError(error: unknown, path: string, what: string): Failure {
   if (error instanceof Failure) return error;
   return new SpecError(
-    `The ${what} ${path} could not be loaded. ${messageOf(error).replace(/\nRequire stack:.*/s, '')}`,
+    `The ${what} ${path} could not be loaded. ${errorMessage(error).replace(/\nRequire stack:.*/s, '')}`,
   );
 }
 

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { messageOf, RigError } from '../base/errors';
+import { errorMessage, RigError } from '../base/errors';
 import type { ByteLink } from './link';
 import { PolledSerialLink, type Port, ThreadedSerialLink } from './serial-link';
 
@@ -32,7 +32,7 @@ const causes: readonly (readonly [RegExp, string])[] = [
 ];
 
 export function explainOpenFailure(path: string, error: unknown): RigError {
-  const words = messageOf(error).replace(/^Error:? /, '');
+  const words = errorMessage(error).replace(/^Error:? /, '');
   const withoutPath = words.replace(/, cannot open .*|^Opening .*?: /s, '');
   const cause = causes.find(([pattern]) => pattern.test(withoutPath))?.[1];
   const reason = cause ?? `${words}. Check the port's name and the adapter.`;
@@ -44,7 +44,7 @@ async function loadBinding(): Promise<{ open(options: { path: string; baudRate: 
     // The package's entry would also load a dozen parsers and a mock.
     return (await import('serialport/dist/serialport')).SerialPort.binding;
   } catch (error) {
-    const [reason] = messageOf(error).split('\n');
+    const [reason] = errorMessage(error).split('\n');
     const fix = 'Install drivespec again on this machine, or reach the port over TCP.';
     throw new RigError(`The serialport package does not load here (${reason}). ${fix}`, { cause: error });
   }

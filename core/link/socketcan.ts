@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { messageOf, RigError } from '../base/errors';
+import { errorMessage, RigError } from '../base/errors';
 import type { CanLink } from './link';
 import { type InterfaceState, interfaceError, type RawChannel, SocketCanLink } from './socketcan-link';
 
@@ -16,7 +16,7 @@ const upFlag = 1;
 export function explainLoadFailure(error: unknown, platform: string = process.platform): RigError {
   const slcan = 'An SLCAN adapter needs no addon: link: { type: slcan, path: … }.';
   if (platform !== 'linux') return new RigError(`SocketCAN exists only on Linux. ${slcan}`, { cause: error });
-  const fix = /NODE_MODULE_VERSION|did not self-register|undefined symbol/.test(messageOf(error))
+  const fix = /NODE_MODULE_VERSION|did not self-register|undefined symbol/.test(errorMessage(error))
     ? 'was built for another version of Node. Run "npm rebuild socketcan".'
     : 'is not installed or not built. Install a compiler (sudo apt-get install build-essential python3), then install drivespec again, with optional dependencies and install scripts allowed.';
   return new RigError(`SocketCAN needs the socketcan addon, which ${fix} ${slcan}`, { cause: error });

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { type AddressInfo, connect, createServer, type Server, type Socket } from 'node:net';
-import { messageOf, RigError } from '../base/errors';
+import { errorMessage, RigError } from '../base/errors';
 import { BaseLink, drainDeadlineMs, succeedsWithin } from './base-link';
 import type { ByteLink } from './link';
 
@@ -43,7 +43,7 @@ function nameOf({ host, port }: TcpAddress): string {
 }
 
 function explain(action: string, causes: Causes, error: unknown): RigError {
-  const reason = causes[(error as NodeJS.ErrnoException).code ?? ''] ?? `${messageOf(error)}. Check the address.`;
+  const reason = causes[(error as NodeJS.ErrnoException).code ?? ''] ?? `${errorMessage(error)}. Check the address.`;
   return new RigError(`Cannot ${action}: ${reason}`, { cause: error });
 }
 

@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { messageOf, RigError } from '../base/errors';
+import { errorMessage, RigError } from '../base/errors';
 
 /** What a USB serial port is known by. An id is four hex digits. */
 export interface UsbIdentity {
@@ -71,7 +71,7 @@ export async function listUsbPorts(): Promise<UsbPort[]> {
         usbSocket: locationId,
       }));
   } catch (error) {
-    throw new RigError(`Cannot list the USB serial ports: ${messageOf(error)}. Name the port by its path.`);
+    throw new RigError(`Cannot list the USB serial ports: ${errorMessage(error)}. Name the port by its path.`);
   }
 }
 

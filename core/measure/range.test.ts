@@ -2,13 +2,13 @@ import { expect, it } from 'vitest';
 import { parseAs } from './quantity';
 import {
   contains,
+  createRange,
   describeRange,
   describeValue,
   measure,
   parseRange,
-  rangeOf,
   rangePattern,
-  requireRangeOf,
+  requireRangeKind,
 } from './range';
 import { parseUnit } from './unit';
 
@@ -78,11 +78,11 @@ it.each([
 ])('refuses %j', (text, reason) => expect(() => parseRange(text)).toThrow(reason));
 
 it('refuses a range of the wrong kind', () => {
-  expect(() => requireRangeOf('speed', parseRange('below 5 V'))).toThrow(
+  expect(() => requireRangeKind('speed', parseRange('below 5 V'))).toThrow(
     /^"below 5 V" is a voltage, but a speed is needed/,
   );
-  expect(() => requireRangeOf('speed', tableRow({ high: 1 }))).toThrow('a.csv:3: The limit "no-load" is a current');
-  expect(() => requireRangeOf('current', tableRow({ high: 1 }))).not.toThrow();
+  expect(() => requireRangeKind('speed', tableRow({ high: 1 }))).toThrow('a.csv:3: The limit "no-load" is a current');
+  expect(() => requireRangeKind('current', tableRow({ high: 1 }))).not.toThrow();
 });
 
 it('keeps the text with its spacing and its words tidied', () => {
@@ -153,10 +153,10 @@ it("records a measurement in the user's unit, and a bad reading as a failure", (
 it('spells out bounds', () => {
   const ranges = [
     parseRange('1500 rpm ± 2 %'),
-    rangeOf('time', 24, 26),
-    rangeOf('time', undefined, 0),
-    rangeOf('time', 0, undefined),
-    rangeOf('time', 7, 7),
+    createRange('time', 24, 26),
+    createRange('time', undefined, 0),
+    createRange('time', 0, undefined),
+    createRange('time', 7, 7),
     ...[
       [1, 2],
       [1, 1],

@@ -121,12 +121,12 @@ export function parseRange(written: string): Range {
 }
 
 /** Throws unless the range is in a unit of `kind`. */
-export function requireRangeOf(kind: Kind, range: Range): void {
+export function requireRangeKind(kind: Kind, range: Range): void {
   requireKind(range.unit, kind, range.name ?? range.text, range.source && `${range.source}: The limit `);
 }
 
 /** A closed range from bounds in the base unit of `kind`, for checks whose limits are not written as a range. */
-export function rangeOf(kind: Kind, low: number | undefined, high: number | undefined): Range {
+export function createRange(kind: Kind, low: number | undefined, high: number | undefined): Range {
   const unit = baseUnit(kind);
   const [from, to] = [low, high].map((value) => (value === undefined ? '' : formatQuantity({ value, unit })));
   const oneBound = from ? `at least ${from}` : `at most ${to}`;

@@ -4,7 +4,7 @@ export interface Point {
 }
 
 /** The lowest and the highest of some points, in order of time. */
-export function peaksOf(points: readonly Point[]): Point[] {
+export function findPeaks(points: readonly Point[]): Point[] {
   const [first] = points;
   if (!first || points.length <= 2) return [...points];
   let [low, high] = [first, first];
@@ -96,7 +96,7 @@ export class Series {
   private halve(): void {
     const { kept } = this;
     this.kept = [];
-    for (let index = 0; index < kept.length; index += 4) this.kept.push(...peaksOf(kept.slice(index, index + 4)));
+    for (let index = 0; index < kept.length; index += 4) this.kept.push(...findPeaks(kept.slice(index, index + 4)));
     this.runLength *= 2;
   }
 }

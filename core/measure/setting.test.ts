@@ -1,6 +1,6 @@
 import Ajv from 'ajv';
 import { expect, it } from 'vitest';
-import { choice, flag, group, integer, list, optional, quantity, readSettings, schemaOf, text } from './setting';
+import { choice, flag, group, integer, list, optional, quantity, readSettings, text, toJsonSchema } from './setting';
 
 const table = {
   path: text('The port.'),
@@ -54,7 +54,7 @@ it.each([
 });
 
 it('gives a schema that needs the required keys and takes no unknown ones', () => {
-  const valid = new Ajv({ allowUnionTypes: true }).compile(schemaOf(table));
+  const valid = new Ajv({ allowUnionTypes: true }).compile(toJsonSchema(table));
   const files = [{ path: 'COM3', limits: { speed: '1 rpm' } }, {}, { path: 'COM3', limits: { sped: '1 rpm' } }];
   expect(files.map((file) => valid(file))).toEqual([true, false, false]);
 });

@@ -117,7 +117,7 @@ export function readSettings<Table extends Settings>(
   return Object.fromEntries(values);
 }
 
-export function schemaOf(table: Settings): Record<string, unknown> {
+export function toJsonSchema(table: Settings): Record<string, unknown> {
   const entries = Object.entries(table);
   const describe = ({ about, fallback, schema }: Setting): object => ({
     description: about,
@@ -135,5 +135,5 @@ export function schemaOf(table: Settings): Record<string, unknown> {
 /** A nested table of settings. */
 export function group<Table extends Settings>(about: string, table: Table): Setting<ValuesOf<Table>> {
   const parse = (written: unknown): ValuesOf<Table> => readSettings(table, written as Record<string, unknown>);
-  return { about, fallback: {}, schema: schemaOf(table), parse };
+  return { about, fallback: {}, schema: toJsonSchema(table), parse };
 }

@@ -1,6 +1,6 @@
 import { existsSync, realpathSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { messageOf, SpecError } from '../base/errors';
+import { errorMessage, SpecError } from '../base/errors';
 import { type Baseline, readBaseline } from '../results/baseline';
 import type { Part } from '../results/findings';
 import { FolderLock } from '../results/folder-lock';
@@ -137,7 +137,7 @@ function chooseBaseline(contents: Contents, given: MergeOptions['baseline']): vo
   } catch (error) {
     if (!(error instanceof SpecError)) throw error;
     contents.baseline = undefined;
-    contents.problems.push({ blame: 'spec', message: messageOf(error) });
+    contents.problems.push({ blame: 'spec', message: errorMessage(error) });
   }
 }
 

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { messageOf } from '../base/errors';
+import { errorMessage } from '../base/errors';
 import type { Baseline } from '../results/baseline';
 import { FolderLock } from '../results/folder-lock';
 import { Journal, journalName } from '../results/journal';
@@ -51,7 +51,7 @@ export class RunOutput {
       this.lock.check();
       writingTo(this.folder, () => this.reports.add(scenario, record));
     } catch (error) {
-      this.lostResult ??= { blame: 'rig', message: messageOf(error) };
+      this.lostResult ??= { blame: 'rig', message: errorMessage(error) };
       throw error;
     }
   }

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { messageOf, SpecError } from '../base/errors';
+import { errorMessage, SpecError } from '../base/errors';
 import { type Entry, type ScenarioStats, StatsCollector } from './scenario-stats';
 import { noCounts } from './verdict';
 
@@ -33,7 +33,7 @@ export function readBaseline(path: string): Baseline {
     const { code } = error as NodeJS.ErrnoException;
     if (code === 'ENOENT') return { path };
     if (code === 'EISDIR') throw refusal('is a folder');
-    throw refusal(code ? `cannot be read: ${messageOf(error)}` : 'is not a run.json: it is not JSON');
+    throw refusal(code ? `cannot be read: ${errorMessage(error)}` : 'is not a run.json: it is not JSON');
   }
   if (run?.format !== 1 || !Array.isArray(run.scenarios) || !run.scenarios.every(isEntry))
     throw refusal('is not a run.json of format 1');

@@ -1,5 +1,5 @@
 import { closeSync, openSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { Failure, messageOf, RigError, SpecError } from '../base/errors';
+import { errorMessage, Failure, RigError, SpecError } from '../base/errors';
 
 const flushLength = 1 << 16;
 
@@ -28,7 +28,7 @@ export function writingTo<T>(folder: string, write: () => T): T {
     if (code === undefined || cause instanceof Failure) throw cause;
     const lead = `Cannot write the reports to ${folder}`;
     if (wrongFolder[code]) throw new SpecError(`${lead}: ${wrongFolder[code]}. ${otherFolder}`, { cause });
-    const reason = noRoom[code] ?? `${messageOf(cause)}. ${otherFolder}`;
+    const reason = noRoom[code] ?? `${errorMessage(cause)}. ${otherFolder}`;
     throw new RigError(`${lead}: ${reason}`, { cause });
   }
 }

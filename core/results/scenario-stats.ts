@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Measurement } from '../measure/range';
 import type { Counts, ScenarioResult, Status } from './model';
-import { noCounts, totalOf } from './verdict';
+import { countAll, noCounts } from './verdict';
 
 export function digest(text: string): string {
   return createHash('sha256').update(text).digest('hex').slice(0, 32);
@@ -69,7 +69,7 @@ export class StatsCollector {
       seen.set(name, (seen.get(name) ?? 0) + 1);
       if (!pass || value === null || label !== undefined) continue;
       const which = `${name} #${seen.get(name)}`;
-      if (totalOf(stats.counts) <= loopsThatAddNames)
+      if (countAll(stats.counts) <= loopsThatAddNames)
         stats.means[which] ??= { name, unit, low, high, value: 0, count: 0 };
       const mean = stats.means[which];
       if (mean?.unit === unit) mean.value += (value - mean.value) / ++mean.count;

@@ -8,7 +8,7 @@ export function noCounts(): Counts {
   return { passed: 0, failed: 0, error: 0, skipped: 0, aborted: 0 };
 }
 
-export function totalOf(counts: Counts): number {
+export function countAll(counts: Counts): number {
   return Object.values(counts).reduce((sum, count) => sum + count, 0);
 }
 
@@ -17,7 +17,7 @@ export function isBad(status: Status): boolean {
   return status !== 'passed' && status !== 'skipped';
 }
 
-export function blameOf({ status, blame }: Pick<ScenarioResult, 'status' | 'blame'>): FailureKind | undefined {
+export function blamedParty({ status, blame }: Pick<ScenarioResult, 'status' | 'blame'>): FailureKind | undefined {
   if (blame === 'rig' && isBad(status)) return 'rig';
   if (status === 'error') return 'spec';
   return status === 'failed' ? 'drive' : undefined;
@@ -48,7 +48,7 @@ export class Tally {
   add(scenario: Pick<ScenarioResult, 'status' | 'blame' | 'drives' | 'skipCode'>): void {
     this.ranUnchecked ||= scenario.skipCode === 'no-check';
     this.counts[scenario.status]++;
-    this.blamed.add(blameOf(scenario));
+    this.blamed.add(blamedParty(scenario));
     this.usedSimulator ||= scenario.drives.some((drive) => drive.simulated);
   }
 
@@ -56,7 +56,7 @@ export class Tally {
     const { interruptedBy } = end;
     const unfinished = end.unfinished?.length ? end.unfinished : undefined;
     const { skipped } = this.counts;
-    const unexplained = totalOf(this.counts) === skipped && !interruptedBy && !unfinished && end.problems.length === 0;
+    const unexplained = countAll(this.counts) === skipped && !interruptedBy && !unfinished && end.problems.length === 0;
     const problems = unexplained ? [nothingRan(skipped, this.ranUnchecked, this.start.shard)] : end.problems;
     const [verdict, exitCode] = unfinished
       ? (['aborted', exitCodes.rig] as const)

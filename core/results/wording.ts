@@ -5,7 +5,7 @@ import { formatNumber } from '../measure/quantity';
 import type { Measurement } from '../measure/range';
 import type { Counts, DriveUsed, ScenarioResult, Status, TraceLine } from './model';
 import type { RunSummary } from './run-summary';
-import { blameOf, totalOf } from './verdict';
+import { blamedParty, countAll } from './verdict';
 
 /** In the order in which they are listed. Each has its own mark, so that nothing depends on colour. */
 export const marks: Readonly<Record<Status, string>> = {
@@ -29,8 +29,8 @@ export const failedWithNoDrive = 'Failed check';
 export const simulatedNotice = 'These results come from a simulator or a replayed capture, not from hardware alone.';
 
 /** What went wrong with a scenario, in a word or two. */
-export function causeOf(scenario: ScenarioResult): string {
-  const blame = blameOf(scenario);
+export function describeCause(scenario: ScenarioResult): string {
+  const blame = blamedParty(scenario);
   if (blame === 'drive' && scenario.drives.length === 0) return failedWithNoDrive;
   return blame ? blameNames[blame] : 'Aborted';
 }
@@ -116,7 +116,7 @@ export function attemptFacts({ loop, attempts, seed }: ScenarioResult): string[]
 
 /** `12 scenarios: 1 failed, 11 passed; 2 flaky`, with the loops of a soak. */
 export function totalsText({ counts, findings }: RunSummary): string {
-  const total = totalOf(counts);
+  const total = countAll(counts);
   const loops = findings?.soak ? ` in ${plural(findings.soak.loops, 'loop')}` : '';
   const flaky = findings?.flaky ? `; ${findings.flaky} flaky` : '';
   return `${plural(total, 'scenario')}${loops}${total ? `: ${countsText(counts)}` : ''}${flaky}`;

@@ -7,7 +7,7 @@ import '../link/serial';
 import '../link/slcan';
 import '../link/socketcan';
 import '../link/tcp';
-import { messageOf } from '../base/errors';
+import { errorMessage } from '../base/errors';
 import { unblockOutput } from '../base/output';
 import { restorePower } from './config/power';
 import { type DriveConfig, readDrive } from './config/rig';
@@ -120,7 +120,7 @@ globalThis.console = new console.Console(process.stderr);
 void guard().then(
   () => process.stderr.write('', () => process.exit()),
   (error: unknown) => {
-    console.error(`drivespec: the guardian failed. ${messageOf(error)}`);
+    console.error(`drivespec: the guardian failed. ${errorMessage(error)}`);
     process.exit(1);
   },
 );

@@ -36,7 +36,7 @@ export interface Simulator<Message = unknown, Table extends Settings = Settings>
   readonly servedDefaults?: Readonly<Record<string, string>>;
   readonly defects: readonly { readonly name: string; readonly about: string }[];
   /** The names of those that make a difference to a drive that is built so. */
-  defectsOf(build: Build<Table>): string[];
+  listDefects(build: Build<Table>): string[];
   powerOn(bench: Bench<Message>, build: Build<Table>): Device<Message>;
 }
 

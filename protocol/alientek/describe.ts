@@ -1,28 +1,28 @@
 import type { DecodedValue } from '../decoder';
 import { faultBits, report } from './categories';
 import { type Field, shortestFloat, type Value } from './fields';
-import { type Frame, numberOf, valuesOf } from './frame';
+import { decodeNumber, decodeValues, type Frame } from './frame';
 
 export function faultsIn(bits: number): string[] {
   return Object.entries(faultBits).flatMap(([name, bit]) => (bits & bit ? [name] : []));
 }
 
 /** A code that has no name is given in hex. */
-export function nameOf(names: Readonly<Record<string, number>>, code: number): string {
+export function lookUpName(names: Readonly<Record<string, number>>, code: number): string {
   for (const name in names) if (names[name] === code) return name;
   return `0x${code.toString(16).toUpperCase().padStart(2, '0')}`;
 }
 
 function shown({ names, steps }: Field, value: Value): number | string {
   if (typeof value === 'bigint' || !Number.isFinite(value)) return String(value);
-  if (names) return nameOf(names, value);
+  if (names) return lookUpName(names, value);
   return steps === undefined ? shortestFloat(value) : value;
 }
 
 export function namedValues(frame: Frame): Record<string, DecodedValue> {
   const { category } = frame;
-  if (category === report.faults) return { faults: faultsIn(numberOf(frame)), code: numberOf(frame) };
-  const values = valuesOf(frame);
+  if (category === report.faults) return { faults: faultsIn(decodeNumber(frame)), code: decodeNumber(frame) };
+  const values = decodeValues(frame);
   if (category === report.waveform) return { channels: values as number[] };
   const named: Record<string, DecodedValue> = {};
   let index = 0;
@@ -37,8 +37,8 @@ export function namedValues(frame: Frame): Record<string, DecodedValue> {
 /** `speed 1500 rpm`, `PID 1 P 8.5, I 5, D 0.08` */
 export function describeFrame(frame: Frame): string {
   const { name, fields } = frame.category;
-  const values = valuesOf(frame);
-  if (frame.category === report.faults) return `${name}: ${faultsIn(numberOf(frame)).join(', ') || 'none'}`;
+  const values = decodeValues(frame);
+  if (frame.category === report.faults) return `${name}: ${faultsIn(decodeNumber(frame)).join(', ') || 'none'}`;
   if (frame.category === report.waveform) return `${name} ${values.join(' ')}`;
   const one = (field: Field, index: number): string =>
     `${fields.length > 1 ? `${field.name} ` : ''}${shown(field, values[index] ?? 0)}${field.unit ? ` ${field.unit}` : ''}`;

@@ -90,7 +90,7 @@ export function encodeFrame(category: Category, values: readonly Value[], order:
 }
 
 /** In the manual's units, a value for each field. */
-export function valuesOf({ category, bytes }: Frame): Value[] {
+export function decodeValues({ category, bytes }: Frame): Value[] {
   let at = 2;
   return category.fields.map((field) => {
     at += field.size;
@@ -98,7 +98,7 @@ export function valuesOf({ category, bytes }: Frame): Value[] {
   });
 }
 
-export function numberOf({ category: { fields }, bytes }: Frame, index = 0): number {
+export function decodeNumber({ category: { fields }, bytes }: Frame, index = 0): number {
   let at = 2;
   for (let before = 0; before < index; before++) at += fields[before]?.size ?? 0;
   return Number(fields[index]?.read(bytes, at));

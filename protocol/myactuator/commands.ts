@@ -1,5 +1,5 @@
 import { type Fields, field } from './fields';
-import { type Dialect, gainsOf } from './names';
+import { type Dialect, dialectGains } from './names';
 
 /** `control` switches the output, the brake or the drive itself; `motion` gives the motor a set-point. */
 export type CommandKind = 'read' | 'ram' | 'rom' | 'control' | 'motion';
@@ -76,7 +76,7 @@ const v2Feedback = { temperature, current: field(2, 'i16', 'A', 2048 / 33), spee
 const v2Acceleration = { acceleration: field(4, 'i32', 'dps/s', 1, [0, 10_000]) };
 
 const v2: Command[] = [
-  ...gainsOf('v2').flatMap(({ name }, offset) => [
+  ...dialectGains('v2').flatMap(({ name }, offset) => [
     read(0x30 + offset, name, q24),
     row(0x36 + offset, `write ${name} to RAM`, 'ram', q24),
     row(0x3c + offset, `write ${name} to ROM`, 'rom', q24),

@@ -2,7 +2,7 @@ import type { CanFrame } from '../can';
 import type { Decoded, DecodedValue, Decoder } from '../decoder';
 import { type Command, commands, fourTorques } from './commands';
 import { type Fields, readFields } from './fields';
-import { commandIn, commandNamed, groupCanId, idIn, isWhole, modelIn, motorOf, refusalIn } from './messages';
+import { commandIn, commandNamed, frameMotorId, groupCanId, idIn, isWhole, modelIn, refusalIn } from './messages';
 import { accelerations, type Dialect, errorsIn, gains, modeName } from './names';
 
 type Direction = NonNullable<Decoded<CanFrame>['direction']>;
@@ -30,7 +30,7 @@ export function decodeFrame(
   const { data } = message;
   const isReply = direction === 'from-drive';
   const fields = isReply ? command.reply : command.request;
-  const motor = motorOf(message, 0x140) ?? motorOf(message, 0x240) ?? 'all';
+  const motor = frameMotorId(message, 0x140) ?? frameMotorId(message, 0x240) ?? 'all';
   const refusal =
     isReply && (command.kind === 'motion' || (differs && command.answer === 'echo'))
       ? refusalIn(dialect, command, data)
@@ -113,13 +113,13 @@ class MyActuatorDecoder implements Decoder<CanFrame> {
   private learn(message: CanFrame, direction: Direction | undefined): void {
     const { data } = message;
     if (!isWhole(message)) return;
-    if (motorOf(message, 0x240) && commandIn('v4', data)) {
+    if (frameMotorId(message, 0x240) && commandIn('v4', data)) {
       // V3 leaves D1 of its gain frames at 0, and V4 has an index there. Only V4 has a second temperature.
       const code = data[0] ?? 0;
       if (code >= 0x30 && code <= 0x32) this.dialect = data[1] ? 'v4' : 'v3';
       else if (!commandIn('v3', data) || (code === 0x9a && data[2])) this.dialect = 'v4';
       else if (this.dialect !== 'v4') this.dialect = 'v3';
-    } else if (direction === 'from-drive' && motorOf(message, 0x140)) this.dialect ??= 'v2';
+    } else if (direction === 'from-drive' && frameMotorId(message, 0x140)) this.dialect ??= 'v2';
   }
 
   private decode(dialect: Dialect, message: CanFrame, direction: Direction | undefined): Found {
@@ -133,7 +133,7 @@ class MyActuatorDecoder implements Decoder<CanFrame> {
         this.asked.set(motor, { command: commandNamed('v2', 'torque'), data: message.data });
       return decodeGroupTorque(message);
     }
-    const motor = motorOf(message, 0x140);
+    const motor = frameMotorId(message, 0x140);
     if (!motor) return undefined;
     const { command: asked, data: request } = this.asked.get(motor) ?? {};
     this.asked.delete(motor);
@@ -160,8 +160,10 @@ class MyActuatorDecoder implements Decoder<CanFrame> {
       if (!isReply && !command.flag) this.asked.set(0, { command, data });
       return decodeFrame(told, command, message, isReply ? 'from-drive' : 'to-drive');
     }
-    if (motorOf(message, 0x240)) return decodeFrame(told, command, message, 'from-drive');
-    return id === groupCanId || motorOf(message, 0x140) ? decodeFrame(told, command, message, 'to-drive') : undefined;
+    if (frameMotorId(message, 0x240)) return decodeFrame(told, command, message, 'from-drive');
+    return id === groupCanId || frameMotorId(message, 0x140)
+      ? decodeFrame(told, command, message, 'to-drive')
+      : undefined;
   }
 }
 

@@ -33,7 +33,7 @@ export function field(at: number, type: Field['type'], unit = '', per = 1, range
 }
 
 /** The least and the most that a field takes, in its unit. */
-export function boundsOf({ type, per, range }: Field): readonly [low: number, high: number] {
+export function fieldBounds({ type, per, range }: Field): readonly [low: number, high: number] {
   return range ?? [types[type].low / per, types[type].high / per];
 }
 
@@ -64,7 +64,7 @@ export function writeFields(data: Uint8Array, fields: Fields, values: Values): U
 }
 
 function countsOf(name: string, one: Field, value: number): number {
-  const [low, high] = boundsOf(one);
+  const [low, high] = fieldBounds(one);
   const counts = Math.sign(value) * Math.round(Math.abs(value) * one.per);
   const rounded = one.type === 'f32' ? value : counts / one.per;
   if (!(rounded >= low && rounded <= high)) {

@@ -14,7 +14,7 @@ export const gains = [
 ] as const;
 export type Gain = (typeof gains)[number];
 
-export function gainsOf(dialect: Dialect): readonly Gain[] {
+export function dialectGains(dialect: Dialect): readonly Gain[] {
   return dialect === 'v4' ? gains : gains.slice(0, 6);
 }
 

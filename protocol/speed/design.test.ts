@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { designOf } from './design';
+import { calculateDesign } from './design';
 import { chooseRoutine, chooseScaling, suggestBaseRpm } from './scaling';
 
 const sensor = (changes = {}) => ({ clockHz: 20e6, prescaler: 32, teeth: 25, timerBits: 16, ...changes });
@@ -12,7 +12,7 @@ test.each([
 ])(
   'prescaler %i with base %i rpm has the figures found on an independent emulator',
   (prescaler, base, minDelta, topReadingRpm, slowest, worst, relative, firstOver) => {
-    const design = designOf(sensor({ prescaler }), base);
+    const design = calculateDesign(sensor({ prescaler }), base);
     expect(design).toMatchObject({ minDelta, maxDelta: 32767, topReadingRpm });
     expect(design.slowestRpm).toBeCloseTo(slowest, 2);
     expect(design.worstError).toMatchObject({ rpm: expect.closeTo(worst[0], 3), delta: worst[1] });
@@ -22,12 +22,12 @@ test.each([
 );
 
 test('a narrow timer ends the range before the division does', () => {
-  expect(designOf(sensor({ timerBits: 8 }), 23438)).toMatchObject({ maxDelta: 255, slowestRpm: 1500000 / 255 });
+  expect(calculateDesign(sensor({ timerBits: 8 }), 23438)).toMatchObject({ maxDelta: 255, slowestRpm: 1500000 / 255 });
 });
 
 test('a factor that is far from whole shows as a scale error', () => {
   // 15000 rpm / 6000 rpm is 2.5, which becomes 3.
-  expect(designOf(sensor({ clockHz: 200e3 }), 6000)).toMatchObject({ factor: 3, q: 16, scaleErrorPercent: 20 });
+  expect(calculateDesign(sensor({ clockHz: 200e3 }), 6000)).toMatchObject({ factor: 3, q: 16, scaleErrorPercent: 20 });
 });
 
 test.each([
@@ -56,7 +56,7 @@ test.each([
   [{ clockHz: -1 }, 5000, 'capture clock is -1 Hz'],
   [{ timerBits: 64 }, 5000, 'from 1 to 48'],
 ])('%o with a base of %d rpm is refused with the reason', (changes, base, reason) => {
-  expect(() => designOf(sensor(changes), base)).toThrow(reason);
+  expect(() => calculateDesign(sensor(changes), base)).toThrow(reason);
 });
 
 test.each([

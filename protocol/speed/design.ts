@@ -28,7 +28,7 @@ export interface Design extends Routine {
 }
 
 /** The figures of a system, found by running the routine at every valid delta. */
-export function designOf(sensor: Sensor, baseRpm: number, mode?: ProcessorMode): Design {
+export function calculateDesign(sensor: Sensor, baseRpm: number, mode?: ProcessorMode): Design {
   const routine = chooseRoutine(sensor, baseRpm);
   const limitRpm = greatestRpm(sensor);
   const [minDelta, maxDelta] = [routine.factor, greatestDelta(sensor)];

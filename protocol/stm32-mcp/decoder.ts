@@ -1,9 +1,9 @@
 import { toHex } from '../bytes';
 import type { Decoded, DecodedValue, Decoder } from '../decoder';
-import { decodeFields, type Field, fieldTypes, readField, sizeOf } from './fields';
-import { ackHeader, atrHeader, codeOf, maxPayload, motorOf, nackHeader } from './frame';
+import { decodeFields, type Field, fieldTypes, payloadSize, readField } from './fields';
+import { ackHeader, atrHeader, headerCode, headerMotor, maxPayload, nackHeader } from './frame';
 import { decodeBoardInfo, decodeText, infoSize, type Message, message, messageByCode } from './messages';
-import { commands, faultNames, hexNumber, nackCodes, nameOf, valueNames } from './names';
+import { commands, faultNames, hexNumber, lookUpName, nackCodes, valueNames } from './names';
 import { type Register, registerAt } from './registers';
 
 type Found = Decoded<Uint8Array>;
@@ -17,17 +17,17 @@ const registers = perByte(registerAt);
 const registerUnits = registers.map(({ unit }): Units => (unit ? { value: unit } : none));
 const registerNames = registers.map(({ name }) => {
   const names = valueNames[name];
-  return names && perByte((byte) => nameOf(names, byte));
+  return names && perByte((byte) => lookUpName(names, byte));
 });
-const commandNames = perByte((byte) => nameOf(commands, byte));
-const messages = perByte((header) => messageByCode.get(codeOf(header)));
+const commandNames = perByte((byte) => lookUpName(commands, byte));
+const messages = perByte((header) => messageByCode.get(headerCode(header)));
 
 function usualLengths(header: number): number[] {
-  if (header === ackHeader) return [0, 1, 2, 4, sizeOf(message.GET_REVUP_DATA.reply), infoSize];
+  if (header === ackHeader) return [0, 1, 2, 4, payloadSize(message.GET_REVUP_DATA.reply), infoSize];
   if (header === nackHeader) return [1];
   if (header === atrHeader) return [infoSize];
   const row = messages[header];
-  return row === message.SET_REG ? [2, 3, 5] : row ? [sizeOf(row.request)] : [];
+  return row === message.SET_REG ? [2, 3, 5] : row ? [payloadSize(row.request)] : [];
 }
 
 /** By header and length. Frames have no start mark, and one run of noise in 256 has a right checksum. */
@@ -67,7 +67,7 @@ const payloadOf = (frame: Uint8Array): Uint8Array => frame.subarray(2, -1);
 
 function withFields(values: Values, fields: readonly Field[], frame: Uint8Array): Units {
   const payload = payloadOf(frame);
-  if (payload.length !== sizeOf(fields)) {
+  if (payload.length !== payloadSize(fields)) {
     values.payload = toHex(payload);
     return none;
   }
@@ -83,7 +83,7 @@ function withFields(values: Values, fields: readonly Field[], frame: Uint8Array)
 
 function requestOf(frame: Uint8Array, row: Message | undefined): Found {
   const [header, id] = [frame[0] as number, frame[2] as number];
-  const [motor, register] = [motorOf(header), registers[id] as Register];
+  const [motor, register] = [headerMotor(header), registers[id] as Register];
   const value = row === message.SET_REG ? registerValue(register, frame, 3) : undefined;
   let values: Values;
   let units: Units = none;
@@ -93,7 +93,7 @@ function requestOf(frame: Uint8Array, row: Message | undefined): Found {
   } else if (row === message.GET_REG && frame[1] === 1) values = { motor, register: register.name };
   else if (row === message.EXECUTE_CMD && frame[1] === 1) values = { motor, command: commandNames[id] as string };
   else {
-    values = row ? { motor } : { motor, code: hexNumber(codeOf(header)) };
+    values = row ? { motor } : { motor, code: hexNumber(headerCode(header)) };
     units = withFields(values, row && row !== message.SET_REG ? row.request : [], frame);
   }
   return { message: frame, name: row?.name ?? 'unknown', direction: 'to-drive', values, units };
@@ -191,7 +191,7 @@ class Stm32Decoder implements Decoder<Uint8Array> {
     if (header === ackHeader) return ackOf(frame, asked, this.askedId);
     if (isReply) {
       const values: Values = asked && header === nackHeader ? { request: asked.name } : {};
-      if (header === nackHeader && frame[1] === 1) values.error = nameOf(nackCodes, frame[2] as number);
+      if (header === nackHeader && frame[1] === 1) values.error = lookUpName(nackCodes, frame[2] as number);
       else if (frame.length > 3) values.payload = toHex(payloadOf(frame));
       return { message: frame, name: header === nackHeader ? 'NACK' : 'ATR', direction, values, units: none };
     }

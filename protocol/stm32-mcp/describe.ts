@@ -1,8 +1,8 @@
 import { toHex } from '../bytes';
 import { decodeFields, type Field, fieldTypes, readField } from './fields';
-import { ackHeader, atrHeader, codeOf, type Frame, motorOf, nackHeader } from './frame';
+import { ackHeader, atrHeader, type Frame, headerCode, headerMotor, nackHeader } from './frame';
 import { decodeBoardInfo, decodeRegister, decodeText, message, messageByCode } from './messages';
-import { commands, faultNames, hexNumber, nackCodes, nameOf, valueNames } from './names';
+import { commands, faultNames, hexNumber, lookUpName, nackCodes, valueNames } from './names';
 import { type Register, registerAt } from './registers';
 
 export function describeFlags(flags: number): string {
@@ -17,7 +17,7 @@ export function describeFlags(flags: number): string {
 /** `RUN`, `1500 rpm`, `latched: UNDER_VOLTAGE` */
 export function describeRegisterValue({ name, unit }: Register, value: number): string {
   const names = valueNames[name];
-  if (names) return nameOf(names, value);
+  if (names) return lookUpName(names, value);
   if (name === 'FLAGS') return describeFlags(value);
   return unit && !unit.includes('/') ? `${value} ${unit}` : String(value);
 }
@@ -31,7 +31,7 @@ function describeFields(fields: readonly Field[], payload: Uint8Array): string {
 
 function describeArguments(code: number, payload: Uint8Array): string {
   const [id] = payload;
-  if (id !== undefined && code === message.EXECUTE_CMD.code) return nameOf(commands, id);
+  if (id !== undefined && code === message.EXECUTE_CMD.code) return lookUpName(commands, id);
   if (id !== undefined && code === message.GET_REG.code) return registerAt(id).name;
   if (id !== undefined && code === message.SET_REG.code) {
     const target = registerAt(id);
@@ -42,7 +42,7 @@ function describeArguments(code: number, payload: Uint8Array): string {
 }
 
 export function describeRequest({ header, payload, valid }: Frame): string {
-  const [code, motor] = [codeOf(header), motorOf(header)];
+  const [code, motor] = [headerCode(header), headerMotor(header)];
   const name = messageByCode.get(code)?.name ?? `frame code ${hexNumber(code)}`;
   return [motor ? `motor ${motor}:` : '', name, describeArguments(code, payload), valid ? '' : '(bad checksum)']
     .filter(Boolean)
@@ -50,7 +50,7 @@ export function describeRequest({ header, payload, valid }: Frame): string {
 }
 
 function describeAck(payload: Uint8Array, request: Frame | undefined): string {
-  const asked = request && messageByCode.get(codeOf(request.header));
+  const asked = request && messageByCode.get(headerCode(request.header));
   const id = request?.payload[0];
   if (asked === message.GET_REG && id !== undefined) {
     const value = decodeRegister(registerAt(id), payload);
@@ -66,6 +66,8 @@ export function describeReply({ header, payload, valid }: Frame, request?: Frame
   if (!valid) return 'a frame with a bad checksum';
   if (header === atrHeader) return 'ATR (the drive has been reset)';
   if (header === nackHeader)
-    return payload.length === 1 ? `NACK ${nameOf(nackCodes, payload[0] ?? 0)}` : `a NACK of ${payload.length} bytes`;
+    return payload.length === 1
+      ? `NACK ${lookUpName(nackCodes, payload[0] ?? 0)}`
+      : `a NACK of ${payload.length} bytes`;
   return header === ackHeader && payload.length === 0 ? 'ACK' : `ACK ${describeAck(payload, request)}`;
 }

@@ -47,7 +47,7 @@ export function fieldBytes({ name, type, unit }: Field, value: number): number[]
   return bytes;
 }
 
-export function sizeOf(fields: readonly Field[]): number {
+export function payloadSize(fields: readonly Field[]): number {
   return fields.reduce((total, { type }) => total + fieldTypes[type].size, 0);
 }
 

@@ -46,8 +46,8 @@ export function requestHeader(code: number, motor = 0): number {
   return (motor << 5) | code;
 }
 
-export const codeOf = (header: number): number => header & 0x1f;
-export const motorOf = (header: number): number => header >> 5;
+export const headerCode = (header: number): number => header & 0x1f;
+export const headerMotor = (header: number): number => header >> 5;
 
 /** For a few bytes this is several times quicker than `slice`. */
 function copyOf(bytes: Uint8Array, from: number, to: number): Uint8Array {

@@ -74,14 +74,14 @@ export type Names = Readonly<Record<string, number>>;
 export const hexNumber = (value: number): string => `0x${value.toString(16).toUpperCase().padStart(2, '0')}`;
 
 /** The name of a value, or the value in hex if it has none. */
-export function nameOf(names: Names, value: number): string {
+export function lookUpName(names: Names, value: number): string {
   return Object.keys(names).find((name) => names[name] === value) ?? hexNumber(value);
 }
 
 /** The names of the bits set in one half of FLAGS. A bit with no name is kept, in hex. */
 export function faultNames(half: number): string[] {
   const bits = Array.from({ length: 16 }, (_, index) => 1 << index);
-  return bits.filter((bit) => half & bit).map((bit) => nameOf(faultBits, bit));
+  return bits.filter((bit) => half & bit).map((bit) => lookUpName(faultBits, bit));
 }
 
 /** The registers whose values have names. */

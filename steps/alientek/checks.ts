@@ -1,10 +1,10 @@
 import { DriveFailure, SpecError } from '../../core/base/errors';
 import { formatAs } from '../../core/measure/quantity';
-import { rangeOf, requireRangeOf } from '../../core/measure/range';
+import { createRange, requireRangeKind } from '../../core/measure/range';
 import { motorTypes, report, type Stored, states } from '../../protocol/alientek/categories';
-import { faultsIn, nameOf } from '../../protocol/alientek/describe';
+import { faultsIn, lookUpName } from '../../protocol/alientek/describe';
 import { shortestFloat } from '../../protocol/alientek/fields';
-import { encodeFrame, numberOf } from '../../protocol/alientek/frame';
+import { decodeNumber, encodeFrame } from '../../protocol/alientek/frame';
 import { poll, sample } from '../../support/checks/sampling';
 import { sentence, type Topic } from '../../support/language/sentence';
 import type { Plan } from '../../support/scenario/plan';
@@ -21,7 +21,7 @@ async function expectState(scenario: Scenario, wanted: Coded, withinMs = 0): Pro
     return code === wanted.code;
   });
   if (inTime) return;
-  const found = `${nameOf(states, code)}${code === wanted.code ? ' only after that' : ''}`;
+  const found = `${lookUpName(states, code)}${code === wanted.code ? ' only after that' : ''}`;
   throw new DriveFailure(`Expected the motor state to be ${wanted.name}${within(withinMs)}, but it was ${found}.`);
 }
 
@@ -33,13 +33,13 @@ const readsBack = {
   async run(scenario: Scenario, stored: Stored, ...values: number[]): Promise<void> {
     const frame = await alientek(scenario).line.readings.next(stored.report);
     for (const [index, { name, steps }] of stored.report.fields.entries()) {
-      const [found, wanted] = [numberOf(frame, index), values[index] ?? Number.NaN];
+      const [found, wanted] = [decodeNumber(frame, index), values[index] ?? Number.NaN];
       // The drive holds the nearest 32-bit float.
       const shown = steps ? found : Math.fround(wanted) === found ? wanted : shortestFloat(found);
       scenario.check(
         steps ? `value of ${stored.name}` : `${name} gain of ${stored.name}`,
         shown,
-        rangeOf('number', wanted, wanted),
+        createRange('number', wanted, wanted),
       );
     }
   },
@@ -81,7 +81,7 @@ export const alientekCheckSentences: Topic = {
           (code, atMs) => {
             if (code === wanted.code) return;
             throw new DriveFailure(
-              `Expected the motor state to stay ${wanted.name} for ${formatAs('time', forMs)}, but it was ${nameOf(states, code)} after ${formatAs('time', atMs)}.`,
+              `Expected the motor state to stay ${wanted.name} for ${formatAs('time', forMs)}, but it was ${lookUpName(states, code)} after ${formatAs('time', atMs)}.`,
             );
           },
         ),
@@ -92,10 +92,10 @@ export const alientekCheckSentences: Topic = {
       example: given('Then the motor type is PMSM'),
       plan: forAlientek,
       async run(scenario, wanted) {
-        const code = numberOf(await alientek(scenario).line.readings.next(report.motorType));
+        const code = decodeNumber(await alientek(scenario).line.readings.next(report.motorType));
         if (code !== wanted.code)
           throw new DriveFailure(
-            `Expected the motor type ${wanted.name}, but the drive gives ${nameOf(motorTypes, code)}.`,
+            `Expected the motor type ${wanted.name}, but the drive gives ${lookUpName(motorTypes, code)}.`,
           );
       },
     }),
@@ -105,10 +105,10 @@ export const alientekCheckSentences: Topic = {
       example: given('Then the motor type is one that the manual lists'),
       plan: forAlientek,
       async run(scenario) {
-        const code = numberOf(await alientek(scenario).line.readings.next(report.motorType));
+        const code = decodeNumber(await alientek(scenario).line.readings.next(report.motorType));
         if (!Object.values<number>(motorTypes).includes(code))
           throw new DriveFailure(
-            `Expected a motor type of the manual, but the drive gives ${nameOf(motorTypes, code)}.`,
+            `Expected a motor type of the manual, but the drive gives ${lookUpName(motorTypes, code)}.`,
           );
       },
     }),
@@ -118,7 +118,7 @@ export const alientekCheckSentences: Topic = {
       example: given('Then the fault frame is clear'),
       plan: forAlientek,
       async run(scenario) {
-        const bits = numberOf(await alientek(scenario).line.readings.next(report.faults));
+        const bits = decodeNumber(await alientek(scenario).line.readings.next(report.faults));
         if (bits !== 0)
           throw new DriveFailure(`Expected a clear fault frame, but it shows ${faultsIn(bits).join(', ')}.`);
       },
@@ -131,7 +131,7 @@ export const alientekCheckSentences: Topic = {
       async run(scenario, { name, code }, withinMs) {
         let bits = 0;
         const inTime = await poll(scenario, withinMs, async () => {
-          bits = numberOf(await alientek(scenario).line.readings.next(report.faults));
+          bits = decodeNumber(await alientek(scenario).line.readings.next(report.faults));
           return (bits & code) !== 0;
         });
         if (inTime) return;
@@ -157,11 +157,11 @@ export const alientekCheckSentences: Topic = {
       example: given('When I set user variable 2 to 7', 'Then user variable 2 is between 5 and 10'),
       plan(plan, _, allowed) {
         forAlientek(plan);
-        requireRangeOf('number', allowed);
+        requireRangeKind('number', allowed);
       },
       async run(scenario, stored, allowed) {
         const frame = await alientek(scenario).line.readings.next(stored.report);
-        scenario.check(`value of ${stored.name}`, numberOf(frame), allowed);
+        scenario.check(`value of ${stored.name}`, decodeNumber(frame), allowed);
       },
     }),
   ],

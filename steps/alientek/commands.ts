@@ -3,11 +3,11 @@ import { type CrcOrder, encodeFrame } from '../../protocol/alientek/frame';
 import { type Parameter, type Sentence, sentence, type Topic } from '../../support/language/sentence';
 import type { Plan } from '../../support/scenario/plan';
 import type { Scenario } from '../../support/scenario/scenario';
-import { number, quantityOf, speed } from '../common/parameters';
+import { number, quantityParameter, speed } from '../common/parameters';
 import { planRaw, sendRaw } from '../common/wire';
 import { alientek, control, forAlientek, given, mode, pid, variable } from './parameters';
 
-const torque = quantityOf('torque', '20 mN·m');
+const torque = quantityParameter('torque', '20 mN·m');
 
 function frameFor(plan: Plan, category: Category, values: readonly number[]): Uint8Array {
   forAlientek(plan);

@@ -4,10 +4,10 @@ import type { Kind } from '../../core/measure/unit';
 import { requirePowerSwitch } from '../../core/rig/session/power-cycle';
 import type { Surroundings } from '../../core/simulator/motor';
 import { type Parameter, type SentenceBody, sentence, type Topic } from '../../support/language/sentence';
-import { quantityOf } from '../common/parameters';
+import { quantityParameter } from '../common/parameters';
 
 function atLeast(least: number, kind: Kind, example: string): Parameter<number> {
-  const quantity = quantityOf(kind, example);
+  const quantity = quantityParameter(kind, example);
   return {
     ...quantity,
     parse(text, plan) {

@@ -1,7 +1,7 @@
 import { Timeline } from '../../core/base/clock';
 import { RigError, Skip, WrongValue } from '../../core/base/errors';
 import { formatAs, parseQuantity } from '../../core/measure/quantity';
-import { type Range, rangeOf } from '../../core/measure/range';
+import { createRange, type Range } from '../../core/measure/range';
 import { requireKind, toBase, type Unit } from '../../core/measure/unit';
 import { sentence, type Topic } from '../../support/language/sentence';
 import type { Operator, Question } from '../../support/scenario/operator';
@@ -11,7 +11,7 @@ import { quoted, range } from '../common/parameters';
 
 /** A motor is not left running for somebody who has walked away. */
 const patienceMs = 5 * 60_000;
-const confirmed: Range = { ...rangeOf('number', 1, 1), labelOf: (value) => (value ? 'yes' : 'no') };
+const confirmed: Range = { ...createRange('number', 1, 1), labelOf: (value) => (value ? 'yes' : 'no') };
 
 function operatorFor({ options }: Plan, question: string): Operator {
   if (!question.trim()) throw new WrongValue('There is nothing between the quotes. Write what the operator is asked.');

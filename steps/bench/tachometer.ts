@@ -10,9 +10,9 @@ import { requireWhole } from '../../protocol/speed/sensor';
 import { type Parameter, sentence, type Topic } from '../../support/language/sentence';
 import type { Plan } from '../../support/scenario/plan';
 import type { Scenario } from '../../support/scenario/scenario';
-import { number, quantityOf } from '../common/parameters';
+import { number, quantityParameter } from '../common/parameters';
 import { recordingSentences } from '../speed/speed-recording';
-import { speedSystemOf } from '../speed/speed-system';
+import { getSpeedSystem } from '../speed/speed-system';
 
 const comparedMs = 500;
 const running = 'When I run the motor at 1500 rpm\nAnd the speed reaches 1500 rpm ± 2 % within 5 s';
@@ -29,7 +29,7 @@ const tolerance: Parameter<Quantity> = {
     throw new SpecError(`The tolerance is ${text}, but it must be above zero.`);
   },
 };
-const share: Parameter<number> = { ...quantityOf('percentage', '5 %'), name: 'share of the pitch' };
+const share: Parameter<number> = { ...quantityParameter('percentage', '5 %'), name: 'share of the pitch' };
 
 /** The mean of what the drive claims while the tachometer takes one reading, so that both are of the same time. */
 async function compare({ connection, session, clock }: Scenario): Promise<{ driveRpm: number; shaftRpm: number }> {
@@ -75,7 +75,7 @@ async function checkAgreement(scenario: Scenario, within: Quantity): Promise<voi
 function describeWheel(plan: Plan, teeth: number, missingTeeth: number): void {
   requireWhole('number of teeth', teeth, 1, mostTeeth);
   requireWheel({ teeth, missingTeeth });
-  speedSystemOf(plan).sprocket = { teeth, missingTeeth };
+  getSpeedSystem(plan).sprocket = { teeth, missingTeeth };
 }
 
 export const tachometerSentences: Topic = {

@@ -1,7 +1,7 @@
 import { DriveFailure, Skip, SpecError } from '../../core/base/errors';
 import { faultNames, type Protocol } from '../../core/devices/drive';
 import { formatAs } from '../../core/measure/quantity';
-import { rangeOf } from '../../core/measure/range';
+import { createRange } from '../../core/measure/range';
 import type { Reading } from '../../core/measure/reading';
 import { signals } from '../../core/measure/signal';
 import { families } from '../../core/rig/config/families';
@@ -10,12 +10,12 @@ import { poll } from '../../support/checks/sampling';
 import { sentence, type Topic } from '../../support/language/sentence';
 import type { Plan } from '../../support/scenario/plan';
 import type { Scenario } from '../../support/scenario/scenario';
-import { anyOf, quoted, rowOf, speed, time } from './parameters';
+import { alternatives, quoted, rowParameter, speed, time } from './parameters';
 
 const titles = families.map(({ protocol }) => ({ name: protocol.title, protocol }));
 const titleNames = titles.map(({ name }) => name);
-const family = rowOf('family', `One of: ${titleNames.join(', ')}`, titles, anyOf(titleNames));
-const fault = rowOf(
+const family = rowParameter('family', `One of: ${titleNames.join(', ')}`, titles, alternatives(titleNames));
+const fault = rowParameter(
   'fault',
   `One of: ${faultNames.join(', ')}`,
   faultNames.map((name) => ({ name })),
@@ -67,7 +67,7 @@ async function expectStop(scenario: Scenario, withinMs: number): Promise<void> {
     reading = await connection.observe(signals.speed.name);
     return phase === 'stopped' && (typeof reading !== 'number' || Math.abs(reading) <= standstillRpm);
   });
-  const standstill = rangeOf('speed', -standstillRpm, standstillRpm);
+  const standstill = createRange('speed', -standstillRpm, standstillRpm);
   const late = `Expected the motor to stop within ${formatAs('time', withinMs)}, but then its state was ${state}`;
   if (typeof reading !== 'number') {
     if (!stopped) throw new DriveFailure(`${late}.`);

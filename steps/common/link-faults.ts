@@ -5,12 +5,12 @@ import { linkFaultSettings } from '../../core/rig/config/link-faults';
 import { type Parameter, sentence, type Topic } from '../../support/language/sentence';
 import type { Plan } from '../../support/scenario/plan';
 import type { Scenario } from '../../support/scenario/scenario';
-import { anyOf, quantityOf, rowOf, time } from './parameters';
+import { alternatives, quantityParameter, rowParameter, time } from './parameters';
 import { requireCarries } from './wire';
 
 const verbs = (['drop', 'corrupt', 'split', 'duplicate'] as const).map((kind) => ({ name: `${kind}s`, kind }));
 const verbNames = verbs.map(({ name }) => name);
-const harms = rowOf('harms', `One of: ${verbNames.join(', ')}`, verbs, anyOf(verbNames));
+const harms = rowParameter('harms', `One of: ${verbNames.join(', ')}`, verbs, alternatives(verbNames));
 
 type Struck = Pick<Fault, 'percent' | 'count'> & { readonly traffic: readonly Traffic[] };
 
@@ -19,7 +19,7 @@ const traffic: Parameter<Struck> = {
   name: 'traffic',
   about:
     'replies, every reply, 10 % of replies, the next reply or the next 3 replies; likewise requests, or messages for both',
-  pattern: `(?:all |every |the next (?:${numberPattern} )?|${quantityOf('percentage', '10 %').pattern} of (?:the |all )?)?(?:${nouns})`,
+  pattern: `(?:all |every |the next (?:${numberPattern} )?|${quantityParameter('percentage', '10 %').pattern} of (?:the |all )?)?(?:${nouns})`,
   parse(text) {
     const struck: Traffic[] = /message/.test(text)
       ? ['requests', 'replies']
@@ -40,12 +40,12 @@ const when: Parameter<number> = {
   parse: (text, plan) => (text ? time.parse(text.slice(' after '.length), plan) : 0),
 };
 
-function linkOf({ session, connection }: Scenario): FaultyLink<unknown> {
+function faultyLink({ session, connection }: Scenario): FaultyLink<unknown> {
   return session.simulation.links.get(connection.config.name) as FaultyLink<unknown>;
 }
 
 function inject(scenario: Scenario, kind: FaultKind, struck: Struck, delayMs?: number): void {
-  for (const one of struck.traffic) linkOf(scenario).inject({ ...struck, kind, traffic: one, delayMs });
+  for (const one of struck.traffic) faultyLink(scenario).inject({ ...struck, kind, traffic: one, delayMs });
 }
 
 const simulated = (plan: Plan): void => plan.requireSimulator();
@@ -74,14 +74,14 @@ export const linkFaultSentences: Topic = {
       about: "Ends the link faults that sentences have set, as the end of the scenario does. The rig's own stay.",
       example: given('When the link drops every reply', 'And the link recovers'),
       plan: simulated,
-      run: (scenario) => linkOf(scenario).recover(),
+      run: (scenario) => faultyLink(scenario).recover(),
     }),
     sentence`the link disconnects${when}`({
       about: 'Loses the link for good, like a pulled plug: the run ends with exit code 3. Simulator only.',
       example: given('When the link disconnects after 1 min'),
       plan: simulated,
       run(scenario, afterMs) {
-        const link = linkOf(scenario);
+        const link = faultyLink(scenario);
         if (afterMs === 0) link.disconnect();
         else scenario.clock.after(afterMs, () => link.disconnect(), { background: true });
       },

@@ -11,7 +11,7 @@ import { fromHex } from '../../protocol/bytes';
 import type { Parameter } from '../../support/language/sentence';
 
 /** A number and whatever follows it as its unit, so that a wrong unit gets a message. The value is in the base unit. */
-export function quantityOf(kind: Kind, example: string): Parameter<number> {
+export function quantityParameter(kind: Kind, example: string): Parameter<number> {
   return {
     name: kind,
     about: `A quantity such as ${example}`,
@@ -21,7 +21,7 @@ export function quantityOf(kind: Kind, example: string): Parameter<number> {
 }
 
 /** One row of a table, by its name in any letter case. `pattern` says what a name looks like: one word, unless given. */
-export function rowOf<Row extends { readonly name: string }>(
+export function rowParameter<Row extends { readonly name: string }>(
   name: string,
   about: string,
   rows: readonly Row[],
@@ -31,7 +31,7 @@ export function rowOf<Row extends { readonly name: string }>(
 }
 
 /** A pattern for exactly these words, in any letter case. */
-export function anyOf(words: readonly string[]): string {
+export function alternatives(words: readonly string[]): string {
   const anyCase = (word: string): string =>
     word.replace(/[a-z]|[^\w ]/gi, (letter) =>
       /\w/.test(letter) ? `[${letter.toLowerCase()}${letter.toUpperCase()}]` : `\\${letter}`,
@@ -42,9 +42,9 @@ export function anyOf(words: readonly string[]): string {
     .join('|');
 }
 
-export const time: Parameter<number> = { ...quantityOf('time', '500 ms or 2 s'), waitsMs: (ms) => ms };
-export const angle = quantityOf('angle', '90°, 1.5 rad or 2 turns');
-export const speed = quantityOf('speed', '1500 rpm, 300 dps or 50 rad/s');
+export const time: Parameter<number> = { ...quantityParameter('time', '500 ms or 2 s'), waitsMs: (ms) => ms };
+export const angle = quantityParameter('angle', '90°, 1.5 rad or 2 turns');
+export const speed = quantityParameter('speed', '1500 rpm, 300 dps or 50 rad/s');
 
 export const number: Parameter<number> = {
   name: 'number',
@@ -92,7 +92,7 @@ export const signal: Parameter<Signal> = {
   // Read when the sentences are registered, which is after the rig. Quotes tell a name from the words of a sentence.
   get pattern() {
     const own = userSignals().flatMap(({ name }) => [name, `"${name}"`]);
-    return anyOf([...signalNames, ...own]);
+    return alternatives([...signalNames, ...own]);
   },
   parse(text, plan) {
     const ofDrive = plan.hasDrive ? plan.drive.protocol.signals : [];

@@ -1,7 +1,7 @@
 import { DriveFailure, SpecError } from '../../core/base/errors';
 import type { Answer } from '../../core/devices/answers';
 import type { Effect, Protocol } from '../../core/devices/drive';
-import { busOf } from '../../core/rig/config/rig';
+import { drivesOnBus } from '../../core/rig/config/rig';
 import { toHex } from '../../protocol/bytes';
 import { sentence, type Topic } from '../../support/language/sentence';
 import type { Plan } from '../../support/scenario/plan';
@@ -17,21 +17,21 @@ export function requireCarries({ drive: { name, protocol } }: Plan, wanted: Prot
   );
 }
 
-function effectsOf({ drive, allDrives }: Plan, message: unknown): Effect[] {
+function findEffects({ drive, allDrives }: Plan, message: unknown): Effect[] {
   const { protocol, options } = drive;
-  const bus = busOf(drive, allDrives).flatMap((one) => (one.protocol === protocol ? [one.options] : []));
-  return protocol.effectsOf?.(message, options, bus) ?? [];
+  const bus = drivesOnBus(drive, allDrives).flatMap((one) => (one.protocol === protocol ? [one.options] : []));
+  return protocol.findEffects?.(message, options, bus) ?? [];
 }
 
 export function planRaw(plan: Plan, carries: Protocol['carries'], message: unknown): void {
   requireCarries(plan, carries);
-  for (const effect of effectsOf(plan, message)) plan.will(effect);
+  for (const effect of findEffects(plan, message)) plan.will(effect);
 }
 
 export async function sendRaw(scenario: Scenario, message: unknown): Promise<void> {
   const { driver, answers, config } = scenario.connection;
   const { protocol, busId: own } = config;
-  for (const effect of effectsOf(scenario.plan, message)) {
+  for (const effect of findEffects(scenario.plan, message)) {
     if ((effect.busId ?? own) !== own) await scenario.permit(effect);
   }
   await answers.expect(() => {

@@ -2,14 +2,14 @@ import { Skip } from '../../core/base/errors';
 import { myActuatorProtocol } from '../../core/devices/drives/myactuator/driver';
 import { myActuatorOptions } from '../../core/devices/drives/myactuator/options';
 import { under } from '../../core/measure/setting';
-import { busOf, type DriveConfig, readDrive } from '../../core/rig/config/rig';
+import { type DriveConfig, drivesOnBus, readDrive } from '../../core/rig/config/rig';
 import { dialects } from '../../protocol/myactuator/names';
 import { sentence, type Topic } from '../../support/language/sentence';
 import type { Plan } from '../../support/scenario/plan';
 import { connect, useSimulator } from '../common/drives';
-import { number, rowOf } from '../common/parameters';
+import { number, rowParameter } from '../common/parameters';
 
-const dialect = rowOf(
+const dialect = rowParameter(
   'dialect',
   'V2, V3 or V4',
   dialects.map((name) => ({ name })),
@@ -22,7 +22,7 @@ function useId(plan: Plan, written: number): void {
   const id = under('id', () => myActuatorOptions.id.parse(written));
   const near = plan.hasDrive && isOurs(plan.drive) ? plan.drive : plan.find('a drive that speaks myactuator', isOurs);
   const hasId = (drive: DriveConfig): boolean => isOurs(drive) && drive.busId === id;
-  const known = busOf(near, plan.allDrives).find(hasId);
+  const known = drivesOnBus(near, plan.allDrives).find(hasId);
   if (known) plan.use(known);
   else if (!near.link.simulated) plan.use(plan.find(`a MyActuator drive with id ${id}`, hasId));
   else plan.use(readDrive(`${near.name.replace(/ #\d+$/, '')} #${id}`, { ...near.written, id }));

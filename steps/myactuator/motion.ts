@@ -1,23 +1,28 @@
 import { DriveFailure, SpecError } from '../../core/base/errors';
-import { effectsOf } from '../../core/devices/drives/myactuator/effects';
+import { findEffects } from '../../core/devices/drives/myactuator/effects';
 import { type MyActuatorOptions, toWireDps, wireRatio } from '../../core/devices/drives/myactuator/options';
-import { busOf } from '../../core/rig/config/rig';
+import { drivesOnBus } from '../../core/rig/config/rig';
 import type { CanFrame } from '../../protocol/can';
 import type { Values } from '../../protocol/myactuator/fields';
-import { encodeFourTorques, motorOf } from '../../protocol/myactuator/messages';
+import { encodeFourTorques, frameMotorId } from '../../protocol/myactuator/messages';
 import { sentence, type Topic } from '../../support/language/sentence';
 import type { Plan } from '../../support/scenario/plan';
-import { angle, anyOf, number, quantityOf, rowOf, speed } from '../common/parameters';
+import { alternatives, angle, number, quantityParameter, rowParameter, speed } from '../common/parameters';
 import { planRaw } from '../common/wire';
-import { enabled, given, lacking, myActuator, optionsOf, sending } from './request';
+import { enabled, given, lacking, myActuator, myActuatorOptions, sending } from './request';
 
-const current = quantityOf('current', '1.5 A or 200 mA');
-const percentage = quantityOf('percentage', '60 %');
+const current = quantityParameter('current', '1.5 A or 200 mA');
+const percentage = quantityParameter('percentage', '60 %');
 const ways = [
   { name: 'clockwise', counterClockwise: 0 },
   { name: 'counter-clockwise', counterClockwise: 1 },
 ];
-const way = rowOf('way-round', 'clockwise or counter-clockwise', ways, anyOf(ways.map(({ name }) => name)));
+const way = rowParameter(
+  'way-round',
+  'clockwise or counter-clockwise',
+  ways,
+  alternatives(ways.map(({ name }) => name)),
+);
 
 function move(options: MyActuatorOptions, degrees: number, speedRpm: number): Values {
   // Rounding down keeps the move within the speed that was given.
@@ -28,15 +33,15 @@ function move(options: MyActuatorOptions, degrees: number, speedRpm: number): Va
 }
 
 function fourTorques(plan: Plan, currentsA: readonly number[]): CanFrame {
-  if (optionsOf(plan).dialect !== 'v2') throw lacking(plan, 'the frame of four torques');
-  const other = busOf(plan.drive, plan.allDrives).find(({ options }) => options.dialect !== 'v2');
+  if (myActuatorOptions(plan).dialect !== 'v2') throw lacking(plan, 'the frame of four torques');
+  const other = drivesOnBus(plan.drive, plan.allDrives).find(({ options }) => options.dialect !== 'v2');
   if (!other) return encodeFourTorques(currentsA);
   throw new SpecError(
     `The drive "${other.name}" on the same bus would take the frame of four torques for a command. Command each current by itself.`,
   );
 }
 
-const planEnable = (plan: Plan): void => void (optionsOf(plan) && plan.will({ moves: true }));
+const planEnable = (plan: Plan): void => void (myActuatorOptions(plan) && plan.will({ moves: true }));
 
 export const myActuatorMotionSentences: Topic = {
   name: 'MyActuator motion',
@@ -124,11 +129,11 @@ export const myActuatorMotionSentences: Topic = {
       async run(scenario, ...currentsA) {
         const { plan, connection } = scenario;
         const frame = fourTorques(plan, currentsA);
-        for (const effect of effectsOf(frame, optionsOf(plan))) await scenario.permit(effect);
+        for (const effect of findEffects(frame, myActuatorOptions(plan))) await scenario.permit(effect);
         await connection.answers.expect(async () => {
           const answers = await myActuator(scenario).servo.sendRaw(frame);
-          const answered = answers.map(({ reply }) => reply && motorOf(reply.frame, 0x140));
-          const silent = busOf(plan.drive, plan.allDrives).find(
+          const answered = answers.map(({ reply }) => reply && frameMotorId(reply.frame, 0x140));
+          const silent = drivesOnBus(plan.drive, plan.allDrives).find(
             ({ busId = 0 }) => busId <= 4 && !answered.includes(busId),
           );
           if (silent) throw new DriveFailure(`The drive "${silent.name}" did not answer the frame of four torques.`);

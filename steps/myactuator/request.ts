@@ -1,6 +1,6 @@
 import { Skip } from '../../core/base/errors';
 import { type MyActuatorDriver, myActuatorProtocol } from '../../core/devices/drives/myactuator/driver';
-import { effectOf } from '../../core/devices/drives/myactuator/effects';
+import { commandEffect } from '../../core/devices/drives/myactuator/effects';
 import type { MyActuatorOptions } from '../../core/devices/drives/myactuator/options';
 import type { Command } from '../../protocol/myactuator/commands';
 import type { Values } from '../../protocol/myactuator/fields';
@@ -17,28 +17,28 @@ export const myActuator = (scenario: Scenario): MyActuatorDriver => scenario.dri
 export const given = (...steps: string[]): string => ['Given a MyActuator drive', ...steps].join('\n');
 export const enabled = (...steps: string[]): string => given('And the motor is enabled', ...steps);
 
-export function optionsOf(plan: Plan): MyActuatorOptions {
+export function myActuatorOptions(plan: Plan): MyActuatorOptions {
   plan.requireProtocol(myActuatorProtocol);
   return plan.drive.options as MyActuatorOptions;
 }
 
 export function lacking(plan: Plan, what: string): Skip {
   return new Skip(
-    `It needs ${what}, which the dialect ${optionsOf(plan).dialect} of the drive "${plan.drive.name}" lacks.`,
+    `It needs ${what}, which the dialect ${myActuatorOptions(plan).dialect} of the drive "${plan.drive.name}" lacks.`,
     { code: 'missing-feature' },
   );
 }
 
 export function requireCommand(plan: Plan, name: string): Command {
-  const command = findCommand(optionsOf(plan).dialect, name);
+  const command = findCommand(myActuatorOptions(plan).dialect, name);
   if (!command) throw lacking(plan, `the command "${name}"`);
   return command;
 }
 
 /** Finds, before the run, a command that the dialect lacks, a value that does not fit and an effect that is forbidden. */
 export function planRequest(plan: Plan, [name, values]: Request): void {
-  const [command, options] = [requireCommand(plan, name), optionsOf(plan)];
-  const effect = effectOf(command, encodeRequest(command, options.id, values).data, options);
+  const [command, options] = [requireCommand(plan, name), myActuatorOptions(plan)];
+  const effect = commandEffect(command, encodeRequest(command, options.id, values).data, options);
   if (effect) plan.will(effect);
 }
 
@@ -53,7 +53,7 @@ export function sending<Arguments extends readonly unknown[]>(
   build: (options: MyActuatorOptions, ...values: Arguments) => Request,
 ): Required<Pick<SentenceBody<Arguments>, 'plan' | 'run'>> {
   return {
-    plan: (plan, ...values) => planRequest(plan, build(optionsOf(plan), ...values)),
-    run: (scenario, ...values) => send(scenario, build(optionsOf(scenario.plan), ...values)),
+    plan: (plan, ...values) => planRequest(plan, build(myActuatorOptions(plan), ...values)),
+    run: (scenario, ...values) => send(scenario, build(myActuatorOptions(scenario.plan), ...values)),
   };
 }

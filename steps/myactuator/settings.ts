@@ -4,29 +4,44 @@ import type { MyActuatorOptions } from '../../core/devices/drives/myactuator/opt
 import { toShaftRpm, toWireDps } from '../../core/devices/drives/myactuator/options';
 import { readRange } from '../../core/measure/limits/limits';
 import { numberPattern, parseQuantity } from '../../core/measure/quantity';
-import { parseRange, type Range, rangeOf, rangePattern, requireRangeOf } from '../../core/measure/range';
+import { createRange, parseRange, type Range, rangePattern, requireRangeKind } from '../../core/measure/range';
 import { type Kind, requireKind, toBase } from '../../core/measure/unit';
-import { busOf } from '../../core/rig/config/rig';
+import { drivesOnBus } from '../../core/rig/config/rig';
 import { idIn } from '../../protocol/myactuator/messages';
-import { accelerations, functions, type Gain, gains, gainsOf } from '../../protocol/myactuator/names';
+import { accelerations, dialectGains, functions, type Gain, gains } from '../../protocol/myactuator/names';
 import { type Parameter, sentence, type Topic } from '../../support/language/sentence';
 import type { Plan } from '../../support/scenario/plan';
 import type { Scenario } from '../../support/scenario/scenario';
-import { anyOf, number, quantityOf, quoted, rowOf, time } from '../common/parameters';
-import { enabled, given, lacking, myActuator, optionsOf, planRequest, type Request, send, sending } from './request';
+import { alternatives, number, quantityParameter, quoted, rowParameter, time } from '../common/parameters';
+import {
+  enabled,
+  given,
+  lacking,
+  myActuator,
+  myActuatorOptions,
+  planRequest,
+  type Request,
+  send,
+  sending,
+} from './request';
 
 const gain: Parameter<Gain> = {
   name: 'loop-gain',
   about: `One of: ${gains.map(({ name }) => name).join(', ')}. Velocity is speed, and torque is current`,
-  pattern: `(?:${anyOf(['position', 'speed', 'velocity', 'current', 'torque'])}) [Kk]\\w`,
+  pattern: `(?:${alternatives(['position', 'speed', 'velocity', 'current', 'torque'])}) [Kk]\\w`,
   parse: (text) => named('gain', text.replace(/velocity/i, 'speed').replace(/torque/i, 'current'), gains),
 };
-const store = rowOf('memory', 'RAM or ROM', [{ name: 'RAM' }, { name: 'ROM' }]);
+const store = rowParameter('memory', 'RAM or ROM', [{ name: 'RAM' }, { name: 'ROM' }]);
 const rampNames = ['acceleration', ...accelerations];
 const ramps = rampNames.map((name, place) => ({ name, indexes: place === 0 ? [0, 1, 2, 3] : [place - 1] }));
-const ramp = rowOf('servo-ramp', `One of: ${rampNames.join(', ')}. The first means all four`, ramps, anyOf(rampNames));
+const ramp = rowParameter(
+  'servo-ramp',
+  `One of: ${rampNames.join(', ')}. The first means all four`,
+  ramps,
+  alternatives(rampNames),
+);
 type Ramp = (typeof ramps)[number];
-const acceleration = quantityOf('acceleration', '2000 dps/s or 100 rpm/s');
+const acceleration = quantityParameter('acceleration', '2000 dps/s or 100 rpm/s');
 const setting: Parameter<string> = {
   name: 'setting',
   about: 'A value, which is met to within what the frame can hold, or a range',
@@ -38,18 +53,18 @@ const setting: Parameter<string> = {
 function rangeFor(plan: Plan, kind: Kind, text: string, stepOf: (value: number) => number): Range {
   if (!new RegExp(`^${numberPattern}[^±+]*$`).test(text)) {
     const range = readRange(text, plan.options.limits);
-    requireRangeOf(kind, range);
+    requireRangeKind(kind, range);
     return range;
   }
   const { value, unit } = parseQuantity(text);
   requireKind(unit, kind, text);
   const base = toBase(value, unit);
-  return { ...rangeOf(kind, base - stepOf(base) / 2, base + stepOf(base) / 2), text };
+  return { ...createRange(kind, base - stepOf(base) / 2, base + stepOf(base) / 2), text };
 }
 
 function requireGain(plan: Plan, wanted: Gain): MyActuatorOptions {
-  const options = optionsOf(plan);
-  if (!gainsOf(options.dialect).includes(wanted)) throw lacking(plan, `the ${wanted.name}`);
+  const options = myActuatorOptions(plan);
+  if (!dialectGains(options.dialect).includes(wanted)) throw lacking(plan, `the ${wanted.name}`);
   return options;
 }
 
@@ -67,7 +82,7 @@ function gainWrite(plan: Plan, written: Gain, value: number, { name: to }: { nam
 
 async function readGain(scenario: Scenario, { name, key, index }: Gain): Promise<number | undefined> {
   const { servo } = myActuator(scenario);
-  const { dialect } = optionsOf(scenario.plan);
+  const { dialect } = myActuatorOptions(scenario.plan);
   if (dialect === 'v3') return (await servo.read('read gains'))[key];
   return (await (dialect === 'v2' ? servo.read(`read ${name}`) : servo.read('read gain', { index }))).gain;
 }
@@ -79,7 +94,7 @@ function whole(what: string, value: number): number {
 
 /** The values that pick each of a ramp's accelerations. V2 has only one. */
 function partsOf(plan: Plan, { name, indexes }: Ramp): Record<string, number>[] {
-  if (optionsOf(plan).dialect !== 'v2') return indexes.map((index) => ({ index }));
+  if (myActuatorOptions(plan).dialect !== 'v2') return indexes.map((index) => ({ index }));
   if (indexes.length === 1) throw lacking(plan, `a ${name} of its own`);
   return [{}];
 }
@@ -87,16 +102,16 @@ function partsOf(plan: Plan, { name, indexes }: Ramp): Record<string, number>[] 
 const rampWrites = (plan: Plan, which: Ramp, rpmPerS: number): Request[] =>
   partsOf(plan, which).map((part) => [
     'write acceleration',
-    { ...part, acceleration: toWireDps(rpmPerS, optionsOf(plan)) },
+    { ...part, acceleration: toWireDps(rpmPerS, myActuatorOptions(plan)) },
   ]);
 
 const rampRange = (plan: Plan, text: string): Range =>
-  rangeFor(plan, 'acceleration', text, () => toShaftRpm(1, optionsOf(plan)));
+  rangeFor(plan, 'acceleration', text, () => toShaftRpm(1, myActuatorOptions(plan)));
 
 function idWrite(plan: Plan, id: number): Request {
-  const { dialect } = optionsOf(plan);
+  const { dialect } = myActuatorOptions(plan);
   if (!Number.isInteger(id) || id < 1 || id > 32) throw new SpecError(`${id} is not an id. Use 1 to 32.`);
-  const others = busOf(plan.drive, plan.allDrives).filter(({ name }) => name !== plan.drive.name);
+  const others = drivesOnBus(plan.drive, plan.allDrives).filter(({ name }) => name !== plan.drive.name);
   const holder = others.find(({ busId }) => busId === id);
   if (holder) throw new SpecError(`The drive "${holder.name}" has id ${id} already. Choose one that is free.`);
   if (dialect === 'v3' && others.length > 0)
@@ -153,7 +168,7 @@ export const myActuatorSettingSentences: Topic = {
         for (const part of partsOf(plan, which)) {
           const { acceleration = Number.NaN } = await myActuator(scenario).servo.read('read acceleration', part);
           const name = accelerations[part.index ?? -1] ?? which.name;
-          scenario.check(name, toShaftRpm(acceleration, optionsOf(plan)), rampRange(plan, text));
+          scenario.check(name, toShaftRpm(acceleration, myActuatorOptions(plan)), rampRange(plan, text));
         }
       },
     }),
@@ -197,10 +212,10 @@ export const myActuatorSettingSentences: Topic = {
       about:
         'Asks a V2 for its id. V3 and V4 have no such question for one motor, so it is the id that answers a read.',
       example: given('Then the drive reports id 1'),
-      plan: (plan) => void optionsOf(plan),
+      plan: (plan) => void myActuatorOptions(plan),
       async run(scenario, id) {
         const { servo } = myActuator(scenario);
-        const isAsked = optionsOf(scenario.plan).dialect === 'v2';
+        const isAsked = myActuatorOptions(scenario.plan).dialect === 'v2';
         const values = await servo.read(isAsked ? 'read id' : 'read status 1');
         scenario.check('id', isAsked ? idIn(values) : servo.memory.id, parseRange(`exactly ${id}`));
       },

@@ -9,9 +9,9 @@ import { poll } from '../../support/checks/sampling';
 import { type Parameter, sentence, type Topic } from '../../support/language/sentence';
 import type { Plan } from '../../support/scenario/plan';
 import type { Scenario } from '../../support/scenario/scenario';
-import { quoted, rowOf, time } from '../common/parameters';
+import { quoted, rowParameter, time } from '../common/parameters';
 import { expectAnswer } from '../common/wire';
-import { enabled, given, myActuator, optionsOf, requireCommand, sending } from './request';
+import { enabled, given, myActuator, myActuatorOptions, requireCommand, sending } from './request';
 
 const rows = (names: readonly string[]): { name: string }[] => [...new Set(names)].map((name) => ({ name }));
 
@@ -25,8 +25,12 @@ function quotedName(name: string, what: string, names: readonly string[]): Param
   };
 }
 
-const brake = rowOf('brake-state', 'locked, or released (or unlocked)', rows(['locked', 'released', 'unlocked']));
-const mode = rowOf('loop', `One of: ${modeNames.join(', ')}`, rows(modeNames));
+const brake = rowParameter(
+  'brake-state',
+  'locked, or released (or unlocked)',
+  rows(['locked', 'released', 'unlocked']),
+);
+const mode = rowParameter('loop', `One of: ${modeNames.join(', ')}`, rows(modeNames));
 const flagNames = Object.values(errorFlags).flatMap((flags) => flags.map(({ name }) => name));
 const error = quotedName('servo-error', 'error', [...flagNames, ...Object.keys(errorCodes)]);
 const refusal = quotedName('refusal', 'refusal', Object.keys(errorCodes));
@@ -38,7 +42,7 @@ const plainCommand = quotedName(
   ),
 );
 
-const forMyActuator = (plan: Plan): void => void optionsOf(plan);
+const forMyActuator = (plan: Plan): void => void myActuatorOptions(plan);
 
 /** Passes as soon as `wanted` is among what is read, and fails after `withinMs`. */
 async function expectAmong(

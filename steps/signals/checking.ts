@@ -1,6 +1,6 @@
 import { SpecError } from '../../core/base/errors';
 import { type Estimate, missing } from '../../core/measure/metrics/estimate';
-import { limitsMagnitude, type Range, requireRangeOf } from '../../core/measure/range';
+import { limitsMagnitude, type Range, requireRangeKind } from '../../core/measure/range';
 import type { Series } from '../../core/measure/series';
 import type { Signal } from '../../core/measure/signal';
 import { baseUnit, toBase } from '../../core/measure/unit';
@@ -19,7 +19,7 @@ export function requireWindow(forMs: number, orElse = ''): void {
     throw new SpecError(`That window is too short to sample. Give ${shortestWindowMs} ms or more${orElse}.`);
 }
 
-export function sourceOf({ connection }: Scenario, { name }: Signal): SampleSource {
+export function signalSource({ connection }: Scenario, { name }: Signal): SampleSource {
   return { name: `the ${name}`, read: () => connection.read(name) };
 }
 
@@ -34,7 +34,7 @@ export const percentageOfZero = missing(
 );
 
 /** A range's bounds on the signed value, in the base unit. */
-export function boundsOf(range: Range): { low?: number; high?: number } {
+export function rangeBounds(range: Range): { low?: number; high?: number } {
   const [low, high] = [range.low, range.high].map((bound) =>
     bound === undefined ? undefined : toBase(bound, range.unit),
   );
@@ -42,7 +42,7 @@ export function boundsOf(range: Range): { low?: number; high?: number } {
 }
 
 /** The chart of one signal, in the range's unit if that is one for the signal. */
-export function chartOf(title: string, { name, kind }: Signal, series: Series, range?: Range): Chart {
+export function createChart(title: string, { name, kind }: Signal, series: Series, range?: Range): Chart {
   return {
     title: title.charAt(0).toUpperCase() + title.slice(1),
     quantity: name,
@@ -52,15 +52,15 @@ export function chartOf(title: string, { name, kind }: Signal, series: Series, r
 }
 
 /** The band of a range, and its centre as the set-point if it was written with one. */
-export function bandOf(range: Range): Pick<Chart, 'band' | 'setPoint'> {
-  const band = boundsOf(range);
+export function chartBand(range: Range): Pick<Chart, 'band' | 'setPoint'> {
+  const band = rangeBounds(range);
   const centred = band.low !== undefined && band.high !== undefined && /±|\+\/?-/.test(range.text);
   return { band, setPoint: centred ? [{ atMs: 0, value: ((band.low ?? 0) + (band.high ?? 0)) / 2 }] : undefined };
 }
 
 /** A difference, such as a ripple, is limited in the signal's own unit or in percent. */
 export function requireDifference({ kind }: Signal, range: Range): void {
-  if (range.unit.kind !== 'percentage') requireRangeOf(kind, range);
+  if (range.unit.kind !== 'percentage') requireRangeKind(kind, range);
 }
 
 /** A difference and its range, made comparable: 2 K is a difference of 2 °C, and a percentage is one of `whole`. */
@@ -81,6 +81,6 @@ export function asDifference(estimate: Estimate, range: Range, whole: number): [
 }
 
 /** The greatest difference that a range allows, in the signal's base unit. */
-export function widthOf({ high, unit }: Range, whole: number): number | undefined {
+export function bandWidth({ high, unit }: Range, whole: number): number | undefined {
   return high === undefined ? undefined : high * (unit.kind === 'percentage' ? Math.abs(whole) / 100 : unit.scale);
 }

@@ -2,7 +2,7 @@ import { SpecError } from '../../core/base/errors';
 import { HallSequence } from '../../core/measure/metrics/hall-sequence';
 import { PhaseBalance } from '../../core/measure/metrics/phase-balance';
 import { formatAs } from '../../core/measure/quantity';
-import { rangeOf, requireRangeOf } from '../../core/measure/range';
+import { createRange, requireRangeKind } from '../../core/measure/range';
 import { Series } from '../../core/measure/series';
 import { type Signal, signals } from '../../core/measure/signal';
 import { baseUnit } from '../../core/measure/unit';
@@ -11,7 +11,7 @@ import { type Pace, sample } from '../../support/checks/sampling';
 import { type Parameter, type Sentence, sentence } from '../../support/language/sentence';
 import type { Scenario } from '../../support/scenario/scenario';
 import { number, range, time } from '../common/parameters';
-import { chartOf, notTurning, requireWindow } from './checking';
+import { createChart, notTurning, requireWindow } from './checking';
 
 const phases = [signals.phaseCurrentU, signals.phaseCurrentV, signals.phaseCurrentW];
 const hallState: Signal = { name: 'Hall state', kind: 'number' };
@@ -51,7 +51,7 @@ export const commutationSentences: readonly Sentence[] = [
       'Given a MyActuator drive\nAnd I run the motor at 280 rpm\nAnd I wait 1 s\nThen the phase current imbalance over 2 s is below 10 %',
     plan(plan, forMs, allowed) {
       requireWindow(forMs);
-      requireRangeOf('percentage', allowed);
+      requireRangeKind('percentage', allowed);
       for (const phase of phases) plan.reads(phase);
     },
     async run(scenario, forMs, allowed) {
@@ -94,9 +94,9 @@ export const commutationSentences: readonly Sentence[] = [
     },
     async run(scenario, forMs, order, polePairs) {
       const { connection, clock } = scenario;
-      const [name, all, series] = ['number of Hall changes in order', rangeOf('number', 6, 6), new Series()];
+      const [name, all, series] = ['number of Hall changes in order', createRange('number', 6, 6), new Series()];
       const plot = new Plot(scenario, {
-        ...chartOf(`Hall sequence ${order.join(', ')}`, hallState, series),
+        ...createChart(`Hall sequence ${order.join(', ')}`, hallState, series),
         style: 'stairs',
       });
       const { link, standstillRpm } = connection.config;

@@ -8,7 +8,7 @@ import {
   measure,
   parseRange,
   type Range,
-  requireRangeOf,
+  requireRangeKind,
 } from '../../core/measure/range';
 import { Series } from '../../core/measure/series';
 import { type Signal, signals } from '../../core/measure/signal';
@@ -18,8 +18,8 @@ import { watch } from '../../support/checks/watch';
 import { type Sentence, sentence } from '../../support/language/sentence';
 import type { Plan } from '../../support/scenario/plan';
 import type { Scenario } from '../../support/scenario/scenario';
-import { anyOf, range, rowOf, signal, time } from '../common/parameters';
-import { bandOf, boundsOf, chartOf, requireWindow, running, sourceOf } from './checking';
+import { alternatives, range, rowParameter, signal, time } from '../common/parameters';
+import { chartBand, createChart, rangeBounds, requireWindow, running, signalSource } from './checking';
 
 const holdMs = 200;
 const directionMs = 500;
@@ -27,21 +27,21 @@ const directions = [
   ...['forward', 'forwards'].map((name) => ({ name, bound: 'above ' })),
   ...['backward', 'backwards', 'in reverse'].map((name) => ({ name, bound: 'below -' })),
 ];
-const direction = rowOf(
+const direction = rowParameter(
   'direction',
   'forwards, backwards or in reverse',
   directions,
-  anyOf(directions.map(({ name }) => name)),
+  alternatives(directions.map(({ name }) => name)),
 );
 
 function planCheck(plan: Plan, checked: Signal, allowed: Range): void {
-  requireRangeOf(checked.kind, allowed);
+  requireRangeKind(checked.kind, allowed);
   plan.reads(checked);
 }
 
 /** How far a value is from the nearer bound. */
-function marginOf(allowed: Range): (value: number) => number {
-  const { low = -Infinity, high = Infinity } = boundsOf(allowed);
+function marginTo(allowed: Range): (value: number) => number {
+  const { low = -Infinity, high = Infinity } = rangeBounds(allowed);
   return (value) => Math.min(value - low, high - value);
 }
 
@@ -61,10 +61,10 @@ class Corridor {
     title: string,
     private readonly when: (atMs: number) => string,
   ) {
-    this.margin = marginOf(allowed);
+    this.margin = marginTo(allowed);
     const { sampleIntervalMs, link } = scenario.plan.drive;
     this.gaps = new GapFinder(sampleIntervalMs, link.latencyMs);
-    this.plot = new Plot(scenario, { ...chartOf(title, checked, this.series, allowed), ...bandOf(allowed) });
+    this.plot = new Plot(scenario, { ...createChart(title, checked, this.series, allowed), ...chartBand(allowed) });
   }
 
   readonly visit = (value: number, atMs: number): void => {
@@ -113,16 +113,16 @@ class Corridor {
 async function stays(scenario: Scenario, checked: Signal, allowed: Range, forMs: number, title: string): Promise<void> {
   const when = (atMs: number): string => `after ${formatAs('time', atMs)} of ${formatAs('time', forMs)}`;
   const corridor = new Corridor(scenario, checked, allowed, title, when);
-  await sample(scenario, sourceOf(scenario, checked), forMs, corridor.visit);
+  await sample(scenario, signalSource(scenario, checked), forMs, corridor.visit);
   corridor.close(forMs);
 }
 
 async function reaches(scenario: Scenario, checked: Signal, allowed: Range, withinMs: number): Promise<void> {
   const { name } = checked;
   const { clock, connection } = scenario;
-  const [series, margin, startMs, limit] = [new Series(), marginOf(allowed), clock.now(), formatAs('time', withinMs)];
+  const [series, margin, startMs, limit] = [new Series(), marginTo(allowed), clock.now(), formatAs('time', withinMs)];
   const title = `${name} reaches ${allowed.text} within ${limit}`;
-  const plot = new Plot(scenario, { ...chartOf(title, checked, series, allowed), ...bandOf(allowed) });
+  const plot = new Plot(scenario, { ...createChart(title, checked, series, allowed), ...chartBand(allowed) });
   let [value, closest, atMs] = [Number.NaN, Number.NaN, 0];
   let entry: Series['last'];
   const inRange = async (): Promise<boolean> => {
@@ -133,7 +133,7 @@ async function reaches(scenario: Scenario, checked: Signal, allowed: Range, with
     entry = contains(allowed, value) ? (entry ?? series.last) : undefined;
     return entry !== undefined;
   };
-  const twoSided = Object.values(boundsOf(allowed)).every((bound) => bound !== undefined);
+  const twoSided = Object.values(rangeBounds(allowed)).every((bound) => bound !== undefined);
   if ((await poll(scenario, withinMs, inRange, twoSided ? holdMs : 0)) && entry) {
     plot.show({ marks: [{ label: `reached after ${formatAs('time', entry.atMs)}`, at: [entry] }] });
     return plot.check(name, value, allowed);

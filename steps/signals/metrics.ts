@@ -2,7 +2,7 @@ import { SpecError } from '../../core/base/errors';
 import type { Estimate } from '../../core/measure/metrics/estimate';
 import type { Step } from '../../core/measure/metrics/step-response';
 import { formatAs } from '../../core/measure/quantity';
-import { type Range, requireRangeOf } from '../../core/measure/range';
+import { type Range, requireRangeKind } from '../../core/measure/range';
 import type { Signal } from '../../core/measure/signal';
 import type { Plot } from '../../support/checks/plot';
 import type { Parameter, Sentence } from '../../support/language/sentence';
@@ -11,7 +11,7 @@ import type { Plan } from '../../support/scenario/plan';
 import type { Scenario } from '../../support/scenario/scenario';
 import { range, signal } from '../common/parameters';
 import { notTurning, requireDifference, stoodStill } from './checking';
-import { findRecording, type Recording, type RecordingQuery, stepOf } from './recordings';
+import { findRecording, type Recording, type RecordingQuery, toStepResponse } from './recordings';
 
 /** A smaller step than this share of its set-point is lost in the signal's noise. */
 const smallestStep = 0.02;
@@ -100,7 +100,7 @@ export function metricSentences<Option>(
       about: namesSignal ? "The same, from that signal's recording." : about,
       example: namesSignal ? example.replace(`the ${metric.name}`, phraseWithSignal('speed')) : example,
       plan(plan, ...values) {
-        if (metric.isTime) requireRangeOf('time', values.at(-1) as Range);
+        if (metric.isTime) requireRangeKind('time', values.at(-1) as Range);
         const [recording, allowed, value] = resolve(plan, values);
         requireSameSetPoint(recording);
         if (!metric.isTime) requireDifference(recording.signal, allowed);
@@ -110,7 +110,7 @@ export function metricSentences<Option>(
         const [recording, allowed, value] = resolve(scenario.plan, values);
         const subject = recording.signal.name;
         const name = namesSignal ? `${metric.name} of the ${subject}` : metric.name;
-        const step = stepOf(recording);
+        const step = toStepResponse(recording);
         const noResponse = findNoResponse(recording, step);
         const judge: MetricCheck['judge'] = (plot, estimate, limits = allowed, advice) =>
           plot.judge(name, noResponse ?? estimate, limits, subject, advice);

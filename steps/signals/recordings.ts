@@ -40,7 +40,7 @@ export interface Recording extends Purpose {
 const mostSamples = 200_000;
 
 /** Oldest first. */
-const recordingsOf = (): Recording[] => [];
+const noRecordings = (): Recording[] => [];
 
 /** A loop's answer is quickest just after the stimulus, so sampling starts ten times as fast and eases off. */
 const eager: Pace = (intervalMs, atMs) => Math.min(Math.max(atMs / 25, intervalMs / 10), intervalMs);
@@ -48,7 +48,7 @@ const eager: Pace = (intervalMs, atMs) => Math.min(Math.max(atMs / 25, intervalM
 /** Notes that a recording starts. It takes the place of an earlier one of that signal and drive. */
 export function planRecording(plan: Plan, purpose: Purpose): void {
   plan.reads(purpose.signal);
-  const recordings = plan.note(recordingsOf);
+  const recordings = plan.note(noRecordings);
   const { drive } = plan;
   const earlier = recordings.findIndex(
     (other) => other.drive.name === drive.name && other.signal.name === purpose.signal.name,
@@ -70,7 +70,7 @@ export function planRecording(plan: Plan, purpose: Purpose): void {
 /** Notes that every open recording ends, after that much more time. */
 export function planEnd(plan: Plan, forMs: number): void {
   requireWindow(forMs);
-  const open = plan.note(recordingsOf).filter(({ endedWith }) => !endedWith);
+  const open = plan.note(noRecordings).filter(({ endedWith }) => !endedWith);
   if (open.length === 0) throw new OutOfOrder('Nothing is being recorded. Say "I start recording the speed" first.');
   if (forMs / plan.drive.sampleIntervalMs > mostSamples / 2)
     throw new SpecError(
@@ -83,7 +83,7 @@ export function planEnd(plan: Plan, forMs: number): void {
 }
 
 /** A tachometer gives no direction, so its readings take that of the set-point. */
-async function signOf({ connection }: Scenario, { signal, to }: Purpose): Promise<number> {
+async function expectedSign({ connection }: Scenario, { signal, to }: Purpose): Promise<number> {
   if (signal.name !== signals.tachometerSpeed.name || to === undefined) return 1;
   const nowRpm = await connection.read(signals.speed.name);
   if (nowRpm * to >= 0 || Math.abs(nowRpm) <= connection.config.standstillRpm) return Math.sign(to || nowRpm) || 1;
@@ -94,10 +94,10 @@ async function signOf({ connection }: Scenario, { signal, to }: Purpose): Promis
 
 /** Starts the recording that was planned last. Gives it, and the time of its first sample. */
 export async function startRecording(scenario: Scenario): Promise<{ recording: Recording; startMs: number }> {
-  const recording = scenario.plan.note(recordingsOf).at(-1) as Recording;
+  const recording = scenario.plan.note(noRecordings).at(-1) as Recording;
   const { signal, series } = recording;
   const { config } = scenario.connection;
-  const sign = await signOf(scenario, recording);
+  const sign = await expectedSign(scenario, recording);
   const visit = (value: number, atMs: number): void => {
     if (!Number.isFinite(value))
       throw new DriveFailure(`The ${signal.name} read ${value} after ${formatAs('time', atMs)} of its recording.`);
@@ -116,7 +116,7 @@ export async function startRecording(scenario: Scenario): Promise<{ recording: R
 }
 
 export async function endRecordings(scenario: Scenario): Promise<void> {
-  await Promise.all(scenario.plan.note(recordingsOf).map(({ finish }) => finish?.()));
+  await Promise.all(scenario.plan.note(noRecordings).map(({ finish }) => finish?.()));
 }
 
 /** The recording that a check needs. */
@@ -143,7 +143,7 @@ function candidatesAmong(fitting: readonly Recording[], latest: readonly Recordi
 /** Those of the present drive. Failing that, a lone plain recording of another, such as of the drive that this one loads. */
 function findFitting(plan: Plan, { kinds, signal, how }: RecordingQuery): Recording[] {
   const ofAnyDrive = plan
-    .note(recordingsOf)
+    .note(noRecordings)
     .filter((one) => (kinds?.includes(one.kind) ?? true) && one.signal.name === (signal ?? one.signal).name);
   const latest = ofAnyDrive.at(-1);
   if (!latest) throw new OutOfOrder(`There is no recording to take that from. Say "${how}" first.`);
@@ -158,7 +158,7 @@ function findFitting(plan: Plan, { kinds, signal, how }: RecordingQuery): Record
 
 /** A step, ramp or coast that ended with a plain recording or came after it. A check that names no signal may mean that. */
 function findRivalResponse(plan: Plan, plain: Recording): Recording | undefined {
-  const all = plan.note(recordingsOf);
+  const all = plan.note(noRecordings);
   const driveNames = [plain.drive.name, plan.drive.name];
   const later = all.slice(all.indexOf(plain)).filter(({ drive }) => driveNames.includes(drive.name));
   return [...(plain.endedWith ?? []), ...later].find(expectsResponse);
@@ -185,7 +185,12 @@ export function findRecording(plan: Plan, query: RecordingQuery): Recording {
   );
 }
 
-export function stepOf({ series, signal, from = series.first?.value ?? Number.NaN, to = from }: Recording): Step {
+export function toStepResponse({
+  series,
+  signal,
+  from = series.first?.value ?? Number.NaN,
+  to = from,
+}: Recording): Step {
   if (series.thinned)
     throw new SpecError(
       `The recording of the ${signal.name} is too long to judge a response by. Start it just before the stimulus.`,

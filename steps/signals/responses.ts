@@ -20,18 +20,18 @@ import type { Chart, Mark } from '../../core/reporters/charts/chart';
 import { Plot } from '../../support/checks/plot';
 import type { Sentence } from '../../support/language/sentence';
 import { speed } from '../common/parameters';
-import { asDifference, boundsOf, chartOf, percentageOfZero, requireDifference, widthOf } from './checking';
+import { asDifference, bandWidth, createChart, percentageOfZero, rangeBounds, requireDifference } from './checking';
 import { type Metric, type MetricCheck, metricSentences } from './metrics';
 import { coasted, level, ramped, stepped } from './stimuli';
 
 const coastShare = 0.1;
 
-const sizeOf = ({ from, to }: Step): number => Math.abs(to - from);
+const stepSize = ({ from, to }: Step): number => Math.abs(to - from);
 /** What a percentage is one of: the step or, around a disturbance, the level that is to be held. */
-const wholeOf = (step: Step): number => sizeOf(step) || step.to;
+const percentBase = (step: Step): number => stepSize(step) || step.to;
 const brief = (value: number): number => Number(value.toPrecision(3));
 
-function markOf(name: string, { at, doubt }: Estimate, said: string): Mark[] {
+function toChartMarks(name: string, { at, doubt }: Estimate, said: string): Mark[] {
   return at ? [{ label: `${name} ${doubt ? 'about ' : ''}${said}`, at }] : [];
 }
 
@@ -50,18 +50,18 @@ function plotStep(
 ): { plot: Plot; marks: Mark[] } {
   const { signal, series, kind } = recording;
   const { from, to } = step;
-  const chart = chartOf(name, signal, series, allowed);
+  const chart = createChart(name, signal, series, allowed);
   const show = (value: number): string =>
     formatQuantity({ value: (value - chart.unit.zero) / chart.unit.scale, unit: chart.unit }, 4);
   const about = kind === 'step' ? `stepping from ${show(from)} to ${show(to)}` : `held at ${show(to)}`;
   const [rise, peak] = kind === 'step' ? [riseTime(step), overshoot(step)] : [missing(''), missing('')];
-  const settling = settlingTime(step, band ?? settlingShare * Math.abs(wholeOf(step)));
+  const settling = settlingTime(step, band ?? settlingShare * Math.abs(percentBase(step)));
   const error = steadyStateError(step);
   const marks = [
-    ...markOf('rise time', rise, formatAs('time', brief(rise.value))),
-    ...markOf('overshoot', peak, `${brief((100 * peak.value) / sizeOf(step))} %`),
-    ...markOf('settling time', settling, formatAs('time', brief(settling.value))),
-    ...markOf(
+    ...toChartMarks('rise time', rise, formatAs('time', brief(rise.value))),
+    ...toChartMarks('overshoot', peak, `${brief((100 * peak.value) / stepSize(step))} %`),
+    ...toChartMarks('settling time', settling, formatAs('time', brief(settling.value))),
+    ...toChartMarks(
       'steady-state error',
       error,
       formatQuantity({ value: brief(error.value / chart.unit.scale), unit: chart.unit }),
@@ -94,23 +94,23 @@ function checkOvershoot(check: MetricCheck, estimate: Estimate): void {
   const { step, allowed } = check;
   const { plot, marks } = plotStep(check, 'overshoot');
   const sign = Math.sign(step.to - step.from);
-  const width = widthOf(allowed, sizeOf(step));
+  const width = bandWidth(allowed, stepSize(step));
   if (width !== undefined) {
     const beyond = violationIn(step.points, ({ value }) => (value - step.to) * sign > width);
     plot.show({ band: { [sign > 0 ? 'high' : 'low']: step.to + sign * width }, marks: [...marks, ...beyond] });
   }
-  check.judge(plot, ...asDifference(estimate, allowed, sizeOf(step)));
+  check.judge(plot, ...asDifference(estimate, allowed, stepSize(step)));
 }
 
 function checkSettling(check: MetricCheck, within = `${100 * settlingShare} %`): void {
   const { recording, step, allowed } = check;
-  const width = widthOf(parseRange(`at most ${within}`), wholeOf(step)) ?? 0;
+  const width = bandWidth(parseRange(`at most ${within}`), percentBase(step)) ?? 0;
   const { plot, marks } = plotStep(check, 'settling time', width);
-  const dueMs = widthOf(allowed, 0) ?? Infinity;
+  const dueMs = bandWidth(allowed, 0) ?? Infinity;
   const late = violationIn(step.points, ({ atMs, value }) => atMs > dueMs && Math.abs(value - step.to) > width);
   plot.show({ band: around(step, width), marks: [...marks, ...late] });
   // A band that holds the starting point would be met by a drive that did nothing.
-  if (recording.kind === 'step' && width >= sizeOf(step) && !check.noResponse)
+  if (recording.kind === 'step' && width >= stepSize(step) && !check.noResponse)
     throw new SpecError(`A band of ± ${within} is as wide as the step itself. Narrow it, or make the step larger.`);
   const estimate = width > 0 ? settlingTime(step, width) : percentageOfZero;
   check.judge(plot, allowingForLag(estimate, Math.min(recording.lagMs, onsetMs(step))));
@@ -119,19 +119,19 @@ function checkSettling(check: MetricCheck, within = `${100 * settlingShare} %`):
 function checkSteadyState(check: MetricCheck): void {
   const { step, allowed } = check;
   const { plot } = plotStep(check, 'steady-state error');
-  plot.show({ band: around(step, widthOf(allowed, wholeOf(step))), untilMs: undefined });
-  check.judge(plot, ...asDifference(steadyStateError(step), allowed, wholeOf(step)));
+  plot.show({ band: around(step, bandWidth(allowed, percentBase(step))), untilMs: undefined });
+  check.judge(plot, ...asDifference(steadyStateError(step), allowed, percentBase(step)));
 }
 
 function checkFollowing({ scenario, recording, step, allowed, judge }: MetricCheck): void {
   const { signal, series, lagMs, overMs = 0 } = recording;
   const { from, to, points } = step;
   const estimate = followingError(step, overMs, lagMs);
-  const width = widthOf(allowed, sizeOf(step));
+  const width = bandWidth(allowed, stepSize(step));
   const strays = ({ atMs, value }: Point): boolean =>
     Math.abs(value - rampAt(from, to, overMs, atMs)) > (width ?? Infinity);
   const plot = new Plot(scenario, {
-    ...chartOf(`${signal.name} following a ramp over ${formatAs('time', overMs)}`, signal, series, allowed),
+    ...createChart(`${signal.name} following a ramp over ${formatAs('time', overMs)}`, signal, series, allowed),
     setPoint: [
       { atMs: 0, value: from },
       { atMs: overMs, value: to },
@@ -140,7 +140,7 @@ function checkFollowing({ scenario, recording, step, allowed, judge }: MetricChe
     marks: [{ label: 'greatest error', at: estimate.at ?? [] }, ...violationIn(points, strays)],
   });
   const advice = 'Use a slower ramp, a faster link, or a shorter sampleInterval in the rig file.';
-  judge(plot, ...asDifference(estimate, allowed, sizeOf(step)), advice);
+  judge(plot, ...asDifference(estimate, allowed, stepSize(step)), advice);
 }
 
 function checkCoast({ scenario, recording, step, allowed, judge }: MetricCheck, untilRpm?: number): void {
@@ -148,10 +148,10 @@ function checkCoast({ scenario, recording, step, allowed, judge }: MetricCheck, 
   const toRpm = Math.max(Math.abs(untilRpm ?? coastShare * step.from), scenario.connection.config.standstillRpm);
   const estimate = coastDownTime(step, toRpm);
   const title = `coast-down from ${formatAs('speed', Math.round(step.from))} to ${formatAs('speed', Math.round(Math.sign(step.from) * toRpm))}`;
-  const marks = markOf('coast-down time', estimate, formatAs('time', brief(estimate.value)));
+  const marks = toChartMarks('coast-down time', estimate, formatAs('time', brief(estimate.value)));
   const plot = new Plot(scenario, {
-    ...chartOf(title, signal, series),
-    windowMs: boundsOf(allowed),
+    ...createChart(title, signal, series),
+    windowMs: rangeBounds(allowed),
     marks: marks.map((mark) => ({ ...mark, violation: !contains(allowed, estimate.value) })),
   });
   const advice = estimate.doubt && 'Record the tachometer speed instead, or coast from a higher speed.';

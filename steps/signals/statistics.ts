@@ -1,5 +1,5 @@
 import { formatAs } from '../../core/measure/quantity';
-import { contains, limitsMagnitude, type Range, requireRangeOf } from '../../core/measure/range';
+import { contains, limitsMagnitude, type Range, requireRangeKind } from '../../core/measure/range';
 import { Series } from '../../core/measure/series';
 import type { Signal } from '../../core/measure/signal';
 import { Plot } from '../../support/checks/plot';
@@ -8,29 +8,29 @@ import { type Sentence, sentence } from '../../support/language/sentence';
 import { isToldToTurn } from '../../support/scenario/motor-command';
 import type { Plan } from '../../support/scenario/plan';
 import type { Scenario } from '../../support/scenario/scenario';
-import { anyOf, range, rowOf, signal, time } from '../common/parameters';
+import { alternatives, range, rowParameter, signal, time } from '../common/parameters';
 import {
   asDifference,
-  bandOf,
-  boundsOf,
-  chartOf,
+  bandWidth,
+  chartBand,
+  createChart,
   notTurning,
+  rangeBounds,
   requireDifference,
   requireWindow,
   running,
-  sourceOf,
+  signalSource,
   stoodStill,
-  widthOf,
 } from './checking';
 import { findRecording } from './recordings';
 import { stepped } from './stimuli';
 
 const names = ['mean', 'minimum', 'maximum'] as const;
-const statistic = rowOf(
+const statistic = rowParameter(
   'statistic',
   'mean, minimum or maximum',
   names.map((name) => ({ name })),
-  anyOf(names),
+  alternatives(names),
 );
 
 /** A limit on the magnitude is one on the extremes of the magnitude. */
@@ -39,12 +39,12 @@ const byMagnitude = { mean: 'mean', minimum: 'nearestZero', maximum: 'farthestFr
 type Level = (typeof names)[number];
 type Statistic = Level | 'ripple';
 
-const nameOf = (which: Statistic, { name }: Signal): string =>
+const statisticName = (which: Statistic, { name }: Signal): string =>
   which === 'ripple' ? `${name} ripple` : `${which} ${name}`;
 
 function judgeRipple(plan: Plan, plot: Plot, checked: Signal, series: Series, allowed: Range): void {
   const { minimum, maximum, mean, ripple, points } = series;
-  const [middle, width] = [(minimum + maximum) / 2, widthOf(allowed, mean)];
+  const [middle, width] = [(minimum + maximum) / 2, bandWidth(allowed, mean)];
   const at = [minimum, maximum].flatMap((peak) => points.find(({ value }) => value === peak) ?? []);
   // The noise of a motor that is meant to stand still is a fair thing to limit. A motor that failed to start has no ripple.
   const stalled = isToldToTurn(plan.latestCommand(plan.drive)) && stoodStill(plan.drive, checked, series);
@@ -53,12 +53,12 @@ function judgeRipple(plan: Plan, plot: Plot, checked: Signal, series: Series, al
     band: width === undefined ? undefined : { low: middle - width / 2, high: middle + width / 2 },
     marks: [{ label: 'lowest and highest', at, violation: !contains(limits, estimate.value) }],
   });
-  plot.judge(nameOf('ripple', checked), estimate, limits, checked.name);
+  plot.judge(statisticName('ripple', checked), estimate, limits, checked.name);
 }
 
 function judge(plot: Plot, which: Level, checked: Signal, series: Series, allowed: Range): void {
   const value = series[limitsMagnitude(allowed) ? byMagnitude[which] : which];
-  const { low = -Infinity, high = Infinity } = boundsOf(allowed);
+  const { low = -Infinity, high = Infinity } = rangeBounds(allowed);
   const violates = {
     mean: () => false,
     minimum: (sample: number) => sample < low && !limitsMagnitude(allowed),
@@ -73,8 +73,8 @@ function judge(plot: Plot, which: Level, checked: Signal, series: Series, allowe
     { label: which, at: [at], violation: !beyond && !contains(allowed, value) },
     ...(beyond ? [{ label: 'first violation', at: [beyond], violation: true }] : []),
   ];
-  plot.show({ ...bandOf(allowed), marks });
-  plot.check(nameOf(which, checked), value, allowed);
+  plot.show({ ...chartBand(allowed), marks });
+  plot.check(statisticName(which, checked), value, allowed);
 }
 
 function planWindow(plan: Plan, which: Statistic, checked: Signal, forMs: number, allowed: Range): void {
@@ -85,7 +85,7 @@ function planWindow(plan: Plan, which: Statistic, checked: Signal, forMs: number
 
 function requireUnit(which: Statistic, checked: Signal, allowed: Range): void {
   if (which === 'ripple') requireDifference(checked, allowed);
-  else requireRangeOf(checked.kind, allowed);
+  else requireRangeKind(checked.kind, allowed);
 }
 
 async function overWindow(
@@ -98,21 +98,24 @@ async function overWindow(
   const series = new Series();
   const plot = new Plot(
     scenario,
-    chartOf(`${nameOf(which, checked)} over ${formatAs('time', forMs)}`, checked, series, allowed),
+    createChart(`${statisticName(which, checked)} over ${formatAs('time', forMs)}`, checked, series, allowed),
   );
-  await sample(scenario, sourceOf(scenario, checked), forMs, (value, atMs) => series.add(value, atMs));
+  await sample(scenario, signalSource(scenario, checked), forMs, (value, atMs) => series.add(value, atMs));
   if (which === 'ripple') judgeRipple(scenario.plan, plot, checked, series, allowed);
   else judge(plot, which, checked, series, allowed);
 }
 
-function seriesOf(plan: Plan, which: Statistic, checked: Signal, allowed: Range): Series {
+function recordedSeries(plan: Plan, which: Statistic, checked: Signal, allowed: Range): Series {
   requireUnit(which, checked, allowed);
   return findRecording(plan, { signal: checked, how: `I start recording the ${checked.name}` }).series;
 }
 
 function overRecording(scenario: Scenario, which: Level, checked: Signal, allowed: Range): void {
-  const series = seriesOf(scenario.plan, which, checked, allowed);
-  const plot = new Plot(scenario, chartOf(`${nameOf(which, checked)} of the recording`, checked, series, allowed));
+  const series = recordedSeries(scenario.plan, which, checked, allowed);
+  const plot = new Plot(
+    scenario,
+    createChart(`${statisticName(which, checked)} of the recording`, checked, series, allowed),
+  );
   judge(plot, which, checked, series, allowed);
 }
 
@@ -135,7 +138,7 @@ export const statisticSentences: readonly Sentence[] = [
     isCheck: true,
     about: "Takes the figure from that signal's last recording.",
     example: stepped('Then the maximum recorded speed is below 1700 rpm'),
-    plan: (plan, { name }, ...rest) => void seriesOf(plan, name, ...rest),
+    plan: (plan, { name }, ...rest) => void recordedSeries(plan, name, ...rest),
     run: (scenario, { name }, ...rest) => overRecording(scenario, name, ...rest),
   }),
 ];

@@ -1,9 +1,9 @@
 import { DriveFailure, SpecError } from '../../core/base/errors';
 import { named } from '../../core/base/nearest';
 import { formatAs } from '../../core/measure/quantity';
-import { describeRange, rangeOf, requireRangeOf } from '../../core/measure/range';
+import { createRange, describeRange, requireRangeKind } from '../../core/measure/range';
 import type { Kind } from '../../core/measure/unit';
-import { designOf } from '../../protocol/speed/design';
+import { calculateDesign } from '../../protocol/speed/design';
 import { fixedPointSpeed, runRoutine, type Words } from '../../protocol/speed/fixed-point';
 import {
   describeNoSpeed,
@@ -17,8 +17,8 @@ import { chooseRoutine, chooseScaling } from '../../protocol/speed/scaling';
 import { greatestRpm, perUnitOfBase } from '../../protocol/speed/sensor';
 import { type Parameter, type Sentence, sentence } from '../../support/language/sentence';
 import type { Scenario } from '../../support/scenario/scenario';
-import { anyOf, number, quoted, range, rowOf } from '../common/parameters';
-import { type SpeedSystem, speedSystemOf } from './speed-system';
+import { alternatives, number, quoted, range, rowParameter } from '../common/parameters';
+import { getSpeedSystem, type SpeedSystem } from './speed-system';
 
 export const exampleSystem = 'Given a 20 MHz capture clock with prescaler 4 and 25 teeth\nAnd a base speed of 5000 rpm';
 const exampleAt = (delta: number, check: string): string =>
@@ -72,22 +72,22 @@ const figures: readonly Figure[] = [
   {
     name: 'slowest fixed-point speed',
     kind: 'speed',
-    read: ({ sensor, baseRpm }) => designOf(sensor, baseRpm).slowestRpm,
+    read: ({ sensor, baseRpm }) => calculateDesign(sensor, baseRpm).slowestRpm,
   },
   {
     name: 'worst fixed-point error',
     kind: 'speed',
-    read: ({ sensor, baseRpm, mode }) => Math.abs(designOf(sensor, baseRpm, mode).worstError.rpm),
+    read: ({ sensor, baseRpm, mode }) => Math.abs(calculateDesign(sensor, baseRpm, mode).worstError.rpm),
   },
 ];
 
-function figureOf(name: string, rows: readonly Figure[]): Parameter<Figure> {
+function figureParameter(name: string, rows: readonly Figure[]): Parameter<Figure> {
   const names = rows.map((row) => row.name);
-  return rowOf(name, `One of: ${names.join(', ')}`, rows, anyOf(names));
+  return rowParameter(name, `One of: ${names.join(', ')}`, rows, alternatives(names));
 }
 
-const figure = figureOf('speed figure', figures);
-const method = figureOf('speed method', [calculated, fixedPoint]);
+const figure = figureParameter('speed figure', figures);
+const method = figureParameter('speed method', [calculated, fixedPoint]);
 
 const reasons = (Object.keys(noSpeedReasons) as NoSpeedReason[]).map((name) => ({ name }));
 const reason: Parameter<NoSpeedReason> = {
@@ -108,7 +108,7 @@ const outOfRange: readonly NoSpeedReason[] = ['overflow', 'too slow', 'zero delt
 
 /** Passes only if there is no speed, for one of these reasons. The delta, if there is one, is the measurement. */
 function checkNoSpeed(scenario: Scenario, checked: Figure, expected: string, allowed: readonly NoSpeedReason[]): void {
-  const system = speedSystemOf(scenario.plan);
+  const system = getSpeedSystem(scenario.plan);
   const [value, period] = [checked.read(system), system.period];
   const pass = typeof value !== 'number' && allowed.includes(value.outcome);
   if (period.outcome === 'speed') {
@@ -132,11 +132,11 @@ export const speedChecks: readonly Sentence[] = [
     about: 'Checks a result or a design figure. It fails if there is no speed, and says why.',
     example: exampleAt(4000, 'the calculated speed is 3000 rpm ± 0.1 %\nAnd the fixed-point speed is exactly 2999 rpm'),
     plan(plan, { kind, read }, allowed) {
-      requireRangeOf(kind, allowed);
-      read(speedSystemOf(plan));
+      requireRangeKind(kind, allowed);
+      read(getSpeedSystem(plan));
     },
     run(scenario, { name, read }, allowed) {
-      const value = read(speedSystemOf(scenario.plan));
+      const value = read(getSpeedSystem(scenario.plan));
       if (typeof value === 'number') return scenario.check(name, value, allowed);
       const expected = `Expected the ${name} to be ${describeRange(allowed)}`;
       scenario.reject(name, Number.NaN, allowed, `${expected}, but measured no speed: ${describeNoSpeed(value)}.`);
@@ -146,14 +146,14 @@ export const speedChecks: readonly Sentence[] = [
     isCheck: true,
     about: 'There is no speed, for this reason.',
     example: exampleAt(0, 'the calculated speed is reported as "zero delta"'),
-    plan: (plan, { read }) => void read(speedSystemOf(plan)),
+    plan: (plan, { read }) => void read(getSpeedSystem(plan)),
     run: (scenario, checked, expected) => checkNoSpeed(scenario, checked, `"${expected}"`, [expected]),
   }),
   sentence`the fixed-point speed is out of range`({
     isCheck: true,
     about: `The period is one that the routine cannot take: ${outOfRange.join(', ')}.`,
     example: exampleAt(2047, 'the fixed-point speed is out of range'),
-    plan: (plan) => void fixedPoint.read(speedSystemOf(plan)),
+    plan: (plan) => void fixedPoint.read(getSpeedSystem(plan)),
     run: (scenario) => checkNoSpeed(scenario, fixedPoint, 'out of range', outOfRange),
   }),
   sentence`the unguarded routine reads ${range}`({
@@ -161,25 +161,25 @@ export const speedChecks: readonly Sentence[] = [
     about: 'What the listing of SPRA771 gives as it stands, even for a delta that is out of its range.',
     example: exampleAt(2047, 'the unguarded routine reads exactly 4143 rpm'),
     plan(plan, allowed) {
-      requireRangeOf('speed', allowed);
-      unguardedRpm(speedSystemOf(plan));
+      requireRangeKind('speed', allowed);
+      unguardedRpm(getSpeedSystem(plan));
     },
     run: (scenario, allowed) =>
-      scenario.check('unguarded reading', unguardedRpm(speedSystemOf(scenario.plan)), allowed),
+      scenario.check('unguarded reading', unguardedRpm(getSpeedSystem(scenario.plan)), allowed),
   }),
   sentence`the scaling factor is ${number} and the format is ${format}`({
     isCheck: true,
     about: 'The constants that the fixed-point routine needs for this clock, sprocket and base speed.',
     example: `${exampleSystem}\nThen the scaling factor is 2400 and the format is Q26`,
     plan(plan) {
-      const { sensor, baseRpm } = speedSystemOf(plan);
+      const { sensor, baseRpm } = getSpeedSystem(plan);
       chooseScaling(sensor, baseRpm);
     },
     run(scenario, expectedFactor, expectedQ) {
-      const { sensor, baseRpm } = speedSystemOf(scenario.plan);
+      const { sensor, baseRpm } = getSpeedSystem(scenario.plan);
       const { factor, q } = chooseScaling(sensor, baseRpm);
-      scenario.check('scaling factor', factor, rangeOf('number', expectedFactor, expectedFactor));
-      const allowed = rangeOf('number', expectedQ, expectedQ);
+      scenario.check('scaling factor', factor, createRange('number', expectedFactor, expectedFactor));
+      const allowed = createRange('number', expectedQ, expectedQ);
       if (q === expectedQ) return scenario.check('Q format', q, allowed);
       scenario.reject('Q format', q, allowed, `Expected the format to be Q${expectedQ}, but measured Q${q}.`);
     },

@@ -1,22 +1,22 @@
 import { dirname, isAbsolute, join } from 'node:path';
 import { SpecError } from '../../core/base/errors';
 import { readCaptureFile } from '../../core/files/captures/capture-file';
-import { requireRangeOf } from '../../core/measure/range';
+import { requireRangeKind } from '../../core/measure/range';
 import { type RecordedSpeeds, recordedSpeeds } from '../../protocol/speed/recording';
 import { type Sentence, sentence } from '../../support/language/sentence';
 import type { Plan } from '../../support/scenario/plan';
 import { quoted, range } from '../common/parameters';
-import { speedSystemOf } from './speed-system';
+import { getSpeedSystem } from './speed-system';
 
 const newRecording = (): { speeds?: RecordedSpeeds } => ({});
 
 function load(plan: Plan, path: string, channel?: string): void {
-  const { wheel, average, timer } = speedSystemOf(plan);
+  const { wheel, average, timer } = getSpeedSystem(plan);
   const { runs } = readCaptureFile(isAbsolute(path) ? path : join(dirname(plan.uri), path), { ...timer, channel });
   plan.note(newRecording).speeds = recordedSpeeds(runs, wheel, average);
 }
 
-function speedsOf(plan: Plan): RecordedSpeeds {
+function requireRecording(plan: Plan): RecordedSpeeds {
   const { speeds } = plan.note(newRecording);
   if (speeds) return speeds;
   throw new SpecError(
@@ -56,10 +56,10 @@ export const recordingSentences: readonly Sentence[] = [
       about: `Checks the loaded capture. ${about}`,
       example: `${example}\nThen the ${name} is ${is}`,
       plan(plan, allowed) {
-        requireRangeOf(key === 'edges' ? 'number' : 'speed', allowed);
-        speedsOf(plan);
+        requireRangeKind(key === 'edges' ? 'number' : 'speed', allowed);
+        requireRecording(plan);
       },
-      run: (scenario, allowed) => scenario.check(name, speedsOf(scenario.plan)[key], allowed),
+      run: (scenario, allowed) => scenario.check(name, requireRecording(scenario.plan)[key], allowed),
     }),
   ),
 ];

@@ -87,6 +87,6 @@ export class SpeedSystem {
 
 const newSystem = (): SpeedSystem => new SpeedSystem();
 
-export function speedSystemOf(plan: Plan): SpeedSystem {
+export function getSpeedSystem(plan: Plan): SpeedSystem {
   return plan.note(newSystem);
 }

@@ -1,11 +1,11 @@
 import { suggestBaseRpm } from '../../protocol/speed/scaling';
 import { requirePositive, requireTimerBits, requireWhole } from '../../protocol/speed/sensor';
 import { type Parameter, sentence, type Topic } from '../../support/language/sentence';
-import { number, quantityOf, speed, time } from '../common/parameters';
+import { number, quantityParameter, speed, time } from '../common/parameters';
 import { exampleSystem, speedChecks } from './speed-checks';
-import { parseCounts, speedSystemOf } from './speed-system';
+import { getSpeedSystem, parseCounts } from './speed-system';
 
-const clock: Parameter<number> = { ...quantityOf('frequency', '20 MHz'), name: 'clock' };
+const clock: Parameter<number> = { ...quantityParameter('frequency', '20 MHz'), name: 'clock' };
 
 const counts: Parameter<number[]> = {
   name: 'counts',
@@ -20,14 +20,14 @@ export const speedSentences: Topic = {
     sentence`a/an ${clock} capture clock with prescaler ${number} and ${number} teeth/tooth`({
       about: 'Describes a sprocket and the timer that its teeth capture. No drive is needed.',
       example: `${exampleSystem}\nThen the greatest measurable speed is exactly 12000000 rpm`,
-      plan: (plan, clockHz, prescaler, teeth) => speedSystemOf(plan).useClock({ clockHz, prescaler, teeth }),
+      plan: (plan, clockHz, prescaler, teeth) => getSpeedSystem(plan).useClock({ clockHz, prescaler, teeth }),
     }),
     sentence`a base speed of ${speed}`({
       about: 'The speed that is 1 per unit, and the top of the fixed-point range.',
       example: `${exampleSystem}\nThen the scaling factor is 2400 and the format is Q26`,
       plan(plan, baseRpm) {
         requirePositive('base speed', baseRpm, 'rpm');
-        speedSystemOf(plan).baseRpm = baseRpm;
+        getSpeedSystem(plan).baseRpm = baseRpm;
       },
     }),
     sentence`a base speed chosen for a top speed of ${speed}`({
@@ -36,7 +36,7 @@ export const speedSentences: Topic = {
         'Given a 20 MHz capture clock with prescaler 32 and 25 teeth\n' +
         'And a base speed chosen for a top speed of 5500 rpm\nThen the base speed is exactly 5859 rpm',
       plan(plan, topRpm) {
-        const system = speedSystemOf(plan);
+        const system = getSpeedSystem(plan);
         system.baseRpm = suggestBaseRpm(system.sensor, topRpm);
       },
     }),
@@ -45,7 +45,7 @@ export const speedSentences: Topic = {
       example: `${exampleSystem}\nAnd a 12-bit capture timer\nWhen the captured timer values are 4000, 4\nThen the measured delta is 100`,
       plan(plan, timerBits) {
         requireTimerBits(timerBits);
-        speedSystemOf(plan).configure({ timerBits });
+        getSpeedSystem(plan).configure({ timerBits });
       },
     }),
     sentence`the last ${number} periods are averaged`({
@@ -53,39 +53,39 @@ export const speedSentences: Topic = {
       example: `${exampleSystem}\nAnd the last 2 periods are averaged\nWhen the capture deltas are 3900, 4100\nThen the measured delta is 4000`,
       plan(plan, average) {
         requireWhole('number of periods to average', average, 1);
-        speedSystemOf(plan).configure({ average });
+        getSpeedSystem(plan).configure({ average });
       },
     }),
     sentence`standstill is declared after ${time}`({
       about: 'How long without a tooth means standstill. It is one turn of the timer unless stated.',
       example: `${exampleSystem}\nAnd standstill is declared after 5 ms\nWhen no tooth passes for 6 ms\nThen the calculated speed is reported as "standstill"`,
-      plan: (plan, standstillMs) => speedSystemOf(plan).configure({ standstillMs }),
+      plan: (plan, standstillMs) => getSpeedSystem(plan).configure({ standstillMs }),
     }),
     sentence`the processor's sign extension is on`({
       about: 'Runs the fixed-point routine with SXM = 1, where some deltas read low.',
       example: `${exampleSystem}\nAnd the processor's sign extension is on\nWhen the capture delta is 12000\nThen the fixed-point speed is exactly 633 rpm`,
       plan(plan) {
-        speedSystemOf(plan).mode = { signExtension: true };
+        getSpeedSystem(plan).mode = { signExtension: true };
       },
     }),
     sentence`the capture delta(s) is/are ${counts}`({
       about: 'One or more tooth periods, in counts of the timer.',
       example: `${exampleSystem}\nWhen the capture delta is 4000\nThen the calculated speed is exactly 3000 rpm`,
       plan(plan, deltas) {
-        for (const delta of deltas) speedSystemOf(plan).meter.addDelta(delta);
+        for (const delta of deltas) getSpeedSystem(plan).meter.addDelta(delta);
       },
     }),
     sentence`the captured timer value(s) is/are ${counts}`({
       about: 'What the timer held at each tooth. It may wrap between two teeth.',
       example: `${exampleSystem}\nWhen the captured timer values are 65500, 29\nThen the measured delta is 65`,
       plan(plan, timerValues) {
-        for (const timerValue of timerValues) speedSystemOf(plan).meter.capture(timerValue);
+        for (const timerValue of timerValues) getSpeedSystem(plan).meter.capture(timerValue);
       },
     }),
     sentence`no tooth passes for ${time}`({
       about: 'Time in which nothing is captured. The scenario does not wait.',
       example: `${exampleSystem}\nWhen the capture delta is 4000\nAnd no tooth passes for 1 s\nThen the calculated speed is reported as "standstill"`,
-      plan: (plan, ms) => void speedSystemOf(plan).meter.idle(ms),
+      plan: (plan, ms) => void getSpeedSystem(plan).meter.idle(ms),
     }),
     ...speedChecks,
   ],

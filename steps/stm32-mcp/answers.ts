@@ -1,7 +1,7 @@
 import { DriveFailure } from '../../core/base/errors';
 import type { Answer } from '../../core/devices/answers';
 import { isAck } from '../../core/devices/drives/stm32-mcp/pending-replies';
-import { rangeOf } from '../../core/measure/range';
+import { createRange } from '../../core/measure/range';
 import { type Frame, nackHeader } from '../../protocol/stm32-mcp/frame';
 import {
   decodeBoardInfo,
@@ -11,7 +11,7 @@ import {
   request,
   type Version,
 } from '../../protocol/stm32-mcp/messages';
-import { nackCodes, nameOf } from '../../protocol/stm32-mcp/names';
+import { lookUpName, nackCodes } from '../../protocol/stm32-mcp/names';
 import { sentence, type Topic } from '../../support/language/sentence';
 import type { Scenario } from '../../support/scenario/scenario';
 import { number, quoted, time } from '../common/parameters';
@@ -37,7 +37,7 @@ function expectNack(scenario: Scenario, code?: number): Promise<Answer<Frame>> {
     reply.header === nackHeader &&
     reply.payload.length === 1 &&
     (code === undefined || reply.payload[0] === code);
-  return expectAnswer(scenario, code === undefined ? 'NACK' : `NACK ${nameOf(nackCodes, code)}`, fits);
+  return expectAnswer(scenario, code === undefined ? 'NACK' : `NACK ${lookUpName(nackCodes, code)}`, fits);
 }
 
 type InfoRequest = 'GET_BOARD_INFO' | 'GET_FW_VERSION';
@@ -107,7 +107,7 @@ export const stm32AnswerSentences: Topic = {
         scenario.check(
           'time to the answer',
           elapsedMs,
-          rangeOf('time', afterMs - tickMs, afterMs + tickMs + scenario.plan.drive.link.latencyMs),
+          createRange('time', afterMs - tickMs, afterMs + tickMs + scenario.plan.drive.link.latencyMs),
         );
       },
     }),

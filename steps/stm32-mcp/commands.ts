@@ -1,7 +1,7 @@
 import { DriveFailure, Skip, SpecError } from '../../core/base/errors';
 import { stm32Protocol } from '../../core/devices/drives/stm32-mcp/driver';
-import { rangeOf } from '../../core/measure/range';
-import { decodeFields, sizeOf } from '../../protocol/stm32-mcp/fields';
+import { createRange } from '../../core/measure/range';
+import { decodeFields, payloadSize } from '../../protocol/stm32-mcp/fields';
 import { requestHeader } from '../../protocol/stm32-mcp/frame';
 import { message, type Request, request, revUpPhases } from '../../protocol/stm32-mcp/messages';
 import { register } from '../../protocol/stm32-mcp/registers';
@@ -10,10 +10,10 @@ import type { Plan } from '../../support/scenario/plan';
 import type { Scenario } from '../../support/scenario/scenario';
 import { connect, useSimulator } from '../common/drives';
 import { angle, bytes, number, speed, time } from '../common/parameters';
-import { command, countsOf, frameCode, value } from './parameters';
+import { command, frameCode, parseCounts, value } from './parameters';
 import { forStm32, given, sending, stm32 } from './request';
 
-const s16A = (plan: Plan, text: string): number => countsOf({ name: 'A current', unit: 's16A' }, text, plan);
+const s16A = (plan: Plan, text: string): number => parseCounts({ name: 'A current', unit: 's16A' }, text, plan);
 
 function torqueRamp(plan: Plan, torque: string, ms: number): Request {
   // The field has 32 bits, but firmware would wrap what does not fit 16.
@@ -56,8 +56,10 @@ async function expectRevUp(
   const { board, number: motor } = stm32(scenario);
   const { reply } = message.GET_REVUP_DATA;
   const payload = await board.ask(request('GET_REVUP_DATA', phase), motor);
-  if (payload.length !== sizeOf(reply))
-    throw new DriveFailure(`Expected ${sizeOf(reply)} bytes of rev-up data, but the drive sent ${payload.length}.`);
+  if (payload.length !== payloadSize(reply))
+    throw new DriveFailure(
+      `Expected ${payloadSize(reply)} bytes of rev-up data, but the drive sent ${payload.length}.`,
+    );
   const expected = [
     ['speed', speedRpm],
     ['number', s16A(scenario.plan, torque)],
@@ -68,7 +70,7 @@ async function expectRevUp(
     scenario.check(
       `${reply[index]?.name} of rev-up phase ${phase}`,
       found[index] ?? Number.NaN,
-      rangeOf(kind, wanted, wanted),
+      createRange(kind, wanted, wanted),
     );
   }
 }

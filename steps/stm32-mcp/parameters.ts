@@ -2,7 +2,7 @@ import { SpecError } from '../../core/base/errors';
 import { named } from '../../core/base/nearest';
 import { readRange } from '../../core/measure/limits/limits';
 import { numberPattern, parseNumber, parseQuantity } from '../../core/measure/quantity';
-import { parseRange, type Range, rangePattern, requireRangeOf } from '../../core/measure/range';
+import { parseRange, type Range, rangePattern, requireRangeKind } from '../../core/measure/range';
 import { type Kind, requireKind, toBase } from '../../core/measure/unit';
 import { fieldBytes } from '../../protocol/stm32-mcp/fields';
 import { messages } from '../../protocol/stm32-mcp/messages';
@@ -98,7 +98,7 @@ function valueOfName({ name }: Field, text: string): number {
 }
 
 /** The number that goes on the wire. */
-export function countsOf(field: Field, text: string, plan: Plan): number {
+export function parseCounts(field: Field, text: string, plan: Plan): number {
   if (!isNumber(text)) return valueOfName(field, text);
   const { value: amount, unit } = parseQuantity(withoutOwnUnit(text));
   if (unit.kind === 'number') return amount;
@@ -107,19 +107,23 @@ export function countsOf(field: Field, text: string, plan: Plan): number {
 }
 
 /** A range for a field, and what to multiply its counts by to compare them with it. A bare value means exactly that. */
-export function expectationOf(
+export function parseExpectation(
   field: Field,
   text: string,
   plan: Plan,
 ): { readonly range: Range; readonly scale: number } {
-  const labelOf = (counts: number): string | undefined =>
+  const findLabel = (counts: number): string | undefined =>
     Object.entries(valueNames[field.name] ?? {}).find(([, known]) => known === counts)?.[0];
   if (/^[A-Za-z][\w-]*$/.test(text))
-    return { range: { ...parseRange(String(valueOfName(field, text))), text: text.toUpperCase(), labelOf }, scale: 1 };
+    return {
+      range: { ...parseRange(String(valueOfName(field, text))), text: text.toUpperCase(), labelOf: findLabel },
+      scale: 1,
+    };
   const plain = withoutOwnUnit(text);
   const bare = isNumber(plain) && !/±|\+\/?-/.test(plain);
   const range = readRange(bare ? `exactly ${plain}` : text.includes('"') ? text : plain, plan.options.limits);
-  if (range.unit.kind === 'number') return { range: { ...range, labelOf, quantityKind: kinds[field.unit] }, scale: 1 };
-  requireRangeOf(kinds[field.unit] ?? 'number', range);
+  if (range.unit.kind === 'number')
+    return { range: { ...range, labelOf: findLabel, quantityKind: kinds[field.unit] }, scale: 1 };
+  requireRangeKind(kinds[field.unit] ?? 'number', range);
   return { range, scale: countSize(field, plan) };
 }

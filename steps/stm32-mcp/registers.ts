@@ -5,17 +5,17 @@ import { contains, describeRange, describeValue, type Timing } from '../../core/
 import { describeFlags, describeRegisterValue } from '../../protocol/stm32-mcp/describe';
 import { maxPayload } from '../../protocol/stm32-mcp/frame';
 import { encodeRequest, request, writeRequest } from '../../protocol/stm32-mcp/messages';
-import { faultBits, nackCodes, nameOf, valueNames } from '../../protocol/stm32-mcp/names';
+import { faultBits, lookUpName, nackCodes, valueNames } from '../../protocol/stm32-mcp/names';
 import { register as known, type Register } from '../../protocol/stm32-mcp/registers';
 import { poll, sample } from '../../support/checks/sampling';
 import { sentence, type Topic } from '../../support/language/sentence';
 import type { Plan } from '../../support/scenario/plan';
 import type { Scenario } from '../../support/scenario/scenario';
-import { number, rowOf, time } from '../common/parameters';
-import { countsOf, expectationOf, faultFlag, reading, register, value } from './parameters';
+import { number, rowParameter, time } from '../common/parameters';
+import { faultFlag, parseCounts, parseExpectation, reading, register, value } from './parameters';
 import { forStm32, given, sending, stm32 } from './request';
 
-const flagState = rowOf('flag-state', 'present (the cause lasts), latched (the cause has gone) or clear', [
+const flagState = rowParameter('flag-state', 'present (the cause lasts), latched (the cause has gone) or clear', [
   { name: 'present', halves: 0x10001 },
   { name: 'latched', halves: 0x00001 },
   { name: 'clear', halves: 0 },
@@ -28,7 +28,7 @@ function read(scenario: Scenario, source: Register): Promise<number> {
 
 function planRead(plan: Plan, source: Register, text: string): void {
   forStm32(plan);
-  expectationOf(source, text, plan);
+  parseExpectation(source, text, plan);
 }
 
 /** Judges readings of a register against what a sentence expects. */
@@ -38,7 +38,7 @@ function judgeOf(
   text: string,
   timing?: Timing,
 ): { fits(counts: number): boolean; record(counts: number, pass: boolean, when?: string): void } {
-  const { range: written, scale } = expectationOf(source, text, scenario.plan);
+  const { range: written, scale } = parseExpectation(source, text, scenario.plan);
   const range = { ...written, timing };
   const show = (counts: number): string =>
     valueNames[source.name] || source === known.FLAGS
@@ -83,7 +83,7 @@ async function expectFlag(
   const when = withinMs > 0 ? ` within ${formatAs('time', withinMs)}` : '';
   if (!pass)
     throw new DriveFailure(
-      `Expected the fault flag ${nameOf(faultBits, bit)} to be ${name}${when}, but FLAGS reads ${describeFlags(flags)}.`,
+      `Expected the fault flag ${lookUpName(faultBits, bit)} to be ${name}${when}, but FLAGS reads ${describeFlags(flags)}.`,
     );
 }
 
@@ -98,7 +98,7 @@ async function has(scenario: Scenario, source: Register): Promise<boolean> {
 
 const get = (_: Plan, { id }: Register): ReturnType<typeof request> => request('GET_REG', id);
 const set = (plan: Plan, text: string, target: Register): ReturnType<typeof request> =>
-  writeRequest(target, countsOf(target, text, plan));
+  writeRequest(target, parseCounts(target, text, plan));
 
 function setPadded(plan: Plan, text: string, target: Register, size: number): ReturnType<typeof request> {
   const { code, payload } = set(plan, text, target);

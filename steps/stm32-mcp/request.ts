@@ -1,5 +1,5 @@
 import { type Stm32Driver, stm32Protocol } from '../../core/devices/drives/stm32-mcp/driver';
-import { answerOf } from '../../core/devices/drives/stm32-mcp/pairing';
+import { toAnswer } from '../../core/devices/drives/stm32-mcp/pairing';
 import { isOneFrame } from '../../core/devices/drives/stm32-mcp/transport';
 import { encodeRequest, type Request } from '../../protocol/stm32-mcp/messages';
 import type { SentenceBody } from '../../support/language/sentence';
@@ -21,7 +21,7 @@ export function send(scenario: Scenario, request: Request, { badChecksum = false
   if (badChecksum) bytes.set([(bytes.at(-1) ?? 0) ^ 0xff], bytes.length - 1);
   // Real firmware takes the payload of the longest frame for new frames, which must pass the interlock too.
   if (!isOneFrame(bytes)) return sendRaw(scenario, bytes);
-  return scenario.connection.answers.expect(async () => [answerOf(await driver.board.exchange(bytes))]);
+  return scenario.connection.answers.expect(async () => [toAnswer(await driver.board.exchange(bytes))]);
 }
 
 /** The body of a sentence that sends one request. */

@@ -7,8 +7,8 @@ import { Worker } from '@cucumber/cucumber/lib/runtime/worker';
 import supportCodeLibraryBuilder from '@cucumber/cucumber/lib/support_code_library_builder/index';
 import type { SupportCodeLibrary } from '@cucumber/cucumber/lib/support_code_library_builder/types';
 import { type Envelope, IdGenerator, type TestStepResult } from '@cucumber/messages';
-import { messageOf, SpecError } from '../../core/base/errors';
-import type { Spec } from '../gherkin/features';
+import { errorMessage, SpecError } from '../../core/base/errors';
+import type { TestCase } from '../gherkin/features';
 import { fixedWords } from './fixed-words';
 
 export interface Match {
@@ -170,12 +170,12 @@ export class CucumberRuntime {
     const options = { worldParameters: {}, filterStacktraces: true } as ConstructorParameters<typeof Worker>[4];
     const worker = new Worker('', undefined, new EventEmitter(), newId, options, this.library, undefined as never);
     await (which === 'BeforeAll' ? worker.runBeforeAllHooks() : worker.runAfterAllHooks()).catch((error: Error) => {
-      throw new SpecError(`A ${which} hook failed: ${messageOf(error.cause ?? error)}`);
+      throw new SpecError(`A ${which} hook failed: ${errorMessage(error.cause ?? error)}`);
     });
   }
 
   /** Every step has exactly one match. */
-  async run({ document, pickle }: Spec, events: StepEvents): Promise<void> {
+  async run({ document, pickle }: TestCase, events: StepEvents): Promise<void> {
     const { library } = this;
     // The scope serves only the `world` of a user's arrow functions, and on Node 20 it hooks every promise.
     scope.runInTestCaseScope = this.hasOwnSteps ? inScope : async (_, step) => step();

@@ -6,7 +6,7 @@ import type { Plan } from '../scenario/plan';
 import type { Scenario } from '../scenario/scenario';
 import { checkedScenarios, returnedFalse } from './check-steps';
 import { definedKeyword, definers } from './cucumber-runtime';
-import { DriveWorld, scenarioOf, scenarios } from './world';
+import { DriveWorld, getScenario, scenarios } from './world';
 
 const { After, AfterStep, Before, defineParameterType, defineStep, setDefinitionFunctionWrapper, setWorldConstructor } =
   definers;
@@ -134,7 +134,7 @@ export function defineGlue(sentences: readonly Sentence[], runner: Runner): Map<
     sentences.map((sentence) => {
       function code(this: DriveWorld, ...texts: unknown[]): Promise<unknown> {
         stepCalls.set(this, { sentence });
-        return runStep(sentence, scenarioOf(this), texts);
+        return runStep(sentence, getScenario(this), texts);
       }
       // Cucumber tells promise steps from callback steps by their number of arguments.
       defineStep(

@@ -2,7 +2,7 @@ import { Failure, formatLocation, type Location, OutOfOrder, Skip, SpecError } f
 import { canTrace } from '../../core/results/can-trace';
 import type { ScenarioResult, Status, StepResult } from '../../core/results/model';
 import { longestLine } from '../gherkin/feature-text';
-import type { Spec } from '../gherkin/features';
+import type { TestCase } from '../gherkin/features';
 import { noteLimitNames } from '../gherkin/limit-names';
 import { type Description, findLostStep, lostStepMessage } from '../gherkin/lost-steps';
 import { SentenceGuesser } from '../language/nearest-sentence';
@@ -12,7 +12,7 @@ import { reword } from '../language/wordings';
 import type { Plan } from '../scenario/plan';
 import { type Diagnostic, resultWithout } from '../scenario/result-without';
 import type { Run } from '../scenario/run';
-import { outcomeOf, type Scenario } from '../scenario/scenario';
+import { errorToOutcome, type Scenario } from '../scenario/scenario';
 import { CucumberRuntime, type Match, withoutPlaces } from './cucumber-runtime';
 import { defineGlue, planStep } from './hooks';
 import { matcherFor, planOnStandIns } from './stand-ins';
@@ -26,7 +26,7 @@ export interface Progress {
 }
 
 function mistakeAt(location: Location, error: unknown): Diagnostic {
-  const { status, blame, message: reason } = outcomeOf(error);
+  const { status, blame, message: reason } = errorToOutcome(error);
   const mistake = { code: error instanceof Failure ? error.code : 'spec', line: location.line, reason } as const;
   return { status, blame, message: `${formatLocation(location)}: ${reason}`, mistake };
 }
@@ -61,7 +61,7 @@ export class StepLibrary {
   }
 
   /** Goes through a scenario's text, with no hardware. A mistake anywhere outranks a reason to skip. */
-  review(spec: Spec, plan: Plan): Diagnostic | undefined {
+  review(spec: TestCase, plan: Plan): Diagnostic | undefined {
     let skip: Diagnostic | undefined;
     for (const diagnostic of this.diagnostics(spec, plan)) {
       if (diagnostic.status !== 'skipped') return diagnostic;
@@ -71,7 +71,7 @@ export class StepLibrary {
   }
 
   /** Every mistake in a scenario's text and every reason to skip it, in the order of its steps. */
-  *diagnostics({ document, pickle, steps, line, prose }: Spec, plan: Plan): Generator<Diagnostic> {
+  *diagnostics({ document, pickle, steps, line, prose }: TestCase, plan: Plan): Generator<Diagnostic> {
     noteLimitNames(document, plan.options.limits);
     const lost = prose.map((description) => this.stepIn(description, document.feature?.language)).find(Boolean);
     if (lost || steps.length === 0) {
@@ -89,7 +89,7 @@ export class StepLibrary {
         const error = plan.skipIfRuledOut(thrown);
         if (objected && error instanceof OutOfOrder) continue;
         objected = true;
-        if (error instanceof Skip) yield { ...outcomeOf(error), step };
+        if (error instanceof Skip) yield { ...errorToOutcome(error), step };
         else {
           yield { ...mistakeAt({ file: pickle.uri, line: steps[step]?.line }, error), step };
           if (plan.hasDrive) this.planAsMeant(text, plan);
@@ -99,7 +99,7 @@ export class StepLibrary {
   }
 
   /** Whether the text shows a check. A user's step shows it by being defined with Then, or by standing under it. */
-  checksSomething({ pickle }: Spec): boolean {
+  checksSomething({ pickle }: TestCase): boolean {
     return pickle.steps.some(({ text, type }) => {
       const { sentence, keyword } = this.lookUp(this.respell(text));
       return sentence ? sentence.isCheck : keyword === 'Then' || (type !== 'Context' && type !== 'Action');
@@ -107,7 +107,7 @@ export class StepLibrary {
   }
 
   /** Runs a scenario that has passed review, and makes the rig safe. */
-  async run(spec: Spec, run: Run, seed?: number, watch?: (progress: Progress) => void): Promise<ScenarioResult> {
+  async run(spec: TestCase, run: Run, seed?: number, watch?: (progress: Progress) => void): Promise<ScenarioResult> {
     const base = resultWithout(spec, run, { status: 'skipped', message: '' });
     const startMs = performance.now();
     const scenario = run.begin(spec.pickle, seed);

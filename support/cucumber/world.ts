@@ -5,7 +5,7 @@ import { userDriverOf } from '../../core/devices/drives/user/user-driver';
 import type { Driver } from '../../core/devices/drives/user/user-driver-types';
 import { readRange } from '../../core/measure/limits/limits';
 import { parseAs } from '../../core/measure/quantity';
-import { requireRangeOf } from '../../core/measure/range';
+import { requireRangeKind } from '../../core/measure/range';
 import { signals } from '../../core/measure/signal';
 import { baseUnit, fromBase, parseUnit, requireKind, toBase } from '../../core/measure/unit';
 import type { Scenario } from '../scenario/scenario';
@@ -14,7 +14,7 @@ import type { DriveWorld as PublicWorld } from './user-step-types';
 /** Kept beside the World rather than on it, so that the sentences still work where a user sets a World of their own. */
 export const scenarios = new WeakMap<object, Scenario>();
 
-export function scenarioOf(world: object): Scenario {
+export function getScenario(world: object): Scenario {
   const scenario = scenarios.get(world);
   if (!scenario) throw new SpecError('No scenario is running.');
   return scenario;
@@ -49,11 +49,11 @@ export class DriveWorld extends World implements Omit<PublicWorld, 'attach'> {
   }
 
   get drive(): Driver {
-    return userDriverOf(scenarioOf(this).drive);
+    return userDriverOf(getScenario(this).drive);
   }
 
   async read(name: string, symbol?: string): Promise<number> {
-    const { plan, connection } = scenarioOf(this);
+    const { plan, connection } = getScenario(this);
     const signal = named('signal', name, [...plan.drive.protocol.signals, ...Object.values(signals)]);
     const unit = symbol === undefined ? undefined : parseUnit(symbol);
     if (unit) requireKind(unit, signal.kind, unit.symbol);
@@ -63,10 +63,10 @@ export class DriveWorld extends World implements Omit<PublicWorld, 'attach'> {
   }
 
   check(name: string, value: number, written: string, symbol?: string): void {
-    const scenario = scenarioOf(this);
+    const scenario = getScenario(this);
     const range = readRange(written, scenario.plan.options.limits);
     const unit = symbol === undefined ? baseUnit(range.unit.kind) : parseUnit(symbol);
-    requireRangeOf(unit.kind, range);
+    requireRangeKind(unit.kind, range);
     if (typeof value !== 'number')
       throw new SpecError(`The value of "${name}" is not a number but of type ${typeof value}. Is an await missing?`);
     if (symbol === undefined && unit.symbol !== range.unit.symbol) {
@@ -88,7 +88,7 @@ export class DriveWorld extends World implements Omit<PublicWorld, 'attach'> {
     const stepTimeout = stepTimeoutFor(this);
     stepTimeout.waits++;
     try {
-      await scenarioOf(this).clock.sleep(delayMs);
+      await getScenario(this).clock.sleep(delayMs);
     } finally {
       stepTimeout.waits--;
       stepTimeout.timeout?.refresh();

@@ -10,7 +10,7 @@ import {
   type Step,
 } from '@cucumber/messages';
 import parseTags from '@cucumber/tag-expressions';
-import { messageOf, SpecError } from '../../core/base/errors';
+import { errorMessage, SpecError } from '../../core/base/errors';
 import { warn } from '../../core/base/warning';
 import { findFiles } from '../../core/files/folder-walk';
 import { readTextFile } from '../../core/files/text-file';
@@ -21,7 +21,7 @@ import { Expansion } from './outlines';
 export const featureFile = { what: 'feature file', maxBytes: 16 * 1024 * 1024 };
 
 /** One scenario, or one row of an outline. */
-export interface Spec {
+export interface TestCase {
   readonly document: GherkinDocument;
   readonly pickle: Pickle;
   readonly line: number;
@@ -41,7 +41,7 @@ export interface Selection {
   readonly names?: readonly string[];
 }
 
-export function parseFeature(text: string, uri: string, note?: (mistake: SpecError) => void): Spec[] {
+export function parseFeature(text: string, uri: string, note?: (mistake: SpecError) => void): TestCase[] {
   const newId = IdGenerator.incrementing();
   const tidied = tidyKeywords(text, uri);
   let document: GherkinDocument;
@@ -49,7 +49,7 @@ export function parseFeature(text: string, uri: string, note?: (mistake: SpecErr
     document = { ...new Parser(new AstBuilder(newId), new GherkinClassicTokenMatcher()).parse(tidied), uri };
   } catch (error) {
     // Gherkin's errors have only their text.
-    const [, line = '1', reason = messageOf(error)] = /\((\d+):\d+\): (.*)/.exec(messageOf(error)) ?? [];
+    const [, line = '1', reason = errorMessage(error)] = /\((\d+):\d+\): (.*)/.exec(errorMessage(error)) ?? [];
     const found = /^expected: .*, got '(.*)'$/.exec(reason)?.[1];
     const advice =
       'A file begins with "Feature:", a scenario with "Scenario:", and a step with Given, When, Then, And or But.';
@@ -113,7 +113,7 @@ export function parseFeature(text: string, uri: string, note?: (mistake: SpecErr
   });
 }
 
-function filterOf({ tags, names = [] }: Selection): (spec: Spec) => boolean {
+function createFilter({ tags, names = [] }: Selection): (spec: TestCase) => boolean {
   try {
     const expression = parseTags(tags ?? '');
     // No tag lacks its @, so "not slow" would leave out nothing.
@@ -124,20 +124,20 @@ function filterOf({ tags, names = [] }: Selection): (spec: Spec) => boolean {
       expression.evaluate(pickle.tags.map(({ name }) => name)) &&
       (patterns.length === 0 || patterns.some((pattern) => pattern.test(pickle.name)));
   } catch (error) {
-    throw new SpecError(`The selection of scenarios is wrong. ${messageOf(error)}`);
+    throw new SpecError(`The selection of scenarios is wrong. ${errorMessage(error)}`);
   }
 }
 
-export const uriOf = (file: string): string => relative('.', resolve(file)).split(sep).join('/');
+export const toUri = (file: string): string => relative('.', resolve(file)).split(sep).join('/');
 
 /** The scenarios of a file, a folder or a `file:line`. */
-export function specsAt(written: string, specsOf: (file: string) => Spec[]): Spec[] {
+export function specsAt(written: string, readTestCases: (file: string) => TestCase[]): TestCase[] {
   const [, path = written, suffix = ''] = /^(.*?)((?::\d+)*)$/s.exec(written) ?? [];
   const files = statSync(path, { throwIfNoEntry: false })?.isDirectory() ? findFiles(path, /\.feature$/i) : [path];
   if (files.length === 0) throw new SpecError(`The folder ${path} has no .feature file.`);
   if (files.some((file) => /\.(ya?ml|json)$/i.test(file)))
     throw new SpecError(`${path} is not a feature file. If it is a rig file, write --rig ${path}.`);
-  const specs = files.flatMap(specsOf);
+  const specs = files.flatMap(readTestCases);
   const lines = suffix.split(':').slice(1).map(Number);
   const stray = lines.find((line) => !specs.some((spec) => spec.lines.includes(line)));
   if (stray !== undefined)
@@ -150,17 +150,17 @@ export function specsAt(written: string, specsOf: (file: string) => Spec[]): Spe
 export const warnOfEmptyFile = (uri: string): void => warn(`${uri} has no scenario.`);
 
 /** The selected scenarios, each once, in the order of the paths. Throws a SpecError for a path that selects nothing. */
-export function readSpecs(selection: Selection, onEmpty = warnOfEmptyFile): Spec[] {
-  const wanted = filterOf(selection);
-  const parsed = new Map<string, Spec[]>();
-  const specsOf = (file: string): Spec[] => {
-    const uri = uriOf(file);
+export function readSpecs(selection: Selection, onEmpty = warnOfEmptyFile): TestCase[] {
+  const wanted = createFilter(selection);
+  const parsed = new Map<string, TestCase[]>();
+  const readTestCases = (file: string): TestCase[] => {
+    const uri = toUri(file);
     const specs = parsed.get(uri) ?? parseFeature(readTextFile(file, featureFile), uri);
     if (specs.length === 0 && !parsed.has(uri)) onEmpty(uri);
     parsed.set(uri, specs);
     return specs;
   };
-  const selected = selection.paths.flatMap((written) => specsAt(written, specsOf));
+  const selected = selection.paths.flatMap((written) => specsAt(written, readTestCases));
   return [...new Set(selected)].filter(wanted);
 }
 
@@ -173,6 +173,6 @@ export function pathsOrDefault(paths: readonly string[]): readonly string[] {
   );
 }
 
-export function select(selection: Selection, onEmpty = warnOfEmptyFile): Spec[] {
+export function select(selection: Selection, onEmpty = warnOfEmptyFile): TestCase[] {
   return readSpecs({ ...selection, paths: pathsOrDefault(selection.paths) }, onEmpty);
 }

@@ -1,6 +1,6 @@
 import { distance } from 'fastest-levenshtein';
 import { isSlipFor, nearest } from '../../core/base/nearest';
-import { type Form, type Slot, wordsOf } from './sentence-forms';
+import { type Form, type Slot, splitWords } from './sentence-forms';
 
 interface Correction {
   readonly cost: number;
@@ -56,7 +56,7 @@ class Filling {
       index > 0 && /^(?!at$)[a-z]+$/.test(word) && !/\d$/.test(words[index - 1] ?? '') && !this.words.includes(word);
     const fitting = (text: string | undefined, cost: number): Correction | undefined => {
       if (text === undefined || !this.regexp.test(text)) return undefined;
-      const strays = this.names.length > 0 ? 0 : wordsOf(text).filter(isStray).length;
+      const strays = this.names.length > 0 ? 0 : splitWords(text).filter(isStray).length;
       const total = cost + costs.slotWord * written.length + costs.guessed * strays;
       return { cost: total, words: [text], anchors: this.names.length > 0 ? 1 : 0 };
     };
@@ -90,7 +90,7 @@ export class SentenceGuesser {
   guess(wordings: readonly string[]): string | undefined {
     let best: Correction | undefined;
     for (const text of new Set(wordings)) {
-      const written = wordsOf(text);
+      const written = splitWords(text);
       if (written.length > mostWords) continue;
       const filled = new Map<string, (Correction | null)[]>();
       for (const form of this.forms) {

@@ -12,7 +12,7 @@ export type Form = readonly (string | Slot)[];
 const mostForms = 64;
 
 /** Quoted text is one word, and so is a comma that ends a word. */
-export const wordsOf = (text: string): string[] => text.match(/"[^"]*"|(?:[^\s,]|,(?=\S))+|,/g) ?? [];
+export const splitWords = (text: string): string[] => text.match(/"[^"]*"|(?:[^\s,]|,(?=\S))+|,/g) ?? [];
 
 function everyChoice(text: string, choice: RegExp, options: (written: string) => string[]): string[] {
   let texts = [text];
@@ -25,10 +25,10 @@ function everyChoice(text: string, choice: RegExp, options: (written: string) =>
   return texts;
 }
 
-const formOf = (text: string, slots: readonly Slot[]): Form =>
+const toForm = (text: string, slots: readonly Slot[]): Form =>
   text
     .split('\0')
-    .flatMap((part, index) => [...slots.slice(index - 1, index), ...wordsOf(part.replace(/\\(.)/g, '$1'))]);
+    .flatMap((part, index) => [...slots.slice(index - 1, index), ...splitWords(part.replace(/\\(.)/g, '$1'))]);
 
 /** The forms of a Cucumber expression. `slotOf` gets each parameter's name and its place among them. */
 export function formsOfExpression(source: string, slotOf: (name: string, index: number) => Slot): Form[] {
@@ -39,7 +39,7 @@ export function formsOfExpression(source: string, slotOf: (name: string, index: 
   });
   return everyChoice(marked, /(?<!\\)\([^()]*\)/, (written) => [written.slice(1, -1), ''])
     .flatMap((text) => everyChoice(text, /[^\s\0/\\]+(?:\/[^\s\0/\\]+)+/, (written) => written.split('/')))
-    .map((text) => formOf(text, slots));
+    .map((text) => toForm(text, slots));
 }
 
 /** The form of a regular expression that is words and groups, as a step's nearly always is. */
@@ -50,5 +50,5 @@ export function formsOfRegExp(source: string): Form[] {
     slots.push({ pattern, filler: '…' });
     return '\0';
   });
-  return [formOf(marked.replace(/\\s[+*]?/g, ' ').replace(/(?<!\\)\?/g, ''), slots)];
+  return [toForm(marked.replace(/\\s[+*]?/g, ' ').replace(/(?<!\\)\?/g, ''), slots)];
 }

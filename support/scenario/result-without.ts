@@ -1,6 +1,6 @@
-import { type ErrorCode, kindOf, messageOf } from '../../core/base/errors';
+import { classifyError, type ErrorCode, errorMessage } from '../../core/base/errors';
 import type { RunProblem, ScenarioResult } from '../../core/results/model';
-import type { Spec } from '../gherkin/features';
+import type { TestCase } from '../gherkin/features';
 import type { ScenarioOutcome } from './scenario';
 
 interface OnRig {
@@ -20,7 +20,11 @@ export const notRun = (message: string): Diagnostic => ({ status: 'skipped', ski
 export const heldBack = notRun('Hardware is not touched while another scenario has a mistake.');
 
 /** The result of a scenario that was not run. */
-export function resultWithout(spec: Spec, run: OnRig, { step, mistake: _, ...outcome }: Diagnostic): ScenarioResult {
+export function resultWithout(
+  spec: TestCase,
+  run: OnRig,
+  { step, mistake: _, ...outcome }: Diagnostic,
+): ScenarioResult {
   const { pickle, document, line } = spec;
   return {
     name: pickle.name,
@@ -45,7 +49,7 @@ export function resultWithout(spec: Spec, run: OnRig, { step, mistake: _, ...out
   };
 }
 
-export const problemOf = (error: unknown): RunProblem => ({
-  blame: kindOf(error) === 'rig' ? 'rig' : 'spec',
-  message: messageOf(error),
+export const errorToProblem = (error: unknown): RunProblem => ({
+  blame: classifyError(error) === 'rig' ? 'rig' : 'spec',
+  message: errorMessage(error),
 });

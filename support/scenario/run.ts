@@ -1,4 +1,4 @@
-import { kindOf, messageOf } from '../../core/base/errors';
+import { classifyError, errorMessage } from '../../core/base/errors';
 import type { RunProblem } from '../../core/results/model';
 import { builtInRig, driveNamed, type Rig } from '../../core/rig/config/rig';
 import { OpenRig } from '../../core/rig/session/open-rig';
@@ -65,10 +65,10 @@ export class Run {
   /** An uncaught exception or an unhandled rejection. */
   crash(error: unknown): void {
     if (this.current) this.current.end(error);
-    else if (!this.problems.some(({ message }) => message.endsWith(messageOf(error))))
+    else if (!this.problems.some(({ message }) => message.endsWith(errorMessage(error))))
       this.problems.push({
-        blame: kindOf(error) === 'rig' ? 'rig' : 'spec',
-        message: `Outside any scenario: ${messageOf(error)}`,
+        blame: classifyError(error) === 'rig' ? 'rig' : 'spec',
+        message: `Outside any scenario: ${errorMessage(error)}`,
       });
   }
 

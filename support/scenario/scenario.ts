@@ -1,11 +1,11 @@
 import type { Clock } from '../../core/base/clock';
 import {
+  classifyError,
   DriveFailure,
+  errorMessage,
   Failure,
   type FailureKind,
   hasCode,
-  kindOf,
-  messageOf,
   Skip,
   type SkipCode,
   SpecError,
@@ -36,14 +36,14 @@ function explain(error: unknown): string {
     ours || !(error instanceof Error)
       ? undefined
       : error.stack?.split('\n').find((line) => /^\s+at (?!.*node(:|_modules))/.test(line));
-  return [messageOf(error) || String(error), place?.trim()].filter(Boolean).join('\n');
+  return [errorMessage(error) || String(error), place?.trim()].filter(Boolean).join('\n');
 }
 
-export function outcomeOf(error: unknown): ScenarioOutcome {
+export function errorToOutcome(error: unknown): ScenarioOutcome {
   const message = explain(error);
   if (error instanceof Skip) return { status: 'skipped', message, skipCode: error.code };
   if (error instanceof Interrupted) return { status: 'aborted', message };
-  const blame = kindOf(error);
+  const blame = classifyError(error);
   return { status: blame === 'drive' ? 'failed' : 'error', blame, message };
 }
 
@@ -175,7 +175,7 @@ export class Scenario {
     this.lastError = error;
     if (this.ending && (this.result.status !== 'skipped' || error instanceof Skip)) return;
     this.ending = { error };
-    this.add(outcomeOf(error));
+    this.add(errorToOutcome(error));
     for (const abandon of this.racers) abandon(error);
     this.closed = true;
     void this.session.close({ diagnose: this.result.status === 'failed' });
@@ -183,9 +183,9 @@ export class Scenario {
 
   /** A hook failed after the scenario had ended. That counts too, unless it only found the drive gone. */
   hookFailed(message: string): void {
-    const foundDriveGone = hasCode(this.lastError, 'scenario-over') && messageOf(this.lastError) === message;
+    const foundDriveGone = hasCode(this.lastError, 'scenario-over') && errorMessage(this.lastError) === message;
     if (foundDriveGone || this.result.message.includes(message)) return;
-    this.add(outcomeOf(new SpecError(`A hook failed too: ${message}`)));
+    this.add(errorToOutcome(new SpecError(`A hook failed too: ${message}`)));
   }
 
   throwIfEnded(): void {
@@ -222,7 +222,7 @@ export class Scenario {
     }
     this.closed = true;
     for (const record of this.lastRecords) record();
-    for (const error of await this.session.close()) this.add(outcomeOf(error));
+    for (const error of await this.session.close()) this.add(errorToOutcome(error));
     if (this.result.status === 'failed') this.addDiagnosis(connections);
     return this.result;
   }

@@ -1,6 +1,6 @@
 import { createInterface, type Interface } from 'node:readline';
 import { Timeline } from '../../core/base/clock';
-import { messageOf, RigError } from '../../core/base/errors';
+import { errorMessage, RigError } from '../../core/base/errors';
 import { oneLine } from '../../core/base/plain-text';
 import { type Operator, promptText, type Question } from './operator';
 
@@ -46,7 +46,7 @@ export class TerminalOperator implements Operator {
       this.open?.answer(line);
       this.open = undefined;
     } catch (error) {
-      this.write(oneLine(messageOf(error)));
+      this.write(oneLine(errorMessage(error)));
       this.show();
     }
   }

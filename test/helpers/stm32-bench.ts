@@ -3,7 +3,7 @@ import { stm32Simulator } from '../../core/simulator/stm32-mcp/simulator';
 import { fromHex, toHex } from '../../protocol/bytes';
 import { parseFrame } from '../../protocol/stm32-mcp/frame';
 import { decodeRegister, encodeRequest, request, writeRequest } from '../../protocol/stm32-mcp/messages';
-import { commands, nameOf, states } from '../../protocol/stm32-mcp/names';
+import { commands, lookUpName, states } from '../../protocol/stm32-mcp/names';
 import { type RegisterName, register } from '../../protocol/stm32-mcp/registers';
 import { steppedClock } from './stepped-clock';
 
@@ -38,7 +38,7 @@ export function stm32Bench(firmware, { settings = {}, defects = [], options = {}
     execute,
     send: (hex: string) => exchange(fromHex(hex)),
     write: (name: RegisterName, value: number) => exchange(encodeRequest(writeRequest(register[name], value))),
-    state: () => nameOf(states, read('STATUS')),
+    state: () => lookUpName(states, read('STATUS')),
     shaftRpm: (motor = 0) => device.motors()[motor].speedRpm,
     run(speedRpm: number, forMs = 0) {
       ask('SET_RAMP', speedRpm, 500);

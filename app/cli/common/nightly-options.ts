@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { messageOf } from '../../../core/base/errors';
+import { errorMessage } from '../../../core/base/errors';
 import { parseAs } from '../../../core/measure/quantity';
 import type { Shard } from '../../../core/results/model';
 
@@ -14,7 +14,7 @@ export function positiveTimeMs(text: string): number {
     const timeMs = parseAs('time', text);
     if (timeMs > 0 && Number.isFinite(timeMs)) return timeMs;
   } catch (error) {
-    throw new InvalidArgumentError(messageOf(error));
+    throw new InvalidArgumentError(errorMessage(error));
   }
   throw new InvalidArgumentError('Give a time above zero, such as 8h.');
 }

@@ -90,7 +90,7 @@ export function readyMadeAnd(paths: readonly string[], { readyMade }: { readonly
 }
 
 /** The scenarios that a command line asks for. Every `--tags` has to hold. */
-export function selectionOf(
+export function parseSelection(
   paths: readonly string[],
   flags: Pick<SharedFlags, 'readyMade' | 'tags' | 'name'>,
 ): Selection {

@@ -3,7 +3,7 @@ import { Timeline } from '../../../core/base/clock';
 import { RigError, SpecError } from '../../../core/base/errors';
 import { nearest } from '../../../core/base/nearest';
 import { oneLine } from '../../../core/base/plain-text';
-import { chunksOf, type Direction } from '../../../core/files/logs/recording';
+import { type Direction, readChunks } from '../../../core/files/logs/recording';
 import { alientekDecoder } from '../../../protocol/alientek/decoder';
 import { type CrcOrder, crcOrders, otherOrder } from '../../../protocol/alientek/frame';
 import { myActuatorDecoder } from '../../../protocol/myactuator/decoder';
@@ -96,7 +96,7 @@ async function decode(name: string, path: string, options: DecodeOptions): Promi
     return !error;
   };
   const clock = new Timeline('real');
-  const chunks = chunksOf(path);
+  const chunks = readChunks(path);
   for (;;) {
     const next = chunks.next();
     const { release } = job;

@@ -4,7 +4,7 @@ import { SpecError } from '../../../core/base/errors';
 import { formatNumber, parseAs, parseQuantity } from '../../../core/measure/quantity';
 import { under } from '../../../core/measure/setting';
 import type { Kind } from '../../../core/measure/unit';
-import { type Design, designOf, type ErrorAt } from '../../../protocol/speed/design';
+import { calculateDesign, type Design, type ErrorAt } from '../../../protocol/speed/design';
 import { fixedPointSpeed, type Words } from '../../../protocol/speed/fixed-point';
 import { describeNoSpeed, type SpeedOutcome } from '../../../protocol/speed/outcome';
 import { calculatedSpeed, PeriodMeter } from '../../../protocol/speed/period-meter';
@@ -64,7 +64,7 @@ function reportOn(inputs: readonly number[], options: SpeedOptions): SpeedReport
   const sensor = { clockHz, prescaler, teeth, timerBits };
   const meter = new PeriodMeter(sensor, options);
   const baseRpm = top === undefined ? options.base : suggestBaseRpm(sensor, top);
-  const design = baseRpm === undefined ? undefined : designOf(sensor, baseRpm, options);
+  const design = baseRpm === undefined ? undefined : calculateDesign(sensor, baseRpm, options);
   if (timerValues && inputs.length === 0) throw new SpecError('--timer-values needs the values, such as 65500 29.');
   if (options.signExtension && !design) throw new SpecError('--sign-extension needs --base or --top.');
   const readings = inputs.map((input): Reading => {

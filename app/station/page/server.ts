@@ -2,7 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { extname, join } from 'node:path';
 import { Timeline } from '../../../core/base/clock';
-import { Failure, messageOf } from '../../../core/base/errors';
+import { errorMessage, Failure } from '../../../core/base/errors';
 import { listen } from '../../../core/link/tcp';
 import type { StationControls } from '../view';
 import { actions, perform } from './actions';
@@ -66,7 +66,7 @@ function sendJson(response: ServerResponse, status: number, body: unknown, heade
 
 function sendError(response: ServerResponse, error: unknown): void {
   const refusal =
-    error instanceof Refusal ? error : new Refusal(error instanceof Failure ? 409 : 500, messageOf(error));
+    error instanceof Refusal ? error : new Refusal(error instanceof Failure ? 409 : 500, errorMessage(error));
   if (response.headersSent) response.destroy();
   else sendJson(response, refusal.status, { error: refusal.message }, refusal.headers);
 }

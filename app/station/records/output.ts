@@ -12,7 +12,7 @@ import {
 } from 'node:fs';
 import { dirname } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { messageOf, RigError, SpecError } from '../../../core/base/errors';
+import { errorMessage, RigError, SpecError } from '../../../core/base/errors';
 
 type Pieces = Iterable<string> | AsyncIterable<string>;
 
@@ -51,7 +51,7 @@ function writeFailure(error: unknown, where: string): unknown {
   const { code, syscall } = error as NodeJS.ErrnoException;
   if (syscall === undefined) return error;
   if (code === 'ENOSPC' || code === 'EDQUOT') return new RigError(`Cannot write ${where}: the disk is full.`);
-  return new SpecError(`Cannot write ${where}: ${messageOf(error)}. Name another file.`);
+  return new SpecError(`Cannot write ${where}: ${errorMessage(error)}. Name another file.`);
 }
 
 /** At the pace of whoever reads, and no further than they read. */

@@ -1,6 +1,6 @@
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { SpecError } from '../../base/errors';
-import { encodingOf } from '../logs/recording';
+import { detectEncoding } from '../logs/recording';
 import { decodeText, readTextFile, type TextFileOptions } from '../text-file';
 
 /** A text in pieces that may be cut anywhere, with lines that end in LF. Each iteration begins at its start. */
@@ -28,7 +28,7 @@ function* readChunks(path: string): Generator<string> {
     for (let position = 0; ; ) {
       const read = buffer.subarray(0, readSync(fd, buffer, 0, chunkBytes, position));
       if (read.length === 0) return;
-      encoding ??= encodingOf(read);
+      encoding ??= detectEncoding(read);
       const bytes = read.length < chunkBytes ? read : wholeCharacters(read, encoding);
       position += bytes.length;
       const text =

@@ -1,7 +1,7 @@
 import {
   type Direction,
+  detectEncoding,
   detecting,
-  encodingOf,
   type LineFormat,
   type LogReader,
   lineReader,
@@ -99,10 +99,10 @@ const raw: LogReader<Bytes> = { push: (bytes) => [{ bytes }], end: () => [] };
 
 /** Undefined while all that has come is text with no hex in it: a title, or a drive's greeting. */
 function looksLikeHex(head: Buffer, final: boolean): boolean | undefined {
-  const reader = lineReader(encodingOf(head), new HexText());
+  const reader = lineReader(detectEncoding(head), new HexText());
   const entries = reader.push(head).concat(final ? reader.end() : []);
   const count = entries.reduce((sum, entry) => sum + ('bytes' in entry ? entry.bytes.length : 0), 0);
-  const text = new TextDecoder(encodingOf(head)).decode(head, { stream: true });
+  const text = new TextDecoder(detectEncoding(head)).decode(head, { stream: true });
   // biome-ignore lint/suspicious/noControlCharactersInRegex: nearly every frame has one of these, and text has none
   if (/[\0-\x08\x0e-\x19]/.test(text)) return count * 6 > text.length;
   if (count >= 3) return true;
@@ -115,6 +115,6 @@ export function byteLog(format?: 'hex' | 'raw'): LogReader<Bytes> {
   return detecting((head, final) => {
     const isHex = format === 'hex' || looksLikeHex(head, final);
     if (isHex === undefined) return undefined;
-    return isHex ? lineReader(encodingOf(head), new HexText()) : raw;
+    return isHex ? lineReader(detectEncoding(head), new HexText()) : raw;
   });
 }

@@ -24,7 +24,12 @@ export function bytesOfDigits(digits: string, stride = 2): Uint8Array {
 }
 
 /** Undefined if no such frame can exist. */
-export function frameOf(id: number, extended: boolean, data: Uint8Array, kind: CanEntry['kind']): CanFrame | undefined {
+export function toCanFrame(
+  id: number,
+  extended: boolean,
+  data: Uint8Array,
+  kind: CanEntry['kind'],
+): CanFrame | undefined {
   const longest = kind === 'CAN XL frame' ? 2048 : kind === 'CAN FD frame' ? 64 : 8;
   if (!(id <= (extended ? 0x1fffffff : 0x7ff) || kind === 'error frame') || data.length > longest) return undefined;
   if (kind === 'remote frame') return { id, data, extended, remote: true };

@@ -1,7 +1,7 @@
 import { SpecError } from '../../base/errors';
 import type { CanEntry } from './can-entry';
 import { readLogLine, readScreenLine } from './candump';
-import { detecting, encodingOf, type LineFormat, type LogReader, lineReader, unreadable } from './recording';
+import { detectEncoding, detecting, type LineFormat, type LogReader, lineReader, unreadable } from './recording';
 import { VectorAsc } from './vector-asc';
 
 const binaries: readonly (readonly [signature: string, advice: string])[] = [
@@ -31,6 +31,6 @@ export function canLog(): LogReader<CanEntry> {
   return detecting((head) => {
     const binary = binaries.find(([signature]) => head.toString('latin1', 0, 4).startsWith(signature));
     if (binary) throw new SpecError(`The recording is ${binary[1]}.`);
-    return lineReader(encodingOf(head), format);
+    return lineReader(detectEncoding(head), format);
   });
 }

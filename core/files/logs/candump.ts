@@ -1,4 +1,4 @@
-import { bytesOfDigits, type CanEntry, frameOf } from './can-entry';
+import { bytesOfDigits, type CanEntry, toCanFrame } from './can-entry';
 
 const logLine =
   /^\s*(?:\(([^)]*)\)\s+)?(?:(\S+)\s+)?([\da-f]{3}|[\da-f]{8})#(?:(R[0-8]?)|(#[\da-f])?([\da-f.]*))(?:_[9a-f])?(?:\s+([TR]))?\s*$/i;
@@ -21,7 +21,7 @@ function entryOf(
 ): CanEntry | undefined {
   const id = Number.parseInt(digits, 16);
   const kind = id >>> 29 === errorFlag >>> 29 ? 'error frame' : given;
-  const frame = frameOf(id, digits.length === 8, data, kind);
+  const frame = toCanFrame(id, digits.length === 8, data, kind);
   const seconds = Number(stamp);
   const direction = directionOf(flag);
   return frame && { frame, kind, time: Number.isFinite(seconds) ? seconds : stamp, channel, direction };

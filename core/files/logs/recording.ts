@@ -1,5 +1,5 @@
 import { createReadStream, statSync } from 'node:fs';
-import { messageOf, SpecError } from '../../base/errors';
+import { errorMessage, SpecError } from '../../base/errors';
 
 export type Direction = 'to-drive' | 'from-drive';
 
@@ -28,7 +28,7 @@ const causes: Readonly<Record<string, string>> = {
 };
 
 /** The chunks of a file, or of standard input for `-`, read no faster than they are taken. */
-export async function* chunksOf(path: string): AsyncGenerator<Buffer> {
+export async function* readChunks(path: string): AsyncGenerator<Buffer> {
   try {
     const piped = path === '-' || path === '/dev/stdin';
     // Merely opening a serial port can reset the board on it.
@@ -38,13 +38,13 @@ export async function* chunksOf(path: string): AsyncGenerator<Buffer> {
     for await (const chunk of piped ? process.stdin : createReadStream(path, { highWaterMark: 2 ** 20 }))
       for (let at = 0; at < chunk.length; at += pieceBytes) yield chunk.subarray(at, at + pieceBytes);
   } catch (error) {
-    const reason = causes[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error);
+    const reason = causes[(error as NodeJS.ErrnoException).code ?? ''] ?? errorMessage(error);
     throw new SpecError(`Cannot read the recording ${path}: ${reason}.`, { cause: error });
   }
 }
 
 /** Raw frames are full of zeroes too, so UTF-16 must show as ASCII characters with a zero beside each. */
-export function encodingOf(head: Buffer): string {
+export function detectEncoding(head: Buffer): string {
   const pairs = Math.min(head.length >> 1, 2048);
   for (const [encoding, read] of [
     ['utf-16le', 'readUInt16LE'],

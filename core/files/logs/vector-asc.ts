@@ -1,4 +1,4 @@
-import { type CanEntry, frameOf } from './can-entry';
+import { type CanEntry, toCanFrame } from './can-entry';
 
 const header =
   /^\s*(?:date\s|base\s+(hex|dec)\b(?:\s+timestamps\s+(\w+))?|(?:no\s+)?internal events logged|(?:begin|end)\s+triggerblock)/i;
@@ -76,7 +76,7 @@ export class VectorAsc {
     const bytes = words.map((word) => this.number(word));
     if (!/^[tr]x$/i.test(flag) || !bytes.every((byte) => byte <= 0xff)) return undefined;
     const extended = /x$/i.test(id);
-    const frame = frameOf(this.number(extended ? id.slice(0, -1) : id), extended, new Uint8Array(bytes), kind);
+    const frame = toCanFrame(this.number(extended ? id.slice(0, -1) : id), extended, new Uint8Array(bytes), kind);
     const direction = /^t/i.test(flag) ? 'to-drive' : 'from-drive';
     return frame && { frame, kind, time: this.seconds, channel, direction };
   }

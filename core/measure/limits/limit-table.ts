@@ -1,4 +1,4 @@
-import { hasCode, messageOf, SpecError } from '../../base/errors';
+import { errorMessage, hasCode, SpecError } from '../../base/errors';
 import { isSlipFor } from '../../base/nearest';
 import { numberPattern, plainText } from '../quantity';
 import type { Range } from '../range';
@@ -156,7 +156,7 @@ export function readLimitTable(
     } catch (error) {
       // A file in another code page than Windows-1252 first shows at its °C.
       const garbled = hasCode(error, 'garbled-unit') ? ' If it reads well in Excel, save it as "CSV UTF-8".' : '';
-      throw new SpecError(messageOf(error) + garbled, { location: { file, line } });
+      throw new SpecError(errorMessage(error) + garbled, { location: { file, line } });
     }
   };
   const places = at(header, () => readHeader(header));

@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import { mkdirSync, mkdtempSync, renameSync, rmSync } from 'node:fs';
 import { delimiter, dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
-import { messageOf, RigError } from '../../base/errors';
+import { errorMessage, RigError } from '../../base/errors';
 import { escapeControlChars } from '../../base/plain-text';
 import { writingTo } from '../../results/output-file';
 
@@ -30,7 +30,11 @@ async function generate(java: string, results: string, target: string): Promise<
   try {
     await run(java, [...machine, 'io.qameta.allure.CommandLine', ...command], { env, windowsHide: true });
   } catch (cause) {
-    const said = ((cause as { stderr?: string }).stderr || messageOf(cause)).trim().split('\n').slice(0, 5).join('\n');
+    const said = ((cause as { stderr?: string }).stderr || errorMessage(cause))
+      .trim()
+      .split('\n')
+      .slice(0, 5)
+      .join('\n');
     throw new RigError(
       `Allure could not build its report. report.html has the same results.\n${escapeControlChars(said)}`,
       {

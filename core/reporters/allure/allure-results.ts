@@ -10,7 +10,7 @@ import {
   attemptFacts,
   badStepText,
   blameNames,
-  causeOf,
+  describeCause,
   driveText,
   failedWithNoDrive,
   lastTraffic,
@@ -67,7 +67,9 @@ function statusDetails(scenario: ScenarioResult): object {
   if (status === 'passed') return { flaky: attempts > 1 };
   const message = escapeControlChars(scenario.message);
   if (!isBad(status)) return { message };
-  const trace = [causeOf(scenario), badStepText(scenario), ...lastTraffic(scenario, 10)].filter(Boolean).join('\n');
+  const trace = [describeCause(scenario), badStepText(scenario), ...lastTraffic(scenario, 10)]
+    .filter(Boolean)
+    .join('\n');
   return { message, trace: escapeControlChars(trace) };
 }
 
@@ -101,7 +103,7 @@ export class AllureResults {
     this.night.retries += earlier.length;
     const duration = Math.round(durationMs);
     const time = { start, stop: start + duration, duration };
-    this.remember(id, allureStatus[status], time, message, isBad(status) ? causeOf(scenario) : undefined);
+    this.remember(id, allureStatus[status], time, message, isBad(status) ? describeCause(scenario) : undefined);
   }
 
   /** `keep` is given what later nights need to know of this one. */

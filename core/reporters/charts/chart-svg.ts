@@ -1,7 +1,7 @@
 import { escaped } from '../../base/plain-text';
 import { describeGaps } from '../../measure/gaps';
 import { formatAs } from '../../measure/quantity';
-import { type Point, peaksOf } from '../../measure/series';
+import { findPeaks, type Point } from '../../measure/series';
 import { fromBase } from '../../measure/unit';
 import type { Chart, Mark } from './chart';
 import { axis } from './chart-axis';
@@ -59,7 +59,9 @@ function scalesOf(chart: Chart, points: readonly Point[]): Scales {
     ...edgeOf(chart, 'low', endMs),
     ...edgeOf(chart, 'high', endMs),
   ];
-  const values = peaksOf(shown.filter(({ value }) => Number.isFinite(value))).map(({ value }) => fromBase(value, unit));
+  const values = findPeaks(shown.filter(({ value }) => Number.isFinite(value))).map(({ value }) =>
+    fromBase(value, unit),
+  );
   const [low, high] = values.length > 0 ? [Math.min(...values), Math.max(...values)] : [0, 1];
   const margin = (high - low) * 0.04;
   const time = timeUnits.find(({ fromMs }) => endMs >= fromMs) ?? { symbol: 'ms', ms: 1 };
@@ -98,7 +100,7 @@ function thin(points: readonly Point[], { x }: Scales): Point[] {
     if (!columns.get(column)?.push(point)) columns.set(column, [point]);
     if (x(point.atMs) > right) break;
   }
-  return [...columns.values()].flatMap(peaksOf);
+  return [...columns.values()].flatMap(findPeaks);
 }
 
 const path = (points: readonly Point[], { x, y }: Scales): string =>

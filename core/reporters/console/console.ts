@@ -5,12 +5,12 @@ import type { Counts, RunStart, ScenarioResult, Status, Verdict } from '../../re
 import type { RunSummary } from '../../results/run-summary';
 import { isFlaky, type Place, placeKey, worstOf } from '../../results/scenario-stats';
 import { SkipSummary } from '../../results/skips';
-import { isBad, noCounts, totalOf } from '../../results/verdict';
+import { countAll, isBad, noCounts } from '../../results/verdict';
 import {
   attemptFacts,
   badStepText,
-  causeOf,
   countsText,
+  describeCause,
   driveText,
   durationText,
   lastTraffic,
@@ -184,7 +184,7 @@ export class ConsoleReport {
     // A message may start with the place that the step's line has just given.
     const [place = ''] = /^.+?:\d+: /.exec(step ?? '') ?? [];
     const said = message.startsWith(place) ? message.slice(place.length) : message;
-    const title = this.paint(status, `${marks[status]} ${causeOf(result)}: ${oneLine(name)}`);
+    const title = this.paint(status, `${marks[status]} ${describeCause(result)}: ${oneLine(name)}`);
     const wire = result.blame === 'spec' ? [] : lastTraffic(result, wireLinesShown);
     return [
       `${title}  ${this.paint('quiet', oneLine([`${uri}:${line}`, ...attemptFacts({ ...result, seed: undefined })].join(', ')))}`,
@@ -204,7 +204,7 @@ export class ConsoleReport {
   }
 
   private progress(): string {
-    const done = this.loop > 1 ? `loop ${this.loop}` : `${totalOf(this.counts)}/${this.total}`;
+    const done = this.loop > 1 ? `loop ${this.loop}` : `${countAll(this.counts)}/${this.total}`;
     const elapsed = this.elapsedMs > 0 ? ` (${durationText(Math.round(this.elapsedMs / 1000) * 1000)})` : '';
     return `[${done}] ${countsText(this.counts)}${elapsed}`;
   }

@@ -4,7 +4,7 @@ import { escaped } from '../../base/plain-text';
 import type { ScenarioResult, Status, Verdict } from '../../results/model';
 import type { Run, RunSummary } from '../../results/run-summary';
 import { isFlaky } from '../../results/scenario-stats';
-import { isBad, totalOf } from '../../results/verdict';
+import { countAll, isBad } from '../../results/verdict';
 import {
   countText,
   durationText,
@@ -62,7 +62,7 @@ ${findings ? findingsHtml(findings) : ''}${leftOut ? excerpted : ''}</header>\n`
 }
 
 function toolbar({ counts }: RunSummary): string {
-  if (totalOf(counts) === 0) return '';
+  if (countAll(counts) === 0) return '';
   const boxes = statuses
     .filter((status) => counts[status] > 0)
     .map(

@@ -5,7 +5,7 @@ import type { Attachment, ScenarioResult, Status } from '../../results/model';
 import { isBad } from '../../results/verdict';
 import {
   attemptFacts,
-  causeOf,
+  describeCause,
   driveText,
   durationText,
   lastTraffic,
@@ -81,7 +81,7 @@ function facts(scenario: ScenarioResult): string {
 /** What the closed line says beside the name. */
 function aside(scenario: ScenarioResult): string {
   const { status, attempts, measurements, durationMs } = scenario;
-  if (isBad(status)) return `${causeOf(scenario)} · ${scenario.feature}`;
+  if (isBad(status)) return `${describeCause(scenario)} · ${scenario.feature}`;
   if (status === 'skipped') return 'skipped';
   const measured = measurements.length > 0 && plural(measurements.length, 'measurement');
   const unwatched = measurements.some(({ gaps }) => gaps) && 'partly not watched';
@@ -110,7 +110,7 @@ function attemptHtml(scenario: ScenarioResult): string {
 }
 
 function earlierHtml(attempt: ScenarioResult): string {
-  const title = `${mark(attempt.status)}Attempt ${attempt.attempts} <small>${escaped(causeOf(attempt))}</small>`;
+  const title = `${mark(attempt.status)}Attempt ${attempt.attempts} <small>${escaped(describeCause(attempt))}</small>`;
   return `<details class="attempt ${attempt.status}"><summary>${title}</summary>${attemptHtml(attempt)}</details>`;
 }
 

@@ -1,7 +1,7 @@
 import type { ScenarioResult } from '../../results/model';
 import type { Run } from '../../results/run-summary';
 import { idOf, isFlaky } from '../../results/scenario-stats';
-import { blameOf } from '../../results/verdict';
+import { blamedParty } from '../../results/verdict';
 
 // run.json is a stored format, so each key is named here: a change to the model must not change it by accident.
 function stored(scenario: ScenarioResult): object {
@@ -19,7 +19,7 @@ function stored(scenario: ScenarioResult): object {
     loop: scenario.loop,
     seed: scenario.seed,
     status,
-    blame: blameOf(scenario),
+    blame: blamedParty(scenario),
     message,
     notes: scenario.notes,
     skipCode: scenario.skipCode,

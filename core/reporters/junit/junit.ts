@@ -1,11 +1,11 @@
 import { escaped } from '../../base/plain-text';
 import type { Counts, ScenarioResult } from '../../results/model';
 import type { Run } from '../../results/run-summary';
-import { noCounts, totalOf } from '../../results/verdict';
+import { countAll, noCounts } from '../../results/verdict';
 import {
   attemptFacts,
   badStepText,
-  causeOf,
+  describeCause,
   driveText,
   measurementText,
   type RunIssue,
@@ -38,7 +38,7 @@ function seconds(durationMs: number): string {
 function totals(counts: Counts, durationMs: number): Attributes {
   const errors = counts.error + counts.aborted;
   return {
-    tests: totalOf(counts),
+    tests: countAll(counts),
     failures: counts.failed,
     errors,
     skipped: counts.skipped,
@@ -71,7 +71,7 @@ function suiteStart({ name, rig, startedAt, counts, durationMs }: Omit<Suite, 'u
 function trouble(scenario: ScenarioResult): { said: string; detail: string } {
   const { message, reproduce } = scenario;
   const detail = [badStepText(scenario), message, reproduce && `Reproduce: ${reproduce}`].filter(Boolean).join('\n');
-  return { said: attributes({ message, type: causeOf(scenario) }), detail: escaped(detail) };
+  return { said: attributes({ message, type: describeCause(scenario) }), detail: escaped(detail) };
 }
 
 function outcome(scenario: ScenarioResult): string {
@@ -145,7 +145,7 @@ export function* junitXml(run: Run): Generator<string> {
   for (const scenario of run.scenarios()) {
     const suite = left === 0 ? suites.next().value : undefined;
     if (suite) {
-      left = totalOf(suite.counts);
+      left = countAll(suite.counts);
       yield suiteStart(suite, run);
     }
     const { feature, uri, name, rig } = scenario;

@@ -63,13 +63,13 @@ const serialSettings = {
 
 type PortSettings = ValuesOf<typeof serialSettings>;
 
-async function pathOf(port: PortSettings): Promise<string> {
+async function resolvePortPath(port: PortSettings): Promise<string> {
   return port.path ?? findUsbPort(port, await listUsbPorts()).path;
 }
 
 async function openPort(port: PortSettings): Promise<ByteLink> {
   const { openSerial } = await import('../../link/serial');
-  return openSerial({ path: await pathOf(port), baud: port.baud, settleMs: port.settle });
+  return openSerial({ path: await resolvePortPath(port), baud: port.baud, settleMs: port.settle });
 }
 
 /** What a serial link and an SLCAN adapter have in common. */
@@ -83,7 +83,7 @@ const onSerialPort = {
     return port.path ?? `USB (${usb})`;
   },
   async lockKeys(port: PortSettings): Promise<string[]> {
-    const path = await pathOf(port);
+    const path = await resolvePortPath(port);
     if (process.platform === 'win32') return [`port ${path.replace(/^\\\\\.\\/, '').toUpperCase()}`];
     // What is not there needs no lock, and opening it says why. macOS has two names for each port.
     const real = await realpath(path).catch(() => undefined);

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { setTimeout as delay } from 'node:timers/promises';
-import { messageOf, RigError, SpecError } from '../../base/errors';
+import { errorMessage, RigError, SpecError } from '../../base/errors';
 import { formatAs } from '../../measure/quantity';
 import { group, optional, quantity, type Setting, type ValuesOf } from '../../measure/setting';
 
@@ -71,7 +71,7 @@ export function switchPower({ name, power }: Powered, to: 'on' | 'off'): Promise
       reject(new Error(output.trim() ? `${how}, and said "${output.trim()}"` : how));
     });
   }).catch((error: unknown) => {
-    throw new RigError(`The power.${to} command of the drive "${name}" (${program}) ${messageOf(error)}.`);
+    throw new RigError(`The power.${to} command of the drive "${name}" (${program}) ${errorMessage(error)}.`);
   });
 }
 
@@ -80,7 +80,7 @@ export async function restorePower(drive: Powered): Promise<void> {
   await switchPower(drive, 'on')
     .catch(() => switchPower(drive, 'on'))
     .catch((error: unknown) => {
-      throw new RigError(`${messageOf(error)} The drive may have been left without power.`);
+      throw new RigError(`${errorMessage(error)} The drive may have been left without power.`);
     });
   await delay(drive.power.bootTime);
 }
@@ -94,7 +94,7 @@ export async function cyclePower(drive: Powered, sleep: (ms: number) => Promise<
     .catch(note);
   await restorePower(drive).catch(note);
   const ofRig = problems.filter((error) => error instanceof RigError);
-  if (problems.length > 0) throw ofRig.length > 0 ? new RigError(ofRig.map(messageOf).join(' ')) : problems[0];
+  if (problems.length > 0) throw ofRig.length > 0 ? new RigError(ofRig.map(errorMessage).join(' ')) : problems[0];
 }
 
 /** The last resort for a stop that could not be confirmed. Gives what to add to that message. */
@@ -102,6 +102,6 @@ export async function cutPower(drive: Powered & { readonly link: { readonly simu
   if (drive.link.simulated || !drive.power.off) return '';
   return switchPower(drive, 'off').then(
     () => " The rig's power.off command has been run, and the drive is left off.",
-    (error: unknown) => ` ${messageOf(error)}`,
+    (error: unknown) => ` ${errorMessage(error)}`,
   );
 }

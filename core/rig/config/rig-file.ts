@@ -2,12 +2,12 @@ import { parse as parsePath } from 'node:path';
 import Ajv, { type ErrorObject } from 'ajv';
 import { distance } from 'fastest-levenshtein';
 import { type Document, isMap, isSeq, type Node } from 'yaml';
-import { messageOf, SpecError } from '../../base/errors';
+import { errorMessage, SpecError } from '../../base/errors';
 import { fold, nearest, unknownName } from '../../base/nearest';
 import { readTextFile } from '../../files/text-file';
 import { readSettings, SettingError, under } from '../../measure/setting';
 import type { Family } from './families';
-import { familyOf, type Rig, readDrive, requireDistinct, watchdogSetting } from './rig';
+import { findFamily, type Rig, readDrive, requireDistinct, watchdogSetting } from './rig';
 import { parseYaml } from './rig-yaml';
 import { rigSchema } from './schema';
 import { withCapturePath } from './tachometer-settings';
@@ -29,7 +29,7 @@ const typeNames: Readonly<Record<string, string>> = {
   boolean: 'true or false',
 };
 
-function pathOf(instancePath: string): string[] {
+function splitInstancePath(instancePath: string): string[] {
   return instancePath
     .split('/')
     .slice(1)
@@ -40,13 +40,13 @@ function pathOf(instancePath: string): string[] {
 function respell(rig: unknown, { keyword, instancePath, params, data }: ErrorObject): boolean {
   if (keyword !== 'enum' || typeof data !== 'string') return false;
   const meant = (params.allowedValues as unknown[]).find((name) => fold(String(name)) === fold(data));
-  const path = pathOf(instancePath);
+  const path = splitInstancePath(instancePath);
   const parent = path.slice(0, -1).reduce((node, key) => Reflect.get(node, key), rig as object);
   return meant !== undefined && Reflect.set(parent, path.at(-1) ?? '', meant);
 }
 
 function explain({ keyword, instancePath, params, parentSchema, data, message }: ErrorObject): SettingError {
-  const path = pathOf(instancePath);
+  const path = splitInstancePath(instancePath);
   const [type = ''] = [params.type].flat();
   const reasons: Record<string, () => string> = {
     additionalProperties: () =>
@@ -77,7 +77,7 @@ function loadDrivers(data: unknown, file: string): Family[] {
     if (!namesFile(drive?.protocol)) return [];
     const written = withDriverPath(drive, file);
     drives[name] = written;
-    return under('drives', () => under(name, () => familyOf(written.protocol)));
+    return under('drives', () => under(name, () => findFamily(written.protocol)));
   });
 }
 
@@ -101,7 +101,7 @@ function validate(data: unknown, own: readonly Family[]): asserts data is Writte
 }
 
 /** Where the deepest part of `path` that the file has begins. */
-function offsetOf(document: Document, path: readonly string[]): number {
+function findOffset(document: Document, path: readonly string[]): number {
   let node: unknown = document.contents;
   let offset = document.contents?.range?.[0] ?? 0;
   for (const key of path) {
@@ -120,7 +120,7 @@ export function parseRig(text: string, file: string): Rig {
     validate(data, loadDrivers(data, file));
     // An object would put a drive named "2" before one named "spindle", and the first drive is the default.
     const names = Object.keys(data.drives).sort(
-      (a, b) => offsetOf(document, ['drives', a]) - offsetOf(document, ['drives', b]),
+      (a, b) => findOffset(document, ['drives', a]) - findOffset(document, ['drives', b]),
     );
     const { watchdog } = data;
     const shared = watchdog === undefined ? {} : { watchdog };
@@ -133,9 +133,9 @@ export function parseRig(text: string, file: string): Rig {
     requireDistinct(drives);
     return { name: String(data.name ?? parsePath(file).name), drives };
   } catch (error) {
-    if (!(error instanceof SettingError)) throw new SpecError(messageOf(error), { location: { file } });
+    if (!(error instanceof SettingError)) throw new SpecError(errorMessage(error), { location: { file } });
     throw new SpecError(error.path.length > 0 ? error.message : error.problem, {
-      location: at(offsetOf(document, error.path)),
+      location: at(findOffset(document, error.path)),
     });
   }
 }

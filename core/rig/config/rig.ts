@@ -129,7 +129,7 @@ function readLink({ protocol, simulator }: Family, written: Written): DriveConfi
 }
 
 /** The built-in family of that name, or the user's own driver at that path. */
-export function familyOf(protocol: unknown): Family {
+export function findFamily(protocol: unknown): Family {
   return under('protocol', () =>
     namesFile(protocol)
       ? userFamily(protocol, ['protocol', 'link', ...Object.keys(driveSettings)])
@@ -138,7 +138,7 @@ export function familyOf(protocol: unknown): Family {
 }
 
 export function readDrive(name: string, written: Written): DriveConfig {
-  const family = familyOf(written.protocol);
+  const family = findFamily(written.protocol);
   const { limits, allow, sampleInterval, stopTimeout, standstill, coastTime, watchdog, power } = readSettings(
     driveSettings,
     written,
@@ -198,7 +198,7 @@ function clash({ busId: one }: DriveConfig, { busId: other }: DriveConfig): bool
 }
 
 /** The drives on the same link as `drive`, itself included. Simulated drives share a bus unless their ids clash. */
-export function busOf(drive: DriveConfig, drives: readonly DriveConfig[]): DriveConfig[] {
+export function drivesOnBus(drive: DriveConfig, drives: readonly DriveConfig[]): DriveConfig[] {
   const buses: DriveConfig[][] = [];
   for (const one of new Map([...drives, drive].map((config) => [config.name, config])).values()) {
     const bus = buses.find((members) =>

@@ -1,4 +1,4 @@
-import { type Settings, schemaOf } from '../../measure/setting';
+import { type Settings, toJsonSchema } from '../../measure/setting';
 import { type Family, families } from './families';
 import { linkTypes } from './link-types';
 import { driveSettings, simulatorSettings, watchdogSetting } from './rig';
@@ -31,9 +31,9 @@ function driveSchema({
   const link = tagged(
     'type',
     'How the drive is reached.',
-    links.map(([name, settings]) => [name, schemaOf(settings)]),
+    links.map(([name, settings]) => [name, toJsonSchema(settings)]),
   );
-  const schema = schemaOf({ ...protocol.options, ...driveSettings });
+  const schema = toJsonSchema({ ...protocol.options, ...driveSettings });
   return {
     ...schema,
     properties: { link, ...(schema.properties as Schema) },

@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { messageOf, SpecError } from '../../base/errors';
+import { errorMessage, SpecError } from '../../base/errors';
 import { fold } from '../../base/nearest';
 import type { Port, Protocol } from '../../devices/drive';
 import { protocolOf } from '../../devices/drives/user/user-driver-definition';
@@ -33,7 +33,7 @@ function inDriver<Result>(path: string, work: () => Result): Result {
   try {
     return work();
   } catch (error) {
-    throw new SpecError(`The driver ${path} cannot be used. ${messageOf(error)}`);
+    throw new SpecError(`The driver ${path} cannot be used. ${errorMessage(error)}`);
   }
 }
 

@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { chmodSync, mkdirSync, rmSync, statSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { dirname } from 'node:path';
-import { messageOf, RigError } from '../../base/errors';
+import { errorMessage, RigError } from '../../base/errors';
 
 export interface Holder {
   readonly pid: number;
@@ -26,7 +26,7 @@ const longestAnswer = 8192;
 const abandonedMs = 5000;
 
 const isFile = (address: string): boolean => address.startsWith('/');
-const codeOf = (error: unknown): string | undefined => (error as NodeJS.ErrnoException).code;
+const errorCode = (error: unknown): string | undefined => (error as NodeJS.ErrnoException).code;
 
 export function lockAddress(key: string, role: Role, platform = process.platform): string {
   const name = `${role}-${createHash('sha256').update(key).digest('hex').slice(0, 32)}`;
@@ -55,7 +55,7 @@ export function askHolder(address: string): Promise<Holder | 'silent' | 'free'> 
       text += more;
       if (text.length > longestAnswer) socket.destroy();
     });
-    socket.on('error', (error) => ['ECONNREFUSED', 'ENOENT'].includes(codeOf(error) ?? '') && resolve('free'));
+    socket.on('error', (error) => ['ECONNREFUSED', 'ENOENT'].includes(errorCode(error) ?? '') && resolve('free'));
     socket.on('close', () => resolve(parseHolder(text)));
   });
 }
@@ -66,7 +66,7 @@ async function removeIfDead(address: string): Promise<void> {
   try {
     mkdirSync(turn);
   } catch (error) {
-    if (codeOf(error) !== 'EEXIST') throw error;
+    if (errorCode(error) !== 'EEXIST') throw error;
     const takenAtMs = statSync(turn, { throwIfNoEntry: false })?.mtimeMs ?? Date.now();
     if (Date.now() - takenAtMs > abandonedMs) rmSync(turn, { recursive: true, force: true });
     return;
@@ -85,7 +85,7 @@ async function listen(address: string, holder: Holder): Promise<Lock | undefined
   try {
     await once(server.listen({ path: address, exclusive: true, writableAll: isFile(address) }), 'listening');
   } catch (error) {
-    if (codeOf(error) === 'EADDRINUSE') return undefined;
+    if (errorCode(error) === 'EADDRINUSE') return undefined;
     throw error;
   }
   server.on('error', () => {}).unref();
@@ -101,7 +101,7 @@ export async function tryLock(address: string, holder: Holder): Promise<Lock | u
     await removeIfDead(address);
     return await listen(address, holder);
   } catch (error) {
-    const reason = messageOf(error).replaceAll('\0', '');
+    const reason = errorMessage(error).replaceAll('\0', '');
     throw new RigError(`Cannot lock the rig against other runs: ${reason}. Let drivespec listen on local sockets.`);
   }
 }

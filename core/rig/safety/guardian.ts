@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { extname, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Readable } from 'node:stream';
-import { messageOf, RigError } from '../../base/errors';
+import { errorMessage, RigError } from '../../base/errors';
 import type { DriveConfig } from '../config/rig';
 import type { Holder } from '../locks/lock-socket';
 import { heartbeatMs } from './watchdog';
@@ -53,7 +53,7 @@ export class Guardian {
       stdio: ['pipe', 'pipe', 'inherit'],
     });
     this.child.stdin?.on('error', () => {});
-    this.ended = once(this.child, 'exit').then(([code, signal]) => signal ?? `exit code ${code}`, messageOf);
+    this.ended = once(this.child, 'exit').then(([code, signal]) => signal ?? `exit code ${code}`, errorMessage);
     this.died = this.ended.then(
       (how) => new RigError(`The guardian, which stops the drives if this process dies, has itself ended (${how}).`),
     );

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { OutOfRange, Skip } from '../../base/errors';
 import { readDrive } from '../config/rig';
-import { lackOf, permit, permitOnBus, requireSignal, unwatchedLimits } from './interlock';
+import { permit, permitOnBus, requireSignal, unwatchedLimits, whySignalMissing } from './interlock';
 
 const serial = { type: 'serial', path: '/dev/ttyUSB0' };
 const can = { type: 'socketcan', interface: 'can0' };
@@ -119,6 +119,6 @@ describe('signals', () => {
     expect(thrownBy(() => requireSignal(board(), 'speed'))).toBeUndefined();
     expect(thrownBy(() => requireSignal(board({}, simulator), 'tachometer speed'))).toBeUndefined();
     const pump = readDrive('pump', { protocol: 'alientek', link: serial });
-    expect(lackOf(pump, 'speed')).toBeUndefined();
+    expect(whySignalMissing(pump, 'speed')).toBeUndefined();
   });
 });

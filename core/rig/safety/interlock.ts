@@ -2,7 +2,7 @@ import { OutOfRange, Skip } from '../../base/errors';
 import type { Effect } from '../../devices/drive';
 import { formatAs } from '../../measure/quantity';
 import { signals } from '../../measure/signal';
-import { busOf, type DriveConfig, type Rig } from '../config/rig';
+import { type DriveConfig, drivesOnBus, type Rig } from '../config/rig';
 import { requireTachometer } from '../tachometer/tachometer';
 /** The signals that a rig can limit, and the key of an effect that asks for each. */
 export const limited = [
@@ -39,7 +39,7 @@ export function permitOnBus(
   effect: Effect,
 ): DriveConfig | undefined {
   const { busId = sender.busId } = effect;
-  const reached = busOf(sender, drives).find((other) => other.busId === busId);
+  const reached = drivesOnBus(sender, drives).find((other) => other.busId === busId);
   if (reached) permit(reached, effect);
   else if (!sender.link.simulated && (effect.moves || effect.rom)) {
     throw new Skip(`It reaches the drive with id ${busId} on ${sender.link.address}, which the rig does not name.`);
@@ -51,7 +51,7 @@ export function permitOnBus(
 export function unwatchedLimits({ drives }: Rig): string[] {
   return drives.flatMap((drive) =>
     limited.flatMap(({ signal }) => {
-      const reason = drive.limits[signal] !== undefined && lackOf(drive, signal);
+      const reason = drive.limits[signal] !== undefined && whySignalMissing(drive, signal);
       return reason
         ? `Warning: the measured ${signal} of the drive "${drive.name}" is not held to limits.${signal}, since ${reason}.`
         : [];
@@ -63,12 +63,12 @@ export function unwatchedLimits({ drives }: Rig): string[] {
 export function requireSignal(drive: DriveConfig, signal: string): void {
   if (signal === signals.tachometerSpeed.name) return void requireTachometer(drive);
   const { name, protocol, options } = drive;
-  const reason = lackOf({ protocol, options }, signal);
+  const reason = whySignalMissing({ protocol, options }, signal);
   if (reason)
     throw new Skip(`It needs the ${signal} of the drive "${name}", and ${reason}.`, { code: 'missing-signal' });
 }
 
-export function lackOf(
+export function whySignalMissing(
   { protocol, options }: Pick<DriveConfig, 'protocol' | 'options'>,
   signal: string,
 ): string | undefined {

@@ -4,7 +4,7 @@ import type { Drive, DriveLimits, Effect } from '../../devices/drive';
 import { formatAs } from '../../measure/quantity';
 import { asReading, type Reading } from '../../measure/reading';
 import type { DriveConfig } from '../config/rig';
-import { lackOf, limited } from './interlock';
+import { limited, whySignalMissing } from './interlock';
 
 const intervalMs = 100;
 /** A signal that a step has read this recently is not read again, which leaves a slow link to that step. */
@@ -64,7 +64,7 @@ export class LimitWatch {
     if (!effect.moves || this.running) return;
     this.running = true;
     const watched = limited.filter(
-      ({ signal }) => this.config.limits[signal] !== undefined && !lackOf(this.config, signal),
+      ({ signal }) => this.config.limits[signal] !== undefined && !whySignalMissing(this.config, signal),
     );
     const look = async (drive: Drive): Promise<void> => {
       for (const { signal } of watched) {

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import type { Runner } from './watchdog';
 
-function stateOf(pid: number): string {
+function readProcessState(pid: number): string {
   if (process.platform === 'win32') return '';
   if (process.platform !== 'linux') return execFileSync('ps', ['-o', 'stat=', '-p', String(pid)], { encoding: 'utf8' });
   // The state follows the program's name, which may itself hold brackets.
@@ -20,7 +20,7 @@ function unlessGone<Result>(work: () => Result): Result | undefined {
 
 export function runnerProcess(pid: number): Runner {
   return {
-    isSuspended: () => /^\s*t/i.test(unlessGone(() => stateOf(pid)) ?? ''),
+    isSuspended: () => /^\s*t/i.test(unlessGone(() => readProcessState(pid)) ?? ''),
     interrupt: () => unlessGone(() => process.kill(pid, 'SIGCONT') && process.kill(pid, 'SIGTSTP')),
     kill: () => unlessGone(() => process.kill(pid, 'SIGKILL')),
   };

@@ -1,5 +1,5 @@
 import type { Clock } from '../../base/clock';
-import { messageOf } from '../../base/errors';
+import { errorMessage } from '../../base/errors';
 import type { Drive, Stoppable } from '../../devices/drive';
 import { formatAs } from '../../measure/quantity';
 import { asReading, type NoReading } from '../../measure/reading';
@@ -98,7 +98,7 @@ async function stopAndConfirm(
         };
     } catch (error) {
       // Even a link that refuses to send, such as a CAN interface with a full queue, may take the next try.
-      seen = messageOf(error);
+      seen = errorMessage(error);
       repeat = true;
       mayForce = true;
       stillSinceMs = Infinity;

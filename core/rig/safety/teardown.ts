@@ -1,5 +1,5 @@
 import type { Clock } from '../../base/clock';
-import { messageOf } from '../../base/errors';
+import { errorMessage } from '../../base/errors';
 import type { Drive, Saved } from '../../devices/drive';
 import type { Point } from '../../measure/series';
 import type { DriveConfig } from '../config/rig';
@@ -47,7 +47,7 @@ export async function stopWithTachometer(
         return last.value;
       } catch (error) {
         failed = true;
-        host.remark(`the tachometer cannot confirm the stop: ${messageOf(error)}`);
+        host.remark(`the tachometer cannot confirm the stop: ${errorMessage(error)}`);
       }
     }
     // An estimate can prolong the wait, but cannot show rest.
@@ -69,7 +69,7 @@ export async function restoreSettings(driver: Drive, settings: SavedSettings): P
       if (typeof saved === 'function') await saved(driver as never);
       else if (saved) await driver.restore?.(saved as never);
     } catch (error) {
-      problems.push(`${key}: ${messageOf(error)}`);
+      problems.push(`${key}: ${errorMessage(error)}`);
     }
   }
   return problems;

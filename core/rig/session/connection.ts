@@ -1,6 +1,6 @@
 import { type CanFrame, formatMessage } from '../../../protocol/can';
 import { type Clock, RevocableClock } from '../../base/clock';
-import { DriveFailure, messageOf, RigError, SpecError } from '../../base/errors';
+import { DriveFailure, errorMessage, RigError, SpecError } from '../../base/errors';
 import { Answers } from '../../devices/answers';
 import type { Drive, Effect, Port, Saved } from '../../devices/drive';
 import type { Trace } from '../../link/trace';
@@ -276,7 +276,7 @@ export class Connection {
       this.noteUnobservedRest(unobserved, stopUntouched);
       if (diagnose) this.faults = await driver.faults().catch(() => []);
       return restoreSettings(driver, this.restores);
-    }).catch((error: unknown) => [messageOf(error)]);
+    }).catch((error: unknown) => [errorMessage(error)]);
     if (problems.length === 0) return undefined;
     if (!stopped) return unconfirmedStop(config, problems.join(' '));
     return new RigError(
@@ -345,7 +345,8 @@ export class Connection {
       unlisten();
       clock.revoke(reason);
     };
-    const fail = (error: unknown): void => (forTeardown ? host.trace.remark(name, messageOf(error)) : host.fail(error));
+    const fail = (error: unknown): void =>
+      forTeardown ? host.trace.remark(name, errorMessage(error)) : host.fail(error);
     const unlisten = attachment.link.listen({
       message: (message) => {
         if (!tracesItself) trace('received', message);

@@ -16,7 +16,7 @@ async function closeLink(opening: Promise<Link<unknown>>): Promise<void> {
   if (await Promise.race([opening, undefined])) await closing;
 }
 
-function placeOf({ address }: HardwareLink, busId?: number): string {
+function lockName({ address }: HardwareLink, busId?: number): string {
   return busId === undefined ? address : `${address} (motor ${busId})`;
 }
 
@@ -69,7 +69,7 @@ export class OpenRig {
     const guardian = force ? undefined : this.startGuardian();
     guardian?.know(config, this.pins.get(hardware.address) ?? {});
     const [link] = await Promise.all([this.connect(hardware), guardian?.hold(this.locks.keys, this.locks.holder)]);
-    if (!force) this.secured.add(placeOf(hardware, config.busId));
+    if (!force) this.secured.add(lockName(hardware, config.busId));
     const known = this.attachments.get(name);
     const attachment = known?.link === link ? known : { link, inherited: this.options.inherited?.get(name) };
     this.attachments.set(name, attachment);
@@ -114,7 +114,7 @@ export class OpenRig {
   async open(hardware: HardwareLink): Promise<Link<unknown>> {
     await this.lock(hardware);
     const link = await this.connect(hardware);
-    this.secured.add(placeOf(hardware));
+    this.secured.add(lockName(hardware));
     return link;
   }
 
@@ -129,11 +129,11 @@ export class OpenRig {
     const pin = this.pins.get(address) ?? (await type.pin?.(settings)) ?? {};
     this.pins.set(address, pin);
     const keys = await type.lockKeys({ ...settings, ...pin }, busId);
-    return keys.map((key) => ({ key, name: placeOf(hardware, busId) }));
+    return keys.map((key) => ({ key, name: lockName(hardware, busId) }));
   }
 
   private async lock(hardware: HardwareLink, busId?: number): Promise<void> {
-    if (this.options.guarded && !this.secured.has(placeOf(hardware, busId)))
+    if (this.options.guarded && !this.secured.has(lockName(hardware, busId)))
       await this.locks.take(await this.claims(hardware, busId));
   }
 

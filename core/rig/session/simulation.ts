@@ -6,7 +6,7 @@ import { serialLoopback } from '../../link/loopback';
 import type { Bench, Device } from '../../simulator/device';
 import type { SimulatedLink } from '../config/link-config';
 import { withFaults } from '../config/link-faults';
-import { busOf, type DriveConfig } from '../config/rig';
+import { type DriveConfig, drivesOnBus } from '../config/rig';
 
 const baud = 115_200;
 
@@ -62,7 +62,7 @@ export class Simulation {
       this.plugIn(config, device, 10_000 / baud);
       return host;
     }
-    const members = busOf(config, this.drives());
+    const members = drivesOnBus(config, this.drives());
     const known = members.map(({ name }) => wires.get(name)).find(Boolean);
     const bus = known?.bus ?? new CanBus(clock);
     const host = known?.host ?? bus.join();

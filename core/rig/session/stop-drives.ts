@@ -1,5 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { messageOf } from '../../base/errors';
+import { errorMessage } from '../../base/errors';
 import type { HardwareLink } from '../config/link-config';
 import { cutPower } from '../config/power';
 import type { DriveConfig } from '../config/rig';
@@ -70,7 +70,7 @@ export async function stopDrives(
       const [error] = await session.close({ stopUntouched: true });
       return { problem: error?.message, notes: session.connections.get(config.name)?.notes };
     } catch (error) {
-      return { problem: unconfirmedStop(config, messageOf(error)).message + (await cutPower(config)) };
+      return { problem: unconfirmedStop(config, errorMessage(error)).message + (await cutPower(config)) };
     }
   };
   const outcomes = await Promise.all(drives.map(stop));

@@ -86,7 +86,7 @@ const recordings = new WeakMap<FileSource, readonly number[]>();
 export const replayTimer = { clockHz: 1e9, prescaler: 1, timerBits: 48 };
 
 /** The times of a file's edges, in ms from the first, as far as the first missing data. */
-export function recordingOf(source: FileSource, { timerBits }: TachometerConfig): readonly number[] {
+export function readCaptureDeltas(source: FileSource, { timerBits }: TachometerConfig): readonly number[] {
   const known = recordings.get(source);
   if (known) return known;
   const run = readCaptureFile(source.path, { ...source, timerBits }).runs.find(({ length }) => length > 1) ?? [];

@@ -12,7 +12,7 @@ import {
   fileFeed,
   idleLine,
   linkFeed,
-  recordingOf,
+  readCaptureDeltas,
   replayTimer,
   type Sink,
   sprocketFeed,
@@ -22,7 +22,7 @@ import {
 export function requireTachometer({ name, tachometer }: DriveConfig): TachometerConfig {
   if (!tachometer)
     throw new Skip(`It needs a tachometer, and the rig gives the drive "${name}" none.`, { code: 'no-tachometer' });
-  if (tachometer.source.type === 'file') recordingOf(tachometer.source, tachometer);
+  if (tachometer.source.type === 'file') readCaptureDeltas(tachometer.source, tachometer);
   return tachometer;
 }
 
@@ -150,7 +150,7 @@ export class Tachometer {
     else if (source.type === 'file') {
       if (this.replayStartMs === undefined) host.remark(`the tachometer plays the recording ${source.path}`);
       this.replayStartMs ??= host.clock.now();
-      this.feed = fileFeed(source.path, recordingOf(source, config), this.replayStartMs, host.clock, sink);
+      this.feed = fileFeed(source.path, readCaptureDeltas(source, config), this.replayStartMs, host.clock, sink);
     } else this.feed = sprocketFeed(host.device(), drive, config, host, sink);
     return this.feed;
   }

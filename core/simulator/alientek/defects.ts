@@ -1,6 +1,6 @@
 import { type Category, command, controls, pids, report, states } from '../../../protocol/alientek/categories';
 import type { Value } from '../../../protocol/alientek/fields';
-import { numberOf, packFrame, valuesOf } from '../../../protocol/alientek/frame';
+import { decodeNumber, decodeValues, packFrame } from '../../../protocol/alientek/frame';
 import { commonDefects, shared, weakPhaseShare, wrongSpeedScale } from '../common-defects';
 import { type Defect, withSettings } from '../defect';
 import type { AlientekParts, Obey, Received } from './parts';
@@ -20,7 +20,7 @@ const drops = (matches: (frame: Received) => boolean): ApplyDefect =>
   onFrame((frame, healthy) => matches(frame) || healthy(frame));
 
 const ignores = (control: number): ApplyDefect =>
-  drops((frame) => frame.category === command.control && numberOf(frame) === control);
+  drops((frame) => frame.category === command.control && decodeNumber(frame) === control);
 
 /** The firmware does not look at the CRC again. */
 const frameOf = (category: Category, values: readonly Value[], valid = true): Received => ({
@@ -33,7 +33,7 @@ const onSpeed = (change: (rpm: number) => number): ApplyDefect =>
   onFrame((frame, healthy) =>
     healthy(
       frame.category === command.speed
-        ? frameOf(command.speed, [Math.trunc(change(numberOf(frame)))], frame.valid)
+        ? frameOf(command.speed, [Math.trunc(change(decodeNumber(frame)))], frame.valid)
         : frame,
     ),
   );
@@ -79,8 +79,8 @@ export const alientekDefects: readonly Defect<AlientekParts>[] = [
   {
     ...shared('swapped-gains'),
     apply: onFrame((frame, healthy) => {
-      if (!setsGains(frame) || !valuesOf(frame).every(Number.isFinite)) return healthy(frame);
-      const [p = 0, i = 0, d = 0] = valuesOf(frame);
+      if (!setsGains(frame) || !decodeValues(frame).every(Number.isFinite)) return healthy(frame);
+      const [p = 0, i = 0, d = 0] = decodeValues(frame);
       healthy(frameOf(frame.category, [i, p, d], frame.valid));
     }),
   },

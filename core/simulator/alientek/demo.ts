@@ -9,7 +9,7 @@ import {
   states,
 } from '../../../protocol/alientek/categories';
 import type { Value } from '../../../protocol/alientek/fields';
-import { type Frame, numberOf, valuesOf } from '../../../protocol/alientek/frame';
+import { decodeNumber, decodeValues, type Frame } from '../../../protocol/alientek/frame';
 import { clamp } from '../pid';
 import type { Board } from './board';
 import type { Firmware } from './parts';
@@ -126,11 +126,11 @@ export class DemoFirmware implements Firmware {
   obey(frame: Frame): void {
     const { category } = frame;
     const pid = pids.find(({ set }) => set === category);
-    if (pid) this.store.set(pid.report, valuesOf(frame));
-    if (pid === pids[0]) this.loop.tune(valuesOf(frame));
+    if (pid) this.store.set(pid.report, decodeValues(frame));
+    if (pid === pids[0]) this.loop.tune(decodeValues(frame));
     if (category === command.getAll) this.tell(demoAnswer);
-    if (category === command.control) this.slot = numberOf(frame);
-    if (category === command.speed) this.requested = numberOf(frame);
+    if (category === command.control) this.slot = decodeNumber(frame);
+    if (category === command.speed) this.requested = decodeNumber(frame);
   }
 
   /** The pass after a command clears the slot, and with it any command that has come since. */

@@ -13,7 +13,7 @@ import {
   variables,
 } from '../../../protocol/alientek/categories';
 import type { Value } from '../../../protocol/alientek/fields';
-import { type Frame, numberOf, valuesOf } from '../../../protocol/alientek/frame';
+import { decodeNumber, decodeValues, type Frame } from '../../../protocol/alientek/frame';
 import type { Motor } from '../motor';
 import { clamp } from '../pid';
 import { tickMs } from '../ticker';
@@ -74,13 +74,13 @@ export class ManualFirmware implements Firmware {
     const { category } = frame;
     const stored = everyStored.find(({ set }) => set === category);
     if (stored) {
-      this.store.set(stored.report, valuesOf(frame));
-      if (stored === pids[0]) this.loop.tune(valuesOf(frame));
+      this.store.set(stored.report, decodeValues(frame));
+      if (stored === pids[0]) this.loop.tune(decodeValues(frame));
     } else if (category === command.getAll) this.tell(categories['from-drive']);
-    else if (category === command.control) this.control(numberOf(frame));
-    else if (category === command.mode) this.changeMode(numberOf(frame));
-    else if (category === command.speed) this.targetRpm = numberOf(frame);
-    else this.setPoints.set(category, numberOf(frame));
+    else if (category === command.control) this.control(decodeNumber(frame));
+    else if (category === command.mode) this.changeMode(decodeNumber(frame));
+    else if (category === command.speed) this.targetRpm = decodeNumber(frame);
+    else this.setPoints.set(category, decodeNumber(frame));
   }
 
   private control(code: number): void {

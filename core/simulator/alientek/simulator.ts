@@ -87,6 +87,6 @@ export const alientekSimulator: Simulator<Uint8Array> = {
   firmwares: firmwares.map(({ name }) => name),
   settings: () => alientekSettings,
   defects: alientekDefects,
-  defectsOf: (build) => defectsThatApply(partsOf(build), alientekDefects),
+  listDefects: (build) => defectsThatApply(partsOf(build), alientekDefects),
   powerOn: (bench, build) => assemble(bench, withDefects(partsOf(build), build.defects, alientekDefects)),
 };

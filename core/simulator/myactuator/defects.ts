@@ -1,6 +1,6 @@
 import type { CanFrame } from '../../../protocol/can';
 import type { CommandKind } from '../../../protocol/myactuator/commands';
-import { boundsOf, readField } from '../../../protocol/myactuator/fields';
+import { fieldBounds, readField } from '../../../protocol/myactuator/fields';
 import { decodeRequest, encodeRequest } from '../../../protocol/myactuator/messages';
 import { errorFlags } from '../../../protocol/myactuator/names';
 import { commonDefects, shared, weakPhaseShare, wrongSpeedScale } from '../common-defects';
@@ -32,7 +32,7 @@ const mistakes = (name: RegExp, key: string, change: (value: number) => number):
     const { command, data } = request;
     const field = command.request[key];
     if (!field) return healthy(request);
-    const value = clamp(Math.round(change(readField(data, field))), ...boundsOf(field));
+    const value = clamp(Math.round(change(readField(data, field))), ...fieldBounds(field));
     const changed = encodeRequest(command, 1, { ...decodeRequest(command, data), [key]: value });
     const reply = healthy({ ...request, data: changed.data });
     return reply && command.answer === 'echo' ? { ...reply, data } : reply;

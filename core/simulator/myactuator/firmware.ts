@@ -1,6 +1,6 @@
 import type { CanFrame } from '../../../protocol/can';
 import type { Command } from '../../../protocol/myactuator/commands';
-import { boundsOf, type Field, type Fields, type Values } from '../../../protocol/myactuator/fields';
+import { type Field, type Fields, fieldBounds, type Values } from '../../../protocol/myactuator/fields';
 import {
   commandIn,
   commandNamed,
@@ -40,7 +40,7 @@ function fits(fields: Fields, values: Values): boolean {
 }
 
 function saturate(value: number, field: Field): number {
-  const [low, high] = boundsOf(field);
+  const [low, high] = fieldBounds(field);
   return clamp(value, low, high) || 0;
 }
 

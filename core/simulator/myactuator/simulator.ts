@@ -112,7 +112,7 @@ export const myActuatorSimulator: Simulator<CanFrame> = {
     return myActuatorSettings;
   },
   defects: myActuatorDefects,
-  defectsOf: (build) => defectsThatApply(partsOf(build), myActuatorDefects),
+  listDefects: (build) => defectsThatApply(partsOf(build), myActuatorDefects),
   powerOn: (bench, build) =>
     assemble(bench, withDefects(partsOf(build), build.defects, myActuatorDefects), Number(build.options.id ?? 1)),
 };

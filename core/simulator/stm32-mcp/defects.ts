@@ -1,5 +1,5 @@
 import { decodeFields, encodeFields } from '../../../protocol/stm32-mcp/fields';
-import { ackHeader, codeOf } from '../../../protocol/stm32-mcp/frame';
+import { ackHeader, headerCode } from '../../../protocol/stm32-mcp/frame';
 import { type MessageName, message } from '../../../protocol/stm32-mcp/messages';
 import { commands, type faultBits } from '../../../protocol/stm32-mcp/names';
 import { register } from '../../../protocol/stm32-mcp/registers';
@@ -28,7 +28,8 @@ const fromBoot =
 
 const onFrame = (wrapper: Wrapper): ApplyDefect => fromBoot(() => wrapper);
 
-const is = ({ valid, header }: Received, name: MessageName): boolean => valid && codeOf(header) === message[name].code;
+const is = ({ valid, header }: Received, name: MessageName): boolean =>
+  valid && headerCode(header) === message[name].code;
 const isNack = (reply: Uint8Array, name: NackName): boolean => Buffer.compare(reply, nack(name)) === 0;
 
 /** For the frames of one kind whose payload begins with one of `ids`. */

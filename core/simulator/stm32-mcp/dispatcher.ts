@@ -3,10 +3,10 @@ import {
   encodeFields,
   fieldBytes,
   fieldTypes,
+  payloadSize,
   readField,
-  sizeOf,
 } from '../../../protocol/stm32-mcp/fields';
-import { codeOf, motorOf } from '../../../protocol/stm32-mcp/frame';
+import { headerCode, headerMotor } from '../../../protocol/stm32-mcp/frame';
 import { infoSize, type MessageName, message, messageByCode } from '../../../protocol/stm32-mcp/messages';
 import { type Register, type RegisterName, register, registerAt } from '../../../protocol/stm32-mcp/registers';
 import { clamp } from '../pid';
@@ -16,7 +16,7 @@ import type { RegisterBank } from './register-bank';
 import { ack, garbage, garbageNack, type NackName, nack } from './replies';
 
 const sdkName = 'ST MC SDK';
-const revUpSize = sizeOf(message.GET_REVUP_DATA.reply);
+const revUpSize = payloadSize(message.GET_REVUP_DATA.reply);
 
 /** What a frame without all its fields is told, where the firmware looks. Any other is told WRONG_SET. */
 const shortPayloadNacks: Partial<Record<string, NackName>> = {
@@ -46,15 +46,15 @@ export class Dispatcher {
 
   readonly answer = ({ header, length, buffer, valid }: Received): Uint8Array => {
     if (!valid) return nack('BAD_CRC');
-    if (motorOf(header) > 0 && !this.select(motorOf(header) - 1)) return nack('BAD_MOTOR_SELECTED');
-    const code = codeOf(header);
+    if (headerMotor(header) > 0 && !this.select(headerMotor(header) - 1)) return nack('BAD_MOTOR_SELECTED');
+    const code = headerCode(header);
     const row = messageByCode.get(code);
     const handle = row && this.handlers[row.name as MessageName];
     if (!handle) {
       const leavesCodeUnset = !this.byManual && (code === 0 || row === message.SET_POSITION_CMD);
       return leavesCodeUnset ? garbageNack() : nack('BAD_FRAME_ID');
     }
-    if (length < sizeOf(row.request) && this.parts.traits.refusesShortPayload)
+    if (length < payloadSize(row.request) && this.parts.traits.refusesShortPayload)
       return nack(shortPayloadNacks[row.name] ?? 'WRONG_SET');
     return handle(decodeFields(row.request, buffer), buffer);
   };

@@ -80,6 +80,6 @@ export const stm32Simulator: Simulator<Uint8Array> = {
   // The bare motor takes a step in 11 ms, which is over before a real link has shown it.
   servedDefaults: { acceleration: '5000 rpm/s' },
   defects: stm32Defects,
-  defectsOf: (build) => defectsThatApply(partsOf(build), stm32Defects),
+  listDefects: (build) => defectsThatApply(partsOf(build), stm32Defects),
   powerOn: (bench, build) => assemble(bench, withDefects(partsOf(build), build.defects, stm32Defects)),
 };

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { categories, command, report } from '../../../protocol/alientek/categories';
 import { alientekDecoder } from '../../../protocol/alientek/decoder';
-import { crc16, encodeFrame, shapeAt, valuesOf } from '../../../protocol/alientek/frame';
+import { crc16, decodeValues, encodeFrame, shapeAt } from '../../../protocol/alientek/frame';
 import { FrameReader } from '../../../protocol/alientek/reader';
 import { fromHex, toHex } from '../../../protocol/bytes';
 import vectors from '../../vectors/alientek.json';
@@ -25,7 +25,7 @@ it.each(reports)('the report "$name" decodes and encodes as firmware has it', ({
   const [only, ...others] = decode([fromHex(bytes)], { crcOrder });
   const frame = shapeAt(only.message, 0, 'from-drive');
   expect([only.name, others]).toEqual([frame.category.name, []]);
-  expect(valuesOf(frame)).toEqual(numbers(wireValue));
+  expect(decodeValues(frame)).toEqual(numbers(wireValue));
   expect(encodeFrame(frame.category, numbers(wireValue), crcOrder)).toEqual(fromHex(bytes));
 });
 

@@ -4,7 +4,7 @@ import { fromHex, toHex } from '../../../protocol/bytes';
 import { parseCanFrame } from '../../../protocol/can';
 import { commands } from '../../../protocol/myactuator/commands';
 import { myActuatorDecoder } from '../../../protocol/myactuator/decoder';
-import { boundsOf } from '../../../protocol/myactuator/fields';
+import { fieldBounds } from '../../../protocol/myactuator/fields';
 import * as codec from '../../../protocol/myactuator/messages';
 import { dialects, errorsIn } from '../../../protocol/myactuator/names';
 
@@ -172,7 +172,7 @@ test('whole exchanges decode to what was asked, whatever the values', () => {
   const valuesOf = (fields, share) =>
     Object.fromEntries(
       Object.entries(fields).map(([name, field]) => {
-        const [low, high] = boundsOf(field as never);
+        const [low, high] = fieldBounds(field as never);
         return [name, low + (high - low) * share];
       }),
     );

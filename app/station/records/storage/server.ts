@@ -1,6 +1,6 @@
 import { Socket } from 'node:net';
 import type { Client, ClientConfig } from 'pg';
-import { Failure, messageOf, RigError, SpecError } from '../../../../core/base/errors';
+import { errorMessage, Failure, RigError, SpecError } from '../../../../core/base/errors';
 import { applicationId } from './schema';
 import type { ServerAddress } from './server-address';
 import { serverMigrations } from './server-schema';
@@ -47,13 +47,13 @@ export class ValueRejected extends RigError {
 const codeOf = (error: unknown): string => String((error as { code?: string }).code);
 
 function adviceOn(error: unknown): string | undefined {
-  return advice.find(([pattern]) => pattern.test(`${codeOf(error)} ${messageOf(error)}`))?.[1];
+  return advice.find(([pattern]) => pattern.test(`${codeOf(error)} ${errorMessage(error)}`))?.[1];
 }
 
 function failureOf(error: unknown, name: string): Failure {
   if (error instanceof Failure) return error;
   // No `cause`: the driver's errors can carry the address.
-  const cause = adviceOn(error) ?? messageOf(error);
+  const cause = adviceOn(error) ?? errorMessage(error);
   if (rejectionCodes.test(codeOf(error))) return new ValueRejected(name, cause);
   return new RigError(`Cannot use ${name}: ${cause}.`);
 }

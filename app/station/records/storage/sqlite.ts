@@ -1,7 +1,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import type Libsql from 'libsql';
-import { Failure, messageOf, RigError, SpecError } from '../../../../core/base/errors';
+import { errorMessage, Failure, RigError, SpecError } from '../../../../core/base/errors';
 import { applicationId } from './schema';
 
 export type Sqlite = Libsql.Database;
@@ -50,7 +50,7 @@ export function sqliteFailure(error: unknown, doing: string, path: string): Fail
   if (error instanceof Failure) return error;
   const code = sqliteCode(error) ?? '';
   if (code === 'SQLITE_CORRUPT') return damaged(path, 'SQLite finds it malformed');
-  const cause = causes.find(([codes]) => codes.includes(code))?.[1] ?? messageOf(error);
+  const cause = causes.find(([codes]) => codes.includes(code))?.[1] ?? errorMessage(error);
   return new RigError(`Cannot ${doing} the records in ${path}: ${cause}.`, { cause: error });
 }
 

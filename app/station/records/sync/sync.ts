@@ -1,5 +1,5 @@
 import { type Clock, Timeline } from '../../../../core/base/clock';
-import { messageOf } from '../../../../core/base/errors';
+import { errorMessage } from '../../../../core/base/errors';
 import { oneLine } from '../../../../core/base/plain-text';
 import { plural } from '../../../../core/results/wording';
 import { connect, migrateServer, type Server } from '../storage/server';
@@ -104,7 +104,7 @@ export function startBackgroundSync(
       progress = undefined;
       const cause = giveUp.signal.aborted
         ? `The station stopped before ${address.name} had them all.`
-        : messageOf(error);
+        : errorMessage(error);
       return `Records are kept here until they can be copied. ${cause}`;
     }
   }

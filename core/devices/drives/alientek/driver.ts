@@ -1,11 +1,11 @@
 import { command, controls, motorTypes, report } from '../../../../protocol/alientek/categories';
-import { describeFrame, nameOf } from '../../../../protocol/alientek/describe';
+import { describeFrame, lookUpName } from '../../../../protocol/alientek/describe';
 import { crcFits, shapesWithin } from '../../../../protocol/alientek/frame';
 import { toHex } from '../../../../protocol/bytes';
 import { SpecError } from '../../../base/errors';
 import type { Answer } from '../../answers';
 import type { Drive, Protocol } from '../../drive';
-import { effectsOf, isControl, isSound } from './effects';
+import { findEffects, isControl, isSound } from './effects';
 import { Motion } from './motion';
 import { alientekOptions } from './options';
 import type { SavedSetting } from './settings';
@@ -24,7 +24,7 @@ export class AlientekDriver extends Motion implements Drive<Uint8Array> {
     }
     const { demo } = await line.quirks();
     await line.readings.settle();
-    const type = nameOf(motorTypes, line.memory.motorType ?? 0);
+    const type = lookUpName(motorTypes, line.memory.motorType ?? 0);
     port.remark(
       `motor type ${type}; the firmware ${demo ? "is taken to be built on ALIENTEK's demos" : 'is held to the manual'}`,
     );
@@ -50,7 +50,7 @@ export class AlientekDriver extends Motion implements Drive<Uint8Array> {
   async sendRaw(bytes: Uint8Array): Promise<Promise<Answer>[]> {
     const { line, port } = this;
     const { readings } = line;
-    const effects = effectsOf(bytes, port.options);
+    const effects = findEffects(bytes, port.options);
     for (const effect of effects) port.checkAllowed(effect);
     const frames = line.framesIn(bytes);
     // A request between the two parts of a frame would spoil it, so the firmware is probed before the first.
@@ -87,7 +87,7 @@ export const alientekProtocol: Protocol<AlientekDriver, Uint8Array, typeof alien
   carries: 'bytes',
   options: alientekOptions,
   signals: sources.map(({ name, kind }) => ({ name, kind })),
-  effectsOf,
+  findEffects,
   // A demo's speed may be 200 ms old, even in an answer.
   stopHoldMs: 450,
   neededToStop: ['otherCrcOrder'],

@@ -1,5 +1,5 @@
 import { type Category, command, controls } from '../../../../protocol/alientek/categories';
-import { crcFits, crcOrders, type Frame, numberOf, shapesWithin } from '../../../../protocol/alientek/frame';
+import { crcFits, crcOrders, decodeNumber, type Frame, shapesWithin } from '../../../../protocol/alientek/frame';
 import type { Effect } from '../../drive';
 import type { AlientekOptions } from './options';
 
@@ -29,9 +29,9 @@ const rules = new Map<Category, Rule>([
 ]);
 
 /** Undefined for a read. */
-export function effectOf(frame: Frame, options: AlientekOptions): Effect | undefined {
+export function frameEffect(frame: Frame, options: AlientekOptions): Effect | undefined {
   if (frame.category === command.getAll) return undefined;
-  return rules.get(frame.category)?.(numberOf(frame), options) ?? writes;
+  return rules.get(frame.category)?.(decodeNumber(frame), options) ?? writes;
 }
 
 /** Whether some firmware would take the frame's CRC for right. */
@@ -40,13 +40,13 @@ export function isSound({ bytes }: Frame): boolean {
 }
 
 export function isControl(frame: Frame, code: number): boolean {
-  return frame.category === command.control && numberOf(frame) === code;
+  return frame.category === command.control && decodeNumber(frame) === code;
 }
 
 /** Of frames at any offset, whatever their CRC: a drive under test may well ignore it. */
-export function effectsOf(bytes: Uint8Array, options: AlientekOptions): Effect[] {
+export function findEffects(bytes: Uint8Array, options: AlientekOptions): Effect[] {
   const frames = shapesWithin(bytes, 'to-drive');
-  const effects = frames.flatMap((frame) => effectOf(frame, options) ?? []);
+  const effects = frames.flatMap((frame) => frameEffect(frame, options) ?? []);
   const onlyFrames = frames.reduce((sum, frame) => sum + frame.bytes.length, 0) === bytes.length;
   return onlyFrames ? effects : [...effects, writes];
 }

@@ -3,7 +3,7 @@ import { describeFrame, printedText } from '../../../../protocol/alientek/descri
 import { type CrcOrder, type Frame, otherOrder } from '../../../../protocol/alientek/frame';
 import { FrameReader, type FrameSink } from '../../../../protocol/alientek/reader';
 import type { Timer } from '../../../base/clock';
-import { memoryOf } from './memory';
+import { portMemory } from './memory';
 import type { AlientekPort } from './options';
 
 /** After this long a frame that has begun is not going to end. */
@@ -32,7 +32,7 @@ export class FrameReceiver implements FrameSink {
     this.reader = new FrameReader('from-drive', crcOrder, this);
     this.swappedReader = new FrameReader('from-drive', otherOrder(crcOrder), {
       frame: () => {
-        if (++this.swapped >= swappedInARow) memoryOf(port).otherCrcOrder = true;
+        if (++this.swapped >= swappedInARow) portMemory(port).otherCrcOrder = true;
       },
       noise: () => {},
     });
@@ -75,7 +75,7 @@ export class FrameReceiver implements FrameSink {
   /** A wrong rig file must not keep a motor from being stopped. */
   private adaptForTeardown(): void {
     const { port } = this;
-    if (!port.forTeardown || !memoryOf(port).otherCrcOrder || this.order !== port.options.crcOrder) return;
+    if (!port.forTeardown || !portMemory(port).otherCrcOrder || this.order !== port.options.crcOrder) return;
     this.order = otherOrder(this.order);
     this.reader = new FrameReader('from-drive', this.order, this);
     this.sorted = this.received;

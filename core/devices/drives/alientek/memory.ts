@@ -19,6 +19,6 @@ export interface Memory {
   speedRpm?: number;
 }
 
-export function memoryOf(port: AlientekPort): Memory {
+export function portMemory(port: AlientekPort): Memory {
   return port.memory<Memory>(() => ({ otherCrcOrder: false, answersGetAll: false, started: false, brakes: 0 }));
 }

@@ -7,8 +7,8 @@ import {
   report,
   states,
 } from '../../../../protocol/alientek/categories';
-import { faultsIn, nameOf } from '../../../../protocol/alientek/describe';
-import { encodeFrame, numberOf } from '../../../../protocol/alientek/frame';
+import { faultsIn, lookUpName } from '../../../../protocol/alientek/describe';
+import { decodeNumber, encodeFrame } from '../../../../protocol/alientek/frame';
 import { DriveFailure, Skip } from '../../../base/errors';
 import { formatAs } from '../../../measure/quantity';
 import { type DriveState, SetPointDropped } from '../../drive';
@@ -111,7 +111,7 @@ export class Motion {
     if (this.isLeftAlone) return { phase: 'stopped', name: 'not reported' };
     const { readings, memory } = this.line;
     const code = await this.stateCode();
-    const name = nameOf(states, code);
+    const name = lookUpName(states, code);
     if (drivesNothing.includes(code)) return { phase: 'stopped', name };
     if (code === states.stalled) {
       const pushes = amplitudeA(await readings.next(report.currents)) > noCurrentA;
@@ -141,7 +141,7 @@ export class Motion {
     const named = [...new Set(faultsIn(bits | this.erasedBits).map((name) => name.replace('motor-', '')))];
     if (state === states.stalled) return [...named, 'stall'];
     if (state === states.error) return named.length > 0 ? named : ['unknown'];
-    return state <= states.braking ? named : [...named, `state ${nameOf(states, state)}`];
+    return state <= states.braking ? named : [...named, `state ${lookUpName(states, state)}`];
   }
 
   /** The protocol has no command for it. Stop is the one way out of the error state that moves nothing. */
@@ -154,7 +154,7 @@ export class Motion {
   }
 
   async stateCode(patienceMs?: number): Promise<number> {
-    return numberOf(await this.line.readings.next(report.state, patienceMs));
+    return decodeNumber(await this.line.readings.next(report.state, patienceMs));
   }
 
   /** A drive with a broken receive wire has failed its scenario. The speed is enough to tell that it is safe. */
@@ -205,7 +205,7 @@ export class Motion {
   private async refusal(state: number): Promise<DriveFailure> {
     const faults = await this.faults();
     const cause = faults.length > 0 ? ` and it reports ${faults.join(', ')}` : '';
-    return new DriveFailure(`Expected the drive to run, but its state is ${nameOf(states, state)}${cause}.`);
+    return new DriveFailure(`Expected the drive to run, but its state is ${lookUpName(states, state)}${cause}.`);
   }
 
   /** Sets the speed in steps that the firmware will not drop. From an unknown set-point the way leads through 0. */

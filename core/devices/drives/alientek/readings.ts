@@ -1,10 +1,10 @@
 import { type Category, command, demoAnswer, everyStored, report } from '../../../../protocol/alientek/categories';
-import { type CrcOrder, type Frame, numberOf, otherOrder, packFrame } from '../../../../protocol/alientek/frame';
+import { type CrcOrder, decodeNumber, type Frame, otherOrder, packFrame } from '../../../../protocol/alientek/frame';
 import type { Timer } from '../../../base/clock';
 import { DriveFailure } from '../../../base/errors';
 import { formatAs } from '../../../measure/quantity';
 import { FrameReceiver } from './frame-receiver';
-import { type Memory, memoryOf } from './memory';
+import { type Memory, portMemory } from './memory';
 import type { AlientekPort } from './options';
 
 /** An answer to "get all" takes 20 ms of wire and more, and demo firmware does nothing else meanwhile. */
@@ -69,7 +69,7 @@ export class Readings {
   private heldUntilMs = -Infinity;
 
   constructor(private readonly port: AlientekPort) {
-    this.memory = memoryOf(port);
+    this.memory = portMemory(port);
     this.receiver = new FrameReceiver(port, (frame, offset) => this.onFrame(frame, offset));
   }
 
@@ -137,7 +137,7 @@ export class Readings {
     const slot = this.slotOf(category);
     const nowMs = this.port.clock.now();
     if (category === report.state) memory.mute = false;
-    if (category === report.faults) memory.faultBits = numberOf(frame);
+    if (category === report.faults) memory.faultBits = decodeNumber(frame);
     const mayBeOwed = nowMs < this.answerDueMs && (alwaysAnswered.has(category) || memory.faultBits !== undefined);
     const isAnswer = mayBeOwed && (slot.answered < asks || (this.unanswered > 0 && sentOnEvents.has(category)));
     if (isAnswer && category === report.state) this.states++;

@@ -1,7 +1,7 @@
 import { type Category, command, everyStored, modes, type Stored } from '../../../../protocol/alientek/categories';
 import { describeFrame } from '../../../../protocol/alientek/describe';
 import type { Value } from '../../../../protocol/alientek/fields';
-import { encodeFrame, type Frame, packFrame, shapeAt, valuesOf } from '../../../../protocol/alientek/frame';
+import { decodeValues, encodeFrame, type Frame, packFrame, shapeAt } from '../../../../protocol/alientek/frame';
 import { fromHex, toHex } from '../../../../protocol/bytes';
 import { DriveFailure } from '../../../base/errors';
 import type { Transport } from './transport';
@@ -53,7 +53,7 @@ export class DriveSettings {
       if (stored) {
         const before = ask ? await readings.wait(stored.report, { optional: true }) : readings.last(stored.report);
         if (!before) port.remark(`${stored.name} is not reported, so it cannot be put back`);
-        return before && saved(category, valuesOf(before));
+        return before && saved(category, decodeValues(before));
       }
       if (category === command.torque && this.line.isDemo) return undefined;
       // What these were cannot be known. They are left such that a later run command moves nothing.
@@ -64,8 +64,8 @@ export class DriveSettings {
   async restore({ frame }: SavedSetting): Promise<void> {
     const found = shapeAt(fromHex(frame), 0, 'to-drive') as Frame;
     const stored = everyStored.find(({ set }) => set === found.category);
-    if (stored) await this.write(stored, valuesOf(found));
-    else this.line.send(found.category, valuesOf(found));
+    if (stored) await this.write(stored, decodeValues(found));
+    else this.line.send(found.category, decodeValues(found));
   }
 
   private async write({ name, set, report }: Stored, values: readonly Value[]): Promise<void> {

@@ -1,5 +1,5 @@
 import { type Category, report } from '../../../../protocol/alientek/categories';
-import { type Frame, numberOf } from '../../../../protocol/alientek/frame';
+import { decodeNumber, type Frame } from '../../../../protocol/alientek/frame';
 import { type Signal, signals } from '../../../measure/signal';
 
 /** A signal, and where in which frame it is. */
@@ -11,12 +11,12 @@ export interface SignalField extends Signal {
 const source = (signal: Signal, category: Category, index = 0): SignalField => ({
   ...signal,
   category,
-  from: (frame) => numberOf(frame, index),
+  from: (frame) => decodeNumber(frame, index),
 });
 
 /** The peak phase current. Firmware for a brushed motor fills in only one phase, or the same value thrice. */
 export function amplitudeA(frame: Frame): number {
-  const [u, v, w] = [numberOf(frame, 0), numberOf(frame, 1), numberOf(frame, 2)];
+  const [u, v, w] = [decodeNumber(frame, 0), decodeNumber(frame, 1), decodeNumber(frame, 2)];
   return Math.max(Math.hypot((2 * u - v - w) / 3, (v - w) / Math.sqrt(3)), Math.abs(u), Math.abs(v), Math.abs(w));
 }
 
@@ -36,7 +36,7 @@ export const sources: readonly SignalField[] = [
   ),
   source({ name: 'Hall state', kind: 'number' }, report.position, 0),
   source({ name: 'encoder count', kind: 'number' }, report.position, 1),
-  { name: 'mileage', kind: 'angle', category: report.mileage, from: (frame) => numberOf(frame) * 360 },
+  { name: 'mileage', kind: 'angle', category: report.mileage, from: (frame) => decodeNumber(frame) * 360 },
   ...report.waveform.fields.map(({ name }, index) =>
     source({ name: `waveform ${name}`, kind: 'number' }, report.waveform, index),
   ),

@@ -1,11 +1,11 @@
 import { type Category, command, controls, motorTypes, report } from '../../../../protocol/alientek/categories';
 import { describeFrame } from '../../../../protocol/alientek/describe';
 import type { Value } from '../../../../protocol/alientek/fields';
-import { type Frame, longestFrame, numberOf, packFrame, shapesWithin } from '../../../../protocol/alientek/frame';
+import { decodeNumber, type Frame, longestFrame, packFrame, shapesWithin } from '../../../../protocol/alientek/frame';
 import { OutOfRange } from '../../../base/errors';
 import { formatAs } from '../../../measure/quantity';
-import { effectOf, isControl, isSound } from './effects';
-import { type Memory, memoryOf } from './memory';
+import { frameEffect, isControl, isSound } from './effects';
+import { type Memory, portMemory } from './memory';
 import type { AlientekPort } from './options';
 import { Readings } from './readings';
 
@@ -39,7 +39,7 @@ export class Transport {
 
   constructor(readonly port: AlientekPort) {
     this.readings = new Readings(port);
-    this.memory = memoryOf(port);
+    this.memory = portMemory(port);
   }
 
   get isDemo(): boolean {
@@ -56,7 +56,7 @@ export class Transport {
       ]);
       // A drive that has not answered at all has shown nothing of its firmware.
       if (!type || !readings.last(report.state)) await readings.next(report.state);
-      memory.motorType = type ? numberOf(type) : 0;
+      memory.motorType = type ? decodeNumber(type) : 0;
     }
     const demo = this.isDemo;
     const usual = demo ? demoHabits[memory.motorType] : undefined;
@@ -109,7 +109,7 @@ export class Transport {
 
   private put(bytes: Uint8Array, frames: readonly Frame[], meaning: () => string): void {
     const { port, memory } = this;
-    const effects = frames.flatMap((frame) => effectOf(frame, port.options) ?? []);
+    const effects = frames.flatMap((frame) => frameEffect(frame, port.options) ?? []);
     for (const effect of effects) port.permit(effect);
     port.send(bytes, meaning);
     for (const frame of frames) {

@@ -5,11 +5,11 @@ import { DriveFailure, Skip, SpecError } from '../../../base/errors';
 import { formatAs } from '../../../measure/quantity';
 import type { Answer } from '../../answers';
 import type { Drive, DriveState, Protocol } from '../../drive';
-import { effectsOf } from './effects';
+import { findEffects } from './effects';
 import { identify } from './identify';
 import { type MyActuatorPort, myActuatorOptions, toWireDps } from './options';
 import { type SavedSetting, Servo } from './servo';
-import { lacks, sourceOf, sources } from './signals';
+import { lacks, sources, sourcesByName } from './signals';
 
 const pollMs = 50;
 const enableMs = { due: 3000, most: 5000 };
@@ -41,7 +41,7 @@ export class MyActuatorDriver implements Drive<CanFrame> {
 
   async read(signal: string): Promise<number> {
     const { servo, port } = this;
-    const source = sourceOf.get(signal);
+    const source = sourcesByName.get(signal);
     const command = source && servo.command(source.command);
     const field = source && command?.reply[source.field];
     if (!source || !command || !field)
@@ -224,7 +224,7 @@ export const myActuatorProtocol: Protocol<MyActuatorDriver, CanFrame, typeof myA
   options: myActuatorOptions,
   signals: sources.map(({ name, kind }) => ({ name, kind })),
   lacks,
-  effectsOf,
+  findEffects,
   busId: ({ id }) => id,
   neededToStop: ['id', 'ids', 'enabling'],
   connect: (port) => new MyActuatorDriver(port),

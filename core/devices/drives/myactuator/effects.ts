@@ -4,10 +4,10 @@ import {
   commandIn,
   decodeFourTorques,
   decodeRequest,
+  frameMotorId,
   groupCanId,
   highestId,
   isWhole,
-  motorOf,
 } from '../../../../protocol/myactuator/messages';
 import { functions } from '../../../../protocol/myactuator/names';
 import { SpecError } from '../../../base/errors';
@@ -21,7 +21,7 @@ const everyId = Array.from({ length: highestId }, (_, index) => index + 1);
 const harmfulReads = [0x31, 0x32, 0x34, 0x72];
 const anything: Effect = { moves: true, rom: true, speedRpm: Number.NaN, currentA: Number.NaN };
 
-export function effectOf(command: Command, data: Uint8Array, options: MyActuatorOptions): Effect | undefined {
+export function commandEffect(command: Command, data: Uint8Array, options: MyActuatorOptions): Effect | undefined {
   const { kind, name, answer } = command;
   if (kind === 'read') return undefined;
   if (kind === 'rom') return { rom: true };
@@ -50,7 +50,7 @@ export function motorsReached(frame: CanFrame, { dialect }: MyActuatorOptions): 
   if (frame.extended || frame.remote) return [];
   if (frame.id === groupCanId) return dialect === 'v2' ? everyId.slice(0, 4) : everyId;
   if (frame.id === idCanId) return everyId;
-  const motor = motorOf(frame, 0x140) ?? motorOf(frame, 0x400);
+  const motor = frameMotorId(frame, 0x140) ?? frameMotorId(frame, 0x400);
   return motor ? [motor] : [];
 }
 
@@ -58,7 +58,7 @@ export function motorsReached(frame: CanFrame, { dialect }: MyActuatorOptions): 
  * What a raw frame may do to each motor that it reaches, as that motor reads it. One that cannot be read may do
  * anything. `bus` is the rig's drives on the same bus.
  */
-export function effectsOf(
+export function findEffects(
   frame: CanFrame,
   sender: MyActuatorOptions,
   bus: readonly MyActuatorOptions[] = [],
@@ -81,12 +81,12 @@ export function effectsOf(
         ? { writes: true, currentA, ...(currentA !== 0 && { moves: true, starts: true }) }
         : anything;
     }
-    const command = motorOf(frame, 0x400) ? undefined : commandIn(options.dialect, frame.data);
+    const command = frameMotorId(frame, 0x400) ? undefined : commandIn(options.dialect, frame.data);
     if (!command || (!isWhole(frame) && command.kind !== 'read')) return anything;
     // With an effect, another drive of the rig is identified first, and one that the rig does not name is left alone.
     if (known !== sender && isV2(options) && harmfulReads.includes(command.code))
       return known ? { writes: true } : { rom: true };
-    return effectOf(command, frame.data, options);
+    return commandEffect(command, frame.data, options);
   };
   return reached.flatMap((busId) => {
     const effect = effectOn(busId);

@@ -1,4 +1,4 @@
-import { commandNamed, decodeReply, motorOf } from '../../../../protocol/myactuator/messages';
+import { commandNamed, decodeReply, frameMotorId } from '../../../../protocol/myactuator/messages';
 import type { Dialect } from '../../../../protocol/myactuator/names';
 import { SpecError } from '../../../base/errors';
 import type { Servo } from './servo';
@@ -32,7 +32,7 @@ export async function identify(servo: Servo): Promise<string | undefined> {
   if (!reply) throw servo.silence(status);
   const dated = await servo.tryRead(firmware);
   const date = (dated && decodeReply(firmware, dated.data).date) || 0;
-  const found = motorOf(reply, 0x240) ? await laterDialect(servo, date) : isDate(date) ? 'v2' : undefined;
+  const found = frameMotorId(reply, 0x240) ? await laterDialect(servo, date) : isDate(date) ? 'v2' : undefined;
   const { dialect } = port.options;
   if (found !== dialect) {
     const [speaks, fix] = found

@@ -21,7 +21,7 @@ export interface Memory {
   brakeless: boolean;
 }
 
-export function memoryOf(port: MyActuatorPort): Memory {
+export function portMemory(port: MyActuatorPort): Memory {
   return port.memory<Memory>(() => ({
     id: port.options.id,
     unanswered: [],

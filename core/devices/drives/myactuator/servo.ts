@@ -8,8 +8,8 @@ import {
   decodeRequest,
   encodeRequest,
   findCommand,
+  frameMotorId,
   groupCanId,
-  motorOf,
   refusalIn,
   requestCanId,
 } from '../../../../protocol/myactuator/messages';
@@ -18,10 +18,10 @@ import { DriveFailure } from '../../../base/errors';
 import { Mutex } from '../../../base/mutex';
 import { formatAs } from '../../../measure/quantity';
 import type { Answer } from '../../answers';
-import { effectOf, effectsOf, motorsReached, newIdIn } from './effects';
+import { commandEffect, findEffects, motorsReached, newIdIn } from './effects';
 import type { Memory } from './memory';
 import type { MyActuatorPort } from './options';
-import { codeOf, describeRequest, isStop, sameData, Transport } from './transport';
+import { commandCode, describeRequest, isStop, sameData, Transport } from './transport';
 
 export interface Reply {
   readonly frame: CanFrame;
@@ -99,10 +99,10 @@ export class Servo {
     const { port, memory, line } = this;
     const options = { ...port.options, id: memory.id };
     const isTorques = options.dialect === 'v2' && frame.id === groupCanId;
-    const reached = motorOf(frame, 0x400) ? [] : motorsReached(frame, options);
+    const reached = frameMotorId(frame, 0x400) ? [] : motorsReached(frame, options);
     const command = isTorques ? this.command('torque') : commandIn(options.dialect, frame.data);
     const isForUs = reached.includes(memory.id);
-    for (const effect of effectsOf(frame, options)) {
+    for (const effect of findEffects(frame, options)) {
       if (effect.busId === memory.id) port.permit(effect);
       else await port.permitOther(effect);
     }
@@ -154,7 +154,7 @@ export class Servo {
 
   private async tellFrame(command: Command, frame: CanFrame): Promise<Answer<Reply>> {
     const { port } = this;
-    const effect = effectOf(command, frame.data, port.options);
+    const effect = commandEffect(command, frame.data, port.options);
     if (effect) port.permit(effect);
     await this.saveBefore(command, frame);
     return this.turns.run(async () => {
@@ -172,7 +172,7 @@ export class Servo {
 
   private async ask(command: Command, frame: CanFrame): Promise<CanFrame | undefined> {
     const { line, memory, port } = this;
-    const code = codeOf(command);
+    const code = commandCode(command);
     const startMs = port.clock.now();
     for (let tried = 0; tried < (port.forTeardown && line.isAlive ? teardownTries : tries); tried++) {
       const overdue = port.clock.now() - startMs + line.timeoutMs(command) > silenceMs + port.latencyMs;
@@ -189,7 +189,7 @@ export class Servo {
   }
 
   private async fenceRaw(command: Command | undefined): Promise<void> {
-    const code = command ? codeOf(command) : -1;
+    const code = command ? commandCode(command) : -1;
     for (let left = tries; !isStop(command) && this.line.needsFence(code); left--) {
       if (left === 0) throw this.silence(this.command('read status 1'));
       if (await this.line.fence(code)) return;

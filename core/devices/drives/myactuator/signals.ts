@@ -42,10 +42,10 @@ export const sources: readonly SignalField[] = [
   from({ name: 'single-turn angle', kind: 'angle' }, 'single-turn angle', 'angle'),
 ];
 
-export const sourceOf = new Map(sources.map((source) => [source.name, source]));
+export const sourcesByName = new Map(sources.map((source) => [source.name, source]));
 
 export function lacks(signal: string, { dialect }: MyActuatorOptions): string | undefined {
-  const source = sourceOf.get(signal);
+  const source = sourcesByName.get(signal);
   return source && findCommand(dialect, source.command)?.reply[source.field]
     ? undefined
     : `the dialect ${dialect} does not report it`;

@@ -5,12 +5,12 @@ import {
   commandIn,
   commandNamed,
   encodeRequest,
+  frameMotorId,
   groupCanId,
   isWhole,
-  motorOf,
 } from '../../../../protocol/myactuator/messages';
 import type { Dialect } from '../../../../protocol/myactuator/names';
-import { type Memory, memoryOf } from './memory';
+import { type Memory, portMemory } from './memory';
 import type { MyActuatorPort } from './options';
 
 /** In place of a command byte, for a reply that has none. */
@@ -32,7 +32,7 @@ interface Waiter {
   settle(reply: CanFrame | undefined): void;
 }
 
-export function codeOf(command: Command): number {
+export function commandCode(command: Command): number {
   return command.answer === 'bare' ? anyCode : command.code;
 }
 
@@ -43,7 +43,7 @@ export function sameData(one: CanFrame, other: CanFrame): boolean {
 export function describeRequest(dialect: Dialect, frame: CanFrame): string {
   if (!isWhole(frame)) return '';
   if (dialect === 'v2' && frame.id === groupCanId) return describe(decodeGroupTorque(frame));
-  const isOurs = motorOf(frame, 0x140) || frame.id === groupCanId || frame.id === idCanId;
+  const isOurs = frameMotorId(frame, 0x140) || frame.id === groupCanId || frame.id === idCanId;
   const command = isOurs ? commandIn(dialect, frame.data) : undefined;
   return command ? describe(decodeFrame(dialect, command, frame, 'to-drive')) : '';
 }
@@ -63,7 +63,7 @@ export class Transport {
   private lastAtMs = -Infinity;
 
   constructor(private readonly port: MyActuatorPort) {
-    this.memory = memoryOf(port);
+    this.memory = portMemory(port);
     port.listen((frame) => this.onFrame(frame), { tracesItself: true });
   }
 
@@ -104,7 +104,7 @@ export class Transport {
   /** Sends a frame, once, and gives the motor's reply if one comes in time. */
   exchange(frame: CanFrame, command: Command | undefined): Promise<CanFrame | undefined> {
     const { memory } = this;
-    const code = command ? codeOf(command) : anyCode;
+    const code = command ? commandCode(command) : anyCode;
     this.send(frame);
     if (memory.unanswered.push(code) > mostUnanswered) memory.unanswered.shift();
     return new Promise((resolve) => {
@@ -128,7 +128,7 @@ export class Transport {
         resolve(reply);
       };
       const timer = this.port.clock.after(this.timeoutMs(command), () => settle(undefined));
-      this.guests.set(motor, { code: command ? codeOf(command) : anyCode, command, settle });
+      this.guests.set(motor, { code: command ? commandCode(command) : anyCode, command, settle });
     });
   }
 
@@ -183,8 +183,8 @@ export class Transport {
   private senderOf(frame: CanFrame): number | undefined {
     const { memory, port } = this;
     if (frame.id === idCanId) return this.waiter?.command?.canId === idCanId ? memory.id : undefined;
-    if (!memory.identified && !port.simulated) return motorOf(frame, 0x240) ?? motorOf(frame, 0x140);
-    return motorOf(frame, port.options.dialect === 'v2' ? 0x140 : 0x240);
+    if (!memory.identified && !port.simulated) return frameMotorId(frame, 0x240) ?? frameMotorId(frame, 0x140);
+    return frameMotorId(frame, port.options.dialect === 'v2' ? 0x140 : 0x240);
   }
 
   /** Most replies can be the same bytes as their request. Status 1 cannot: a drive that talks has more than 0 V. */
@@ -196,7 +196,7 @@ export class Transport {
       if (index >= 0) return true;
     }
     if (frame.data[0] !== status1 || frame.data.some((byte, at) => at > 0 && byte !== 0)) return false;
-    if (!memory.echoes && this.waiter?.code === status1 && motorOf(frame, 0x140) === memory.id) {
+    if (!memory.echoes && this.waiter?.code === status1 && frameMotorId(frame, 0x140) === memory.id) {
       memory.echoes = true;
       this.port.remark('the adapter hands back the frames that it sends');
     }

@@ -1,15 +1,15 @@
-import { ackHeader, codeOf, type Frame, motorOf, parseFrame } from '../../../../protocol/stm32-mcp/frame';
+import { ackHeader, type Frame, headerCode, headerMotor, parseFrame } from '../../../../protocol/stm32-mcp/frame';
 import { decodeRegister, encodeRequest, message, type Request, request } from '../../../../protocol/stm32-mcp/messages';
 import { nackCodes, states } from '../../../../protocol/stm32-mcp/names';
 import { type Register, register } from '../../../../protocol/stm32-mcp/registers';
 import { DriveFailure } from '../../../base/errors';
 import { Mutex } from '../../../base/mutex';
 import type { Answer } from '../../answers';
-import { effectOf, framesWithin, type Stm32Effect, stops } from './effects';
+import { frameEffect, framesWithin, type Stm32Effect, stops } from './effects';
 import type { MotorReader } from './motor-reader';
 import type { Stm32Port } from './options';
-import { answerOf, type Exchange, type TransportState } from './pairing';
-import { ackSizeOf, executes, isAck, isRefusal } from './pending-replies';
+import { type Exchange, type TransportState, toAnswer } from './pairing';
+import { executes, expectedAckSize, isAck, isRefusal } from './pending-replies';
 import { RampWatch } from './ramp-watch';
 import { saveSettings } from './saved-settings';
 import { type FeedbackMemory, SpeedFeedback } from './speed-feedback';
@@ -40,8 +40,8 @@ const lacks: readonly number[] = [nackCodes.BAD_MOTOR_SELECTED, nackCodes.BAD_FR
 
 /** A second START_STOP would undo the first, and a second FAULT_ACK could erase a new fault. */
 function isRepeatable(frame: Frame): boolean {
-  const setsRamp = codeOf(frame.header) === message.SET_RAMP.code;
-  return ackSizeOf(frame) > 0 || setsRamp || executes(frame, 'START_MOTOR') || executes(frame, 'STOP_MOTOR');
+  const setsRamp = headerCode(frame.header) === message.SET_RAMP.code;
+  return expectedAckSize(frame) > 0 || setsRamp || executes(frame, 'START_MOTOR') || executes(frame, 'STOP_MOTOR');
 }
 
 /** Requests to one board, one at a time: each passes the interlock, and what it changes is noted for restoring. */
@@ -68,17 +68,17 @@ export class Board {
   async exchange(bytes: Uint8Array, { retry = false } = {}): Promise<Exchange & { reply: Frame }> {
     const frame = parseFrame(bytes);
     const exchange = await this.inTurn(async () => {
-      const effect = effectOf(frame, this.port.options);
+      const effect = frameEffect(frame, this.port.options);
       if (effect) await this.prepare([frame], true);
       const done = await this.plainExchange(bytes, retry);
       if (effect?.rampMs !== undefined && isAck(done.reply) && !this.port.forTeardown)
-        this.stateOf(motorOf(frame.header)).ramps.expect({
+        this.motorState(headerMotor(frame.header)).ramps.expect({
           speedRpm: Number(effect.speedRpm),
           durationMs: effect.rampMs,
         });
       return done;
     });
-    if (!exchange.reply) throw this.line.noAnswer(answerOf(exchange).request);
+    if (!exchange.reply) throw this.line.noAnswer(toAnswer(exchange).request);
     return exchange as Exchange & { reply: Frame };
   }
 
@@ -97,7 +97,7 @@ export class Board {
 
   /** Gives `work` the line for several reads. */
   withMotor<Result>(motor: number, work: (reader: MotorReader) => Promise<Result>): Promise<Result> {
-    return this.inTurn(() => work(this.readerOf(motor)));
+    return this.inTurn(() => work(this.motorReader(motor)));
   }
 
   /** The same for each motor that was set moving. */
@@ -113,7 +113,7 @@ export class Board {
   }
 
   /** Number 0 is the current motor. */
-  stateOf(motor: number): MotorState {
+  motorState(motor: number): MotorState {
     const { port, memory, motors } = this;
     const number = motor || memory.currentMotor;
     const known = motors.get(number);
@@ -146,7 +146,7 @@ export class Board {
       // Whether raw bytes have set another ramp is not known.
       for (const { ramps } of this.motors.values()) ramps.expect(undefined);
       this.lastWasRaw = true;
-      return (await this.line.sendRaw(bytes)).map(async (exchange) => answerOf(await exchange));
+      return (await this.line.sendRaw(bytes)).map(async (exchange) => toAnswer(await exchange));
     });
   }
 
@@ -155,7 +155,7 @@ export class Board {
     this.begun = true;
     return this.turns.run(async () => {
       // Each scenario starts as after a reset, with motor 1 as the current one.
-      if (this.memory.currentMotor !== 1 && !this.port.forTeardown) await this.readerOf(1).tryRead(register.STATUS);
+      if (this.memory.currentMotor !== 1 && !this.port.forTeardown) await this.motorReader(1).tryRead(register.STATUS);
       return work();
     });
   }
@@ -169,21 +169,21 @@ export class Board {
       const { currentMotor } = this.memory;
       const results = new Map<number, Result>();
       for (const number of numbers) {
-        const reader = this.readerOf(number === this.memory.currentMotor ? 0 : number);
+        const reader = this.motorReader(number === this.memory.currentMotor ? 0 : number);
         if (number === currentMotor || (await reader.tryRead(register.STATUS)) !== undefined)
           results.set(number, await work(reader));
       }
-      if (this.memory.currentMotor !== currentMotor) await this.readerOf(currentMotor).tryRead(register.STATUS);
+      if (this.memory.currentMotor !== currentMotor) await this.motorReader(currentMotor).tryRead(register.STATUS);
       return results;
     });
   }
 
   /** For use within a turn. */
-  private readerOf(motor: number): MotorReader {
+  private motorReader(motor: number): MotorReader {
     const tryAsk = async (asked: Request): Promise<Uint8Array | undefined> => {
       const exchange = await this.plainExchange(encodeRequest(asked, motor));
       const { reply } = exchange;
-      if (!reply) throw this.line.noAnswer(answerOf(exchange).request);
+      if (!reply) throw this.line.noAnswer(toAnswer(exchange).request);
       if (isAck(reply)) return reply.payload;
       if (reply.valid && (isRefusal(reply) || lacks.includes(reply.payload[0] ?? 0))) return undefined;
       throw this.unexpected(exchange, 'a valid reply');
@@ -202,19 +202,19 @@ export class Board {
   private async readInTurn(source: Register, motor: number): Promise<number> {
     const bytes = encodeRequest({ code: message.GET_REG.code, payload: [source.id] }, motor);
     const value = this.valueIn(await this.plainExchange(bytes), source);
-    this.stateOf(motor).feedback.noteRegister(source, value);
+    this.motorState(motor).feedback.noteRegister(source, value);
     return value;
   }
 
   private valueIn(exchange: Exchange, source: Register): number {
-    if (!exchange.reply) throw this.line.noAnswer(answerOf(exchange).request);
+    if (!exchange.reply) throw this.line.noAnswer(toAnswer(exchange).request);
     const value = isAck(exchange.reply) ? decodeRegister(source, exchange.reply.payload) : undefined;
     if (value === undefined) throw this.unexpected(exchange, `ACK with a value of type ${source.type}`);
     return value;
   }
 
   private unexpected(exchange: Exchange, wanted: string): DriveFailure {
-    const { request: asked, meaning, data } = answerOf(exchange);
+    const { request: asked, meaning, data } = toAnswer(exchange);
     return new DriveFailure(
       `Expected ${wanted} to ${asked}, but the drive "${this.port.name}" answered ${meaning} (${data}).`,
     );
@@ -233,9 +233,9 @@ export class Board {
   }
 
   private noteMotor({ header, payload }: Frame): void {
-    const selects = codeOf(header) === message.SET_REG.code && payload[0] === register.TARGET_MOTOR.id;
+    const selects = headerCode(header) === message.SET_REG.code && payload[0] === register.TARGET_MOTOR.id;
     // TARGET_MOTOR counts from 0, the header from 1.
-    const motor = selects ? (payload[1] ?? 0) + 1 : motorOf(header);
+    const motor = selects ? (payload[1] ?? 0) + 1 : headerMotor(header);
     if (motor < 1 || motor > 7) return;
     this.memory.currentMotor = motor;
     this.memory.motors = Math.max(this.memory.motors, motor);
@@ -245,8 +245,8 @@ export class Board {
   private async prepare(frames: readonly Frame[], mayRead: boolean): Promise<void> {
     const { port } = this;
     const commands = frames.flatMap((frame) => {
-      const effect = effectOf(frame, port.options);
-      return effect ? { frame, effect, reader: this.readerOf(motorOf(frame.header)) } : [];
+      const effect = frameEffect(frame, port.options);
+      return effect ? { frame, effect, reader: this.motorReader(headerMotor(frame.header)) } : [];
     });
     for (const { effect } of commands) port.checkAllowed(effect);
     for (const command of commands) {
@@ -261,14 +261,14 @@ export class Board {
       if (effect.replaysTarget && !mayRead) port.checkAllowed({ speedRpm: Number.NaN });
       if (effect.replaysTarget && mayRead) {
         if (!targetIsOurs) await permitStoredTarget(port, reader);
-        if (await this.stateOf(reader.number).feedback.isSensorless(reader)) await checkRevUp(port, reader);
+        if (await this.motorState(reader.number).feedback.isSensorless(reader)) await checkRevUp(port, reader);
       }
       targetIsOurs ||= effect.setsTarget === true && frame.valid;
       if (mayRead) await saveSettings(port, reader, frame, effect);
     }
     for (const { effect, reader } of commands) {
       port.permit({ ...effect, motor: reader.number });
-      this.noteCommand(this.stateOf(reader.number), effect);
+      this.noteCommand(this.motorState(reader.number), effect);
     }
   }
 

@@ -7,7 +7,7 @@ import { signals } from '../../../measure/signal';
 import type { Answer } from '../../answers';
 import type { Drive, Protocol, Stoppable } from '../../drive';
 import { Board } from './board';
-import { effectOf, framesWithin } from './effects';
+import { frameEffect, framesWithin } from './effects';
 import { readCurrent, Stm32Motor } from './motor';
 import { type Stm32Port, stm32Options } from './options';
 import { isAck } from './pending-replies';
@@ -49,7 +49,7 @@ export class Stm32Driver extends Stm32Motor implements Drive<Uint8Array> {
     const { board } = this;
     return board.withEachMoving<Reading>((motor) =>
       signal === 'speed'
-        ? board.stateOf(motor.number).feedback.read(motor).catch(asReading)
+        ? board.motorState(motor.number).feedback.read(motor).catch(asReading)
         : readCurrent(motor, board.port.options),
     );
   }
@@ -103,7 +103,7 @@ export const stm32Protocol: Protocol<Stm32Driver, Uint8Array, typeof stm32Option
     signal === signals.current.name && fullScaleCurrent === undefined
       ? 'the rig file does not give its fullScaleCurrent'
       : undefined,
-  effectsOf: (bytes, options) => framesWithin(bytes).flatMap((frame) => effectOf(frame, options) ?? []),
+  findEffects: (bytes, options) => framesWithin(bytes).flatMap((frame) => frameEffect(frame, options) ?? []),
   tachometerMotor: ({ motor }) => motor,
   neededToStop: ['motors'],
   connect: (port) => new Stm32Driver(port),

@@ -1,5 +1,5 @@
 import { decodeFields } from '../../../../protocol/stm32-mcp/fields';
-import { codeOf, type Frame, FrameReader, parseFrame } from '../../../../protocol/stm32-mcp/frame';
+import { type Frame, FrameReader, headerCode, parseFrame } from '../../../../protocol/stm32-mcp/frame';
 import { type MessageName, messageByCode } from '../../../../protocol/stm32-mcp/messages';
 import { commands } from '../../../../protocol/stm32-mcp/names';
 import { type RegisterName, registerAt } from '../../../../protocol/stm32-mcp/registers';
@@ -73,8 +73,8 @@ const rules: Partial<Record<MessageName, Rule>> = {
 };
 
 /** Undefined for a read. The checksum is ignored: a drive under test may well ignore it too. */
-export function effectOf({ header, payload }: Frame, options: Stm32Options): Stm32Effect | undefined {
-  const message = messageByCode.get(codeOf(header));
+export function frameEffect({ header, payload }: Frame, options: Stm32Options): Stm32Effect | undefined {
+  const message = messageByCode.get(headerCode(header));
   if (!message) return writes;
   return rules[message.name as MessageName]?.(decodeFields(message.request, payload), options, payload);
 }

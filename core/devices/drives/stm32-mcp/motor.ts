@@ -55,7 +55,7 @@ export class Stm32Motor implements Stoppable {
     const source = sources[signal];
     if (source) return board.read(source, number);
     if (signal === signals.speed.name)
-      return board.withMotor(number, (reader) => board.stateOf(reader.number).feedback.read(reader));
+      return board.withMotor(number, (reader) => board.motorState(reader.number).feedback.read(reader));
     if (signal === signals.current.name)
       return board.withMotor(number, (reader) => readCurrent(reader, board.port.options));
     throw new SpecError(`An STM32 drive does not report the ${signal}.`);
@@ -73,7 +73,7 @@ export class Stm32Motor implements Stoppable {
     const { port } = this.board;
     const { clock } = port;
     // A sensorless start into a shaft that still turns draws a high current.
-    if (this.board.stateOf(this.number).feedback.memory.sensorless !== false)
+    if (this.board.motorState(this.number).feedback.memory.sensorless !== false)
       await port.awaitRest(this.motorNumber, () => this.read(signals.speed.name).catch(asReading));
     await this.setRamp(speedRpm, step ? 0 : port.options.ramp);
     // START is acknowledged and lost outside IDLE, as in the 400 ms after a STOP.
@@ -95,7 +95,7 @@ export class Stm32Motor implements Stoppable {
   async setSpeed(speedRpm: number): Promise<boolean> {
     await this.setRamp(speedRpm, 0);
     const state = await this.state();
-    const { feedback, startedAtMs = -Infinity } = this.board.stateOf(this.number);
+    const { feedback, startedAtMs = -Infinity } = this.board.motorState(this.number);
     // An encoder's first start passes through STOP and IDLE.
     const aligning = !feedback.memory.hasRun && this.board.port.clock.now() - startedAtMs < settleMs;
     return (
@@ -106,7 +106,7 @@ export class Stm32Motor implements Stoppable {
 
   private async setRamp(speedRpm: number, durationMs: number): Promise<void> {
     await this.board.ask(request('SET_RAMP', Math.round(speedRpm), Math.round(durationMs)), this.number);
-    this.board.stateOf(this.number).ramps.require();
+    this.board.motorState(this.number).ramps.require();
   }
 
   /**

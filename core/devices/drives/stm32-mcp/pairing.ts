@@ -5,7 +5,7 @@ import type { Timer } from '../../../base/clock';
 import { formatAs } from '../../../measure/quantity';
 import type { Answer } from '../../answers';
 import type { Stm32Port } from './options';
-import { ackSizeOf, isAck, PendingReplies, sameBytes } from './pending-replies';
+import { expectedAckSize, isAck, PendingReplies, sameBytes } from './pending-replies';
 
 /** One request and what came back. `request` is missing where the bytes sent were not a whole frame. */
 export interface Exchange {
@@ -50,7 +50,7 @@ function keyOf(bytes: Uint8Array): string {
   return key;
 }
 
-export function answerOf({ sent, request, reply, elapsedMs, surplus }: Exchange): Answer<Frame> {
+export function toAnswer({ sent, request, reply, elapsedMs, surplus }: Exchange): Answer<Frame> {
   return {
     request: request ? describeRequest(request) : `the bytes ${toHex(sent)}`,
     reply,
@@ -150,7 +150,7 @@ export class Pairing {
     const [waiter] = this.waiters;
     const repeats = sameBytes(reply, pending.last);
     const due = reply.valid && pending.heard(reply);
-    const fits = waiter?.request && ackSizeOf(waiter.request) === reply.payload.length;
+    const fits = waiter?.request && expectedAckSize(waiter.request) === reply.payload.length;
     const late = due && isAck(reply) && !fits;
     this.port.heard(reply.bytes, () =>
       late ? `late: ${describeReply(reply)}` : describeReply(reply, waiter?.request),
@@ -211,7 +211,7 @@ export class Pairing {
       if (this.acceptedAtMs === -Infinity) return;
       this.state.pending.doubles = true;
     }
-    const answer = answerOf({ sent: reply.bytes, reply, elapsedMs: Number.NaN });
+    const answer = toAnswer({ sent: reply.bytes, reply, elapsedMs: Number.NaN });
     const request = isAck(reply)
       ? 'no request (so an earlier reply may have been taken for the wrong one)'
       : 'no request';

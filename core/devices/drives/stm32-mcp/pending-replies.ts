@@ -1,5 +1,5 @@
-import { fieldTypes, sizeOf } from '../../../../protocol/stm32-mcp/fields';
-import { ackHeader, codeOf, type Frame, parseFrame } from '../../../../protocol/stm32-mcp/frame';
+import { fieldTypes, payloadSize } from '../../../../protocol/stm32-mcp/fields';
+import { ackHeader, type Frame, headerCode, parseFrame } from '../../../../protocol/stm32-mcp/frame';
 import { encodeRequest, infoSize, message, request } from '../../../../protocol/stm32-mcp/messages';
 import { commands, nackCodes } from '../../../../protocol/stm32-mcp/names';
 import { register, registerAt } from '../../../../protocol/stm32-mcp/registers';
@@ -16,7 +16,7 @@ const framingNacks: readonly number[] = [
 const replySizes: Readonly<Record<number, number>> = {
   [message.GET_BOARD_INFO.code]: infoSize,
   [message.GET_FW_VERSION.code]: infoSize,
-  [message.GET_REVUP_DATA.code]: sizeOf(message.GET_REVUP_DATA.reply),
+  [message.GET_REVUP_DATA.code]: payloadSize(message.GET_REVUP_DATA.reply),
 };
 
 /** Reads that every build has, each with an ACK of another size. */
@@ -44,11 +44,11 @@ export function sameBytes({ bytes }: Frame, other: Frame | undefined): boolean {
 }
 
 export const executes = ({ header, payload }: Frame, command: keyof typeof commands): boolean =>
-  codeOf(header) === message.EXECUTE_CMD.code && payload[0] === commands[command];
+  headerCode(header) === message.EXECUTE_CMD.code && payload[0] === commands[command];
 
 /** The size of the payload of the ACK to a request. Only a read has any. */
-export function ackSizeOf({ header, payload }: Frame): number {
-  const code = codeOf(header);
+export function expectedAckSize({ header, payload }: Frame): number {
+  const code = headerCode(header);
   return code === message.GET_REG.code ? fieldTypes[registerAt(payload[0] ?? 0).type].size : (replySizes[code] ?? 0);
 }
 
@@ -84,10 +84,10 @@ export class PendingReplies {
 
   /** A read whose ACK is not of this size. If all are unanswered, the one that was lost last clears the most. */
   fenceFor(size?: number): Frame {
-    const rank = (read: Frame): number => this.unanswered.indexOf(ackSizeOf(read)) + 1 || Infinity;
+    const rank = (read: Frame): number => this.unanswered.indexOf(expectedAckSize(read)) + 1 || Infinity;
     const taken = size === undefined && !this.doubles ? [] : [size, this.lastSize];
     return fences
-      .filter((read) => !taken.includes(ackSizeOf(read)))
+      .filter((read) => !taken.includes(expectedAckSize(read)))
       .reduce((best, read) => (rank(read) > rank(best) ? read : best));
   }
 

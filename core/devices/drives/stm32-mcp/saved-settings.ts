@@ -1,4 +1,4 @@
-import { codeOf, type Frame } from '../../../../protocol/stm32-mcp/frame';
+import { type Frame, headerCode } from '../../../../protocol/stm32-mcp/frame';
 import { message, type Request, request, writeRequest } from '../../../../protocol/stm32-mcp/messages';
 import { commands } from '../../../../protocol/stm32-mcp/names';
 import { type Register, register, registerAt } from '../../../../protocol/stm32-mcp/registers';
@@ -39,7 +39,7 @@ export async function saveSettings(
         unless: hidden.includes(target) ? undefined : { id: target.id, value },
       };
     });
-  const code = codeOf(header);
+  const code = headerCode(header);
   if (setsTarget) {
     // Restored in reverse: writing the ramp selects speed mode, and the mode is then put back.
     await saveRegister(register.CONTROL_MODE);

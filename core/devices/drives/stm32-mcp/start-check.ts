@@ -1,4 +1,4 @@
-import { decodeFields, sizeOf } from '../../../../protocol/stm32-mcp/fields';
+import { decodeFields, payloadSize } from '../../../../protocol/stm32-mcp/fields';
 import { message, request, revUpPhases } from '../../../../protocol/stm32-mcp/messages';
 import { controlModes } from '../../../../protocol/stm32-mcp/names';
 import { register } from '../../../../protocol/stm32-mcp/registers';
@@ -10,7 +10,7 @@ import { type Stm32Port, toAmperes } from './options';
 export async function readRevUpPhase(motor: MotorReader, phase: number): Promise<number[] | undefined> {
   const { reply } = message.GET_REVUP_DATA;
   const payload = await motor.tryAsk(request('GET_REVUP_DATA', phase));
-  return payload?.length === sizeOf(reply) ? decodeFields(reply, payload) : undefined;
+  return payload?.length === payloadSize(reply) ? decodeFields(reply, payload) : undefined;
 }
 
 /** A start replays the last ramp, which may be the firmware's default or another program's. */

@@ -1,4 +1,4 @@
-import { faultNames, nameOf, states } from '../../../../protocol/stm32-mcp/names';
+import { faultNames, lookUpName, states } from '../../../../protocol/stm32-mcp/names';
 import type { DriveState } from '../../drive';
 
 const portableFaults: Readonly<Record<string, string>> = {
@@ -21,7 +21,7 @@ const phases: Readonly<Record<number, DriveState['phase']>> = {
 };
 
 export function decodeStatus(status: number): DriveState {
-  return { phase: phases[status] ?? 'running', name: nameOf(states, status) };
+  return { phase: phases[status] ?? 'running', name: lookUpName(states, status) };
 }
 
 export const isFaultState = ({ name }: DriveState): boolean => name.startsWith('FAULT');

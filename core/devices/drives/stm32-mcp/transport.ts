@@ -4,8 +4,8 @@ import { nackCodes } from '../../../../protocol/stm32-mcp/names';
 import { DriveFailure } from '../../../base/errors';
 import { formatAs } from '../../../measure/quantity';
 import type { Stm32Port } from './options';
-import { answerOf, type Exchange, Pairing, TransportState, turnaroundMs } from './pairing';
-import { ackSizeOf, executes, isAck, isFramingNack, isRefusal } from './pending-replies';
+import { type Exchange, Pairing, TransportState, toAnswer, turnaroundMs } from './pairing';
+import { executes, expectedAckSize, isAck, isFramingNack, isRefusal } from './pending-replies';
 
 const tries = 3;
 const teardownTries = 10;
@@ -25,7 +25,7 @@ export function isOneFrame(bytes: Uint8Array): boolean {
 /** Whether the line, rather than the drive's own judgement, may be why a request has no good ACK. */
 function isLinkError({ request, reply }: Exchange): boolean {
   if (!request || !reply?.valid) return true;
-  if (isAck(reply)) return reply.payload.length !== ackSizeOf(request);
+  if (isAck(reply)) return reply.payload.length !== expectedAckSize(request);
   return !isRefusal(reply) && reply.payload[0] !== nackCodes.BAD_MOTOR_SELECTED;
 }
 
@@ -58,7 +58,7 @@ export class Transport {
     // Nothing keeps a stop from going out: the state shows whether it has worked.
     if (executes(request, 'STOP_MOTOR')) {
       if (this.state.suspect) await this.stopAndRealign(request);
-    } else if (fenced || this.state.suspect || this.state.pending.needsFence(ackSizeOf(request))) {
+    } else if (fenced || this.state.suspect || this.state.pending.needsFence(expectedAckSize(request))) {
       await this.clearWay(request, fenced);
     }
     return this.transact(request, { repeatable });
@@ -86,7 +86,7 @@ export class Transport {
       }
       const why = blocked
         ? 'could not be sent'
-        : `brought ${fenced ? 'what may be a copy' : answerOf(outcome).meaning}`;
+        : `brought ${fenced ? 'what may be a copy' : toAnswer(outcome).meaning}`;
       port.remark(`asking again: ${describeRequest(parseFrame(bytes))} ${why}`);
     }
   }
@@ -180,7 +180,7 @@ export class Transport {
   /** Sees to it that no older reply can pass for the ACK to this request. */
   private async clearWay(request: Frame, fenced = false): Promise<void> {
     const { state } = this;
-    const size = ackSizeOf(request);
+    const size = expectedAckSize(request);
     for (let fences = 0; ; fences++) {
       if (state.suspect) await this.realign();
       if (!state.pending.needsFence(size) && !(fenced && state.pending.last?.payload.length === size)) return;
@@ -201,7 +201,7 @@ export class Transport {
     state.suspect = true;
     const sentAtMs = port.clock.now();
     port.send(request.bytes, () => describeRequest(request) + why);
-    state.pending.sent(ackSizeOf(request));
+    state.pending.sent(expectedAckSize(request));
     const hurried = repeatable && !port.forTeardown && port.expectsRunning();
     const usualMs = 2 * (state.paceMs ?? Infinity) + hasteMs;
     const timeoutMs = port.forTeardown ? usualMs : hurried ? Math.max(usualMs, retryAfterMs) : Infinity;

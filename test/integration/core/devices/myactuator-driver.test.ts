@@ -99,7 +99,7 @@ test.each([
   ['144#9A00000000000000', []],
 ])('%s is judged as the motor that it reaches would read it', (text, effects) => {
   const bus = [{}, { id: 2, dialect: 'v3' }, { id: 3, gearRatio: 6 }].map(optionsOf);
-  expect(myActuatorProtocol.effectsOf(parseCanFrame(text), bus[0], bus)).toEqual(effects);
+  expect(myActuatorProtocol.findEffects(parseCanFrame(text), bus[0], bus)).toEqual(effects);
 });
 
 test.each(dialects)('an adapter that hands back our frames fools no %s reading', async (dialect) => {
@@ -210,5 +210,5 @@ test.each([
     [1.6, -1.6, 0, 32].map((currentA, slot) => expect.objectContaining({ currentA, busId: slot + 1 })),
   ],
 ])('the interlock knows what, with %o, %s would do', (written, text, effects) => {
-  expect(myActuatorProtocol.effectsOf(parseCanFrame(text), optionsOf(written))).toEqual(effects);
+  expect(myActuatorProtocol.findEffects(parseCanFrame(text), optionsOf(written))).toEqual(effects);
 });

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { defectsOf } from '../../../../app/mutation/mutation-rig';
+import { listDefects } from '../../../../app/mutation/mutation-rig';
 import { Timeline } from '../../../../core/base/clock';
 import { readDrive } from '../../../../core/rig/config/rig';
 import { categories } from '../../../../protocol/alientek/categories';
@@ -45,6 +45,6 @@ test.each([
   ['myactuator', { dialect: 'v4' }, ['moves-without-enable', 'unprotected-rom', 'power-reads-low']],
   ['stm32-mcp', { maskedFaults: ['OVER_CURRENT'] }, ['no-over-current-trip']],
 ])('%s %o lacks what %j would spoil', (protocol, build, names) => {
-  const among = (drive) => names.filter((name) => defectsOf(drive).includes(name));
+  const among = (drive) => names.filter((name) => listDefects(drive).includes(name));
   expect([among(driveOf(protocol, {})), among(driveOf(protocol, build))]).toEqual([names, []]);
 });
