@@ -1,5 +1,12 @@
 // Public: whatever is released here stays. Plain values go in and out, so that the tables behind them can change.
-import { categoryByCode, crc16, crcFits, decodeValues, encodeFrame as encodeAlientek, shapeAt } from './alientek/frame';
+import {
+  categoryByCode,
+  crc16,
+  crcMatches,
+  decodeValues,
+  encodeFrame as encodeAlientek,
+  shapeAt,
+} from './alientek/frame';
 import { toHex, ValueError } from './bytes';
 import { type CanFrame, formatCanFrame } from './can';
 import * as myActuator from './myactuator/messages';
@@ -66,7 +73,7 @@ export function decodeAlientekFrame(
   const frame = shapeAt(bytes, 0, direction);
   if (frame?.bytes.length !== bytes.length)
     throw new ValueError(`"${toHex(bytes)}" is not one whole ALIENTEK ${direction} frame.`);
-  if (!crcFits(bytes, 0, bytes.length, crcOrder)) throw new ValueError(`"${toHex(bytes)}" has a wrong CRC.`);
+  if (!crcMatches(bytes, 0, bytes.length, crcOrder)) throw new ValueError(`"${toHex(bytes)}" has a wrong CRC.`);
   return { code: frame.category.code, name: frame.category.name, values: decodeValues(frame) };
 }
 

@@ -3,7 +3,7 @@ import { basename, join } from 'node:path';
 import { explainOpenFailure } from '../../core/link/serial';
 import { interfaceState } from '../../core/link/socketcan';
 import { type InterfaceState, interfaceError } from '../../core/link/socketcan-link';
-import { attribute, listUsbPorts, type UsbPort, usbPortsIn } from '../../core/link/usb-port';
+import { listUsbPorts, readSysfsAttribute, type UsbPort, usbPortsIn } from '../../core/link/usb-port';
 
 export interface SerialPortFacts extends UsbPort {
   readonly notes: readonly string[];
@@ -20,7 +20,7 @@ const namesIn = (folder: string): string[] => (existsSync(folder) ? readdirSync(
 /** An FTDI adapter holds a short reply back until its latency timer runs out, after 16 ms unless told otherwise. */
 export function latencyTimerNotes(path: string, sysfs = '/sys'): string[] {
   const device = join(sysfs, 'class', 'tty', basename(existsSync(path) ? realpathSync(path) : path), 'device');
-  const timerMs = Number(attribute(device, 'latency_timer'));
+  const timerMs = Number(readSysfsAttribute(device, 'latency_timer'));
   const fix = `echo 1 | sudo tee ${join(device, 'latency_timer')}`;
   return timerMs > 2 ? [`Its USB latency timer holds each reply back for up to ${timerMs} ms. Lower it: ${fix}`] : [];
 }
@@ -40,7 +40,7 @@ export async function serialPorts(sysfs = '/sys'): Promise<SerialPortFacts[]> {
   const usb = existsSync(ttys) ? usbPortsIn(sysfs) : await listUsbPorts();
   // Linux makes ttyS0 to ttyS31 whatever the board has. One with no UART behind it has the type 0.
   const onBoard = namesIn(ttys)
-    .filter((name) => Number(attribute(join(ttys, name), 'type')) > 0)
+    .filter((name) => Number(readSysfsAttribute(join(ttys, name), 'type')) > 0)
     .map((name) => ({ path: `/dev/${name}` }));
   return [...usb, ...onBoard].map((port) => ({
     ...port,

@@ -1,5 +1,5 @@
 import { SpecError } from '../../core/base/errors';
-import { named } from '../../core/base/nearest';
+import { findByName } from '../../core/base/nearest';
 import { families } from '../../core/rig/config/families';
 import { type DriveConfig, type Rig, readDrive } from '../../core/rig/config/rig';
 
@@ -17,7 +17,7 @@ export function defectCatalogue(names?: readonly string[]): CatalogueEntry[] {
       entries.set(name, { name, about, protocols: [...(entries.get(name)?.protocols ?? []), family.name] });
   }
   const all = [...entries.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
-  return names ? [...new Set(names.map((name) => named('defect', name, all)))] : all;
+  return names ? [...new Set(names.map((name) => findByName('defect', name, all)))] : all;
 }
 
 /** A simulator keeps its settings, but not its defects. A real link gives way to the protocol's default simulator. */

@@ -1,6 +1,6 @@
 import { Timeline } from '../../core/base/clock';
 import { RigError, SpecError } from '../../core/base/errors';
-import { named, unknownName } from '../../core/base/nearest';
+import { findByName, unknownName } from '../../core/base/nearest';
 import type { Link } from '../../core/link/link';
 import { families } from '../../core/rig/config/families';
 import type { SimulatedLink } from '../../core/rig/config/link-config';
@@ -58,7 +58,7 @@ const ways = [
 
 /** A simulated drive from keys that may be the drive's own or its simulator's. */
 export function simulatedDrive(protocolName: string, keys: readonly (readonly [string, unknown])[]): DriveConfig {
-  const { name, protocol, simulator } = named('protocol', protocolName, families);
+  const { name, protocol, simulator } = findByName('protocol', protocolName, families);
   const [own, simulated] = [
     Object.keys(protocol.options),
     simulator ? Object.keys(simulatorSettings(simulator, simulator.firmwares[0] ?? '')) : [],
@@ -126,7 +126,7 @@ export async function serve(
     };
     close = () => end().then(resolve);
     for (const one of [faulty, tachometer])
-      one?.listen({ message: () => {}, trouble: warn, lost: (error) => void end().then(() => reject(error)) });
+      one?.listen({ message: () => {}, sendFailed: warn, lost: (error) => void end().then(() => reject(error)) });
   });
   return { name: link.name, tachometerName: tachometer?.name, ended, close };
 }

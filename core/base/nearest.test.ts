@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { WrongValue } from './errors';
-import { named, nearest, unknownName } from './nearest';
+import { findByName, nearest, unknownName } from './nearest';
 
 const names = ['STATUS', 'SPEED_KP', 'SPEED_KI', 'BUS_VOLTAGE'];
 
@@ -20,9 +20,9 @@ it('lists the choices when none is close', () => {
 
 it('finds a row in any case and with any joiner, the exact spelling first, and never by a guess', () => {
   const rows = [...names, 'status'].map((name) => ({ name }));
-  expect(named('register', 'bus voltage', rows).name).toBe('BUS_VOLTAGE');
-  expect(named('register', 'status', rows).name).toBe('status');
-  expect(() => named('register', 'STATSU', rows)).toThrow(
+  expect(findByName('register', 'bus voltage', rows).name).toBe('BUS_VOLTAGE');
+  expect(findByName('register', 'status', rows).name).toBe('status');
+  expect(() => findByName('register', 'STATSU', rows)).toThrow(
     new WrongValue('Unknown register "STATSU". Did you mean STATUS?'),
   );
 });

@@ -23,7 +23,7 @@ export function nearest(word: string, candidates: readonly string[]): string | u
 }
 
 /** Whether `word` is `meant` in any letter case, but for one wrong letter or their order. */
-export function isSlipFor(word: string, meant: string): boolean {
+export function isMisspelling(word: string, meant: string): boolean {
   return distance(word.toLowerCase(), meant) <= 1 || sorted(word.toLowerCase()) === sorted(meant);
 }
 
@@ -35,11 +35,15 @@ export function unknownName(what: string, word: string, candidates: readonly str
   return `Unknown ${what} "${word}".${hint}`;
 }
 
-export const fold = (name: string): string => name.toLowerCase().replace(/[\s_-]+/g, ' ');
+export const foldName = (name: string): string => name.toLowerCase().replace(/[\s_-]+/g, ' ');
 
 /** Finds a row by name, whatever the letter case and whether words are joined by spaces, `_` or `-`. */
-export function named<Row extends { readonly name: string }>(what: string, word: string, rows: readonly Row[]): Row {
-  const row = rows.find(({ name }) => name === word) ?? rows.find(({ name }) => fold(name) === fold(word));
+export function findByName<Row extends { readonly name: string }>(
+  what: string,
+  word: string,
+  rows: readonly Row[],
+): Row {
+  const row = rows.find(({ name }) => name === word) ?? rows.find(({ name }) => foldName(name) === foldName(word));
   if (row) return row;
   throw new WrongValue(
     unknownName(

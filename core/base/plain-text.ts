@@ -18,6 +18,6 @@ export function oneLine(text: string): string {
 }
 
 /** Text for the content or a double-quoted attribute of an HTML or XML element. */
-export function escaped(text: string): string {
+export function escapeMarkup(text: string): string {
   return escapeControlChars(text).replace(/[&<>"]/g, (character) => entities[character] ?? character);
 }

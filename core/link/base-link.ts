@@ -60,7 +60,7 @@ export abstract class BaseLink<Message> implements Link<Message> {
   }
 
   protected report(error: RigError): void {
-    for (const entry of this.listeners) if (entry.active && !this.ended) entry.listener.trouble?.(error);
+    for (const entry of this.listeners) if (entry.active && !this.ended) entry.listener.sendFailed?.(error);
   }
 
   protected lose(error: RigError): void {

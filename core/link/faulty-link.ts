@@ -10,7 +10,7 @@ export type FaultKind = (typeof faultKinds)[number];
 /** What the host sends, and whatever the drive sends, asked for or not. */
 export type Traffic = 'requests' | 'replies';
 
-export interface Fault {
+export interface LinkFault {
   readonly kind: FaultKind;
   readonly traffic: Traffic;
   /** The chance that it strikes a message. */
@@ -27,7 +27,7 @@ export interface FaultyLinkOptions {
   /** What is sent at this end of the link. */
   readonly sends: Traffic;
   /** The faults that `recover` goes back to. */
-  readonly faults: readonly Fault[];
+  readonly faults: readonly LinkFault[];
   remark?(text: string): void;
 }
 
@@ -44,7 +44,7 @@ const background = { background: true };
 
 /** Any link, made unreliable. Like a wire it keeps the order: what is delayed holds up what follows. */
 export class FaultyLink<Message> extends BaseLink<Message> {
-  private faults: { readonly fault: Fault; left: number }[] = [];
+  private faults: { readonly fault: LinkFault; left: number }[] = [];
   private readonly outward: Lane<Message>;
   private readonly inward: Lane<Message>;
 
@@ -65,13 +65,13 @@ export class FaultyLink<Message> extends BaseLink<Message> {
     inner.listen({
       message: (message) => this.carry(this.inward, message),
       lost: (error) => this.lose(error),
-      trouble: (error) => this.report(error),
+      sendFailed: (error) => this.report(error),
     });
   }
 
   /** A lasting fault replaces the lasting one of its kind. */
-  inject(fault: Fault): void {
-    const replaces = ({ kind, traffic, count }: Fault): boolean =>
+  inject(fault: LinkFault): void {
+    const replaces = ({ kind, traffic, count }: LinkFault): boolean =>
       kind === fault.kind && traffic === fault.traffic && (count ?? fault.count) === undefined;
     this.faults = [{ fault, left: fault.count ?? Infinity }, ...this.faults.filter((old) => !replaces(old.fault))];
   }
@@ -105,7 +105,7 @@ export class FaultyLink<Message> extends BaseLink<Message> {
   private maltreat(lane: Lane<Message>, original: Uint8Array | CanFrame): void {
     const { random, remark } = this.options;
     const below = (limit: number): number => Math.floor(random() * limit);
-    const strikes = (kind: FaultKind): Fault | undefined => this.strikes(kind, lane.traffic);
+    const strikes = (kind: FaultKind): LinkFault | undefined => this.strikes(kind, lane.traffic);
     const say = (verb: string, how = ''): void =>
       remark?.(
         `link fault: ${verb} the ${lane.traffic === 'replies' ? 'reply' : 'request'} ${formatMessage(original)}${how}`,
@@ -135,7 +135,7 @@ export class FaultyLink<Message> extends BaseLink<Message> {
       this.forward(lane, part as Message, delayMs + (index === 0 ? 0 : (index - random()) * gapMs));
   }
 
-  private strikes(kind: FaultKind, traffic: Traffic): Fault | undefined {
+  private strikes(kind: FaultKind, traffic: Traffic): LinkFault | undefined {
     const { random } = this.options;
     const found = this.faults.find(
       ({ fault }) => fault.kind === kind && fault.traffic === traffic && random() * 100 < fault.percent,

@@ -6,7 +6,7 @@ export interface Listener<Message> {
   /** The link is gone for good: unplugged, or closed by the other end. Called once, and never for `close()`. */
   lost?(error: RigError): void;
   /** Something that was sent did not go out, as on a CAN bus that is off. The link stays, and may work again. */
-  trouble?(error: RigError): void;
+  sendFailed?(error: RigError): void;
 }
 
 /** Moves messages in both directions and knows nothing of what they mean. */

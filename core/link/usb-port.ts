@@ -24,7 +24,7 @@ export function describeUsb(identity: UsbIdentity): string {
   return keys.flatMap((key) => (identity[key] === undefined ? [] : `${key}: ${identity[key]}`)).join(', ');
 }
 
-export function attribute(folder: string, name: string): string | undefined {
+export function readSysfsAttribute(folder: string, name: string): string | undefined {
   try {
     return readFileSync(join(folder, name), 'utf8').trim() || undefined;
   } catch {
@@ -41,10 +41,10 @@ function readPort(ttys: string, name: string): UsbPort[] {
     return [];
   }
   for (let number: string | undefined; folder !== dirname(folder); folder = dirname(folder)) {
-    number ??= attribute(folder, 'bInterfaceNumber');
-    const vendorId = attribute(folder, 'idVendor');
+    number ??= readSysfsAttribute(folder, 'bInterfaceNumber');
+    const vendorId = readSysfsAttribute(folder, 'idVendor');
     if (vendorId === undefined) continue;
-    const [productId, serialNumber] = [attribute(folder, 'idProduct'), attribute(folder, 'serial')];
+    const [productId, serialNumber] = [readSysfsAttribute(folder, 'idProduct'), readSysfsAttribute(folder, 'serial')];
     const usbInterface = number === undefined ? undefined : Number.parseInt(number, 16);
     return [{ path: `/dev/${name}`, serialNumber, vendorId, productId, usbInterface, usbSocket: basename(folder) }];
   }
@@ -94,6 +94,6 @@ export function findUsbPort(wanted: UsbIdentity, ports: readonly UsbPort[]): Usb
 }
 
 /** What finds this very adapter again, when its path has changed or another of its kind has been plugged in. */
-export function pinned({ serialNumber, vendorId, productId, usbInterface, usbSocket }: UsbPort): UsbIdentity {
+export function stableIdentity({ serialNumber, vendorId, productId, usbInterface, usbSocket }: UsbPort): UsbIdentity {
   return { vendorId, productId, usbInterface, ...(serialNumber === undefined ? { usbSocket } : { serialNumber }) };
 }

@@ -133,7 +133,7 @@ it.each([
 });
 
 it('labels a value that has a name, and never a bad reading', () => {
-  const range = { ...parseRange('6'), labelOf: (value) => `state ${value}` };
+  const range = { ...parseRange('6'), valueLabel: (value) => `state ${value}` };
   expect([6, Number.NaN].map((value) => measure('STATUS', value, range).label)).toEqual(['state 6', undefined]);
 });
 

@@ -1,7 +1,7 @@
 import { WrongValue } from '../base/errors';
 import type { Span } from './gaps';
 import { formatQuantity, numberPattern, parseQuantity, plainText, type Quantity } from './quantity';
-import { baseUnit, fromBase, type Kind, requireKind, tidy, toBase, type Unit } from './unit';
+import { baseUnit, fromBase, type Kind, requireKind, toBase, trimFloatNoise, type Unit } from './unit';
 
 /** `throughout` is the worst reading of the whole scenario, and `within` the reading that ended a wait. */
 export type Timing = 'throughout' | 'within';
@@ -25,7 +25,7 @@ export interface Range {
   readonly quantityKind?: Kind;
   readonly timing?: Timing;
   /** The name of a value, where values have names. */
-  labelOf?(value: number): string | undefined;
+  valueLabel?(value: number): string | undefined;
 }
 
 /** One value, judged against its limits. */
@@ -85,7 +85,7 @@ function around(centre: Quantity, tolerance: Quantity, text: string): Bounds {
     );
   }
   const width = tolerance.value * (relative ? Math.abs(centre.value) / 100 : tolerance.unit.scale / unit.scale);
-  return { unit, low: tidy(centre.value - width), high: tidy(centre.value + width) };
+  return { unit, low: trimFloatNoise(centre.value - width), high: trimFloatNoise(centre.value + width) };
 }
 
 /** The quantities on the two sides of a separator, if there is one. */
@@ -158,7 +158,7 @@ export function contains(range: Range, baseValue: number): boolean {
 export function measure(name: string, baseValue: number, range: Range): Measurement {
   const { unit, low, high, timing } = range;
   const value = Number.isFinite(baseValue) ? comparedValue(range, baseValue) : null;
-  const label = value === null ? undefined : range.labelOf?.(value);
+  const label = value === null ? undefined : range.valueLabel?.(value);
   const pass = contains(range, baseValue);
   const marginal = pass && !isBetween(comparedValue(range, baseValue), range.marginalLow, range.marginalHigh);
   const judged = {

@@ -1,5 +1,5 @@
 import { SpecError } from '../base/errors';
-import { named } from '../base/nearest';
+import { findByName } from '../base/nearest';
 import { formatAs, parseAs, parseNumber } from './quantity';
 import { baseUnit, type Kind } from './unit';
 
@@ -60,7 +60,12 @@ export function choice<const Name extends string>(
   fallback?: Name,
 ): Setting<Name> {
   const rows = names.map((name) => ({ name }));
-  return { about, fallback, schema: { enum: names }, parse: (written) => named('value', String(written), rows).name };
+  return {
+    about,
+    fallback,
+    schema: { enum: names },
+    parse: (written) => findByName('value', String(written), rows).name,
+  };
 }
 
 export function flag(about: string, fallback = false): Setting<boolean> {

@@ -119,20 +119,20 @@ export function baseUnit(kind: Kind): Unit {
 }
 
 /** Drops the last bits that a conversion disturbs, so that 1800 dps is exactly 300 rpm. Whole numbers stay whole. */
-export function tidy(value: number): number {
+export function trimFloatNoise(value: number): number {
   return Number.isInteger(value) ? value : Number(value.toPrecision(13));
 }
 
 /** Tidies only rounding noise: 70 dps cut to 13 digits of rpm would not convert back to 70 dps. */
 export function toBase(value: number, unit: Unit): number {
   const exact = value * unit.scale + unit.zero;
-  const tidied = tidy(exact);
+  const tidied = trimFloatNoise(exact);
   const noise = 4 * Number.EPSILON * (Math.abs(exact) + Math.abs(unit.zero));
   return Math.abs(tidied - exact) <= noise ? tidied : exact;
 }
 
 export function fromBase(value: number, unit: Unit): number {
-  return tidy((value - unit.zero) / unit.scale);
+  return trimFloatNoise((value - unit.zero) / unit.scale);
 }
 
 /** Throws unless `unit`, which the user wrote in `text`, measures `kind`. */

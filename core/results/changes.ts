@@ -1,4 +1,4 @@
-import { fromBase, parseUnit, tidy, toBase } from '../measure/unit';
+import { fromBase, parseUnit, toBase, trimFloatNoise } from '../measure/unit';
 import type { Baseline } from './baseline';
 import type { Status } from './model';
 import { type Mean, type Place, type ScenarioStats, worstOf } from './scenario-stats';
@@ -96,9 +96,18 @@ function movesOf(stats: ScenarioStats, earlier?: ScenarioStats): Move[] {
     const was = old && converted(old, mean.unit);
     if (was === undefined) return [];
     const { name, unit, low, high, value } = mean;
-    const share = tidy(Math.abs(value - was) / bandOf(mean, was));
+    const share = trimFloatNoise(Math.abs(value - was) / bandOf(mean, was));
     if (!Number.isFinite(share) || share < notableShare) return [];
-    return { ...placeOf(stats), measurement: name, unit, low, high, was: tidy(was), now: tidy(value), share };
+    return {
+      ...placeOf(stats),
+      measurement: name,
+      unit,
+      low,
+      high,
+      was: trimFloatNoise(was),
+      now: trimFloatNoise(value),
+      share,
+    };
   });
 }
 

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { named } from '../base/nearest';
+import { findByName } from '../base/nearest';
 import { type Meters, trueMeters } from './meters';
 import { Motor } from './motor';
 import type { MotorParameters } from './motor-settings';
@@ -36,7 +36,7 @@ export function withDefects<Own extends Parts>(
   catalogue: readonly Defect<Own>[],
 ): Own {
   const parts = { ...healthy };
-  for (const defect of new Set(names.map((name) => named('defect', name, catalogue))))
+  for (const defect of new Set(names.map((name) => findByName('defect', name, catalogue))))
     Object.assign(parts, defect.apply({ ...parts }));
   return parts;
 }

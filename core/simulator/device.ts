@@ -1,6 +1,6 @@
 import type { Clock } from '../base/clock';
 import type { Settings, ValuesOf } from '../measure/setting';
-import type { Motor, Surroundings } from './motor';
+import type { Motor, MotorConditions } from './motor';
 
 /** What a simulated drive is plugged into. */
 export interface Bench<Message> {
@@ -19,7 +19,7 @@ export interface Device<Message> {
   /** The motors as they are at `clock.now()`, for an instrument on the shaft. Ask again after time has passed. */
   motors(): readonly Motor[];
   /** Changes the surroundings of every motor, from `clock.now()` on. */
-  change(surroundings: Partial<Surroundings>): void;
+  change(conditions: Partial<MotorConditions>): void;
   /** Switches the device off and on at `clock.now()`. RAM is lost and ROM kept; shafts coast on, in the same surroundings. */
   powerCycle(): void;
   /** Drops the device's timers. */

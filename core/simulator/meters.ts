@@ -5,7 +5,7 @@ export const trueMeters = {
   speedRpm: (motor: Motor): number => motor.sensedRpm,
   iqA: (motor: Motor): number => motor.iqA,
   idA: (motor: Motor): number => motor.idA,
-  supplyV: (motor: Motor): number => motor.surroundings.supplyV,
+  supplyV: (motor: Motor): number => motor.conditions.supplyV,
   temperatureC: (motor: Motor): number => motor.temperatureC,
   powerW: (motor: Motor): number => motor.powerW,
 };

@@ -60,11 +60,11 @@ describe('a motor', () => {
 
   it('draws the current limit when blocked, or what a weak supply allows', () => {
     const motor = motorWith();
-    motor.surroundings.blocked = true;
+    motor.conditions.blocked = true;
     motor.drive(50);
     advance(motor, 5);
     expect([motor.iqA, motor.speedRpm]).toEqual([5, 0]);
-    motor.surroundings.supplyV = Math.sqrt(3);
+    motor.conditions.supplyV = Math.sqrt(3);
     advance(motor, 5);
     expectNear(motor.iqA, 1 / R);
   });

@@ -4,7 +4,7 @@ import { clamp } from './pid';
 import { tickMs } from './ticker';
 
 /** What a scenario can do to a motor from outside, while it runs. */
-export interface Surroundings {
+export interface MotorConditions {
   supplyV: number;
   ambientC: number;
   /** Opposes motion in either direction, and never turns the shaft. */
@@ -25,7 +25,7 @@ const dragStiffness = 0.2;
 
 /** A permanent-magnet motor and its bridge. Currents are peak phase values in the rotor's frame: q gives the torque. */
 export class Motor {
-  readonly surroundings: Surroundings;
+  readonly conditions: MotorConditions;
   bridgeOn = false;
   /** The friction of the drive's own holding brake, while that is locked. */
   brakeNm = 0;
@@ -51,7 +51,7 @@ export class Motor {
     private readonly noise: Noise,
   ) {
     const { supply: supplyV, ambient: ambientC, load: loadNm } = parameters;
-    this.surroundings = { supplyV, ambientC, loadNm, blocked: false, sensorLost: false, shorted: false };
+    this.conditions = { supplyV, ambientC, loadNm, blocked: false, sensorLost: false, shorted: false };
     this.radSPerNm = tickS / parameters.inertia;
     this.kept = 1 / (1 + parameters.viscousFriction * this.radSPerNm);
     this.emfVPerRadS = parameters.torqueConstant / threePhase;
@@ -71,7 +71,7 @@ export class Motor {
   }
 
   get temperatureC(): number {
-    return this.surroundings.ambientC + this.warmingK;
+    return this.conditions.ambientC + this.warmingK;
   }
 
   get backEmfV(): number {
@@ -80,7 +80,7 @@ export class Motor {
 
   /** The most that space-vector modulation can put on a phase. */
   get availableV(): number {
-    return Math.max(this.surroundings.supplyV, 0) / Math.sqrt(3);
+    return Math.max(this.conditions.supplyV, 0) / Math.sqrt(3);
   }
 
   get resistanceOhm(): number {
@@ -121,7 +121,7 @@ export class Motor {
     const { dryFriction, viscousFriction, torqueConstant, currentLimit } = this.parameters;
     const fieldA = Math.min(Math.abs(currentA), currentLimit);
     const radS = speedRpm / rpmPerRadS;
-    const frictionNm = Math.sign(radS) * (dryFriction + this.surroundings.loadNm) + viscousFriction * radS;
+    const frictionNm = Math.sign(radS) * (dryFriction + this.conditions.loadNm) + viscousFriction * radS;
     const torqueNm = frictionNm + (dragStiffness * (radS - this.radS)) / this.radSPerNm;
     const iqA = clamp(torqueNm / torqueConstant, -fieldA, fieldA);
     this.drive(iqA, Math.sqrt(fieldA * fieldA - iqA * iqA));
@@ -136,10 +136,10 @@ export class Motor {
 
   /** Advances by one tick. Every step is implicit, so that no choice of parameters makes it unstable. */
   step(): void {
-    const { parameters, surroundings, kept, radSPerNm } = this;
-    const radSPerA = surroundings.blocked ? 0 : parameters.torqueConstant * radSPerNm;
-    const frictionRadS = (parameters.dryFriction + surroundings.loadNm + this.brakeNm) * radSPerNm;
-    const before = surroundings.blocked ? 0 : this.radS;
+    const { parameters, conditions, kept, radSPerNm } = this;
+    const radSPerA = conditions.blocked ? 0 : parameters.torqueConstant * radSPerNm;
+    const frictionRadS = (parameters.dryFriction + conditions.loadNm + this.brakeNm) * radSPerNm;
+    const before = conditions.blocked ? 0 : this.radS;
     let lossW = 0;
     if (this.bridgeOn) {
       const { availableV, resistanceOhm, emfVPerRadS } = this;
@@ -155,6 +155,6 @@ export class Motor {
     this.onStep?.();
     this.warmingK += ((lossW * parameters.thermalResistance - this.warmingK) * tickMs) / parameters.thermalTime;
     const error = (this.noise.next() * parameters.noise) / 100;
-    this.sensedRpm = surroundings.sensorLost ? 0 : this.radS * rpmPerRadS * (1 + error);
+    this.sensedRpm = conditions.sensorLost ? 0 : this.radS * rpmPerRadS * (1 + error);
   }
 }

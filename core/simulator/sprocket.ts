@@ -4,7 +4,7 @@ import type { Motor } from './motor';
 import { Noise } from './noise';
 import { tickMs } from './ticker';
 
-export interface SprocketBuild extends Sensor, Wheel {
+export interface SprocketOptions extends Sensor, Wheel {
   /** Turns of the sprocket for one of the shaft. */
   readonly gearRatio: number;
   /** How far a tooth may be from its place, in percent of the pitch. Below 50. */
@@ -17,7 +17,7 @@ export interface SprocketBuild extends Sensor, Wheel {
  */
 export function mountSprocket(
   motor: Motor,
-  build: SprocketBuild,
+  build: SprocketOptions,
   { seed, startMs }: { readonly seed: number; readonly startMs: number },
   captured: (timerValue: number, atMs: number) => void,
 ): () => void {

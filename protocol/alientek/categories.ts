@@ -86,13 +86,13 @@ export const command = {
 } as const;
 
 /** Something that a host sets and a drive reports. */
-export interface Stored {
+export interface StoredValue {
   readonly name: string;
   readonly set: Category;
   readonly report: Category;
 }
 
-const stored = (name: string, setCode: number, reportCode: number, ...fields: Field[]): Stored => ({
+const stored = (name: string, setCode: number, reportCode: number, ...fields: Field[]): StoredValue => ({
   name,
   set: row(setCode, `set ${name}`, ...fields),
   report: row(reportCode, name, ...fields),
@@ -102,11 +102,11 @@ export const pids = times(10, (number) => stored(`PID ${number}`, 0x30 + number,
 export const variables = times(32, (number) =>
   stored(`user variable ${number}`, 0x4f + number, 0x4f + number, variable),
 );
-export const everyStored = [...pids, ...variables];
+export const storedValues = [...pids, ...variables];
 
 export const categories: Readonly<Record<Direction, readonly Category[]>> = {
-  'from-drive': [...Object.values(report), ...everyStored.map((one) => one.report)].sort((a, b) => a.code - b.code),
-  'to-drive': [...Object.values(command), ...everyStored.map((one) => one.set)],
+  'from-drive': [...Object.values(report), ...storedValues.map((one) => one.report)].sort((a, b) => a.code - b.code),
+  'to-drive': [...Object.values(command), ...storedValues.map((one) => one.set)],
 };
 
 /** All that ALIENTEK's own firmware sends in answer to "get all". */

@@ -1,7 +1,7 @@
 import type { Decoded, Decoder } from '../decoder';
 import { type Category, categories, type Direction } from './categories';
 import { namedValues, printedText } from './describe';
-import { type CrcOrder, crcFits, longestFrame, otherOrder, shapeAt } from './frame';
+import { type CrcOrder, crcMatches, longestFrame, otherOrder, shapeAt } from './frame';
 import { FrameReader, type FrameSink } from './reader';
 
 type Found = Decoded<Uint8Array>;
@@ -79,7 +79,7 @@ class Stream implements FrameSink {
       addNoise();
       const { category, bytes } = damaged;
       const fitsCrcOrder = otherOrder(this.order);
-      const hint = crcFits(bytes, 0, bytes.length, fitsCrcOrder) && { fitsCrcOrder };
+      const hint = crcMatches(bytes, 0, bytes.length, fitsCrcOrder) && { fitsCrcOrder };
       this.add(bytes.slice(), 'bad checksum', { category: category.name, ...hint });
       at += bytes.length;
       from = at;

@@ -33,7 +33,7 @@ export function otherOrder(order: CrcOrder): CrcOrder {
   return order === 'high-first' ? 'low-first' : 'high-first';
 }
 
-export function crcFits(bytes: Uint8Array, from: number, to: number, order: CrcOrder): boolean {
+export function crcMatches(bytes: Uint8Array, from: number, to: number, order: CrcOrder): boolean {
   const first = bytes[to - 3] ?? 0;
   const second = bytes[to - 2] ?? 0;
   return crc16(bytes, from, to - 3) === (order === 'high-first' ? (first << 8) | second : (second << 8) | first);

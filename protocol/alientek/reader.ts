@@ -1,5 +1,5 @@
 import type { Category, Direction } from './categories';
-import { type CrcOrder, categoryByCode, crcFits, head, longestFrame, overhead, tail } from './frame';
+import { type CrcOrder, categoryByCode, crcMatches, head, longestFrame, overhead, tail } from './frame';
 
 /** Takes every byte once, in order. `bytes` is only lent: copy what is to be kept. */
 export interface FrameSink {
@@ -63,7 +63,7 @@ export class FrameReader {
   private isFrame(bytes: Uint8Array, at: number, to: number): boolean {
     const category = bytes[at] === head ? this.byCode[bytes[at + 1] ?? 0] : undefined;
     const end = at + (category?.size ?? to) + overhead;
-    return end <= to && bytes[end - 1] === tail && crcFits(bytes, at, end, this.order);
+    return end <= to && bytes[end - 1] === tail && crcMatches(bytes, at, end, this.order);
   }
 
   private hold(bytes: Uint8Array, from: number, to: number): void {
@@ -83,7 +83,7 @@ export class FrameReader {
       if (!category) continue;
       const end = at + category.size + overhead;
       if (end > to && at >= waitFrom) break;
-      if (end > to || bytes[end - 1] !== tail || !crcFits(bytes, at, end, order)) continue;
+      if (end > to || bytes[end - 1] !== tail || !crcMatches(bytes, at, end, order)) continue;
       if (noiseFrom < at) sink.noise(bytes, noiseFrom, at);
       sink.frame(category, bytes, at, end);
       noiseFrom = end;

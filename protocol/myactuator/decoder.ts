@@ -2,7 +2,16 @@ import type { CanFrame } from '../can';
 import type { Decoded, DecodedValue, Decoder } from '../decoder';
 import { type Command, commands, fourTorques } from './commands';
 import { type Fields, readFields } from './fields';
-import { commandIn, commandNamed, frameMotorId, groupCanId, idIn, isWhole, modelIn, refusalIn } from './messages';
+import {
+  commandIn,
+  commandNamed,
+  decodeModel,
+  frameMotorId,
+  groupCanId,
+  isWhole,
+  refusalIn,
+  reportedId,
+} from './messages';
 import { accelerations, type Dialect, errorsIn, gains, modeName } from './names';
 
 type Direction = NonNullable<Decoded<CanFrame>['direction']>;
@@ -46,13 +55,13 @@ export function decodeFrame(
   if (mode !== undefined) values.mode = modeName(dialect, mode);
   if (errors !== undefined) values.errors = errorsIn(dialect, errors).map(({ name }) => name);
   if (brakeReleased !== undefined) values.brakeReleased = brakeReleased !== 0;
-  if (id !== undefined) values.id = idIn(numbers);
+  if (id !== undefined) values.id = reportedId(numbers);
   if (gain !== undefined && !Number.isFinite(gain)) values.gain = String(gain);
   if (index !== undefined && command.code !== 0x20) {
     values.of =
       (command.code < 0x40 ? gains.find((one) => one.index === index)?.name : accelerations[index]) ?? 'unknown';
   }
-  if (isReply && command.name === 'read model') values.model = modelIn(data);
+  if (isReply && command.name === 'read model') values.model = decodeModel(data);
   return { message, name: command.name, direction, values, units: unitsOf(fields) };
 }
 

@@ -103,11 +103,11 @@ export function refusalIn(dialect: Dialect, command: Command, data: Uint8Array):
 }
 
 /** A drive reports its id either as 1 to 32 or as a CAN id. */
-export function idIn({ id = 0 }: Values): number {
+export function reportedId({ id = 0 }: Values): number {
   return id > 0x140 ? (id - 0x140) % 0x100 : id;
 }
 
 /** The text of a reply to `read model`. V4.4 sends it in chunks, after two bytes that number them. */
-export function modelIn(data: Uint8Array): string {
+export function decodeModel(data: Uint8Array): string {
   return String.fromCharCode(...data.subarray(data[1] === 1 ? 3 : 1).filter((byte) => byte >= 0x20 && byte < 0x7f));
 }

@@ -4,7 +4,7 @@ import { maxWord, type Routine } from './scaling';
 import { requireWhole } from './sensor';
 
 /** What the routine computes, stage by stage. */
-export interface Words {
+export interface RoutineWords {
   /** 1 / delta in Q31, as unsigned bits. */
   readonly quotient: number;
   /** Per unit of the greatest measurable speed, in the routine's Q format: `speed_prd_max` in SPRA771. */
@@ -34,7 +34,7 @@ function divideWord(dividend: number, divisor: number): number {
 const highWord = (accumulator: number, shift: number): number => (accumulator << shift) >> 16;
 
 /** The routine as a TMS320C24x runs it, with no guard: outside the valid deltas its words are not a speed. */
-export function runRoutine({ factor, q, baseRpm }: Routine, delta: number, mode: ProcessorMode = {}): Words {
+export function runRoutine({ factor, q, baseRpm }: Routine, delta: number, mode: ProcessorMode = {}): RoutineWords {
   requireWhole('delta of the 16-bit routine', delta, 0, 0xffff);
   const high = divideWord(0x7fff, delta);
   const low = divideWord(high | 0xffff, delta);
@@ -45,7 +45,7 @@ export function runRoutine({ factor, q, baseRpm }: Routine, delta: number, mode:
 }
 
 /** The routine behind the guards that it needs. A mean delta is rounded down, as integer code would. */
-export function fixedPointSpeed(routine: Routine, period: Period, mode?: ProcessorMode): SpeedOutcome<Words> {
+export function fixedPointSpeed(routine: Routine, period: Period, mode?: ProcessorMode): SpeedOutcome<RoutineWords> {
   if (period.outcome !== 'speed') return period;
   const delta = Math.floor(period.delta);
   if (delta < routine.factor) return { outcome: 'overflow' };

@@ -41,6 +41,6 @@ it.each([
   [0, 'the same timer value came twice'],
   [0.5, 'took 500 ms to arrive'],
   [2, 'took 500 ms to arrive'],
-])('doubts a timer that counts at %d times its stated rate', (skew, doubt) => {
-  expect(turning(3000, { skew }).speed(0, 495)).toEqual({ doubt: expect.stringContaining(doubt) });
+])('doubts a timer that counts at %d times its stated rate', (skew, problem) => {
+  expect(turning(3000, { skew }).speed(0, 495)).toEqual({ problem: expect.stringContaining(problem) });
 });

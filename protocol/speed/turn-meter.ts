@@ -17,7 +17,7 @@ interface Tooth {
 }
 
 /** The sprocket's speed, or why the timer values cannot be believed. */
-export type Turning = { readonly rpm: number } | { readonly doubt: string };
+export type Turning = { readonly rpm: number } | { readonly problem: string };
 
 const keptTeeth = 2 ** 20;
 
@@ -72,7 +72,7 @@ export class TurnMeter {
       const [older, newer] = [window[index - 1] as Tooth, window[index] as Tooth];
       longestMs = Math.max(longestMs, newer.atMs - older.atMs);
       if (newer.counts === older.counts && newer.atMs - older.atMs < turnMs / 2)
-        return { doubt: 'the same timer value came twice, so the timer has stopped or counts too slowly' };
+        return { problem: 'the same timer value came twice, so the timer has stopped or counts too slowly' };
     }
     let timedMs = countsToMs(options, last.counts - first.counts);
     const mayWrap = longestMs >= turnMs + latencyMs || ((missingTeeth + 2) * arrivalMs) / periods >= turnMs;
@@ -80,7 +80,7 @@ export class TurnMeter {
     if (timedMs > 0 && Math.abs(timedMs - arrivalMs) <= latencyMs + arrivalMs / 4)
       return { rpm: (60_000 * periods) / (teeth - missingTeeth) / timedMs };
     return {
-      doubt: `timer values that span ${Math.round(timedMs)} ms took ${Math.round(arrivalMs)} ms to arrive, so they are garbled, or the clock, prescaler or timerBits is wrong`,
+      problem: `timer values that span ${Math.round(timedMs)} ms took ${Math.round(arrivalMs)} ms to arrive, so they are garbled, or the clock, prescaler or timerBits is wrong`,
     };
   }
 }

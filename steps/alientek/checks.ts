@@ -1,7 +1,7 @@
 import { DriveFailure, SpecError } from '../../core/base/errors';
 import { formatAs } from '../../core/measure/quantity';
 import { createRange, requireRangeKind } from '../../core/measure/range';
-import { motorTypes, report, type Stored, states } from '../../protocol/alientek/categories';
+import { motorTypes, report, type StoredValue, states } from '../../protocol/alientek/categories';
 import { faultsIn, lookUpName } from '../../protocol/alientek/describe';
 import { shortestFloat } from '../../protocol/alientek/fields';
 import { decodeNumber, encodeFrame } from '../../protocol/alientek/frame';
@@ -26,12 +26,12 @@ async function expectState(scenario: Scenario, wanted: Coded, withinMs = 0): Pro
 }
 
 const readsBack = {
-  plan(plan: Plan, { set }: Stored, ...values: number[]): void {
+  plan(plan: Plan, { set }: StoredValue, ...values: number[]): void {
     forAlientek(plan);
     encodeFrame(set, values);
   },
-  async run(scenario: Scenario, stored: Stored, ...values: number[]): Promise<void> {
-    const frame = await alientek(scenario).line.readings.next(stored.report);
+  async run(scenario: Scenario, stored: StoredValue, ...values: number[]): Promise<void> {
+    const frame = await alientek(scenario).transport.readings.next(stored.report);
     for (const [index, { name, steps }] of stored.report.fields.entries()) {
       const [found, wanted] = [decodeNumber(frame, index), values[index] ?? Number.NaN];
       // The drive holds the nearest 32-bit float.
@@ -92,7 +92,7 @@ export const alientekCheckSentences: Topic = {
       example: given('Then the motor type is PMSM'),
       plan: forAlientek,
       async run(scenario, wanted) {
-        const code = decodeNumber(await alientek(scenario).line.readings.next(report.motorType));
+        const code = decodeNumber(await alientek(scenario).transport.readings.next(report.motorType));
         if (code !== wanted.code)
           throw new DriveFailure(
             `Expected the motor type ${wanted.name}, but the drive gives ${lookUpName(motorTypes, code)}.`,
@@ -105,7 +105,7 @@ export const alientekCheckSentences: Topic = {
       example: given('Then the motor type is one that the manual lists'),
       plan: forAlientek,
       async run(scenario) {
-        const code = decodeNumber(await alientek(scenario).line.readings.next(report.motorType));
+        const code = decodeNumber(await alientek(scenario).transport.readings.next(report.motorType));
         if (!Object.values<number>(motorTypes).includes(code))
           throw new DriveFailure(
             `Expected a motor type of the manual, but the drive gives ${lookUpName(motorTypes, code)}.`,
@@ -118,7 +118,7 @@ export const alientekCheckSentences: Topic = {
       example: given('Then the fault frame is clear'),
       plan: forAlientek,
       async run(scenario) {
-        const bits = decodeNumber(await alientek(scenario).line.readings.next(report.faults));
+        const bits = decodeNumber(await alientek(scenario).transport.readings.next(report.faults));
         if (bits !== 0)
           throw new DriveFailure(`Expected a clear fault frame, but it shows ${faultsIn(bits).join(', ')}.`);
       },
@@ -131,7 +131,7 @@ export const alientekCheckSentences: Topic = {
       async run(scenario, { name, code }, withinMs) {
         let bits = 0;
         const inTime = await poll(scenario, withinMs, async () => {
-          bits = decodeNumber(await alientek(scenario).line.readings.next(report.faults));
+          bits = decodeNumber(await alientek(scenario).transport.readings.next(report.faults));
           return (bits & code) !== 0;
         });
         if (inTime) return;
@@ -160,7 +160,7 @@ export const alientekCheckSentences: Topic = {
         requireRangeKind('number', allowed);
       },
       async run(scenario, stored, allowed) {
-        const frame = await alientek(scenario).line.readings.next(stored.report);
+        const frame = await alientek(scenario).transport.readings.next(stored.report);
         scenario.check(`value of ${stored.name}`, decodeNumber(frame), allowed);
       },
     }),

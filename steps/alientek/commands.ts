@@ -1,4 +1,4 @@
-import { type Category, command, report, type Stored } from '../../protocol/alientek/categories';
+import { type Category, command, report, type StoredValue } from '../../protocol/alientek/categories';
 import { type CrcOrder, encodeFrame } from '../../protocol/alientek/frame';
 import { type Parameter, type Sentence, sentence, type Topic } from '../../support/language/sentence';
 import type { Plan } from '../../support/scenario/plan';
@@ -19,8 +19,8 @@ function planCommand(plan: Plan, category: Category, ...values: number[]): void 
 }
 
 const store = {
-  plan: (plan: Plan, { set }: Stored, ...values: number[]): void => planCommand(plan, set, ...values),
-  run: (scenario: Scenario, stored: Stored, ...values: number[]): Promise<void> =>
+  plan: (plan: Plan, { set }: StoredValue, ...values: number[]): void => planCommand(plan, set, ...values),
+  run: (scenario: Scenario, stored: StoredValue, ...values: number[]): Promise<void> =>
     alientek(scenario).settings.store(stored, values),
 };
 
@@ -57,7 +57,7 @@ export const alientekCommandSentences: Topic = {
       example: given('When I request all parameters', 'Then the motor type is PMSM'),
       plan: forAlientek,
       async run(scenario) {
-        const { readings } = alientek(scenario).line;
+        const { readings } = alientek(scenario).transport;
         await Promise.all([readings.next(report.state), readings.next(report.motorType)]);
         await readings.settle();
       },

@@ -1,5 +1,5 @@
 import { SpecError } from '../../core/base/errors';
-import { named } from '../../core/base/nearest';
+import { findByName } from '../../core/base/nearest';
 import { type AlientekDriver, alientekProtocol } from '../../core/devices/drives/alientek/driver';
 import {
   controls,
@@ -7,7 +7,7 @@ import {
   modes,
   motorTypes,
   pids,
-  type Stored,
+  type StoredValue,
   states,
   variables,
 } from '../../protocol/alientek/categories';
@@ -38,7 +38,7 @@ function coded<Name extends string>(
     name: name.replaceAll(' ', '-'),
     about: `One of: ${Object.keys(names).join(', ')}`,
     pattern,
-    parse: (text) => rows.find((row) => plain(row.name) === plain(text)) ?? named(name, text, rows),
+    parse: (text) => rows.find((row) => plain(row.name) === plain(text)) ?? findByName(name, text, rows),
   };
 }
 
@@ -48,7 +48,7 @@ export const state = coded('motor state', states);
 export const faultBit = coded('fault bit', faultBits);
 export const motorType = coded('motor type', motorTypes, '\\w+(?: \\w+)?');
 
-function numbered(what: string, rows: readonly Stored[]): Parameter<Stored> {
+function numbered(what: string, rows: readonly StoredValue[]): Parameter<StoredValue> {
   return {
     name: `${what.replaceAll(' ', '-')}-number`,
     about: `The number of an ALIENTEK ${what}, from 1 to ${rows.length}`,

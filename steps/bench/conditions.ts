@@ -2,7 +2,7 @@ import { WrongValue } from '../../core/base/errors';
 import { formatAs } from '../../core/measure/quantity';
 import type { Kind } from '../../core/measure/unit';
 import { requirePowerSwitch } from '../../core/rig/session/power-cycle';
-import type { Surroundings } from '../../core/simulator/motor';
+import type { MotorConditions } from '../../core/simulator/motor';
 import { type Parameter, type SentenceBody, sentence, type Topic } from '../../support/language/sentence';
 import { quantityParameter } from '../common/parameters';
 
@@ -26,7 +26,7 @@ const temperature = atLeast(-273.15, 'temperature', '90 °C');
 function condition<Values extends unknown[]>(
   about: string,
   steps: string,
-  changeOf: (...values: Values) => Partial<Surroundings>,
+  changeOf: (...values: Values) => Partial<MotorConditions>,
 ): SentenceBody<Values> {
   return {
     about: `${about} Simulator only.`,

@@ -11,7 +11,7 @@ import { quoted, range } from '../common/parameters';
 
 /** A motor is not left running for somebody who has walked away. */
 const patienceMs = 5 * 60_000;
-const confirmed: Range = { ...createRange('number', 1, 1), labelOf: (value) => (value ? 'yes' : 'no') };
+const confirmed: Range = { ...createRange('number', 1, 1), valueLabel: (value) => (value ? 'yes' : 'no') };
 
 function operatorFor({ options }: Plan, question: string): Operator {
   if (!question.trim()) throw new WrongValue('There is nothing between the quotes. Write what the operator is asked.');

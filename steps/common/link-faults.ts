@@ -1,5 +1,5 @@
 import { SpecError } from '../../core/base/errors';
-import type { Fault, FaultKind, FaultyLink, Traffic } from '../../core/link/faulty-link';
+import type { FaultKind, FaultyLink, LinkFault, Traffic } from '../../core/link/faulty-link';
 import { numberPattern } from '../../core/measure/quantity';
 import { linkFaultSettings } from '../../core/rig/config/link-faults';
 import { type Parameter, sentence, type Topic } from '../../support/language/sentence';
@@ -12,7 +12,7 @@ const verbs = (['drop', 'corrupt', 'split', 'duplicate'] as const).map((kind) =>
 const verbNames = verbs.map(({ name }) => name);
 const harms = rowParameter('harms', `One of: ${verbNames.join(', ')}`, verbs, alternatives(verbNames));
 
-type Struck = Pick<Fault, 'percent' | 'count'> & { readonly traffic: readonly Traffic[] };
+type Struck = Pick<LinkFault, 'percent' | 'count'> & { readonly traffic: readonly Traffic[] };
 
 const nouns = 'repl(?:y|ies)|requests?|messages?';
 const traffic: Parameter<Struck> = {

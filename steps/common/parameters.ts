@@ -1,5 +1,5 @@
 import { SpecError } from '../../core/base/errors';
-import { named } from '../../core/base/nearest';
+import { findByName } from '../../core/base/nearest';
 import { readRange } from '../../core/measure/limits/limits';
 import { numberPattern, parseAs, parseNumber } from '../../core/measure/quantity';
 import { type Range, rangePattern } from '../../core/measure/range';
@@ -27,7 +27,7 @@ export function rowParameter<Row extends { readonly name: string }>(
   rows: readonly Row[],
   pattern = '[\\w-]+',
 ): Parameter<Row> {
-  return { name, about, pattern, parse: (text) => named(name, text, rows) };
+  return { name, about, pattern, parse: (text) => findByName(name, text, rows) };
 }
 
 /** A pattern for exactly these words, in any letter case. */
@@ -96,6 +96,6 @@ export const signal: Parameter<Signal> = {
   },
   parse(text, plan) {
     const ofDrive = plan.hasDrive ? plan.drive.protocol.signals : [];
-    return named('signal', text.replaceAll('"', ''), [...ofDrive, ...knownSignals, ...userSignals()]);
+    return findByName('signal', text.replaceAll('"', ''), [...ofDrive, ...knownSignals, ...userSignals()]);
   },
 };

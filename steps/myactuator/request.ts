@@ -45,7 +45,7 @@ export function planRequest(plan: Plan, [name, values]: Request): void {
 /** Sends a request, and keeps the answer for a step to check. */
 export function send(scenario: Scenario, [name, values]: Request): Promise<void> {
   const { servo } = myActuator(scenario);
-  return scenario.connection.answers.expect(async () => [await servo.tell(name, values)]);
+  return scenario.connection.answers.expect(async () => [await servo.send(name, values)]);
 }
 
 /** The body of a sentence that sends one request. */

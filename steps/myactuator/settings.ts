@@ -1,5 +1,5 @@
 import { SpecError } from '../../core/base/errors';
-import { named } from '../../core/base/nearest';
+import { findByName } from '../../core/base/nearest';
 import type { MyActuatorOptions } from '../../core/devices/drives/myactuator/options';
 import { toShaftRpm, toWireDps } from '../../core/devices/drives/myactuator/options';
 import { readRange } from '../../core/measure/limits/limits';
@@ -7,7 +7,7 @@ import { numberPattern, parseQuantity } from '../../core/measure/quantity';
 import { createRange, parseRange, type Range, rangePattern, requireRangeKind } from '../../core/measure/range';
 import { type Kind, requireKind, toBase } from '../../core/measure/unit';
 import { drivesOnBus } from '../../core/rig/config/rig';
-import { idIn } from '../../protocol/myactuator/messages';
+import { reportedId } from '../../protocol/myactuator/messages';
 import { accelerations, dialectGains, functions, type Gain, gains } from '../../protocol/myactuator/names';
 import { type Parameter, sentence, type Topic } from '../../support/language/sentence';
 import type { Plan } from '../../support/scenario/plan';
@@ -29,7 +29,7 @@ const gain: Parameter<Gain> = {
   name: 'loop-gain',
   about: `One of: ${gains.map(({ name }) => name).join(', ')}. Velocity is speed, and torque is current`,
   pattern: `(?:${alternatives(['position', 'speed', 'velocity', 'current', 'torque'])}) [Kk]\\w`,
-  parse: (text) => named('gain', text.replace(/velocity/i, 'speed').replace(/torque/i, 'current'), gains),
+  parse: (text) => findByName('gain', text.replace(/velocity/i, 'speed').replace(/torque/i, 'current'), gains),
 };
 const store = rowParameter('memory', 'RAM or ROM', [{ name: 'RAM' }, { name: 'ROM' }]);
 const rampNames = ['acceleration', ...accelerations];
@@ -217,7 +217,7 @@ export const myActuatorSettingSentences: Topic = {
         const { servo } = myActuator(scenario);
         const isAsked = myActuatorOptions(scenario.plan).dialect === 'v2';
         const values = await servo.read(isAsked ? 'read id' : 'read status 1');
-        scenario.check('id', isAsked ? idIn(values) : servo.memory.id, parseRange(`exactly ${id}`));
+        scenario.check('id', isAsked ? reportedId(values) : servo.memory.id, parseRange(`exactly ${id}`));
       },
     }),
     sentence`I set the function ${quoted} to ${number}`({
@@ -225,7 +225,7 @@ export const myActuatorSettingSentences: Topic = {
       example:
         'Given a MyActuator V4 drive\nWhen I set the function "id filter" to 1\nThen the drive accepts the command',
       ...sending((_, name: string, value: number) => {
-        const { index } = named('function', name, functionRows);
+        const { index } = findByName('function', name, functionRows);
         if (index === functions['set id'])
           throw new SpecError('Say "I change the id to …", which checks that it is free.');
         return ['function', { index, value: whole("A function's value", value) }];

@@ -1,9 +1,9 @@
 import { DriveFailure } from '../../core/base/errors';
-import { named } from '../../core/base/nearest';
+import { findByName } from '../../core/base/nearest';
 import type { Reply } from '../../core/devices/drives/myactuator/servo';
 import { formatAs } from '../../core/measure/quantity';
 import { commands } from '../../protocol/myactuator/commands';
-import { modelIn } from '../../protocol/myactuator/messages';
+import { decodeModel } from '../../protocol/myactuator/messages';
 import { errorCodes, errorFlags, modeNames } from '../../protocol/myactuator/names';
 import { poll } from '../../support/checks/sampling';
 import { type Parameter, sentence, type Topic } from '../../support/language/sentence';
@@ -21,7 +21,7 @@ function quotedName(name: string, what: string, names: readonly string[]): Param
     name,
     about: `In double quotes, one of: ${known.map((row) => row.name).join(', ')}`,
     pattern: quoted.pattern,
-    parse: (text) => named(what, text.slice(1, -1), known).name,
+    parse: (text) => findByName(what, text.slice(1, -1), known).name,
   };
 }
 
@@ -130,7 +130,7 @@ export const myActuatorStatusSentences: Topic = {
       plan: (plan) => void requireCommand(plan, 'read model'),
       run(scenario, wanted) {
         const { servo } = myActuator(scenario);
-        const read = async (): Promise<string[]> => [modelIn(await servo.readData(servo.command('read model')))];
+        const read = async (): Promise<string[]> => [decodeModel(await servo.readData(servo.command('read model')))];
         return expectAmong(scenario, ['the model', wanted], 0, read);
       },
     }),

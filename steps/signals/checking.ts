@@ -68,13 +68,13 @@ export function asDifference(estimate: Estimate, range: Range, whole: number): [
   if (range.unit.kind !== 'percentage') return [estimate, { ...range, unit: { ...range.unit, zero: 0 } }];
   if (whole === 0 && !estimate.missing) return [percentageOfZero, range];
   const share = (value: number): number => (100 * value) / Math.abs(whole);
-  const { value, doubt, tooShort } = estimate;
+  const { value, uncertainty, tooShort } = estimate;
   return [
     {
       ...estimate,
       value: share(value),
       tooShort: tooShort && { least: share(tooShort.least) },
-      doubt: doubt && { ...doubt, least: share(doubt.least), most: share(doubt.most) },
+      uncertainty: uncertainty && { ...uncertainty, least: share(uncertainty.least), most: share(uncertainty.most) },
     },
     range,
   ];

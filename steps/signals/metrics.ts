@@ -1,6 +1,6 @@
 import { SpecError } from '../../core/base/errors';
 import type { Estimate } from '../../core/measure/metrics/estimate';
-import type { Step } from '../../core/measure/metrics/step-response';
+import type { StepResponse } from '../../core/measure/metrics/step-response';
 import { formatAs } from '../../core/measure/quantity';
 import { type Range, requireRangeKind } from '../../core/measure/range';
 import type { Signal } from '../../core/measure/signal';
@@ -27,7 +27,7 @@ export interface Metric extends Pick<RecordingQuery, 'kinds' | 'how'> {
 export interface MetricCheck {
   readonly scenario: Scenario;
   readonly recording: Recording;
-  readonly step: Step;
+  readonly step: StepResponse;
   readonly allowed: Range;
   /** Set if the recording holds no response at all, which fails the check whatever its figure. */
   readonly noResponse?: Estimate;
@@ -57,7 +57,7 @@ function requireSameSetPoint({ kind, signal: watched, commandAtStart, commandAtE
 }
 
 /** Whether the motor stood still where the recording needs it to turn. */
-function lacksMotion(recording: Recording, { from, to }: Step): boolean {
+function lacksMotion(recording: Recording, { from, to }: StepResponse): boolean {
   const { kind, signal: watched, series, drive, commandAtEnd } = recording;
   if (kind === 'disturbance') return stoodStill(drive, watched, series) && !holdsPosition(commandAtEnd);
   // A step from rest has a response to wait for, and its metric tells whether that came.
@@ -65,7 +65,7 @@ function lacksMotion(recording: Recording, { from, to }: Step): boolean {
 }
 
 /** Throws if the spec asked for no response. Gives the failure of a motor that stood still when it should have turned. */
-function findNoResponse(recording: Recording, step: Step): Estimate | undefined {
+function findNoResponse(recording: Recording, step: StepResponse): Estimate | undefined {
   const { kind, signal: watched, commandAtStart } = recording;
   const { from, to } = step;
   if (lacksMotion(recording, step)) {

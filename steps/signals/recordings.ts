@@ -1,5 +1,5 @@
 import { DriveFailure, OutOfOrder, SpecError } from '../../core/base/errors';
-import type { Step } from '../../core/measure/metrics/step-response';
+import type { StepResponse } from '../../core/measure/metrics/step-response';
 import { formatAs } from '../../core/measure/quantity';
 import { Series } from '../../core/measure/series';
 import { type Signal, signals } from '../../core/measure/signal';
@@ -190,7 +190,7 @@ export function toStepResponse({
   signal,
   from = series.first?.value ?? Number.NaN,
   to = from,
-}: Recording): Step {
+}: Recording): StepResponse {
   if (series.thinned)
     throw new SpecError(
       `The recording of the ${signal.name} is too long to judge a response by. Start it just before the stimulus.`,

@@ -7,7 +7,7 @@ import {
   overshoot,
   rampAt,
   riseTime,
-  type Step,
+  type StepResponse,
   settlingShare,
   settlingTime,
   steadyStateError,
@@ -26,13 +26,13 @@ import { coasted, level, ramped, stepped } from './stimuli';
 
 const coastShare = 0.1;
 
-const stepSize = ({ from, to }: Step): number => Math.abs(to - from);
+const stepSize = ({ from, to }: StepResponse): number => Math.abs(to - from);
 /** What a percentage is one of: the step or, around a disturbance, the level that is to be held. */
-const percentBase = (step: Step): number => stepSize(step) || step.to;
+const percentBase = (step: StepResponse): number => stepSize(step) || step.to;
 const brief = (value: number): number => Number(value.toPrecision(3));
 
-function toChartMarks(name: string, { at, doubt }: Estimate, said: string): Mark[] {
-  return at ? [{ label: `${name} ${doubt ? 'about ' : ''}${said}`, at }] : [];
+function toChartMarks(name: string, { at, uncertainty }: Estimate, said: string): Mark[] {
+  return at ? [{ label: `${name} ${uncertainty ? 'about ' : ''}${said}`, at }] : [];
 }
 
 function violationIn(points: readonly Point[], isOutside: (point: Point) => boolean): Mark[] {
@@ -80,7 +80,7 @@ function plotStep(
   return { plot, marks };
 }
 
-const around = ({ to }: Step, width?: number): Chart['band'] =>
+const around = ({ to }: StepResponse, width?: number): Chart['band'] =>
   width === undefined ? undefined : { low: to - width, high: to + width };
 
 function checkRise(check: MetricCheck): void {
@@ -154,7 +154,7 @@ function checkCoast({ scenario, recording, step, allowed, judge }: MetricCheck, 
     windowMs: rangeBounds(allowed),
     marks: marks.map((mark) => ({ ...mark, violation: !contains(allowed, estimate.value) })),
   });
-  const advice = estimate.doubt && 'Record the tachometer speed instead, or coast from a higher speed.';
+  const advice = estimate.uncertainty && 'Record the tachometer speed instead, or coast from a higher speed.';
   judge(plot, allowingForLag(estimate, Math.min(lagMs, onsetMs({ ...step, to: 0 }))), allowed, advice);
 }
 
@@ -196,7 +196,7 @@ export const responseSentences: readonly Sentence[] = [
       about:
         'The overshoot of the highest sample, for a link that is too slow for the overshoot. It can miss a brief peak.',
       example: stepped('Then the sampled overshoot is below 15 %'),
-      run: (check) => checkOvershoot(check, { ...overshoot(check.step), doubt: undefined }),
+      run: (check) => checkOvershoot(check, { ...overshoot(check.step), uncertainty: undefined }),
     },
   ),
   ...metricSentences(settling, {

@@ -1,10 +1,10 @@
 import { DriveFailure, SpecError } from '../../core/base/errors';
-import { named } from '../../core/base/nearest';
+import { findByName } from '../../core/base/nearest';
 import { formatAs } from '../../core/measure/quantity';
 import { createRange, describeRange, requireRangeKind } from '../../core/measure/range';
 import type { Kind } from '../../core/measure/unit';
 import { calculateDesign } from '../../protocol/speed/design';
-import { fixedPointSpeed, runRoutine, type Words } from '../../protocol/speed/fixed-point';
+import { fixedPointSpeed, type RoutineWords, runRoutine } from '../../protocol/speed/fixed-point';
 import {
   describeNoSpeed,
   type NoSpeed,
@@ -38,7 +38,7 @@ function pick<Values>(result: SpeedOutcome<Values>, value: (values: Values) => n
 }
 
 const word =
-  (key: keyof Words): Figure['read'] =>
+  (key: keyof RoutineWords): Figure['read'] =>
   ({ sensor, baseRpm, period, mode }) =>
     pick(fixedPointSpeed(chooseRoutine(sensor, baseRpm), period, mode), (words) => words[key]);
 
@@ -94,7 +94,7 @@ const reason: Parameter<NoSpeedReason> = {
   name: 'speed outcome',
   about: `In double quotes, one of: ${reasons.map(({ name }) => name).join(', ')}`,
   pattern: quoted.pattern,
-  parse: (text) => named('outcome', text.slice(1, -1), reasons).name,
+  parse: (text) => findByName('outcome', text.slice(1, -1), reasons).name,
 };
 
 const format: Parameter<number> = {

@@ -44,7 +44,7 @@ type InfoRequest = 'GET_BOARD_INFO' | 'GET_FW_VERSION';
 
 async function infoPayload(scenario: Scenario, name: InfoRequest): Promise<Uint8Array> {
   const { board, number: motor } = stm32(scenario);
-  const payload = await board.ask(request(name), motor);
+  const payload = await board.request(request(name), motor);
   if (payload.length !== infoSize)
     throw new DriveFailure(`Expected ${infoSize} bytes in answer to ${name}, but the drive sent ${payload.length}.`);
   if (!payload.includes(0, 3))

@@ -55,7 +55,7 @@ async function expectRevUp(
 ): Promise<void> {
   const { board, number: motor } = stm32(scenario);
   const { reply } = message.GET_REVUP_DATA;
-  const payload = await board.ask(request('GET_REVUP_DATA', phase), motor);
+  const payload = await board.request(request('GET_REVUP_DATA', phase), motor);
   if (payload.length !== payloadSize(reply))
     throw new DriveFailure(
       `Expected ${payloadSize(reply)} bytes of rev-up data, but the drive sent ${payload.length}.`,

@@ -1,5 +1,5 @@
 import { SpecError } from '../../core/base/errors';
-import { named } from '../../core/base/nearest';
+import { findByName } from '../../core/base/nearest';
 import { readRange } from '../../core/measure/limits/limits';
 import { numberPattern, parseNumber, parseQuantity } from '../../core/measure/quantity';
 import { parseRange, type Range, rangePattern, requireRangeKind } from '../../core/measure/range';
@@ -14,7 +14,7 @@ import type { Plan } from '../../support/scenario/plan';
 const isNumber = (text: string): boolean => /^[-+]?[.,]?\d/.test(text);
 
 function valueNamed(what: string, text: string, names: Names): number {
-  return named(
+  return findByName(
     what,
     text,
     Object.entries(names).map(([name, value]) => ({ name, value })),
@@ -49,7 +49,7 @@ export const register: Parameter<Register> = {
   name: 'register',
   about: 'The name of an STM32 register, such as SPEED_KP, or its id',
   pattern: '[\\w-]+',
-  parse: (text) => (isNumber(text) ? registerAt(byte('register id', text)) : named('register', text, registers)),
+  parse: (text) => (isNumber(text) ? registerAt(byte('register id', text)) : findByName('register', text, registers)),
 };
 
 /** What these two mean depends on the register, so the sentence reads them. */
@@ -116,14 +116,14 @@ export function parseExpectation(
     Object.entries(valueNames[field.name] ?? {}).find(([, known]) => known === counts)?.[0];
   if (/^[A-Za-z][\w-]*$/.test(text))
     return {
-      range: { ...parseRange(String(valueOfName(field, text))), text: text.toUpperCase(), labelOf: findLabel },
+      range: { ...parseRange(String(valueOfName(field, text))), text: text.toUpperCase(), valueLabel: findLabel },
       scale: 1,
     };
   const plain = withoutOwnUnit(text);
   const bare = isNumber(plain) && !/±|\+\/?-/.test(plain);
   const range = readRange(bare ? `exactly ${plain}` : text.includes('"') ? text : plain, plan.options.limits);
   if (range.unit.kind === 'number')
-    return { range: { ...range, labelOf: findLabel, quantityKind: kinds[field.unit] }, scale: 1 };
+    return { range: { ...range, valueLabel: findLabel, quantityKind: kinds[field.unit] }, scale: 1 };
   requireRangeKind(kinds[field.unit] ?? 'number', range);
   return { range, scale: countSize(field, plan) };
 }

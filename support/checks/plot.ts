@@ -58,7 +58,7 @@ export class Plot {
     subject: string,
     advice = 'Use a faster link, or a shorter sampleInterval in the rig file.',
   ): void {
-    const { value, missing, tooShort, doubt } = estimate;
+    const { value, missing, tooShort, uncertainty } = estimate;
     if (missing) {
       if (tooShort && !(tooShort.least > toBase(range.high ?? Infinity, range.unit)))
         throw new SpecError(`The time is too short to measure the ${name}: ${missing}. Record for longer.`);
@@ -72,7 +72,7 @@ export class Plot {
       );
     }
     if (!isCertain(estimate, range))
-      throw new RigError(`Cannot tell whether the ${name} is ${range.text}: ${doubt?.why}. ${advice}`.trim());
+      throw new RigError(`Cannot tell whether the ${name} is ${range.text}: ${uncertainty?.why}. ${advice}`.trim());
     this.check(name, value, range);
   }
 }

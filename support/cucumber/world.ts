@@ -1,6 +1,6 @@
 import World, { type IWorldOptions } from '@cucumber/cucumber/lib/support_code_library_builder/world';
 import { Skip, SpecError } from '../../core/base/errors';
-import { named } from '../../core/base/nearest';
+import { findByName } from '../../core/base/nearest';
 import { userDriverOf } from '../../core/devices/drives/user/user-driver';
 import type { Driver } from '../../core/devices/drives/user/user-driver-types';
 import { readRange } from '../../core/measure/limits/limits';
@@ -54,7 +54,7 @@ export class DriveWorld extends World implements Omit<PublicWorld, 'attach'> {
 
   async read(name: string, symbol?: string): Promise<number> {
     const { plan, connection } = getScenario(this);
-    const signal = named('signal', name, [...plan.drive.protocol.signals, ...Object.values(signals)]);
+    const signal = findByName('signal', name, [...plan.drive.protocol.signals, ...Object.values(signals)]);
     const unit = symbol === undefined ? undefined : parseUnit(symbol);
     if (unit) requireKind(unit, signal.kind, unit.symbol);
     plan.reads(signal);

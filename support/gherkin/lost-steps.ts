@@ -1,7 +1,7 @@
 // Gherkin takes any line that it does not recognise under a heading for description, so a mistyped keyword can drop steps.
 import { type Dialect, dialects } from '@cucumber/gherkin';
 import type { Background, Feature, FeatureChild, Rule, Scenario } from '@cucumber/messages';
-import { isSlipFor } from '../../core/base/nearest';
+import { isMisspelling } from '../../core/base/nearest';
 import { longestLine, tidySentence } from './feature-text';
 
 type Role = Exclude<keyof Dialect, 'name' | 'native'>;
@@ -57,7 +57,7 @@ function textsAfterKeyword(line: string, stepKeywords: readonly string[]): strin
 
 /** Any letter is one edit from `*`. */
 function isMistyped(text: string, keyword: string): boolean {
-  return keyword === '*' ? text === keyword : isSlipFor(fold(text), keyword);
+  return keyword === '*' ? text === keyword : isMisspelling(fold(text), keyword);
 }
 
 /** The placeholders of the tables in a description. An outline whose heading was lost has left its examples there. */

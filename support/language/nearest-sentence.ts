@@ -1,5 +1,5 @@
 import { distance } from 'fastest-levenshtein';
-import { isSlipFor, nearest } from '../../core/base/nearest';
+import { isMisspelling, nearest } from '../../core/base/nearest';
 import { type Form, type Slot, splitWords } from './sentence-forms';
 
 interface Correction {
@@ -29,7 +29,9 @@ function isMisspelt(written: string, meant: string): boolean {
   // Another form of the word: stopped for stops.
   const stem = other.replace(/s$/, '');
   if (Math.min(one.length, stem.length) > 3 && (one.startsWith(stem) || other.startsWith(one))) return true;
-  return (one.length + other.length > 3 && isSlipFor(one, other)) || (other.length > 5 && distance(one, other) <= 2);
+  return (
+    (one.length + other.length > 3 && isMisspelling(one, other)) || (other.length > 5 && distance(one, other) <= 2)
+  );
 }
 
 /** What a slot's pattern takes, and the words and whole names that are spelt out in it. */

@@ -18,7 +18,7 @@ export function watch(link: CanLink) {
   const seen = { frames: [] as string[], troubles: [] as string[], losses: [] as string[] };
   link.listen({
     message: (frame) => seen.frames.push(formatCanFrame(frame)),
-    trouble: ({ message }) => seen.troubles.push(message),
+    sendFailed: ({ message }) => seen.troubles.push(message),
     lost: ({ message }) => seen.losses.push(message),
   });
   const send = (...frames: string[]) => {

@@ -69,7 +69,7 @@ describe('a sensorless drive with no tachometer', () => {
 
   it('that has tripped is not said by the doctor to be turning', async () => {
     const board = await sensorless();
-    const sees = { 'a trip': () => Object.assign(board.motor().surroundings, { supplyV: 6 }) };
+    const sees = { 'a trip': () => Object.assign(board.motor().conditions, { supplyV: 6 }) };
     const run = await runOn(
       { board },
       [

@@ -1,6 +1,6 @@
-import { byteLog } from '../../../core/files/logs/byte-log';
+import { byteLogReader } from '../../../core/files/logs/byte-log';
 import type { CanEntry } from '../../../core/files/logs/can-entry';
-import { canLog } from '../../../core/files/logs/can-log';
+import { canLogReader } from '../../../core/files/logs/can-log';
 import type { Direction, Remark } from '../../../core/files/logs/recording';
 import { toHex } from '../../../protocol/bytes';
 import type { CanFrame } from '../../../protocol/can';
@@ -40,7 +40,7 @@ const isSound = ({ name }: Decoded<unknown>): boolean =>
 const rivalBytes = 65_536;
 
 export function serialJob(decoder: Decoder<Uint8Array>, others: Rival[], options: JobOptions, output: Output): Job {
-  const reader = byteLog(options.format);
+  const reader = byteLogReader(options.format);
   const print = options.json ? jsonLine : textLine;
   let rivals = others.map((rival) => ({ ...rival, sound: 0 }));
   let [sound, byteCount] = [0, 0];
@@ -102,7 +102,7 @@ const mostChannels = 256;
 const mostWaiting = 256;
 
 export function canJob(newDecoder: () => Decoder<CanFrame>, options: JobOptions, output: Output): Job {
-  const reader = canLog();
+  const reader = canLogReader();
   const print = options.json ? jsonLine : textLine;
   const channels = new Map<string | undefined, Channel>();
   // Frames are printed in the order of the log, whichever decoder holds some back.

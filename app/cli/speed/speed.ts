@@ -5,7 +5,7 @@ import { formatNumber, parseAs, parseQuantity } from '../../../core/measure/quan
 import { under } from '../../../core/measure/setting';
 import type { Kind } from '../../../core/measure/unit';
 import { calculateDesign, type Design, type ErrorAt } from '../../../protocol/speed/design';
-import { fixedPointSpeed, type Words } from '../../../protocol/speed/fixed-point';
+import { fixedPointSpeed, type RoutineWords } from '../../../protocol/speed/fixed-point';
 import { describeNoSpeed, type SpeedOutcome } from '../../../protocol/speed/outcome';
 import { calculatedSpeed, PeriodMeter } from '../../../protocol/speed/period-meter';
 import { suggestBaseRpm } from '../../../protocol/speed/scaling';
@@ -32,7 +32,7 @@ interface SpeedOptions extends CaptureFlags {
 interface Reading {
   readonly input: number;
   readonly calculated: SpeedOutcome<ExactSpeed & { readonly delta: number; readonly perUnitOfBase?: number }>;
-  readonly fixedPoint?: SpeedOutcome<Words>;
+  readonly fixedPoint?: SpeedOutcome<RoutineWords>;
 }
 
 interface SpeedReport {

@@ -22,7 +22,7 @@ export function badLine(line: number, reason: string): SpecError {
   return new SpecError(`line ${line}: ${reason}`);
 }
 
-export function shown(text: string): string {
+export function quoteExcerpt(text: string): string {
   return JSON.stringify(text.length > 40 ? `${text.slice(0, 40)}…` : text);
 }
 
@@ -56,7 +56,7 @@ export function chooseChannel(channels: readonly (readonly string[])[], wanted: 
   const listOf = (some: typeof channels): string =>
     some
       .slice(0, 64)
-      .map(([name = '']) => shown(name))
+      .map(([name = '']) => quoteExcerpt(name))
       .join(', ');
   if (channels.length === 0) throw new SpecError('it has no one-bit channel. Export a digital channel.');
   if (wanted === undefined) {

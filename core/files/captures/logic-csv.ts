@@ -7,8 +7,8 @@ import {
   chooseChannel,
   EdgeFinder,
   type Level,
+  quoteExcerpt,
   requireCountHz,
-  shown,
 } from './edges';
 import type { Row, Table } from './table';
 
@@ -46,7 +46,10 @@ function timeReader(): (row: Row) => number {
       time = (wholeMs - originMs) / 1000 + Number(fraction.replace(',', '.'));
     }
     if (Number.isFinite(time)) return time;
-    throw badLine(line, `${shown(cell)} is not a time. Write it like 0.00125 or 2024-06-24T18:51:08.852112100Z.`);
+    throw badLine(
+      line,
+      `${quoteExcerpt(cell)} is not a time. Write it like 0.00125 or 2024-06-24T18:51:08.852112100Z.`,
+    );
   };
 }
 
@@ -82,7 +85,10 @@ export function readLogicCsv(written: Table, options: CaptureOptions): Capture {
   const { header } = table;
   const width = first.cells.length;
   if (header && header.length !== width)
-    throw badLine(first.line, `it has ${width} columns, but the header ${shown(header.join())} has ${header.length}.`);
+    throw badLine(
+      first.line,
+      `it has ${width} columns, but the header ${quoteExcerpt(header.join())} has ${header.length}.`,
+    );
   const label = header?.[0] ?? '';
   if (listed && width > listed.length && table !== written && !namesFirst && header?.includes('logic'))
     throw new SpecError('its columns have been moved, and the header does not name them. Export it again.');
@@ -107,7 +113,8 @@ export function readLogicCsv(written: Table, options: CaptureOptions): Capture {
     if (cells.length !== width) throw badLine(line, `it has ${cells.length} columns, where the others have ${width}.`);
     const cell = cells[column + offset] as string;
     const level = levelOf(cell);
-    if (!level) throw badLine(line, `${shown(cell)} is not 0, 1 or X. Export digital channels, a column for each.`);
+    if (!level)
+      throw badLine(line, `${quoteExcerpt(cell)} is not 0, 1 or X. Export digital channels, a column for each.`);
     if (held) edges.add(...held);
     held = [timed ? timeOf(row) : sample++, level, line];
   }

@@ -1,6 +1,6 @@
 import { SpecError } from '../../base/errors';
 import { plainText } from '../../measure/quantity';
-import { badLine, shown } from './edges';
+import { badLine, quoteExcerpt } from './edges';
 import { numberedLines, type TextChunks } from './text-chunks';
 
 export interface Row {
@@ -61,7 +61,10 @@ export function readTable(text: TextChunks): Table {
     const separator = ['\t', ';', '|', ','].find((one) => content.includes(one)) ?? ' ';
     const first = { line, cells: cellsOf(content, separator) };
     if (last !== undefined && lastLine === line - 1 && spoilt.test(last))
-      throw badLine(lastLine, `${shown(last)} is neither a header nor a row of numbers. Correct it, or delete it.`);
+      throw badLine(
+        lastLine,
+        `${quoteExcerpt(last)} is neither a header nor a row of numbers. Correct it, or delete it.`,
+      );
     const header = last === undefined ? undefined : first.cells.length === 1 ? [last] : cellsOf(last, separator);
     return {
       preamble: above.join('\n'),

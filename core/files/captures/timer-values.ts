@@ -1,5 +1,5 @@
 import { defaultTimerBits } from '../../../protocol/speed/sensor';
-import { badLine, type Capture, type CaptureOptions, chooseChannel, requireCountHz, shown } from './edges';
+import { badLine, type Capture, type CaptureOptions, chooseChannel, quoteExcerpt, requireCountHz } from './edges';
 import type { Table } from './table';
 
 /** A whole number in decimal, or in hex after 0x. */
@@ -21,7 +21,7 @@ export function readTimerValues({ header, rows }: Table, mostRows: number, optio
   for (const { line, cells } of rows()) {
     const value = cells.length === 1 ? parseTimerValue(cells[0] as string) : undefined;
     if (value === undefined)
-      throw badLine(line, `${shown(cells.join(','))} is not a timer value. Write one whole number a line.`);
+      throw badLine(line, `${quoteExcerpt(cells.join(','))} is not a timer value. Write one whole number a line.`);
     if (value >= modulus)
       throw badLine(line, `${value} does not fit a ${timerBits}-bit timer. If the timer is wider, state its width.`);
     if (value === last) throw badLine(line, `${value} comes twice, and a period of zero is no speed.`);

@@ -1,5 +1,13 @@
 import { SpecError } from '../../base/errors';
-import { badLine, type Capture, type CaptureOptions, chooseChannel, EdgeFinder, type Level, shown } from './edges';
+import {
+  badLine,
+  type Capture,
+  type CaptureOptions,
+  chooseChannel,
+  EdgeFinder,
+  type Level,
+  quoteExcerpt,
+} from './edges';
 import type { TextChunks } from './text-chunks';
 
 const unitsPerS: Readonly<Record<string, number>> = { s: 1, ms: 1e3, us: 1e6, ns: 1e9, ps: 1e12, fs: 1e15 };
@@ -86,7 +94,7 @@ function readHeader(words: Words): { wires: Wire[]; ticksPerS: number } {
   const [, size, unit = ''] = /^(\d+(?:\.\d+)?)([a-z]+)$/.exec(timescale.toLowerCase()) ?? [];
   const ticksPerS = Number(unitsPerS[unit]) / Number(size);
   if (Number.isFinite(ticksPerS)) return { wires, ticksPerS };
-  throw new SpecError(`its $timescale is ${timescale ? shown(timescale) : 'missing'}. Give one like "1 ns".`);
+  throw new SpecError(`its $timescale is ${timescale ? quoteExcerpt(timescale) : 'missing'}. Give one like "1 ns".`);
 }
 
 export function readVcd(text: TextChunks, options: CaptureOptions): Capture {
@@ -126,7 +134,7 @@ function readChanges(words: Words, options: CaptureOptions): Capture {
     const kind = word.charAt(0).toLowerCase();
     if (word === '$comment') words.untilEnd();
     else if (kind === '#') {
-      if (!/^#\d+(\.\d+)?$/.test(word)) throw badLine(words.line, `${shown(word)} is not a time.`);
+      if (!/^#\d+(\.\d+)?$/.test(word)) throw badLine(words.line, `${quoteExcerpt(word)} is not a time.`);
       const next = Number(word.slice(1));
       if (next < time) throw badLine(words.line, 'the time goes backwards. The file is damaged or cut short.');
       if (next > time) settle();
@@ -135,7 +143,8 @@ function readChanges(words: Words, options: CaptureOptions): Capture {
       if (words.next() === wire.id) pending = levels[word.slice(-1).toLowerCase()] ?? 'unknown';
     } else if (levels[kind]) {
       if ((word.slice(1) || words.next()) === wire.id) pending = levels[kind];
-    } else if (kind !== '$') throw badLine(words.line, `${shown(word)} is neither a time nor a change of value.`);
+    } else if (kind !== '$')
+      throw badLine(words.line, `${quoteExcerpt(word)} is neither a time nor a change of value.`);
   }
   settle();
   return { format: 'VCD', channel: wire.name, runs: edges.inSeconds(ticksPerS) };

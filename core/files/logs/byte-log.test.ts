@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { byteLog } from './byte-log';
+import { byteLogReader } from './byte-log';
 
 function read(content, size = 4096, format = undefined) {
-  const [reader, bytes] = [byteLog(format), Buffer.from(content)];
+  const [reader, bytes] = [byteLogReader(format), Buffer.from(content)];
   const entries = [];
   for (let at = 0; at < bytes.length; at += size) entries.push(...reader.push(bytes.subarray(at, at + size)));
   return [...entries, ...reader.end()];

@@ -110,7 +110,7 @@ function looksLikeHex(head: Buffer, final: boolean): boolean | undefined {
 }
 
 /** A recording of a serial line. With no `format`, its start decides. */
-export function byteLog(format?: 'hex' | 'raw'): LogReader<Bytes> {
+export function byteLogReader(format?: 'hex' | 'raw'): LogReader<Bytes> {
   if (format === 'raw') return raw;
   return detecting((head, final) => {
     const isHex = format === 'hex' || looksLikeHex(head, final);

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
 import { formatCanFrame } from '../../../protocol/can';
-import { canLog } from './can-log';
+import { canLogReader } from './can-log';
 
 function read(...lines) {
-  const reader = canLog();
+  const reader = canLogReader();
   const entries = [...reader.push(Buffer.from(lines.join('\r\n'))), ...reader.end()];
   return entries.map((entry) => ('frame' in entry ? { ...entry, frame: formatCanFrame(entry.frame) } : entry));
 }

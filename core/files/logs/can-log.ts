@@ -12,7 +12,7 @@ const binaries: readonly (readonly [signature: string, advice: string])[] = [
 ];
 
 /** candump's log and screen forms and Vector's ASC. No line of one is a line of another, so each is tried. */
-export function canLog(): LogReader<CanEntry> {
+export function canLogReader(): LogReader<CanEntry> {
   const asc = new VectorAsc();
   let afterError = false;
   const format: LineFormat<CanEntry> = {

@@ -1,5 +1,5 @@
 import { errorMessage, hasCode, SpecError } from '../../base/errors';
-import { isSlipFor } from '../../base/nearest';
+import { isMisspelling } from '../../base/nearest';
 import { numberPattern, plainText } from '../quantity';
 import type { Range } from '../range';
 import { parseUnit, type Unit } from '../unit';
@@ -79,7 +79,7 @@ function readHeader(header: Row): Map<Column, number> {
     if (place !== undefined) found.set(column, place);
   }
   for (const column of columns.filter((one) => !found.has(one))) {
-    const slip = header.cells.find((cell) => isSlipFor(headingOf(cell), column));
+    const slip = header.cells.find((cell) => isMisspelling(headingOf(cell), column));
     if (slip) throw new SpecError(`Unknown column "${tidied(slip)}". Did you mean ${column}?`);
     if (required.includes(column))
       throw new SpecError(`The header has no column "${column}". Add it, even if its cells stay empty.`);

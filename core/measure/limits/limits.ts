@@ -1,5 +1,5 @@
 import { SpecError } from '../../base/errors';
-import { isSlipFor, unknownName } from '../../base/nearest';
+import { isMisspelling, unknownName } from '../../base/nearest';
 import { isTypo } from '../../base/typo';
 import { parseRange, type Range } from '../range';
 import { keyOf, type Limit, type LimitTable, variantKey } from './limit-table';
@@ -111,7 +111,7 @@ export class Limits {
     const { table, variant } = this;
     const isMeant = (written: string): boolean =>
       keyOf(written) === keyOf(name) ||
-      (isSlipFor(keyOf(written), keyOf(name)) &&
+      (isMisspelling(keyOf(written), keyOf(name)) &&
         stemOf(written) !== stemOf(name) &&
         !table.get(keyOf(written))?.has(''));
     const typo = this.findMisplacedVariant(name) ?? this.variantRows.find((row) => isMeant(row.name));

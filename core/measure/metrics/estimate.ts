@@ -12,7 +12,7 @@ export interface Estimate {
   /** A longer recording might have given a figure, which would be at least this. */
   readonly tooShort?: { readonly least: number };
   /** The samples only show that the figure lies between these. */
-  readonly doubt?: { readonly least: number; readonly most: number; readonly why: string };
+  readonly uncertainty?: { readonly least: number; readonly most: number; readonly why: string };
   /** Where on the signal it shows. */
   readonly at?: readonly Point[];
 }
@@ -27,24 +27,24 @@ export function tooShort(why: string, least = 0): Estimate {
 
 /** A time that counts from a stimulus, of which up to `lagMs` may be the link's and not the drive's. */
 export function allowingForLag(estimate: Estimate, lagMs: number): Estimate {
-  const { value, doubt } = estimate;
+  const { value, uncertainty } = estimate;
   const why = `up to ${formatAs('time', lagMs)} of it may be the link's delay`;
   return {
     ...estimate,
     tooShort: estimate.tooShort && { least: estimate.tooShort.least - lagMs },
-    doubt: {
-      least: Math.max((doubt?.least ?? value) - lagMs, 0),
-      most: doubt?.most ?? value,
-      why: doubt?.why ?? why,
+    uncertainty: {
+      least: Math.max((uncertainty?.least ?? value) - lagMs, 0),
+      most: uncertainty?.most ?? value,
+      why: uncertainty?.why ?? why,
     },
   };
 }
 
 /** Whether all that the figure might be gives the same verdict. */
-export function isCertain({ doubt }: Estimate, range: Range): boolean {
-  if (!doubt || doubt.least === doubt.most) return true;
+export function isCertain({ uncertainty }: Estimate, range: Range): boolean {
+  if (!uncertainty || uncertainty.least === uncertainty.most) return true;
   const { low = -Infinity, high = Infinity, unit } = range;
-  const { least, most } = doubt;
+  const { least, most } = uncertainty;
   const inside = contains(range, least) && contains(range, Math.min(most, Number.MAX_SAFE_INTEGER));
   return inside || most < toBase(low, unit) || least > toBase(high, unit);
 }

@@ -24,7 +24,9 @@ it('finds swapped sensors, an illegal state and a state that never changes', () 
 });
 
 it('gives no verdict on a wrong order that aliasing makes look right', () => {
-  expect(follow([...order].reverse(), 625)).toMatchObject({ doubt: { why: expect.stringContaining('above 112 rpm') } });
+  expect(follow([...order].reverse(), 625)).toMatchObject({
+    uncertainty: { why: expect.stringContaining('above 112 rpm') },
+  });
 });
 
 it('does not pass a motor that stands still', () => {

@@ -51,7 +51,7 @@ export class HallSequence {
     if (sectorsMissed !== 0 && !(sectorsSeen >= 4 * order.length && sectorsMissed <= sectorsSeen / 4)) {
       const limitRpm = Math.floor(mostSectors / this.sectorsPerMs(1) / (this.longestGapMs + this.jitterMs));
       const why = `with samples up to ${formatAs('time', this.longestGapMs)} apart, states pass unseen above ${limitRpm} rpm. Turn the motor more slowly`;
-      return { value, doubt: { least: 0, most: Infinity, why } };
+      return { value, uncertainty: { least: 0, most: Infinity, why } };
     }
     if (sectorsSeen > order.length + 1) return { value };
     if (this.fastestRpm <= this.standstillRpm) return missing('the motor did not turn');

@@ -76,6 +76,6 @@ export class PhaseBalance {
     );
     if (Math.max(...gaps) <= widestGapRad && unevenness <= mostUnevenness) return { value };
     const why = `the ${count} samples did not cover the electrical turn. The motor has to turn, and not in step with the sampling: try a slightly different speed`;
-    return { value, doubt: { least: 0, most: Infinity, why } };
+    return { value, uncertainty: { least: 0, most: Infinity, why } };
   }
 }

@@ -87,8 +87,8 @@ it('down to two samples a period, a certain overshoot is not far below the true 
     fc.boolean(),
     (percent, gapMs, jitter) => {
       const step = response(secondOrder(percent / 100, 0.01), { forMs: 8000, gap: (jitter ? uneven : even)(gapMs) });
-      const { value, doubt } = overshoot(step);
-      expect(doubt?.most ?? value).not.toBeLessThan(0.75 * 100 * peakOf(percent / 100));
+      const { value, uncertainty } = overshoot(step);
+      expect(uncertainty?.most ?? value).not.toBeLessThan(0.75 * 100 * peakOf(percent / 100));
     },
   );
   fc.assert(property, { seed: 1, numRuns: 500 });
@@ -104,7 +104,7 @@ describe('a coast-down', () => {
   it.each([1500, -1500])('from %s rpm against viscous friction takes τ ln 10', (from) => {
     const estimate = coastDownTime(response(firstOrder(500), { from, to: 0, gap: uneven(10) }), 150);
     expect(estimate.value).toBeCloseTo(500 * Math.log(10), 0);
-    expect(estimate.doubt).toBeUndefined();
+    expect(estimate.uncertainty).toBeUndefined();
   });
 
   it.each([

@@ -4,7 +4,7 @@ import { type Crossing, crossing, type Estimate, firstCrossing, missing, tooShor
 import { fitTrend } from './trend';
 
 /** Every sample of a response. The stimulus comes at time 0. */
-export interface Step {
+export interface StepResponse {
   readonly points: readonly Point[];
   readonly from: number;
   readonly to: number;
@@ -41,12 +41,12 @@ function isApproaching(points: readonly Point[], level: number): boolean {
   return endMs(points) < longestDeadTimeMs || drift / (level - end) > settlingShare;
 }
 
-function neverRose({ points, to }: Step, least = 0): Estimate {
+function neverRose({ points, to }: StepResponse, least = 0): Estimate {
   const why = `it did not cover 90 % of the step in ${recordedTime(points)}`;
   return isApproaching(points, to) ? tooShort(why, least) : missing(why);
 }
 
-function riseOf({ points, from, to }: Step): [Crossing, Crossing] | undefined {
+function riseOf({ points, from, to }: StepResponse): [Crossing, Crossing] | undefined {
   const [start, end] = [0.1, 0.9].map((share) =>
     firstCrossing(points, from + share * (to - from), Math.sign(to - from)),
   );
@@ -54,13 +54,13 @@ function riseOf({ points, from, to }: Step): [Crossing, Crossing] | undefined {
 }
 
 /** The time of the first sample that shows the response. The stimulus had arrived by then. */
-export function onsetMs({ points, from, to }: Step): number {
+export function onsetMs({ points, from, to }: StepResponse): number {
   if (from === to) return Infinity;
   return firstCrossing(points, from + onsetShare * (to - from), Math.sign(to - from))?.after.atMs ?? Infinity;
 }
 
 /** From 10 % to 90 % of the step. */
-export function riseTime(step: Step): Estimate {
+export function riseTime(step: StepResponse): Estimate {
   const rise = riseOf(step);
   if (!rise) {
     const { points, from, to } = step;
@@ -72,11 +72,11 @@ export function riseTime(step: Step): Estimate {
   const gapMs = Math.max(gapOf(start), gapOf(end));
   if (gapMs * fewestIntervals <= value) return { value, at: rise };
   const [least, most] = [Math.max(end.before.atMs - start.after.atMs, 0), end.after.atMs - start.before.atMs];
-  return { value, at: rise, doubt: { least, most, why: apart(gapMs, 'of the rise') } };
+  return { value, at: rise, uncertainty: { least, most, why: apart(gapMs, 'of the rise') } };
 }
 
 /** Whether the signal, going on as it ends, would make a new peak beyond the settling band. */
-function isClimbing({ points, from, to }: Step, peak: Point, risenMs: number): boolean {
+function isClimbing({ points, from, to }: StepResponse, peak: Point, risenMs: number): boolean {
   const sign = Math.sign(to - from);
   const { drift, end, noise } = fitTrend(since(points, (risenMs + endMs(points)) / 2));
   const lastMove = peak === points.at(-1) ? peak.value - (points.at(-2)?.value ?? to) : 0;
@@ -86,7 +86,7 @@ function isClimbing({ points, from, to }: Step, peak: Point, risenMs: number): b
 }
 
 /** How far the signal goes past the set-point, as a size. It is 0 for one that never does. */
-export function overshoot(step: Step): Estimate {
+export function overshoot(step: StepResponse): Estimate {
   const { points, from, to } = step;
   const rise = riseOf(step);
   if (!rise) return neverRose(step);
@@ -117,12 +117,12 @@ export function overshoot(step: Step): Estimate {
   return {
     value,
     at: [peak],
-    doubt: { least: value, most, why: `${apart(gapMs, 'after the rise')}, which could hide the peak` },
+    uncertainty: { least: value, most, why: `${apart(gapMs, 'after the rise')}, which could hide the peak` },
   };
 }
 
 /** Whether its greatest distance from the set-point is clearly less at the end than it was before. */
-function isDyingDown({ points, to }: Step): boolean {
+function isDyingDown({ points, to }: StepResponse): boolean {
   const peakError = (fromShare: number, toShare: number): number =>
     since(points, fromShare * endMs(points))
       .filter(({ atMs }) => atMs <= toShare * endMs(points))
@@ -131,17 +131,17 @@ function isDyingDown({ points, to }: Step): boolean {
 }
 
 /** How often the signal went from beyond the band on one side of the set-point to beyond it on the other. */
-function countSwings({ points, to }: Step, band: number): number {
+function countSwings({ points, to }: StepResponse, band: number): number {
   const sides = points.filter(({ value }) => Math.abs(value - to) > band).map(({ value }) => value > to);
   return sides.filter((side, index) => index > 0 && side !== sides[index - 1]).length;
 }
 
-function isHunting(step: Step, band: number): boolean {
+function isHunting(step: StepResponse, band: number): boolean {
   return endMs(step.points) >= longestDeadTimeMs && countSwings(step, band) >= huntingSwings && !isDyingDown(step);
 }
 
 /** Whether a signal that is not steady is on its way to the set-point, as opposed to sagging, running away or hunting. */
-function isConverging(step: Step, band: number): boolean {
+function isConverging(step: StepResponse, band: number): boolean {
   const { points, to } = step;
   if (isHunting(step, band)) return false;
   if (isDyingDown(step) || isApproaching(points, to)) return true;
@@ -158,7 +158,7 @@ function isConverging(step: Step, band: number): boolean {
 }
 
 /** Whether the signal has come to rest well outside the band, or has run off in the wrong direction. */
-function hasStalled(step: Step, band: number): boolean {
+function hasStalled(step: StepResponse, band: number): boolean {
   const { points, from, to } = step;
   if (isApproaching(points, to)) return false;
   const { mean, ripple } = Series.of(since(points, endMs(points) / 2));
@@ -168,7 +168,7 @@ function hasStalled(step: Step, band: number): boolean {
 }
 
 /** From the stimulus until the signal is within `band` of the set-point for good. */
-export function settlingTime(step: Step, band: number): Estimate {
+export function settlingTime(step: StepResponse, band: number): Estimate {
   const { points, to } = step;
   const index = points.findLastIndex(({ value }) => !(Math.abs(value - to) <= band));
   const [outside, inside] = [points[index], points[index + 1]];
@@ -187,12 +187,12 @@ export function settlingTime(step: Step, band: number): Estimate {
   return {
     value,
     at: [entry],
-    doubt: { least: outside.atMs, most: inside.atMs, why: apart(gapOf(entry), 'as it settled') },
+    uncertainty: { least: outside.atMs, most: inside.atMs, why: apart(gapOf(entry), 'as it settled') },
   };
 }
 
 /** How far the mean of the recording's last fifth is from the set-point, as a size. */
-export function steadyStateError(step: Step): Estimate {
+export function steadyStateError(step: StepResponse): Estimate {
   const { points, from, to } = step;
   const first = points.findLastIndex(({ atMs }) => atMs <= endMs(points) * (1 - steadyShare));
   const last = points.slice(Math.max(first, 0));
@@ -207,7 +207,7 @@ export function steadyStateError(step: Step): Estimate {
     return (isConverging(step, band) ? tooShort : missing)('it was not steady in the last fifth of the recording');
   const at = [{ atMs: endMs(points) * (1 - steadyShare / 2), value: mean }];
   if (count >= fewestIntervals) return { value, at };
-  return { value, at, doubt: { least: 0, most: Infinity, why: apart(longestGapMs, 'at the end') } };
+  return { value, at, uncertainty: { least: 0, most: Infinity, why: apart(longestGapMs, 'at the end') } };
 }
 
 /** The set-point at a time, for a ramp that starts at 0. */
@@ -216,7 +216,7 @@ export function rampAt(from: number, to: number, overMs: number, atMs: number): 
 }
 
 /** The greatest distance from a ramp. The set-point that the drive had may have been up to `lagMs` behind that ramp. */
-export function followingError({ points, from, to }: Step, overMs: number, lagMs = 0): Estimate {
+export function followingError({ points, from, to }: StepResponse, overMs: number, lagMs = 0): Estimate {
   const errorOf = ({ atMs, value }: Point): number => Math.abs(value - rampAt(from, to, overMs, atMs));
   const worst = points.reduce((most, point) =>
     errorOf(point) <= errorOf(most) || Number.isNaN(most.value) ? most : point,
@@ -236,13 +236,14 @@ export function followingError({ points, from, to }: Step, overMs: number, lagMs
   const at = [worst];
   if (!firstCrossing(points, (from + to) / 2, Math.sign(to - from)))
     return { ...missing('it did not cover even half of the ramp'), at };
-  if (gapMs > overMs / 4) return { value, at, doubt: { least, most: Infinity, why: apart(gapMs, 'of the ramp') } };
+  if (gapMs > overMs / 4)
+    return { value, at, uncertainty: { least, most: Infinity, why: apart(gapMs, 'of the ramp') } };
   const lag = `the link made the set-point lag the ramp by up to ${formatAs('time', lagMs)}`;
-  return { value, at, doubt: { least, most, why: lag } };
+  return { value, at, uncertainty: { least, most, why: lag } };
 }
 
 /** From the cut until the speed has fallen to `toRpm`, which has no sign. */
-export function coastDownTime({ points, from }: Step, toRpm: number): Estimate {
+export function coastDownTime({ points, from }: StepResponse, toRpm: number): Estimate {
   const sign = Math.sign(from);
   if (!(Math.abs(from) > toRpm))
     return missing(`the motor turned at only ${formatAs('speed', from)} when it was let go`);
@@ -258,8 +259,12 @@ export function coastDownTime({ points, from }: Step, toRpm: number): Estimate {
   const isCliff = dropRpm > Math.abs(from) / 10 && dropRpm > 4 * usualRpm;
   if (isCliff || dropRpm > Math.abs(from) / 2) {
     const why = `the reading fell from ${formatAs('speed', before.value)} to ${formatAs('speed', after.value)} between two samples. A sensorless drive cannot see its shaft once it is off, and a braked or seized shaft does not coast`;
-    return { value, at: [end], doubt: { least: -Infinity, most: Infinity, why } };
+    return { value, at: [end], uncertainty: { least: -Infinity, most: Infinity, why } };
   }
   if (gapOf(end) * fewestIntervals <= value) return { value, at: [end] };
-  return { value, at: [end], doubt: { least: before.atMs, most: after.atMs, why: apart(gapOf(end), 'of the coast') } };
+  return {
+    value,
+    at: [end],
+    uncertainty: { least: before.atMs, most: after.atMs, why: apart(gapOf(end), 'of the coast') },
+  };
 }

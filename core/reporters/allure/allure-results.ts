@@ -1,6 +1,6 @@
 import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { escapeControlChars, escaped, oneLine } from '../../base/plain-text';
+import { escapeControlChars, escapeMarkup, oneLine } from '../../base/plain-text';
 import type { RunStart, ScenarioResult, Status } from '../../results/model';
 import { requirementsIn, requirementUrl } from '../../results/requirements';
 import type { RunSummary } from '../../results/run-summary';
@@ -59,7 +59,7 @@ function description(scenario: ScenarioResult): string {
     ...(scenario.notes ?? []),
   ];
   if (reproduce) facts.push(`Reproduce: ${reproduce}`);
-  return `<p>${facts.map(escaped).join('<br>')}</p>`;
+  return `<p>${facts.map(escapeMarkup).join('<br>')}</p>`;
 }
 
 function statusDetails(scenario: ScenarioResult): object {

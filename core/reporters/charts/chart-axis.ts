@@ -1,4 +1,4 @@
-import { tidy } from '../../measure/unit';
+import { trimFloatNoise } from '../../measure/unit';
 
 export interface Axis {
   readonly ticks: readonly number[];
@@ -18,11 +18,11 @@ export function axis(
   const rough = (high - low + 2 * pad) / 7;
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = Math.max(power * ([1, 2, 5].find((factor) => factor * power >= rough) ?? 10), leastStep);
-  const from = widen ? Math.floor(tidy((low - pad) / step)) * step : low;
-  const to = widen ? Math.ceil(tidy((high + pad) / step)) * step : high + pad;
-  const first = Math.ceil(tidy(from / step));
-  const ticks = Array.from({ length: Math.floor(tidy(to / step)) - first + 1 }, (_, index) =>
-    tidy((first + index) * step),
+  const from = widen ? Math.floor(trimFloatNoise((low - pad) / step)) * step : low;
+  const to = widen ? Math.ceil(trimFloatNoise((high + pad) / step)) * step : high + pad;
+  const first = Math.ceil(trimFloatNoise(from / step));
+  const ticks = Array.from({ length: Math.floor(trimFloatNoise(to / step)) - first + 1 }, (_, index) =>
+    trimFloatNoise((first + index) * step),
   );
   return { ticks, place: (value) => pixels[0] + ((value - from) / (to - from)) * (pixels[1] - pixels[0]) };
 }

@@ -1,4 +1,4 @@
-import { escaped } from '../../base/plain-text';
+import { escapeMarkup } from '../../base/plain-text';
 import { describeGaps } from '../../measure/gaps';
 import { formatAs } from '../../measure/quantity';
 import { findPeaks, type Point } from '../../measure/series';
@@ -21,7 +21,7 @@ const timeUnits = [
 
 const round = (pixel: number): number => Math.round(pixel * 10) / 10;
 const text = (x: number, y: number, words: string, more = ''): string =>
-  `<text x="${round(x)}" y="${round(y)}"${more && ` ${more}`}>${escaped(words)}</text>`;
+  `<text x="${round(x)}" y="${round(y)}"${more && ` ${more}`}>${escapeMarkup(words)}</text>`;
 const cut = (words: string, most: number): string => (words.length > most ? `${words.slice(0, most - 1)}…` : words);
 
 interface Scales {
@@ -206,7 +206,7 @@ export function chartSvg(chart: Chart): string {
   const inner = `x="${left - 3}" y="${top - 3}" width="${right - left + 6}" height="${bottom - top + 6}"`;
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" role="img" font-family="Helvetica,Arial,sans-serif" font-size="12" fill="#24292f">`,
-    `<title>${escaped(`${title}. ${said}`)}</title><rect width="100%" height="100%" fill="#fff"/>`,
+    `<title>${escapeMarkup(`${title}. ${said}`)}</title><rect width="100%" height="100%" fill="#fff"/>`,
     text(left, 23, cut(title, 84), 'font-size="15" font-weight="bold"'),
     text(left, 43, cut(said, 110), `font-size="13" fill="${verdict ? (verdict.pass ? good : bad) : grey}"`),
     scales.grid,

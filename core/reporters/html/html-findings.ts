@@ -1,4 +1,4 @@
-import { escaped } from '../../base/plain-text';
+import { escapeMarkup } from '../../base/plain-text';
 import type { Findings } from '../../results/findings';
 import type { Status } from '../../results/model';
 import type { RequirementVerdict } from '../../results/requirements';
@@ -16,7 +16,8 @@ const requirementLooks: Record<RequirementVerdict, Status> = {
 /** A longer table starts closed, so that it does not push the failures out of sight. */
 const mostRowsOpen = 20;
 
-const marked = (look: Status, text: string): string => `<b class="said ${look}">${marks[look]} ${escaped(text)}</b>`;
+const marked = (look: Status, text: string): string =>
+  `<b class="said ${look}">${marks[look]} ${escapeMarkup(text)}</b>`;
 
 /** The cells are HTML. */
 function table(id: string, title: string, heads: readonly string[], rows: readonly (readonly string[])[]): string {
@@ -31,21 +32,25 @@ function table(id: string, title: string, heads: readonly string[], rows: readon
 export function findingsHtml({ changes, rigs, requirements, soak }: Findings): string {
   const several = rigs.length > 1;
   const scenario = ({ name, uri, line, rig }: Place): string =>
-    `${escaped(name)} <small>${escaped(`${uri}:${line}${several ? ` on ${rig}` : ''}`)}</small>`;
+    `${escapeMarkup(name)} <small>${escapeMarkup(`${uri}:${line}${several ? ` on ${rig}` : ''}`)}</small>`;
   const changeTables = (changes ? changeLists(changes) : []).map(({ title, look, items }, index) =>
     table(
       `changes-${index + 1}`,
       `<span class="said ${look}">${title}</span>`,
       ['Scenario', 'Change'],
-      items.map(({ place, detail }) => [scenario(place), escaped(detail)]),
+      items.map(({ place, detail }) => [scenario(place), escapeMarkup(detail)]),
     ),
   );
   const rigRows = rigs.map((rig) => {
     const { look, text } = rigOutcome(rig);
-    return [escaped(rig.name), marked(look, text), rig.drives.map((drive) => escaped(driveText(drive))).join('<br>')];
+    return [
+      escapeMarkup(rig.name),
+      marked(look, text),
+      rig.drives.map((drive) => escapeMarkup(driveText(drive))).join('<br>'),
+    ];
   });
   const requirementRows = requirements.map(({ id, url, verdict, counts }) => [
-    url ? `<a href="${escaped(url)}" rel="noreferrer">${escaped(id)}</a>` : escaped(id),
+    url ? `<a href="${escapeMarkup(url)}" rel="noreferrer">${escapeMarkup(id)}</a>` : escapeMarkup(id),
     marked(requirementLooks[verdict], verdict),
     countsText(counts),
   ]);
@@ -54,7 +59,7 @@ export function findingsHtml({ changes, rigs, requirements, soak }: Findings): s
     marked(worstOf(one.counts), countsText(one.counts)),
   ]);
   return [
-    changes ? `<p id="baseline">${escaped(baselineText(changes))}</p>` : '',
+    changes ? `<p id="baseline">${escapeMarkup(baselineText(changes))}</p>` : '',
     ...changeTables,
     table('rigs', 'Rigs', ['Rig', 'Scenarios', 'Drives'], several ? rigRows : []),
     table('requirements', 'Requirements', ['Requirement', 'Verdict', 'Scenarios'], requirementRows),

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { escaped } from '../../base/plain-text';
+import { escapeMarkup } from '../../base/plain-text';
 import type { ScenarioResult, Status, Verdict } from '../../results/model';
 import type { Run, RunSummary } from '../../results/run-summary';
 import { isFlaky } from '../../results/scenario-stats';
@@ -48,10 +48,10 @@ function header({ start, summary }: Run): string {
     drivespec: start.toolVersion,
   };
   const factList = Object.entries(facts).map(
-    ([name, value]) => `<div><dt>${name}</dt><dd>${escaped(value)}</dd></div>`,
+    ([name, value]) => `<div><dt>${name}</dt><dd>${escapeMarkup(value)}</dd></div>`,
   );
   const issues = runIssues(summary).map(
-    ({ cause, message }) => `<p class="message error"><b>${cause}.</b> ${escaped(message)}</p>`,
+    ({ cause, message }) => `<p class="message error"><b>${cause}.</b> ${escapeMarkup(message)}</p>`,
   );
   return `<header><h1>Drive test report</h1>
 <div class="banner ${look}"><strong>${marks[look]} <span id="verdict">${verdict.toUpperCase()}</span></strong>
@@ -92,7 +92,7 @@ function* otherScenarios(run: Run): Generator<string> {
   let uri: string | undefined;
   for (const scenario of listed(run, (one) => !isBad(one.status) && !isFlaky(one))) {
     if (scenario.uri !== uri) {
-      const heading = `<h2>${escaped(scenario.feature)} <small>${escaped(scenario.uri)}</small></h2>`;
+      const heading = `<h2>${escapeMarkup(scenario.feature)} <small>${escapeMarkup(scenario.uri)}</small></h2>`;
       yield `${uri === undefined ? '' : '</section>'}<section>${heading}\n`;
       uri = scenario.uri;
     }

@@ -1,4 +1,4 @@
-import { escaped } from '../../base/plain-text';
+import { escapeMarkup } from '../../base/plain-text';
 import { describeGaps } from '../../measure/gaps';
 import type { Measurement } from '../../measure/range';
 import type { Attachment, ScenarioResult, Status } from '../../results/model';
@@ -30,15 +30,15 @@ function measurementTable(measurements: readonly Measurement[]): string {
         .filter(Boolean)
         .join(', '),
     ];
-    return `<tr${each.pass ? '' : ' class="failed"'}><td>${cells.map(escaped).join('</td><td>')}</td></tr>`;
+    return `<tr${each.pass ? '' : ' class="failed"'}><td>${cells.map(escapeMarkup).join('</td><td>')}</td></tr>`;
   });
   return `<table><tr><th>Measurement</th><th>Value</th><th>Limits</th><th>Result</th></tr>${rows.join('')}</table>`;
 }
 
 function attachmentHtml(attachment: Attachment): string {
-  const [name, type, bytes] = [escaped(attachment.name), typeOf(attachment), bytesOf(attachment)];
+  const [name, type, bytes] = [escapeMarkup(attachment.name), typeOf(attachment), bytesOf(attachment)];
   if (type === 'text/plain' && bytes.length <= longestInlineTextBytes) {
-    return `<figure><figcaption>${name}</figcaption><pre>${escaped(bytes.toString())}</pre></figure>`;
+    return `<figure><figcaption>${name}</figcaption><pre>${escapeMarkup(bytes.toString())}</pre></figure>`;
   }
   const data = `;base64,${bytes.toString('base64')}`;
   // In an <img>, an SVG can run no script and fetch nothing.
@@ -56,7 +56,7 @@ function stepList({ steps, attachments }: ScenarioResult): string {
   const items = steps.map(({ text, status, line }, index) => {
     const where = isBad(status) && line !== undefined ? ` <small>line ${line}</small>` : '';
     const attached = attachedTo(attachments, steps.length, index).map(attachmentHtml).join('');
-    return `<li class="${status}">${mark(status)}${escaped(text)}${where}${attached}</li>`;
+    return `<li class="${status}">${mark(status)}${escapeMarkup(text)}${where}${attached}</li>`;
   });
   return `<ol>${items.join('')}</ol>${attachedTo(attachments, steps.length).map(attachmentHtml).join('')}`;
 }
@@ -64,7 +64,7 @@ function stepList({ steps, attachments }: ScenarioResult): string {
 function traceHtml(scenario: ScenarioResult): string {
   const { trace, status } = scenario;
   if (trace.length === 0) return '';
-  const block = (lines: string[]): string => `<pre>${escaped(lines.join('\n'))}</pre>`;
+  const block = (lines: string[]): string => `<pre>${escapeMarkup(lines.join('\n'))}</pre>`;
   const last = isBad(status) ? lastTraffic(scenario, 8) : [];
   const before = last.length > 0 ? `<h4>Last on the wire</h4>${block(last)}` : '';
   const title = `Wire trace <small>${plural(trace.length, 'line')}; → to the drive, ← from it</small>`;
@@ -75,7 +75,7 @@ function facts(scenario: ScenarioResult): string {
   const { uri, line, rig, drives, tags } = scenario;
   const used = drives.map((drive) => `Drive: ${driveText(drive)}`);
   const items = [`${uri}:${line}`, `Rig: ${rig}`, ...used, ...attemptFacts(scenario), ...tags];
-  return `<p class="facts">${items.map(escaped).join(' · ')}</p>`;
+  return `<p class="facts">${items.map(escapeMarkup).join(' · ')}</p>`;
 }
 
 /** What the closed line says beside the name. */
@@ -99,9 +99,9 @@ function aside(scenario: ScenarioResult): string {
 function attemptHtml(scenario: ScenarioResult): string {
   const { message, reproduce, measurements } = scenario;
   return [
-    message && `<p class="message">${escaped(message)}</p>`,
-    ...(scenario.notes ?? []).map((note) => `<p class="message">${escaped(note)}</p>`),
-    reproduce && `<p class="reproduce">Reproduce: <code>${escaped(reproduce)}</code></p>`,
+    message && `<p class="message">${escapeMarkup(message)}</p>`,
+    ...(scenario.notes ?? []).map((note) => `<p class="message">${escapeMarkup(note)}</p>`),
+    reproduce && `<p class="reproduce">Reproduce: <code>${escapeMarkup(reproduce)}</code></p>`,
     stepList(scenario),
     measurementTable(measurements),
     traceHtml(scenario),
@@ -110,7 +110,7 @@ function attemptHtml(scenario: ScenarioResult): string {
 }
 
 function earlierHtml(attempt: ScenarioResult): string {
-  const title = `${mark(attempt.status)}Attempt ${attempt.attempts} <small>${escaped(describeCause(attempt))}</small>`;
+  const title = `${mark(attempt.status)}Attempt ${attempt.attempts} <small>${escapeMarkup(describeCause(attempt))}</small>`;
   return `<details class="attempt ${attempt.status}"><summary>${title}</summary>${attemptHtml(attempt)}</details>`;
 }
 
@@ -119,7 +119,7 @@ export function scenarioHtml(scenario: ScenarioResult, open: boolean, showRig = 
   const beside = [aside(scenario), loop && `loop ${loop}`, showRig && rig].filter(Boolean).join(' · ');
   return [
     `<details class="scenario ${status}" data-status="${status}"${open ? ' open' : ''}>`,
-    `<summary>${mark(status)}<b>${escaped(name)}</b> <small>${escaped(beside)}</small></summary><div>`,
+    `<summary>${mark(status)}<b>${escapeMarkup(name)}</b> <small>${escapeMarkup(beside)}</small></summary><div>`,
     attemptHtml(scenario),
     ...earlier.map(earlierHtml),
     '</div></details>\n',

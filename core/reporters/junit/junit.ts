@@ -1,4 +1,4 @@
-import { escaped } from '../../base/plain-text';
+import { escapeMarkup } from '../../base/plain-text';
 import type { Counts, ScenarioResult } from '../../results/model';
 import type { Run } from '../../results/run-summary';
 import { countAll, noCounts } from '../../results/verdict';
@@ -27,7 +27,7 @@ interface Suite {
 type Attributes = Record<string, string | number>;
 
 function attributes(values: Attributes): string {
-  const pairs = Object.entries(values).map(([name, value]) => ` ${name}="${escaped(String(value))}"`);
+  const pairs = Object.entries(values).map(([name, value]) => ` ${name}="${escapeMarkup(String(value))}"`);
   return pairs.join('').replaceAll('\n', '&#10;');
 }
 
@@ -71,7 +71,7 @@ function suiteStart({ name, rig, startedAt, counts, durationMs }: Omit<Suite, 'u
 function trouble(scenario: ScenarioResult): { said: string; detail: string } {
   const { message, reproduce } = scenario;
   const detail = [badStepText(scenario), message, reproduce && `Reproduce: ${reproduce}`].filter(Boolean).join('\n');
-  return { said: attributes({ message, type: describeCause(scenario) }), detail: escaped(detail) };
+  return { said: attributes({ message, type: describeCause(scenario) }), detail: escapeMarkup(detail) };
 }
 
 function outcome(scenario: ScenarioResult): string {
@@ -106,7 +106,7 @@ function systemOut(scenario: ScenarioResult, inFull: boolean): string {
     'Wire trace': traceLines(trace),
   };
   const filled = Object.entries(sections).filter(([, lines]) => lines.length > 0);
-  return escaped(filled.map(([title, lines]) => `${title}:\n  ${lines.join('\n  ')}\n`).join(''));
+  return escapeMarkup(filled.map(([title, lines]) => `${title}:\n  ${lines.join('\n  ')}\n`).join(''));
 }
 
 /** GitLab keeps one case of each class and name, which would let a pass hide its namesake's failure. */
@@ -125,7 +125,7 @@ function distinctName(name: string, { feature, line }: ScenarioResult, seen: Map
 
 function issueCase({ cause, message }: RunIssue, index: number): string {
   const name = `The run: ${cause}${index ? ` #${index + 1}` : ''}`;
-  const error = `<error${attributes({ message, type: cause })}>${escaped(message)}</error>`;
+  const error = `<error${attributes({ message, type: cause })}>${escapeMarkup(message)}</error>`;
   return `    <testcase${attributes({ name, classname: 'drivespec', time: 0 })}>${error}</testcase>\n`;
 }
 

@@ -1,5 +1,5 @@
 import type { Protocol } from '../../devices/drive';
-import { type Fault, FaultyLink, type FaultyLinkOptions, faultKinds, type Traffic } from '../../link/faulty-link';
+import { FaultyLink, type FaultyLinkOptions, faultKinds, type LinkFault, type Traffic } from '../../link/faulty-link';
 import type { Link } from '../../link/link';
 import { choice, optional, quantity, readSettings, type Setting, SettingError } from '../../measure/setting';
 import { Noise } from '../../simulator/noise';
@@ -20,7 +20,7 @@ export const linkFaultSettings = {
 };
 
 export interface LinkFaults {
-  readonly faults: readonly Fault[];
+  readonly faults: readonly LinkFault[];
   readonly disconnectAfterMs: number | undefined;
 }
 

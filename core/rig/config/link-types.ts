@@ -4,7 +4,7 @@ import { bitrateCommands } from '../../../protocol/slcan';
 import { SpecError } from '../../base/errors';
 import type { Protocol } from '../../devices/drive';
 import type { ByteLink, Link } from '../../link/link';
-import { describeUsb, findUsbPort, listUsbPorts, pinned } from '../../link/usb-port';
+import { describeUsb, findUsbPort, listUsbPorts, stableIdentity } from '../../link/usb-port';
 import {
   integer,
   optional,
@@ -90,7 +90,7 @@ const onSerialPort = {
     return real === undefined ? [] : [`port ${real.replace(/^\/dev\/cu\./, '/dev/tty.')}`];
   },
   pin: async (port: PortSettings): Promise<object> =>
-    port.path === undefined ? pinned(findUsbPort(port, await listUsbPorts())) : {},
+    port.path === undefined ? stableIdentity(findUsbPort(port, await listUsbPorts())) : {},
 };
 
 function slcanBitrate(): Setting<number> {

@@ -3,7 +3,7 @@ import Ajv, { type ErrorObject } from 'ajv';
 import { distance } from 'fastest-levenshtein';
 import { type Document, isMap, isSeq, type Node } from 'yaml';
 import { errorMessage, SpecError } from '../../base/errors';
-import { fold, nearest, unknownName } from '../../base/nearest';
+import { foldName, nearest, unknownName } from '../../base/nearest';
 import { readTextFile } from '../../files/text-file';
 import { readSettings, SettingError, under } from '../../measure/setting';
 import type { Family } from './families';
@@ -39,7 +39,7 @@ function splitInstancePath(instancePath: string): string[] {
 /** Gives a choice such as `SERIAL` the spelling that the schema has. Says whether that was what the error is about. */
 function respell(rig: unknown, { keyword, instancePath, params, data }: ErrorObject): boolean {
   if (keyword !== 'enum' || typeof data !== 'string') return false;
-  const meant = (params.allowedValues as unknown[]).find((name) => fold(String(name)) === fold(data));
+  const meant = (params.allowedValues as unknown[]).find((name) => foldName(String(name)) === foldName(data));
   const path = splitInstancePath(instancePath);
   const parent = path.slice(0, -1).reduce((node, key) => Reflect.get(node, key), rig as object);
   return meant !== undefined && Reflect.set(parent, path.at(-1) ?? '', meant);

@@ -1,5 +1,5 @@
 import { SpecError } from '../../base/errors';
-import { named } from '../../base/nearest';
+import { findByName } from '../../base/nearest';
 import type { DriveLimits, Protocol } from '../../devices/drive';
 import {
   choice,
@@ -123,7 +123,7 @@ function readLink({ protocol, simulator }: Family, written: Written): DriveConfi
   if (written.type === 'simulator')
     throw new SpecError(`There is no simulator for ${protocol.name}. Use a rig without that drive.`);
   const usable = linkTypes.filter(({ carries }) => carries === protocol.carries);
-  const type = under('type', () => named(`link type for ${protocol.name}:`, String(written.type), usable));
+  const type = under('type', () => findByName(`link type for ${protocol.name}:`, String(written.type), usable));
   const settings = readSettings(type.settings, written);
   return { simulated: false, type, address: type.address(settings), latencyMs: Number(settings.latency), settings };
 }
@@ -133,7 +133,7 @@ export function findFamily(protocol: unknown): Family {
   return under('protocol', () =>
     namesFile(protocol)
       ? userFamily(protocol, ['protocol', 'link', ...Object.keys(driveSettings)])
-      : named('protocol', String(protocol), families),
+      : findByName('protocol', String(protocol), families),
   );
 }
 
@@ -218,7 +218,7 @@ export function builtInRig(): Rig {
 
 export function driveNamed(rig: Rig, name: string): DriveConfig {
   try {
-    return named('drive', name, rig.drives);
+    return findByName('drive', name, rig.drives);
   } catch (error) {
     throw new SpecError(`The rig "${rig.name}" has no such drive. ${(error as Error).message}`);
   }

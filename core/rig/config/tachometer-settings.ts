@@ -1,6 +1,6 @@
 import { dirname, resolve } from 'node:path';
 import { defaultTimerBits } from '../../../protocol/speed/sensor';
-import { named } from '../../base/nearest';
+import { findByName } from '../../base/nearest';
 import {
   choice,
   flag,
@@ -14,7 +14,7 @@ import {
   text,
   under,
 } from '../../measure/setting';
-import type { SprocketBuild } from '../../simulator/sprocket';
+import type { SprocketOptions } from '../../simulator/sprocket';
 import type { HardwareLink, LinkConfig } from './link-config';
 import { linkTypes } from './link-types';
 
@@ -96,7 +96,7 @@ export type TachometerSource =
   | { readonly type: 'link'; readonly link: HardwareLink; readonly silenceIsStandstill: boolean }
   | { readonly type: 'file'; readonly path: string; readonly channel?: string; readonly countHz?: number };
 
-export interface TachometerConfig extends SprocketBuild {
+export interface TachometerConfig extends SprocketOptions {
   readonly source: TachometerSource;
   readonly averagingMs: number;
   readonly wholeTurns?: boolean;
@@ -119,7 +119,7 @@ function readSource({ source, clock, prescaler }: Values, written: Written, own:
     if (path === undefined) throw new SettingError(['path'], 'This key is missing. Name the capture file.');
     return { type, path, channel, countHz: clock && clock / prescaler };
   }
-  const linkType = named('source', type, byteLinks);
+  const linkType = findByName('source', type, byteLinks);
   const settings = readSettings(linkType.settings, written);
   const address = linkType.address(settings);
   if (address === own.address)
@@ -155,7 +155,7 @@ const servedKeys = ['clock', 'prescaler', 'timerBits', 'teeth', 'missingTeeth', 
 export function servedTachometer(settings: readonly (readonly [string, unknown])[]): Written {
   const given = settings
     .filter(([name]) => name.startsWith('tachometer.'))
-    .map(([name, value]) => [named('setting', name, servedKeys).key, value]);
+    .map(([name, value]) => [findByName('setting', name, servedKeys).key, value]);
   const { uneven, ...rest } = Object.fromEntries(given);
   return { teeth: 25, prescaler: 32, ...rest, source: uneven === undefined ? {} : { uneven } };
 }

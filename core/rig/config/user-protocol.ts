@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { errorMessage, SpecError } from '../../base/errors';
-import { fold } from '../../base/nearest';
+import { foldName } from '../../base/nearest';
 import type { Port, Protocol } from '../../devices/drive';
 import { protocolOf } from '../../devices/drives/user/user-driver-definition';
 import { loadUserModule } from '../../files/user-module';
@@ -48,7 +48,7 @@ export function userFamily(path: string, takenKeys: readonly string[]): Family {
     const made = protocolOf(exported?.default ?? exported);
     const taken = takenKeys.find((key) => key in made.options);
     if (taken) throw new SpecError(`Every drive has the key "${taken}" already. Give the option another name.`);
-    if (families.some(({ name }) => fold(name) === fold(made.name)))
+    if (families.some(({ name }) => foldName(name) === foldName(made.name)))
       throw new SpecError(`"${made.name}" is a built-in protocol. Give the driver another name.`);
     return made;
   });

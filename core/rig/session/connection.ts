@@ -358,7 +358,7 @@ export class Connection {
         if (forTeardown) revoke(error);
         else host.fail(error);
       },
-      trouble: fail,
+      sendFailed: fail,
     });
     return {
       name,

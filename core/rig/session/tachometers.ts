@@ -2,7 +2,7 @@ import type { Clock, Timeline } from '../../base/clock';
 import { SpecError } from '../../base/errors';
 import type { Trace } from '../../link/trace';
 import type { Device } from '../../simulator/device';
-import type { SprocketBuild } from '../../simulator/sprocket';
+import type { SprocketOptions } from '../../simulator/sprocket';
 import type { DriveConfig } from '../config/rig';
 import { requireTachometer, Tachometer } from '../tachometer/tachometer';
 import type { OpenRig } from './open-rig';
@@ -11,7 +11,7 @@ import type { Simulation } from './simulation';
 /** The tachometers of one scenario. Each is made when it is first read. */
 export class Tachometers {
   private readonly made = new Map<string, Tachometer>();
-  private sprocket: Partial<SprocketBuild> = {};
+  private sprocket: Partial<SprocketOptions> = {};
   private stepBeganMs = 0;
 
   constructor(
@@ -27,7 +27,7 @@ export class Tachometers {
   }
 
   /** Changes the simulated sprockets. A real one is as the rig file says. */
-  refit(changes: Partial<SprocketBuild>): void {
+  refit(changes: Partial<SprocketOptions>): void {
     if (this.made.size > 0)
       throw new SpecError('The sprocket is in use. Describe it before the first step that reads the tachometer.');
     this.sprocket = { ...this.sprocket, ...changes };

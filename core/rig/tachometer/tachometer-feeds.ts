@@ -2,12 +2,12 @@ import type { Sensor } from '../../../protocol/speed/sensor';
 import type { Clock } from '../../base/clock';
 import { RigError } from '../../base/errors';
 import { readCaptureFile } from '../../files/captures/capture-file';
-import { shown } from '../../files/captures/edges';
+import { quoteExcerpt } from '../../files/captures/edges';
 import { parseTimerValue } from '../../files/captures/timer-values';
 import type { Link } from '../../link/link';
 import type { Device } from '../../simulator/device';
 import type { Motor } from '../../simulator/motor';
-import { mountSprocket, type SprocketBuild } from '../../simulator/sprocket';
+import { mountSprocket, type SprocketOptions } from '../../simulator/sprocket';
 import { tickMs } from '../../simulator/ticker';
 import type { DriveConfig } from '../config/rig';
 import type { TachometerConfig, TachometerSource } from '../config/tachometer-settings';
@@ -33,7 +33,7 @@ const longestLine = 200;
 export function sprocketFeed(
   device: Device<unknown>,
   { options }: DriveConfig,
-  build: SprocketBuild,
+  build: SprocketOptions,
   { clock, seed }: { readonly clock: Clock; readonly seed: number },
   sink: Pick<Sink, 'tooth' | 'alive'>,
 ): Feed {
@@ -53,7 +53,7 @@ export function linkFeed(link: Link<unknown>, { timerBits }: Sensor, clock: Cloc
   // Listening may have begun in the middle of a line.
   let whole = false;
   const garbled = (line: string, fix: string): void =>
-    sink.trouble(new RigError(`The tachometer on ${link.name} sent ${shown(line)}, ${fix}`), clock.now());
+    sink.trouble(new RigError(`The tachometer on ${link.name} sent ${quoteExcerpt(line)}, ${fix}`), clock.now());
   const take = (line: string, atMs: number): void => {
     const value = parseTimerValue(line);
     if (line.toLowerCase() === idleLine) sink.alive(atMs);

@@ -114,7 +114,7 @@ export class Tachometer {
       }
       doubtedSinceMs ??= nowMs;
       if (nowMs - doubtedSinceMs >= patienceMs)
-        throw new RigError(`The tachometer of the drive "${this.drive.name}" cannot be believed: ${turning.doubt}.`);
+        throw new RigError(`The tachometer of the drive "${this.drive.name}" cannot be believed: ${turning.problem}.`);
     }
   }
 

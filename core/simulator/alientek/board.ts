@@ -25,8 +25,8 @@ export class Board {
   ) {}
 
   get temperatureC(): number {
-    const { temperatureC, surroundings } = this.motor;
-    return surroundings.ambientC + (temperatureC - surroundings.ambientC) * boardShare;
+    const { temperatureC, conditions } = this.motor;
+    return conditions.ambientC + (temperatureC - conditions.ambientC) * boardShare;
   }
 
   get encoderCount(): number {
@@ -73,7 +73,7 @@ const sensors = new Map<Category, (board: Board, turns: number) => Value[]>([
   [
     report.position,
     ({ motor, encoderCount }) =>
-      motor.surroundings.sensorLost
+      motor.conditions.sensorLost
         ? [7, 0]
         : [hallStates[wrap(electricalDeg(motor) / 60, 6)] ?? 0, wrap(encoderCount, 65536)],
   ],

@@ -3,13 +3,13 @@ import {
   categories,
   command,
   controls,
-  everyStored,
   faultBits,
   modes,
   motorTypes,
   pids,
   report,
   states,
+  storedValues,
   variables,
 } from '../../../protocol/alientek/categories';
 import type { Value } from '../../../protocol/alientek/fields';
@@ -72,7 +72,7 @@ export class ManualFirmware implements Firmware {
 
   obey(frame: Frame): void {
     const { category } = frame;
-    const stored = everyStored.find(({ set }) => set === category);
+    const stored = storedValues.find(({ set }) => set === category);
     if (stored) {
       this.store.set(stored.report, decodeValues(frame));
       if (stored === pids[0]) this.loop.tune(decodeValues(frame));
@@ -133,7 +133,7 @@ export class ManualFirmware implements Firmware {
   private causes(): number {
     const { motor, board } = this;
     const { settings } = board.parts;
-    const { supplyV, sensorLost, shorted } = motor.surroundings;
+    const { supplyV, sensorLost, shorted } = motor.conditions;
     return (
       (sensorLost ? faultBits.sensor : 0) |
       (Math.abs(motor.sensedRpm) > settings.overSpeed ? faultBits['over-speed'] : 0) |

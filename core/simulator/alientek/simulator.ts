@@ -1,6 +1,6 @@
-import { type CrcOrder, crcFits, packFrame, shapesWithin } from '../../../protocol/alientek/frame';
+import { type CrcOrder, crcMatches, packFrame, shapesWithin } from '../../../protocol/alientek/frame';
 import type { Timer } from '../../base/clock';
-import { named } from '../../base/nearest';
+import { findByName } from '../../base/nearest';
 import { defectsThatApply, soundHardware, withDefects } from '../defect';
 import type { Bench, Build, Device, Simulator } from '../device';
 import { Noise } from '../noise';
@@ -24,7 +24,7 @@ const ringSize = 17;
 const background = { background: true };
 
 function assemble(bench: Bench<Uint8Array>, parts: AlientekParts): Device<Uint8Array> {
-  const { boot } = named('firmware', parts.firmware, firmwares);
+  const { boot } = findByName('firmware', parts.firmware, firmwares);
   const motor = new parts.Motor(parts.settings, new Noise(bench.seed));
   const board = new Board(motor, parts, bench);
   let firmware = boot(board);
@@ -47,15 +47,16 @@ function assemble(bench: Bench<Uint8Array>, parts: AlientekParts): Device<Uint8A
       const bytes = Buffer.concat([ring, chunk]);
       const frames = shapesWithin(bytes, 'to-drive').filter(({ end }) => end > ring.length);
       ring = bytes.subarray(-ringSize);
-      for (const frame of frames) obey({ ...frame, valid: crcFits(frame.bytes, 0, frame.bytes.length, parts.order) });
+      for (const frame of frames)
+        obey({ ...frame, valid: crcMatches(frame.bytes, 0, frame.bytes.length, parts.order) });
     },
     motors() {
       ticker.catchUp();
       return [motor];
     },
-    change(surroundings) {
+    change(conditions) {
       ticker.catchUp();
-      Object.assign(motor.surroundings, surroundings);
+      Object.assign(motor.conditions, conditions);
     },
     powerCycle() {
       ticker.catchUp();

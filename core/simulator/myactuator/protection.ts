@@ -70,7 +70,7 @@ export class Protection {
   private causes(): number {
     const { motor, bits } = this;
     const { settings, gearRatio } = this.parts;
-    const { supplyV, ambientC, shorted, sensorLost } = motor.surroundings;
+    const { supplyV, ambientC, shorted, sensorLost } = motor.conditions;
     const hotC = settings.overTemperature - (this.errors & bits.hotMotor ? coolingK : 0);
     return (
       (this.stalledMs >= settings.stallTime ? bits.stall : 0) |

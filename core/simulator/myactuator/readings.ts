@@ -53,7 +53,7 @@ export const readings: Readonly<Record<string, (servo: Servo) => Values>> = {
   'read battery voltage': ({ parts }) => ({ voltage: parts.settings.battery }),
   'read status 1': (servo) => ({
     temperature: temperatureOf(servo),
-    mosfetTemperature: servo.motor.surroundings.ambientC,
+    mosfetTemperature: servo.motor.conditions.ambientC,
     brakeReleased: Number(!servo.brakeLocked),
     voltage: servo.parts.meters.supplyV(servo.motor),
     errors: servo.protection.errors || servo.errorCode,

@@ -1,7 +1,7 @@
 import type { CanFrame } from '../../../protocol/can';
 import type { Dialect } from '../../../protocol/myactuator/names';
 import type { Timer } from '../../base/clock';
-import { named } from '../../base/nearest';
+import { findByName } from '../../base/nearest';
 import { defectsThatApply, soundHardware, withDefects } from '../defect';
 import type { Bench, Build, Device, Simulator } from '../device';
 import type { MotorParameters } from '../motor-settings';
@@ -74,9 +74,9 @@ function assemble(bench: Bench<CanFrame>, parts: MyActuatorParts, id: number): D
       catchUp();
       return motors;
     },
-    change(surroundings) {
+    change(conditions) {
       catchUp();
-      Object.assign(motor.surroundings, surroundings);
+      Object.assign(motor.conditions, conditions);
     },
     powerCycle: board.restart,
     close() {
@@ -108,7 +108,7 @@ function partsOf({ settings, options }: Build): MyActuatorParts {
 export const myActuatorSimulator: Simulator<CanFrame> = {
   firmwares: firmwares.map(({ name }) => name),
   settings(firmware) {
-    named('firmware', firmware, firmwares);
+    findByName('firmware', firmware, firmwares);
     return myActuatorSettings;
   },
   defects: myActuatorDefects,

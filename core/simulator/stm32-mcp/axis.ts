@@ -232,7 +232,7 @@ export class Axis {
 
   /** An observer needs back-EMF, so it also loses a shaft that is held still. */
   private isBlind(): boolean {
-    const { sensorLost, blocked } = this.motor.surroundings;
+    const { sensorLost, blocked } = this.motor.conditions;
     return sensorLost || (blocked && this.sensor === 'observer');
   }
 
@@ -250,7 +250,7 @@ export class Axis {
   /** The safety task. It clears every present fault that it does not find itself. */
   private protect(): void {
     const { motor } = this;
-    const { supplyV, shorted } = motor.surroundings;
+    const { supplyV, shorted } = motor.conditions;
     const hotC = this.parts.settings.overTemperature - (this.faultsNow & faultBits.OVER_TEMPERATURE ? coolingK : 0);
     const found =
       (supplyV < this.underV ? faultBits.UNDER_VOLTAGE : 0) |

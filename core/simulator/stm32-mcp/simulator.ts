@@ -1,4 +1,4 @@
-import { named } from '../../base/nearest';
+import { findByName } from '../../base/nearest';
 import { defectsThatApply, soundHardware, withDefects } from '../defect';
 import type { Bench, Build, Device, Simulator } from '../device';
 import type { Motor } from '../motor';
@@ -45,9 +45,9 @@ function assemble(bench: Bench<Uint8Array>, parts: Stm32Parts): Device<Uint8Arra
       ticker.catchUp();
       return motors;
     },
-    change(surroundings) {
+    change(conditions) {
       ticker.catchUp();
-      for (const motor of motors) Object.assign(motor.surroundings, surroundings);
+      for (const motor of motors) Object.assign(motor.conditions, conditions);
     },
     powerCycle() {
       ticker.catchUp();
@@ -66,7 +66,7 @@ function partsOf({ firmware, settings, options }: Build): Stm32Parts {
   const { motors, fullScaleCurrent } = options as { motors?: number; fullScaleCurrent?: number };
   const values = settings as Stm32Values;
   return {
-    traits: named('firmware', firmware, firmwares),
+    traits: findByName('firmware', firmware, firmwares),
     settings: { ...values, motors: values.motors ?? motors },
     fullScaleA: fullScaleCurrent ?? defaultFullScaleA,
     ...soundHardware,
@@ -76,7 +76,7 @@ function partsOf({ firmware, settings, options }: Build): Stm32Parts {
 
 export const stm32Simulator: Simulator<Uint8Array> = {
   firmwares: firmwares.map(({ name }) => name),
-  settings: (firmware) => stm32Settings(named('firmware', firmware, firmwares)),
+  settings: (firmware) => stm32Settings(findByName('firmware', firmware, firmwares)),
   // The bare motor takes a step in 11 ms, which is over before a real link has shown it.
   servedDefaults: { acceleration: '5000 rpm/s' },
   defects: stm32Defects,

@@ -1,4 +1,4 @@
-import { escaped } from '../../../../core/base/plain-text';
+import { escapeMarkup } from '../../../../core/base/plain-text';
 import { type Axis, axis } from '../../../../core/reporters/charts/chart-axis';
 import { controlLimits } from './capability';
 import type { Characteristic } from './characteristic';
@@ -9,12 +9,12 @@ const mostBars = 40;
 
 const px = (pixel: number): number => Math.round(pixel * 10) / 10;
 const label = (x: number, y: number, words: string | number, look = 'middle'): string =>
-  `<text x="${px(x)}" y="${px(y)}" class="${look}">${escaped(String(words))}</text>`;
+  `<text x="${px(x)}" y="${px(y)}" class="${look}">${escapeMarkup(String(words))}</text>`;
 
 function framed(title: string, xs: Axis, ys: Axis, [xName, yName]: readonly string[], content: string): string {
   const every = xs.ticks.some((tick) => String(tick).length > 7) ? 2 : 1;
   return [
-    `<svg viewBox="0 0 ${width} ${height}" role="img"><title>${escaped(title)}</title>`,
+    `<svg viewBox="0 0 ${width} ${height}" role="img"><title>${escapeMarkup(title)}</title>`,
     `<path class="grid" d="${ys.ticks.map((tick) => `M${left} ${px(ys.place(tick))}H${right}`).join('')}"/>`,
     ...ys.ticks.map((tick) => label(left - 6, ys.place(tick) + 4, tick, 'end')),
     ...xs.ticks.map((tick, index) => (index % every ? '' : label(xs.place(tick), bottom + 16, tick))),

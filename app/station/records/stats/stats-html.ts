@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { escaped } from '../../../../core/base/plain-text';
+import { escapeMarkup } from '../../../../core/base/plain-text';
 import type { Filter } from '../query/filter';
 import type { Characteristic } from './characteristic';
 import type { Stats } from './stats';
@@ -22,7 +22,7 @@ const capable = 1.33;
 
 const headings = (names: readonly string[]): string => `<tr>${names.map((name) => `<th>${name}</th>`).join('')}</tr>`;
 const figures = (cells: readonly string[]): string =>
-  cells.map((cell) => `<td class="figure">${escaped(cell)}</td>`).join('');
+  cells.map((cell) => `<td class="figure">${escapeMarkup(cell)}</td>`).join('');
 
 function header(stats: Stats, source: string, { variant, station }: Filter): string {
   const facts = Object.entries({
@@ -31,10 +31,10 @@ function header(stats: Stats, source: string, { variant, station }: Filter): str
     Tests: testsText(stats),
     Variant: variant === '' ? 'default' : variant,
     Station: station,
-  }).map(([name, value]) => (value ? `<div><dt>${name}</dt><dd>${escaped(value)}</dd></div>` : ''));
-  const notices = noticesOf(stats).map((notice) => `<p class="simulated">${escaped(notice)}</p>`);
+  }).map(([name, value]) => (value ? `<div><dt>${name}</dt><dd>${escapeMarkup(value)}</dd></div>` : ''));
+  const notices = noticesOf(stats).map((notice) => `<p class="simulated">${escapeMarkup(notice)}</p>`);
   const yields = yieldsOf(stats).map(
-    ([name, figure, basis]) => `<p>${name}<strong>${escaped(figure)}</strong><small>${basis}</small></p>`,
+    ([name, figure, basis]) => `<p>${name}<strong>${escapeMarkup(figure)}</strong><small>${basis}</small></p>`,
   );
   return `<header><h1>End-of-line statistics</h1>${notices.join('')}<dl>${facts.join('')}</dl>
 <div class="yields">${yields.join('')}</div><p class="facts">Errors and aborted tests count in neither yield.</p></header>\n`;
@@ -45,14 +45,14 @@ function pareto(stats: Stats): string {
   if (rows.length === 0) return '<p>No unit failed.</p>';
   const body = rows.map(([failure = '', ...cells], index) => {
     const length = (100 * (stats.pareto[index]?.count ?? 0)) / (stats.pareto[0]?.count ?? 1);
-    return `<tr><td>${escaped(failure)}</td>${figures(cells)}<td><div class="bar" style="width:${length.toFixed(1)}%"></div></td></tr>`;
+    return `<tr><td>${escapeMarkup(failure)}</td>${figures(cells)}<td><div class="bar" style="width:${length.toFixed(1)}%"></div></td></tr>`;
   });
   return `<div class="wide"><table class="pareto">${headings([...names, ''])}${body.join('\n')}</table></div>`;
 }
 
 function chartsOf(one: Characteristic, [title = '', limits]: readonly string[], index: number): string {
   const facts = `Limits: ${limits} · Cpk ${indexText(one.cpk)} · short-term Cpk ${indexText(one.cpkWithin)} · ${periodText(one)}`;
-  return `<section id="m${index}"><h3>${escaped(title)}</h3><p class="facts">${escaped(facts)}</p>
+  return `<section id="m${index}"><h3>${escapeMarkup(title)}</h3><p class="facts">${escapeMarkup(facts)}</p>
 ${one.count > 0 ? histogram(one) + controlChart(one) : '<p>No valid reading.</p>'}</section>\n`;
 }
 
@@ -61,7 +61,7 @@ function* capability(stats: Stats): Generator<string> {
   const body = rows.map(([title = '', ...cells], index) => {
     const weak = (stats.measurements[index]?.cpk ?? capable) < capable;
     const note = [weak && `Cpk under ${capable}`, cells.pop()].filter(Boolean).join('; ');
-    return `<tr${weak ? ' class="failed"' : ''}><td><a href="#m${index}">${escaped(title)}</a></td>${figures(cells)}<td>${escaped(note)}</td></tr>`;
+    return `<tr${weak ? ' class="failed"' : ''}><td><a href="#m${index}">${escapeMarkup(title)}</a></td>${figures(cells)}<td>${escapeMarkup(note)}</td></tr>`;
   });
   yield `<h2>Capability</h2><div class="wide"><table>${headings(names)}${body.join('\n')}</table></div>
 <p class="facts">${estimatorNotice} The control limits (UCL, LCL) and the short-term Cpk use the mean moving range.</p>

@@ -1,30 +1,30 @@
 import { command, controls, motorTypes, report } from '../../../../protocol/alientek/categories';
 import { describeFrame, lookUpName } from '../../../../protocol/alientek/describe';
-import { crcFits, shapesWithin } from '../../../../protocol/alientek/frame';
+import { crcMatches, shapesWithin } from '../../../../protocol/alientek/frame';
 import { toHex } from '../../../../protocol/bytes';
 import { SpecError } from '../../../base/errors';
 import type { Answer } from '../../answers';
 import type { Drive, Protocol } from '../../drive';
-import { findEffects, isControl, isSound } from './effects';
+import { findEffects, hasValidCrc, isControl } from './effects';
 import { Motion } from './motion';
 import { alientekOptions } from './options';
 import type { SavedSetting } from './settings';
-import { sources } from './signals';
+import { signalFields } from './signals';
 
-const sourceNamed = new Map(sources.map((source) => [source.name, source]));
+const sourceNamed = new Map(signalFields.map((source) => [source.name, source]));
 
 export class AlientekDriver extends Motion implements Drive<Uint8Array> {
   /** The protocol has no version. The answer also comes after whatever had piled up on the link. */
   async identify(): Promise<undefined> {
-    const { line, port } = this;
-    if (!(await line.readings.wait(report.state, { optional: true }))) {
-      line.memory.mute = true;
+    const { transport, port } = this;
+    if (!(await transport.readings.wait(report.state, { optional: true }))) {
+      transport.memory.reportsNoState = true;
       port.remark('the drive gives no state, so it can be listened to but not commanded');
       return undefined;
     }
-    const { demo } = await line.quirks();
-    await line.readings.settle();
-    const type = lookUpName(motorTypes, line.memory.motorType ?? 0);
+    const { demo } = await transport.quirks();
+    await transport.readings.settle();
+    const type = lookUpName(motorTypes, transport.memory.motorType ?? 0);
     port.remark(
       `motor type ${type}; the firmware ${demo ? "is taken to be built on ALIENTEK's demos" : 'is held to the manual'}`,
     );
@@ -33,7 +33,7 @@ export class AlientekDriver extends Motion implements Drive<Uint8Array> {
 
   forget(): void {
     const unknown = { faultBits: undefined, motorType: undefined, speedRpm: undefined };
-    Object.assign(this.line.memory, unknown, { started: false, brakes: 0 });
+    Object.assign(this.transport.memory, unknown, { started: false, brakes: 0 });
   }
 
   restore(saved: SavedSetting): Promise<void> {
@@ -43,29 +43,29 @@ export class AlientekDriver extends Motion implements Drive<Uint8Array> {
   async read(signal: string): Promise<number> {
     const source = sourceNamed.get(signal);
     if (!source) throw new SpecError(`An ALIENTEK drive does not report the ${signal}.`);
-    return source.from(await this.line.readings.next(source.category));
+    return source.from(await this.transport.readings.next(source.category));
   }
 
   /** Nothing is acknowledged. The one answer is the state frame that "get all" or a change of state brings. */
   async sendRaw(bytes: Uint8Array): Promise<Promise<Answer>[]> {
-    const { line, port } = this;
-    const { readings } = line;
+    const { transport, port } = this;
+    const { readings } = transport;
     const effects = findEffects(bytes, port.options);
     for (const effect of effects) port.checkAllowed(effect);
-    const frames = line.framesIn(bytes);
+    const frames = transport.framesIn(bytes);
     // A request between the two parts of a frame would spoil it, so the firmware is probed before the first.
     const whole = frames.length === shapesWithin(bytes, 'to-drive').length;
-    const quirks = await line.quirks();
+    const quirks = await transport.quirks();
     for (const effect of effects) port.permit(effect);
-    if (frames.some((frame) => isControl(frame, controls.run) && isSound(frame)))
+    if (frames.some((frame) => isControl(frame, controls.run) && hasValidCrc(frame)))
       await this.prepareStart(quirks, whole);
-    for (const { category } of frames) await this.settings.keep(category, whole);
-    if (frames.some(({ category }) => category === command.control)) await line.awaitTurn();
+    for (const { category } of frames) await this.settings.saveForRestore(category, whole);
+    if (frames.some(({ category }) => category === command.control)) await transport.awaitCommandGap();
     await readings.settle();
-    line.sendRaw(bytes);
+    transport.sendRaw(bytes);
     const sentAtMs = port.clock.now();
     const asks = frames.some(
-      (frame) => frame.category === command.getAll && crcFits(frame.bytes, 0, frame.bytes.length, readings.order),
+      (frame) => frame.category === command.getAll && crcMatches(frame.bytes, 0, frame.bytes.length, readings.order),
     );
     const answer = readings.stateInAnswer(asks).then(
       (reply): Answer => ({
@@ -86,7 +86,7 @@ export const alientekProtocol: Protocol<AlientekDriver, Uint8Array, typeof alien
   title: 'ALIENTEK',
   carries: 'bytes',
   options: alientekOptions,
-  signals: sources.map(({ name, kind }) => ({ name, kind })),
+  signals: signalFields.map(({ name, kind }) => ({ name, kind })),
   findEffects,
   // A demo's speed may be 200 ms old, even in an answer.
   stopHoldMs: 450,

@@ -1,5 +1,5 @@
 import { type Category, command, controls } from '../../../../protocol/alientek/categories';
-import { crcFits, crcOrders, decodeNumber, type Frame, shapesWithin } from '../../../../protocol/alientek/frame';
+import { crcMatches, crcOrders, decodeNumber, type Frame, shapesWithin } from '../../../../protocol/alientek/frame';
 import type { Effect } from '../../drive';
 import type { AlientekOptions } from './options';
 
@@ -35,8 +35,8 @@ export function frameEffect(frame: Frame, options: AlientekOptions): Effect | un
 }
 
 /** Whether some firmware would take the frame's CRC for right. */
-export function isSound({ bytes }: Frame): boolean {
-  return crcOrders.some((order) => crcFits(bytes, 0, bytes.length, order));
+export function hasValidCrc({ bytes }: Frame): boolean {
+  return crcOrders.some((order) => crcMatches(bytes, 0, bytes.length, order));
 }
 
 export function isControl(frame: Frame, code: number): boolean {

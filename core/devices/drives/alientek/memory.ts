@@ -6,7 +6,7 @@ export interface Memory {
   otherCrcOrder: boolean;
   answersGetAll: boolean;
   /** It has never given its state, and so has been sent nothing that could move it. */
-  mute?: boolean;
+  reportsNoState?: boolean;
   /** The last fault frame. ALIENTEK's own firmware never sends one. */
   faultBits?: number;
   /** Known once the firmware has had its chance to send a fault frame. */

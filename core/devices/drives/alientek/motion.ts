@@ -25,35 +25,35 @@ const drivesNothing: readonly number[] = [states.idle, states.error, states.brak
 
 /** Starts and stops a drive that acknowledges nothing, by watching what each command does. */
 export class Motion {
-  readonly line: Transport;
+  readonly transport: Transport;
   readonly settings: DriveSettings;
   /** Faults that a stop may have cleared as a side effect. They count until a step clears them. */
   private erasedBits = 0;
 
   constructor(protected readonly port: AlientekPort) {
-    this.line = new Transport(port);
-    this.settings = new DriveSettings(this.line);
+    this.transport = new Transport(port);
+    this.settings = new DriveSettings(this.transport);
   }
 
   async run(wantedRpm: number): Promise<void> {
-    const { line, settings } = this;
+    const { transport, settings } = this;
     const speedRpm = Math.round(wantedRpm);
     encodeFrame(command.speed, [speedRpm]);
     this.port.checkAllowed({ moves: true, speedRpm });
-    const quirks = await line.quirks();
+    const quirks = await transport.quirks();
     this.port.permit({ moves: true, speedRpm });
     const state = await this.stateCode();
     if (state === states.error || state === states.stalled) throw await this.refusal(state);
-    if (state !== states.running || !line.memory.started) {
+    if (state !== states.running || !transport.memory.started) {
       await this.prepareStart(quirks);
       // Firmware that keeps its set-point must not start at an old one.
       await settings.set(command.speed, speedRpm);
-      line.send(command.mode, [modes.speed]);
+      transport.send(command.mode, [modes.speed]);
       await this.start(state);
-      line.memory.speedRpm = quirks.startRpm ?? speedRpm;
+      transport.memory.speedRpm = quirks.startRpm ?? speedRpm;
     }
     await this.walkTo(speedRpm, quirks);
-    line.send(command.mode, [modes.speed]);
+    transport.send(command.mode, [modes.speed]);
     this.port.permit({ moves: true, starts: true });
   }
 
@@ -61,30 +61,30 @@ export class Motion {
     const speedRpm = Math.round(wantedRpm);
     encodeFrame(command.speed, [speedRpm]);
     this.port.checkAllowed({ moves: true, speedRpm });
-    const quirks = await this.line.quirks();
+    const quirks = await this.transport.quirks();
     // A demo that has braked still has its output on, so a set-point alone would turn the motor.
     if ((await this.stateCode()) !== states.running) return false;
     await this.walkTo(speedRpm, quirks);
-    this.line.send(command.mode, [modes.speed]);
+    this.transport.send(command.mode, [modes.speed]);
     return true;
   }
 
   /** One command, as it is. What it does is for the spec to check. */
   async sendControl(name: keyof typeof controls): Promise<void> {
-    const { line } = this;
-    if (name !== 'stop') await (name === 'run' ? this.prepareStart(await line.quirks()) : this.keepGains());
-    await line.control(name);
+    const { transport } = this;
+    if (name !== 'stop') await (name === 'run' ? this.prepareStart(await transport.quirks()) : this.keepGains());
+    await transport.control(name);
     // Until the main loop has seen a run command, that would still overwrite a new set-point.
-    await line.awaitTurn();
+    await transport.awaitCommandGap();
   }
 
   async stop(): Promise<void> {
-    if (this.isLeftAlone) return this.line.control('stop');
-    this.erasedBits |= this.line.memory.faultBits ?? 0;
+    if (this.isLeftAlone) return this.transport.control('stop');
+    this.erasedBits |= this.transport.memory.faultBits ?? 0;
     try {
       for (let tried = 0; tried < 2; tried++) if (await this.stopsBy('stop')) return;
       // One demo ignores stop, and another does not report it. Firmware that follows the manual has no such excuse.
-      if (!(await this.line.quirks()).demo) return;
+      if (!(await this.transport.quirks()).demo) return;
       for (let tried = 0; tried < tries; tried++) if (await this.stopsBy('brake')) return;
     } catch (error) {
       // A drive that cannot be heard may still be listening.
@@ -94,7 +94,7 @@ export class Motion {
   }
 
   async coast(): Promise<void> {
-    if ((await this.line.quirks()).demo)
+    if ((await this.transport.quirks()).demo)
       throw new Skip("It lets the motor coast, and firmware like ALIENTEK's demos stops only by braking.");
     await this.stop();
     if ((await this.stateCode()) === states.braking)
@@ -102,14 +102,14 @@ export class Motion {
   }
 
   async forceStop(): Promise<void> {
-    const { line } = this;
-    if (this.port.forTeardown) line.send(command.speed, [0]);
-    await line.control('brake');
+    const { transport } = this;
+    if (this.port.forTeardown) transport.send(command.speed, [0]);
+    await transport.control('brake');
   }
 
   async state(): Promise<DriveState> {
     if (this.isLeftAlone) return { phase: 'stopped', name: 'not reported' };
-    const { readings, memory } = this.line;
+    const { readings, memory } = this.transport;
     const code = await this.stateCode();
     const name = lookUpName(states, code);
     if (drivesNothing.includes(code)) return { phase: 'stopped', name };
@@ -118,15 +118,15 @@ export class Motion {
       return { phase: pushes ? 'running' : 'stopped', name };
     }
     // The position demo says "running" for ever. Only the speed can tell of it.
-    const mayBePositionDemo = this.line.isDemo && memory.motorType === motorTypes['brushed DC'];
+    const mayBePositionDemo = this.transport.isDemo && memory.motorType === motorTypes['brushed DC'];
     if (code === states.running && mayBePositionDemo && memory.brakes >= tries)
       return { phase: 'stopped', name: 'running, which this firmware never takes back,' };
     return { phase: 'running', name };
   }
 
   async faults(): Promise<string[]> {
-    const { readings, memory } = this.line;
-    const { demo } = await this.line.quirks();
+    const { readings, memory } = this.transport;
+    const { demo } = await this.transport.quirks();
     const [state, fresh] = await Promise.all([
       this.stateCode(),
       demo ? undefined : readings.wait(report.faults, { optional: true }),
@@ -148,35 +148,35 @@ export class Motion {
   async clearFaults(): Promise<void> {
     this.erasedBits = 0;
     for (let tried = 0; tried < 2; tried++) {
-      await this.line.control('stop');
+      await this.transport.control('stop');
       if ((await this.stateCode(stateDueMs)) === states.idle) return;
     }
   }
 
   async stateCode(patienceMs?: number): Promise<number> {
-    return decodeNumber(await this.line.readings.next(report.state, patienceMs));
+    return decodeNumber(await this.transport.readings.next(report.state, patienceMs));
   }
 
   /** A drive with a broken receive wire has failed its scenario. The speed is enough to tell that it is safe. */
   private get isLeftAlone(): boolean {
-    return this.port.forTeardown && this.line.memory.mute === true;
+    return this.port.forTeardown && this.transport.memory.reportsNoState === true;
   }
 
   protected async prepareStart(quirks: FirmwareQuirks, mayAsk = true): Promise<void> {
-    this.line.permitStart(quirks);
+    this.transport.permitStart(quirks);
     await this.keepGains(mayAsk);
   }
 
   /** The brake that stops a demo also resets its first two PID groups. */
   private async keepGains(mayAsk = true): Promise<void> {
-    if (!(await this.line.quirks()).demo) return;
-    await Promise.all(pids.slice(0, 2).map(({ set }) => this.settings.keep(set, mayAsk)));
+    if (!(await this.transport.quirks()).demo) return;
+    await Promise.all(pids.slice(0, 2).map(({ set }) => this.settings.saveForRestore(set, mayAsk)));
   }
 
   /** Sends the command, and gives the first state that fits, or else the state once it has had time to work. */
   private async stateAfter(name: keyof typeof controls, fits: (code: number) => boolean): Promise<number> {
     const { clock, latencyMs } = this.port;
-    await this.line.control(name);
+    await this.transport.control(name);
     const untilMs = clock.now() + commandGapMs + latencyMs;
     let code = await this.stateCode(stateDueMs + latencyMs);
     while (!fits(code) && clock.now() < untilMs) code = await this.stateCode();
@@ -189,17 +189,17 @@ export class Motion {
   }
 
   private async start(before: number): Promise<void> {
-    const { line } = this;
+    const { transport } = this;
     // A state that said "running" already confirms nothing, so the command goes out once more and is given its time.
     const stale = before === states.running;
-    if (stale) await line.control('run');
+    if (stale) await transport.control('run');
     for (let tried = 1; ; tried++) {
       const code = await this.stateAfter('run', (found) => found === states.running);
       if (code === states.running) break;
       if (tried === tries) throw await this.refusal(code);
     }
-    if (stale) await line.awaitTurn();
-    line.memory.started = true;
+    if (stale) await transport.awaitCommandGap();
+    transport.memory.started = true;
   }
 
   private async refusal(state: number): Promise<DriveFailure> {
@@ -213,7 +213,7 @@ export class Motion {
     speedRpm: number,
     { largestStepRpm = Infinity, maxRpm = Infinity }: FirmwareQuirks,
   ): Promise<void> {
-    const { memory } = this.line;
+    const { memory } = this.transport;
     // It is sent all the same, because firmware that is built on the demo may have raised the limit.
     if (Math.abs(speedRpm) > maxRpm) {
       this.port.noteCause(

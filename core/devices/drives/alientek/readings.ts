@@ -1,4 +1,4 @@
-import { type Category, command, demoAnswer, everyStored, report } from '../../../../protocol/alientek/categories';
+import { type Category, command, demoAnswer, report, storedValues } from '../../../../protocol/alientek/categories';
 import { type CrcOrder, decodeNumber, type Frame, otherOrder, packFrame } from '../../../../protocol/alientek/frame';
 import type { Timer } from '../../../base/clock';
 import { DriveFailure } from '../../../base/errors';
@@ -18,7 +18,7 @@ const endOfAnswer = demoAnswer.at(-1);
 /** Early firmware has no "get all". It answers a reading's own code, and this one with the PID groups. */
 const gainsCode = 0x20;
 const alwaysAnswered = new Set(demoAnswer);
-const sentOnEvents = new Set([report.state, report.faults, ...everyStored.map((stored) => stored.report)]);
+const sentOnEvents = new Set([report.state, report.faults, ...storedValues.map((stored) => stored.report)]);
 
 /** What is known of one category. */
 interface Slot {
@@ -136,7 +136,7 @@ export class Readings {
     const { memory, asks } = this;
     const slot = this.slotOf(category);
     const nowMs = this.port.clock.now();
-    if (category === report.state) memory.mute = false;
+    if (category === report.state) memory.reportsNoState = false;
     if (category === report.faults) memory.faultBits = decodeNumber(frame);
     const mayBeOwed = nowMs < this.answerDueMs && (alwaysAnswered.has(category) || memory.faultBits !== undefined);
     const isAnswer = mayBeOwed && (slot.answered < asks || (this.unanswered > 0 && sentOnEvents.has(category)));

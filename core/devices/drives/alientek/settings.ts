@@ -1,4 +1,10 @@
-import { type Category, command, everyStored, modes, type Stored } from '../../../../protocol/alientek/categories';
+import {
+  type Category,
+  command,
+  modes,
+  type StoredValue,
+  storedValues,
+} from '../../../../protocol/alientek/categories';
 import { describeFrame } from '../../../../protocol/alientek/describe';
 import type { Value } from '../../../../protocol/alientek/fields';
 import { decodeValues, encodeFrame, type Frame, packFrame, shapeAt } from '../../../../protocol/alientek/frame';
@@ -19,43 +25,43 @@ const saved = (category: Category, values: readonly Value[]): SavedSetting => ({
 
 /** Changes gains, variables, mode and set-points, and has them put back after the scenario. */
 export class DriveSettings {
-  constructor(private readonly line: Transport) {}
+  constructor(private readonly transport: Transport) {}
 
   /** Confirms by reading back, where the firmware reports the value. */
-  async store(stored: Stored, values: readonly Value[]): Promise<void> {
+  async store(stored: StoredValue, values: readonly Value[]): Promise<void> {
     encodeFrame(stored.set, values);
-    await this.line.quirks();
-    this.line.port.permit({ writes: true });
-    await this.keep(stored.set);
+    await this.transport.quirks();
+    this.transport.port.permit({ writes: true });
+    await this.saveForRestore(stored.set);
     await this.write(stored, values);
   }
 
   /** Sets the mode or a set-point. Neither can be read back, so it goes out twice. */
   async set(category: Category, value: number): Promise<void> {
     encodeFrame(category, [value]);
-    const { demo } = await this.line.quirks();
+    const { demo } = await this.transport.quirks();
     if (category === command.torque && demo) {
       throw new DriveFailure(
         `Expected firmware that takes a torque, but this one is taken to be built on ALIENTEK's demos, which write a torque through a null pointer. It was not sent. If the firmware is not, give the drive "demoCode: false" in the rig file.`,
       );
     }
-    this.line.send(category, [value]);
-    this.line.send(category, [value]);
-    await this.keep(category);
+    this.transport.send(category, [value]);
+    this.transport.send(category, [value]);
+    await this.saveForRestore(category);
   }
 
   /** Call before a command of this category goes out. With `ask` false nothing is sent, and the last report has to do. */
-  keep(category: Category, ask = true): Promise<void> {
-    const { port, readings } = this.line;
+  saveForRestore(category: Category, ask = true): Promise<void> {
+    const { port, readings } = this.transport;
     if (category === command.getAll || category === command.control) return Promise.resolve();
-    const stored = everyStored.find(({ set }) => set === category);
+    const stored = storedValues.find(({ set }) => set === category);
     return port.restoreLater(stored?.name ?? category.name.replace(/^set /, ''), async () => {
       if (stored) {
         const before = ask ? await readings.wait(stored.report, { optional: true }) : readings.last(stored.report);
         if (!before) port.remark(`${stored.name} is not reported, so it cannot be put back`);
         return before && saved(category, decodeValues(before));
       }
-      if (category === command.torque && this.line.isDemo) return undefined;
+      if (category === command.torque && this.transport.isDemo) return undefined;
       // What these were cannot be known. They are left such that a later run command moves nothing.
       return saved(category, [category === command.mode ? modes.speed : 0]);
     });
@@ -63,19 +69,19 @@ export class DriveSettings {
 
   async restore({ frame }: SavedSetting): Promise<void> {
     const found = shapeAt(fromHex(frame), 0, 'to-drive') as Frame;
-    const stored = everyStored.find(({ set }) => set === found.category);
+    const stored = storedValues.find(({ set }) => set === found.category);
     if (stored) await this.write(stored, decodeValues(found));
-    else this.line.send(found.category, decodeValues(found));
+    else this.transport.send(found.category, decodeValues(found));
   }
 
-  private async write({ name, set, report }: Stored, values: readonly Value[]): Promise<void> {
-    const { line } = this;
-    const wanted: Frame = { category: report, bytes: packFrame(report, values, line.readings.order) };
+  private async write({ name, set, report }: StoredValue, values: readonly Value[]): Promise<void> {
+    const { transport } = this;
+    const wanted: Frame = { category: report, bytes: packFrame(report, values, transport.readings.order) };
     for (let tried = 1; ; tried++) {
-      line.send(set, values);
-      const wasReported = line.readings.last(report) !== undefined;
-      const found = await line.readings.wait(report, { optional: !wasReported });
-      if (!found) return line.port.remark(`${name} is not reported, so its change is not confirmed`);
+      transport.send(set, values);
+      const wasReported = transport.readings.last(report) !== undefined;
+      const found = await transport.readings.wait(report, { optional: !wasReported });
+      if (!found) return transport.port.remark(`${name} is not reported, so its change is not confirmed`);
       if (toHex(found.bytes) === toHex(wanted.bytes)) return;
       if (tried === tries)
         throw new DriveFailure(

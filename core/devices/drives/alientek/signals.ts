@@ -20,7 +20,7 @@ export function amplitudeA(frame: Frame): number {
   return Math.max(Math.hypot((2 * u - v - w) / 3, (v - w) / Math.sqrt(3)), Math.abs(u), Math.abs(v), Math.abs(w));
 }
 
-export const sources: readonly SignalField[] = [
+export const signalFields: readonly SignalField[] = [
   source(signals.speed, report.speed),
   { ...signals.current, category: report.currents, from: amplitudeA },
   source(signals.phaseCurrentU, report.currents, 0),

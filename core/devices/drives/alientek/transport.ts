@@ -4,7 +4,7 @@ import type { Value } from '../../../../protocol/alientek/fields';
 import { decodeNumber, type Frame, longestFrame, packFrame, shapesWithin } from '../../../../protocol/alientek/frame';
 import { OutOfRange } from '../../../base/errors';
 import { formatAs } from '../../../measure/quantity';
-import { frameEffect, isControl, isSound } from './effects';
+import { frameEffect, hasValidCrc, isControl } from './effects';
 import { type Memory, portMemory } from './memory';
 import type { AlientekPort } from './options';
 import { Readings } from './readings';
@@ -77,21 +77,21 @@ export class Transport {
   }
 
   /** Waits until a control command would not be lost. */
-  async awaitTurn(): Promise<void> {
+  async awaitCommandGap(): Promise<void> {
     const { clock } = this.port;
     const leftMs = (): number => this.controlAtMs + commandGapMs - clock.now();
     while (leftMs() > 0.001) await clock.sleep(leftMs());
   }
 
   async control(name: keyof typeof controls): Promise<void> {
-    await this.awaitTurn();
+    await this.awaitCommandGap();
     this.send(command.control, [controls[name]]);
   }
 
   /** The values have to fit their fields. */
   send(category: Category, values: readonly Value[]): void {
     const bytes = packFrame(category, values, this.readings.order);
-    this.put(bytes, this.framesIn(bytes).filter(isSound), () => describeFrame({ category, bytes }));
+    this.put(bytes, this.framesIn(bytes).filter(hasValidCrc), () => describeFrame({ category, bytes }));
     this.loose = new Uint8Array();
   }
 
@@ -102,7 +102,7 @@ export class Transport {
 
   sendRaw(bytes: Uint8Array): void {
     const frames = this.framesIn(bytes);
-    const words = frames.map((frame) => describeFrame(frame) + (isSound(frame) ? '' : ' (bad checksum)'));
+    const words = frames.map((frame) => describeFrame(frame) + (hasValidCrc(frame) ? '' : ' (bad checksum)'));
     this.put(bytes, frames, () => words.join('; ') || 'no whole frame');
     this.loose = Buffer.concat([this.loose, bytes]).subarray(-longestFrame);
   }

@@ -9,7 +9,7 @@ import { findEffects } from './effects';
 import { identify } from './identify';
 import { type MyActuatorPort, myActuatorOptions, toWireDps } from './options';
 import { type SavedSetting, Servo } from './servo';
-import { lacks, sources, sourcesByName } from './signals';
+import { lacks, signalFields, signalFieldsByName } from './signals';
 
 const pollMs = 50;
 const enableMs = { due: 3000, most: 5000 };
@@ -41,13 +41,13 @@ export class MyActuatorDriver implements Drive<CanFrame> {
 
   async read(signal: string): Promise<number> {
     const { servo, port } = this;
-    const source = sourcesByName.get(signal);
+    const source = signalFieldsByName.get(signal);
     const command = source && servo.command(source.command);
     const field = source && command?.reply[source.field];
     if (!source || !command || !field)
       throw new SpecError(`MyActuator ${port.options.dialect} does not report the ${signal}.`);
     const reply = await servo.tryRead(command);
-    if (!reply) throw servo.silence(command);
+    if (!reply) throw servo.noReplyError(command);
     const value = readField(reply.data, field);
     return source.convert ? source.convert(value, port.options) : value;
   }
@@ -71,14 +71,14 @@ export class MyActuatorDriver implements Drive<CanFrame> {
   /** No dialect has a command for just this. V2 clears faults as it is enabled, and the others as they restart. */
   async clearFaults(): Promise<void> {
     if ((await this.errors()).length === 0) return;
-    if (this.port.options.dialect !== 'v2') return this.servo.order('reset');
+    if (this.port.options.dialect !== 'v2') return this.servo.execute('reset');
     await this.startUp();
   }
 
   async run(speedRpm: number): Promise<void> {
     this.port.permit({ moves: true, speedRpm });
     await this.makeReady();
-    await this.servo.order('speed', { speed: toWireDps(speedRpm, this.port.options) });
+    await this.servo.execute('speed', { speed: toWireDps(speedRpm, this.port.options) });
   }
 
   /** Any set-point starts a servo, so its state is read first. */
@@ -88,7 +88,7 @@ export class MyActuatorDriver implements Drive<CanFrame> {
     const { output, brakeless } = this.servo.memory;
     if (output !== 'driven' || !(brakeReleased || brakeless) || (await this.mode()) === 'none') return false;
     if (errors !== 0 && (await this.state()).phase !== 'running') return false;
-    await this.servo.order('speed', { speed: toWireDps(speedRpm, this.port.options) });
+    await this.servo.execute('speed', { speed: toWireDps(speedRpm, this.port.options) });
     return true;
   }
 
@@ -102,7 +102,7 @@ export class MyActuatorDriver implements Drive<CanFrame> {
     const { dialect } = port.options;
     const { errors = 0, brakeReleased } = await servo.read('read status 1');
     const { output, enabling, brakeless } = servo.memory;
-    if (dialect !== 'v2') return brakeReleased && output === 'driven' ? undefined : servo.order('release brake');
+    if (dialect !== 'v2') return brakeReleased && output === 'driven' ? undefined : servo.execute('release brake');
     const isOn = output !== 'off' && !enabling && (brakeReleased || brakeless);
     if (isOn && (await this.mode()) !== 'none') return;
     if (errors === 0 || isErrorCode(errors)) return this.enable();
@@ -114,7 +114,7 @@ export class MyActuatorDriver implements Drive<CanFrame> {
 
   /** Sends the enable, and waits until the motor holds its position. V3 and V4 only need their brake released. */
   async enable(): Promise<void> {
-    if (this.port.options.dialect !== 'v2') return this.servo.order('release brake');
+    if (this.port.options.dialect !== 'v2') return this.servo.execute('release brake');
     const mode = await this.startUp();
     if (mode === 'position') {
       this.servo.memory.brakeless = !(await this.isBrakeReleased());
@@ -128,25 +128,25 @@ export class MyActuatorDriver implements Drive<CanFrame> {
   /** In a scenario the motor stays in closed loop. A teardown goes on to cut the output and lock the brake. */
   async stop(): Promise<void> {
     const { servo, port } = this;
-    if (!port.forTeardown) return servo.order('stop');
+    if (!port.forTeardown) return servo.execute('stop');
     const isStill = await this.rampDown().catch(ignoreDriveFailure);
     // V1 has no brake, and does not answer.
-    const lockBrake = (): Promise<void> => servo.order('lock brake').catch(ignoreDriveFailure);
+    const lockBrake = (): Promise<void> => servo.execute('lock brake').catch(ignoreDriveFailure);
     // A load is handed from the motor to the brake. A shaft that still turns loses its drive first.
     if (isStill) await lockBrake();
-    await servo.order('off');
+    await servo.execute('off');
     if (!isStill) await lockBrake();
     if (!servo.memory.enabling) return;
     // An enable that is under way would switch the output on and open the brake as it ends.
     await port.clock.sleep(enableMs.due + pollMs);
-    await servo.order('off');
+    await servo.execute('off');
     await lockBrake();
     servo.memory.enabling = false;
   }
 
   async coast(): Promise<void> {
     // Queued together, so that no other reading comes between them and adds to the coast-down time.
-    const [wasReleased] = await Promise.all([this.isBrakeReleased(), this.servo.order('off')]);
+    const [wasReleased] = await Promise.all([this.isBrakeReleased(), this.servo.execute('off')]);
     if (wasReleased && !(await this.isBrakeReleased()))
       throw new Skip('It lets the motor coast, and this drive locks its brake when it is switched off.');
   }
@@ -159,9 +159,9 @@ export class MyActuatorDriver implements Drive<CanFrame> {
   /** Only commands that do no harm on any generation, since a teardown may not know which this is. */
   async forceStop(): Promise<void> {
     const { servo } = this;
-    await servo.order('torque', { current: 0 }).catch(ignoreDriveFailure);
-    await servo.order('off').catch(ignoreDriveFailure);
-    await servo.order('lock brake');
+    await servo.execute('torque', { current: 0 }).catch(ignoreDriveFailure);
+    await servo.execute('off').catch(ignoreDriveFailure);
+    await servo.execute('lock brake');
   }
 
   /** No dialect reports whether its output is on, so this goes by what was acknowledged and by the current. */
@@ -189,7 +189,7 @@ export class MyActuatorDriver implements Drive<CanFrame> {
   /** Gives the mode that the enable ends in. Asking all the while keeps the watchdog quiet. */
   private async startUp(): Promise<string | undefined> {
     const { servo, port } = this;
-    await servo.order('enable');
+    await servo.execute('enable');
     const startMs = port.clock.now();
     for (;;) {
       await port.clock.sleep(pollMs);
@@ -204,7 +204,7 @@ export class MyActuatorDriver implements Drive<CanFrame> {
   /** Sends the stop and waits for as long as the shaft slows down. Says whether it has come to rest. */
   private async rampDown(): Promise<boolean> {
     const { clock } = this.port;
-    await this.servo.order('stop');
+    await this.servo.execute('stop');
     // This shows up an adapter that hands our frames back, whose echo of a read would be a speed of 0.
     await this.servo.read('read status 1');
     const startMs = clock.now();
@@ -222,7 +222,7 @@ export const myActuatorProtocol: Protocol<MyActuatorDriver, CanFrame, typeof myA
   title: 'MyActuator',
   carries: 'can',
   options: myActuatorOptions,
-  signals: sources.map(({ name, kind }) => ({ name, kind })),
+  signals: signalFields.map(({ name, kind }) => ({ name, kind })),
   lacks,
   findEffects,
   busId: ({ id }) => id,

@@ -11,7 +11,7 @@ import {
 } from '../../../../protocol/myactuator/messages';
 import { functions } from '../../../../protocol/myactuator/names';
 import { SpecError } from '../../../base/errors';
-import { tidy } from '../../../measure/unit';
+import { trimFloatNoise } from '../../../measure/unit';
 import type { Effect } from '../../drive';
 import { type MyActuatorOptions, toShaftRpm } from './options';
 
@@ -34,7 +34,12 @@ export function commandEffect(command: Command, data: Uint8Array, options: MyAct
   // A move to a position with a speed of 0 is as fast as the motor can go.
   const toPosition = maxSpeed !== undefined || answer === 'bare';
   const wireDps = toPosition ? (maxSpeed ?? speed) || Infinity : (speed ?? Number.NaN);
-  return { moves: true, starts: true, speedRpm: tidy(toShaftRpm(wireDps, options)), ...(toPosition && { toPosition }) };
+  return {
+    moves: true,
+    starts: true,
+    speedRpm: trimFloatNoise(toShaftRpm(wireDps, options)),
+    ...(toPosition && { toPosition }),
+  };
 }
 
 /** The id that a request gives the motor, if it gives one. */

@@ -29,7 +29,7 @@ export async function identify(servo: Servo): Promise<string | undefined> {
   const { port, memory } = servo;
   const [status, firmware] = [servo.command('read status 1'), servo.command('read firmware date')];
   const reply = await servo.tryRead(status);
-  if (!reply) throw servo.silence(status);
+  if (!reply) throw servo.noReplyError(status);
   const dated = await servo.tryRead(firmware);
   const date = (dated && decodeReply(firmware, dated.data).date) || 0;
   const found = frameMotorId(reply, 0x240) ? await laterDialect(servo, date) : isDate(date) ? 'v2' : undefined;

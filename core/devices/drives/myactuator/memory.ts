@@ -9,7 +9,7 @@ export interface Memory {
   /** The command bytes of the requests whose replies may still come, oldest first. */
   readonly unanswered: number[];
   /** A reply has come that nothing had asked for, so the link may deliver frames twice. */
-  doubles: boolean;
+  deliversDuplicates: boolean;
   /** The adapter hands our own frames back. */
   echoes: boolean;
   identified: boolean;
@@ -25,7 +25,7 @@ export function portMemory(port: MyActuatorPort): Memory {
   return port.memory<Memory>(() => ({
     id: port.options.id,
     unanswered: [],
-    doubles: false,
+    deliversDuplicates: false,
     echoes: false,
     identified: false,
     output: 'unknown',

@@ -76,7 +76,7 @@ export class Servo {
 
   async readData(command: Command, values?: Values): Promise<Uint8Array> {
     const reply = await this.tryRead(command, values);
-    if (!reply) throw this.silence(command);
+    if (!reply) throw this.noReplyError(command);
     if (values?.index === undefined || reply.data[1] === values.index) return reply.data;
     throw new DriveFailure(
       `The drive answered "${command.name}" for index ${values.index} with index ${reply.data[1]}. Its firmware may be too old to have that one.`,
@@ -84,14 +84,14 @@ export class Servo {
   }
 
   /** Sends a command, and gives the answer, which may be a refusal. Throws if one is due and none comes. */
-  async tell(name: string, values?: Values): Promise<Answer<Reply>> {
+  async send(name: string, values?: Values): Promise<Answer<Reply>> {
     const command = this.command(name);
     return this.tellFrame(command, encodeRequest(command, this.memory.id, values));
   }
 
   /** The same, and throws on a refusal too. */
-  async order(name: string, values?: Values): Promise<void> {
-    requireObeyed(await this.tell(name, values));
+  async execute(name: string, values?: Values): Promise<void> {
+    requireObeyed(await this.send(name, values));
   }
 
   /** Sends any frame exactly once. A frame for several motors gives an answer for each that sends one, lowest id first. */
@@ -145,7 +145,7 @@ export class Servo {
     });
   }
 
-  silence({ name }: Command): DriveFailure {
+  noReplyError({ name }: Command): DriveFailure {
     const { name: drive, options } = this.port;
     return new DriveFailure(
       `The drive "${drive}" (id ${this.memory.id}) did not answer "${name}" within ${formatAs('time', options.replyTimeout)} (replyTimeout). Check its power, its id, the bit rate and the termination of the bus.`,
@@ -163,7 +163,7 @@ export class Servo {
       const answer = await this.answerOf(command, frame, reply, port.clock.now() - startMs, true);
       if (!reply && answer.needsCheck) {
         const once = isRepeatable(command) ? '' : ' It was not sent again, since the drive may have obeyed.';
-        throw new DriveFailure(this.silence(command).message + once);
+        throw new DriveFailure(this.noReplyError(command).message + once);
       }
       if (command.name === 'reset') await this.awaitRestart();
       return answer;
@@ -185,13 +185,13 @@ export class Servo {
       if (reply || !isRepeatable(command) || command.answer === 'none') return reply;
     }
     if (command.kind === 'read' || isRepeatable(command)) return undefined;
-    throw this.silence(this.command('read status 1'));
+    throw this.noReplyError(this.command('read status 1'));
   }
 
   private async fenceRaw(command: Command | undefined): Promise<void> {
     const code = command ? commandCode(command) : -1;
     for (let left = tries; !isStop(command) && this.line.needsFence(code); left--) {
-      if (left === 0) throw this.silence(this.command('read status 1'));
+      if (left === 0) throw this.noReplyError(this.command('read status 1'));
       if (await this.line.fence(code)) return;
     }
   }

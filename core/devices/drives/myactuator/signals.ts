@@ -17,7 +17,7 @@ const from = (signal: Signal, command: string, field: string, convert?: SignalFi
   convert,
 });
 
-export const sources: readonly SignalField[] = [
+export const signalFields: readonly SignalField[] = [
   from(signals.speed, 'status 2', 'speed', toShaftRpm),
   from(signals.position, 'angle', 'angle', (degrees, options) => degrees / wireRatio(options)),
   from(signals.current, 'status 2', 'current'),
@@ -42,10 +42,10 @@ export const sources: readonly SignalField[] = [
   from({ name: 'single-turn angle', kind: 'angle' }, 'single-turn angle', 'angle'),
 ];
 
-export const sourcesByName = new Map(sources.map((source) => [source.name, source]));
+export const signalFieldsByName = new Map(signalFields.map((source) => [source.name, source]));
 
 export function lacks(signal: string, { dialect }: MyActuatorOptions): string | undefined {
-  const source = sourcesByName.get(signal);
+  const source = signalFieldsByName.get(signal);
   return source && findCommand(dialect, source.command)?.reply[source.field]
     ? undefined
     : `the dialect ${dialect} does not report it`;

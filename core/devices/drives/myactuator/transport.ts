@@ -79,7 +79,7 @@ export class Transport {
 
   /** Whether an older reply could pass for the reply to this command. */
   needsFence(code: number): boolean {
-    const { unanswered, doubles, ids } = this.memory;
+    const { unanswered, deliversDuplicates: doubles, ids } = this.memory;
     const { lastCode } = this;
     // While the id is in doubt, the fence finds it.
     if (ids) return true;
@@ -160,7 +160,7 @@ export class Transport {
     let index = 0;
     while (index < unanswered.length && unanswered[index] !== code && unanswered[index] !== anyCode) index++;
     if (isWatchdog || index === unanswered.length) {
-      memory.doubles ||= code === this.lastCode;
+      memory.deliversDuplicates ||= code === this.lastCode;
       port.heard(frame, () => (isWatchdog ? 'the watchdog has expired' : `unasked: ${this.describeReply(frame)}`));
       return;
     }

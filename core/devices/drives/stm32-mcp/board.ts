@@ -24,7 +24,7 @@ export interface BoardMemory {
   contacted: boolean;
   /** By motor number. */
   feedback: Record<number, FeedbackMemory>;
-  line?: TransportState;
+  transport?: TransportState;
 }
 
 /** What one scenario knows of one motor. */
@@ -47,7 +47,7 @@ function isRepeatable(frame: Frame): boolean {
 /** Requests to one board, one at a time: each passes the interlock, and what it changes is noted for restoring. */
 export class Board {
   readonly memory: BoardMemory;
-  private readonly line: Transport;
+  private readonly transport: Transport;
   private readonly turns = new Mutex();
   private readonly motors = new Map<number, MotorState>();
   private begun = false;
@@ -61,7 +61,7 @@ export class Board {
       contacted: false,
       feedback: {},
     }));
-    this.line = new Transport(port, this.memory);
+    this.transport = new Transport(port, this.memory);
   }
 
   /** Sends a whole frame, once unless told to `retry`. Any reply is returned, a NACK too; silence is a failure. */
@@ -78,12 +78,12 @@ export class Board {
         });
       return done;
     });
-    if (!exchange.reply) throw this.line.noAnswer(toAnswer(exchange).request);
+    if (!exchange.reply) throw this.transport.noAnswer(toAnswer(exchange).request);
     return exchange as Exchange & { reply: Frame };
   }
 
   /** The payload of the ACK to a request. Anything else is a failure. */
-  async ask(asked: Request, motor: number): Promise<Uint8Array> {
+  async request(asked: Request, motor: number): Promise<Uint8Array> {
     const bytes = encodeRequest(asked, motor);
     // A teardown only stops the motor and sets values.
     const exchange = await this.exchange(bytes, { retry: this.port.forTeardown || isRepeatable(parseFrame(bytes)) });
@@ -96,12 +96,12 @@ export class Board {
   }
 
   /** Gives `work` the line for several reads. */
-  withMotor<Result>(motor: number, work: (reader: MotorReader) => Promise<Result>): Promise<Result> {
+  readMotor<Result>(motor: number, work: (reader: MotorReader) => Promise<Result>): Promise<Result> {
     return this.inTurn(() => work(this.motorReader(motor)));
   }
 
   /** The same for each motor that was set moving. */
-  withEachMoving<Result>(work: (reader: MotorReader) => Promise<Result>): Promise<Map<number, Result>> {
+  readMovingMotors<Result>(work: (reader: MotorReader) => Promise<Result>): Promise<Map<number, Result>> {
     return this.inBackground(
       [...this.motors].flatMap(([number, { moving }]) => (moving ? number : [])),
       work,
@@ -133,8 +133,8 @@ export class Board {
   /** Sends bytes as they are, without waiting for what they bring. */
   sendRaw(bytes: Uint8Array): Promise<Promise<Answer>[]> {
     return this.inTurn(async () => {
-      if (!this.lastWasRaw) await this.line.realign();
-      const held = this.line.unfinished;
+      if (!this.lastWasRaw) await this.transport.realign();
+      const held = this.transport.unfinished;
       // The drive may be holding the start of a frame, or may have timed it out.
       const frames = [
         ...framesWithin(bytes),
@@ -146,7 +146,7 @@ export class Board {
       // Whether raw bytes have set another ramp is not known.
       for (const { ramps } of this.motors.values()) ramps.expect(undefined);
       this.lastWasRaw = true;
-      return (await this.line.sendRaw(bytes)).map(async (exchange) => toAnswer(await exchange));
+      return (await this.transport.sendRaw(bytes)).map(async (exchange) => toAnswer(await exchange));
     });
   }
 
@@ -183,7 +183,7 @@ export class Board {
     const tryAsk = async (asked: Request): Promise<Uint8Array | undefined> => {
       const exchange = await this.plainExchange(encodeRequest(asked, motor));
       const { reply } = exchange;
-      if (!reply) throw this.line.noAnswer(toAnswer(exchange).request);
+      if (!reply) throw this.transport.noAnswer(toAnswer(exchange).request);
       if (isAck(reply)) return reply.payload;
       if (reply.valid && (isRefusal(reply) || lacks.includes(reply.payload[0] ?? 0))) return undefined;
       throw this.unexpected(exchange, 'a valid reply');
@@ -207,7 +207,7 @@ export class Board {
   }
 
   private valueIn(exchange: Exchange, source: Register): number {
-    if (!exchange.reply) throw this.line.noAnswer(toAnswer(exchange).request);
+    if (!exchange.reply) throw this.transport.noAnswer(toAnswer(exchange).request);
     const value = isAck(exchange.reply) ? decodeRegister(source, exchange.reply.payload) : undefined;
     if (value === undefined) throw this.unexpected(exchange, `ACK with a value of type ${source.type}`);
     return value;
@@ -222,7 +222,7 @@ export class Board {
 
   private async plainExchange(bytes: Uint8Array, retry = true): Promise<Exchange> {
     this.lastWasRaw = false;
-    const exchange = await (retry ? this.line.sendWithRetry(bytes) : this.line.exchange(bytes));
+    const exchange = await (retry ? this.transport.sendWithRetry(bytes) : this.transport.exchange(bytes));
     const { request: asked, reply } = exchange;
     const refusal = reply?.valid && reply.header !== ackHeader ? reply.payload[0] : undefined;
     if (asked && refusal === undefined) this.noteMotor(asked);

@@ -38,7 +38,7 @@ export class Stm32Driver extends Stm32Motor implements Drive<Uint8Array> {
   }
 
   forget(): void {
-    Object.assign(this.board.memory, { currentMotor: 1, feedback: {}, line: undefined });
+    Object.assign(this.board.memory, { currentMotor: 1, feedback: {}, transport: undefined });
   }
 
   sendRaw(bytes: Uint8Array): Promise<Promise<Answer>[]> {
@@ -47,7 +47,7 @@ export class Stm32Driver extends Stm32Motor implements Drive<Uint8Array> {
 
   readMoving(signal: 'speed' | 'current'): Promise<ReadonlyMap<number, Reading>> {
     const { board } = this;
-    return board.withEachMoving<Reading>((motor) =>
+    return board.readMovingMotors<Reading>((motor) =>
       signal === 'speed'
         ? board.motorState(motor.number).feedback.read(motor).catch(asReading)
         : readCurrent(motor, board.port.options),
@@ -61,7 +61,7 @@ export class Stm32Driver extends Stm32Motor implements Drive<Uint8Array> {
   async restore({ motor, request: write, unless }: SavedSetting): Promise<void> {
     const { board } = this;
     const to = board.memory.motors > 1 ? motor : 0;
-    if (!unless || (await board.read(registerAt(unless.id), to)) !== unless.value) await board.ask(write, to);
+    if (!unless || (await board.read(registerAt(unless.id), to)) !== unless.value) await board.request(write, to);
   }
 
   async motors(): Promise<ReadonlyMap<string, Stoppable>> {

@@ -43,7 +43,7 @@ export class Stm32Motor implements Stoppable {
   }
 
   async execute(command: keyof typeof commands): Promise<void> {
-    await this.board.ask(request('EXECUTE_CMD', commands[command]), this.number);
+    await this.board.request(request('EXECUTE_CMD', commands[command]), this.number);
   }
 
   async state(): Promise<DriveState> {
@@ -55,9 +55,9 @@ export class Stm32Motor implements Stoppable {
     const source = sources[signal];
     if (source) return board.read(source, number);
     if (signal === signals.speed.name)
-      return board.withMotor(number, (reader) => board.motorState(reader.number).feedback.read(reader));
+      return board.readMotor(number, (reader) => board.motorState(reader.number).feedback.read(reader));
     if (signal === signals.current.name)
-      return board.withMotor(number, (reader) => readCurrent(reader, board.port.options));
+      return board.readMotor(number, (reader) => readCurrent(reader, board.port.options));
     throw new SpecError(`An STM32 drive does not report the ${signal}.`);
   }
 
@@ -105,7 +105,7 @@ export class Stm32Motor implements Stoppable {
   }
 
   private async setRamp(speedRpm: number, durationMs: number): Promise<void> {
-    await this.board.ask(request('SET_RAMP', Math.round(speedRpm), Math.round(durationMs)), this.number);
+    await this.board.request(request('SET_RAMP', Math.round(speedRpm), Math.round(durationMs)), this.number);
     this.board.motorState(this.number).ramps.require();
   }
 
@@ -138,9 +138,9 @@ export class Stm32Motor implements Stoppable {
   /** The profiler's stop works in every build. Failing that, a drive that goes on running is left with no torque. */
   async forceStop(): Promise<void> {
     await this.execute('SC_STOP').catch(() => {});
-    await this.board.ask(request('SET_RAMP', 0, 0), this.number).catch(() => {});
+    await this.board.request(request('SET_RAMP', 0, 0), this.number).catch(() => {});
     const reading = await this.read(signals.speed.name).catch(asReading);
     if (typeof reading === 'number' && Math.abs(reading) > 60)
-      await this.board.ask(request('SET_CURRENT_REF', 0, 0), this.number);
+      await this.board.request(request('SET_CURRENT_REF', 0, 0), this.number);
   }
 }

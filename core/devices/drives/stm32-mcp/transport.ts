@@ -41,9 +41,9 @@ export class Transport {
 
   constructor(
     private readonly port: Stm32Port,
-    memory: { line?: TransportState },
+    memory: { transport?: TransportState },
   ) {
-    this.state = memory.line ??= new TransportState();
+    this.state = memory.transport ??= new TransportState();
     this.pairing = new Pairing(port, this.state);
   }
 

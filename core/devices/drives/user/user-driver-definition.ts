@@ -1,5 +1,5 @@
 import { SpecError } from '../../../base/errors';
-import { fold, unknownName } from '../../../base/nearest';
+import { foldName, unknownName } from '../../../base/nearest';
 import { choice, flag, integer, number, quantity, type Setting, text } from '../../../measure/setting';
 import { signals } from '../../../measure/signal';
 import { fromBase, parseUnit, requireKind, type Unit } from '../../../measure/unit';
@@ -40,7 +40,7 @@ function unitOf(symbol: string, name: string): Unit {
     throw new SpecError('A name is words of letters and digits.');
   need(typeof symbol === 'string', "Its unit must be a text such as 'rpm', or '' for a plain number", symbol);
   const unit = parseUnit(symbol);
-  const portable = Object.values(signals).find((one) => fold(one.name) === fold(name));
+  const portable = Object.values(signals).find((one) => foldName(one.name) === foldName(name));
   if (portable === signals.tachometerSpeed) throw new SpecError("That is the rig's tachometer. Choose another name.");
   if (portable && portable.name !== name) throw new SpecError(`Write it as "${portable.name}".`);
   if (portable) requireKind(unit, portable.kind, symbol);

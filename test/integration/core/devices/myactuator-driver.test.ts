@@ -138,13 +138,13 @@ test('an incremental move whose reply is lost is not sent again', async () => {
   const { driver, wire, codes } = bench();
   await driver.enable();
   wire.delays = ({ data }) => (data[0] === 0xa8 ? [] : [1]);
-  await expect(driver.servo.order('move by', { angle: 90, maxSpeed: 100 })).rejects.toThrow(/not sent again/);
+  await expect(driver.servo.execute('move by', { angle: 90, maxSpeed: 100 })).rejects.toThrow(/not sent again/);
   expect(codes().filter((code) => code === 'A8')).toHaveLength(1);
 });
 
 test('a motor at 0 °C that rests on encoder count 246 has not refused', async () => {
   const { driver } = bench({}, (text) => [`${text.slice(0, 6)}0000000000F600`]);
-  expect((await driver.servo.tell('torque', { current: 0 })).needsCheck).toBe(false);
+  expect((await driver.servo.send('torque', { current: 0 })).needsCheck).toBe(false);
 });
 
 test("an expired watchdog's frame and a repeat of an older reply answer nothing", async () => {
@@ -178,7 +178,7 @@ test('a teardown with the wrong dialect sends only what is safe on all', async (
 
 test('a teardown during an enable leaves the motor off once the enable would have ended', async () => {
   const { driver, clock, tearDown } = bench();
-  await driver.servo.order('enable');
+  await driver.servo.execute('enable');
   const { driver: after } = await tearDown();
   await clock.sleep(4000);
   expect(await after.mode()).toBe('none');
@@ -186,10 +186,10 @@ test('a teardown during an enable leaves the motor off once the enable would hav
 
 test('the teardown follows a new id, and puts back the gain, the acceleration and the watchdog', async () => {
   const { driver, sent, tearDown } = bench({ communicationTimeout: '1 s' });
-  await driver.servo.order('write position Kp to RAM', { gain: 0.25 });
+  await driver.servo.execute('write position Kp to RAM', { gain: 0.25 });
   await driver.servo.sendRaw(parseCanFrame('141#43000000D0070000'));
-  await driver.servo.order('write communication timeout', { timeout: 200 });
-  await driver.servo.order('write id', { id: 5 });
+  await driver.servo.execute('write communication timeout', { timeout: 200 });
+  await driver.servo.execute('write id', { id: 5 });
   await driver.run(60);
   expect((await tearDown()).problems).toEqual([]);
   expect(sent.slice(-3)).toEqual(['145#3600000000005000', '145#4300000010270000', '145#B3000000E8030000']);

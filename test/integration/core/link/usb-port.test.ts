@@ -1,7 +1,7 @@
 import { mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { findUsbPort, pinned, usbPortsIn } from '../../../../core/link/usb-port';
+import { findUsbPort, stableIdentity, usbPortsIn } from '../../../../core/link/usb-port';
 import { parseRig } from '../../../../core/rig/config/rig-file';
 import { project } from '../../../helpers/drivespec';
 
@@ -68,7 +68,7 @@ it('finds the same adapter again when its path has moved and another of its kind
     { ...plain, usbSocket: '1-7' },
     { ...plain, path: '/dev/ttyUSB5' },
   ];
-  expect(findUsbPort({ vendorId: '1a86', ...pinned(plain) }, later).path).toBe('/dev/ttyUSB5');
+  expect(findUsbPort({ vendorId: '1a86', ...stableIdentity(plain) }, later).path).toBe('/dev/ttyUSB5');
 });
 
 it.each([
