@@ -12,6 +12,7 @@ import {
   toUri,
   warnOfEmptyFile,
 } from '../../support/gherkin/features';
+import { diagnose, hasCheckStep } from '../../support/language/review';
 import { Plan, type PlanOptions } from '../../support/scenario/plan';
 
 export interface Remark {
@@ -78,7 +79,7 @@ function duplicates(specs: readonly TestCase[]): Remark[] {
 /** A step that is undefined may have been meant as the check. */
 function checksNothing(spec: TestCase, library: StepLibrary): boolean {
   try {
-    return spec.steps.length > 0 && !library.checksSomething(spec);
+    return spec.steps.length > 0 && !hasCheckStep(spec, library.matcher);
   } catch {
     return false;
   }
@@ -118,7 +119,7 @@ export function checkSpecs(
       uri,
       tags.map(({ name }) => name),
     );
-    const diagnostics = [...library.diagnostics(spec, plan)];
+    const diagnostics = [...diagnose(spec, plan, library.matcher)];
     for (const { mistake } of diagnostics) {
       if (mistake?.code === 'no-limits-table') unchecked.add(`${uri}:${mistake.line}`);
       else if (mistake) problems.push({ uri, line: mistake.line, message: mistake.reason });

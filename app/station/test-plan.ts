@@ -4,6 +4,7 @@ import { SpecError } from '../../core/base/errors';
 import type { DriveConfig } from '../../core/rig/config/rig';
 import type { StepLibrary } from '../../support/cucumber/step-library';
 import { readSpecs, type TestCase } from '../../support/gherkin/features';
+import { hasCheckStep } from '../../support/language/review';
 import type { Run } from '../../support/scenario/run';
 
 /** A plan that can pass on its rig. */
@@ -35,7 +36,7 @@ export function reviewPlan(path: string, library: StepLibrary, run: Run): TestPl
     return `${uri}:${spec.line}: "${name}" would be skipped, and a skip is no pass. ${diagnostic.message}`;
   });
   if (mistakes.length > 0) throw new SpecError([...new Set(mistakes)].join('\n'));
-  if (!specs.some((spec) => library.checksSomething(spec)))
+  if (!specs.some((spec) => hasCheckStep(spec, library.matcher)))
     throw new SpecError(`The plan ${path} has no check, so any unit would pass. Add one, like "Then the speed is …".`);
   return { specs, drives: [...drives.values()], hash: hashOf(new Set(specs.map(({ pickle }) => pickle.uri))) };
 }

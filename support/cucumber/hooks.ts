@@ -2,10 +2,11 @@ import type { ITestCaseHookParameter, ITestStepHookParameter } from '@cucumber/c
 import { Skip, SpecError } from '../../core/base/errors';
 import { formatAs } from '../../core/measure/quantity';
 import type { Sentence } from '../language/sentence';
+import { planStep } from '../language/step-values';
 import type { Plan } from '../scenario/plan';
 import type { Scenario } from '../scenario/scenario';
 import { checkedScenarios, returnedFalse } from './check-steps';
-import { definedKeyword, definers } from './cucumber-runtime';
+import { definedKeyword, definers } from './cucumber-adapter';
 import { DriveWorld, getScenario, scenarios } from './world';
 
 const { After, AfterStep, Before, defineParameterType, defineStep, setDefinitionFunctionWrapper, setWorldConstructor } =
@@ -27,13 +28,6 @@ const stepCalls = new WeakMap<object, { sentence?: Sentence; keyword?: string; r
 
 /** A start may first wait for the shaft to come to rest. */
 const coastMs = (plan: Plan): number => (plan.hasDrive ? plan.drive.coastTimeMs + plan.drive.stopTimeoutMs : 0);
-
-/** Reads a sentence's arguments, and lets it say what it will do. */
-export function planStep(sentence: Sentence, plan: Plan, texts: readonly unknown[]): unknown[] {
-  const values = sentence.parameters.map((parameter, index) => parameter.parse(String(texts[index] ?? ''), plan));
-  sentence.plan?.(plan, ...values);
-  return values;
-}
 
 async function runStep(
   sentence: Sentence,

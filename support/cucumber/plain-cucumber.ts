@@ -7,16 +7,16 @@ import { loadLimits } from '../../core/files/limits-file';
 import { parseNumber } from '../../core/measure/quantity';
 import { unwatchedLimits } from '../../core/rig/safety/interlock';
 import { noteLimitNames } from '../gherkin/limit-names';
-import { allDescriptions, findLostStep, lostStepMessage } from '../gherkin/lost-steps';
+import { allDescriptions, lostStepMessage } from '../gherkin/lost-steps';
 import type { Sentence } from '../language/sentence';
+import { StepMatcher } from '../language/step-matcher';
 import { catchEndings } from '../scenario/process-signals';
 import { loadRig, Run } from '../scenario/run';
 import type { Scenario } from '../scenario/scenario';
 import { catchStrayExits } from '../scenario/stray-exits';
 import { skipIfUnchecked } from './check-steps';
-import { definitionFinder } from './cucumber-runtime';
+import { listDefinitions } from './cucumber-adapter';
 import { defineGlue } from './hooks';
-import { matcherFor } from './stand-ins';
 import type { DriveWorld } from './world';
 
 async function startRun(
@@ -65,7 +65,7 @@ export function definePlainGlue(sentences: readonly Sentence[]): void {
   let mistaken = false;
   let allowExit: (() => void) | undefined;
   let finishing: Promise<unknown> | undefined;
-  const findDefinitions = definitionFinder();
+  let matcher: StepMatcher | undefined;
   // Cucumber has one code for whatever does not pass, and 1 says that the drive is at fault.
   process.on('exit', (code) => {
     if (code === exitCodes.drive && mistaken) process.exitCode = exitCodes.spec;
@@ -85,10 +85,11 @@ export function definePlainGlue(sentences: readonly Sentence[]): void {
       allowExit = catchStrayExits((error) => run.crash(error));
       const { feature } = gherkinDocument;
       noteLimitNames(gherkinDocument, run.options.limits);
+      matcher ??= new StepMatcher(listDefinitions(sentenceByCode), { exact: true });
       const lost =
         feature &&
         allDescriptions(feature)
-          .map((one) => findLostStep(one, feature.language, matcherFor(findDefinitions, sentenceByCode)))
+          .map((one) => matcher?.findLostStep(one, feature.language))
           .find(Boolean);
       if (lost) scenario.end(new SpecError(lostStepMessage(lost)));
       if (pickle.steps.length === 0) scenario.end(new SpecError('The scenario has no steps.'));

@@ -4,7 +4,7 @@ import { After, Before, Given, Then, When } from '@cucumber/cucumber';
 import { SpecError } from '../../core/base/errors';
 import { formatAs } from '../../core/measure/quantity';
 import { returnedFalse } from './check-steps';
-import { placeLastStep } from './cucumber-runtime';
+import { placeLastStep } from './cucumber-adapter';
 import type { StepOptions } from './user-step-types';
 import { scenarios, stepTimeoutFor } from './world';
 

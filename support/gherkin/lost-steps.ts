@@ -14,7 +14,7 @@ export interface Description {
   readonly example?: Readonly<Record<string, string>>;
 }
 
-export interface StepMatcher {
+export interface StepDetector {
   /** Whether a definition matches. A range takes in whatever follows it, so prose can match too. */
   isStep(text: string): boolean;
   /** Whether it matches with values that can be read. */
@@ -73,7 +73,7 @@ function tablePlaceholders(lines: readonly string[]): Set<string> {
 export function findLostStep(
   { text, steps, example }: Description,
   language: string,
-  { isStep, isValidStep }: StepMatcher,
+  { isStep, isValidStep }: StepDetector,
 ): string | undefined {
   const stepKeywords = keywords(language, stepRoles);
   const headings = keywords(language, headingRoles).map(fold);
@@ -149,7 +149,7 @@ export function allDescriptions(feature: Feature): Description[] {
   return [...new Map(all.map((description) => [JSON.stringify(description), description])).values()];
 }
 
-const noSteps: StepMatcher = { isStep: () => false, isValidStep: () => false };
+const noSteps: StepDetector = { isStep: () => false, isValidStep: () => false };
 
 /** A file with no scenario is never reviewed, so keywords alone have to show that one was lost. */
 export function findLostScenario(feature: Feature): { readonly line: number; readonly step: string } | undefined {

@@ -13,8 +13,7 @@ import {
 } from '../../helpers/drivespec';
 
 const { sentences } = require('../../../dist/steps/catalogue');
-const { CucumberRuntime } = require('../../../dist/support/cucumber/cucumber-runtime');
-const { defineGlue } = require('../../../dist/support/cucumber/hooks');
+const { StepLibrary } = require('../../../dist/support/cucumber/step-library');
 
 const examples = feature(...sentences.map(({ example }) => example));
 const captures = Object.fromEntries(
@@ -24,11 +23,11 @@ const notPassed = (scenarios) =>
   scenarios.filter(({ status }) => status !== 'passed').map(({ name, message }) => `${name}: ${message}`);
 
 test("every sentence's example uses that sentence", async () => {
-  const runtime = await CucumberRuntime.load(() => void defineGlue(sentences, {}));
+  const { matcher } = await StepLibrary.load(sentences);
   const uses = ({ expression, example }) =>
     example
       .split('\n')
-      .some((line) => runtime.matches(line.replace(/^\w+ /, '')).some(({ source }) => source === expression));
+      .some((line) => matcher.matches(line.replace(/^\w+ /, '')).some(({ source }) => source === expression));
   expect(sentences.filter((sentence) => !uses(sentence)).map(({ expression }) => expression)).toEqual([]);
 });
 
@@ -43,7 +42,7 @@ test("every sentence's example passes on the built-in rig", async () => {
 });
 
 test('an example that asks the operator passes with its answer', async () => {
-  const library = await require('../../../dist/support/cucumber/step-library').StepLibrary.load(sentences);
+  const library = await StepLibrary.load(sentences);
   const { loadRig, Run } = require('../../../dist/support/scenario/run');
   for (const { example, exampleAnswer } of sentences.filter((sentence) => sentence.exampleAnswer)) {
     const ask = ({ answer }) => {

@@ -9,18 +9,8 @@ import type { SupportCodeLibrary } from '@cucumber/cucumber/lib/support_code_lib
 import { type Envelope, IdGenerator, type TestStepResult } from '@cucumber/messages';
 import { errorMessage, SpecError } from '../../core/base/errors';
 import type { TestCase } from '../gherkin/features';
-import { fixedWords } from './fixed-words';
-
-export interface Match {
-  readonly id: string;
-  /** The function that was registered. */
-  readonly code: unknown;
-  /** The function that defined it: `Given`, `When`, `Then`, or `Unknown` for `defineStep`. */
-  readonly keyword: string;
-  readonly source: string;
-  readonly place: string;
-  readonly texts: readonly (string | undefined)[];
-}
+import type { Sentence } from '../language/sentence';
+import type { StepDefinition } from '../language/step-matcher';
 
 export interface StepEvents {
   /** `index` is into the spec's steps; undefined for a hook. */
@@ -33,12 +23,12 @@ export interface StepEvents {
 export const definers = supportCodeLibraryBuilder.methods;
 
 const newId = IdGenerator.incrementing();
-const mostRemembered = 20_000;
 
 type Definition = SupportCodeLibrary['stepDefinitions'][number];
 
 const builder = supportCodeLibraryBuilder as unknown as {
   readonly stepDefinitionConfigs: readonly { readonly code: unknown; readonly keyword: string }[];
+  readonly parameterTypeRegistry: SupportCodeLibrary['parameterTypeRegistry'];
   buildStepDefinitions(): Pick<SupportCodeLibrary, 'stepDefinitions'>;
 };
 
@@ -87,83 +77,47 @@ export function definedKeyword(code: unknown): string | undefined {
   return keywords.includes('Then') ? 'Then' : keywords[0];
 }
 
-/** Gives the definitions that match a text, where plain cucumber-js holds the definitions. */
-export function definitionFinder(): (text: string) => Pick<Match, 'code' | 'texts'>[] {
-  let definitions: readonly Definition[] | undefined;
-  return (text) => {
-    definitions ??= builder.buildStepDefinitions().stepDefinitions;
-    return definitions.flatMap(({ code, unwrappedCode, expression }) => {
-      const texts = expression.match(text)?.map(({ group }) => group.value);
-      return texts ? { code: unwrappedCode ?? code, texts } : [];
-    });
-  };
+/** The definitions that Cucumber holds. `sentences` has the sentence behind each built-in step function. */
+export function listDefinitions(
+  sentences: ReadonlyMap<unknown, Sentence>,
+  { stepDefinitions } = builder.buildStepDefinitions(),
+): StepDefinition[] {
+  const { parameterTypeRegistry } = builder;
+  const parameterPattern = (name: string): string =>
+    parameterTypeRegistry.lookupByTypeName(name)?.regexpStrings.join('|') ?? '.*';
+  return stepDefinitions.map((definition) => {
+    const { id, code, unwrappedCode, keyword, expression, pattern, uri, line } = definition;
+    if (typeof pattern === 'string') matchNatively(definition);
+    return {
+      id,
+      sentence: sentences.get(unwrappedCode ?? code),
+      keyword,
+      location: `${uri}:${line}`,
+      source: expression.source,
+      regexp: (expression as unknown as { regexp: RegExp }).regexp,
+      parameterPattern: typeof pattern === 'string' ? parameterPattern : undefined,
+      extractArguments: (text) => expression.match(text)?.map(({ group }) => group.value) ?? [],
+    };
+  });
 }
 
 /** Cucumber's step definitions and hooks, and the running of one scenario with them. */
 export class CucumberRuntime {
-  private readonly matched = new Map<string, Match[]>();
-
-  private readonly words: readonly (readonly string[])[];
-
   private constructor(
     private readonly library: SupportCodeLibrary,
-    private readonly hasOwnSteps: boolean,
-  ) {
-    this.words = library.stepDefinitions.map(({ pattern }) => (typeof pattern === 'string' ? fixedWords(pattern) : []));
-    for (const definition of library.stepDefinitions)
-      if (typeof definition.pattern === 'string') matchNatively(definition);
-  }
+    readonly definitions: readonly StepDefinition[],
+    private readonly hasUserSteps: boolean,
+  ) {}
 
-  /** `define` calls Cucumber's `Given`, `Before` and the like. */
-  static async load(define: () => void | Promise<void>, hasOwnSteps = true): Promise<CucumberRuntime> {
+  /** `define` calls Cucumber's `Given`, `Before` and the like, and gives the sentence behind each step function. */
+  static async load(
+    define: () => Promise<ReadonlyMap<unknown, Sentence>>,
+    hasUserSteps: boolean,
+  ): Promise<CucumberRuntime> {
     supportCodeLibraryBuilder.reset(process.cwd(), newId);
-    await define();
-    return new CucumberRuntime(supportCodeLibraryBuilder.finalize(), hasOwnSteps);
-  }
-
-  matches(text: string): Match[] {
-    const known = this.matched.get(text);
-    if (known) return known;
-    const matches = this.candidates(text)
-      .filter(({ expression }) => text.search((expression as unknown as { regexp: RegExp }).regexp) >= 0)
-      .map(({ id, code, unwrappedCode, keyword, expression, uri, line }) => ({
-        id,
-        keyword,
-        code: unwrappedCode ?? code,
-        source: expression.source,
-        place: `${uri}:${line}`,
-        texts: expression.match(text)?.map(({ group }) => group.value) ?? [],
-      }));
-    if (this.matched.size < mostRemembered) this.matched.set(text, matches);
-    return matches;
-  }
-
-  /** Every step definition. `patternOf` is absent for a regular expression. */
-  get definitions(): { code: unknown; source: string; patternOf?(parameter: string): string }[] {
-    const { stepDefinitions, parameterTypeRegistry } = this.library;
-    const patternOf = (name: string): string =>
-      parameterTypeRegistry.lookupByTypeName(name)?.regexpStrings.join('|') ?? '.*';
-    return stepDefinitions.map(({ code, unwrappedCode, expression, pattern }) => ({
-      code: unwrappedCode ?? code,
-      source: expression.source,
-      patternOf: typeof pattern === 'string' ? patternOf : undefined,
-    }));
-  }
-
-  /** The text in the letter case of the one definition that it then matches, of those that `eligible` takes. */
-  inCaseOfDefinition(text: string, eligible: (code: unknown) => boolean): string | undefined {
-    for (const { expression, code, unwrappedCode } of this.candidates(text)) {
-      if (!eligible(unwrappedCode ?? code)) continue;
-      const found = new RegExp((expression as unknown as { regexp: RegExp }).regexp, 'id').exec(text);
-      if (!found) continue;
-      const slots = found.indices?.slice(1).filter((slot) => slot !== undefined) ?? [];
-      const words = expression.source.match(/[a-z]+/gi) ?? [];
-      return text.replace(/[a-z]+/gi, (word, at: number) => {
-        if (slots.some(([from, to]) => at >= from && at < to)) return word;
-        return words.find((known) => known.toLowerCase() === word.toLowerCase()) ?? word.toLowerCase();
-      });
-    }
-    return undefined;
+    const sentences = await define();
+    const library = supportCodeLibraryBuilder.finalize();
+    return new CucumberRuntime(library, listDefinitions(sentences, library), hasUserSteps);
   }
 
   async runHooks(which: 'BeforeAll' | 'AfterAll'): Promise<void> {
@@ -174,17 +128,17 @@ export class CucumberRuntime {
     });
   }
 
-  /** Every step has exactly one match. */
-  async run({ document, pickle }: TestCase, events: StepEvents): Promise<void> {
+  /** `definitionIds` has the definition of each step. */
+  async run({ document, pickle }: TestCase, definitionIds: readonly string[], events: StepEvents): Promise<void> {
     const { library } = this;
     // The scope serves only the `world` of a user's arrow functions, and on Node 20 it hooks every promise.
-    scope.runInTestCaseScope = this.hasOwnSteps ? inScope : async (_, step) => step();
+    scope.runInTestCaseScope = this.hasUserSteps ? inScope : async (_, step) => step();
     const hooks = (all: SupportCodeLibrary['afterTestCaseHookDefinitions']): { hookId: string }[] =>
       all.filter((hook) => hook.appliesToTestCase(pickle)).map(({ id }) => ({ hookId: id }));
     const before = hooks(library.beforeTestCaseHookDefinitions);
-    const steps = pickle.steps.map(({ id, text }) => ({
+    const steps = pickle.steps.map(({ id }, index) => ({
       pickleStepId: id,
-      stepDefinitionIds: this.matches(text).map((match) => match.id),
+      stepDefinitionIds: definitionIds.slice(index, index + 1),
     }));
     const testSteps = [...before, ...steps, ...hooks(library.afterTestCaseHookDefinitions).reverse()].map(
       (step, id) => ({ ...step, id: String(id) }),
@@ -212,11 +166,5 @@ export class CucumberRuntime {
       worldParameters: {},
       snippetBuilder: undefined as never,
     }).run();
-  }
-
-  /** The definitions that the text may match, in any letter case. */
-  private candidates(text: string): Definition[] {
-    const lower = text.toLowerCase();
-    return this.library.stepDefinitions.filter((_, index) => this.words[index]?.every((word) => lower.includes(word)));
   }
 }

@@ -1,0 +1,88 @@
+// What a scenario's text shows before the run, with no hardware.
+import { Failure, formatLocation, type Location, OutOfOrder, Skip, SpecError } from '../../core/base/errors';
+import type { TestCase } from '../gherkin/features';
+import { noteLimitNames } from '../gherkin/limit-names';
+import { lostStepMessage } from '../gherkin/lost-steps';
+import type { Plan } from '../scenario/plan';
+import type { Diagnostic } from '../scenario/result-without';
+import { errorToOutcome } from '../scenario/scenario';
+import type { StepMatcher } from './step-matcher';
+import { findInvalidValue, planStep } from './step-values';
+
+function mistakeAt(location: Location, error: unknown): Diagnostic {
+  const { status, blame, message: reason } = errorToOutcome(error);
+  const mistake = { code: error instanceof Failure ? error.code : 'spec', line: location.line, reason } as const;
+  return { status, blame, message: `${formatLocation(location)}: ${reason}`, mistake };
+}
+
+/** Plans a correct step in place of a wrong one, so that the steps that depend on it are not reported too. */
+function planCorrectedStep(text: string, plan: Plan, matcher: StepMatcher): void {
+  try {
+    const normalized = matcher.normalize(text);
+    const corrected = matcher.matches(normalized).length > 0 ? text : (matcher.guess(normalized) ?? text);
+    const { sentence, texts } = matcher.resolve(corrected);
+    if (!sentence) return;
+    const validTexts = sentence.parameters.map(({ parse }, index) => {
+      try {
+        parse(texts[index] ?? '', plan);
+        return texts[index];
+      } catch {
+        return matcher.exampleArguments(sentence)[index];
+      }
+    });
+    planStep(sentence, plan, validTexts);
+  } catch {
+    // The step's mistake has been reported.
+  }
+}
+
+/** Every mistake in a scenario's text and every reason to skip it, in the order of its steps. */
+export function* diagnose(testCase: TestCase, plan: Plan, matcher: StepMatcher): Generator<Diagnostic> {
+  const { document, pickle, steps, line, prose } = testCase;
+  noteLimitNames(document, plan.options.limits);
+  const lost = prose.map((description) => matcher.findLostStep(description, document.feature?.language)).find(Boolean);
+  if (lost || steps.length === 0) {
+    const reason = lost ? lostStepMessage(lost) : 'The scenario has no steps.';
+    yield mistakeAt({ file: pickle.uri, line }, new SpecError(reason));
+  }
+  let hasDiagnostic = lost !== undefined;
+  for (const [step, { text, argument }] of pickle.steps.entries()) {
+    try {
+      const { sentence, texts } = matcher.resolve(text);
+      if (!sentence) continue;
+      if (argument) throw new SpecError('This sentence takes no table or doc string. Remove it.');
+      if (!hasDiagnostic || plan.hasDrive) planStep(sentence, plan, texts);
+      else {
+        const invalid = findInvalidValue(pickle.uri, (trialPlan) => planStep(sentence, trialPlan, texts));
+        if (invalid) throw invalid;
+      }
+    } catch (thrown) {
+      const error = plan.skipIfRuledOut(thrown);
+      if (hasDiagnostic && error instanceof OutOfOrder) continue;
+      hasDiagnostic = true;
+      if (error instanceof Skip) yield { ...errorToOutcome(error), step };
+      else {
+        yield { ...mistakeAt({ file: pickle.uri, line: steps[step]?.line }, error), step };
+        if (plan.hasDrive) planCorrectedStep(text, plan, matcher);
+      }
+    }
+  }
+}
+
+/** Why a scenario will not run, if there is a reason. A mistake anywhere outranks a reason to skip. */
+export function review(testCase: TestCase, plan: Plan, matcher: StepMatcher): Diagnostic | undefined {
+  let skip: Diagnostic | undefined;
+  for (const diagnostic of diagnose(testCase, plan, matcher)) {
+    if (diagnostic.status !== 'skipped') return diagnostic;
+    skip ??= diagnostic;
+  }
+  return skip;
+}
+
+/** Whether the text shows a check. A user's step shows it by being defined with Then, or by standing under it. */
+export function hasCheckStep({ pickle }: TestCase, matcher: StepMatcher): boolean {
+  return pickle.steps.some(({ text, type }) => {
+    const { sentence, keyword } = matcher.resolve(text);
+    return sentence ? sentence.isCheck : keyword === 'Then' || (type !== 'Context' && type !== 'Action');
+  });
+}
