@@ -1,7 +1,7 @@
 const { randomUUID } = require('node:crypto');
 const { join } = require('node:path');
 const Database = require('libsql');
-const { packed, storedJson } = require('../dist/app/station/records/storage/row');
+const { packMeasurements, storedJson } = require('../dist/app/station/records/storage/row');
 const { openStore } = require('../dist/app/station/records/storage/store');
 
 const units = 100_000;
@@ -33,7 +33,7 @@ async function fill(path) {
   db.exec('BEGIN');
   for (let seq = 1; seq <= units; seq++) {
     const { startedAt, failure, scenarios } = unit(seq);
-    const { layout, checks, readings } = packed(scenarios);
+    const { layout, checks, readings } = packMeasurements(scenarios);
     if (seq === 1) insert('layouts', 2).run([layout, checks]);
     starts.run([
       seq,

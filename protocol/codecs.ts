@@ -5,13 +5,13 @@ import {
   crcMatches,
   decodeValues,
   encodeFrame as encodeAlientek,
-  shapeAt,
+  findFrameAt,
 } from './alientek/frame';
 import { toHex, ValueError } from './bytes';
 import { type CanFrame, formatCanFrame } from './can';
 import * as myActuator from './myactuator/messages';
 import { dialects } from './myactuator/names';
-import { requireWhole } from './speed/sensor';
+import { requireInteger } from './speed/sensor';
 import { encodeFrame as encodeStm32, parseFrame } from './stm32-mcp/frame';
 
 function requireOneOf(what: string, value: string, allowed: readonly string[]): void {
@@ -25,7 +25,7 @@ export function crc16Modbus(bytes: Uint8Array): number {
 
 /** A frame of ST's Motor Control Protocol: header, length, payload and checksum. */
 export function encodeStm32Frame(header: number, payload: ArrayLike<number> = []): Uint8Array {
-  for (const byte of [header, ...Array.from(payload)]) requireWhole('byte', byte, 0, 255);
+  for (const byte of [header, ...Array.from(payload)]) requireInteger('byte', byte, 0, 255);
   return encodeStm32(header, payload);
 }
 
@@ -44,7 +44,7 @@ export interface AlientekOptions {
   readonly crcOrder?: 'high-first' | 'low-first';
 }
 
-function checked({ direction, crcOrder = 'high-first' }: AlientekOptions): Required<AlientekOptions> {
+function validateOptions({ direction, crcOrder = 'high-first' }: AlientekOptions): Required<AlientekOptions> {
   requireOneOf('direction', direction, ['to-drive', 'from-drive']);
   requireOneOf('CRC order', crcOrder, ['high-first', 'low-first']);
   return { direction, crcOrder };
@@ -56,7 +56,7 @@ export function encodeAlientekFrame(
   values: readonly (number | bigint)[],
   options: AlientekOptions,
 ): Uint8Array {
-  const { direction, crcOrder } = checked(options);
+  const { direction, crcOrder } = validateOptions(options);
   const category = categoryByCode[direction][code];
   if (!category) throw new ValueError(`ALIENTEK has no ${direction} frame with the code ${code}.`);
   if (values.length !== category.fields.length)
@@ -69,8 +69,8 @@ export function decodeAlientekFrame(
   bytes: Uint8Array,
   options: AlientekOptions,
 ): { code: number; name: string; values: (number | bigint)[] } {
-  const { direction, crcOrder } = checked(options);
-  const frame = shapeAt(bytes, 0, direction);
+  const { direction, crcOrder } = validateOptions(options);
+  const frame = findFrameAt(bytes, 0, direction);
   if (frame?.bytes.length !== bytes.length)
     throw new ValueError(`"${toHex(bytes)}" is not one whole ALIENTEK ${direction} frame.`);
   if (!crcMatches(bytes, 0, bytes.length, crcOrder)) throw new ValueError(`"${toHex(bytes)}" has a wrong CRC.`);
@@ -87,8 +87,8 @@ export function encodeMyActuatorRequest(
   values: Readonly<Record<string, number>> = {},
 ): CanFrame {
   requireOneOf('dialect', dialect, dialects);
-  requireWhole('motor id', id, 1, myActuator.highestId);
-  const row = myActuator.commandNamed(dialect, command);
+  requireInteger('motor id', id, 1, myActuator.highestId);
+  const row = myActuator.requireCommand(dialect, command);
   for (const key of Object.keys(values)) requireOneOf('field', key, Object.keys(row.request));
   return myActuator.encodeRequest(row, id, values);
 }
@@ -100,10 +100,10 @@ export function decodeMyActuatorReply(
 ): { id: number; command: string; values: Record<string, number> } {
   requireOneOf('dialect', dialect, dialects);
   const id = myActuator.frameMotorId(frame, dialect === 'v2' ? 0x140 : 0x240);
-  const row = myActuator.commandIn(dialect, frame.data);
-  if (id === undefined || !row || !myActuator.isWhole(frame))
+  const row = myActuator.decodeCommand(dialect, frame.data);
+  if (id === undefined || !row || !myActuator.isProtocolFrame(frame))
     throw new ValueError(`${formatCanFrame(frame)} is not a reply in MyActuator ${dialect}.`);
-  if (myActuator.refusalIn(dialect, row, frame.data) !== undefined)
+  if (myActuator.decodeRefusal(dialect, row, frame.data) !== undefined)
     throw new ValueError(`${formatCanFrame(frame)} is a refusal of "${row.name}".`);
   return { id, command: row.name, values: myActuator.decodeReply(row, frame.data) };
 }

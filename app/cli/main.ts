@@ -3,7 +3,7 @@ import { Command, CommanderError } from 'commander';
 import { classifyError, errorMessage, exitCodes, Failure } from '../../core/base/errors';
 import { escapeControlChars } from '../../core/base/plain-text';
 import { ValueError } from '../../protocol/bytes';
-import { withoutAddresses } from '../station/records/storage/server-address';
+import { redactAddresses } from '../station/records/storage/server-address';
 import { checkCommand } from './check';
 import { examples } from './common/options';
 import { version } from './common/package';
@@ -46,7 +46,7 @@ async function main(): Promise<void> {
     .version(version)
     .addHelpText('after', examples('drivespec init', 'drivespec run', 'drivespec run --help'))
     .showHelpAfterError('Add --help for usage.')
-    .configureOutput({ outputError: (text, write) => write(escapeControlChars(withoutAddresses(text, process.argv))) })
+    .configureOutput({ outputError: (text, write) => write(escapeControlChars(redactAddresses(text, process.argv))) })
     .exitOverride();
   for (const addTo of commands) addTo(program);
   try {
@@ -55,7 +55,7 @@ async function main(): Promise<void> {
     if (error instanceof CommanderError) {
       process.exitCode = error.exitCode === 0 ? 0 : exitCodes.spec;
       if (error.exitCode === 0) return;
-      await reportRefusedRun(process.argv.slice(2), withoutAddresses(error.message, process.argv)).catch(
+      await reportRefusedRun(process.argv.slice(2), redactAddresses(error.message, process.argv)).catch(
         (cause: unknown) => console.error(`drivespec: ${escapeControlChars(errorMessage(cause))}`),
       );
     } else {

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import type { Options } from '../station/records/commands';
+import type { RecordsOptions } from '../station/records/commands';
 import { examples } from './common/options';
 
 const commands = (): Promise<typeof import('../station/records/commands')> => import('../station/records/commands');
@@ -31,25 +31,25 @@ export function recordsCommand(program: Command): void {
     .command('records')
     .description("read, analyse, export and sync an end-of-line station's records")
     .addHelpText('after', examples(...Object.values(example)));
-  reader(records, 'list', 'a line for each test, oldest first').action(async (options: Options) =>
+  reader(records, 'list', 'a line for each test, oldest first').action(async (options: RecordsOptions) =>
     (await commands()).list(options),
   );
   reader(records, 'show', 'every test of one unit, with its measurements and traces')
     .argument('<serial>', 'its serial number')
-    .action(async (serial: string, options: Options) => (await commands()).show({ ...options, serial }));
+    .action(async (serial: string, options: RecordsOptions) => (await commands()).show({ ...options, serial }));
   reader(records, 'stats', 'yield, a Pareto of failures, and Cp and Cpk')
     .option('--html <file>', 'also write a page with histograms and control charts')
-    .action(async (options: Options) => (await commands()).stats(options));
+    .action(async (options: RecordsOptions) => (await commands()).stats(options));
   reader(records, 'export', 'finished records, for a spreadsheet or another system')
     .addOption(new Option('--format <name>', 'what to write').choices(['csv', 'openhtf']).default('csv'))
     .option('--out <file>', 'where to write it (default: standard output)')
-    .action(async (options: Options) => (await commands()).exportRecords(options));
+    .action(async (options: RecordsOptions) => (await commands()).exportRecords(options));
   records
     .command('sync')
     .description('copy finished records to PostgreSQL, each once')
     .requiredOption('--db <file>', "a station's database")
     .requiredOption('--to <url>', 'postgres://USER@HOST/DATABASE, with the password in PGPASSWORD')
     .option('--json', 'print JSON')
-    .action(async (options: Options) => (await commands()).syncRecords(options));
+    .action(async (options: RecordsOptions) => (await commands()).syncRecords(options));
   for (const command of records.commands) command.addHelpText('after', examples(example[command.name()] ?? ''));
 }

@@ -3,7 +3,7 @@ import { basename, join } from 'node:path';
 import { explainOpenFailure } from '../../core/link/serial';
 import { interfaceState } from '../../core/link/socketcan';
 import { type InterfaceState, interfaceError } from '../../core/link/socketcan-link';
-import { listUsbPorts, readSysfsAttribute, type UsbPort, usbPortsIn } from '../../core/link/usb-port';
+import { listSysfsUsbPorts, listUsbPorts, readSysfsAttribute, type UsbPort } from '../../core/link/usb-port';
 
 export interface SerialPortFacts extends UsbPort {
   readonly notes: readonly string[];
@@ -37,7 +37,7 @@ function accessNotes(path: string): string[] {
 
 export async function serialPorts(sysfs = '/sys'): Promise<SerialPortFacts[]> {
   const ttys = join(sysfs, 'class', 'tty');
-  const usb = existsSync(ttys) ? usbPortsIn(sysfs) : await listUsbPorts();
+  const usb = existsSync(ttys) ? listSysfsUsbPorts(sysfs) : await listUsbPorts();
   // Linux makes ttyS0 to ttyS31 whatever the board has. One with no UART behind it has the type 0.
   const onBoard = namesIn(ttys)
     .filter((name) => Number(readSysfsAttribute(join(ttys, name), 'type')) > 0)

@@ -1,4 +1,4 @@
-import type { LimitsChoice } from '../../core/files/limits-file';
+import type { LimitsOptions } from '../../core/files/limits-file';
 import type { RunEnd, ScenarioResult } from '../../core/results/model';
 import type { DriveConfig } from '../../core/rig/config/rig';
 import type { Selection } from '../../support/gherkin/features';
@@ -6,7 +6,7 @@ import type { Diagnostic } from '../../support/scenario/result-without';
 import type { Ticket } from '../runner/suite';
 
 /** What a rig's process is to do. The rig comes checked, so that the process need not load the schema. */
-export interface Job extends LimitsChoice {
+export interface Job extends LimitsOptions {
   readonly rig: { readonly name: string; readonly drives: readonly Pick<DriveConfig, 'name' | 'written'>[] };
   readonly rigFile: string;
   /** The users' drivers of every rig, whose signals the specs may name. */

@@ -1,4 +1,4 @@
-import type { LimitsChoice } from '../../core/files/limits-file';
+import type { LimitsOptions } from '../../core/files/limits-file';
 import type { ScenarioResult } from '../../core/results/model';
 import { skipIfUnchecked } from '../../support/cucumber/check-steps';
 import type { Progress, StepLibrary } from '../../support/cucumber/step-library';
@@ -7,7 +7,7 @@ import type { Run } from '../../support/scenario/run';
 import type { Scenario } from '../../support/scenario/scenario';
 import { reproduceCommand } from './reproduce';
 
-export interface AttemptOptions extends LimitsChoice {
+export interface AttemptOptions extends LimitsOptions {
   /** How many more times a scenario that fails is tried. */
   readonly retry?: number;
   readonly rigFile?: string;

@@ -1,6 +1,6 @@
 import { hostname } from 'node:os';
 import { SpecError } from '../../core/base/errors';
-import { type LimitsChoice, loadLimits } from '../../core/files/limits-file';
+import { type LimitsOptions, loadLimits } from '../../core/files/limits-file';
 import type { DriveConfig } from '../../core/rig/config/rig';
 import { unwatchedLimits } from '../../core/rig/safety/interlock';
 import { StepLibrary } from '../../support/cucumber/step-library';
@@ -15,7 +15,7 @@ import { demoRig, seedOf } from './simulated-unit';
 import { Station } from './station';
 import { hashOf, reviewPlan } from './test-plan';
 
-export interface StationOptions extends LimitsChoice {
+export interface StationOptions extends LimitsOptions {
   readonly plan: string;
   readonly db: string;
   readonly rigFile?: string;

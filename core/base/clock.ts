@@ -15,18 +15,18 @@ export interface Clock {
   sleep(delayMs: number, options?: TimerOptions): Promise<void>;
 }
 
-interface Entry extends Timer {
+interface QueuedTimer extends Timer {
   readonly atMs: number;
   readonly background: boolean;
   readonly action: () => void;
 }
 
-const eventsPerTurn = 2000;
-const longestTimeoutMs = 2 ** 31 - 1;
-const settled = Promise.resolve();
+const eventsPerYield = 2000;
+const maxTimeoutMs = 2 ** 31 - 1;
+const resolved = Promise.resolve();
 
 /** Says whether the item was there. */
-function takeOut<Item>(items: Item[], item: Item): boolean {
+function removeItem<Item>(items: Item[], item: Item): boolean {
   let index = items.length - 1;
   while (index >= 0 && items[index] !== item) index--;
   if (index < 0) return false;
@@ -38,13 +38,13 @@ function takeOut<Item>(items: Item[], item: Item): boolean {
 /** A queue of timers. In virtual time it jumps to the next one whenever all running code is waiting. */
 export class Timeline implements Clock {
   /** Latest first, so that the next is popped from the end. */
-  private readonly queue: Entry[] = [];
-  private foreground = 0;
+  private readonly queue: QueuedTimer[] = [];
+  private foregroundCount = 0;
   private virtualMs = 0;
   private realOriginMs: number | undefined;
   private pumping = false;
   private events = 0;
-  private holds = 0;
+  private holdCount = 0;
   private alarm: { atMs: number; timeout: NodeJS.Timeout } | undefined;
 
   constructor(mode: 'virtual' | 'real') {
@@ -69,11 +69,16 @@ export class Timeline implements Clock {
     if (Number.isNaN(delayMs)) throw new RangeError('Cannot wait for a time that is not a number.');
     const { queue } = this;
     const atMs = this.now() + Math.max(delayMs, 0);
-    const entry: Entry = { atMs, action, background: options?.background ?? false, cancel: () => this.remove(entry) };
+    const entry: QueuedTimer = {
+      atMs,
+      action,
+      background: options?.background ?? false,
+      cancel: () => this.remove(entry),
+    };
     let index = queue.length;
     for (let next = queue[index - 1]; next && next.atMs <= atMs; next = queue[--index - 1]) queue[index] = next;
     queue[index] = entry;
-    if (!entry.background) this.foreground++;
+    if (!entry.background) this.foregroundCount++;
     this.wake();
     return entry;
   }
@@ -84,9 +89,9 @@ export class Timeline implements Clock {
 
   /** Virtual time stands still until the function that this returns is called, once. Real time goes on. */
   hold(): () => void {
-    this.holds++;
+    this.holdCount++;
     return () => {
-      this.holds--;
+      this.holdCount--;
       this.wake();
     };
   }
@@ -94,32 +99,32 @@ export class Timeline implements Clock {
   /** Drops every timer. */
   clear(): void {
     this.queue.length = 0;
-    this.foreground = 0;
+    this.foregroundCount = 0;
     clearTimeout(this.alarm?.timeout);
     this.alarm = undefined;
   }
 
-  private remove(entry: Entry): void {
-    if (!takeOut(this.queue, entry)) return;
-    if (!entry.background && --this.foreground === 0) this.alarm?.timeout.unref();
+  private remove(entry: QueuedTimer): void {
+    if (!removeItem(this.queue, entry)) return;
+    if (!entry.background && --this.foregroundCount === 0) this.alarm?.timeout.unref();
   }
 
   private fireNext(): void {
     const entry = this.queue.pop();
     if (!entry) return;
-    if (!entry.background) this.foreground--;
+    if (!entry.background) this.foregroundCount--;
     this.virtualMs = entry.atMs;
     entry.action();
   }
 
   private wake(): void {
     if (!this.isVirtual) this.setAlarm();
-    else if (!this.pumping && this.foreground > 0 && this.holds === 0) {
+    else if (!this.pumping && this.foregroundCount > 0 && this.holdCount === 0) {
       this.pumping = true;
       // A tick queued from a microtask runs once no microtask is left, which is when all code is waiting.
       // Now and then the event loop gets a turn instead, so that signals are heard during a long simulation.
-      if (++this.events % eventsPerTurn === 0) setImmediate(this.pump);
-      else void settled.then(this.pumpWhenIdle);
+      if (++this.events % eventsPerYield === 0) setImmediate(this.pump);
+      else void resolved.then(this.pumpWhenIdle);
     }
   }
 
@@ -127,7 +132,7 @@ export class Timeline implements Clock {
 
   private readonly pump = (): void => {
     try {
-      if (this.isVirtual && this.foreground > 0 && this.holds === 0) this.fireNext();
+      if (this.isVirtual && this.foregroundCount > 0 && this.holdCount === 0) this.fireNext();
     } finally {
       this.pumping = false;
       this.wake();
@@ -138,15 +143,15 @@ export class Timeline implements Clock {
     const next = this.queue.at(-1);
     if (next && (!this.alarm || next.atMs < this.alarm.atMs)) {
       clearTimeout(this.alarm?.timeout);
-      const delayMs = Math.min(Math.max(Math.ceil(next.atMs - this.now()), 0), longestTimeoutMs);
+      const delayMs = Math.min(Math.max(Math.ceil(next.atMs - this.now()), 0), maxTimeoutMs);
       // Going through setImmediate lets bytes that arrived during a stall be read before their timeout fires.
-      this.alarm = { atMs: next.atMs, timeout: setTimeout(() => setImmediate(this.ring, this.now()), delayMs) };
+      this.alarm = { atMs: next.atMs, timeout: setTimeout(() => setImmediate(this.onAlarm, this.now()), delayMs) };
     }
-    if (this.foreground > 0) this.alarm?.timeout.ref();
+    if (this.foregroundCount > 0) this.alarm?.timeout.ref();
     else this.alarm?.timeout.unref();
   }
 
-  private readonly ring = (dueMs: number): void => {
+  private readonly onAlarm = (dueMs: number): void => {
     clearTimeout(this.alarm?.timeout);
     this.alarm = undefined;
     try {
@@ -157,7 +162,7 @@ export class Timeline implements Clock {
   };
 }
 
-interface Pending {
+interface PendingTimer {
   readonly timer: Timer;
   readonly onRevoke: ((reason: Error) => void) | undefined;
 }
@@ -165,7 +170,7 @@ interface Pending {
 /** A view of a clock that can be taken away: its timers are dropped and its sleepers get the reason. */
 export class RevocableClock implements Clock {
   /** Not a Map, whose discarded tables would keep every timer of a long watch until the next full collection. */
-  private readonly pending: Pending[] = [];
+  private readonly pending: PendingTimer[] = [];
   private reason: Error | undefined;
 
   constructor(private readonly clock: Clock) {}
@@ -177,12 +182,12 @@ export class RevocableClock implements Clock {
   after(delayMs: number, action: () => void, options?: TimerOptions, onRevoke?: (reason: Error) => void): Timer {
     if (this.reason) throw this.reason;
     const fire = (): void => {
-      takeOut(this.pending, entry);
+      removeItem(this.pending, entry);
       action();
     };
     const entry = { timer: this.clock.after(delayMs, fire, options), onRevoke };
     this.pending.push(entry);
-    return { cancel: () => takeOut(this.pending, entry) && entry.timer.cancel() };
+    return { cancel: () => removeItem(this.pending, entry) && entry.timer.cancel() };
   }
 
   sleep(delayMs: number, options?: TimerOptions): Promise<void> {

@@ -1,7 +1,7 @@
 import { distance } from 'fastest-levenshtein';
 import { WrongValue } from './errors';
 
-const sorted = (text: string): string => [...text].sort().join('');
+const sortLetters = (text: string): string => [...text].sort().join('');
 
 /** The candidate that is spelled most like `word`, if any is close enough to be what was meant. */
 export function nearest(word: string, candidates: readonly string[]): string | undefined {
@@ -11,9 +11,10 @@ export function nearest(word: string, candidates: readonly string[]): string | u
   for (const candidate of candidates) {
     const spelling = candidate.toLowerCase();
     // Letters in the wrong order are the likeliest slip: rmp is rpm, not amp.
-    const shuffled = wanted !== spelling && wanted.length === spelling.length && sorted(wanted) === sorted(spelling);
-    const apart = distance(wanted, spelling);
-    const edits = shuffled && apart === 2 ? 0.5 : apart;
+    const isAnagram =
+      wanted !== spelling && wanted.length === spelling.length && sortLetters(wanted) === sortLetters(spelling);
+    const editDistance = distance(wanted, spelling);
+    const edits = isAnagram && editDistance === 2 ? 0.5 : editDistance;
     const contains =
       Math.min(wanted.length, spelling.length) > 2 && (spelling.includes(wanted) || wanted.includes(spelling));
     const score = contains ? Math.min(edits, 2 + edits / 100) : edits;
@@ -23,15 +24,15 @@ export function nearest(word: string, candidates: readonly string[]): string | u
 }
 
 /** Whether `word` is `meant` in any letter case, but for one wrong letter or their order. */
-export function isMisspelling(word: string, meant: string): boolean {
-  return distance(word.toLowerCase(), meant) <= 1 || sorted(word.toLowerCase()) === sorted(meant);
+export function isMisspelling(word: string, intended: string): boolean {
+  return distance(word.toLowerCase(), intended) <= 1 || sortLetters(word.toLowerCase()) === sortLetters(intended);
 }
 
 /** `Unknown register "STATSU". Did you mean STATUS?` */
 export function unknownName(what: string, word: string, candidates: readonly string[]): string {
   const guess = nearest(word, candidates);
-  const some = candidates.slice(0, 12).join(', ') + (candidates.length > 12 ? ', …' : '');
-  const hint = guess ? ` Did you mean ${guess}?` : some && ` Choose from: ${some}.`;
+  const choices = candidates.slice(0, 12).join(', ') + (candidates.length > 12 ? ', …' : '');
+  const hint = guess ? ` Did you mean ${guess}?` : choices && ` Choose from: ${choices}.`;
   return `Unknown ${what} "${word}".${hint}`;
 }
 

@@ -1,16 +1,16 @@
 import { fstatSync, write, writeSync } from 'node:fs';
 
-type Done = (error?: Error | null) => void;
+type WriteCallback = (error?: Error | null) => void;
 type Stream = NodeJS.WriteStream & { readonly fd: number };
 
 interface Chunk {
   readonly stream: Stream;
   bytes: Uint8Array;
-  readonly done?: Done;
+  readonly done?: WriteCallback;
 }
 
 /** What is written beyond this, while the reader takes nothing, is dropped. */
-const mostQueuedBytes = 16 * 2 ** 20;
+const maxQueuedBytes = 16 * 2 ** 20;
 const retryMs = 20;
 
 /** The output to one terminal, pipe or file, in order. It blocks at most one thread of Node's pool. */
@@ -19,8 +19,8 @@ class OutputQueue {
   private queuedBytes = 0;
   private droppedBytes = 0;
 
-  send(stream: Stream, bytes: Uint8Array, done: Done | undefined): void {
-    const drops = bytes.length > 0 && this.queuedBytes > mostQueuedBytes;
+  send(stream: Stream, bytes: Uint8Array, done: WriteCallback | undefined): void {
+    const drops = bytes.length > 0 && this.queuedBytes > maxQueuedBytes;
     if (drops) this.droppedBytes += bytes.length;
     else if (this.droppedBytes > 0) {
       const text = `\ndrivespec: ${this.droppedBytes} bytes of output were dropped while nothing read it.\n`;
@@ -70,9 +70,13 @@ function unblock(stream: Stream): void {
   const queue = queues.get(`${dev} ${ino}`) ?? new OutputQueue();
   queues.set(`${dev} ${ino}`, queue);
   unblocked.add(stream);
-  stream.write = (data: string | Uint8Array, encoding?: BufferEncoding | Done, done?: Done): boolean => {
-    const [how, callback] = typeof encoding === 'function' ? [undefined, encoding] : [encoding, done];
-    queue.send(stream, typeof data === 'string' ? Buffer.from(data, how) : Buffer.from(data), callback);
+  stream.write = (
+    data: string | Uint8Array,
+    encoding?: BufferEncoding | WriteCallback,
+    done?: WriteCallback,
+  ): boolean => {
+    const [textEncoding, callback] = typeof encoding === 'function' ? [undefined, encoding] : [encoding, done];
+    queue.send(stream, typeof data === 'string' ? Buffer.from(data, textEncoding) : Buffer.from(data), callback);
     return true;
   };
   // No callback runs once the process exits, so what its last listeners write has to go out at once.

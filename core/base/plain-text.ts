@@ -1,16 +1,16 @@
 // Control characters, the overrides that reorder text, and the code points that XML forbids.
-const harmful = /[^\P{Cc}\n\t]|[\p{Cs}\u2028\u2029\u202a-\u202e\u2066-\u2069\ufffe\uffff]/gu;
-const unusual = /[^\n -~°±·←→]/;
+const unsafeChars = /[^\P{Cc}\n\t]|[\p{Cs}\u2028\u2029\u202a-\u202e\u2066-\u2069\ufffe\uffff]/gu;
+const needsEscapeCheck = /[^\n -~°±·←→]/;
 const entities: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
 
-function spelledOut(character: string): string {
+function escapeChar(character: string): string {
   const code = character.charCodeAt(0).toString(16);
   return code.length > 2 ? `\\u${code}` : `\\x${code.padStart(2, '0')}`;
 }
 
 /** Text that a terminal or a parser will only display: ESC becomes `\x1b`. Line feeds and tabs stay. */
 export function escapeControlChars(text: string): string {
-  return unusual.test(text) ? text.replaceAll('\r\n', '\n').replace(harmful, spelledOut) : text;
+  return needsEscapeCheck.test(text) ? text.replaceAll('\r\n', '\n').replace(unsafeChars, escapeChar) : text;
 }
 
 export function oneLine(text: string): string {

@@ -5,9 +5,9 @@ import { readTextFile } from './text-file';
 
 const maxBytes = 4 * 1024 * 1024;
 const delimiters = [',', ';', '\t', '|'];
-const linesSearched = 100;
+const maxHeaderLine = 100;
 
-export interface LimitsChoice {
+export interface LimitsOptions {
   readonly limitsFile?: string;
   readonly variant?: string;
 }
@@ -15,7 +15,7 @@ export interface LimitsChoice {
 /** Reads the text of a spreadsheet's CSV. The header is the first row that names all the required columns, or else the most. */
 export async function parseLimits(text: string, file: string, variant?: string): Promise<Limits> {
   const { parse } = await import('csv-parse/sync');
-  const rowsOf = (part: string, delimiter: string, firstLine: number): Row[] => {
+  const parseRows = (part: string, delimiter: string, firstLine: number): Row[] => {
     const rows: Row[] = [];
     let line = firstLine;
     try {
@@ -40,20 +40,20 @@ export async function parseLimits(text: string, file: string, variant?: string):
   const lines = text.split('\n');
   const stated = /^"?sep=(.)/i.exec(text)?.[1];
   let best = { score: 1, index: -1, delimiter: '' };
-  for (const [index, line] of lines.slice(0, linesSearched).entries()) {
+  for (const [index, line] of lines.slice(0, maxHeaderLine).entries()) {
     for (const delimiter of stated ? [stated] : delimiters) {
       const score = headerScore({ line: index + 1, cells: line.replaceAll('"', '').split(delimiter) });
       if (score > best.score) best = { score, index, delimiter };
     }
   }
   const { index, delimiter } = best;
-  const [header, ...rows] = index < 0 ? [] : rowsOf(lines.slice(index).join('\n'), delimiter, index + 1);
+  const [header, ...rows] = index < 0 ? [] : parseRows(lines.slice(index).join('\n'), delimiter, index + 1);
   if (!header) throw new SpecError(`${file}:1: There is no header. Begin with: measurement,variant,low,high,unit`);
   return new Limits(file, readLimitTable(file, delimiter, lines.slice(0, index), header, rows), variant);
 }
 
 /** The limits that `--limits` and `--variant` choose, if any. */
-export async function loadLimits({ limitsFile, variant }: LimitsChoice): Promise<Limits | undefined> {
+export async function loadLimits({ limitsFile, variant }: LimitsOptions): Promise<Limits | undefined> {
   if (limitsFile !== undefined)
     return parseLimits(readTextFile(limitsFile, { what: 'limits file', maxBytes }), limitsFile, variant);
   if (variant) throw new SpecError(`The variant "${variant}" needs a limits table. Pass --limits FILE.`);

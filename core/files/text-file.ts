@@ -52,9 +52,8 @@ function decode(bytes: Buffer): string {
     .toString('latin1')
     .split(/(?<=\n)/)
     .map((line) => Buffer.from(line, 'latin1'));
-  const beyondAscii = lines.filter((line) => !isAscii(line));
-  if (beyondAscii.filter((line) => isUtf8(line)).length * 2 < beyondAscii.length)
-    return iconv.decode(bytes, 'windows-1252');
+  const nonAscii = lines.filter((line) => !isAscii(line));
+  if (nonAscii.filter((line) => isUtf8(line)).length * 2 < nonAscii.length) return iconv.decode(bytes, 'windows-1252');
   return lines.map((line) => (isUtf8(line) ? line.toString() : iconv.decode(line, 'windows-1252'))).join('');
 }
 
@@ -104,20 +103,20 @@ function formatSize(bytes: number): string {
 
 /** The one way in for the text files that users write, whatever program saved them. */
 export function readTextFile(path: string, { what, maxBytes }: TextFileOptions): string {
-  const refusal = (reason: string, cause?: unknown): SpecError =>
+  const readError = (reason: string, cause?: unknown): SpecError =>
     new SpecError(`Cannot read the ${what} ${path}: ${reason}`, { cause });
   let bytes: Buffer;
   try {
     bytes = readStart(path, maxBytes);
   } catch (error) {
-    throw refusal(causes[(error as NodeJS.ErrnoException).code ?? ''] ?? `${errorMessage(error)}.`, error);
+    throw readError(causes[(error as NodeJS.ErrnoException).code ?? ''] ?? `${errorMessage(error)}.`, error);
   }
   const start = bytes.toString('latin1', 0, 8);
   const format = formats.find(([signature, inside]) => start.startsWith(signature) && bytes.includes(inside));
-  if (format) throw refusal(`it looks like ${format[2]}.`);
+  if (format) throw readError(`it looks like ${format[2]}.`);
   if (bytes.length > maxBytes)
-    throw refusal(`it is larger than ${formatSize(maxBytes)}. Check that it is the right file.`);
+    throw readError(`it is larger than ${formatSize(maxBytes)}. Check that it is the right file.`);
   const text = decodeText(bytes);
-  if (isBinary(text)) throw refusal('it is a binary file, not text. Check that it is the right file.');
+  if (isBinary(text)) throw readError('it is a binary file, not text. Check that it is the right file.');
   return text;
 }

@@ -20,7 +20,7 @@ export function succeedsWithin(deadlineMs: number, work: Promise<unknown>): Prom
 export abstract class BaseLink<Message> implements Link<Message> {
   /** Replaced, never changed, so that a listener may come or go during a delivery. */
   private listeners: readonly { readonly listener: Listener<Message>; active: boolean }[] = [];
-  private loss: RigError | undefined;
+  private lostError: RigError | undefined;
   private closing: Promise<void> | undefined;
   private ended = false;
 
@@ -34,15 +34,15 @@ export abstract class BaseLink<Message> implements Link<Message> {
 
   send(message: Message): void {
     if (!this.ended) this.transmit(message);
-    if (this.ended) throw this.loss ?? new RigError(`Cannot send on ${this.name}: the link has been closed.`);
+    if (this.ended) throw this.lostError ?? new RigError(`Cannot send on ${this.name}: the link has been closed.`);
   }
 
   listen(listener: Listener<Message>): () => void {
     const entry = { listener, active: true };
-    const { loss } = this;
+    const { lostError } = this;
     this.listeners = [...this.listeners, entry];
     // A latecomer would otherwise take a dead link for a silent drive.
-    if (loss) queueMicrotask(() => entry.active && listener.lost?.(loss));
+    if (lostError) queueMicrotask(() => entry.active && listener.lost?.(lostError));
     return () => {
       entry.active = false;
       this.listeners = this.listeners.filter((other) => other !== entry);
@@ -59,14 +59,14 @@ export abstract class BaseLink<Message> implements Link<Message> {
     for (const entry of this.listeners) if (entry.active && !this.ended) entry.listener.message(message);
   }
 
-  protected report(error: RigError): void {
+  protected reportSendFailure(error: RigError): void {
     for (const entry of this.listeners) if (entry.active && !this.ended) entry.listener.sendFailed?.(error);
   }
 
-  protected lose(error: RigError): void {
+  protected markLost(error: RigError): void {
     if (this.ended) return;
     this.ended = true;
-    this.loss = error;
+    this.lostError = error;
     this.closing = this.release(false);
     for (const entry of this.listeners) if (entry.active) entry.listener.lost?.(error);
   }

@@ -31,7 +31,7 @@ export interface FaultyLinkOptions {
   remark?(text: string): void;
 }
 
-interface Lane<Message> {
+interface Channel<Message> {
   readonly traffic: Traffic;
   readonly held: { readonly message: Message; readonly timer: Timer }[];
   freeAtMs: number;
@@ -45,27 +45,27 @@ const background = { background: true };
 /** Any link, made unreliable. Like a wire it keeps the order: what is delayed holds up what follows. */
 export class FaultyLink<Message> extends BaseLink<Message> {
   private faults: { readonly fault: LinkFault; left: number }[] = [];
-  private readonly outward: Lane<Message>;
-  private readonly inward: Lane<Message>;
+  private readonly outbound: Channel<Message>;
+  private readonly inbound: Channel<Message>;
 
   constructor(
     private readonly inner: Link<Message>,
     private readonly options: FaultyLinkOptions,
   ) {
     super(inner.name);
-    const lane = (traffic: Traffic, pass: Lane<Message>['pass']): Lane<Message> => ({
+    const channel = (traffic: Traffic, pass: Channel<Message>['pass']): Channel<Message> => ({
       traffic,
       pass,
       held: [],
       freeAtMs: 0,
     });
-    this.outward = lane(options.sends, (message) => inner.send(message));
-    this.inward = lane(options.sends === 'requests' ? 'replies' : 'requests', (message) => this.deliver(message));
+    this.outbound = channel(options.sends, (message) => inner.send(message));
+    this.inbound = channel(options.sends === 'requests' ? 'replies' : 'requests', (message) => this.deliver(message));
     this.recover();
     inner.listen({
-      message: (message) => this.carry(this.inward, message),
-      lost: (error) => this.lose(error),
-      sendFailed: (error) => this.report(error),
+      message: (message) => this.route(this.inbound, message),
+      lost: (error) => this.markLost(error),
+      sendFailed: (error) => this.reportSendFailure(error),
     });
   }
 
@@ -79,63 +79,64 @@ export class FaultyLink<Message> extends BaseLink<Message> {
   /** Ends the injected faults. What is being delayed arrives now. */
   recover(): void {
     this.faults = this.options.faults.map((fault) => ({ fault, left: fault.count ?? Infinity }));
-    for (const lane of [this.outward, this.inward]) for (const message of this.empty(lane)) lane.pass(message);
+    for (const channel of [this.outbound, this.inbound])
+      for (const message of this.takeHeld(channel)) channel.pass(message);
   }
 
   disconnect(): void {
     this.options.remark?.('link fault: disconnected');
-    this.lose(new RigError(`The link to the drive (${this.name}) was lost: a link fault disconnected it.`));
+    this.markLost(new RigError(`The link to the drive (${this.name}) was lost: a link fault disconnected it.`));
   }
 
   protected transmit(message: Message): void {
-    this.carry(this.outward, message);
+    this.route(this.outbound, message);
   }
 
   /** A disconnection leaves the inner link open, since others may share it. */
   protected async release(drain: boolean): Promise<void> {
-    for (const lane of [this.outward, this.inward]) this.empty(lane);
+    for (const channel of [this.outbound, this.inbound]) this.takeHeld(channel);
     if (drain) await this.inner.close();
   }
 
-  private carry(lane: Lane<Message>, message: Message): void {
-    if (this.faults.length === 0 && lane.held.length === 0) lane.pass(message);
-    else this.maltreat(lane, message as Uint8Array | CanFrame);
+  private route(channel: Channel<Message>, message: Message): void {
+    if (this.faults.length === 0 && channel.held.length === 0) channel.pass(message);
+    else this.applyFaults(channel, message as Uint8Array | CanFrame);
   }
 
-  private maltreat(lane: Lane<Message>, original: Uint8Array | CanFrame): void {
+  private applyFaults(channel: Channel<Message>, original: Uint8Array | CanFrame): void {
     const { random, remark } = this.options;
-    const below = (limit: number): number => Math.floor(random() * limit);
-    const strikes = (kind: FaultKind): LinkFault | undefined => this.strikes(kind, lane.traffic);
-    const say = (verb: string, how = ''): void =>
+    const randomInt = (limit: number): number => Math.floor(random() * limit);
+    const draw = (kind: FaultKind): LinkFault | undefined => this.drawFault(kind, channel.traffic);
+    const log = (verb: string, how = ''): void =>
       remark?.(
-        `link fault: ${verb} the ${lane.traffic === 'replies' ? 'reply' : 'request'} ${formatMessage(original)}${how}`,
+        `link fault: ${verb} the ${channel.traffic === 'replies' ? 'reply' : 'request'} ${formatMessage(original)}${how}`,
       );
     const isBytes = original instanceof Uint8Array;
     const message = isBytes ? new Uint8Array(original) : { ...original, data: new Uint8Array(original.data) };
-    if (strikes('drop')) return void say('dropped');
-    if (strikes('corrupt')) {
-      if (!(message instanceof Uint8Array)) return void say('corrupted', ", so the bus's CRC discarded it");
-      const at = below(message.length);
-      message[at] = (message[at] ?? 0) ^ (1 << below(8));
-      say('corrupted', ` into ${formatMessage(message)}`);
+    if (draw('drop')) return void log('dropped');
+    if (draw('corrupt')) {
+      if (!(message instanceof Uint8Array)) return void log('corrupted', ", so the bus's CRC discarded it");
+      const at = randomInt(message.length);
+      message[at] = (message[at] ?? 0) ^ (1 << randomInt(8));
+      log('corrupted', ` into ${formatMessage(message)}`);
     }
-    const delayMs = strikes('delay')?.delayMs ?? 0;
-    if (delayMs > 0) say('delayed', ` by ${formatAs('time', delayMs)}`);
+    const delayMs = draw('delay')?.delayMs ?? 0;
+    if (delayMs > 0) log('delayed', ` by ${formatAs('time', delayMs)}`);
     const parts = [message];
-    if (message instanceof Uint8Array && message.length > 1 && strikes('split')) {
-      const cut = 1 + below(message.length - 1);
+    if (message instanceof Uint8Array && message.length > 1 && draw('split')) {
+      const cut = 1 + randomInt(message.length - 1);
       parts.splice(0, 1, message.slice(0, cut), message.slice(cut));
-      say('split', ` after byte ${cut}`);
+      log('split', ` after byte ${cut}`);
     }
-    if (strikes('duplicate')) {
+    if (draw('duplicate')) {
       parts.push(message);
-      say('duplicated');
+      log('duplicated');
     }
     for (const [index, part] of parts.entries())
-      this.forward(lane, part as Message, delayMs + (index === 0 ? 0 : (index - random()) * gapMs));
+      this.forward(channel, part as Message, delayMs + (index === 0 ? 0 : (index - random()) * gapMs));
   }
 
-  private strikes(kind: FaultKind, traffic: Traffic): LinkFault | undefined {
+  private drawFault(kind: FaultKind, traffic: Traffic): LinkFault | undefined {
     const { random } = this.options;
     const found = this.faults.find(
       ({ fault }) => fault.kind === kind && fault.traffic === traffic && random() * 100 < fault.percent,
@@ -144,21 +145,21 @@ export class FaultyLink<Message> extends BaseLink<Message> {
     return found?.fault;
   }
 
-  private forward(lane: Lane<Message>, message: Message, delayMs: number): void {
-    if (delayMs === 0 && lane.held.length === 0) return void lane.pass(message);
+  private forward(channel: Channel<Message>, message: Message, delayMs: number): void {
+    if (delayMs === 0 && channel.held.length === 0) return void channel.pass(message);
     const { clock } = this.options;
-    lane.freeAtMs = Math.max(lane.freeAtMs, clock.now() + delayMs);
+    channel.freeAtMs = Math.max(channel.freeAtMs, clock.now() + delayMs);
     // It takes the oldest, so that jitter between two timers of a real clock cannot swap them.
     const arrive = (): void => {
-      const oldest = lane.held.shift();
-      if (oldest) lane.pass(oldest.message);
+      const oldest = channel.held.shift();
+      if (oldest) channel.pass(oldest.message);
     };
-    lane.held.push({ message, timer: clock.after(lane.freeAtMs - clock.now(), arrive, background) });
+    channel.held.push({ message, timer: clock.after(channel.freeAtMs - clock.now(), arrive, background) });
   }
 
-  private empty(lane: Lane<Message>): Message[] {
-    lane.freeAtMs = 0;
-    for (const { timer } of lane.held) timer.cancel();
-    return lane.held.splice(0).map(({ message }) => message);
+  private takeHeld(channel: Channel<Message>): Message[] {
+    channel.freeAtMs = 0;
+    for (const { timer } of channel.held) timer.cancel();
+    return channel.held.splice(0).map(({ message }) => message);
   }
 }

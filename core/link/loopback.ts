@@ -11,13 +11,13 @@ const background = { background: true };
 /** A start bit, eight data bits and a stop bit. */
 const bitsPerByte = 10;
 
-function copyOf<Message>(message: Message): Message {
+function cloneMessage<Message>(message: Message): Message {
   return message instanceof Uint8Array ? (new Uint8Array(message) as Message) : structuredClone(message);
 }
 
 class LoopbackEnd<Message> extends BaseLink<Message> {
   peer: LoopbackEnd<Message> = this;
-  private readonly onTheWire: Message[] = [];
+  private readonly inFlight: Message[] = [];
   private freeAtMs = 0;
 
   constructor(
@@ -31,14 +31,14 @@ class LoopbackEnd<Message> extends BaseLink<Message> {
     const nowMs = this.clock.now();
     this.freeAtMs = Math.max(this.freeAtMs, nowMs) + this.wireTimeMs(message);
     this.clock.after(this.freeAtMs - nowMs, this.arrive, background);
-    this.onTheWire.push(copyOf(message));
+    this.inFlight.push(cloneMessage(message));
   }
 
   /** As with a cable, what is on the wire still arrives, and the other end notices only silence. */
   protected async release(): Promise<void> {}
 
   /** Takes the oldest message, so that jitter between two timers of a real clock cannot swap them. */
-  private readonly arrive = (): void => this.peer.deliver(this.onTheWire.shift() as Message);
+  private readonly arrive = (): void => this.peer.deliver(this.inFlight.shift() as Message);
 }
 
 /** A full-duplex wire in memory. Each message arrives whole, after those before it and its own wire time. */

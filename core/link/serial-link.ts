@@ -12,7 +12,7 @@ const closeDeadlineMs = 500;
 const stallMs = 2000;
 
 abstract class SerialLink<OpenPort extends Port> extends BaseLink<Uint8Array> {
-  protected readonly inbox = Buffer.allocUnsafe(16_384);
+  protected readonly readBuffer = Buffer.allocUnsafe(16_384);
 
   constructor(
     path: string,
@@ -36,13 +36,13 @@ abstract class SerialLink<OpenPort extends Port> extends BaseLink<Uint8Array> {
     await succeedsWithin(closeDeadlineMs, port.close());
   }
 
-  protected received(length: number): void {
-    this.deliver(new Uint8Array(this.inbox.subarray(0, length)));
+  protected onReceived(length: number): void {
+    this.deliver(new Uint8Array(this.readBuffer.subarray(0, length)));
   }
 
-  protected unplugged(cause: unknown): void {
+  protected onUnplugged(cause: unknown): void {
     const fix = 'Check the cable, the adapter and its power.';
-    this.lose(new RigError(`The serial port ${this.name} was unplugged or has stopped working. ${fix}`, { cause }));
+    this.markLost(new RigError(`The serial port ${this.name} was unplugged or has stopped working. ${fix}`, { cause }));
   }
 }
 
@@ -105,13 +105,13 @@ export class PolledSerialLink extends SerialLink<PolledPort> {
     if (fd === null) return;
     let length = 0;
     try {
-      length = readSync(fd, this.inbox, 0, this.inbox.length, null);
+      length = readSync(fd, this.readBuffer, 0, this.readBuffer.length, null);
       if (length === 0) this.fail(new Error('The port hung up.'));
     } catch (error) {
       if (!wouldBlock(error)) this.fail(error);
     }
     if (!pollError) this.watch();
-    if (length > 0) this.received(length);
+    if (length > 0) this.onReceived(length);
     if (pollError) this.fail(pollError);
   }
 
@@ -146,7 +146,7 @@ export class PolledSerialLink extends SerialLink<PolledPort> {
     this.failed = true;
     this.port.poller.stop();
     this.onWritten?.();
-    this.unplugged(cause);
+    this.onUnplugged(cause);
   }
 }
 
@@ -161,7 +161,7 @@ export class ThreadedSerialLink extends SerialLink<Port> {
 
   protected transmit(bytes: Uint8Array): void {
     const copy = Buffer.from(bytes);
-    this.writes = this.writes.then(() => this.port.write(copy)).catch((error) => this.unplugged(error));
+    this.writes = this.writes.then(() => this.port.write(copy)).catch((error) => this.onUnplugged(error));
   }
 
   protected written(): Promise<void> {
@@ -169,16 +169,16 @@ export class ThreadedSerialLink extends SerialLink<Port> {
   }
 
   private read(): void {
-    this.port.read(this.inbox, 0, this.inbox.length).then(
+    this.port.read(this.readBuffer, 0, this.readBuffer.length).then(
       ({ bytesRead }) => {
         try {
-          if (bytesRead > 0) this.received(bytesRead);
-          else this.unplugged(new Error('The port hung up.'));
+          if (bytesRead > 0) this.onReceived(bytesRead);
+          else this.onUnplugged(new Error('The port hung up.'));
         } finally {
           if (bytesRead > 0) this.read();
         }
       },
-      (error) => this.unplugged(error),
+      (error) => this.onUnplugged(error),
     );
   }
 }

@@ -32,10 +32,10 @@ const causes: readonly (readonly [RegExp, string])[] = [
 ];
 
 export function explainOpenFailure(path: string, error: unknown): RigError {
-  const words = errorMessage(error).replace(/^Error:? /, '');
-  const withoutPath = words.replace(/, cannot open .*|^Opening .*?: /s, '');
+  const message = errorMessage(error).replace(/^Error:? /, '');
+  const withoutPath = message.replace(/, cannot open .*|^Opening .*?: /s, '');
   const cause = causes.find(([pattern]) => pattern.test(withoutPath))?.[1];
-  const reason = cause ?? `${words}. Check the port's name and the adapter.`;
+  const reason = cause ?? `${message}. Check the port's name and the adapter.`;
   return new RigError(`Cannot open the serial port ${path}: ${reason}`, { cause: error });
 }
 

@@ -1,6 +1,6 @@
 import type { CanFrame } from '../../protocol/can';
 import { bell, formatSlcanFrame, parseSlcanFrame } from '../../protocol/slcan';
-import { SlcanEnd } from './slcan';
+import { SlcanEndpoint } from './slcan';
 
 interface State {
   readonly channel: 'open' | 'listening' | 'closed';
@@ -22,7 +22,7 @@ const commands: readonly { readonly line: RegExp; readonly answer?: string; read
 ];
 
 /** Plays an SLCAN adapter for the host at the far end of a port. As a link, it is the bus behind that adapter. */
-export class SlcanAdapter extends SlcanEnd {
+export class SlcanAdapter extends SlcanEndpoint {
   /** Open from the start, for a host that sent its set-up before anything listened. */
   private state: State = { channel: 'open', timestamps: false };
 

@@ -11,14 +11,14 @@ export interface SlcanOptions {
 }
 
 /** How long an adapter gets for its set-up commands, beyond the link's latency. */
-const answerMs = 150;
+const replyTimeoutMs = 150;
 /** Closing the channel drops the frames that the adapter has not yet put on the bus. */
 const lastFramesMs = 20;
 
 const isVersion = (line: string): boolean => /^V[\dA-F]{4}$/i.test(line);
 
 /** Either end of a serial line that speaks SLCAN. It owns the port. */
-export abstract class SlcanEnd extends BaseLink<CanFrame> {
+export abstract class SlcanEndpoint extends BaseLink<CanFrame> {
   constructor(protected readonly port: ByteLink) {
     super(port.name);
     const reader = new SlcanLineReader();
@@ -26,7 +26,7 @@ export abstract class SlcanEnd extends BaseLink<CanFrame> {
       message: (bytes) => {
         for (const line of reader.push(bytes)) this.onLine(line);
       },
-      lost: (error) => this.lose(error),
+      lost: (error) => this.markLost(error),
     });
   }
 
@@ -46,35 +46,35 @@ export abstract class SlcanEnd extends BaseLink<CanFrame> {
   }
 }
 
-class SlcanHost extends SlcanEnd {
-  private duringSetUp: ((line: string) => void) | undefined;
+class SlcanHost extends SlcanEndpoint {
+  private onSetUpLine: ((line: string) => void) | undefined;
 
   async setUp({ bitrate, latencyMs }: SlcanOptions): Promise<void> {
     const command = bitrateCommands.get(bitrate);
     if (!command) throw new SpecError(`SLCAN has no bit rate of ${bitrate}.`);
-    const waitMs = answerMs + latencyMs;
+    const waitMs = replyTimeoutMs + latencyMs;
     // The empty line ends whatever another program left unfinished. It may be refused, as may C on a closed channel.
-    const greeting = await this.ask('\rC\rV\r', waitMs);
-    if (greeting.includes('V')) {
+    const firstReplies = await this.query('\rC\rV\r', waitMs);
+    if (firstReplies.includes('V')) {
       throw new RigError(
         `The port ${this.name} echoes what is sent, so requests would pass for replies. Check that it is an SLCAN adapter, and turn its echo off.`,
       );
     }
     // The answer to V shows that all before it is done. An adapter that does not know V must not be asked again.
-    const answers = await this.ask(`${command}\rO\r${greeting.some(isVersion) ? 'V\r' : ''}`, waitMs);
-    if (answers.includes(bell)) {
+    const replies = await this.query(`${command}\rO\r${firstReplies.some(isVersion) ? 'V\r' : ''}`, waitMs);
+    if (replies.includes(bell)) {
       throw new RigError(
         `The SLCAN adapter on ${this.name} refused to open its channel at ${bitrate} bit/s. Check that it supports this bitrate, or plug it in again.`,
       );
     }
-    this.duringSetUp = undefined;
+    this.onSetUpLine = undefined;
   }
 
   /** What the adapter says, up to its version. A CANable acknowledges nothing, so silence is no fault. */
-  private async ask(commands: string, waitMs: number): Promise<string[]> {
+  private async query(commands: string, waitMs: number): Promise<string[]> {
     const lines: string[] = [];
     const version = new Promise<void>((resolve) => {
-      this.duringSetUp = (line) => {
+      this.onSetUpLine = (line) => {
         lines.push(line);
         if (isVersion(line)) resolve();
       };
@@ -87,9 +87,9 @@ class SlcanHost extends SlcanEnd {
   protected onLine(line: string): void {
     const frame = parseSlcanFrame(line);
     if (frame) this.deliver(frame);
-    else if (this.duringSetUp) this.duringSetUp(line);
+    else if (this.onSetUpLine) this.onSetUpLine(line);
     else if (line === bell) {
-      this.report(
+      this.reportSendFailure(
         new RigError(
           `The SLCAN adapter on ${this.name} refused a frame (BEL). Its queue fills when nothing on the bus acknowledges: check the drive's power, the wiring, the termination and the bitrate.`,
         ),

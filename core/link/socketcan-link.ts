@@ -53,7 +53,7 @@ export class SocketCanLink extends BaseLink<CanFrame> {
   private running = true;
   private missedAcks = 0;
   /** The addon misses the interface going down if that happens while it reads. */
-  private readonly watch = setInterval(() => this.loseIfGone(), watchIntervalMs).unref();
+  private readonly watch = setInterval(() => this.checkInterface(), watchIntervalMs).unref();
 
   constructor(
     name: string,
@@ -65,7 +65,7 @@ export class SocketCanLink extends BaseLink<CanFrame> {
     channel.addListener('onMessage', (message) => process.nextTick(() => this.onMessage(message)));
     channel.addListener('onStopped', () => {
       this.running = false;
-      process.nextTick(() => this.lose(interfaceError(name, state() === 'missing' ? 'missing' : 'down')));
+      process.nextTick(() => this.markLost(interfaceError(name, state() === 'missing' ? 'missing' : 'down')));
     });
     channel.start();
   }
@@ -75,7 +75,7 @@ export class SocketCanLink extends BaseLink<CanFrame> {
     // The addon would copy them past the end of its frame.
     if (data.length > 8) throw new RangeError(`A CAN frame holds at most 8 bytes, not ${data.length}.`);
     if (this.channel.send({ id, data: Buffer.from(data), ext: extended, rtr: remote }) >= 0) return;
-    if (this.loseIfGone()) return;
+    if (this.checkInterface()) return;
     throw interfaceError(this.name, this.state() === 'bus-off' ? 'bus-off' : 'unacknowledged');
   }
 
@@ -86,16 +86,16 @@ export class SocketCanLink extends BaseLink<CanFrame> {
     if (this.running) this.channel.stop();
   }
 
-  private loseIfGone(): boolean {
+  private checkInterface(): boolean {
     const state = this.state();
     const gone = state === 'missing' || state === 'down';
-    if (gone) this.lose(interfaceError(this.name, state));
+    if (gone) this.markLost(interfaceError(this.name, state));
     return gone;
   }
 
   private onMessage(message: RawMessage): void {
     const { id, data, ext, rtr, err } = message;
-    if (err) this.hearError(message);
+    if (err) this.onErrorFrame(message);
     // The addon also passes on CAN FD frames.
     else if (data.length <= 8) {
       this.missedAcks = 0;
@@ -105,11 +105,11 @@ export class SocketCanLink extends BaseLink<CanFrame> {
   }
 
   /** The link stays, since the controller may recover in time for the stop. */
-  private hearError({ id, data }: RawMessage): void {
+  private onErrorFrame({ id, data }: RawMessage): void {
     const passive = id & errorClass.controller && (data[1] ?? 0) & transmitPassive;
     const ignored = id & errorClass.noAck && ++this.missedAcks % maxMissedAcks === 0;
-    if (id & errorClass.busOff) this.report(interfaceError(this.name, 'bus-off'));
+    if (id & errorClass.busOff) this.reportSendFailure(interfaceError(this.name, 'bus-off'));
     else if (passive || ignored || id & errorClass.transmitTimeout)
-      this.report(interfaceError(this.name, 'unacknowledged'));
+      this.reportSendFailure(interfaceError(this.name, 'unacknowledged'));
   }
 }

@@ -24,9 +24,9 @@ export function explainLoadFailure(error: unknown, platform: string = process.pl
 
 /** What the kernel says of an interface. A CAN controller drops its carrier while it is bus-off. */
 export function interfaceState(name: string, folder = '/sys/class/net'): InterfaceState {
-  const read = (fact: string): number | undefined => {
+  const read = (attribute: string): number | undefined => {
     try {
-      return Number(readFileSync(join(folder, name, fact), 'utf8'));
+      return Number(readFileSync(join(folder, name, attribute), 'utf8'));
     } catch {
       return undefined;
     }

@@ -38,22 +38,22 @@ const listenCauses: Causes = {
   ERR_SOCKET_BAD_PORT: badPort,
 };
 
-function nameOf({ host, port }: TcpAddress): string {
+function formatAddress({ host, port }: TcpAddress): string {
   return `${host.includes(':') ? `[${host}]` : host}:${port}`;
 }
 
-function explain(action: string, causes: Causes, error: unknown): RigError {
+function socketError(action: string, causes: Causes, error: unknown): RigError {
   const reason = causes[(error as NodeJS.ErrnoException).code ?? ''] ?? `${errorMessage(error)}. Check the address.`;
   return new RigError(`Cannot ${action}: ${reason}`, { cause: error });
 }
 
 /** Waiting for the other end to close too means that it has read everything, and is free for the next client. */
-async function hangUp(socket: Socket): Promise<void> {
+async function closeSocket(socket: Socket): Promise<void> {
   if (!socket.destroyed) await succeedsWithin(drainDeadlineMs, once(socket.end(), 'close'));
   socket.destroy();
 }
 
-function plainBytes(chunk: Buffer): Uint8Array {
+function toUint8Array(chunk: Buffer): Uint8Array {
   return new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.length);
 }
 
@@ -66,9 +66,9 @@ class TcpClientLink extends BaseLink<Uint8Array> {
     const lose = (cause?: Error): void => {
       const what = cause ? `broke (${cause.message})` : 'was closed by the other end';
       const fix = 'Check the network, that the server is still running, and that no other program is connected to it.';
-      this.lose(new RigError(`The connection to ${name} ${what}. ${fix}`, { cause }));
+      this.markLost(new RigError(`The connection to ${name} ${what}. ${fix}`, { cause }));
     };
-    socket.on('data', (chunk) => this.deliver(plainBytes(chunk)));
+    socket.on('data', (chunk) => this.deliver(toUint8Array(chunk)));
     socket.on('error', lose).on('end', lose);
   }
 
@@ -77,24 +77,24 @@ class TcpClientLink extends BaseLink<Uint8Array> {
   }
 
   protected async release(drain: boolean): Promise<void> {
-    if (drain) await hangUp(this.socket);
+    if (drain) await closeSocket(this.socket);
     else this.socket.destroy();
   }
 }
 
 /** Connects to a raw TCP serial server, such as ser2net or `drivespec sim`. */
 export async function openTcp(address: TcpAddress): Promise<ByteLink> {
-  const name = nameOf(address);
+  const name = formatAddress(address);
   let socket: Socket | undefined;
-  const giveUp = (): unknown =>
+  const abort = (): unknown =>
     socket?.connecting && socket.destroy(Object.assign(new Error('Timed out'), { code: 'ETIMEDOUT' }));
-  const timeout = setTimeout(() => setImmediate(giveUp), connectDeadlineMs);
+  const timeout = setTimeout(() => setImmediate(abort), connectDeadlineMs);
   try {
     socket = connect({ host: address.host, port: address.port, ...socketOptions });
     await once(socket, 'connect');
     return new TcpClientLink(name, socket);
   } catch (error) {
-    throw explain(`connect to ${name}`, connectCauses, error);
+    throw socketError(`connect to ${name}`, connectCauses, error);
   } finally {
     clearTimeout(timeout);
   }
@@ -109,9 +109,9 @@ class TcpServerLink extends BaseLink<Uint8Array> {
     host: string,
     readonly port: number,
   ) {
-    super(nameOf({ host, port }));
-    server.on('connection', (socket) => this.greet(socket));
-    server.on('error', (error) => this.lose(explain(`go on listening on ${this.name}`, listenCauses, error)));
+    super(formatAddress({ host, port }));
+    server.on('connection', (socket) => this.accept(socket));
+    server.on('error', (error) => this.markLost(socketError(`go on listening on ${this.name}`, listenCauses, error)));
   }
 
   protected transmit(bytes: Uint8Array): void {
@@ -123,22 +123,22 @@ class TcpServerLink extends BaseLink<Uint8Array> {
     this.server.close();
     for (const socket of this.waiting) socket.destroy();
     this.waiting.clear();
-    if (this.client) await hangUp(this.client);
+    if (this.client) await closeSocket(this.client);
   }
 
-  private greet(socket: Socket): void {
-    const leave = (): void => {
+  private accept(socket: Socket): void {
+    const onDisconnect = (): void => {
       this.waiting.delete(socket);
       if (this.client !== socket) return;
       this.client = undefined;
       this.serveNext();
     };
-    socket.on('error', leave).on('end', leave).on('close', leave);
+    socket.on('error', onDisconnect).on('end', onDisconnect).on('close', onDisconnect);
     this.waiting.add(socket);
     this.serveNext();
     // Nothing that a client sends is read unless its turn comes, so one that is turned away never reaches the drive.
-    const turnAway = (): unknown => this.waiting.delete(socket) && socket.destroy();
-    if (this.client !== socket) setTimeout(() => setImmediate(turnAway), handoverMs).unref();
+    const reject = (): unknown => this.waiting.delete(socket) && socket.destroy();
+    if (this.client !== socket) setTimeout(() => setImmediate(reject), handoverMs).unref();
   }
 
   private serveNext(): void {
@@ -146,7 +146,7 @@ class TcpServerLink extends BaseLink<Uint8Array> {
     if (this.client || !next) return;
     this.waiting.delete(next);
     this.client = next;
-    next.on('data', (chunk) => this.deliver(plainBytes(chunk))).resume();
+    next.on('data', (chunk) => this.deliver(toUint8Array(chunk))).resume();
   }
 }
 
@@ -155,7 +155,7 @@ export async function listen(server: Server, address: TcpAddress): Promise<numbe
   try {
     await once(server.listen(address.port, address.host), 'listening');
   } catch (error) {
-    throw explain(`listen on ${nameOf(address)}`, listenCauses, error);
+    throw socketError(`listen on ${formatAddress(address)}`, listenCauses, error);
   }
   return (server.address() as AddressInfo).port;
 }

@@ -52,13 +52,13 @@ function readPort(ttys: string, name: string): UsbPort[] {
 }
 
 /** On Linux serialport's own list needs udevadm, which containers and small systems lack. */
-export function usbPortsIn(sysfs: string): UsbPort[] {
+export function listSysfsUsbPorts(sysfs: string): UsbPort[] {
   const ttys = join(sysfs, 'class', 'tty');
   return (existsSync(ttys) ? readdirSync(ttys).sort() : []).flatMap((name) => readPort(ttys, name));
 }
 
 export async function listUsbPorts(): Promise<UsbPort[]> {
-  if (process.platform === 'linux') return usbPortsIn('/sys');
+  if (process.platform === 'linux') return listSysfsUsbPorts('/sys');
   try {
     const ports = await (await import('serialport/dist/serialport')).SerialPort.list();
     return ports
@@ -84,13 +84,15 @@ export function findUsbPort(wanted: UsbIdentity, ports: readonly UsbPort[]): Usb
     ),
   );
   if (matches[0] && matches.length === 1) return matches[0];
-  const list = (some: readonly UsbPort[]): string =>
-    some.map((port) => `\n  ${port.path} (${describeUsb(port)})`).join('');
-  const asked = describeUsb(wanted);
+  const list = (subset: readonly UsbPort[]): string =>
+    subset.map((port) => `\n  ${port.path} (${describeUsb(port)})`).join('');
+  const description = describeUsb(wanted);
   if (matches.length > 1)
-    throw new RigError(`${matches.length} USB serial ports have ${asked}. Add a key that differs:${list(matches)}`);
-  const there = ports.length > 0 ? `These are there:${list(ports)}` : 'This host has none.';
-  throw new RigError(`No USB serial port has ${asked}. Check that the adapter is plugged in. ${there}`);
+    throw new RigError(
+      `${matches.length} USB serial ports have ${description}. Add a key that differs:${list(matches)}`,
+    );
+  const available = ports.length > 0 ? `These are there:${list(ports)}` : 'This host has none.';
+  throw new RigError(`No USB serial port has ${description}. Check that the adapter is plugged in. ${available}`);
 }
 
 /** What finds this very adapter again, when its path has changed or another of its kind has been plugged in. */

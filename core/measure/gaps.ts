@@ -8,11 +8,11 @@ export interface Span {
 /** A sample may have to wait for this many other exchanges on its link, which makes no gap. */
 const exchangesAhead = 3;
 /** Further gaps lengthen the last one, so that memory stays flat. */
-const mostGaps = 100;
+const maxGaps = 100;
 
 /** Finds the spans of a window in which no sample came. */
 export class GapFinder {
-  private readonly found: Span[] = [];
+  private readonly gaps: Span[] = [];
   private lastMs = 0;
   private count = 0;
   private shortestMs = Infinity;
@@ -25,22 +25,22 @@ export class GapFinder {
   add(atMs: number): void {
     if (this.count++ > 0) this.shortestMs = Math.min(this.shortestMs, atMs - this.lastMs);
     if (atMs - this.lastMs > this.toleratedMs) {
-      const merged = this.found.length === mostGaps ? this.found.pop() : undefined;
-      this.found.push({ fromMs: merged?.fromMs ?? this.lastMs, toMs: atMs });
+      const merged = this.gaps.length === maxGaps ? this.gaps.pop() : undefined;
+      this.gaps.push({ fromMs: merged?.fromMs ?? this.lastMs, toMs: atMs });
     }
     this.lastMs = atMs;
   }
 
   /** The gaps of a window that lasted until then. */
   until(endMs: number): Span[] {
-    const spans = [...this.found, { fromMs: this.lastMs, toMs: endMs }];
+    const spans = [...this.gaps, { fromMs: this.lastMs, toMs: endMs }];
     return spans.filter(({ fromMs, toMs }) => toMs - fromMs > this.toleratedMs);
   }
 
   /** A source that is slower than the interval, as a tachometer may be, has its own pace. Two samples do not show it. */
   private get toleratedMs(): number {
-    const usualMs = this.count > 2 ? Math.max(this.intervalMs, this.shortestMs) : this.intervalMs;
-    return 2.25 * usualMs + exchangesAhead * this.latencyMs;
+    const periodMs = this.count > 2 ? Math.max(this.intervalMs, this.shortestMs) : this.intervalMs;
+    return 2.25 * periodMs + exchangesAhead * this.latencyMs;
   }
 }
 
@@ -49,7 +49,7 @@ export function describeSpan({ fromMs, toMs }: Span): string {
 }
 
 /** `not watched from 1 s to 1.5 s`. Beyond the `most` that are listed, the rest are counted. */
-export function describeGaps(gaps: readonly Span[], most = 2): string {
-  const rest = gaps.length > most ? [`${gaps.length - most} more`] : [];
-  return `not watched from ${[...gaps.slice(0, most).map(describeSpan), ...rest].join(' and ')}`;
+export function describeGaps(gaps: readonly Span[], maxListed = 2): string {
+  const rest = gaps.length > maxListed ? [`${gaps.length - maxListed} more`] : [];
+  return `not watched from ${[...gaps.slice(0, maxListed).map(describeSpan), ...rest].join(' and ')}`;
 }

@@ -66,7 +66,7 @@ const oneSided: Record<string, (value: number) => Omit<Bounds, 'unit'>> = {
   exactly: (value) => ({ low: value, high: value }),
 };
 
-function between(from: Quantity, to: Quantity, text: string): Bounds {
+function parseBetween(from: Quantity, to: Quantity, text: string): Bounds {
   const unit = from.unit.kind === 'number' ? to.unit : from.unit;
   requireKind(to.unit, unit.kind, formatQuantity(to));
   const high = unit === to.unit ? to.value : fromBase(toBase(to.value, to.unit), unit);
@@ -74,7 +74,7 @@ function between(from: Quantity, to: Quantity, text: string): Bounds {
   return { unit, low: from.value, high };
 }
 
-function around(centre: Quantity, tolerance: Quantity, text: string): Bounds {
+function parseTolerance(centre: Quantity, tolerance: Quantity, text: string): Bounds {
   const relative = tolerance.unit.kind === 'percentage' && centre.unit.kind !== 'percentage';
   const unit = centre.unit.kind === 'number' && !relative ? tolerance.unit : centre.unit;
   if (!relative) requireKind(tolerance.unit, unit.kind, formatQuantity(tolerance));
@@ -94,10 +94,10 @@ function splitQuantities(text: string, separator: RegExp): [Quantity, Quantity] 
   return found && [parseQuantity(text.slice(0, found.index)), parseQuantity(text.slice(found.index + found[0].length))];
 }
 
-function bounds(text: string): Bounds {
+function parseBounds(text: string): Bounds {
   if (text.startsWith('between')) {
     const ends = splitQuantities(text.slice('between '.length), / and /);
-    if (ends) return between(...ends, text);
+    if (ends) return parseBetween(...ends, text);
     throw new WrongValue(`"${text}" needs two bounds, like "between 22 V and 26 V".`);
   }
   for (const [word, side] of Object.entries(oneSided)) {
@@ -106,7 +106,7 @@ function bounds(text: string): Bounds {
     return { unit, ...side(value) };
   }
   const centred = splitQuantities(text, /(?<=.) ?(?:±|\+\/?-) ?(?=.)/);
-  if (centred) return around(...centred, text);
+  if (centred) return parseTolerance(...centred, text);
   const { value, unit } = parseQuantity(text);
   if (unit.kind === 'number') return { unit, low: value, high: value };
   throw new WrongValue(`"${text}" has no tolerance. Write "${text} ± 2 %", or "exactly ${text}".`);
@@ -117,7 +117,7 @@ export function parseRange(written: string): Range {
     .trim()
     .replace(/\s+/g, ' ')
     .replace(wordPattern, (word) => word.toLowerCase());
-  return { text, ...bounds(text) };
+  return { text, ...parseBounds(text) };
 }
 
 /** Throws unless the range is in a unit of `kind`. */
@@ -161,7 +161,7 @@ export function measure(name: string, baseValue: number, range: Range): Measurem
   const label = value === null ? undefined : range.valueLabel?.(value);
   const pass = contains(range, baseValue);
   const marginal = pass && !isBetween(comparedValue(range, baseValue), range.marginalLow, range.marginalHigh);
-  const judged = {
+  const measurement = {
     name: range.name ?? name,
     value,
     unit: unit.symbol,
@@ -172,7 +172,7 @@ export function measure(name: string, baseValue: number, range: Range): Measurem
     pass,
     timing,
   };
-  return marginal ? { ...judged, marginal } : judged;
+  return marginal ? { ...measurement, marginal } : measurement;
 }
 
 /** `1500 rpm ± 2 % (1470 to 1530 rpm)` */
@@ -190,9 +190,9 @@ export function describeValue(baseValue: number, range: Range): string {
   if (!Number.isFinite(baseValue)) return `${baseValue} (not a valid reading)`;
   const value = comparedValue(range, baseValue);
   const rounded = Number(value.toPrecision(6));
-  const misleads = [range.low, range.high].some(
+  const roundsToBound = [range.low, range.high].some(
     (bound) => bound !== undefined && Math.sign(rounded - bound) !== Math.sign(value - bound),
   );
-  const text = formatQuantity({ value, unit: range.unit }, misleads ? 13 : 6);
+  const text = formatQuantity({ value, unit: range.unit }, roundsToBound ? 13 : 6);
   return baseValue < 0 && limitsMagnitude(range) ? `-${text} (magnitude ${text})` : text;
 }

@@ -23,7 +23,11 @@ interface Bounds {
   readonly above?: number;
 }
 
-function within(kind: Kind, value: number, { min = -Infinity, max = Infinity, above = -Infinity }: Bounds): number {
+function checkBounds(
+  kind: Kind,
+  value: number,
+  { min = -Infinity, max = Infinity, above = -Infinity }: Bounds,
+): number {
   const [words, bound] = value <= above ? ['above', above] : value < min ? ['at least', min] : ['at most', max];
   if (value > above && value >= min && value <= max) return value;
   throw new SpecError(`${formatAs(kind, value)} is out of range: it must be ${words} ${formatAs(kind, bound)}.`);
@@ -32,11 +36,11 @@ function within(kind: Kind, value: number, { min = -Infinity, max = Infinity, ab
 /** Written with a unit (`24 V`); read into the kind's base unit. Bounds are in the base unit. */
 export function quantity(kind: Kind, about: string, fallback?: string, bounds: Bounds = {}): Setting<number> {
   const schema = { type: ['string', 'number'], examples: [fallback ?? `1 ${baseUnit(kind).symbol}`] };
-  return { about, fallback, schema, parse: (written) => within(kind, parseAs(kind, String(written)), bounds) };
+  return { about, fallback, schema, parse: (written) => checkBounds(kind, parseAs(kind, String(written)), bounds) };
 }
 
 export function number(about: string, fallback?: number, bounds: Bounds = {}): Setting<number> {
-  const parse = (written: unknown): number => within('number', parseNumber(String(written)), bounds);
+  const parse = (written: unknown): number => checkBounds('number', parseNumber(String(written)), bounds);
   return { about, fallback, schema: { type: ['number', 'string'] }, parse };
 }
 

@@ -72,44 +72,44 @@ const table = {
   number: [['', 1, 'count', 'counts']],
 } as const satisfies Record<string, readonly (readonly [string, number, ...string[]])[]>;
 
-const zeroes: Record<string, number> = { '°F': -160 / 9, K: -273.15 };
+const offsets: Record<string, number> = { '°F': -160 / 9, K: -273.15 };
 
 export type Kind = keyof typeof table;
 
 export interface Unit {
   readonly symbol: string;
   readonly kind: Kind;
-  /** base = value × scale + zero */
+  /** base = value × scale + offset */
   readonly scale: number;
-  readonly zero: number;
+  readonly offset: number;
 }
 
 const spellings = new Map<string, Unit>();
 for (const kind of Object.keys(table) as Kind[]) {
   for (const [symbol, scale, ...others] of table[kind]) {
-    const unit = { symbol, kind, scale, zero: zeroes[symbol] ?? 0 };
+    const unit = { symbol, kind, scale, offset: offsets[symbol] ?? 0 };
     for (const spelling of [symbol, ...others]) spellings.set(spelling, unit);
   }
 }
 
 /** Letter case is free, except where it tells milli from mega. */
-function inAnyCase(text: string): Unit | undefined {
+function findUnitIgnoringCase(text: string): Unit | undefined {
   const [spelling, unit] = [...spellings].find(([known]) => known.toLowerCase() === text.toLowerCase()) ?? [];
   const flipsPrefix = /^(M([AVWΩ\u2126]|[Oo]hm)|mHz)$/.test(text) && spelling !== text;
   return flipsPrefix ? undefined : unit;
 }
 
-const tidySpelling = (text: string): string => text.trim().replace(/^°\s+/, '°');
+const normalizeSpelling = (text: string): string => text.trim().replace(/^°\s+/, '°');
 
 export function findUnit(text: string): Unit | undefined {
-  const spelling = tidySpelling(text);
-  return spellings.get(spelling) ?? inAnyCase(spelling);
+  const spelling = normalizeSpelling(text);
+  return spellings.get(spelling) ?? findUnitIgnoringCase(spelling);
 }
 
 export function parseUnit(text: string): Unit {
   const unit = findUnit(text);
   if (unit) return unit;
-  const spelling = tidySpelling(text);
+  const spelling = normalizeSpelling(text);
   const code = /[^ -~°]/.test(spelling) ? 'garbled-unit' : undefined;
   throw new WrongValue(unknownName('unit', spelling, [...spellings.keys()].filter(Boolean)), { code });
 }
@@ -125,22 +125,22 @@ export function trimFloatNoise(value: number): number {
 
 /** Tidies only rounding noise: 70 dps cut to 13 digits of rpm would not convert back to 70 dps. */
 export function toBase(value: number, unit: Unit): number {
-  const exact = value * unit.scale + unit.zero;
-  const tidied = trimFloatNoise(exact);
-  const noise = 4 * Number.EPSILON * (Math.abs(exact) + Math.abs(unit.zero));
-  return Math.abs(tidied - exact) <= noise ? tidied : exact;
+  const exact = value * unit.scale + unit.offset;
+  const rounded = trimFloatNoise(exact);
+  const noise = 4 * Number.EPSILON * (Math.abs(exact) + Math.abs(unit.offset));
+  return Math.abs(rounded - exact) <= noise ? rounded : exact;
 }
 
 export function fromBase(value: number, unit: Unit): number {
-  return trimFloatNoise((value - unit.zero) / unit.scale);
+  return trimFloatNoise((value - unit.offset) / unit.scale);
 }
 
 /** Throws unless `unit`, which the user wrote in `text`, measures `kind`. */
-export function requireKind(unit: Unit, kind: Kind, text: string, lead = ''): void {
+export function requireKind(unit: Unit, kind: Kind, text: string, prefix = ''): void {
   if (unit.kind === kind) return;
-  const a = (noun: string): string => `${/^[aeiou]/.test(noun) ? 'an' : 'a'} ${noun}`;
-  const found = unit.kind === 'number' ? 'has no unit' : `is ${a(unit.kind)}`;
+  const withArticle = (noun: string): string => `${/^[aeiou]/.test(noun) ? 'an' : 'a'} ${noun}`;
+  const found = unit.kind === 'number' ? 'has no unit' : `is ${withArticle(unit.kind)}`;
   const symbols = table[kind].map(([symbol]) => symbol).join(', ');
   const fix = kind === 'number' ? 'Leave the unit out' : `Use ${table[kind].length > 1 ? 'one of ' : ''}${symbols}`;
-  throw new WrongValue(`${lead}"${text}" ${found}, but ${a(kind)} is needed here. ${fix}.`);
+  throw new WrongValue(`${prefix}"${text}" ${found}, but ${withArticle(kind)} is needed here. ${fix}.`);
 }

@@ -7,7 +7,7 @@ interface TripLevels {
   overTemperature: number;
 }
 
-type Guarded = Parts & { readonly settings: TripLevels };
+type PartsWithTrips = Parts & { readonly settings: TripLevels };
 
 /** The defects that several families have, each in its own way. */
 const descriptions = {
@@ -25,30 +25,30 @@ const descriptions = {
 };
 
 export const wrongSpeedScale = 0.9;
-export const weakPhaseShare = 0.8;
+export const weakPhaseFactor = 0.8;
 
-export function shared(name: keyof typeof descriptions): Pick<Defect, 'name' | 'about'> {
+export function commonDefect(name: keyof typeof descriptions): Pick<Defect, 'name' | 'about'> {
   return { name, about: descriptions[name] };
 }
 
 /** The defects of the motor, the meters and the trip levels. `has` says which builds have trips and a power meter. */
-export function commonDefects<Own extends Guarded>(
+export function commonDefects<Own extends PartsWithTrips>(
   has: { readonly trips?: Defect<Own>['only']; readonly powerMeter?: Defect<Own>['only'] } = {},
 ): Defect<Own>[] {
   const misreads =
-    (meter: keyof Meters, skew: (value: number) => number): ApplyDefect<Guarded> =>
+    (meter: keyof Meters, skew: (value: number) => number): ApplyDefect<PartsWithTrips> =>
     ({ meters }) => ({
       meters: { ...meters, [meter]: ((motor) => skew(meters[meter](motor))) satisfies Meters['iqA'] },
     });
-  const changes = withSettings<Guarded>;
-  const swapsPhases: ApplyDefect<Guarded> = ({ Motor }) => ({
+  const changeSettings = withSettings<PartsWithTrips>;
+  const swapsPhases: ApplyDefect<PartsWithTrips> = ({ Motor }) => ({
     Motor: class extends Motor {
       override drive(iqA: number, idA?: number): void {
         super.drive(-iqA, idA);
       }
     },
   });
-  const rows: readonly (readonly [string, string, ApplyDefect<Guarded>, Defect<Own>['only']?])[] = [
+  const rows: readonly (readonly [string, string, ApplyDefect<PartsWithTrips>, Defect<Own>['only']?])[] = [
     ['speed-reads-high', 'The reported speed is 5 % too high.', misreads('speedRpm', (rpm) => rpm * 1.05)],
     ['speed-reads-low', 'The reported speed is 5 % too low.', misreads('speedRpm', (rpm) => rpm * 0.95)],
     ['current-reads-high', 'The reported current under load is 10 % too high.', misreads('iqA', (amps) => amps * 1.1)],
@@ -64,47 +64,47 @@ export function commonDefects<Own extends Guarded>(
     [
       'noisy-speed-sensor',
       'Noise of 8 % keeps the speed from being steady.',
-      changes(({ noise }) => ({ noise: noise + 8 })),
+      changeSettings(({ noise }) => ({ noise: noise + 8 })),
     ],
     [
       'dragging-bearing',
       'Friction takes 5 % of the greatest torque, which shows in the current with no load.',
-      changes(({ dryFriction, currentLimit, torqueConstant }) => ({
+      changeSettings(({ dryFriction, currentLimit, torqueConstant }) => ({
         dryFriction: dryFriction + 0.05 * currentLimit * torqueConstant,
       })),
     ],
     [
       'weak-magnet',
       'The motor gives 20 % less torque, so a load takes more current.',
-      changes(({ torqueConstant }) => ({ torqueConstant: torqueConstant * 0.8 })),
+      changeSettings(({ torqueConstant }) => ({ torqueConstant: torqueConstant * 0.8 })),
     ],
     [
       'resistive-winding',
       'A bad joint doubles the resistance, so a load takes more power.',
-      changes(({ resistance }) => ({ resistance: resistance * 2 })),
+      changeSettings(({ resistance }) => ({ resistance: resistance * 2 })),
     ],
     [
       'low-current-limit',
       'The drive gives only 40 % of its current, and cannot hold a load.',
-      changes(({ currentLimit }) => ({ currentLimit: currentLimit * 0.4 })),
+      changeSettings(({ currentLimit }) => ({ currentLimit: currentLimit * 0.4 })),
     ],
     ['swapped-phases', 'Two phases are swapped: the torque is reversed, and the speed runs away.', swapsPhases],
     [
       'no-under-voltage-trip',
       'A supply that drops is no under-voltage fault.',
-      changes(() => ({ underVoltage: 0 })),
+      changeSettings(() => ({ underVoltage: 0 })),
       has.trips,
     ],
     [
       'no-over-voltage-trip',
       'A supply that rises is no over-voltage fault.',
-      changes(() => ({ overVoltage: Infinity })),
+      changeSettings(() => ({ overVoltage: Infinity })),
       has.trips,
     ],
     [
       'late-over-temperature-trip',
       'The over-temperature fault comes 20 K too late.',
-      changes(({ overTemperature }) => ({ overTemperature: overTemperature + 20 })),
+      changeSettings(({ overTemperature }) => ({ overTemperature: overTemperature + 20 })),
       has.trips,
     ],
   ];

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { findByName } from '../base/nearest';
-import { type Meters, trueMeters } from './meters';
+import { accurateMeters, type Meters } from './meters';
 import { Motor } from './motor';
 import type { MotorParameters } from './motor-settings';
 
@@ -11,7 +11,7 @@ export interface Parts {
   readonly Motor: typeof Motor;
 }
 
-export const soundHardware = { meters: trueMeters, Motor };
+export const healthyHardware = { meters: accurateMeters, Motor };
 
 /** A defect swaps some of the healthy parts before the device is built, so firmware never knows of it. */
 export interface Defect<Own extends Parts = Parts> {
@@ -42,7 +42,7 @@ export function withDefects<Own extends Parts>(
 }
 
 /** The names of the defects that make a difference to this build. */
-export function defectsThatApply<Own extends Parts>(healthy: Own, catalogue: readonly Defect<Own>[]): string[] {
+export function applicableDefects<Own extends Parts>(healthy: Own, catalogue: readonly Defect<Own>[]): string[] {
   return catalogue
     .filter(
       ({ only, apply }) => (only?.(healthy) ?? true) && !isDeepStrictEqual({ ...healthy, ...apply(healthy) }, healthy),

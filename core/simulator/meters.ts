@@ -1,7 +1,7 @@
 import type { Motor } from './motor';
 
 /** What firmware tells the host of a motor. Its own loops and trips do not go through these. */
-export const trueMeters = {
+export const accurateMeters = {
   speedRpm: (motor: Motor): number => motor.sensedRpm,
   iqA: (motor: Motor): number => motor.iqA,
   idA: (motor: Motor): number => motor.idA,
@@ -10,4 +10,4 @@ export const trueMeters = {
   powerW: (motor: Motor): number => motor.powerW,
 };
 
-export type Meters = Readonly<typeof trueMeters>;
+export type Meters = Readonly<typeof accurateMeters>;

@@ -37,13 +37,13 @@ export class Motor {
   onStep: (() => void) | undefined;
   private radS = 0;
   private angleRad = 0;
-  private warmingK = 0;
+  private temperatureRiseK = 0;
   private iqDemandA = 0;
   private idDemandA = 0;
   /** The speed that one N·m adds in a tick. */
   private readonly radSPerNm: number;
   /** The share of the speed that viscous friction leaves after a tick. */
-  private readonly kept: number;
+  private readonly viscousDecay: number;
   private readonly emfVPerRadS: number;
 
   constructor(
@@ -53,7 +53,7 @@ export class Motor {
     const { supply: supplyV, ambient: ambientC, load: loadNm } = parameters;
     this.conditions = { supplyV, ambientC, loadNm, blocked: false, sensorLost: false, shorted: false };
     this.radSPerNm = tickS / parameters.inertia;
-    this.kept = 1 / (1 + parameters.viscousFriction * this.radSPerNm);
+    this.viscousDecay = 1 / (1 + parameters.viscousFriction * this.radSPerNm);
     this.emfVPerRadS = parameters.torqueConstant / threePhase;
   }
 
@@ -71,7 +71,7 @@ export class Motor {
   }
 
   get temperatureC(): number {
-    return this.conditions.ambientC + this.warmingK;
+    return this.conditions.ambientC + this.temperatureRiseK;
   }
 
   get backEmfV(): number {
@@ -110,10 +110,10 @@ export class Motor {
   drive(iqA: number, idA = 0): void {
     const limitA = this.parameters.currentLimit;
     const wantedA = Math.sqrt(iqA * iqA + idA * idA);
-    const share = wantedA > limitA ? limitA / wantedA : 1;
+    const scale = wantedA > limitA ? limitA / wantedA : 1;
     this.bridgeOn = true;
-    this.iqDemandA = iqA * share;
-    this.idDemandA = idA * share;
+    this.iqDemandA = iqA * scale;
+    this.idDemandA = idA * scale;
   }
 
   /** For one tick, turns a field of `currentA` at `speedRpm` with no feedback. The rotor follows if it can. */
@@ -136,24 +136,26 @@ export class Motor {
 
   /** Advances by one tick. Every step is implicit, so that no choice of parameters makes it unstable. */
   step(): void {
-    const { parameters, conditions, kept, radSPerNm } = this;
+    const { parameters, conditions, viscousDecay, radSPerNm } = this;
     const radSPerA = conditions.blocked ? 0 : parameters.torqueConstant * radSPerNm;
     const frictionRadS = (parameters.dryFriction + conditions.loadNm + this.brakeNm) * radSPerNm;
     const before = conditions.blocked ? 0 : this.radS;
     let lossW = 0;
     if (this.bridgeOn) {
       const { availableV, resistanceOhm, emfVPerRadS } = this;
-      const emfV = emfVPerRadS * kept * (before - Math.sign(before) * frictionRadS);
-      const ohm = resistanceOhm + emfVPerRadS * kept * radSPerA;
+      const emfV = emfVPerRadS * viscousDecay * (before - Math.sign(before) * frictionRadS);
+      const ohm = resistanceOhm + emfVPerRadS * viscousDecay * radSPerA;
       this.iqA = clamp(this.iqDemandA, (-availableV - emfV) / ohm, (availableV - emfV) / ohm);
       this.idA = clamp(this.idDemandA, -availableV / resistanceOhm, availableV / resistanceOhm);
       lossW = threePhase * resistanceOhm * (this.iqA * this.iqA + this.idA * this.idA);
     }
-    const pushed = before + this.iqA * radSPerA;
-    this.radS = Math.abs(pushed) <= frictionRadS ? 0 : (pushed - Math.sign(pushed) * frictionRadS) * kept;
+    const drivenRadS = before + this.iqA * radSPerA;
+    this.radS =
+      Math.abs(drivenRadS) <= frictionRadS ? 0 : (drivenRadS - Math.sign(drivenRadS) * frictionRadS) * viscousDecay;
     this.angleRad += ((before + this.radS) / 2) * tickS;
     this.onStep?.();
-    this.warmingK += ((lossW * parameters.thermalResistance - this.warmingK) * tickMs) / parameters.thermalTime;
+    this.temperatureRiseK +=
+      ((lossW * parameters.thermalResistance - this.temperatureRiseK) * tickMs) / parameters.thermalTime;
     const error = (this.noise.next() * parameters.noise) / 100;
     this.sensedRpm = conditions.sensorLost ? 0 : this.radS * rpmPerRadS * (1 + error);
   }

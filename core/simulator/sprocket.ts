@@ -17,27 +17,31 @@ export interface SprocketOptions extends Sensor, Wheel {
  */
 export function mountSprocket(
   motor: Motor,
-  build: SprocketOptions,
+  options: SprocketOptions,
   { seed, startMs }: { readonly seed: number; readonly startMs: number },
   captured: (timerValue: number, atMs: number) => void,
 ): () => void {
-  const { teeth, missingTeeth, gearRatio, unevenPercent } = build;
+  const { teeth, missingTeeth, gearRatio, unevenPercent } = options;
   const noise = new Noise(seed, -1);
   const offsets = Array.from({ length: teeth }, () => 0.5 + (noise.next() * unevenPercent) / 100);
-  const [countsPerMs, modulus] = [build.clockHz / build.prescaler / 1000, 2 ** build.timerBits];
+  const [countsPerMs, modulus] = [options.clockHz / options.prescaler / 1000, 2 ** options.timerBits];
   const pitches = (): number => (motor.angleDeg / 360) * gearRatio * teeth;
   let [from, fromMs] = [pitches(), startMs];
-  let lastPlace: number | undefined;
+  let lastPitch: number | undefined;
   motor.onStep = () => {
     const to = pitches();
-    const way = Math.sign(to - from);
-    for (let place = Math.floor(from); way !== 0 && way * (Math.floor(to) - place) >= 0; place += way) {
-      const tooth = ((place % teeth) + teeth) % teeth;
-      const share = (place + (offsets[tooth] as number) - from) / (to - from);
+    const direction = Math.sign(to - from);
+    for (
+      let pitch = Math.floor(from);
+      direction !== 0 && direction * (Math.floor(to) - pitch) >= 0;
+      pitch += direction
+    ) {
+      const tooth = ((pitch % teeth) + teeth) % teeth;
+      const fraction = (pitch + (offsets[tooth] as number) - from) / (to - from);
       // The sensor's hysteresis keeps a shaft that trembles at the edge of a tooth from counting it again.
-      if (share <= 0 || share > 1 || tooth < missingTeeth || place === lastPlace) continue;
-      lastPlace = place;
-      const atMs = fromMs + share * tickMs;
+      if (fraction <= 0 || fraction > 1 || tooth < missingTeeth || pitch === lastPitch) continue;
+      lastPitch = pitch;
+      const atMs = fromMs + fraction * tickMs;
       captured(((Math.floor(atMs * countsPerMs) % modulus) + modulus) % modulus, atMs);
     }
     from = to;

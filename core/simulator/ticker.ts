@@ -7,7 +7,7 @@ const idleCatchUpMs = 1000;
 /** Runs a simulation's ticks when somebody needs their outcome, so that no tick costs a timer. */
 export class Ticker {
   private readonly originMs: number;
-  private done = 0;
+  private tickCount = 0;
   private timer: Timer | undefined;
 
   /** `tick` is told the time since the ticker was made. */
@@ -16,7 +16,7 @@ export class Ticker {
     private readonly tick: (uptimeMs: number) => void,
   ) {
     this.originMs = clock.now();
-    this.keepUp();
+    this.catchUpPeriodically();
   }
 
   /** Runs every tick that is due, and returns the time since the ticker was made. */
@@ -24,7 +24,7 @@ export class Ticker {
     const uptimeMs = this.clock.now() - this.originMs;
     // The margin keeps a rounding error in a sum of delays from putting off a tick.
     const due = Math.floor(uptimeMs / tickMs + 1e-6);
-    while (this.done < due) this.tick(++this.done * tickMs);
+    while (this.tickCount < due) this.tick(++this.tickCount * tickMs);
     return uptimeMs;
   }
 
@@ -33,8 +33,8 @@ export class Ticker {
   }
 
   /** Without this, the first reply after a long idle in real time would wait for all the ticks of that idle. */
-  private readonly keepUp = (): void => {
+  private readonly catchUpPeriodically = (): void => {
     this.catchUp();
-    this.timer = this.clock.after(idleCatchUpMs, this.keepUp, { background: true });
+    this.timer = this.clock.after(idleCatchUpMs, this.catchUpPeriodically, { background: true });
   };
 }

@@ -39,7 +39,7 @@ export const motorTypes = {
 export const waveformChannels = 16;
 
 const field = (name: string, format: Format, unit?: string): Field => ({ ...format, name, unit });
-const coded = (name: string, names: Field['names']): Field => ({ ...byte(), name, names });
+const enumField = (name: string, names: Field['names']): Field => ({ ...byte(), name, names });
 const phases = (format: Format, unit: string): Field[] => ['U', 'V', 'W'].map((name) => field(name, format, unit));
 const times = <Row>(count: number, make: (number: number) => Row): Row[] =>
   Array.from({ length: count }, (_, index) => make(index + 1));
@@ -57,7 +57,7 @@ const variable = field('value', int32);
 /** What a drive sends. */
 export const report = {
   faults: row(0x0f, 'faults', field('faults', byte())),
-  state: row(0x10, 'state', coded('state', states)),
+  state: row(0x10, 'state', enumField('state', states)),
   speed: row(0x11, 'speed', speed),
   position: row(0x12, 'position', field('hall', byte()), field('encoder', word('unsigned'))),
   voltage: row(0x13, 'bus voltage', field('voltage', hundredths(0, 100.99), 'V')),
@@ -65,7 +65,7 @@ export const report = {
   temperatures: row(0x15, 'temperatures', field('board', byte(-50), '°C'), field('motor', byte(-50), '°C')),
   mileage: row(0x16, 'mileage', field('mileage', uint64, 'turns')),
   backEmf: row(0x17, 'back-EMF', ...phases(hundredths(-128.99, 127.99), 'V')),
-  motorType: row(0x18, 'motor type', coded('type', motorTypes)),
+  motorType: row(0x18, 'motor type', enumField('type', motorTypes)),
   torque: row(0x19, 'torque', torque),
   power: row(0x1a, 'power', field('power', word('unsigned', 100), 'W')),
   waveform: row(0x30, 'waveform', ...times(waveformChannels, (number) => field(`channel ${number}`, signed))),
@@ -74,8 +74,8 @@ export const report = {
 /** What a host sends. The manual gives the last five no unit. */
 export const command = {
   getAll: row(0x19, 'get all'),
-  control: row(0x21, 'control', coded('command', controls)),
-  mode: row(0x22, 'set mode', coded('mode', modes)),
+  control: row(0x21, 'control', enumField('command', controls)),
+  mode: row(0x22, 'set mode', enumField('mode', modes)),
   speed: row(0x23, 'set speed', speed),
   torque: row(0x24, 'set torque', torque),
   voltage: row(0x25, 'set V/F voltage', field('voltage', signed)),
@@ -110,6 +110,6 @@ export const categories: Readonly<Record<Direction, readonly Category[]>> = {
 };
 
 /** All that ALIENTEK's own firmware sends in answer to "get all". */
-export const demoAnswer = categories['from-drive'].filter(
+export const demoGetAllReports = categories['from-drive'].filter(
   ({ code }) => (code >= 0x10 && code <= 0x18) || (code >= 0x20 && code <= 0x28),
 );

@@ -1,15 +1,15 @@
 import type { Decoded, Decoder } from '../decoder';
 import { type Category, categories, type Direction } from './categories';
 import { namedValues, printedText } from './describe';
-import { type CrcOrder, crcMatches, longestFrame, otherOrder, shapeAt } from './frame';
+import { type CrcOrder, crcMatches, findFrameAt, maxFrameLength, otherOrder } from './frame';
 import { FrameReader, type FrameSink } from './reader';
 
-type Found = Decoded<Uint8Array>;
+type DecodedFrame = Decoded<Uint8Array>;
 
 /** Longer noise is given in pieces, so that little is held. */
-const longestNoise = 256;
+const maxNoiseBytes = 256;
 
-const unitsOf = new Map(
+const unitsByCategory = new Map(
   Object.values(categories)
     .flat()
     .map((category) => [
@@ -19,11 +19,11 @@ const unitsOf = new Map(
 );
 
 /** One direction of a recording. */
-class Stream implements FrameSink {
+class StreamDecoder implements FrameSink {
   private readonly reader: FrameReader;
-  private readonly rest = new Uint8Array(longestNoise + longestFrame);
-  private restCount = 0;
-  private found: Found[] = [];
+  private readonly unparsed = new Uint8Array(maxNoiseBytes + maxFrameLength);
+  private unparsedCount = 0;
+  private found: DecodedFrame[] = [];
 
   constructor(
     private readonly direction: Direction,
@@ -33,45 +33,50 @@ class Stream implements FrameSink {
   }
 
   /** With no chunk, the recording has ended. */
-  read(chunk?: Uint8Array): Found[] {
+  read(chunk?: Uint8Array): DecodedFrame[] {
     this.found = [];
     // A plain view, since the `slice` of a Buffer does not copy.
     if (chunk) this.reader.push(new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.length));
     else {
       this.reader.end();
-      this.sortRest(this.restCount);
+      this.flushUnparsed(this.unparsedCount);
     }
     return this.found;
   }
 
   frame(category: Category, bytes: Uint8Array, from: number, to: number): void {
-    if (this.restCount > 0) this.sortRest(this.restCount);
+    if (this.unparsedCount > 0) this.flushUnparsed(this.unparsedCount);
     const message = bytes.slice(from, to);
-    this.add(message, category.name, namedValues({ category, bytes: message }), unitsOf.get(category));
+    this.add(message, category.name, namedValues({ category, bytes: message }), unitsByCategory.get(category));
   }
 
   noise(bytes: Uint8Array, from: number, to: number): void {
     for (let at = from; at < to; at++) {
-      this.rest[this.restCount++] = bytes[at] ?? 0;
-      if (this.restCount === this.rest.length) this.sortRest(longestNoise);
+      this.unparsed[this.unparsedCount++] = bytes[at] ?? 0;
+      if (this.unparsedCount === this.unparsed.length) this.flushUnparsed(maxNoiseBytes);
     }
   }
 
-  private add(message: Uint8Array, name: string, values: Found['values'], units: Found['units'] = {}): void {
+  private add(
+    message: Uint8Array,
+    name: string,
+    values: DecodedFrame['values'],
+    units: DecodedFrame['units'] = {},
+  ): void {
     this.found.push({ message, name, direction: this.direction, values, units });
   }
 
   /** Tells damaged frames from mere noise, in at least the first `count` bytes that were no valid frame. */
-  private sortRest(count: number): void {
-    const rest = this.rest.subarray(0, this.restCount);
+  private flushUnparsed(count: number): void {
+    const unparsed = this.unparsed.subarray(0, this.unparsedCount);
     let [from, at] = [0, 0];
     const addNoise = (): void => {
       if (from === at) return;
-      const text = printedText(rest.subarray(from, at));
-      this.add(rest.slice(from, at), 'noise', text === undefined ? {} : { text });
+      const text = printedText(unparsed.subarray(from, at));
+      this.add(unparsed.slice(from, at), 'noise', text === undefined ? {} : { text });
     };
     while (at < count) {
-      const damaged = shapeAt(rest, at, this.direction);
+      const damaged = findFrameAt(unparsed, at, this.direction);
       if (!damaged) {
         at++;
         continue;
@@ -85,8 +90,8 @@ class Stream implements FrameSink {
       from = at;
     }
     addNoise();
-    rest.copyWithin(0, at);
-    this.restCount -= at;
+    unparsed.copyWithin(0, at);
+    this.unparsedCount -= at;
   }
 }
 
@@ -101,7 +106,10 @@ export function alientekDecoder({
   direction: assumed = 'from-drive',
   crcOrder = 'high-first',
 }: AlientekDecoderOptions = {}): Decoder<Uint8Array> {
-  const streams = { 'to-drive': new Stream('to-drive', crcOrder), 'from-drive': new Stream('from-drive', crcOrder) };
+  const streams = {
+    'to-drive': new StreamDecoder('to-drive', crcOrder),
+    'from-drive': new StreamDecoder('from-drive', crcOrder),
+  };
   return {
     push: (chunk, direction = assumed) => streams[direction].read(chunk),
     end: () => Object.values(streams).flatMap((stream) => stream.read()),

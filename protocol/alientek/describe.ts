@@ -3,7 +3,7 @@ import { faultBits, report } from './categories';
 import { type Field, shortestFloat, type Value } from './fields';
 import { decodeNumber, decodeValues, type Frame } from './frame';
 
-export function faultsIn(bits: number): string[] {
+export function faultNames(bits: number): string[] {
   return Object.entries(faultBits).flatMap(([name, bit]) => (bits & bit ? [name] : []));
 }
 
@@ -13,7 +13,7 @@ export function lookUpName(names: Readonly<Record<string, number>>, code: number
   return `0x${code.toString(16).toUpperCase().padStart(2, '0')}`;
 }
 
-function shown({ names, steps }: Field, value: Value): number | string {
+function displayValue({ names, steps }: Field, value: Value): number | string {
   if (typeof value === 'bigint' || !Number.isFinite(value)) return String(value);
   if (names) return lookUpName(names, value);
   return steps === undefined ? shortestFloat(value) : value;
@@ -21,14 +21,14 @@ function shown({ names, steps }: Field, value: Value): number | string {
 
 export function namedValues(frame: Frame): Record<string, DecodedValue> {
   const { category } = frame;
-  if (category === report.faults) return { faults: faultsIn(decodeNumber(frame)), code: decodeNumber(frame) };
+  if (category === report.faults) return { faults: faultNames(decodeNumber(frame)), code: decodeNumber(frame) };
   const values = decodeValues(frame);
   if (category === report.waveform) return { channels: values as number[] };
   const named: Record<string, DecodedValue> = {};
   let index = 0;
   for (const field of category.fields) {
     const value = values[index++] ?? 0;
-    named[field.name] = shown(field, value);
+    named[field.name] = displayValue(field, value);
     if (field.names) named.code = Number(value);
   }
   return named;
@@ -38,11 +38,11 @@ export function namedValues(frame: Frame): Record<string, DecodedValue> {
 export function describeFrame(frame: Frame): string {
   const { name, fields } = frame.category;
   const values = decodeValues(frame);
-  if (frame.category === report.faults) return `${name}: ${faultsIn(decodeNumber(frame)).join(', ') || 'none'}`;
+  if (frame.category === report.faults) return `${name}: ${faultNames(decodeNumber(frame)).join(', ') || 'none'}`;
   if (frame.category === report.waveform) return `${name} ${values.join(' ')}`;
-  const one = (field: Field, index: number): string =>
-    `${fields.length > 1 ? `${field.name} ` : ''}${shown(field, values[index] ?? 0)}${field.unit ? ` ${field.unit}` : ''}`;
-  return `${name} ${fields.map(one).join(', ')}`.trim();
+  const describeField = (field: Field, index: number): string =>
+    `${fields.length > 1 ? `${field.name} ` : ''}${displayValue(field, values[index] ?? 0)}${field.unit ? ` ${field.unit}` : ''}`;
+  return `${name} ${fields.map(describeField).join(', ')}`.trim();
 }
 
 /** The text that firmware printed, if that is all that the bytes are. */

@@ -71,7 +71,7 @@ export function hundredths(min: number, max: number): Format {
   };
 }
 
-function viewed(format: Omit<Format, 'read' | 'write'>, get: () => Value, set: (value: Value) => void): Format {
+function dataViewFormat(format: Omit<Format, 'read' | 'write'>, get: () => Value, set: (value: Value) => void): Format {
   const { size } = format;
   return {
     ...format,
@@ -86,24 +86,24 @@ function viewed(format: Omit<Format, 'read' | 'write'>, get: () => Value, set: (
   };
 }
 
-const largestFloat = 3.4028234663852886e38;
+const maxFloat = 3.4028234663852886e38;
 
 /** Firmware copies a float out of memory, so it is little-endian. */
-export const float32 = viewed(
-  { size: 4, min: -largestFloat, max: largestFloat },
+export const float32 = dataViewFormat(
+  { size: 4, min: -maxFloat, max: maxFloat },
   () => scratch.getFloat32(0, true),
   (value) => scratch.setFloat32(0, Number(value), true),
 );
 
 /** The manual gives no byte order, but words it like the floats. */
-export const int32 = viewed(
+export const int32 = dataViewFormat(
   { size: 4, min: -(2 ** 31), max: 2 ** 31 - 1, steps: 1 },
   () => scratch.getInt32(0, true),
   (value) => scratch.setInt32(0, Number(value), true),
 );
 
 /** Big-endian, as the manual's list of bytes has it. Its formula is wrong. */
-export const uint64 = viewed(
+export const uint64 = dataViewFormat(
   { size: 8, min: 0, max: 2 ** 64, steps: 1 },
   () => scratch.getBigUint64(0),
   (value) => scratch.setBigUint64(0, BigInt(value)),

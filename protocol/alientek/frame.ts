@@ -5,7 +5,7 @@ export const head = 0xc5;
 export const tail = 0x5c;
 /** Head, category, two bytes of CRC, and tail. */
 export const overhead = 5;
-export const longestFrame = 32 + overhead;
+export const maxFrameLength = 32 + overhead;
 
 /** The CRC goes high byte first, unlike Modbus RTU. Early firmware sends it the other way. */
 export const crcOrders = ['high-first', 'low-first'] as const;
@@ -48,7 +48,7 @@ export const categoryByCode: Readonly<Record<Direction, readonly (Category | und
 };
 
 /** What starts at `at`, if it has the head, category, length and tail of a frame, whatever its CRC. */
-export function shapeAt(bytes: Uint8Array, at: number, direction: Direction): Frame | undefined {
+export function findFrameAt(bytes: Uint8Array, at: number, direction: Direction): Frame | undefined {
   const category = bytes[at] === head ? categoryByCode[direction][bytes[at + 1] ?? 0] : undefined;
   if (!category) return undefined;
   const to = at + category.size + overhead;
@@ -56,10 +56,10 @@ export function shapeAt(bytes: Uint8Array, at: number, direction: Direction): Fr
 }
 
 /** Every such shape, even one inside another: firmware carries both out. In the order in which they end. */
-export function shapesWithin(bytes: Uint8Array, direction: Direction): (Frame & { readonly end: number })[] {
+export function findFrames(bytes: Uint8Array, direction: Direction): (Frame & { readonly end: number })[] {
   const found: (Frame & { end: number })[] = [];
   for (let at = bytes.indexOf(head); at >= 0; at = bytes.indexOf(head, at + 1)) {
-    const frame = shapeAt(bytes, at, direction);
+    const frame = findFrameAt(bytes, at, direction);
     if (frame) found.push({ ...frame, end: at + frame.bytes.length });
   }
   return found.sort((a, b) => a.end - b.end);

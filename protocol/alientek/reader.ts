@@ -1,5 +1,5 @@
 import type { Category, Direction } from './categories';
-import { type CrcOrder, categoryByCode, crcMatches, head, longestFrame, overhead, tail } from './frame';
+import { type CrcOrder, categoryByCode, crcMatches, head, maxFrameLength, overhead, tail } from './frame';
 
 /** Takes every byte once, in order. `bytes` is only lent: copy what is to be kept. */
 export interface FrameSink {
@@ -13,8 +13,8 @@ export interface FrameSink {
  */
 export class FrameReader {
   /** The start of what may be a frame, with room for enough of the next chunk to settle it. */
-  private readonly held = new Uint8Array(2 * longestFrame);
-  private heldCount = 0;
+  private readonly pending = new Uint8Array(2 * maxFrameLength);
+  private pendingCount = 0;
   private readonly byCode: readonly (Category | undefined)[];
 
   constructor(
@@ -27,37 +27,37 @@ export class FrameReader {
 
   /** How many bytes wait for the rest of their frame. */
   get waiting(): number {
-    return this.heldCount;
+    return this.pendingCount;
   }
 
   push(chunk: Uint8Array): void {
-    const { held, heldCount } = this;
+    const { pending, pendingCount } = this;
     let from = 0;
-    if (heldCount > 0) {
-      const taken = Math.min(chunk.length, longestFrame);
-      for (let index = 0; index < taken; index++) held[heldCount + index] = chunk[index] ?? 0;
-      const settled = this.scan(held, 0, heldCount + taken, 0);
+    if (pendingCount > 0) {
+      const taken = Math.min(chunk.length, maxFrameLength);
+      for (let index = 0; index < taken; index++) pending[pendingCount + index] = chunk[index] ?? 0;
+      const consumed = this.scan(pending, 0, pendingCount + taken, 0);
       if (taken === chunk.length) {
-        this.hold(held, settled, heldCount + taken);
+        this.keepPending(pending, consumed, pendingCount + taken);
         return;
       }
-      from = settled - heldCount;
+      from = consumed - pendingCount;
     }
-    this.hold(chunk, this.scan(chunk, from, chunk.length, 0), chunk.length);
+    this.keepPending(chunk, this.scan(chunk, from, chunk.length, 0), chunk.length);
   }
 
   /** For a line that has gone quiet: gives up a start that holds a whole frame back. A frame that is only late is kept. */
-  release(): void {
-    const { held, heldCount } = this;
-    let last = heldCount - overhead;
-    while (last > 0 && !this.isFrame(held, last, heldCount)) last--;
-    if (last > 0) this.hold(held, this.scan(held, 0, heldCount, last), heldCount);
+  resync(): void {
+    const { pending, pendingCount } = this;
+    let last = pendingCount - overhead;
+    while (last > 0 && !this.isFrame(pending, last, pendingCount)) last--;
+    if (last > 0) this.keepPending(pending, this.scan(pending, 0, pendingCount, last), pendingCount);
   }
 
   /** No more will come. */
   end(): void {
-    this.scan(this.held, 0, this.heldCount, this.heldCount);
-    this.heldCount = 0;
+    this.scan(this.pending, 0, this.pendingCount, this.pendingCount);
+    this.pendingCount = 0;
   }
 
   private isFrame(bytes: Uint8Array, at: number, to: number): boolean {
@@ -66,9 +66,9 @@ export class FrameReader {
     return end <= to && bytes[end - 1] === tail && crcMatches(bytes, at, end, this.order);
   }
 
-  private hold(bytes: Uint8Array, from: number, to: number): void {
-    for (let at = from; at < to; at++) this.held[at - from] = bytes[at] ?? 0;
-    this.heldCount = to - from;
+  private keepPending(bytes: Uint8Array, from: number, to: number): void {
+    for (let at = from; at < to; at++) this.pending[at - from] = bytes[at] ?? 0;
+    this.pendingCount = to - from;
   }
 
   /** Gives the place of the first unfinished start. One that lies before `waitFrom` is not waited for. */

@@ -11,7 +11,7 @@ export interface Command {
   readonly request: Fields;
   readonly reply: Fields;
   /** `echo` is a copy of the request; `bare` has no command byte; `none` is not sent. Otherwise it has its own fields. */
-  readonly answer: 'fields' | 'echo' | 'bare' | 'none';
+  readonly replyKind: 'fields' | 'echo' | 'bare' | 'none';
   /** D2, where it tells two commands with one code apart. */
   readonly flag?: number;
   /** The CAN id of both request and reply, where it is not the motor's own. Every motor on the bus obeys. */
@@ -21,7 +21,7 @@ export interface Command {
 }
 
 function row(code: number, name: string, kind: CommandKind, request: Fields = {}, reply?: Fields): Command {
-  return { code, name, kind, request, reply: reply ?? request, answer: reply ? 'fields' : 'echo' };
+  return { code, name, kind, request, reply: reply ?? request, replyKind: reply ? 'fields' : 'echo' };
 }
 
 function read(code: number, name: string, reply: Fields, request: Fields = {}): Command {
@@ -89,7 +89,7 @@ const v2: Command[] = [
   {
     ...row(0x73, 'feedforward', 'motion', { speed: field(2, 'i16', 'dps'), encoder: counts }),
     reply: { current: field(0, 'i16', 'A', 100), speed: field(2, 'i16', 'dps'), encoder: counts },
-    answer: 'bare',
+    replyKind: 'bare',
   },
   row(0x76, 'reset', 'control'),
   { ...row(0x79, 'write id', 'rom', { id: field(4, 'u32', '', 1, [1, 32]) }), flag: 0 },
@@ -118,7 +118,7 @@ const sinceV3: Command[] = [
   { ...row(0x20, 'function', 'rom', { index, value: field(4, 'i32') }), only: 'V3.3 and later' },
   read(0x42, 'acceleration', { index, acceleration: field(4, 'i32', 'dps/s') }, { index }),
   row(0x43, 'write acceleration', 'rom', { index, acceleration: field(4, 'u32', 'dps/s', 1, [0, 60_000]) }),
-  { ...row(0x76, 'reset', 'control'), answer: 'none' },
+  { ...row(0x76, 'reset', 'control'), replyKind: 'none' },
   {
     ...row(0x79, 'write id', 'rom', { id: field(7, 'u8', '', 1, [1, 32]) }),
     flag: 0,
@@ -139,12 +139,12 @@ const sinceV3: Command[] = [
   {
     ...row(0xa6, 'turn to', 'motion', { counterClockwise: field(1, 'u8'), maxSpeed, angle: turnAngle(4) }),
     reply: { ...motion, encoder: field(6, 'u16', 'counts') },
-    answer: 'fields',
+    replyKind: 'fields',
     only: 'V3.7 and later',
   },
   row(0xb3, 'write communication timeout', 'rom', { timeout }),
   // What 0 and 1 mean is the other way round on V4.4.
-  { ...row(0xb4, 'write bit rate', 'rom', { bitRate: field(7, 'u8', '', 1, [0, 1]) }), answer: 'none' },
+  { ...row(0xb4, 'write bit rate', 'rom', { bitRate: field(7, 'u8', '', 1, [0, 1]) }), replyKind: 'none' },
   // The reply is text: see `modelIn`.
   { ...read(0xb5, 'model', {}), only: 'V3.5 and later' },
   {
@@ -153,7 +153,7 @@ const sinceV3: Command[] = [
       on: field(2, 'u8'),
       interval: field(3, 'u16', 'ms', 0.1),
     }),
-    answer: 'none',
+    replyKind: 'none',
     only: 'V3.9 and later',
   },
 ];

@@ -3,23 +3,23 @@ import type { Decoded, DecodedValue, Decoder } from '../decoder';
 import { type Command, commands, fourTorques } from './commands';
 import { type Fields, readFields } from './fields';
 import {
-  commandIn,
-  commandNamed,
+  decodeCommand,
   decodeModel,
+  decodeRefusal,
   frameMotorId,
   groupCanId,
-  isWhole,
-  refusalIn,
+  isProtocolFrame,
   reportedId,
+  requireCommand,
 } from './messages';
-import { accelerations, type Dialect, errorsIn, gains, modeName } from './names';
+import { accelerations, type Dialect, decodeErrors, gains, modeName } from './names';
 
 type Direction = NonNullable<Decoded<CanFrame>['direction']>;
-type Found = Decoded<CanFrame>;
+type DecodedFrame = Decoded<CanFrame>;
 
 const unitTables = new Map<Fields, Record<string, string>>();
 
-function unitsOf(fields: Fields): Record<string, string> {
+function fieldUnits(fields: Fields): Record<string, string> {
   let units = unitTables.get(fields);
   if (!units) {
     units = Object.fromEntries(Object.entries(fields).flatMap(([name, { unit }]) => (unit ? [[name, unit]] : [])));
@@ -35,17 +35,17 @@ export function decodeFrame(
   message: CanFrame,
   direction: Direction,
   differs = false,
-): Found {
+): DecodedFrame {
   const { data } = message;
   const isReply = direction === 'from-drive';
   const fields = isReply ? command.reply : command.request;
   const motor = frameMotorId(message, 0x140) ?? frameMotorId(message, 0x240) ?? 'all';
   const refusal =
-    isReply && (command.kind === 'motion' || (differs && command.answer === 'echo'))
-      ? refusalIn(dialect, command, data)
+    isReply && (command.kind === 'motion' || (differs && command.replyKind === 'echo'))
+      ? decodeRefusal(dialect, command, data)
       : undefined;
   if (refusal !== undefined) {
-    const refused = errorsIn(dialect, refusal)[0]?.name ?? '';
+    const refused = decodeErrors(dialect, refusal)[0]?.name ?? '';
     return { message, name: command.name, direction, values: { motor, refused }, units: {} };
   }
   const numbers = readFields(data, fields);
@@ -53,7 +53,7 @@ export function decodeFrame(
   for (const name in numbers) values[name] = numbers[name] as number;
   const { mode, errors, brakeReleased, index, id, gain } = numbers;
   if (mode !== undefined) values.mode = modeName(dialect, mode);
-  if (errors !== undefined) values.errors = errorsIn(dialect, errors).map(({ name }) => name);
+  if (errors !== undefined) values.errors = decodeErrors(dialect, errors).map(({ name }) => name);
   if (brakeReleased !== undefined) values.brakeReleased = brakeReleased !== 0;
   if (id !== undefined) values.id = reportedId(numbers);
   if (gain !== undefined && !Number.isFinite(gain)) values.gain = String(gain);
@@ -62,16 +62,16 @@ export function decodeFrame(
       (command.code < 0x40 ? gains.find((one) => one.index === index)?.name : accelerations[index]) ?? 'unknown';
   }
   if (isReply && command.name === 'read model') values.model = decodeModel(data);
-  return { message, name: command.name, direction, values, units: unitsOf(fields) };
+  return { message, name: command.name, direction, values, units: fieldUnits(fields) };
 }
 
-export function decodeGroupTorque(message: CanFrame): Found {
+export function decodeGroupTorque(message: CanFrame): DecodedFrame {
   const values = readFields(message.data, fourTorques);
-  return { message, name: 'four torques', direction: 'to-drive', values, units: unitsOf(fourTorques) };
+  return { message, name: 'four torques', direction: 'to-drive', values, units: fieldUnits(fourTorques) };
 }
 
 /** `speed: motor 1, speed 360 dps` */
-export function describe({ name, values, units }: Found): string {
+export function describe({ name, values, units }: DecodedFrame): string {
   const parts = Object.entries(values).map(([key, value]) => {
     const text = typeof value === 'number' ? Number(value.toPrecision(10)) : String(value) || 'none';
     return `${key} ${text} ${units[key] ?? ''}`.trim();
@@ -95,83 +95,87 @@ function setsOtherBytes(data: Uint8Array, used: ReadonlySet<number> | undefined)
 }
 
 /** How many frames wait for a reply to show the dialect, before V2 is assumed. */
-const mostHeld = 64;
+const maxBuffered = 64;
 
 class MyActuatorDecoder implements Decoder<CanFrame> {
-  private held: [CanFrame, Direction | undefined][] = [];
+  private buffered: [CanFrame, Direction | undefined][] = [];
   /** By motor, the V2 request that has had no reply yet. */
-  private readonly asked = new Map<number, { readonly command: Command; readonly data: Uint8Array }>();
+  private readonly pendingRequests = new Map<number, { readonly command: Command; readonly data: Uint8Array }>();
   private dialect: Dialect | undefined;
 
-  constructor(private readonly given: Dialect | undefined) {
-    this.dialect = given;
+  constructor(private readonly fixedDialect: Dialect | undefined) {
+    this.dialect = fixedDialect;
   }
 
-  push(message: CanFrame, direction?: Direction): Found[] {
-    if (!this.given) this.learn(message, direction);
-    if (this.dialect && this.held.length === 0) return [this.decode(this.dialect, message, direction)];
-    this.held.push([message, direction]);
-    if (this.held.length >= mostHeld) this.dialect ??= 'v2';
+  push(message: CanFrame, direction?: Direction): DecodedFrame[] {
+    if (!this.fixedDialect) this.detectDialect(message, direction);
+    if (this.dialect && this.buffered.length === 0) return [this.decode(this.dialect, message, direction)];
+    this.buffered.push([message, direction]);
+    if (this.buffered.length >= maxBuffered) this.dialect ??= 'v2';
     return this.dialect ? this.end() : [];
   }
 
-  end(): Found[] {
-    return this.held.splice(0).map(([message, direction]) => this.decode(this.dialect ?? 'v2', message, direction));
+  end(): DecodedFrame[] {
+    return this.buffered.splice(0).map(([message, direction]) => this.decode(this.dialect ?? 'v2', message, direction));
   }
 
-  private learn(message: CanFrame, direction: Direction | undefined): void {
+  private detectDialect(message: CanFrame, direction: Direction | undefined): void {
     const { data } = message;
-    if (!isWhole(message)) return;
-    if (frameMotorId(message, 0x240) && commandIn('v4', data)) {
+    if (!isProtocolFrame(message)) return;
+    if (frameMotorId(message, 0x240) && decodeCommand('v4', data)) {
       // V3 leaves D1 of its gain frames at 0, and V4 has an index there. Only V4 has a second temperature.
       const code = data[0] ?? 0;
       if (code >= 0x30 && code <= 0x32) this.dialect = data[1] ? 'v4' : 'v3';
-      else if (!commandIn('v3', data) || (code === 0x9a && data[2])) this.dialect = 'v4';
+      else if (!decodeCommand('v3', data) || (code === 0x9a && data[2])) this.dialect = 'v4';
       else if (this.dialect !== 'v4') this.dialect = 'v3';
     } else if (direction === 'from-drive' && frameMotorId(message, 0x140)) this.dialect ??= 'v2';
   }
 
-  private decode(dialect: Dialect, message: CanFrame, direction: Direction | undefined): Found {
-    const found = isWhole(message) && (dialect === 'v2' ? this.v2(message, direction) : this.sinceV3(dialect, message));
+  private decode(dialect: Dialect, message: CanFrame, direction: Direction | undefined): DecodedFrame {
+    const found =
+      isProtocolFrame(message) &&
+      (dialect === 'v2' ? this.decodeV2(message, direction) : this.decodeV3OrLater(dialect, message));
     return found || { message, name: 'unknown', ...(direction && { direction }), values: {}, units: {} };
   }
 
-  private v2(message: CanFrame, direction: Direction | undefined): Found | undefined {
+  private decodeV2(message: CanFrame, direction: Direction | undefined): DecodedFrame | undefined {
     if (message.id === groupCanId) {
       for (const motor of [1, 2, 3, 4])
-        this.asked.set(motor, { command: commandNamed('v2', 'torque'), data: message.data });
+        this.pendingRequests.set(motor, { command: requireCommand('v2', 'torque'), data: message.data });
       return decodeGroupTorque(message);
     }
     const motor = frameMotorId(message, 0x140);
     if (!motor) return undefined;
-    const { command: asked, data: request } = this.asked.get(motor) ?? {};
-    this.asked.delete(motor);
-    const command = asked?.answer === 'bare' && direction !== 'to-drive' ? asked : commandIn('v2', message.data);
+    const { command: pending, data: request } = this.pendingRequests.get(motor) ?? {};
+    this.pendingRequests.delete(motor);
+    const command =
+      pending?.replyKind === 'bare' && direction !== 'to-drive' ? pending : decodeCommand('v2', message.data);
     if (!command) return undefined;
     const used = requestBytes.get(command);
-    const differs = asked === command && !request?.every((byte, at) => byte === message.data[at]);
+    const differs = pending === command && !request?.every((byte, at) => byte === message.data[at]);
     // A status that is a copy of its request is the host trying again, not a motor at 0 °C and 0 V.
-    const answers = differs || (asked === command && !command.reply.temperature);
-    const isReply = direction ? direction === 'from-drive' : answers || setsOtherBytes(message.data, used);
-    if (!isReply) this.asked.set(motor, { command, data: message.data });
+    const matchesRequest = differs || (pending === command && !command.reply.temperature);
+    const isReply = direction ? direction === 'from-drive' : matchesRequest || setsOtherBytes(message.data, used);
+    if (!isReply) this.pendingRequests.set(motor, { command, data: message.data });
     return decodeFrame('v2', command, message, isReply ? 'from-drive' : 'to-drive', differs);
   }
 
-  private sinceV3(dialect: Dialect, message: CanFrame): Found | undefined {
+  private decodeV3OrLater(dialect: Dialect, message: CanFrame): DecodedFrame | undefined {
     const { id, data } = message;
-    const isGain = !this.given && (data[0] ?? 0) >= 0x30 && (data[0] ?? 0) <= 0x32;
-    const told = isGain ? (data[1] ? 'v4' : 'v3') : dialect;
+    const isGain = !this.fixedDialect && (data[0] ?? 0) >= 0x30 && (data[0] ?? 0) <= 0x32;
+    const frameDialect = isGain ? (data[1] ? 'v4' : 'v3') : dialect;
     const command =
-      commandIn(told, data) ?? (this.given ? undefined : (commandIn('v4', data) ?? commandIn('v3', data)));
+      decodeCommand(frameDialect, data) ??
+      (this.fixedDialect ? undefined : (decodeCommand('v4', data) ?? decodeCommand('v3', data)));
     if (!command) return undefined;
     if (id === command.canId) {
-      const isReply = command.flag ? data[7] !== 0 : this.asked.delete(0);
-      if (!isReply && !command.flag) this.asked.set(0, { command, data });
-      return decodeFrame(told, command, message, isReply ? 'from-drive' : 'to-drive');
+      const isReply = command.flag ? data[7] !== 0 : this.pendingRequests.delete(0);
+      if (!isReply && !command.flag) this.pendingRequests.set(0, { command, data });
+      return decodeFrame(frameDialect, command, message, isReply ? 'from-drive' : 'to-drive');
     }
-    if (frameMotorId(message, 0x240)) return decodeFrame(told, command, message, 'from-drive');
+    if (frameMotorId(message, 0x240)) return decodeFrame(frameDialect, command, message, 'from-drive');
     return id === groupCanId || frameMotorId(message, 0x140)
-      ? decodeFrame(told, command, message, 'to-drive')
+      ? decodeFrame(frameDialect, command, message, 'to-drive')
       : undefined;
   }
 }

@@ -23,35 +23,36 @@ export function frameMotorId(frame: CanFrame, base: 0x140 | 0x240 | 0x400 | 0x50
 }
 
 /** Every frame of the protocol is a standard data frame of 8 bytes. */
-export function isWhole(frame: CanFrame): boolean {
+export function isProtocolFrame(frame: CanFrame): boolean {
   return frame.data.length === 8 && !frame.extended && !frame.remote;
 }
 
-function indexed<Key>(keyOf: (command: Command) => Key): Record<Dialect, Map<Key, Command>> {
-  const mapOf = (dialect: Dialect): Map<Key, Command> => new Map(commands[dialect].map((one) => [keyOf(one), one]));
-  return { v2: mapOf('v2'), v3: mapOf('v3'), v4: mapOf('v4') };
+function indexCommands<Key>(getKey: (command: Command) => Key): Record<Dialect, Map<Key, Command>> {
+  const createMap = (dialect: Dialect): Map<Key, Command> =>
+    new Map(commands[dialect].map((one) => [getKey(one), one]));
+  return { v2: createMap('v2'), v3: createMap('v3'), v4: createMap('v4') };
 }
 
-const byName = indexed(({ name }) => name);
-const byCode = indexed(({ code, flag }) => code + (flag ? 0x100 : 0));
+const byName = indexCommands(({ name }) => name);
+const byCode = indexCommands(({ code, flag }) => code + (flag ? 0x100 : 0));
 
 export function findCommand(dialect: Dialect, name: string): Command | undefined {
   return byName[dialect].get(name);
 }
 
-export function commandNamed(dialect: Dialect, name: string): Command {
+export function requireCommand(dialect: Dialect, name: string): Command {
   const command = findCommand(dialect, name);
   if (!command) throw new ValueError(`MyActuator ${dialect} has no command "${name}".`);
   return command;
 }
 
 /** The command of a request, or of any reply but a bare one. */
-export function commandIn(dialect: Dialect, data: Uint8Array): Command | undefined {
+export function decodeCommand(dialect: Dialect, data: Uint8Array): Command | undefined {
   const code = data[0] ?? -1;
   return (data[2] ? byCode[dialect].get(code + 0x100) : undefined) ?? byCode[dialect].get(code);
 }
 
-function blank({ code, flag }: Command): Uint8Array {
+function createPayload({ code, flag }: Command): Uint8Array {
   const data = new Uint8Array(8);
   data[0] = code;
   data[2] = flag ?? 0;
@@ -59,11 +60,11 @@ function blank({ code, flag }: Command): Uint8Array {
 }
 
 export function encodeRequest(command: Command, id: number, values: Values = {}): CanFrame {
-  return { id: command.canId ?? requestCanId(id), data: writeFields(blank(command), command.request, values) };
+  return { id: command.canId ?? requestCanId(id), data: writeFields(createPayload(command), command.request, values) };
 }
 
 export function encodeReply(dialect: Dialect, command: Command, id: number, values: Values = {}): CanFrame {
-  const data = command.answer === 'bare' ? new Uint8Array(8) : blank(command);
+  const data = command.replyKind === 'bare' ? new Uint8Array(8) : createPayload(command);
   return { id: command.canId ?? replyCanId(dialect, id), data: writeFields(data, command.reply, values) };
 }
 
@@ -96,7 +97,7 @@ export function encodeRefusal(command: Command, id: number, errorCode: number): 
  * The error code, if a reply has the shape of a refusal. The same bytes are a sound status at 0 °C, 0 A and rest,
  * or a gain near 0.94, so the caller rules those out where it can.
  */
-export function refusalIn(dialect: Dialect, command: Command, data: Uint8Array): number | undefined {
+export function decodeRefusal(dialect: Dialect, command: Command, data: Uint8Array): number | undefined {
   if (dialect !== 'v2' || command.kind === 'read' || data[0] !== command.code) return undefined;
   const word = (data[6] ?? 0) | ((data[7] ?? 0) << 8);
   return isErrorCode(word) && data.subarray(1, 6).every((byte) => byte === 0) ? word : undefined;

@@ -108,7 +108,7 @@ export function isErrorCode(word: number): boolean {
 }
 
 /** What an error word says. A bit or a code that no list has is kept, as `error 0x8000`. */
-export function errorsIn(dialect: Dialect, word: number): ErrorFlag[] {
+export function decodeErrors(dialect: Dialect, word: number): ErrorFlag[] {
   const unknown = (bit: number): string => `error 0x${bit.toString(16).toUpperCase().padStart(4, '0')}`;
   if (dialect === 'v2' && isErrorCode(word)) {
     return [{ bit: word, name: Object.entries(errorCodes).find(([, code]) => code === word)?.[0] ?? unknown(word) }];

@@ -4,16 +4,16 @@ import { ValueError } from '../bytes';
 import { fixedPointSpeed } from './fixed-point';
 import { describeNoSpeed } from './outcome';
 import { chooseRoutine } from './scaling';
-import { checkedSensor, deltaBetween, exactSpeed, requireCount, requirePositive, type Sensor } from './sensor';
+import { deltaBetween, exactSpeed, requireCount, requirePositive, type Sensor, validateSensor } from './sensor';
 
 /** The counts from one captured timer value to the next, across at most one wrap. */
 export function captureDelta(sensor: Sensor, older: number, newer: number): number {
-  return deltaBetween(checkedSensor(sensor), older, newer);
+  return deltaBetween(validateSensor(sensor), older, newer);
 }
 
 /** The speed at which a tooth passes every `delta` counts. `delta` may be a mean, and so need not be whole. */
 export function rpmFromDelta(sensor: Sensor, delta: number): number {
-  const { rpm } = exactSpeed(checkedSensor(sensor), delta);
+  const { rpm } = exactSpeed(validateSensor(sensor), delta);
   requireCount(sensor, 'capture delta', Math.ceil(delta));
   return rpm;
 }

@@ -1,6 +1,6 @@
 import { type ProcessorMode, runRoutine } from './fixed-point';
-import { chooseRoutine, greatestDelta, type Routine } from './scaling';
-import { greatestRpm, type Sensor } from './sensor';
+import { chooseRoutine, maxValidDelta, type Routine } from './scaling';
+import { maxMeasurableRpm, type Sensor } from './sensor';
 
 /** How far the fixed-point speed is from the exact one at some delta. Negative when it reads low. */
 export interface ErrorAt {
@@ -30,8 +30,8 @@ export interface Design extends Routine {
 /** The figures of a system, found by running the routine at every valid delta. */
 export function calculateDesign(sensor: Sensor, baseRpm: number, mode?: ProcessorMode): Design {
   const routine = chooseRoutine(sensor, baseRpm);
-  const limitRpm = greatestRpm(sensor);
-  const [minDelta, maxDelta] = [routine.factor, greatestDelta(sensor)];
+  const limitRpm = maxMeasurableRpm(sensor);
+  const [minDelta, maxDelta] = [routine.factor, maxValidDelta(sensor)];
   const errorAt = (delta: number): ErrorAt => {
     const rpm = runRoutine(routine, delta, mode).rpm - limitRpm / delta;
     return { delta, rpm, percent: (100 * rpm * delta) / limitRpm };

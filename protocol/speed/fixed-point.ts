@@ -1,7 +1,7 @@
 import type { SpeedOutcome } from './outcome';
 import type { Period } from './period-meter';
 import { maxWord, type Routine } from './scaling';
-import { requireWhole } from './sensor';
+import { requireInteger } from './sensor';
 
 /** What the routine computes, stage by stage. */
 export interface RoutineWords {
@@ -35,7 +35,7 @@ const highWord = (accumulator: number, shift: number): number => (accumulator <<
 
 /** The routine as a TMS320C24x runs it, with no guard: outside the valid deltas its words are not a speed. */
 export function runRoutine({ factor, q, baseRpm }: Routine, delta: number, mode: ProcessorMode = {}): RoutineWords {
-  requireWhole('delta of the 16-bit routine', delta, 0, 0xffff);
+  requireInteger('delta of the 16-bit routine', delta, 0, 0xffff);
   const high = divideWord(0x7fff, delta);
   const low = divideWord(high | 0xffff, delta);
   const quotient = ((high << 16) + (mode.signExtension ? (low << 16) >> 16 : low & 0xffff)) >>> 0;

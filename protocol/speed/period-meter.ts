@@ -1,15 +1,15 @@
 import { ValueError } from '../bytes';
 import type { NoSpeedReason, SpeedOutcome } from './outcome';
 import {
-  checkedSensor,
   countsToMs,
   deltaBetween,
   type ExactSpeed,
   exactSpeed,
   requireCount,
+  requireInteger,
   requirePositive,
-  requireWhole,
   type Sensor,
+  validateSensor,
 } from './sensor';
 
 /** The mean delta, in counts, of the last `periods` periods. */
@@ -28,7 +28,7 @@ export interface MeterOptions {
 }
 
 /** One turn of the timer. A longer period would wrap unseen, and read as a faster shaft. */
-export function timerTurnMs(sensor: Sensor): number {
+export function timerPeriodMs(sensor: Sensor): number {
   return countsToMs(sensor, 2 ** sensor.timerBits);
 }
 
@@ -40,20 +40,20 @@ export class PeriodMeter {
   private sum = 0;
   private reason: NoSpeedReason = 'no capture';
   private lastTimerValue: number | undefined;
-  private quietMs = 0;
+  private idleMs = 0;
 
   constructor(
     readonly sensor: Sensor,
     { average = 1, standstillMs }: MeterOptions = {},
   ) {
-    const turnMs = timerTurnMs(checkedSensor(sensor));
+    const wrapMs = timerPeriodMs(validateSensor(sensor));
     this.average = average;
-    this.standstillMs = standstillMs ?? turnMs;
-    requireWhole('number of periods to average', average, 1);
+    this.standstillMs = standstillMs ?? wrapMs;
+    requireInteger('number of periods to average', average, 1);
     requirePositive('standstill time', this.standstillMs, 'ms');
-    if (this.standstillMs > turnMs) {
+    if (this.standstillMs > wrapMs) {
       throw new ValueError(
-        `The standstill time is ${standstillMs} ms, but the timer wraps after ${turnMs} ms, so a slow shaft would ` +
+        `The standstill time is ${standstillMs} ms, but the timer wraps after ${wrapMs} ms, so a slow shaft would ` +
           'read fast. Shorten the time, or use a larger prescaler or a wider timer.',
       );
     }
@@ -70,7 +70,7 @@ export class PeriodMeter {
     if (this.lastTimerValue === undefined) this.restart('first sample');
     else this.addDelta(deltaBetween(this.sensor, this.lastTimerValue, timerValue));
     this.lastTimerValue = timerValue;
-    this.quietMs = 0;
+    this.idleMs = 0;
     return this.period;
   }
 
@@ -78,7 +78,7 @@ export class PeriodMeter {
   addDelta(delta: number): Period {
     requireCount(this.sensor, 'capture delta', delta);
     this.lastTimerValue = undefined;
-    this.quietMs = 0;
+    this.idleMs = 0;
     if (delta === 0) return this.restart('zero delta');
     if (countsToMs(this.sensor, delta) >= this.standstillMs) return this.restart('standstill');
     this.deltas.push(delta);
@@ -89,8 +89,8 @@ export class PeriodMeter {
   /** A further `ms` passed with no tooth. */
   idle(ms: number): Period {
     if (ms !== 0) requirePositive('time without a tooth', ms, 'ms');
-    this.quietMs += ms;
-    if (this.quietMs < this.standstillMs) return this.period;
+    this.idleMs += ms;
+    if (this.idleMs < this.standstillMs) return this.period;
     this.lastTimerValue = undefined;
     return this.restart('standstill');
   }

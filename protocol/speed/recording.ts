@@ -1,5 +1,5 @@
 import { ValueError } from '../bytes';
-import { requireWhole } from './sensor';
+import { requireInteger } from './sensor';
 
 /** `teeth` counts the places for a tooth, so a 60-2 wheel has 60 teeth, 2 of them missing. */
 export interface Wheel {
@@ -8,8 +8,8 @@ export interface Wheel {
 }
 
 export function requireWheel({ teeth, missingTeeth }: Wheel): void {
-  requireWhole('number of teeth', teeth, 1);
-  requireWhole('number of missing teeth', missingTeeth, 0, teeth - 1);
+  requireInteger('number of teeth', teeth, 1);
+  requireInteger('number of missing teeth', missingTeeth, 0, teeth - 1);
 }
 
 export interface RecordedSpeeds {
@@ -27,11 +27,11 @@ export interface RecordedSpeeds {
  */
 export function recordedSpeeds(runsS: readonly ArrayLike<number>[], wheel: Wheel, average = 1): RecordedSpeeds {
   requireWheel(wheel);
-  requireWhole('number of periods to average', average, 1);
+  requireInteger('number of periods to average', average, 1);
   const perTurn = wheel.teeth - wheel.missingTeeth;
   const stride = wheel.missingTeeth > 0 ? perTurn : 1;
   const window = Math.ceil(average / stride) * stride;
-  const rpmOf = (periods: number, seconds: number): number => (60 * periods) / perTurn / seconds;
+  const toRpm = (periods: number, seconds: number): number => (60 * periods) / perTurn / seconds;
   let [edges, periods, spanS, minimumRpm, maximumRpm] = [0, 0, 0, Infinity, 0];
   for (const run of runsS) {
     const between = (from: number, to: number): number => (run[to] as number) - (run[from] as number);
@@ -40,11 +40,11 @@ export function recordedSpeeds(runsS: readonly ArrayLike<number>[], wheel: Wheel
     periods += usable;
     spanS += between(0, usable);
     for (let end = window; end < run.length; end++) {
-      const rpm = rpmOf(window, between(end - window, end));
+      const rpm = toRpm(window, between(end - window, end));
       minimumRpm = Math.min(minimumRpm, rpm);
       maximumRpm = Math.max(maximumRpm, rpm);
     }
   }
-  if (maximumRpm > 0) return { edges, spanS, averageRpm: rpmOf(periods, spanS), minimumRpm, maximumRpm };
+  if (maximumRpm > 0) return { edges, spanS, averageRpm: toRpm(periods, spanS), minimumRpm, maximumRpm };
   throw new ValueError(`The capture has ${edges} edges, but a speed needs ${window + 1} in a row. Capture for longer.`);
 }

@@ -1,5 +1,5 @@
 import { ValueError } from '../bytes';
-import { checkedSensor, greatestCount, greatestRpm, requirePositive, type Sensor } from './sensor';
+import { maxMeasurableRpm, maxTimerCount, requirePositive, type Sensor, validateSensor } from './sensor';
 
 /** The routine multiplies and divides signed 16-bit words. */
 export const maxWord = 0x7fff;
@@ -21,13 +21,13 @@ const floorLog2 = (value: number): number => Math.floor(value).toString(2).lengt
 const rpm = (value: number): string => `${Number(value.toPrecision(10))} rpm`;
 
 /** The longest delta that both the timer and the division can take. */
-export function greatestDelta(sensor: Sensor): number {
-  return Math.min(maxWord, greatestCount(sensor));
+export function maxValidDelta(sensor: Sensor): number {
+  return Math.min(maxWord, maxTimerCount(sensor));
 }
 
 function requireMeasurable(sensor: Sensor, what: string, speedRpm: number): void {
   requirePositive(what, speedRpm, 'rpm');
-  const limitRpm = greatestRpm(checkedSensor(sensor));
+  const limitRpm = maxMeasurableRpm(validateSensor(sensor));
   // A base is often rounded up to a whole rpm.
   if (speedRpm > Math.max(limitRpm, Math.round(limitRpm))) {
     throw new ValueError(
@@ -36,19 +36,19 @@ function requireMeasurable(sensor: Sensor, what: string, speedRpm: number): void
     );
   }
   const delta = limitRpm / speedRpm;
-  if (Math.round(delta) > greatestDelta(sensor)) {
-    const limit = greatestDelta(sensor) < maxWord ? `the ${sensor.timerBits}-bit timer` : 'the 16-bit routine';
+  if (Math.round(delta) > maxValidDelta(sensor)) {
+    const limit = maxValidDelta(sensor) < maxWord ? `the ${sensor.timerBits}-bit timer` : 'the 16-bit routine';
     throw new ValueError(
       `At the ${what} of ${rpm(speedRpm)} the delta is ${Math.round(delta)}, but ${limit} takes at most ` +
-        `${greatestDelta(sensor)}, so no speed could be measured. Use more teeth, or a prescaler well above ` +
-        `${Math.ceil((sensor.prescaler * delta) / greatestDelta(sensor))}.`,
+        `${maxValidDelta(sensor)}, so no speed could be measured. Use more teeth, or a prescaler well above ` +
+        `${Math.ceil((sensor.prescaler * delta) / maxValidDelta(sensor))}.`,
     );
   }
 }
 
 export function chooseScaling(sensor: Sensor, baseRpm: number): Scaling {
   requireMeasurable(sensor, 'base speed', baseRpm);
-  const factor = Math.round(greatestRpm(sensor) / baseRpm);
+  const factor = Math.round(maxMeasurableRpm(sensor) / baseRpm);
   return { factor, q: 15 + floorLog2(factor) };
 }
 
@@ -70,7 +70,7 @@ export function chooseRoutine(sensor: Sensor, baseRpm: number): Routine {
  */
 export function suggestBaseRpm(sensor: Sensor, topRpm: number): number {
   requireMeasurable(sensor, 'top speed', topRpm);
-  const limitRpm = greatestRpm(sensor);
+  const limitRpm = maxMeasurableRpm(sensor);
   const wholeFactor = Math.max(1, Math.floor(limitRpm / topRpm));
   const powerOfTwo = 2 ** floorLog2(wholeFactor);
   const factor = Math.round(limitRpm / powerOfTwo) <= maxWord ? powerOfTwo : wholeFactor;

@@ -12,7 +12,7 @@ export const defaultTimerBits = 16;
 /** Timer values, and sums of many deltas, must stay exact in a double. */
 const maxTimerBits = 48;
 
-export function requireWhole(what: string, value: number, min: number, max = Number.MAX_SAFE_INTEGER): void {
+export function requireInteger(what: string, value: number, min: number, max = Number.MAX_SAFE_INTEGER): void {
   if (Number.isInteger(value) && value >= min && value <= max) return;
   const range = max === Number.MAX_SAFE_INTEGER && value <= max ? `, ${min} or more` : ` from ${min} to ${max}`;
   throw new ValueError(`The ${what} is ${value}, but it must be a whole number${range}.`);
@@ -24,24 +24,24 @@ export function requirePositive(what: string, value: number, unit: string): void
 }
 
 export function requireTimerBits(timerBits: number): void {
-  requireWhole('timer width in bits', timerBits, 1, maxTimerBits);
+  requireInteger('timer width in bits', timerBits, 1, maxTimerBits);
 }
 
-export function checkedSensor(sensor: Sensor): Sensor {
+export function validateSensor(sensor: Sensor): Sensor {
   requirePositive('capture clock', sensor.clockHz, 'Hz');
-  requireWhole('prescaler', sensor.prescaler, 1);
-  requireWhole('number of teeth', sensor.teeth, 1);
+  requireInteger('prescaler', sensor.prescaler, 1);
+  requireInteger('number of teeth', sensor.teeth, 1);
   requireTimerBits(sensor.timerBits);
   return sensor;
 }
 
 /** The speed at which a tooth passes on every count of the timer. */
-export function greatestRpm({ clockHz, prescaler, teeth }: Sensor): number {
+export function maxMeasurableRpm({ clockHz, prescaler, teeth }: Sensor): number {
   return (60 * clockHz) / (teeth * prescaler);
 }
 
 /** The greatest value that the timer holds, and so the longest delta that it can tell. */
-export function greatestCount({ timerBits }: Sensor): number {
+export function maxTimerCount({ timerBits }: Sensor): number {
   return 2 ** timerBits - 1;
 }
 
@@ -51,10 +51,10 @@ export function countsToMs({ clockHz, prescaler }: Sensor, counts: number): numb
 
 /** Throws unless the timer can hold `counts`. */
 export function requireCount(sensor: Sensor, what: string, counts: number): void {
-  requireWhole(what, counts, 0);
-  if (counts <= greatestCount(sensor)) return;
+  requireInteger(what, counts, 0);
+  if (counts <= maxTimerCount(sensor)) return;
   throw new ValueError(
-    `The ${what} is ${counts}, but the ${sensor.timerBits}-bit timer counts only to ${greatestCount(sensor)}. ` +
+    `The ${what} is ${counts}, but the ${sensor.timerBits}-bit timer counts only to ${maxTimerCount(sensor)}. ` +
       'If the timer is wider, state its width.',
   );
 }
@@ -76,7 +76,7 @@ export interface ExactSpeed {
 /** `delta` may be a mean, and so need not be whole. */
 export function exactSpeed(sensor: Sensor, delta: number): ExactSpeed {
   requirePositive('capture delta', delta, 'counts');
-  const rpm = greatestRpm(sensor) / delta;
+  const rpm = maxMeasurableRpm(sensor) / delta;
   return { rpm, radPerS: (rpm * Math.PI) / 30, perUnit: 1 / delta };
 }
 

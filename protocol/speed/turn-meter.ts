@@ -1,4 +1,4 @@
-import { timerTurnMs } from './period-meter';
+import { timerPeriodMs } from './period-meter';
 import type { Wheel } from './recording';
 import { countsToMs, deltaBetween, type Sensor } from './sensor';
 
@@ -17,9 +17,9 @@ interface Tooth {
 }
 
 /** The sprocket's speed, or why the timer values cannot be believed. */
-export type Turning = { readonly rpm: number } | { readonly problem: string };
+export type TurnSpeed = { readonly rpm: number } | { readonly problem: string };
 
-const keptTeeth = 2 ** 20;
+const maxTeeth = 2 ** 20;
 
 /**
  * Measures over the latest whole turns of a live sprocket, in which uneven and missing teeth cancel out. The times at
@@ -39,7 +39,7 @@ export class TurnMeter {
     const { options } = this;
     // Periods from before a standstill say nothing of the speed after it.
     if (atMs - this.lastToothMs > options.standstillMs + options.latencyMs) this.teeth = [];
-    if (this.teeth.length > 2 * keptTeeth) this.teeth = this.teeth.slice(-keptTeeth);
+    if (this.teeth.length > 2 * maxTeeth) this.teeth = this.teeth.slice(-maxTeeth);
     const counts = (this.teeth.at(-1)?.counts ?? 0) + deltaBetween(options, this.lastValue, timerValue);
     this.teeth.push({ counts, atMs });
     this.lastValue = timerValue;
@@ -51,7 +51,7 @@ export class TurnMeter {
   }
 
   /** Over at least `spanMs` up to the latest tooth, if enough have passed since `sinceMs`. */
-  speed(sinceMs: number, spanMs: number): Turning | undefined {
+  speed(sinceMs: number, spanMs: number): TurnSpeed | undefined {
     const { teeth, options, lastToothMs } = this;
     const stride = options.wholeTurns ? options.teeth - options.missingTeeth : 1;
     for (let start = teeth.length - 1 - stride; start >= 0; start -= stride) {
@@ -62,21 +62,21 @@ export class TurnMeter {
     return undefined;
   }
 
-  private speedOver(window: readonly Tooth[]): Turning {
+  private speedOver(window: readonly Tooth[]): TurnSpeed {
     const { options } = this;
     const { teeth, missingTeeth, latencyMs } = options;
     const [first, last, periods] = [window[0] as Tooth, window.at(-1) as Tooth, window.length - 1];
-    const [arrivalMs, turnMs] = [last.atMs - first.atMs, timerTurnMs(options)];
+    const [arrivalMs, wrapMs] = [last.atMs - first.atMs, timerPeriodMs(options)];
     let longestMs = 0;
     for (let index = 1; index <= periods; index++) {
       const [older, newer] = [window[index - 1] as Tooth, window[index] as Tooth];
       longestMs = Math.max(longestMs, newer.atMs - older.atMs);
-      if (newer.counts === older.counts && newer.atMs - older.atMs < turnMs / 2)
+      if (newer.counts === older.counts && newer.atMs - older.atMs < wrapMs / 2)
         return { problem: 'the same timer value came twice, so the timer has stopped or counts too slowly' };
     }
     let timedMs = countsToMs(options, last.counts - first.counts);
-    const mayWrap = longestMs >= turnMs + latencyMs || ((missingTeeth + 2) * arrivalMs) / periods >= turnMs;
-    if (mayWrap) timedMs += Math.max(Math.round((arrivalMs - timedMs) / turnMs), 0) * turnMs;
+    const mayWrap = longestMs >= wrapMs + latencyMs || ((missingTeeth + 2) * arrivalMs) / periods >= wrapMs;
+    if (mayWrap) timedMs += Math.max(Math.round((arrivalMs - timedMs) / wrapMs), 0) * wrapMs;
     if (timedMs > 0 && Math.abs(timedMs - arrivalMs) <= latencyMs + arrivalMs / 4)
       return { rpm: (60_000 * periods) / (teeth - missingTeeth) / timedMs };
     return {

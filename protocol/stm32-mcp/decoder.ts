@@ -6,11 +6,11 @@ import { decodeBoardInfo, decodeText, infoSize, type Message, message, messageBy
 import { commands, faultNames, hexNumber, lookUpName, nackCodes, valueNames } from './names';
 import { type Register, registerAt } from './registers';
 
-type Found = Decoded<Uint8Array>;
+type DecodedFrame = Decoded<Uint8Array>;
 type Values = Record<string, DecodedValue>;
-type Units = Found['units'];
+type Units = DecodedFrame['units'];
 
-const longestNoise = 256;
+const maxNoiseBytes = 256;
 const none = {};
 const perByte = <T>(make: (byte: number) => T): T[] => Array.from({ length: 256 }, (_, byte) => make(byte));
 const registers = perByte(registerAt);
@@ -22,7 +22,7 @@ const registerNames = registers.map(({ name }) => {
 const commandNames = perByte((byte) => lookUpName(commands, byte));
 const messages = perByte((header) => messageByCode.get(headerCode(header)));
 
-function usualLengths(header: number): number[] {
+function expectedLengths(header: number): number[] {
   if (header === ackHeader) return [0, 1, 2, 4, payloadSize(message.GET_REVUP_DATA.reply), infoSize];
   if (header === nackHeader) return [1];
   if (header === atrHeader) return [infoSize];
@@ -31,25 +31,25 @@ function usualLengths(header: number): number[] {
 }
 
 /** By header and length. Frames have no start mark, and one run of noise in 256 has a right checksum. */
-const usual = new Uint8Array(0x10000);
+const expectedShapes = new Uint8Array(0x10000);
 for (let header = 0; header < 256; header++)
-  for (const length of usualLengths(header)) usual[header * 256 + length] = 1;
+  for (const length of expectedLengths(header)) expectedShapes[header * 256 + length] = 1;
 
-function sumFits(bytes: Uint8Array, start: number, end: number): boolean {
+function checksumMatches(bytes: Uint8Array, start: number, end: number): boolean {
   let sum = 0;
   for (let index = start; index < end - 1; index++) sum += bytes[index] as number;
   return ((sum + (sum >> 8)) & 0xff) === bytes[end - 1];
 }
 
 /** Whether a usual frame with a right checksum starts in the range; undefined if only later bytes can tell. */
-function hidesFrame(bytes: Uint8Array, from: number, to: number): boolean | undefined {
+function containsFrame(bytes: Uint8Array, from: number, to: number): boolean | undefined {
   let answer: false | undefined = false;
   for (let start = from; start < to; start++) {
     const [header, length] = [bytes[start], bytes[start + 1]];
     if (header === undefined || length === undefined) return undefined;
-    if (!usual[header * 256 + length]) continue;
+    if (!expectedShapes[header * 256 + length]) continue;
     if (start + length + 3 > bytes.length) answer = undefined;
-    else if (sumFits(bytes, start, start + length + 3)) return true;
+    else if (checksumMatches(bytes, start, start + length + 3)) return true;
   }
   return answer;
 }
@@ -63,10 +63,10 @@ function registerValue(register: Register, frame: Uint8Array, offset: number): D
   return registerNames[register.id]?.[value] ?? value;
 }
 
-const payloadOf = (frame: Uint8Array): Uint8Array => frame.subarray(2, -1);
+const slicePayload = (frame: Uint8Array): Uint8Array => frame.subarray(2, -1);
 
-function withFields(values: Values, fields: readonly Field[], frame: Uint8Array): Units {
-  const payload = payloadOf(frame);
+function addFields(values: Values, fields: readonly Field[], frame: Uint8Array): Units {
+  const payload = slicePayload(frame);
   if (payload.length !== payloadSize(fields)) {
     values.payload = toHex(payload);
     return none;
@@ -81,7 +81,7 @@ function withFields(values: Values, fields: readonly Field[], frame: Uint8Array)
   return units;
 }
 
-function requestOf(frame: Uint8Array, row: Message | undefined): Found {
+function decodeRequest(frame: Uint8Array, row: Message | undefined): DecodedFrame {
   const [header, id] = [frame[0] as number, frame[2] as number];
   const [motor, register] = [headerMotor(header), registers[id] as Register];
   const value = row === message.SET_REG ? registerValue(register, frame, 3) : undefined;
@@ -94,15 +94,15 @@ function requestOf(frame: Uint8Array, row: Message | undefined): Found {
   else if (row === message.EXECUTE_CMD && frame[1] === 1) values = { motor, command: commandNames[id] as string };
   else {
     values = row ? { motor } : { motor, code: hexNumber(headerCode(header)) };
-    units = withFields(values, row && row !== message.SET_REG ? row.request : [], frame);
+    units = addFields(values, row && row !== message.SET_REG ? row.request : [], frame);
   }
   return { message: frame, name: row?.name ?? 'unknown', direction: 'to-drive', values, units };
 }
 
 /** `id` is the first byte of the request's payload. */
-function ackOf(frame: Uint8Array, asked: Message | undefined, id: number): Found {
+function decodeAck(frame: Uint8Array, request: Message | undefined, id: number): DecodedFrame {
   const register = registers[id] as Register;
-  const value = asked === message.GET_REG ? registerValue(register, frame, 2) : undefined;
+  const value = request === message.GET_REG ? registerValue(register, frame, 2) : undefined;
   let values: Values;
   let units: Units = none;
   if (value !== undefined) {
@@ -113,92 +113,92 @@ function ackOf(frame: Uint8Array, asked: Message | undefined, id: number): Found
       values.present = faultNames(Number(value) >>> 16);
     }
   } else {
-    values = asked ? { request: asked.name } : {};
-    if (asked === message.GET_FW_VERSION && frame.length > 3) values.version = decodeText(payloadOf(frame));
-    else if (asked === message.GET_BOARD_INFO && frame.length > 6)
-      Object.assign(values, decodeBoardInfo(payloadOf(frame)));
-    else if (frame.length > 3) units = withFields(values, asked?.reply ?? [], frame);
+    values = request ? { request: request.name } : {};
+    if (request === message.GET_FW_VERSION && frame.length > 3) values.version = decodeText(slicePayload(frame));
+    else if (request === message.GET_BOARD_INFO && frame.length > 6)
+      Object.assign(values, decodeBoardInfo(slicePayload(frame)));
+    else if (frame.length > 3) units = addFields(values, request?.reply ?? [], frame);
   }
   return { message: frame, name: 'ACK', direction: 'from-drive', values, units };
 }
 
 /** Reads requests, replies or both. A reply's header is no request's, so each frame tells its own direction. */
 class Stm32Decoder implements Decoder<Uint8Array> {
-  private held = new Uint8Array(0);
+  private pending = new Uint8Array(0);
   private noise: number[] = [];
   private aligned = true;
-  private asked: Message | undefined;
-  private askedId = 0;
+  private request: Message | undefined;
+  private requestId = 0;
 
-  push(chunk: Uint8Array): Found[] {
-    const bytes = new Uint8Array(this.held.length + chunk.length);
-    bytes.set(this.held);
-    bytes.set(chunk, this.held.length);
+  push(chunk: Uint8Array): DecodedFrame[] {
+    const bytes = new Uint8Array(this.pending.length + chunk.length);
+    bytes.set(this.pending);
+    bytes.set(chunk, this.pending.length);
     return this.read(bytes, false);
   }
 
-  end(): Found[] {
-    const found = this.read(this.held, true);
-    this.endNoise(found);
+  end(): DecodedFrame[] {
+    const found = this.read(this.pending, true);
+    this.flushNoise(found);
     return found;
   }
 
-  private read(bytes: Uint8Array, last: boolean): Found[] {
-    const found: Found[] = [];
+  private read(bytes: Uint8Array, last: boolean): DecodedFrame[] {
+    const found: DecodedFrame[] = [];
     const { buffer } = bytes;
     let start = 0;
     while (start < bytes.length && (last || start + 1 < bytes.length)) {
       const header = bytes[start] as number;
       const length = bytes[start + 1] ?? 0xff;
       const end = start + length + 3;
-      const isUsual = usual[header * 256 + length] === 1;
+      const isExpected = expectedShapes[header * 256 + length] === 1;
       // An unusual frame is believed only straight after another. Zeroes, which sum to zero, are a line held low.
-      let isFrame = isUsual || (this.aligned && length <= maxPayload && header + length > 0);
+      let isFrame = isExpected || (this.aligned && length <= maxPayload && header + length > 0);
       const whole = end <= bytes.length;
-      if (isUsual && !whole && !last) break;
-      const valid = isFrame && whole && sumFits(bytes, start, end);
-      if (isFrame && !(isUsual && valid)) {
-        const cutOff = !isUsual && whole && !valid ? true : hidesFrame(bytes, start + 1, end);
+      if (isExpected && !whole && !last) break;
+      const valid = isFrame && whole && checksumMatches(bytes, start, end);
+      if (isFrame && !(isExpected && valid)) {
+        const cutOff = !isExpected && whole && !valid ? true : containsFrame(bytes, start + 1, end);
         if (cutOff === undefined && !last) break;
         isFrame = whole && !cutOff;
       }
       if (isFrame) {
-        if (this.noise.length > 0) this.endNoise(found);
-        found.push(this.name(new Uint8Array(buffer, start, end - start), valid));
-      } else if (this.noise.push(header) === longestNoise) this.endNoise(found);
+        if (this.noise.length > 0) this.flushNoise(found);
+        found.push(this.decodeFrame(new Uint8Array(buffer, start, end - start), valid));
+      } else if (this.noise.push(header) === maxNoiseBytes) this.flushNoise(found);
       this.aligned = isFrame;
       start = isFrame ? end : start + 1;
     }
-    this.held = bytes.slice(start);
+    this.pending = bytes.slice(start);
     return found;
   }
 
-  private endNoise(found: Found[]): void {
+  private flushNoise(found: DecodedFrame[]): void {
     if (this.noise.length === 0) return;
     // It may hide a reply and the next request, and then the next reply answers a request that we never saw.
-    if (this.noise.slice(0, -4).includes(ackHeader)) this.asked = undefined;
+    if (this.noise.slice(0, -4).includes(ackHeader)) this.request = undefined;
     found.push({ message: Uint8Array.from(this.noise), name: 'noise', values: none, units: none });
     this.noise = [];
   }
 
-  private name(frame: Uint8Array, valid: boolean): Found {
+  private decodeFrame(frame: Uint8Array, valid: boolean): DecodedFrame {
     const header = frame[0] as number;
-    const { asked } = this;
-    this.asked = undefined;
+    const { request } = this;
+    this.request = undefined;
     const isReply = header === ackHeader || header === nackHeader || header === atrHeader;
     const direction = isReply ? 'from-drive' : 'to-drive';
     if (!valid) return { message: frame, name: 'bad checksum', direction, values: none, units: none };
-    if (header === ackHeader) return ackOf(frame, asked, this.askedId);
+    if (header === ackHeader) return decodeAck(frame, request, this.requestId);
     if (isReply) {
-      const values: Values = asked && header === nackHeader ? { request: asked.name } : {};
+      const values: Values = request && header === nackHeader ? { request: request.name } : {};
       if (header === nackHeader && frame[1] === 1) values.error = lookUpName(nackCodes, frame[2] as number);
-      else if (frame.length > 3) values.payload = toHex(payloadOf(frame));
+      else if (frame.length > 3) values.payload = toHex(slicePayload(frame));
       return { message: frame, name: header === nackHeader ? 'NACK' : 'ATR', direction, values, units: none };
     }
     const row = messages[header];
-    if (row !== message.GET_REG || frame.length > 3) this.asked = row;
-    this.askedId = frame[2] as number;
-    return requestOf(frame, row);
+    if (row !== message.GET_REG || frame.length > 3) this.request = row;
+    this.requestId = frame[2] as number;
+    return decodeRequest(frame, row);
   }
 }
 

@@ -24,9 +24,9 @@ export function describeRegisterValue({ name, unit }: Register, value: number): 
 
 function describeFields(fields: readonly Field[], payload: Uint8Array): string {
   const values = decodeFields(fields, payload);
-  const one = ({ name, unit }: Field, value = Number.NaN): string =>
+  const describeField = ({ name, unit }: Field, value = Number.NaN): string =>
     Number.isNaN(value) ? `${name} missing` : `${name} ${value}${unit ? ` ${unit}` : ''}`;
-  return fields.map((field, index) => one(field, values[index])).join(', ');
+  return fields.map((field, index) => describeField(field, values[index])).join(', ');
 }
 
 function describeArguments(code: number, payload: Uint8Array): string {
@@ -35,8 +35,8 @@ function describeArguments(code: number, payload: Uint8Array): string {
   if (id !== undefined && code === message.GET_REG.code) return registerAt(id).name;
   if (id !== undefined && code === message.SET_REG.code) {
     const target = registerAt(id);
-    const whole = payload.length > fieldTypes[target.type].size;
-    return `${target.name} = ${whole ? describeRegisterValue(target, readField(target.type, payload, 1)) : 'too few bytes'}`;
+    const isComplete = payload.length > fieldTypes[target.type].size;
+    return `${target.name} = ${isComplete ? describeRegisterValue(target, readField(target.type, payload, 1)) : 'too few bytes'}`;
   }
   return describeFields(messageByCode.get(code)?.request ?? [], payload);
 }
@@ -50,15 +50,15 @@ export function describeRequest({ header, payload, valid }: Frame): string {
 }
 
 function describeAck(payload: Uint8Array, request: Frame | undefined): string {
-  const asked = request && messageByCode.get(headerCode(request.header));
+  const requested = request && messageByCode.get(headerCode(request.header));
   const id = request?.payload[0];
-  if (asked === message.GET_REG && id !== undefined) {
+  if (requested === message.GET_REG && id !== undefined) {
     const value = decodeRegister(registerAt(id), payload);
     if (value !== undefined) return `${registerAt(id).name} = ${describeRegisterValue(registerAt(id), value)}`;
   }
-  if (asked === message.GET_FW_VERSION) return decodeText(payload).replace('\t', ' ');
-  if (asked === message.GET_BOARD_INFO) return Object.values(decodeBoardInfo(payload)).join(' ');
-  return asked?.reply.length ? describeFields(asked.reply, payload) : toHex(payload);
+  if (requested === message.GET_FW_VERSION) return decodeText(payload).replace('\t', ' ');
+  if (requested === message.GET_BOARD_INFO) return Object.values(decodeBoardInfo(payload)).join(' ');
+  return requested?.reply.length ? describeFields(requested.reply, payload) : toHex(payload);
 }
 
 /** A reply does not say what it answers, so its value can be named only with the request at hand. */

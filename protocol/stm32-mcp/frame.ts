@@ -50,7 +50,7 @@ export const headerCode = (header: number): number => header & 0x1f;
 export const headerMotor = (header: number): number => header >> 5;
 
 /** For a few bytes this is several times quicker than `slice`. */
-function copyOf(bytes: Uint8Array, from: number, to: number): Uint8Array {
+function copyBytes(bytes: Uint8Array, from: number, to: number): Uint8Array {
   const copy = new Uint8Array(Math.max(to - from, 0));
   for (let index = from; index < to; index++) copy[index - from] = bytes[index] as number;
   return copy;
@@ -62,7 +62,7 @@ export function parseFrame(bytes: Uint8Array): Frame {
   return {
     bytes,
     header: bytes[0] ?? 0,
-    payload: copyOf(bytes, 2, last),
+    payload: copyBytes(bytes, 2, last),
     valid: checksum(bytes, last) === bytes[last],
   };
 }
@@ -113,7 +113,7 @@ export class FrameReader {
       }
       buffer[this.length++] = byte;
       if (this.length > 2 && this.length === (buffer[1] ?? 0) + 3) {
-        frames.push(parseFrame(copyOf(buffer, 0, this.length)));
+        frames.push(parseFrame(copyBytes(buffer, 0, this.length)));
         this.length = 0;
       }
     }

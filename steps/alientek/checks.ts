@@ -2,7 +2,7 @@ import { DriveFailure, SpecError } from '../../core/base/errors';
 import { formatAs } from '../../core/measure/quantity';
 import { createRange, requireRangeKind } from '../../core/measure/range';
 import { motorTypes, report, type StoredValue, states } from '../../protocol/alientek/categories';
-import { faultsIn, lookUpName } from '../../protocol/alientek/describe';
+import { faultNames, lookUpName } from '../../protocol/alientek/describe';
 import { shortestFloat } from '../../protocol/alientek/fields';
 import { decodeNumber, encodeFrame } from '../../protocol/alientek/frame';
 import { poll, sample } from '../../support/checks/sampling';
@@ -120,7 +120,7 @@ export const alientekCheckSentences: Topic = {
       async run(scenario) {
         const bits = decodeNumber(await alientek(scenario).transport.readings.next(report.faults));
         if (bits !== 0)
-          throw new DriveFailure(`Expected a clear fault frame, but it shows ${faultsIn(bits).join(', ')}.`);
+          throw new DriveFailure(`Expected a clear fault frame, but it shows ${faultNames(bits).join(', ')}.`);
       },
     }),
     sentence`the fault frame shows ${faultBit} within ${time}`({
@@ -135,7 +135,7 @@ export const alientekCheckSentences: Topic = {
           return (bits & code) !== 0;
         });
         if (inTime) return;
-        const found = `${faultsIn(bits).join(', ') || 'no fault'}${bits & code ? ' only after that' : ''}`;
+        const found = `${faultNames(bits).join(', ') || 'no fault'}${bits & code ? ' only after that' : ''}`;
         throw new DriveFailure(`Expected the fault frame to show ${name}${within(withinMs)}, but it showed ${found}.`);
       },
     }),

@@ -6,7 +6,7 @@ import { requireKind } from '../../core/measure/unit';
 import { mostTeeth, mostUnevenPercent } from '../../core/rig/config/tachometer-settings';
 import { requireTachometer } from '../../core/rig/tachometer/tachometer';
 import { requireWheel } from '../../protocol/speed/recording';
-import { requireWhole } from '../../protocol/speed/sensor';
+import { requireInteger } from '../../protocol/speed/sensor';
 import { type Parameter, sentence, type Topic } from '../../support/language/sentence';
 import type { Plan } from '../../support/scenario/plan';
 import type { Scenario } from '../../support/scenario/scenario';
@@ -73,7 +73,7 @@ async function checkAgreement(scenario: Scenario, within: Quantity): Promise<voi
 }
 
 function describeWheel(plan: Plan, teeth: number, missingTeeth: number): void {
-  requireWhole('number of teeth', teeth, 1, mostTeeth);
+  requireInteger('number of teeth', teeth, 1, mostTeeth);
   requireWheel({ teeth, missingTeeth });
   getSpeedSystem(plan).sprocket = { teeth, missingTeeth };
 }

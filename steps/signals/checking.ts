@@ -65,7 +65,7 @@ export function requireDifference({ kind }: Signal, range: Range): void {
 
 /** A difference and its range, made comparable: 2 K is a difference of 2 °C, and a percentage is one of `whole`. */
 export function asDifference(estimate: Estimate, range: Range, whole: number): [Estimate, Range] {
-  if (range.unit.kind !== 'percentage') return [estimate, { ...range, unit: { ...range.unit, zero: 0 } }];
+  if (range.unit.kind !== 'percentage') return [estimate, { ...range, unit: { ...range.unit, offset: 0 } }];
   if (whole === 0 && !estimate.missing) return [percentageOfZero, range];
   const share = (value: number): number => (100 * value) / Math.abs(whole);
   const { value, uncertainty, tooShort } = estimate;
@@ -73,8 +73,8 @@ export function asDifference(estimate: Estimate, range: Range, whole: number): [
     {
       ...estimate,
       value: share(value),
-      tooShort: tooShort && { least: share(tooShort.least) },
-      uncertainty: uncertainty && { ...uncertainty, least: share(uncertainty.least), most: share(uncertainty.most) },
+      tooShort: tooShort && { min: share(tooShort.min) },
+      uncertainty: uncertainty && { ...uncertainty, min: share(uncertainty.min), max: share(uncertainty.max) },
     },
     range,
   ];

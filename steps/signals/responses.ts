@@ -8,7 +8,7 @@ import {
   rampAt,
   riseTime,
   type StepResponse,
-  settlingShare,
+  settlingFraction,
   settlingTime,
   steadyStateError,
 } from '../../core/measure/metrics/step-response';
@@ -52,10 +52,10 @@ function plotStep(
   const { from, to } = step;
   const chart = createChart(name, signal, series, allowed);
   const show = (value: number): string =>
-    formatQuantity({ value: (value - chart.unit.zero) / chart.unit.scale, unit: chart.unit }, 4);
+    formatQuantity({ value: (value - chart.unit.offset) / chart.unit.scale, unit: chart.unit }, 4);
   const about = kind === 'step' ? `stepping from ${show(from)} to ${show(to)}` : `held at ${show(to)}`;
   const [rise, peak] = kind === 'step' ? [riseTime(step), overshoot(step)] : [missing(''), missing('')];
-  const settling = settlingTime(step, band ?? settlingShare * Math.abs(percentBase(step)));
+  const settling = settlingTime(step, band ?? settlingFraction * Math.abs(percentBase(step)));
   const error = steadyStateError(step);
   const marks = [
     ...toChartMarks('rise time', rise, formatAs('time', brief(rise.value))),
@@ -102,7 +102,7 @@ function checkOvershoot(check: MetricCheck, estimate: Estimate): void {
   check.judge(plot, ...asDifference(estimate, allowed, stepSize(step)));
 }
 
-function checkSettling(check: MetricCheck, within = `${100 * settlingShare} %`): void {
+function checkSettling(check: MetricCheck, within = `${100 * settlingFraction} %`): void {
   const { recording, step, allowed } = check;
   const width = bandWidth(parseRange(`at most ${within}`), percentBase(step)) ?? 0;
   const { plot, marks } = plotStep(check, 'settling time', width);

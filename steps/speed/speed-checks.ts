@@ -14,7 +14,7 @@ import {
 } from '../../protocol/speed/outcome';
 import { calculatedSpeed } from '../../protocol/speed/period-meter';
 import { chooseRoutine, chooseScaling } from '../../protocol/speed/scaling';
-import { greatestRpm, perUnitOfBase } from '../../protocol/speed/sensor';
+import { maxMeasurableRpm, perUnitOfBase } from '../../protocol/speed/sensor';
 import { type Parameter, type Sentence, sentence } from '../../support/language/sentence';
 import type { Scenario } from '../../support/scenario/scenario';
 import { alternatives, number, quoted, range, rowParameter } from '../common/parameters';
@@ -68,7 +68,7 @@ const figures: readonly Figure[] = [
   { name: 'normalised word', kind: 'number', read: word('normalised') },
   { name: 'Q15 word', kind: 'number', read: word('scaled') },
   { name: 'base speed', kind: 'speed', read: ({ baseRpm }) => baseRpm },
-  { name: 'greatest measurable speed', kind: 'speed', read: ({ sensor }) => greatestRpm(sensor) },
+  { name: 'greatest measurable speed', kind: 'speed', read: ({ sensor }) => maxMeasurableRpm(sensor) },
   {
     name: 'slowest fixed-point speed',
     kind: 'speed',

@@ -4,7 +4,7 @@ import { parseNumber, plainText } from '../../core/measure/quantity';
 import type { ProcessorMode } from '../../protocol/speed/fixed-point';
 import { type MeterOptions, type Period, PeriodMeter } from '../../protocol/speed/period-meter';
 import type { Wheel } from '../../protocol/speed/recording';
-import { checkedSensor, defaultTimerBits, type Sensor } from '../../protocol/speed/sensor';
+import { defaultTimerBits, type Sensor, validateSensor } from '../../protocol/speed/sensor';
 import type { Plan } from '../../support/scenario/plan';
 
 /** Reads `65500, 29` and `480, 520 and 490`. */
@@ -76,7 +76,7 @@ export class SpeedSystem {
   useClock(timing: Omit<Sensor, 'timerBits'>): void {
     this.timing = timing;
     this.running = undefined;
-    checkedSensor(this.sensor);
+    validateSensor(this.sensor);
   }
 
   configure(settings: Partial<MeterSettings>): void {

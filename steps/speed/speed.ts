@@ -1,5 +1,5 @@
 import { suggestBaseRpm } from '../../protocol/speed/scaling';
-import { requirePositive, requireTimerBits, requireWhole } from '../../protocol/speed/sensor';
+import { requireInteger, requirePositive, requireTimerBits } from '../../protocol/speed/sensor';
 import { type Parameter, sentence, type Topic } from '../../support/language/sentence';
 import { number, quantityParameter, speed, time } from '../common/parameters';
 import { exampleSystem, speedChecks } from './speed-checks';
@@ -52,7 +52,7 @@ export const speedSentences: Topic = {
       about: 'The speed comes from the mean of the most recent periods.',
       example: `${exampleSystem}\nAnd the last 2 periods are averaged\nWhen the capture deltas are 3900, 4100\nThen the measured delta is 4000`,
       plan(plan, average) {
-        requireWhole('number of periods to average', average, 1);
+        requireInteger('number of periods to average', average, 1);
         getSpeedSystem(plan).configure({ average });
       },
     }),

@@ -1,5 +1,5 @@
 import { type Stm32Driver, stm32Protocol } from '../../core/devices/drives/stm32-mcp/driver';
-import { toAnswer } from '../../core/devices/drives/stm32-mcp/pairing';
+import { toAnswer } from '../../core/devices/drives/stm32-mcp/reply-matcher';
 import { isOneFrame } from '../../core/devices/drives/stm32-mcp/transport';
 import { encodeRequest, type Request } from '../../protocol/stm32-mcp/messages';
 import type { SentenceBody } from '../../support/language/sentence';

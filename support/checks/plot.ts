@@ -60,9 +60,9 @@ export class Plot {
   ): void {
     const { value, missing, tooShort, uncertainty } = estimate;
     if (missing) {
-      if (tooShort && !(tooShort.least > toBase(range.high ?? Infinity, range.unit)))
+      if (tooShort && !(tooShort.min > toBase(range.high ?? Infinity, range.unit)))
         throw new SpecError(`The time is too short to measure the ${name}: ${missing}. Record for longer.`);
-      const soFar = tooShort ? ` It was ${describeValue(tooShort.least, range)} already.` : '';
+      const soFar = tooShort ? ` It was ${describeValue(tooShort.min, range)} already.` : '';
       this.show({ verdict: { pass: false, text: `no ${name}: ${missing}` } });
       this.scenario.reject(
         name,
@@ -72,7 +72,7 @@ export class Plot {
       );
     }
     if (!isCertain(estimate, range))
-      throw new RigError(`Cannot tell whether the ${name} is ${range.text}: ${uncertainty?.why}. ${advice}`.trim());
+      throw new RigError(`Cannot tell whether the ${name} is ${range.text}: ${uncertainty?.reason}. ${advice}`.trim());
     this.check(name, value, range);
   }
 }

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { readRecords } from '../../app/station/records/query/read';
-import { statsOf } from '../../app/station/records/stats/stats';
+import { computeStats } from '../../app/station/records/stats/stats';
 import { openSource } from '../../app/station/records/storage/source';
 import { openStore } from '../../app/station/records/storage/store';
 import { project } from './drivespec';
@@ -82,4 +82,4 @@ async function reading(db, work) {
 }
 
 export const recordsIn = (db, filter = {}) => reading(db, (source) => collected(readRecords(source, filter, 'whole')));
-export const statsIn = (db, filter = {}) => reading(db, (source) => statsOf(source, filter));
+export const statsIn = (db, filter = {}) => reading(db, (source) => computeStats(source, filter));

@@ -12,8 +12,8 @@ import { suggestBaseRpm } from '../../../protocol/speed/scaling';
 import {
   defaultTimerBits,
   type ExactSpeed,
-  greatestCount,
-  greatestRpm,
+  maxMeasurableRpm,
+  maxTimerCount,
   perUnitOfBase,
   type Sensor,
 } from '../../../protocol/speed/sensor';
@@ -53,7 +53,7 @@ function warningsOf(sensor: Sensor, { scaleErrorPercent, factor, baseRpm }: Desi
   if (Math.abs(scaleErrorPercent) <= tolerableScaleErrorPercent) return [];
   const [size, side] = [percent(Math.abs(scaleErrorPercent)), scaleErrorPercent > 0 ? 'high' : 'low'];
   return [
-    `Fixed-point speeds read ${size} ${side}, because ${factor} × ${rpm(baseRpm)} is not ${rpm(greatestRpm(sensor))}. ` +
+    `Fixed-point speeds read ${size} ${side}, because ${factor} × ${rpm(baseRpm)} is not ${rpm(maxMeasurableRpm(sensor))}. ` +
       'Choose a base speed that divides the greatest measurable speed.',
   ];
 }
@@ -76,8 +76,8 @@ function reportOn(inputs: readonly number[], options: SpeedOptions): SpeedReport
   });
   return {
     sensor,
-    greatestRpm: greatestRpm(sensor),
-    timerWrapRpm: greatestRpm(sensor) / greatestCount(sensor),
+    greatestRpm: maxMeasurableRpm(sensor),
+    timerWrapRpm: maxMeasurableRpm(sensor) / maxTimerCount(sensor),
     design,
     warnings: design ? warningsOf(sensor, design) : [],
     readings,

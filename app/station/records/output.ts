@@ -14,7 +14,7 @@ import { dirname } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { errorMessage, RigError, SpecError } from '../../../core/base/errors';
 
-type Pieces = Iterable<string> | AsyncIterable<string>;
+type Chunks = Iterable<string> | AsyncIterable<string>;
 
 const flushLength = 1 << 16;
 
@@ -28,18 +28,18 @@ export function jsonText(value: unknown, indent?: number): string {
 
 /** A JSON array with an element on each line. */
 export async function* jsonArray<T>(items: AsyncIterable<T>, shape: (item: T) => unknown): AsyncGenerator<string> {
-  let lead = '[';
+  let separator = '[';
   for await (const item of items) {
-    yield `${lead}\n${jsonText(shape(item))}`;
-    lead = ',';
+    yield `${separator}\n${jsonText(shape(item))}`;
+    separator = ',';
   }
-  yield lead === '[' ? '[]\n' : '\n]\n';
+  yield separator === '[' ? '[]\n' : '\n]\n';
 }
 
-async function* gathered(pieces: Pieces): AsyncGenerator<string> {
+async function* buffered(chunks: Chunks): AsyncGenerator<string> {
   let pending = '';
-  for await (const piece of pieces) {
-    pending += piece;
+  for await (const chunk of chunks) {
+    pending += chunk;
     if (pending.length < flushLength) continue;
     yield pending;
     pending = '';
@@ -47,7 +47,7 @@ async function* gathered(pieces: Pieces): AsyncGenerator<string> {
   yield pending;
 }
 
-function writeFailure(error: unknown, where: string): unknown {
+function writeError(error: unknown, where: string): unknown {
   const { code, syscall } = error as NodeJS.ErrnoException;
   if (syscall === undefined) return error;
   if (code === 'ENOSPC' || code === 'EDQUOT') return new RigError(`Cannot write ${where}: the disk is full.`);
@@ -55,27 +55,27 @@ function writeFailure(error: unknown, where: string): unknown {
 }
 
 /** At the pace of whoever reads, and no further than they read. */
-export async function print(pieces: Pieces): Promise<void> {
-  for await (const text of gathered(pieces)) {
+export async function print(chunks: Chunks): Promise<void> {
+  for await (const text of buffered(chunks)) {
     const error = await new Promise<NodeJS.ErrnoException | null | undefined>((done) =>
       process.stdout.write(text, done),
     );
     if (error?.code === 'EPIPE') return;
-    if (error) throw writeFailure(error, 'the output');
+    if (error) throw writeError(error, 'the output');
   }
 }
 
 /** Under another name until it is whole. A device or a pipe is written as it is. */
-export async function save(path: string, pieces: Pieces): Promise<void> {
+export async function save(path: string, chunks: Chunks): Promise<void> {
   let partial: string | undefined;
   try {
     mkdirSync(dirname(path), { recursive: true });
     if (lstatSync(path, { throwIfNoEntry: false })?.isFile() ?? true) partial = `${path}.${process.pid}.partial`;
-    await pipeline(gathered(pieces), createWriteStream(partial ?? path));
+    await pipeline(buffered(chunks), createWriteStream(partial ?? path));
     if (partial) renameSync(partial, path);
   } catch (error) {
     if (partial) rmSync(partial, { force: true });
-    throw writeFailure(error, path);
+    throw writeError(error, path);
   }
 }
 
@@ -88,7 +88,7 @@ export function requireNoDatabase(path: string): void {
     readSync(file, start);
     closeSync(file);
   } catch (error) {
-    throw writeFailure(error, path);
+    throw writeError(error, path);
   }
   if (start.toString('latin1') === 'SQLite format 3' || /-(wal|shm)$/.test(path)) {
     throw new SpecError(`${path} is a database, and will not be overwritten. Name another file.`);

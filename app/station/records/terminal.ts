@@ -1,35 +1,35 @@
 import { oneLine } from '../../../core/base/plain-text';
 import { limitsText, marks, traceLines, valueText } from '../../../core/results/wording';
 import { localTime, localZone } from './query/filter';
-import type { Found } from './query/read';
+import type { StoredRecord } from './query/read';
 import type { Stats } from './stats/stats';
 import {
   capabilityTable,
   estimatorNotice,
-  noticesOf,
   paretoTable,
   periodText,
+  simulationNotices,
   type Table,
   testsText,
-  yieldsOf,
-} from './stats/stats-wording';
+  yieldRows,
+} from './stats/stats-text';
 
 export const noRecords = 'No records match.\n';
-const rowsAlignedAtOnce = 1000;
+const rowsPerBatch = 1000;
 
 /** `widths` only grow, so that a table can be printed in parts. */
-function aligned(table: Table, indent = '', widths: number[] = []): string {
+function formatTable(table: Table, indent = '', widths: number[] = []): string {
   const rows = table.map((row) => row.map(oneLine));
   for (const row of rows) for (const [at, cell] of row.entries()) widths[at] = Math.max(widths[at] ?? 0, cell.length);
   const line = (row: string[]): string => row.map((cell, at) => cell.padEnd(widths[at] ?? 0)).join('  ');
   return rows.map((row) => `${indent}${line(row).trimEnd()}\n`).join('');
 }
 
-function verdictText({ verdict, simulated }: Found): string {
+function verdictText({ verdict, simulated }: StoredRecord): string {
   return `${verdict.toUpperCase()}${simulated ? ' (simulated)' : ''}`;
 }
 
-export async function* listText(records: AsyncIterable<Found>): AsyncGenerator<string> {
+export async function* listText(records: AsyncIterable<StoredRecord>): AsyncGenerator<string> {
   const rows = [[`Started (${localZone()})`, 'Serial', 'Attempt', 'Verdict', 'Variant', 'Station', 'Reason']];
   const widths: number[] = [];
   let any = false;
@@ -37,12 +37,12 @@ export async function* listText(records: AsyncIterable<Found>): AsyncGenerator<s
     const { startedAt, serial, attempt, variant, station, reason } = record;
     any = true;
     rows.push([localTime(startedAt), serial, String(attempt), verdictText(record), variant, station, reason]);
-    if (rows.length === rowsAlignedAtOnce) yield aligned(rows.splice(0), '', widths);
+    if (rows.length === rowsPerBatch) yield formatTable(rows.splice(0), '', widths);
   }
-  yield any ? aligned(rows, '', widths) : noRecords;
+  yield any ? formatTable(rows, '', widths) : noRecords;
 }
 
-export function recordText(record: Found): string {
+export function recordText(record: StoredRecord): string {
   const { serial, attempt, startedAt, endedAt, scenarios, trace } = record;
   const facts = Object.entries({
     Reason: record.reason,
@@ -65,12 +65,12 @@ export function recordText(record: Found): string {
       `limits: ${limitsText(one)}`,
       one.marginal ? 'marginal' : '',
     ]);
-    const said = message ? message.split('\n').map((line) => [line]) : [];
-    return `  ${marks[status]} ${oneLine(name)}\n${aligned(rows, '      ')}${aligned(said, '      ')}`;
+    const messageLines = message ? message.split('\n').map((line) => [line]) : [];
+    return `  ${marks[status]} ${oneLine(name)}\n${formatTable(rows, '      ')}${formatTable(messageLines, '      ')}`;
   });
   const traffic = traceLines(trace).map((line) => `    ${line}\n`);
   return [
-    `${oneLine(serial)}, attempt ${attempt}: ${verdictText(record)}\n${aligned(facts, '  ')}`,
+    `${oneLine(serial)}, attempt ${attempt}: ${verdictText(record)}\n${formatTable(facts, '  ')}`,
     scenarioTexts.join(''),
     traffic.length > 0 && `  Trace\n${traffic.join('')}`,
   ]
@@ -83,12 +83,12 @@ export function statsText(stats: Stats): string {
   const summary = [
     ['Period', periodText(stats)],
     ['Tests', testsText(stats)],
-    ...yieldsOf(stats).map(([name, figure, basis]) => [name, `${figure} (${basis})`]),
+    ...yieldRows(stats).map(([name, figure, basis]) => [name, `${figure} (${basis})`]),
   ];
   return [
-    ...noticesOf(stats).map((notice) => `${notice}\n`),
-    aligned(summary),
-    ...(stats.pareto.length > 0 ? [aligned(paretoTable(stats))] : []),
-    ...(stats.measurements.length > 0 ? [aligned(capabilityTable(stats)), `${estimatorNotice}\n`] : []),
+    ...simulationNotices(stats).map((notice) => `${notice}\n`),
+    formatTable(summary),
+    ...(stats.pareto.length > 0 ? [formatTable(paretoTable(stats))] : []),
+    ...(stats.measurements.length > 0 ? [formatTable(capabilityTable(stats)), `${estimatorNotice}\n`] : []),
   ].join('\n');
 }

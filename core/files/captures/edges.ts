@@ -18,7 +18,7 @@ export interface Capture {
 
 export type Level = 'low' | 'high' | 'unknown';
 
-export function badLine(line: number, reason: string): SpecError {
+export function lineError(line: number, reason: string): SpecError {
   return new SpecError(`line ${line}: ${reason}`);
 }
 
@@ -33,11 +33,11 @@ export class EdgeFinder {
   private lastTime = -Infinity;
 
   add(time: number, level: Level, line: number): void {
-    if (time < this.lastTime) throw badLine(line, 'the time goes backwards. Export the capture again, unsorted.');
+    if (time < this.lastTime) throw lineError(line, 'the time goes backwards. Export the capture again, unsorted.');
     const run = this.runs.at(-1) as number[];
     if (level === 'unknown' && run.length > 0) this.runs.push([]);
     if (level === 'high' && this.level === 'low') {
-      if (time === run.at(-1)) throw badLine(line, 'two edges have the same time. Export times with more digits.');
+      if (time === run.at(-1)) throw lineError(line, 'two edges have the same time. Export times with more digits.');
       run.push(time);
     }
     this.level = level;
@@ -53,24 +53,24 @@ export class EdgeFinder {
 
 /** The index of a channel, each of which has one name or more. `5` also finds `Channel 5` and `D5`. */
 export function chooseChannel(channels: readonly (readonly string[])[], wanted: string | undefined): number {
-  const listOf = (some: typeof channels): string =>
-    some
+  const listNames = (subset: typeof channels): string =>
+    subset
       .slice(0, 64)
       .map(([name = '']) => quoteExcerpt(name))
       .join(', ');
   if (channels.length === 0) throw new SpecError('it has no one-bit channel. Export a digital channel.');
   if (wanted === undefined) {
     if (channels.length === 1) return 0;
-    throw new SpecError(`it has several channels. Name one of ${listOf(channels)}.`);
+    throw new SpecError(`it has several channels. Name one of ${listNames(channels)}.`);
   }
-  const loose = (name: string): string => name.toLowerCase().replace(/\s+/g, '');
-  const bare = (name: string): string => loose(name).replace(/^(?:channel|ch|d)(?=\d+$)/, '');
-  for (const fold of [String, loose, bare]) {
+  const ignoreCase = (name: string): string => name.toLowerCase().replace(/\s+/g, '');
+  const ignorePrefix = (name: string): string => ignoreCase(name).replace(/^(?:channel|ch|d)(?=\d+$)/, '');
+  for (const fold of [String, ignoreCase, ignorePrefix]) {
     const found = channels.filter((names) => names.some((name) => fold(name) === fold(wanted)));
-    if (found.length > 1) throw new SpecError(`the channel "${wanted}" could be any of ${listOf(found)}.`);
+    if (found.length > 1) throw new SpecError(`the channel "${wanted}" could be any of ${listNames(found)}.`);
     if (found[0]) return channels.indexOf(found[0]);
   }
-  throw new SpecError(`it has no channel "${wanted}". Its channels are ${listOf(channels)}.`);
+  throw new SpecError(`it has no channel "${wanted}". Its channels are ${listNames(channels)}.`);
 }
 
 export function requireCountHz({ countHz }: CaptureOptions, what: string): number {

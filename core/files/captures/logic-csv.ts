@@ -1,12 +1,12 @@
 import { SpecError } from '../../base/errors';
 import { parseAs } from '../../measure/quantity';
 import {
-  badLine,
   type Capture,
   type CaptureOptions,
   chooseChannel,
   EdgeFinder,
   type Level,
+  lineError,
   quoteExcerpt,
   requireCountHz,
 } from './edges';
@@ -23,7 +23,7 @@ const timeUnits: readonly (readonly [label: RegExp, unitsPerS: number])[] = [
 const timeLabel = /^(?:time(?:stamp)?|samples?|[a-z]*seconds)(?:$|[ _[(])/i;
 const isoStamp = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d:\d\d)([.,]\d+)?(Z|[-+]\d\d:?\d\d)?$/;
 
-function levelOf(cell: string): Level | undefined {
+function parseLevel(cell: string): Level | undefined {
   if (/^[01]([.,]0+)?(e\+0+)?$/i.test(cell)) return cell.startsWith('1') ? 'high' : 'low';
   return /^x$/i.test(cell) ? 'unknown' : undefined;
 }
@@ -35,7 +35,7 @@ export function startsWithLevels({ rows }: Table): boolean {
 }
 
 /** Reads numbers, or ISO stamps as seconds since the first. Their fraction stays out of Date, which ends at 1 ms. */
-function timeReader(): (row: Row) => number {
+function createTimeParser(): (row: Row) => number {
   let originMs: number | undefined;
   return ({ line, cells: [cell = ''] }) => {
     const [, day, clock, fraction = '', zone = 'Z'] = isoStamp.exec(cell) ?? [];
@@ -46,7 +46,7 @@ function timeReader(): (row: Row) => number {
       time = (wholeMs - originMs) / 1000 + Number(fraction.replace(',', '.'));
     }
     if (Number.isFinite(time)) return time;
-    throw badLine(
+    throw lineError(
       line,
       `${quoteExcerpt(cell)} is not a time. Write it like 0.00125 or 2024-06-24T18:51:08.852112100Z.`,
     );
@@ -74,23 +74,23 @@ function unitsPerSecond(table: Table, label: string, rateHz: number | undefined,
 }
 
 /** The CSV of Saleae Logic 1 and 2, with a row for each change, and of sigrok, with or without a time column. */
-export function readLogicCsv(written: Table, options: CaptureOptions): Capture {
-  const { preamble, first } = written;
+export function readLogicCsv(original: Table, options: CaptureOptions): Capture {
+  const { preamble, first } = original;
   const [, rate, rateUnit] = /samplerate: *([\d.]+) *([kMG]?Hz)?/i.exec(preamble) ?? [];
   const rateHz = rate && Number(rate) > 0 ? parseAs('frequency', `${rate} ${rateUnit ?? 'Hz'}`) : undefined;
   const listed = /Channels \(\d+\/\d+\): *(.*?)[\s,;"]*$/m.exec(preamble)?.[1]?.split(/"? *[,;\t]"? */);
   // Channels that are named 0, 1, 2 make a header that looks like data.
-  const namesFirst = listed?.some((name) => !levelOf(name)) && listed.join() === first.cells.join();
-  const table = namesFirst ? withoutFirst(written) : withTimeFirst(written);
+  const namesFirst = listed?.some((name) => !parseLevel(name)) && listed.join() === first.cells.join();
+  const table = namesFirst ? withoutFirst(original) : withTimeFirst(original);
   const { header } = table;
   const width = first.cells.length;
   if (header && header.length !== width)
-    throw badLine(
+    throw lineError(
       first.line,
       `it has ${width} columns, but the header ${quoteExcerpt(header.join())} has ${header.length}.`,
     );
   const label = header?.[0] ?? '';
-  if (listed && width > listed.length && table !== written && !namesFirst && header?.includes('logic'))
+  if (listed && width > listed.length && table !== original && !namesFirst && header?.includes('logic'))
     throw new SpecError('its columns have been moved, and the header does not name them. Export it again.');
   const timed = listed ? width > listed.length : timeLabel.test(label) || !startsWithLevels(table);
   const offset = timed ? 1 : 0;
@@ -105,21 +105,22 @@ export function readLogicCsv(written: Table, options: CaptureOptions): Capture {
     ? unitsPerSecond(table, label, rateHz, options)
     : (rateHz ?? requireCountHz(options, 'samples'));
   const isLogic2 = /^time \[s\]$/i.test(label);
-  const [edges, timeOf] = [new EdgeFinder(), timeReader()];
-  let held: Parameters<EdgeFinder['add']> | undefined;
+  const [edges, parseTime] = [new EdgeFinder(), createTimeParser()];
+  let pending: Parameters<EdgeFinder['add']> | undefined;
   let sample = 0;
   for (const row of table.rows()) {
     const { line, cells } = row;
-    if (cells.length !== width) throw badLine(line, `it has ${cells.length} columns, where the others have ${width}.`);
+    if (cells.length !== width)
+      throw lineError(line, `it has ${cells.length} columns, where the others have ${width}.`);
     const cell = cells[column + offset] as string;
-    const level = levelOf(cell);
+    const level = parseLevel(cell);
     if (!level)
-      throw badLine(line, `${quoteExcerpt(cell)} is not 0, 1 or X. Export digital channels, a column for each.`);
-    if (held) edges.add(...held);
-    held = [timed ? timeOf(row) : sample++, level, line];
+      throw lineError(line, `${quoteExcerpt(cell)} is not 0, 1 or X. Export digital channels, a column for each.`);
+    if (pending) edges.add(...pending);
+    pending = [timed ? parseTime(row) : sample++, level, line];
   }
   // Logic 2's last row marks the end of the capture.
-  if (held && !isLogic2) edges.add(...held);
+  if (pending && !isLogic2) edges.add(...pending);
   const saleae = isLogic2 ? 'Saleae Logic 2 CSV' : label === 'Time[s]' ? 'Saleae Logic 1 CSV' : 'CSV';
   return {
     format: listed || rateHz ? 'sigrok CSV' : saleae,

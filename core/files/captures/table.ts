@@ -1,6 +1,6 @@
 import { SpecError } from '../../base/errors';
 import { plainText } from '../../measure/quantity';
-import { badLine, quoteExcerpt } from './edges';
+import { lineError, quoteExcerpt } from './edges';
 import { numberedLines, type TextChunks } from './text-chunks';
 
 export interface Row {
@@ -23,17 +23,17 @@ const empty = /^[\s,;"|]*$/;
 const data = /^["'\s]*(?:[-+]?[.,]?\d[\d.,:TZ+\-eE]*|0x[\da-f]+|x)["'\s]*(?:$|[\s,;|]["'\s]*(?:$|[-+\d,;]|x\b))/i;
 
 /** A first row that has been spoilt, and must not pass for the header. */
-const spoilt =
+const damagedRow =
   /^["'\s]*(?:[-+]?\d+[.,:-]\d|\d+["'\s]*[,;\t]|#|(?:nan|[-+]?inf(?:inity)?|n\/a|null)\b|[a-z.~]+ ?\d{3,}\b)|^(?!.*(?:time|sample|seconds))[^,;\t]*(?:[,;\t] *[01])+$/i;
 
-function* linesOf(text: TextChunks): Generator<readonly [line: number, text: string]> {
+function* nonEmptyLines(text: TextChunks): Generator<readonly [line: number, text: string]> {
   for (const [line, written] of numberedLines(text)) {
     const content = plainText(written).trim();
     if (!empty.test(content)) yield [line, content];
   }
 }
 
-function cellsOf(text: string, separator: string): string[] {
+function splitCells(text: string, separator: string): string[] {
   const parts = text.split(separator === ' ' ? / +/ : separator);
   const cells: string[] = [];
   for (let index = 0; index < parts.length; index++) {
@@ -52,27 +52,27 @@ export function readTable(text: TextChunks): Table {
   const above: string[] = [];
   let last: string | undefined;
   let lastLine = 0;
-  for (const [line, content] of linesOf(text)) {
+  for (const [line, content] of nonEmptyLines(text)) {
     if (comment.test(content) || !data.test(content)) {
       if (!comment.test(content)) [last, lastLine] = [content, line];
       if (above.push(content) > 1000) break;
       continue;
     }
     const separator = ['\t', ';', '|', ','].find((one) => content.includes(one)) ?? ' ';
-    const first = { line, cells: cellsOf(content, separator) };
-    if (last !== undefined && lastLine === line - 1 && spoilt.test(last))
-      throw badLine(
+    const first = { line, cells: splitCells(content, separator) };
+    if (last !== undefined && lastLine === line - 1 && damagedRow.test(last))
+      throw lineError(
         lastLine,
         `${quoteExcerpt(last)} is neither a header nor a row of numbers. Correct it, or delete it.`,
       );
-    const header = last === undefined ? undefined : first.cells.length === 1 ? [last] : cellsOf(last, separator);
+    const header = last === undefined ? undefined : first.cells.length === 1 ? [last] : splitCells(last, separator);
     return {
       preamble: above.join('\n'),
       header,
       first,
       *rows() {
-        for (const [at, row] of linesOf(text))
-          if (at >= line && !comment.test(row)) yield { line: at, cells: cellsOf(row, separator) };
+        for (const [at, row] of nonEmptyLines(text))
+          if (at >= line && !comment.test(row)) yield { line: at, cells: splitCells(row, separator) };
       },
     };
   }

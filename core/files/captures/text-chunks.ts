@@ -7,7 +7,7 @@ import { decodeText, readTextFile, type TextFileOptions } from '../text-file';
 export type TextChunks = Iterable<string>;
 
 const chunkBytes = 32_768;
-const mostReadWhole = 2 ** 20;
+const maxUnstreamedBytes = 2 ** 20;
 const carriageReturn = 13;
 
 /** Up to the last ASCII character but CR, so that neither a character nor a CRLF is cut in two. */
@@ -20,7 +20,7 @@ function wholeCharacters(bytes: Buffer, encoding: string): Buffer {
   return bytes;
 }
 
-function* readChunks(path: string): Generator<string> {
+function* readTextChunks(path: string): Generator<string> {
   const fd = openSync(path, 'r');
   try {
     const buffer = Buffer.allocUnsafe(chunkBytes);
@@ -45,8 +45,8 @@ function* readChunks(path: string): Generator<string> {
 function isStreamable(path: string, maxBytes: number): boolean {
   try {
     const stats = statSync(path);
-    if (!stats.isFile() || stats.size <= mostReadWhole || stats.size > maxBytes) return false;
-    const [head] = readChunks(path);
+    if (!stats.isFile() || stats.size <= maxUnstreamedBytes || stats.size > maxBytes) return false;
+    const [head] = readTextChunks(path);
     return head !== undefined;
   } catch {
     return false;
@@ -55,7 +55,7 @@ function isStreamable(path: string, maxBytes: number): boolean {
 
 /** As `readTextFile`, but a large file is never in memory whole. */
 export function streamTextFile(path: string, options: TextFileOptions): TextChunks {
-  if (isStreamable(path, options.maxBytes)) return { [Symbol.iterator]: () => readChunks(path) };
+  if (isStreamable(path, options.maxBytes)) return { [Symbol.iterator]: () => readTextChunks(path) };
   return [readTextFile(path, options)];
 }
 

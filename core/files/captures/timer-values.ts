@@ -1,5 +1,5 @@
 import { defaultTimerBits } from '../../../protocol/speed/sensor';
-import { badLine, type Capture, type CaptureOptions, chooseChannel, quoteExcerpt, requireCountHz } from './edges';
+import { type Capture, type CaptureOptions, chooseChannel, lineError, quoteExcerpt, requireCountHz } from './edges';
 import type { Table } from './table';
 
 /** A whole number in decimal, or in hex after 0x. */
@@ -8,23 +8,23 @@ export function parseTimerValue(text: string): number | undefined {
 }
 
 /** What the timer held at each tooth. It is taken to wrap at most once between two teeth. */
-export function readTimerValues({ header, rows }: Table, mostRows: number, options: CaptureOptions): Capture {
+export function readTimerValues({ header, rows }: Table, maxRows: number, options: CaptureOptions): Capture {
   const { channel, timerBits = defaultTimerBits } = options;
   if (channel !== undefined) chooseChannel([header ?? ['timer']], channel);
   const countHz = requireCountHz(options, 'timer values');
   const modulus = 2 ** timerBits;
   // Every line is an edge, and an array that grew would need three times the memory.
-  const timesS = new Float64Array(mostRows);
+  const timesS = new Float64Array(maxRows);
   let edges = 0;
   let counts = 0;
   let last: number | undefined;
   for (const { line, cells } of rows()) {
     const value = cells.length === 1 ? parseTimerValue(cells[0] as string) : undefined;
     if (value === undefined)
-      throw badLine(line, `${quoteExcerpt(cells.join(','))} is not a timer value. Write one whole number a line.`);
+      throw lineError(line, `${quoteExcerpt(cells.join(','))} is not a timer value. Write one whole number a line.`);
     if (value >= modulus)
-      throw badLine(line, `${value} does not fit a ${timerBits}-bit timer. If the timer is wider, state its width.`);
-    if (value === last) throw badLine(line, `${value} comes twice, and a period of zero is no speed.`);
+      throw lineError(line, `${value} does not fit a ${timerBits}-bit timer. If the timer is wider, state its width.`);
+    if (value === last) throw lineError(line, `${value} comes twice, and a period of zero is no speed.`);
     counts += (value - (last ?? value) + modulus) % modulus;
     timesS[edges++] = counts / countHz;
     last = value;

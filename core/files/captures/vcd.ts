@@ -1,11 +1,11 @@
 import { SpecError } from '../../base/errors';
 import {
-  badLine,
   type Capture,
   type CaptureOptions,
   chooseChannel,
   EdgeFinder,
   type Level,
+  lineError,
   quoteExcerpt,
 } from './edges';
 import type { TextChunks } from './text-chunks';
@@ -32,7 +32,7 @@ export function isVcd(text: TextChunks): boolean {
 }
 
 /** Each word and each line end. */
-function* tokensIn(text: TextChunks): Generator<string, undefined> {
+function* tokenize(text: TextChunks): Generator<string, undefined> {
   const token = /\n|\S+/g;
   let rest = '';
   for (const chunk of text) {
@@ -49,7 +49,7 @@ function* tokensIn(text: TextChunks): Generator<string, undefined> {
 }
 
 /** A VCD is words between white space, however they are spread over lines. */
-class Words {
+class WordReader {
   line = 1;
 
   constructor(private readonly tokens: Iterator<string, undefined>) {}
@@ -64,7 +64,7 @@ class Words {
   untilEnd(): string[] {
     const [words, line]: [string[], number] = [[], this.line];
     for (let word = this.next(); word !== '$end'; word = this.next()) {
-      if (word === undefined) throw badLine(line, 'this section has no $end. The file has been cut short.');
+      if (word === undefined) throw lineError(line, 'this section has no $end. The file has been cut short.');
       words.push(word);
     }
     return words;
@@ -77,7 +77,7 @@ interface Wire {
   readonly path: string;
 }
 
-function readHeader(words: Words): { wires: Wire[]; ticksPerS: number } {
+function readHeader(words: WordReader): { wires: Wire[]; ticksPerS: number } {
   const [wires, scopes]: [Wire[], string[]] = [[], []];
   let timescale = '';
   for (let word = words.next(); word !== '$enddefinitions'; word = words.next()) {
@@ -98,35 +98,35 @@ function readHeader(words: Words): { wires: Wire[]; ticksPerS: number } {
 }
 
 export function readVcd(text: TextChunks, options: CaptureOptions): Capture {
-  const tokens = tokensIn(text);
+  const tokens = tokenize(text);
   try {
-    return readChanges(new Words(tokens), options);
+    return readChanges(new WordReader(tokens), options);
   } finally {
     // Closes the file.
     tokens.return(undefined);
   }
 }
 
-function readChanges(words: Words, options: CaptureOptions): Capture {
+function readChanges(words: WordReader, options: CaptureOptions): Capture {
   const { wires: declared, ticksPerS } = readHeader(words);
   // A net that passes through several modules is declared in each, with one id.
   const wires = [...new Map(declared.map((wire) => [`${wire.id} ${wire.name}`, wire])).values()];
-  const idsOf = new Map<string, number>();
-  for (const { name } of wires) idsOf.set(name, (idsOf.get(name) ?? 0) + 1);
-  const pathsOf = new Map<string, string[]>();
+  const wireCounts = new Map<string, number>();
+  for (const { name } of wires) wireCounts.set(name, (wireCounts.get(name) ?? 0) + 1);
+  const pathsByWire = new Map<string, string[]>();
   for (const { id, name, path } of declared)
-    pathsOf.set(`${id} ${name}`, [...(pathsOf.get(`${id} ${name}`) ?? []), path]);
+    pathsByWire.set(`${id} ${name}`, [...(pathsByWire.get(`${id} ${name}`) ?? []), path]);
   const names = wires.map(({ id, name, path }) => [
-    idsOf.get(name) === 1 ? name : path,
+    wireCounts.get(name) === 1 ? name : path,
     name,
-    ...(pathsOf.get(`${id} ${name}`) ?? []),
+    ...(pathsByWire.get(`${id} ${name}`) ?? []),
   ]);
   const wire = wires[chooseChannel(names, options.channel)] as Wire;
   const edges = new EdgeFinder();
   let time = 0;
   // Only the last value at each time counts: a simulator may write those of its delta cycles too.
   let pending: Level | undefined;
-  const settle = (): void => {
+  const commitLevel = (): void => {
     if (pending) edges.add(time, pending, words.line);
     pending = undefined;
   };
@@ -134,18 +134,18 @@ function readChanges(words: Words, options: CaptureOptions): Capture {
     const kind = word.charAt(0).toLowerCase();
     if (word === '$comment') words.untilEnd();
     else if (kind === '#') {
-      if (!/^#\d+(\.\d+)?$/.test(word)) throw badLine(words.line, `${quoteExcerpt(word)} is not a time.`);
+      if (!/^#\d+(\.\d+)?$/.test(word)) throw lineError(words.line, `${quoteExcerpt(word)} is not a time.`);
       const next = Number(word.slice(1));
-      if (next < time) throw badLine(words.line, 'the time goes backwards. The file is damaged or cut short.');
-      if (next > time) settle();
+      if (next < time) throw lineError(words.line, 'the time goes backwards. The file is damaged or cut short.');
+      if (next > time) commitLevel();
       time = next;
     } else if ('brs'.includes(kind)) {
       if (words.next() === wire.id) pending = levels[word.slice(-1).toLowerCase()] ?? 'unknown';
     } else if (levels[kind]) {
       if ((word.slice(1) || words.next()) === wire.id) pending = levels[kind];
     } else if (kind !== '$')
-      throw badLine(words.line, `${quoteExcerpt(word)} is neither a time nor a change of value.`);
+      throw lineError(words.line, `${quoteExcerpt(word)} is neither a time nor a change of value.`);
   }
-  settle();
+  commitLevel();
   return { format: 'VCD', channel: wire.name, runs: edges.inSeconds(ticksPerS) };
 }

@@ -1,7 +1,7 @@
 import {
+  autoDetectReader,
   type Direction,
   detectEncoding,
-  detecting,
   type LineFormat,
   type LogReader,
   lineReader,
@@ -17,16 +17,16 @@ export interface Bytes {
 
 const plain = /^[\da-f]{2}(?: ?[\da-f]{2})* ?$/i;
 const comment = /#|\/\/|^\s*;|;\s*(?!0x)[\da-f]*[g-z]/i;
-const stamp =
+const timestamp =
   /^\s*(?:\[[^\]]*\d:\d\d:\d\d\.\d[^\]]*\]|\[(?:[\d/-]+[ T])?\d\d?:\d\d:\d\d\]|[[(]\s*\d+\.\d+[\])]|(?:[\d/-]+[ T])?\d\d?:\d\d:\d\d[.,]\d+(?: ->)?):?/;
 const label = /^\s*\[?(?:(tx|sent|send|->|>+|→|发→◇)|rx|received|recv|<-|<+|←|收←◆)\]?\s*[:：]?/i;
 const xxdRow = /^([\da-f]{7,8}): ((?:[\da-f]{2})+(?: (?:[\da-f]{2})+)*)(?: {2}.*|\s*)$/i;
 const offsetRow = /^([\da-f]{4,8})(:?)((?: {1,3}[\da-f]{2}(?=\s|$)){1,32})(?:\s+([|>].*[|<]))?\s*$/i;
 /** Plain `hexdump` prints 16-bit words, low byte last. */
 const wordRow = /^([\da-f]{7})((?: [\da-f]{4}){1,8})\s*$/i;
-const longestRepeat = 2 ** 20;
+const maxRepeatBytes = 2 ** 20;
 
-function bytesIn(text: string): Buffer | undefined {
+function parseHexBytes(text: string): Buffer | undefined {
   if (plain.test(text)) return Buffer.from(text.replaceAll(' ', ''), 'hex');
   let digits = '';
   for (const word of text.replace(/0x|\\x|\$/gi, ' ').split(/\bb['"]|[\s,，、;:|'"{}[\]()-]+/)) {
@@ -38,7 +38,7 @@ function bytesIn(text: string): Buffer | undefined {
 }
 
 /** Hex as people save and paste it, and the dumps of xxd, hexdump and od. A line is read whole or not at all. */
-class HexText implements LineFormat<Bytes> {
+class HexTextFormat implements LineFormat<Bytes> {
   private direction: Direction | undefined;
   /** The last row of a dump, and whether a `*` has said that it repeats. */
   private row: { offset: string; bytes: Buffer; radix: number; repeats?: boolean } | undefined;
@@ -47,14 +47,14 @@ class HexText implements LineFormat<Bytes> {
     if (this.readDump(text.trimStart(), line, into)) return;
     let [rest = ''] = text
       .replace(/\/\*.*?\*\//g, ' ')
-      .replace(stamp, '')
+      .replace(timestamp, '')
       .split(comment, 1);
     const labelled = label.exec(rest);
     if (labelled) {
       this.direction = labelled[1] ? 'to-drive' : 'from-drive';
       rest = rest.slice(labelled[0].length);
     }
-    const bytes = bytesIn(rest);
+    const bytes = parseHexBytes(rest);
     if (!bytes) into.push(unreadable(line, text, 'hex bytes'));
     else if (bytes.length > 0) into.push({ bytes, direction: this.direction });
   }
@@ -83,7 +83,7 @@ class HexText implements LineFormat<Bytes> {
     if (!marked && offset.length !== row?.offset.length && !/^0+$/.test(offset)) return false;
     if (row?.repeats) {
       const size = Number.parseInt(offset, row.radix) - Number.parseInt(row.offset, row.radix) - row.bytes.length;
-      if (size > 0 && size <= longestRepeat) into.push({ bytes: Buffer.alloc(size, row.bytes) });
+      if (size > 0 && size <= maxRepeatBytes) into.push({ bytes: Buffer.alloc(size, row.bytes) });
       else into.push({ line, remark: 'the rows that * stands for are left out. Dump with -v, or give the raw file' });
     }
     const bytes = Buffer.from((xxd?.[2] ?? words?.[2] ?? spaced?.[3] ?? '').replaceAll(' ', ''), 'hex');
@@ -95,11 +95,11 @@ class HexText implements LineFormat<Bytes> {
   }
 }
 
-const raw: LogReader<Bytes> = { push: (bytes) => [{ bytes }], end: () => [] };
+const rawReader: LogReader<Bytes> = { push: (bytes) => [{ bytes }], end: () => [] };
 
 /** Undefined while all that has come is text with no hex in it: a title, or a drive's greeting. */
 function looksLikeHex(head: Buffer, final: boolean): boolean | undefined {
-  const reader = lineReader(detectEncoding(head), new HexText());
+  const reader = lineReader(detectEncoding(head), new HexTextFormat());
   const entries = reader.push(head).concat(final ? reader.end() : []);
   const count = entries.reduce((sum, entry) => sum + ('bytes' in entry ? entry.bytes.length : 0), 0);
   const text = new TextDecoder(detectEncoding(head)).decode(head, { stream: true });
@@ -111,10 +111,10 @@ function looksLikeHex(head: Buffer, final: boolean): boolean | undefined {
 
 /** A recording of a serial line. With no `format`, its start decides. */
 export function byteLogReader(format?: 'hex' | 'raw'): LogReader<Bytes> {
-  if (format === 'raw') return raw;
-  return detecting((head, final) => {
+  if (format === 'raw') return rawReader;
+  return autoDetectReader((head, final) => {
     const isHex = format === 'hex' || looksLikeHex(head, final);
     if (isHex === undefined) return undefined;
-    return isHex ? lineReader(detectEncoding(head), new HexText()) : raw;
+    return isHex ? lineReader(detectEncoding(head), new HexTextFormat()) : rawReader;
   });
 }

@@ -14,7 +14,7 @@ export interface CanEntry {
 const digitValues = Uint8Array.from({ length: 128 }, (_, code) => Number.parseInt(String.fromCharCode(code), 16));
 
 /** The caller has checked the digits. Pairs start `stride` characters apart. */
-export function bytesOfDigits(digits: string, stride = 2): Uint8Array {
+export function decodeHexDigits(digits: string, stride = 2): Uint8Array {
   const bytes = new Uint8Array(Math.ceil(digits.length / stride));
   for (let index = 0; index < bytes.length; index++) {
     const high = digitValues[digits.charCodeAt(index * stride)] as number;
@@ -30,8 +30,8 @@ export function toCanFrame(
   data: Uint8Array,
   kind: CanEntry['kind'],
 ): CanFrame | undefined {
-  const longest = kind === 'CAN XL frame' ? 2048 : kind === 'CAN FD frame' ? 64 : 8;
-  if (!(id <= (extended ? 0x1fffffff : 0x7ff) || kind === 'error frame') || data.length > longest) return undefined;
+  const maxLength = kind === 'CAN XL frame' ? 2048 : kind === 'CAN FD frame' ? 64 : 8;
+  if (!(id <= (extended ? 0x1fffffff : 0x7ff) || kind === 'error frame') || data.length > maxLength) return undefined;
   if (kind === 'remote frame') return { id, data, extended, remote: true };
   return extended ? { id, data, extended } : { id, data };
 }

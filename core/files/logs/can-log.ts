@@ -1,10 +1,10 @@
 import { SpecError } from '../../base/errors';
 import type { CanEntry } from './can-entry';
 import { readLogLine, readScreenLine } from './candump';
-import { detectEncoding, detecting, type LineFormat, type LogReader, lineReader, unreadable } from './recording';
+import { autoDetectReader, detectEncoding, type LineFormat, type LogReader, lineReader, unreadable } from './recording';
 import { VectorAsc } from './vector-asc';
 
-const binaries: readonly (readonly [signature: string, advice: string])[] = [
+const binaryFormats: readonly (readonly [signature: string, advice: string])[] = [
   ['LOGG', 'a Vector BLF file. Convert it to ASC'],
   ['MDF ', 'an MDF file. Convert it to ASC'],
   ['\x1f\x8b', 'compressed. Pipe it through zcat, and give - as the file'],
@@ -28,8 +28,8 @@ export function canLogReader(): LogReader<CanEntry> {
     },
     split: (text) => [text, '#'],
   };
-  return detecting((head) => {
-    const binary = binaries.find(([signature]) => head.toString('latin1', 0, 4).startsWith(signature));
+  return autoDetectReader((head) => {
+    const binary = binaryFormats.find(([signature]) => head.toString('latin1', 0, 4).startsWith(signature));
     if (binary) throw new SpecError(`The recording is ${binary[1]}.`);
     return lineReader(detectEncoding(head), format);
   });

@@ -1,4 +1,4 @@
-import { bytesOfDigits, type CanEntry, toCanFrame } from './can-entry';
+import { type CanEntry, decodeHexDigits, toCanFrame } from './can-entry';
 
 const logLine =
   /^\s*(?:\(([^)]*)\)\s+)?(?:(\S+)\s+)?([\da-f]{3}|[\da-f]{8})#(?:(R[0-8]?)|(#[\da-f])?([\da-f.]*))(?:_[9a-f])?(?:\s+([TR]))?\s*$/i;
@@ -7,12 +7,12 @@ const screenLine =
   /^\s*(?:\(([^)]*)\)\s+)?(?:(\S+)\s+)??(?:([TR])X\s+[B-]\s+[E-]\s+)?(?:<0x)?([\da-f]{3}|[\da-f]{8})>?\s+[[{]([\da-f]|\d\d)[\]}](.*)$/i;
 const errorFlag = 0x20000000;
 
-function directionOf(flag: string | undefined): CanEntry['direction'] {
+function parseDirection(flag: string | undefined): CanEntry['direction'] {
   return flag === undefined ? undefined : flag === 'T' || flag === 't' ? 'to-drive' : 'from-drive';
 }
 
-function entryOf(
-  stamp: string | undefined,
+function createEntry(
+  timestamp: string | undefined,
   channel: string | undefined,
   flag: string | undefined,
   digits: string,
@@ -22,20 +22,20 @@ function entryOf(
   const id = Number.parseInt(digits, 16);
   const kind = id >>> 29 === errorFlag >>> 29 ? 'error frame' : given;
   const frame = toCanFrame(id, digits.length === 8, data, kind);
-  const seconds = Number(stamp);
-  const direction = directionOf(flag);
-  return frame && { frame, kind, time: Number.isFinite(seconds) ? seconds : stamp, channel, direction };
+  const seconds = Number(timestamp);
+  const direction = parseDirection(flag);
+  return frame && { frame, kind, time: Number.isFinite(seconds) ? seconds : timestamp, channel, direction };
 }
 
-function packed(text: string): Uint8Array | undefined {
+function parsePackedHex(text: string): Uint8Array | undefined {
   const digits = text.includes('.') ? text.replaceAll('.', '') : text;
-  return digits.length % 2 === 0 ? bytesOfDigits(digits) : undefined;
+  return digits.length % 2 === 0 ? decodeHexDigits(digits) : undefined;
 }
 
 /** What nearly every line of a long log is. */
-const usualLine = /^\((\d{1,10})\.(\d{6})\) (\S+) ([0-7][\dA-F]{2})#((?:[\dA-F]{2}){0,8})(?: ([TR]))?$/;
+const commonLine = /^\((\d{1,10})\.(\d{6})\) (\S+) ([0-7][\dA-F]{2})#((?:[\dA-F]{2}){0,8})(?: ([TR]))?$/;
 
-function wholeOf(digits: string): number {
+function parseDigits(digits: string): number {
   let value = 0;
   for (let index = 0; index < digits.length; index++) value = value * 10 + digits.charCodeAt(index) - 48;
   return value;
@@ -43,26 +43,26 @@ function wholeOf(digits: string): number {
 
 /** `(1700000000.123456) can0 141#9A00000000000000 T`, as `candump -l` and `-L` write. */
 export function readLogLine(text: string): CanEntry | undefined {
-  const usual = usualLine.exec(text);
-  if (usual) {
-    const frame = { id: Number.parseInt(usual[4] as string, 16), data: bytesOfDigits(usual[5] as string) };
-    const time = (wholeOf(usual[1] as string) * 1e6 + wholeOf(usual[2] as string)) / 1e6;
-    return { frame, kind: undefined, time, channel: usual[3], direction: directionOf(usual[6]) };
+  const common = commonLine.exec(text);
+  if (common) {
+    const frame = { id: Number.parseInt(common[4] as string, 16), data: decodeHexDigits(common[5] as string) };
+    const time = (parseDigits(common[1] as string) * 1e6 + parseDigits(common[2] as string)) / 1e6;
+    return { frame, kind: undefined, time, channel: common[3], direction: parseDirection(common[6]) };
   }
   const match = logLine.exec(text);
   if (match) {
-    const data = packed(match[6] ?? '');
+    const data = parsePackedHex(match[6] ?? '');
     const kind = match[4] ? 'remote frame' : match[5] ? 'CAN FD frame' : undefined;
-    return data && entryOf(match[1], match[2], match[7], match[3] as string, data, kind);
+    return data && createEntry(match[1], match[2], match[7], match[3] as string, data, kind);
   }
-  const [, stamp, channel, id, digits = '', flag] = xlLine.exec(text) ?? [];
-  const data = packed(digits);
-  return id && data ? entryOf(stamp, channel, flag, id, data, 'CAN XL frame') : undefined;
+  const [, timestamp, channel, id, digits = '', flag] = xlLine.exec(text) ?? [];
+  const data = parsePackedHex(digits);
+  return id && data ? createEntry(timestamp, channel, flag, id, data, 'CAN XL frame') : undefined;
 }
 
 /** Bytes in hex, in binary (`-i`), or last first and joined by backticks (`-S`). */
-function screenBytes(text: string): Uint8Array | undefined {
-  if (/^[\da-f]{2}(?: [\da-f]{2})*$/i.test(text)) return bytesOfDigits(text, 3);
+function parseScreenBytes(text: string): Uint8Array | undefined {
+  if (/^[\da-f]{2}(?: [\da-f]{2})*$/i.test(text)) return decodeHexDigits(text, 3);
   const words = text.split(/[\s`]+/).filter(Boolean);
   const radix = words.every((word) => /^[01]{8}$/.test(word)) ? 2 : 16;
   if (radix === 16 && !words.every((word) => /^[\da-f]{2}$/i.test(word))) return undefined;
@@ -71,12 +71,13 @@ function screenBytes(text: string): Uint8Array | undefined {
 
 /** `can0  141   [8]  9A 00 00 00 00 00 00 00`, with whatever candump's options add. */
 export function readScreenLine(text: string): CanEntry | undefined {
-  const [, stamp, channel, flag, id, length = '', rest = ''] = screenLine.exec(text) ?? [];
+  const [, timestamp, channel, flag, id, length = '', rest = ''] = screenLine.exec(text) ?? [];
   if (id === undefined) return undefined;
-  if (rest.trim() === 'remote request') return entryOf(stamp, channel, flag, id, new Uint8Array(0), 'remote frame');
-  const data = screenBytes(rest.replace(/\s(?:'.*'|`.*`|ERRORFRAME)\s*$/, '').trim());
+  if (rest.trim() === 'remote request')
+    return createEntry(timestamp, channel, flag, id, new Uint8Array(0), 'remote frame');
+  const data = parseScreenBytes(rest.replace(/\s(?:'.*'|`.*`|ERRORFRAME)\s*$/, '').trim());
   // The length of an FD frame has two digits. A classic frame's may be above 8, and it still carries 8 bytes.
   const isFd = length.length === 2;
   if (data?.length !== (isFd ? Number(length) : Math.min(Number.parseInt(length, 16), 8))) return undefined;
-  return entryOf(stamp, channel, flag, id, data, isFd ? 'CAN FD frame' : undefined);
+  return createEntry(timestamp, channel, flag, id, data, isFd ? 'CAN FD frame' : undefined);
 }

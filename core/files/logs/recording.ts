@@ -58,7 +58,7 @@ export function detectEncoding(head: Buffer): string {
 }
 
 /** Holds the start of a recording until `choose` can tell how to read it. It must tell once `final` is set. */
-export function detecting<Entry>(
+export function autoDetectReader<Entry>(
   choose: (head: Buffer, final: boolean) => LogReader<Entry> | undefined,
 ): LogReader<Entry> {
   let head: Buffer = Buffer.alloc(0);
@@ -83,9 +83,9 @@ export interface LineFormat<Entry> {
   split(text: string): readonly [now: string, keep: string];
 }
 
-const longestLine = 16_384;
+const maxLineLength = 16_384;
 // biome-ignore lint/suspicious/noControlCharactersInRegex: a terminal's colours, and the end-of-file mark of DOS
-const decoration = /\x1b\[[\d;]*m|[\x1a\ufeff\u200b]/g;
+const ignoredChars = /\x1b\[[\d;]*m|[\x1a\ufeff\u200b]/g;
 
 /** Lines may end in LF, CRLF or CR. */
 export function lineReader<Entry>(encoding: string, format: LineFormat<Entry>): LogReader<Entry> {
@@ -95,10 +95,10 @@ export function lineReader<Entry>(encoding: string, format: LineFormat<Entry>): 
     const entries: (Entry | Remark)[] = [];
     const text = rest + (afterCr && more.startsWith('\n') ? more.slice(1) : more);
     if (more) afterCr = more.endsWith('\r');
-    const lines = text.replace(decoration, '').split(text.includes('\r') ? /\r*\n|\r/ : '\n');
+    const lines = text.replace(ignoredChars, '').split(text.includes('\r') ? /\r*\n|\r/ : '\n');
     rest = lines.pop() as string;
     for (const each of lines) format.read(each, line++, entries);
-    if (rest.length > longestLine) {
+    if (rest.length > maxLineLength) {
       const [now, keep] = format.split(rest);
       format.read(now, line, entries);
       rest = keep;

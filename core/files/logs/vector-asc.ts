@@ -15,8 +15,8 @@ export class VectorAsc {
 
   /** `other` is a line of the format that holds no frame. */
   read(text: string): CanEntry | 'other' | undefined {
-    const [, stamp, rest = ''] = timed.exec(text) ?? [];
-    if (stamp === undefined) {
+    const [, timestamp, rest = ''] = timed.exec(text) ?? [];
+    if (timestamp === undefined) {
       const match = header.exec(text);
       if (match?.[1]) {
         this.radix = match[1].toLowerCase() === 'dec' ? 10 : 16;
@@ -25,7 +25,7 @@ export class VectorAsc {
       }
       return match ? 'other' : undefined;
     }
-    const seconds = Number(stamp.replace(',', '.'));
+    const seconds = Number(timestamp.replace(',', '.'));
     this.seconds = this.relative ? Math.round((this.seconds + seconds) * 1e9) / 1e9 : seconds;
     const words = rest.trimEnd().split(/\s+/);
     const entry = words[0] === 'CANFD' ? this.readFd(words) : this.readClassic(words);
@@ -36,47 +36,47 @@ export class VectorAsc {
   private readClassic(words: string[]): CanEntry | undefined {
     const [channel = '', id = '', flag = '', type = '', dlc = ''] = words;
     if (!/^\d+$/.test(channel)) return undefined;
-    if (/^ErrorFrame/i.test(id)) return this.errorOn(channel);
-    if (type.toLowerCase() === 'r') return this.entry(channel, id, flag, [], 'remote frame');
+    if (/^ErrorFrame/i.test(id)) return this.errorFrame(channel);
+    if (type.toLowerCase() === 'r') return this.createEntry(channel, id, flag, [], 'remote frame');
     const length = Math.min(Number.parseInt(dlc, 16), 8);
     const bytes = words.slice(5, 5 + length);
     if (type.toLowerCase() !== 'd' || bytes.length !== length) return undefined;
     // With a database loaded, a frame goes by its name, and its id is at the end of the line.
     const [, decimal, mark = ''] = /^ID = (\d+)(x?)$/.exec(words.slice(-3).join(' ')) ?? [];
-    return this.entry(channel, decimal ? Number(decimal).toString(this.radix) + mark : id, flag, bytes);
+    return this.createEntry(channel, decimal ? Number(decimal).toString(this.radix) + mark : id, flag, bytes);
   }
 
   private readFd([, channel = '', flag = '', id = '', ...rest]: string[]): CanEntry | undefined {
-    if (/^ErrorFrame/i.test(id)) return this.errorOn(channel);
+    if (/^ErrorFrame/i.test(id)) return this.errorFrame(channel);
     const [, , , count, ...tail] = /^[01]$/.test(rest[0] ?? '') ? rest : rest.slice(1);
     const length = Number(count);
     if (!(tail.length >= length)) return undefined;
     // An FD channel logs classic frames this way too. The flags come after the frame's duration and bit count.
     const flags = Number.parseInt(tail[length + 2] ?? '1000', 16);
     const kind = flags & 0x1000 ? 'CAN FD frame' : flags & 0x10 ? 'remote frame' : undefined;
-    return this.entry(channel, id, flag, tail.slice(0, length), kind);
+    return this.createEntry(channel, id, flag, tail.slice(0, length), kind);
   }
 
-  private errorOn(channel: string): CanEntry {
+  private errorFrame(channel: string): CanEntry {
     const frame = { id: 0x20000000, data: new Uint8Array(0), extended: true };
     return { frame, kind: 'error frame', time: this.seconds, channel };
   }
 
-  private number(word: string): number {
+  private parseNumber(word: string): number {
     return (this.radix === 16 ? /^[\da-f]+$/i : /^\d+$/).test(word) ? Number.parseInt(word, this.radix) : Number.NaN;
   }
 
-  private entry(
+  private createEntry(
     channel: string,
     id: string,
     flag: string,
     words: string[],
     kind?: CanEntry['kind'],
   ): CanEntry | undefined {
-    const bytes = words.map((word) => this.number(word));
+    const bytes = words.map((word) => this.parseNumber(word));
     if (!/^[tr]x$/i.test(flag) || !bytes.every((byte) => byte <= 0xff)) return undefined;
     const extended = /x$/i.test(id);
-    const frame = toCanFrame(this.number(extended ? id.slice(0, -1) : id), extended, new Uint8Array(bytes), kind);
+    const frame = toCanFrame(this.parseNumber(extended ? id.slice(0, -1) : id), extended, new Uint8Array(bytes), kind);
     const direction = /^t/i.test(flag) ? 'to-drive' : 'from-drive';
     return frame && { frame, kind, time: this.seconds, channel, direction };
   }

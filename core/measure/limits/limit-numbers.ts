@@ -1,13 +1,13 @@
 import { WrongValue } from '../../base/errors';
 import { parseNumber } from '../quantity';
 
-const eitherWay = /^[-+]?[1-9]\d{0,2}([.,])\d{3}$/;
+const ambiguousNumber = /^[-+]?[1-9]\d{0,2}([.,])\d{3}$/;
 const otherMark = (mark: string): string => (mark === ',' ? '.' : ',');
 
 /** The decimal mark that a number gives away, if it does. */
-function markOf(text: string): string | undefined {
+function detectDecimalMark(text: string): string | undefined {
   const last = /[.,](?=[^.,]*$)/.exec(text)?.[0];
-  if (!last || eitherWay.test(text)) return undefined;
+  if (!last || ambiguousNumber.test(text)) return undefined;
   return text.indexOf(last) === text.lastIndexOf(last) ? last : otherMark(last);
 }
 
@@ -16,16 +16,16 @@ function markOf(text: string): string | undefined {
  * and refused where those leave it open. Excel saves with commas only where the decimal mark is a point, and
  * with semicolons where it is a comma, but also in Switzerland, where it is a point.
  */
-export function numberReader(delimiter: string, numbers: readonly string[]): (text: string) => number {
-  const shown = new Set(numbers.flatMap((text) => markOf(text) ?? []));
+export function createNumberParser(delimiter: string, numbers: readonly string[]): (text: string) => number {
+  const marksSeen = new Set(numbers.flatMap((text) => detectDecimalMark(text) ?? []));
   const implied = { ',': '.', ';': ',' }[delimiter];
   return (text) => {
-    const mark = eitherWay.exec(text)?.[1];
+    const mark = ambiguousNumber.exec(text)?.[1];
     if (!mark) return parseNumber(text);
     const other = otherMark(mark);
     const [whole, fraction] = [Number(text.replace(mark, '')), Number(text.replace(mark, '.'))];
-    if (!shown.has(other) && (shown.has(mark) || implied === mark)) return fraction;
-    if (!shown.has(mark) && implied !== mark && (shown.has(other) || delimiter === ',')) return whole;
+    if (!marksSeen.has(other) && (marksSeen.has(mark) || implied === mark)) return fraction;
+    if (!marksSeen.has(mark) && implied !== mark && (marksSeen.has(other) || delimiter === ',')) return whole;
     const short = String(fraction).replace('.', mark);
     throw new WrongValue(
       `"${text}" is ambiguous: write ${whole} or ${short === text ? `${text}0` : short}, whichever you mean.`,

@@ -5,7 +5,7 @@ import { findUnit } from '../unit';
 /** A table's header, and what its rows name. */
 export interface TableShape {
   /** The index of each column. */
-  readonly places: ReadonlyMap<string, number>;
+  readonly columnIndexes: ReadonlyMap<string, number>;
   isName(text: string): boolean;
   isVariant(text: string): boolean;
 }
@@ -13,8 +13,8 @@ export interface TableShape {
 /** Each by itself, since a comma may be a decimal mark, and then mixed. */
 const separators = [';', '|', '\t', ':', /[,;|\t:、]/];
 const quantity = new RegExp(`^${numberPattern} ?([^\\d.,+-]*)$`);
-const mostWordsInRow = 30;
-const mostWordsInVariant = 3;
+const maxWordsInRow = 30;
+const maxWordsInVariant = 3;
 
 export const isBlankLimit = (text: string): boolean => /^(|-|—|n\/a)$/i.test(text);
 
@@ -27,8 +27,8 @@ function isNumber(text: string): boolean {
 const isBareNumber = (text: string): boolean => quantity.exec(text)?.[1] === '';
 
 function cellsHoldLimit(cells: readonly string[], shape: TableShape, isAboveHeader: boolean): boolean {
-  const { places, isName, isVariant } = shape;
-  const cell = (column: string): string => cells[places.get(column) ?? -1] ?? '';
+  const { columnIndexes, isName, isVariant } = shape;
+  const cell = (column: string): string => cells[columnIndexes.get(column) ?? -1] ?? '';
   // The table's own name and variant mark a row whatever else is wrong with it.
   if (cells.length > 3 && cells.some(isBareNumber) && cells.some(isName) && cells.some(isVariant)) return true;
   const limits = [cell('low'), cell('high')].filter((text) => !isBlankLimit(text));
@@ -38,7 +38,7 @@ function cellsHoldLimit(cells: readonly string[], shape: TableShape, isAboveHead
 
 /** Between spaces a blank leaves no trace, so a row is a name, perhaps a variant, and then only numbers and units. */
 function wordsHoldLimit(words: readonly string[], { isName, isVariant }: TableShape): boolean {
-  if (words.length > mostWordsInRow) return false;
+  if (words.length > maxWordsInRow) return false;
   // `rev` is a unit in `3 rev`, but not in `24 V, rev 3`.
   const isUnitAt = (index: number): boolean =>
     findUnit(words[index] ?? '') !== undefined && (index === words.length - 1 || isBareNumber(words[index - 1] ?? ''));
@@ -50,7 +50,7 @@ function wordsHoldLimit(words: readonly string[], { isName, isVariant }: TableSh
     if (numbers > 1 && isName(words.slice(0, start).join(' '))) return true;
     // With a name that the table lacks, only a low, a high and a unit show a row.
     const isComplete = numbers === 2 && words.slice(start, -1).every(isBareNumber);
-    for (let nameEnd = Math.max(start - mostWordsInVariant, 1); nameEnd < start; nameEnd++) {
+    for (let nameEnd = Math.max(start - maxWordsInVariant, 1); nameEnd < start; nameEnd++) {
       const hasVariant = isVariant(words.slice(nameEnd, start).join(' '));
       if (hasVariant && (isComplete || isName(words.slice(0, nameEnd).join(' ')))) return true;
     }

@@ -3,7 +3,7 @@ import { isMisspelling } from '../../base/nearest';
 import { numberPattern, plainText } from '../quantity';
 import type { Range } from '../range';
 import { parseUnit, type Unit } from '../unit';
-import { numberReader } from './limit-numbers';
+import { createNumberParser } from './limit-numbers';
 import { isBlankLimit, looksLikeLimit, type TableShape } from './limit-rows';
 
 export interface Row {
@@ -39,31 +39,31 @@ const required: readonly Column[] = ['measurement', 'low', 'high', 'unit'];
 const numeric = ['low', 'marginal low', 'marginal high', 'high'] as const;
 const quantity = new RegExp(`^(${numberPattern}) ?([^\\d.,+-]*)$`);
 
-const tidied = (cell = ''): string => plainText(cell).replace(/\s+/g, ' ').trim();
-const headingOf = (cell: string): string => tidied(cell.replace(/[_.:#-]/g, ' ')).toLowerCase();
+const normalizeCell = (cell = ''): string => plainText(cell).replace(/\s+/g, ' ').trim();
+const normalizeHeading = (cell: string): string => normalizeCell(cell.replace(/[_.:#-]/g, ' ')).toLowerCase();
 
 /** Names are the same in any letter case and spacing. */
-export const keyOf = (name: string): string => tidied(name).normalize().toLowerCase();
+export const limitKey = (name: string): string => normalizeCell(name).normalize().toLowerCase();
 
 /** `48 V` is `48V`: as two variants, each would take the default in place of the other's rows. */
-export const variantKey = (variant: string): string => keyOf(variant).replaceAll(' ', '');
+export const variantKey = (variant: string): string => limitKey(variant).replaceAll(' ', '');
 
 /** The places of each column that a row names. */
 function findColumns({ cells }: Row): Map<Column, number[]> {
-  const written = cells.map(headingOf);
-  const places = (names: readonly string[]): number[] =>
-    written.flatMap((heading, place) => (names.includes(heading) ? [place] : []));
+  const written = cells.map(normalizeHeading);
+  const indexesFor = (names: readonly string[]): number[] =>
+    written.flatMap((heading, index) => (names.includes(heading) ? [index] : []));
   return new Map(
     columns.flatMap((column) => {
-      const exact = places([column, column.replace(' ', '')]);
-      const found = exact.length > 0 ? exact : places(headings[column]);
+      const exact = indexesFor([column, column.replace(' ', '')]);
+      const found = exact.length > 0 ? exact : indexesFor(headings[column]);
       return found.length > 0 ? [[column, found] as const] : [];
     }),
   );
 }
 
 /** A bare `#` may head a column of row numbers. */
-const isCommentedOut = ({ cells }: Row): boolean => /^# ./.test(tidied(cells[0]));
+const isCommentedOut = ({ cells }: Row): boolean => /^# ./.test(normalizeCell(cells[0]));
 
 /** How well a row would do as the header: the number of columns that it names, or Infinity if it has all it needs. */
 export function headerScore(row: Row): number {
@@ -74,20 +74,20 @@ export function headerScore(row: Row): number {
 /** A column that went unnoticed would drop its limits, so a heading that is nearly right is a mistake. */
 function readHeader(header: Row): Map<Column, number> {
   const found = new Map<Column, number>();
-  for (const [column, [place, second]] of findColumns(header)) {
+  for (const [column, [index, second]] of findColumns(header)) {
     if (second !== undefined) throw new SpecError(`Two columns are headed "${column}". Remove one.`);
-    if (place !== undefined) found.set(column, place);
+    if (index !== undefined) found.set(column, index);
   }
   for (const column of columns.filter((one) => !found.has(one))) {
-    const slip = header.cells.find((cell) => isMisspelling(headingOf(cell), column));
-    if (slip) throw new SpecError(`Unknown column "${tidied(slip)}". Did you mean ${column}?`);
+    const misspelled = header.cells.find((cell) => isMisspelling(normalizeHeading(cell), column));
+    if (misspelled) throw new SpecError(`Unknown column "${normalizeCell(misspelled)}". Did you mean ${column}?`);
     if (required.includes(column))
       throw new SpecError(`The header has no column "${column}". Add it, even if its cells stay empty.`);
   }
   return found;
 }
 
-function boundOf(text: string, unit: Unit, readNumber: (text: string) => number): number | undefined {
+function parseBound(text: string, unit: Unit, readNumber: (text: string) => number): number | undefined {
   if (isBlankLimit(text)) return undefined;
   const [, number = text, suffix] = quantity.exec(text) ?? [];
   if (suffix && parseUnit(suffix) !== unit)
@@ -99,39 +99,39 @@ function readLimit(cell: (column: Column) => string, source: string, readNumber:
   const name = cell('measurement');
   if (!name) throw new SpecError('This row names no measurement. Fill it in: a merged cell is saved only once.');
   const unit = parseUnit(cell('unit').replace(/^-$/, ''));
-  const bounds = numeric.map((column) => boundOf(cell(column), unit, readNumber));
+  const bounds = numeric.map((column) => parseBound(cell(column), unit, readNumber));
   const [low, marginalLow, marginalHigh, high] = bounds;
   if (low === undefined && high === undefined)
     throw new SpecError(`"${name}" has neither a low nor a high limit. Give one or both.`);
   if (low !== undefined && high !== undefined && low > high)
     throw new SpecError(`"${name}" has its low (${low}) above its high (${high}). Swap them.`);
   const given = bounds.filter((bound) => bound !== undefined);
-  if (given.some((bound, place) => bound < (given[place - 1] ?? bound)))
+  if (given.some((bound, index) => bound < (given[index - 1] ?? bound)))
     throw new SpecError(`The marginal band of "${name}" is out of order. Keep to ${numeric.join(' ≤ ')}.`);
   const text = `within the limits for "${name}"`;
   return { name, variant: cell('variant'), source, text, unit, low, high, marginalLow, marginalHigh };
 }
 
-function requireNew(limit: Limit, namesakes: ReadonlyMap<string, Limit>): void {
+function checkNoConflict(limit: Limit, byVariant: ReadonlyMap<string, Limit>): void {
   const { name, variant, unit } = limit;
-  const twin = namesakes.get(variantKey(variant));
-  if (twin) {
+  const duplicate = byVariant.get(variantKey(variant));
+  if (duplicate) {
     const which = variant ? `the variant ${variant}` : 'the default variant';
-    throw new SpecError(`Duplicate limit: "${name}" for ${which} is at ${twin.source} already. Remove one.`);
+    throw new SpecError(`Duplicate limit: "${name}" for ${which} is at ${duplicate.source} already. Remove one.`);
   }
-  const [first] = namesakes.values();
+  const [first] = byVariant.values();
   if (first && first.unit.kind !== unit.kind)
     throw new SpecError(
       `"${name}" has the unit "${unit.symbol}" here, but "${first.unit.symbol}" at ${first.source}. Use one kind of unit.`,
     );
 }
 
-const isComment = (text = ''): boolean => /^"?#( |$)/.test(tidied(text));
+const isComment = (text = ''): boolean => /^"?#( |$)/.test(normalizeCell(text));
 
 /** The lines that are not read as rows: titles above the header, rows of one cell, and the further lines of a cell. */
 function unreadLines(above: readonly string[], rows: readonly Row[]): { line: number; text: string }[] {
   const below = rows.flatMap(({ line, cells }) => {
-    const filled = cells.filter(tidied);
+    const filled = cells.filter(normalizeCell);
     const linesIn = (cell: string): { line: number; text: string }[] =>
       cell.split('\n').map((text, index) => ({ line: line + index, text }));
     return filled.flatMap((cell) => linesIn(cell).slice(filled.length > 1 ? 1 : 0));
@@ -150,7 +150,7 @@ export function readLimitTable(
   header: Row,
   allRows: readonly Row[],
 ): LimitTable {
-  const at = <Value>({ line }: Pick<Row, 'line'>, work: (source: string) => Value): Value => {
+  const withLocation = <Value>({ line }: Pick<Row, 'line'>, work: (source: string) => Value): Value => {
     try {
       return work(`${file}:${line}`);
     } catch (error) {
@@ -159,38 +159,42 @@ export function readLimitTable(
       throw new SpecError(errorMessage(error) + garbled, { location: { file, line } });
     }
   };
-  const places = at(header, () => readHeader(header));
-  const cellOf = (row: Row, column: Column): string => tidied(row.cells[places.get(column) ?? -1]);
+  const columnIndexes = withLocation(header, () => readHeader(header));
+  const cellText = (row: Row, column: Column): string => normalizeCell(row.cells[columnIndexes.get(column) ?? -1]);
   const isRepeatedHeader = (row: Row): boolean =>
-    at(row, () => {
+    withLocation(row, () => {
       const found = findColumns(row);
       if (found.size < required.length - 1 || isCommentedOut(row)) return false;
-      if (found.size === places.size && [...found].every(([column, [place]]) => places.get(column) === place))
+      if (
+        found.size === columnIndexes.size &&
+        [...found].every(([column, [index]]) => columnIndexes.get(column) === index)
+      )
         return true;
       throw new SpecError(`This header differs from the one on line ${header.line}. Give all rows the same columns.`);
     });
   const rows = allRows.filter((row) => !isRepeatedHeader(row) && !isComment(row.cells[0]));
   // Empty rows and the titles of sections hold no limit.
   const body = rows.filter(
-    (row) => row.cells.filter(tidied).length > 1 || numeric.some((column) => quantity.test(cellOf(row, column))),
+    (row) =>
+      row.cells.filter(normalizeCell).length > 1 || numeric.some((column) => quantity.test(cellText(row, column))),
   );
-  const numbers = body.flatMap((row) => numeric.map((column) => quantity.exec(cellOf(row, column))?.[1] ?? ''));
-  const readNumber = numberReader(delimiter, numbers);
+  const numbers = body.flatMap((row) => numeric.map((column) => quantity.exec(cellText(row, column))?.[1] ?? ''));
+  const readNumber = createNumberParser(delimiter, numbers);
   const byName = new Map<string, Map<string, Limit>>();
   for (const row of body) {
-    at(row, (source) => {
-      if (row.cells.slice(header.cells.length).some(tidied))
+    withLocation(row, (source) => {
+      if (row.cells.slice(header.cells.length).some(normalizeCell))
         throw new SpecError('This row has more cells than the header. Put a cell that holds the delimiter in quotes.');
-      const limit = readLimit((column) => cellOf(row, column), source, readNumber);
-      const namesakes = byName.get(keyOf(limit.name)) ?? new Map<string, Limit>();
-      requireNew(limit, namesakes);
-      byName.set(keyOf(limit.name), namesakes.set(variantKey(limit.variant), limit));
+      const limit = readLimit((column) => cellText(row, column), source, readNumber);
+      const byVariant = byName.get(limitKey(limit.name)) ?? new Map<string, Limit>();
+      checkNoConflict(limit, byVariant);
+      byName.set(limitKey(limit.name), byVariant.set(variantKey(limit.variant), limit));
     });
   }
-  const variants = new Set([...byName.values()].flatMap((namesakes) => [...namesakes.keys()].filter(Boolean)));
+  const variants = new Set([...byName.values()].flatMap((byVariant) => [...byVariant.keys()].filter(Boolean)));
   const shape: TableShape = {
-    places,
-    isName: (text) => byName.has(keyOf(text)),
+    columnIndexes,
+    isName: (text) => byName.has(limitKey(text)),
     isVariant: (text) => variants.has(variantKey(text)),
   };
   for (const { line, text } of unreadLines(above, rows)) {

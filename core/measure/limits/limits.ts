@@ -2,10 +2,10 @@ import { SpecError } from '../../base/errors';
 import { isMisspelling, unknownName } from '../../base/nearest';
 import { isTypo } from '../../base/typo';
 import { parseRange, type Range } from '../range';
-import { keyOf, type Limit, type LimitTable, variantKey } from './limit-table';
+import { type Limit, type LimitTable, limitKey, variantKey } from './limit-table';
 
 /** Without the numbers and short words that tell siblings apart: `speed 2`, `current B`, `speed ccw`. */
-const stemOf = (name: string): string => keyOf(name).replace(/\d|\b[a-z]{1,3}\b/g, '');
+const stripLabels = (name: string): string => limitKey(name).replace(/\d|\b[a-z]{1,3}\b/g, '');
 
 /** `48.0V`, `048V`, `DC48V` and `48VDC` are all `48v`, and `AC24V` is `24vac`. Other keys stay as they are. */
 function normalizeVoltage(key: string): string {
@@ -14,13 +14,15 @@ function normalizeVoltage(key: string): string {
 }
 
 /** The number of a variant that is named for its voltage, whatever became of the V: `48`, `48 volts`, `48W`. */
-const voltsIn = (key: string): string | undefined =>
+const parseVolts = (key: string): string | undefined =>
   /^v?0*(\d+)(?:\.0+)?(?:\p{L}?|v\p{L}|volts?)$/u.exec(normalizeVoltage(key))?.[1];
 
 function isSameVariant(written: string, chosen: string): boolean {
   const [key, chosenKey] = [variantKey(written), variantKey(chosen)];
   const isVoltage = [key, chosenKey].some((one) => /^\d+v$/.test(one));
-  return normalizeVoltage(key) === normalizeVoltage(chosenKey) || (isVoltage && voltsIn(key) === voltsIn(chosenKey));
+  return (
+    normalizeVoltage(key) === normalizeVoltage(chosenKey) || (isVoltage && parseVolts(key) === parseVolts(chosenKey))
+  );
 }
 
 const listSeparator = /[,;|/&+、]| (?:and|or) /;
@@ -28,8 +30,8 @@ const listSeparator = /[,;|/&+、]| (?:and|or) /;
 const betweenVoltages = /(?<=^\d{1,4}|\d ?v(?:[ad]c)?)[ ~-]{1,3}(?=[\d.]{1,6} ?v)/;
 
 /** Whether a row's variant is the chosen one in another spelling, or a list that has it. */
-function namesVariant(written: string, chosen: string): boolean {
-  const listed = keyOf(written)
+function mentionsVariant(written: string, chosen: string): boolean {
+  const listed = limitKey(written)
     .split(listSeparator)
     .flatMap((part) => part.split(betweenVoltages));
   return [written, ...listed].some((one) => isSameVariant(one, chosen));
@@ -56,35 +58,35 @@ export class Limits {
     private readonly table: LimitTable,
     variant = '',
   ) {
-    const rows = [...table.values()].flatMap((namesakes) => [...namesakes.values()]);
+    const rows = [...table.values()].flatMap((byVariant) => [...byVariant.values()]);
     const variants = [...new Set(rows.map((row) => row.variant).filter(Boolean))];
     this.variant = variants.find((known) => variantKey(known) === variantKey(variant)) ?? '';
-    if (keyOf(variant) && !this.variant) {
+    if (limitKey(variant) && !this.variant) {
       const none = variants.length === 0 ? ' The table has only default limits.' : '';
       throw new SpecError(`${file}: ${unknownName('variant', variant, variants)}${none}`);
     }
-    const alike = new Set(
-      variants.filter((known) => this.variant && (isTypo(known, this.variant) || namesVariant(known, this.variant))),
+    const similar = new Set(
+      variants.filter((known) => this.variant && (isTypo(known, this.variant) || mentionsVariant(known, this.variant))),
     );
-    this.variantRows = rows.filter((row) => alike.has(row.variant));
+    this.variantRows = rows.filter((row) => similar.has(row.variant));
   }
 
   /** A row that a spec asks for by its name, such as `bus voltage 48V`, is no typo for another. */
   noteRequested(names: readonly string[]): void {
-    for (const name of names) this.requested.add(keyOf(name));
+    for (const name of names) this.requested.add(limitKey(name));
   }
 
   rangeFor(name: string): Limit {
     const { file, table, variant } = this;
-    const namesakes = table.get(keyOf(name));
-    if (!namesakes) {
+    const byVariant = table.get(limitKey(name));
+    if (!byVariant) {
       const names = [...table.values()].map(([first]) => first?.[1].name ?? '');
       throw new SpecError(`Missing from ${file}: ${unknownName('limit', name, names)}`);
     }
-    const limit = namesakes.get(variantKey(variant)) ?? namesakes.get('');
+    const limit = byVariant.get(variantKey(variant)) ?? byVariant.get('');
     if (limit && variant && !limit.variant) this.requireNoTypoFor(limit);
     if (limit) return limit;
-    const others = [...namesakes.values()].map((row) => `${row.variant} (${row.source})`).join(', ');
+    const others = [...byVariant.values()].map((row) => `${row.variant} (${row.source})`).join(', ');
     throw new SpecError(
       `The limit "${name}" is missing for ${variant ? `the variant ${variant}` : 'the default variant'}: it is given only for ${others}. Add a row, or choose another --variant.`,
     );
@@ -93,14 +95,14 @@ export class Limits {
   /** A row for `name` that has the variant in its name's cell: beside the name, or swapped with it. */
   private findMisplacedVariant(name: string): Limit | undefined {
     const { table, variant, requested } = this;
-    const nameKey = keyOf(name);
+    const nameKey = limitKey(name);
     const nameAsVariant = variantKey(name);
-    for (const [key, namesakes] of table) {
-      const swapped = namesakes.get(nameAsVariant);
-      if (swapped && namesVariant(key, variant)) return swapped;
+    for (const [key, byVariant] of table) {
+      const swapped = byVariant.get(nameAsVariant);
+      if (swapped && mentionsVariant(key, variant)) return swapped;
       const beside = requested.has(key) ? '' : textBeside(key, nameKey);
       const joined =
-        beside && namesVariant(beside, variant) && (namesakes.get(variantKey(variant)) ?? namesakes.get(''));
+        beside && mentionsVariant(beside, variant) && (byVariant.get(variantKey(variant)) ?? byVariant.get(''));
       if (joined) return joined;
     }
     return undefined;
@@ -109,12 +111,12 @@ export class Limits {
   /** A variant's row with a typo in its name or its variant would override nothing, and units would be held to the default. */
   private requireNoTypoFor({ name, source }: Limit): void {
     const { table, variant } = this;
-    const isMeant = (written: string): boolean =>
-      keyOf(written) === keyOf(name) ||
-      (isMisspelling(keyOf(written), keyOf(name)) &&
-        stemOf(written) !== stemOf(name) &&
-        !table.get(keyOf(written))?.has(''));
-    const typo = this.findMisplacedVariant(name) ?? this.variantRows.find((row) => isMeant(row.name));
+    const isIntended = (written: string): boolean =>
+      limitKey(written) === limitKey(name) ||
+      (isMisspelling(limitKey(written), limitKey(name)) &&
+        stripLabels(written) !== stripLabels(name) &&
+        !table.get(limitKey(written))?.has(''));
+    const typo = this.findMisplacedVariant(name) ?? this.variantRows.find((row) => isIntended(row.name));
     if (!typo) return;
     const written = typo.variant ? `"${typo.name}" for the variant ${typo.variant}` : `"${typo.name}"`;
     throw new SpecError(

@@ -10,43 +10,43 @@ export interface Estimate {
   /** Why there is none. Unless the recording was too short, the drive has then failed. */
   readonly missing?: string;
   /** A longer recording might have given a figure, which would be at least this. */
-  readonly tooShort?: { readonly least: number };
+  readonly tooShort?: { readonly min: number };
   /** The samples only show that the figure lies between these. */
-  readonly uncertainty?: { readonly least: number; readonly most: number; readonly why: string };
+  readonly uncertainty?: { readonly min: number; readonly max: number; readonly reason: string };
   /** Where on the signal it shows. */
   readonly at?: readonly Point[];
 }
 
-export function missing(why: string): Estimate {
-  return { value: Number.NaN, missing: why };
+export function missing(reason: string): Estimate {
+  return { value: Number.NaN, missing: reason };
 }
 
-export function tooShort(why: string, least = 0): Estimate {
-  return { ...missing(why), tooShort: { least } };
+export function tooShort(reason: string, min = 0): Estimate {
+  return { ...missing(reason), tooShort: { min } };
 }
 
 /** A time that counts from a stimulus, of which up to `lagMs` may be the link's and not the drive's. */
 export function allowingForLag(estimate: Estimate, lagMs: number): Estimate {
   const { value, uncertainty } = estimate;
-  const why = `up to ${formatAs('time', lagMs)} of it may be the link's delay`;
+  const reason = `up to ${formatAs('time', lagMs)} of it may be the link's delay`;
   return {
     ...estimate,
-    tooShort: estimate.tooShort && { least: estimate.tooShort.least - lagMs },
+    tooShort: estimate.tooShort && { min: estimate.tooShort.min - lagMs },
     uncertainty: {
-      least: Math.max((uncertainty?.least ?? value) - lagMs, 0),
-      most: uncertainty?.most ?? value,
-      why: uncertainty?.why ?? why,
+      min: Math.max((uncertainty?.min ?? value) - lagMs, 0),
+      max: uncertainty?.max ?? value,
+      reason: uncertainty?.reason ?? reason,
     },
   };
 }
 
 /** Whether all that the figure might be gives the same verdict. */
 export function isCertain({ uncertainty }: Estimate, range: Range): boolean {
-  if (!uncertainty || uncertainty.least === uncertainty.most) return true;
+  if (!uncertainty || uncertainty.min === uncertainty.max) return true;
   const { low = -Infinity, high = Infinity, unit } = range;
-  const { least, most } = uncertainty;
-  const inside = contains(range, least) && contains(range, Math.min(most, Number.MAX_SAFE_INTEGER));
-  return inside || most < toBase(low, unit) || least > toBase(high, unit);
+  const { min, max } = uncertainty;
+  const inside = contains(range, min) && contains(range, Math.min(max, Number.MAX_SAFE_INTEGER));
+  return inside || max < toBase(low, unit) || min > toBase(high, unit);
 }
 
 /** Where the line between two samples has that value, and the times of those samples. */
@@ -56,8 +56,8 @@ export interface Crossing extends Point {
 }
 
 export function crossing(before: Point, after: Point, value: number): Crossing {
-  const share = after.value === before.value ? 0 : (value - before.value) / (after.value - before.value);
-  return { atMs: before.atMs + share * (after.atMs - before.atMs), value, before, after };
+  const fraction = after.value === before.value ? 0 : (value - before.value) / (after.value - before.value);
+  return { atMs: before.atMs + fraction * (after.atMs - before.atMs), value, before, after };
 }
 
 /** Where the signal first gets to a level, going up (`sign` 1) or down (-1). */

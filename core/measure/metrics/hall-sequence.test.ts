@@ -25,7 +25,7 @@ it('finds swapped sensors, an illegal state and a state that never changes', () 
 
 it('gives no verdict on a wrong order that aliasing makes look right', () => {
   expect(follow([...order].reverse(), 625)).toMatchObject({
-    uncertainty: { why: expect.stringContaining('above 112 rpm') },
+    uncertainty: { reason: expect.stringContaining('above 112 rpm') },
   });
 });
 

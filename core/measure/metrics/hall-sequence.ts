@@ -2,11 +2,11 @@ import { formatAs } from '../quantity';
 import { type Estimate, missing, tooShort } from './estimate';
 
 /** Two samples tell the order only if the rotor moved less than a sector between them. */
-const mostSectors = 0.9;
+const maxSectorsPerSample = 0.9;
 
 /** Follows a motor's Hall states. Going backwards, they come in the reverse of `order`. */
 export class HallSequence {
-  private readonly left = new Set<number>();
+  private readonly statesLeft = new Set<number>();
   private last: { state: number; atMs: number; speedRpm: number } | undefined;
   private sectorsSeen = 0;
   private sectorsMissed = 0;
@@ -30,28 +30,28 @@ export class HallSequence {
     if (!last) return undefined;
     const gapMs = atMs - last.atMs;
     const sectorsPerMs = this.sectorsPerMs(Math.max(Math.abs(speedRpm), Math.abs(last.speedRpm)));
-    if (!(sectorsPerMs * (gapMs + this.jitterMs) <= mostSectors)) {
+    if (!(sectorsPerMs * (gapMs + this.jitterMs) <= maxSectorsPerSample)) {
       this.sectorsMissed += sectorsPerMs * gapMs;
       this.longestGapMs = Math.max(this.longestGapMs, gapMs);
       return undefined;
     }
     this.sectorsSeen += sectorsPerMs * gapMs;
     if (state === last.state || speedRpm * last.speedRpm <= 0) return undefined;
-    const due = order.at((order.indexOf(last.state) + Math.sign(speedRpm)) % order.length);
-    if (state !== due) return `${last.state} was followed by ${state} instead of ${due}`;
-    this.left.add(last.state);
+    const expected = order.at((order.indexOf(last.state) + Math.sign(speedRpm)) % order.length);
+    if (state !== expected) return `${last.state} was followed by ${state} instead of ${expected}`;
+    this.statesLeft.add(last.state);
     return undefined;
   }
 
   /** How many of the six changes of state were seen. */
   get changes(): Estimate {
-    const { left, order, sectorsSeen, sectorsMissed } = this;
-    const value = left.size;
+    const { statesLeft, order, sectorsSeen, sectorsMissed } = this;
+    const value = statesLeft.size;
     if (value === order.length && sectorsMissed <= sectorsSeen) return { value };
     if (sectorsMissed !== 0 && !(sectorsSeen >= 4 * order.length && sectorsMissed <= sectorsSeen / 4)) {
-      const limitRpm = Math.floor(mostSectors / this.sectorsPerMs(1) / (this.longestGapMs + this.jitterMs));
-      const why = `with samples up to ${formatAs('time', this.longestGapMs)} apart, states pass unseen above ${limitRpm} rpm. Turn the motor more slowly`;
-      return { value, uncertainty: { least: 0, most: Infinity, why } };
+      const limitRpm = Math.floor(maxSectorsPerSample / this.sectorsPerMs(1) / (this.longestGapMs + this.jitterMs));
+      const reason = `with samples up to ${formatAs('time', this.longestGapMs)} apart, states pass unseen above ${limitRpm} rpm. Turn the motor more slowly`;
+      return { value, uncertainty: { min: 0, max: Infinity, reason } };
     }
     if (sectorsSeen > order.length + 1) return { value };
     if (this.fastestRpm <= this.standstillRpm) return missing('the motor did not turn');

@@ -30,7 +30,7 @@ it('six-step commutation is balanced', () => {
 
 it('samples in step with the currents give no verdict', () => {
   const locked = Array.from({ length: 100 }, (_, index) => index * Math.PI);
-  expect(imbalanceOf(sines([1, 1, 1]), locked).uncertainty?.why).toMatch(/did not cover/);
+  expect(imbalanceOf(sines([1, 1, 1]), locked).uncertainty?.reason).toMatch(/did not cover/);
 });
 
 it.each([0, Number.NaN])('currents of %s have no balance', (gain) => {

@@ -2,10 +2,10 @@ import { type Estimate, missing } from './estimate';
 
 const sectors = 60;
 /** Below this, a reading is mostly its sensor's offset and steps. */
-const leastRmsA = 0.01;
+const minRmsA = 0.01;
 /** Six-step commutation gives a current vector only every 60°. */
-const widestGapRad = (65 * Math.PI) / 180;
-const mostUnevenness = 0.02;
+const maxGapRad = (65 * Math.PI) / 180;
+const maxUnevenness = 0.02;
 
 interface Sector {
   count: number;
@@ -15,7 +15,7 @@ interface Sector {
 
 const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 
-function imbalanceOf(squares: readonly number[]): number {
+function imbalancePercent(squares: readonly number[]): number {
   const levels = squares.map(Math.sqrt);
   const mean = sum(levels) / 3;
   return (100 * Math.max(...levels.map((level) => Math.abs(level - mean)))) / mean;
@@ -54,28 +54,28 @@ export class PhaseBalance {
 
   get imbalance(): Estimate {
     const { squares, count } = this;
-    if (!(Math.sqrt(sum(squares) / 3 / count) >= leastRmsA)) return missing('next to no current flowed');
+    if (!(Math.sqrt(sum(squares) / 3 / count) >= minRmsA)) return missing('next to no current flowed');
     // With a dead phase the vector only grows and shrinks along one line.
     if (Math.min(...squares) < Math.max(...squares) / 100 && this.shortest < this.longest / 3)
-      return { value: imbalanceOf(squares) };
+      return { value: imbalancePercent(squares) };
     const ring = [...this.seen.values()]
       .map((sector) => ({ ...sector, angleRad: sector.angleRad / sector.count }))
       .sort((a, b) => a.angleRad - b.angleRad);
     const gaps = ring.map(
       ({ angleRad }, index) => (ring[index + 1]?.angleRad ?? (ring[0]?.angleRad ?? 0) + Math.PI) - angleRad,
     );
-    const shares = gaps.map((gap, index) => (gap + (gaps.at(index - 1) ?? 0)) / 2 / Math.PI);
-    const weighted = (of: (sector: Sector) => number): number =>
-      sum(ring.map((sector, index) => of(sector) * (shares[index] ?? 0)));
-    const value = imbalanceOf(
+    const weights = gaps.map((gap, index) => (gap + (gaps.at(index - 1) ?? 0)) / 2 / Math.PI);
+    const weighted = (select: (sector: Sector) => number): number =>
+      sum(ring.map((sector, index) => select(sector) * (weights[index] ?? 0)));
+    const value = imbalancePercent(
       [0, 1, 2].map((phase) => weighted((sector) => (sector.squares[phase] ?? 0) / sector.count)),
     );
     const unevenness = Math.hypot(
       weighted(({ angleRad }) => Math.cos(2 * angleRad)),
       weighted(({ angleRad }) => Math.sin(2 * angleRad)),
     );
-    if (Math.max(...gaps) <= widestGapRad && unevenness <= mostUnevenness) return { value };
-    const why = `the ${count} samples did not cover the electrical turn. The motor has to turn, and not in step with the sampling: try a slightly different speed`;
-    return { value, uncertainty: { least: 0, most: Infinity, why } };
+    if (Math.max(...gaps) <= maxGapRad && unevenness <= maxUnevenness) return { value };
+    const reason = `the ${count} samples did not cover the electrical turn. The motor has to turn, and not in step with the sampling: try a slightly different speed`;
+    return { value, uncertainty: { min: 0, max: Infinity, reason } };
   }
 }

@@ -88,7 +88,7 @@ it('down to two samples a period, a certain overshoot is not far below the true 
     (percent, gapMs, jitter) => {
       const step = response(secondOrder(percent / 100, 0.01), { forMs: 8000, gap: (jitter ? uneven : even)(gapMs) });
       const { value, uncertainty } = overshoot(step);
-      expect(uncertainty?.most ?? value).not.toBeLessThan(0.75 * 100 * peakOf(percent / 100));
+      expect(uncertainty?.max ?? value).not.toBeLessThan(0.75 * 100 * peakOf(percent / 100));
     },
   );
   fc.assert(property, { seed: 1, numRuns: 500 });
@@ -142,7 +142,7 @@ describe('a signal that is still climbing', () => {
     ['with noise', (atMs) => creeping(atMs) + noise(atMs)],
   ])('has no overshoot yet, wherever its recording ends, if it is read %s', (_, shape) => {
     for (let forMs = 2000; forMs < 2500; forMs += 21)
-      expect(overshootOf(shape, forMs).tooShort?.least).toBeCloseTo(5 + forMs / 600, -0.5);
+      expect(overshootOf(shape, forMs).tooShort?.min).toBeCloseTo(5 + forMs / 600, -0.5);
   });
 
   it('is told from one that has levelled off beyond its set-point', () => {
@@ -159,7 +159,7 @@ describe('a signal that is still climbing', () => {
 
 it('ringing that dies down needs a longer recording, and ringing that lasts is a failure', () => {
   const [dying, lasting] = [0.03, 0].map((zeta) => steadyStateError(response(secondOrder(zeta, 0.1), { forMs: 700 })));
-  expect([dying.tooShort, lasting.tooShort, lasting.value]).toEqual([{ least: 0 }, undefined, Number.NaN]);
+  expect([dying.tooShort, lasting.tooShort, lasting.value]).toEqual([{ min: 0 }, undefined, Number.NaN]);
 });
 
 it("a link's lag neither convicts a drive that is behind a ramp nor acquits one that is ahead", () => {

@@ -14,8 +14,8 @@ export interface Trend {
 }
 
 export function fitTrend(points: readonly Point[]): Trend {
-  const mean = (of: (point: Point) => number): number =>
-    points.reduce((sum, point) => sum + of(point), 0) / points.length;
+  const mean = (select: (point: Point) => number): number =>
+    points.reduce((sum, point) => sum + select(point), 0) / points.length;
   const middleMs = mean(({ atMs }) => atMs);
   const level = mean(({ value }) => value);
   const timeVariance = mean(({ atMs }) => (atMs - middleMs) ** 2);

@@ -88,7 +88,7 @@ function scalesOf(chart: Chart, points: readonly Point[]): Scales {
     endMs,
     grid,
     x: (atMs) => round(xs.place(atMs / time.ms)),
-    y: (value) => round(ys.place((value - unit.zero) / unit.scale)),
+    y: (value) => round(ys.place((value - unit.offset) / unit.scale)),
   };
 }
 

@@ -9,7 +9,7 @@ import type { AlientekParts } from './parts';
 const hallStates = [1, 3, 2, 6, 4, 5];
 const phases = [0, 1, 2];
 /** How much of the winding's warming reaches the board. */
-const boardShare = 0.25;
+const boardHeatFraction = 0.25;
 
 const wrap = (value: number, span: number): number => ((Math.floor(value) % span) + span) % span;
 
@@ -26,7 +26,7 @@ export class Board {
 
   get temperatureC(): number {
     const { temperatureC, conditions } = this.motor;
-    return conditions.ambientC + (temperatureC - conditions.ambientC) * boardShare;
+    return conditions.ambientC + (temperatureC - conditions.ambientC) * boardHeatFraction;
   }
 
   get encoderCount(): number {
@@ -50,11 +50,11 @@ export class Board {
 
   /** A reading beyond its field's range reads as the end of the range. */
   frame(category: Category, values: readonly Value[]): Uint8Array {
-    const held = category.fields.map(({ min, max, steps }, index) => {
+    const clamped = category.fields.map(({ min, max, steps }, index) => {
       const value = values[index] ?? 0;
       return steps === undefined || typeof value === 'bigint' ? value : clamp(value, min, max);
     });
-    return this.parts.encode(category, held);
+    return this.parts.encode(category, clamped);
   }
 
   send(frames: readonly Uint8Array[]): void {

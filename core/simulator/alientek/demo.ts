@@ -2,7 +2,7 @@ import {
   type Category,
   command,
   controls,
-  demoAnswer,
+  demoGetAllReports,
   motorTypes,
   pids,
   report,
@@ -96,7 +96,7 @@ export class DemoFirmware implements Firmware {
     this.store.set(report.motorType, [this.demo.motorType]);
     this.resetGains();
     this.sample();
-    this.tell([report.motorType, report.state, ...groupsInUse]);
+    this.sendReports([report.motorType, report.state, ...groupsInUse]);
   }
 
   tick(): void {
@@ -118,17 +118,17 @@ export class DemoFirmware implements Firmware {
     const pushes = ++this.passes % demo.pushPasses === 0;
     if (pushes) this.sample();
     if (board.busy) return;
-    if (pushes) this.tell(demo.pushes);
+    if (pushes) this.sendReports(demo.pushes);
     if (this.name === 'bldc') board.send([new TextEncoder().encode(`target ${this.target}\r\n`)]);
-    else if (this.bridge === 'on' && this.passes % waveformPasses === 0) this.tell([report.waveform]);
+    else if (this.bridge === 'on' && this.passes % waveformPasses === 0) this.sendReports([report.waveform]);
   }
 
-  obey(frame: Frame): void {
+  handle(frame: Frame): void {
     const { category } = frame;
     const pid = pids.find(({ set }) => set === category);
     if (pid) this.store.set(pid.report, decodeValues(frame));
     if (pid === pids[0]) this.loop.tune(decodeValues(frame));
-    if (category === command.getAll) this.tell(demoAnswer);
+    if (category === command.getAll) this.sendReports(demoGetAllReports);
     if (category === command.control) this.slot = decodeNumber(frame);
     if (category === command.speed) this.requested = decodeNumber(frame);
   }
@@ -147,7 +147,7 @@ export class DemoFirmware implements Firmware {
     if (resetsGains) this.resetGains();
     if (state === undefined) return;
     this.store.set(report.state, [state]);
-    this.tell([report.state, ...(resetsGains ? groupsInUse : [])]);
+    this.sendReports([report.state, ...(resetsGains ? groupsInUse : [])]);
   }
 
   private resetGains(): void {
@@ -169,7 +169,7 @@ export class DemoFirmware implements Firmware {
     store.set(report.currents, bldc ? currents.fill(currents[0] ?? 0) : currents);
   }
 
-  private tell(wanted: readonly Category[]): void {
+  private sendReports(wanted: readonly Category[]): void {
     const { board } = this;
     const actual =
       this.name === 'dc-position' ? board.encoderCount - this.originCount : board.parts.meters.speedRpm(board.motor);

@@ -22,7 +22,7 @@ import type { Firmware } from './parts';
 import { brake, defaultGains, SpeedLoop } from './speed-loop';
 
 const stallMs = 500;
-const stillRpm = 5;
+const standstillRpm = 5;
 /** How fast the field of the open-loop modes gathers speed. */
 const fieldRpmPerTick = 1;
 const variablesInUse = 4;
@@ -39,7 +39,7 @@ export class ManualFirmware implements Firmware {
   private state: number = states.idle;
   private mode: number = modes.speed;
   private faults = 0;
-  private told = { state: this.state, faults: 0 };
+  private reported = { state: this.state, faults: 0 };
   private fieldRpm = 0;
   private stuckMs = 0;
 
@@ -51,18 +51,18 @@ export class ManualFirmware implements Firmware {
     this.pushed = Object.values(report).filter(({ name }) => push.includes(name));
     for (const [index, pid] of pids.entries()) this.store.set(pid.report, index === 0 ? defaultGains : [0, 0, 0]);
     for (const variable of variables.slice(0, variablesInUse)) this.store.set(variable.report, [0]);
-    this.tell([report.motorType, report.state]);
+    this.sendReports([report.motorType, report.state]);
   }
 
   pass(): void {
-    this.tellChanges();
-    if (!this.board.busy) this.tell(this.pushed);
+    this.reportChanges();
+    if (!this.board.busy) this.sendReports(this.pushed);
   }
 
   tick(): void {
-    const causes = this.causes();
-    if (causes !== 0) {
-      this.faults |= causes;
+    const presentFaults = this.presentFaults();
+    if (presentFaults !== 0) {
+      this.faults |= presentFaults;
       this.enter(states.error);
     } else if (this.state === states.running) {
       if (this.mode === modes.speed) this.holdSpeed();
@@ -70,13 +70,13 @@ export class ManualFirmware implements Firmware {
     } else if (this.state === states.braking) brake(this.motor);
   }
 
-  obey(frame: Frame): void {
+  handle(frame: Frame): void {
     const { category } = frame;
     const stored = storedValues.find(({ set }) => set === category);
     if (stored) {
       this.store.set(stored.report, decodeValues(frame));
       if (stored === pids[0]) this.loop.tune(decodeValues(frame));
-    } else if (category === command.getAll) this.tell(categories['from-drive']);
+    } else if (category === command.getAll) this.sendReports(categories['from-drive']);
     else if (category === command.control) this.control(decodeNumber(frame));
     else if (category === command.mode) this.changeMode(decodeNumber(frame));
     else if (category === command.speed) this.targetRpm = decodeNumber(frame);
@@ -86,11 +86,11 @@ export class ManualFirmware implements Firmware {
   private control(code: number): void {
     const tripped = this.state === states.error || this.state === states.stalled;
     if (code === controls.stop) {
-      this.faults = this.causes();
+      this.faults = this.presentFaults();
       this.enter(this.faults === 0 ? states.idle : states.error);
     } else if (code === controls.run && !tripped && this.state !== states.running) this.enter(states.running);
     else if (code === controls.brake && !tripped) this.enter(states.braking);
-    this.tellChanges();
+    this.reportChanges();
   }
 
   private changeMode(mode: number): void {
@@ -110,7 +110,7 @@ export class ManualFirmware implements Firmware {
   private holdSpeed(): void {
     const { motor } = this;
     this.loop.step(this.targetRpm);
-    const stuck = Math.abs(motor.sensedRpm) < stillRpm && Math.abs(motor.iqA) > motor.parameters.currentLimit / 2;
+    const stuck = Math.abs(motor.sensedRpm) < standstillRpm && Math.abs(motor.iqA) > motor.parameters.currentLimit / 2;
     this.stuckMs = stuck ? this.stuckMs + tickMs : 0;
     if (this.stuckMs >= stallMs) this.enter(states.stalled);
   }
@@ -130,7 +130,7 @@ export class ManualFirmware implements Firmware {
   }
 
   /** The faults whose cause is there now. */
-  private causes(): number {
+  private presentFaults(): number {
     const { motor, board } = this;
     const { settings } = board.parts;
     const { supplyV, sensorLost, shorted } = motor.conditions;
@@ -154,7 +154,7 @@ export class ManualFirmware implements Firmware {
     return board.measure(category) ?? this.store.get(category);
   }
 
-  private tell(wanted: readonly Category[]): void {
+  private sendReports(wanted: readonly Category[]): void {
     const frames: Uint8Array[] = [];
     for (const category of wanted) {
       const values = this.valuesFor(category);
@@ -163,10 +163,10 @@ export class ManualFirmware implements Firmware {
     this.board.send(frames);
   }
 
-  private tellChanges(): void {
-    const { state, faults, told } = this;
-    if (state === told.state && faults === told.faults) return;
-    this.tell(faults === told.faults ? [report.state] : [report.faults, report.state]);
-    this.told = { state, faults };
+  private reportChanges(): void {
+    const { state, faults, reported } = this;
+    if (state === reported.state && faults === reported.faults) return;
+    this.sendReports(faults === reported.faults ? [report.state] : [report.faults, report.state]);
+    this.reported = { state, faults };
   }
 }

@@ -10,7 +10,7 @@ export interface Received extends Frame {
   readonly valid: boolean;
 }
 
-export type Obey = (frame: Received) => void;
+export type FrameHandler = (frame: Received) => void;
 export type Encode = (category: Category, values: readonly Value[]) => Uint8Array;
 
 export interface AlientekParts extends Parts {
@@ -18,7 +18,7 @@ export interface AlientekParts extends Parts {
   readonly order: CrcOrder;
   readonly settings: AlientekValues;
   /** Stands between the receiver and the firmware. */
-  readonly intercept: (firmware: Obey) => Obey;
+  readonly intercept: (firmware: FrameHandler) => FrameHandler;
   /** Makes the frame of a report. */
   readonly encode: Encode;
 }
@@ -30,5 +30,5 @@ export interface Firmware {
   pass(): void;
   /** Its control interrupt, before each step of the motor. */
   tick(): void;
-  obey(frame: Frame): void;
+  handle(frame: Frame): void;
 }

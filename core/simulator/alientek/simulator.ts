@@ -1,7 +1,7 @@
-import { type CrcOrder, crcMatches, packFrame, shapesWithin } from '../../../protocol/alientek/frame';
+import { type CrcOrder, crcMatches, findFrames, packFrame } from '../../../protocol/alientek/frame';
 import type { Timer } from '../../base/clock';
 import { findByName } from '../../base/nearest';
-import { defectsThatApply, soundHardware, withDefects } from '../defect';
+import { applicableDefects, healthyHardware, withDefects } from '../defect';
 import type { Bench, Build, Device, Simulator } from '../device';
 import { Noise } from '../noise';
 import { Ticker } from '../ticker';
@@ -23,14 +23,14 @@ const firmwares: readonly { readonly name: string; readonly boot: Boot }[] = [
 const ringSize = 17;
 const background = { background: true };
 
-function assemble(bench: Bench<Uint8Array>, parts: AlientekParts): Device<Uint8Array> {
+function createDevice(bench: Bench<Uint8Array>, parts: AlientekParts): Device<Uint8Array> {
   const { boot } = findByName('firmware', parts.firmware, firmwares);
   const motor = new parts.Motor(parts.settings, new Noise(bench.seed));
   const board = new Board(motor, parts, bench);
   let firmware = boot(board);
   let ring = new Uint8Array();
   let timer: Timer;
-  const obey = parts.intercept((frame) => frame.valid && firmware.obey(frame));
+  const handle = parts.intercept((frame) => frame.valid && firmware.handle(frame));
   const ticker = new Ticker(bench.clock, () => {
     firmware.tick();
     board.step();
@@ -45,10 +45,10 @@ function assemble(bench: Bench<Uint8Array>, parts: AlientekParts): Device<Uint8A
     receive(chunk) {
       ticker.catchUp();
       const bytes = Buffer.concat([ring, chunk]);
-      const frames = shapesWithin(bytes, 'to-drive').filter(({ end }) => end > ring.length);
+      const frames = findFrames(bytes, 'to-drive').filter(({ end }) => end > ring.length);
       ring = bytes.subarray(-ringSize);
       for (const frame of frames)
-        obey({ ...frame, valid: crcMatches(frame.bytes, 0, frame.bytes.length, parts.order) });
+        handle({ ...frame, valid: crcMatches(frame.bytes, 0, frame.bytes.length, parts.order) });
     },
     motors() {
       ticker.catchUp();
@@ -71,15 +71,15 @@ function assemble(bench: Bench<Uint8Array>, parts: AlientekParts): Device<Uint8A
   };
 }
 
-function partsOf({ firmware, settings, options }: Build): AlientekParts {
+function createParts({ firmware, settings, options }: Build): AlientekParts {
   const values = settings as AlientekValues;
   const order = values.crcOrder ?? (options.crcOrder as CrcOrder | undefined) ?? 'high-first';
   return {
     firmware,
     order,
     settings: values,
-    ...soundHardware,
-    intercept: (obey) => obey,
+    ...healthyHardware,
+    intercept: (handle) => handle,
     encode: (category, reported) => packFrame(category, reported, order),
   };
 }
@@ -88,6 +88,6 @@ export const alientekSimulator: Simulator<Uint8Array> = {
   firmwares: firmwares.map(({ name }) => name),
   settings: () => alientekSettings,
   defects: alientekDefects,
-  listDefects: (build) => defectsThatApply(partsOf(build), alientekDefects),
-  powerOn: (bench, build) => assemble(bench, withDefects(partsOf(build), build.defects, alientekDefects)),
+  listDefects: (build) => applicableDefects(createParts(build), alientekDefects),
+  powerOn: (bench, build) => createDevice(bench, withDefects(createParts(build), build.defects, alientekDefects)),
 };

@@ -12,7 +12,7 @@ export class SpeedLoop {
   private readonly pid: Pid;
   private referenceRpm = 0;
   /** How much of its lag the reference makes up in a tick. */
-  private follows = 1;
+  private filterGain = 1;
 
   constructor(private readonly motor: Motor) {
     this.pid = new Pid(motor.parameters.currentLimit);
@@ -24,7 +24,7 @@ export class SpeedLoop {
     const [p = 0, i = 0, d = 0] = gains.map((gain) => (Number.isFinite(gain) ? Number(gain) : 0));
     [pid.kp, pid.ki, pid.kd] = [p * scale.p, i * scale.i, d * scale.d];
     // This lag cancels the regulator's zero, so that only too much I makes a step overshoot.
-    this.follows = pid.ki > 0 && pid.kp > pid.ki ? pid.ki / pid.kp : 1;
+    this.filterGain = pid.ki > 0 && pid.kp > pid.ki ? pid.ki / pid.kp : 1;
   }
 
   /** Takes the shaft over as it is. */
@@ -34,7 +34,7 @@ export class SpeedLoop {
   }
 
   step(targetRpm: number): void {
-    this.referenceRpm += (targetRpm - this.referenceRpm) * this.follows;
+    this.referenceRpm += (targetRpm - this.referenceRpm) * this.filterGain;
     this.motor.drive(this.pid.step(this.referenceRpm - this.motor.sensedRpm));
   }
 }

@@ -3,31 +3,31 @@ import type { CommandKind } from '../../../protocol/myactuator/commands';
 import { fieldBounds, readField } from '../../../protocol/myactuator/fields';
 import { decodeRequest, encodeRequest } from '../../../protocol/myactuator/messages';
 import { errorFlags } from '../../../protocol/myactuator/names';
-import { commonDefects, shared, weakPhaseShare, wrongSpeedScale } from '../common-defects';
+import { commonDefect, commonDefects, weakPhaseFactor, wrongSpeedScale } from '../common-defects';
 import { type Defect, withSettings } from '../defect';
 import { clamp } from '../pid';
 import type { Traits } from './generations';
-import type { Answer, MyActuatorParts, Received } from './parts';
+import type { MyActuatorParts, Received, RequestHandler } from './parts';
 
 type ApplyDefect = Defect<MyActuatorParts>['apply'];
 
 const withTraits =
-  (changesOf: (healthy: Traits) => Partial<Traits>): ApplyDefect =>
-  ({ traits }) => ({ traits: { ...traits, ...changesOf(traits) } });
+  (getChanges: (healthy: Traits) => Partial<Traits>): ApplyDefect =>
+  ({ traits }) => ({ traits: { ...traits, ...getChanges(traits) } });
 
 const onCommand =
-  (name: RegExp, answer: (request: Received, healthy: Answer) => CanFrame | undefined): ApplyDefect =>
+  (name: RegExp, wrapper: (request: Received, healthy: RequestHandler) => CanFrame | undefined): ApplyDefect =>
   ({ intercept }) => ({
     intercept: (firmware) => {
       const healthy = intercept(firmware);
-      return (request) => (name.test(request.command.name) ? answer(request, healthy) : healthy(request));
+      return (request) => (name.test(request.command.name) ? wrapper(request, healthy) : healthy(request));
     },
   });
 
 const ignores = (name: RegExp): ApplyDefect => onCommand(name, ({ replyId, data }) => ({ id: replyId, data }));
 
 /** The firmware takes another value than was sent, but an echo is still of what was sent. */
-const mistakes = (name: RegExp, key: string, change: (value: number) => number): ApplyDefect =>
+const altersField = (name: RegExp, key: string, change: (value: number) => number): ApplyDefect =>
   onCommand(name, (request, healthy) => {
     const { command, data } = request;
     const field = command.request[key];
@@ -35,7 +35,7 @@ const mistakes = (name: RegExp, key: string, change: (value: number) => number):
     const value = clamp(Math.round(change(readField(data, field))), ...fieldBounds(field));
     const changed = encodeRequest(command, 1, { ...decodeRequest(command, data), [key]: value });
     const reply = healthy({ ...request, data: changed.data });
-    return reply && command.answer === 'echo' ? { ...reply, data } : reply;
+    return reply && command.replyKind === 'echo' ? { ...reply, data } : reply;
   });
 
 const writesTo = (name: RegExp, kind: CommandKind): ApplyDefect =>
@@ -45,20 +45,20 @@ const timeoutCommand = /^write communication timeout$/;
 
 export const myActuatorDefects: readonly Defect<MyActuatorParts>[] = [
   {
-    ...shared('swapped-bytes'),
+    ...commonDefect('swapped-bytes'),
     apply: onCommand(/^read status 2$/, (request, healthy) => {
       const reply = healthy(request);
       reply?.data.subarray(4, 6).reverse();
       return reply;
     }),
   },
-  { ...shared('drops-gain-writes'), apply: ignores(/^write .* to RAM$/) },
-  { ...shared('wrong-speed-scale'), apply: mistakes(/^speed$/, 'speed', (dps) => dps * wrongSpeedScale) },
-  { ...shared('no-reverse'), apply: mistakes(/^speed$/, 'speed', Math.abs) },
+  { ...commonDefect('drops-gain-writes'), apply: ignores(/^write .* to RAM$/) },
+  { ...commonDefect('wrong-speed-scale'), apply: altersField(/^speed$/, 'speed', (dps) => dps * wrongSpeedScale) },
+  { ...commonDefect('no-reverse'), apply: altersField(/^speed$/, 'speed', Math.abs) },
   {
     name: 'wrong-angle-scale',
     about: 'A move goes to an angle that is 1 % too great.',
-    apply: mistakes(/^move (to|by)$/, 'angle', (deg) => deg * 1.01),
+    apply: altersField(/^move (to|by)$/, 'angle', (deg) => deg * 1.01),
   },
   {
     name: 'absolute-increment',
@@ -70,16 +70,16 @@ export const myActuatorDefects: readonly Defect<MyActuatorParts>[] = [
   {
     name: 'ignores-move-speed',
     about: 'A move does not keep to its speed.',
-    apply: mistakes(/^move (to|by)$/, 'maxSpeed', () => 0),
+    apply: altersField(/^move (to|by)$/, 'maxSpeed', () => 0),
   },
   {
     name: 'ignores-acceleration',
     about: 'An acceleration that is set is echoed and dropped.',
     apply: ignores(/^write acceleration$/),
   },
-  { ...shared('ignores-stop'), apply: ignores(/^stop$/) },
+  { ...commonDefect('ignores-stop'), apply: ignores(/^stop$/) },
   { name: 'ignores-off', about: 'Switching off is echoed, but the current is not cut.', apply: ignores(/^off$/) },
-  { ...shared('ignores-brake'), apply: ignores(/^lock brake$/) },
+  { ...commonDefect('ignores-brake'), apply: ignores(/^lock brake$/) },
   {
     name: 'moves-without-enable',
     about: 'The drive refuses no set-point, even before it is enabled.',
@@ -93,12 +93,12 @@ export const myActuatorDefects: readonly Defect<MyActuatorParts>[] = [
   {
     name: 'late-watchdog',
     about: 'Silence cuts the output only after twice the communication timeout.',
-    apply: mistakes(timeoutCommand, 'timeout', (ms) => ms * 2),
+    apply: altersField(timeoutCommand, 'timeout', (ms) => ms * 2),
   },
   {
     name: 'early-watchdog',
     about: 'The watchdog leaves the host only half of the communication timeout.',
-    apply: mistakes(timeoutCommand, 'timeout', (ms) => ms / 2),
+    apply: altersField(timeoutCommand, 'timeout', (ms) => ms / 2),
   },
   {
     name: 'rom-forgets',
@@ -116,8 +116,8 @@ export const myActuatorDefects: readonly Defect<MyActuatorParts>[] = [
     apply: withTraits(() => ({ protectsRom: false })),
   },
   {
-    ...shared('fault-does-not-latch'),
-    apply: withTraits(({ dialect }) => ({ passingErrors: errorFlags[dialect].map(({ name }) => name) })),
+    ...commonDefect('fault-does-not-latch'),
+    apply: withTraits(({ dialect }) => ({ selfClearingErrors: errorFlags[dialect].map(({ name }) => name) })),
   },
   {
     name: 'no-stall-trip',
@@ -125,11 +125,11 @@ export const myActuatorDefects: readonly Defect<MyActuatorParts>[] = [
     apply: withSettings<MyActuatorParts>(() => ({ stallTime: Infinity })),
   },
   {
-    ...shared('unbalanced-phases'),
+    ...commonDefect('unbalanced-phases'),
     apply: ({ Motor }) => ({
       Motor: class extends Motor {
         override phaseCurrentA(phase: number): number {
-          return super.phaseCurrentA(phase) * (phase === 1 ? weakPhaseShare : 1);
+          return super.phaseCurrentA(phase) * (phase === 1 ? weakPhaseFactor : 1);
         }
       },
     }),

@@ -2,8 +2,7 @@ import type { CanFrame } from '../../../protocol/can';
 import type { Command } from '../../../protocol/myactuator/commands';
 import { type Field, type Fields, fieldBounds, type Values } from '../../../protocol/myactuator/fields';
 import {
-  commandIn,
-  commandNamed,
+  decodeCommand,
   decodeFourTorques,
   decodeRequest,
   encodeRefusal,
@@ -11,14 +10,15 @@ import {
   encodeRequest,
   groupCanId,
   highestId,
-  isWhole,
+  isProtocolFrame,
   replyCanId,
   requestCanId,
+  requireCommand,
 } from '../../../protocol/myactuator/messages';
 import { clamp } from '../pid';
 import { hasCommand } from './generations';
 import { handlers } from './handlers';
-import type { Answer, Received } from './parts';
+import type { Received, RequestHandler } from './parts';
 import type { Servo } from './servo';
 
 /** What the firmware needs of the board around it. */
@@ -53,7 +53,7 @@ function saturated(fields: Fields, values: Values): Values {
 
 /** Picks this motor's frames from the bus, and answers them. It lasts from one start to the next. */
 export class Firmware {
-  private readonly answer: Answer;
+  private readonly handler: RequestHandler;
   /** The reads that the drive sends by itself, each with the latest request for that. */
   private readonly reports = new Map<Command, Values>();
   private lastReply: CanFrame | undefined;
@@ -64,7 +64,7 @@ export class Firmware {
     private readonly servo: Servo,
     private readonly board: Board,
   ) {
-    this.answer = servo.parts.intercept((request) => this.carryOut(request));
+    this.handler = servo.parts.intercept((request) => this.execute(request));
     this.reportFaults();
   }
 
@@ -73,16 +73,16 @@ export class Firmware {
     const { traits } = servo.parts;
     const { id, idFilter } = servo.ram;
     const isOwn = frame.id === requestCanId(id);
-    if (!isWhole(frame) || (!isOwn && idFilter)) return;
+    if (!isProtocolFrame(frame) || (!isOwn && idFilter)) return;
     const isGroup = frame.id === groupCanId;
     const data = isGroup && traits.fourTorques ? this.ownTorque(frame.data) : frame.data;
     if (!data) return;
-    const command = commandIn(traits.dialect, data);
+    const command = decodeCommand(traits.dialect, data);
     const known = command && hasCommand(traits, command.name) && (command.canId ?? frame.id) === frame.id;
     if (!isOwn && !(known && (isGroup || command.canId))) return;
-    if (known && command.canId && this.isNeighboursReply(command, data)) return;
+    if (known && command.canId && this.isOtherMotorsReply(command, data)) return;
     servo.feedWatchdog();
-    const reply = known ? this.ask(command, data) : traits.repeatsLastReply && this.lastReply;
+    const reply = known ? this.handleRequest(command, data) : traits.repeatsLastReply && this.lastReply;
     if (!reply) return;
     this.lastReply = reply;
     this.repliedMs = servo.nowMs;
@@ -91,7 +91,7 @@ export class Firmware {
   }
 
   /** On 0x300 every motor hears the others' replies. Taken for requests, they would be answered for ever. */
-  private isNeighboursReply({ kind }: Command, data: Uint8Array): boolean {
+  private isOtherMotorsReply({ kind }: Command, data: Uint8Array): boolean {
     if (kind === 'read') return data[7] !== 0;
     const isRecent = this.servo.nowMs - this.repliedMs <= (highestId + 1) * slotMs;
     return isRecent && data.every((byte, at) => byte === this.lastReply?.data[at]);
@@ -101,30 +101,30 @@ export class Firmware {
     const { ram, parts } = this.servo;
     const current = decodeFourTorques(data)[ram.id - 1];
     if (current === undefined) return undefined;
-    const torque = commandNamed(parts.traits.dialect, 'torque');
+    const torque = requireCommand(parts.traits.dialect, 'torque');
     return encodeRequest(torque, ram.id, saturated(torque.request, { current })).data;
   }
 
-  private ask(command: Command, data: Uint8Array): CanFrame | undefined {
+  private handleRequest(command: Command, data: Uint8Array): CanFrame | undefined {
     const { ram, parts } = this.servo;
-    const reply = this.answer({ command, data, replyId: command.canId ?? replyCanId(parts.traits.dialect, ram.id) });
+    const reply = this.handler({ command, data, replyId: command.canId ?? replyCanId(parts.traits.dialect, ram.id) });
     // A read that is being reported no longer answers when asked.
     return this.reports.has(command) ? undefined : reply;
   }
 
-  private carryOut({ command, data, replyId }: Received): CanFrame | undefined {
+  private execute({ command, data, replyId }: Received): CanFrame | undefined {
     const { servo } = this;
     const { dialect } = servo.parts.traits;
     const { kind, name } = command;
     const values = decodeRequest(command, data);
-    const own = this.ownCommands[name];
+    const own = this.boardCommands[name];
     if (own) return own({ command, data, replyId }, values);
     if (kind !== 'read') servo.errorCode = 0;
     const dropped = (kind === 'ram' || kind === 'rom') && !fits(command.request, values);
-    const outcome = dropped ? undefined : handlers[name]?.(servo, values, command);
-    if (typeof outcome === 'number') return encodeRefusal(command, servo.ram.id, outcome);
-    if (outcome) return encodeReply(dialect, command, servo.ram.id, saturated(command.reply, outcome));
-    if (command.answer === 'none') return undefined;
+    const result = dropped ? undefined : handlers[name]?.(servo, values, command);
+    if (typeof result === 'number') return encodeRefusal(command, servo.ram.id, result);
+    if (result) return encodeReply(dialect, command, servo.ram.id, saturated(command.reply, result));
+    if (command.replyKind === 'none') return undefined;
     if (name !== 'function') return { id: replyId, data };
     this.reportFaults();
     // 0x20 is echoed from the id that it may just have set, and 0x79 from the old one.
@@ -132,26 +132,27 @@ export class Firmware {
   }
 
   /** The commands that are about the board and the bus, not the servo. */
-  private readonly ownCommands: Readonly<Record<string, (request: Received, values: Values) => CanFrame | undefined>> =
-    {
-      reset: ({ command, data, replyId }) => {
-        this.board.restart();
-        return command.answer === 'none' ? undefined : { id: replyId, data };
-      },
-      'read model': ({ command, replyId }) => ({ id: replyId, data: Uint8Array.of(command.code, ...model) }),
-      'periodic report': (_, values) => {
-        const read = commandIn(this.servo.parts.traits.dialect, Uint8Array.of(values.command ?? 0));
-        if (read?.kind !== 'read') return undefined;
-        if (values.on) this.reports.set(read, values);
-        else this.reports.delete(read);
-        this.repeat(Math.max(values.interval ?? 0, shortestReportMs), () => {
-          const wanted = this.reports.get(read) === values;
-          if (wanted) this.report(read);
-          return wanted;
-        });
-        return undefined;
-      },
-    };
+  private readonly boardCommands: Readonly<
+    Record<string, (request: Received, values: Values) => CanFrame | undefined>
+  > = {
+    reset: ({ command, data, replyId }) => {
+      this.board.restart();
+      return command.replyKind === 'none' ? undefined : { id: replyId, data };
+    },
+    'read model': ({ command, replyId }) => ({ id: replyId, data: Uint8Array.of(command.code, ...model) }),
+    'periodic report': (_, values) => {
+      const read = decodeCommand(this.servo.parts.traits.dialect, Uint8Array.of(values.command ?? 0));
+      if (read?.kind !== 'read') return undefined;
+      if (values.on) this.reports.set(read, values);
+      else this.reports.delete(read);
+      this.repeat(Math.max(values.interval ?? 0, shortestReportMs), () => {
+        const wanted = this.reports.get(read) === values;
+        if (wanted) this.report(read);
+        return wanted;
+      });
+      return undefined;
+    },
+  };
 
   private reportFaults(): void {
     const { ram, protection, parts } = this.servo;
@@ -160,7 +161,7 @@ export class Firmware {
     this.repeat(faultReportMs, () => {
       this.watchesFaults = ram.faultReports !== 0;
       if (this.watchesFaults && protection.errors !== 0)
-        this.report(commandNamed(parts.traits.dialect, 'read status 1'));
+        this.report(requireCommand(parts.traits.dialect, 'read status 1'));
       return this.watchesFaults;
     });
   }
@@ -168,7 +169,7 @@ export class Firmware {
   private report(command: Command): void {
     const { ram, parts } = this.servo;
     const { data } = encodeRequest(command, ram.id);
-    const reply = this.answer({ command, data, replyId: replyCanId(parts.traits.dialect, ram.id) });
+    const reply = this.handler({ command, data, replyId: replyCanId(parts.traits.dialect, ram.id) });
     if (reply) this.board.send(reply);
   }
 

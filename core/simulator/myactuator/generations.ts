@@ -5,13 +5,13 @@ export interface Traits {
   readonly dialect: Dialect;
   readonly firmwareDate: number;
   /** Whether speeds and angles on the wire are the rotor's. Otherwise they are the output shaft's. */
-  readonly speaksOfRotor: boolean;
+  readonly usesRotorUnits: boolean;
   /** Whether motion needs 0x88 first. Otherwise any set-point switches the output on. */
   readonly needsEnable: boolean;
   /** Whether ROM writes are refused while the output is on. */
   readonly protectsRom: boolean;
   /** The errors that go when their cause does. The others stay until 0x88 or a restart. */
-  readonly passingErrors: readonly string[];
+  readonly selfClearingErrors: readonly string[];
   /** Whether 0x280 holds four torques. Otherwise it holds any command, for every motor. */
   readonly fourTorques: boolean;
   /** Whether an unknown command gets the previous reply again. Otherwise it gets none. */
@@ -25,10 +25,17 @@ export interface Traits {
 const v3: Traits = {
   dialect: 'v3',
   firmwareDate: 20230302,
-  speaksOfRotor: false,
+  usesRotorUnits: false,
   needsEnable: false,
   protectsRom: false,
-  passingErrors: ['low voltage', 'high voltage', 'over-speed', 'power overrun', 'motor overheat', 'component overheat'],
+  selfClearingErrors: [
+    'low voltage',
+    'high voltage',
+    'over-speed',
+    'power overrun',
+    'motor overheat',
+    'component overheat',
+  ],
   fourTorques: false,
   repeatsLastReply: false,
   takesIdAtOnce: false,
@@ -42,10 +49,10 @@ export const generations: Readonly<Record<Dialect, Traits>> = {
     ...v3,
     dialect: 'v2',
     firmwareDate: 20211230,
-    speaksOfRotor: true,
+    usesRotorUnits: true,
     needsEnable: true,
     protectsRom: true,
-    passingErrors: [],
+    selfClearingErrors: [],
     fourTorques: true,
   },
   v3,

@@ -36,7 +36,7 @@ export interface Memory extends Tuning {
   id: number;
   offsetCounts: number;
   /** The whole turns that the encoder has been told to forget. */
-  forgottenTurns: number;
+  clearedTurns: number;
   /** 0 is off, here and below. */
   timeoutMs: number;
   idFilter: number;
@@ -46,5 +46,5 @@ export interface Memory extends Tuning {
 
 export function factoryMemory(id: number): Memory {
   const options = { timeoutMs: 0, idFilter: 0, faultReports: 0, keepsTurns: 1 };
-  return { ...factoryGains, ...factoryRates, ...options, id, offsetCounts: 0, forgottenTurns: 0 };
+  return { ...factoryGains, ...factoryRates, ...options, id, offsetCounts: 0, clearedTurns: 0 };
 }

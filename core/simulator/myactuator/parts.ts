@@ -12,7 +12,7 @@ export interface Received {
   readonly replyId: number;
 }
 
-export type Answer = (request: Received) => CanFrame | undefined;
+export type RequestHandler = (request: Received) => CanFrame | undefined;
 
 export interface MyActuatorParts extends Parts {
   readonly settings: MyActuatorValues;
@@ -21,5 +21,5 @@ export interface MyActuatorParts extends Parts {
   /** For one turn of whichever shaft the dialect speaks of. */
   readonly countsPerTurn: number;
   /** Stands between the CAN controller and the firmware, and so sees every request and its reply. */
-  readonly intercept: (firmware: Answer) => Answer;
+  readonly intercept: (firmware: RequestHandler) => RequestHandler;
 }

@@ -4,10 +4,10 @@ import { tickMs } from '../ticker';
 import type { MyActuatorParts } from './parts';
 import { overVoltageShare, underVoltageShare } from './settings';
 
-const coolingK = 10;
+const hysteresisK = 10;
 /** The chip is taken to be as warm as the surroundings. */
-const hottestChipC = 105;
-const leastLogicSupplyV = 6;
+const maxChipC = 105;
+const minLogicSupplyV = 6;
 const stalledRotorRpm = 5;
 
 /** Each cause, and the names that the dialects have for its bit. */
@@ -41,46 +41,46 @@ export class Protection {
     private readonly parts: MyActuatorParts,
   ) {
     const { settings, traits } = parts;
-    const bitsOf = (names: readonly string[]): number =>
+    const toBits = (names: readonly string[]): number =>
       errorFlags[traits.dialect].reduce((bits, { bit, name }) => (names.includes(name) ? bits | bit : bits), 0);
-    const rows = Object.entries(errorNames).map(([cause, names]) => [cause, bitsOf(names)]);
+    const rows = Object.entries(errorNames).map(([cause, names]) => [cause, toBits(names)]);
     this.bits = Object.fromEntries(rows);
-    this.latching = ~bitsOf(traits.passingErrors);
+    this.latching = ~toBits(traits.selfClearingErrors);
     this.underV = settings.underVoltage ?? settings.supply * underVoltageShare;
     this.overV = settings.overVoltage ?? settings.supply * overVoltageShare;
   }
 
   /** For each tick. `straining` is whether the speed loop asks for all the current that there is. */
-  watch(straining: boolean): void {
+  watch(saturated: boolean): void {
     const rotorRpm = Math.abs(this.motor.sensedRpm) * this.parts.gearRatio;
-    this.stalledMs = straining && rotorRpm < stalledRotorRpm ? this.stalledMs + tickMs : 0;
-    this.errors = (this.errors & this.latching) | this.causes();
+    this.stalledMs = saturated && rotorRpm < stalledRotorRpm ? this.stalledMs + tickMs : 0;
+    this.errors = (this.errors & this.latching) | this.presentErrors();
   }
 
   /** Keeps only the errors whose cause is still there. */
   clear(): void {
     this.stalledMs = 0;
-    this.errors = this.causes();
+    this.errors = this.presentErrors();
   }
 
   trip(cause: Cause): void {
     this.errors |= this.bits[cause];
   }
 
-  private causes(): number {
+  private presentErrors(): number {
     const { motor, bits } = this;
     const { settings, gearRatio } = this.parts;
     const { supplyV, ambientC, shorted, sensorLost } = motor.conditions;
-    const hotC = settings.overTemperature - (this.errors & bits.hotMotor ? coolingK : 0);
+    const hotC = settings.overTemperature - (this.errors & bits.hotMotor ? hysteresisK : 0);
     return (
       (this.stalledMs >= settings.stallTime ? bits.stall : 0) |
       (supplyV < this.underV ? bits.lowVoltage : 0) |
       (supplyV > this.overV ? bits.highVoltage : 0) |
-      (supplyV < leastLogicSupplyV ? bits.logicSupply : 0) |
+      (supplyV < minLogicSupplyV ? bits.logicSupply : 0) |
       (shorted && motor.bridgeOn ? bits.short : 0) |
       (motor.bridgeOn && motor.powerW > settings.overBusCurrent * supplyV ? bits.busCurrent : 0) |
       (Math.abs(motor.sensedRpm) * gearRatio > settings.overSpeed ? bits.overSpeed : 0) |
-      (ambientC > hottestChipC ? bits.hotChip : 0) |
+      (ambientC > maxChipC ? bits.hotChip : 0) |
       (motor.temperatureC > hotC ? bits.hotMotor : 0) |
       (sensorLost ? bits.encoder : 0)
     );

@@ -9,10 +9,10 @@ const enableMs = 3000;
 /** How many times the motor's greatest torque the brake holds. */
 const brakeStrength = 2;
 /** What 32 bits of 0.01° hold. */
-const greatestAngleDeg = 2 ** 31 / 100;
+const maxAngleDeg = 2 ** 31 / 100;
 
 /** A set-point, in the wire's units. */
-export interface Order {
+export interface SetPoint {
   readonly mode: Exclude<Mode, 'none'>;
   /** Amperes, dps or degrees. */
   readonly target: number;
@@ -37,7 +37,7 @@ export class Servo {
   private running: Mode = 'none';
   private target = 0;
   private maxDps = Infinity;
-  private heardMs = 0;
+  private lastFrameMs = 0;
   private enabledAtMs = Infinity;
 
   constructor(
@@ -47,8 +47,8 @@ export class Servo {
     readonly startedMs: number,
   ) {
     this.nowMs = startedMs;
-    this.wireRatio = parts.traits.speaksOfRotor ? parts.gearRatio : 1;
-    if (!rom.keepsTurns) this.forgetTurns();
+    this.wireRatio = parts.traits.usesRotorUnits ? parts.gearRatio : 1;
+    if (!rom.keepsTurns) this.clearTurns();
     this.ram = { ...rom };
     this.loops = new Loops(motor, parts.gearRatio);
     this.loops.tune(this.ram, this.wireRatio);
@@ -63,7 +63,7 @@ export class Servo {
   }
 
   get rawAngleDeg(): number {
-    return this.motor.angleDeg * this.wireRatio - this.ram.forgottenTurns * 360;
+    return this.motor.angleDeg * this.wireRatio - this.ram.clearedTurns * 360;
   }
 
   get angleDeg(): number {
@@ -77,7 +77,7 @@ export class Servo {
     protection.watch(this.running !== 'none' && loops.saturated);
     if (this.running !== 'none') {
       const { timeoutMs } = this.ram;
-      if (timeoutMs > 0 && nowMs - this.heardMs > timeoutMs) {
+      if (timeoutMs > 0 && nowMs - this.lastFrameMs > timeoutMs) {
         this.switchOff();
         this.setBrake('locked');
       } else if (protection.errors !== 0) this.switchOff();
@@ -90,18 +90,18 @@ export class Servo {
 
   /** Any frame for this motor keeps the watchdog off. */
   feedWatchdog(): void {
-    this.heardMs = this.nowMs;
+    this.lastFrameMs = this.nowMs;
   }
 
-  store(values: Partial<Memory>, lasting: boolean): void {
+  store(values: Partial<Memory>, toRom: boolean): void {
     Object.assign(this.ram, values);
-    if (lasting) Object.assign(this.rom, values);
+    if (toRom) Object.assign(this.rom, values);
     this.loops.tune(this.ram, this.wireRatio);
   }
 
   /** From the next start on. */
-  forgetTurns(): void {
-    this.rom.forgottenTurns = Math.floor((this.motor.angleDeg * this.wireRatio) / 360);
+  clearTurns(): void {
+    this.rom.clearedTurns = Math.floor((this.motor.angleDeg * this.wireRatio) / 360);
   }
 
   setBrake(state: 'locked' | 'released'): void {
@@ -126,22 +126,22 @@ export class Servo {
   }
 
   /** Returns false if the drive refuses in so many words, which only one that needs enabling does. */
-  obey(order: Order): boolean {
+  accept(setPoint: SetPoint): boolean {
     const { needsEnable } = this.parts.traits;
     if (needsEnable && this.mode === 'none') return false;
     if (needsEnable && this.brakeLocked) {
       this.errorCode = errorCodes['brake locked'];
-      this.take({ mode: 'current', target: 0 });
+      this.apply({ mode: 'current', target: 0 });
       return false;
     }
-    if (order.mode === 'position' && Math.abs(order.target) > greatestAngleDeg) this.protection.trip('overflow');
+    if (setPoint.mode === 'position' && Math.abs(setPoint.target) > maxAngleDeg) this.protection.trip('overflow');
     if (this.protection.errors !== 0) return !needsEnable;
-    if (order.mode !== 'current') this.setBrake('released');
-    this.take(order);
+    if (setPoint.mode !== 'current') this.setBrake('released');
+    this.apply(setPoint);
     return true;
   }
 
-  private take({ mode, target, maxDps, maxTorquePercent }: Order): void {
+  private apply({ mode, target, maxDps, maxTorquePercent }: SetPoint): void {
     const { wireRatio } = this;
     this.mode = mode;
     this.maxDps = (maxDps || Infinity) / wireRatio;
@@ -163,6 +163,6 @@ export class Servo {
     if (this.protection.errors !== 0) return;
     this.feedWatchdog();
     this.setBrake('released');
-    this.take({ mode: 'position', target: this.angleDeg });
+    this.apply({ mode: 'position', target: this.angleDeg });
   }
 }

@@ -2,7 +2,7 @@ import type { CanFrame } from '../../../protocol/can';
 import type { Dialect } from '../../../protocol/myactuator/names';
 import type { Timer } from '../../base/clock';
 import { findByName } from '../../base/nearest';
-import { defectsThatApply, soundHardware, withDefects } from '../defect';
+import { applicableDefects, healthyHardware, withDefects } from '../defect';
 import type { Bench, Build, Device, Simulator } from '../device';
 import type { MotorParameters } from '../motor-settings';
 import { Noise } from '../noise';
@@ -30,7 +30,7 @@ function geared(rotor: MotorParameters, ratio: number): MotorParameters {
   };
 }
 
-function assemble(bench: Bench<CanFrame>, parts: MyActuatorParts, id: number): Device<CanFrame> {
+function createDevice(bench: Bench<CanFrame>, parts: MyActuatorParts, id: number): Device<CanFrame> {
   const motor = new parts.Motor(geared(parts.settings, parts.gearRatio), new Noise(bench.seed));
   const motors = [motor];
   const rom = factoryMemory(id);
@@ -86,7 +86,7 @@ function assemble(bench: Bench<CanFrame>, parts: MyActuatorParts, id: number): D
   };
 }
 
-function partsOf({ settings, options }: Build): MyActuatorParts {
+function createParts({ settings, options }: Build): MyActuatorParts {
   const {
     dialect = 'v2',
     gearRatio = 1,
@@ -99,8 +99,8 @@ function partsOf({ settings, options }: Build): MyActuatorParts {
     settings: values,
     gearRatio,
     // The encoder is on the rotor, whichever shaft the dialect speaks of.
-    countsPerTurn: traits.speaksOfRotor ? countsPerTurn : countsPerTurn * gearRatio,
-    ...soundHardware,
+    countsPerTurn: traits.usesRotorUnits ? countsPerTurn : countsPerTurn * gearRatio,
+    ...healthyHardware,
     intercept: (answer) => answer,
   };
 }
@@ -112,7 +112,11 @@ export const myActuatorSimulator: Simulator<CanFrame> = {
     return myActuatorSettings;
   },
   defects: myActuatorDefects,
-  listDefects: (build) => defectsThatApply(partsOf(build), myActuatorDefects),
+  listDefects: (build) => applicableDefects(createParts(build), myActuatorDefects),
   powerOn: (bench, build) =>
-    assemble(bench, withDefects(partsOf(build), build.defects, myActuatorDefects), Number(build.options.id ?? 1)),
+    createDevice(
+      bench,
+      withDefects(createParts(build), build.defects, myActuatorDefects),
+      Number(build.options.id ?? 1),
+    ),
 };

@@ -2,7 +2,7 @@ import { faultBits, type states } from '../../../protocol/stm32-mcp/names';
 import type { Motor } from '../motor';
 import type { Noise } from '../noise';
 import { tickMs } from '../ticker';
-import { Controller, type Order } from './controller';
+import { Controller, type SetPoint } from './controller';
 import type { Stm32Parts } from './parts';
 import { RevUp } from './rev-up';
 import { overVoltageShare, underVoltageShare } from './settings';
@@ -20,11 +20,11 @@ interface Stage {
   next(axis: Axis): StateName | undefined;
 }
 
-const coolingK = 10;
+const hysteresisK = 10;
 const observerLockRpm = 180;
 /** The share of the forced speed by which the shaft may lag and still be trusted. */
 const observerBand = 1 / 16;
-const alignmentShare = 0.4;
+const alignmentCurrentFactor = 0.4;
 /** An encoder's speed is the mean over this time. */
 const encoderWindowMs = 16;
 const stall = { rpm: 5, ms: 500 };
@@ -36,23 +36,23 @@ const timed = (name: StateName, durationMs: number, next: StateName, during?: St
   during,
   next: () => next,
 });
-const deciding = (name: StateName, next: Stage['next']): Stage => ({ ...timed(name, tickMs, name), next });
+const conditional = (name: StateName, next: Stage['next']): Stage => ({ ...timed(name, tickMs, name), next });
 const passive = (stage: Stage): Stage => ({ ...stage, active: false });
 
 const stages: readonly Stage[] = [
-  passive(deciding('IDLE', (axis) => (axis.startsWhenIdle ? 'IDLE_START' : undefined))),
-  deciding('IDLE_START', (axis) => {
+  passive(conditional('IDLE', (axis) => (axis.startsWhenIdle ? 'IDLE_START' : undefined))),
+  conditional('IDLE_START', (axis) => {
     axis.startsWhenIdle = axis.sensor === 'encoder' && !axis.aligned;
     return axis.startsWhenIdle ? 'IDLE_ALIGNMENT' : 'CHARGE_BOOT_CAP';
   }),
   // A sensorless build has no code for this state, and stays in it until it is stopped.
-  deciding('IDLE_ALIGNMENT', (axis) => (axis.sensor === 'observer' ? undefined : 'ALIGN_CHARGE_BOOT_CAP')),
+  conditional('IDLE_ALIGNMENT', (axis) => (axis.sensor === 'observer' ? undefined : 'ALIGN_CHARGE_BOOT_CAP')),
   timed('ALIGN_CHARGE_BOOT_CAP', 10, 'ALIGN_OFFSET_CALIB'),
   timed('ALIGN_OFFSET_CALIB', tickMs, 'ALIGN_CLEAR'),
   timed('ALIGN_CLEAR', tickMs, 'ALIGNMENT'),
   {
     ...timed('ALIGNMENT', 700, 'ANY_STOP', ({ motor }) =>
-      motor.drag(0, motor.parameters.currentLimit * alignmentShare),
+      motor.drag(0, motor.parameters.currentLimit * alignmentCurrentFactor),
     ),
     next: (axis) => {
       axis.finishAlignment();
@@ -61,21 +61,21 @@ const stages: readonly Stage[] = [
   },
   timed('CHARGE_BOOT_CAP', 10, 'OFFSET_CALIB'),
   timed('OFFSET_CALIB', tickMs, 'CLEAR'),
-  deciding('CLEAR', (axis) => {
+  conditional('CLEAR', (axis) => {
     axis.controller.clearCurrents();
     axis.revUpDirection = axis.controller.direction;
     return 'START';
   }),
-  deciding('START', (axis) => (axis.sensor === 'observer' ? axis.stepRevUp() : 'START_RUN')),
+  conditional('START', (axis) => (axis.sensor === 'observer' ? axis.stepRevUp() : 'START_RUN')),
   timed('SWITCH_OVER', 25, 'START_RUN', (axis) => axis.dragShaft()),
-  deciding('START_RUN', (axis) => {
+  conditional('START_RUN', (axis) => {
     axis.controller.takeOver();
-    if (axis.parts.traits.promptReferences) axis.controller.applyOrder();
+    if (axis.parts.traits.immediateReferences) axis.controller.applySetPoint();
     return 'RUN';
   }),
   timed('RUN', Infinity, 'RUN', (axis) => axis.stepRun()),
   passive(
-    deciding('ANY_STOP', (axis) => {
+    conditional('ANY_STOP', (axis) => {
       axis.switchOff();
       return 'STOP';
     }),
@@ -83,7 +83,7 @@ const stages: readonly Stage[] = [
   // The wait is a timer: it says nothing of whether the shaft has stopped.
   passive(timed('STOP', 400, 'STOP_IDLE')),
   passive(timed('STOP_IDLE', tickMs, 'IDLE')),
-  passive(deciding('FAULT_NOW', (axis) => (axis.faultsNow === 0 ? 'FAULT_OVER' : undefined))),
+  passive(conditional('FAULT_NOW', (axis) => (axis.faultsNow === 0 ? 'FAULT_OVER' : undefined))),
   passive(timed('FAULT_OVER', Infinity, 'FAULT_OVER')),
 ];
 const stage = Object.fromEntries(stages.map((row) => [row.name, row])) as Readonly<Record<StateName, Stage>>;
@@ -102,7 +102,7 @@ export class Axis {
   nowMs = 0;
   private stage = stage.IDLE;
   private enteredMs = 0;
-  private orderedMs = 0;
+  private setPointAtMs = 0;
   private stalledMs = 0;
   /** What an observer last gave. Firmware keeps that through a stop or a fault. */
   private heldRpm = 0;
@@ -115,7 +115,7 @@ export class Axis {
     readonly motor: Motor,
     readonly parts: Stm32Parts,
     /** Gives the rotor's angle at power-on. */
-    private readonly chance: Noise,
+    private readonly random: Noise,
   ) {
     const { settings } = parts;
     this.controller = new Controller(motor, parts);
@@ -123,7 +123,7 @@ export class Axis {
     this.underV = settings.underVoltage ?? settings.supply * underVoltageShare;
     this.overV = settings.overVoltage ?? settings.supply * overVoltageShare;
     this.watchedFaults = ~settings.maskedFaults.reduce((bits, name) => bits | faultBits[name], 0);
-    this.protect();
+    this.checkFaults();
   }
 
   get state(): StateName {
@@ -139,7 +139,7 @@ export class Axis {
 
   tick(nowMs: number): void {
     this.nowMs = nowMs;
-    this.protect();
+    this.checkFaults();
     const { stage } = this;
     if (this.hasLasted(this.enteredMs, stage.durationMs)) {
       const next = stage.next(this);
@@ -171,7 +171,7 @@ export class Axis {
   /** The encoder's counter is rewritten, and the jump of up to a turn is taken for motion. */
   finishAlignment(): void {
     if (this.sensor === 'encoder' && !this.aligned) {
-      const rpm = (this.chance.next() * 60_000) / encoderWindowMs;
+      const rpm = (this.random.next() * 60_000) / encoderWindowMs;
       this.spike = { rpm, untilMs: this.nowMs + tickMs + encoderWindowMs };
     }
     this.aligned = true;
@@ -183,10 +183,10 @@ export class Axis {
     this.enter('STOP_IDLE');
   }
 
-  place(order: Order): void {
-    this.controller.place(order);
-    this.orderedMs = this.nowMs;
-    if (this.state === 'RUN' && this.parts.traits.promptReferences) this.controller.applyOrder();
+  setTarget(setPoint: SetPoint): void {
+    this.controller.setTarget(setPoint);
+    this.setPointAtMs = this.nowMs;
+    if (this.state === 'RUN' && this.parts.traits.immediateReferences) this.controller.applySetPoint();
   }
 
   switchOff(): void {
@@ -213,25 +213,25 @@ export class Axis {
     const forcedRpm = revUp.speedRpm * this.revUpDirection;
     const due = startUpTime === undefined ? Math.abs(forcedRpm) >= observerLockRpm : elapsedMs >= startUpTime;
     const follows = Math.abs(motor.sensedRpm - forcedRpm) <= Math.abs(forcedRpm) * observerBand;
-    return due && follows && !this.isBlind() ? 'SWITCH_OVER' : undefined;
+    return due && follows && !this.hasLostFeedback() ? 'SWITCH_OVER' : undefined;
   }
 
   stepRun(): void {
     this.controller.regulate();
-    if (this.hasLasted(this.orderedMs, tickMs)) this.controller.applyOrder();
+    if (this.hasLasted(this.setPointAtMs, tickMs)) this.controller.applySetPoint();
     this.stalledMs = this.isStalled() ? this.stalledMs + tickMs : 0;
-    if (this.isBlind() || this.stalledMs >= stall.ms) this.trip(faultBits.SPEED_FEEDBACK);
+    if (this.hasLostFeedback() || this.stalledMs >= stall.ms) this.trip(faultBits.SPEED_FEEDBACK);
   }
 
   /** The SDK has no stall fault. It doubts Hall sensors or an observer that show no motion at full current. */
   private isStalled(): boolean {
     const { controller } = this;
     if (this.sensor === 'encoder' || Math.abs(this.motor.sensedRpm) >= stall.rpm) return false;
-    return controller.order.kind === 'speed' && Math.abs(controller.iq) >= controller.speedLoop.limit * 0.95;
+    return controller.setPoint.kind === 'speed' && Math.abs(controller.iq) >= controller.speedLoop.limit * 0.95;
   }
 
   /** An observer needs back-EMF, so it also loses a shaft that is held still. */
-  private isBlind(): boolean {
+  private hasLostFeedback(): boolean {
     const { sensorLost, blocked } = this.motor.conditions;
     return sensorLost || (blocked && this.sensor === 'observer');
   }
@@ -248,10 +248,10 @@ export class Axis {
   }
 
   /** The safety task. It clears every present fault that it does not find itself. */
-  private protect(): void {
+  private checkFaults(): void {
     const { motor } = this;
     const { supplyV, shorted } = motor.conditions;
-    const hotC = this.parts.settings.overTemperature - (this.faultsNow & faultBits.OVER_TEMPERATURE ? coolingK : 0);
+    const hotC = this.parts.settings.overTemperature - (this.faultsNow & faultBits.OVER_TEMPERATURE ? hysteresisK : 0);
     const found =
       (supplyV < this.underV ? faultBits.UNDER_VOLTAGE : 0) |
       (supplyV > this.overV ? faultBits.OVER_VOLTAGE : 0) |

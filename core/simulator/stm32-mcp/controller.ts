@@ -10,7 +10,7 @@ export const fullScale = 32767;
 const rpmPerSpeedUnit = 6;
 
 /** What the host last asked for. Ramps and current references share one slot, so the last one wins. */
-export type Order =
+export type SetPoint =
   | { readonly kind: 'speed'; readonly speedRpm: number; readonly durationMs: number }
   | { readonly kind: 'torque'; readonly iq: number; readonly durationMs: number }
   | { readonly kind: 'currents'; readonly iq: number; readonly id: number };
@@ -20,7 +20,7 @@ export class Controller {
   readonly speedLoop: Pid;
   readonly speedRamp = new Ramp();
   readonly ampsPerCount: number;
-  order: Order;
+  setPoint: SetPoint;
   iq = 0;
   id = 0;
   /** What IQ_SPEEDMODE was last given. A stop hides it, and each start applies it again. */
@@ -29,10 +29,10 @@ export class Controller {
   direction = 1;
   private readonly torqueRamp = new Ramp();
   /** Half a speed step. A loop that sees only whole steps settles inside the step of its reference. */
-  private readonly aimRpm: number;
+  private readonly halfStepRpm: number;
   /** The reference, as far as `acceleration` has let the loop follow it. */
-  private pursuedRpm = 0;
-  private following: Order['kind'] = 'speed';
+  private limitedReferenceRpm = 0;
+  private following: SetPoint['kind'] = 'speed';
   private pending = true;
 
   constructor(
@@ -42,32 +42,32 @@ export class Controller {
     const { traits, settings, fullScaleA } = parts;
     this.ampsPerCount = fullScaleA / fullScale;
     this.speedLoop = new Pid(Math.min(settings.currentLimit / this.ampsPerCount, fullScale));
-    this.aimRpm = (traits.speedStepRpm ?? 0) / 2;
-    this.speedRamp.value = Math.min(traits.bootSpeedRpm, this.asStored(settings.maxSpeed));
-    this.order = { kind: 'speed', speedRpm: this.speedRamp.value, durationMs: 0 };
+    this.halfStepRpm = (traits.speedStepRpm ?? 0) / 2;
+    this.speedRamp.value = Math.min(traits.bootSpeedRpm, this.quantizeSpeed(settings.maxSpeed));
+    this.setPoint = { kind: 'speed', speedRpm: this.speedRamp.value, durationMs: 0 };
   }
 
   /** The mode last asked for, whether or not it has been applied. */
   get mode(): number {
-    return this.order.kind === 'speed' ? controlModes.SPEED : controlModes.TORQUE;
+    return this.setPoint.kind === 'speed' ? controlModes.SPEED : controlModes.TORQUE;
   }
 
   get speedRefRpm(): number {
-    return this.asStored(this.speedRamp.value);
+    return this.quantizeSpeed(this.speedRamp.value);
   }
 
   /** A speed as it reads after the firmware has kept it: cut toward zero to a whole step, and wrapped at 16 bits. */
-  asStored(speedRpm: number): number {
+  quantizeSpeed(speedRpm: number): number {
     const stepRpm = this.parts.traits.speedStepRpm;
     if (stepRpm === undefined) return Math.round(speedRpm);
     // The firmware works out rpm × 10 / 60 in 32 bits.
     return (((Math.imul(speedRpm, 10) / (10 * stepRpm)) << 16) >> 16) * stepRpm;
   }
 
-  place(order: Order): void {
-    this.order = order;
+  setTarget(setPoint: SetPoint): void {
+    this.setPoint = setPoint;
     this.pending = true;
-    this.direction = (order.kind === 'speed' ? order.speedRpm : order.iq) < 0 ? -1 : 1;
+    this.direction = (setPoint.kind === 'speed' ? setPoint.speedRpm : setPoint.iq) < 0 ? -1 : 1;
   }
 
   haltRamp(): void {
@@ -84,8 +84,8 @@ export class Controller {
   takeOver(): void {
     this.haltRamp();
     this.following = 'speed';
-    this.speedRamp.value = this.asStored(this.motor.sensedRpm);
-    this.pursuedRpm = this.speedRamp.value;
+    this.speedRamp.value = this.quantizeSpeed(this.motor.sensedRpm);
+    this.limitedReferenceRpm = this.speedRamp.value;
     this.iq = Math.round(this.motor.iqA / this.ampsPerCount);
     this.id = this.idAtStart;
     this.torqueRamp.value = this.iq;
@@ -94,27 +94,28 @@ export class Controller {
   }
 
   /** Carries out the order in the slot, if it is new. One that is out of range still sets the mode and halts the ramp. */
-  applyOrder(): void {
+  applySetPoint(): void {
     if (!this.pending) return;
-    const { order, speedRamp, torqueRamp } = this;
+    const { setPoint, speedRamp, torqueRamp } = this;
     const { settings, traits } = this.parts;
     this.pending = false;
     this.haltRamp();
-    if (order.kind === 'speed') {
-      if (this.following !== 'speed' && traits.promptReferences) speedRamp.value = this.asStored(this.motor.sensedRpm);
-      if (this.following !== 'speed') this.pursuedRpm = this.motor.sensedRpm;
-      const size = Math.abs(order.speedRpm);
-      if (size >= this.asStored(settings.minSpeed) && size <= settings.maxSpeed)
-        speedRamp.start(order.speedRpm, order.durationMs);
-    } else if (order.kind === 'torque') {
+    if (setPoint.kind === 'speed') {
+      if (this.following !== 'speed' && traits.immediateReferences)
+        speedRamp.value = this.quantizeSpeed(this.motor.sensedRpm);
+      if (this.following !== 'speed') this.limitedReferenceRpm = this.motor.sensedRpm;
+      const size = Math.abs(setPoint.speedRpm);
+      if (size >= this.quantizeSpeed(settings.minSpeed) && size <= settings.maxSpeed)
+        speedRamp.start(setPoint.speedRpm, setPoint.durationMs);
+    } else if (setPoint.kind === 'torque') {
       // Real firmware goes on from the last torque of a ramp or of the speed loop, whatever current references came since.
-      if (traits.promptReferences) torqueRamp.value = this.iq;
-      if (Math.abs(order.iq) <= this.speedLoop.limit) torqueRamp.start(order.iq, order.durationMs);
+      if (traits.immediateReferences) torqueRamp.value = this.iq;
+      if (Math.abs(setPoint.iq) <= this.speedLoop.limit) torqueRamp.start(setPoint.iq, setPoint.durationMs);
     } else {
-      this.iq = order.iq;
-      this.id = order.id;
+      this.iq = setPoint.iq;
+      this.id = setPoint.id;
     }
-    this.following = order.kind;
+    this.following = setPoint.kind;
   }
 
   /** One tick of RUN. */
@@ -122,9 +123,13 @@ export class Controller {
     const { motor, speedRamp, torqueRamp } = this;
     if (this.following === 'speed') {
       speedRamp.step();
-      const mostRpm = ((this.parts.settings.acceleration ?? Infinity) * tickMs) / 1000;
-      this.pursuedRpm = Math.min(Math.max(speedRamp.value, this.pursuedRpm - mostRpm), this.pursuedRpm + mostRpm);
-      const errorRpm = this.pursuedRpm + Math.sign(this.pursuedRpm) * this.aimRpm - motor.sensedRpm;
+      const maxChangeRpm = ((this.parts.settings.acceleration ?? Infinity) * tickMs) / 1000;
+      this.limitedReferenceRpm = Math.min(
+        Math.max(speedRamp.value, this.limitedReferenceRpm - maxChangeRpm),
+        this.limitedReferenceRpm + maxChangeRpm,
+      );
+      const errorRpm =
+        this.limitedReferenceRpm + Math.sign(this.limitedReferenceRpm) * this.halfStepRpm - motor.sensedRpm;
       this.iq = this.speedLoop.step(errorRpm / rpmPerSpeedUnit) | 0;
       torqueRamp.value = this.iq;
     } else if (this.following === 'torque') {

@@ -3,14 +3,14 @@ import { ackHeader, headerCode } from '../../../protocol/stm32-mcp/frame';
 import { type MessageName, message } from '../../../protocol/stm32-mcp/messages';
 import { commands, type faultBits } from '../../../protocol/stm32-mcp/names';
 import { register } from '../../../protocol/stm32-mcp/registers';
-import { commonDefects, shared, wrongSpeedScale } from '../common-defects';
+import { commonDefect, commonDefects, wrongSpeedScale } from '../common-defects';
 import { type Defect, withSettings } from '../defect';
 import type { Traits } from './firmwares';
-import type { Answer, Received, Stm32Parts } from './parts';
+import type { Received, RequestHandler, Stm32Parts } from './parts';
 import { ack, type NackName, nack } from './replies';
 
 type ApplyDefect = Defect<Stm32Parts>['apply'];
-type Wrapper = (frame: Received, healthy: Answer) => Uint8Array;
+type Wrapper = (frame: Received, healthy: RequestHandler) => Uint8Array;
 
 const withTraits =
   (changes: Partial<Traits>): ApplyDefect =>
@@ -18,37 +18,37 @@ const withTraits =
 
 /** `wrapperOf` is called at each boot, for a defect that remembers something. */
 const fromBoot =
-  (wrapperOf: () => Wrapper): ApplyDefect =>
+  (createWrapper: () => Wrapper): ApplyDefect =>
   ({ intercept }) => ({
     intercept: (firmware) => {
-      const [healthy, wrapper] = [intercept(firmware), wrapperOf()];
+      const [healthy, wrapper] = [intercept(firmware), createWrapper()];
       return (frame) => wrapper(frame, healthy);
     },
   });
 
 const onFrame = (wrapper: Wrapper): ApplyDefect => fromBoot(() => wrapper);
 
-const is = ({ valid, header }: Received, name: MessageName): boolean =>
+const isRequest = ({ valid, header }: Received, name: MessageName): boolean =>
   valid && headerCode(header) === message[name].code;
 const isNack = (reply: Uint8Array, name: NackName): boolean => Buffer.compare(reply, nack(name)) === 0;
 
 /** For the frames of one kind whose payload begins with one of `ids`. */
-const on = (name: MessageName, ids: readonly number[], wrapper: Wrapper): ApplyDefect =>
+const onRequest = (name: MessageName, ids: readonly number[], wrapper: Wrapper): ApplyDefect =>
   onFrame((frame, healthy) =>
-    is(frame, name) && ids.includes(frame.buffer[0] ?? -1) ? wrapper(frame, healthy) : healthy(frame),
+    isRequest(frame, name) && ids.includes(frame.buffer[0] ?? -1) ? wrapper(frame, healthy) : healthy(frame),
   );
 
-const ignores = (command: number): ApplyDefect => on('EXECUTE_CMD', [command], () => ack());
+const ignores = (command: number): ApplyDefect => onRequest('EXECUTE_CMD', [command], () => ack());
 
-const instead = (refusal: NackName, reply: Uint8Array): ApplyDefect =>
+const replaceNack = (refusal: NackName, reply: Uint8Array): ApplyDefect =>
   onFrame((frame, healthy) => {
-    const due = healthy(frame);
-    return isNack(due, refusal) ? reply.slice() : due;
+    const original = healthy(frame);
+    return isNack(original, refusal) ? reply.slice() : original;
   });
 
 const onRamp = (change: (rpm: number, durationMs: number) => number[]): ApplyDefect =>
   onFrame((frame, healthy) => {
-    if (!is(frame, 'SET_RAMP')) return healthy(frame);
+    if (!isRequest(frame, 'SET_RAMP')) return healthy(frame);
     const { request } = message.SET_RAMP;
     const [rpm = 0, durationMs = 0] = decodeFields(request, frame.buffer);
     const changed = change(rpm, durationMs).map((value) => Math.min(Math.trunc(value), 2 ** 31 - 1));
@@ -59,7 +59,7 @@ const masks = (fault: keyof typeof faultBits): ApplyDefect =>
   withSettings<Stm32Parts>(({ maskedFaults }) => ({ maskedFaults: [...new Set([...maskedFaults, fault])] }));
 
 /** A command for the current motor that the host never sent. */
-const phantom = (command: number): Received => ({
+const injectedCommand = (command: number): Received => ({
   header: message.EXECUTE_CMD.code,
   length: 1,
   buffer: Uint8Array.of(command),
@@ -69,24 +69,24 @@ const phantom = (command: number): Received => ({
 const hasTimeout = ({ traits }: Stm32Parts): boolean => traits.receiveTimeoutMs !== undefined;
 const [kp, ki] = [register.SPEED_KP.id, register.SPEED_KI.id];
 
-function letsAnyRegisterBeWritten(): Wrapper {
+function allowAllWrites(): Wrapper {
   const written = new Map<number | undefined, Uint8Array>();
   return (frame, healthy) => {
     const reply = healthy(frame);
     const id = frame.buffer[0];
-    if (is(frame, 'SET_REG') && isNack(reply, 'SET_READ_ONLY')) {
+    if (isRequest(frame, 'SET_REG') && isNack(reply, 'SET_READ_ONLY')) {
       written.set(id, frame.buffer.slice(1, 5));
       return ack();
     }
-    const value = is(frame, 'GET_REG') && reply[0] === ackHeader && written.get(id);
+    const value = isRequest(frame, 'GET_REG') && reply[0] === ackHeader && written.get(id);
     return value ? ack(value.subarray(0, reply[1])) : reply;
   };
 }
 
 export const stm32Defects: readonly Defect<Stm32Parts>[] = [
-  { ...shared('accepts-bad-checksum'), apply: onFrame((frame, healthy) => healthy({ ...frame, valid: true })) },
+  { ...commonDefect('accepts-bad-checksum'), apply: onFrame((frame, healthy) => healthy({ ...frame, valid: true })) },
   {
-    ...shared('wrong-reply-checksum'),
+    ...commonDefect('wrong-reply-checksum'),
     // The carry is dropped, so small replies are still right.
     apply: onFrame((frame, healthy) => {
       const body = healthy(frame).subarray(0, -1);
@@ -99,7 +99,7 @@ export const stm32Defects: readonly Defect<Stm32Parts>[] = [
   {
     name: 'wrong-nack-code',
     about: 'A bad checksum is refused with BAD_FRAME_ID, not BAD_CRC.',
-    apply: instead('BAD_CRC', nack('BAD_FRAME_ID')),
+    apply: replaceNack('BAD_CRC', nack('BAD_FRAME_ID')),
   },
   {
     name: 'no-receive-timeout',
@@ -126,37 +126,37 @@ export const stm32Defects: readonly Defect<Stm32Parts>[] = [
   {
     name: 'accepts-unknown-command',
     about: 'An unknown command is acknowledged, not refused with WRONG_CMD.',
-    apply: instead('WRONG_CMD', ack()),
+    apply: replaceNack('WRONG_CMD', ack()),
   },
   {
     name: 'writable-read-only-register',
     about: 'A read-only register takes a write, and reads it back.',
-    apply: fromBoot(letsAnyRegisterBeWritten),
+    apply: fromBoot(allowAllWrites),
   },
   {
-    ...shared('swapped-bytes'),
-    apply: on('GET_REG', [register.SPEED_MEAS.id], (frame, healthy) => {
+    ...commonDefect('swapped-bytes'),
+    apply: onRequest('GET_REG', [register.SPEED_MEAS.id], (frame, healthy) => {
       const reply = healthy(frame);
       const [low = 0, high = 0, ...rest] = reply.subarray(2, -1);
       return reply[0] === ackHeader ? ack([high, low, ...rest]) : reply;
     }),
   },
-  { ...shared('drops-gain-writes'), apply: on('SET_REG', [ki], () => ack()) },
+  { ...commonDefect('drops-gain-writes'), apply: onRequest('SET_REG', [ki], () => ack()) },
   {
-    ...shared('swapped-gains'),
-    apply: on('SET_REG', [kp, ki], (frame, healthy) =>
+    ...commonDefect('swapped-gains'),
+    apply: onRequest('SET_REG', [kp, ki], (frame, healthy) =>
       healthy({ ...frame, buffer: frame.buffer.map((byte, at) => (at === 0 ? kp + ki - byte : byte)) }),
     ),
   },
-  { ...shared('wrong-speed-scale'), apply: onRamp((rpm, ms) => [rpm * wrongSpeedScale, ms]) },
-  { ...shared('no-reverse'), apply: onRamp((rpm, ms) => [Math.abs(rpm), ms]) },
+  { ...commonDefect('wrong-speed-scale'), apply: onRamp((rpm, ms) => [rpm * wrongSpeedScale, ms]) },
+  { ...commonDefect('no-reverse'), apply: onRamp((rpm, ms) => [Math.abs(rpm), ms]) },
   { name: 'fast-ramp', about: 'A ramp takes half the time given.', apply: onRamp((rpm, ms) => [rpm, ms / 2]) },
   {
     name: 'underdamped-speed-loop',
     about: 'The integral gain is 16 times too high, so a step has overshoot.',
     apply: ({ traits }) => ({ traits: { ...traits, speedKiDivisor: traits.speedKiDivisor / 16 } }),
   },
-  { ...shared('ignores-stop'), apply: ignores(commands.STOP_MOTOR) },
+  { ...commonDefect('ignores-stop'), apply: ignores(commands.STOP_MOTOR) },
   {
     name: 'ignores-stop-ramp',
     about: 'STOP_RAMP is acknowledged, but the ramp does not hold.',
@@ -173,18 +173,18 @@ export const stm32Defects: readonly Defect<Stm32Parts>[] = [
     apply: ignores(commands.FAULT_ACK),
   },
   {
-    ...shared('fault-does-not-latch'),
+    ...commonDefect('fault-does-not-latch'),
     apply: onFrame((frame, healthy) => {
-      healthy(phantom(commands.FAULT_ACK));
+      healthy(injectedCommand(commands.FAULT_ACK));
       return healthy(frame);
     }),
   },
   {
     name: 'starts-on-fault-ack',
     about: 'FAULT_ACK starts an idle motor.',
-    apply: on('EXECUTE_CMD', [commands.FAULT_ACK], (frame, healthy) => {
+    apply: onRequest('EXECUTE_CMD', [commands.FAULT_ACK], (frame, healthy) => {
       const reply = healthy(frame);
-      healthy(phantom(commands.START_MOTOR));
+      healthy(injectedCommand(commands.START_MOTOR));
       return reply;
     }),
   },

@@ -34,14 +34,14 @@ function info(prefix: readonly number[], text: string): Uint8Array {
 /** Checks a frame, carries it out on the current motor and words the reply. */
 export class Dispatcher {
   private bank: RegisterBank;
-  private readonly byManual: boolean;
+  private readonly followsManual: boolean;
 
   constructor(
     private readonly parts: Stm32Parts,
     private readonly banks: readonly [RegisterBank, ...RegisterBank[]],
   ) {
     this.bank = banks[0];
-    this.byManual = parts.traits.catalogue === 'manual';
+    this.followsManual = parts.traits.catalogue === 'manual';
   }
 
   readonly answer = ({ header, length, buffer, valid }: Received): Uint8Array => {
@@ -51,7 +51,7 @@ export class Dispatcher {
     const row = messageByCode.get(code);
     const handle = row && this.handlers[row.name as MessageName];
     if (!handle) {
-      const leavesCodeUnset = !this.byManual && (code === 0 || row === message.SET_POSITION_CMD);
+      const leavesCodeUnset = !this.followsManual && (code === 0 || row === message.SET_POSITION_CMD);
       return leavesCodeUnset ? garbageNack() : nack('BAD_FRAME_ID');
     }
     if (length < payloadSize(row.request) && this.parts.traits.refusesShortPayload)
@@ -71,15 +71,15 @@ export class Dispatcher {
     GET_MP_INFO: () => nack('MP_NOT_ENABLED'),
     SET_RAMP: ([rpm = 0, durationMs = 0]) => {
       const { axis } = this.bank;
-      axis.place({ kind: 'speed', speedRpm: axis.controller.asStored(rpm), durationMs });
+      axis.setTarget({ kind: 'speed', speedRpm: axis.controller.quantizeSpeed(rpm), durationMs });
       return ack();
     },
     SET_TORQUE_RAMP: ([torque = 0, durationMs = 0]) => {
-      this.bank.axis.place({ kind: 'torque', iq: (torque << 16) >> 16, durationMs });
+      this.bank.axis.setTarget({ kind: 'torque', iq: (torque << 16) >> 16, durationMs });
       return ack();
     },
     SET_CURRENT_REF: ([iq = 0, id = 0]) => {
-      this.bank.axis.place({ kind: 'currents', iq, id });
+      this.bank.axis.setTarget({ kind: 'currents', iq, id });
       return ack();
     },
     GET_REVUP_DATA: ([index = 0]) => {
@@ -89,7 +89,8 @@ export class Dispatcher {
     },
     SET_REVUP_DATA: ([index = 0, rpm = 0, torqueS16A = 0, durationMs = 0]) => {
       const { revUp, controller } = this.bank.axis;
-      if (revUp.phases[index]) revUp.phases[index] = { speedRpm: controller.asStored(rpm), torqueS16A, durationMs };
+      if (revUp.phases[index])
+        revUp.phases[index] = { speedRpm: controller.quantizeSpeed(rpm), torqueS16A, durationMs };
       return ack();
     },
   };
@@ -100,7 +101,7 @@ export class Dispatcher {
   }
 
   private allows(row: Register, access: 'R' | 'W'): boolean {
-    return (this.byManual ? row.manualAccess : row.firmwareAccess).includes(access);
+    return (this.followsManual ? row.manualAccess : row.firmwareAccess).includes(access);
   }
 
   private isBuilt({ feature }: Register): boolean {
@@ -109,7 +110,7 @@ export class Dispatcher {
 
   private read(row: Register): Uint8Array {
     if (!this.allows(row, 'R') || !this.isBuilt(row)) return nack('GET_WRITE_ONLY');
-    const type = this.byManual ? row.manualType : row.type;
+    const type = this.followsManual ? row.manualType : row.type;
     const value =
       row === register.TARGET_MOTOR ? this.banks.indexOf(this.bank) : this.bank.read(row.name as RegisterName);
     // A reading beyond what its register holds saturates, as a converter does.
@@ -119,7 +120,7 @@ export class Dispatcher {
 
   private write(row: Register, buffer: Uint8Array): Uint8Array {
     if (!this.allows(row, 'W')) return nack('SET_READ_ONLY');
-    if (!this.isBuilt(row)) return nack(this.byManual ? 'SET_READ_ONLY' : 'WRONG_SET');
+    if (!this.isBuilt(row)) return nack(this.followsManual ? 'SET_READ_ONLY' : 'WRONG_SET');
     const value = readField(row.type, buffer, 1);
     if (row === register.TARGET_MOTOR) return this.select(value) ? ack() : nack('WRONG_SET');
     this.bank.write(row.name as RegisterName, value);

@@ -37,7 +37,7 @@ export interface Traits {
   /** Whether a STOP also cancels the start that an encoder alignment has put off. */
   readonly stopCancelsRestart: boolean;
   /** Whether references take effect as they are written, rather than at a later step of RUN. */
-  readonly promptReferences: boolean;
+  readonly immediateReferences: boolean;
 }
 
 const manual: Traits = {
@@ -57,7 +57,7 @@ const manual: Traits = {
   catalogue: 'manual',
   keepsEarlyStart: true,
   stopCancelsRestart: true,
-  promptReferences: true,
+  immediateReferences: true,
 };
 
 const sensorless: Traits = {
@@ -77,7 +77,7 @@ const sensorless: Traits = {
   catalogue: 'firmware',
   keepsEarlyStart: false,
   stopCancelsRestart: false,
-  promptReferences: false,
+  immediateReferences: false,
 };
 
 const encoder: Traits = {

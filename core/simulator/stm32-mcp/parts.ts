@@ -13,7 +13,7 @@ export interface Received {
 }
 
 /** Gives the bytes of the reply. */
-export type Answer = (frame: Received) => Uint8Array;
+export type RequestHandler = (frame: Received) => Uint8Array;
 
 export interface Stm32Parts extends Parts {
   readonly settings: Stm32Values;
@@ -21,5 +21,5 @@ export interface Stm32Parts extends Parts {
   /** The current that reads 32767 s16A. */
   readonly fullScaleA: number;
   /** Stands between the receiver and the firmware, and so sees every request and its reply. */
-  readonly intercept: (firmware: Answer) => Answer;
+  readonly intercept: (firmware: RequestHandler) => RequestHandler;
 }

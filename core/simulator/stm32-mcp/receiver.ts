@@ -2,7 +2,7 @@ import { checksum } from '../../../protocol/stm32-mcp/frame';
 import type { Timer } from '../../base/clock';
 import type { Bench } from '../device';
 import type { Traits } from './firmwares';
-import type { Answer } from './parts';
+import type { RequestHandler } from './parts';
 import { nack } from './replies';
 
 /** The drive's UART and frame receiver. Unlike the host's reader it has a deadline, a deaf time and a memory. */
@@ -13,12 +13,12 @@ export class Receiver {
   private count = 0;
   private timeout: Timer | undefined;
   /** When the UART has taken the last byte of the reply, and listens again. */
-  private deafUntilMs = -Infinity;
+  private busyUntilMs = -Infinity;
 
   constructor(
     private readonly bench: Bench<Uint8Array>,
     private readonly traits: Traits,
-    private readonly answer: Answer,
+    private readonly answer: RequestHandler,
   ) {}
 
   /** The last byte of `chunk` has just arrived; the others came at the wire's pace before it. */
@@ -27,27 +27,27 @@ export class Receiver {
     const nowMs = bench.clock.now();
     const byteMs = bench.byteMs ?? 0;
     const arrivalMs = (index: number): number => nowMs - (chunk.length - 1 - index) * byteMs;
-    let deafBytes = byteMs > 0 ? Math.max(Math.ceil((this.deafUntilMs - arrivalMs(0)) / byteMs), 0) : 0;
+    let lostBytes = byteMs > 0 ? Math.max(Math.ceil((this.busyUntilMs - arrivalMs(0)) / byteMs), 0) : 0;
     let frameStart: number | undefined;
     for (let index = 0; index < chunk.length; index++) {
-      if (deafBytes > 0) {
+      if (lostBytes > 0) {
         if (traits.reportsOverrun) {
           bench.send(nack('OVERRUN'));
           return;
         }
-        deafBytes--;
+        lostBytes--;
         continue;
       }
       if (this.count === 0) frameStart = index;
-      const reply = this.take(chunk[index] ?? 0);
+      const reply = this.onByte(chunk[index] ?? 0);
       if (!reply) continue;
       // Both directions run at one rate, and the last byte of a reply leaves the UART by itself.
-      deafBytes = reply.length - 1;
-      this.deafUntilMs = arrivalMs(index) + (deafBytes + 0.5) * byteMs;
+      lostBytes = reply.length - 1;
+      this.busyUntilMs = arrivalMs(index) + (lostBytes + 0.5) * byteMs;
       bench.send(reply);
     }
     if (this.count > 0 && frameStart !== undefined && traits.receiveTimeoutMs !== undefined)
-      this.timeout = bench.clock.after(arrivalMs(frameStart) + traits.receiveTimeoutMs - nowMs, this.giveUp);
+      this.timeout = bench.clock.after(arrivalMs(frameStart) + traits.receiveTimeoutMs - nowMs, this.onTimeout);
   }
 
   /** Forgets the unfinished frame and its deadline. */
@@ -58,7 +58,7 @@ export class Receiver {
   }
 
   /** Returns the reply, if this byte ends a frame. */
-  private take(byte: number): Uint8Array | undefined {
+  private onByte(byte: number): Uint8Array | undefined {
     const { frame, traits, count } = this;
     const length = frame[1] ?? 0;
     if (count < 2 || count < length + 2) {
@@ -71,7 +71,7 @@ export class Receiver {
     return this.answer({ header: frame[0] ?? 0, length, buffer: this.buffer, valid: checksum(frame, count) === byte });
   }
 
-  private readonly giveUp = (): void => {
+  private readonly onTimeout = (): void => {
     this.reset();
     this.bench.send(nack('TIMEOUT'));
   };

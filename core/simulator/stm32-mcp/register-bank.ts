@@ -54,11 +54,12 @@ const readers: ByRegister<(axis: Axis, bank: RegisterBank) => number> = {
   STATUS: (axis) => states[axis.state],
   CONTROL_MODE: ({ controller }) => controller.mode,
   SPEED_REF: ({ controller }) => controller.speedRefRpm,
-  RAMP_FINAL_SPEED: ({ controller: { order, speedRefRpm } }) => (order.kind === 'speed' ? order.speedRpm : speedRefRpm),
+  RAMP_FINAL_SPEED: ({ controller: { setPoint: order, speedRefRpm } }) =>
+    order.kind === 'speed' ? order.speedRpm : speedRefRpm,
   TORQUE_REF: ({ controller }) => controller.iq,
   FLUX_REF: ({ controller }) => controller.id,
   IQ_SPEEDMODE: ({ controller }) => controller.id,
-  SPEED_MEAS: (axis) => axis.controller.asStored(axis.reportedRpm),
+  SPEED_MEAS: (axis) => axis.controller.quantizeSpeed(axis.reportedRpm),
   TORQUE_MEAS: inS16A('iqA'),
   FLUX_MEAS: inS16A('idA'),
   BUS_VOLTAGE: metered('supplyV'),
@@ -83,18 +84,18 @@ const readers: ByRegister<(axis: Axis, bank: RegisterBank) => number> = {
 };
 
 function setCurrents(axis: Axis, iq: number, id: number): void {
-  axis.place({ kind: 'currents', iq, id });
-  if (axis.parts.traits.promptReferences) Object.assign(axis.controller, { iq, id });
+  axis.setTarget({ kind: 'currents', iq, id });
+  if (axis.parts.traits.immediateReferences) Object.assign(axis.controller, { iq, id });
 }
 
 const writers: ByRegister<(axis: Axis, value: number) => void> = {
   CONTROL_MODE: (axis, mode) => {
     const { iq, speedRefRpm } = axis.controller;
-    if (mode === controlModes.TORQUE) axis.place({ kind: 'torque', iq, durationMs: 0 });
-    if (mode === controlModes.SPEED) axis.place({ kind: 'speed', speedRpm: speedRefRpm, durationMs: 0 });
+    if (mode === controlModes.TORQUE) axis.setTarget({ kind: 'torque', iq, durationMs: 0 });
+    if (mode === controlModes.SPEED) axis.setTarget({ kind: 'speed', speedRpm: speedRefRpm, durationMs: 0 });
   },
   RAMP_FINAL_SPEED: (axis, rpm) =>
-    axis.place({ kind: 'speed', speedRpm: axis.controller.asStored(rpm), durationMs: 0 }),
+    axis.setTarget({ kind: 'speed', speedRpm: axis.controller.quantizeSpeed(rpm), durationMs: 0 }),
   // Each takes the other's applied value, so a write that is still pending is lost.
   TORQUE_REF: (axis, iq) => setCurrents(axis, iq, axis.controller.id),
   FLUX_REF: (axis, id) => setCurrents(axis, axis.controller.iq, id),

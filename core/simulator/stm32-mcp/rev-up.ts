@@ -25,10 +25,10 @@ export class RevUp {
     this.speedRpm = 0;
     this.torqueS16A = 0;
     for (const { speedRpm, torqueS16A, durationMs } of this.phases) {
-      const share = leftMs < durationMs ? leftMs / durationMs : 1;
-      this.speedRpm += (speedRpm - this.speedRpm) * share;
-      this.torqueS16A += (torqueS16A - this.torqueS16A) * share;
-      if (share < 1) return true;
+      const fraction = leftMs < durationMs ? leftMs / durationMs : 1;
+      this.speedRpm += (speedRpm - this.speedRpm) * fraction;
+      this.torqueS16A += (torqueS16A - this.torqueS16A) * fraction;
+      if (fraction < 1) return true;
       leftMs -= durationMs;
     }
     return false;

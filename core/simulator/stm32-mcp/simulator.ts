@@ -1,5 +1,5 @@
 import { findByName } from '../../base/nearest';
-import { defectsThatApply, soundHardware, withDefects } from '../defect';
+import { applicableDefects, healthyHardware, withDefects } from '../defect';
 import type { Bench, Build, Device, Simulator } from '../device';
 import type { Motor } from '../motor';
 import { Noise } from '../noise';
@@ -18,20 +18,20 @@ function boot(
   bench: Bench<Uint8Array>,
   parts: Stm32Parts,
   [first, ...others]: readonly [Motor, ...Motor[]],
-  chance: Noise,
+  random: Noise,
 ): { axes: readonly Axis[]; receiver: Receiver } {
-  const bankOf = (motor: Motor): RegisterBank => new RegisterBank(new Axis(motor, parts, chance));
-  const banks = [bankOf(first), ...others.map(bankOf)] as const;
+  const createBank = (motor: Motor): RegisterBank => new RegisterBank(new Axis(motor, parts, random));
+  const banks = [createBank(first), ...others.map(createBank)] as const;
   const receiver = new Receiver(bench, parts.traits, parts.intercept(new Dispatcher(parts, banks).answer));
   return { axes: banks.map(({ axis }) => axis), receiver };
 }
 
-function assemble(bench: Bench<Uint8Array>, parts: Stm32Parts): Device<Uint8Array> {
-  const motorOf = (index: number): Motor => new parts.Motor(parts.settings, new Noise(bench.seed, index));
-  const others = Array.from({ length: (parts.settings.motors ?? 1) - 1 }, (_, index) => motorOf(index + 1));
-  const motors = [motorOf(0), ...others] as const;
-  const chance = new Noise(bench.seed, motors.length);
-  let { axes, receiver } = boot(bench, parts, motors, chance);
+function createDevice(bench: Bench<Uint8Array>, parts: Stm32Parts): Device<Uint8Array> {
+  const createMotor = (index: number): Motor => new parts.Motor(parts.settings, new Noise(bench.seed, index));
+  const others = Array.from({ length: (parts.settings.motors ?? 1) - 1 }, (_, index) => createMotor(index + 1));
+  const motors = [createMotor(0), ...others] as const;
+  const random = new Noise(bench.seed, motors.length);
+  let { axes, receiver } = boot(bench, parts, motors, random);
   const ticker = new Ticker(bench.clock, (uptimeMs) => {
     for (const axis of axes) axis.tick(uptimeMs);
   });
@@ -53,7 +53,7 @@ function assemble(bench: Bench<Uint8Array>, parts: Stm32Parts): Device<Uint8Arra
       ticker.catchUp();
       receiver.reset();
       for (const motor of motors) motor.release();
-      ({ axes, receiver } = boot(bench, parts, motors, chance));
+      ({ axes, receiver } = boot(bench, parts, motors, random));
     },
     close() {
       ticker.close();
@@ -62,14 +62,14 @@ function assemble(bench: Bench<Uint8Array>, parts: Stm32Parts): Device<Uint8Arra
   };
 }
 
-function partsOf({ firmware, settings, options }: Build): Stm32Parts {
+function createParts({ firmware, settings, options }: Build): Stm32Parts {
   const { motors, fullScaleCurrent } = options as { motors?: number; fullScaleCurrent?: number };
   const values = settings as Stm32Values;
   return {
     traits: findByName('firmware', firmware, firmwares),
     settings: { ...values, motors: values.motors ?? motors },
     fullScaleA: fullScaleCurrent ?? defaultFullScaleA,
-    ...soundHardware,
+    ...healthyHardware,
     intercept: (answer) => answer,
   };
 }
@@ -80,6 +80,6 @@ export const stm32Simulator: Simulator<Uint8Array> = {
   // The bare motor takes a step in 11 ms, which is over before a real link has shown it.
   servedDefaults: { acceleration: '5000 rpm/s' },
   defects: stm32Defects,
-  listDefects: (build) => defectsThatApply(partsOf(build), stm32Defects),
-  powerOn: (bench, build) => assemble(bench, withDefects(partsOf(build), build.defects, stm32Defects)),
+  listDefects: (build) => applicableDefects(createParts(build), stm32Defects),
+  powerOn: (bench, build) => createDevice(bench, withDefects(createParts(build), build.defects, stm32Defects)),
 };

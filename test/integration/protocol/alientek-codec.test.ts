@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { categories, command, report } from '../../../protocol/alientek/categories';
 import { alientekDecoder } from '../../../protocol/alientek/decoder';
-import { crc16, decodeValues, encodeFrame, shapeAt } from '../../../protocol/alientek/frame';
+import { crc16, decodeValues, encodeFrame, findFrameAt } from '../../../protocol/alientek/frame';
 import { FrameReader } from '../../../protocol/alientek/reader';
 import { fromHex, toHex } from '../../../protocol/bytes';
 import vectors from '../../vectors/alientek.json';
@@ -23,7 +23,7 @@ it('the CRC has the check value of CRC-16/MODBUS', () => {
 
 it.each(reports)('the report "$name" decodes and encodes as firmware has it', ({ bytes, crcOrder, wireValue }) => {
   const [only, ...others] = decode([fromHex(bytes)], { crcOrder });
-  const frame = shapeAt(only.message, 0, 'from-drive');
+  const frame = findFrameAt(only.message, 0, 'from-drive');
   expect([only.name, others]).toEqual([frame.category.name, []]);
   expect(decodeValues(frame)).toEqual(numbers(wireValue));
   expect(encodeFrame(frame.category, numbers(wireValue), crcOrder)).toEqual(fromHex(bytes));
@@ -82,9 +82,9 @@ it('a quiet line frees a frame from behind a false start, and keeps one that is 
   const reader = new FrameReader('from-drive', 'high-first', { frame: (category) => found.push(category), noise() {} });
   reader.push(fromHex('C530 C51105DC246E5C C510'));
   expect(found).toEqual([]);
-  reader.release();
+  reader.resync();
   expect(found).toEqual([report.speed]);
-  reader.release();
+  reader.resync();
   reader.push(fromHex('01FDAD5C'));
   expect(found).toEqual([report.speed, report.state]);
 });

@@ -6,7 +6,7 @@ import { commands } from '../../../protocol/myactuator/commands';
 import { myActuatorDecoder } from '../../../protocol/myactuator/decoder';
 import { fieldBounds } from '../../../protocol/myactuator/fields';
 import * as codec from '../../../protocol/myactuator/messages';
-import { dialects, errorsIn } from '../../../protocol/myactuator/names';
+import { decodeErrors, dialects } from '../../../protocol/myactuator/names';
 
 const vectors = require('../../vectors/myactuator.json');
 
@@ -76,7 +76,7 @@ test.each(cases)('the vector "%s" decodes and encodes on %s', (_, dialect, vecto
   expect(found.values).toMatchObject(
     vector.meaning.error ? { refused: 'unsafe mode switch' } : figuresOf(vector, dialect),
   );
-  const command = codec.commandNamed(dialect, found.name);
+  const command = codec.requireCommand(dialect, found.name);
   if (found.values.model) return;
   const motor = frame.id & 0x3f || 1;
   const again = isReply
@@ -89,7 +89,7 @@ test.each(cases)('the vector "%s" decodes and encodes on %s', (_, dialect, vecto
 test.each(vectors.filter(({ meaning, direction }) => meaning.computedV24Reading?.currentA && direction === 'reply'))(
   'V2 reads the bytes of "$name" in its own scale',
   ({ data, meaning: { computedV24Reading: wanted } }) => {
-    const { current, encoder } = codec.decodeReply(codec.commandIn('v2', fromHex(data)), fromHex(data));
+    const { current, encoder } = codec.decodeReply(codec.decodeCommand('v2', fromHex(data)), fromHex(data));
     expect(current).toBeCloseTo(wanted.currentA, 4);
     expect(encoder).toBe(wanted.encoder);
   },
@@ -115,7 +115,7 @@ test.each([
   ['speed', { speed: Number.NaN }],
   ['write id', { id: 33 }],
 ])('%s refuses %o, rather than wrap it', (name, values) => {
-  expect(() => codec.encodeRequest(codec.commandNamed('v2', name), 1, values)).toThrow(/cannot be .* Use /);
+  expect(() => codec.encodeRequest(codec.requireCommand('v2', name), 1, values)).toThrow(/cannot be .* Use /);
 });
 
 test.each([
@@ -124,7 +124,7 @@ test.each([
   ['v2', 0x8000, ['error 0x8000']],
   ['v4', 0x00c0, ['power overrun', 'calibration write']],
 ] as const)('on %s the error word %d is %o', (dialect, word, names) => {
-  expect(errorsIn(dialect, word).map(({ name }) => name)).toEqual(names);
+  expect(decodeErrors(dialect, word).map(({ name }) => name)).toEqual(names);
 });
 
 test('a log with no directions is paired by order, and a reply to 0x73 needs no command byte', () => {

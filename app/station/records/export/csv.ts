@@ -1,11 +1,11 @@
 import { oneLine } from '../../../../core/base/plain-text';
 import type { Measurement } from '../../../../core/measure/range';
 import type { UnitScenario } from '../../record';
-import type { Found } from '../query/read';
+import type { StoredRecord } from '../query/read';
 
 type Cell = string | number | boolean | null | undefined;
 
-const ofRecord: Record<string, (record: Found) => Cell> = {
+const recordColumns: Record<string, (record: StoredRecord) => Cell> = {
   serial: ({ serial }) => serial,
   verdict: ({ verdict }) => verdict,
   attempt: ({ attempt }) => attempt,
@@ -25,7 +25,7 @@ const ofRecord: Record<string, (record: Found) => Cell> = {
   id: ({ id }) => id,
 };
 
-const ofMeasurement: Record<string, (measurement: Measurement, scenario: UnitScenario) => Cell> = {
+const measurementColumns: Record<string, (measurement: Measurement, scenario: UnitScenario) => Cell> = {
   scenario: (_, { name }) => name,
   measurement: ({ name }) => name,
   value: ({ value }) => value,
@@ -40,9 +40,9 @@ const ofMeasurement: Record<string, (measurement: Measurement, scenario: UnitSce
 
 const formula = /^\s*[=+\-@＝＋－＠']/;
 // What a spreadsheet turns into a number or a date: 00123, 12E3, 1.10, 3-4, MAR-1, and digits beyond those it shows.
-const converted =
+const autoConverted =
   /^\s*(?:[\d.,][\d.,:/ -]*(?:e[-+]?\d+)?%?|(?:jan|feb|mar|apr|may|jun|jul|aug|sept?|oct|nov|dec)[-/ ]?\d{1,4})\s*$/i;
-const keptAsItIs = /^[1-9]\d{0,10}$/;
+const plainInteger = /^[1-9]\d{0,10}$/;
 // Where the list separator is a semicolon, a spreadsheet starts a cell after one, quotes or not.
 const formulaAfterSemicolon = /;(?=[\s"]*[=+\-@＝＋－＠])/g;
 
@@ -50,19 +50,21 @@ const formulaAfterSemicolon = /;(?=[\s"]*[=+\-@＝＋－＠])/g;
 export function csvCell(cell: Cell): string {
   if (typeof cell !== 'string') return String(cell ?? '');
   const text = oneLine(cell).replace(formulaAfterSemicolon, ";'");
-  const guarded = formula.test(text) || (converted.test(text) && !keptAsItIs.test(text)) ? `'${text}` : text;
-  return /[",;]/.test(guarded) ? `"${guarded.replaceAll('"', '""')}"` : guarded;
+  const escaped = formula.test(text) || (autoConverted.test(text) && !plainInteger.test(text)) ? `'${text}` : text;
+  return /[",;]/.test(escaped) ? `"${escaped.replaceAll('"', '""')}"` : escaped;
 }
 
 /** A row for each measurement, and one for a test that has none. Excel needs the byte order mark to read UTF-8. */
-export async function* csvOf(records: AsyncIterable<Found>): AsyncGenerator<string> {
-  yield `\ufeff${Object.keys({ ...ofRecord, ...ofMeasurement }).join()}\r\n`;
-  const columns = Object.values(ofMeasurement);
+export async function* toCsv(records: AsyncIterable<StoredRecord>): AsyncGenerator<string> {
+  yield `\ufeff${Object.keys({ ...recordColumns, ...measurementColumns }).join()}\r\n`;
+  const columns = Object.values(measurementColumns);
   for await (const record of records) {
-    const lead = Object.values(ofRecord).map((cellOf) => csvCell(cellOf(record)));
+    const recordCells = Object.values(recordColumns).map((getCell) => csvCell(getCell(record)));
     const rows = record.scenarios.flatMap((scenario) =>
-      scenario.measurements.map((measurement) => columns.map((cellOf) => csvCell(cellOf(measurement, scenario)))),
+      scenario.measurements.map((measurement) => columns.map((getCell) => csvCell(getCell(measurement, scenario)))),
     );
-    yield (rows.length > 0 ? rows : [columns.map(() => '')]).map((row) => `${lead.join()},${row.join()}\r\n`).join('');
+    yield (rows.length > 0 ? rows : [columns.map(() => '')])
+      .map((row) => `${recordCells.join()},${row.join()}\r\n`)
+      .join('');
   }
 }

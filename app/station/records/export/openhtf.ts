@@ -3,9 +3,9 @@ import type { Measurement } from '../../../../core/measure/range';
 import type { Status } from '../../../../core/results/model';
 import { traceLines } from '../../../../core/results/wording';
 import type { UnitScenario } from '../../record';
-import type { Found } from '../query/read';
+import type { StoredRecord } from '../query/read';
 
-const phaseEnds: Record<Status, { outcome: string; result: string }> = {
+const phaseOutcomes: Record<Status, { outcome: string; result: string }> = {
   passed: { outcome: 'PASS', result: 'CONTINUE' },
   failed: { outcome: 'FAIL', result: 'FAIL_AND_CONTINUE' },
   skipped: { outcome: 'SKIP', result: 'SKIP' },
@@ -34,36 +34,36 @@ const logLevels = { info: 20, error: 40 };
 const codeInfo = (name: string): object => ({ name, docstring: null, sourcecode: '' });
 const isMarginal = ({ measurements }: UnitScenario): boolean => measurements.some(({ marginal }) => marginal);
 
-function validatorOf({ low, high, exclusive }: Measurement): string {
+function toValidator({ low, high, exclusive }: Measurement): string {
   if (low === high) return `x == ${low}`;
   return [low, 'x', high].filter((part) => part !== undefined).join(exclusive ? ' < ' : ' <= ');
 }
 
-function measurementOf(measurement: Measurement, name: string): object {
+function toMeasurement(measurement: Measurement, name: string): object {
   const { value, unit, low, high, label, pass } = measurement;
   const [unitName, code, suffix = unit] = units[unit] ?? [unit, null];
   return {
     name,
     outcome: pass ? 'PASS' : 'FAIL',
     measured_value: value ?? 'nan',
-    validators: low === undefined && high === undefined ? undefined : [validatorOf(measurement)],
+    validators: low === undefined && high === undefined ? undefined : [toValidator(measurement)],
     units: unit ? { name: unitName, code, suffix } : undefined,
     docstring: label,
   };
 }
 
 /** They are keyed by name, so a second `speed` becomes `speed (2)`. */
-function measurementsOf({ measurements }: UnitScenario): object {
+function toMeasurements({ measurements }: UnitScenario): object {
   const named = new Map<string, object>();
   for (const measurement of measurements) {
     let { name } = measurement;
     for (let count = 2; named.has(name); count++) name = `${measurement.name} (${count})`;
-    named.set(name, measurementOf(measurement, name));
+    named.set(name, toMeasurement(measurement, name));
   }
   return Object.fromEntries(named);
 }
 
-function phaseOf(scenario: UnitScenario, index: number, attachments: object): object {
+function toPhase(scenario: UnitScenario, index: number, attachments: object): object {
   const { name, status, startedAt, durationMs } = scenario;
   return {
     name,
@@ -72,10 +72,10 @@ function phaseOf(scenario: UnitScenario, index: number, attachments: object): ob
     codeinfo: codeInfo(name),
     start_time_millis: Date.parse(startedAt),
     end_time_millis: Date.parse(startedAt) + Math.round(durationMs),
-    outcome: phaseEnds[status].outcome,
+    outcome: phaseOutcomes[status].outcome,
     marginal: isMarginal(scenario),
-    result: { phase_result: phaseEnds[status].result },
-    measurements: measurementsOf(scenario),
+    result: { phase_result: phaseOutcomes[status].result },
+    measurements: toMeasurements(scenario),
     attachments,
     options: {
       name: null,
@@ -96,14 +96,14 @@ function phaseOf(scenario: UnitScenario, index: number, attachments: object): ob
   };
 }
 
-function traceAttachment({ trace }: Found): object {
+function traceAttachment({ trace }: StoredRecord): object {
   if (trace.length === 0) return {};
   const bytes = Buffer.from(`${traceLines(trace).join('\n')}\n`);
   const sha1 = createHash('sha1').update(bytes).digest('hex');
   return { 'trace.txt': { mimetype: 'text/plain', sha1, data: bytes.toString('base64') } };
 }
 
-function logOf({ status, message, startedAt, durationMs }: UnitScenario): object {
+function toLogRecord({ status, message, startedAt, durationMs }: UnitScenario): object {
   return {
     level: status === 'skipped' ? logLevels.info : logLevels.error,
     logger_name: 'drivespec',
@@ -115,7 +115,7 @@ function logOf({ status, message, startedAt, durationMs }: UnitScenario): object
 }
 
 /** A scenario is a phase. */
-export function openHtfOf(record: Found): object {
+export function toOpenHtf(record: StoredRecord): object {
   const { verdict, scenarios, plan } = record;
   const firstBad = scenarios.findIndex(({ status }) => status !== 'passed' && status !== 'skipped');
   const traced = firstBad < 0 ? scenarios.length - 1 : firstBad;
@@ -141,11 +141,11 @@ export function openHtfOf(record: Found): object {
       tool_version: record.toolVersion,
     },
     code_info: codeInfo(plan),
-    phases: scenarios.map((one, index) => phaseOf(one, index, index === traced ? traceAttachment(record) : {})),
+    phases: scenarios.map((one, index) => toPhase(one, index, index === traced ? traceAttachment(record) : {})),
     subtests: [],
     branches: [],
     diagnosers: [],
     diagnoses: [],
-    log_records: scenarios.filter(({ message }) => message).map(logOf),
+    log_records: scenarios.filter(({ message }) => message).map(toLogRecord),
   };
 }

@@ -8,13 +8,13 @@ type Attempt = Pick<UnitRecord, 'serial' | 'attempt' | 'station' | 'startedAt'>;
  */
 function correctedStarts<Test extends Attempt>(tests: readonly Test[]): Map<Test, string> {
   const starts = new Map<Test, string>();
-  const startOf = (test: Test): string => starts.get(test) ?? test.startedAt;
+  const startTime = (test: Test): string => starts.get(test) ?? test.startedAt;
   let previous: Test[] = [];
   let current: Test[] = [];
   for (const test of tests.toSorted((a, b) => a.attempt - b.attempt)) {
     if (test.attempt !== current[0]?.attempt) [previous, current] = [current, []];
     const own = previous.filter(({ station }) => station === test.station);
-    const [before = ''] = (own.length > 0 ? own : previous).map(startOf).sort();
+    const [before = ''] = (own.length > 0 ? own : previous).map(startTime).sort();
     if (before > test.startedAt) starts.set(test, before);
     current.push(test);
   }
@@ -26,9 +26,9 @@ export function inAttemptOrder<Test extends Attempt>(tests: readonly Test[]): Te
   const retested = new Map<string, Test[]>();
   for (const { serial, attempt } of tests) if (attempt > 1) retested.set(serial, []);
   for (const test of tests) retested.get(test.serial)?.push(test);
-  const starts = new Map([...retested.values()].flatMap((ofUnit) => [...correctedStarts(ofUnit)]));
-  const startOf = (test: Test): string => starts.get(test) ?? test.startedAt;
+  const starts = new Map([...retested.values()].flatMap((unitTests) => [...correctedStarts(unitTests)]));
+  const startTime = (test: Test): string => starts.get(test) ?? test.startedAt;
   return tests.toSorted((a, b) =>
-    startOf(a) === startOf(b) ? a.attempt - b.attempt : startOf(a) < startOf(b) ? -1 : 1,
+    startTime(a) === startTime(b) ? a.attempt - b.attempt : startTime(a) < startTime(b) ? -1 : 1,
   );
 }

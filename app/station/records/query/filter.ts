@@ -10,7 +10,7 @@ export interface Filter {
   readonly simulated?: boolean;
 }
 
-const tests: Record<keyof Filter, string> = {
+const conditions: Record<keyof Filter, string> = {
   since: 'started_at >= ?',
   until: 'started_at < ?',
   // As in a limits table, whose spelling may have changed over the years.
@@ -21,10 +21,10 @@ const tests: Record<keyof Filter, string> = {
 };
 
 /** An SQL condition, with its parameters from `$1`. */
-export function conditionOf(filter: Filter): { sql: string; values: unknown[] } {
-  const keys = (Object.keys(tests) as (keyof Filter)[]).filter((key) => filter[key] !== undefined);
+export function toSqlCondition(filter: Filter): { sql: string; values: unknown[] } {
+  const keys = (Object.keys(conditions) as (keyof Filter)[]).filter((key) => filter[key] !== undefined);
   return {
-    sql: keys.map((key, index) => tests[key].replace('?', () => `$${index + 1}`)).join(' AND ') || 'TRUE',
+    sql: keys.map((key, index) => conditions[key].replace('?', () => `$${index + 1}`)).join(' AND ') || 'TRUE',
     values: keys.map((key) => (key === 'simulated' ? Number(filter[key]) : filter[key])),
   };
 }

@@ -2,10 +2,10 @@ import type { Verdict } from '../../../../core/results/model';
 import type { Check } from '../storage/row';
 import type { RecordSource } from '../storage/source';
 import { inAttemptOrder } from './attempt-order';
-import { conditionOf, type Filter } from './filter';
+import { type Filter, toSqlCondition } from './filter';
 
 /** What statistics need of a test. */
-export interface Test {
+export interface TestSummary {
   readonly seq: number;
   readonly serial: string;
   readonly attempt: number;
@@ -22,7 +22,7 @@ export interface Test {
 
 export interface History {
   /** Oldest first, and each unit's in the order of its attempts. */
-  readonly tests: readonly Test[];
+  readonly tests: readonly TestSummary[];
   readonly layouts: ReadonlyMap<string, readonly Check[]>;
 }
 
@@ -33,14 +33,14 @@ const pageRows = 250;
 
 /** Every test but those under way. Each page comes as one JSON text, which is several times quicker than rows. */
 export async function readHistory(source: RecordSource, filter: Filter): Promise<History> {
-  const { sql, values } = conditionOf(filter);
+  const { sql, values } = toSqlCondition(filter);
   const fields = source.jsonArray(
     'seq, serial, attempt, station, started_at, simulated, verdict, failure, variant, layout',
   );
   const readings = `CASE WHEN ${sql} THEN coalesce(readings, '[]') ELSE 'null' END`;
-  const query = `SELECT ${source.joined(`${fields} || ',' || ${readings}`)} AS page, max(seq) AS last
+  const query = `SELECT ${source.concatRows(`${fields} || ',' || ${readings}`)} AS page, max(seq) AS last
     FROM (SELECT * FROM tests WHERE seq > $${values.length + 1} ORDER BY seq LIMIT ${pageRows}) AS next`;
-  const tests: Test[] = [];
+  const tests: TestSummary[] = [];
   for (let after: unknown = 0; ; ) {
     const [row] = await source.query<{ page: string | null; last: unknown }>(query, [...values, after]);
     if (!row?.page) break;
@@ -65,7 +65,7 @@ export async function readHistory(source: RecordSource, filter: Filter): Promise
         failure,
         variant,
         layout,
-        readings: page[index + 1] as Test['readings'],
+        readings: page[index + 1] as TestSummary['readings'],
       });
     }
   }

@@ -1,11 +1,11 @@
 import type { Verdict } from '../../../../core/results/model';
 import type { UnitRecord } from '../../record';
-import { cutOff } from '../storage/row';
+import { interruptedEnd } from '../storage/row';
 import type { RecordSource } from '../storage/source';
-import { conditionOf, type Filter } from './filter';
+import { type Filter, toSqlCondition } from './filter';
 
 /** A record as a reader finds it: a station may be at work on it. */
-export interface Found extends Omit<UnitRecord, 'verdict' | 'endedAt'> {
+export interface StoredRecord extends Omit<UnitRecord, 'verdict' | 'endedAt'> {
   readonly verdict: Verdict | 'testing';
   readonly endedAt: string | null;
 }
@@ -26,15 +26,15 @@ interface Row extends Record<Texts | 'started_at' | 'tool_version' | 'reason' | 
 const depths = { summary: '', measurements: ', scenarios', whole: ', scenarios, trace' };
 const pageRows = 250;
 
-function endOf(row: Row, source: RecordSource): Pick<Found, 'verdict' | 'reason' | 'failure' | 'endedAt'> {
+function readEnd(row: Row, source: RecordSource): Pick<StoredRecord, 'verdict' | 'reason' | 'failure' | 'endedAt'> {
   const { verdict, reason, failure } = row;
   if (verdict) return { verdict, reason, failure, endedAt: row.ended_at };
   if (source.isAlive(row.owner ?? '')) return { verdict: 'testing', reason: '', failure: '', endedAt: null };
-  return cutOff(row.started_at);
+  return interruptedEnd(row.started_at);
 }
 
-function foundOf(row: Row, source: RecordSource): Found {
-  const { verdict, reason, failure, endedAt } = endOf(row, source);
+function toRecord(row: Row, source: RecordSource): StoredRecord {
+  const { verdict, reason, failure, endedAt } = readEnd(row, source);
   return {
     serial: row.serial,
     verdict,
@@ -63,8 +63,8 @@ export async function* readRecords(
   source: RecordSource,
   filter: Filter,
   depth: keyof typeof depths,
-): AsyncGenerator<Found> {
-  const { sql, values } = conditionOf(filter);
+): AsyncGenerator<StoredRecord> {
+  const { sql, values } = toSqlCondition(filter);
   const [time, seq] = [`$${values.length + 1}`, `$${values.length + 2}`];
   const query = `SELECT tests.*${depths[depth]} FROM tests ${depths[depth] && 'LEFT JOIN details USING (seq)'}
     WHERE (started_at, seq) > (${time}, ${seq}) AND ${sql} ORDER BY started_at, seq LIMIT ${pageRows}`;
@@ -72,7 +72,7 @@ export async function* readRecords(
   for (;;) {
     const rows = await source.query<Row>(query, [...values, ...after]);
     // All at once: by the time that a slow consumer reaches a row, its station may have finished and gone.
-    yield* rows.map((row) => foundOf(row, source));
+    yield* rows.map((row) => toRecord(row, source));
     const last = rows[pageRows - 1];
     if (!last) return;
     after = [last.started_at, last.seq];

@@ -21,9 +21,9 @@ export interface Capability {
 
 /** The mean range of two normal values, in standard deviations. */
 const d2 = 1.128;
-const fewestTrusted = 30;
+const minSampleSize = 30;
 
-function hindrance(count: number, varies: boolean, { low, high }: SpecLimits): string | undefined {
+function reasonForNoIndex(count: number, varies: boolean, { low, high }: SpecLimits): string | undefined {
   if (low === undefined && high === undefined) return 'no limits';
   if (low === high) return 'one exact value is required';
   if (count < 2) return 'too few values';
@@ -31,7 +31,7 @@ function hindrance(count: number, varies: boolean, { low, high }: SpecLimits): s
 }
 
 /** `values` are in the order in which they were measured. `noIndex` is a reason to give no index, whatever they are. */
-export function capabilityOf(values: readonly number[], limits: SpecLimits, noIndex?: string): Capability {
+export function computeCapability(values: readonly number[], limits: SpecLimits, noIndex?: string): Capability {
   const count = values.length;
   let [sum, min, max, ranges, squares] = [0, Infinity, -Infinity, 0, 0];
   for (let index = 0; index < count; index++) {
@@ -49,7 +49,7 @@ export function capabilityOf(values: readonly number[], limits: SpecLimits, noIn
   const sigmaWithin = varies ? ranges / (count - 1) / d2 : 0;
   const { low = -Infinity, high = Infinity } = limits;
   const margin = Math.min(high - mean, mean - low);
-  const hindered = noIndex ?? hindrance(count, varies, limits);
+  const noIndexReason = noIndex ?? reasonForNoIndex(count, varies, limits);
   const ifAny = (figure: number): number | null => (count > 0 ? figure : null);
   return {
     count,
@@ -57,11 +57,11 @@ export function capabilityOf(values: readonly number[], limits: SpecLimits, noIn
     min: ifAny(min),
     max: ifAny(max),
     sigma: count > 1 ? sigma : null,
-    cp: hindered || high - low === Infinity ? null : (high - low) / (6 * sigma),
-    cpk: hindered ? null : margin / (3 * sigma),
+    cp: noIndexReason || high - low === Infinity ? null : (high - low) / (6 * sigma),
+    cpk: noIndexReason ? null : margin / (3 * sigma),
     sigmaWithin: count > 1 ? sigmaWithin : null,
-    cpkWithin: hindered ? null : margin / (3 * sigmaWithin),
-    note: hindered ?? (count < fewestTrusted ? `rough: under ${fewestTrusted} values` : ''),
+    cpkWithin: noIndexReason ? null : margin / (3 * sigmaWithin),
+    note: noIndexReason ?? (count < minSampleSize ? `rough: under ${minSampleSize} values` : ''),
   };
 }
 

@@ -1,6 +1,6 @@
-import type { History, Test } from '../query/history';
+import type { History, TestSummary } from '../query/history';
 import type { Check } from '../storage/row';
-import { type Capability, capabilityOf } from './capability';
+import { type Capability, computeCapability } from './capability';
 import { layoutKey, type Slot, slotsByLayout, speedAfterStop } from './check-slots';
 
 /** One measurement of one variant under one set of limits, over many units. */
@@ -16,7 +16,7 @@ export interface Characteristic extends Omit<Check, 'coded' | 'timing'>, Capabil
   readonly values: readonly number[];
 }
 
-interface Gathering {
+interface SampleGroup {
   /** The check as each layout has it. */
   readonly checks: Check[];
   readonly variant: string;
@@ -29,12 +29,12 @@ interface Gathering {
 }
 
 // Beyond this, limits follow the unit (a target counted from where it stood), and are not a table's revisions.
-const mostLimitSets = 20;
+const maxLimitSets = 20;
 /** A band around zero that is no wider than this asks for a shaft at rest, and is no bound on a running motor. */
-const widestStandstillRpm = 200;
+const maxStandstillRpm = 200;
 
 const isStandstill = ({ name, unit, low, high = Infinity }: Check): boolean =>
-  name === speedAfterStop || (name === 'speed' && unit === 'rpm' && low === -high && high <= widestStandstillRpm);
+  name === speedAfterStop || (name === 'speed' && unit === 'rpm' && low === -high && high <= maxStandstillRpm);
 
 /** Values that say nothing of the process, since the check itself chose them or the shaft was at rest. */
 const withoutIndex: readonly (readonly [applies: (check: Check) => boolean, note: string])[] = [
@@ -42,16 +42,16 @@ const withoutIndex: readonly (readonly [applies: (check: Check) => boolean, note
   [({ timing }) => timing === 'within', 'first reading in range'],
 ];
 
-function summed({ checks, limitsVary, ...rest }: Gathering): Characteristic {
+function summarize({ checks, limitsVary, ...rest }: SampleGroup): Characteristic {
   const { coded, timing, ...check } = checks.find(({ name }) => name === speedAfterStop) ?? (checks[0] as Check);
   const { scenario, name, unit } = check;
-  const held: Omit<Check, 'coded' | 'timing'> = limitsVary ? { scenario, name, unit } : check;
+  const identity: Omit<Check, 'coded' | 'timing'> = limitsVary ? { scenario, name, unit } : check;
   const noIndex = limitsVary ? 'limits vary by unit' : withoutIndex.find(([applies]) => checks.some(applies))?.[1];
-  return { ...held, ...rest, ...capabilityOf(rest.values, held, noIndex) };
+  return { ...identity, ...rest, ...computeCapability(rest.values, identity, noIndex) };
 }
 
 /** Slots count the speed after a stop among the speeds. Rows are numbered by the name that they show. */
-function renumbered(row: Characteristic, _: number, rows: readonly Characteristic[]): Characteristic {
+function renumber(row: Characteristic, _: number, rows: readonly Characteristic[]): Characteristic {
   const earlier = rows.filter(
     ({ variant, scenario, name, occurrence }) =>
       variant === row.variant && scenario === row.scenario && name === row.name && occurrence < row.occurrence,
@@ -60,38 +60,38 @@ function renumbered(row: Characteristic, _: number, rows: readonly Characteristi
 }
 
 /** In the order of the plan, variant by variant. States, such as a status code, are left out. */
-export function characteristicsOf(tests: readonly Test[], layouts: History['layouts']): Characteristic[] {
+export function computeCharacteristics(tests: readonly TestSummary[], layouts: History['layouts']): Characteristic[] {
   const slots = slotsByLayout(tests, layouts);
   const limitSets = new Map<string, Set<string>>();
   for (const { subject, limits } of [...slots.values()].flat()) {
     limitSets.set(subject, (limitSets.get(subject) ?? new Set<string>()).add(limits));
   }
-  const gatherings = new Map([...limitSets.keys()].map((subject) => [subject, new Map<string, Gathering>()]));
-  const gatheringFor = ({ check, occurrence, subject, limits }: Slot, { variant, startedAt }: Test): Gathering => {
-    const limitsVary = (limitSets.get(subject)?.size ?? 0) > mostLimitSets;
+  const groups = new Map([...limitSets.keys()].map((subject) => [subject, new Map<string, SampleGroup>()]));
+  const groupFor = ({ check, occurrence, subject, limits }: Slot, { variant, startedAt }: TestSummary): SampleGroup => {
+    const limitsVary = (limitSets.get(subject)?.size ?? 0) > maxLimitSets;
     const key = limitsVary ? '' : limits;
     const fresh = { checks: [], variant, occurrence, limitsVary, from: startedAt, to: '', invalid: 0, values: [] };
-    const gathering: Gathering = gatherings.get(subject)?.get(key) ?? fresh;
-    gatherings.get(subject)?.set(key, gathering);
-    gathering.checks.push(check);
-    return gathering;
+    const group: SampleGroup = groups.get(subject)?.get(key) ?? fresh;
+    groups.get(subject)?.set(key, group);
+    group.checks.push(check);
+    return group;
   };
-  const byLayout = new Map<string, Gathering[]>();
+  const byLayout = new Map<string, SampleGroup[]>();
   for (const test of tests) {
     const key = layoutKey(test);
-    const targets = byLayout.get(key) ?? (slots.get(key) ?? []).map((slot) => gatheringFor(slot, test));
+    const targets = byLayout.get(key) ?? (slots.get(key) ?? []).map((slot) => groupFor(slot, test));
     byLayout.set(key, targets);
-    targets.forEach((gathering, position) => {
+    targets.forEach((group, position) => {
       const value = test.readings?.[position];
-      if (typeof value === 'number') gathering.values.push(value);
-      else gathering.invalid++;
-      gathering.to = test.startedAt;
+      if (typeof value === 'number') group.values.push(value);
+      else group.invalid++;
+      group.to = test.startedAt;
     });
   }
-  return [...gatherings.values()]
+  return [...groups.values()]
     .flatMap((byLimits) => [...byLimits.values()])
     .filter(({ checks }) => !checks.some(({ coded }) => coded))
-    .map(summed)
-    .map(renumbered)
+    .map(summarize)
+    .map(renumber)
     .sort((a, b) => Number(a.variant > b.variant) - Number(a.variant < b.variant));
 }

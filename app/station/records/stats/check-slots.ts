@@ -1,4 +1,4 @@
-import type { History, Test } from '../query/history';
+import type { History, TestSummary } from '../query/history';
 import type { Check } from '../storage/row';
 
 /** The measurement of `the motor stops within`. Older records have it as "speed". */
@@ -14,14 +14,18 @@ export interface Slot {
   readonly limits: string;
 }
 
-export const layoutKey = ({ layout, variant }: Test): string => layout + variant;
+export const layoutKey = ({ layout, variant }: TestSummary): string => layout + variant;
 
 /**
  * A failure cuts a scenario short, and a check `throughout` is stored when it fails, or else last. So a position says
  * little in a test that failed. There, a check takes the occurrence that its name and limits have in a complete test,
  * which `known` holds.
  */
-function slotsIn(checks: readonly Check[], { variant, verdict }: Test, known: Map<string, number[]>): Slot[] {
+function assignSlots(
+  checks: readonly Check[],
+  { variant, verdict }: TestSummary,
+  known: Map<string, number[]>,
+): Slot[] {
   const counts = new Map<string, number>();
   const slots: Slot[] = [];
   const counted = checks.map((check, position) => {
@@ -49,18 +53,19 @@ function slotsIn(checks: readonly Check[], { variant, verdict }: Test, known: Ma
 }
 
 /** The slots of each layout that the tests use, by `layoutKey`. The most complete layouts come first. */
-export function slotsByLayout(tests: readonly Test[], layouts: History['layouts']): Map<string, Slot[]> {
-  const examples = new Map<string, Test>();
+export function slotsByLayout(tests: readonly TestSummary[], layouts: History['layouts']): Map<string, Slot[]> {
+  const examples = new Map<string, TestSummary>();
   for (const test of tests) {
     const key = layoutKey(test);
     if (examples.get(key)?.verdict !== 'pass') examples.set(key, test);
   }
-  const checksIn = ({ layout }: Test): readonly Check[] => layouts.get(layout) ?? [];
-  const completeness = (test: Test): number => (test.verdict === 'pass' ? Number.MAX_VALUE : checksIn(test).length);
+  const checksIn = ({ layout }: TestSummary): readonly Check[] => layouts.get(layout) ?? [];
+  const completeness = (test: TestSummary): number =>
+    test.verdict === 'pass' ? Number.MAX_VALUE : checksIn(test).length;
   const known = new Map<string, number[]>();
   return new Map(
     [...examples]
       .sort(([, a], [, b]) => completeness(b) - completeness(a))
-      .map(([key, test]) => [key, slotsIn(checksIn(test), test, known)]),
+      .map(([key, test]) => [key, assignSlots(checksIn(test), test, known)]),
   );
 }

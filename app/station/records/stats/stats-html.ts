@@ -9,16 +9,16 @@ import {
   capabilityTable,
   estimatorNotice,
   indexText,
-  noticesOf,
   paretoTable,
   periodText,
+  simulationNotices,
   testsText,
-  yieldsOf,
-} from './stats-wording';
+  yieldRows,
+} from './stats-text';
 
 const styleSheets = ['../../../../core/reporters/html/report.css', 'stats.css'];
 /** The Cpk that is customarily asked of a process. */
-const capable = 1.33;
+const minCpk = 1.33;
 
 const headings = (names: readonly string[]): string => `<tr>${names.map((name) => `<th>${name}</th>`).join('')}</tr>`;
 const figures = (cells: readonly string[]): string =>
@@ -32,8 +32,8 @@ function header(stats: Stats, source: string, { variant, station }: Filter): str
     Variant: variant === '' ? 'default' : variant,
     Station: station,
   }).map(([name, value]) => (value ? `<div><dt>${name}</dt><dd>${escapeMarkup(value)}</dd></div>` : ''));
-  const notices = noticesOf(stats).map((notice) => `<p class="simulated">${escapeMarkup(notice)}</p>`);
-  const yields = yieldsOf(stats).map(
+  const notices = simulationNotices(stats).map((notice) => `<p class="simulated">${escapeMarkup(notice)}</p>`);
+  const yields = yieldRows(stats).map(
     ([name, figure, basis]) => `<p>${name}<strong>${escapeMarkup(figure)}</strong><small>${basis}</small></p>`,
   );
   return `<header><h1>End-of-line statistics</h1>${notices.join('')}<dl>${facts.join('')}</dl>
@@ -50,23 +50,24 @@ function pareto(stats: Stats): string {
   return `<div class="wide"><table class="pareto">${headings([...names, ''])}${body.join('\n')}</table></div>`;
 }
 
-function chartsOf(one: Characteristic, [title = '', limits]: readonly string[], index: number): string {
-  const facts = `Limits: ${limits} · Cpk ${indexText(one.cpk)} · short-term Cpk ${indexText(one.cpkWithin)} · ${periodText(one)}`;
+function chartSection(characteristic: Characteristic, [title = '', limits]: readonly string[], index: number): string {
+  const facts = `Limits: ${limits} · Cpk ${indexText(characteristic.cpk)} · short-term Cpk ${indexText(characteristic.cpkWithin)} · ${periodText(characteristic)}`;
   return `<section id="m${index}"><h3>${escapeMarkup(title)}</h3><p class="facts">${escapeMarkup(facts)}</p>
-${one.count > 0 ? histogram(one) + controlChart(one) : '<p>No valid reading.</p>'}</section>\n`;
+${characteristic.count > 0 ? histogram(characteristic) + controlChart(characteristic) : '<p>No valid reading.</p>'}</section>\n`;
 }
 
 function* capability(stats: Stats): Generator<string> {
   const [names = [], ...rows] = capabilityTable(stats);
   const body = rows.map(([title = '', ...cells], index) => {
-    const weak = (stats.measurements[index]?.cpk ?? capable) < capable;
-    const note = [weak && `Cpk under ${capable}`, cells.pop()].filter(Boolean).join('; ');
+    const weak = (stats.measurements[index]?.cpk ?? minCpk) < minCpk;
+    const note = [weak && `Cpk under ${minCpk}`, cells.pop()].filter(Boolean).join('; ');
     return `<tr${weak ? ' class="failed"' : ''}><td><a href="#m${index}">${escapeMarkup(title)}</a></td>${figures(cells)}<td>${escapeMarkup(note)}</td></tr>`;
   });
   yield `<h2>Capability</h2><div class="wide"><table>${headings(names)}${body.join('\n')}</table></div>
 <p class="facts">${estimatorNotice} The control limits (UCL, LCL) and the short-term Cpk use the mean moving range.</p>
 <h2>Histograms and control charts</h2>\n`;
-  for (const [index, one] of stats.measurements.entries()) yield chartsOf(one, rows[index] ?? [], index);
+  for (const [index, characteristic] of stats.measurements.entries())
+    yield chartSection(characteristic, rows[index] ?? [], index);
 }
 
 /** One file that needs no network and no script. */

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { drivespec } from '../../../../test/helpers/drivespec';
 import { current, databaseOf, minute, statsIn } from '../../../../test/helpers/records';
-import { percent } from './stats-wording';
+import { percent } from './stats-text';
 
 const measured = (...measurements) => ({ measurements });
 

@@ -1,10 +1,10 @@
 import type { Verdict } from '../../../../core/results/model';
 import type { Filter } from '../query/filter';
-import { readHistory, type Test } from '../query/history';
+import { readHistory, type TestSummary } from '../query/history';
 import type { RecordSource } from '../storage/source';
-import { type Characteristic, characteristicsOf } from './characteristic';
+import { type Characteristic, computeCharacteristics } from './characteristic';
 
-export interface Cause {
+export interface ParetoEntry {
   readonly failure: string;
   /** Units that failed for it, however often each did. */
   readonly count: number;
@@ -26,35 +26,35 @@ export interface Stats {
   readonly passedFinally: number;
   readonly firstPassYield: number | null;
   readonly finalYield: number | null;
-  readonly pareto: readonly Cause[];
+  readonly pareto: readonly ParetoEntry[];
   readonly measurements: readonly Characteristic[];
 }
 
 interface Unit {
-  readonly first: Test;
-  last: Test;
+  readonly first: TestSummary;
+  last: TestSummary;
   sampled: boolean;
 }
 
-const matches = ({ readings }: Test): boolean => readings !== null;
+const matches = ({ readings }: TestSummary): boolean => readings !== null;
 
-function paretoOf(tests: readonly Test[]): Cause[] {
+function computePareto(tests: readonly TestSummary[]): ParetoEntry[] {
   const serials = new Map<string, Set<string>>();
   for (const { verdict, failure, serial } of tests) {
     if (verdict === 'fail') serials.set(failure, (serials.get(failure) ?? new Set<string>()).add(serial));
   }
   const total = [...serials.values()].reduce((sum, { size }) => sum + size, 0);
-  let soFar = 0;
+  let runningTotal = 0;
   return [...serials]
-    .sort(([a, ofA], [b, ofB]) => ofB.size - ofA.size || (a < b ? -1 : 1))
+    .sort(([a, serialsA], [b, serialsB]) => serialsB.size - serialsA.size || (a < b ? -1 : 1))
     .map(([failure, { size: count }]) => {
-      soFar += count;
-      return { failure, count, share: count / total, cumulative: soFar / total };
+      runningTotal += count;
+      return { failure, count, share: count / total, cumulative: runningTotal / total };
     });
 }
 
 /** Of real units, unless the filter asks for simulated ones or finds no others. */
-export async function statsOf(source: RecordSource, filter: Filter): Promise<Stats> {
+export async function computeStats(source: RecordSource, filter: Filter): Promise<Stats> {
   const history = await readHistory(source, filter);
   const matching = history.tests.filter(matches);
   const simulated = filter.simulated ?? (matching.length > 0 && matching.every((test) => test.simulated));
@@ -64,7 +64,7 @@ export async function statsOf(source: RecordSource, filter: Filter): Promise<Sta
 
   const bySerial = new Map<string, Unit>();
   // One test of each unit, or a bad unit that is tried five times would count five times in the spread.
-  const samples: Test[] = [];
+  const samples: TestSummary[] = [];
   for (const test of history.tests) {
     if (test.simulated !== simulated || (test.verdict !== 'pass' && test.verdict !== 'fail')) continue;
     const unit = bySerial.get(test.serial) ?? { first: test, last: test, sampled: false };
@@ -89,7 +89,7 @@ export async function statsOf(source: RecordSource, filter: Filter): Promise<Sta
     passedFinally,
     firstPassYield: units.length > 0 ? passedFirst / units.length : null,
     finalYield: units.length > 0 ? passedFinally / units.length : null,
-    pareto: paretoOf(chosen),
-    measurements: characteristicsOf(samples, history.layouts),
+    pareto: computePareto(chosen),
+    measurements: computeCharacteristics(samples, history.layouts),
   };
 }

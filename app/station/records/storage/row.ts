@@ -21,8 +21,8 @@ export function storable(text: string): string {
 }
 
 /** JSON has no infinity: such a limit is no limit, and such a value becomes `null`, no valid reading. */
-export function storedJson(whole: unknown): string {
-  return JSON.stringify(whole, (key, value: unknown) => {
+export function storedJson(data: unknown): string {
+  return JSON.stringify(data, (key, value: unknown) => {
     if (typeof value === 'string') return storable(value);
     return (key === 'low' || key === 'high') && !Number.isFinite(value) ? undefined : value;
   });
@@ -32,7 +32,11 @@ export function storedJson(whole: unknown): string {
  * A test's measurements as statistics read them: bare values, and a layout that says what they are. Most tests share
  * a layout, so a million values are read with little else.
  */
-export function packed(scenarios: readonly UnitScenario[]): { layout: string; checks: string; readings: string } {
+export function packMeasurements(scenarios: readonly UnitScenario[]): {
+  layout: string;
+  checks: string;
+  readings: string;
+} {
   const checks = storedJson(
     scenarios.flatMap(({ name: scenario, measurements }) =>
       measurements.map(({ name, unit, low, high, exclusive, label, timing }): Check => {
@@ -46,7 +50,7 @@ export function packed(scenarios: readonly UnitScenario[]): { layout: string; ch
 }
 
 /** The end of a test that has none. When it was cut off is not known, so it is given no length. */
-export function cutOff(startedAt: string): UnitEnd {
+export function interruptedEnd(startedAt: string): UnitEnd {
   const reason = 'The test was cut off: the station was killed, lost power or could not store the result.';
   return { verdict: 'aborted', reason, failure: '', endedAt: startedAt, scenarios: [], trace: [] };
 }

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { meansServer, serverAddress } from './server-address';
+import { looksLikeServerAddress, parseServerAddress } from './server-address';
 
 test.each([
   ['postgres://u:s3cret@db:5433/q', 'postgres://db:5433/q'],
@@ -7,7 +7,7 @@ test.each([
   ['postgres://db/q?password=s3cret&sslmode=verify-full', 'postgres://db/q'],
   ['postgres://u:s3cret@/q?host=/run/pg', 'postgres:///run/pg/q'],
 ])('%s is printed as %s', (url, name) => {
-  expect(serverAddress(url).name).toBe(name);
+  expect(parseServerAddress(url).name).toBe(name);
 });
 
 test.each([
@@ -23,10 +23,10 @@ test.each([
   'u:s3cret@db/q',
   'host=db password=s3cret',
 ])('%s is refused without being quoted', (url) => {
-  expect(meansServer(url)).toBe(true);
-  expect(() => serverAddress(url)).toThrow(/^(?!.*s3cret).*malformed/);
+  expect(looksLikeServerAddress(url)).toBe(true);
+  expect(() => parseServerAddress(url)).toThrow(/^(?!.*s3cret).*malformed/);
 });
 
 test.each(['line.db', 'postgres.db', 'C:\\Users\\a@b\\line.db', '/data/06:00/a@b.db'])('%s is a file', (path) => {
-  expect(meansServer(path)).toBe(false);
+  expect(looksLikeServerAddress(path)).toBe(false);
 });

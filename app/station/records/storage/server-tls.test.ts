@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { afterEach, expect, test, vi } from 'vitest';
 import { project } from '../../../../test/helpers/drivespec';
-import { tlsPlan } from './server-tls';
+import { parseTlsConfig } from './server-tls';
 
 afterEach(() => vi.unstubAllEnvs());
 
@@ -10,14 +10,14 @@ const unchecked = expect.objectContaining({ ca: undefined, rejectUnauthorized: f
 
 test('a missing root certificate in the environment counts as absent by default', () => {
   vi.stubEnv('PGSSLROOTCERT', missing());
-  expect(tlsPlan('postgres://db/q').tries()).toEqual([unchecked, false]);
+  expect(parseTlsConfig('postgres://db/q').attempts()).toEqual([unchecked, false]);
 });
 
 test.each(['sslrootcert', 'sslcrl', 'sslcert', 'sslkey'])('a missing %s counts as absent under require', (name) => {
-  expect(tlsPlan(`postgres://db/q?sslmode=require&${name}=${missing()}`).tries()).toEqual([unchecked]);
+  expect(parseTlsConfig(`postgres://db/q?sslmode=require&${name}=${missing()}`).attempts()).toEqual([unchecked]);
 });
 
 test.each(['verify-ca', 'verify-full'])('%s refuses a missing root certificate, and names it', (mode) => {
-  const plan = tlsPlan(`postgres://db/q?sslmode=${mode}&sslrootcert=${missing()}`);
-  expect(() => plan.tries()).toThrow(/sslrootcert .*missing\.crt does not exist/);
+  const plan = parseTlsConfig(`postgres://db/q?sslmode=${mode}&sslrootcert=${missing()}`);
+  expect(() => plan.attempts()).toThrow(/sslrootcert .*missing\.crt does not exist/);
 });

@@ -29,16 +29,16 @@ const files = {
 
 const ownParameters = ['ssl', 'sslmode', 'sslnegotiation', ...Object.values(files).map(([parameter]) => parameter)];
 
-export interface TlsPlan {
+export interface TlsConfig {
   /** Without the parameters for TLS, which the driver reads otherwise than psql does. */
   readonly url: string;
   readonly negotiation: string | undefined;
   /** The driver's `ssl` option for each try. It reads the files, so a renewed certificate needs no restart. */
-  tries(): (ConnectionOptions | false)[];
+  attempts(): (ConnectionOptions | false)[];
 }
 
 /** Reads `sslmode` and its files as libpq does: from the address, then the environment, then ~/.postgresql. */
-export function tlsPlan(url: string): TlsPlan {
+export function parseTlsConfig(url: string): TlsConfig {
   const [, base = '', query = ''] = /^([^?]*)\??(.*)$/s.exec(url) ?? [];
   const parameters = new URLSearchParams(query);
   const setting = (name: string): string | undefined =>
@@ -68,5 +68,5 @@ export function tlsPlan(url: string): TlsPlan {
     return kind === 'host' || !ca ? options : { ...options, checkServerIdentity: () => undefined };
   };
   const rest = query.split('&').filter((pair) => pair && !ownParameters.includes(pair.split('=')[0] ?? ''));
-  return { url: [base, rest.join('&')].filter(Boolean).join('?'), negotiation, tries: () => mode.map(optionsFor) };
+  return { url: [base, rest.join('&')].filter(Boolean).join('?'), negotiation, attempts: () => mode.map(optionsFor) };
 }

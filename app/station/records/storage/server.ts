@@ -18,8 +18,8 @@ export interface ServerOptions {
   readonly signal?: AbortSignal;
 }
 
-const connectingMs = 10_000;
-const longestSilenceMs = 60_000;
+const connectTimeoutMs = 10_000;
+const queryTimeoutMs = 60_000;
 
 const advice: readonly (readonly [RegExp, string])[] = [
   [/client password must be/, 'it asks for a password. Give it in PGPASSWORD'],
@@ -44,17 +44,17 @@ export class ValueRejected extends RigError {
   }
 }
 
-const codeOf = (error: unknown): string => String((error as { code?: string }).code);
+const errorCode = (error: unknown): string => String((error as { code?: string }).code);
 
-function adviceOn(error: unknown): string | undefined {
-  return advice.find(([pattern]) => pattern.test(`${codeOf(error)} ${errorMessage(error)}`))?.[1];
+function findAdvice(error: unknown): string | undefined {
+  return advice.find(([pattern]) => pattern.test(`${errorCode(error)} ${errorMessage(error)}`))?.[1];
 }
 
-function failureOf(error: unknown, name: string): Failure {
+function serverFailure(error: unknown, name: string): Failure {
   if (error instanceof Failure) return error;
   // No `cause`: the driver's errors can carry the address.
-  const cause = adviceOn(error) ?? errorMessage(error);
-  if (rejectionCodes.test(codeOf(error))) return new ValueRejected(name, cause);
+  const cause = findAdvice(error) ?? errorMessage(error);
+  if (rejectionCodes.test(errorCode(error))) return new ValueRejected(name, cause);
   return new RigError(`Cannot use ${name}: ${cause}.`);
 }
 
@@ -64,7 +64,7 @@ export async function connect(address: ServerAddress, options: ServerOptions = {
   const errors: unknown[] = [];
   try {
     const isUnixSocket = new Client(address.url).host.startsWith('/');
-    for (const ssl of isUnixSocket ? [false] : address.tries()) {
+    for (const ssl of isUnixSocket ? [false] : address.attempts()) {
       const socket = new Socket();
       let answered = false;
       socket.once('data', () => {
@@ -78,7 +78,7 @@ export async function connect(address: ServerAddress, options: ServerOptions = {
         fallback_application_name: 'drivespec',
       });
       try {
-        return await signIn(client, socket, address.name, options);
+        return await openConnection(client, socket, address.name, options);
       } catch (error) {
         errors.push(error);
         if (!answered) break;
@@ -87,12 +87,12 @@ export async function connect(address: ServerAddress, options: ServerOptions = {
   } catch (error) {
     errors.push(error);
   }
-  throw failureOf(errors.findLast(adviceOn) ?? errors.at(-1), address.name);
+  throw serverFailure(errors.findLast(findAdvice) ?? errors.at(-1), address.name);
 }
 
-async function signIn(client: Client, socket: Socket, name: string, options: ServerOptions): Promise<Server> {
+async function openConnection(client: Client, socket: Socket, name: string, options: ServerOptions): Promise<Server> {
   const drop = (): void => void socket.destroy();
-  const forget = (): void => options.signal?.removeEventListener('abort', drop);
+  const removeAbortListener = (): void => options.signal?.removeEventListener('abort', drop);
   socket.on('error', () => {}).on('timeout', () => socket.destroy(new Error('it does not answer')));
   if (options.background) socket.unref();
   try {
@@ -100,18 +100,18 @@ async function signIn(client: Client, socket: Socket, name: string, options: Ser
     options.signal?.addEventListener('abort', drop);
     // The query that is waiting, or the next one, reports it.
     client.on('error', () => {});
-    socket.setTimeout(connectingMs);
+    socket.setTimeout(connectTimeoutMs);
     await client.connect();
     await client.query("SET search_path = drivespec; SET default_transaction_isolation = 'read committed'");
     socket.setTimeout(0);
     return {
       name,
       async query<Row>(sql: string, values: readonly unknown[] = []) {
-        socket.setTimeout(longestSilenceMs);
+        socket.setTimeout(queryTimeoutMs);
         try {
           return (await client.query(sql, [...values])).rows as Row[];
         } catch (error) {
-          throw failureOf(error, name);
+          throw serverFailure(error, name);
         } finally {
           socket.setTimeout(0);
         }
@@ -120,12 +120,12 @@ async function signIn(client: Client, socket: Socket, name: string, options: Ser
         // Says goodbye, but does not wait for a server that may be gone.
         client.end().catch(() => {});
         await new Promise(setImmediate);
-        forget();
+        removeAbortListener();
         drop();
       },
     };
   } catch (error) {
-    forget();
+    removeAbortListener();
     drop();
     throw error;
   }
@@ -133,8 +133,10 @@ async function signIn(client: Client, socket: Socket, name: string, options: Ser
 
 /** 0 if nothing has been synced to it yet. */
 export async function serverVersion(server: Server): Promise<number> {
-  const made = await server.query("SELECT 1 FROM pg_tables WHERE schemaname = 'drivespec' AND tablename = 'versions'");
-  if (made.length === 0) return 0;
+  const tables = await server.query(
+    "SELECT 1 FROM pg_tables WHERE schemaname = 'drivespec' AND tablename = 'versions'",
+  );
+  if (tables.length === 0) return 0;
   const [row] = await server.query<{ version: number }>('SELECT max(version) AS version FROM drivespec.versions');
   const version = row?.version ?? 0;
   if (version <= serverMigrations.length) return version;

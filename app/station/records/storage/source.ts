@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import { SpecError } from '../../../../core/base/errors';
-import { Owners } from './owner';
 import { migrations } from './schema';
 import { connect, serverVersion } from './server';
-import { meansServer, serverAddress } from './server-address';
+import { looksLikeServerAddress, parseServerAddress } from './server-address';
 import { loadSqlite, openReadOnly, sqliteFailure } from './sqlite';
+import { StationLocks } from './station-locks';
 
 /** Records to read, in a file or on a server. Parameters are written `$1`, `$2`… for both. */
 export interface RecordSource {
@@ -14,7 +14,7 @@ export interface RecordSource {
   /** SQL for the text of a JSON array of these expressions. */
   jsonArray(expressions: string): string;
   /** SQL that joins all rows' texts with commas. */
-  joined(expression: string): string;
+  concatRows(expression: string): string;
   /** Whether the station that began a test is still running. */
   isAlive(owner: string): boolean;
   close(): Promise<void>;
@@ -22,7 +22,8 @@ export interface RecordSource {
 
 /** Never creates, migrates or writes the database, and holds no lock between queries. */
 export async function openFile(path: string): Promise<RecordSource> {
-  if (meansServer(path)) throw new SpecError("Records are copied from a station's file. Name one with --db.");
+  if (looksLikeServerAddress(path))
+    throw new SpecError("Records are copied from a station's file. Name one with --db.");
   if (!existsSync(path)) throw new SpecError(`There is no file ${path}. Name a station's database with --db.`);
   try {
     const open = await loadSqlite();
@@ -31,7 +32,7 @@ export async function openFile(path: string): Promise<RecordSource> {
       db.close();
       throw new SpecError(`${path} is empty: no station has used it. Name a station's database with --db.`);
     }
-    const owners = new Owners(open, path);
+    const locks = new StationLocks(open, path);
     // libsql frees a statement only when it is collected, so each is made once.
     const statements = new Map<string, ReturnType<typeof db.prepare<unknown[]>>>();
     return {
@@ -46,8 +47,8 @@ export async function openFile(path: string): Promise<RecordSource> {
         }
       },
       jsonArray: (expressions) => `json_array(${expressions})`,
-      joined: (expression) => `group_concat(${expression}, ',')`,
-      isAlive: (owner) => owners.isAlive(owner),
+      concatRows: (expression) => `group_concat(${expression}, ',')`,
+      isAlive: (owner) => locks.isAlive(owner),
       close: async () => void db.close(),
     };
   } catch (error) {
@@ -56,7 +57,7 @@ export async function openFile(path: string): Promise<RecordSource> {
 }
 
 async function openServer(url: string): Promise<RecordSource> {
-  const server = await connect(serverAddress(url));
+  const server = await connect(parseServerAddress(url));
   try {
     // One snapshot, since stations commit in another order than that of their rows.
     await server.query('BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY');
@@ -70,11 +71,11 @@ async function openServer(url: string): Promise<RecordSource> {
   return {
     ...server,
     jsonArray: (expressions) => `json_build_array(${expressions})::text`,
-    joined: (expression) => `string_agg(${expression}, ',')`,
+    concatRows: (expression) => `string_agg(${expression}, ',')`,
     isAlive: () => false,
   };
 }
 
 export function openSource(fileOrUrl: string): Promise<RecordSource> {
-  return meansServer(fileOrUrl) ? openServer(fileOrUrl) : openFile(fileOrUrl);
+  return looksLikeServerAddress(fileOrUrl) ? openServer(fileOrUrl) : openFile(fileOrUrl);
 }

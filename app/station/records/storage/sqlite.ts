@@ -19,13 +19,13 @@ export function firstValue(statement: Libsql.Statement<unknown[]>, ...values: un
   return (statement.raw().all(values) as unknown[][])[0]?.[0];
 }
 
-export function notRecords(path: string): SpecError {
+export function notRecordsError(path: string): SpecError {
   return new SpecError(
     `${path} is not a database of drivespec records, and was left as it is. Name another with --db.`,
   );
 }
 
-export function damaged(path: string, detail: string): RigError {
+export function damagedError(path: string, detail: string): RigError {
   return new RigError(
     `${path} is damaged (${detail}), and was left as it is. Restore it from a backup, or name a new file with --db.`,
   );
@@ -46,27 +46,27 @@ const causes: readonly (readonly [codes: readonly string[], cause: string])[] = 
 ];
 
 /** `doing` is `read` or `write`. */
-export function sqliteFailure(error: unknown, doing: string, path: string): Failure {
+export function sqliteFailure(error: unknown, action: string, path: string): Failure {
   if (error instanceof Failure) return error;
   const code = sqliteCode(error) ?? '';
-  if (code === 'SQLITE_CORRUPT') return damaged(path, 'SQLite finds it malformed');
+  if (code === 'SQLITE_CORRUPT') return damagedError(path, 'SQLite finds it malformed');
   const cause = causes.find(([codes]) => codes.includes(code))?.[1] ?? errorMessage(error);
-  return new RigError(`Cannot ${doing} the records in ${path}: ${cause}.`, { cause: error });
+  return new RigError(`Cannot ${action} the records in ${path}: ${cause}.`, { cause: error });
 }
 
 /** The schema version, 0 for an empty database. Refuses one that is not ours to read. */
-export function versionOf(db: Sqlite, path: string, newest: number): number {
+export function readSchemaVersion(db: Sqlite, path: string, newest: number): number {
   let row: number[] | undefined;
   try {
     const sql = 'SELECT *, (SELECT count(*) FROM sqlite_schema) FROM pragma_application_id, pragma_user_version';
     [row] = db.prepare(sql).raw().all() as number[][];
   } catch (error) {
-    throw sqliteCode(error) === 'SQLITE_NOTADB' ? notRecords(path) : error;
+    throw sqliteCode(error) === 'SQLITE_NOTADB' ? notRecordsError(path) : error;
   }
   const [id, version = 0, objects] = row ?? [];
   // SQLite takes a file of one byte for an empty one.
   if (id === 0 && version === 0 && objects === 0 && statSync(path).size !== 1) return 0;
-  if (id !== applicationId || version < 1) throw notRecords(path);
+  if (id !== applicationId || version < 1) throw notRecordsError(path);
   if (version <= newest) return version;
   throw new SpecError(
     `${path} was written by a newer drivespec (schema version ${version}; this one knows ${newest}), and was left as it is. Upgrade drivespec.`,
@@ -75,12 +75,12 @@ export function versionOf(db: Sqlite, path: string, newest: number): number {
 
 /** A connection that cannot write, with the database's schema version. */
 export function openReadOnly(open: OpenSqlite, path: string, newest: number): { db: Sqlite; version: number } {
-  if (!statSync(path).isFile()) throw notRecords(path);
+  if (!statSync(path).isFile()) throw notRecordsError(path);
   const attempt = (query: string): { db: Sqlite; version: number } => {
     const db = open(path, query);
     try {
       db.exec('PRAGMA busy_timeout = 5000');
-      return { db, version: versionOf(db, path, newest) };
+      return { db, version: readSchemaVersion(db, path, newest) };
     } catch (error) {
       db.close();
       throw error;

@@ -3,21 +3,21 @@ import { existsSync, mkdirSync, realpathSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { SpecError } from '../../../../core/base/errors';
 import type { UnitEnd, UnitStart, UnitTicket } from '../../record';
-import { Owners } from './owner';
-import { cutOff, packed, storable, storedJson } from './row';
+import { interruptedEnd, packMeasurements, storable, storedJson } from './row';
 import { applicationId, migrations } from './schema';
-import { meansServer } from './server-address';
+import { looksLikeServerAddress } from './server-address';
 import {
-  damaged,
+  damagedError,
   firstValue,
   loadSqlite,
   type OpenSqlite,
   openReadOnly,
+  readSchemaVersion,
   type Sqlite,
   sqliteCode,
   sqliteFailure,
-  versionOf,
 } from './sqlite';
+import { StationLocks } from './station-locks';
 
 /** A call that returns has reached the disk. One that fails throws a RigError and has stored nothing. */
 export interface Store {
@@ -27,15 +27,15 @@ export interface Store {
 }
 
 // Reading every page of a larger file would hold up each start by seconds.
-const mostCheckedBytes = 64 * 2 ** 20;
+const maxCheckedBytes = 64 * 2 ** 20;
 
 /** Looks before anything is written, so that a file that is refused is as it was. */
-function inspect(open: OpenSqlite, path: string, newest: number): void {
+function checkDatabase(open: OpenSqlite, path: string, newest: number): void {
   let db: Sqlite | undefined;
   try {
     ({ db } = openReadOnly(open, path, newest));
-    if (statSync(path).size > mostCheckedBytes) return;
-    if (firstValue(db.prepare('PRAGMA quick_check(1)')) !== 'ok') throw damaged(path, "it fails SQLite's check");
+    if (statSync(path).size > maxCheckedBytes) return;
+    if (firstValue(db.prepare('PRAGMA quick_check(1)')) !== 'ok') throw damagedError(path, "it fails SQLite's check");
   } catch (error) {
     // A kill while the file was being made leaves a journal, which only a writer can roll back.
     if (!(sqliteCode(error) === 'SQLITE_READONLY' && existsSync(`${path}-journal`))) throw error;
@@ -56,7 +56,7 @@ function transaction<T>(db: Sqlite, work: () => T): T {
 }
 
 /** When two stations make the same new file at once, SQLite turns one away without waiting. */
-function useLog(db: Sqlite): void {
+function enableWal(db: Sqlite): void {
   for (let triesLeft = 5; ; triesLeft--) {
     try {
       db.exec('PRAGMA journal_mode = WAL');
@@ -69,13 +69,13 @@ function useLog(db: Sqlite): void {
 }
 
 function migrate(db: Sqlite, path: string, steps: readonly string[]): void {
-  const pending = steps.slice(versionOf(db, path, steps.length));
+  const pending = steps.slice(readSchemaVersion(db, path, steps.length));
   for (const step of pending) db.exec(step);
   if (pending.length > 0) db.exec(`PRAGMA application_id = ${applicationId}; PRAGMA user_version = ${steps.length}`);
 }
 
 /** The two writes, each to be called in a transaction. */
-function writerOf(db: Sqlite): { begin(start: UnitStart, owner: string): UnitTicket; finish: Store['finish'] } {
+function createWriter(db: Sqlite): { begin(start: UnitStart, owner: string): UnitTicket; finish: Store['finish'] } {
   const earlier = db.prepare('SELECT count(*) FROM starts WHERE serial = ?');
   const unfinished = db.prepare('SELECT seq FROM tests WHERE id = ? AND verdict IS NULL');
   const addStart = db.prepare(`INSERT INTO starts (id, serial, variant, station, operator, plan, plan_hash, limits_hash,
@@ -99,7 +99,7 @@ function writerOf(db: Sqlite): { begin(start: UnitStart, owner: string): UnitTic
     finish(id, { verdict, reason, failure, endedAt, firmware, scenarios, trace }) {
       const seq = firstValue(unfinished, id);
       if (seq === undefined) throw new Error(`the test ${id} was not begun, or already has a verdict`);
-      const { layout, checks, readings } = packed(scenarios);
+      const { layout, checks, readings } = packMeasurements(scenarios);
       const texts = [verdict, reason, failure, utc(endedAt)].map(storable);
       addLayout.run([layout, checks]);
       addEnd.run([seq, ...texts, firmware === undefined ? null : storable(firmware), layout, readings]);
@@ -115,18 +115,18 @@ function checkpoint(db: Sqlite, mode: 'PASSIVE' | 'TRUNCATE'): void {
   } catch {}
 }
 
-function storeOn(db: Sqlite, path: string, owners: Owners, steps: readonly string[]): Store {
+function createStore(db: Sqlite, path: string, locks: StationLocks, steps: readonly string[]): Store {
   db.exec('PRAGMA busy_timeout = 5000; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA foreign_keys = ON');
-  useLog(db);
+  enableWal(db);
   const { writer, owner, release } = transaction(db, () => {
     migrate(db, path, steps);
-    const writer = writerOf(db);
+    const writer = createWriter(db);
     const open = db.prepare('SELECT id, owner, started_at FROM starts WHERE seq NOT IN (SELECT seq FROM ends)');
     for (const [id, owner, startedAt] of open.raw().all() as [string, string, string][]) {
-      if (!owners.isAlive(owner)) writer.finish(id, cutOff(startedAt));
+      if (!locks.isAlive(owner)) writer.finish(id, interruptedEnd(startedAt));
     }
-    owners.sweep();
-    return { writer, ...owners.claim() };
+    locks.removeStale();
+    return { writer, ...locks.claim() };
   });
   const identity = (): string =>
     [path, `${path}-wal`].map((file) => statSync(file, { bigint: true, throwIfNoEntry: false })?.ino).join();
@@ -159,16 +159,16 @@ function storeOn(db: Sqlite, path: string, owners: Owners, steps: readonly strin
 
 /** Creates or migrates the database, and ends as aborted the tests of stations that are no longer alive. */
 export async function openStore(path: string, steps = migrations): Promise<Store> {
-  if (path === '' || meansServer(path)) {
+  if (path === '' || looksLikeServerAddress(path)) {
     throw new SpecError('A station keeps its records in a file, which can be synced to a server. Name one with --db.');
   }
   let db: Sqlite | undefined;
   try {
     const open = await loadSqlite();
-    if (existsSync(path)) inspect(open, path, steps.length);
+    if (existsSync(path)) checkDatabase(open, path, steps.length);
     else mkdirSync(dirname(path), { recursive: true });
     db = open(path, 'mode=rwc');
-    return storeOn(db, realpathSync(path), new Owners(open, path), steps);
+    return createStore(db, realpathSync(path), new StationLocks(open, path), steps);
   } catch (error) {
     db?.close();
     throw sqliteFailure(error, 'write', path);

@@ -21,9 +21,15 @@ export interface CopyProgress {
   lastId?: string;
 }
 
-export const noProgress = (): CopyProgress => ({ copied: 0, alreadyThere: 0, conflicts: [], rejected: [], lastSeq: 0 });
+export const initialProgress = (): CopyProgress => ({
+  copied: 0,
+  alreadyThere: 0,
+  conflicts: [],
+  rejected: [],
+  lastSeq: 0,
+});
 
-const askedAtOnce = 200;
+const pageSize = 200;
 
 const columns = `id, serial, attempt, variant, station, operator, started_at, plan, plan_hash, limits_hash, tool_version,
   simulated, verdict, reason, failure, ended_at, firmware, layout, readings`;
@@ -89,22 +95,24 @@ async function compare(
   compared: string,
 ): Promise<Map<string, boolean>> {
   const rows = `tests${compared === columns ? '' : ' LEFT JOIN details USING (seq)'}`;
-  const there = await server.query<{ id: string; digest: string }>(
+  const remote = await server.query<{ id: string; digest: string }>(
     `SELECT id, encode(sha256(convert_to(${rowText(compared)}, 'UTF8')), 'hex') AS digest FROM ${rows} WHERE id = ANY($1)`,
     [ids],
   );
-  const digests = new Map(there.map(({ id, digest }) => [id, digest]));
-  const here = await file.query<{ id: string; text: string }>(
+  const digests = new Map(remote.map(({ id, digest }) => [id, digest]));
+  const local = await file.query<{ id: string; text: string }>(
     `SELECT id, ${rowText(compared)} AS text FROM ${rows} WHERE id IN (SELECT value FROM json_each($1))`,
     [JSON.stringify([...digests.keys()])],
   );
-  return new Map(here.map(({ id, text }) => [id, createHash('sha256').update(text).digest('hex') === digests.get(id)]));
+  return new Map(
+    local.map(({ id, text }) => [id, createHash('sha256').update(text).digest('hex') === digests.get(id)]),
+  );
 }
 
 export function endedAfter(file: RecordSource, endSeq: number): Promise<(RecordRef & { end_seq: number })[]> {
   return file.query(
     `SELECT end_seq, id, serial, attempt FROM ends JOIN starts USING (seq)
-     WHERE end_seq > $1 ORDER BY end_seq LIMIT ${askedAtOnce}`,
+     WHERE end_seq > $1 ORDER BY end_seq LIMIT ${pageSize}`,
     [endSeq],
   );
 }

@@ -3,24 +3,24 @@ import { errorMessage } from '../../../../core/base/errors';
 import { oneLine } from '../../../../core/base/plain-text';
 import { plural } from '../../../../core/results/wording';
 import { connect, migrateServer, type Server } from '../storage/server';
-import { serverAddress } from '../storage/server-address';
+import { parseServerAddress } from '../storage/server-address';
 import { openFile, type RecordSource } from '../storage/source';
-import { type CopyProgress, copyMissing, endedAfter, noProgress, type RecordRef } from './copy';
+import { type CopyProgress, copyMissing, endedAfter, initialProgress, type RecordRef } from './copy';
 
-export interface Synced extends Pick<CopyProgress, 'copied' | 'alreadyThere' | 'conflicts' | 'rejected'> {
+export interface SyncResult extends Pick<CopyProgress, 'copied' | 'alreadyThere' | 'conflicts' | 'rejected'> {
   readonly server: string;
 }
 
 const pauseMs = 2000;
-const longestPauseMs = 30_000;
+const maxPauseMs = 30_000;
 /** With nothing to copy, the server is still looked at this often: it may have been restored from a backup. */
 const idleCheckMs = 10_000;
 const lastRoundMs = 3000;
-const mostNamed = 5;
+const maxListed = 5;
 
-function listed(records: readonly RecordRef[]): string {
-  const named = records.slice(0, mostNamed).map(({ serial, attempt }) => `${oneLine(serial)} (attempt ${attempt})`);
-  return `${plural(records.length, 'record')}: ${named.join(', ')}${records.length > mostNamed ? ', …' : ''}`;
+function listRecords(records: readonly RecordRef[]): string {
+  const named = records.slice(0, maxListed).map(({ serial, attempt }) => `${oneLine(serial)} (attempt ${attempt})`);
+  return `${plural(records.length, 'record')}: ${named.join(', ')}${records.length > maxListed ? ', …' : ''}`;
 }
 
 /** What a sync could not put right, if anything. */
@@ -28,11 +28,11 @@ export function syncProblems({
   server,
   conflicts,
   rejected,
-}: Omit<Synced, 'copied' | 'alreadyThere'>): string | undefined {
+}: Omit<SyncResult, 'copied' | 'alreadyThere'>): string | undefined {
   const problems = [
     conflicts[0] &&
-      `Conflict: ${server} has another version of ${listed(conflicts)}. Compare them with "drivespec records show".`,
-    rejected[0] && `${server} rejected ${listed(rejected)}. Cause: ${rejected[0].reason}.`,
+      `Conflict: ${server} has another version of ${listRecords(conflicts)}. Compare them with "drivespec records show".`,
+    rejected[0] && `${server} rejected ${listRecords(rejected)}. Cause: ${rejected[0].reason}.`,
   ];
   return problems.filter(Boolean).join(' ') || undefined;
 }
@@ -51,7 +51,7 @@ async function catchUp(
 ): Promise<CopyProgress> {
   try {
     await migrateServer(server);
-    const progress = !earlier || (await hasLostRecords(server, earlier)) ? noProgress() : earlier;
+    const progress = !earlier || (await hasLostRecords(server, earlier)) ? initialProgress() : earlier;
     await copyMissing(file, server, progress, mode);
     return progress;
   } finally {
@@ -60,8 +60,8 @@ async function catchUp(
 }
 
 /** Copies every finished record that the server lacks and can store. */
-export async function sync(dbPath: string, url: string): Promise<Synced> {
-  const address = serverAddress(url);
+export async function sync(dbPath: string, url: string): Promise<SyncResult> {
+  const address = parseServerAddress(url);
   const file = await openFile(dbPath);
   try {
     const { lastSeq, lastId, ...outcome } = await catchUp(file, await connect(address), 'foreground');
@@ -81,8 +81,8 @@ export function startBackgroundSync(
   onNotice: (text: string | undefined) => void,
   clock: Clock = new Timeline('real'),
 ): { stop(): Promise<void> } {
-  const address = serverAddress(url);
-  const giveUp = new AbortController();
+  const address = parseServerAddress(url);
+  const abort = new AbortController();
   let file: RecordSource | undefined;
   let progress: CopyProgress | undefined;
   let checkedAtMs = 0;
@@ -95,14 +95,14 @@ export function startBackgroundSync(
       file ??= await openFile(dbPath);
       const checkIsDue = stopping || clock.now() - checkedAtMs >= idleCheckMs;
       if (progress && !checkIsDue && (await endedAfter(file, progress.lastSeq)).length === 0) return notice;
-      const server = await connect(address, { background: true, signal: giveUp.signal });
+      const server = await connect(address, { background: true, signal: abort.signal });
       progress = await catchUp(file, server, 'background', progress);
       checkedAtMs = clock.now();
       return syncProblems({ ...progress, server: address.name });
     } catch (error) {
       // The server may come back from a backup, so the next round looks at everything.
       progress = undefined;
-      const cause = giveUp.signal.aborted
+      const cause = abort.signal.aborted
         ? `The station stopped before ${address.name} had them all.`
         : errorMessage(error);
       return `Records are kept here until they can be copied. ${cause}`;
@@ -110,14 +110,14 @@ export function startBackgroundSync(
   }
 
   async function keepSyncing(): Promise<void> {
-    for (let waitMs = pauseMs; !giveUp.signal.aborted; ) {
+    for (let waitMs = pauseMs; !abort.signal.aborted; ) {
       const isLast = stopping;
-      const trouble = await round();
-      if (trouble !== notice) onNotice(trouble);
-      notice = trouble;
+      const problem = await round();
+      if (problem !== notice) onNotice(problem);
+      notice = problem;
       if (isLast) return;
       if (stopping) continue;
-      waitMs = progress ? pauseMs : Math.min(waitMs * 1.5, longestPauseMs);
+      waitMs = progress ? pauseMs : Math.min(waitMs * 1.5, maxPauseMs);
       await new Promise<void>((resolve) => {
         const timer = clock.after(waitMs, resolve, { background: true });
         wake = () => {
@@ -133,7 +133,7 @@ export function startBackgroundSync(
     async stop() {
       stopping = true;
       wake();
-      const deadline = clock.after(lastRoundMs, () => giveUp.abort());
+      const deadline = clock.after(lastRoundMs, () => abort.abort());
       await running.finally(() => deadline.cancel());
     },
   };

@@ -1,6 +1,6 @@
 import { command, controls, motorTypes, report } from '../../../../protocol/alientek/categories';
 import { describeFrame, lookUpName } from '../../../../protocol/alientek/describe';
-import { crcMatches, shapesWithin } from '../../../../protocol/alientek/frame';
+import { crcMatches, findFrames } from '../../../../protocol/alientek/frame';
 import { toHex } from '../../../../protocol/bytes';
 import { SpecError } from '../../../base/errors';
 import type { Answer } from '../../answers';
@@ -11,7 +11,7 @@ import { alientekOptions } from './options';
 import type { SavedSetting } from './settings';
 import { signalFields } from './signals';
 
-const sourceNamed = new Map(signalFields.map((source) => [source.name, source]));
+const signalFieldsByName = new Map(signalFields.map((source) => [source.name, source]));
 
 export class AlientekDriver extends Motion implements Drive<Uint8Array> {
   /** The protocol has no version. The answer also comes after whatever had piled up on the link. */
@@ -41,9 +41,9 @@ export class AlientekDriver extends Motion implements Drive<Uint8Array> {
   }
 
   async read(signal: string): Promise<number> {
-    const source = sourceNamed.get(signal);
+    const source = signalFieldsByName.get(signal);
     if (!source) throw new SpecError(`An ALIENTEK drive does not report the ${signal}.`);
-    return source.from(await this.transport.readings.next(source.category));
+    return source.decode(await this.transport.readings.next(source.category));
   }
 
   /** Nothing is acknowledged. The one answer is the state frame that "get all" or a change of state brings. */
@@ -52,9 +52,9 @@ export class AlientekDriver extends Motion implements Drive<Uint8Array> {
     const { readings } = transport;
     const effects = findEffects(bytes, port.options);
     for (const effect of effects) port.checkAllowed(effect);
-    const frames = transport.framesIn(bytes);
+    const frames = transport.framesCompletedBy(bytes);
     // A request between the two parts of a frame would spoil it, so the firmware is probed before the first.
-    const whole = frames.length === shapesWithin(bytes, 'to-drive').length;
+    const whole = frames.length === findFrames(bytes, 'to-drive').length;
     const quirks = await transport.quirks();
     for (const effect of effects) port.permit(effect);
     if (frames.some((frame) => isControl(frame, controls.run) && hasValidCrc(frame)))
@@ -64,10 +64,10 @@ export class AlientekDriver extends Motion implements Drive<Uint8Array> {
     await readings.settle();
     transport.sendRaw(bytes);
     const sentAtMs = port.clock.now();
-    const asks = frames.some(
+    const isGetAll = frames.some(
       (frame) => frame.category === command.getAll && crcMatches(frame.bytes, 0, frame.bytes.length, readings.order),
     );
-    const answer = readings.stateInAnswer(asks).then(
+    const answer = readings.stateInAnswer(isGetAll).then(
       (reply): Answer => ({
         request: `the bytes ${toHex(bytes)}`,
         reply,

@@ -1,5 +1,5 @@
 import { type Category, command, controls } from '../../../../protocol/alientek/categories';
-import { crcMatches, crcOrders, decodeNumber, type Frame, shapesWithin } from '../../../../protocol/alientek/frame';
+import { crcMatches, crcOrders, decodeNumber, type Frame, findFrames } from '../../../../protocol/alientek/frame';
 import type { Effect } from '../../drive';
 import type { AlientekOptions } from './options';
 
@@ -45,7 +45,7 @@ export function isControl(frame: Frame, code: number): boolean {
 
 /** Of frames at any offset, whatever their CRC: a drive under test may well ignore it. */
 export function findEffects(bytes: Uint8Array, options: AlientekOptions): Effect[] {
-  const frames = shapesWithin(bytes, 'to-drive');
+  const frames = findFrames(bytes, 'to-drive');
   const effects = frames.flatMap((frame) => frameEffect(frame, options) ?? []);
   const onlyFrames = frames.reduce((sum, frame) => sum + frame.bytes.length, 0) === bytes.length;
   return onlyFrames ? effects : [...effects, writes];

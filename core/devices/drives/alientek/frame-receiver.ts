@@ -9,19 +9,19 @@ import type { AlientekPort } from './options';
 /** After this long a frame that has begun is not going to end. */
 const quietMs = 50;
 /** Noise can make one frame fit the other CRC order, but hardly this many in a row. */
-const swappedInARow = 3;
+const swappedFramesToDetect = 3;
 
 /** Turns what arrives into frames, traces it, and notices a drive that uses the other CRC order. */
 export class FrameReceiver implements FrameSink {
   order: CrcOrder;
   /** Counts of bytes, by which a frame is known to have begun after some moment. */
-  received = 0;
-  noisy = 0;
-  private sorted = 0;
+  receivedBytes = 0;
+  noiseBytes = 0;
+  private parsedBytes = 0;
   private swapped = 0;
   private reader: FrameReader;
   private readonly swappedReader: FrameReader;
-  private quiet: Timer | undefined;
+  private quietTimer: Timer | undefined;
 
   constructor(
     private readonly port: AlientekPort,
@@ -32,7 +32,7 @@ export class FrameReceiver implements FrameSink {
     this.reader = new FrameReader('from-drive', crcOrder, this);
     this.swappedReader = new FrameReader('from-drive', otherOrder(crcOrder), {
       frame: () => {
-        if (++this.swapped >= swappedInARow) portMemory(port).otherCrcOrder = true;
+        if (++this.swapped >= swappedFramesToDetect) portMemory(port).otherCrcOrder = true;
       },
       noise: () => {},
     });
@@ -43,8 +43,8 @@ export class FrameReceiver implements FrameSink {
   frame(category: Category, bytes: Uint8Array, from: number, to: number): void {
     const frame = { category, bytes: copy(bytes, from, to) };
     this.port.heard(frame.bytes, () => describeFrame(frame));
-    const offset = this.sorted;
-    this.sorted += to - from;
+    const offset = this.parsedBytes;
+    this.parsedBytes += to - from;
     // One frame in 256 has two equal CRC bytes, and fits either order.
     if (bytes[to - 2] !== bytes[to - 3]) this.swapped = 0;
     this.onFrame(frame, offset);
@@ -56,20 +56,20 @@ export class FrameReceiver implements FrameSink {
       const text = printedText(noise);
       return text === undefined ? 'no valid frame' : `text ${JSON.stringify(text)}`;
     });
-    this.sorted += noise.length;
-    this.noisy += noise.length;
+    this.parsedBytes += noise.length;
+    this.noiseBytes += noise.length;
     this.swappedReader.push(noise);
   }
 
   private receive(chunk: Uint8Array): void {
-    this.quiet?.cancel();
-    this.quiet = undefined;
-    this.received += chunk.length;
+    this.quietTimer?.cancel();
+    this.quietTimer = undefined;
+    this.receivedBytes += chunk.length;
     this.reader.push(chunk);
     if (this.swapped > 0) this.adaptForTeardown();
     if (this.reader.waiting === 0) return;
     const { clock, latencyMs } = this.port;
-    this.quiet = clock.after(quietMs + latencyMs, () => this.reader.release(), { background: true });
+    this.quietTimer = clock.after(quietMs + latencyMs, () => this.reader.resync(), { background: true });
   }
 
   /** A wrong rig file must not keep a motor from being stopped. */
@@ -78,7 +78,7 @@ export class FrameReceiver implements FrameSink {
     if (!port.forTeardown || !portMemory(port).otherCrcOrder || this.order !== port.options.crcOrder) return;
     this.order = otherOrder(this.order);
     this.reader = new FrameReader('from-drive', this.order, this);
-    this.sorted = this.received;
+    this.parsedBytes = this.receivedBytes;
   }
 }
 

@@ -7,7 +7,7 @@ import {
   report,
   states,
 } from '../../../../protocol/alientek/categories';
-import { faultsIn, lookUpName } from '../../../../protocol/alientek/describe';
+import { faultNames, lookUpName } from '../../../../protocol/alientek/describe';
 import { decodeNumber, encodeFrame } from '../../../../protocol/alientek/frame';
 import { DriveFailure, Skip } from '../../../base/errors';
 import { formatAs } from '../../../measure/quantity';
@@ -17,11 +17,11 @@ import { DriveSettings } from './settings';
 import { amplitudeA } from './signals';
 import { commandGapMs, type FirmwareQuirks, Transport } from './transport';
 
-const tries = 3;
+const maxAttempts = 3;
 /** Firmware that pushes its new state does so within this. */
 const stateDueMs = 15;
 const noCurrentA = 0.05;
-const drivesNothing: readonly number[] = [states.idle, states.error, states.braking];
+const unpoweredStates: readonly number[] = [states.idle, states.error, states.braking];
 
 /** Starts and stops a drive that acknowledges nothing, by watching what each command does. */
 export class Motion {
@@ -43,7 +43,7 @@ export class Motion {
     const quirks = await transport.quirks();
     this.port.permit({ moves: true, speedRpm });
     const state = await this.stateCode();
-    if (state === states.error || state === states.stalled) throw await this.refusal(state);
+    if (state === states.error || state === states.stalled) throw await this.notRunningError(state);
     if (state !== states.running || !transport.memory.started) {
       await this.prepareStart(quirks);
       // Firmware that keeps its set-point must not start at an old one.
@@ -52,7 +52,7 @@ export class Motion {
       await this.start(state);
       transport.memory.speedRpm = quirks.startRpm ?? speedRpm;
     }
-    await this.walkTo(speedRpm, quirks);
+    await this.stepSpeedTo(speedRpm, quirks);
     transport.send(command.mode, [modes.speed]);
     this.port.permit({ moves: true, starts: true });
   }
@@ -64,7 +64,7 @@ export class Motion {
     const quirks = await this.transport.quirks();
     // A demo that has braked still has its output on, so a set-point alone would turn the motor.
     if ((await this.stateCode()) !== states.running) return false;
-    await this.walkTo(speedRpm, quirks);
+    await this.stepSpeedTo(speedRpm, quirks);
     this.transport.send(command.mode, [modes.speed]);
     return true;
   }
@@ -72,20 +72,20 @@ export class Motion {
   /** One command, as it is. What it does is for the spec to check. */
   async sendControl(name: keyof typeof controls): Promise<void> {
     const { transport } = this;
-    if (name !== 'stop') await (name === 'run' ? this.prepareStart(await transport.quirks()) : this.keepGains());
+    if (name !== 'stop') await (name === 'run' ? this.prepareStart(await transport.quirks()) : this.saveGains());
     await transport.control(name);
     // Until the main loop has seen a run command, that would still overwrite a new set-point.
     await transport.awaitCommandGap();
   }
 
   async stop(): Promise<void> {
-    if (this.isLeftAlone) return this.transport.control('stop');
+    if (this.isListenOnly) return this.transport.control('stop');
     this.erasedBits |= this.transport.memory.faultBits ?? 0;
     try {
-      for (let tried = 0; tried < 2; tried++) if (await this.stopsBy('stop')) return;
+      for (let attempt = 0; attempt < 2; attempt++) if (await this.tryStop('stop')) return;
       // One demo ignores stop, and another does not report it. Firmware that follows the manual has no such excuse.
       if (!(await this.transport.quirks()).demo) return;
-      for (let tried = 0; tried < tries; tried++) if (await this.stopsBy('brake')) return;
+      for (let attempt = 0; attempt < maxAttempts; attempt++) if (await this.tryStop('brake')) return;
     } catch (error) {
       // A drive that cannot be heard may still be listening.
       if (error instanceof DriveFailure) await this.forceStop();
@@ -108,18 +108,18 @@ export class Motion {
   }
 
   async state(): Promise<DriveState> {
-    if (this.isLeftAlone) return { phase: 'stopped', name: 'not reported' };
+    if (this.isListenOnly) return { phase: 'stopped', name: 'not reported' };
     const { readings, memory } = this.transport;
     const code = await this.stateCode();
     const name = lookUpName(states, code);
-    if (drivesNothing.includes(code)) return { phase: 'stopped', name };
+    if (unpoweredStates.includes(code)) return { phase: 'stopped', name };
     if (code === states.stalled) {
-      const pushes = amplitudeA(await readings.next(report.currents)) > noCurrentA;
-      return { phase: pushes ? 'running' : 'stopped', name };
+      const drawsCurrent = amplitudeA(await readings.next(report.currents)) > noCurrentA;
+      return { phase: drawsCurrent ? 'running' : 'stopped', name };
     }
     // The position demo says "running" for ever. Only the speed can tell of it.
     const mayBePositionDemo = this.transport.isDemo && memory.motorType === motorTypes['brushed DC'];
-    if (code === states.running && mayBePositionDemo && memory.brakes >= tries)
+    if (code === states.running && mayBePositionDemo && memory.brakes >= maxAttempts)
       return { phase: 'stopped', name: 'running, which this firmware never takes back,' };
     return { phase: 'running', name };
   }
@@ -134,11 +134,11 @@ export class Motion {
     const bits = memory.faultBits ?? 0;
     if (!fresh && bits !== 0 && state !== states.error) {
       throw new DriveFailure(
-        `The drive last reported ${faultsIn(bits).join(', ')}, and has sent no fault frame since to say whether that still holds.`,
+        `The drive last reported ${faultNames(bits).join(', ')}, and has sent no fault frame since to say whether that still holds.`,
       );
     }
     if (!fresh) this.port.remark('no fault frame came, so the state alone tells of faults');
-    const named = [...new Set(faultsIn(bits | this.erasedBits).map((name) => name.replace('motor-', '')))];
+    const named = [...new Set(faultNames(bits | this.erasedBits).map((name) => name.replace('motor-', '')))];
     if (state === states.stalled) return [...named, 'stall'];
     if (state === states.error) return named.length > 0 ? named : ['unknown'];
     return state <= states.braking ? named : [...named, `state ${lookUpName(states, state)}`];
@@ -147,45 +147,45 @@ export class Motion {
   /** The protocol has no command for it. Stop is the one way out of the error state that moves nothing. */
   async clearFaults(): Promise<void> {
     this.erasedBits = 0;
-    for (let tried = 0; tried < 2; tried++) {
+    for (let attempt = 0; attempt < 2; attempt++) {
       await this.transport.control('stop');
       if ((await this.stateCode(stateDueMs)) === states.idle) return;
     }
   }
 
-  async stateCode(patienceMs?: number): Promise<number> {
-    return decodeNumber(await this.transport.readings.next(report.state, patienceMs));
+  async stateCode(pushWaitMs?: number): Promise<number> {
+    return decodeNumber(await this.transport.readings.next(report.state, pushWaitMs));
   }
 
   /** A drive with a broken receive wire has failed its scenario. The speed is enough to tell that it is safe. */
-  private get isLeftAlone(): boolean {
+  private get isListenOnly(): boolean {
     return this.port.forTeardown && this.transport.memory.reportsNoState === true;
   }
 
-  protected async prepareStart(quirks: FirmwareQuirks, mayAsk = true): Promise<void> {
+  protected async prepareStart(quirks: FirmwareQuirks, mayPoll = true): Promise<void> {
     this.transport.permitStart(quirks);
-    await this.keepGains(mayAsk);
+    await this.saveGains(mayPoll);
   }
 
   /** The brake that stops a demo also resets its first two PID groups. */
-  private async keepGains(mayAsk = true): Promise<void> {
+  private async saveGains(mayPoll = true): Promise<void> {
     if (!(await this.transport.quirks()).demo) return;
-    await Promise.all(pids.slice(0, 2).map(({ set }) => this.settings.saveForRestore(set, mayAsk)));
+    await Promise.all(pids.slice(0, 2).map(({ set }) => this.settings.saveForRestore(set, mayPoll)));
   }
 
   /** Sends the command, and gives the first state that fits, or else the state once it has had time to work. */
-  private async stateAfter(name: keyof typeof controls, fits: (code: number) => boolean): Promise<number> {
+  private async stateAfter(name: keyof typeof controls, isExpected: (code: number) => boolean): Promise<number> {
     const { clock, latencyMs } = this.port;
     await this.transport.control(name);
     const untilMs = clock.now() + commandGapMs + latencyMs;
     let code = await this.stateCode(stateDueMs + latencyMs);
-    while (!fits(code) && clock.now() < untilMs) code = await this.stateCode();
+    while (!isExpected(code) && clock.now() < untilMs) code = await this.stateCode();
     return code;
   }
 
-  private async stopsBy(name: 'stop' | 'brake'): Promise<boolean> {
-    const fits = (code: number): boolean => drivesNothing.includes(code);
-    return fits(await this.stateAfter(name, fits));
+  private async tryStop(name: 'stop' | 'brake'): Promise<boolean> {
+    const isExpected = (code: number): boolean => unpoweredStates.includes(code);
+    return isExpected(await this.stateAfter(name, isExpected));
   }
 
   private async start(before: number): Promise<void> {
@@ -193,23 +193,23 @@ export class Motion {
     // A state that said "running" already confirms nothing, so the command goes out once more and is given its time.
     const stale = before === states.running;
     if (stale) await transport.control('run');
-    for (let tried = 1; ; tried++) {
+    for (let attempt = 1; ; attempt++) {
       const code = await this.stateAfter('run', (found) => found === states.running);
       if (code === states.running) break;
-      if (tried === tries) throw await this.refusal(code);
+      if (attempt === maxAttempts) throw await this.notRunningError(code);
     }
     if (stale) await transport.awaitCommandGap();
     transport.memory.started = true;
   }
 
-  private async refusal(state: number): Promise<DriveFailure> {
+  private async notRunningError(state: number): Promise<DriveFailure> {
     const faults = await this.faults();
     const cause = faults.length > 0 ? ` and it reports ${faults.join(', ')}` : '';
     return new DriveFailure(`Expected the drive to run, but its state is ${lookUpName(states, state)}${cause}.`);
   }
 
   /** Sets the speed in steps that the firmware will not drop. From an unknown set-point the way leads through 0. */
-  private async walkTo(
+  private async stepSpeedTo(
     speedRpm: number,
     { largestStepRpm = Infinity, maxRpm = Infinity }: FirmwareQuirks,
   ): Promise<void> {

@@ -1,4 +1,10 @@
-import { type Category, command, demoAnswer, report, storedValues } from '../../../../protocol/alientek/categories';
+import {
+  type Category,
+  command,
+  demoGetAllReports,
+  report,
+  storedValues,
+} from '../../../../protocol/alientek/categories';
 import { type CrcOrder, decodeNumber, type Frame, otherOrder, packFrame } from '../../../../protocol/alientek/frame';
 import type { Timer } from '../../../base/clock';
 import { DriveFailure } from '../../../base/errors';
@@ -8,16 +14,16 @@ import { type Memory, portMemory } from './memory';
 import type { AlientekPort } from './options';
 
 /** An answer to "get all" takes 20 ms of wire and more, and demo firmware does nothing else meanwhile. */
-const askGapMs = 40;
-const askAgainMs = 150;
+const pollGapMs = 40;
+const pollRetryMs = 150;
 const timeoutMs = 1000;
 /** A reading that comes at least this often is waited for, since "get all" would only repeat the last one. */
 const slowestPushMs = 300;
 
-const endOfAnswer = demoAnswer.at(-1);
+const endOfAnswer = demoGetAllReports.at(-1);
 /** Early firmware has no "get all". It answers a reading's own code, and this one with the PID groups. */
 const gainsCode = 0x20;
-const alwaysAnswered = new Set(demoAnswer);
+const alwaysInAnswer = new Set(demoGetAllReports);
 const sentOnEvents = new Set([report.state, report.faults, ...storedValues.map((stored) => stored.report)]);
 
 /** What is known of one category. */
@@ -29,9 +35,9 @@ interface Slot {
   periodMs: number;
 }
 
-export interface Wait {
+export interface WaitOptions {
   /** How long to leave the drive to send it unasked. */
-  readonly patienceMs?: number;
+  readonly pushWaitMs?: number;
   /** Gives up, with no failure, on a drive that answers but leaves this category out. */
   readonly optional?: boolean;
 }
@@ -39,11 +45,11 @@ export interface Wait {
 interface Waiter {
   readonly category: Category;
   readonly optional: boolean;
-  readonly askAtMs: number;
+  readonly pollAtMs: number;
   readonly deadlineMs: number;
   /** The counts when the wait began. */
   readonly offset: number;
-  readonly asks: number;
+  readonly polls: number;
   readonly answers: number;
   readonly states: number;
   readonly frames: number;
@@ -58,14 +64,14 @@ export class Readings {
   private readonly slots = new Map<Category, Slot>();
   private waiters: Waiter[] = [];
   private alarm: { readonly atMs: number; readonly timer: Timer } | undefined;
-  private asks = 0;
+  private polls = 0;
   private answers = 0;
   /** State frames that came in answer: the sign of a drive that listens, however little else it gives. */
   private states = 0;
-  private askedForGains = false;
+  private polledGains = false;
   private frames = 0;
   private unanswered = 0;
-  private askedAtMs = -Infinity;
+  private polledAtMs = -Infinity;
   private heldUntilMs = -Infinity;
 
   constructor(private readonly port: AlientekPort) {
@@ -83,23 +89,27 @@ export class Readings {
   }
 
   /** A frame that began to arrive after this call, and that answers no earlier request. */
-  next(category: Category, patienceMs?: number): Promise<Frame> {
-    return this.wait(category, { patienceMs }) as Promise<Frame>;
+  next(category: Category, pushWaitMs?: number): Promise<Frame> {
+    return this.wait(category, { pushWaitMs }) as Promise<Frame>;
   }
 
-  wait(category: Category, { patienceMs = 0, optional = false }: Wait, forMs?: number): Promise<Frame | undefined> {
+  wait(
+    category: Category,
+    { pushWaitMs = 0, optional = false }: WaitOptions,
+    forMs?: number,
+  ): Promise<Frame | undefined> {
     const { clock, latencyMs } = this.port;
     const nowMs = clock.now();
-    const { pushedAtMs, periodMs } = this.slotOf(category);
-    const pushDueMs = periodMs <= slowestPushMs ? pushedAtMs + periodMs + askAgainMs : nowMs;
-    const askAtMs = Math.max(nowMs + patienceMs, pushDueMs);
-    const deadlineMs = forMs === undefined ? askAtMs + timeoutMs + 4 * latencyMs : nowMs + forMs;
+    const { pushedAtMs, periodMs } = this.getSlot(category);
+    const pushDueMs = periodMs <= slowestPushMs ? pushedAtMs + periodMs + pollRetryMs : nowMs;
+    const pollAtMs = Math.max(nowMs + pushWaitMs, pushDueMs);
+    const deadlineMs = forMs === undefined ? pollAtMs + timeoutMs + 4 * latencyMs : nowMs + forMs;
     return new Promise((resolve, reject) => {
-      const { asks, answers, states, frames } = this;
-      const offset = this.receiver.received;
-      this.wakeAt(Math.min(askAtMs, deadlineMs));
-      const counts = { offset, asks, answers, states, frames };
-      this.waiters.push({ category, optional, askAtMs, deadlineMs, ...counts, resolve, reject });
+      const { polls, answers, states, frames } = this;
+      const offset = this.receiver.receivedBytes;
+      this.wakeAt(Math.min(pollAtMs, deadlineMs));
+      const counts = { offset, polls, answers, states, frames };
+      this.waiters.push({ category, optional, pollAtMs, deadlineMs, ...counts, resolve, reject });
     });
   }
 
@@ -112,18 +122,18 @@ export class Readings {
   /** The state frame that bytes sent just now bring, if any. Nothing is asked meanwhile, lest its answer be taken for it. */
   stateInAnswer(toGetAll: boolean): Promise<Frame | undefined> {
     const { clock, latencyMs } = this.port;
-    const forMs = askAgainMs + 2 * latencyMs;
-    const answer = this.wait(report.state, { patienceMs: Infinity, optional: true }, forMs);
-    if (toGetAll) this.noteAsk();
+    const forMs = pollRetryMs + 2 * latencyMs;
+    const answer = this.wait(report.state, { pushWaitMs: Infinity, optional: true }, forMs);
+    if (toGetAll) this.countPoll();
     else this.heldUntilMs = clock.now() + forMs;
     return answer;
   }
 
   private get answerDueMs(): number {
-    return this.askedAtMs + askAgainMs + 2 * this.port.latencyMs;
+    return this.polledAtMs + pollRetryMs + 2 * this.port.latencyMs;
   }
 
-  private slotOf(category: Category): Slot {
+  private getSlot(category: Category): Slot {
     const known = this.slots.get(category);
     if (known) return known;
     const slot = { answered: 0, pushedAtMs: -Infinity, periodMs: Infinity };
@@ -133,15 +143,15 @@ export class Readings {
 
   private onFrame(frame: Frame, offset: number): void {
     const { category } = frame;
-    const { memory, asks } = this;
-    const slot = this.slotOf(category);
+    const { memory, polls } = this;
+    const slot = this.getSlot(category);
     const nowMs = this.port.clock.now();
     if (category === report.state) memory.reportsNoState = false;
     if (category === report.faults) memory.faultBits = decodeNumber(frame);
-    const mayBeOwed = nowMs < this.answerDueMs && (alwaysAnswered.has(category) || memory.faultBits !== undefined);
-    const isAnswer = mayBeOwed && (slot.answered < asks || (this.unanswered > 0 && sentOnEvents.has(category)));
+    const mayBeAnswer = nowMs < this.answerDueMs && (alwaysInAnswer.has(category) || memory.faultBits !== undefined);
+    const isAnswer = mayBeAnswer && (slot.answered < polls || (this.unanswered > 0 && sentOnEvents.has(category)));
     if (isAnswer && category === report.state) this.states++;
-    if (isAnswer) slot.answered = asks;
+    if (isAnswer) slot.answered = polls;
     else if (!sentOnEvents.has(category) && nowMs > slot.pushedAtMs) {
       slot.periodMs = nowMs - slot.pushedAtMs;
       slot.pushedAtMs = nowMs;
@@ -150,16 +160,16 @@ export class Readings {
     this.frames++;
     if (this.waiters.length > 0) {
       this.waiters = this.waiters.filter((waiter) => {
-        const fresh = waiter.category === category && offset >= waiter.offset && !(isAnswer && asks === waiter.asks);
+        const fresh = waiter.category === category && offset >= waiter.offset && !(isAnswer && polls === waiter.polls);
         if (fresh) waiter.resolve(frame);
         return !fresh;
       });
     }
     if (category !== endOfAnswer) return;
     this.answers++;
-    memory.answersGetAll ||= this.unanswered > 0 && !this.askedForGains;
+    memory.answersGetAll ||= this.unanswered > 0 && !this.polledGains;
     this.unanswered = 0;
-    if (this.waiters.length > 0) this.wakeAt(this.askedAtMs + askGapMs);
+    if (this.waiters.length > 0) this.wakeAt(this.polledAtMs + pollGapMs);
   }
 
   /** One timer serves every wait, so that a pushed reading costs none. */
@@ -170,50 +180,50 @@ export class Readings {
     if (this.alarm && this.alarm.atMs <= atMs && this.alarm.atMs > clock.now()) return;
     this.alarm?.timer.cancel();
     this.alarm = undefined;
-    this.alarm = { atMs, timer: clock.after(atMs - clock.now(), () => this.review(atMs)) };
+    this.alarm = { atMs, timer: clock.after(atMs - clock.now(), () => this.onAlarm(atMs)) };
   }
 
-  private review(dueMs: number): void {
+  private onAlarm(dueMs: number): void {
     this.alarm = undefined;
     const nowMs = Math.max(this.port.clock.now(), dueMs);
-    const mayAskAtMs = (): number =>
-      Math.max(this.unanswered > 0 ? this.answerDueMs : this.askedAtMs + askGapMs, this.heldUntilMs);
-    const mayAsk = nowMs >= mayAskAtMs();
+    const nextPollMs = (): number =>
+      Math.max(this.unanswered > 0 ? this.answerDueMs : this.polledAtMs + pollGapMs, this.heldUntilMs);
+    const mayPoll = nowMs >= nextPollMs();
     this.waiters = this.waiters.filter((waiter) => {
-      const leftOut = waiter.optional && mayAsk && this.answers - waiter.answers >= 3;
+      const leftOut = waiter.optional && mayPoll && this.answers - waiter.answers >= 3;
       if (!leftOut && nowMs < waiter.deadlineMs) return true;
-      const alive = waiter.askAtMs === Infinity || (this.frames > waiter.frames && !this.memory.otherCrcOrder);
+      const alive = waiter.pollAtMs === Infinity || (this.frames > waiter.frames && !this.memory.otherCrcOrder);
       if (waiter.optional && alive) waiter.resolve(undefined);
-      else waiter.reject(this.wrongCrcOrder() ?? new DriveFailure(this.explain(waiter)));
+      else waiter.reject(this.crcOrderError() ?? new DriveFailure(this.describeTimeout(waiter)));
       return false;
     });
     // After several answers without it, a reading can only be waited for.
-    const wanting = this.waiters.filter(({ optional, answers }) => optional || this.answers - answers < 4);
-    const asking = wanting.filter(({ askAtMs }) => askAtMs <= nowMs);
+    const pollable = this.waiters.filter(({ optional, answers }) => optional || this.answers - answers < 4);
+    const due = pollable.filter(({ pollAtMs }) => pollAtMs <= nowMs);
     try {
-      if (mayAsk && asking.length > 0) this.ask(asking);
+      if (mayPoll && due.length > 0) this.poll(due);
     } catch (error) {
       for (const { reject } of this.waiters.splice(0)) reject(error);
     }
     if (this.waiters.length === 0) return;
     const deadlines = this.waiters.map(({ deadlineMs }) => deadlineMs);
-    this.wakeAt(Math.min(...deadlines, ...wanting.map(({ askAtMs }) => Math.max(askAtMs, mayAskAtMs()))));
+    this.wakeAt(Math.min(...deadlines, ...pollable.map(({ pollAtMs }) => Math.max(pollAtMs, nextPollMs()))));
   }
 
-  private noteAsk(): void {
-    this.asks++;
+  private countPoll(): void {
+    this.polls++;
     this.unanswered++;
-    this.askedAtMs = this.port.clock.now();
+    this.polledAtMs = this.port.clock.now();
   }
 
-  private ask(waiters: readonly Waiter[]): void {
+  private poll(waiters: readonly Waiter[]): void {
     const { port, order, memory } = this;
-    const send = (category: Category, how: CrcOrder, note = ''): void =>
-      port.send(packFrame(category, [], how), () => category.name + note);
-    const sendEarly = (code: number, how: CrcOrder): void =>
-      send({ code, name: 'get one reading', fields: [], size: 0 }, how, ' (as early firmware has it)');
+    const send = (category: Category, crcOrder: CrcOrder, note = ''): void =>
+      port.send(packFrame(category, [], crcOrder), () => category.name + note);
+    const sendEarly = (code: number, crcOrder: CrcOrder): void =>
+      send({ code, name: 'get one reading', fields: [], size: 0 }, crcOrder, ' (as early firmware has it)');
     const ignored = !memory.answersGetAll && this.unanswered > 0;
-    this.noteAsk();
+    this.countPoll();
     send(command.getAll, order);
     if (!ignored) return;
     // A drive that pushes nothing shows its CRC order only by answering.
@@ -222,14 +232,14 @@ export class Readings {
       if (order === 'high-first') sendEarly(gainsCode, 'low-first');
     }
     if (order === 'high-first') return;
-    const codes = waiters.filter(({ category }) => alwaysAnswered.has(category)).map(({ category }) => category.code);
-    this.askedForGains ||= codes.some((code) => code >= gainsCode);
+    const codes = waiters.filter(({ category }) => alwaysInAnswer.has(category)).map(({ category }) => category.code);
+    this.polledGains ||= codes.some((code) => code >= gainsCode);
     // The state tells a reading that is missing from a drive that is.
     for (const code of new Set([...codes.map((one) => Math.min(one, gainsCode)), report.state.code]))
       sendEarly(code, order);
   }
 
-  private wrongCrcOrder(): DriveFailure | undefined {
+  private crcOrderError(): DriveFailure | undefined {
     const { name, options } = this.port;
     if (!this.memory.otherCrcOrder || this.receiver.order !== options.crcOrder) return undefined;
     const other = otherOrder(options.crcOrder);
@@ -239,7 +249,7 @@ export class Readings {
     );
   }
 
-  private explain({ category, answers, states, frames }: Waiter): string {
+  private describeTimeout({ category, answers, states, frames }: Waiter): string {
     const { port, receiver } = this;
     const drive = `The drive "${port.name}"`;
     const missing = `Expected the ${category.name} within ${formatAs('time', timeoutMs + 4 * port.latencyMs)}, but`;
@@ -247,7 +257,7 @@ export class Readings {
       return `${missing} the drive neither pushes it nor gives it in answer to "get all". Its firmware has to send it.`;
     if (this.frames > frames)
       return `${missing} the drive does not answer "get all", though it sends other frames. Check the wire to its receive pin.`;
-    const noise = receiver.noisy > 0 ? ` It has sent ${receiver.noisy} bytes that are no valid frame.` : '';
+    const noise = receiver.noiseBytes > 0 ? ` It has sent ${receiver.noiseBytes} bytes that are no valid frame.` : '';
     return `${drive} does not answer: no ${category.name} came, pushed or asked for.${noise} Check its power, the wiring and the baud rate.`;
   }
 }

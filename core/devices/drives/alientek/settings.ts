@@ -7,19 +7,19 @@ import {
 } from '../../../../protocol/alientek/categories';
 import { describeFrame } from '../../../../protocol/alientek/describe';
 import type { Value } from '../../../../protocol/alientek/fields';
-import { decodeValues, encodeFrame, type Frame, packFrame, shapeAt } from '../../../../protocol/alientek/frame';
+import { decodeValues, encodeFrame, type Frame, findFrameAt, packFrame } from '../../../../protocol/alientek/frame';
 import { fromHex, toHex } from '../../../../protocol/bytes';
 import { DriveFailure } from '../../../base/errors';
 import type { Transport } from './transport';
 
-const tries = 3;
+const maxAttempts = 3;
 
 /** The command that puts a setting back, as hex. */
 export interface SavedSetting {
   readonly frame: string;
 }
 
-const saved = (category: Category, values: readonly Value[]): SavedSetting => ({
+const toSavedSetting = (category: Category, values: readonly Value[]): SavedSetting => ({
   frame: toHex(packFrame(category, values, 'high-first')),
 });
 
@@ -51,24 +51,24 @@ export class DriveSettings {
   }
 
   /** Call before a command of this category goes out. With `ask` false nothing is sent, and the last report has to do. */
-  saveForRestore(category: Category, ask = true): Promise<void> {
+  saveForRestore(category: Category, mayPoll = true): Promise<void> {
     const { port, readings } = this.transport;
     if (category === command.getAll || category === command.control) return Promise.resolve();
     const stored = storedValues.find(({ set }) => set === category);
     return port.restoreLater(stored?.name ?? category.name.replace(/^set /, ''), async () => {
       if (stored) {
-        const before = ask ? await readings.wait(stored.report, { optional: true }) : readings.last(stored.report);
+        const before = mayPoll ? await readings.wait(stored.report, { optional: true }) : readings.last(stored.report);
         if (!before) port.remark(`${stored.name} is not reported, so it cannot be put back`);
-        return before && saved(category, decodeValues(before));
+        return before && toSavedSetting(category, decodeValues(before));
       }
       if (category === command.torque && this.transport.isDemo) return undefined;
       // What these were cannot be known. They are left such that a later run command moves nothing.
-      return saved(category, [category === command.mode ? modes.speed : 0]);
+      return toSavedSetting(category, [category === command.mode ? modes.speed : 0]);
     });
   }
 
   async restore({ frame }: SavedSetting): Promise<void> {
-    const found = shapeAt(fromHex(frame), 0, 'to-drive') as Frame;
+    const found = findFrameAt(fromHex(frame), 0, 'to-drive') as Frame;
     const stored = storedValues.find(({ set }) => set === found.category);
     if (stored) await this.write(stored, decodeValues(found));
     else this.transport.send(found.category, decodeValues(found));
@@ -77,15 +77,15 @@ export class DriveSettings {
   private async write({ name, set, report }: StoredValue, values: readonly Value[]): Promise<void> {
     const { transport } = this;
     const wanted: Frame = { category: report, bytes: packFrame(report, values, transport.readings.order) };
-    for (let tried = 1; ; tried++) {
+    for (let attempt = 1; ; attempt++) {
       transport.send(set, values);
       const wasReported = transport.readings.last(report) !== undefined;
       const found = await transport.readings.wait(report, { optional: !wasReported });
       if (!found) return transport.port.remark(`${name} is not reported, so its change is not confirmed`);
       if (toHex(found.bytes) === toHex(wanted.bytes)) return;
-      if (tried === tries)
+      if (attempt === maxAttempts)
         throw new DriveFailure(
-          `Expected ${describeFrame(wanted)} after setting it ${tries} times, but the drive reports ${describeFrame(found)}.`,
+          `Expected ${describeFrame(wanted)} after setting it ${maxAttempts} times, but the drive reports ${describeFrame(found)}.`,
         );
     }
   }

@@ -5,13 +5,13 @@ import { type Signal, signals } from '../../../measure/signal';
 /** A signal, and where in which frame it is. */
 export interface SignalField extends Signal {
   readonly category: Category;
-  from(frame: Frame): number;
+  decode(frame: Frame): number;
 }
 
 const source = (signal: Signal, category: Category, index = 0): SignalField => ({
   ...signal,
   category,
-  from: (frame) => decodeNumber(frame, index),
+  decode: (frame) => decodeNumber(frame, index),
 });
 
 /** The peak phase current. Firmware for a brushed motor fills in only one phase, or the same value thrice. */
@@ -22,7 +22,7 @@ export function amplitudeA(frame: Frame): number {
 
 export const signalFields: readonly SignalField[] = [
   source(signals.speed, report.speed),
-  { ...signals.current, category: report.currents, from: amplitudeA },
+  { ...signals.current, category: report.currents, decode: amplitudeA },
   source(signals.phaseCurrentU, report.currents, 0),
   source(signals.phaseCurrentV, report.currents, 1),
   source(signals.phaseCurrentW, report.currents, 2),
@@ -36,7 +36,7 @@ export const signalFields: readonly SignalField[] = [
   ),
   source({ name: 'Hall state', kind: 'number' }, report.position, 0),
   source({ name: 'encoder count', kind: 'number' }, report.position, 1),
-  { name: 'mileage', kind: 'angle', category: report.mileage, from: (frame) => decodeNumber(frame) * 360 },
+  { name: 'mileage', kind: 'angle', category: report.mileage, decode: (frame) => decodeNumber(frame) * 360 },
   ...report.waveform.fields.map(({ name }, index) =>
     source({ name: `waveform ${name}`, kind: 'number' }, report.waveform, index),
   ),

@@ -1,7 +1,7 @@
 import { type Category, command, controls, motorTypes, report } from '../../../../protocol/alientek/categories';
 import { describeFrame } from '../../../../protocol/alientek/describe';
 import type { Value } from '../../../../protocol/alientek/fields';
-import { decodeNumber, type Frame, longestFrame, packFrame, shapesWithin } from '../../../../protocol/alientek/frame';
+import { decodeNumber, type Frame, findFrames, maxFrameLength, packFrame } from '../../../../protocol/alientek/frame';
 import { OutOfRange } from '../../../base/errors';
 import { formatAs } from '../../../measure/quantity';
 import { frameEffect, hasValidCrc, isControl } from './effects';
@@ -24,7 +24,7 @@ export interface FirmwareQuirks {
   readonly maxRpm?: number;
 }
 
-const demoHabits: Readonly<Record<number, Omit<FirmwareQuirks, 'demo'>>> = {
+const demoQuirks: Readonly<Record<number, Omit<FirmwareQuirks, 'demo'>>> = {
   [motorTypes['brushed DC']]: { startRpm: 50, largestStepRpm: 300, maxRpm: 300 },
   [motorTypes.BLDC]: { startRpm: 400 },
 };
@@ -34,7 +34,7 @@ export class Transport {
   readonly readings: Readings;
   readonly memory: Memory;
   /** The end of the raw bytes sent so far, which may be the start of a frame. */
-  private loose = new Uint8Array();
+  private rawTail = new Uint8Array();
   private controlAtMs = -Infinity;
 
   constructor(readonly port: AlientekPort) {
@@ -59,9 +59,9 @@ export class Transport {
       memory.motorType = type ? decodeNumber(type) : 0;
     }
     const demo = this.isDemo;
-    const usual = demo ? demoHabits[memory.motorType] : undefined;
-    const { startSpeed = usual?.startRpm, largestStep = usual?.largestStepRpm } = this.port.options;
-    return { demo, startRpm: startSpeed, largestStepRpm: largestStep, maxRpm: usual?.maxRpm };
+    const defaults = demo ? demoQuirks[memory.motorType] : undefined;
+    const { startSpeed = defaults?.startRpm, largestStep = defaults?.largestStepRpm } = this.port.options;
+    return { demo, startRpm: startSpeed, largestStepRpm: largestStep, maxRpm: defaults?.maxRpm };
   }
 
   /** Throws if the speed at which the firmware starts is beyond the rig's limit. */
@@ -91,23 +91,23 @@ export class Transport {
   /** The values have to fit their fields. */
   send(category: Category, values: readonly Value[]): void {
     const bytes = packFrame(category, values, this.readings.order);
-    this.put(bytes, this.framesIn(bytes).filter(hasValidCrc), () => describeFrame({ category, bytes }));
-    this.loose = new Uint8Array();
+    this.transmit(bytes, this.framesCompletedBy(bytes).filter(hasValidCrc), () => describeFrame({ category, bytes }));
+    this.rawTail = new Uint8Array();
   }
 
   /** The frames that these bytes would hold or complete. */
-  framesIn(bytes: Uint8Array): Frame[] {
-    return shapesWithin(Buffer.concat([this.loose, bytes]), 'to-drive').filter(({ end }) => end > this.loose.length);
+  framesCompletedBy(bytes: Uint8Array): Frame[] {
+    return findFrames(Buffer.concat([this.rawTail, bytes]), 'to-drive').filter(({ end }) => end > this.rawTail.length);
   }
 
   sendRaw(bytes: Uint8Array): void {
-    const frames = this.framesIn(bytes);
-    const words = frames.map((frame) => describeFrame(frame) + (hasValidCrc(frame) ? '' : ' (bad checksum)'));
-    this.put(bytes, frames, () => words.join('; ') || 'no whole frame');
-    this.loose = Buffer.concat([this.loose, bytes]).subarray(-longestFrame);
+    const frames = this.framesCompletedBy(bytes);
+    const descriptions = frames.map((frame) => describeFrame(frame) + (hasValidCrc(frame) ? '' : ' (bad checksum)'));
+    this.transmit(bytes, frames, () => descriptions.join('; ') || 'no whole frame');
+    this.rawTail = Buffer.concat([this.rawTail, bytes]).subarray(-maxFrameLength);
   }
 
-  private put(bytes: Uint8Array, frames: readonly Frame[], meaning: () => string): void {
+  private transmit(bytes: Uint8Array, frames: readonly Frame[], meaning: () => string): void {
     const { port, memory } = this;
     const effects = frames.flatMap((frame) => frameEffect(frame, port.options) ?? []);
     for (const effect of effects) port.permit(effect);

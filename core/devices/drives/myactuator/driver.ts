@@ -1,6 +1,6 @@
 import type { CanFrame } from '../../../../protocol/can';
 import { readField } from '../../../../protocol/myactuator/fields';
-import { type ErrorFlag, errorsIn, isErrorCode, modeName } from '../../../../protocol/myactuator/names';
+import { decodeErrors, type ErrorFlag, isErrorCode, modeName } from '../../../../protocol/myactuator/names';
 import { DriveFailure, Skip, SpecError } from '../../../base/errors';
 import { formatAs } from '../../../measure/quantity';
 import type { Answer } from '../../answers';
@@ -12,10 +12,10 @@ import { type SavedSetting, Servo } from './servo';
 import { lacks, signalFields, signalFieldsByName } from './signals';
 
 const pollMs = 50;
-const enableMs = { due: 3000, most: 5000 };
+const enableMs = { due: 3000, max: 5000 };
 /** How long a teardown lets the drive slow the shaft down before it cuts the output. */
-const rampDownMs = { unchanged: 200, most: 4000 };
-const stillRpm = 3;
+const rampDownMs = { unchanged: 200, max: 4000 };
+const standstillRpm = 3;
 /** More than the offset and noise of a current reading with the output off. */
 const idleA = 0.5;
 
@@ -61,7 +61,7 @@ export class MyActuatorDriver implements Drive<CanFrame> {
   }
 
   async errors(): Promise<ErrorFlag[]> {
-    return errorsIn(this.port.options.dialect, (await this.servo.read('read status 1')).errors ?? 0);
+    return decodeErrors(this.port.options.dialect, (await this.servo.read('read status 1')).errors ?? 0);
   }
 
   async faults(): Promise<string[]> {
@@ -106,7 +106,7 @@ export class MyActuatorDriver implements Drive<CanFrame> {
     const isOn = output !== 'off' && !enabling && (brakeReleased || brakeless);
     if (isOn && (await this.mode()) !== 'none') return;
     if (errors === 0 || isErrorCode(errors)) return this.enable();
-    const names = errorsIn(dialect, errors).map(({ name, portable }) => portable ?? name);
+    const names = decodeErrors(dialect, errors).map(({ name, portable }) => portable ?? name);
     throw new DriveFailure(
       `The motor was not enabled, since the drive reports ${names.join(', ')} and enabling would erase that. To go on, say "I clear the faults" first.`,
     );
@@ -121,7 +121,7 @@ export class MyActuatorDriver implements Drive<CanFrame> {
       return;
     }
     throw new DriveFailure(
-      `Expected the motor to hold its position ${formatAs('time', enableMs.due)} after the enable, but after ${formatAs('time', enableMs.most)} its mode is ${mode ?? 'not reported'} and it reports ${(await this.faults()).join(', ') || 'no fault'}.`,
+      `Expected the motor to hold its position ${formatAs('time', enableMs.due)} after the enable, but after ${formatAs('time', enableMs.max)} its mode is ${mode ?? 'not reported'} and it reports ${(await this.faults()).join(', ') || 'no fault'}.`,
     );
   }
 
@@ -195,7 +195,7 @@ export class MyActuatorDriver implements Drive<CanFrame> {
       await port.clock.sleep(pollMs);
       const elapsedMs = port.clock.now() - startMs;
       const mode = await this.mode().catch(ignoreDriveFailure);
-      if (elapsedMs < (mode === 'position' ? enableMs.due : enableMs.most)) continue;
+      if (elapsedMs < (mode === 'position' ? enableMs.due : enableMs.max)) continue;
       servo.memory.enabling = false;
       return mode;
     }
@@ -208,11 +208,11 @@ export class MyActuatorDriver implements Drive<CanFrame> {
     // This shows up an adapter that hands our frames back, whose echo of a read would be a speed of 0.
     await this.servo.read('read status 1');
     const startMs = clock.now();
-    for (let [leastRpm, slowedAtMs] = [Infinity, startMs]; ; await clock.sleep(pollMs)) {
+    for (let [lowestRpm, slowedAtMs] = [Infinity, startMs]; ; await clock.sleep(pollMs)) {
       const speedRpm = Math.abs(await this.read('speed'));
-      if (speedRpm <= stillRpm) return true;
-      if (speedRpm < leastRpm - 0.5) [leastRpm, slowedAtMs] = [speedRpm, clock.now()];
-      if (clock.now() - slowedAtMs >= rampDownMs.unchanged || clock.now() - startMs >= rampDownMs.most) return false;
+      if (speedRpm <= standstillRpm) return true;
+      if (speedRpm < lowestRpm - 0.5) [lowestRpm, slowedAtMs] = [speedRpm, clock.now()];
+      if (clock.now() - slowedAtMs >= rampDownMs.unchanged || clock.now() - startMs >= rampDownMs.max) return false;
     }
   }
 }

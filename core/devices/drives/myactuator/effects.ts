@@ -1,13 +1,13 @@
 import type { CanFrame } from '../../../../protocol/can';
 import type { Command } from '../../../../protocol/myactuator/commands';
 import {
-  commandIn,
+  decodeCommand,
   decodeFourTorques,
   decodeRequest,
   frameMotorId,
   groupCanId,
   highestId,
-  isWhole,
+  isProtocolFrame,
 } from '../../../../protocol/myactuator/messages';
 import { functions } from '../../../../protocol/myactuator/names';
 import { SpecError } from '../../../base/errors';
@@ -16,13 +16,13 @@ import type { Effect } from '../../drive';
 import { type MyActuatorOptions, toShaftRpm } from './options';
 
 const idCanId = 0x300;
-const everyId = Array.from({ length: highestId }, (_, index) => index + 1);
+const allIds = Array.from({ length: highestId }, (_, index) => index + 1);
 /** Reads on V2 that write gains or the acceleration, or move the motor, on another generation. */
 const harmfulReads = [0x31, 0x32, 0x34, 0x72];
-const anything: Effect = { moves: true, rom: true, speedRpm: Number.NaN, currentA: Number.NaN };
+const unknownEffect: Effect = { moves: true, rom: true, speedRpm: Number.NaN, currentA: Number.NaN };
 
 export function commandEffect(command: Command, data: Uint8Array, options: MyActuatorOptions): Effect | undefined {
-  const { kind, name, answer } = command;
+  const { kind, name, replyKind } = command;
   if (kind === 'read') return undefined;
   if (kind === 'rom') return { rom: true };
   if (name === 'stop' || name === 'off') return { writes: true, stops: true };
@@ -32,7 +32,7 @@ export function commandEffect(command: Command, data: Uint8Array, options: MyAct
   const { current, speed, maxSpeed } = decodeRequest(command, data);
   if (current !== undefined) return { moves: true, starts: true, currentA: current };
   // A move to a position with a speed of 0 is as fast as the motor can go.
-  const toPosition = maxSpeed !== undefined || answer === 'bare';
+  const toPosition = maxSpeed !== undefined || replyKind === 'bare';
   const wireDps = toPosition ? (maxSpeed ?? speed) || Infinity : (speed ?? Number.NaN);
   return {
     moves: true,
@@ -43,18 +43,18 @@ export function commandEffect(command: Command, data: Uint8Array, options: MyAct
 }
 
 /** The id that a request gives the motor, if it gives one. */
-export function newIdIn(command: Command, data: Uint8Array): number | undefined {
+export function decodeNewId(command: Command, data: Uint8Array): number | undefined {
   if (command.kind !== 'rom') return undefined;
   const { id, index, value } = decodeRequest(command, data);
   const changed = command.name === 'function' && index === functions['set id'] ? value : id;
-  return changed && everyId.includes(changed) ? changed : undefined;
+  return changed && allIds.includes(changed) ? changed : undefined;
 }
 
 /** The motors that act on a frame. */
 export function motorsReached(frame: CanFrame, { dialect }: MyActuatorOptions): readonly number[] {
   if (frame.extended || frame.remote) return [];
-  if (frame.id === groupCanId) return dialect === 'v2' ? everyId.slice(0, 4) : everyId;
-  if (frame.id === idCanId) return everyId;
+  if (frame.id === groupCanId) return dialect === 'v2' ? allIds.slice(0, 4) : allIds;
+  if (frame.id === idCanId) return allIds;
   const motor = frameMotorId(frame, 0x140) ?? frameMotorId(frame, 0x400);
   return motor ? [motor] : [];
 }
@@ -70,10 +70,10 @@ export function findEffects(
 ): Effect[] {
   const reached = motorsReached(frame, sender);
   const isV2 = ({ dialect }: MyActuatorOptions): boolean => dialect === 'v2';
-  const stranger = frame.id === groupCanId && reached.length > 0 && bus.find((one) => isV2(one) !== isV2(sender));
-  if (stranger) {
+  const otherDialect = frame.id === groupCanId && reached.length > 0 && bus.find((one) => isV2(one) !== isV2(sender));
+  if (otherDialect) {
     throw new SpecError(
-      `A frame on 0x280 is four torques to V2 and a command to V3 and V4, and this bus has both: id ${sender.id} is ${sender.dialect} and id ${stranger.id} is ${stranger.dialect}. Send each motor a frame of its own.`,
+      `A frame on 0x280 is four torques to V2 and a command to V3 and V4, and this bus has both: id ${sender.id} is ${sender.dialect} and id ${otherDialect.id} is ${otherDialect.dialect}. Send each motor a frame of its own.`,
     );
   }
   const effectOn = (motor: number): Effect | undefined => {
@@ -82,12 +82,12 @@ export function findEffects(
     const options = known ?? { ...sender, gearRatio: 1 };
     if (isV2(options) && frame.id === groupCanId) {
       const currentA = decodeFourTorques(frame.data)[motor - 1];
-      return isWhole(frame)
+      return isProtocolFrame(frame)
         ? { writes: true, currentA, ...(currentA !== 0 && { moves: true, starts: true }) }
-        : anything;
+        : unknownEffect;
     }
-    const command = frameMotorId(frame, 0x400) ? undefined : commandIn(options.dialect, frame.data);
-    if (!command || (!isWhole(frame) && command.kind !== 'read')) return anything;
+    const command = frameMotorId(frame, 0x400) ? undefined : decodeCommand(options.dialect, frame.data);
+    if (!command || (!isProtocolFrame(frame) && command.kind !== 'read')) return unknownEffect;
     // With an effect, another drive of the rig is identified first, and one that the rig does not name is left alone.
     if (known !== sender && isV2(options) && harmfulReads.includes(command.code))
       return known ? { writes: true } : { rom: true };

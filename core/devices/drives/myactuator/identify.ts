@@ -1,4 +1,4 @@
-import { commandNamed, decodeReply, frameMotorId } from '../../../../protocol/myactuator/messages';
+import { decodeReply, frameMotorId, requireCommand } from '../../../../protocol/myactuator/messages';
 import type { Dialect } from '../../../../protocol/myactuator/names';
 import { SpecError } from '../../../base/errors';
 import type { Servo } from './servo';
@@ -8,16 +8,16 @@ const firstV4Date = 20240501;
 const first32BitDate = 20211220;
 
 /** Recent firmware adds two digits to its date. */
-const dayOf = (date: number): number => (date > 99_999_999 ? Math.floor(date / 100) : date);
+const toDay = (date: number): number => (date > 99_999_999 ? Math.floor(date / 100) : date);
 
 /** A drive that lacks the command may answer it with whatever its last reply left behind. */
-const isDate = (date: number): boolean => /^20[1-9]\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])$/.test(String(dayOf(date)));
+const isDate = (date: number): boolean => /^20[1-9]\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])$/.test(String(toDay(date)));
 
 /** Asked for one gain by its index, V4 repeats the index and leaves D2 and D3 empty, where V3 has two gains. */
-async function laterDialect(servo: Servo, date: number): Promise<Dialect> {
+async function detectV3OrV4(servo: Servo, date: number): Promise<Dialect> {
   const reply =
-    servo.port.options.dialect !== 'v2' && (await servo.tryRead(commandNamed('v4', 'read gain'), { index: 1 }));
-  if (!reply) return dayOf(date) >= firstV4Date ? 'v4' : 'v3';
+    servo.port.options.dialect !== 'v2' && (await servo.tryRead(requireCommand('v4', 'read gain'), { index: 1 }));
+  if (!reply) return toDay(date) >= firstV4Date ? 'v4' : 'v3';
   return reply.data[1] === 1 && reply.data[2] === 0 && reply.data[3] === 0 ? 'v4' : 'v3';
 }
 
@@ -30,9 +30,9 @@ export async function identify(servo: Servo): Promise<string | undefined> {
   const [status, firmware] = [servo.command('read status 1'), servo.command('read firmware date')];
   const reply = await servo.tryRead(status);
   if (!reply) throw servo.noReplyError(status);
-  const dated = await servo.tryRead(firmware);
-  const date = (dated && decodeReply(firmware, dated.data).date) || 0;
-  const found = frameMotorId(reply, 0x240) ? await laterDialect(servo, date) : isDate(date) ? 'v2' : undefined;
+  const dateReply = await servo.tryRead(firmware);
+  const date = (dateReply && decodeReply(firmware, dateReply.data).date) || 0;
+  const found = frameMotorId(reply, 0x240) ? await detectV3OrV4(servo, date) : isDate(date) ? 'v2' : undefined;
   const { dialect } = port.options;
   if (found !== dialect) {
     const [speaks, fix] = found

@@ -2,23 +2,23 @@ import { type CanFrame, formatCanFrame } from '../../../../protocol/can';
 import type { Command } from '../../../../protocol/myactuator/commands';
 import type { Values } from '../../../../protocol/myactuator/fields';
 import {
-  commandIn,
-  commandNamed,
+  decodeCommand,
+  decodeRefusal,
   decodeReply,
   decodeRequest,
   encodeRequest,
   findCommand,
   frameMotorId,
   groupCanId,
-  refusalIn,
   requestCanId,
+  requireCommand,
 } from '../../../../protocol/myactuator/messages';
-import { errorsIn } from '../../../../protocol/myactuator/names';
+import { decodeErrors } from '../../../../protocol/myactuator/names';
 import { DriveFailure } from '../../../base/errors';
 import { Mutex } from '../../../base/mutex';
 import { formatAs } from '../../../measure/quantity';
 import type { Answer } from '../../answers';
-import { commandEffect, findEffects, motorsReached, newIdIn } from './effects';
+import { commandEffect, decodeNewId, findEffects, motorsReached } from './effects';
 import type { Memory } from './memory';
 import type { MyActuatorPort } from './options';
 import { commandCode, describeRequest, isStop, sameData, Transport } from './transport';
@@ -35,13 +35,13 @@ export interface SavedSetting {
   readonly data: readonly number[];
 }
 
-const tries = 3;
+const maxAttempts = 3;
 /** A running motor is stopped once its drive has been silent for this long, whatever tries are left. */
 const silenceMs = 1000;
 /** A teardown goes on for as long as the drive gives signs of life. */
-const teardownTries = 12;
+const maxTeardownAttempts = 12;
 const wrongEcho = 'wrong echo';
-const restartMs = { least: 200, most: 5000 };
+const restartMs = { min: 200, max: 5000 };
 
 /** A second incremental move would go twice as far, and ROM wears. */
 function isRepeatable({ kind, name }: Command): boolean {
@@ -51,22 +51,22 @@ function isRepeatable({ kind, name }: Command): boolean {
 /** One motor's commands, a request at a time: what passes the interlock, what is repeated and what is put back. */
 export class Servo {
   readonly memory: Memory;
-  private readonly line: Transport;
-  private readonly turns = new Mutex();
+  private readonly transport: Transport;
+  private readonly mutex = new Mutex();
 
   constructor(readonly port: MyActuatorPort) {
-    this.line = new Transport(port);
-    this.memory = this.line.memory;
+    this.transport = new Transport(port);
+    this.memory = this.transport.memory;
   }
 
   command(name: string): Command {
-    return commandNamed(this.port.options.dialect, name);
+    return requireCommand(this.port.options.dialect, name);
   }
 
   /** The reply to a read, or undefined if the drive stays silent. */
   tryRead(command: Command, values?: Values): Promise<CanFrame | undefined> {
     const frame = encodeRequest(command, this.memory.id, values);
-    return this.turns.run(() => this.ask(command, frame));
+    return this.mutex.run(() => this.sendWithRetry(command, frame));
   }
 
   async read(name: string, values?: Values): Promise<Values> {
@@ -86,62 +86,62 @@ export class Servo {
   /** Sends a command, and gives the answer, which may be a refusal. Throws if one is due and none comes. */
   async send(name: string, values?: Values): Promise<Answer<Reply>> {
     const command = this.command(name);
-    return this.tellFrame(command, encodeRequest(command, this.memory.id, values));
+    return this.sendCommand(command, encodeRequest(command, this.memory.id, values));
   }
 
   /** The same, and throws on a refusal too. */
   async execute(name: string, values?: Values): Promise<void> {
-    requireObeyed(await this.send(name, values));
+    requireAccepted(await this.send(name, values));
   }
 
   /** Sends any frame exactly once. A frame for several motors gives an answer for each that sends one, lowest id first. */
   async sendRaw(frame: CanFrame): Promise<Answer<Reply>[]> {
-    const { port, memory, line } = this;
+    const { port, memory, transport } = this;
     const options = { ...port.options, id: memory.id };
     const isTorques = options.dialect === 'v2' && frame.id === groupCanId;
     const reached = frameMotorId(frame, 0x400) ? [] : motorsReached(frame, options);
-    const command = isTorques ? this.command('torque') : commandIn(options.dialect, frame.data);
+    const command = isTorques ? this.command('torque') : decodeCommand(options.dialect, frame.data);
     const isForUs = reached.includes(memory.id);
     for (const effect of findEffects(frame, options)) {
       if (effect.busId === memory.id) port.permit(effect);
       else await port.permitOther(effect);
     }
     if (command && isForUs) await this.saveBefore(command, frame);
-    return this.turns.run(async () => {
+    return this.mutex.run(async () => {
       if (isForUs) await this.fenceRaw(command);
       const startMs = port.clock.now();
-      if (command && isForUs) this.noteSending(command, frame);
-      if (!isForUs) line.send(frame);
+      if (command && isForUs) this.trackCommand(command, frame);
+      if (!isForUs) transport.send(frame);
       const replies = (reached.length > 0 ? reached : [0]).map(async (motor) => {
         const reply = await (isForUs && motor === memory.id
-          ? line.exchange(frame, command)
-          : line.waitForReplyFrom(motor, command));
+          ? transport.exchange(frame, command)
+          : transport.waitForReplyFrom(motor, command));
         return { reply, elapsedMs: port.clock.now() - startMs, own: motor === memory.id };
       });
       const answers: Answer<Reply>[] = [];
       for (const { reply, elapsedMs, own } of await Promise.all(replies)) {
         const known = reached.length > 0 ? command : undefined;
-        if (reply || own || reached.length <= 1) answers.push(await this.answerOf(known, frame, reply, elapsedMs, own));
+        if (reply || own || reached.length <= 1) answers.push(await this.toAnswer(known, frame, reply, elapsedMs, own));
       }
       if (command?.name === 'reset' && isForUs) await this.awaitRestart();
       if (answers.length === 0)
-        answers.push(await this.answerOf(command, frame, undefined, line.timeoutMs(command), false));
+        answers.push(await this.toAnswer(command, frame, undefined, transport.timeoutMs(command), false));
       return answers;
     });
   }
 
   async restore({ name, data }: SavedSetting): Promise<void> {
     const frame = { id: requestCanId(this.memory.id), data: Uint8Array.from(data) };
-    requireObeyed(await this.tellFrame(this.command(name), frame));
+    requireAccepted(await this.sendCommand(this.command(name), frame));
   }
 
   /** Whether another motor answers on that id. */
   isTaken(id: number): Promise<boolean> {
     const command = this.command('read status 1');
-    return this.turns.run(async () => {
+    return this.mutex.run(async () => {
       if (id === this.memory.id) return false;
-      this.line.send(encodeRequest(command, id));
-      return (await this.line.waitForReplyFrom(id, command)) !== undefined;
+      this.transport.send(encodeRequest(command, id));
+      return (await this.transport.waitForReplyFrom(id, command)) !== undefined;
     });
   }
 
@@ -152,15 +152,15 @@ export class Servo {
     );
   }
 
-  private async tellFrame(command: Command, frame: CanFrame): Promise<Answer<Reply>> {
+  private async sendCommand(command: Command, frame: CanFrame): Promise<Answer<Reply>> {
     const { port } = this;
     const effect = commandEffect(command, frame.data, port.options);
     if (effect) port.permit(effect);
     await this.saveBefore(command, frame);
-    return this.turns.run(async () => {
+    return this.mutex.run(async () => {
       const startMs = port.clock.now();
-      const reply = await this.ask(command, frame);
-      const answer = await this.answerOf(command, frame, reply, port.clock.now() - startMs, true);
+      const reply = await this.sendWithRetry(command, frame);
+      const answer = await this.toAnswer(command, frame, reply, port.clock.now() - startMs, true);
       if (!reply && answer.needsCheck) {
         const once = isRepeatable(command) ? '' : ' It was not sent again, since the drive may have obeyed.';
         throw new DriveFailure(this.noReplyError(command).message + once);
@@ -170,19 +170,23 @@ export class Servo {
     });
   }
 
-  private async ask(command: Command, frame: CanFrame): Promise<CanFrame | undefined> {
-    const { line, memory, port } = this;
+  private async sendWithRetry(command: Command, frame: CanFrame): Promise<CanFrame | undefined> {
+    const { transport, memory, port } = this;
     const code = commandCode(command);
     const startMs = port.clock.now();
-    for (let tried = 0; tried < (port.forTeardown && line.isAlive ? teardownTries : tries); tried++) {
-      const overdue = port.clock.now() - startMs + line.timeoutMs(command) > silenceMs + port.latencyMs;
-      if (tried > 0 && overdue && !port.forTeardown && port.expectsRunning()) break;
-      if (tried > 0) this.port.remark(`no reply came, so "${command.name}" is tried again`);
-      if (!isStop(command) && line.needsFence(code) && !(await line.fence(code))) continue;
+    for (
+      let attempt = 0;
+      attempt < (port.forTeardown && transport.isAlive ? maxTeardownAttempts : maxAttempts);
+      attempt++
+    ) {
+      const overdue = port.clock.now() - startMs + transport.timeoutMs(command) > silenceMs + port.latencyMs;
+      if (attempt > 0 && overdue && !port.forTeardown && port.expectsRunning()) break;
+      if (attempt > 0) this.port.remark(`no reply came, so "${command.name}" is tried again`);
+      if (!isStop(command) && transport.needsFence(code) && !(await transport.fence(code))) continue;
       const id = command.canId ?? requestCanId(memory.id);
-      if (command.kind !== 'read') this.noteSending(command, frame);
-      const reply = await line.exchange(id === frame.id ? frame : { ...frame, id }, command);
-      if (reply || !isRepeatable(command) || command.answer === 'none') return reply;
+      if (command.kind !== 'read') this.trackCommand(command, frame);
+      const reply = await transport.exchange(id === frame.id ? frame : { ...frame, id }, command);
+      if (reply || !isRepeatable(command) || command.replyKind === 'none') return reply;
     }
     if (command.kind === 'read' || isRepeatable(command)) return undefined;
     throw this.noReplyError(this.command('read status 1'));
@@ -190,9 +194,9 @@ export class Servo {
 
   private async fenceRaw(command: Command | undefined): Promise<void> {
     const code = command ? commandCode(command) : -1;
-    for (let left = tries; !isStop(command) && this.line.needsFence(code); left--) {
+    for (let left = maxAttempts; !isStop(command) && this.transport.needsFence(code); left--) {
       if (left === 0) throw this.noReplyError(this.command('read status 1'));
-      if (await this.line.fence(code)) return;
+      if (await this.transport.fence(code)) return;
     }
   }
 
@@ -200,26 +204,26 @@ export class Servo {
   private async awaitRestart(): Promise<void> {
     const { clock } = this.port;
     const command = this.command('read status 1');
-    const deadlineMs = clock.now() + restartMs.most;
-    await clock.sleep(restartMs.least);
+    const deadlineMs = clock.now() + restartMs.max;
+    await clock.sleep(restartMs.min);
     do {
-      if (await this.ask(command, encodeRequest(command, this.memory.id))) return;
+      if (await this.sendWithRetry(command, encodeRequest(command, this.memory.id))) return;
     } while (clock.now() < deadlineMs);
     throw new DriveFailure(
-      `The drive "${this.port.name}" was still silent ${formatAs('time', restartMs.most)} after a reset.`,
+      `The drive "${this.port.name}" was still silent ${formatAs('time', restartMs.max)} after a reset.`,
     );
   }
 
-  private noteSending(command: Command, { data }: CanFrame): void {
+  private trackCommand(command: Command, { data }: CanFrame): void {
     const { memory } = this;
     if (command.kind === 'motion') memory.output = 'driven';
     if (command.name === 'enable') memory.enabling = true;
     if (command.name === 'reset') memory.output = 'unknown';
-    const changed = newIdIn(command, data);
+    const changed = decodeNewId(command, data);
     if (changed && changed !== memory.id) memory.ids = [memory.id, changed];
   }
 
-  private async answerOf(
+  private async toAnswer(
     command: Command | undefined,
     sent: CanFrame,
     frame: CanFrame | undefined,
@@ -229,18 +233,18 @@ export class Servo {
     const request = `${formatCanFrame(sent)} (${describeRequest(this.port.options.dialect, sent) || 'no command'})`;
     if (!frame) {
       // V2 promises to answer a reset, but may restart first.
-      const needsCheck = command?.answer !== 'none' && command?.name !== 'reset';
-      const meaning = `nothing within ${formatAs('time', this.line.timeoutMs(command))}`;
+      const needsCheck = command?.replyKind !== 'none' && command?.name !== 'reset';
+      const meaning = `nothing within ${formatAs('time', this.transport.timeoutMs(command))}`;
       return { request, data: '', meaning, elapsedMs, needsCheck };
     }
-    const refusal = command && (await this.refusalOf(command, sent, frame, own));
+    const refusal = command && (await this.findRefusal(command, sent, frame, own));
     if (own && !refusal && (isStop(command) || command?.name === 'enable'))
       this.memory.output = command?.name === 'off' ? 'off' : 'held';
-    if (own && this.memory.ids && command && newIdIn(command, sent.data)) {
+    if (own && this.memory.ids && command && decodeNewId(command, sent.data)) {
       this.memory.id = this.memory.ids[refusal ? 0 : 1];
       if (refusal && refusal !== wrongEcho) this.memory.ids = undefined;
     }
-    const meaning = refusal ? `the refusal "${refusal}"` : `"${this.line.describeReply(frame, command)}"`;
+    const meaning = refusal ? `the refusal "${refusal}"` : `"${this.transport.describeReply(frame, command)}"`;
     return {
       request,
       reply: { frame, refusal },
@@ -251,27 +255,27 @@ export class Servo {
     };
   }
 
-  private async refusalOf(
+  private async findRefusal(
     command: Command,
     sent: CanFrame,
     reply: CanFrame,
     own: boolean,
   ): Promise<string | undefined> {
     const { dialect } = this.port.options;
-    if (command.answer === 'echo' && sameData(sent, reply)) return undefined;
-    const code = refusalIn(dialect, command, reply.data);
+    if (command.replyKind === 'echo' && sameData(sent, reply)) return undefined;
+    const code = decodeRefusal(dialect, command, reply.data);
     if (code === undefined) {
       // The V3 and V4 manuals show the watchdog's time acknowledged with zeros.
       const mayBeBlank = dialect !== 'v2' && 'timeout' in command.request && !reply.data.subarray(1).some(Boolean);
-      return command.answer === 'echo' && !mayBeBlank ? wrongEcho : undefined;
+      return command.replyKind === 'echo' && !mayBeBlank ? wrongEcho : undefined;
     }
     if (own && command.kind === 'motion') {
       // A motor at 0 °C that rests on just that encoder count gives the same bytes.
       const status = this.command('read status 2');
-      const again = await this.ask(status, encodeRequest(status, this.memory.id));
+      const again = await this.sendWithRetry(status, encodeRequest(status, this.memory.id));
       if (again?.data.every((byte, at) => at === 0 || byte === reply.data[at])) return undefined;
     }
-    return errorsIn(dialect, code)[0]?.name;
+    return decodeErrors(dialect, code)[0]?.name;
   }
 
   /** Has the teardown put back the gain, acceleration, watchdog or periodic report that a frame is about to change. */
@@ -291,6 +295,6 @@ export class Servo {
   }
 }
 
-function requireObeyed({ needsCheck, meaning, request }: Answer): void {
+function requireAccepted({ needsCheck, meaning, request }: Answer): void {
   if (needsCheck) throw new DriveFailure(`The drive answered ${meaning} to ${request}.`);
 }

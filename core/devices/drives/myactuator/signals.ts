@@ -10,7 +10,12 @@ export interface SignalField extends Signal {
   convert?(value: number, options: MyActuatorOptions): number;
 }
 
-const from = (signal: Signal, command: string, field: string, convert?: SignalField['convert']): SignalField => ({
+const signalField = (
+  signal: Signal,
+  command: string,
+  field: string,
+  convert?: SignalField['convert'],
+): SignalField => ({
   ...signal,
   command: `read ${command}`,
   field,
@@ -18,28 +23,28 @@ const from = (signal: Signal, command: string, field: string, convert?: SignalFi
 });
 
 export const signalFields: readonly SignalField[] = [
-  from(signals.speed, 'status 2', 'speed', toShaftRpm),
-  from(signals.position, 'angle', 'angle', (degrees, options) => degrees / wireRatio(options)),
-  from(signals.current, 'status 2', 'current'),
-  from(signals.phaseCurrentU, 'status 3', 'phaseA'),
-  from(signals.phaseCurrentV, 'status 3', 'phaseB'),
-  from(signals.phaseCurrentW, 'status 3', 'phaseC'),
-  from(signals.busVoltage, 'status 1', 'voltage'),
-  from(signals.temperature, 'status 1', 'temperature'),
-  from(signals.power, 'power', 'power'),
-  from({ name: 'battery voltage', kind: 'voltage' }, 'battery voltage', 'voltage'),
-  from({ name: 'MOSFET temperature', kind: 'temperature' }, 'status 1', 'mosfetTemperature'),
-  from({ name: 'uptime', kind: 'time' }, 'uptime', 'uptime'),
-  from({ name: 'encoder count', kind: 'number' }, 'encoder', 'encoder'),
-  from({ name: 'raw encoder count', kind: 'number' }, 'raw encoder', 'encoderRaw'),
-  from({ name: 'encoder offset', kind: 'number' }, 'encoder offset', 'encoderOffset'),
-  from(
+  signalField(signals.speed, 'status 2', 'speed', toShaftRpm),
+  signalField(signals.position, 'angle', 'angle', (degrees, options) => degrees / wireRatio(options)),
+  signalField(signals.current, 'status 2', 'current'),
+  signalField(signals.phaseCurrentU, 'status 3', 'phaseA'),
+  signalField(signals.phaseCurrentV, 'status 3', 'phaseB'),
+  signalField(signals.phaseCurrentW, 'status 3', 'phaseC'),
+  signalField(signals.busVoltage, 'status 1', 'voltage'),
+  signalField(signals.temperature, 'status 1', 'temperature'),
+  signalField(signals.power, 'power', 'power'),
+  signalField({ name: 'battery voltage', kind: 'voltage' }, 'battery voltage', 'voltage'),
+  signalField({ name: 'MOSFET temperature', kind: 'temperature' }, 'status 1', 'mosfetTemperature'),
+  signalField({ name: 'uptime', kind: 'time' }, 'uptime', 'uptime'),
+  signalField({ name: 'encoder count', kind: 'number' }, 'encoder', 'encoder'),
+  signalField({ name: 'raw encoder count', kind: 'number' }, 'raw encoder', 'encoderRaw'),
+  signalField({ name: 'encoder offset', kind: 'number' }, 'encoder offset', 'encoderOffset'),
+  signalField(
     { name: 'encoder angle', kind: 'angle' },
     'encoder',
     'encoder',
     (counts, { countsPerTurn, gearRatio }) => (counts * 360) / countsPerTurn / gearRatio,
   ),
-  from({ name: 'single-turn angle', kind: 'angle' }, 'single-turn angle', 'angle'),
+  signalField({ name: 'single-turn angle', kind: 'angle' }, 'single-turn angle', 'angle'),
 ];
 
 export const signalFieldsByName = new Map(signalFields.map((source) => [source.name, source]));

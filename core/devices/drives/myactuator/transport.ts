@@ -2,12 +2,12 @@ import type { CanFrame } from '../../../../protocol/can';
 import type { Command } from '../../../../protocol/myactuator/commands';
 import { decodeFrame, decodeGroupTorque, describe } from '../../../../protocol/myactuator/decoder';
 import {
-  commandIn,
-  commandNamed,
+  decodeCommand,
   encodeRequest,
   frameMotorId,
   groupCanId,
-  isWhole,
+  isProtocolFrame,
+  requireCommand,
 } from '../../../../protocol/myactuator/messages';
 import type { Dialect } from '../../../../protocol/myactuator/names';
 import { type Memory, portMemory } from './memory';
@@ -18,9 +18,9 @@ const anyCode = -1;
 /** Reads that every generation has. */
 const fences = ['read status 1', 'read status 2', 'read status 3', 'read angle'];
 /** The copy of a frame that is delivered twice follows it within this time. */
-const doubleMs = 5;
+const duplicateWindowMs = 5;
 const aliveMs = 1000;
-const mostUnanswered = 16;
+const maxUnanswered = 16;
 const idCanId = 0x300;
 const status1 = 0x9a;
 /** What V3 and V4 send unasked, each second, once their watchdog has expired. */
@@ -33,7 +33,7 @@ interface Waiter {
 }
 
 export function commandCode(command: Command): number {
-  return command.answer === 'bare' ? anyCode : command.code;
+  return command.replyKind === 'bare' ? anyCode : command.code;
 }
 
 export function sameData(one: CanFrame, other: CanFrame): boolean {
@@ -41,10 +41,10 @@ export function sameData(one: CanFrame, other: CanFrame): boolean {
 }
 
 export function describeRequest(dialect: Dialect, frame: CanFrame): string {
-  if (!isWhole(frame)) return '';
+  if (!isProtocolFrame(frame)) return '';
   if (dialect === 'v2' && frame.id === groupCanId) return describe(decodeGroupTorque(frame));
   const isOurs = frameMotorId(frame, 0x140) || frame.id === groupCanId || frame.id === idCanId;
-  const command = isOurs ? commandIn(dialect, frame.data) : undefined;
+  const command = isOurs ? decodeCommand(dialect, frame.data) : undefined;
   return command ? describe(decodeFrame(dialect, command, frame, 'to-drive')) : '';
 }
 
@@ -56,7 +56,7 @@ export class Transport {
   readonly memory: Memory;
   private waiter: Waiter | undefined;
   /** Other motors whose answer to a frame of ours is awaited. */
-  private readonly guests = new Map<number, Waiter>();
+  private readonly otherWaiters = new Map<number, Waiter>();
   /** What the adapter may still hand back. */
   private readonly sent: CanFrame[] = [];
   private lastCode: number | undefined;
@@ -79,14 +79,14 @@ export class Transport {
 
   /** Whether an older reply could pass for the reply to this command. */
   needsFence(code: number): boolean {
-    const { unanswered, deliversDuplicates: doubles, ids } = this.memory;
+    const { unanswered, deliversDuplicates, ids } = this.memory;
     const { lastCode } = this;
     // While the id is in doubt, the fence finds it.
     if (ids) return true;
     if (unanswered.length > 0 && (code === anyCode || unanswered.includes(code) || unanswered.includes(anyCode)))
       return true;
-    const alike = lastCode === code || lastCode === anyCode;
-    return alike && (doubles || this.port.clock.now() - this.lastAtMs < doubleMs);
+    const sameCode = lastCode === code || lastCode === anyCode;
+    return sameCode && (deliversDuplicates || this.port.clock.now() - this.lastAtMs < duplicateWindowMs);
   }
 
   /** Makes a read that cannot be confused with `code`, and says whether it was answered. */
@@ -95,7 +95,7 @@ export class Transport {
     // If every read is unanswered, the reply to the one that was lost last clears the most.
     const rank = ({ code }: Command): number => (unanswered.includes(code) ? unanswered.indexOf(code) : Infinity);
     const command = fences
-      .map((name) => commandNamed(this.port.options.dialect, name))
+      .map((name) => requireCommand(this.port.options.dialect, name))
       .filter((read) => read.code !== code && read.code !== this.lastCode)
       .reduce((best, read) => (rank(read) > rank(best) ? read : best));
     return (await this.exchange(encodeRequest(command, id), command)) !== undefined;
@@ -106,7 +106,7 @@ export class Transport {
     const { memory } = this;
     const code = command ? commandCode(command) : anyCode;
     this.send(frame);
-    if (memory.unanswered.push(code) > mostUnanswered) memory.unanswered.shift();
+    if (memory.unanswered.push(code) > maxUnanswered) memory.unanswered.shift();
     return new Promise((resolve) => {
       const settle = (reply: CanFrame | undefined): void => {
         timer.cancel();
@@ -124,32 +124,32 @@ export class Transport {
     return new Promise((resolve) => {
       const settle = (reply: CanFrame | undefined): void => {
         timer.cancel();
-        this.guests.delete(motor);
+        this.otherWaiters.delete(motor);
         resolve(reply);
       };
       const timer = this.port.clock.after(this.timeoutMs(command), () => settle(undefined));
-      this.guests.set(motor, { code: command ? commandCode(command) : anyCode, command, settle });
+      this.otherWaiters.set(motor, { code: command ? commandCode(command) : anyCode, command, settle });
     });
   }
 
   send(frame: CanFrame): void {
     this.port.send(frame, () => describeRequest(this.port.options.dialect, frame));
-    if (this.memory.echoes && this.sent.push(frame) > mostUnanswered) this.sent.shift();
+    if (this.memory.echoes && this.sent.push(frame) > maxUnanswered) this.sent.shift();
   }
 
   private onFrame(frame: CanFrame): void {
-    if (this.isOwn(frame) || !isWhole(frame)) return;
+    if (this.isEcho(frame) || !isProtocolFrame(frame)) return;
     const { memory, port } = this;
-    const motor = this.senderOf(frame);
+    const motor = this.findSender(frame);
     if (motor === undefined) return;
     if (motor === memory.id || memory.ids?.includes(motor)) {
       this.onMotorFrame(frame, motor);
       return;
     }
-    const guest = this.guests.get(motor);
-    if (!guest || (guest.code !== anyCode && guest.code !== frame.data[0])) return;
-    port.heard(frame, () => this.describeReply(frame, guest.command));
-    guest.settle(frame);
+    const otherWaiter = this.otherWaiters.get(motor);
+    if (!otherWaiter || (otherWaiter.code !== anyCode && otherWaiter.code !== frame.data[0])) return;
+    port.heard(frame, () => this.describeReply(frame, otherWaiter.command));
+    otherWaiter.settle(frame);
   }
 
   private onMotorFrame(frame: CanFrame, motor: number): void {
@@ -180,7 +180,7 @@ export class Transport {
   }
 
   /** Until a real drive has been identified it may answer in any generation's way. */
-  private senderOf(frame: CanFrame): number | undefined {
+  private findSender(frame: CanFrame): number | undefined {
     const { memory, port } = this;
     if (frame.id === idCanId) return this.waiter?.command?.canId === idCanId ? memory.id : undefined;
     if (!memory.identified && !port.simulated) return frameMotorId(frame, 0x240) ?? frameMotorId(frame, 0x140);
@@ -188,7 +188,7 @@ export class Transport {
   }
 
   /** Most replies can be the same bytes as their request. Status 1 cannot: a drive that talks has more than 0 V. */
-  private isOwn(frame: CanFrame): boolean {
+  private isEcho(frame: CanFrame): boolean {
     const { memory, sent } = this;
     if (memory.echoes) {
       const index = sent.findIndex((own) => own.id === frame.id && sameData(own, frame));
@@ -203,9 +203,9 @@ export class Transport {
     return true;
   }
 
-  describeReply(frame: CanFrame, asked?: Command): string {
+  describeReply(frame: CanFrame, request?: Command): string {
     const { dialect } = this.port.options;
-    const command = asked ?? commandIn(dialect, frame.data);
+    const command = request ?? decodeCommand(dialect, frame.data);
     return command ? describe(decodeFrame(dialect, command, frame, 'from-drive')) : 'an unknown frame';
   }
 }

@@ -8,9 +8,9 @@ import type { Answer } from '../../answers';
 import { frameEffect, framesWithin, type Stm32Effect, stops } from './effects';
 import type { MotorReader } from './motor-reader';
 import type { Stm32Port } from './options';
-import { type Exchange, type TransportState, toAnswer } from './pairing';
 import { executes, expectedAckSize, isAck, isRefusal } from './pending-replies';
 import { RampWatch } from './ramp-watch';
+import { type Exchange, type TransportState, toAnswer } from './reply-matcher';
 import { saveSettings } from './saved-settings';
 import { type FeedbackMemory, SpeedFeedback } from './speed-feedback';
 import { checkRevUp, permitStoredTarget } from './start-check';
@@ -36,7 +36,7 @@ export interface MotorState {
 }
 
 /** The NACKs for a motor or a frame that the board does not have. */
-const lacks: readonly number[] = [nackCodes.BAD_MOTOR_SELECTED, nackCodes.BAD_FRAME_ID];
+const unsupportedNacks: readonly number[] = [nackCodes.BAD_MOTOR_SELECTED, nackCodes.BAD_FRAME_ID];
 
 /** A second START_STOP would undo the first, and a second FAULT_ACK could erase a new fault. */
 function isRepeatable(frame: Frame): boolean {
@@ -48,9 +48,9 @@ function isRepeatable(frame: Frame): boolean {
 export class Board {
   readonly memory: BoardMemory;
   private readonly transport: Transport;
-  private readonly turns = new Mutex();
+  private readonly mutex = new Mutex();
   private readonly motors = new Map<number, MotorState>();
-  private begun = false;
+  private initialized = false;
   private lastWasRaw = false;
 
   constructor(readonly port: Stm32Port) {
@@ -67,10 +67,10 @@ export class Board {
   /** Sends a whole frame, once unless told to `retry`. Any reply is returned, a NACK too; silence is a failure. */
   async exchange(bytes: Uint8Array, { retry = false } = {}): Promise<Exchange & { reply: Frame }> {
     const frame = parseFrame(bytes);
-    const exchange = await this.inTurn(async () => {
+    const exchange = await this.withLock(async () => {
       const effect = frameEffect(frame, this.port.options);
       if (effect) await this.prepare([frame], true);
-      const done = await this.plainExchange(bytes, retry);
+      const done = await this.exchangeLocked(bytes, retry);
       if (effect?.rampMs !== undefined && isAck(done.reply) && !this.port.forTeardown)
         this.motorState(headerMotor(frame.header)).ramps.expect({
           speedRpm: Number(effect.speedRpm),
@@ -78,26 +78,26 @@ export class Board {
         });
       return done;
     });
-    if (!exchange.reply) throw this.transport.noAnswer(toAnswer(exchange).request);
+    if (!exchange.reply) throw this.transport.noReplyError(toAnswer(exchange).request);
     return exchange as Exchange & { reply: Frame };
   }
 
   /** The payload of the ACK to a request. Anything else is a failure. */
-  async request(asked: Request, motor: number): Promise<Uint8Array> {
-    const bytes = encodeRequest(asked, motor);
+  async request(sent: Request, motor: number): Promise<Uint8Array> {
+    const bytes = encodeRequest(sent, motor);
     // A teardown only stops the motor and sets values.
     const exchange = await this.exchange(bytes, { retry: this.port.forTeardown || isRepeatable(parseFrame(bytes)) });
     if (isAck(exchange.reply)) return exchange.reply.payload;
-    throw this.unexpected(exchange, 'ACK');
+    throw this.unexpectedReplyError(exchange, 'ACK');
   }
 
   read(source: Register, motor: number): Promise<number> {
-    return this.inTurn(() => this.readInTurn(source, motor));
+    return this.withLock(() => this.readLocked(source, motor));
   }
 
   /** Gives `work` the line for several reads. */
   readMotor<Result>(motor: number, work: (reader: MotorReader) => Promise<Result>): Promise<Result> {
-    return this.inTurn(() => work(this.motorReader(motor)));
+    return this.withLock(() => work(this.motorReader(motor)));
   }
 
   /** The same for each motor that was set moving. */
@@ -122,7 +122,7 @@ export class Board {
     const state = {
       feedback: new SpeedFeedback(port, memory.feedback[number]),
       // A read would spoil a frame that a spec sends in parts.
-      ramps: new RampWatch(port, async (look) => void (this.lastWasRaw || (await this.inBackground([number], look)))),
+      ramps: new RampWatch(port, async (poll) => void (this.lastWasRaw || (await this.inBackground([number], poll)))),
       moving: false,
       startedAtMs: undefined,
     };
@@ -132,7 +132,7 @@ export class Board {
 
   /** Sends bytes as they are, without waiting for what they bring. */
   sendRaw(bytes: Uint8Array): Promise<Promise<Answer>[]> {
-    return this.inTurn(async () => {
+    return this.withLock(async () => {
       if (!this.lastWasRaw) await this.transport.realign();
       const held = this.transport.unfinished;
       // The drive may be holding the start of a frame, or may have timed it out.
@@ -142,7 +142,7 @@ export class Board {
       ];
       if (held.length > 0 || !isOneFrame(bytes)) this.port.permit({ writes: true });
       await this.prepare(frames, held.length === 0);
-      for (const frame of frames) this.noteMotor(frame);
+      for (const frame of frames) this.trackCurrentMotor(frame);
       // Whether raw bytes have set another ramp is not known.
       for (const { ramps } of this.motors.values()) ramps.expect(undefined);
       this.lastWasRaw = true;
@@ -150,10 +150,10 @@ export class Board {
     });
   }
 
-  private inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
-    if (this.begun) return this.turns.run(work);
-    this.begun = true;
-    return this.turns.run(async () => {
+  private withLock<Result>(work: () => Promise<Result>): Promise<Result> {
+    if (this.initialized) return this.mutex.run(work);
+    this.initialized = true;
+    return this.mutex.run(async () => {
       // Each scenario starts as after a reset, with motor 1 as the current one.
       if (this.memory.currentMotor !== 1 && !this.port.forTeardown) await this.motorReader(1).tryRead(register.STATUS);
       return work();
@@ -165,7 +165,7 @@ export class Board {
     numbers: readonly number[],
     work: (reader: MotorReader) => Promise<Result>,
   ): Promise<Map<number, Result>> {
-    return this.inTurn(async () => {
+    return this.withLock(async () => {
       const { currentMotor } = this.memory;
       const results = new Map<number, Result>();
       for (const number of numbers) {
@@ -180,59 +180,59 @@ export class Board {
 
   /** For use within a turn. */
   private motorReader(motor: number): MotorReader {
-    const tryAsk = async (asked: Request): Promise<Uint8Array | undefined> => {
-      const exchange = await this.plainExchange(encodeRequest(asked, motor));
+    const tryRequest = async (sent: Request): Promise<Uint8Array | undefined> => {
+      const exchange = await this.exchangeLocked(encodeRequest(sent, motor));
       const { reply } = exchange;
-      if (!reply) throw this.transport.noAnswer(toAnswer(exchange).request);
+      if (!reply) throw this.transport.noReplyError(toAnswer(exchange).request);
       if (isAck(reply)) return reply.payload;
-      if (reply.valid && (isRefusal(reply) || lacks.includes(reply.payload[0] ?? 0))) return undefined;
-      throw this.unexpected(exchange, 'a valid reply');
+      if (reply.valid && (isRefusal(reply) || unsupportedNacks.includes(reply.payload[0] ?? 0))) return undefined;
+      throw this.unexpectedReplyError(exchange, 'a valid reply');
     };
     return {
       number: motor || this.memory.currentMotor,
-      read: (source) => this.readInTurn(source, motor),
-      tryAsk,
+      read: (source) => this.readLocked(source, motor),
+      tryRequest,
       async tryRead(source) {
-        const payload = await tryAsk(request('GET_REG', source.id));
+        const payload = await tryRequest(request('GET_REG', source.id));
         return payload && decodeRegister(source, payload);
       },
     };
   }
 
-  private async readInTurn(source: Register, motor: number): Promise<number> {
+  private async readLocked(source: Register, motor: number): Promise<number> {
     const bytes = encodeRequest({ code: message.GET_REG.code, payload: [source.id] }, motor);
-    const value = this.valueIn(await this.plainExchange(bytes), source);
-    this.motorState(motor).feedback.noteRegister(source, value);
+    const value = this.decodeValue(await this.exchangeLocked(bytes), source);
+    this.motorState(motor).feedback.onRegisterRead(source, value);
     return value;
   }
 
-  private valueIn(exchange: Exchange, source: Register): number {
-    if (!exchange.reply) throw this.transport.noAnswer(toAnswer(exchange).request);
+  private decodeValue(exchange: Exchange, source: Register): number {
+    if (!exchange.reply) throw this.transport.noReplyError(toAnswer(exchange).request);
     const value = isAck(exchange.reply) ? decodeRegister(source, exchange.reply.payload) : undefined;
-    if (value === undefined) throw this.unexpected(exchange, `ACK with a value of type ${source.type}`);
+    if (value === undefined) throw this.unexpectedReplyError(exchange, `ACK with a value of type ${source.type}`);
     return value;
   }
 
-  private unexpected(exchange: Exchange, wanted: string): DriveFailure {
-    const { request: asked, meaning, data } = toAnswer(exchange);
+  private unexpectedReplyError(exchange: Exchange, wanted: string): DriveFailure {
+    const { request: sent, meaning, data } = toAnswer(exchange);
     return new DriveFailure(
-      `Expected ${wanted} to ${asked}, but the drive "${this.port.name}" answered ${meaning} (${data}).`,
+      `Expected ${wanted} to ${sent}, but the drive "${this.port.name}" answered ${meaning} (${data}).`,
     );
   }
 
-  private async plainExchange(bytes: Uint8Array, retry = true): Promise<Exchange> {
+  private async exchangeLocked(bytes: Uint8Array, retry = true): Promise<Exchange> {
     this.lastWasRaw = false;
     const exchange = await (retry ? this.transport.sendWithRetry(bytes) : this.transport.exchange(bytes));
-    const { request: asked, reply } = exchange;
+    const { request: sent, reply } = exchange;
     const refusal = reply?.valid && reply.header !== ackHeader ? reply.payload[0] : undefined;
-    if (asked && refusal === undefined) this.noteMotor(asked);
+    if (sent && refusal === undefined) this.trackCurrentMotor(sent);
     // The header selects its motor even if what the frame asks is then refused.
-    else if (asked && refusal !== nackCodes.BAD_CRC && refusal !== nackCodes.BAD_MOTOR_SELECTED)
-      this.noteMotor({ ...asked, payload: new Uint8Array() });
+    else if (sent && refusal !== nackCodes.BAD_CRC && refusal !== nackCodes.BAD_MOTOR_SELECTED)
+      this.trackCurrentMotor({ ...sent, payload: new Uint8Array() });
     return exchange;
   }
 
-  private noteMotor({ header, payload }: Frame): void {
+  private trackCurrentMotor({ header, payload }: Frame): void {
     const selects = headerCode(header) === message.SET_REG.code && payload[0] === register.TARGET_MOTOR.id;
     // TARGET_MOTOR counts from 0, the header from 1.
     const motor = selects ? (payload[1] ?? 0) + 1 : headerMotor(header);
@@ -268,11 +268,11 @@ export class Board {
     }
     for (const { effect, reader } of commands) {
       port.permit({ ...effect, motor: reader.number });
-      this.noteCommand(this.motorState(reader.number), effect);
+      this.trackCommand(this.motorState(reader.number), effect);
     }
   }
 
-  private noteCommand(motor: MotorState, { moves, starts, setsTarget, rampMs, haltsRamp }: Stm32Effect): void {
+  private trackCommand(motor: MotorState, { moves, starts, setsTarget, rampMs, haltsRamp }: Stm32Effect): void {
     if (!setsTarget) motor.feedback.invalidate();
     motor.moving ||= moves === true;
     if (haltsRamp || (setsTarget && rampMs === undefined)) motor.ramps.expect(undefined);

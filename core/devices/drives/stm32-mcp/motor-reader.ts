@@ -9,5 +9,5 @@ export interface MotorReader {
   /** Undefined if the drive refuses. */
   tryRead(source: Register): Promise<number | undefined>;
   /** The payload of the ACK, or undefined if the drive refuses. */
-  tryAsk(asked: Request): Promise<Uint8Array | undefined>;
+  tryRequest(request: Request): Promise<Uint8Array | undefined>;
 }

@@ -25,7 +25,7 @@ const fences = [
   request('GET_BOARD_INFO'),
 ].map((read) => parseFrame(encodeRequest(read)));
 
-const mostUnanswered = 64;
+const maxUnanswered = 64;
 
 export const isAck = (reply: Frame | undefined): reply is Frame & { valid: true } =>
   reply?.valid === true && reply.header === ackHeader;
@@ -58,34 +58,35 @@ export function expectedAckSize({ header, payload }: Frame): number {
  */
 export class PendingReplies {
   /** A reply has come twice, so any may. */
-  doubles = false;
+  deliversDuplicates = false;
   /** The last sound reply. */
   last: Frame | undefined;
   /** ACK sizes, oldest first. */
   private readonly unanswered: number[] = [];
 
-  sent(size: number): void {
-    if (this.unanswered.push(size) > mostUnanswered) this.unanswered.shift();
+  onSent(size: number): void {
+    if (this.unanswered.push(size) > maxUnanswered) this.unanswered.shift();
   }
 
   /** Crosses off what a sound reply settles, and says whether it was due. */
-  heard(reply: Frame): boolean {
+  onReply(reply: Frame): boolean {
     const { unanswered, last } = this;
     this.last = reply;
-    const refusesTheOnly = unanswered.length === 1 && isRefusal(reply) && !(this.doubles && sameBytes(reply, last));
-    const settled = isAck(reply) ? unanswered.indexOf(reply.payload.length) + 1 : Number(refusesTheOnly);
+    const refusesOnlyRequest =
+      unanswered.length === 1 && isRefusal(reply) && !(this.deliversDuplicates && sameBytes(reply, last));
+    const settled = isAck(reply) ? unanswered.indexOf(reply.payload.length) + 1 : Number(refusesOnlyRequest);
     return unanswered.splice(0, settled).length > 0;
   }
 
   /** Whether an older reply could pass for an ACK of this size. */
   needsFence(size: number): boolean {
-    return this.unanswered.includes(size) || (this.doubles && this.lastSize === size);
+    return this.unanswered.includes(size) || (this.deliversDuplicates && this.lastSize === size);
   }
 
   /** A read whose ACK is not of this size. If all are unanswered, the one that was lost last clears the most. */
   fenceFor(size?: number): Frame {
     const rank = (read: Frame): number => this.unanswered.indexOf(expectedAckSize(read)) + 1 || Infinity;
-    const taken = size === undefined && !this.doubles ? [] : [size, this.lastSize];
+    const taken = size === undefined && !this.deliversDuplicates ? [] : [size, this.lastSize];
     return fences
       .filter((read) => !taken.includes(expectedAckSize(read)))
       .reduce((best, read) => (rank(read) > rank(best) ? read : best));

@@ -12,9 +12,9 @@ export interface SpeedRamp {
 }
 
 /** Late enough to leave the link to the recording of a step's response. */
-const firstLookMs = 250;
-const lookMs = 100;
-const lastLooks = 5;
+const firstPollMs = 250;
+const pollMs = 100;
+const finalPolls = 5;
 /** A ramp is applied at the next pass of the speed loop. */
 const applyMs = 10;
 /** Firmware keeps speeds in steps of this. */
@@ -33,7 +33,7 @@ export class RampWatch {
   constructor(
     private readonly port: Stm32Port,
     /** Runs a look when the line is free. */
-    private readonly withMotor: (look: (motor: MotorReader) => Promise<void>) => Promise<void>,
+    private readonly withMotor: (poll: (motor: MotorReader) => Promise<void>) => Promise<void>,
   ) {}
 
   /** The last target that the motor was given. Undefined for one that is no speed ramp. */
@@ -51,30 +51,30 @@ export class RampWatch {
   }
 
   /** Call at a start, which applies the ramp. */
-  resume(delayMs = firstLookMs): void {
+  resume(delayMs = firstPollMs): void {
     if (this.scheduled || !this.ramp) return;
     this.scheduled = true;
     this.port.inBackground(delayMs, async () => {
       let again = true;
       await this.withMotor(async (motor) => {
-        again = await this.look(motor);
+        again = await this.poll(motor);
       });
       this.scheduled = false;
-      if (again) this.resume(lookMs);
+      if (again) this.resume(pollMs);
     });
   }
 
   /** Sees a check through that the end of the scenario would cut short. A motor that is still starting is not waited for. */
   async finish(): Promise<void> {
-    for (let left = lastLooks; this.ramp && this.fatal && left > 0; left--) {
-      await this.withMotor(async (motor) => void (await this.look(motor)));
+    for (let left = finalPolls; this.ramp && this.fatal && left > 0; left--) {
+      await this.withMotor(async (motor) => void (await this.poll(motor)));
       if (!this.reference) return;
-      await this.port.clock.sleep(lookMs);
+      await this.port.clock.sleep(pollMs);
     }
   }
 
   /** Says whether another look is needed. */
-  private async look(motor: MotorReader): Promise<boolean> {
+  private async poll(motor: MotorReader): Promise<boolean> {
     const { ramp, port, reference } = this;
     const rpm = ramp && (await motor.tryRead(register.SPEED_REF));
     const isTarget = (found: number | undefined): boolean => Math.abs(Number(found) - Number(ramp?.speedRpm)) < stepRpm;
@@ -90,7 +90,7 @@ export class RampWatch {
     if (!reference) return true;
     if (rpm !== reference.rpm) return this.done();
     const twoStepsMs = ramp.durationMs * Math.min((2 * stepRpm) / Math.abs(ramp.speedRpm - rpm), 1);
-    if (port.clock.now() - reference.atMs < twoStepsMs + lookMs) return true;
+    if (port.clock.now() - reference.atMs < twoStepsMs + pollMs) return true;
     await port.clock.sleep(applyMs);
     if ((await motor.read(register.SPEED_REF)) !== rpm) return this.done();
     // A drive that has stored another speed than it was sent has a fault of its own, for the spec to find.

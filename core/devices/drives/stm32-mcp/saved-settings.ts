@@ -16,7 +16,7 @@ export interface SavedSetting {
 }
 
 /** What these read is not what the next start will use, so they are written back without comparing. */
-const hidden: readonly Register[] = [register.RAMP_FINAL_SPEED, register.IQ_SPEEDMODE];
+const notComparable: readonly Register[] = [register.RAMP_FINAL_SPEED, register.IQ_SPEEDMODE];
 
 /** Has the teardown put back what a frame is about to change. */
 export async function saveSettings(
@@ -36,7 +36,7 @@ export async function saveSettings(
       if (value === undefined) return undefined;
       return {
         request: writeRequest(target, value),
-        unless: hidden.includes(target) ? undefined : { id: target.id, value },
+        unless: notComparable.includes(target) ? undefined : { id: target.id, value },
       };
     });
   const code = headerCode(header);

@@ -39,7 +39,7 @@ export class SpeedFeedback {
     this.memory.sensorless ??=
       this.port.options.sensorless ??
       (Boolean(await motor.tryRead(register.RUC_STAGE_NBR)) &&
-        ((await motor.tryAsk(request('GET_BOARD_INFO')))?.[0] ?? asciiZero) >= asciiZero);
+        ((await motor.tryRequest(request('GET_BOARD_INFO')))?.[0] ?? asciiZero) >= asciiZero);
     return this.memory.sensorless;
   }
 
@@ -49,7 +49,7 @@ export class SpeedFeedback {
   }
 
   /** Call with whatever is read from the motor. */
-  noteRegister(source: Register, value: number): void {
+  onRegisterRead(source: Register, value: number): void {
     if (source === register.STATUS && value === states.RUN) {
       this.memory.hasRun = true;
       this.runningAtMs = this.port.clock.now();
@@ -67,10 +67,10 @@ export class SpeedFeedback {
     if (port.clock.now() - this.runningAtMs <= recentMs) {
       const rpm = await motor.read(register.SPEED_MEAS);
       // A board that has been reset gives 0 at once.
-      if (rpm !== 0) return this.remember(rpm);
+      if (rpm !== 0) return this.trackSpeed(rpm);
     }
     const status = await motor.read(register.STATUS);
-    if (status === states.RUN) return this.remember(await motor.read(register.SPEED_MEAS));
+    if (status === states.RUN) return this.trackSpeed(await motor.read(register.SPEED_MEAS));
     const state = decodeStatus(status);
     const faults = isFaultState(state) ? decodeFlags(await motor.read(register.FLAGS)) : [];
     throw new NoReading(
@@ -80,7 +80,7 @@ export class SpeedFeedback {
     );
   }
 
-  private remember(rpm: number): number {
+  private trackSpeed(rpm: number): number {
     // A value that has changed was not frozen at the reading before.
     if (rpm !== this.last.rpm) this.runningAtMs = Math.max(this.runningAtMs, this.last.atMs);
     this.last = { rpm, atMs: this.port.clock.now() };
@@ -90,15 +90,15 @@ export class SpeedFeedback {
   /** An encoder's counter is rewritten as its alignment ends, which reads as a speed of thousands of rpm. */
   private async readSensor(motor: MotorReader): Promise<number> {
     const { clock, name } = this.port;
-    const askedAtMs = clock.now();
+    const requestedAtMs = clock.now();
     const rpm = await motor.read(register.SPEED_MEAS);
     if (rpm === 0 || this.memory.hasRun) return rpm;
     const state = decodeStatus(await motor.read(register.STATUS));
     if (isAligning(state)) return rpm;
     // On a link that loses replies, STATUS may have come after the STOP in which the speed was read.
     if (state.phase !== 'stopping') return motor.read(register.SPEED_MEAS);
-    if (askedAtMs - this.stopSeenAtMs > stopStateMs) this.stopSeenAtMs = clock.now();
-    if (askedAtMs - this.stopSeenAtMs >= spikeMs) return rpm;
+    if (requestedAtMs - this.stopSeenAtMs > stopStateMs) this.stopSeenAtMs = clock.now();
+    if (requestedAtMs - this.stopSeenAtMs >= spikeMs) return rpm;
     throw new NoReading('glitch', `The speed of the drive "${name}" is not valid just after its encoder's alignment.`);
   }
 }

@@ -9,7 +9,7 @@ import { type Stm32Port, toAmperes } from './options';
 /** A rev-up phase's speed, torque and duration, or undefined if the drive has no such phase. */
 export async function readRevUpPhase(motor: MotorReader, phase: number): Promise<number[] | undefined> {
   const { reply } = message.GET_REVUP_DATA;
-  const payload = await motor.tryAsk(request('GET_REVUP_DATA', phase));
+  const payload = await motor.tryRequest(request('GET_REVUP_DATA', phase));
   return payload?.length === payloadSize(reply) ? decodeFields(reply, payload) : undefined;
 }
 

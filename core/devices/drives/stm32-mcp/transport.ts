@@ -4,14 +4,14 @@ import { nackCodes } from '../../../../protocol/stm32-mcp/names';
 import { DriveFailure } from '../../../base/errors';
 import { formatAs } from '../../../measure/quantity';
 import type { Stm32Port } from './options';
-import { type Exchange, Pairing, TransportState, toAnswer, turnaroundMs } from './pairing';
 import { executes, expectedAckSize, isAck, isFramingNack, isRefusal } from './pending-replies';
+import { type Exchange, ReplyMatcher, TransportState, toAnswer, turnaroundMs } from './reply-matcher';
 
-const tries = 3;
-const teardownTries = 10;
-const mostFences = 4;
+const maxAttempts = 3;
+const maxTeardownAttempts = 10;
+const maxFences = 4;
 /** A teardown waits for a reply this much longer than twice what replies have taken, so that a loss does not hold up the stop. */
-const hasteMs = 50;
+const replyMarginMs = 50;
 /** Longer than the receive timeout of any firmware that has one. */
 const receiveTimeoutMs = 250;
 /** While the motor runs, a request that can be repeated waits this long, so that a retry fits within the timeout. */
@@ -36,7 +36,7 @@ function asDriveFailure(error: unknown): DriveFailure {
 
 /** The serial line to one drive: keeps both ends agreed on where a frame starts, and on which reply is next. */
 export class Transport {
-  private readonly pairing: Pairing;
+  private readonly matcher: ReplyMatcher;
   private readonly state: TransportState;
 
   constructor(
@@ -44,7 +44,7 @@ export class Transport {
     memory: { transport?: TransportState },
   ) {
     this.state = memory.transport ??= new TransportState();
-    this.pairing = new Pairing(port, this.state);
+    this.matcher = new ReplyMatcher(port, this.state);
   }
 
   /** The start of a frame that the drive has been sent and may still be holding. */
@@ -57,9 +57,9 @@ export class Transport {
     const request = parseFrame(bytes);
     // Nothing keeps a stop from going out: the state shows whether it has worked.
     if (executes(request, 'STOP_MOTOR')) {
-      if (this.state.suspect) await this.stopAndRealign(request);
-    } else if (fenced || this.state.suspect || this.state.pending.needsFence(expectedAckSize(request))) {
-      await this.clearWay(request, fenced);
+      if (this.state.needsResync) await this.stopAndRealign(request);
+    } else if (fenced || this.state.needsResync || this.state.pending.needsFence(expectedAckSize(request))) {
+      await this.fenceIfNeeded(request, fenced);
     }
     return this.transact(request, { repeatable });
   }
@@ -69,47 +69,47 @@ export class Transport {
     const { port } = this;
     let exchange: Exchange | undefined;
     let fenced = false;
-    for (let tried = 1; ; tried++) {
-      const outcome: Exchange | DriveFailure = await this.exchange(bytes, { fenced, repeatable: true }).catch(
+    for (let attempt = 1; ; attempt++) {
+      const result: Exchange | DriveFailure = await this.exchange(bytes, { fenced, repeatable: true }).catch(
         asDriveFailure,
       );
-      const blocked = outcome instanceof DriveFailure;
+      const blocked = result instanceof DriveFailure;
       if (!blocked) {
-        const mayBeCopy = !!outcome.doubtful && isAck(outcome.reply) && outcome.reply.payload.length > 0;
-        if (!isLinkError(outcome) && !mayBeCopy) return outcome;
-        fenced = !isLinkError(outcome);
-        exchange = fenced ? undefined : outcome;
+        const mayBeCopy = !!result.ambiguous && isAck(result.reply) && result.reply.payload.length > 0;
+        if (!isLinkError(result) && !mayBeCopy) return result;
+        fenced = !isLinkError(result);
+        exchange = fenced ? undefined : result;
       }
-      if (!this.mayTryAgain(tried, blocked)) {
+      if (!this.mayRetry(attempt, blocked)) {
         if (exchange) return exchange;
-        throw blocked ? outcome : this.garbles();
+        throw blocked ? result : this.garbledError();
       }
-      const why = blocked
+      const note = blocked
         ? 'could not be sent'
-        : `brought ${fenced ? 'what may be a copy' : toAnswer(outcome).meaning}`;
-      port.remark(`asking again: ${describeRequest(parseFrame(bytes))} ${why}`);
+        : `brought ${fenced ? 'what may be a copy' : toAnswer(result).meaning}`;
+      port.remark(`asking again: ${describeRequest(parseFrame(bytes))} ${note}`);
     }
   }
 
   /** Sends bytes as they are, even in the middle of a frame, and gives an exchange for each frame that they start. */
   async sendRaw(bytes: Uint8Array): Promise<Promise<Exchange>[]> {
-    const { waiters } = this.pairing;
+    const { waiters } = this.matcher;
     await Promise.all(waiters.filter(({ request }) => request).map(({ done }) => done));
     for (const waiter of [...waiters]) waiter.end();
-    if (!this.state.suspect && isOneFrame(bytes)) {
+    if (!this.state.needsResync && isOneFrame(bytes)) {
       const request = parseFrame(bytes);
-      await this.clearWay(request);
+      await this.fenceIfNeeded(request);
       return [this.transact(request)];
     }
     const { sent } = this.state;
     const frames = sent.push(bytes);
     const requests = frames.length > 0 && sent.isBetweenFrames ? frames : [...frames, undefined];
-    this.state.suspect = true;
+    this.state.needsResync = true;
     const sentAtMs = this.port.clock.now();
     this.port.send(bytes, () =>
       requests.map((request) => (request ? describeRequest(request) : 'not a whole frame')).join('; '),
     );
-    return requests.map((request) => this.pairing.expect(bytes, request, sentAtMs));
+    return requests.map((request) => this.matcher.expect(bytes, request, sentAtMs));
   }
 
   /**
@@ -117,29 +117,29 @@ export class Transport {
    * shows that it is between frames again, provided that nothing was sent after the byte that brought the reply.
    */
   async realign(): Promise<void> {
-    await Promise.all(this.pairing.waiters.map(({ done }) => done));
-    this.pairing.realigning = true;
+    await Promise.all(this.matcher.waiters.map(({ done }) => done));
+    this.matcher.realigning = true;
     try {
-      for (let pauseMs = turnaroundMs + this.port.latencyMs; this.state.suspect; pauseMs = 2 * pauseMs + 20) {
-        const heard = await this.provokeReply(pauseMs);
-        await this.silence(pauseMs);
-        if (heard) this.state.sent.reset();
+      for (let pauseMs = turnaroundMs + this.port.latencyMs; this.state.needsResync; pauseMs = 2 * pauseMs + 20) {
+        const replied = await this.provokeReply(pauseMs);
+        await this.awaitSilence(pauseMs);
+        if (replied) this.state.sent.reset();
         else await this.pad(maxPayload + 3, 1, () => this.state.sent.isBetweenFrames);
         // A drive that cannot be heard may still hear a stop.
-        if (!heard && this.port.forTeardown) return;
+        if (!replied && this.port.forTeardown) return;
         const probe = this.state.pending.fenceFor();
         const { reply } = await this.transact(probe, { repeatable: true });
-        if (!reply && !heard) throw this.noAnswer(describeRequest(probe));
+        if (!reply && !replied) throw this.noReplyError(describeRequest(probe));
         // Longer pauses do not help against a loss, and the stop is waiting.
-        if (!reply && this.port.forTeardown) throw this.noAnswer(describeRequest(probe));
-        if (this.state.suspect && pauseMs > 150) throw this.garbles();
+        if (!reply && this.port.forTeardown) throw this.noReplyError(describeRequest(probe));
+        if (this.state.needsResync && pauseMs > 150) throw this.garbledError();
       }
     } finally {
-      this.pairing.realigning = false;
+      this.matcher.realigning = false;
     }
   }
 
-  noAnswer(request: string): DriveFailure {
+  noReplyError(request: string): DriveFailure {
     const { name, simulated } = this.port;
     const advice = simulated ? '' : ' Check its power, the wiring and the baud rate.';
     return new DriveFailure(
@@ -159,83 +159,83 @@ export class Transport {
         await this.transact(stop);
       }
     }
-    this.state.suspect = true;
+    this.state.needsResync = true;
     await this.realign().catch(asDriveFailure);
   }
 
   /** A teardown goes on for as long as the drive gives signs of life. The safe stop itself repeats to a silent one. */
-  private mayTryAgain(tried: number, blocked: boolean): boolean {
+  private mayRetry(attempt: number, blocked: boolean): boolean {
     const { clock, forTeardown, latencyMs } = this.port;
-    if (!forTeardown) return tried < tries && !blocked;
+    if (!forTeardown) return attempt < maxAttempts && !blocked;
     // A reply that may be a copy has been held for the link's latency.
-    return tried < teardownTries && clock.now() - this.pairing.heardAtMs < hostTimeoutMs + latencyMs;
+    return attempt < maxTeardownAttempts && clock.now() - this.matcher.receivedAtMs < hostTimeoutMs + latencyMs;
   }
 
-  private garbles(): DriveFailure {
+  private garbledError(): DriveFailure {
     return new DriveFailure(
       `The drive "${this.port.name}" garbles or refuses good frames, or answers them too late. Check the wiring and the baud rate.`,
     );
   }
 
   /** Sees to it that no older reply can pass for the ACK to this request. */
-  private async clearWay(request: Frame, fenced = false): Promise<void> {
+  private async fenceIfNeeded(request: Frame, fenced = false): Promise<void> {
     const { state } = this;
     const size = expectedAckSize(request);
     for (let fences = 0; ; fences++) {
-      if (state.suspect) await this.realign();
+      if (state.needsResync) await this.realign();
       if (!state.pending.needsFence(size) && !(fenced && state.pending.last?.payload.length === size)) return;
       // A teardown's commands go out whether or not the drive can be heard.
       if (this.port.forTeardown && size === 0) return;
-      if (fences === mostFences) throw this.garbles();
+      if (fences === maxFences) throw this.garbledError();
       const fence = state.pending.fenceFor(size);
       const { reply } = await this.transact(fence, {
         repeatable: true,
-        why: ', to tell the next reply from older ones',
+        note: ', to tell the next reply from older ones',
       });
-      if (!reply && fences > 0) throw this.noAnswer(describeRequest(fence));
+      if (!reply && fences > 0) throw this.noReplyError(describeRequest(fence));
     }
   }
 
-  private async transact(request: Frame, { repeatable = false, why = '' } = {}): Promise<Exchange> {
+  private async transact(request: Frame, { repeatable = false, note = '' } = {}): Promise<Exchange> {
     const { port, state } = this;
-    state.suspect = true;
+    state.needsResync = true;
     const sentAtMs = port.clock.now();
-    port.send(request.bytes, () => describeRequest(request) + why);
-    state.pending.sent(expectedAckSize(request));
-    const hurried = repeatable && !port.forTeardown && port.expectsRunning();
-    const usualMs = 2 * (state.paceMs ?? Infinity) + hasteMs;
-    const timeoutMs = port.forTeardown ? usualMs : hurried ? Math.max(usualMs, retryAfterMs) : Infinity;
-    const exchange = await this.pairing.expect(request.bytes, request, sentAtMs, Math.min(timeoutMs, hostTimeoutMs));
+    port.send(request.bytes, () => describeRequest(request) + note);
+    state.pending.onSent(expectedAckSize(request));
+    const retriesEarly = repeatable && !port.forTeardown && port.expectsRunning();
+    const expectedMs = 2 * (state.replyTimeMs ?? Infinity) + replyMarginMs;
+    const timeoutMs = port.forTeardown ? expectedMs : retriesEarly ? Math.max(expectedMs, retryAfterMs) : Infinity;
+    const exchange = await this.matcher.expect(request.bytes, request, sentAtMs, Math.min(timeoutMs, hostTimeoutMs));
     const { reply, elapsedMs } = exchange;
-    if (!reply && hurried) this.failIfSilent(request, sentAtMs);
-    if (reply) state.paceMs = Math.max(elapsedMs, 0.9 * (state.paceMs ?? 0));
-    state.suspect = !reply?.valid || (request.valid && isFramingNack(reply));
+    if (!reply && retriesEarly) this.failIfSilent(request, sentAtMs);
+    if (reply) state.replyTimeMs = Math.max(elapsedMs, 0.9 * (state.replyTimeMs ?? 0));
+    state.needsResync = !reply?.valid || (request.valid && isFramingNack(reply));
     return exchange;
   }
 
   /** A running motor is stopped at the first timeout that passes with no byte from the drive, whatever is being retried. */
   private failIfSilent(request: Frame, sentAtMs: number): void {
-    const { port, pairing } = this;
+    const { port, matcher } = this;
     const check = (): void => {
-      if (pairing.heardAtMs < sentAtMs) port.fail(this.noAnswer(describeRequest(request)));
+      if (matcher.receivedAtMs < sentAtMs) port.fail(this.noReplyError(describeRequest(request)));
     };
     port.clock.after(sentAtMs + hostTimeoutMs + port.latencyMs - port.clock.now(), check, { background: true });
   }
 
   private async provokeReply(pauseMs: number): Promise<boolean> {
-    const brought = async (most: number, gapMs: number): Promise<boolean> => {
-      await this.silence(pauseMs);
+    const padUntilReply = async (maxBytes: number, gapMs: number): Promise<boolean> => {
+      await this.awaitSilence(pauseMs);
       const startMs = this.port.clock.now();
-      await this.pad(most, gapMs, () => this.pairing.heardAtMs > startMs);
-      return this.pairing.heardAtMs > startMs;
+      await this.pad(maxBytes, gapMs, () => this.matcher.receivedAtMs > startMs);
+      return this.matcher.receivedAtMs > startMs;
     };
     // Three bytes make a frame. Past that the receiver is deep in a payload, and is hurried to its end.
-    return (await brought(4, pauseMs)) || ((await brought(maxPayload + 3, 2)) && brought(4, pauseMs));
+    return (await padUntilReply(4, pauseMs)) || ((await padUntilReply(maxPayload + 3, 2)) && padUntilReply(4, pauseMs));
   }
 
   /** Sends single filler bytes. */
-  private async pad(most: number, pauseMs: number, enough: () => boolean): Promise<void> {
-    for (let count = 0; count < most && !enough(); count++) {
+  private async pad(maxBytes: number, pauseMs: number, isDone: () => boolean): Promise<void> {
+    for (let count = 0; count < maxBytes && !isDone(); count++) {
       const held = this.unfinished;
       // The filler must not happen to be the checksum that makes a cut-off command valid.
       const filler = Uint8Array.of(
@@ -247,14 +247,14 @@ export class Transport {
     }
   }
 
-  private async silence(forMs: number): Promise<void> {
+  private async awaitSilence(forMs: number): Promise<void> {
     const { clock, name } = this.port;
     const startMs = clock.now();
     do {
       if (clock.now() - startMs > hostTimeoutMs)
         throw new DriveFailure(`The drive "${name}" keeps sending unasked. Check the protocol and the baud rate.`);
       await clock.sleep(forMs);
-    } while (clock.now() - this.pairing.heardAtMs < forMs);
-    this.pairing.dropUnfinishedReply();
+    } while (clock.now() - this.matcher.receivedAtMs < forMs);
+    this.matcher.dropUnfinishedReply();
   }
 }

@@ -1,7 +1,7 @@
 import { mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { findUsbPort, stableIdentity, usbPortsIn } from '../../../../core/link/usb-port';
+import { findUsbPort, listSysfsUsbPorts, stableIdentity } from '../../../../core/link/usb-port';
 import { parseRig } from '../../../../core/rig/config/rig-file';
 import { project } from '../../../helpers/drivespec';
 
@@ -37,7 +37,7 @@ function sysfs() {
     for (const folder of [target, `class/tty/${name}`]) mkdirSync(join(root, folder), { recursive: true });
     symlinkSync(join(root, target), join(root, 'class/tty', name, 'device'));
   }
-  return usbPortsIn(root);
+  return listSysfsUsbPorts(root);
 }
 
 const linkOf = (keys) =>

@@ -20,7 +20,7 @@ export function percent(fraction: number | null): string {
 
 export const indexText = (index: number | null): string => index?.toFixed(2) ?? '–';
 
-export function noticesOf({ simulated, simulatedLeftOut }: Stats): string[] {
+export function simulationNotices({ simulated, simulatedLeftOut }: Stats): string[] {
   if (simulated) return [`SIMULATED. ${simulatedNotice}`];
   return simulatedLeftOut
     ? [`Left out: ${plural(simulatedLeftOut, 'simulated test')}. See them with --simulated.`]
@@ -35,7 +35,7 @@ export function periodText({ from, to }: Pick<Stats, 'from' | 'to'>): string {
   return from && to ? `${localTime(from)} to ${localTime(to)} (${localZone()})` : '–';
 }
 
-export function yieldsOf(stats: Stats): [name: string, figure: string, basis: string][] {
+export function yieldRows(stats: Stats): [name: string, figure: string, basis: string][] {
   const of = `of ${plural(stats.units, 'unit')}`;
   return [
     ['First-pass yield', percent(stats.firstPassYield), `${stats.passedFirst} ${of}`],
@@ -56,17 +56,17 @@ export function paretoTable({ pareto }: Stats): Table {
 }
 
 /** Its name, with as much more as tells it from the others. */
-export function titleOf(one: Characteristic, all: readonly Characteristic[]): string {
-  const namesakes = all.filter(({ name }) => name === one.name);
-  const fellows = namesakes.filter(({ scenario, variant }) => scenario === one.scenario && variant === one.variant);
-  const more = [
+export function characteristicTitle(one: Characteristic, all: readonly Characteristic[]): string {
+  const sameName = all.filter(({ name }) => name === one.name);
+  const sameScenario = sameName.filter(({ scenario, variant }) => scenario === one.scenario && variant === one.variant);
+  const qualifiers = [
     all.some(({ variant }) => variant !== '') && (one.variant || 'default variant'),
-    namesakes.some(({ scenario }) => scenario !== one.scenario) && one.scenario,
-    fellows.some(({ occurrence }) => occurrence > 1) && `#${one.occurrence}`,
-    fellows.some((other) => other !== one && other.occurrence === one.occurrence) &&
+    sameName.some(({ scenario }) => scenario !== one.scenario) && one.scenario,
+    sameScenario.some(({ occurrence }) => occurrence > 1) && `#${one.occurrence}`,
+    sameScenario.some((other) => other !== one && other.occurrence === one.occurrence) &&
       `from ${localTime(one.from).slice(0, 16)}`,
   ].filter(Boolean);
-  return more.length > 0 ? `${one.name} (${more.join(', ')})` : one.name;
+  return qualifiers.length > 0 ? `${one.name} (${qualifiers.join(', ')})` : one.name;
 }
 
 export function capabilityTable({ measurements }: Stats): Table {
@@ -75,7 +75,7 @@ export function capabilityTable({ measurements }: Stats): Table {
   return [
     ['Measurement', 'Limits', 'n', 'Mean', 'Std dev', 'Cp', 'Cpk', 'Note'],
     ...measurements.map((one) => [
-      titleOf(one, measurements),
+      characteristicTitle(one, measurements),
       limitsText({ ...one, value: null, pass: true }),
       String(one.count),
       amount(one.mean, 5, one.unit),

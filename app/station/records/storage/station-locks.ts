@@ -7,7 +7,7 @@ import { type OpenSqlite, type Sqlite, sqliteCode } from './sqlite';
  * Tells which of the stations that write a database are alive. Each holds a lock on an empty file beside it, which the
  * system drops however the process ends. Unlike a process id, that holds across reboots and between containers.
  */
-export class Owners {
+export class StationLocks {
   private readonly prefix: string;
 
   constructor(
@@ -45,7 +45,7 @@ export class Owners {
   }
 
   /** Removes the files of stations that were killed. */
-  sweep(): void {
+  removeStale(): void {
     const start = basename(this.prefix);
     for (const name of readdirSync(dirname(this.prefix))) {
       const owner = name.startsWith(start) ? name.slice(start.length) : '';

@@ -14,18 +14,18 @@ export interface Exchange {
   readonly reply?: Frame;
   readonly elapsedMs: number;
   /** The reply may be a copy of the one before, with the true one lost or late. */
-  readonly doubtful?: boolean;
+  readonly ambiguous?: boolean;
   readonly surplus?: Answer['surplus'];
 }
 
 export class TransportState {
   /** Whether the drive's receiver may be inside a frame, or a reply may be on its way. */
-  suspect = false;
+  needsResync = false;
   /** Follows what the drive's receiver has been sent. */
   readonly sent = new FrameReader('requests');
   readonly pending = new PendingReplies();
   /** How long the slower of the recent replies took. */
-  paceMs: number | undefined;
+  replyTimeMs: number | undefined;
 }
 
 interface Waiter {
@@ -35,16 +35,16 @@ interface Waiter {
   readonly done: Promise<Exchange>;
   /** A reply that the true one may yet follow. */
   held?: { readonly reply: Frame; readonly timer: Timer };
-  end(reply?: Frame, doubtful?: boolean): void;
+  end(reply?: Frame, ambiguous?: boolean): void;
 }
 
 /** How long a drive may take to start a reply, on top of the link's latency. */
 export const turnaroundMs = 5;
 /** A request that comes again this soon is being polled. */
 const pollingMs = 150;
-const mostSurplus = 32;
+const maxSurplus = 32;
 
-function keyOf(bytes: Uint8Array): string {
+function requestKey(bytes: Uint8Array): string {
   let key = '';
   for (let index = 0; index < bytes.length; index++) key += String.fromCharCode(bytes[index] as number);
   return key;
@@ -63,19 +63,19 @@ export function toAnswer({ sent, request, reply, elapsedMs, surplus }: Exchange)
 }
 
 /** Gives each reply to the request that it answers, and lets none that is left over go unnoticed. */
-export class Pairing {
+export class ReplyMatcher {
   readonly waiters: Waiter[] = [];
-  heardAtMs = -Infinity;
+  receivedAtMs = -Infinity;
   /** Set while filler bytes provoke replies. */
   realigning = false;
   private readonly replies = new FrameReader('replies', (byte) => this.noise.push(byte));
   private readonly noise: number[] = [];
   private readonly surplus: { readonly atMs: number; readonly bytes: Uint8Array }[] = [];
   /** The last reply to each request. */
-  private readonly known = new Map<string, { readonly reply: Frame; readonly atMs: number }>();
+  private readonly lastReplies = new Map<string, { readonly reply: Frame; readonly atMs: number }>();
   private acceptedAtMs = -Infinity;
   /** A request that was given a possible copy, and until when its true reply may come. */
-  private owed = { key: '', untilMs: -Infinity };
+  private outstanding = { key: '', untilMs: -Infinity };
   private readonly windowMs: number;
 
   constructor(
@@ -84,7 +84,7 @@ export class Pairing {
   ) {
     this.windowMs = turnaroundMs + port.latencyMs;
     port.listen((chunk) => this.onData(chunk), { tracesItself: true });
-    port.answers.stragglers = () => this.until(this.owed.untilMs);
+    port.answers.stragglers = () => this.sleepUntil(this.outstanding.untilMs);
   }
 
   /** `sentAtMs` is from before the write, so that a host that is held up never makes a reply look early. */
@@ -96,13 +96,13 @@ export class Pairing {
       end(waiter.held?.reply, true);
     });
     const done = new Promise<Exchange>((resolve) => {
-      end = (reply, doubtful) => {
+      end = (reply, ambiguous) => {
         timeout.cancel();
         waiter.held?.timer.cancel();
         this.waiters.splice(this.waiters.indexOf(waiter), 1);
-        const endMs = reply ? this.heardAtMs : clock.now();
+        const endMs = reply ? this.receivedAtMs : clock.now();
         const surplus = (): Promise<string> => this.surplusBetween(sentAtMs, endMs + this.windowMs);
-        resolve({ sent, request, reply, elapsedMs: endMs - sentAtMs, doubtful, surplus });
+        resolve({ sent, request, reply, elapsedMs: endMs - sentAtMs, ambiguous, surplus });
       };
     });
     const waiter: Waiter = { sent, request, sentAtMs, done, end };
@@ -116,51 +116,51 @@ export class Pairing {
     this.replies.reset();
   }
 
-  private async until(atMs: number): Promise<void> {
+  private async sleepUntil(atMs: number): Promise<void> {
     const { clock } = this.port;
     if (atMs > clock.now()) await clock.sleep(atMs - clock.now());
   }
 
   private async surplusBetween(fromMs: number, toMs: number): Promise<string> {
-    await this.until(toMs);
+    await this.sleepUntil(toMs);
     const found = this.surplus.filter(({ atMs }) => atMs >= fromMs && atMs <= toMs).map(({ bytes }) => bytes);
     return toHex(Buffer.concat(this.waiters.length > 0 ? found : [...found, this.replies.unfinished]));
   }
 
-  private noteSurplus(bytes: Uint8Array): void {
-    if (this.surplus.push({ atMs: this.heardAtMs, bytes }) > mostSurplus) this.surplus.shift();
+  private recordSurplus(bytes: Uint8Array): void {
+    if (this.surplus.push({ atMs: this.receivedAtMs, bytes }) > maxSurplus) this.surplus.shift();
   }
 
   private onData(chunk: Uint8Array): void {
-    this.heardAtMs = this.port.clock.now();
+    this.receivedAtMs = this.port.clock.now();
     const frames = this.replies.push(chunk);
     if (this.noise.length > 0) {
       const noise = Uint8Array.from(this.noise.splice(0));
-      this.noteSurplus(noise);
+      this.recordSurplus(noise);
       this.port.heard(noise, () => 'noise');
     }
     for (const reply of frames) {
       if (reply.header === atrHeader && reply.valid) this.port.heard(reply.bytes, () => describeReply(reply));
-      else this.sort(reply);
+      else this.dispatch(reply);
     }
   }
 
-  private sort(reply: Frame): void {
+  private dispatch(reply: Frame): void {
     const { pending } = this.state;
     const [waiter] = this.waiters;
     const repeats = sameBytes(reply, pending.last);
-    const due = reply.valid && pending.heard(reply);
+    const due = reply.valid && pending.onReply(reply);
     const fits = waiter?.request && expectedAckSize(waiter.request) === reply.payload.length;
     const late = due && isAck(reply) && !fits;
     this.port.heard(reply.bytes, () =>
       late ? `late: ${describeReply(reply)}` : describeReply(reply, waiter?.request),
     );
     // A reply that was given up on shows a link that has become slower.
-    if (late) this.state.paceMs = undefined;
-    else if (repeats && isAck(reply) && pending.doubles && !fits) this.noteCopy(reply);
+    if (late) this.state.replyTimeMs = undefined;
+    else if (repeats && isAck(reply) && pending.deliversDuplicates && !fits) this.recordDuplicate(reply);
     else if (waiter) this.deliver(reply, waiter, repeats);
-    else if (repeats && isAck(reply)) this.noteCopy(reply);
-    else if (!this.realigning) this.unasked(reply);
+    else if (repeats && isAck(reply)) this.recordDuplicate(reply);
+    else if (!this.realigning) this.onUnsolicited(reply);
   }
 
   /**
@@ -168,48 +168,50 @@ export class Pairing {
    * must not wait so: a request that gets what it got just now goes on, and a reply left over fails the scenario.
    */
   private deliver(reply: Frame, waiter: Waiter, repeats: boolean): void {
-    const { owed, windowMs, state } = this;
+    const { outstanding, windowMs, state } = this;
     const { sentAtMs, held } = waiter;
-    const key = keyOf(waiter.sent);
-    const accept = (doubtful: boolean): void => {
-      this.acceptedAtMs = this.heardAtMs;
-      if (isAck(reply) && !doubtful) this.known.set(key, { reply, atMs: this.heardAtMs });
+    const key = requestKey(waiter.sent);
+    const accept = (ambiguous: boolean): void => {
+      this.acceptedAtMs = this.receivedAtMs;
+      if (isAck(reply) && !ambiguous) this.lastReplies.set(key, { reply, atMs: this.receivedAtMs });
       if (!waiter.request) state.sent.reset();
-      waiter.end(reply, doubtful);
+      waiter.end(reply, ambiguous);
     };
     if (held) {
-      this.noteCopy(held.reply);
+      this.recordDuplicate(held.reply);
       if (!repeats) return void accept(held.reply.payload.length === reply.payload.length);
       held.timer.cancel();
     }
     const sinceMs = sentAtMs - this.acceptedAtMs;
-    const mayBeOlder = (repeats && sinceMs < windowMs) || (this.heardAtMs < owed.untilMs && key !== owed.key);
+    const mayBeOlder =
+      (repeats && sinceMs < windowMs) || (this.receivedAtMs < outstanding.untilMs && key !== outstanding.key);
     if (!(held || mayBeOlder) || this.waiters.length > 1) return void accept(false);
-    const known = this.known.get(key);
-    const isRecent = known && sentAtMs - known.atMs < pollingMs && sameBytes(reply, known.reply);
-    const polled = isRecent && reply.payload.length > 0 && !state.pending.doubles;
-    if (polled) this.owed = { key, untilMs: sentAtMs + windowMs };
+    const previous = this.lastReplies.get(key);
+    const isRecent = previous && sentAtMs - previous.atMs < pollingMs && sameBytes(reply, previous.reply);
+    const polled = isRecent && reply.payload.length > 0 && !state.pending.deliversDuplicates;
+    if (polled) this.outstanding = { key, untilMs: sentAtMs + windowMs };
     if (polled && sinceMs >= turnaroundMs) return void accept(false);
-    const holdMs = polled ? turnaroundMs : Math.max(sentAtMs + windowMs - this.heardAtMs, turnaroundMs);
+    const holdMs = polled ? turnaroundMs : Math.max(sentAtMs + windowMs - this.receivedAtMs, turnaroundMs);
     // A teardown that starts now need not realign the drive before its stop.
-    if (isAck(reply) && waiter.request) state.suspect = false;
+    if (isAck(reply) && waiter.request) state.needsResync = false;
     waiter.held = { reply, timer: this.port.clock.after(holdMs, () => accept(!polled)) };
   }
 
-  private noteCopy(reply: Frame): void {
+  private recordDuplicate(reply: Frame): void {
     const { pending } = this.state;
-    this.noteSurplus(reply.bytes);
-    if (!pending.doubles) this.port.remark('a reply came twice, so replies that look alike are now kept apart');
-    pending.doubles = true;
+    this.recordSurplus(reply.bytes);
+    if (!pending.deliversDuplicates)
+      this.port.remark('a reply came twice, so replies that look alike are now kept apart');
+    pending.deliversDuplicates = true;
   }
 
   /** An ACK that is left over shows that an earlier one was given to the wrong request. */
-  private unasked(reply: Frame): void {
-    this.state.suspect = true;
+  private onUnsolicited(reply: Frame): void {
+    this.state.needsResync = true;
     if (isAck(reply)) {
-      this.noteSurplus(reply.bytes);
+      this.recordSurplus(reply.bytes);
       if (this.acceptedAtMs === -Infinity) return;
-      this.state.pending.doubles = true;
+      this.state.pending.deliversDuplicates = true;
     }
     const answer = toAnswer({ sent: reply.bytes, reply, elapsedMs: Number.NaN });
     const request = isAck(reply)
