@@ -138,7 +138,7 @@ it('an STM32 driver gives no wrong value in 10,000 exchanges, and never repeats 
     (seed, link) => ({ protocol: 'stm32-mcp', link: { ...link, split: '5 %', firmware: firmwares[seed % 2] } }),
     async (rig, since, count) => {
       const { board } = rig.driver;
-      if (count % 10 === 9) return once(rig, () => board.ask(startStop, 0));
+      if (count % 10 === 9) return once(rig, () => board.request(startStop, 0));
       const source = register[rig.pick(sources)];
       const value = await board.read(source, 0);
       const asked = Buffer.from(encodeRequest(request('GET_REG', source.id)));
@@ -165,7 +165,7 @@ it('a MyActuator driver gives no wrong value in 10,000 exchanges, and never repe
   await soak(
     (seed, link) => ({ protocol: 'myactuator', dialect: ['v2', 'v3', 'v4'][seed % 3], link }),
     async (rig, since, count) => {
-      if (count % 10 === 9) return once(rig, () => rig.driver.servo.tell('move by', { angle: 5, maxSpeed: 100 }));
+      if (count % 10 === 9) return once(rig, () => rig.driver.servo.send('move by', { angle: 5, maxSpeed: 100 }));
       const { signal, code, from } = rig.pick(fields);
       const value = Number((await rig.driver.read(signal)).toFixed(2));
       return { value, allowed: since().flatMap(({ bytes }) => (bytes[0] === code ? [from(bytes)] : [])) };
