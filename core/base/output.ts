@@ -66,7 +66,8 @@ const queues = new Map<string, OutputQueue>();
 const unblocked = new Set<Stream>();
 
 function unblock(stream: Stream): void {
-  const { dev, ino } = fstatSync(stream.fd);
+  // After a plain fstat of a pipe, Node 20's next `require` follows no symbolic link, and may load a package twice.
+  const { dev, ino } = fstatSync(stream.fd, { bigint: true });
   const queue = queues.get(`${dev} ${ino}`) ?? new OutputQueue();
   queues.set(`${dev} ${ino}`, queue);
   unblocked.add(stream);

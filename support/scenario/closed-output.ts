@@ -54,7 +54,7 @@ function probePipe(closed: () => void): Probe {
 
 function openProbe(closed: () => void): Probe | undefined {
   try {
-    const output = fstatSync(1);
+    const output = fstatSync(1, { bigint: true });
     if (output.isSocket()) return probeSocket(closed);
     return output.isFIFO() ? probePipe(closed) : undefined;
   } catch {
