@@ -56,14 +56,14 @@ export const helpBlocks = subcommands().map((command) => {
 
 /** What cannot run in a scratch project: how it begins, then the file and the name of the test that runs its like. */
 const elsewhere = [
-  [/^npm (start|test)$/, 'test/system/install.test.ts', 'npm start on a fresh clone installs'],
-  [/^npm (init|install) /, 'test/system/install.test.ts', 'installed in another folder'],
-  [/^npx cucumber-js /, 'test/system/installed-extensions.ts', 'the station and plain cucumber-js'],
-  [/\/tmp\/device|inverter\.feature/, 'test/system/installed-extensions.ts', 'the Modbus example passes'],
-  [/^sudo ip link |vcan0/, 'test/system/vcan/servos.vcan.ts', 'two simulated servos on vcan0'],
-  [/postgres:\/\//, 'test/system/records.test.ts', 'the server gives the same records'],
-  [/^connection: &/, 'test/system/ser2net.test.ts', 'runs a motor through ser2net'],
-  [/ is in use by process /, 'test/system/locks.test.ts', 'turns away or holds back every other run'],
+  [/^npm (start|test)$/, 'test/system/package.test.ts', 'npm start on a fresh clone installs'],
+  [/^npm (init|install) /, 'test/system/package.test.ts', 'installed in another folder'],
+  [/^npx cucumber-js /, 'test/system/package-extensions.ts', 'the station and plain cucumber-js'],
+  [/\/tmp\/device|inverter\.feature/, 'test/system/package-extensions.ts', 'the Modbus example passes'],
+  [/^sudo ip link |vcan0/, 'test/system/core/link/vcan/servos.vcan.ts', 'two simulated servos on vcan0'],
+  [/postgres:\/\//, 'test/system/app/station/records/sync/sync.test.ts', 'the server gives the same records'],
+  [/^connection: &/, 'test/system/core/link/tcp.test.ts', 'runs a motor through ser2net'],
+  [/ is in use by process /, 'test/system/core/rig/locks/locks.test.ts', 'turns away or holds back every other run'],
   [/^Cp = /, 'app/station/records/stats/capability.test.ts', 'Cpk'],
   // Benchmarks take minutes and judge speed, so no test runs them.
   [/^npm run bench\b/, 'package.json', '"bench": "node bench/run.cjs"'],

@@ -28,7 +28,7 @@ function execute(path, sql) {
 }
 const rows = (path, sql) => new Database(path).prepare(sql).raw().all();
 const verdicts = async (path) => (await recordsIn(path)).map(({ verdict }) => verdict);
-const versionOne = () => execute(newPath(), readFileSync(join(root, 'test/helpers/records-version-1.sql'), 'utf8'));
+const versionOne = () => execute(newPath(), readFileSync(join(root, 'test/fixtures/records-version-1.sql'), 'utf8'));
 const storeScript = (body) => `require(${JSON.stringify(join(root, 'dist/app/station/records/storage/store'))})
   .openStore(process.argv[1]).then((store) => { const start = ${JSON.stringify(startOf('killed'))}; ${body} })`;
 

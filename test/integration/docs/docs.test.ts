@@ -1,0 +1,162 @@
+import { existsSync } from 'node:fs';
+import { join, posix } from 'node:path';
+import { expect, test } from 'vitest';
+import { root, runFeature } from '../../helpers/drivespec';
+import {
+  blocks,
+  blocksOf,
+  commandsOf,
+  helpBlocks,
+  pages,
+  program,
+  proseOf,
+  read,
+  runsElsewhere,
+  standIns,
+  subcommands,
+} from '../../helpers/manual';
+import { databaseOf } from '../../helpers/records';
+
+// test/system/docs/docs.test.ts runs the shell blocks, and test/integration/steps/catalogue.test.ts the examples of docs/sentences.md.
+
+const shellLines = [...blocksOf('sh', 'console'), ...helpBlocks].flatMap(commandsOf).map(({ line }) => line);
+const specs = blocksOf('gherkin').filter(({ page }) => page !== 'docs/sentences.md');
+const asksOperator = ({ text }) => text.includes('the operator');
+const limitsCsv = blocksOf('csv')[0].text;
+
+function asFeature(text) {
+  if (/^Feature:/m.test(text)) return text;
+  if (/^Scenario/m.test(text)) return `Feature: A fragment\n${text}`;
+  return `Feature: A fragment\nScenario: Its steps\n${text.startsWith('Given') ? '' : 'Given an ALIENTEK drive\n'}${text}`;
+}
+
+test('every relative link leads to a file, and every anchor to a heading', () => {
+  const anchorsOf = (page) =>
+    [...proseOf(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\p{L}\d _-]/gu, '')
+        .replaceAll(' ', '-'),
+    );
+  const links = [...pages, 'reports/README.md'].flatMap((page) =>
+    [...proseOf(page).matchAll(/(?:\]\(|src=")(?!https?:)([^)"#]*)(?:#([^)]*))?[)"]/g)].map(([, path, anchor]) => ({
+      page,
+      file: path ? posix.join(posix.dirname(page), path) : page,
+      anchor,
+    })),
+  );
+  expect(links.length).toBeGreaterThan(pages.length);
+  expect(
+    links.filter(({ file, anchor }) => !existsSync(join(root, file)) || (anchor && !anchorsOf(file).includes(anchor))),
+  ).toEqual([]);
+});
+
+test("the README's table lists each page once", () => {
+  const listed = [...read('README.md').matchAll(/^\|.*\((docs\/.*\.md)\)/gm)].map(([, page]) => page);
+  expect(listed.sort()).toEqual(pages.slice(1).sort());
+});
+
+test('every block is of a kind that a test runs, or is tied to the test that runs its like', () => {
+  const run = ['gherkin', 'yaml', 'csv', 'ts', 'json', 'sql', 'sh', 'console'];
+  expect(blocks.filter(({ language, text }) => !run.includes(language) && !runsElsewhere(text))).toEqual([]);
+  expect(standIns.filter(({ file, name }) => !read(file).includes(name))).toEqual([]);
+  const texts = [...shellLines, ...blocks.map(({ text }) => text)];
+  expect(standIns.filter(({ pattern }) => !texts.some((text) => pattern.test(text)))).toEqual([]);
+});
+
+test('every --help ends with an example', () => {
+  expect(helpBlocks.filter(({ text }) => !text.includes('drivespec '))).toEqual([]);
+});
+
+test('every drivespec command line parses, also those that cannot run here', async () => {
+  for (const line of shellLines) {
+    const rest = /(?:^|npx |\| )drivespec ([^&|>]*)/.exec(line)?.[1];
+    const words = rest?.match(/"[^"]*"|'[^']*'|\S+/g).map((word) => word.replace(/^["']|["']$/g, ''));
+    if (words) await expect(program().parseAsync(words, { from: 'user' }), line).rejects.toThrow(/^parsed$/);
+  }
+});
+
+test('the commands, options, scripts and files that the prose names exist', () => {
+  const options = (commands) => ['--help', ...commands.flatMap((command) => command.options.map(({ long }) => long))];
+  const all = subcommands();
+  const { scripts } = JSON.parse(read('package.json'));
+  const ofOtherPrograms = ['--parallel', '--record'];
+  const exists = (code) => {
+    const flags = code.match(/(?<!\S)--[a-z-]+/g) ?? [];
+    const name = /^(?:npx )?drivespec ([a-z]+)/.exec(code)?.[1];
+    const named = all.filter((command) => [command.name(), command.parent.name()].includes(name));
+    if (name) return named.length > 0 && flags.every((flag) => options(named).includes(flag));
+    if (code.startsWith('--')) return flags.every((flag) => [...options(all), ...ofOtherPrograms].includes(flag));
+    if (code.startsWith('npm run ')) return code.split(' ')[2] in scripts;
+    const isSource = /^(api|bench|cli|drive|link|plans|results|rig|scripts|simulator|support|test)\/[\w./-]*$/.test(
+      code,
+    );
+    return !isSource || existsSync(join(root, code));
+  };
+  const spans = pages.flatMap((page) => [...proseOf(page).matchAll(/`([^`]+)`/g)].map(([, code]) => ({ page, code })));
+  expect(spans.filter(({ code }) => !exists(code))).toEqual([]);
+});
+
+test("every spec passes on the simulator, with the manual's own steps and limits", async () => {
+  const features = specs
+    .filter((spec) => !asksOperator(spec))
+    .map(({ page, text }, at) => [`specs/${posix.basename(page)}-${at}.feature`, asFeature(text)]);
+  const { code, output, scenarios } = await runFeature('', {
+    paths: ['specs'],
+    args: ['--steps', 'steps/*.ts', '--limits', 'limits.csv'],
+    files: {
+      ...Object.fromEntries([...features, ...blocksOf('ts').map(({ text }, at) => [`steps/${at}.ts`, text])]),
+      'limits.csv': limitsCsv,
+      'specs/spin-up.vcd': read('features/tachometer/spin-up.vcd'),
+    },
+  });
+  expect(code, output).toBe(0);
+  const passed = scenarios.filter(({ status }) => status === 'passed');
+  expect(passed, output).toHaveLength(scenarios.length);
+  expect(new Set(passed.map(({ uri }) => uri))).toEqual(new Set(features.map(([name]) => name)));
+});
+
+test('every spec that asks the operator passes with good answers', async () => {
+  const { sentences } = require('../../../dist/steps/catalogue');
+  const library = await require('../../../dist/support/cucumber/step-library').StepLibrary.load(sentences);
+  const { loadRig, Run } = require('../../../dist/support/scenario/run');
+  const limits = await require('../../../dist/core/files/limits-file').parseLimits(limitsCsv, 'limits.csv');
+  const ask = ({ kind, answer }) => {
+    answer(kind === 'confirm' ? 'yes' : '0.2');
+    return () => {};
+  };
+  expect.hasAssertions();
+  for (const { text } of specs.filter(asksOperator)) {
+    const [spec] = require('../../../dist/support/gherkin/features').parseFeature(asFeature(text), 'a.feature');
+    const result = await library.run(spec, new Run({ rig: await loadRig(), seed: 1, limits, operator: { ask } }));
+    expect(result, result.message).toMatchObject({ status: 'passed' });
+  }
+});
+
+test('every rig file and every table of limits is accepted', async () => {
+  const { parseRig } = require('../../../dist/core/rig/config/rig-file');
+  const { parseLimits } = require('../../../dist/core/files/limits-file');
+  const around = (link) =>
+    `drives:\n  a:\n    protocol: ${/can\b/.test(link) ? 'myactuator' : 'stm32-mcp'}\n    ${link}`;
+  for (const { page, text } of blocksOf('yaml').filter(({ text }) => !runsElsewhere(text)))
+    for (const rig of text.startsWith('link:') ? text.trim().split('\n').map(around) : [text])
+      expect(parseRig(rig, page).drives.length).toBeGreaterThan(0);
+  for (const { page, text } of blocksOf('csv')) await expect(parseLimits(text, page)).resolves.toBeDefined();
+});
+
+test('every JSON sample is JSON, and that of run.json has only keys that a run writes', async () => {
+  const samples = blocksOf('json').flatMap(({ text }) => text.split(/^(?=\{)/m).map((one) => JSON.parse(one)));
+  const keys = (value, path = '') =>
+    Object.entries(typeof value === 'object' ? (value ?? {}) : {}).flatMap(([key, inner]) =>
+      Array.isArray(value) ? keys(inner, path) : [`${path}.${key}`, ...keys(inner, `${path}.${key}`)],
+    );
+  const { run } = await runFeature(asFeature('Then the bus voltage is 24 V ± 1 V'));
+  expect(keys(run)).toEqual(expect.arrayContaining(keys(samples.find(({ format }) => format === 1))));
+});
+
+test('every SQL query runs on a database of records', async () => {
+  const database = new (require('libsql'))(await databaseOf([]));
+  expect.hasAssertions();
+  for (const { text } of blocksOf('sql')) expect(database.prepare(text).all()).toEqual([]);
+  database.close();
+});

@@ -1,0 +1,25 @@
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import { feature, project, reportsIn, start } from '../../../helpers/drivespec';
+import { ptyPair } from '../../../helpers/pty';
+
+// Each wait outlasts the test's timeout.
+it.each([
+  ['a port settles', "Before(() => { setTimeout(() => console.log('waiting'), 500); });"],
+  [
+    'a BeforeAll hook waits',
+    "BeforeAll({ timeout: -1 }, () => new Promise(() => { console.log('waiting'); setInterval(() => {}, 1000); }));",
+  ],
+])('a signal while %s ends the run, with its reports', { timeout: 45_000 }, async (_, hook) => {
+  const link = { type: 'serial', path: (await ptyPair()).b, settle: '60 s' };
+  const cwd = project({
+    'a.feature': feature('Given a drive'),
+    'rig.yaml': { drives: { board: { protocol: 'stm32-mcp', link } } },
+    'steps.cjs': `const { Before, BeforeAll } = require('@cucumber/cucumber');\n${hook}`,
+  });
+  const run = start(['run', 'a.feature', '--rig', 'rig.yaml', '--steps', 'steps.cjs'], { cwd });
+  await run.printed(/waiting/);
+  run.child.kill('SIGINT');
+  expect((await run.ended).code).toBe(130);
+  expect(reportsIn(join(cwd, 'reports')).run.verdict).toBe('aborted');
+});

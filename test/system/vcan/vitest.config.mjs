@@ -1,4 +1,0 @@
-// These tests need a kernel with CAN, so can-vcan.test.ts runs them through scripts/with-vcan.
-export default {
-  test: { include: ['test/system/vcan/*.vcan.ts'], testTimeout: 400_000, hookTimeout: 120_000, cache: false },
-};
