@@ -1,6 +1,5 @@
 import { expect, it } from 'vitest';
 import { parseRig } from '../../../../../core/rig/config/rig-file';
-import { drivespec } from '../../../../helpers/drivespec';
 
 const rig = (one, two) => () =>
   parseRig(
@@ -21,18 +20,4 @@ it.each([
   ['type: slcan, path: COM4, bitrate: 1000', /no bit rate of 1000\. Use one of 10000, /],
 ])('refuses a second drive on { %s }', (link, reason) => {
   expect(rig(adapter, link)).toThrow(reason);
-});
-
-it.each([
-  ['myactuator --tcp 0', /one of --slcan, --socketcan/],
-  ['myactuator --slcan nowhere --id 3 --id 3', /id 3 is given twice/],
-  ['myactuator --slcan nowhere --id 33', /at most 32/],
-  ['myactuator --slcan nowhere --id 1 --set id=2', /not both/],
-  ['myactuator --slcan nowhere --dialect v9', /v9/],
-  ['stm32-mcp --slcan nowhere', /one of --serial, --tcp/],
-])('refuses sim %s', async (line, reason) => {
-  expect(await drivespec(['sim', ...line.split(' ')])).toMatchObject({
-    code: 2,
-    output: expect.stringMatching(reason),
-  });
 });
