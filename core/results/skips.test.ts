@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { drivespec, feature, project, reportsIn, root, runFeature } from '../../test/helpers/drivespec';
+import { drivespec, feature, project, readReports, root, runFeature } from '../../test/helpers/drivespec';
 import { SkipSummary } from './skips';
 
 const drive = { protocol: 'stm32-mcp', link: { type: 'simulator' }, limits: { speed: '100 rpm' } };
@@ -55,7 +55,7 @@ test("the reports keep each scenario's own reason, and report --strict makes it 
     'myactuator',
   ]);
   expect((await drivespec(['report', '--strict', '--no-allure'], { cwd })).code).toBe(2);
-  expect(reportsIn(out).run.scenarios.map(({ status }) => status)).toEqual(['passed', 'error', 'error']);
+  expect(readReports(out).run.scenarios.map(({ status }) => status)).toEqual(['passed', 'error', 'error']);
   expect(readFileSync(join(out, 'junit.xml'), 'utf8')).not.toContain('<skipped');
 });
 

@@ -1,7 +1,7 @@
 import { cpSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { drivespec, feature, project, reportsIn, root, runFeature } from '../../test/helpers/drivespec';
+import { drivespec, feature, project, readReports, root, runFeature } from '../../test/helpers/drivespec';
 
 const simulated = (more = {}) => ({ protocol: 'stm32-mcp', link: { type: 'simulator' }, ...more });
 const on = (name) => [`Given the drive "${name}"`, 'Then the drive reports no fault'];
@@ -21,7 +21,7 @@ test('a name that another rig of the rack has is no typo', async () => {
     'features/a.feature': feature(on('left'), [...on('lift'), 'And the operator confirms "it is up"']),
   });
   const { code } = await drivespec(['rack', 'a.yaml', 'b.yaml', '--split'], { cwd });
-  expect(reportsIn(join(cwd, 'reports')).run.counts).toMatchObject({ passed: 1, skipped: 1, error: 0 });
+  expect(readReports(join(cwd, 'reports')).run.counts).toMatchObject({ passed: 1, skipped: 1, error: 0 });
   expect(code).toBe(0);
 });
 
@@ -31,7 +31,7 @@ test("what a rig's limits rule out is a skip in a ready-made spec, by any path, 
   cpSync(join(root, 'features/any-drive'), join(cwd, 'copied'), { recursive: true });
   const outcomes = async (folder) => {
     await drivespec(['run', `${folder}/motion.feature`, '--rig', 'rig.yaml'], { cwd });
-    const { scenarios } = reportsIn(join(cwd, 'reports')).run;
+    const { scenarios } = readReports(join(cwd, 'reports')).run;
     const refused = scenarios.filter(({ message }) => message.includes('(limits.speed)'));
     return [...new Set(refused.map(({ status, skipCode }) => `${status} ${skipCode}`))];
   };

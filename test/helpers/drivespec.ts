@@ -53,7 +53,7 @@ export async function startSim(...args) {
 }
 
 /** What a run left in its folder. `scenarios` have their steps and traces. */
-export function reportsIn(out) {
+export function readReports(out) {
   const read = (name) => (existsSync(join(out, name)) ? readFileSync(join(out, name), 'utf8') : undefined);
   const entries = (read('journal.jsonl') ?? '')
     .split('\n')
@@ -75,7 +75,7 @@ export function feature(...scenarios) {
 export async function runFeature(text, { rig = undefined, args = [], files = {}, paths = ['test.feature'] } = {}) {
   const cwd = project({ 'test.feature': text, ...(rig ? { 'rig.yaml': rig } : {}), ...files });
   const ended = await drivespec(['run', ...paths, ...(rig ? ['--rig', 'rig.yaml'] : []), ...args], { cwd });
-  return { ...ended, cwd, ...reportsIn(join(cwd, 'reports')) };
+  return { ...ended, cwd, ...readReports(join(cwd, 'reports')) };
 }
 
 /** Runs ready-made specs, such as `features/stm32-mcp`. */

@@ -5,7 +5,7 @@ import { SpecError } from '../../core/base/errors';
 export const unit = (serial, rest = {}) => ({ serial, attempt: 1, steps: [], measurements: [], ...rest });
 
 /** A station whose state a test sets by hand, and which notes all that it is asked to do. */
-export function standInStation() {
+export function fakeStation() {
   const watchers = new Set<() => void>();
   let finish = (_unit) => {};
   const station = {
@@ -59,8 +59,8 @@ export function standInStation() {
   return station;
 }
 
-/** The page of a stand-in, for the length of the test. */
-export async function serveStandIn(options = {}, station = standInStation()) {
+/** The page of a fake station, for the length of the test. */
+export async function serveFakeStation(options = {}, station = fakeStation()) {
   const served = await servePage(station, { port: 0, ...options });
   onTestFinished(() => served.close());
   return { station, ...served, port: Number(new URL(served.url).port) };

@@ -8,7 +8,7 @@ import { openSerial } from '../../core/link/serial';
 import { SlcanAdapter } from '../../core/link/slcan-adapter';
 import { serveTcp } from '../../core/link/tcp';
 import { powerOn } from '../../core/rig/session/simulation';
-import { feature, launch, main, project, reportsIn, root } from './drivespec';
+import { feature, launch, main, project, readReports, root } from './drivespec';
 import { ptyPair } from './pty';
 
 export async function until(holds) {
@@ -16,7 +16,7 @@ export async function until(holds) {
 }
 
 /** The runner's children: its guardian, if it has one. */
-export function childrenOf({ pid }) {
+export function childPids({ pid }) {
   const rows = execFileSync('ps', ['-A', '-o', 'pid=,ppid='], { encoding: 'utf8' }).trim().split('\n');
   return rows.map((row) => row.trim().split(/ +/).map(Number)).flatMap(([own, parent]) => (parent === pid ? own : []));
 }
@@ -83,7 +83,7 @@ export const spinAll = [
 ];
 
 /** The names of the drives that move or carry current at any time in the next while, which outlasts an alignment. */
-export async function restless(drives, forMs = 1500) {
+export async function activeDrives(drives, forMs = 1500) {
   const names = new Set();
   for (const endMs = performance.now() + forMs; performance.now() < endMs; await sleep(20)) {
     for (const [name, drive] of Object.entries(drives)) if (!drive.rests()) names.add(name);
@@ -153,6 +153,6 @@ export function runOn(
   });
   return run.ended.then((ended) => {
     expect(seen, ended.output).not.toEqual([]);
-    return { ...ended, seen, cwd, ...reportsIn(join(cwd, 'reports')) };
+    return { ...ended, seen, cwd, ...readReports(join(cwd, 'reports')) };
   });
 }

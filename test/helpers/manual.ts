@@ -11,17 +11,17 @@ export const pages = [
 ];
 
 const fenced = /^ *```(\w*)\n(.*?)^ *```$/gms;
-export const proseOf = (page) => read(page).replace(fenced, '');
+export const readProse = (page) => read(page).replace(fenced, '');
 
 /** Every block of code. One that is indented and not fenced counts as shell. */
 export const blocks = pages.flatMap((page) => [
   ...[...read(page).matchAll(fenced)].map(([, language, text]) => ({ page, language, text })),
-  ...[...proseOf(page).matchAll(/\n\n((?: {4}.*\n)+)/g)].map(([, text]) => ({ page, language: 'sh', text })),
+  ...[...readProse(page).matchAll(/\n\n((?: {4}.*\n)+)/g)].map(([, text]) => ({ page, language: 'sh', text })),
 ]);
-export const blocksOf = (...languages) => blocks.filter(({ language }) => languages.includes(language));
+export const codeBlocks = (...languages) => blocks.filter(({ language }) => languages.includes(language));
 
 /** The lines of a shell block, without comments. Those of a `console` block have their `output`. */
-export function commandsOf({ language, text }) {
+export function parseCommands({ language, text }) {
   if (language === 'console')
     return [...text.matchAll(/^\$ (.*)\n((?:(?!\$ ).*\n)*)/gm)].map(([, line, output]) => ({ line, output }));
   const lines = text.split('\n').map((line) => line.replace(/(^|\s)# .*/, '').trim());
@@ -69,5 +69,5 @@ const elsewhere = [
   [/^npm run bench\b/, 'package.json', '"bench": "node bench/run.cjs"'],
 ] as const;
 
-export const standIns = elsewhere.map(([pattern, file, name]) => ({ pattern, file, name }));
-export const runsElsewhere = (text) => standIns.some(({ pattern }) => pattern.test(text.trim()));
+export const coveredElsewhere = elsewhere.map(([pattern, file, name]) => ({ pattern, file, name }));
+export const runsElsewhere = (text) => coveredElsewhere.some(({ pattern }) => pattern.test(text.trim()));

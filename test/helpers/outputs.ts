@@ -7,7 +7,7 @@ const verdicts = { 0: 'pass', 1: 'fail', 2: 'error', 3: 'error', 130: 'aborted',
 const inJunit = { passed: 'passed', failed: 'failure', error: 'error', aborted: 'error', skipped: 'skipped' };
 const inAllure = { passed: 'passed', failed: 'failed', error: 'broken', aborted: 'broken', skipped: 'skipped' };
 
-export function outputsIn(out) {
+export function readOutputs(out) {
   const read = (...path) => readFileSync(join(out, ...path), 'utf8');
   const allure = readdirSync(join(out, 'allure-results'))
     .filter((name) => name.endsWith('-result.json'))
@@ -24,7 +24,7 @@ export function outputsIn(out) {
 
 /** Holds all six outputs to one exit code, one status for each scenario, and a number of faults of the whole run. */
 export function expectAgreement({ code, stdout, output, out }, exitCode, statuses, runFaults) {
-  const { run, junit, html, allure, environment } = outputsIn(out);
+  const { run, junit, html, allure, environment } = readOutputs(out);
   const verdict = verdicts[exitCode];
   const extra = (status) => Array(runFaults).fill(status);
   expect({ code, statuses: run.scenarios.map(({ status }) => status) }, output).toEqual({ code: exitCode, statuses });

@@ -9,7 +9,7 @@ import { project } from './drivespec';
 export const newPath = () => join(project(), 'line #1?.db');
 export const minute = (count) => new Date(Date.UTC(2026, 2, 1, 8, count)).toISOString();
 
-export const startOf = (serial, more = {}) => ({
+export const testStart = (serial, more = {}) => ({
   serial,
   variant: '',
   station: 'A',
@@ -23,7 +23,7 @@ export const startOf = (serial, more = {}) => ({
   ...more,
 });
 
-export const endOf = (verdict, { measurements = [], ...more } = {}) => ({
+export const testEnd = (verdict, { measurements = [], ...more } = {}) => ({
   verdict,
   reason: verdict === 'pass' ? '' : 'it went wrong',
   failure: verdict === 'pass' ? '' : 'current',
@@ -54,11 +54,11 @@ export const current = (value, more = {}) => ({
 });
 
 /** A database of tests, a minute apart, each given as `[serial, verdict, more of its start, more of its end]`. */
-export async function databaseOf(tests, path = newPath()) {
+export async function createDatabase(tests, path = newPath()) {
   const store = await openStore(path);
   for (const [index, [serial, verdict, start, end]] of tests.entries()) {
-    const { id } = store.begin(startOf(serial, { startedAt: minute(index), ...start }));
-    store.finish(id, endOf(verdict, { endedAt: minute(index + 1), ...end }));
+    const { id } = store.begin(testStart(serial, { startedAt: minute(index), ...start }));
+    store.finish(id, testEnd(verdict, { endedAt: minute(index + 1), ...end }));
   }
   store.close();
   return path;
@@ -81,5 +81,6 @@ async function reading(db, work) {
   return work(source).finally(() => source.close());
 }
 
-export const recordsIn = (db, filter = {}) => reading(db, (source) => collected(readRecords(source, filter, 'whole')));
-export const statsIn = (db, filter = {}) => reading(db, (source) => computeStats(source, filter));
+export const readAllRecords = (db, filter = {}) =>
+  reading(db, (source) => collected(readRecords(source, filter, 'whole')));
+export const readStats = (db, filter = {}) => reading(db, (source) => computeStats(source, filter));

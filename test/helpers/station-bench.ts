@@ -20,7 +20,7 @@ export const stored = (db) =>
   query(db, 'SELECT * FROM tests LEFT JOIN details USING (seq) ORDER BY seq') as Record<string, string>[];
 
 /** A station in this process, on the text of a plan. */
-export async function stationOn(plan, { rig = undefined, ...options }: Record<string, unknown> = {}) {
+export async function openTestStation(plan, { rig = undefined, ...options }: Record<string, unknown> = {}) {
   const folder = project({ 'plan.feature': plan, 'limits.csv': limits, ...(rig ? { 'rig.yaml': rig } : {}) });
   const db = join(folder, 'records.db');
   const opened = await require('../../dist/app/station/open-station').openStation(

@@ -1,7 +1,7 @@
 import { cpSync, mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { feature, launch, reportsIn, root } from '../helpers/drivespec';
+import { feature, launch, readReports, root } from '../helpers/drivespec';
 import { ptyPair } from '../helpers/pty';
 
 const slow = { timeout: 600_000 };
@@ -70,7 +70,7 @@ export function testExtensions(installed) {
     expect(readFileSync(join(cwd, 'inverter.ts'), 'utf8').split('\n').length).toBeLessThan(150);
     write('fails.feature', feature([...running, 'And the current is below 0.1 A']));
     const { code, output } = await drivespec('run', 'inverter.feature', 'fails.feature', '--steps', 'steps.ts').ended;
-    const { scenarios } = reportsIn(join(cwd, 'reports'));
+    const { scenarios } = readReports(join(cwd, 'reports'));
     expect(
       scenarios.map(({ status }) => status),
       output,

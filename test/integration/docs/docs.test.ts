@@ -4,25 +4,25 @@ import { expect, test } from 'vitest';
 import { root, runFeature } from '../../helpers/drivespec';
 import {
   blocks,
-  blocksOf,
-  commandsOf,
+  codeBlocks,
+  coveredElsewhere,
   helpBlocks,
   pages,
+  parseCommands,
   program,
-  proseOf,
   read,
+  readProse,
   runsElsewhere,
-  standIns,
   subcommands,
 } from '../../helpers/manual';
-import { databaseOf } from '../../helpers/records';
+import { createDatabase } from '../../helpers/records';
 
 // test/system/docs/docs.test.ts runs the shell blocks, and test/integration/steps/catalogue.test.ts the examples of docs/sentences.md.
 
-const shellLines = [...blocksOf('sh', 'console'), ...helpBlocks].flatMap(commandsOf).map(({ line }) => line);
-const specs = blocksOf('gherkin').filter(({ page }) => page !== 'docs/sentences.md');
+const shellLines = [...codeBlocks('sh', 'console'), ...helpBlocks].flatMap(parseCommands).map(({ line }) => line);
+const specs = codeBlocks('gherkin').filter(({ page }) => page !== 'docs/sentences.md');
 const asksOperator = ({ text }) => text.includes('the operator');
-const limitsCsv = blocksOf('csv')[0].text;
+const limitsCsv = codeBlocks('csv')[0].text;
 
 function asFeature(text) {
   if (/^Feature:/m.test(text)) return text;
@@ -32,14 +32,14 @@ function asFeature(text) {
 
 test('every relative link leads to a file, and every anchor to a heading', () => {
   const anchorsOf = (page) =>
-    [...proseOf(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+    [...readProse(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
       title
         .toLowerCase()
         .replace(/[^\p{L}\d _-]/gu, '')
         .replaceAll(' ', '-'),
     );
   const links = [...pages, 'reports/README.md'].flatMap((page) =>
-    [...proseOf(page).matchAll(/(?:\]\(|src=")(?!https?:)([^)"#]*)(?:#([^)]*))?[)"]/g)].map(([, path, anchor]) => ({
+    [...readProse(page).matchAll(/(?:\]\(|src=")(?!https?:)([^)"#]*)(?:#([^)]*))?[)"]/g)].map(([, path, anchor]) => ({
       page,
       file: path ? posix.join(posix.dirname(page), path) : page,
       anchor,
@@ -59,9 +59,9 @@ test("the README's table lists each page once", () => {
 test('every block is of a kind that a test runs, or is tied to the test that runs its like', () => {
   const run = ['gherkin', 'yaml', 'csv', 'ts', 'json', 'sql', 'sh', 'console'];
   expect(blocks.filter(({ language, text }) => !run.includes(language) && !runsElsewhere(text))).toEqual([]);
-  expect(standIns.filter(({ file, name }) => !read(file).includes(name))).toEqual([]);
+  expect(coveredElsewhere.filter(({ file, name }) => !read(file).includes(name))).toEqual([]);
   const texts = [...shellLines, ...blocks.map(({ text }) => text)];
-  expect(standIns.filter(({ pattern }) => !texts.some((text) => pattern.test(text)))).toEqual([]);
+  expect(coveredElsewhere.filter(({ pattern }) => !texts.some((text) => pattern.test(text)))).toEqual([]);
 });
 
 test('every --help ends with an example', () => {
@@ -93,7 +93,9 @@ test('the commands, options, scripts and files that the prose names exist', () =
     );
     return !isSource || existsSync(join(root, code));
   };
-  const spans = pages.flatMap((page) => [...proseOf(page).matchAll(/`([^`]+)`/g)].map(([, code]) => ({ page, code })));
+  const spans = pages.flatMap((page) =>
+    [...readProse(page).matchAll(/`([^`]+)`/g)].map(([, code]) => ({ page, code })),
+  );
   expect(spans.filter(({ code }) => !exists(code))).toEqual([]);
 });
 
@@ -105,7 +107,7 @@ test("every spec passes on the simulator, with the manual's own steps and limits
     paths: ['specs'],
     args: ['--steps', 'steps/*.ts', '--limits', 'limits.csv'],
     files: {
-      ...Object.fromEntries([...features, ...blocksOf('ts').map(({ text }, at) => [`steps/${at}.ts`, text])]),
+      ...Object.fromEntries([...features, ...codeBlocks('ts').map(({ text }, at) => [`steps/${at}.ts`, text])]),
       'limits.csv': limitsCsv,
       'specs/spin-up.vcd': read('features/tachometer/spin-up.vcd'),
     },
@@ -138,14 +140,14 @@ test('every rig file and every table of limits is accepted', async () => {
   const { parseLimits } = require('../../../dist/core/files/limits-file');
   const around = (link) =>
     `drives:\n  a:\n    protocol: ${/can\b/.test(link) ? 'myactuator' : 'stm32-mcp'}\n    ${link}`;
-  for (const { page, text } of blocksOf('yaml').filter(({ text }) => !runsElsewhere(text)))
+  for (const { page, text } of codeBlocks('yaml').filter(({ text }) => !runsElsewhere(text)))
     for (const rig of text.startsWith('link:') ? text.trim().split('\n').map(around) : [text])
       expect(parseRig(rig, page).drives.length).toBeGreaterThan(0);
-  for (const { page, text } of blocksOf('csv')) await expect(parseLimits(text, page)).resolves.toBeDefined();
+  for (const { page, text } of codeBlocks('csv')) await expect(parseLimits(text, page)).resolves.toBeDefined();
 });
 
 test('every JSON sample is JSON, and that of run.json has only keys that a run writes', async () => {
-  const samples = blocksOf('json').flatMap(({ text }) => text.split(/^(?=\{)/m).map((one) => JSON.parse(one)));
+  const samples = codeBlocks('json').flatMap(({ text }) => text.split(/^(?=\{)/m).map((one) => JSON.parse(one)));
   const keys = (value, path = '') =>
     Object.entries(typeof value === 'object' ? (value ?? {}) : {}).flatMap(([key, inner]) =>
       Array.isArray(value) ? keys(inner, path) : [`${path}.${key}`, ...keys(inner, `${path}.${key}`)],
@@ -155,8 +157,8 @@ test('every JSON sample is JSON, and that of run.json has only keys that a run w
 });
 
 test('every SQL query runs on a database of records', async () => {
-  const database = new (require('libsql'))(await databaseOf([]));
+  const database = new (require('libsql'))(await createDatabase([]));
   expect.hasAssertions();
-  for (const { text } of blocksOf('sql')) expect(database.prepare(text).all()).toEqual([]);
+  for (const { text } of codeBlocks('sql')) expect(database.prepare(text).all()).toEqual([]);
   database.close();
 });

@@ -6,7 +6,7 @@ import {
   feature,
   launch,
   project,
-  reportsIn,
+  readReports,
   root,
   runFeature,
   runReadyMade,
@@ -70,7 +70,7 @@ test('the same seed gives the same trace, alone or after other scenarios, and an
   const cwd = project({ 'a.feature': feature(steps, steps) });
   const traces = async (seed) => {
     await drivespec(['run', 'a.feature', '--seed', seed], { cwd });
-    return reportsIn(join(cwd, 'reports')).scenarios.map(({ trace }) => trace);
+    return readReports(join(cwd, 'reports')).scenarios.map(({ trace }) => trace);
   };
   const [first, second] = await traces('7');
   expect(first.length).toBeGreaterThan(10);

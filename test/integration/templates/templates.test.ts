@@ -2,7 +2,7 @@ import { cpSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { parse } from 'yaml';
-import { feature, launch, main, project, reportsIn, root, shell, startSim } from '../../helpers/drivespec';
+import { feature, launch, main, project, readReports, root, shell, startSim } from '../../helpers/drivespec';
 
 const read = (name) => readFileSync(join(root, 'templates', name), 'utf8');
 const commandsIn = (lines) => lines.filter((line) => line?.includes('drivespec'));
@@ -91,7 +91,7 @@ it('their commands give one verdict a night, with history and changes from only 
     }
     for (const path of cache ? kept : []) cpSync(join(cache, path), join(merging, path));
     const ended = await shell(`${commands[2]} --no-allure`, { cwd: merging, env });
-    return { ...ended, ...reportsIn(join(merging, 'reports')), merging };
+    return { ...ended, ...readReports(join(merging, 'reports')), merging };
   }
   const first = await night('24 V');
   expect(first).toMatchObject({ code: 0, stdout: expect.stringContaining('No baseline') });

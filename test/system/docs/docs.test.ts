@@ -3,9 +3,9 @@ import { cpSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { feature, launch, main, project, root } from '../../helpers/drivespec';
-import { blocksOf, commandsOf, helpBlocks, read, runsElsewhere } from '../../helpers/manual';
+import { codeBlocks, helpBlocks, parseCommands, read, runsElsewhere } from '../../helpers/manual';
 import { ptyPair } from '../../helpers/pty';
-import { current, databaseOf } from '../../helpers/records';
+import { createDatabase, current } from '../../helpers/records';
 
 const speed = `Feature: Speed
   Scenario: The motor reaches its speed
@@ -28,7 +28,7 @@ const files = {
   'speed.feature': speed,
   'my.feature': `\n${quick}`,
   'plan.feature': feature(['Given a drive', 'Then the bus voltage is within the limits for "bus voltage"']),
-  'limits.csv': blocksOf('csv')[0].text,
+  'limits.csv': codeBlocks('csv')[0].text,
   'spin-up.vcd': read('features/tachometer/spin-up.vcd'),
   'capture.vcd': read('features/tachometer/spin-up.vcd').replace(/ tach /, ' D5 '),
   'timer-values.txt': read('features/tachometer/timer-values.txt'),
@@ -67,7 +67,7 @@ async function scratchProject(text) {
   symlinkSync(root, join(cwd, 'node_modules/drivespec'));
   cpSync(join(root, 'plans'), join(cwd, 'plans'), { recursive: true });
   if (text.includes('line.db'))
-    await databaseOf([['SN-0042', 'pass', {}, { measurements: [current(12)] }]], join(cwd, 'line.db'));
+    await createDatabase([['SN-0042', 'pass', {}, { measurements: [current(12)] }]], join(cwd, 'line.db'));
   for (const name of new Set(text.match(/ttyUSB\d/g))) {
     const pair = await ptyPair();
     onTestFinished(pair.unplug);
@@ -80,10 +80,10 @@ const { station } = JSON.parse(read('package.json')).scripts;
 const seen = new Set();
 const isNew = (line) => !seen.has(line) && seen.add(line);
 /** A command that several pages give is run with the first. */
-const runnable = [...blocksOf('sh', 'console'), ...helpBlocks]
+const runnable = [...codeBlocks('sh', 'console'), ...helpBlocks]
   .map((block) => ({
     page: block.page,
-    commands: commandsOf(block).filter(({ line }) => !runsElsewhere(line) && isNew(line.replace(/^npx /, ''))),
+    commands: parseCommands(block).filter(({ line }) => !runsElsewhere(line) && isNew(line.replace(/^npx /, ''))),
   }))
   .filter(({ commands }) => commands.length > 0);
 

@@ -1,5 +1,5 @@
 import { afterEach, expect, test, vi } from 'vitest';
-import { databaseOf, minute, recordsIn } from '../../../../test/helpers/records';
+import { createDatabase, minute, readAllRecords } from '../../../../test/helpers/records';
 import { parseTime } from './filter';
 
 afterEach(() => vi.unstubAllEnvs());
@@ -21,6 +21,6 @@ test.each(['', 'yesterday', '2026-02-30', '2026-13-01', '01/03/2026', '2026-03-0
 
 test('records that share a time come once each, in order, across pages', async () => {
   const serials = Array.from({ length: 260 }, (_, index) => `${index}`);
-  const db = await databaseOf(serials.map((serial) => [serial, 'pass', { startedAt: minute(0) }]));
-  expect((await recordsIn(db, { station: 'A' })).map(({ serial }) => serial)).toEqual(serials);
+  const db = await createDatabase(serials.map((serial) => [serial, 'pass', { startedAt: minute(0) }]));
+  expect((await readAllRecords(db, { station: 'A' })).map(({ serial }) => serial)).toEqual(serials);
 });

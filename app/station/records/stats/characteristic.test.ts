@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { databaseOf, statsIn } from '../../../../test/helpers/records';
+import { createDatabase, readStats } from '../../../../test/helpers/records';
 
 const volts = (value, low, high, more = {}) => ({ name: 'bus voltage', unit: 'V', value, low, high, ...more });
 const rpm = (name, value, low, high) => ({ name, unit: 'rpm', value, low, high });
@@ -7,7 +7,7 @@ const rpm = (name, value, low, high) => ({ name, unit: 'rpm', value, low, high }
 /** The rows for units with these verdicts and measurements. */
 async function rowsOf(...units) {
   const tests = units.map(([verdict, ...measurements], index) => [`${index}`, verdict, {}, { measurements }]);
-  return (await statsIn(await databaseOf(tests))).measurements;
+  return (await readStats(await createDatabase(tests))).measurements;
 }
 
 // A check throughout is stored after the others while it holds, and at once when it fails.

@@ -5,14 +5,14 @@ import { expect, test } from 'vitest';
 import { RigError } from '../../../../core/base/errors';
 import { launch, root } from '../../../../test/helpers/drivespec';
 import {
+  createDatabase,
   current,
-  databaseOf,
-  endOf,
   newPath,
   opened,
-  recordsIn,
-  startOf,
-  statsIn,
+  readAllRecords,
+  readStats,
+  testEnd,
+  testStart,
 } from '../../../../test/helpers/records';
 import { migrations } from './schema';
 import { openStore } from './store';
@@ -27,16 +27,16 @@ function execute(path, sql) {
   return path;
 }
 const rows = (path, sql) => new Database(path).prepare(sql).raw().all();
-const verdicts = async (path) => (await recordsIn(path)).map(({ verdict }) => verdict);
+const verdicts = async (path) => (await readAllRecords(path)).map(({ verdict }) => verdict);
 const versionOne = () => execute(newPath(), readFileSync(join(root, 'test/fixtures/records-version-1.sql'), 'utf8'));
 const storeScript = (body) => `require(${JSON.stringify(join(root, 'dist/app/station/records/storage/store'))})
-  .openStore(process.argv[1]).then((store) => { const start = ${JSON.stringify(startOf('killed'))}; ${body} })`;
+  .openStore(process.argv[1]).then((store) => { const start = ${JSON.stringify(testStart('killed'))}; ${body} })`;
 
 test('a record is read as it was written, and attempts count up for each serial number', async () => {
   const path = newPath();
   const store = await opened(path);
-  const start = startOf("007'; --µ", { variant: '48V', simulated: true });
-  const end = endOf('fail', {
+  const start = testStart("007'; --µ", { variant: '48V', simulated: true });
+  const end = testEnd('fail', {
     measurements: [
       current(0.1 + 0.2, { exclusive: true, marginal: true }),
       current(6, { label: 'RUN' }),
@@ -46,20 +46,20 @@ test('a record is read as it was written, and attempts count up for each serial 
   });
   const ticket = store.begin(start);
   store.finish(ticket.id, end);
-  expect(await recordsIn(path)).toEqual([{ ...start, ...end, id: ticket.id, attempt: 1 }]);
-  expect([store.begin(startOf('7')).attempt, store.begin(start).attempt]).toEqual([1, 2]);
+  expect(await readAllRecords(path)).toEqual([{ ...start, ...end, id: ticket.id, attempt: 1 }]);
+  expect([store.begin(testStart('7')).attempt, store.begin(start).attempt]).toEqual([1, 2]);
 });
 
 test('the file alone holds a finished record, while its station still runs', async () => {
   const [path, copy] = [newPath(), newPath()];
   const store = await opened(path);
-  store.finish(store.begin(startOf('1')).id, endOf('pass'));
+  store.finish(store.begin(testStart('1')).id, testEnd('pass'));
   copyFileSync(path, copy);
   expect(await verdicts(copy)).toEqual(['pass']);
 });
 
 test('no row can be changed, deleted or replaced', async () => {
-  const path = await databaseOf([['1', 'fail']]);
+  const path = await createDatabase([['1', 'fail']]);
   for (const [table, column] of Object.entries({
     starts: 'serial',
     ends: 'reason',
@@ -87,12 +87,14 @@ test('a test is aborted once its station is killed, and not while that station l
   symlinkSync(path, link);
   (await openStore(link)).close();
   expect(await verdicts(path)).toEqual(['testing']);
-  expect((await statsIn(path)).tests.total).toBe(0);
+  expect((await readStats(path)).tests.total).toBe(0);
 
   other.child.kill('SIGKILL');
   await other.ended;
-  expect(await recordsIn(path)).toMatchObject([{ verdict: 'aborted', reason: expect.stringContaining('cut off') }]);
-  expect((await statsIn(path)).tests).toMatchObject({ total: 1, aborted: 1 });
+  expect(await readAllRecords(path)).toMatchObject([
+    { verdict: 'aborted', reason: expect.stringContaining('cut off') },
+  ]);
+  expect((await readStats(path)).tests).toMatchObject({ total: 1, aborted: 1 });
   expect(rows(path, 'SELECT verdict FROM tests')).toEqual([[null]]);
 
   (await openStore(path)).close();
@@ -103,7 +105,7 @@ test('a test is aborted once its station is killed, and not while that station l
 test('stations that make one file at the same moment share it, and never give an attempt number twice', async () => {
   const path = newPath();
   const script = storeScript(
-    `for (let n = 0; n < 20; n++) store.finish(store.begin(start).id, ${JSON.stringify(endOf('pass'))})`,
+    `for (let n = 0; n < 20; n++) store.finish(store.begin(start).id, ${JSON.stringify(testEnd('pass'))})`,
   );
   const ends = await Promise.all([1, 2, 3].map(() => launch(process.execPath, ['-e', script, path]).ended));
   expect(ends.map(({ output }) => output)).toEqual(['', '', '']);
@@ -115,25 +117,25 @@ test('stations that make one file at the same moment share it, and never give an
 test('a write that fails is a rig error, stores nothing, and does not spoil the next', async () => {
   const path = newPath();
   const store = await opened(path);
-  const { id } = store.begin(startOf('1'));
+  const { id } = store.begin(testStart('1'));
   execute(path, "CREATE TRIGGER jam BEFORE INSERT ON details BEGIN SELECT RAISE(ABORT, 'jammed'); END");
-  expect(() => store.finish(id, endOf('pass'))).toThrow(RigError);
+  expect(() => store.finish(id, testEnd('pass'))).toThrow(RigError);
   expect(await verdicts(path)).toEqual(['testing']);
   execute(path, 'DROP TRIGGER jam');
-  store.finish(id, endOf('error'));
-  expect(() => store.finish(id, endOf('pass'))).toThrow('already has a verdict');
+  store.finish(id, testEnd('error'));
+  expect(() => store.finish(id, testEnd('pass'))).toThrow('already has a verdict');
   expect(await verdicts(path)).toEqual(['error']);
 });
 
 test('a file that is deleted under a station takes no more records', async () => {
   const path = newPath();
   const store = await opened(path);
-  const { id } = store.begin(startOf('1'));
+  const { id } = store.begin(testStart('1'));
   rmSync(path);
-  expect(() => store.finish(id, endOf('pass'))).toThrow(/moved, replaced or deleted/);
+  expect(() => store.finish(id, testEnd('pass'))).toThrow(/moved, replaced or deleted/);
 });
 
-const sound = async () => readFileSync(await databaseOf([['1', 'pass']]));
+const sound = async () => readFileSync(await createDatabase([['1', 'pass']]));
 test.each([
   ['a text file', (path) => writeFileSync(path, 'name,low,high\n'.repeat(99)), /not a database of drivespec/],
   ['a file of one byte', (path) => writeFileSync(path, 'x'), /not a database of drivespec/],
@@ -150,19 +152,19 @@ test.each([
   await make(path);
   const before = readFileSync(path);
   await expect(openStore(path)).rejects.toThrow(message);
-  await expect(recordsIn(path)).rejects.toThrow(message);
+  await expect(readAllRecords(path)).rejects.toThrow(message);
   expect(readFileSync(path).equals(before)).toBe(true);
 });
 
 test('a reader makes no database', async () => {
   const path = newPath();
-  await expect(recordsIn(path)).rejects.toThrow('There is no file');
+  await expect(readAllRecords(path)).rejects.toThrow('There is no file');
   expect(existsSync(path)).toBe(false);
 });
 
 test('a database of version 1 opens whole, and takes more records', async () => {
   const path = versionOne();
-  const before = await recordsIn(path);
+  const before = await readAllRecords(path);
   expect(before.map(({ serial, verdict, attempt, simulated }) => [serial, verdict, attempt, simulated])).toEqual([
     ['0042', 'fail', 1, false],
     ['0042', 'pass', 2, false],
@@ -174,13 +176,13 @@ test('a database of version 1 opens whole, and takes more records', async () => 
     current(19.5, { marginal: true, exclusive: true }),
     { name: 'STATUS', value: 6, unit: '', low: 6, high: 6, label: 'RUN', pass: true },
   ]);
-  expect(await statsIn(path)).toMatchObject({ firstPassYield: 0, finalYield: 1, measurements: [{ mean: 21 }] });
+  expect(await readStats(path)).toMatchObject({ firstPassYield: 0, finalYield: 1, measurements: [{ mean: 21 }] });
   expect(rows(path, "SELECT value, high, pass FROM measurements WHERE name = 'current'")).toEqual([
     [21, 20, 0],
     [19.5, 20, 1],
   ]);
-  expect((await opened(path)).begin(startOf('0042', { startedAt: '2027-01-01T00:00Z' })).attempt).toBe(3);
-  expect((await recordsIn(path)).slice(0, 4)).toEqual(before);
+  expect((await opened(path)).begin(testStart('0042', { startedAt: '2027-01-01T00:00Z' })).attempt).toBe(3);
+  expect((await readAllRecords(path)).slice(0, 4)).toEqual(before);
 });
 
 test('migrations run once, in order, and all or not at all', async () => {

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { drivespec, project, reportsIn } from '../../../helpers/drivespec';
+import { drivespec, project, readReports } from '../../../helpers/drivespec';
 
 const read = (...path) => readFileSync(join(...path), 'utf8');
 const schemaOf = (folder) => JSON.parse(read(folder, /\$schema=(.*)/.exec(read(folder, 'rig.yaml'))[1]));
@@ -14,10 +14,10 @@ test('a new project passes at once, even with its glue loaded as steps, until a 
   const [glue] = JSON.parse(read(cwd, '.vscode/settings.json'))['cucumber.glue'];
   const env = { ...process.env, FORCE_COLOR: '1' };
   const { code, stdout } = await drivespec(['run', '--rig', 'rig.yaml', '--steps', glue], { cwd, env });
-  expect([code, reportsIn(join(cwd, 'reports')).run.verdict]).toEqual([0, 'pass']);
+  expect([code, readReports(join(cwd, 'reports')).run.verdict]).toEqual([0, 'pass']);
   expect(stdout).toContain('\x1b[32mPASS');
   expect((await drivespec(['run', '--seed', 'x'], { cwd })).code).toBe(2);
-  expect(reportsIn(join(cwd, 'reports')).run).toMatchObject({ verdict: 'error', scenarios: [] });
+  expect(readReports(join(cwd, 'reports')).run).toMatchObject({ verdict: 'error', scenarios: [] });
 });
 
 test('init keeps what is there, says what it lacks, and links to an installed schema', async () => {

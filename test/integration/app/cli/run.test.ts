@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { drivespec, project, reportsIn } from '../../../helpers/drivespec';
+import { drivespec, project, readReports } from '../../../helpers/drivespec';
 
 test('German keywords, file:line, --name and --fail-fast work together', async () => {
   const scenario = (name, volts) => `Szenario: ${name}\nAngenommen a drive\nDann the bus voltage is above ${volts} V\n`;
@@ -15,7 +15,7 @@ test('German keywords, file:line, --name and --fail-fast work together', async (
     'a.feature': `# language: de\nFunktionalität: F\n${scenarios.map((one) => scenario(...one)).join('')}`,
   });
   await drivespec(['run', 'a.feature:3:9:12:15', '--name', 'ei|Ei', '--fail-fast'], { cwd });
-  const { run } = reportsIn(join(cwd, 'reports'));
+  const { run } = readReports(join(cwd, 'reports'));
   expect(Object.fromEntries(run.scenarios.map(({ name, status }) => [name, status]))).toEqual({
     Eins: 'passed',
     Zwei: 'failed',

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { drivespec, feature, project, reportsIn } from '../../../helpers/drivespec';
-import { outputsIn } from '../../../helpers/outputs';
+import { drivespec, feature, project, readReports } from '../../../helpers/drivespec';
+import { readOutputs } from '../../../helpers/outputs';
 
 const rigOf = (name, drive, protocol = 'stm32-mcp') => ({
   name,
@@ -12,7 +12,7 @@ const check = (given) => [given, 'Then the drive reports no fault'];
 
 async function rack(files, ...args) {
   const cwd = project(files);
-  return { ...(await drivespec(['rack', ...args], { cwd })), cwd, ...reportsIn(join(cwd, 'reports')) };
+  return { ...(await drivespec(['rack', ...args], { cwd })), cwd, ...readReports(join(cwd, 'reports')) };
 }
 
 it('gives each rig what its drives can run, and tells two rigs of one name apart', async () => {
@@ -49,7 +49,7 @@ it('shows in every report what a rig leaves to the others, unless they share the
     ]),
   };
   const { code, output, out } = await rack(files, 'a.yaml', 'b.yaml');
-  const { run, junit, html, allure } = outputsIn(out);
+  const { run, junit, html, allure } = readOutputs(out);
   expect(code, output).toBe(0);
   expect(run.scenarios.filter(({ status }) => status !== 'passed')).toMatchObject([
     { rig: 'small', name: '2', status: 'skipped', message: expect.stringContaining('500 rpm') },
@@ -69,7 +69,7 @@ it("a rig that the rack's own trouble cuts short has no pass of its own", async 
   const { code, output, run, out } = await rack(files, 'a.yaml', 'b.yaml', '--steps', 'steps.cjs', '--for', '1h');
   expect(code, output).toBe(3);
   expect(run.problems).toEqual([{ blame: 'rig', message: expect.stringContaining('was removed') }]);
-  expect(reportsIn(join(out, 'rigs/a')).run.verdict).toBe('error');
+  expect(readReports(join(out, 'rigs/a')).run.verdict).toBe('error');
 });
 
 it('starts with the scenario that took longest last time, and repeats the suite', async () => {

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { feature, project, runFeature, start } from '../../../helpers/drivespec';
-import { expectAgreement, outputsIn, silentRig } from '../../../helpers/outputs';
+import { expectAgreement, readOutputs, silentRig } from '../../../helpers/outputs';
 
 const header = `const assert = require('node:assert');
 const { Given, Before, After, BeforeStep, AfterStep, BeforeAll, AfterAll } = require('@cucumber/cucumber');
@@ -156,7 +156,7 @@ describe('every output agrees', () => {
   ])('on %s', async (_, run, exitCode, statuses, runFaults, said) => {
     const ran = await run();
     expectAgreement(ran, exitCode, statuses, runFaults);
-    const { run: json, junit, html, allure } = outputsIn(ran.out);
+    const { run: json, junit, html, allure } = readOutputs(ran.out);
     for (const text of [ran.stdout, JSON.stringify(json), junit, html, JSON.stringify(allure)])
       expect(text).toMatch(said);
   });
@@ -199,7 +199,7 @@ test('reports name a named value, tell below from at most, and blame no drive fo
     'Then the calculated speed is below 5000 rpm',
   ];
   const ran = await runFeature(feature(['Given an STM32 drive', 'Then register STATUS reads IDLE'], calculation));
-  const { run, junit } = outputsIn(ran.out);
+  const { run, junit } = readOutputs(ran.out);
   expect(run.scenarios.flatMap(({ measurements }) => measurements)).toMatchObject([
     { value: 0, label: 'IDLE' },
     { high: 5000, exclusive: true, pass: false },
@@ -214,7 +214,7 @@ test('markup, control characters and lone surrogates stay text in every output',
   const lines = ['Given a drive', 'And odd firmware', 'Then the firmware version is "1"'];
   const ran = await withSteps(`Feature: ${nasty}\n@${nasty}\nScenario: ${nasty}\n${lines.join('\n')}\n`, code);
   expectAgreement(ran, 1, ['failed'], 0);
-  const { run, junit, html, allure } = outputsIn(ran.out);
+  const { run, junit, html, allure } = readOutputs(ran.out);
   const misused = await runFeature('', { args: [`--${nasty}`] });
   const unwritable = await runFeature('', { args: ['--out', `test.feature/${nasty}`] });
   for (const text of [

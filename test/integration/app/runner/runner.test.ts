@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { drivespec, feature, project, reportsIn, runFeature, shell, start } from '../../../helpers/drivespec';
-import { outputsIn } from '../../../helpers/outputs';
+import { drivespec, feature, project, readReports, runFeature, shell, start } from '../../../helpers/drivespec';
+import { readOutputs } from '../../../helpers/outputs';
 
 const spin = ['Given a drive', 'When I run the motor at 1500 rpm', 'And I wait 2 s'];
 const steps = `
@@ -28,7 +28,7 @@ it('--retry keeps every attempt, calls a late pass flaky, and does not try a mis
     'Given it fails and then skips',
   );
   const { out, stdout, scenarios } = await runFeature(text, withSteps('--retry', '2'));
-  const { run, junit, html, allure } = outputsIn(out);
+  const { run, junit, html, allure } = readOutputs(out);
   expect(run.flaky).toBe(1);
   expect(run.scenarios).toMatchObject([
     {
@@ -86,12 +86,12 @@ Then the speed stays at <speed> for 1 s\nAnd the speed is within the limits for 
   expect(last).toMatchObject({ loop: 2, attempts: 2, status: 'failed' });
   for (const other of [last.earlier[0], night.scenarios[1]]) expect(other.trace).not.toEqual(last.trace);
   expect(night.stdout).toContain(`Reproduce: ${night.scenarios[1].reproduce}\n`);
-  const { run, junit, html, allure } = outputsIn(night.out);
+  const { run, junit, html, allure } = readOutputs(night.out);
   expect(run.scenarios.at(-1).reproduce).toBe(last.reproduce);
   for (const text of [junit, html, JSON.stringify(allure)]) expect(text).toContain(`--seed ${last.seed} `);
   expect((await shell(last.reproduce, { cwd: night.cwd })).code).toBe(1);
-  expect(reportsIn(join(night.out, 'rerun')).scenarios).toMatchObject([{ trace: last.trace, message: last.message }]);
-  expect(reportsIn(night.out).run).toEqual(run);
+  expect(readReports(join(night.out, 'rerun')).scenarios).toMatchObject([{ trace: last.trace, message: last.message }]);
+  expect(readReports(night.out).run).toEqual(run);
 });
 
 it('--for completes the first loop, goes on while there is time, and lists a skip once', async () => {
@@ -119,7 +119,7 @@ it('a soak keeps a second run out of its folder, and after SIGKILL its report is
   const printed = (await soak.ended).stdout.match(/printed/g).length;
   const rebuilt = await drivespec(['report', '--no-allure'], { cwd });
   expect(rebuilt).toMatchObject({ code: 3, stdout: expect.stringContaining('\nABORTED') });
-  const { run } = outputsIn(join(cwd, 'reports'));
+  const { run } = readOutputs(join(cwd, 'reports'));
   expect(run.verdict).toBe('aborted');
   expect([printed - 1, printed]).toContain(run.counts.passed);
 });

@@ -1,7 +1,7 @@
 import { PassThrough } from 'node:stream';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { feature } from '../../../helpers/drivespec';
-import { goodSupply, stationOn, stored } from '../../../helpers/station-bench';
+import { goodSupply, openTestStation, stored } from '../../../helpers/station-bench';
 
 const { answerLines } = require('../../../../dist/app/station/json-lines');
 const { servePage } = require('../../../../dist/app/station/page/server');
@@ -42,7 +42,7 @@ describe.each([
   ['the scan route', routeInput],
 ])('on %s', (_, open) => {
   test('a command is carried out or refused, and never tested as a unit', async () => {
-    const { station, db } = await stationOn(feature(goodSupply));
+    const { station, db } = await openTestStation(feature(goodSupply));
     const input = await open(station);
     for (const line of ['/abort', '\x02/Shift Ann Lee\x03', '/RECOVER', '/abrot']) await input.send(line);
     expect((await input.end()).at(-1)).toContain('/abort, /recover, /shift');
@@ -50,7 +50,7 @@ describe.each([
   });
 
   test("a command may be full-width, or follow a scanner's AIM prefix, which a serial number keeps", async () => {
-    const { station, db } = await stationOn(feature(goodSupply));
+    const { station, db } = await openTestStation(feature(goodSupply));
     const input = await open(station);
     for (const line of ['／abort', ']C0/abort', ']Q1／ｓｈｉｆｔ　Ａnn', ']C0/abrot', ']C0SN／1'])
       await input.send(line);
@@ -60,7 +60,7 @@ describe.each([
   });
 
   test('/abort ends the test that is under way, and the scans that wait behind it start nothing', async () => {
-    const { station, db, until } = await stationOn(asking, { answeredBy: 'controls' });
+    const { station, db, until } = await openTestStation(asking, { answeredBy: 'controls' });
     const input = await open(station);
     await input.send('SN1');
     await input.send('SN2');
@@ -73,7 +73,7 @@ describe.each([
 });
 
 test('--stdin answers commands in their turn, and tests a unit that is scanned after /abort', async () => {
-  const { station } = await stationOn(feature(goodSupply));
+  const { station } = await openTestStation(feature(goodSupply));
   const input = lineInput(answerLines, station);
   await input.send('SN1\n/abort\nSN2\n/shift Ann');
   expect((await input.end()).map((line) => JSON.parse(line))).toMatchObject([
@@ -85,7 +85,7 @@ test('--stdin answers commands in their turn, and tests a unit that is scanned a
 });
 
 test('the scan route says that a unit is simulated, and gives a command no verdict', async () => {
-  const { station } = await stationOn(feature(goodSupply));
+  const { station } = await openTestStation(feature(goodSupply));
   const input = await routeInput(station);
   for (const line of ['SN1', '/abort']) await input.send(line, true);
   const [unit, command] = (await input.end()).map((text) => JSON.parse(text));

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { feature, root } from '../../../helpers/drivespec';
-import { goodSupply, limits, stationOn, stored } from '../../../helpers/station-bench';
+import { goodSupply, limits, openTestStation, stored } from '../../../helpers/station-bench';
 
 const { judgeUnit } = require('../../../../dist/app/station/unit-verdict');
 const { defectOf } = require('../../../../dist/app/station/simulated-unit');
@@ -22,7 +22,7 @@ const onPort = { type: 'serial', path: 'never-opened' };
 describe('the cycle', () => {
   test('a record is in the file before its verdict is shown, and says what was tested', async () => {
     const plan = feature(goodSupply);
-    const { station, db } = await stationOn(plan, { station: 'line 1', operator: 'B7' });
+    const { station, db } = await openTestStation(plan, { station: 'line 1', operator: 'B7' });
     const whenShown = [];
     station.watch(() => station.view.unit?.verdict && whenShown.push(...stored(db)));
     expect(await station.scan('\x02SN1\x03')).toMatchObject({
@@ -44,7 +44,7 @@ describe('the cycle', () => {
     [false, ['failed']],
     [true, ['failed', 'passed']],
   ])('with keepGoing %s, a failure leaves the scenarios %j', async (keepGoing, statuses) => {
-    const { station, db } = await stationOn(feature(tooLow, goodSupply), { keepGoing });
+    const { station, db } = await openTestStation(feature(tooLow, goodSupply), { keepGoing });
     expect(await station.scan('SN1')).toMatchObject({
       verdict: 'fail',
       exitCode: 1,
@@ -60,7 +60,7 @@ describe('the cycle', () => {
     const plan = feature(tooLow, ['Given the drive "unplugged"', goodSupply[1]]);
     const protocol = 'stm32-mcp';
     const rig = { drives: { unit: { protocol, link: { type: 'simulator' } }, unplugged: { protocol, link: onPort } } };
-    const { station, db } = await stationOn(plan, { keepGoing: true, rig });
+    const { station, db } = await openTestStation(plan, { keepGoing: true, rig });
     expect(await station.scan('SN1')).toMatchObject({ verdict: 'fail', exitCode: 1 });
     const [{ scenarios, failure, reason }] = stored(db);
     const [first, second] = JSON.parse(scenarios);
@@ -71,14 +71,16 @@ describe('the cycle', () => {
   test('a tachometer that replays a file makes the units of a real drive simulated', async () => {
     const tachometer = { source: { type: 'file', path: join(root, 'features/tachometer/spin-up.vcd') }, teeth: 4 };
     const rig = { drives: { unit: { protocol: 'stm32-mcp', link: onPort, tachometer } } };
-    const { station, db, warnings } = await stationOn(feature(goodSupply), { rig });
+    const { station, db, warnings } = await openTestStation(feature(goodSupply), { rig });
     expect([station.view.simulated, warnings.join()]).toEqual([true, expect.stringContaining('spin-up.vcd')]);
     await station.scan('SN1');
     expect(stored(db)).toMatchObject([{ simulated: 1 }]);
   });
 
   test('a record that cannot be stored is no PASS, and then no test starts', async () => {
-    const { station, db, until } = await stationOn(feature(['Given a drive', confirm]), { answeredBy: 'controls' });
+    const { station, db, until } = await openTestStation(feature(['Given a drive', confirm]), {
+      answeredBy: 'controls',
+    });
     const testing = station.scan('SN1');
     const { prompt } = await until((view) => view.prompt);
     rmSync(db);
@@ -89,7 +91,7 @@ describe('the cycle', () => {
 
   test('a stop that is not confirmed halts the station until it is recovered', async () => {
     const plan = feature([...spin, 'Then the speed is above 500 rpm']);
-    const { station, db } = await stationOn(plan, { rig: defective('stm32-mcp', 'ignores-stop') });
+    const { station, db } = await openTestStation(plan, { rig: defective('stm32-mcp', 'ignores-stop') });
     let printed = '';
     require('../../../../dist/app/station/terminal').printUnits(station, (text) => (printed += text), false);
     expect(await station.scan('SN1')).toMatchObject({ verdict: 'error', exitCode: 3 });
@@ -138,7 +140,7 @@ describe('the cycle', () => {
     ['an unknown variant', feature(goodSupply), { variant: '12V' }, /Unknown variant/],
     ['a wrong pattern', feature(goodSupply), { pattern: 'a)|(b' }, /--pattern/],
   ])('a station with %s does not start', async (_, plan, options, message) => {
-    await expect(stationOn(plan, options)).rejects.toMatchObject({
+    await expect(openTestStation(plan, options)).rejects.toMatchObject({
       kind: 'spec',
       message: expect.stringMatching(message),
     });
@@ -154,7 +156,7 @@ describe('the operator', () => {
     [enter, '3 A', '23,5', 'pass', { name: 'supply', value: 23.5, unit: 'V', low: 22, high: 26 }],
     [enter, 'NaN', '21900 mV', 'fail', { value: 21.9, pass: false }],
   ])('%s: "%s" is refused, and "%s" is a %s', async (step, unreadable, answer, verdict, measurement) => {
-    const { station, until } = await stationOn(feature(['Given a drive', step]), { answeredBy: 'controls' });
+    const { station, until } = await openTestStation(feature(['Given a drive', step]), { answeredBy: 'controls' });
     const testing = station.scan('SN1');
     const { prompt } = await until((view) => view.prompt);
     expect(() => station.answer(prompt.id, unreadable)).toThrow();
@@ -168,7 +170,7 @@ describe('the operator', () => {
       (one) => `And throughout, the ${one}`,
     );
     const plan = feature(['Given an ALIENTEK drive', ...watches, ...spin.slice(1), confirm]);
-    const { station, until, db } = await stationOn(plan, { answeredBy: 'controls' });
+    const { station, until, db } = await openTestStation(plan, { answeredBy: 'controls' });
     const testing = station.scan('SN1');
     await until((view) => view.prompt);
     await delay(300);
@@ -187,7 +189,7 @@ describe.each(['stm32-mcp', 'alientek', 'myactuator'])('the plan for %s', (proto
   const serials = Array.from({ length: 400 }, (_, index) => `SN${index}`);
 
   test('passes good units, which differ, and fails a unit with each defect of the demonstration', async () => {
-    const { station } = await stationOn('', { ...files, demo: true });
+    const { station } = await openTestStation('', { ...files, demo: true });
     const currents = new Set();
     for (const serial of serials.filter((one) => !defectOf(one)).slice(0, 3)) {
       const { reason, measurements } = await station.scan(serial);
@@ -202,7 +204,7 @@ describe.each(['stm32-mcp', 'alientek', 'myactuator'])('the plan for %s', (proto
   });
 
   test('passes any unit outside a demonstration', async () => {
-    expect(await (await stationOn('', files)).station.scan('BAD1')).toMatchObject({ verdict: 'pass' });
+    expect(await (await openTestStation('', files)).station.scan('BAD1')).toMatchObject({ verdict: 'pass' });
   });
 });
 
@@ -216,6 +218,6 @@ test.each([
   ['myactuator', 'weak-magnet', /no-load current/],
 ])('the plan for %s fails a unit with the defect %s', async (protocol, defect, reason) => {
   const files = { plan: join(root, `plans/${protocol}.feature`), limitsFile: join(root, `plans/${protocol}.csv`) };
-  const { station } = await stationOn('', { ...files, rig: defective(protocol, defect) });
+  const { station } = await openTestStation('', { ...files, rig: defective(protocol, defect) });
   expect(await station.scan('SN1')).toMatchObject({ verdict: 'fail', reason: expect.stringMatching(reason) });
 });

@@ -8,7 +8,7 @@ import { mergeRuns } from '../../../../core/reporters/merge';
 import { RunOutput } from '../../../../core/reporters/run-output';
 import { readBaseline } from '../../../../core/results/baseline';
 import { parseFeature } from '../../../../support/gherkin/features';
-import { outputsIn } from '../../../helpers/outputs';
+import { readOutputs } from '../../../helpers/outputs';
 import { failed, passed, scratchFolder, skipped, start } from '../../../helpers/sample-results';
 
 const at = (scenario, name, more = {}) => ({ ...scenario, name, ...more });
@@ -82,7 +82,7 @@ describe('shards', () => {
     const out = scratchFolder();
     const summary = mergeRuns(make(), out);
     expect(printed(summary)).toContain(says);
-    const { run, junit, html, allure } = outputsIn(out);
+    const { run, junit, html, allure } = readOutputs(out);
     expect([summary.exitCode, run.exitCode]).toEqual([exitCode, exitCode]);
     const green = [
       !/<(failure|error) /.test(junit),
@@ -98,7 +98,7 @@ describe('shards', () => {
     expect(mergeRuns([one, `${two}x`], one).verdict).toBe('error');
     for (const folders of [[one, two], [two, one], [one]])
       expect(mergeRuns(folders, one)).toMatchObject({ verdict: 'pass', counts: { passed: 2 } });
-    expect(outputsIn(one).allure).toHaveLength(2);
+    expect(readOutputs(one).allure).toHaveLength(2);
     expect(stored(one, 'allure-history.json').nights).toHaveLength(1);
   });
 });
@@ -135,7 +135,7 @@ it('several rigs each get a summary with their firmware, and names of their own 
   expect(printed(mergeRuns(folders, out))).toMatch(
     /✓ bench: 1 passed .*5\.4\.8.*\n.*far: 1 passed; .*incomplete.*6\.1/,
   );
-  const { run, junit, html } = outputsIn(out);
+  const { run, junit, html } = readOutputs(out);
   expect(run.rigs).toMatchObject([{ complete: true }, { name: 'far', complete: false, drives }]);
   expect(junit).toMatch(/name="Holds its speed \[bench]".*name="Holds its speed \[far]"/s);
   expect(html).toMatch(/id="rigs".*firmware 5\.4\.8.*firmware 6\.1.*<\/header>/s);
@@ -162,7 +162,7 @@ describe('a requirement', () => {
   });
 
   it('is linked from report.html and Allure', () => {
-    const { html, allure } = outputsIn(
+    const { html, allure } = readOutputs(
       write([tagged(passed, 1, 'A&1')], { requirementUrl: 'https://t.example/{id}/x' }),
     );
     expect(html).toContain('<a href="https://t.example/A%261/x" rel="noreferrer">A&amp;1</a>');
@@ -193,7 +193,7 @@ it('a soak counts every result, lists an excerpt with its one late failure, and 
   const text = printed(output.finish(finished), results);
   expect(text.split(failed.message)).toHaveLength(2);
   expect(text).toContain('2000 scenarios in 2000 loops: 10 failed, 1990 passed');
-  const { run, junit, html, allure } = outputsIn(folder);
+  const { run, junit, html, allure } = readOutputs(folder);
   expect([run.scenarios.length, junit.split('<testcase ').length - 1]).toEqual([2000, 2000]);
   expect([allure.length, html.split('<details class="scenario ').length - 1]).toEqual([205, 205]);
   expect(allure.filter(({ status }) => status === 'failed')).toHaveLength(5);

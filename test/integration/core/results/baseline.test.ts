@@ -5,7 +5,7 @@ import { ConsoleReport } from '../../../../core/reporters/console/console';
 import { mergeRuns } from '../../../../core/reporters/merge';
 import { RunOutput } from '../../../../core/reporters/run-output';
 import { readBaseline } from '../../../../core/results/baseline';
-import { outputsIn } from '../../../helpers/outputs';
+import { readOutputs } from '../../../helpers/outputs';
 import { failed, passed, scratchFolder, skipped, start } from '../../../helpers/sample-results';
 
 const at = (scenario, name, more = {}) => ({ ...scenario, name, ...more });
@@ -93,7 +93,7 @@ describe('a baseline', () => {
         expect(printed(mergeRuns([folder], folder, extra))).toMatch(
           /Newly failing:\n {2}Holds its speed .*passed → failed/,
         );
-      expect(outputsIn(folder).html).toContain('passed → failed');
+      expect(readOutputs(folder).html).toContain('passed → failed');
     }
   });
 

@@ -2,8 +2,8 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
-import { drivespec, feature, launch, main, project, reportsIn, start } from '../../../helpers/drivespec';
-import { host, restless, until } from '../../../helpers/hosted-drives';
+import { drivespec, feature, launch, main, project, readReports, start } from '../../../helpers/drivespec';
+import { activeDrives, host, until } from '../../../helpers/hosted-drives';
 
 const quick = ['Given a drive', 'Then the drive reports no fault'];
 const turn = ['Given a drive', 'When I run the motor at 200 rpm'];
@@ -33,7 +33,7 @@ function rackOf(drives, scenarios, ...args) {
   let over = false;
   const ended = rack.ended.then((how) => {
     over = true;
-    return { ...how, ...reportsIn(join(cwd, 'reports')) };
+    return { ...how, ...readReports(join(cwd, 'reports')) };
   });
   return {
     ...rack,
@@ -63,7 +63,7 @@ it('gives one true report of 8 rigs, one of which is killed while its motor turn
   rack.openGate();
   const { code, output, run, out } = await rack.ended;
   expect(code, output).toBe(3);
-  expect(await restless(drives, 300)).toEqual([]);
+  expect(await activeDrives(drives, 300)).toEqual([]);
   expect(run).toMatchObject({ verdict: 'error', counts: { passed: 23, error: 1, skipped: 9, failed: 0, aborted: 0 } });
   expect(run.problems).toEqual([
     { blame: 'rig', message: expect.stringMatching(/"r6" is broken. It was in "2".*SIGKILL.*"motor" was confirmed/) },
@@ -74,7 +74,7 @@ it('gives one true report of 8 rigs, one of which is killed while its motor turn
   expect(readFileSync(join(out, 'junit.xml'), 'utf8')).toContain('SIGKILL');
   expect(readFileSync(join(out, 'report.html'), 'utf8')).toContain('SIGKILL');
   expect(existsSync(join(out, 'allure-results'))).toBe(true);
-  expect(['r5', 'r6'].map((name) => reportsIn(join(out, 'rigs', name)).run.verdict)).toEqual(['pass', 'error']);
+  expect(['r5', 'r6'].map((name) => readReports(join(out, 'rigs', name)).run.verdict)).toEqual(['pass', 'error']);
   expect(output).not.toContain('\x1b');
 });
 
@@ -96,7 +96,7 @@ it('stops rigs that hang, names one that is unplugged, and gives their share to 
   expect(output).toMatch(/"frozen" is broken.*ended by SIGTSTP/);
   expect(output).toContain('"pulled" is broken');
   expect(run.scenarios.find(({ rig }) => rig === 'pulled').message).toContain('THE MOTOR MAY STILL BE RUNNING');
-  expect(await restless({ ...drives, pulled: drives.good }, 300)).toEqual([]);
+  expect(await activeDrives({ ...drives, pulled: drives.good }, 300)).toEqual([]);
 });
 
 it("stops the motor itself if the guardian has died too, while a step's program lives on", {
@@ -116,7 +116,7 @@ it("stops the motor itself if the guardian has died too, while a step's program 
   expect(code, output).toBe(3);
   expect(output).toMatch(/"a" is broken.*"motor" was confirmed/);
   expect(output).not.toContain('Its guardian has stopped');
-  expect(await restless(drives, 300)).toEqual([]);
+  expect(await activeDrives(drives, 300)).toEqual([]);
 });
 
 it.each([
@@ -134,8 +134,8 @@ it.each([
     await until(() => Object.values(drives).every(({ rests }) => rests()));
     await drivespec(['report', 'reports'], { cwd: rack.cwd, env: { PATH: '' } });
   }
-  const { run } = reportsIn(join(rack.cwd, 'reports'));
-  expect(await restless(drives, 300)).toEqual([]);
+  const { run } = readReports(join(rack.cwd, 'reports'));
+  expect(await activeDrives(drives, 300)).toEqual([]);
   expect(run.verdict).toBe('aborted');
   expect(run.rigs).toMatchObject(['a', 'b'].map((name) => ({ name, complete: false })));
   expect(statusesOf(run, 'b')).toEqual(exitCode === null ? ['passed'] : ['passed', 'aborted', 'skipped']);
@@ -149,7 +149,7 @@ it('leaves no motor running when it is killed while a rig hangs', async () => {
   expect(drives.a.turns()).toBe(true);
   rack.child.kill('SIGKILL');
   await until(drives.a.rests);
-  expect(await restless(drives, 300)).toEqual([]);
+  expect(await activeDrives(drives, 300)).toEqual([]);
 });
 
 it('keeps a line for each rig up to date on a terminal', async () => {

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { feature, project, reportsIn, start } from '../../../helpers/drivespec';
+import { feature, project, readReports, start } from '../../../helpers/drivespec';
 import { ptyPair } from '../../../helpers/pty';
 
 // Each wait outlasts the test's timeout.
@@ -21,5 +21,5 @@ it.each([
   await run.printed(/waiting/);
   run.child.kill('SIGINT');
   expect((await run.ended).code).toBe(130);
-  expect(reportsIn(join(cwd, 'reports')).run.verdict).toBe('aborted');
+  expect(readReports(join(cwd, 'reports')).run.verdict).toBe('aborted');
 });

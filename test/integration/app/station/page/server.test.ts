@@ -5,7 +5,7 @@ import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { Guard } from '../../../../../app/station/page/guard';
 import { servePage } from '../../../../../app/station/page/server';
 import { RigError, SpecError } from '../../../../../core/base/errors';
-import { serveStandIn, standInStation, unit } from '../../../../helpers/fake-station';
+import { fakeStation, serveFakeStation, unit } from '../../../../helpers/fake-station';
 
 const json = { 'content-type': 'application/json' };
 const patiently = { timeout: 30_000, interval: 10 };
@@ -37,7 +37,7 @@ const statesIn = ({ text }) =>
 
 describe('the routes', () => {
   it('pass each action on to the station', async () => {
-    const { station, port, url } = await serveStandIn();
+    const { station, port, url } = await serveFakeStation();
     expect(url).toBe(`http://127.0.0.1:${port}/`);
     await post(port, 'shift', { operator: 'Zoë' });
     expect(JSON.parse((await post(port, 'scan', { serial: 'A1' })).text)).toMatchObject({ phase: 'testing' });
@@ -48,7 +48,7 @@ describe('the routes', () => {
   });
 
   it('answer a scan that waits with its verdict, and refuse another meanwhile', async () => {
-    const { station, port } = await serveStandIn();
+    const { station, port } = await serveFakeStation();
     const waiting = post(port, 'scan', { serial: 'A1', wait: true });
     await vi.waitUntil(() => station.calls.length, patiently);
     expect(await post(port, 'scan', { serial: 'A2' })).toMatchObject({
@@ -64,7 +64,7 @@ describe('the routes', () => {
   });
 
   it('change nothing on any method but POST, and serve no other file', async () => {
-    const { station, port } = await serveStandIn();
+    const { station, port } = await serveFakeStation();
     for (const method of ['GET', 'HEAD', 'PUT', 'OPTIONS']) {
       const answer = await ask(port, '/api/v1/scan?serial=A1', { method, headers: json });
       expect(answer).toMatchObject({ status: 405, headers: { allow: 'POST' } });
@@ -87,7 +87,7 @@ describe('the routes', () => {
     [Buffer.from('{"serial":"\xff"}', 'latin1'), 400],
     [JSON.stringify({ serial: 'A'.repeat(5000) }), 413],
   ])('refuse bad body %#', async (body, status) => {
-    const { station, port } = await serveStandIn();
+    const { station, port } = await serveFakeStation();
     for (const headers of [json, { ...json, 'transfer-encoding': 'chunked' }]) {
       expect((await ask(port, '/api/v1/scan', { method: 'POST', headers, body })).status).toBe(status);
     }
@@ -95,7 +95,7 @@ describe('the routes', () => {
   });
 
   it('outlive a client that hangs up halfway through a body', async () => {
-    const { station, port } = await serveStandIn();
+    const { station, port } = await serveFakeStation();
     const head =
       'POST /api/v1/scan HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\nContent-Length: 99';
     await once(connect(port, '127.0.0.1').end(`${head}\r\n\r\n{"serial":"A1"}`).resume(), 'close');
@@ -120,14 +120,14 @@ describe('the guards', () => {
     [{ 'content-type': 'text/plain; application/json' }, 415],
     [{ 'content-type': 'application/x-www-form-urlencoded' }, 415],
   ])('start no test for a request with %j', async (headers, status) => {
-    const { station, port } = await serveStandIn();
+    const { station, port } = await serveFakeStation();
     expect((await post(port, 'scan', { serial: 'A1' }, headers)).status).toBe(status);
     expect((await ask(port, '/api/v1/state', { headers })).status).toBe(status === 403 ? 403 : 200);
     expect(station.calls).toEqual([]);
   });
 
   it('take every name of loopback, and any port, as a tunnel needs', async () => {
-    const { port } = await serveStandIn();
+    const { port } = await serveFakeStation();
     for (const host of ['LocalHost:9000', '[::1]:9000', '127.0.0.1']) {
       expect((await post(port, 'abort', {}, { host, origin: `http://${host}` })).status, host).toBe(200);
     }
@@ -141,7 +141,7 @@ describe('the guards', () => {
   });
 
   it('let another site link to the page, but not frame it', async () => {
-    const { port } = await serveStandIn();
+    const { port } = await serveFakeStation();
     const from = (dest) => ask(port, '/', { headers: { 'sec-fetch-site': 'cross-site', 'sec-fetch-dest': dest } });
     expect((await from('iframe')).status).toBe(403);
     const { status, headers } = await from('document');
@@ -150,7 +150,7 @@ describe('the guards', () => {
   });
 
   it('need the token for everything, once there is one', async () => {
-    const { station, port, url } = await serveStandIn({ token });
+    const { station, port, url } = await serveFakeStation({ token });
     expect(url).not.toContain('s3cret');
     const wrong = ['', 'Bearer s3cret', `Bearer ${token}x`, `Basic ${token}`];
     for (const headers of [...wrong.map((authorization) => ({ authorization })), { cookie: `drivespec-${port}=` }]) {
@@ -165,7 +165,7 @@ describe('the guards', () => {
   });
 
   it('trade the token for a cookie, which is of no use to another site', async () => {
-    const { port } = await serveStandIn({ token });
+    const { port } = await serveFakeStation({ token });
     const { status, headers } = await ask(port, `/?token=${token}`);
     expect([status, headers.location]).toEqual([303, '/']);
     expect(headers['set-cookie'][0]).toMatch(/^drivespec-\d+=[\da-f]{64}; Path=\/; HttpOnly; SameSite=Lax$/);
@@ -182,12 +182,12 @@ describe('the guards', () => {
     { token: '' },
     { token: 'a b' },
   ])('refuse to listen with %j', (options) =>
-    expect(servePage(standInStation(), { port: 0, ...options })).rejects.toThrow(SpecError),
+    expect(servePage(fakeStation(), { port: 0, ...options })).rejects.toThrow(SpecError),
   );
 
   it('blame the rig for a port that is in use', async () => {
-    const { port } = await serveStandIn();
-    const station = standInStation();
+    const { port } = await serveFakeStation();
+    const station = fakeStation();
     await expect(servePage(station, { port })).rejects.toThrow(RigError);
     expect(station.watchers.size).toBe(0);
   });
@@ -195,7 +195,7 @@ describe('the guards', () => {
 
 describe('the events', () => {
   it('give the state at once, one state for a burst of changes, and a heartbeat', async () => {
-    const { station, port } = await serveStandIn();
+    const { station, port } = await serveFakeStation();
     const stream = await open(port, '/api/v1/events');
     for (let index = 1; index <= 500; index++) station.set({ notice: `line\n\n${index}` });
     await vi.waitUntil(() => statesIn(stream).length > 1 && stream.text.includes('event: alive'), patiently);
@@ -203,7 +203,7 @@ describe('the events', () => {
   });
 
   it('end with the last state when the station closes', async () => {
-    const { station, port, close } = await serveStandIn();
+    const { station, port, close } = await serveFakeStation();
     const stream = await open(port, '/api/v1/events');
     station.set({ unit: unit('A1', { verdict: 'aborted' }) });
     await Promise.all([close(), once(stream.response, 'end')]);
@@ -212,7 +212,7 @@ describe('the events', () => {
   });
 
   it('leave a browser one of its six connections for Abort', async () => {
-    const { port } = await serveStandIn();
+    const { port } = await serveFakeStation();
     const streams = [await open(port, '/api/v1/events', { headers: { 'user-agent': 'PLC' } })];
     for (let tab = 0; tab < 6; tab++) streams.push(await open(port, '/api/v1/events'));
     await vi.waitUntil(() => streams[1].response.destroyed, patiently);

@@ -2,11 +2,11 @@ import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { drivespec } from '../../../../helpers/drivespec';
-import { current, databaseOf, opened, startOf } from '../../../../helpers/records';
+import { createDatabase, current, opened, testStart } from '../../../../helpers/records';
 
 const hostile = '=<b>\x1b[2J\u009b';
 const line = () =>
-  databaseOf([
+  createDatabase([
     [
       '007',
       'fail',
@@ -54,7 +54,7 @@ test('list, show and stats print text as text, in local time', async () => {
 
 test('exports hold every finished record, and none that is under way', async () => {
   const db = await line();
-  (await opened(db)).begin(startOf('busy'));
+  (await opened(db)).begin(testStart('busy'));
   const [csv, htf] = await Promise.all([
     records(db, 'export', '--format', 'csv', '--out', 'all.csv'),
     records(db, 'export', '--format', 'openhtf'),

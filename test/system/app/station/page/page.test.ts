@@ -5,7 +5,7 @@ import { connect, createServer as createRelay } from 'node:net';
 import { type Browser, chromium } from 'playwright-core';
 import { afterAll, beforeAll, expect, it, onTestFinished, vi } from 'vitest';
 import { feature, project, start } from '../../../../helpers/drivespec';
-import { serveStandIn, unit } from '../../../../helpers/fake-station';
+import { serveFakeStation, unit } from '../../../../helpers/fake-station';
 
 let browser: Browser;
 beforeAll(async () => {
@@ -44,7 +44,7 @@ async function open(url) {
 }
 
 async function openStandIn() {
-  const served = await serveStandIn();
+  const served = await serveFakeStation();
   const page = await open(served.url);
   await shows(page, 'verdict', 'READY');
   return { ...served, page };
@@ -180,13 +180,13 @@ it('takes a PASS down when the station ends, and follows it when it is back', as
   await page.keyboard.press('Escape');
   await shows(page, 'message', 'The abort did not reach the station');
   await scan(page, 'A2');
-  await serveStandIn({ port }, station);
+  await serveFakeStation({ port }, station);
   await shows(page, 'outcome', /NOT TESTED\s+A2/);
   expect(station.calls).toEqual([]);
 });
 
 it('takes a PASS down when the network goes silent', async () => {
-  const { station, port } = await serveStandIn();
+  const { station, port } = await serveFakeStation();
   let silent = false;
   const relay = createRelay((near) => {
     const far = connect(port, '127.0.0.1');
@@ -201,7 +201,7 @@ it('takes a PASS down when the network goes silent', async () => {
 });
 
 it('asks for the token, and then keeps it out of the address', async () => {
-  const { station, url } = await serveStandIn({ token: 'a+b/c&d' });
+  const { station, url } = await serveFakeStation({ token: 'a+b/c&d' });
   const page = await open(url);
   await page.fill('[name=token]', 'a+b/c&d');
   await page.keyboard.press('Enter');
@@ -212,7 +212,7 @@ it('asks for the token, and then keeps it out of the address', async () => {
 });
 
 it('gives a page of another origin no way to start a test', async () => {
-  const { station, url } = await serveStandIn();
+  const { station, url } = await serveFakeStation();
   const form = `<form method=post enctype=text/plain action="${url}api/v1/scan"><input name='{"serial":"A' value='1"}'>`;
   const other = createServer((_, response) => response.setHeader('content-type', 'text/html').end(form));
   const page = await open(await listening(other));

@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { readRigFile } from '../../../../../core/rig/config/rig-file';
 import { OpenRig } from '../../../../../core/rig/session/open-rig';
-import { feature, launch, project, reportsIn, start } from '../../../../helpers/drivespec';
-import { childrenOf, host, rigOf, runners, until } from '../../../../helpers/hosted-drives';
+import { feature, launch, project, readReports, start } from '../../../../helpers/drivespec';
+import { childPids, host, rigOf, runners, until } from '../../../../helpers/hosted-drives';
 
 /** A run that holds a turning motor, and a way to start others on it. */
 async function heldDrive(options) {
@@ -49,13 +49,13 @@ it('turns away or holds back every other run on a port, until the guardian of a 
   expect(other.code, other.output).toBe(0);
   expect(output + other.output).toContain(`made safe by the guardian of process ${first.child.pid}`);
   expect((await first.ended).stderr).toContain('guardian has stopped');
-  expect(reportsIn(join(cwd, 'refused')).run).toMatchObject({ verdict: 'error', scenarios: [{ status: 'skipped' }] });
+  expect(readReports(join(cwd, 'refused')).run).toMatchObject({ verdict: 'error', scenarios: [{ status: 'skipped' }] });
 });
 
 it('says that a holder may be suspended, and lets drivespec stop through', async () => {
   const { board, cwd, first, another } = await heldDrive({ tcp: true });
   // The guardian would wake the holder.
-  const [guardian] = childrenOf(first.child);
+  const [guardian] = childPids(first.child);
   process.kill(guardian, 'SIGSTOP');
   first.child.kill('SIGSTOP');
   const refused = await another('--out', 'refused').ended;

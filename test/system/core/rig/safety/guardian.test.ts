@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { drivespec, feature, project } from '../../../../helpers/drivespec';
-import { host, restless, rigOf, runOn, spin } from '../../../../helpers/hosted-drives';
+import { activeDrives, host, rigOf, runOn, spin } from '../../../../helpers/hosted-drives';
 
 const hold = ['And the test sees "the end"', 'And I wait 10 min'];
 const onDrives = (drives, args, files = {}) =>
@@ -34,7 +34,7 @@ describe('a runner that does not run', () => {
       sees: { 'the end': (child) => child.kill('SIGSTOP') },
     });
     expect([run.code, run.run?.verdict], run.output).toEqual([148, 'aborted']);
-    expect(await restless({ board }, 200)).toEqual([]);
+    expect(await activeDrives({ board }, 200)).toEqual([]);
   });
 
   it('is killed if it hangs for longer than the watchdog, and the guardian says why', async () => {
@@ -43,7 +43,7 @@ describe('a runner that does not run', () => {
     expect(run.stderr).toContain(
       'It hung for 3 s (watchdog) while a motor could turn, and was killed. Its guardian has stopped',
     );
-    expect(await restless({ board }, 200)).toEqual([]);
+    expect(await activeDrives({ board }, 200)).toEqual([]);
   });
 });
 

@@ -3,10 +3,10 @@ import { connect, createServer } from 'node:net';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { drivespec, project } from '../../../../helpers/drivespec';
 import {
-  childrenOf,
+  activeDrives,
+  childPids,
   everyFamily,
   host,
-  restless,
   rigOf,
   runners,
   runOn,
@@ -24,7 +24,7 @@ describe('the guardian', () => {
     const steps = ['Given a drive', 'When I change the id to 7', 'And I reset the drive', ...spin('servo'), ...hold];
     const run = await runOn({ servo }, [steps], { sees: { 'the end': kill } });
     expect(run.stderr).toContain('Its guardian has stopped the drive "servo"');
-    expect(await restless({ servo }, 200)).toEqual([]);
+    expect(await activeDrives({ servo }, 200)).toEqual([]);
   });
 
   it('switches off a servo whose enable was under way', async () => {
@@ -32,14 +32,14 @@ describe('the guardian', () => {
     const enabled = () => servo.heard.some(({ hex }) => hex.startsWith('88'));
     const steps = ['Given a drive', 'And the test sees "the start"', 'When I enable the motor'];
     await runOn({ servo }, [steps], { sees: { 'the start': (child) => void until(enabled).then(() => kill(child)) } });
-    await restless({ servo }, 3000);
+    await activeDrives({ servo }, 3000);
     expect(enabled()).toBe(true);
     expect(servo.motor().bridgeOn).toBe(false);
   });
 
   it('is missed when it is killed: the runner stops the motor, and exits with 3', async () => {
     const board = await host('stm32-mcp');
-    const sees = { 'the end': (child) => process.kill(childrenOf(child)[0], 'SIGKILL') };
+    const sees = { 'the end': (child) => process.kill(childPids(child)[0], 'SIGKILL') };
     const run = await runOn({ board }, [[...spin('board'), ...hold]], { sees });
     expect(run.output).toContain('has itself ended (SIGKILL)');
     expect(run.code).toBe(3);
@@ -57,7 +57,7 @@ describe('the guardian', () => {
       ['Given the drive "model"', 'When I run the motor at 200 rpm', look],
       ['Given the drive "board"', 'Then the drive reports no fault', look],
     ];
-    const run = await runOn(drives, scenarios, { sees: { children: (child) => children.push(childrenOf(child)) } });
+    const run = await runOn(drives, scenarios, { sees: { children: (child) => children.push(childPids(child)) } });
     expect(run.code, run.output).toBe(0);
     expect(children).toEqual([[], [expect.any(Number)]]);
     expect(() => process.kill(children[1][0], 0)).toThrow('ESRCH');
@@ -69,18 +69,18 @@ describe('the guardian', () => {
 it('drivespec stop stops each family after both the runner and its guardian were killed', async () => {
   const drives = await everyFamily('v3');
   const killBoth = (child) => {
-    const [guardian] = childrenOf(child);
+    const [guardian] = childPids(child);
     child.kill('SIGSTOP');
     process.kill(guardian, 'SIGKILL');
     kill(child);
   };
   await runOn(drives, [[...spinAll, ...hold]], { sees: { 'the end': killBoth } });
   await until(drives.aligning.turns);
-  expect(await restless(drives, 100)).toEqual(Object.keys(drives));
+  expect(await activeDrives(drives, 100)).toEqual(Object.keys(drives));
   const rig = rigOf(drives);
   rig.drives.gone = { protocol: 'alientek', link: { type: 'serial', path: 'no-such-port' } };
   const stop = await drivespec(['stop', '--rig', 'rig.yaml'], { cwd: project({ 'rig.yaml': rig }) });
-  expect(await restless(drives), stop.output).toEqual([]);
+  expect(await activeDrives(drives), stop.output).toEqual([]);
   expect(stop.stdout.match(/stopped, and confirmed/g), stop.output).toHaveLength(6);
   expect(stop.stderr).toMatch(/^gone: THE MOTOR MAY STILL BE RUNNING.*no-such-port: it does not exist/);
   expect(stop.code).toBe(3);
@@ -95,7 +95,7 @@ it.each(Object.entries(runners))(
     expect(run.output).toContain(`The serial port ${drives.board.written.link.path} was unplugged`);
     expect(run.output).toContain('THE MOTOR MAY STILL BE RUNNING: the stop of the drive "board"');
     expect(run.seen).toEqual(['turning', 'the end']);
-    expect(await restless(drives, 100)).toEqual(['board']);
+    expect(await activeDrives(drives, 100)).toEqual(['board']);
     expect(run.code).toBe(3);
   },
 );

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
 import { project } from '../../../../helpers/drivespec';
-import { everyFamily, restless, runners, runOn, spinAll } from '../../../../helpers/hosted-drives';
+import { activeDrives, everyFamily, runners, runOn, spinAll } from '../../../../helpers/hosted-drives';
 
 const scenarioEndings = [
   { step: 'Then the drive reports no fault', status: 'passed', says: '' },
@@ -52,7 +52,7 @@ describe.each(Object.entries(runners))('under %s,', (name, runner) => {
     const drives = await everyFamily('v3');
     const left = [];
     const scenarios = scenarioEndings.flatMap(({ step }) => [[...spinAll, step], ['Then the test sees "rest"']]);
-    const sees = { rest: async () => left.push(await restless(drives, 600)) };
+    const sees = { rest: async () => left.push(await activeDrives(drives, 600)) };
     const run = await runOn(drives, scenarios, { runner, sees });
     expect(run.seen, run.output).toEqual(scenarioEndings.flatMap(() => ['turning', 'aligning', 'rest']));
     expect(left).toEqual(scenarioEndings.map(() => []));
@@ -76,7 +76,7 @@ describe.each(Object.entries(runners))('under %s,', (name, runner) => {
       const run = await runOn(drives, scenarios, { runner, stdout, sees: { 'the end': (child) => void end(child) } });
       const about = `${ending}\n${run.output}`;
       expect(run.seen, about).toEqual(['turning', 'aligning', 'the end']);
-      expect(await restless(drives), about).toEqual([]);
+      expect(await activeDrives(drives), about).toEqual([]);
       expect(run.code, about).toBe(code);
       expect(run.stderr.match(/guardian has stopped/g) ?? [], about).toHaveLength(code === null ? 6 : 0);
       if (reports && code !== null)

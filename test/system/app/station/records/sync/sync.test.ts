@@ -7,15 +7,15 @@ import { startBackgroundSync, sync } from '../../../../../../app/station/records
 import { drivespec, feature, launch, project, root, start } from '../../../../../helpers/drivespec';
 import { password, startPostgres } from '../../../../../helpers/postgres';
 import {
+  createDatabase,
   current,
-  databaseOf,
-  endOf,
   minute,
   newPath,
   opened,
-  recordsIn,
-  startOf,
-  statsIn,
+  readAllRecords,
+  readStats,
+  testEnd,
+  testStart,
 } from '../../../../../helpers/records';
 
 let cluster: Awaited<ReturnType<typeof startPostgres>>;
@@ -29,7 +29,7 @@ const eventually = (look) => expect.poll(look, { timeout: 60_000, interval: 200 
 const counts =
   'SELECT count(*), count(DISTINCT id), count(trace) FROM drivespec.tests LEFT JOIN drivespec.details USING (seq)';
 const many = (count, station) =>
-  databaseOf(
+  createDatabase(
     Array.from({ length: count }, (_, n) => [
       `${station}${n}`,
       'pass',
@@ -40,18 +40,18 @@ const many = (count, station) =>
 
 test('the server gives the same records, statistics and exports as the file', async () => {
   const { url, bareUrl, sql } = cluster.newDatabase();
-  const db = await databaseOf([
+  const db = await createDatabase([
     ['a\0\ud800"\\µ', 'fail', { variant: '48V' }, { reason: '\0', measurements: [current(0.1 + 0.2, { name: '\0' })] }],
     ['b', 'pass', {}, { firmware: undefined, measurements: [current(12, { marginal: true })] }],
     ['c', 'error', { simulated: true }],
   ]);
-  await expect(recordsIn(url)).rejects.toThrow('holds no drivespec records');
+  await expect(readAllRecords(url)).rejects.toThrow('holds no drivespec records');
   const env = { ...process.env, PGPASSWORD: password };
   const synced = await drivespec(['records', 'sync', '--db', db, '--to', bareUrl, '--json'], { env });
   expect(JSON.parse(synced.output)).toMatchObject({ copied: 3, alreadyThere: 0 });
   for (const filter of [{}, { variant: '48V' }, { since: minute(1), simulated: false }, { serial: 'b' }]) {
-    expect(await recordsIn(url, filter)).toEqual(await recordsIn(db, filter));
-    expect(await statsIn(url, filter)).toEqual(await statsIn(db, filter));
+    expect(await readAllRecords(url, filter)).toEqual(await readAllRecords(db, filter));
+    expect(await readStats(url, filter)).toEqual(await readStats(db, filter));
   }
   const [there, here] = await Promise.all([url, db].map((from) => drivespec(['records', 'export', '--db', from])));
   expect([there.code, there.output]).toEqual([0, here.output]);
@@ -65,14 +65,14 @@ test('syncs that run at once, from several stations, copy each finished record o
   const { url, sql } = cluster.newDatabase();
   const [a, b] = [await many(230, 'A'), await many(30, 'B')];
   const store = await opened(b);
-  const retest = store.begin(startOf('A0', { station: 'B', startedAt: minute(999) }));
-  store.finish(store.begin(startOf('B30')).id, endOf('pass'));
+  const retest = store.begin(testStart('A0', { station: 'B', startedAt: minute(999) }));
+  store.finish(store.begin(testStart('B30')).id, testEnd('pass'));
   const results = await Promise.all([a, a, b, a, b].map((db) => sync(db, url)));
   expect(results.reduce((sum, { copied }) => sum + copied, 0)).toBe(261);
-  store.finish(retest.id, endOf('fail'));
+  store.finish(retest.id, testEnd('fail'));
   expect(await sync(b, url)).toMatchObject({ copied: 1, alreadyThere: 31 });
   expect(sql(counts)).toBe('262|262|262');
-  expect(await statsIn(url)).toMatchObject({ units: 261, passedFirst: 261, passedFinally: 260 });
+  expect(await readStats(url)).toMatchObject({ units: 261, passedFirst: 261, passedFinally: 260 });
 });
 
 test.each([
@@ -85,7 +85,7 @@ test.each([
   // An uncommitted row with the last record's id holds the sync in its second batch.
   const blocker = new Client(url).on('error', () => {});
   await blocker.connect();
-  const { id } = (await recordsIn(db)).at(-1);
+  const { id } = (await readAllRecords(db)).at(-1);
   await blocker.query(`BEGIN; INSERT INTO drivespec.tests OVERRIDING SYSTEM VALUE
     SELECT (json_populate_record(t, '{"seq": -1, "id": "${id}"}')).* FROM drivespec.tests t`);
   const run = start(['records', 'sync', '--db', db, '--to', url]);
@@ -108,11 +108,11 @@ test('the background sync outlasts a server that is down, and sends the last rec
   const background = startBackgroundSync(db, url, (notice) => notices.push(notice));
   onTestFinished(() => background.stop());
   await eventually(() => notices).toEqual([expect.stringMatching(/^(?!.*s3cret).*kept here.*refused/)]);
-  store.finish(store.begin(startOf('while down')).id, endOf('pass'));
+  store.finish(store.begin(testStart('while down')).id, testEnd('pass'));
   cluster.start();
   await eventually(() => notices.slice(1)).toEqual([undefined]);
   expect(sql(counts)).toBe('13|13|13');
-  store.finish(store.begin(startOf('last')).id, endOf('pass'));
+  store.finish(store.begin(testStart('last')).id, testEnd('pass'));
   await background.stop();
   expect(sql(counts)).toBe('14|14|14');
 });
@@ -121,7 +121,7 @@ test('the background sync refills a server that is restored from a backup, with 
   const { url, sql, backUp } = cluster.newDatabase();
   const db = await many(1, 'A');
   const store = await opened(db);
-  const add = (serial) => store.finish(store.begin(startOf(serial)).id, endOf('pass'));
+  const add = (serial) => store.finish(store.begin(testStart(serial)).id, testEnd('pass'));
   await sync(db, url);
   const restore = backUp();
   const background = startBackgroundSync(db, url, () => {});
@@ -141,7 +141,7 @@ test('a record that differs on the server is a conflict, and the rest are copied
   await sync(db, url);
   sql(`SET session_replication_role = replica; UPDATE drivespec.tests SET verdict = 'fail' WHERE serial = 'A0';
     UPDATE drivespec.details SET scenarios = '[]' WHERE seq = (SELECT seq FROM drivespec.tests WHERE serial = 'A1')`);
-  await databaseOf([['B', 'pass']], db);
+  await createDatabase([['B', 'pass']], db);
   const { code, stdout, stderr } = await drivespec(['records', 'sync', '--db', db, '--to', url, '--json']);
   expect([code, JSON.parse(stdout)]).toMatchObject([
     3,
@@ -159,7 +159,7 @@ test('a record that differs on the server is a conflict, and the rest are copied
 
 test("a name that the server's encoding lacks keeps only its own record back", async () => {
   const { url, sql } = cluster.newDatabase('-E', 'LATIN1', '--locale=C', '-T', 'template0');
-  const db = await databaseOf([
+  const db = await createDatabase([
     ['A', 'pass', { operator: 'Zoë' }],
     ['B', 'pass', { operator: '李' }],
     ['C', 'pass', {}, { measurements: [current(9, { name: '电流' })] }],
@@ -172,7 +172,7 @@ test("a name that the server's encoding lacks keeps only its own record back", a
     stderr: expect.stringMatching(/B \(attempt 1\), C \(attempt 1\).*UTF8/),
   });
   expect(serials()).toBe('AD');
-  await databaseOf([['E', 'pass']], db);
+  await createDatabase([['E', 'pass']], db);
   const notices = [];
   const background = startBackgroundSync(db, url, (notice) => notices.push(notice));
   onTestFinished(() => background.stop());
@@ -229,7 +229,7 @@ test('a station tests on through a crash of its server, and says when the copyin
   child.stdin.end('C\n');
   expect(await ended).toMatchObject({ code: 0, output: expect.not.stringContaining('s3cret') });
   expect(sql(counts)).toBe('3|3|3');
-  expect(await recordsIn(url, { variant: ' ' })).toHaveLength(3);
+  expect(await readAllRecords(url, { variant: ' ' })).toHaveLength(3);
 });
 
 test('a server that never answers neither keeps the process alive nor holds up a stop for good', async () => {
