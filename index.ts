@@ -6,13 +6,12 @@ export {
   type Driver,
   type DriverDefinition,
   type DriverOf,
-  type DriverOption,
   type DriverPort,
   type DriverState,
   defineDriver,
-  type OptionValues,
   type RequestOptions,
 } from './core/devices/drives/user/user-driver-types';
+export type { DriverOption, OptionBounds, OptionValues } from './core/devices/option-types';
 export { NoReading, type NoReadingDetails } from './core/measure/reading';
 export { ValueError } from './protocol/bytes';
 export type { CanFrame } from './protocol/can';

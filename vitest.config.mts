@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
+import { requireSource } from './test/helpers/require-source.mjs';
 
 // The limits only catch a hang: no test asserts how fast something is.
 const limits = { testTimeout: 120_000, hookTimeout: 120_000 };
@@ -10,8 +11,14 @@ export default defineConfig({
     // Many tests mostly wait, on a pty or on another process.
     maxWorkers: Math.max(2, availableParallelism() - 1),
     projects: [
-      { test: { name: 'unit', include: ['**/*.test.ts'], exclude: [...notTests, 'test/system/**'], ...limits } },
-      { test: { name: 'system', include: ['test/system/**/*.test.ts'], exclude: notTests, ...limits } },
+      {
+        plugins: [requireSource],
+        test: { name: 'unit', include: ['**/*.test.ts'], exclude: [...notTests, 'test/system/**'], ...limits },
+      },
+      {
+        plugins: [requireSource],
+        test: { name: 'system', include: ['test/system/**/*.test.ts'], exclude: notTests, ...limits },
+      },
     ],
   },
 });

@@ -20,3 +20,6 @@ export interface Decoder<Message> {
   /** What is left when the recording ends. */
   end(): Decoded<Message>[];
 }
+
+/** The flags of `drivespec decode` that a decoder may take: `direction`, and those of its own protocol. */
+export type DecodeOptions = Readonly<Record<string, unknown>>;

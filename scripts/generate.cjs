@@ -2,7 +2,7 @@
 const { existsSync, readFileSync, writeFileSync } = require('node:fs');
 const { join } = require('node:path');
 const { isRequired } = require('../dist/core/measure/setting');
-const { families } = require('../dist/core/rig/config/families');
+const { builtInFamilies } = require('../dist/core/rig/config/families');
 const { linkTypes } = require('../dist/core/rig/config/link-types');
 const { driveSettings, simulatorSettings } = require('../dist/core/rig/config/rig');
 const { rigSchema } = require('../dist/core/rig/config/schema');
@@ -69,9 +69,9 @@ function rigReference() {
     '## Every drive',
     keys(driveSettings),
     linkTypes.map(({ name, settings }) => [`## Link type ${code(name)}`, keys(settings)]),
-    families.map(({ name, protocol, simulator }) => [
+    builtInFamilies().map(({ name, options, simulator }) => [
       `## Protocol ${code(name)}`,
-      keys(protocol.options),
+      keys(options),
       `### Link type ${code('simulator')} for ${code(name)}`,
       'The defaults are those of the default firmware.',
       keys(simulatorSettings(simulator, simulator.firmwares[0])),

@@ -1,3 +1,8 @@
+const { readdirSync } = require('node:fs');
+
+// Each family has folders of its name, and none imports from another's.
+const families = readdirSync(`${__dirname}/../core/devices/drives`).join(' ');
+
 // The layers of the source, for `npm run lint`. Within a folder, the top layer comes first. A layer may import only from
 // those after it, and the names that share a layer may not import from each other. '.' is the folder's own files.
 const layers = {
@@ -5,13 +10,13 @@ const layers = {
   app: ['cli', 'station rack mutation doctor sim-server', 'runner'],
   'app/cli': ['.', 'decode speed', 'common'],
   'app/station/records': ['.', 'stats export sync', 'query', 'storage'],
-  steps: ['.', 'stm32-mcp alientek myactuator signals bench', 'speed', 'common'],
+  steps: ['.', `${families} signals bench`, 'speed', 'common'],
   support: ['cucumber', 'language', 'checks', 'scenario', 'gherkin'],
   core: ['rig reporters', 'devices simulator results', 'link', 'files', 'measure', 'base'],
   'core/rig': ['.', 'session', 'safety', 'tachometer', 'config locks'],
   'core/devices': ['drives', '.'],
-  'core/devices/drives': ['stm32-mcp alientek myactuator user'],
-  'core/simulator': ['stm32-mcp alientek myactuator', '.'],
+  'core/devices/drives': [families],
+  'core/simulator': [families, '.'],
   'core/reporters': ['.', 'console html junit allure json', 'charts common'],
   'core/files': ['captures', 'logs', '.'],
   'core/measure': ['metrics limits', '.'],

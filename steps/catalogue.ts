@@ -1,6 +1,5 @@
-import type { Sentence, Topic } from '../support/language/sentence';
-import { alientekCheckSentences } from './alientek/checks';
-import { alientekCommandSentences } from './alientek/commands';
+import { familyNames } from '../core/rig/config/families';
+import type { Examples, Sentence, Topic } from '../support/language/sentence';
 import { conditionSentences } from './bench/conditions';
 import { operatorSentences } from './bench/operator';
 import { tachometerSentences } from './bench/tachometer';
@@ -8,17 +7,15 @@ import { canSentences } from './common/can';
 import { driveSentences } from './common/drives';
 import { linkFaultSentences } from './common/link-faults';
 import { wireSentences } from './common/wire';
-import { myActuatorDriveSentences } from './myactuator/drives';
-import { myActuatorMotionSentences } from './myactuator/motion';
-import { myActuatorSettingSentences } from './myactuator/settings';
-import { myActuatorStatusSentences } from './myactuator/status';
 import { signalSentences } from './signals/signals';
 import { speedSentences } from './speed/speed';
-import { stm32AnswerSentences } from './stm32-mcp/answers';
-import { stm32CommandSentences } from './stm32-mcp/commands';
-import { stm32RegisterSentences } from './stm32-mcp/registers';
 
-/** Every sentence, by topic, in the order of the reference. */
+const families: readonly { topics: readonly Topic[]; examples: Examples }[] = familyNames.map((name) =>
+  require(`./${name}/sentences`),
+);
+const examples: Examples = Object.assign({}, ...families.map((family) => family.examples));
+
+/** Every built-in sentence, by topic, in the order of the reference. */
 export const topics: readonly Topic[] = [
   driveSentences,
   signalSentences,
@@ -26,18 +23,13 @@ export const topics: readonly Topic[] = [
   linkFaultSentences,
   wireSentences,
   canSentences,
-  stm32RegisterSentences,
-  stm32CommandSentences,
-  stm32AnswerSentences,
-  alientekCommandSentences,
-  alientekCheckSentences,
-  myActuatorDriveSentences,
-  myActuatorMotionSentences,
-  myActuatorSettingSentences,
-  myActuatorStatusSentences,
+  ...families.flatMap((family) => family.topics),
   speedSentences,
   tachometerSentences,
   operatorSentences,
-];
+].map(({ name, sentences }) => ({
+  name,
+  sentences: sentences.map((one) => ({ example: examples[one.expression], ...one })),
+}));
 
 export const sentences: readonly Sentence[] = topics.flatMap((topic) => topic.sentences);

@@ -2,28 +2,34 @@ import type { Command } from 'commander';
 import { SpecError } from '../../core/base/errors';
 import type { DriveConfig } from '../../core/rig/config/rig';
 import type { Place } from '../sim-server/serve';
-import { examples, repeated, wholeNumber } from './common/options';
+import { addFamilyHelp } from './common/family-help';
+import { repeated, wholeNumber } from './common/options';
 
 interface Flags extends Place {
   readonly id?: readonly string[];
-  readonly dialect?: string;
+
   readonly firmware?: string;
   readonly defect?: readonly string[];
   readonly set?: readonly string[];
   readonly seed: number;
 }
 
-async function sim(protocol: string, flags: Flags): Promise<void> {
-  const { serve, simulatedDrive } = await import('../sim-server/serve');
+async function sim(protocol: string, flags: Flags, familyFlags: readonly string[]): Promise<void> {
+  const { findServedFamily, serve, simulatedDrive } = await import('../sim-server/serve');
   const settings = (flags.set ?? []).map((assignment) => {
     const [, key, value] = /^([^=]+)=(.*)$/s.exec(assignment) ?? [];
     if (key === undefined || value === undefined) throw new SpecError(`--set takes KEY=VALUE, not "${assignment}".`);
     return [key.trim(), value] as const;
   });
-  if (flags.id && settings.some(([key]) => key === 'id')) throw new SpecError('Give --id or --set id=…, not both.');
-  const { firmware, defect: defects, dialect } = flags;
+  const idKey = findServedFamily(protocol).busId ?? 'id';
+  if (flags.id && settings.some(([key]) => key === idKey))
+    throw new SpecError(`Give --id or --set ${idKey}=…, not both.`);
+  const ownKeys = Object.entries(flags).filter(([key]) => familyFlags.includes(key));
+  const { firmware, defect: defects } = flags;
   const driveWith = (id: string | undefined): DriveConfig => {
-    const given = Object.entries({ firmware, defects, dialect, id }).filter(([, value]) => value !== undefined);
+    const given = [...Object.entries({ firmware, defects, [idKey]: id }), ...ownKeys].filter(
+      ([, value]) => value !== undefined,
+    );
     return simulatedDrive(protocol, [...given, ...settings]);
   };
   const [firstId, ...otherIds] = flags.id ?? [];
@@ -37,12 +43,12 @@ async function sim(protocol: string, flags: Flags): Promise<void> {
     console.log(`tachometer (${keys}) on ${served.tachometerName}`);
   }
   for (const signal of ['SIGINT', 'SIGTERM'] as const) process.once(signal, () => void served.close());
-  console.log(`ready: simulated ${drives[0].protocol.name} ${which} on ${served.name}`);
+  console.log(`ready: simulated ${drives[0].family.name} ${which} on ${served.name}`);
   await served.ended;
 }
 
 export function simCommand(program: Command): void {
-  program
+  const command = program
     .command('sim')
     .description('play a simulated drive for any other program, in real time')
     .argument('<protocol>', 'the protocol, as in a rig file')
@@ -55,19 +61,11 @@ export function simCommand(program: Command): void {
     .option('--tachometer-serial <path>', "send the sprocket's timer values on this serial port")
     .option('--tachometer-tcp <port>', 'or on this TCP port; 0 picks a free one', wholeNumber(0, 65_535))
     .option('--id <n>', "the drive's id on the bus; repeat it for several drives", repeated)
-    .option('--dialect <name>', "the protocol's dialect, as in a rig file")
+
     .option('--firmware <name>', 'the firmware to play (default: manual)')
     .option('--defect <name>', 'a defect to build in; may be repeated', repeated)
     .option('--set <key=value>', 'a setting of the drive or its simulator, as in a rig file; may be repeated', repeated)
-    .option('--seed <n>', 'the seed of the noise', wholeNumber(0, 2 ** 32 - 1), 1)
-    .addHelpText(
-      'after',
-      examples(
-        'drivespec sim stm32-mcp --tcp 4001',
-        'drivespec sim stm32-mcp --serial /dev/ttyUSB1 --firmware mcsdk-5.4 --set motors=2',
-        'drivespec sim alientek --tcp 4001 --tachometer-tcp 4002 --set tachometer.teeth=36',
-        'drivespec sim myactuator --socketcan vcan0 --id 1 --id 2',
-      ),
-    )
-    .action(sim);
+    .option('--seed <n>', 'the seed of the noise', wholeNumber(0, 2 ** 32 - 1), 1);
+  const familyFlags = addFamilyHelp(command, 'sim');
+  command.action((protocol, flags) => sim(protocol, flags, familyFlags));
 }

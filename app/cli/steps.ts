@@ -9,7 +9,7 @@ function textOf({ topics, parameters }: Reference): string {
   return [
     ...topics.flatMap(({ name, sentences }) => [
       paint('bold', `${name}\n${'='.repeat(name.length)}`),
-      ...sentences.map(({ expression, about, example }) =>
+      ...sentences.map(({ expression, about, example = '' }) =>
         [paint('cyan', expression), wrapped(about, 2), paint('dim', example.replace(/^/gm, '    '))].join('\n'),
       ),
     ]),

@@ -40,8 +40,8 @@ export interface Probe extends Readonly<Contact> {
 const reads = 5;
 /** Beyond a port's time to settle. A driver gives up well before, unless it is a user's own. */
 const deadlineMs = 10_000;
-/** Ids are tried a few at a time, since a CAN interface queues only 10 frames. */
-const scan = { highestId: 32, atOnce: 8, replyTimeout: '30 ms' };
+/** A CAN interface queues only 10 frames. */
+const idsAtOnce = 8;
 
 async function read(session: Session, config: DriveConfig, count: number, contact: Contact): Promise<void> {
   const connection = await session.attach(config);
@@ -72,7 +72,7 @@ async function read(session: Session, config: DriveConfig, count: number, contac
 }
 
 /** Takes the drive's lock as a run would. No guardian is needed, since nothing is set moving. */
-async function contactOf(rig: OpenRig, config: DriveConfig, count: number): Promise<Contact> {
+async function makeContact(rig: OpenRig, config: DriveConfig, count: number): Promise<Contact> {
   const contact: Contact = { heard: 0 };
   let fail = (_error: unknown): void => {};
   const failed = new Promise<never>((_, reject) => {
@@ -95,36 +95,38 @@ async function contactOf(rig: OpenRig, config: DriveConfig, count: number): Prom
 }
 
 /** The ids that answer on a drive's bus, of those that the rig does not name and no run holds. */
-async function otherIds(rig: OpenRig, { name, link, options, written }: DriveConfig): Promise<number[]> {
+async function scanBus(rig: OpenRig, { name, link, family, written }: DriveConfig): Promise<number[]> {
+  const { busId: idKey = '', busScan } = family;
   const named = rig.rig.drives.filter((drive) => drive.link.address === link.address).map(({ busId }) => busId);
-  const ids = Array.from({ length: scan.highestId }, (_, index) => index + 1).filter((id) => !named.includes(id));
+  const ids = Array.from({ length: busScan?.highestId ?? 0 }, (_, index) => index + 1).filter(
+    (id) => !named.includes(id),
+  );
   const found: number[] = [];
   const tryId = async (id: number): Promise<void> => {
-    const config = readDrive(`${name} as ${id}`, { ...written, id, replyTimeout: scan.replyTimeout });
-    const { problem } = await contactOf(rig, config, 0);
-    // A motor of another dialect has answered too.
+    const config = readDrive(`${name} as ${id}`, { ...written, ...busScan?.keys, [idKey]: id });
+    const { problem } = await makeContact(rig, config, 0);
+    // A drive that does not match its other keys has answered too.
     if (!problem || problem.blame === 'spec') found.push(id);
   };
-  if ('id' in options && 'replyTimeout' in options)
-    while (ids.length > 0) await Promise.allSettled(ids.splice(0, scan.atOnce).map(tryId));
+  while (ids.length > 0) await Promise.allSettled(ids.splice(0, idsAtOnce).map(tryId));
   return found.sort((a, b) => a - b);
 }
 
 /** Other baud rates are not tried: at a wrong one, a read may arrive as anything. */
-function serialCause({ link, protocol }: DriveConfig, heard: number): string {
+function serialCause({ link, family }: DriveConfig, heard: number): string {
   const baud = link.settings.baud ? `${link.settings.baud} baud` : "the serial server's baud rate";
   return heard === 0
     ? `Silence: not one byte came back. Check that the drive is powered, that TX and RX are crossed, that ground is shared, and that it uses ${baud}.`
-    : `${heard} bytes came back, but no usable answer. Garbage usually means that the drive does not use ${baud}, or does not speak ${protocol.name}.`;
+    : `${heard} bytes came back, but no usable answer. Garbage usually means that the drive does not use ${baud}, or does not speak ${family.name}.`;
 }
 
-function busCause(ids: readonly number[]): string {
-  return ids.length > 0
-    ? `On this bus, id ${ids.join(', ')} answers and is not in the rig file. If that is this drive, write "id: ${ids[0]}".`
-    : 'No other free id answers either, so suspect the power, CAN H and L, the terminators or the bit rate.';
+function busCause({ family }: DriveConfig, ids: readonly number[]): string {
+  if (ids.length > 0)
+    return `On this bus, id ${ids.join(', ')} answers and is not in the rig file. If that is this drive, write "${family.busId}: ${ids[0]}".`;
+  return `${family.busScan ? 'No other free id answers either, so suspect' : 'Check'} the power, CAN H and L, the terminators or the bit rate.`;
 }
 
-function notesOn(config: DriveConfig, { roundTripMs = 0, speedRpm = 0, noSpeed, faults = [] }: Contact): string[] {
+function listNotes(config: DriveConfig, { roundTripMs = 0, speedRpm = 0, noSpeed, faults = [] }: Contact): string[] {
   const { link, limits, standstillRpm, watchdogMs, coastTimeMs, tachometer } = config;
   if (link.simulated) return [];
   const notes: readonly (readonly [applies: boolean, note: string])[] = [
@@ -158,19 +160,19 @@ function notesOn(config: DriveConfig, { roundTripMs = 0, speedRpm = 0, noSpeed, 
 export async function probeRig(described: Rig): Promise<Probe[]> {
   const rig = new OpenRig(described, { guarded: false });
   const scans = new Map<string, Promise<number[]>>();
-  const causeOf = async (config: DriveConfig, { problem, heard }: Contact): Promise<string[]> => {
-    const { link, protocol } = config;
+  const findCauses = async (config: DriveConfig, { problem, heard }: Contact): Promise<string[]> => {
+    const { link, family } = config;
     if (problem?.blame !== 'drive' || link.simulated || problem.code === 'rig-file-mismatch') return [];
-    if (protocol.carries === 'bytes') return [serialCause(config, heard)];
-    const ids = scans.get(link.address) ?? otherIds(rig, config);
+    if (family.carries === 'bytes') return [serialCause(config, heard)];
+    const ids = scans.get(link.address) ?? scanBus(rig, config);
     scans.set(link.address, ids);
-    return [busCause(await ids)];
+    return [busCause(config, await ids)];
   };
   const probe = async (config: DriveConfig): Promise<Probe> => {
-    const { name, protocol, link } = config;
-    const contact = await contactOf(rig, config, reads);
-    const notes = [...(await causeOf(config, contact)), ...notesOn(config, contact)];
-    return { name, protocol: protocol.name, address: link.address, simulated: link.simulated, ...contact, notes };
+    const { name, family, link } = config;
+    const contact = await makeContact(rig, config, reads);
+    const notes = [...(await findCauses(config, contact)), ...listNotes(config, contact)];
+    return { name, protocol: family.name, address: link.address, simulated: link.simulated, ...contact, notes };
   };
   try {
     return await Promise.all(described.drives.map(probe));

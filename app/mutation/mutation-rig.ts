@@ -1,7 +1,8 @@
 import { SpecError } from '../../core/base/errors';
 import { findByName } from '../../core/base/nearest';
-import { families } from '../../core/rig/config/families';
+import { builtInFamilies } from '../../core/rig/config/families';
 import { type DriveConfig, type Rig, readDrive } from '../../core/rig/config/rig';
+import { userFamilies } from '../../core/rig/config/user-family';
 
 export interface CatalogueEntry {
   readonly name: string;
@@ -12,7 +13,7 @@ export interface CatalogueEntry {
 /** Every defect once, with the protocols whose simulators can have it; or only those that are named. */
 export function defectCatalogue(names?: readonly string[]): CatalogueEntry[] {
   const entries = new Map<string, CatalogueEntry>();
-  for (const family of families) {
+  for (const family of [...builtInFamilies(), ...userFamilies()]) {
     for (const { name, about } of family.simulator?.defects ?? [])
       entries.set(name, { name, about, protocols: [...(entries.get(name)?.protocols ?? []), family.name] });
   }
@@ -22,10 +23,10 @@ export function defectCatalogue(names?: readonly string[]): CatalogueEntry[] {
 
 /** A simulator keeps its settings, but not its defects. A real link gives way to the protocol's default simulator. */
 function simulatedDrive(drive: DriveConfig, defects: readonly string[]): DriveConfig {
-  const { name, protocol, written, link, tachometer } = drive;
-  if (!families.some((family) => family.protocol === protocol))
+  const { name, family, written, link, tachometer } = drive;
+  if (!family.simulator)
     throw new SpecError(
-      `The drive "${name}" speaks ${protocol.name}, which has no simulator to put defects in. Use a rig without it.`,
+      `The drive "${name}" speaks ${family.name}, which has no simulator to put defects in. Use a rig without it.`,
     );
   // A real or recorded tachometer gives way to a simulated sprocket of the same build.
   const foreign = tachometer && tachometer.source.type !== 'simulator';
@@ -39,7 +40,7 @@ function simulatedDrive(drive: DriveConfig, defects: readonly string[]): DriveCo
 /** The rig with nothing real in it, and with the defect in every drive of its protocol. */
 export function simulatedRig(rig: Rig, mutant?: { readonly protocol: string; readonly defect: string }): Rig {
   const drives = rig.drives.map((drive) =>
-    simulatedDrive(drive, drive.protocol.name === mutant?.protocol ? [mutant.defect] : []),
+    simulatedDrive(drive, drive.family.name === mutant?.protocol ? [mutant.defect] : []),
   );
   return { name: rig.name, drives };
 }

@@ -79,7 +79,7 @@ export class Mutation implements Endable {
       const plan = this.healthy.plan(spec.pickle);
       this.library.review(spec, plan);
       const keys = [...plan.drives.values()].flatMap((drive) =>
-        listDefects(drive).map((name) => `${drive.protocol.name} ${name}`),
+        listDefects(drive).map((name) => `${drive.family.name} ${name}`),
       );
       return { spec, keys: new Set(keys) };
     });

@@ -2,7 +2,7 @@ import { errorMessage } from '../../core/base/errors';
 import type { RunEnd, RunProblem, ScenarioResult } from '../../core/results/model';
 import { skipAsError } from '../../core/results/skips';
 import { blamedParty } from '../../core/results/verdict';
-import { userFamilies } from '../../core/rig/config/user-protocol';
+import { userFamilies } from '../../core/rig/config/user-family';
 import type { TestCase } from '../../support/gherkin/features';
 import { type Diagnostic, notRun, resultWithout } from '../../support/scenario/result-without';
 import type { Ticket } from '../runner/suite';
@@ -86,7 +86,7 @@ export class Rack {
       job: {
         rig: { name, drives },
         rigFile: file,
-        driverFiles: userFamilies().map((family) => family.name),
+        driverFiles: userFamilies().flatMap(({ file }) => file ?? []),
         rackDriveNames: this.rigs.flatMap((each) => each.drives.map((drive) => drive.name)),
         selection,
         stepFiles,

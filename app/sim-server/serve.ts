@@ -1,12 +1,14 @@
+import { resolve } from 'node:path';
 import { Timeline } from '../../core/base/clock';
 import { RigError, SpecError } from '../../core/base/errors';
-import { findByName, unknownName } from '../../core/base/nearest';
+import { unknownName } from '../../core/base/nearest';
 import type { Link } from '../../core/link/link';
-import { families } from '../../core/rig/config/families';
+import { type DriveFamily, findBuiltInFamily } from '../../core/rig/config/families';
 import type { SimulatedLink } from '../../core/rig/config/link-config';
 import { withFaults } from '../../core/rig/config/link-faults';
-import { type DriveConfig, readDrive, simulatorSettings } from '../../core/rig/config/rig';
+import { type DriveConfig, findFamily, readDrive, simulatorSettings } from '../../core/rig/config/rig';
 import { servedTachometer } from '../../core/rig/config/tachometer-settings';
+import { namesFile } from '../../core/rig/config/user-family';
 import { powerOn } from '../../core/rig/session/simulation';
 import { openTachometerPort, serveSprocket, type TachometerPlace } from './tachometer-server';
 
@@ -56,22 +58,26 @@ const ways = [
   },
 ] as const satisfies readonly { flag: keyof Place; carries: string; open(place: Place): Promise<Link<unknown>> }[];
 
+/** A built-in family, or a user's driver by its path from the working folder. */
+export function findServedFamily(protocol: string): DriveFamily {
+  return namesFile(protocol) ? findFamily(resolve(protocol)) : findBuiltInFamily(protocol);
+}
+
 /** A simulated drive from keys that may be the drive's own or its simulator's. */
-export function simulatedDrive(protocolName: string, keys: readonly (readonly [string, unknown])[]): DriveConfig {
-  const { name, protocol, simulator } = findByName('protocol', protocolName, families);
-  const [own, simulated] = [
-    Object.keys(protocol.options),
-    simulator ? Object.keys(simulatorSettings(simulator, simulator.firmwares[0] ?? '')) : [],
-  ];
+export function simulatedDrive(protocol: string, keys: readonly (readonly [string, unknown])[]): DriveConfig {
+  const { name, file, options, simulator } = findServedFamily(protocol);
+  if (!simulator) throw new SpecError(`There is no simulator for ${name}. Give its driver a "simulator".`);
+  const own = Object.keys(options);
+  const simulated = Object.keys(simulatorSettings(simulator, simulator.firmwares[0] ?? ''));
   const [stray] =
     keys.find(([key]) => !own.includes(key) && !simulated.includes(key) && !key.startsWith('tachometer.')) ?? [];
   if (stray !== undefined) throw new SpecError(unknownName('setting', stray, [...own, ...simulated]));
   const pick = (names: string[]): object => Object.fromEntries(keys.filter(([key]) => names.includes(key)));
   return readDrive(name, {
     ...pick(own),
-    protocol: name,
+    protocol: file ?? name,
     tachometer: servedTachometer(keys),
-    link: { ...simulator?.servedDefaults, ...pick(simulated), type: 'simulator' },
+    link: { ...simulator.servedDefaults, ...pick(simulated), type: 'simulator' },
   });
 }
 
@@ -85,11 +91,11 @@ export async function serve(
   const [drive] = drives;
   const twin = drives.find(({ busId }, index) => drives.slice(0, index).some((other) => other.busId === busId));
   if (twin) throw new SpecError(`The id ${twin.busId} is given twice. Each drive on a bus needs its own.`);
-  const usable = ways.filter(({ carries }) => carries === drive.protocol.carries);
+  const usable = ways.filter(({ carries }) => carries === drive.family.carries);
   const [way, ...others] = ways.filter(({ flag }) => place[flag] !== undefined);
   if (!way || others.length > 0 || !usable.includes(way)) {
     throw new SpecError(
-      `Say where the ${drive.protocol.name} drive is to listen, with one of ${usable.map(({ flag }) => `--${flag}`).join(', ')}.`,
+      `Say where the ${drive.family.name} drive is to listen, with one of ${usable.map(({ flag }) => `--${flag}`).join(', ')}.`,
     );
   }
   const link: Link<unknown> = await way.open(place);

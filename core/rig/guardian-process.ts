@@ -62,9 +62,12 @@ async function listen(watchdog: Watchdog): Promise<Guarded[]> {
     if (!order || !('name' in order)) continue;
     const { name } = order;
     const drive = drives.get(name);
-    if (order.order === 'know')
-      drives.set(name, { settings: new Map(), lost: new Set(), ...drive, config: readDrive(name, order.written) });
-    else if (!drive) continue;
+    if (order.order === 'know') {
+      const config = readDrive(name, order.written);
+      // This loads the driver, so that no time goes on that when a motor is waiting.
+      void config.family.connect;
+      drives.set(name, { settings: new Map(), lost: new Set(), ...drive, config });
+    } else if (!drive) continue;
     else if (order.order === 'remember') drive.memory = order.memory;
     else if (order.order === 'cycle') drive.inPowerCycle = order.underWay;
     else if (order.order === 'save' && order.saved) drive.settings.set(order.key, order.saved);

@@ -3,7 +3,7 @@ import { expect, it } from 'vitest';
 import vectors from '../../test/vectors/alientek.json';
 import { fromHex, toHex } from '../bytes';
 import { categories, command, report } from './categories';
-import { alientekDecoder } from './decoder';
+import { createDecoder } from './decoder';
 import { crc16, decodeValues, encodeFrame, findFrameAt } from './frame';
 import { FrameReader } from './reader';
 
@@ -13,7 +13,7 @@ const flat = (value) => (value === null ? [] : typeof value === 'object' ? Objec
 const numbers = (value) => flat(value).map((one) => (typeof one === 'string' ? BigInt(one) : one));
 
 function decode(chunks, options = {}) {
-  const decoder = alientekDecoder(options);
+  const decoder = createDecoder(options);
   return [...chunks.flatMap((chunk) => decoder.push(chunk)), ...decoder.end()];
 }
 

@@ -102,7 +102,7 @@ export interface AlientekDecoderOptions {
   readonly crcOrder?: CrcOrder;
 }
 
-export function alientekDecoder({
+export function createDecoder({
   direction: assumed = 'from-drive',
   crcOrder = 'high-first',
 }: AlientekDecoderOptions = {}): Decoder<Uint8Array> {

@@ -184,6 +184,6 @@ class MyActuatorDecoder implements Decoder<CanFrame> {
  * Reads recorded CAN traffic. With no dialect it is V3 or V4 once a reply comes on 0x240 + id, and otherwise V2,
  * where a request and its reply share an id and are paired by their order.
  */
-export function myActuatorDecoder({ dialect }: { readonly dialect?: Dialect | undefined } = {}): Decoder<CanFrame> {
+export function createDecoder({ dialect }: { readonly dialect?: Dialect | undefined } = {}): Decoder<CanFrame> {
   return new MyActuatorDecoder(dialect);
 }

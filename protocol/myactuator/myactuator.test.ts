@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { fromHex, toHex } from '../bytes';
 import { parseCanFrame } from '../can';
 import { commands } from './commands';
-import { myActuatorDecoder } from './decoder';
+import { createDecoder } from './decoder';
 import { fieldBounds } from './fields';
 import * as codec from './messages';
 import { decodeErrors, dialects } from './names';
@@ -11,7 +11,7 @@ import { decodeErrors, dialects } from './names';
 const vectors = require('../../test/vectors/myactuator.json');
 
 const decodeAll = (frames, dialect = undefined) => {
-  const decoder = myActuatorDecoder({ dialect });
+  const decoder = createDecoder({ dialect });
   return [...frames.flatMap((frame) => decoder.push(frame)), ...decoder.end()];
 };
 const decodeLog = (...lines) => decodeAll(lines.map(parseCanFrame));
@@ -70,7 +70,7 @@ const cases = vectors
 test.each(cases)('the vector "%s" decodes and encodes on %s', (_, dialect, vector) => {
   const isReply = vector.direction === 'reply';
   const frame = { id: Number((dialect === 'v2' && vector.meaning.idOnV24) || vector.id), data: fromHex(vector.data) };
-  const [found] = myActuatorDecoder({ dialect }).push(frame, isReply ? 'from-drive' : 'to-drive');
+  const [found] = createDecoder({ dialect }).push(frame, isReply ? 'from-drive' : 'to-drive');
   expect(found.name).not.toBe('unknown');
   expect(found.direction).toBe(isReply ? 'from-drive' : 'to-drive');
   expect(found.values).toMatchObject(

@@ -2,10 +2,10 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import vectors from '../../test/vectors/stm32-mcp.json';
 import { fromHex, toHex } from '../bytes';
-import { stm32Decoder } from './decoder';
+import { createDecoder } from './decoder';
 
 function decode(...chunks) {
-  const decoder = stm32Decoder();
+  const decoder = createDecoder();
   const found = [...chunks.flatMap((chunk) => decoder.push(chunk)), ...decoder.end()];
   return found.map((each) => ({ ...each, message: toHex(each.message) }));
 }

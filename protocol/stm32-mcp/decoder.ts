@@ -202,6 +202,6 @@ class Stm32Decoder implements Decoder<Uint8Array> {
   }
 }
 
-export function stm32Decoder(): Decoder<Uint8Array> {
+export function createDecoder(): Decoder<Uint8Array> {
   return new Stm32Decoder();
 }

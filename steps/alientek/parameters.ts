@@ -1,6 +1,7 @@
 import { SpecError } from '../../core/base/errors';
 import { findByName } from '../../core/base/nearest';
-import { type AlientekDriver, alientekProtocol } from '../../core/devices/drives/alientek/driver';
+import type { AlientekDriver } from '../../core/devices/drives/alientek/driver';
+import { protocol } from '../../core/devices/drives/alientek/protocol';
 import {
   controls,
   faultBits,
@@ -15,9 +16,9 @@ import type { Parameter } from '../../support/language/sentence';
 import type { Plan } from '../../support/scenario/plan';
 import type { Scenario } from '../../support/scenario/scenario';
 
-export const alientek = (scenario: Scenario): AlientekDriver => scenario.driver(alientekProtocol);
+export const alientek = (scenario: Scenario): AlientekDriver => scenario.driver(protocol);
 
-export const forAlientek = (plan: Plan): void => plan.requireProtocol(alientekProtocol);
+export const forAlientek = (plan: Plan): void => plan.requireProtocol(protocol);
 
 /** The steps of an example. */
 export const given = (...steps: string[]): string => ['Given an ALIENTEK drive', ...steps].join('\n');

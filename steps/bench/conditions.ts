@@ -112,8 +112,6 @@ export const conditionSentences: Topic = {
     sentence`I power-cycle the drive`({
       about:
         "Switches the drive off and on, and waits for it to boot: RAM is lost and ROM kept. On a real link it needs the rig's power commands.",
-      example:
-        'Given a MyActuator drive\nAnd the motor is enabled\nWhen I power-cycle the drive\nThen the brake is locked',
       plan(plan) {
         requirePowerSwitch(plan.drive);
         plan.will({ writes: true, stops: true });

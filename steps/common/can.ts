@@ -10,22 +10,17 @@ const canFrame: Parameter<CanFrame> = {
   parse: (text) => parseCanFrame(text.slice(1, -1)),
 };
 
-const example =
-  'Given a MyActuator drive\nWhen I send the CAN frame "141#8000000000000000"\nThen the drive answers with the CAN frame "141#8000000000000000"';
-
 export const canSentences: Topic = {
   name: 'CAN frames',
   sentences: [
     sentence`I send the CAN frame ${canFrame}`({
       about: 'Sends exactly this frame, once. The limits of whichever drive it reaches still hold.',
-      example,
       plan: (plan, frame) => planRaw(plan, 'can', frame),
       run: sendRaw,
     }),
     sentence`the drive answers with the CAN frame ${canFrame}`({
       isCheck: true,
       about: 'The next answer is exactly this frame.',
-      example,
       plan: (plan) => requireCarries(plan, 'can'),
       async run(scenario, frame) {
         const wanted = formatCanFrame(frame);

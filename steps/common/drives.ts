@@ -1,10 +1,11 @@
 import { DriveFailure, Skip, SpecError } from '../../core/base/errors';
-import { faultNames, type Protocol } from '../../core/devices/drive';
+import { faultNames } from '../../core/devices/drive';
+import type { Protocol } from '../../core/devices/family';
 import { formatAs } from '../../core/measure/quantity';
 import { createRange } from '../../core/measure/range';
 import type { Reading } from '../../core/measure/reading';
 import { signals } from '../../core/measure/signal';
-import { families } from '../../core/rig/config/families';
+import { builtInFamilies } from '../../core/rig/config/families';
 import { readDrive } from '../../core/rig/config/rig';
 import { poll } from '../../support/checks/sampling';
 import { sentence, type Topic } from '../../support/language/sentence';
@@ -12,7 +13,7 @@ import type { Plan } from '../../support/scenario/plan';
 import type { Scenario } from '../../support/scenario/scenario';
 import { alternatives, quoted, rowParameter, speed, time } from './parameters';
 
-const titles = families.map(({ protocol }) => ({ name: protocol.title, protocol }));
+const titles = builtInFamilies().map((protocol) => ({ name: protocol.title, protocol }));
 const titleNames = titles.map(({ name }) => name);
 const family = rowParameter('family', `One of: ${titleNames.join(', ')}`, titles, alternatives(titleNames));
 const fault = rowParameter(
@@ -34,7 +35,7 @@ export function useSimulator(
 ): void {
   const { name, written } = plan.find(
     `a simulated drive that speaks ${protocol.name}`,
-    (drive) => drive.protocol === protocol && drive.link.simulated,
+    (drive) => drive.family.name === protocol.name && drive.link.simulated,
   );
   if (plan.drives.has(name))
     throw new SpecError(`The drive "${name}" is running already. Say how it is built the first time that it is named.`);
@@ -94,20 +95,17 @@ export const driveSentences: Topic = {
     sentence`a/an ${family} drive`({
       about:
         "Takes the rig's first drive of that protocol, or the --drive if it is one. Skips the scenario if there is none.",
-      example: 'Given an STM32 drive\nThen the drive reports no fault',
       plan: (plan, { protocol }) =>
-        plan.use(plan.find(`a drive that speaks ${protocol.name}`, (drive) => drive.protocol === protocol)),
+        plan.use(plan.find(`a drive that speaks ${protocol.name}`, (drive) => drive.family.name === protocol.name)),
       run: connect,
     }),
     sentence`a/an ${family} drive with the firmware ${quoted}`({
       about: 'Takes a simulated drive of that protocol, and has it play that firmware whatever the rig says.',
-      example: 'Given an STM32 drive with the firmware "mcsdk-5.4"\nThen the drive reports no fault',
       plan: (plan, { protocol }, firmware) => useSimulator(plan, protocol, { link: { firmware } }),
       run: connect,
     }),
     sentence`the drive ${quoted}`({
       about: 'Takes the drive of that name. Say it again to turn from one drive to another.',
-      example: 'Given the drive "stm32-mcp"\nThen the drive reports no fault',
       plan: (plan, name) => plan.use(plan.findNamed(name)),
       run: connect,
     }),
@@ -161,7 +159,6 @@ export const driveSentences: Topic = {
     sentence`the firmware version is ${quoted}`({
       isCheck: true,
       about: 'Asks the drive. The text is the whole version as reports show it, or its last word.',
-      example: 'Given an STM32 drive\nThen the firmware version is "5.4.5"',
       plan: (plan) => void plan.drive,
       async run({ drive }, wanted) {
         const found = await drive.identify?.();
@@ -177,7 +174,7 @@ export const driveSentences: Topic = {
       plan: (plan) => plan.will({ writes: true }),
       async run({ drive, connection }) {
         if (!drive.clearFaults)
-          throw new Skip(`It clears faults, and ${connection.config.protocol.name} has no command for that.`);
+          throw new Skip(`It clears faults, and ${connection.config.family.name} has no command for that.`);
         await connection.command({ writes: true });
         return drive.clearFaults();
       },

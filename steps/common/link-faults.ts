@@ -50,7 +50,7 @@ function inject(scenario: Scenario, kind: FaultKind, struck: Struck, delayMs?: n
 
 const simulated = (plan: Plan): void => plan.requireSimulator();
 const given = (...steps: string[]): string =>
-  ['Given an STM32 drive', ...steps, 'Then the bus voltage is 24 V ± 1 V'].join('\n');
+  ['Given a drive', ...steps, 'Then the bus voltage is 24 V ± 1 V'].join('\n');
 
 export const linkFaultSentences: Topic = {
   name: 'Link faults',

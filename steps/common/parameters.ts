@@ -5,8 +5,8 @@ import { numberPattern, parseAs, parseNumber } from '../../core/measure/quantity
 import { type Range, rangePattern } from '../../core/measure/range';
 import { type Signal, signals } from '../../core/measure/signal';
 import type { Kind } from '../../core/measure/unit';
-import { families } from '../../core/rig/config/families';
-import { userFamilies } from '../../core/rig/config/user-protocol';
+import { builtInFamilies } from '../../core/rig/config/families';
+import { userFamilies } from '../../core/rig/config/user-family';
 import { fromHex } from '../../protocol/bytes';
 import type { Parameter } from '../../support/language/sentence';
 
@@ -80,11 +80,11 @@ export const range: Parameter<Range> = {
   parse: (text, plan) => readRange(text, plan.options.limits),
 };
 
-const everySignal: Signal[] = [...Object.values(signals), ...families.flatMap(({ protocol }) => protocol.signals)];
+const everySignal: Signal[] = [...Object.values(signals), ...builtInFamilies().flatMap((family) => family.signals)];
 const knownSignals = [...new Map(everySignal.map((one) => [one.name, one])).values()];
 const signalNames = knownSignals.map(({ name }) => name);
 
-const userSignals = (): Signal[] => userFamilies().flatMap(({ protocol }) => protocol.signals);
+const userSignals = (): Signal[] => userFamilies().flatMap((family) => family.signals);
 
 export const signal: Parameter<Signal> = {
   name: 'signal',
@@ -95,7 +95,7 @@ export const signal: Parameter<Signal> = {
     return alternatives([...signalNames, ...own]);
   },
   parse(text, plan) {
-    const ofDrive = plan.hasDrive ? plan.drive.protocol.signals : [];
+    const ofDrive = plan.hasDrive ? plan.drive.family.signals : [];
     return findByName('signal', text.replaceAll('"', ''), [...ofDrive, ...knownSignals, ...userSignals()]);
   },
 };

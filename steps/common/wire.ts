@@ -1,6 +1,7 @@
 import { DriveFailure, SpecError } from '../../core/base/errors';
 import type { Answer } from '../../core/devices/answers';
-import type { Effect, Protocol } from '../../core/devices/drive';
+import type { Protocol } from '../../core/devices/family';
+import type { Effect } from '../../core/devices/port';
 import { drivesOnBus } from '../../core/rig/config/rig';
 import { toHex } from '../../protocol/bytes';
 import { sentence, type Topic } from '../../support/language/sentence';
@@ -10,17 +11,17 @@ import { bytes } from './parameters';
 
 const carried = { bytes: 'a stream of bytes', can: 'CAN frames' };
 
-export function requireCarries({ drive: { name, protocol } }: Plan, wanted: Protocol['carries']): void {
-  if (protocol.carries === wanted) return;
+export function requireCarries({ drive: { name, family } }: Plan, wanted: Protocol['carries']): void {
+  if (family.carries === wanted) return;
   throw new SpecError(
-    `This sentence is for a link that carries ${carried[wanted]}, but the drive "${name}" takes ${carried[protocol.carries]}.`,
+    `This sentence is for a link that carries ${carried[wanted]}, but the drive "${name}" takes ${carried[family.carries]}.`,
   );
 }
 
 function findEffects({ drive, allDrives }: Plan, message: unknown): Effect[] {
-  const { protocol, options } = drive;
-  const bus = drivesOnBus(drive, allDrives).flatMap((one) => (one.protocol === protocol ? [one.options] : []));
-  return protocol.findEffects?.(message, options, bus) ?? [];
+  const { family, options } = drive;
+  const bus = drivesOnBus(drive, allDrives).flatMap((one) => (one.family === family ? [one.options] : []));
+  return family.findEffects?.(message, options, bus) ?? [];
 }
 
 export function planRaw(plan: Plan, carries: Protocol['carries'], message: unknown): void {
@@ -30,12 +31,12 @@ export function planRaw(plan: Plan, carries: Protocol['carries'], message: unkno
 
 export async function sendRaw(scenario: Scenario, message: unknown): Promise<void> {
   const { driver, answers, config } = scenario.connection;
-  const { protocol, busId: own } = config;
+  const { family, busId: own } = config;
   for (const effect of findEffects(scenario.plan, message)) {
     if ((effect.busId ?? own) !== own) await scenario.permit(effect);
   }
   await answers.expect(() => {
-    if (!driver.sendRaw) throw new SpecError(`The driver for ${protocol.name} cannot send raw messages.`);
+    if (!driver.sendRaw) throw new SpecError(`The driver for ${family.name} cannot send raw messages.`);
     return driver.sendRaw(message);
   });
 }
@@ -57,16 +58,12 @@ export const wireSentences: Topic = {
   sentences: [
     sentence`I send the byte(s) ${bytes}`({
       about: 'Sends exactly these bytes, which need not be a whole or a valid frame. The limits of the rig still hold.',
-      example:
-        'Given an STM32 drive\nWhen I send the bytes "02 01 02 05"\nThen the drive answers with the bytes "F0 01 00 F1"',
       plan: (plan, sent) => planRaw(plan, 'bytes', sent),
       run: sendRaw,
     }),
     sentence`the drive answers with the bytes ${bytes}`({
       isCheck: true,
-      about: 'The next answer is exactly this frame. From an STM32 drive, no junk and no copy may come with it.',
-      example:
-        'Given an STM32 drive\nWhen I request register STATUS\nThen the drive answers with the bytes "F0 01 00 F1"',
+      about: 'The next answer is exactly this frame. Where the driver can tell, no junk and no copy may come with it.',
       plan: (plan) => requireCarries(plan, 'bytes'),
       async run(scenario, wanted) {
         const what = `the bytes ${toHex(wanted)}`;
@@ -78,9 +75,7 @@ export const wireSentences: Topic = {
     }),
     sentence`the drive does not answer`({
       isCheck: true,
-      about: "Nothing comes within the protocol's timeout, and the drive then still answers a read.",
-      example:
-        'Given an STM32 drive with the firmware "mcsdk-5.4"\nWhen I send the bytes "02 01"\nThen the drive does not answer',
+      about: "Nothing comes within the family's timeout, and the drive then still answers a read.",
       plan: (plan) => void plan.drive,
       async run(scenario) {
         await expectAnswer(scenario, 'no answer', ({ data }) => data === '');

@@ -1,6 +1,6 @@
 import { Skip } from '../../core/base/errors';
-import { myActuatorProtocol } from '../../core/devices/drives/myactuator/driver';
 import { myActuatorOptions } from '../../core/devices/drives/myactuator/options';
+import { protocol } from '../../core/devices/drives/myactuator/protocol';
 import { under } from '../../core/measure/setting';
 import { type DriveConfig, drivesOnBus, readDrive } from '../../core/rig/config/rig';
 import { dialects } from '../../protocol/myactuator/names';
@@ -16,7 +16,7 @@ const dialect = rowParameter(
   '[Vv]\\d[\\w.]*',
 );
 
-const isOurs = (drive: DriveConfig): boolean => drive.protocol === myActuatorProtocol;
+const isOurs = (drive: DriveConfig): boolean => drive.family.name === protocol.name;
 
 function useId(plan: Plan, written: number): void {
   const id = under('id', () => myActuatorOptions.id.parse(written));
@@ -34,7 +34,7 @@ function useDialect(plan: Plan, { name }: { readonly name: string }): void {
   const { drives } = plan.options.rig;
   const canBuild = !drives.some(speaks) && drives.some((drive) => isOurs(drive) && drive.link.simulated);
   if (running) plan.use(running);
-  else if (canBuild) useSimulator(plan, myActuatorProtocol, { dialect: name });
+  else if (canBuild) useSimulator(plan, protocol, { dialect: name });
   else plan.use(plan.find(`a MyActuator drive of the dialect ${name}`, speaks));
   if (!speaks(plan.drive))
     throw new Skip(`It needs the dialect ${name}, and the drive "${plan.drive.name}" has another.`);
@@ -60,7 +60,7 @@ export const myActuatorDriveSentences: Topic = {
       about: 'Takes a simulated drive, and builds it with that dialect and gear whatever the rig says.',
       example:
         'Given a MyActuator V2 drive with a gear ratio of 6\nWhen I run the motor at 30 rpm\nThen the speed reaches 30 rpm ± 2 % within 3 s',
-      plan: (plan, { name }, gearRatio) => useSimulator(plan, myActuatorProtocol, { dialect: name, gearRatio }),
+      plan: (plan, { name }, gearRatio) => useSimulator(plan, protocol, { dialect: name, gearRatio }),
       run: connect,
     }),
   ],

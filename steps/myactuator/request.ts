@@ -1,7 +1,8 @@
 import { Skip } from '../../core/base/errors';
-import { type MyActuatorDriver, myActuatorProtocol } from '../../core/devices/drives/myactuator/driver';
+import type { MyActuatorDriver } from '../../core/devices/drives/myactuator/driver';
 import { commandEffect } from '../../core/devices/drives/myactuator/effects';
 import type { MyActuatorOptions } from '../../core/devices/drives/myactuator/options';
+import { protocol } from '../../core/devices/drives/myactuator/protocol';
 import type { Command } from '../../protocol/myactuator/commands';
 import type { Values } from '../../protocol/myactuator/fields';
 import { encodeRequest, findCommand } from '../../protocol/myactuator/messages';
@@ -11,14 +12,14 @@ import type { Scenario } from '../../support/scenario/scenario';
 
 export type Request = readonly [name: string, values?: Values];
 
-export const myActuator = (scenario: Scenario): MyActuatorDriver => scenario.driver(myActuatorProtocol);
+export const myActuator = (scenario: Scenario): MyActuatorDriver => scenario.driver(protocol);
 
 /** The steps of an example. */
 export const given = (...steps: string[]): string => ['Given a MyActuator drive', ...steps].join('\n');
 export const enabled = (...steps: string[]): string => given('And the motor is enabled', ...steps);
 
 export function myActuatorOptions(plan: Plan): MyActuatorOptions {
-  plan.requireProtocol(myActuatorProtocol);
+  plan.requireProtocol(protocol);
   return plan.drive.options as MyActuatorOptions;
 }
 

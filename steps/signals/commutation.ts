@@ -37,8 +37,8 @@ function uneven(): Pace {
 }
 
 async function isAtStandstill({ connection }: Scenario): Promise<boolean> {
-  const { protocol, standstillRpm } = connection.config;
-  if (!protocol.signals.some(({ name }) => name === signals.speed.name)) return false;
+  const { family, standstillRpm } = connection.config;
+  if (!family.signals.some(({ name }) => name === signals.speed.name)) return false;
   return Math.abs(await connection.read(signals.speed.name)) <= standstillRpm;
 }
 
@@ -47,8 +47,6 @@ export const commutationSentences: readonly Sentence[] = [
     isCheck: true,
     about:
       "The greatest deviation of a phase's RMS current from the mean of the three, in percent. The motor has to turn.",
-    example:
-      'Given a MyActuator drive\nAnd I run the motor at 280 rpm\nAnd I wait 1 s\nThen the phase current imbalance over 2 s is below 10 %',
     plan(plan, forMs, allowed) {
       requireWindow(forMs);
       requireRangeKind('percentage', allowed);
@@ -83,8 +81,6 @@ export const commutationSentences: readonly Sentence[] = [
     isCheck: true,
     about:
       'All six states come in that order, or in its reverse at a negative speed. The motor has to turn slowly enough for the link to see each.',
-    example:
-      'Given an ALIENTEK drive\nAnd I run the motor at 25 rpm\nAnd I wait 2 s\nThen the Hall sequence over 2 s is 1, 3, 2, 6, 4, 5, with 4 pole pairs',
     plan(plan, forMs, _, polePairs) {
       requireWindow(forMs);
       if (!Number.isInteger(polePairs) || polePairs < 1)

@@ -62,7 +62,7 @@ async function coast(scenario: Scenario, forMs: number): Promise<void> {
   const { connection } = scenario;
   const drive = await connection.command({ writes: true });
   const cut = drive.coast?.bind(drive);
-  if (!cut) throw new Skip(`It lets the motor coast, and ${connection.config.protocol.name} has no command for that.`);
+  if (!cut) throw new Skip(`It lets the motor coast, and ${connection.config.family.name} has no command for that.`);
   await recordAround(scenario, forMs, cut);
 }
 
@@ -98,15 +98,6 @@ export const stepped = (check: string): string =>
   running('When I step the speed to 1500 rpm and record for 2 s', check);
 export const ramped = running('When I ramp the speed to 1200 rpm over 2 s', 'Then the following error is below 50 rpm');
 export const coasted = (check: string): string => running('When I let the motor coast and record for 2 s', check);
-
-const moved = [
-  'Given a MyActuator drive',
-  'And the motor is enabled',
-  'And I start recording the position, expecting a step to 90°',
-  'When I move to 90° at up to 60 rpm',
-  'And I record for 2 s',
-  'Then the overshoot is below 5 %',
-].join('\n');
 
 export const stimulusSentences: readonly Sentence[] = [
   sentence`I step the speed to ${speed} and record for ${time}`({
@@ -167,21 +158,11 @@ export const stimulusSentences: readonly Sentence[] = [
   }),
   sentence`I start recording the ${signal}, expecting a step to ${level}`({
     about: 'Records the response to any stimulus, which should be the next step. Times count from here.',
-    example: moved,
     plan: (plan, watched, to) => planRecording(plan, { kind: 'step', signal: watched, to: parseAs(watched.kind, to) }),
     run: start,
   }),
   sentence`I start recording the ${signal}, expecting a ramp to ${level} over ${time}`({
     about: 'Records a ramp that the drive makes itself, and that the next step starts.',
-    example: [
-      'Given an STM32 drive',
-      'And I run the motor at 600 rpm',
-      'And I wait 2 s',
-      'And I start recording the speed, expecting a ramp to 1200 rpm over 1 s',
-      'When I set a ramp to 1200 rpm over 1 s',
-      'And I record for 1.5 s',
-      'Then the following error is below 30 rpm',
-    ].join('\n'),
     plan(plan, watched, to, overMs) {
       if (overMs === 0) throw new SpecError('A ramp over no time is a step. Say "expecting a step to …".');
       planRecording(plan, { kind: 'ramp', signal: watched, to: parseAs(watched.kind, to), overMs });
@@ -190,7 +171,11 @@ export const stimulusSentences: readonly Sentence[] = [
   }),
   sentence`I record for ${time}`({
     about: 'Lets that much more time pass, and ends every recording.',
-    example: moved,
+    example: running(
+      'And I start recording the speed',
+      'When I record for 1 s',
+      'Then the mean recorded speed is 600 rpm ± 1 %',
+    ),
     plan: planEnd,
     async run(scenario, forMs) {
       await scenario.clock.sleep(forMs);

@@ -1,6 +1,7 @@
 import { DriveFailure, Skip, SpecError } from '../../core/base/errors';
-import { stm32Protocol } from '../../core/devices/drives/stm32-mcp/driver';
+import { protocol } from '../../core/devices/drives/stm32-mcp/protocol';
 import { createRange } from '../../core/measure/range';
+import type { DriveConfig } from '../../core/rig/config/rig';
 import { decodeFields, payloadSize } from '../../protocol/stm32-mcp/fields';
 import { requestHeader } from '../../protocol/stm32-mcp/frame';
 import { message, type Request, request, revUpPhases } from '../../protocol/stm32-mcp/messages';
@@ -74,6 +75,10 @@ async function expectRevUp(
     );
   }
 }
+
+const countMotors = ({ family, options }: DriveConfig): number =>
+  family.name === protocol.name ? Number(options.motors) : 0;
+const isDual = (drive: DriveConfig): boolean => countMotors(drive) > 1;
 
 const revUpExample = given(
   'When I set rev-up phase 2 to 900 rpm and torque 3000 over 750 ms',
@@ -157,37 +162,22 @@ export const stm32CommandSentences: Topic = {
       about: 'Takes a drive with `motors: 2` or more in the rig file, or else gives a simulated one a second motor.',
       example: 'Given a dual-motor STM32 drive\nWhen I address motor 2\nThen register TARGET_MOTOR reads 1',
       plan(plan) {
-        const dual = plan.options.rig.drives.find(
-          ({ protocol, options }) => protocol === stm32Protocol && Number(options.motors) > 1,
-        );
-        if (dual)
-          plan.use(
-            plan.find(
-              'a dual-motor drive',
-              ({ protocol, options }) => protocol === stm32Protocol && Number(options.motors) > 1,
-            ),
-          );
-        else useSimulator(plan, stm32Protocol, { motors: 2 });
+        if (plan.options.rig.drives.some(isDual)) plan.use(plan.find('a dual-motor drive', isDual));
+        else useSimulator(plan, protocol, { motors: 2 });
       },
       run: connect,
     }),
     sentence`a single-motor STM32 drive`({
       about: 'Takes a drive that has one motor by the rig file. Skips the scenario if there is none.',
       example: 'Given a single-motor STM32 drive\nThen register TARGET_MOTOR reads 0',
-      plan: (plan) =>
-        plan.use(
-          plan.find(
-            'a single-motor STM32 drive',
-            ({ protocol, options }) => protocol === stm32Protocol && options.motors === 1,
-          ),
-        ),
+      plan: (plan) => plan.use(plan.find('a single-motor STM32 drive', (drive) => countMotors(drive) === 1)),
       run: connect,
     }),
     sentence`an STM32 drive with no optional features`({
       about: 'Takes a simulated drive, built with no observer, flux weakening, feed-forward, PFC or DAC.',
       example:
         'Given an STM32 drive with no optional features\nWhen I execute PFC_ENABLE\nThen the drive answers NACK WRONG_CMD',
-      plan: (plan) => useSimulator(plan, stm32Protocol, { link: { features: [] } }),
+      plan: (plan) => useSimulator(plan, protocol, { link: { features: [] } }),
       run: connect,
     }),
     sentence`I address motor ${number}`({

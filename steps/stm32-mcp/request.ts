@@ -1,4 +1,5 @@
-import { type Stm32Driver, stm32Protocol } from '../../core/devices/drives/stm32-mcp/driver';
+import type { Stm32Driver } from '../../core/devices/drives/stm32-mcp/driver';
+import { protocol } from '../../core/devices/drives/stm32-mcp/protocol';
 import { toAnswer } from '../../core/devices/drives/stm32-mcp/reply-matcher';
 import { isOneFrame } from '../../core/devices/drives/stm32-mcp/transport';
 import { encodeRequest, type Request } from '../../protocol/stm32-mcp/messages';
@@ -7,9 +8,9 @@ import type { Plan } from '../../support/scenario/plan';
 import type { Scenario } from '../../support/scenario/scenario';
 import { planRaw, sendRaw } from '../common/wire';
 
-export const stm32 = (scenario: Scenario): Stm32Driver => scenario.driver(stm32Protocol);
+export const stm32 = (scenario: Scenario): Stm32Driver => scenario.driver(protocol);
 
-export const forStm32 = (plan: Plan): void => plan.requireProtocol(stm32Protocol);
+export const forStm32 = (plan: Plan): void => plan.requireProtocol(protocol);
 
 /** The steps of an example. */
 export const given = (...steps: string[]): string => ['Given an STM32 drive', ...steps].join('\n');

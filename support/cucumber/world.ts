@@ -54,7 +54,7 @@ export class DriveWorld extends World implements Omit<PublicWorld, 'attach'> {
 
   async read(name: string, symbol?: string): Promise<number> {
     const { plan, connection } = getScenario(this);
-    const signal = findByName('signal', name, [...plan.drive.protocol.signals, ...Object.values(signals)]);
+    const signal = findByName('signal', name, [...plan.drive.family.signals, ...Object.values(signals)]);
     const unit = symbol === undefined ? undefined : parseUnit(symbol);
     if (unit) requireKind(unit, signal.kind, unit.symbol);
     plan.reads(signal);

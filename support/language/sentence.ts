@@ -20,7 +20,7 @@ export interface SentenceBody<Values extends readonly unknown[]> {
   /** One line for the reference. */
   readonly about: string;
   /** The steps of a scenario that uses the sentence and passes on the built-in rig. A test runs it. */
-  readonly example: string;
+  readonly example?: string;
   /** What the operator answers in the example, if it asks. Unattended, such an example is skipped. */
   readonly exampleAnswer?: string;
   /** Says what the step needs and will do, with no I/O. It is called before the run, and again just before `run`. */
@@ -35,6 +35,9 @@ export interface Sentence extends SentenceBody<unknown[]> {
   readonly expression: string;
   readonly parameters: readonly Parameter[];
 }
+
+/** By a common sentence's expression: its example, where that needs a drive of one family. */
+export type Examples = Readonly<Record<string, string>>;
 
 export interface Topic {
   readonly name: string;

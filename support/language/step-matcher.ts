@@ -114,7 +114,7 @@ export class StepMatcher {
   }
 
   /** The arguments that a sentence has in its example. */
-  exampleArguments({ example, expression }: Sentence): Texts {
+  exampleArguments({ example = '', expression }: Sentence): Texts {
     const matches = example.split('\n').flatMap((line) => this.matches(line.trim().replace(/^\w+ /, '')));
     return matches.find(({ source }) => source === expression)?.texts ?? [];
   }

@@ -1,4 +1,4 @@
-import type { Effect } from '../../core/devices/drive';
+import type { Effect } from '../../core/devices/port';
 
 /** What a scenario's commands, taken in order, have asked of a motor. */
 export interface MotorCommand {

@@ -1,7 +1,9 @@
 import { OutOfRange, Skip, SpecError } from '../../core/base/errors';
 import { nearest } from '../../core/base/nearest';
 import { isTypo } from '../../core/base/typo';
-import { type Effect, type Protocol, SetPointDropped } from '../../core/devices/drive';
+import { SetPointDropped } from '../../core/devices/drive';
+import type { Protocol } from '../../core/devices/family';
+import type { Effect } from '../../core/devices/port';
 import { isReadyMade } from '../../core/files/package-files';
 import type { Limits } from '../../core/measure/limits/limits';
 import type { Signal } from '../../core/measure/signal';
@@ -99,8 +101,8 @@ export class Plan {
 
   /** For a sentence that belongs to one protocol. */
   requireProtocol(protocol: Pick<Protocol, 'name' | 'title'>): void {
-    const { name, protocol: actual } = this.drive;
-    if (actual === protocol) return;
+    const { name, family: actual } = this.drive;
+    if (actual.name === protocol.name) return;
     throw new SpecError(
       `This sentence is for ${protocol.title} drives, but the drive "${name}" speaks ${actual.name}.`,
     );

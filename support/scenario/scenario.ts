@@ -10,7 +10,9 @@ import {
   type SkipCode,
   SpecError,
 } from '../../core/base/errors';
-import type { Drive, Effect, Protocol } from '../../core/devices/drive';
+import type { Drive } from '../../core/devices/drive';
+import type { Protocol } from '../../core/devices/family';
+import type { Effect } from '../../core/devices/port';
 import { describeRange, describeValue, type Measurement, measure, type Range } from '../../core/measure/range';
 import type { Attachment, DriveUsed, Status } from '../../core/results/model';
 import type { Connection } from '../../core/rig/session/connection';
@@ -105,9 +107,9 @@ export class Scenario {
   }
 
   get drives(): DriveUsed[] {
-    return [...this.session.connections.values()].map(({ config: { name, protocol, link }, attachment }) => ({
+    return [...this.session.connections.values()].map(({ config: { name, family, link }, attachment }) => ({
       name,
-      protocol: protocol.name,
+      protocol: family.name,
       link: link.simulated ? `simulator (${[link.firmware, ...link.defects].join(', ')})` : link.address,
       simulated: link.simulated || this.session.tachometers.replays(name),
       firmware: attachment.identity?.firmware,
@@ -121,7 +123,7 @@ export class Scenario {
   }
 
   /** The drive's own driver, for a sentence that belongs to its protocol. */
-  driver<Driver extends Drive>(protocol: Pick<Protocol, 'name' | 'title'> & { connect(port: never): Driver }): Driver {
+  driver<Driver extends Drive>(protocol: Pick<Protocol, 'name' | 'title'>): Driver {
     this.plan.requireProtocol(protocol);
     return this.drive as Driver;
   }

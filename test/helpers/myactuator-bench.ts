@@ -1,5 +1,5 @@
 import { readSettings } from '../../core/measure/setting';
-import { myActuatorSimulator } from '../../core/simulator/myactuator/simulator';
+import { simulator } from '../../core/simulator/myactuator/simulator';
 import { fromHex } from '../../protocol/bytes';
 import { formatCanFrame, parseCanFrame } from '../../protocol/can';
 import { steppedClock } from './stepped-clock';
@@ -7,9 +7,9 @@ import { steppedClock } from './stepped-clock';
 /** A simulated MyActuator drive that is spoken to in can-utils' text, with no codec between. */
 export function myActuatorBench(options = {}, { settings = {}, defects = [], seed = 1, time = steppedClock() } = {}) {
   const sent: string[] = [];
-  const device = myActuatorSimulator.powerOn(
+  const device = simulator.powerOn(
     { clock: time.clock, seed, send: (frame) => sent.push(formatCanFrame(frame)) },
-    { firmware: 'manual', defects, options, settings: readSettings(myActuatorSimulator.settings('manual'), settings) },
+    { firmware: 'manual', defects, options, settings: readSettings(simulator.settings('manual'), settings) },
   );
   const heard = () => sent.splice(0).join(' ');
   /** Returns what the drive sent meanwhile. */

@@ -1,5 +1,5 @@
 import { readSettings } from '../../core/measure/setting';
-import { stm32Simulator } from '../../core/simulator/stm32-mcp/simulator';
+import { simulator } from '../../core/simulator/stm32-mcp/simulator';
 import { fromHex, toHex } from '../../protocol/bytes';
 import { parseFrame } from '../../protocol/stm32-mcp/frame';
 import { decodeRegister, encodeRequest, request, writeRequest } from '../../protocol/stm32-mcp/messages';
@@ -11,9 +11,9 @@ import { steppedClock } from './stepped-clock';
 export function stm32Bench(firmware, { settings = {}, defects = [], options = {}, seed = 1, byteMs = undefined } = {}) {
   const { clock, timers, advance } = steppedClock();
   const sent: Uint8Array[] = [];
-  const device = stm32Simulator.powerOn(
+  const device = simulator.powerOn(
     { clock, seed, byteMs, send: (bytes) => sent.push(bytes) },
-    { firmware, defects, options, settings: readSettings(stm32Simulator.settings(firmware), settings) },
+    { firmware, defects, options, settings: readSettings(simulator.settings(firmware), settings) },
   );
   const heard = () => toHex(Buffer.concat(sent.splice(0)));
   const exchange = (bytes: Uint8Array) => {

@@ -4,7 +4,7 @@ const powersOfTen = Float64Array.from({ length: 11 }, (_, power) => 10 ** power)
 const mostRemembered = 4096;
 
 /** Remembers the UTF-8 of what `convert` gives, since the same names come again in every frame. */
-export function remembering(convert: (text: string) => string): (text: string) => Uint8Array {
+export function memoizeUtf8(convert: (text: string) => string): (text: string) => Uint8Array {
   const known = new Map<string, Uint8Array>();
   return (text) => {
     let bytes = known.get(text);

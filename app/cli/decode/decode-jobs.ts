@@ -30,32 +30,38 @@ export interface Job {
 }
 
 /** Another way to read the same bytes, and the advice to give if it finds more. */
-export interface Rival {
+export interface Alternative {
   readonly decoder: Decoder<Uint8Array>;
   readonly hint: string;
 }
 
-const isSound = ({ name }: Decoded<unknown>): boolean =>
+const isValid = ({ name }: Decoded<unknown>): boolean =>
   name !== 'noise' && name !== 'bad checksum' && name !== 'unknown';
-const rivalBytes = 65_536;
+const comparedBytes = 65_536;
 
-export function serialJob(decoder: Decoder<Uint8Array>, others: Rival[], options: JobOptions, output: Output): Job {
+export function serialJob(
+  decoder: Decoder<Uint8Array>,
+  others: Alternative[],
+  options: JobOptions,
+  output: Output,
+): Job {
   const reader = byteLogReader(options.format);
   const print = options.json ? jsonLine : textLine;
-  let rivals = others.map((rival) => ({ ...rival, sound: 0 }));
-  let [sound, byteCount] = [0, 0];
+  let alternatives = others.map((alternative) => ({ ...alternative, valid: 0 }));
+  let valid = 0;
+  let byteCount = 0;
   const show = (all: Decoded<Uint8Array>[]): void => {
     for (const found of all) {
-      if (isSound(found)) sound++;
+      if (isValid(found)) valid++;
       if (found.name !== 'noise' || !options.json) print(output.printed, found.message, found);
       else output.warn(`noise: ${toHex(found.message)}${found.values.text ? ` (${found.values.text})` : ''}`);
     }
   };
   const advise = (lead: number): void => {
-    const [best] = rivals.sort((one, other) => other.sound - one.sound);
-    if (!best || best.sound < sound + lead) return;
+    const [best] = alternatives.sort((one, other) => other.valid - one.valid);
+    if (!best || best.valid < valid + lead) return;
     output.warn(best.hint);
-    rivals = [];
+    alternatives = [];
   };
   const take = (entries: ReturnType<typeof reader.end>): void => {
     for (const entry of entries) {
@@ -65,8 +71,9 @@ export function serialJob(decoder: Decoder<Uint8Array>, others: Rival[], options
       }
       const direction = options.ignoreDirection ? undefined : entry.direction;
       show(decoder.push(entry.bytes, direction));
-      if (byteCount < rivalBytes)
-        for (const rival of rivals) rival.sound += rival.decoder.push(entry.bytes, direction).filter(isSound).length;
+      if (byteCount < comparedBytes)
+        for (const alternative of alternatives)
+          alternative.valid += alternative.decoder.push(entry.bytes, direction).filter(isValid).length;
       byteCount += entry.bytes.length;
     }
   };
@@ -78,9 +85,9 @@ export function serialJob(decoder: Decoder<Uint8Array>, others: Rival[], options
     end() {
       take(reader.end());
       show(decoder.end());
-      for (const rival of rivals) rival.sound += rival.decoder.end().filter(isSound).length;
+      for (const alternative of alternatives) alternative.valid += alternative.decoder.end().filter(isValid).length;
       advise(1);
-      if (sound > 0) return undefined;
+      if (valid > 0) return undefined;
       if (byteCount === 0) return 'It holds no bytes. Give hex text, such as "C5 11 05 DC", or raw bytes.';
       return 'Check the protocol and the baud rate of the recording, or try --format hex or --format raw.';
     },
@@ -107,10 +114,11 @@ export function canJob(newDecoder: () => Decoder<CanFrame>, options: JobOptions,
   const channels = new Map<string | undefined, Channel>();
   // Frames are printed in the order of the log, whichever decoder holds some back.
   const queue: Slot[] = [];
-  let [frames, sound] = [0, 0];
+  let frames = 0;
+  let valid = 0;
   const fill = ({ waiting }: Channel, all: Decoded<CanFrame>[]): void => {
     for (const found of all) {
-      if (isSound(found)) sound++;
+      if (isValid(found)) valid++;
       (waiting.shift() as Slot).found = found;
     }
   };
@@ -124,7 +132,7 @@ export function canJob(newDecoder: () => Decoder<CanFrame>, options: JobOptions,
     for (const channel of channels.values()) fill(channel, channel.decoder.end());
     show();
   };
-  const channelOf = (name: string | undefined): Channel => {
+  const findChannel = (name: string | undefined): Channel => {
     let channel = channels.get(name);
     if (channel) return channel;
     if (channels.size === mostChannels) {
@@ -145,11 +153,11 @@ export function canJob(newDecoder: () => Decoder<CanFrame>, options: JobOptions,
       const direction = options.direction ?? (options.ignoreDirection ? undefined : entry.direction);
       if (entry.kind) queue.push({ entry, found: { name: entry.kind, direction, values: {}, units: {} } });
       else {
-        const channel = channelOf(entry.channel);
+        const channel = findChannel(entry.channel);
         const all = channel.decoder.push(entry.frame, direction);
         // As a rule nothing waits, and the queue would only cost time.
         if (queue.length === 0 && all[0]) {
-          if (isSound(all[0])) sound++;
+          if (isValid(all[0])) valid++;
           print(output.printed, entry.frame.data, all[0], entry);
           continue;
         }
@@ -172,7 +180,7 @@ export function canJob(newDecoder: () => Decoder<CanFrame>, options: JobOptions,
       release();
       if (frames === 0)
         return 'Give a candump log, such as "(1.000000) can0 141#9A00000000000000", or a Vector ASC file.';
-      if (sound === 0) output.warn(`CAN frames read: ${frames}. None is of this protocol.`);
+      if (valid === 0) output.warn(`CAN frames read: ${frames}. None is of this protocol.`);
       return undefined;
     },
   };

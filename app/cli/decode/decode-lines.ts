@@ -1,7 +1,7 @@
 import { escapeControlChars, oneLine } from '../../../core/base/plain-text';
 import type { CanEntry } from '../../../core/files/logs/can-entry';
 import type { Decoded, DecodedValue } from '../../../protocol/decoder';
-import { type OutputBuffer, remembering } from './decode-buffer';
+import { memoizeUtf8, type OutputBuffer } from './decode-buffer';
 
 type Found = Omit<Decoded<unknown>, 'message'>;
 
@@ -12,7 +12,7 @@ function addId(out: OutputBuffer, { frame }: CanEntry): OutputBuffer {
   return out.hexDigits(frame.id, frame.extended ? 8 : 3);
 }
 
-const plain = remembering(oneLine);
+const plain = memoizeUtf8(oneLine);
 const arrows = { 'to-drive': Buffer.from('→ '), 'from-drive': Buffer.from('← '), unknown: Buffer.from('  ') };
 
 function addText(out: OutputBuffer, value: DecodedValue): void {
@@ -44,7 +44,7 @@ export const textLine: LineWriter = (out, bytes, { name, direction, values, unit
 };
 
 /** JSON leaves some characters as they are that a terminal acts on. */
-function jsonOf(value: unknown): string {
+function toSafeJson(value: unknown): string {
   return JSON.stringify(value).replace(/[^ -~]/g, (character) =>
     escapeControlChars(character) === character
       ? character
@@ -52,11 +52,11 @@ function jsonOf(value: unknown): string {
   );
 }
 
-const quoted = remembering(jsonOf);
-const keyPart = remembering((key) => `${jsonOf(key)}:`);
-const namePart = remembering((name) => `","name":${jsonOf(name)},"values":{`);
-const directionPart = remembering((direction) => `,"direction":"${direction}"`);
-const channelPart = remembering((channel) => `,"channel":${jsonOf(channel)}`);
+const quoted = memoizeUtf8(toSafeJson);
+const keyPart = memoizeUtf8((key) => `${toSafeJson(key)}:`);
+const namePart = memoizeUtf8((name) => `","name":${toSafeJson(name)},"values":{`);
+const directionPart = memoizeUtf8((direction) => `,"direction":"${direction}"`);
+const channelPart = memoizeUtf8((channel) => `,"channel":${toSafeJson(channel)}`);
 const unitParts = new WeakMap<object, Uint8Array>();
 const noUnits = Buffer.from('},"units":{}');
 
@@ -65,7 +65,7 @@ function unitsPart(units: Found['units']): Uint8Array {
   let part = unitParts.get(units);
   if (part) return part;
   if (Object.keys(units).length === 0) return noUnits;
-  part = Buffer.from(`},"units":${jsonOf(units)}`);
+  part = Buffer.from(`},"units":${toSafeJson(units)}`);
   unitParts.set(units, part);
   return part;
 }

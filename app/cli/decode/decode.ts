@@ -1,69 +1,33 @@
 import { type Command, Option } from 'commander';
 import { Timeline } from '../../../core/base/clock';
 import { RigError, SpecError } from '../../../core/base/errors';
-import { nearest } from '../../../core/base/nearest';
 import { oneLine } from '../../../core/base/plain-text';
 import { type Direction, readChunks } from '../../../core/files/logs/recording';
-import { alientekDecoder } from '../../../protocol/alientek/decoder';
-import { type CrcOrder, crcOrders, otherOrder } from '../../../protocol/alientek/frame';
-import { myActuatorDecoder } from '../../../protocol/myactuator/decoder';
-import { type Dialect, dialects } from '../../../protocol/myactuator/names';
-import { stm32Decoder } from '../../../protocol/stm32-mcp/decoder';
-import { examples } from '../common/options';
+import { familyNames, findBuiltInFamily } from '../../../core/rig/config/families';
+import type { CanFrame } from '../../../protocol/can';
+import type { DecodeOptions, Decoder } from '../../../protocol/decoder';
+import { addFamilyHelp, flagName } from '../common/family-help';
 import { OutputBuffer } from './decode-buffer';
-import { canJob, type Job, type JobOptions, type Output, type Rival, serialJob } from './decode-jobs';
+import { canJob, type Job, type JobOptions, type Output, serialJob } from './decode-jobs';
 
-interface DecodeOptions extends JobOptions {
-  readonly crcOrder?: CrcOrder;
-  readonly dialect?: Dialect;
-}
+type Flags = JobOptions & DecodeOptions;
 
 const directions: readonly Direction[] = ['from-drive', 'to-drive'];
-const ownFlags = { format: '--format', crcOrder: '--crc-order', dialect: '--dialect' } as const;
 
-interface Decodable {
-  readonly takes: readonly string[];
-  start(options: DecodeOptions, output: Output): Job;
-}
-
-function alientekRivals({ direction = 'from-drive', crcOrder = 'high-first' }: DecodeOptions): Rival[] {
-  const [order, way] = [otherOrder(crcOrder), direction === 'to-drive' ? 'from-drive' : 'to-drive'] as const;
-  const rival = (flags: string, options: DecodeOptions): Rival => ({
-    decoder: alientekDecoder({ direction, crcOrder, ...options }),
-    hint: `More frames fit with ${flags}. Try that.`,
+/** `familyFlags` are the keys of the flags that only some families take. */
+function startJob(name: string, options: Flags, familyFlags: readonly string[], output: Output): Job {
+  const { carries, decode: help, createDecoder } = findBuiltInFamily(name);
+  if (!createDecoder) throw new SpecError(`There is no decoder for ${name}.`);
+  const takes = [...Object.keys(help?.flags ?? {}), ...(carries === 'bytes' ? ['format'] : [])];
+  const misplaced = ['format', ...familyFlags].find((key) => key in options && !takes.includes(key));
+  if (misplaced) throw new SpecError(`${flagName(misplaced)} does not apply to ${name}. Leave it out.`);
+  if (carries === 'can') return canJob(() => createDecoder(options) as Decoder<CanFrame>, options, output);
+  const create = (changes: DecodeOptions) => createDecoder({ ...options, ...changes }) as Decoder<Uint8Array>;
+  const alternatives = (help?.alternatives?.(options) ?? []).map((changes) => {
+    const flags = Object.entries(changes).map(([key, value]) => `${flagName(key)} ${value}`);
+    return { decoder: create(changes), hint: `More frames fit with ${flags.join(' ')}. Try that.` };
   });
-  return [
-    rival(`--crc-order ${order}`, { crcOrder: order }),
-    rival(`--direction ${way}`, { direction: way }),
-    rival(`--direction ${way} --crc-order ${order}`, { direction: way, crcOrder: order }),
-  ];
-}
-
-const protocols: Readonly<Record<string, Decodable>> = {
-  'stm32-mcp': { takes: ['format'], start: (options, output) => serialJob(stm32Decoder(), [], options, output) },
-  alientek: {
-    takes: ['format', 'crcOrder'],
-    start: (options, output) => serialJob(alientekDecoder(options), alientekRivals(options), options, output),
-  },
-  myactuator: {
-    takes: ['dialect'],
-    start: (options, output) => canJob(() => myActuatorDecoder(options), options, output),
-  },
-};
-const names = Object.keys(protocols);
-
-function protocolNamed(name: string, options: DecodeOptions): Decodable {
-  const protocol = names.includes(name.toLowerCase()) ? protocols[name.toLowerCase()] : undefined;
-  if (!protocol) {
-    const guess = nearest(name, names);
-    throw new SpecError(
-      `"${name}" is not a protocol. ${guess ? `Did you mean ${guess}? ` : ''}Use ${names.join(', ')}.`,
-    );
-  }
-  for (const [key, flag] of Object.entries(ownFlags))
-    if (key in options && !protocol.takes.includes(key))
-      throw new SpecError(`${flag} does not apply to ${name}. Leave it out.`);
-  return protocol;
+  return serialJob(create({}), alternatives, options, output);
 }
 
 function write(
@@ -74,13 +38,13 @@ function write(
 }
 
 /** How long a pipe may be silent before frames that wait for an explanation are printed without one. */
-const patienceMs = 300;
+const longestSilenceMs = 300;
 
-async function decode(name: string, path: string, options: DecodeOptions): Promise<void> {
+async function decode(name: string, path: string, options: Flags, familyFlags: readonly string[]): Promise<void> {
   const source = path === '-' ? 'standard input' : path;
   const printed = new OutputBuffer();
   let warned = '';
-  const job = protocolNamed(name, options).start(options, {
+  const job = startJob(name, options, familyFlags, {
     printed,
     warn: (text, line) => {
       warned += `${oneLine(`${source}${line ? `, line ${line}` : ''}: ${text}`)}\n`;
@@ -100,7 +64,7 @@ async function decode(name: string, path: string, options: DecodeOptions): Promi
   for (;;) {
     const next = chunks.next();
     const { release } = job;
-    if (release && !(await Promise.race([next, clock.sleep(patienceMs)]))) {
+    if (release && !(await Promise.race([next, clock.sleep(longestSilenceMs)]))) {
       release();
       if (!(await flush())) return;
     }
@@ -116,26 +80,17 @@ async function decode(name: string, path: string, options: DecodeOptions): Promi
 export function decodeCommand(program: Command): void {
   const choice = (flags: string, help: string, values: readonly string[]): Option =>
     new Option(flags, help).choices(values);
-  program
+  const command = program
     .command('decode')
     .description('Turn recorded traffic into named values with units.')
-    .argument('<protocol>', names.join(', '))
+    .argument('<protocol>', familyNames.join(', '))
     .argument('<file>', 'hex text or raw bytes; for CAN, candump or Vector ASC; - for standard input')
     .option('--json', 'print a line of JSON for each frame')
     .addOption(choice('--format <format>', 'how a serial recording is written (default: detected)', ['hex', 'raw']))
-    .addOption(choice('--direction <way>', 'which way the traffic went (alientek default: from-drive)', directions))
-    .option('--ignore-direction', "disregard the recording's own TX and RX marks, as when a listener made it")
-    .addOption(choice('--crc-order <order>', 'alientek: the byte order of the CRC (default: high-first)', crcOrders))
     .addOption(
-      choice('--dialect <dialect>', 'myactuator: the generation of the protocol (default: detected)', dialects),
+      choice('--direction <way>', 'which way the traffic went (default: detected, or else from-drive)', directions),
     )
-    .addHelpText(
-      'after',
-      examples(
-        'drivespec decode stm32-mcp capture.txt',
-        'drivespec decode alientek capture.bin --json',
-        'candump -L can0 | drivespec decode myactuator -',
-      ),
-    )
-    .action(decode);
+    .option('--ignore-direction', "disregard the recording's own TX and RX marks, as when a listener made it");
+  const familyFlags = addFamilyHelp(command, 'decode');
+  command.action((name, path, options) => decode(name, path, options, familyFlags));
 }

@@ -1,27 +1,42 @@
-import type { Protocol } from '../../devices/drive';
-import { alientekProtocol } from '../../devices/drives/alientek/driver';
-import { myActuatorProtocol } from '../../devices/drives/myactuator/driver';
-import { stm32Protocol } from '../../devices/drives/stm32-mcp/driver';
-import { alientekSimulator } from '../../simulator/alientek/simulator';
+import { findByName } from '../../base/nearest';
+import type { Family } from '../../devices/family';
 import type { Simulator } from '../../simulator/device';
-import { myActuatorSimulator } from '../../simulator/myactuator/simulator';
-import { stm32Simulator } from '../../simulator/stm32-mcp/simulator';
+
+/** The built-in families. Each has a folder of its name in protocol/, core/devices/drives/, core/simulator/ and steps/. */
+export const familyNames = ['stm32-mcp', 'alientek', 'myactuator'];
 
 /** Both sides of one protocol. They meet only on the wire. */
-export interface Family {
-  readonly name: string;
-  readonly protocol: Protocol;
-  readonly simulator?: Simulator;
+export type DriveFamily = Family<Simulator>;
+
+const loaded = new Map<string, DriveFamily>();
+
+/** Its driver, simulator and decoder are each loaded when first asked for. */
+export function builtInFamily(name: string): DriveFamily {
+  const family = loaded.get(name) ?? {
+    ...require(`../../devices/drives/${name}/protocol`).protocol,
+    get connect() {
+      return require(`../../devices/drives/${name}/driver`).connect;
+    },
+    get simulator() {
+      return require(`../../simulator/${name}/simulator`).simulator;
+    },
+    get createDecoder() {
+      return require(`../../../protocol/${name}/decoder`).createDecoder;
+    },
+  };
+  loaded.set(name, family);
+  return family;
 }
 
-const pairs: readonly (readonly [Protocol, Simulator])[] = [
-  [stm32Protocol, stm32Simulator],
-  [alientekProtocol, alientekSimulator],
-  [myActuatorProtocol, myActuatorSimulator],
-];
+export const builtInFamilies = (): DriveFamily[] => familyNames.map(builtInFamily);
 
-export const families: readonly Family[] = pairs.map(([protocol, simulator]) => ({
-  name: protocol.name,
-  protocol,
-  simulator,
-}));
+/** In any letter case. Throws a SpecError that offers the nearest name. */
+export function findBuiltInFamily(written: string): DriveFamily {
+  return builtInFamily(
+    findByName(
+      'protocol',
+      written,
+      familyNames.map((name) => ({ name })),
+    ).name,
+  );
+}

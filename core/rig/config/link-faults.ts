@@ -1,4 +1,4 @@
-import type { Protocol } from '../../devices/drive';
+import type { Protocol } from '../../devices/family';
 import { FaultyLink, type FaultyLinkOptions, faultKinds, type LinkFault, type Traffic } from '../../link/faulty-link';
 import type { Link } from '../../link/link';
 import { choice, optional, quantity, readSettings, type Setting, SettingError } from '../../measure/setting';

@@ -2,7 +2,7 @@ import { lookup } from 'node:dns/promises';
 import { realpath } from 'node:fs/promises';
 import { bitrateCommands } from '../../../protocol/slcan';
 import { SpecError } from '../../base/errors';
-import type { Protocol } from '../../devices/drive';
+import type { Protocol } from '../../devices/family';
 import type { ByteLink, Link } from '../../link/link';
 import { describeUsb, findUsbPort, listUsbPorts, stableIdentity } from '../../link/usb-port';
 import {

@@ -6,12 +6,12 @@ import { errorMessage, SpecError } from '../../base/errors';
 import { foldName, nearest, unknownName } from '../../base/nearest';
 import { readTextFile } from '../../files/text-file';
 import { readSettings, SettingError, under } from '../../measure/setting';
-import type { Family } from './families';
+import { builtInFamily, type DriveFamily, familyNames } from './families';
 import { findFamily, type Rig, readDrive, requireDistinct, watchdogSetting } from './rig';
 import { parseYaml } from './rig-yaml';
 import { rigSchema } from './schema';
 import { withCapturePath } from './tachometer-settings';
-import { namesFile, withDriverPath } from './user-protocol';
+import { namesFile, withDriverPath } from './user-family';
 
 const maxBytes = 1024 * 1024;
 const maxAliasCount = 1000;
@@ -70,18 +70,19 @@ function explain({ keyword, instancePath, params, parentSchema, data, message }:
   return new SettingError(path, reasons[keyword]?.() ?? `The value ${message}.`);
 }
 
-/** Loads the users' drivers that the rig names, whose options the schema needs, and makes their paths absolute. */
-function loadDrivers(data: unknown, file: string): Family[] {
+/** Loads the families that the rig names, whose options the schema needs, and makes the paths of drivers absolute. */
+function loadFamilies(data: unknown, file: string): DriveFamily[] {
   const drives = (data as Partial<WrittenRig> | null)?.drives ?? {};
   return Object.entries(drives).flatMap(([name, drive]) => {
-    if (!namesFile(drive?.protocol)) return [];
+    if (!namesFile(drive?.protocol))
+      return familyNames.filter((known) => foldName(known) === foldName(String(drive?.protocol))).map(builtInFamily);
     const written = withDriverPath(drive, file);
     drives[name] = written;
     return under('drives', () => under(name, () => findFamily(written.protocol)));
   });
 }
 
-function validate(data: unknown, own: readonly Family[]): asserts data is WrittenRig {
+function validate(data: unknown, used: readonly DriveFamily[]): asserts data is WrittenRig {
   const ajv = new Ajv({
     allErrors: true,
     verbose: true,
@@ -90,7 +91,7 @@ function validate(data: unknown, own: readonly Family[]): asserts data is Writte
     meta: false,
     code: { optimize: false },
   });
-  const check = ajv.compile({ ...rigSchema(own), $schema: undefined });
+  const check = ajv.compile({ ...rigSchema(used), $schema: undefined });
   // A respelled protocol or link type brings its own keys, and their choices, into view.
   do {
     if (check(data)) return;
@@ -117,7 +118,7 @@ export function parseRig(text: string, file: string): Rig {
   const { document, at } = parseYaml(text, file);
   try {
     const data: unknown = document.toJS({ maxAliasCount });
-    validate(data, loadDrivers(data, file));
+    validate(data, loadFamilies(data, file));
     // An object would put a drive named "2" before one named "spindle", and the first drive is the default.
     const names = Object.keys(data.drives).sort(
       (a, b) => findOffset(document, ['drives', a]) - findOffset(document, ['drives', b]),

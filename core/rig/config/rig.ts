@@ -1,6 +1,6 @@
 import { SpecError } from '../../base/errors';
 import { findByName } from '../../base/nearest';
-import type { DriveLimits, Protocol } from '../../devices/drive';
+import type { DriveLimits } from '../../devices/port';
 import {
   choice,
   group,
@@ -13,21 +13,20 @@ import {
   under,
 } from '../../measure/setting';
 import type { Simulator } from '../../simulator/device';
-import { type Family, families } from './families';
+import { type DriveFamily, familyNames, findBuiltInFamily } from './families';
 import type { LinkConfig } from './link-config';
 import { linkFaultSettings, readLinkFaults } from './link-faults';
 import { linkTypes } from './link-types';
 import { type Power, powerSettings } from './power';
 import { readTachometer, type TachometerConfig, tachometerSetting } from './tachometer-settings';
-import { namesFile, tryOut, userFamily } from './user-protocol';
+import { namesFile, requireConnects, userFamily } from './user-family';
 
 type Written = Readonly<Record<string, unknown>>;
 
 /** One drive of a rig, checked and with its defaults filled in. */
 export interface DriveConfig {
   readonly name: string;
-  readonly family: Family;
-  readonly protocol: Protocol;
+  readonly family: DriveFamily;
   readonly options: Written;
   readonly link: LinkConfig;
   readonly busId: number | undefined;
@@ -104,11 +103,12 @@ function buildSettings({ firmwares, defects }: Simulator) {
   };
 }
 
-function readLink({ protocol, simulator }: Family, written: Written): DriveConfig['link'] {
-  if (written.type === 'simulator' && simulator) {
+function readLink(family: DriveFamily, written: Written): DriveConfig['link'] {
+  const simulator = written.type === 'simulator' && family.simulator;
+  if (simulator) {
     const { firmware, defects, latency } = readSettings(buildSettings(simulator), written);
     const settings = readSettings(simulator.settings(firmware), written);
-    const faults = readLinkFaults(written, protocol.carries);
+    const faults = readLinkFaults(written, family.carries);
     return {
       ...faults,
       simulated: true,
@@ -121,19 +121,19 @@ function readLink({ protocol, simulator }: Family, written: Written): DriveConfi
     };
   }
   if (written.type === 'simulator')
-    throw new SpecError(`There is no simulator for ${protocol.name}. Use a rig without that drive.`);
-  const usable = linkTypes.filter(({ carries }) => carries === protocol.carries);
-  const type = under('type', () => findByName(`link type for ${protocol.name}:`, String(written.type), usable));
+    throw new SpecError(`There is no simulator for ${family.name}. Use a rig without that drive.`);
+  const usable = linkTypes.filter(({ carries }) => carries === family.carries);
+  const type = under('type', () => findByName(`link type for ${family.name}:`, String(written.type), usable));
   const settings = readSettings(type.settings, written);
   return { simulated: false, type, address: type.address(settings), latencyMs: Number(settings.latency), settings };
 }
 
 /** The built-in family of that name, or the user's own driver at that path. */
-export function findFamily(protocol: unknown): Family {
+export function findFamily(protocol: unknown): DriveFamily {
   return under('protocol', () =>
     namesFile(protocol)
       ? userFamily(protocol, ['protocol', 'link', ...Object.keys(driveSettings)])
-      : findByName('protocol', String(protocol), families),
+      : findBuiltInFamily(String(protocol)),
   );
 }
 
@@ -143,15 +143,16 @@ export function readDrive(name: string, written: Written): DriveConfig {
     driveSettings,
     written,
   );
-  const options = readSettings(family.protocol.options, written);
-  if (!families.includes(family)) under('protocol', () => tryOut(family.name, family.protocol, options));
+  const options = readSettings(family.options, written);
+  const { file } = family;
+  if (file) under('protocol', () => requireConnects(file, family, options));
   const link = under('link', () => readLink(family, written.link as Written));
   return {
     name,
     family,
-    protocol: family.protocol,
+
     options,
-    busId: family.protocol.busId?.(options),
+    busId: family.busId === undefined ? undefined : Number(options[family.busId]),
     link,
     limits,
     allow,
@@ -202,7 +203,12 @@ export function drivesOnBus(drive: DriveConfig, drives: readonly DriveConfig[]):
   const buses: DriveConfig[][] = [];
   for (const one of new Map([...drives, drive].map((config) => [config.name, config])).values()) {
     const bus = buses.find((members) =>
-      members.every((member) => member.link.address === one.link.address && !clash(member, one)),
+      members.every(
+        (member) =>
+          member.link.address === one.link.address &&
+          member.family.carries === one.family.carries &&
+          !clash(member, one),
+      ),
     );
     if (bus) bus.push(one);
     else buses.push([one]);
@@ -212,7 +218,7 @@ export function drivesOnBus(drive: DriveConfig, drives: readonly DriveConfig[]):
 
 /** A simulator of each protocol. */
 export function builtInRig(): Rig {
-  const drives = families.map(({ name }) => readDrive(name, { protocol: name, link: { type: 'simulator' } }));
+  const drives = familyNames.map((name) => readDrive(name, { protocol: name, link: { type: 'simulator' } }));
   return { name: 'built-in', drives };
 }
 

@@ -1,8 +1,8 @@
 import { type Settings, toJsonSchema } from '../../measure/setting';
-import { type Family, families } from './families';
+import { builtInFamilies, type DriveFamily, familyNames } from './families';
 import { linkTypes } from './link-types';
 import { driveSettings, simulatorSettings, watchdogSetting } from './rig';
-import { driverFilePattern } from './user-protocol';
+import { driverFilePattern } from './user-family';
 
 type Schema = Record<string, unknown>;
 
@@ -20,12 +20,10 @@ function tagged(tag: string, description: string, cases: readonly (readonly [str
   };
 }
 
-function driveSchema({
-  protocol,
-  simulator,
-}: Pick<Family, 'simulator'> & { protocol: Partial<Family['protocol']> }): Schema {
+function driveSchema(family: Partial<DriveFamily>): Schema {
+  const { simulator } = family;
   const links: (readonly [string, Settings])[] = linkTypes
-    .filter(({ carries }) => carries === (protocol.carries ?? carries))
+    .filter(({ carries }) => carries === (family.carries ?? carries))
     .map(({ name, settings }) => [name, settings]);
   if (simulator) links.push(['simulator', simulatorSettings(simulator, simulator.firmwares[0] ?? '')]);
   const link = tagged(
@@ -33,7 +31,7 @@ function driveSchema({
     'How the drive is reached.',
     links.map(([name, settings]) => [name, toJsonSchema(settings)]),
   );
-  const schema = toJsonSchema({ ...protocol.options, ...driveSettings });
+  const schema = toJsonSchema({ ...family.options, ...driveSettings });
   return {
     ...schema,
     properties: { link, ...(schema.properties as Schema) },
@@ -48,7 +46,7 @@ function withAnyDriver(drive: Schema): Schema {
   const own = {
     if: { required: ['protocol'], properties: { protocol: file } },
     // biome-ignore lint/suspicious/noThenProperty: JSON Schema's own keyword.
-    then: { ...driveSchema({ protocol: {} }), additionalProperties: true },
+    then: { ...driveSchema({}), additionalProperties: true },
   };
   return {
     ...drive,
@@ -57,13 +55,11 @@ function withAnyDriver(drive: Schema): Schema {
   };
 }
 
-/** The JSON Schema of a rig file that names these drivers of the user's. With none given it is rig.schema.json. */
-export function rigSchema(own?: readonly Family[]): Schema {
-  const drive = tagged(
-    'protocol',
-    'The protocol that the drive speaks, or the path of your own driver.',
-    [...new Set([...families, ...(own ?? [])])].map((family) => [family.name, driveSchema(family)]),
-  );
+/** The JSON Schema of a rig file that uses only these families. With none given it is rig.schema.json. */
+export function rigSchema(used?: readonly DriveFamily[]): Schema {
+  const cases = new Map<string, Schema>(familyNames.map((name) => [name, {}]));
+  for (const family of new Set(used ?? builtInFamilies())) cases.set(family.file ?? family.name, driveSchema(family));
+  const drive = tagged('protocol', 'The protocol that the drive speaks, or the path of your own driver.', [...cases]);
   return {
     $schema: 'http://json-schema.org/draft-07/schema#',
     title: 'drivespec rig file',
@@ -78,7 +74,7 @@ export function rigSchema(own?: readonly Family[]): Schema {
         description: 'The drives, by name. "Given a drive" takes the first.',
         type: 'object',
         minProperties: 1,
-        additionalProperties: own ? drive : withAnyDriver(drive),
+        additionalProperties: used ? drive : withAnyDriver(drive),
       },
     },
   };

@@ -1,5 +1,5 @@
 import { OutOfRange, Skip } from '../../base/errors';
-import type { Effect } from '../../devices/drive';
+import type { Effect } from '../../devices/port';
 import { formatAs } from '../../measure/quantity';
 import { signals } from '../../measure/signal';
 import { type DriveConfig, drivesOnBus, type Rig } from '../config/rig';
@@ -62,16 +62,16 @@ export function unwatchedLimits({ drives }: Rig): string[] {
 /** Throws a Skip if the drive cannot report the signal. */
 export function requireSignal(drive: DriveConfig, signal: string): void {
   if (signal === signals.tachometerSpeed.name) return void requireTachometer(drive);
-  const { name, protocol, options } = drive;
-  const reason = whySignalMissing({ protocol, options }, signal);
+  const { name, family, options } = drive;
+  const reason = whySignalMissing({ family, options }, signal);
   if (reason)
     throw new Skip(`It needs the ${signal} of the drive "${name}", and ${reason}.`, { code: 'missing-signal' });
 }
 
 export function whySignalMissing(
-  { protocol, options }: Pick<DriveConfig, 'protocol' | 'options'>,
+  { family, options }: Pick<DriveConfig, 'family' | 'options'>,
   signal: string,
 ): string | undefined {
-  const known = protocol.signals.some(({ name }) => name === signal);
-  return known ? protocol.lacks?.(signal, options) : `${protocol.name} does not report it`;
+  const known = family.signals.some(({ name }) => name === signal);
+  return known ? family.lacks?.(signal, options) : `${family.name} does not report it`;
 }

@@ -1,6 +1,7 @@
 import type { Clock } from '../../base/clock';
 import { DriveFailure } from '../../base/errors';
-import type { Drive, DriveLimits, Effect } from '../../devices/drive';
+import type { Drive } from '../../devices/drive';
+import type { DriveLimits, Effect } from '../../devices/port';
 import { formatAs } from '../../measure/quantity';
 import { asReading, type Reading } from '../../measure/reading';
 import type { DriveConfig } from '../config/rig';

@@ -33,7 +33,7 @@ async function run(script, { rules = {}, shaft = () => undefined, motors = undef
   const own = { now: () => clock.now() - 50_000 };
   const motor = motorOf(own, script);
   const drive = motors ? Object.assign(motor, { motors: async () => motors((one) => motorOf(own, one)) }) : motor;
-  const all = { stopTimeoutMs: 10_000, standstillRpm: 6, protocol: {}, ...rules };
+  const all = { stopTimeoutMs: 10_000, standstillRpm: 6, family: {}, ...rules };
   const outcome = await safeStop(drive, clock, all, async () => shaft(own.now()));
   return { ...motor, outcome, endMs: own.now() };
 }
@@ -50,7 +50,7 @@ describe('a stop', () => {
   });
 
   it("holds for the protocol's own time", async () => {
-    expect((await run({}, { rules: { protocol: { stopHoldMs: 450 } } })).endMs).toBe(450);
+    expect((await run({}, { rules: { family: { stopHoldMs: 450 } } })).endMs).toBe(450);
   });
 
   it.each([
@@ -88,7 +88,7 @@ it('a slow link does not have the stop repeated before anything is known', async
   const motor = motorOf(clock, {});
   const motors = () => clock.sleep(400).then(() => new Map([['', drive]]));
   const drive = { ...motor, motors, state: () => clock.sleep(400).then(motor.state) };
-  await safeStop(drive, clock, { stopTimeoutMs: 10_000, standstillRpm: 6, protocol: {} });
+  await safeStop(drive, clock, { stopTimeoutMs: 10_000, standstillRpm: 6, family: {} });
   expect(motor.at('stop')).toEqual([0]);
 });
 

@@ -17,7 +17,7 @@ const slowing = { shareOfTimeout: 1 / 4, mostMs: 5000 };
 const speedingUp = { share: 1.1, rpm: 30 };
 
 type Rules = Pick<DriveConfig, 'stopTimeoutMs' | 'standstillRpm'> & {
-  readonly protocol: { readonly stopHoldMs?: number };
+  readonly family: { readonly stopHoldMs?: number };
 };
 
 /** Gives the shaft's speed where the drive cannot, or undefined if nothing measures it. */
@@ -57,7 +57,7 @@ async function stopAndConfirm(
   measureShaft: MeasureShaft,
   sent: boolean,
 ): Promise<StopOutcome> {
-  const { stopTimeoutMs, standstillRpm, protocol } = rules;
+  const { stopTimeoutMs, standstillRpm, family } = rules;
   const startMs = clock.now();
   const trend = new Slowing(Math.min(stopTimeoutMs * slowing.shareOfTimeout, slowing.mostMs));
   let tries = sent ? 1 : 0;
@@ -91,7 +91,7 @@ async function stopAndConfirm(
       repeat = phase === 'running' || shaft?.slower === false;
       if (shaft && !mayForce) seen += '. It is slowing down: if it needs longer to coast, raise stopTimeout';
       stillSinceMs = phase === 'stopped' && !turns && !glitch ? Math.min(stillSinceMs, heardAtMs) : Infinity;
-      if (heardAtMs - stillSinceMs >= (protocol.stopHoldMs ?? defaultHoldMs))
+      if (heardAtMs - stillSinceMs >= (family.stopHoldMs ?? defaultHoldMs))
         return {
           unconfirmed: [],
           unobserved: speedRpm === undefined ? [{ motor: motor.motorNumber, wasRunning }] : [],

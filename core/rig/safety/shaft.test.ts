@@ -4,7 +4,7 @@ import { DriveFailure, Skip } from '../../base/errors';
 import { isReadingGap, NoReading } from '../../measure/reading';
 import { Shaft, Shafts } from './shaft';
 
-const rules = { name: 'fan', protocol: {}, coastTimeMs: 5000, standstillRpm: 6, stopTimeoutMs: 10_000 };
+const rules = { name: 'fan', family: {}, coastTimeMs: 5000, standstillRpm: 6, stopTimeoutMs: 10_000 };
 const off = new NoReading('blind', 'It is blind.', { outputOff: true });
 const starting = new NoReading('blind', 'It is blind.', { starting: true });
 const tripped = new NoReading('frozen', 'It is frozen.', { outputOff: true, faults: ['sensor', 'stall'] });
@@ -24,8 +24,8 @@ it.each([
   ['link', undefined, 2, false],
   ['link', 2, 2, true],
 ])('a tachometer of type %s on motor %s stands in for motor %i: %s', (type, on, motor, standsIn) => {
-  const protocol = on ? { tachometerMotor: (options) => options.on } : {};
-  const shaft = new Shaft({ ...rules, protocol, options: { on }, tachometer: type && { source: { type } } }, motor);
+  const family = on ? { instrumentedMotor: (options) => options.on } : {};
+  const shaft = new Shaft({ ...rules, family, options: { on }, tachometer: type && { source: { type } } }, motor);
   expect(shaft.hasTachometer).toBe(standsIn);
 });
 

@@ -1,6 +1,6 @@
 import type { Clock } from '../../base/clock';
 import { DriveFailure, Skip } from '../../base/errors';
-import type { Effect } from '../../devices/drive';
+import type { Effect } from '../../devices/port';
 import { formatAs } from '../../measure/quantity';
 import type { NoReading, Reading } from '../../measure/reading';
 import type { DriveConfig } from '../config/rig';
@@ -10,7 +10,7 @@ const pollMs = 50;
 
 type Rules = Pick<
   DriveConfig,
-  'name' | 'protocol' | 'options' | 'tachometer' | 'coastTimeMs' | 'standstillRpm' | 'stopTimeoutMs'
+  'name' | 'family' | 'options' | 'tachometer' | 'coastTimeMs' | 'standstillRpm' | 'stopTimeoutMs'
 >;
 
 /** What one scenario knows of a motor's shaft, for the times when its drive cannot see it. */
@@ -31,8 +31,8 @@ export class Shaft {
     private readonly rules: Rules,
     motor: number,
   ) {
-    const { tachometer, protocol, options } = rules;
-    const measured = protocol.tachometerMotor?.(options) ?? 1;
+    const { tachometer, family, options } = rules;
+    const measured = family.instrumentedMotor?.(options) ?? 1;
     this.hasTachometer = tachometer !== undefined && tachometer.source.type !== 'file' && motor === measured;
   }
 

@@ -18,7 +18,7 @@ async function stopWith(failsAtMs, stopTimeoutMs) {
     tachometer: () => ({ read, close() {} }),
     remark() {},
   };
-  const outcome = await stopWithTachometer({ stopTimeoutMs, standstillRpm: 6, protocol: {} }, driver, clock, host);
+  const outcome = await stopWithTachometer({ stopTimeoutMs, standstillRpm: 6, family: {} }, driver, clock, host);
   return [outcome.unconfirmed.length, outcome.unobserved.length, Math.round(clock.now() / 1000)];
 }
 

@@ -1,6 +1,7 @@
 import type { Clock } from '../../base/clock';
 import { errorMessage } from '../../base/errors';
-import type { Drive, Saved } from '../../devices/drive';
+import type { Drive } from '../../devices/drive';
+import type { Saved } from '../../devices/port';
 import type { Point } from '../../measure/series';
 import type { DriveConfig } from '../config/rig';
 import type { Tachometer } from '../tachometer/tachometer';

@@ -1,4 +1,4 @@
-import type { Saved } from '../../devices/drive';
+import type { Saved } from '../../devices/port';
 import type { Link } from '../../link/link';
 
 /** What a run has told its guardian of a drive. */

@@ -2,7 +2,8 @@ import { type CanFrame, formatMessage } from '../../../protocol/can';
 import { type Clock, RevocableClock } from '../../base/clock';
 import { DriveFailure, errorMessage, RigError, SpecError } from '../../base/errors';
 import { Answers } from '../../devices/answers';
-import type { Drive, Effect, Port, Saved } from '../../devices/drive';
+import type { Drive } from '../../devices/drive';
+import type { Effect, Port, Saved } from '../../devices/port';
 import type { Trace } from '../../link/trace';
 import { formatAs } from '../../measure/quantity';
 import type { Reading } from '../../measure/reading';
@@ -96,7 +97,7 @@ export class Connection {
       inBackground: (work) => this.inBackground(work),
       shaftSpeed: (motor, reading) => this.watchedSpeed(motor, reading),
     });
-    this.driver = config.protocol.connect(this.port);
+    this.driver = config.family.connect(this.port);
   }
 
   /** Whether a reading has been beyond the rig's limits. */
@@ -231,7 +232,7 @@ export class Connection {
         throw new RigError(`${this.config.link.address} is not back after the power cycle. Raise power.bootTime.`);
       this.lost = false;
       this.port = this.openPort(false);
-      this.driver = this.config.protocol.connect(this.port);
+      this.driver = this.config.family.connect(this.port);
       if (!this.config.link.simulated) await this.driver.identify?.();
     });
   }
@@ -325,7 +326,7 @@ export class Connection {
       throw new RigError('The teardown ran out of time.');
     };
     try {
-      return await Promise.race([work(this.config.protocol.connect(port), port.clock), overdue()]);
+      return await Promise.race([work(this.config.family.connect(port), port.clock), overdue()]);
     } finally {
       port.revoke(new RigError('The teardown is over.'));
     }

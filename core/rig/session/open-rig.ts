@@ -1,5 +1,5 @@
 import type { RigError } from '../../base/errors';
-import type { Saved } from '../../devices/drive';
+import type { Saved } from '../../devices/port';
 import type { Link } from '../../link/link';
 import type { HardwareLink } from '../config/link-config';
 import type { DriveConfig, Rig } from '../config/rig';
@@ -87,9 +87,9 @@ export class OpenRig {
   }
 
   /** Passes on to the guardian what the driver has learnt and a stop depends on, such as a changed id. */
-  syncGuardianState({ name, link, protocol }: DriveConfig, memory: object = {}): void {
+  syncGuardianState({ name, link, family }: DriveConfig, memory: object = {}): void {
     if (link.simulated) return;
-    const needed = Object.entries(memory).filter(([key]) => protocol.neededToStop?.includes(key));
+    const needed = Object.entries(memory).filter(([key]) => family.neededToStop?.includes(key));
     this.guardian?.remind(name, Object.fromEntries(needed));
   }
 

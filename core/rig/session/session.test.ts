@@ -8,8 +8,8 @@ const simulated = (name, protocol, link = {}) => readDrive(name, { protocol, lin
 
 /** The same drive, with some of its teardown's driver replaced. */
 function withTeardown(config, changes) {
-  const connect = (port) => Object.assign(config.protocol.connect(port), port.forTeardown ? changes : {});
-  return { ...config, protocol: { ...config.protocol, connect } };
+  const connect = (port) => Object.assign(config.family.connect(port), port.forTeardown ? changes : {});
+  return { ...config, family: { ...config.family, connect } };
 }
 
 async function spinning(...drives) {

@@ -1,6 +1,6 @@
 import { RevocableClock, Timeline } from '../../base/clock';
 import { type RigError, SpecError } from '../../base/errors';
-import type { Effect } from '../../devices/drive';
+import type { Effect } from '../../devices/port';
 import { Trace } from '../../link/trace';
 import type { DriveConfig } from '../config/rig';
 import { permitOnBus } from '../safety/interlock';

@@ -57,7 +57,7 @@ export class Simulation {
 
   private wire(config: DriveConfig): Link<unknown> {
     const { clock, wires } = this;
-    if (config.protocol.carries === 'bytes') {
+    if (config.family.carries === 'bytes') {
       const { host, device } = serialLoopback(clock, baud);
       this.plugIn(config, device, 10_000 / baud);
       return host;

@@ -17,7 +17,7 @@ const hasty = { latencyMs: 50, stopMs: 300, patienceMs: 300 };
 type Memories = ReadonlyMap<string, Inherited>;
 
 /** An SLCAN adapter that answers nothing is waited for twice. */
-function opensSlowly({ link: { settings, latencyMs }, protocol: { carries } }: DriveConfig): boolean {
+function opensSlowly({ link: { settings, latencyMs }, family: { carries } }: DriveConfig): boolean {
   return 'settle' in settings && Number(settings.settle) + (carries === 'can' ? 2 * latencyMs : 0) > slowOpeningMs;
 }
 

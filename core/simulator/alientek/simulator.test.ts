@@ -1,21 +1,21 @@
 import { expect, it } from 'vitest';
-import { alientekDecoder } from '../../../protocol/alientek/decoder';
+import { createDecoder } from '../../../protocol/alientek/decoder';
 import { fromHex } from '../../../protocol/bytes';
 import vectors from '../../../test/vectors/alientek.json';
 import { Timeline } from '../../base/clock';
 import { readSettings } from '../../measure/setting';
-import { alientekSimulator } from './simulator';
+import { simulator } from './simulator';
 
 const [getAll, run, stop, brake] = ['C5192A935C', 'C521026CF85C', 'C521016DB85C', 'C52103AC395C'];
 const [forward300, reverse300] = ['C523012C6FCD5C', 'C523FED41D8D5C'];
 
 function bench(firmware, settings = {}) {
   const clock = new Timeline('virtual');
-  const decoder = alientekDecoder();
+  const decoder = createDecoder();
   const heard = [];
-  const device = alientekSimulator.powerOn(
+  const device = simulator.powerOn(
     { clock, seed: 1, send: (bytes) => heard.push(...decoder.push(bytes)) },
-    { firmware, settings: readSettings(alientekSimulator.settings(firmware), settings), defects: [], options: {} },
+    { firmware, settings: readSettings(simulator.settings(firmware), settings), defects: [], options: {} },
   );
   const send = async (hex, waitMs = 100) => {
     device.receive(fromHex(hex));

@@ -84,7 +84,7 @@ function createParts({ firmware, settings, options }: Build): AlientekParts {
   };
 }
 
-export const alientekSimulator: Simulator<Uint8Array> = {
+export const simulator: Simulator<Uint8Array> = {
   firmwares: firmwares.map(({ name }) => name),
   settings: () => alientekSettings,
   defects: alientekDefects,

@@ -5,7 +5,7 @@ import { myActuatorBench } from '../../../test/helpers/myactuator-bench';
 import { steppedClock } from '../../../test/helpers/stepped-clock';
 import { CanBus } from '../../link/can-bus';
 import { readSettings } from '../../measure/setting';
-import { myActuatorSimulator } from './simulator';
+import { simulator } from './simulator';
 
 const hex = (byte) => byte.toString(16).toUpperCase();
 const refusal = (command, code) => `141#${command}0000000000${code}00`;
@@ -17,8 +17,8 @@ function busOf(dialect, ids) {
   const bus = new CanBus(clock);
   const devices = ids.map((id) => {
     const node = bus.join();
-    const settings = readSettings(myActuatorSimulator.settings('manual'), {});
-    const device = myActuatorSimulator.powerOn(
+    const settings = readSettings(simulator.settings('manual'), {});
+    const device = simulator.powerOn(
       { clock, seed: id, send: (frame) => node.send(frame) },
       { firmware: 'manual', settings, defects: [], options: { id, dialect } },
     );

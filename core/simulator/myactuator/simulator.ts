@@ -105,7 +105,7 @@ function createParts({ settings, options }: Build): MyActuatorParts {
   };
 }
 
-export const myActuatorSimulator: Simulator<CanFrame> = {
+export const simulator: Simulator<CanFrame> = {
   firmwares: firmwares.map(({ name }) => name),
   settings(firmware) {
     findByName('firmware', firmware, firmwares);

@@ -1,10 +1,10 @@
 import { describe, expect, it } from 'vitest';
 import { stm32Bench } from '../../../test/helpers/stm32-bench';
-import { stm32Simulator } from './simulator';
+import { simulator } from './simulator';
 
 const worstError = (samples, target) => Math.max(...samples.map((value) => Math.abs(value / target - 1)));
 
-describe.each(stm32Simulator.firmwares)('the motor of %s', (firmware) => {
+describe.each(simulator.firmwares)('the motor of %s', (firmware) => {
   const running = (speedRpm, build = {}) => {
     const drive = stm32Bench(firmware, build);
     drive.run(speedRpm, 2500);

@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { toHex } from '../../../protocol/bytes';
 import { encodeFrame } from '../../../protocol/stm32-mcp/frame';
 import { stm32Bench } from '../../../test/helpers/stm32-bench';
-import { stm32Simulator } from './simulator';
+import { simulator } from './simulator';
 
 const ACK = 'F0 00 F0';
 const idle = 'F0 01 00 F1';
@@ -106,7 +106,7 @@ describe("the manual's drive", () => {
   });
 });
 
-describe.each(stm32Simulator.firmwares)('%s', (firmware) => {
+describe.each(simulator.firmwares)('%s', (firmware) => {
   it('answers every whole frame with one reply, and its motor stays finite', () => {
     const header = fc.oneof(fc.integer({ min: 0, max: 0x12 }), fc.constantFrom(1, 3));
     const byte = fc.oneof(fc.nat(12), fc.nat(255));

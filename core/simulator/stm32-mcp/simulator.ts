@@ -74,7 +74,7 @@ function createParts({ firmware, settings, options }: Build): Stm32Parts {
   };
 }
 
-export const stm32Simulator: Simulator<Uint8Array> = {
+export const simulator: Simulator<Uint8Array> = {
   firmwares: firmwares.map(({ name }) => name),
   settings: (firmware) => stm32Settings(findByName('firmware', firmware, firmwares)),
   // The bare motor takes a step in 11 ms, which is over before a real link has shown it.

@@ -4,10 +4,10 @@ import { crcMatches, findFrames } from '../../../../protocol/alientek/frame';
 import { toHex } from '../../../../protocol/bytes';
 import { SpecError } from '../../../base/errors';
 import type { Answer } from '../../answers';
-import type { Drive, Protocol } from '../../drive';
+import type { Drive } from '../../drive';
 import { findEffects, hasValidCrc, isControl } from './effects';
 import { Motion } from './motion';
-import { alientekOptions } from './options';
+import type { AlientekPort } from './options';
 import type { SavedSetting } from './settings';
 import { signalFields } from './signals';
 
@@ -81,15 +81,4 @@ export class AlientekDriver extends Motion implements Drive<Uint8Array> {
   }
 }
 
-export const alientekProtocol: Protocol<AlientekDriver, Uint8Array, typeof alientekOptions> = {
-  name: 'alientek',
-  title: 'ALIENTEK',
-  carries: 'bytes',
-  options: alientekOptions,
-  signals: signalFields.map(({ name, kind }) => ({ name, kind })),
-  findEffects,
-  // A demo's speed may be 200 ms old, even in an answer.
-  stopHoldMs: 450,
-  neededToStop: ['otherCrcOrder'],
-  connect: (port) => new AlientekDriver(port),
-};
+export const connect = (port: AlientekPort): AlientekDriver => new AlientekDriver(port);

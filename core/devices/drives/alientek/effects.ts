@@ -1,6 +1,6 @@
 import { type Category, command, controls } from '../../../../protocol/alientek/categories';
 import { crcMatches, crcOrders, decodeNumber, type Frame, findFrames } from '../../../../protocol/alientek/frame';
-import type { Effect } from '../../drive';
+import type { Effect } from '../../port';
 import type { AlientekOptions } from './options';
 
 type Rule = (value: number, options: AlientekOptions) => Effect;

@@ -4,12 +4,11 @@ import { decodeErrors, type ErrorFlag, isErrorCode, modeName } from '../../../..
 import { DriveFailure, Skip, SpecError } from '../../../base/errors';
 import { formatAs } from '../../../measure/quantity';
 import type { Answer } from '../../answers';
-import type { Drive, DriveState, Protocol } from '../../drive';
-import { findEffects } from './effects';
+import type { Drive, DriveState } from '../../drive';
 import { identify } from './identify';
-import { type MyActuatorPort, myActuatorOptions, toWireDps } from './options';
+import { type MyActuatorPort, toWireDps } from './options';
 import { type SavedSetting, Servo } from './servo';
-import { lacks, signalFields, signalFieldsByName } from './signals';
+import { signalFieldsByName } from './signals';
 
 const pollMs = 50;
 const enableMs = { due: 3000, max: 5000 };
@@ -217,15 +216,4 @@ export class MyActuatorDriver implements Drive<CanFrame> {
   }
 }
 
-export const myActuatorProtocol: Protocol<MyActuatorDriver, CanFrame, typeof myActuatorOptions> = {
-  name: 'myactuator',
-  title: 'MyActuator',
-  carries: 'can',
-  options: myActuatorOptions,
-  signals: signalFields.map(({ name, kind }) => ({ name, kind })),
-  lacks,
-  findEffects,
-  busId: ({ id }) => id,
-  neededToStop: ['id', 'ids', 'enabling'],
-  connect: (port) => new MyActuatorDriver(port),
-};
+export const connect = (port: MyActuatorPort): MyActuatorDriver => new MyActuatorDriver(port);

@@ -12,7 +12,7 @@ import {
 import { functions } from '../../../../protocol/myactuator/names';
 import { SpecError } from '../../../base/errors';
 import { trimFloatNoise } from '../../../measure/unit';
-import type { Effect } from '../../drive';
+import type { Effect } from '../../port';
 import { type MyActuatorOptions, toShaftRpm } from './options';
 
 const idCanId = 0x300;

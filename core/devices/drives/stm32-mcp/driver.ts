@@ -3,13 +3,11 @@ import { nackCodes } from '../../../../protocol/stm32-mcp/names';
 import { register, registerAt } from '../../../../protocol/stm32-mcp/registers';
 import { DriveFailure } from '../../../base/errors';
 import { asReading, type Reading } from '../../../measure/reading';
-import { signals } from '../../../measure/signal';
 import type { Answer } from '../../answers';
-import type { Drive, Protocol, Stoppable } from '../../drive';
+import type { Drive, Stoppable } from '../../drive';
 import { Board } from './board';
-import { frameEffect, framesWithin } from './effects';
 import { readCurrent, Stm32Motor } from './motor';
-import { type Stm32Port, stm32Options } from './options';
+import type { Stm32Port } from './options';
 import { isAck } from './pending-replies';
 import type { SavedSetting } from './saved-settings';
 
@@ -86,25 +84,4 @@ export class Stm32Driver extends Stm32Motor implements Drive<Uint8Array> {
   }
 }
 
-export const stm32Protocol: Protocol<Stm32Driver, Uint8Array, typeof stm32Options> = {
-  name: 'stm32-mcp',
-  title: 'STM32',
-  carries: 'bytes',
-  options: stm32Options,
-  signals: [
-    signals.speed,
-    signals.current,
-    signals.busVoltage,
-    signals.temperature,
-    signals.power,
-    { name: 'speed reference', kind: 'speed' },
-  ],
-  lacks: (signal, { fullScaleCurrent }) =>
-    signal === signals.current.name && fullScaleCurrent === undefined
-      ? 'the rig file does not give its fullScaleCurrent'
-      : undefined,
-  findEffects: (bytes, options) => framesWithin(bytes).flatMap((frame) => frameEffect(frame, options) ?? []),
-  tachometerMotor: ({ motor }) => motor,
-  neededToStop: ['motors'],
-  connect: (port) => new Stm32Driver(port),
-};
+export const connect = (port: Stm32Port): Stm32Driver => new Stm32Driver(port);

@@ -3,7 +3,7 @@ import { type Frame, FrameReader, headerCode, parseFrame } from '../../../../pro
 import { type MessageName, messageByCode } from '../../../../protocol/stm32-mcp/messages';
 import { commands } from '../../../../protocol/stm32-mcp/names';
 import { type RegisterName, registerAt } from '../../../../protocol/stm32-mcp/registers';
-import type { Effect } from '../../drive';
+import type { Effect } from '../../port';
 import { type Stm32Options, toAmperes } from './options';
 
 export interface Stm32Effect extends Effect {

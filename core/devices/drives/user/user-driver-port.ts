@@ -1,10 +1,10 @@
-import { inspect } from 'node:util';
 import { toHex } from '../../../../protocol/bytes';
 import { type CanFrame, formatMessage } from '../../../../protocol/can';
 import { DriveFailure, SpecError } from '../../../base/errors';
 import { Mutex } from '../../../base/mutex';
 import { formatAs } from '../../../measure/quantity';
-import type { Port } from '../../drive';
+import type { Port } from '../../port';
+import { inspectBriefly } from '../../shape';
 import type { CommandEffect, DriverPort, RequestOptions } from './user-driver-types';
 
 export type Message = Uint8Array | CanFrame;
@@ -14,19 +14,17 @@ const longestReply = 65_536;
 /** The reply to a request that was given up may still come. The next request, which may be a stop, waits this long. */
 const lateReplyMs = 50;
 
-export const shown = (value: unknown): string => inspect(value, { breakLength: Infinity, depth: 1 }).slice(0, 120);
-
 /** A copy, since the trace is written later and the driver may use its buffer again. */
 function checkedCopy(message: Message, carries: 'bytes' | 'can'): Message {
   if (carries === 'bytes') {
     if (message instanceof Uint8Array) return Uint8Array.from(message);
-    throw new SpecError(`The driver sent ${shown(message)}. Send a Uint8Array or a Buffer.`);
+    throw new SpecError(`The driver sent ${inspectBriefly(message)}. Send a Uint8Array or a Buffer.`);
   }
   const { id, data, extended } = (message ?? {}) as CanFrame;
   const idFits = Number.isInteger(id) && id >= 0 && id <= (extended ? 0x1fffffff : 0x7ff);
   if (idFits && data instanceof Uint8Array && data.length <= 8) return { ...message, id, data: Uint8Array.from(data) };
   throw new SpecError(
-    `The driver sent ${shown(message)}. Send { id, data }, with a Uint8Array of up to 8 bytes, and extended: true for an id above 0x7FF.`,
+    `The driver sent ${inspectBriefly(message)}. Send { id, data }, with a Uint8Array of up to 8 bytes, and extended: true for an id above 0x7FF.`,
   );
 }
 
@@ -82,7 +80,7 @@ class Exchanges {
   ): Promise<Message> {
     const { port } = this;
     if (!(Number.isFinite(timeoutMs) && timeoutMs > 0))
-      throw new SpecError(`The driver gave a timeoutMs of ${shown(timeoutMs)}. Give a number above 0.`);
+      throw new SpecError(`The driver gave a timeoutMs of ${inspectBriefly(timeoutMs)}. Give a number above 0.`);
     let bytes = Buffer.alloc(0);
     let over = false;
     const failure = (what: string): DriveFailure =>
@@ -145,7 +143,7 @@ export function publicPort(port: Port<Message>, host: PortHost): DriverPort<Mess
     send,
     listen: (listener) => void listeners.push(listener),
     async sleep(delayMs) {
-      if (!Number.isFinite(delayMs)) throw new SpecError(`The driver cannot sleep for ${shown(delayMs)} ms.`);
+      if (!Number.isFinite(delayMs)) throw new SpecError(`The driver cannot sleep for ${inspectBriefly(delayMs)} ms.`);
       await port.clock.sleep(delayMs);
     },
     now: () => port.clock.now(),

@@ -1,25 +1,6 @@
 // Public: whatever is released here stays. It reaches none of the internal contracts, so that those can change.
 import type { CanFrame } from '../../../../protocol/can';
-
-/** A key that a drive has in the rig file. With no `default` it is required. */
-export type DriverOption = { readonly about?: string } & (
-  | { readonly type: 'integer' | 'number'; readonly default?: number; readonly min?: number; readonly max?: number }
-  | { readonly type: 'quantity'; readonly unit: string; readonly default?: string }
-  | { readonly type: 'choice'; readonly of: readonly string[]; readonly default?: string }
-  | { readonly type: 'text'; readonly default?: string }
-  | { readonly type: 'flag'; readonly default?: boolean }
-);
-
-/** The values of a driver's options, as the rig file gives them. A quantity is a number in its option's `unit`. */
-export type OptionValues<Options> = {
-  readonly [Key in keyof Options]: Options[Key] extends { readonly of: readonly (infer Choice)[] }
-    ? Choice
-    : Options[Key] extends { readonly type: 'text' }
-      ? string
-      : Options[Key] extends { readonly type: 'flag' }
-        ? boolean
-        : number;
-};
+import type { DriverOption, OptionValues } from '../../option-types';
 
 export interface DriverState {
   /** `stopping` is on its way to `stopped` with no further command. */

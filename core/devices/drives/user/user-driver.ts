@@ -2,8 +2,10 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { DriveFailure, SpecError } from '../../../base/errors';
 import { unknownName } from '../../../base/nearest';
 import { toBase, type Unit } from '../../../measure/unit';
-import type { Drive, Port } from '../../drive';
-import { type Message, publicPort, shown } from './user-driver-port';
+import type { Drive } from '../../drive';
+import type { Port } from '../../port';
+import { inspectBriefly } from '../../shape';
+import { type Message, publicPort } from './user-driver-port';
 import type { Driver, DriverPort, DriverState } from './user-driver-types';
 
 /** A user's definition, checked. */
@@ -60,7 +62,7 @@ const results: Readonly<Record<string, readonly [fits: (result: unknown) => bool
 };
 
 /** Connects a user's driver, and holds it to the interlock and to sound readings whatever its author has left out. */
-export function connectOwnDriver({ name, carries, units, connect }: UserDriver, port: Port<Message>): Drive {
+export function connectUserDriver({ name, carries, units, connect }: UserDriver, port: Port<Message>): Drive {
   let connected = false;
   let start = notStarted();
   let listenerError: { readonly error: unknown } | undefined;
@@ -105,8 +107,9 @@ export function connectOwnDriver({ name, carries, units, connect }: UserDriver, 
     const missed = listenerError;
     listenerError = undefined;
     if (missed) throw missed.error;
-    const call = `${method}(${method === 'read' ? shown(signal) : ''})`;
-    if (!fits(result)) throw new SpecError(`${call} of the driver ${name} gave ${shown(result)}, not ${wanted}.`);
+    const call = `${method}(${method === 'read' ? inspectBriefly(signal) : ''})`;
+    if (!fits(result))
+      throw new SpecError(`${call} of the driver ${name} gave ${inspectBriefly(result)}, not ${wanted}.`);
     if (method === 'read' && !Number.isFinite(result))
       throw new DriveFailure(
         `The ${signal} of the drive "${port.name}" reads ${result}, which is not a valid reading.`,
@@ -118,7 +121,8 @@ export function connectOwnDriver({ name, carries, units, connect }: UserDriver, 
   }
 
   function permitRun(speedRpm: unknown): void {
-    if (!Number.isFinite(speedRpm)) throw new SpecError(`run needs a speed in rpm, but got ${shown(speedRpm)}.`);
+    if (!Number.isFinite(speedRpm))
+      throw new SpecError(`run needs a speed in rpm, but got ${inspectBriefly(speedRpm)}.`);
     port.permit({ moves: true, starts: true, speedRpm: speedRpm as number });
     if (Math.sign(speedRpm as number) !== start.direction)
       start = { direction: Math.sign(speedRpm as number), atMs: port.clock.now(), seenRunning: false };

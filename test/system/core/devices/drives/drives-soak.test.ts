@@ -26,7 +26,7 @@ function bench(written, seed) {
   const config = readDrive('dut', written);
   const clock = new Timeline('virtual');
   const bus = new CanBus(clock);
-  const isCan = config.protocol.carries === 'can';
+  const isCan = config.family.carries === 'can';
   const { host, device: far } = isCan ? { host: bus.join(), device: bus.join() } : serialLoopback(clock, 115_200);
   const seen = { heard: [], said: [], remarks: [] };
   const bytesOf = (message) => Buffer.from(message.data ?? message);

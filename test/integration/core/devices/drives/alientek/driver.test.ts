@@ -1,7 +1,8 @@
 import { expect, it, onTestFinished } from 'vitest';
 import { Timeline } from '../../../../../../core/base/clock';
 import { Answers } from '../../../../../../core/devices/answers';
-import { alientekProtocol } from '../../../../../../core/devices/drives/alientek/driver';
+import { connect as connectDriver } from '../../../../../../core/devices/drives/alientek/driver';
+import { protocol } from '../../../../../../core/devices/drives/alientek/protocol';
 import { readSettings } from '../../../../../../core/measure/setting';
 import { safeStop } from '../../../../../../core/rig/safety/safe-stop';
 import { command, pids } from '../../../../../../protocol/alientek/categories';
@@ -34,9 +35,9 @@ function bench(options, { answers = {}, order = 'high-first', deaf = false, obey
     clock.after(2, () => answers[code]?.forEach(tell));
   };
   const connect = (forTeardown) =>
-    alientekProtocol.connect({
+    connectDriver({
       ...{ name: 'pump', limits: {}, clock, latencyMs: 0, simulated: false, forTeardown, answers: new Answers() },
-      options: readSettings(alientekProtocol.options, options),
+      options: readSettings(protocol.options, options),
       memory: (initial) => (memory ??= initial()),
       permit: (effect) => void permitted.push(effect),
       checkAllowed() {},
@@ -48,7 +49,7 @@ function bench(options, { answers = {}, order = 'high-first', deaf = false, obey
       restoreLater: async (_, save) => void (await save()),
       send: (bytes) => receive(Buffer.from(bytes)),
     });
-  const rules = { stopTimeoutMs: 10_000, standstillRpm: 6, protocol: alientekProtocol };
+  const rules = { stopTimeoutMs: 10_000, standstillRpm: 6, family: protocol };
   return {
     driver: connect(false),
     taken,

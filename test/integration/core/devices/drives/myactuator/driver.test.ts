@@ -1,13 +1,14 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { Timeline } from '../../../../../../core/base/clock';
 import { Answers } from '../../../../../../core/devices/answers';
-import { myActuatorProtocol } from '../../../../../../core/devices/drives/myactuator/driver';
+import { connect as connectDriver } from '../../../../../../core/devices/drives/myactuator/driver';
+import { protocol } from '../../../../../../core/devices/drives/myactuator/protocol';
 import { readSettings } from '../../../../../../core/measure/setting';
 import { safeStop } from '../../../../../../core/rig/safety/safe-stop';
-import { myActuatorSimulator } from '../../../../../../core/simulator/myactuator/simulator';
+import { simulator } from '../../../../../../core/simulator/myactuator/simulator';
 import { formatCanFrame, parseCanFrame } from '../../../../../../protocol/can';
 
-const optionsOf = (written) => readSettings(myActuatorProtocol.options, written);
+const optionsOf = (written) => readSettings(protocol.options, written);
 
 /**
  * A driver that takes its link for a real one. `device` is the options of a simulated drive, or a function from a
@@ -25,16 +26,16 @@ function bench(written = {}, device = written, { echoes = false, defects = [] } 
       clock.after(lastMs - clock.now(), () => wire.hear(frame));
     }
   };
-  const settings = readSettings(myActuatorSimulator.settings('manual'));
+  const settings = readSettings(simulator.settings('manual'));
   const simulated =
     typeof device === 'function'
       ? undefined
-      : myActuatorSimulator.powerOn(
+      : simulator.powerOn(
           { clock, seed: 1, send: reply },
           { firmware: 'manual', defects, settings, options: optionsOf(device) },
         );
   const connect = (forTeardown) =>
-    myActuatorProtocol.connect({
+    connectDriver({
       ...{ name: 'hip', options: optionsOf(written), limits: {}, clock, latencyMs: 0, simulated: false, forTeardown },
       answers: new Answers(),
       memory: (initial) => (memory ??= initial()),
@@ -56,7 +57,7 @@ function bench(written = {}, device = written, { echoes = false, defects = [] } 
     const { unconfirmed: problems } = await safeStop(driver, clock, {
       stopTimeoutMs: 10_000,
       standstillRpm: 6,
-      protocol: {},
+      family: {},
     });
     for (const saved of restores.values()) await driver.restore(JSON.parse(JSON.stringify(saved)));
     return { problems, driver };
@@ -99,7 +100,7 @@ test.each([
   ['144#9A00000000000000', []],
 ])('%s is judged as the motor that it reaches would read it', (text, effects) => {
   const bus = [{}, { id: 2, dialect: 'v3' }, { id: 3, gearRatio: 6 }].map(optionsOf);
-  expect(myActuatorProtocol.findEffects(parseCanFrame(text), bus[0], bus)).toEqual(effects);
+  expect(protocol.findEffects(parseCanFrame(text), bus[0], bus)).toEqual(effects);
 });
 
 test.each(dialects)('an adapter that hands back our frames fools no %s reading', async (dialect) => {
@@ -210,5 +211,5 @@ test.each([
     [1.6, -1.6, 0, 32].map((currentA, slot) => expect.objectContaining({ currentA, busId: slot + 1 })),
   ],
 ])('the interlock knows what, with %o, %s would do', (written, text, effects) => {
-  expect(myActuatorProtocol.findEffects(parseCanFrame(text), optionsOf(written))).toEqual(effects);
+  expect(protocol.findEffects(parseCanFrame(text), optionsOf(written))).toEqual(effects);
 });

@@ -2,20 +2,20 @@ import { statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { errorMessage, SpecError } from '../../base/errors';
 import { foldName } from '../../base/nearest';
-import type { Port, Protocol } from '../../devices/drive';
-import { protocolOf } from '../../devices/drives/user/user-driver-definition';
+import { readDriverDefinition } from '../../devices/drives/user/user-driver-definition';
+import type { Port } from '../../devices/port';
 import { loadUserModule } from '../../files/user-module';
-import { type Family, families } from './families';
+import { type DriveFamily, familyNames } from './families';
 
 type Written = Readonly<Record<string, unknown>>;
 
 export const driverFilePattern = '\\.[cm]?[jt]s$';
 
 /** By absolute path. Like Node's own cache of modules, it lasts as long as the process. */
-const loaded = new Map<string, Family>();
+const loaded = new Map<string, DriveFamily>();
 
 /** The users' drivers that the rigs read so far have named. */
-export function userFamilies(): Family[] {
+export function userFamilies(): DriveFamily[] {
   return [...loaded.values()];
 }
 
@@ -37,28 +37,27 @@ function inDriver<Result>(path: string, work: () => Result): Result {
   }
 }
 
-/** Loads a user's driver. Its family's name is the path. `takenKeys` are those that every drive has. */
-export function userFamily(path: string, takenKeys: readonly string[]): Family {
+/** Loads a user's driver.  `takenKeys` are those that every drive has. */
+export function userFamily(path: string, takenKeys: readonly string[]): DriveFamily {
   const known = loaded.get(path);
   if (known) return known;
   if (!new RegExp(driverFilePattern).test(path) || !statSync(path, { throwIfNoEntry: false })?.isFile())
     throw new SpecError(`There is no driver at ${path}. Name a .ts, .js, .cjs or .mjs file, relative to the rig file.`);
   const exported = loadUserModule(path, 'driver');
-  const protocol = inDriver(path, () => {
-    const made = protocolOf(exported?.default ?? exported);
-    const taken = takenKeys.find((key) => key in made.options);
+  const family = inDriver(path, () => {
+    const defined = readDriverDefinition(exported?.default ?? exported);
+    const taken = takenKeys.find((key) => key in defined.options);
     if (taken) throw new SpecError(`Every drive has the key "${taken}" already. Give the option another name.`);
-    if (families.some(({ name }) => foldName(name) === foldName(made.name)))
-      throw new SpecError(`"${made.name}" is a built-in protocol. Give the driver another name.`);
-    return made;
+    if (familyNames.some((name) => foldName(name) === foldName(defined.name)))
+      throw new SpecError(`"${defined.name}" is a built-in protocol. Give the driver another name.`);
+    return { ...defined, file: path };
   });
-  const family = { name: path, protocol };
   loaded.set(path, family);
   return family;
 }
 
 /** Connects a driver to nothing, so that a missing `stop` is found before any motor turns. */
-export function tryOut(path: string, protocol: Protocol, options: Written): void {
+export function requireConnects(path: string, family: DriveFamily, options: Written): void {
   const ignore = (): void => {};
   const never = (): Promise<never> => new Promise(ignore);
   const port = {
@@ -72,5 +71,5 @@ export function tryOut(path: string, protocol: Protocol, options: Written): void
     restoreLater: never,
   };
   // Twice, as for a scenario and its safe stop.
-  inDriver(path, () => [1, 2].map(() => protocol.connect(port as unknown as Port<unknown>)));
+  inDriver(path, () => [1, 2].map(() => family.connect(port as unknown as Port<unknown>)));
 }
