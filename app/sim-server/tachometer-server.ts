@@ -1,10 +1,10 @@
 import type { Clock } from '../../core/base/clock';
 import { RigError, SpecError } from '../../core/base/errors';
+import { idleLine, sprocketFeed } from '../../core/devices/instruments/tachometer/feeds';
+import { requireTachometer } from '../../core/devices/instruments/tachometer/tachometer';
 import type { ByteLink } from '../../core/link/link';
 import type { DriveConfig } from '../../core/rig/config/rig';
-import { requireTachometer } from '../../core/rig/tachometer/tachometer';
-import { idleLine, sprocketFeed } from '../../core/rig/tachometer/tachometer-feeds';
-import type { Device } from '../../core/simulator/device';
+import type { Device } from '../../core/simulator/simulator';
 
 /** Where `drivespec sim` is to send its sprocket's timer values. */
 export interface TachometerPlace {

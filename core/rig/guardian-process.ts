@@ -9,7 +9,7 @@ import '../link/socketcan';
 import '../link/tcp';
 import { errorMessage } from '../base/errors';
 import { unblockOutput } from '../base/output';
-import { restorePower } from './config/power';
+import { restorePower } from '../devices/instruments/power-switch';
 import { type DriveConfig, readDrive } from './config/rig';
 import { type Holder, lockAddress, tryLock } from './locks/lock-socket';
 import type { GuardianReport, Order } from './safety/guardian';

@@ -1,10 +1,10 @@
 import { Skip, SpecError } from '../../core/base/errors';
+import { mostTeeth, mostUnevenPercent } from '../../core/devices/instruments/tachometer/settings';
+import { requireTachometer } from '../../core/devices/instruments/tachometer/tachometer';
 import { formatAs, formatQuantity, numberPattern, parseQuantity, type Quantity } from '../../core/measure/quantity';
 import { contains, describeValue, type Range } from '../../core/measure/range';
 import { signals } from '../../core/measure/signal';
 import { requireKind } from '../../core/measure/unit';
-import { mostTeeth, mostUnevenPercent } from '../../core/rig/config/tachometer-settings';
-import { requireTachometer } from '../../core/rig/tachometer/tachometer';
 import { requireWheel } from '../../protocol/speed/recording';
 import { requireInteger } from '../../protocol/speed/sensor';
 import { type Parameter, sentence, type Topic } from '../../support/language/sentence';

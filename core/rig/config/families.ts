@@ -1,6 +1,6 @@
 import { findByName } from '../../base/nearest';
 import type { Family } from '../../devices/family';
-import type { Simulator } from '../../simulator/device';
+import type { Simulator } from '../../simulator/simulator';
 
 /** The built-in families. Each has a folder of its name in protocol/, core/devices/drives/, core/simulator/ and steps/. */
 export const familyNames = ['stm32-mcp', 'alientek', 'myactuator'];

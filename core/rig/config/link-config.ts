@@ -1,6 +1,6 @@
-import type { Simulator } from '../../simulator/device';
+import type { LinkType } from '../../link/link-types';
+import type { Simulator } from '../../simulator/simulator';
 import type { LinkFaults } from './link-faults';
-import type { LinkType } from './link-types';
 
 type Written = Readonly<Record<string, unknown>>;
 

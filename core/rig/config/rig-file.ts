@@ -4,13 +4,13 @@ import { distance } from 'fastest-levenshtein';
 import { type Document, isMap, isSeq, type Node } from 'yaml';
 import { errorMessage, SpecError } from '../../base/errors';
 import { foldName, nearest, unknownName } from '../../base/nearest';
+import { withCapturePath } from '../../devices/instruments/tachometer/settings';
 import { readTextFile } from '../../files/text-file';
 import { readSettings, SettingError, under } from '../../measure/setting';
 import { builtInFamily, type DriveFamily, familyNames } from './families';
 import { findFamily, type Rig, readDrive, requireDistinct, watchdogSetting } from './rig';
 import { parseYaml } from './rig-yaml';
 import { rigSchema } from './schema';
-import { withCapturePath } from './tachometer-settings';
 import { namesFile, withDriverPath } from './user-family';
 
 const maxBytes = 1024 * 1024;

@@ -1,6 +1,13 @@
 import { SpecError } from '../../base/errors';
 import { findByName } from '../../base/nearest';
+import { type Power, powerSettings } from '../../devices/instruments/power-switch';
+import {
+  readTachometer,
+  type TachometerConfig,
+  tachometerSetting,
+} from '../../devices/instruments/tachometer/settings';
 import type { DriveLimits } from '../../devices/port';
+import { linkTypes } from '../../link/link-types';
 import {
   choice,
   group,
@@ -12,13 +19,10 @@ import {
   type Settings,
   under,
 } from '../../measure/setting';
-import type { Simulator } from '../../simulator/device';
+import type { Simulator } from '../../simulator/simulator';
 import { type DriveFamily, familyNames, findBuiltInFamily } from './families';
 import type { LinkConfig } from './link-config';
 import { linkFaultSettings, readLinkFaults } from './link-faults';
-import { linkTypes } from './link-types';
-import { type Power, powerSettings } from './power';
-import { readTachometer, type TachometerConfig, tachometerSetting } from './tachometer-settings';
 import { namesFile, requireConnects, userFamily } from './user-family';
 
 type Written = Readonly<Record<string, unknown>>;

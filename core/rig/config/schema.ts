@@ -1,6 +1,6 @@
+import { linkTypes } from '../../link/link-types';
 import { type Settings, toJsonSchema } from '../../measure/setting';
 import { builtInFamilies, type DriveFamily, familyNames } from './families';
-import { linkTypes } from './link-types';
 import { driveSettings, simulatorSettings, watchdogSetting } from './rig';
 import { driverFilePattern } from './user-family';
 

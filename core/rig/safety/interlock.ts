@@ -1,9 +1,9 @@
 import { OutOfRange, Skip } from '../../base/errors';
+import { requireTachometer } from '../../devices/instruments/tachometer/tachometer';
 import type { Effect } from '../../devices/port';
 import { formatAs } from '../../measure/quantity';
 import { signals } from '../../measure/signal';
 import { type DriveConfig, drivesOnBus, type Rig } from '../config/rig';
-import { requireTachometer } from '../tachometer/tachometer';
 /** The signals that a rig can limit, and the key of an effect that asks for each. */
 export const limited = [
   { signal: 'speed', asked: 'speedRpm' },

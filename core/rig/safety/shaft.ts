@@ -1,10 +1,10 @@
 import type { Clock } from '../../base/clock';
 import { DriveFailure, Skip } from '../../base/errors';
+import type { Tachometer } from '../../devices/instruments/tachometer/tachometer';
 import type { Effect } from '../../devices/port';
 import { formatAs } from '../../measure/quantity';
 import type { NoReading, Reading } from '../../measure/reading';
 import type { DriveConfig } from '../config/rig';
-import type { Tachometer } from '../tachometer/tachometer';
 
 const pollMs = 50;
 

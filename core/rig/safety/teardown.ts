@@ -1,10 +1,10 @@
 import type { Clock } from '../../base/clock';
 import { errorMessage } from '../../base/errors';
 import type { Drive } from '../../devices/drive';
+import type { Tachometer } from '../../devices/instruments/tachometer/tachometer';
 import type { Saved } from '../../devices/port';
 import type { Point } from '../../measure/series';
 import type { DriveConfig } from '../config/rig';
-import type { Tachometer } from '../tachometer/tachometer';
 import { type MeasureShaft, type StopOutcome, safeStop } from './safe-stop';
 import type { Shafts } from './shaft';
 

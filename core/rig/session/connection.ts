@@ -3,11 +3,11 @@ import { type Clock, RevocableClock } from '../../base/clock';
 import { DriveFailure, errorMessage, RigError, SpecError } from '../../base/errors';
 import { Answers } from '../../devices/answers';
 import type { Drive } from '../../devices/drive';
+import { cutPower } from '../../devices/instruments/power-switch';
 import type { Effect, Port, Saved } from '../../devices/port';
 import type { Trace } from '../../link/trace';
 import { formatAs } from '../../measure/quantity';
 import type { Reading } from '../../measure/reading';
-import { cutPower } from '../config/power';
 import type { DriveConfig } from '../config/rig';
 import { permit } from '../safety/interlock';
 import { LimitWatch } from '../safety/limit-watch';
@@ -16,8 +16,8 @@ import { Shafts } from '../safety/shaft';
 import { restoreSettings, stopWithTachometer } from '../safety/teardown';
 import type { AttachedDevice } from './attached-device';
 import { DriveReader, type ReadOptions } from './drive-reader';
+import type { Tachometers } from './instruments';
 import type { OpenRig } from './open-rig';
-import type { Tachometers } from './tachometers';
 
 /** What a connection needs of the scenario that it serves. */
 export interface Host {

@@ -1,10 +1,10 @@
 import type { Clock } from '../../base/clock';
 import { Skip } from '../../base/errors';
 import type { Drive } from '../../devices/drive';
+import type { Tachometer } from '../../devices/instruments/tachometer/tachometer';
 import { asReading, type NoReading, type Reading } from '../../measure/reading';
 import { signals } from '../../measure/signal';
 import type { Shaft, Shafts } from '../safety/shaft';
-import type { Tachometer } from '../tachometer/tachometer';
 
 export interface ReadOptions {
   /** The tachometer does not stand in for the drive. */

@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Clock } from '../../base/clock';
 import { Skip } from '../../base/errors';
+import { cyclePower } from '../../devices/instruments/power-switch';
 import type { Trace } from '../../link/trace';
-import { cyclePower } from '../config/power';
 import type { DriveConfig } from '../config/rig';
 import type { Connection } from './connection';
 import type { OpenRig } from './open-rig';

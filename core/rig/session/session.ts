@@ -5,10 +5,10 @@ import { Trace } from '../../link/trace';
 import type { DriveConfig } from '../config/rig';
 import { permitOnBus } from '../safety/interlock';
 import { Connection, StopError, type TeardownOptions } from './connection';
+import { Tachometers } from './instruments';
 import type { OpenRig } from './open-rig';
 import { powerCycle } from './power-cycle';
 import { Simulation } from './simulation';
-import { Tachometers } from './tachometers';
 
 /** A simulator's version is asked for once a run, after a scenario, so that asking cannot change what a seed gives. */
 const simulatedIdentities = new WeakMap<DriveConfig, Connection['attachment']['identity']>();

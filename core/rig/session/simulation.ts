@@ -3,7 +3,7 @@ import { CanBus } from '../../link/can-bus';
 import type { FaultyLink } from '../../link/faulty-link';
 import type { Link } from '../../link/link';
 import { serialLoopback } from '../../link/loopback';
-import type { Bench, Device } from '../../simulator/device';
+import type { Bench, Device } from '../../simulator/simulator';
 import type { SimulatedLink } from '../config/link-config';
 import { withFaults } from '../config/link-faults';
 import { type DriveConfig, drivesOnBus } from '../config/rig';

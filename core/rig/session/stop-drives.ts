@@ -1,7 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { errorMessage } from '../../base/errors';
+import { cutPower } from '../../devices/instruments/power-switch';
 import type { HardwareLink } from '../config/link-config';
-import { cutPower } from '../config/power';
 import type { DriveConfig } from '../config/rig';
 import type { StopResult } from '../safety/guardian';
 import type { Inherited } from './attached-device';

@@ -1,8 +1,8 @@
 import { type Category, report } from '../../../protocol/alientek/categories';
 import type { Value } from '../../../protocol/alientek/fields';
-import type { Bench } from '../device';
 import type { Motor } from '../motor';
 import { clamp } from '../pid';
+import type { Bench } from '../simulator';
 import { tickMs } from '../ticker';
 import type { AlientekParts } from './parts';
 

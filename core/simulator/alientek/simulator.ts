@@ -2,8 +2,8 @@ import { type CrcOrder, crcMatches, findFrames, packFrame } from '../../../proto
 import type { Timer } from '../../base/clock';
 import { findByName } from '../../base/nearest';
 import { applicableDefects, healthyHardware, withDefects } from '../defect';
-import type { Bench, Build, Device, Simulator } from '../device';
 import { Noise } from '../noise';
+import type { Bench, Build, Device, Simulator } from '../simulator';
 import { Ticker } from '../ticker';
 import { Board } from './board';
 import { alientekDefects } from './defects';

@@ -1,6 +1,6 @@
 import { checksum } from '../../../protocol/stm32-mcp/frame';
 import type { Timer } from '../../base/clock';
-import type { Bench } from '../device';
+import type { Bench } from '../simulator';
 import type { Traits } from './firmwares';
 import type { RequestHandler } from './parts';
 import { nack } from './replies';

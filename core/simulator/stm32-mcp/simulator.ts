@@ -1,8 +1,8 @@
 import { findByName } from '../../base/nearest';
 import { applicableDefects, healthyHardware, withDefects } from '../defect';
-import type { Bench, Build, Device, Simulator } from '../device';
 import type { Motor } from '../motor';
 import { Noise } from '../noise';
+import type { Bench, Build, Device, Simulator } from '../simulator';
 import { Ticker } from '../ticker';
 import { Axis } from './axis';
 import { stm32Defects } from './defects';

@@ -72,7 +72,7 @@ test.each([
 });
 
 test('a command that hangs is ended at its timeout', async () => {
-  const { switchPower } = await import('../../../../../core/rig/config/power');
+  const { switchPower } = await import('../../../../../core/devices/instruments/power-switch');
   const power = { off: [process.execPath, '-e', 'setInterval(() => {}, 1000)'], timeout: 200 };
   await expect(switchPower({ name: 'hip', power }, 'off')).rejects.toThrow('did not end within 200 ms (power.timeout)');
 });

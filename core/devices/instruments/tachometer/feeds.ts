@@ -1,16 +1,16 @@
-import type { Sensor } from '../../../protocol/speed/sensor';
-import type { Clock } from '../../base/clock';
-import { RigError } from '../../base/errors';
-import { readCaptureFile } from '../../files/captures/capture-file';
-import { quoteExcerpt } from '../../files/captures/edges';
-import { parseTimerValue } from '../../files/captures/timer-values';
-import type { Link } from '../../link/link';
-import type { Device } from '../../simulator/device';
-import type { Motor } from '../../simulator/motor';
-import { mountSprocket, type SprocketOptions } from '../../simulator/sprocket';
-import { tickMs } from '../../simulator/ticker';
-import type { DriveConfig } from '../config/rig';
-import type { TachometerConfig, TachometerSource } from '../config/tachometer-settings';
+import type { Sensor } from '../../../../protocol/speed/sensor';
+import type { Clock } from '../../../base/clock';
+import { RigError } from '../../../base/errors';
+import { readCaptureFile } from '../../../files/captures/capture-file';
+import { quoteExcerpt } from '../../../files/captures/edges';
+import { parseTimerValue } from '../../../files/captures/timer-values';
+import type { Link } from '../../../link/link';
+import type { DriveConfig } from '../../../rig/config/rig';
+import type { Motor } from '../../../simulator/motor';
+import type { Device } from '../../../simulator/simulator';
+import { mountSprocket, type SprocketOptions } from '../../../simulator/sprocket';
+import { tickMs } from '../../../simulator/ticker';
+import type { TachometerConfig, TachometerSource } from './settings';
 
 /** All that the host learns from a tachometer. */
 export interface Sink {

@@ -1,6 +1,7 @@
 import { dirname, resolve } from 'node:path';
-import { defaultTimerBits } from '../../../protocol/speed/sensor';
-import { findByName } from '../../base/nearest';
+import { defaultTimerBits } from '../../../../protocol/speed/sensor';
+import { findByName } from '../../../base/nearest';
+import { linkTypes } from '../../../link/link-types';
 import {
   choice,
   flag,
@@ -13,10 +14,9 @@ import {
   SettingError,
   text,
   under,
-} from '../../measure/setting';
-import type { SprocketOptions } from '../../simulator/sprocket';
-import type { HardwareLink, LinkConfig } from './link-config';
-import { linkTypes } from './link-types';
+} from '../../../measure/setting';
+import type { HardwareLink, LinkConfig } from '../../../rig/config/link-config';
+import type { SprocketOptions } from '../../../simulator/sprocket';
 
 export const mostTeeth = 100_000;
 export const mostUnevenPercent = 45;

@@ -1,12 +1,11 @@
-import { TurnMeter } from '../../../protocol/speed/turn-meter';
-import type { Clock } from '../../base/clock';
-import { RigError, Skip } from '../../base/errors';
-import type { Link } from '../../link/link';
-import { formatAs } from '../../measure/quantity';
-import type { Device } from '../../simulator/device';
-import type { HardwareLink } from '../config/link-config';
-import type { DriveConfig } from '../config/rig';
-import type { TachometerConfig } from '../config/tachometer-settings';
+import { TurnMeter } from '../../../../protocol/speed/turn-meter';
+import type { Clock } from '../../../base/clock';
+import { RigError, Skip } from '../../../base/errors';
+import type { Link } from '../../../link/link';
+import { formatAs } from '../../../measure/quantity';
+import type { HardwareLink } from '../../../rig/config/link-config';
+import type { DriveConfig } from '../../../rig/config/rig';
+import type { Device } from '../../../simulator/simulator';
 import {
   type Feed,
   fileFeed,
@@ -16,7 +15,8 @@ import {
   replayTimer,
   type Sink,
   sprocketFeed,
-} from './tachometer-feeds';
+} from './feeds';
+import type { TachometerConfig } from './settings';
 
 /** Throws a Skip if the drive has no tachometer, and a SpecError if its capture file cannot be used. */
 export function requireTachometer({ name, tachometer }: DriveConfig): TachometerConfig {

@@ -1,10 +1,8 @@
 import { lookup } from 'node:dns/promises';
 import { realpath } from 'node:fs/promises';
-import { bitrateCommands } from '../../../protocol/slcan';
-import { SpecError } from '../../base/errors';
-import type { Protocol } from '../../devices/family';
-import type { ByteLink, Link } from '../../link/link';
-import { describeUsb, findUsbPort, listUsbPorts, stableIdentity } from '../../link/usb-port';
+import { bitrateCommands } from '../../protocol/slcan';
+import { SpecError } from '../base/errors';
+import type { Protocol } from '../devices/family';
 import {
   integer,
   optional,
@@ -14,7 +12,9 @@ import {
   type Settings,
   text,
   type ValuesOf,
-} from '../../measure/setting';
+} from '../measure/setting';
+import type { ByteLink, Link } from './link';
+import { describeUsb, findUsbPort, listUsbPorts, stableIdentity } from './usb-port';
 
 /** A kind of link to hardware, as the rig file names it. */
 export interface LinkType<Table extends Settings = Settings> {
@@ -68,7 +68,7 @@ async function resolvePortPath(port: PortSettings): Promise<string> {
 }
 
 async function openPort(port: PortSettings): Promise<ByteLink> {
-  const { openSerial } = await import('../../link/serial');
+  const { openSerial } = await import('./serial');
   return openSerial({ path: await resolvePortPath(port), baud: port.baud, settleMs: port.settle });
 }
 
@@ -123,7 +123,7 @@ export const linkTypes: readonly LinkType[] = [
     address: ({ host, port }) => `${host}:${port}`,
     lockKeys: async ({ host, port }) =>
       (await lookup(host, { all: true }).catch(() => [])).map(({ address }) => `tcp ${address} ${port}`),
-    open: async (settings) => (await import('../../link/tcp')).openTcp(settings),
+    open: async (settings) => (await import('./tcp')).openTcp(settings),
   }),
   linkType({
     name: 'socketcan',
@@ -131,7 +131,7 @@ export const linkTypes: readonly LinkType[] = [
     settings: { interface: text('A Linux CAN interface that is up, such as can0.'), latency },
     address: (settings) => settings.interface,
     lockKeys: async (settings, busId) => [`can ${settings.interface} ${busId}`],
-    open: async (settings) => (await import('../../link/socketcan')).openSocketCan(settings.interface),
+    open: async (settings) => (await import('./socketcan')).openSocketCan(settings.interface),
   }),
   linkType<typeof serialSettings & { bitrate: Setting<number> }>({
     name: 'slcan',
@@ -139,6 +139,6 @@ export const linkTypes: readonly LinkType[] = [
     settings: { ...serialSettings, bitrate: slcanBitrate() },
     ...onSerialPort,
     open: async ({ bitrate, ...port }) =>
-      (await import('../../link/slcan')).openSlcan(await openPort(port), { bitrate, latencyMs: port.latency }),
+      (await import('./slcan')).openSlcan(await openPort(port), { bitrate, latencyMs: port.latency }),
   }),
 ];

@@ -1,10 +1,10 @@
 import type { Clock, Timeline } from '../../base/clock';
 import { SpecError } from '../../base/errors';
+import { requireTachometer, Tachometer } from '../../devices/instruments/tachometer/tachometer';
 import type { Trace } from '../../link/trace';
-import type { Device } from '../../simulator/device';
+import type { Device } from '../../simulator/simulator';
 import type { SprocketOptions } from '../../simulator/sprocket';
 import type { DriveConfig } from '../config/rig';
-import { requireTachometer, Tachometer } from '../tachometer/tachometer';
 import type { OpenRig } from './open-rig';
 import type { Simulation } from './simulation';
 
