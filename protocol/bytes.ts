@@ -5,6 +5,19 @@ export class ValueError extends Error {
 
 const pairs = Array.from({ length: 256 }, (_, byte) => byte.toString(16).toUpperCase().padStart(2, '0'));
 
+/** Faster than `slice` for a few bytes, and a real copy of a Buffer too. */
+export function copyBytes(bytes: Uint8Array, from: number, to: number): Uint8Array {
+  const copy = new Uint8Array(Math.max(to - from, 0));
+  for (let index = from; index < to; index++) copy[index - from] = bytes[index] as number;
+  return copy;
+}
+
+export function bytesEqual(bytes: Uint8Array, other: Uint8Array | undefined): boolean {
+  if (bytes.length !== other?.length) return false;
+  for (let index = 0; index < bytes.length; index++) if (bytes[index] !== other[index]) return false;
+  return true;
+}
+
 /** `02 01 02 05` */
 export function toHex(bytes: Uint8Array, separator = ' '): string {
   let text = '';

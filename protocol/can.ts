@@ -25,7 +25,9 @@ export function parseCanFrame(text: string): CanFrame {
   const [, digits, rest = ''] = /^\s*(?:0x)?([\da-f]{1,8})\s*#(.*)$/is.exec(text) ?? [];
   if (digits === undefined)
     throw new ValueError(`"${text}" is not a CAN frame. Write its id, # and its data, like "141#9A00000000000000".`);
-  const [id, extended, remote] = [Number.parseInt(digits, 16), digits.length === 8, /^\s*r\s*$/i.test(rest)];
+  const id = Number.parseInt(digits, 16);
+  const extended = digits.length === 8;
+  const remote = /^\s*r\s*$/i.test(rest);
   if (id > (extended ? 0x1fffffff : 0x7ff)) {
     throw new ValueError(`${digits} is not a CAN id. Use up to 7FF, or 8 digits up to 1FFFFFFF for an extended id.`);
   }

@@ -1,3 +1,5 @@
+export type Direction = 'to-drive' | 'from-drive';
+
 /** A whole number of 64 bits is a string, since JSON's numbers cannot hold it. */
 export type DecodedValue = number | string | boolean | readonly DecodedValue[];
 
@@ -7,7 +9,7 @@ export interface Decoded<Message> {
   /** `speed`; or `noise`, `bad checksum` or `unknown` for what is not a valid frame of the protocol. */
   readonly name: string;
   /** Left out where the recording cannot tell. */
-  readonly direction?: 'to-drive' | 'from-drive';
+  readonly direction?: Direction;
   readonly values: Readonly<Record<string, DecodedValue>>;
   /** For the values that have one. */
   readonly units: Readonly<Record<string, string>>;
@@ -16,7 +18,7 @@ export interface Decoded<Message> {
 /** Reads a recording from its start. What it finds does not depend on how bytes are cut, and it holds little. */
 export interface Decoder<Message> {
   /** `direction` is given where the recording has it. */
-  push(message: Message, direction?: Decoded<Message>['direction']): Decoded<Message>[];
+  push(message: Message, direction?: Direction): Decoded<Message>[];
   /** What is left when the recording ends. */
   end(): Decoded<Message>[];
 }

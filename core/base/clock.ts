@@ -7,6 +7,8 @@ export interface TimerOptions {
   readonly background?: boolean;
 }
 
+export const background: TimerOptions = { background: true };
+
 /** All waiting goes through a clock, so that the same code runs in real and in virtual time. */
 export interface Clock {
   /** Milliseconds since the clock was made. */

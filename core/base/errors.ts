@@ -120,6 +120,11 @@ export class Skip extends Error {
 
 export const hasCode = (error: unknown, code: ErrorCode): boolean => error instanceof Failure && error.code === code;
 
+/** For `catch`, where a drive's failure must not end the work. */
+export function ignoreDriveFailure(error: unknown): undefined {
+  if (!(error instanceof DriveFailure)) throw error;
+}
+
 export const exitCodes: Readonly<Record<FailureKind, number>> = { drive: 1, spec: 2, rig: 3 };
 
 /** A failed assertion in a user's step blames the drive; any other stray error blames the spec. */

@@ -18,7 +18,10 @@ export function nearest(word: string, candidates: readonly string[]): string | u
     const contains =
       Math.min(wanted.length, spelling.length) > 2 && (spelling.includes(wanted) || wanted.includes(spelling));
     const score = contains ? Math.min(edits, 2 + edits / 100) : edits;
-    if (score < bestScore) [best, bestScore] = [candidate, score];
+    if (score < bestScore) {
+      best = candidate;
+      bestScore = score;
+    }
   }
   return best;
 }
@@ -46,11 +49,6 @@ export function findByName<Row extends { readonly name: string }>(
 ): Row {
   const row = rows.find(({ name }) => name === word) ?? rows.find(({ name }) => foldName(name) === foldName(word));
   if (row) return row;
-  throw new WrongValue(
-    unknownName(
-      what,
-      word,
-      rows.map(({ name }) => name),
-    ),
-  );
+  const names = rows.map(({ name }) => name);
+  throw new WrongValue(unknownName(what, word, names));
 }

@@ -33,8 +33,10 @@ function isOneEditApart(a: string, b: string): boolean {
  * one letter or a swap of two. Names that differ only in a number or a label, such as `motor1` and `motor2`, do not.
  */
 export function isTypo(name: string, intended: string): boolean {
-  const [words, intendedWords] = [splitWords(name), splitWords(intended)];
-  const [text, intendedText] = [words.join(''), intendedWords.join('')];
+  const words = splitWords(name);
+  const intendedWords = splitWords(intended);
+  const text = words.join('');
+  const intendedText = intendedWords.join('');
   const differing = [
     ...words.filter((word) => !intendedWords.includes(word)),
     ...intendedWords.filter((word) => !words.includes(word)),

@@ -90,14 +90,10 @@ function isBinary(text: string): boolean {
   return text.includes('\0') || controls > 2 + head.length / 20;
 }
 
+const sizeUnits = Object.entries({ MiB: 2 ** 20, MB: 1e6, KiB: 1024 });
+
 function formatSize(bytes: number): string {
-  const [size, unit] = (
-    [
-      [2 ** 20, 'MiB'],
-      [1e6, 'MB'],
-      [1024, 'KiB'],
-    ] as const
-  ).find(([size]) => bytes >= size && bytes % size === 0) ?? [1, 'bytes'];
+  const [unit, size] = sizeUnits.find(([, size]) => bytes >= size && bytes % size === 0) ?? ['bytes', 1];
   return `${bytes / size} ${unit}`;
 }
 

@@ -1,9 +1,8 @@
 import type { CanFrame } from '../../protocol/can';
 import type { Clock } from '../base/clock';
+import { background } from '../base/clock';
 import { BaseLink } from './base-link';
 import type { CanLink } from './link';
-
-const background = { background: true };
 
 class Node extends BaseLink<CanFrame> {
   constructor(protected readonly transmit: (frame: CanFrame) => void) {

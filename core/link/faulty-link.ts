@@ -1,5 +1,6 @@
 import { type CanFrame, formatMessage } from '../../protocol/can';
 import type { Clock, Timer } from '../base/clock';
+import { background } from '../base/clock';
 import { RigError } from '../base/errors';
 import { formatAs } from '../measure/quantity';
 import { BaseLink } from './base-link';
@@ -40,7 +41,6 @@ interface Channel<Message> {
 
 /** The longest pause before a copy, or between the parts of a split message. */
 const gapMs = 2;
-const background = { background: true };
 
 /** Any link, made unreliable. Like a wire it keeps the order: what is delayed holds up what follows. */
 export class FaultyLink<Message> extends BaseLink<Message> {

@@ -1,4 +1,5 @@
 import type { Clock } from '../base/clock';
+import { background } from '../base/clock';
 import { BaseLink } from './base-link';
 import type { Link } from './link';
 
@@ -7,7 +8,6 @@ export interface Loopback<Message> {
   readonly device: Link<Message>;
 }
 
-const background = { background: true };
 /** A start bit, eight data bits and a stop bit. */
 const bitsPerByte = 10;
 

@@ -44,7 +44,8 @@ function readPort(ttys: string, name: string): UsbPort[] {
     number ??= readSysfsAttribute(folder, 'bInterfaceNumber');
     const vendorId = readSysfsAttribute(folder, 'idVendor');
     if (vendorId === undefined) continue;
-    const [productId, serialNumber] = [readSysfsAttribute(folder, 'idProduct'), readSysfsAttribute(folder, 'serial')];
+    const productId = readSysfsAttribute(folder, 'idProduct');
+    const serialNumber = readSysfsAttribute(folder, 'serial');
     const usbInterface = number === undefined ? undefined : Number.parseInt(number, 16);
     return [{ path: `/dev/${name}`, serialNumber, vendorId, productId, usbInterface, usbSocket: basename(folder) }];
   }

@@ -36,7 +36,8 @@ export function parseNumber(written: string): number {
   const text = plainText(written).trim();
   const [, sign = '', digits = ''] = /^([-+]?)(.*)$/s.exec(text) ?? [];
   if (/^[1-9]\d{0,2},\d{3}$/.test(digits)) {
-    const [whole, fraction] = [text.replace(',', ''), Number(text.replace(',', '.'))];
+    const whole = text.replace(',', '');
+    const fraction = Number(text.replace(',', '.'));
     throw new WrongValue(`"${text}" is ambiguous: write ${whole} or ${fraction}, whichever you mean.`);
   }
   const grouped = /^[1-9]\d{0,2}([ ,.'_])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?$/.exec(digits);

@@ -1,7 +1,7 @@
-import { integer, number, quantity, type ValuesOf } from '../measure/setting';
+import { integer, number, optional, quantity, type Setting, type ValuesOf } from '../measure/setting';
 
 const positive = { above: 0 };
-const notNegative = { min: 0 };
+export const notNegative = { min: 0 };
 
 /** The defaults are a small 24 V servo motor with nothing on its shaft. */
 const table = {
@@ -22,6 +22,20 @@ const table = {
 
 export type MotorSettings = typeof table;
 export type MotorParameters = ValuesOf<MotorSettings>;
+
+/** The default trip levels, as fractions of the nominal supply. */
+export interface VoltageTrips {
+  readonly under: number;
+  readonly over: number;
+}
+
+export function voltageTripSettings({ under, over }: VoltageTrips, subject = 'The drive') {
+  const level = (side: string, fraction: number): Setting<number | undefined> => {
+    const about = `${subject} trips ${side} this. By default ${Math.round(fraction * 100)} % of \`supply\`.`;
+    return optional(quantity('voltage', about, undefined, notNegative));
+  };
+  return { underVoltage: level('below', under), overVoltage: level('above', over) };
+}
 
 /** The motor's keys in the rig file. A family whose motors are of another size gives its own defaults. */
 export function motorSettings(defaults: Partial<Record<keyof MotorSettings, string | number>> = {}): MotorSettings {

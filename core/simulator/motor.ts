@@ -1,7 +1,7 @@
+import { clamp } from './math';
 import type { MotorParameters } from './motor-settings';
 import type { Noise } from './noise';
-import { clamp } from './pid';
-import { tickMs } from './ticker';
+import { tickMs, tickS } from './ticker';
 
 /** What a scenario can do to a motor from outside, while it runs. */
 export interface MotorConditions {
@@ -15,7 +15,6 @@ export interface MotorConditions {
   shorted: boolean;
 }
 
-const tickS = tickMs / 1000;
 const rpmPerRadS = 30 / Math.PI;
 /** Three phases of peak current I carry 1.5 times the power of one DC winding with I. */
 const threePhase = 1.5;

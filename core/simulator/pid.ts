@@ -1,6 +1,4 @@
-export function clamp(value: number, low: number, high: number): number {
-  return Math.max(low, Math.min(value, high));
-}
+import { clamp } from './math';
 
 /** A regulator that is stepped once a tick. `ki` and `kd` are per tick, as firmware has them. */
 export class Pid {

@@ -1,5 +1,6 @@
 import type { Wheel } from '../../protocol/speed/recording';
 import type { Sensor } from '../../protocol/speed/sensor';
+import { modulo } from './math';
 import type { Motor } from './motor';
 import { Noise } from './noise';
 import { tickMs } from './ticker';
@@ -24,9 +25,11 @@ export function mountSprocket(
   const { teeth, missingTeeth, gearRatio, unevenPercent } = options;
   const noise = new Noise(seed, -1);
   const offsets = Array.from({ length: teeth }, () => 0.5 + (noise.next() * unevenPercent) / 100);
-  const [countsPerMs, modulus] = [options.clockHz / options.prescaler / 1000, 2 ** options.timerBits];
+  const countsPerMs = options.clockHz / options.prescaler / 1000;
+  const modulus = 2 ** options.timerBits;
   const pitches = (): number => (motor.angleDeg / 360) * gearRatio * teeth;
-  let [from, fromMs] = [pitches(), startMs];
+  let from = pitches();
+  let fromMs = startMs;
   let lastPitch: number | undefined;
   motor.onStep = () => {
     const to = pitches();
@@ -36,13 +39,13 @@ export function mountSprocket(
       direction !== 0 && direction * (Math.floor(to) - pitch) >= 0;
       pitch += direction
     ) {
-      const tooth = ((pitch % teeth) + teeth) % teeth;
+      const tooth = modulo(pitch, teeth);
       const fraction = (pitch + (offsets[tooth] as number) - from) / (to - from);
       // The sensor's hysteresis keeps a shaft that trembles at the edge of a tooth from counting it again.
       if (fraction <= 0 || fraction > 1 || tooth < missingTeeth || pitch === lastPitch) continue;
       lastPitch = pitch;
       const atMs = fromMs + fraction * tickMs;
-      captured(((Math.floor(atMs * countsPerMs) % modulus) + modulus) % modulus, atMs);
+      captured(modulo(Math.floor(atMs * countsPerMs), modulus), atMs);
     }
     from = to;
     fromMs += tickMs;

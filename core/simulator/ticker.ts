@@ -1,7 +1,9 @@
 import type { Clock, Timer } from '../base/clock';
+import { background } from '../base/clock';
 
 /** The step of every simulation. Ticks are counted where milliseconds are meant. */
 export const tickMs = 1;
+export const tickS = tickMs / 1000;
 const idleCatchUpMs = 1000;
 
 /** Runs a simulation's ticks when somebody needs their outcome, so that no tick costs a timer. */
@@ -35,6 +37,6 @@ export class Ticker {
   /** Without this, the first reply after a long idle in real time would wait for all the ticks of that idle. */
   private readonly catchUpPeriodically = (): void => {
     this.catchUp();
-    this.timer = this.clock.after(idleCatchUpMs, this.catchUpPeriodically, { background: true });
+    this.timer = this.clock.after(idleCatchUpMs, this.catchUpPeriodically, background);
   };
 }

@@ -1,7 +1,5 @@
+import type { Direction } from '../decoder';
 import { byte, type Field, type Format, float32, hundredths, int32, uint64, word } from './fields';
-
-/** The same code means different things in the two directions. */
-export type Direction = 'to-drive' | 'from-drive';
 
 /** One kind of frame. Its code alone tells its length. */
 export interface Category {
@@ -36,7 +34,7 @@ export const motorTypes = {
   'RC servo': 0x16,
 } as const;
 
-export const waveformChannels = 16;
+const waveformChannels = 16;
 
 const field = (name: string, format: Format, unit?: string): Field => ({ ...format, name, unit });
 const enumField = (name: string, names: Field['names']): Field => ({ ...byte(), name, names });
@@ -104,6 +102,7 @@ export const variables = times(32, (number) =>
 );
 export const storedValues = [...pids, ...variables];
 
+/** The same code means different things in the two directions. */
 export const categories: Readonly<Record<Direction, readonly Category[]>> = {
   'from-drive': [...Object.values(report), ...storedValues.map((one) => one.report)].sort((a, b) => a.code - b.code),
   'to-drive': [...Object.values(command), ...storedValues.map((one) => one.set)],

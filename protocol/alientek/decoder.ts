@@ -1,5 +1,5 @@
-import type { Decoded, Decoder } from '../decoder';
-import { type Category, categories, type Direction } from './categories';
+import type { Decoded, Decoder, Direction } from '../decoder';
+import { type Category, categories } from './categories';
 import { namedValues, printedText } from './describe';
 import { type CrcOrder, crcMatches, findFrameAt, maxFrameLength, otherOrder } from './frame';
 import { FrameReader, type FrameSink } from './reader';
@@ -69,7 +69,8 @@ class StreamDecoder implements FrameSink {
   /** Tells damaged frames from mere noise, in at least the first `count` bytes that were no valid frame. */
   private flushUnparsed(count: number): void {
     const unparsed = this.unparsed.subarray(0, this.unparsedCount);
-    let [from, at] = [0, 0];
+    let from = 0;
+    let at = 0;
     const addNoise = (): void => {
       if (from === at) return;
       const text = printedText(unparsed.subarray(from, at));

@@ -1,4 +1,5 @@
 import type { DecodedValue } from '../decoder';
+import { lookUpName } from '../numbers';
 import { faultBits, report } from './categories';
 import { type Field, shortestFloat, type Value } from './fields';
 import { decodeNumber, decodeValues, type Frame } from './frame';
@@ -7,11 +8,7 @@ export function faultNames(bits: number): string[] {
   return Object.entries(faultBits).flatMap(([name, bit]) => (bits & bit ? [name] : []));
 }
 
-/** A code that has no name is given in hex. */
-export function lookUpName(names: Readonly<Record<string, number>>, code: number): string {
-  for (const name in names) if (names[name] === code) return name;
-  return `0x${code.toString(16).toUpperCase().padStart(2, '0')}`;
-}
+export { lookUpName };
 
 function displayValue({ names, steps }: Field, value: Value): number | string {
   if (typeof value === 'bigint' || !Number.isFinite(value)) return String(value);

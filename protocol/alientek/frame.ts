@@ -1,4 +1,5 @@
-import { type Category, categories, type Direction } from './categories';
+import type { Direction } from '../decoder';
+import { type Category, categories } from './categories';
 import { requireFits, type Value } from './fields';
 
 export const head = 0xc5;

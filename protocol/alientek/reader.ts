@@ -1,4 +1,5 @@
-import type { Category, Direction } from './categories';
+import type { Direction } from '../decoder';
+import type { Category } from './categories';
 import { type CrcOrder, categoryByCode, crcMatches, head, maxFrameLength, overhead, tail } from './frame';
 
 /** Takes every byte once, in order. `bytes` is only lent: copy what is to be kept. */

@@ -20,6 +20,9 @@ export interface Command {
   readonly only?: string;
 }
 
+/** Where V3 and V4 read and write their id. */
+export const idCanId = 0x300;
+
 function row(code: number, name: string, kind: CommandKind, request: Fields = {}, reply?: Fields): Command {
   return { code, name, kind, request, reply: reply ?? request, replyKind: reply ? 'fields' : 'echo' };
 }
@@ -28,13 +31,13 @@ function read(code: number, name: string, reply: Fields, request: Fields = {}): 
   return row(code, `read ${name}`, 'read', request, reply);
 }
 
-const temperature = field(1, 'i8', '°C');
-const speed = field(4, 'i16', 'dps');
-const counts = field(4, 'i32', 'counts');
-const angle = field(4, 'i32', '°', 100);
+const temperature = field(1, 's8', '°C');
+const speed = field(4, 's16', 'dps');
+const counts = field(4, 's32', 'counts');
+const angle = field(4, 's32', '°', 100);
 const index = field(1, 'u8');
 const maxSpeed = field(2, 'u16', 'dps');
-const targetSpeed = field(4, 'i32', 'dps', 100);
+const targetSpeed = field(4, 's32', 'dps', 100);
 const timeout = field(4, 'u32', 'ms');
 const power = field(6, 'u16', 'W', 10);
 const status1 = {
@@ -46,7 +49,7 @@ const status1 = {
 
 /** What every dialect has, in its own scales. */
 function common(feedback: Fields, phasePerA: number): Command[] {
-  const phase = (at: number): Fields[string] => field(at, 'i16', 'A', phasePerA);
+  const phase = (at: number): Fields[string] => field(at, 's16', 'A', phasePerA);
   return [
     read(0x60, 'encoder', { encoder: counts }),
     read(0x61, 'raw encoder', { encoderRaw: counts }),
@@ -71,9 +74,9 @@ function common(feedback: Fields, phasePerA: number): Command[] {
 // The manual does not say whether Q24 is signed. Below 128 it makes no difference.
 const q24 = { gain: field(4, 'u32', '', 2 ** 24, [0, 128 - 2 ** -24]) };
 // A current is commanded in 32/2000 A and reported in 33/2048 A.
-const v2Current = (at: number): Fields[string] => field(at, 'i16', 'A', 2000 / 32, [-32, 32]);
-const v2Feedback = { temperature, current: field(2, 'i16', 'A', 2048 / 33), speed, encoder: field(6, 'u16', 'counts') };
-const v2Acceleration = { acceleration: field(4, 'i32', 'dps/s', 1, [0, 10_000]) };
+const v2Current = (at: number): Fields[string] => field(at, 's16', 'A', 2000 / 32, [-32, 32]);
+const v2Feedback = { temperature, current: field(2, 's16', 'A', 2048 / 33), speed, encoder: field(6, 'u16', 'counts') };
+const v2Acceleration = { acceleration: field(4, 's32', 'dps/s', 1, [0, 10_000]) };
 
 const v2: Command[] = [
   ...dialectGains('v2').flatMap(({ name }, offset) => [
@@ -87,8 +90,8 @@ const v2: Command[] = [
   read(0x71, 'power', { power }),
   read(0x72, 'battery voltage', { voltage: field(7, 'u8', 'V', 10) }),
   {
-    ...row(0x73, 'feedforward', 'motion', { speed: field(2, 'i16', 'dps'), encoder: counts }),
-    reply: { current: field(0, 'i16', 'A', 100), speed: field(2, 'i16', 'dps'), encoder: counts },
+    ...row(0x73, 'feedforward', 'motion', { speed: field(2, 's16', 'dps'), encoder: counts }),
+    reply: { current: field(0, 's16', 'A', 100), speed: field(2, 's16', 'dps'), encoder: counts },
     replyKind: 'bare',
   },
   row(0x76, 'reset', 'control'),
@@ -109,23 +112,23 @@ export const fourTorques: Fields = {
   current4: v2Current(6),
 };
 
-const motion = { temperature, current: field(2, 'i16', 'A', 100), speed };
-const feedback = { ...motion, angle: field(6, 'i16', '°') };
+const motion = { temperature, current: field(2, 's16', 'A', 100), speed };
+const feedback = { ...motion, angle: field(6, 's16', '°') };
 const turnAngle = (at: number): Fields[string] => field(at, 'u16', '°', 100);
 
 const sinceV3: Command[] = [
   ...common(feedback, 100),
-  { ...row(0x20, 'function', 'rom', { index, value: field(4, 'i32') }), only: 'V3.3 and later' },
-  read(0x42, 'acceleration', { index, acceleration: field(4, 'i32', 'dps/s') }, { index }),
+  { ...row(0x20, 'function', 'rom', { index, value: field(4, 's32') }), only: 'V3.3 and later' },
+  read(0x42, 'acceleration', { index, acceleration: field(4, 's32', 'dps/s') }, { index }),
   row(0x43, 'write acceleration', 'rom', { index, acceleration: field(4, 'u32', 'dps/s', 1, [0, 60_000]) }),
   { ...row(0x76, 'reset', 'control'), replyKind: 'none' },
   {
     ...row(0x79, 'write id', 'rom', { id: field(7, 'u8', '', 1, [1, 32]) }),
     flag: 0,
-    canId: 0x300,
+    canId: idCanId,
     only: 'up to V4.2',
   },
-  { ...read(0x79, 'id', { id: field(6, 'u16') }), flag: 1, canId: 0x300, only: 'up to V4.2' },
+  { ...read(0x79, 'id', { id: field(6, 'u16') }), flag: 1, canId: idCanId, only: 'up to V4.2' },
   {
     ...read(0x90, 'single-turn encoder', {
       encoder: field(2, 'u16', 'counts'),
@@ -135,7 +138,7 @@ const sinceV3: Command[] = [
     only: 'V3.7 to V4.3',
   },
   { ...read(0x94, 'single-turn angle', { angle: turnAngle(6) }), only: 'V3.7 to V4.3' },
-  row(0xa1, 'torque', 'motion', { current: field(4, 'i16', 'A', 100) }, feedback),
+  row(0xa1, 'torque', 'motion', { current: field(4, 's16', 'A', 100) }, feedback),
   {
     ...row(0xa6, 'turn to', 'motion', { counterClockwise: field(1, 'u8'), maxSpeed, angle: turnAngle(4) }),
     reply: { ...motion, encoder: field(6, 'u16', 'counts') },
@@ -145,7 +148,7 @@ const sinceV3: Command[] = [
   row(0xb3, 'write communication timeout', 'rom', { timeout }),
   // What 0 and 1 mean is the other way round on V4.4.
   { ...row(0xb4, 'write bit rate', 'rom', { bitRate: field(7, 'u8', '', 1, [0, 1]) }), replyKind: 'none' },
-  // The reply is text: see `modelIn`.
+  // The reply is text: see `decodeModel`.
   { ...read(0xb5, 'model', {}), only: 'V3.5 and later' },
   {
     ...row(0xb6, 'periodic report', 'ram', {
@@ -176,7 +179,8 @@ const v3: Command[] = [
 ];
 
 const floatGain = { index, gain: field(4, 'f32', '', 1, [0, 3.4e38]) };
-const [maxTorque, feedforward] = [field(1, 'u8', '%'), field(1, 'i8', '%')];
+const maxTorque = field(1, 'u8', '%');
+const feedforward = field(1, 's8', '%');
 
 const v4: Command[] = [
   ...sinceV3,
@@ -186,7 +190,7 @@ const v4: Command[] = [
   { ...row(0x72, 'move with speed feedforward', 'motion', { feedforward, maxSpeed, angle }, feedback), only: 'V4.4' },
   { ...row(0x73, 'move with torque feedforward', 'motion', { feedforward, maxSpeed, angle }, feedback), only: 'V4.4' },
   // The MOSFET temperature and the torque limit are 0 before V4.3.
-  read(0x9a, 'status 1', { ...status1, mosfetTemperature: field(2, 'i8', '°C') }),
+  read(0x9a, 'status 1', { ...status1, mosfetTemperature: field(2, 's8', '°C') }),
   row(0xa2, 'speed', 'motion', { maxTorque, speed: targetSpeed }, feedback),
   {
     ...row(0xa9, 'move with torque limit', 'motion', { maxTorque, maxSpeed, angle }, feedback),

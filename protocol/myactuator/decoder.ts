@@ -1,5 +1,6 @@
 import type { CanFrame } from '../can';
-import type { Decoded, DecodedValue, Decoder } from '../decoder';
+import type { Decoded, DecodedValue, Decoder, Direction } from '../decoder';
+import { numberTypes } from '../numbers';
 import { type Command, commands, fourTorques } from './commands';
 import { type Fields, readFields } from './fields';
 import {
@@ -14,7 +15,6 @@ import {
 } from './messages';
 import { accelerations, type Dialect, decodeErrors, gains, modeName } from './names';
 
-type Direction = NonNullable<Decoded<CanFrame>['direction']>;
 type DecodedFrame = Decoded<CanFrame>;
 
 const unitTables = new Map<Fields, Record<string, string>>();
@@ -83,7 +83,7 @@ export function describe({ name, values, units }: DecodedFrame): string {
 const requestBytes = new Map(
   commands.v2.map((command) => {
     const used = Object.values(command.request).flatMap(({ at, type }) =>
-      Array.from({ length: Number(type.slice(1)) / 8 }, (_, offset) => at + offset),
+      Array.from({ length: numberTypes[type].size }, (_, offset) => at + offset),
     );
     return [command, new Set([0, ...used, ...(command.flag ? [2] : [])])];
   }),

@@ -108,6 +108,11 @@ export function reportedId({ id = 0 }: Values): number {
   return id > 0x140 ? (id - 0x140) % 0x100 : id;
 }
 
+/** The YYYYMMDD of a firmware date. Recent firmware adds two digits to it. */
+export function firmwareDay(date: number): number {
+  return date > 99_999_999 ? Math.floor(date / 100) : date;
+}
+
 /** The text of a reply to `read model`. V4.4 sends it in chunks, after two bytes that number them. */
 export function decodeModel(data: Uint8Array): string {
   return String.fromCharCode(...data.subarray(data[1] === 1 ? 3 : 1).filter((byte) => byte >= 0x20 && byte < 0x7f));

@@ -1,3 +1,5 @@
+import { hexNumber } from '../numbers';
+
 /** `v2` is V2.44 to V2.48. `v3` is V3.1 to V4.1, which pack six gains into a frame. `v4` is V4.2 and later. */
 export const dialects = ['v2', 'v3', 'v4'] as const;
 export type Dialect = (typeof dialects)[number];
@@ -109,7 +111,7 @@ export function isErrorCode(word: number): boolean {
 
 /** What an error word says. A bit or a code that no list has is kept, as `error 0x8000`. */
 export function decodeErrors(dialect: Dialect, word: number): ErrorFlag[] {
-  const unknown = (bit: number): string => `error 0x${bit.toString(16).toUpperCase().padStart(4, '0')}`;
+  const unknown = (bit: number): string => `error ${hexNumber(bit, 4)}`;
   if (dialect === 'v2' && isErrorCode(word)) {
     return [{ bit: word, name: Object.entries(errorCodes).find(([, code]) => code === word)?.[0] ?? unknown(word) }];
   }

@@ -31,7 +31,8 @@ export interface Design extends Routine {
 export function calculateDesign(sensor: Sensor, baseRpm: number, mode?: ProcessorMode): Design {
   const routine = chooseRoutine(sensor, baseRpm);
   const limitRpm = maxMeasurableRpm(sensor);
-  const [minDelta, maxDelta] = [routine.factor, maxValidDelta(sensor)];
+  const minDelta = routine.factor;
+  const maxDelta = maxValidDelta(sensor);
   const errorAt = (delta: number): ErrorAt => {
     const rpm = runRoutine(routine, delta, mode).rpm - limitRpm / delta;
     return { delta, rpm, percent: (100 * rpm * delta) / limitRpm };

@@ -32,7 +32,11 @@ export function recordedSpeeds(runsS: readonly ArrayLike<number>[], wheel: Wheel
   const stride = wheel.missingTeeth > 0 ? perTurn : 1;
   const window = Math.ceil(average / stride) * stride;
   const toRpm = (periods: number, seconds: number): number => (60 * periods) / perTurn / seconds;
-  let [edges, periods, spanS, minimumRpm, maximumRpm] = [0, 0, 0, Infinity, 0];
+  let edges = 0;
+  let periods = 0;
+  let spanS = 0;
+  let minimumRpm = Infinity;
+  let maximumRpm = 0;
   for (const run of runsS) {
     const between = (from: number, to: number): number => (run[to] as number) - (run[from] as number);
     const usable = Math.floor((run.length - 1) / stride) * stride;

@@ -65,8 +65,11 @@ export class TurnMeter {
   private speedOver(window: readonly Tooth[]): TurnSpeed {
     const { options } = this;
     const { teeth, missingTeeth, latencyMs } = options;
-    const [first, last, periods] = [window[0] as Tooth, window.at(-1) as Tooth, window.length - 1];
-    const [arrivalMs, wrapMs] = [last.atMs - first.atMs, timerPeriodMs(options)];
+    const first = window[0] as Tooth;
+    const last = window.at(-1) as Tooth;
+    const periods = window.length - 1;
+    const arrivalMs = last.atMs - first.atMs;
+    const wrapMs = timerPeriodMs(options);
     let longestMs = 0;
     for (let index = 1; index <= periods; index++) {
       const [older, newer] = [window[index - 1] as Tooth, window[index] as Tooth];

@@ -1,9 +1,10 @@
 import { toHex } from '../bytes';
 import type { Decoded, DecodedValue, Decoder } from '../decoder';
-import { decodeFields, type Field, fieldTypes, payloadSize, readField } from './fields';
-import { ackHeader, atrHeader, headerCode, headerMotor, maxPayload, nackHeader } from './frame';
+import { hexNumber, lookUpName, numberTypes, readNumber } from '../numbers';
+import { decodeFields, type Field, payloadSize } from './fields';
+import { ackHeader, atrHeader, checksum, headerCode, headerMotor, maxPayload, nackHeader } from './frame';
 import { decodeBoardInfo, decodeText, infoSize, type Message, message, messageByCode } from './messages';
-import { commands, faultNames, hexNumber, lookUpName, nackCodes, valueNames } from './names';
+import { commands, faultNames, nackCodes, valueNames } from './names';
 import { type Register, registerAt } from './registers';
 
 type DecodedFrame = Decoded<Uint8Array>;
@@ -36,16 +37,15 @@ for (let header = 0; header < 256; header++)
   for (const length of expectedLengths(header)) expectedShapes[header * 256 + length] = 1;
 
 function checksumMatches(bytes: Uint8Array, start: number, end: number): boolean {
-  let sum = 0;
-  for (let index = start; index < end - 1; index++) sum += bytes[index] as number;
-  return ((sum + (sum >> 8)) & 0xff) === bytes[end - 1];
+  return checksum(bytes, end - 1, start) === bytes[end - 1];
 }
 
 /** Whether a usual frame with a right checksum starts in the range; undefined if only later bytes can tell. */
 function containsFrame(bytes: Uint8Array, from: number, to: number): boolean | undefined {
   let answer: false | undefined = false;
   for (let start = from; start < to; start++) {
-    const [header, length] = [bytes[start], bytes[start + 1]];
+    const header = bytes[start];
+    const length = bytes[start + 1];
     if (header === undefined || length === undefined) return undefined;
     if (!expectedShapes[header * 256 + length]) continue;
     if (start + length + 3 > bytes.length) answer = undefined;
@@ -57,9 +57,9 @@ function containsFrame(bytes: Uint8Array, from: number, to: number): boolean | u
 /** The value that fills the frame from `offset`, in the firmware's width or the manual's. */
 function registerValue(register: Register, frame: Uint8Array, offset: number): DecodedValue | undefined {
   const size = frame.length - 1 - offset;
-  const type = fieldTypes[register.type].size === size ? register.type : register.manualType;
-  if (fieldTypes[type].size !== size) return undefined;
-  const value = readField(type, frame, offset);
+  const type = numberTypes[register.type].size === size ? register.type : register.manualType;
+  if (numberTypes[type].size !== size) return undefined;
+  const value = readNumber(type, frame, offset);
   return registerNames[register.id]?.[value] ?? value;
 }
 
@@ -82,8 +82,10 @@ function addFields(values: Values, fields: readonly Field[], frame: Uint8Array):
 }
 
 function decodeRequest(frame: Uint8Array, row: Message | undefined): DecodedFrame {
-  const [header, id] = [frame[0] as number, frame[2] as number];
-  const [motor, register] = [headerMotor(header), registers[id] as Register];
+  const header = frame[0] as number;
+  const id = frame[2] as number;
+  const motor = headerMotor(header);
+  const register = registers[id] as Register;
   const value = row === message.SET_REG ? registerValue(register, frame, 3) : undefined;
   let values: Values;
   let units: Units = none;

@@ -1,8 +1,9 @@
 import { toHex } from '../bytes';
-import { decodeFields, type Field, fieldTypes, readField } from './fields';
+import { hexNumber, lookUpName, numberTypes, readNumber } from '../numbers';
+import { decodeFields, type Field } from './fields';
 import { ackHeader, atrHeader, type Frame, headerCode, headerMotor, nackHeader } from './frame';
 import { decodeBoardInfo, decodeRegister, decodeText, message, messageByCode } from './messages';
-import { commands, faultNames, hexNumber, lookUpName, nackCodes, valueNames } from './names';
+import { commands, faultNames, nackCodes, valueNames } from './names';
 import { type Register, registerAt } from './registers';
 
 export function describeFlags(flags: number): string {
@@ -35,14 +36,15 @@ function describeArguments(code: number, payload: Uint8Array): string {
   if (id !== undefined && code === message.GET_REG.code) return registerAt(id).name;
   if (id !== undefined && code === message.SET_REG.code) {
     const target = registerAt(id);
-    const isComplete = payload.length > fieldTypes[target.type].size;
-    return `${target.name} = ${isComplete ? describeRegisterValue(target, readField(target.type, payload, 1)) : 'too few bytes'}`;
+    const isComplete = payload.length > numberTypes[target.type].size;
+    return `${target.name} = ${isComplete ? describeRegisterValue(target, readNumber(target.type, payload, 1)) : 'too few bytes'}`;
   }
   return describeFields(messageByCode.get(code)?.request ?? [], payload);
 }
 
 export function describeRequest({ header, payload, valid }: Frame): string {
-  const [code, motor] = [headerCode(header), headerMotor(header)];
+  const code = headerCode(header);
+  const motor = headerMotor(header);
   const name = messageByCode.get(code)?.name ?? `frame code ${hexNumber(code)}`;
   return [motor ? `motor ${motor}:` : '', name, describeArguments(code, payload), valid ? '' : '(bad checksum)']
     .filter(Boolean)

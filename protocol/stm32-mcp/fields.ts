@@ -1,38 +1,15 @@
 import { ValueError } from '../bytes';
-
-export const fieldTypes = {
-  u8: { size: 1, min: 0, max: 0xff },
-  s8: { size: 1, min: -0x80, max: 0x7f },
-  u16: { size: 2, min: 0, max: 0xffff },
-  s16: { size: 2, min: -0x8000, max: 0x7fff },
-  u32: { size: 4, min: 0, max: 0xffffffff },
-  s32: { size: 4, min: -0x80000000, max: 0x7fffffff },
-  f32: { size: 4, min: -3.4e38, max: 3.4e38 },
-} as const;
-
-export type FieldType = keyof typeof fieldTypes;
+import { type NumberType, numberTypes, readNumber, writeNumber } from '../numbers';
 
 export interface Field {
   readonly name: string;
-  readonly type: FieldType;
+  readonly type: NumberType;
   readonly unit?: string;
-}
-
-const float = new DataView(new ArrayBuffer(4));
-
-/** Little-endian. The caller has checked that the bytes are there. */
-export function readField(type: FieldType, bytes: Uint8Array, offset = 0): number {
-  const { size, max } = fieldTypes[type];
-  let value = 0;
-  for (let index = size - 1; index >= 0; index--) value = value * 256 + (bytes[offset + index] ?? 0);
-  if (type !== 'f32') return value > max ? value - 256 ** size : value;
-  float.setUint32(0, value);
-  return float.getFloat32(0);
 }
 
 /** Little-endian. A value that does not fit is refused, never wrapped. */
 export function fieldBytes({ name, type, unit }: Field, value: number): number[] {
-  const { size, min, max } = fieldTypes[type];
+  const { min, max } = numberTypes[type];
   if (!(value >= min && value <= max) || (type !== 'f32' && !Number.isInteger(value))) {
     const suffix = unit && !unit.includes('/') ? ` ${unit}` : '';
     const numbers = type === 'f32' ? 'numbers' : 'whole numbers';
@@ -40,15 +17,13 @@ export function fieldBytes({ name, type, unit }: Field, value: number): number[]
       `${value}${suffix} does not fit ${name} (${type}). Use ${numbers} from ${min} to ${max}${suffix}.`,
     );
   }
-  if (type === 'f32') float.setFloat32(0, value);
-  const bits = type === 'f32' ? float.getUint32(0) : value;
-  const bytes = [];
-  for (let index = 0; index < size; index++) bytes.push((bits >> (8 * index)) & 0xff);
+  const bytes: number[] = [];
+  writeNumber(type, value, bytes);
   return bytes;
 }
 
 export function payloadSize(fields: readonly Field[]): number {
-  return fields.reduce((total, { type }) => total + fieldTypes[type].size, 0);
+  return fields.reduce((total, { type }) => total + numberTypes[type].size, 0);
 }
 
 export function encodeFields(fields: readonly Field[], values: readonly number[]): number[] {
@@ -60,7 +35,7 @@ export function decodeFields(fields: readonly Field[], payload: Uint8Array): num
   let end = 0;
   return fields.map(({ type }) => {
     const start = end;
-    end += fieldTypes[type].size;
-    return end <= payload.length ? readField(type, payload, start) : Number.NaN;
+    end += numberTypes[type].size;
+    return end <= payload.length ? readNumber(type, payload, start) : Number.NaN;
   });
 }

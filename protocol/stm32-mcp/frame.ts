@@ -1,4 +1,4 @@
-import { ValueError } from '../bytes';
+import { copyBytes, ValueError } from '../bytes';
 
 /** Reply headers are whole bytes, although the manual says that their top three bits are zero. */
 export const ackHeader = 0xf0;
@@ -18,10 +18,10 @@ export interface Frame {
   readonly valid: boolean;
 }
 
-/** The two bytes of the 16-bit sum of the first `length` bytes, added once: a carry out of that addition is dropped. */
-export function checksum(bytes: ArrayLike<number>, length = bytes.length): number {
+/** The two bytes of the 16-bit sum, added once: a carry out of that addition is dropped. */
+export function checksum(bytes: ArrayLike<number>, end = bytes.length, start = 0): number {
   let sum = 0;
-  for (let index = 0; index < length; index++) sum += bytes[index] ?? 0;
+  for (let index = start; index < end; index++) sum += bytes[index] ?? 0;
   return (sum + (sum >> 8)) & 0xff;
 }
 
@@ -48,13 +48,6 @@ export function requestHeader(code: number, motor = 0): number {
 
 export const headerCode = (header: number): number => header & 0x1f;
 export const headerMotor = (header: number): number => header >> 5;
-
-/** For a few bytes this is several times quicker than `slice`. */
-function copyBytes(bytes: Uint8Array, from: number, to: number): Uint8Array {
-  const copy = new Uint8Array(Math.max(to - from, 0));
-  for (let index = from; index < to; index++) copy[index - from] = bytes[index] as number;
-  return copy;
-}
 
 /** `bytes` are exactly one frame. */
 export function parseFrame(bytes: Uint8Array): Frame {

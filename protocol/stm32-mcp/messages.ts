@@ -1,4 +1,5 @@
-import { encodeFields, type Field, type FieldType, fieldBytes, fieldTypes, readField } from './fields';
+import { type NumberType, numberTypes, readNumber } from '../numbers';
+import { encodeFields, type Field, fieldBytes } from './fields';
 import { encodeFrame, requestHeader } from './frame';
 import type { Register } from './registers';
 
@@ -10,7 +11,7 @@ export interface Message {
   readonly reply: readonly Field[];
 }
 
-const field = (name: string, type: FieldType, unit?: string): Field => ({ name, type, unit });
+const field = (name: string, type: NumberType, unit?: string): Field => ({ name, type, unit });
 const duration = field('duration', 'u16', 'ms');
 const speed = field('speed', 's32', 'rpm');
 const phase = field('phase', 'u8');
@@ -71,8 +72,8 @@ export function encodeRequest({ code, payload }: Request, motor = 0): Uint8Array
 
 /** The value in a reply to GET_REG, in the firmware's width or the manual's; undefined if the size is neither. */
 export function decodeRegister({ type, manualType }: Register, payload: Uint8Array): number | undefined {
-  if (fieldTypes[type].size === payload.length) return readField(type, payload);
-  return fieldTypes[manualType].size === payload.length ? readField(manualType, payload) : undefined;
+  if (numberTypes[type].size === payload.length) return readNumber(type, payload);
+  return numberTypes[manualType].size === payload.length ? readNumber(manualType, payload) : undefined;
 }
 
 export function decodeText(bytes: Uint8Array): string {

@@ -1,3 +1,5 @@
+import { lookUpName, type Names } from '../numbers';
+
 /** The values of STATUS. */
 export const states = {
   IDLE: 0,
@@ -69,14 +71,7 @@ export const commands = {
   SC_STOP: 0x0e,
 } as const;
 
-export type Names = Readonly<Record<string, number>>;
-
-export const hexNumber = (value: number): string => `0x${value.toString(16).toUpperCase().padStart(2, '0')}`;
-
-/** The name of a value, or the value in hex if it has none. */
-export function lookUpName(names: Names, value: number): string {
-  return Object.keys(names).find((name) => names[name] === value) ?? hexNumber(value);
-}
+export { lookUpName, type Names };
 
 /** The names of the bits set in one half of FLAGS. A bit with no name is kept, in hex. */
 export function faultNames(half: number): string[] {

@@ -1,4 +1,5 @@
-import type { FieldType } from './fields';
+import type { NumberType } from '../numbers';
+import { hexNumber } from '../numbers';
 
 /** `D` is a source for the DAC outputs, which can be neither read nor written. `-` is no access at all. */
 export type Access = 'R' | 'W' | 'RW' | 'D' | '-';
@@ -19,8 +20,8 @@ export interface Register {
   readonly id: number;
   readonly name: string;
   /** As real firmware sends it. */
-  readonly type: FieldType;
-  readonly manualType: FieldType;
+  readonly type: NumberType;
+  readonly manualType: NumberType;
   readonly unit: string;
   /** `-` for a register that the manual does not list. */
   readonly manualAccess: Access;
@@ -31,7 +32,7 @@ export interface Register {
 type Row = readonly [
   id: number,
   name: string,
-  type: FieldType,
+  type: NumberType,
   unit: string,
   manual: Access,
   firmware: Access,
@@ -181,7 +182,7 @@ const rows = [
 export type RegisterName = (typeof rows)[number][1];
 
 /** Where the manual gives another width or sign than the firmware uses. */
-const manualTypes: Partial<Record<RegisterName, FieldType>> = {
+const manualTypes: Partial<Record<RegisterName, NumberType>> = {
   HEATS_TEMP: 'u16',
   MOTOR_POWER: 'u16',
   SPEED_KP_DIV: 's16',
@@ -203,7 +204,7 @@ export const registers: readonly Register[] = rows.map(
   }),
 );
 
-export const registerById: ReadonlyMap<number, Register> = new Map(registers.map((row) => [row.id, row]));
+const registerById: ReadonlyMap<number, Register> = new Map(registers.map((row) => [row.id, row]));
 
 export const register = Object.fromEntries(registers.map((row) => [row.name, row])) as Readonly<
   Record<RegisterName, Register>
@@ -214,7 +215,7 @@ export function registerAt(id: number): Register {
   return (
     registerById.get(id) ?? {
       id,
-      name: `0x${id.toString(16).toUpperCase().padStart(2, '0')}`,
+      name: hexNumber(id),
       type: 's32',
       manualType: 's32',
       unit: '',

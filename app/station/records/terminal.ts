@@ -14,7 +14,7 @@ import {
   yieldRows,
 } from './stats/stats-text';
 
-export const noRecords = 'No records match.\n';
+const noRecords = 'No records match.\n';
 const rowsPerBatch = 1000;
 
 /** `widths` only grow, so that a table can be printed in parts. */

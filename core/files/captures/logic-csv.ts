@@ -105,7 +105,8 @@ export function readLogicCsv(original: Table, options: CaptureOptions): Capture 
     ? unitsPerSecond(table, label, rateHz, options)
     : (rateHz ?? requireCountHz(options, 'samples'));
   const isLogic2 = /^time \[s\]$/i.test(label);
-  const [edges, parseTime] = [new EdgeFinder(), createTimeParser()];
+  const edges = new EdgeFinder();
+  const parseTime = createTimeParser();
   let pending: Parameters<EdgeFinder['add']> | undefined;
   let sample = 0;
   for (const row of table.rows()) {

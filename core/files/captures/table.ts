@@ -54,7 +54,10 @@ export function readTable(text: TextChunks): Table {
   let lastLine = 0;
   for (const [line, content] of nonEmptyLines(text)) {
     if (comment.test(content) || !data.test(content)) {
-      if (!comment.test(content)) [last, lastLine] = [content, line];
+      if (!comment.test(content)) {
+        last = content;
+        lastLine = line;
+      }
       if (above.push(content) > 1000) break;
       continue;
     }

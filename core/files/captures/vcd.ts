@@ -62,7 +62,8 @@ class WordReader {
   }
 
   untilEnd(): string[] {
-    const [words, line]: [string[], number] = [[], this.line];
+    const words: string[] = [];
+    const { line } = this;
     for (let word = this.next(); word !== '$end'; word = this.next()) {
       if (word === undefined) throw lineError(line, 'this section has no $end. The file has been cut short.');
       words.push(word);
@@ -78,7 +79,8 @@ interface Wire {
 }
 
 function readHeader(words: WordReader): { wires: Wire[]; ticksPerS: number } {
-  const [wires, scopes]: [Wire[], string[]] = [[], []];
+  const wires: Wire[] = [];
+  const scopes: string[] = [];
   let timescale = '';
   for (let word = words.next(); word !== '$enddefinitions'; word = words.next()) {
     if (word === undefined) throw new SpecError('it has no $enddefinitions. The file has been cut short.');

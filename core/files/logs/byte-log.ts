@@ -1,6 +1,6 @@
+import type { Direction } from '../../../protocol/decoder';
 import {
   autoDetectReader,
-  type Direction,
   detectEncoding,
   type LineFormat,
   type LogReader,
@@ -74,7 +74,9 @@ class HexTextFormat implements LineFormat<Bytes> {
       row.repeats = true;
       return true;
     }
-    const [xxd, words, spaced] = [xxdRow.exec(text), wordRow.exec(text), offsetRow.exec(text)];
+    const xxd = xxdRow.exec(text);
+    const words = wordRow.exec(text);
+    const spaced = offsetRow.exec(text);
     const isEnd = row && text.trim().length === row.offset.length && /^0[\da-f]+\s*$/i.test(text);
     const offset = (xxd ?? words ?? spaced)?.[1] ?? (isEnd ? text.trim() : undefined);
     if (offset === undefined) return false;

@@ -1,5 +1,5 @@
 import type { CanFrame } from '../../../protocol/can';
-import type { Direction } from './recording';
+import type { Direction } from '../../../protocol/decoder';
 
 export interface CanEntry {
   readonly frame: CanFrame;

@@ -1,7 +1,7 @@
 import { createReadStream, statSync } from 'node:fs';
 import { errorMessage, SpecError } from '../../base/errors';
 
-export type Direction = 'to-drive' | 'from-drive';
+export type { Direction } from '../../../protocol/decoder';
 
 /** What a reader has to say of a line that gave no traffic. */
 export interface Remark {
@@ -90,7 +90,9 @@ const ignoredChars = /\x1b\[[\d;]*m|[\x1a\ufeff\u200b]/g;
 /** Lines may end in LF, CRLF or CR. */
 export function lineReader<Entry>(encoding: string, format: LineFormat<Entry>): LogReader<Entry> {
   const decoder = new TextDecoder(encoding);
-  let [rest, line, afterCr] = ['', 1, false];
+  let rest = '';
+  let line = 1;
+  let afterCr = false;
   const read = (more: string): (Entry | Remark)[] => {
     const entries: (Entry | Remark)[] = [];
     const text = rest + (afterCr && more.startsWith('\n') ? more.slice(1) : more);

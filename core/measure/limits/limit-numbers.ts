@@ -23,7 +23,8 @@ export function createNumberParser(delimiter: string, numbers: readonly string[]
     const mark = ambiguousNumber.exec(text)?.[1];
     if (!mark) return parseNumber(text);
     const other = otherMark(mark);
-    const [whole, fraction] = [Number(text.replace(mark, '')), Number(text.replace(mark, '.'))];
+    const whole = Number(text.replace(mark, ''));
+    const fraction = Number(text.replace(mark, '.'));
     if (!marksSeen.has(other) && (marksSeen.has(mark) || implied === mark)) return fraction;
     if (!marksSeen.has(mark) && implied !== mark && (marksSeen.has(other) || delimiter === ',')) return whole;
     const short = String(fraction).replace('.', mark);

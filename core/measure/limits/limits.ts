@@ -18,7 +18,8 @@ const parseVolts = (key: string): string | undefined =>
   /^v?0*(\d+)(?:\.0+)?(?:\p{L}?|v\p{L}|volts?)$/u.exec(normalizeVoltage(key))?.[1];
 
 function isSameVariant(written: string, chosen: string): boolean {
-  const [key, chosenKey] = [variantKey(written), variantKey(chosen)];
+  const key = variantKey(written);
+  const chosenKey = variantKey(chosen);
   const isVoltage = [key, chosenKey].some((one) => /^\d+v$/.test(one));
   return (
     normalizeVoltage(key) === normalizeVoltage(chosenKey) || (isVoltage && parseVolts(key) === parseVolts(chosenKey))

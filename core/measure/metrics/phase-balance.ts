@@ -49,7 +49,8 @@ export class PhaseBalance {
     sector.squares = [u, v, w].map((currentA, phase) => (sector.squares[phase] ?? 0) + (currentA * length) ** 2);
     this.squares = [u, v, w].map((currentA, phase) => (this.squares[phase] ?? 0) + currentA ** 2);
     this.count++;
-    [this.shortest, this.longest] = [Math.min(this.shortest, length), Math.max(this.longest, length)];
+    this.shortest = Math.min(this.shortest, length);
+    this.longest = Math.max(this.longest, length);
   }
 
   get imbalance(): Estimate {

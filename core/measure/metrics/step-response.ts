@@ -19,7 +19,8 @@ const minIntervals = 3;
 /** A signal that stands still this near its set-point, as a share of the step, has come to rest. */
 const restFraction = 0.05;
 /** The end of a recording that has to be in the band, and the end that gives the steady state. */
-const [settledFraction, steadyFraction] = [0.1, 0.2];
+const settledFraction = 0.1;
+const steadyFraction = 0.2;
 
 /** A swing or a slope that has fallen below this share of what it was is dying down. */
 const decayFraction = 0.8;
@@ -72,7 +73,8 @@ export function riseTime(step: StepResponse): Estimate {
   const value = end.atMs - start.atMs;
   const gapMs = Math.max(sampleGapMs(start), sampleGapMs(end));
   if (gapMs * minIntervals <= value) return { value, at: rise };
-  const [min, max] = [Math.max(end.before.atMs - start.after.atMs, 0), end.after.atMs - start.before.atMs];
+  const min = Math.max(end.before.atMs - start.after.atMs, 0);
+  const max = end.after.atMs - start.before.atMs;
   return { value, at: rise, uncertainty: { min, max, reason: describeSampleGap(gapMs, 'of the rise') } };
 }
 
@@ -231,7 +233,8 @@ export function followingError({ points, from, to }: StepResponse, overMs: numbe
     errorAt(point) <= errorAt(max) || Number.isNaN(max.value) ? max : point,
   );
   const value = errorAt(worst);
-  let [min, max] = [0, value];
+  let min = 0;
+  let max = value;
   for (const { atMs, value: reading } of points) {
     const distance = (behindMs: number): number => reading - rampAt(from, to, overMs, Math.max(atMs - behindMs, 0));
     if (distance(0) * distance(lagMs) > 0)

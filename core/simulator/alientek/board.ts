@@ -1,7 +1,7 @@
 import { type Category, report } from '../../../protocol/alientek/categories';
 import type { Value } from '../../../protocol/alientek/fields';
+import { clamp, modulo } from '../math';
 import type { Motor } from '../motor';
-import { clamp } from '../pid';
 import type { Bench } from '../simulator';
 import { tickMs } from '../ticker';
 import type { AlientekParts } from './parts';
@@ -11,7 +11,7 @@ const phases = [0, 1, 2];
 /** How much of the winding's warming reaches the board. */
 const boardHeatFraction = 0.25;
 
-const wrap = (value: number, span: number): number => ((Math.floor(value) % span) + span) % span;
+const wrap = (value: number, span: number): number => modulo(Math.floor(value), span);
 
 /** The hardware that any firmware runs on: a motor, its sensors and a UART. It outlasts a power cycle. */
 export class Board {

@@ -10,7 +10,7 @@ import {
 } from '../../../protocol/alientek/categories';
 import type { Value } from '../../../protocol/alientek/fields';
 import { decodeNumber, decodeValues, type Frame } from '../../../protocol/alientek/frame';
-import { clamp } from '../pid';
+import { clamp } from '../math';
 import type { Board } from './board';
 import type { Firmware } from './parts';
 import type { AlientekValues } from './settings';
@@ -135,7 +135,10 @@ export class DemoFirmware implements Firmware {
 
   /** The pass after a command clears the slot, and with it any command that has come since. */
   private poll(): void {
-    if (this.taken) [this.slot, this.taken] = [0, false];
+    if (this.taken) {
+      this.slot = 0;
+      this.taken = false;
+    }
     if (this.slot === 0) return;
     this.taken = true;
     const { bridge = this.bridge, target = this.target, state, resetsGains } = this.demo.reactions[this.slot] ?? {};
@@ -143,7 +146,8 @@ export class DemoFirmware implements Firmware {
       this.board.motor.release();
       this.loop.engage();
     }
-    [this.bridge, this.target] = [bridge, target];
+    this.bridge = bridge;
+    this.target = target;
     if (resetsGains) this.resetGains();
     if (state === undefined) return;
     this.store.set(report.state, [state]);

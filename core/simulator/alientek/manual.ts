@@ -14,11 +14,12 @@ import {
 } from '../../../protocol/alientek/categories';
 import type { Value } from '../../../protocol/alientek/fields';
 import { decodeNumber, decodeValues, type Frame } from '../../../protocol/alientek/frame';
+import { clamp } from '../math';
 import type { Motor } from '../motor';
-import { clamp } from '../pid';
 import { tickMs } from '../ticker';
 import type { Board } from './board';
 import type { Firmware } from './parts';
+import { voltageTrips } from './settings';
 import { brake, defaultGains, SpeedLoop } from './speed-loop';
 
 const stallMs = 500;
@@ -139,8 +140,8 @@ export class ManualFirmware implements Firmware {
       (Math.abs(motor.sensedRpm) > settings.overSpeed ? faultBits['over-speed'] : 0) |
       (board.temperatureC > settings.overTemperature ? faultBits['over-temperature'] : 0) |
       (motor.temperatureC > settings.motorOverTemperature ? faultBits['motor-over-temperature'] : 0) |
-      (supplyV > (settings.overVoltage ?? settings.supply * 1.35) ? faultBits['over-voltage'] : 0) |
-      (supplyV < (settings.underVoltage ?? settings.supply * 0.6) ? faultBits['under-voltage'] : 0) |
+      (supplyV > (settings.overVoltage ?? settings.supply * voltageTrips.over) ? faultBits['over-voltage'] : 0) |
+      (supplyV < (settings.underVoltage ?? settings.supply * voltageTrips.under) ? faultBits['under-voltage'] : 0) |
       (shorted && motor.bridgeOn ? faultBits['over-current'] : 0)
     );
   }

@@ -1,9 +1,9 @@
 import { report } from '../../../protocol/alientek/categories';
 import { crcOrders } from '../../../protocol/alientek/frame';
 import { choice, integer, list, optional, quantity, type ValuesOf } from '../../measure/setting';
-import { motorSettings } from '../motor-settings';
+import { motorSettings, type VoltageTrips, voltageTripSettings } from '../motor-settings';
 
-const notNegative = { min: 0 };
+export const voltageTrips: VoltageTrips = { under: 0.6, over: 1.35 };
 const pushable = Object.values(report).map(({ name }) => name);
 
 export const alientekSettings = {
@@ -14,12 +14,7 @@ export const alientekSettings = {
   pushInterval: quantity('time', 'How often `manual` sends them.', '20 ms', { min: 1 }),
   encoderCounts: integer('Encoder counts for each turn of the shaft.', 1320, { min: 1 }),
   overSpeed: quantity('speed', '`manual` trips above this.', '4000 rpm', { above: 0 }),
-  underVoltage: optional(
-    quantity('voltage', '`manual` trips below this. By default 60 % of `supply`.', undefined, notNegative),
-  ),
-  overVoltage: optional(
-    quantity('voltage', '`manual` trips above this. By default 135 % of `supply`.', undefined, notNegative),
-  ),
+  ...voltageTripSettings(voltageTrips, '`manual`'),
   overTemperature: quantity('temperature', '`manual` trips when its board is hotter than this.', '80 °C'),
   motorOverTemperature: quantity('temperature', '`manual` trips when the motor is hotter than this.', '110 °C'),
 };

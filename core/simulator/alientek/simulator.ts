@@ -1,5 +1,6 @@
 import { type CrcOrder, crcMatches, findFrames, packFrame } from '../../../protocol/alientek/frame';
 import type { Timer } from '../../base/clock';
+import { background } from '../../base/clock';
 import { findByName } from '../../base/nearest';
 import { applicableDefects, healthyHardware, withDefects } from '../defect';
 import { Noise } from '../noise';
@@ -21,7 +22,6 @@ const firmwares: readonly { readonly name: string; readonly boot: Boot }[] = [
 
 /** The receiver has no state but its last bytes, in which it looks back for a frame at every tail. */
 const ringSize = 17;
-const background = { background: true };
 
 function createDevice(bench: Bench<Uint8Array>, parts: AlientekParts): Device<Uint8Array> {
   const { boot } = findByName('firmware', parts.firmware, firmwares);

@@ -22,7 +22,9 @@ export class SpeedLoop {
   tune(gains: readonly Value[]): void {
     const { pid } = this;
     const [p = 0, i = 0, d = 0] = gains.map((gain) => (Number.isFinite(gain) ? Number(gain) : 0));
-    [pid.kp, pid.ki, pid.kd] = [p * scale.p, i * scale.i, d * scale.d];
+    pid.kp = p * scale.p;
+    pid.ki = i * scale.i;
+    pid.kd = d * scale.d;
     // This lag cancels the regulator's zero, so that only too much I makes a step overshoot.
     this.filterGain = pid.ki > 0 && pid.kp > pid.ki ? pid.ki / pid.kp : 1;
   }

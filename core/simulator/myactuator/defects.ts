@@ -5,7 +5,7 @@ import { decodeRequest, encodeRequest } from '../../../protocol/myactuator/messa
 import { errorFlags } from '../../../protocol/myactuator/names';
 import { commonDefect, commonDefects, weakPhaseFactor, wrongSpeedScale } from '../common-defects';
 import { type Defect, withSettings } from '../defect';
-import { clamp } from '../pid';
+import { clamp } from '../math';
 import type { Traits } from './generations';
 import type { MyActuatorParts, Received, RequestHandler } from './parts';
 

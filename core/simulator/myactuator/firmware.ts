@@ -1,3 +1,4 @@
+import { bytesEqual } from '../../../protocol/bytes';
 import type { CanFrame } from '../../../protocol/can';
 import type { Command } from '../../../protocol/myactuator/commands';
 import { type Field, type Fields, fieldBounds, type Values } from '../../../protocol/myactuator/fields';
@@ -15,7 +16,7 @@ import {
   requestCanId,
   requireCommand,
 } from '../../../protocol/myactuator/messages';
-import { clamp } from '../pid';
+import { clamp } from '../math';
 import { hasCommand } from './generations';
 import { handlers } from './handlers';
 import type { Received, RequestHandler } from './parts';
@@ -94,7 +95,7 @@ export class Firmware {
   private isOtherMotorsReply({ kind }: Command, data: Uint8Array): boolean {
     if (kind === 'read') return data[7] !== 0;
     const isRecent = this.servo.nowMs - this.repliedMs <= (highestId + 1) * slotMs;
-    return isRecent && data.every((byte, at) => byte === this.lastReply?.data[at]);
+    return isRecent && bytesEqual(data, this.lastReply?.data);
   }
 
   private ownTorque(data: Uint8Array): Uint8Array | undefined {

@@ -1,3 +1,4 @@
+import { firmwareDay } from '../../../protocol/myactuator/messages';
 import type { Dialect } from '../../../protocol/myactuator/names';
 
 /** What a dialect's firmware does differently, beyond the layouts of its commands. */
@@ -42,7 +43,8 @@ const v3: Traits = {
   lifetimes: {},
 };
 
-const [v43, v44] = [20250501, 20260301];
+const v43 = 20250501;
+const v44 = 20260301;
 
 export const generations: Readonly<Record<Dialect, Traits>> = {
   v2: {
@@ -75,7 +77,6 @@ export const generations: Readonly<Record<Dialect, Traits>> = {
 
 export function hasCommand({ lifetimes, firmwareDate }: Traits, name: string): boolean {
   const lifetime = lifetimes[name];
-  // Recent firmware adds two digits to YYYYMMDD.
-  const day = firmwareDate > 99_999_999 ? firmwareDate / 100 : firmwareDate;
+  const day = firmwareDay(firmwareDate);
   return !lifetime || (day >= lifetime[0] && day < lifetime[1]);
 }

@@ -2,8 +2,9 @@ import type { Command } from '../../../protocol/myactuator/commands';
 import type { Values } from '../../../protocol/myactuator/fields';
 import { highestId, replyCanId } from '../../../protocol/myactuator/messages';
 import { errorCodes, functions, type Gain, gains } from '../../../protocol/myactuator/names';
+import { modulo } from '../math';
 import { fullScaleGains, type Memory, rateKeys } from './memory';
-import { modulo, readFeedback, readings, toCounts } from './readings';
+import { readFeedback, readings, toCounts } from './readings';
 import type { Servo, SetPoint } from './servo';
 
 /** The values of the reply, or the error code of a refusal. A command that is answered by its echo needs neither. */

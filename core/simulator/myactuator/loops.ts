@@ -1,9 +1,9 @@
+import { clamp } from '../math';
 import type { Motor } from '../motor';
-import { clamp, Pid } from '../pid';
-import { tickMs } from '../ticker';
+import { Pid } from '../pid';
+import { tickS } from '../ticker';
 import type { Tuning } from './memory';
 
-const tickS = tickMs / 1000;
 const dpsPerRpm = 6;
 const radPerDeg = Math.PI / 180;
 /** The share of the gap to its limit that the speed reference closes in a tick. Rounding a ramp's end avoids overshoot. */

@@ -2,7 +2,7 @@ import { errorFlags } from '../../../protocol/myactuator/names';
 import type { Motor } from '../motor';
 import { tickMs } from '../ticker';
 import type { MyActuatorParts } from './parts';
-import { overVoltageShare, underVoltageShare } from './settings';
+import { voltageTrips } from './settings';
 
 const hysteresisK = 10;
 /** The chip is taken to be as warm as the surroundings. */
@@ -46,8 +46,8 @@ export class Protection {
     const rows = Object.entries(errorNames).map(([cause, names]) => [cause, toBits(names)]);
     this.bits = Object.fromEntries(rows);
     this.latching = ~toBits(traits.selfClearingErrors);
-    this.underV = settings.underVoltage ?? settings.supply * underVoltageShare;
-    this.overV = settings.overVoltage ?? settings.supply * overVoltageShare;
+    this.underV = settings.underVoltage ?? settings.supply * voltageTrips.under;
+    this.overV = settings.overVoltage ?? settings.supply * voltageTrips.over;
   }
 
   /** For each tick. `straining` is whether the speed loop asks for all the current that there is. */

@@ -1,13 +1,10 @@
 import type { Values } from '../../../protocol/myactuator/fields';
 import { modes } from '../../../protocol/myactuator/names';
+import { modulo } from '../math';
 import type { Servo } from './servo';
 
 const dpsPerRpm = 6;
 const maxEncoderCounts = 2 ** 16;
-
-export function modulo(value: number, period: number): number {
-  return ((value % period) + period) % period;
-}
 
 /** Wraps at 32 bits, as the drive's counter does. */
 export function toCounts({ parts }: Servo, angleDeg: number): number {

@@ -1,11 +1,7 @@
 import { integer, optional, quantity, type ValuesOf } from '../../measure/setting';
-import { motorSettings } from '../motor-settings';
+import { motorSettings, notNegative, type VoltageTrips, voltageTripSettings } from '../motor-settings';
 
-const notNegative = { min: 0 };
-
-/** The trip levels that are not set, as shares of the nominal supply. */
-export const underVoltageShare = 0.75;
-export const overVoltageShare = 1.25;
+export const voltageTrips: VoltageTrips = { under: 0.75, over: 1.25 };
 
 /** The motor's keys describe the rotor, but `load` is on the output shaft. */
 export const myActuatorSettings = {
@@ -27,12 +23,7 @@ export const myActuatorSettings = {
   ),
   bootTime: quantity('time', 'How long the drive hears nothing after a reset or a power cycle.', '0 ms', notNegative),
   battery: quantity('voltage', "The encoder's backup battery.", '3.6 V', { min: 0, max: 25.5 }),
-  underVoltage: optional(
-    quantity('voltage', 'The drive trips below this. By default 75 % of `supply`.', undefined, notNegative),
-  ),
-  overVoltage: optional(
-    quantity('voltage', 'The drive trips above this. By default 125 % of `supply`.', undefined, notNegative),
-  ),
+  ...voltageTripSettings(voltageTrips),
   overTemperature: quantity('temperature', 'The drive trips above this, until it is 10 K cooler.', '80 °C'),
   overSpeed: quantity('speed', 'The drive trips when its rotor turns faster than this.', '5400 rpm', { above: 0 }),
   overBusCurrent: quantity('current', 'The drive trips when it draws more than this.', '12 A', { above: 0 }),

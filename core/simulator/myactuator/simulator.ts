@@ -1,6 +1,7 @@
 import type { CanFrame } from '../../../protocol/can';
 import type { Dialect } from '../../../protocol/myactuator/names';
 import type { Timer } from '../../base/clock';
+import { background } from '../../base/clock';
 import { findByName } from '../../base/nearest';
 import { applicableDefects, healthyHardware, withDefects } from '../defect';
 import type { MotorParameters } from '../motor-settings';
@@ -16,7 +17,6 @@ import { Servo } from './servo';
 import { type MyActuatorValues, myActuatorSettings } from './settings';
 
 const firmwares = [{ name: 'manual' }];
-const background = { background: true };
 
 /** The motor as the output shaft feels it, through an ideal gear. Loads and instruments are on that shaft. */
 function geared(rotor: MotorParameters, ratio: number): MotorParameters {

@@ -5,7 +5,7 @@ import { tickMs } from '../ticker';
 import { Controller, type SetPoint } from './controller';
 import type { Stm32Parts } from './parts';
 import { RevUp } from './rev-up';
-import { overVoltageShare, underVoltageShare } from './settings';
+import { voltageTrips } from './settings';
 
 type StateName = keyof typeof states;
 
@@ -120,8 +120,8 @@ export class Axis {
     const { settings } = parts;
     this.controller = new Controller(motor, parts);
     this.sensor = parts.traits.sensor;
-    this.underV = settings.underVoltage ?? settings.supply * underVoltageShare;
-    this.overV = settings.overVoltage ?? settings.supply * overVoltageShare;
+    this.underV = settings.underVoltage ?? settings.supply * voltageTrips.under;
+    this.overV = settings.overVoltage ?? settings.supply * voltageTrips.over;
     this.watchedFaults = ~settings.maskedFaults.reduce((bits, name) => bits | faultBits[name], 0);
     this.checkFaults();
   }

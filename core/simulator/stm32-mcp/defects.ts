@@ -21,7 +21,8 @@ const fromBoot =
   (createWrapper: () => Wrapper): ApplyDefect =>
   ({ intercept }) => ({
     intercept: (firmware) => {
-      const [healthy, wrapper] = [intercept(firmware), createWrapper()];
+      const healthy = intercept(firmware);
+      const wrapper = createWrapper();
       return (frame) => wrapper(frame, healthy);
     },
   });

@@ -1,15 +1,9 @@
-import {
-  decodeFields,
-  encodeFields,
-  fieldBytes,
-  fieldTypes,
-  payloadSize,
-  readField,
-} from '../../../protocol/stm32-mcp/fields';
+import { numberTypes, readNumber } from '../../../protocol/numbers';
+import { decodeFields, encodeFields, fieldBytes, payloadSize } from '../../../protocol/stm32-mcp/fields';
 import { headerCode, headerMotor } from '../../../protocol/stm32-mcp/frame';
 import { infoSize, type MessageName, message, messageByCode } from '../../../protocol/stm32-mcp/messages';
 import { type Register, type RegisterName, register, registerAt } from '../../../protocol/stm32-mcp/registers';
-import { clamp } from '../pid';
+import { clamp } from '../math';
 import { execute } from './commands';
 import type { Received, Stm32Parts } from './parts';
 import type { RegisterBank } from './register-bank';
@@ -114,14 +108,14 @@ export class Dispatcher {
     const value =
       row === register.TARGET_MOTOR ? this.banks.indexOf(this.bank) : this.bank.read(row.name as RegisterName);
     // A reading beyond what its register holds saturates, as a converter does.
-    const { min, max } = fieldTypes[type];
+    const { min, max } = numberTypes[type];
     return ack(fieldBytes({ ...row, type }, clamp(Math.round(value), min, max)));
   }
 
   private write(row: Register, buffer: Uint8Array): Uint8Array {
     if (!this.allows(row, 'W')) return nack('SET_READ_ONLY');
     if (!this.isBuilt(row)) return nack(this.followsManual ? 'SET_READ_ONLY' : 'WRONG_SET');
-    const value = readField(row.type, buffer, 1);
+    const value = readNumber(row.type, buffer, 1);
     if (row === register.TARGET_MOTOR) return this.select(value) ? ack() : nack('WRONG_SET');
     this.bank.write(row.name as RegisterName, value);
     return ack();

@@ -1,16 +1,18 @@
 import { faultBits } from '../../../protocol/stm32-mcp/names';
 import type { Feature } from '../../../protocol/stm32-mcp/registers';
 import { choice, integer, list, optional, quantity, type Setting, type ValuesOf } from '../../measure/setting';
-import { type MotorSettings, motorSettings } from '../motor-settings';
+import {
+  type MotorSettings,
+  motorSettings,
+  notNegative,
+  type VoltageTrips,
+  voltageTripSettings,
+} from '../motor-settings';
 import { features, type Traits } from './firmwares';
 
 type FaultName = keyof typeof faultBits;
 
-/** The trip levels that are not set, as shares of the nominal supply. */
-export const underVoltageShare = 0.6;
-export const overVoltageShare = 1.35;
-
-const notNegative = { min: 0 };
+export const voltageTrips: VoltageTrips = { under: 0.6, over: 1.35 };
 
 const board = {
   motors: optional(
@@ -29,12 +31,7 @@ const board = {
       { above: 0 },
     ),
   ),
-  underVoltage: optional(
-    quantity('voltage', 'The drive trips below this. By default 60 % of `supply`.', undefined, notNegative),
-  ),
-  overVoltage: optional(
-    quantity('voltage', 'The drive trips above this. By default 135 % of `supply`.', undefined, notNegative),
-  ),
+  ...voltageTripSettings(voltageTrips),
   overTemperature: quantity('temperature', 'The drive trips above this, until it is 10 K cooler.', '80 °C'),
   startUpTime: optional(
     quantity(

@@ -65,7 +65,8 @@ export async function* readRecords(
   depth: keyof typeof depths,
 ): AsyncGenerator<StoredRecord> {
   const { sql, values } = toSqlCondition(filter);
-  const [time, seq] = [`$${values.length + 1}`, `$${values.length + 2}`];
+  const time = `$${values.length + 1}`;
+  const seq = `$${values.length + 2}`;
   const query = `SELECT tests.*${depths[depth]} FROM tests ${depths[depth] && 'LEFT JOIN details USING (seq)'}
     WHERE (started_at, seq) > (${time}, ${seq}) AND ${sql} ORDER BY started_at, seq LIMIT ${pageRows}`;
   let after: unknown[] = ['', 0];

@@ -33,7 +33,11 @@ function reasonForNoIndex(count: number, varies: boolean, { low, high }: SpecLim
 /** `values` are in the order in which they were measured. `noIndex` is a reason to give no index, whatever they are. */
 export function computeCapability(values: readonly number[], limits: SpecLimits, noIndex?: string): Capability {
   const count = values.length;
-  let [sum, min, max, ranges, squares] = [0, Infinity, -Infinity, 0, 0];
+  let sum = 0;
+  let min = Infinity;
+  let max = -Infinity;
+  let ranges = 0;
+  let squares = 0;
   for (let index = 0; index < count; index++) {
     const value = values[index] as number;
     sum += value;

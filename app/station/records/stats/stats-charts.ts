@@ -3,7 +3,12 @@ import { type Axis, axis } from '../../../../core/reporters/charts/chart-axis';
 import { controlLimits } from './capability';
 import type { Characteristic } from './characteristic';
 
-const [width, height, left, right, top, bottom] = [530, 230, 62, 496, 22, 188];
+const width = 530;
+const height = 230;
+const left = 62;
+const right = 496;
+const top = 22;
+const bottom = 188;
 const maxDots = 250;
 const maxBars = 40;
 

@@ -19,7 +19,7 @@ export function firstValue(statement: Libsql.Statement<unknown[]>, ...values: un
   return (statement.raw().all(values) as unknown[][])[0]?.[0];
 }
 
-export function notRecordsError(path: string): SpecError {
+function notRecordsError(path: string): SpecError {
   return new SpecError(
     `${path} is not a database of drivespec records, and was left as it is. Name another with --db.`,
   );

@@ -1,7 +1,8 @@
 import { command, controls, motorTypes, report } from '../../../../protocol/alientek/categories';
-import { describeFrame, lookUpName } from '../../../../protocol/alientek/describe';
+import { describeFrame } from '../../../../protocol/alientek/describe';
 import { crcMatches, findFrames } from '../../../../protocol/alientek/frame';
 import { toHex } from '../../../../protocol/bytes';
+import { lookUpName } from '../../../../protocol/numbers';
 import { SpecError } from '../../../base/errors';
 import type { Answer } from '../../answers';
 import type { Drive } from '../../drive';

@@ -2,7 +2,9 @@ import type { Category } from '../../../../protocol/alientek/categories';
 import { describeFrame, printedText } from '../../../../protocol/alientek/describe';
 import { type CrcOrder, type Frame, otherOrder } from '../../../../protocol/alientek/frame';
 import { FrameReader, type FrameSink } from '../../../../protocol/alientek/reader';
+import { copyBytes } from '../../../../protocol/bytes';
 import type { Timer } from '../../../base/clock';
+import { background } from '../../../base/clock';
 import { portMemory } from './memory';
 import type { AlientekPort } from './options';
 
@@ -41,7 +43,7 @@ export class FrameReceiver implements FrameSink {
   }
 
   frame(category: Category, bytes: Uint8Array, from: number, to: number): void {
-    const frame = { category, bytes: copy(bytes, from, to) };
+    const frame = { category, bytes: copyBytes(bytes, from, to) };
     this.port.heard(frame.bytes, () => describeFrame(frame));
     const offset = this.parsedBytes;
     this.parsedBytes += to - from;
@@ -51,7 +53,7 @@ export class FrameReceiver implements FrameSink {
   }
 
   noise(bytes: Uint8Array, from: number, to: number): void {
-    const noise = copy(bytes, from, to);
+    const noise = copyBytes(bytes, from, to);
     this.port.heard(noise, () => {
       const text = printedText(noise);
       return text === undefined ? 'no valid frame' : `text ${JSON.stringify(text)}`;
@@ -69,7 +71,7 @@ export class FrameReceiver implements FrameSink {
     if (this.swapped > 0) this.adaptForTeardown();
     if (this.reader.waiting === 0) return;
     const { clock, latencyMs } = this.port;
-    this.quietTimer = clock.after(quietMs + latencyMs, () => this.reader.resync(), { background: true });
+    this.quietTimer = clock.after(quietMs + latencyMs, () => this.reader.resync(), background);
   }
 
   /** A wrong rig file must not keep a motor from being stopped. */
@@ -80,11 +82,4 @@ export class FrameReceiver implements FrameSink {
     this.reader = new FrameReader('from-drive', this.order, this);
     this.parsedBytes = this.receivedBytes;
   }
-}
-
-/** Quicker than `slice` for a few bytes, and a true copy of a Buffer too. */
-function copy(bytes: Uint8Array, from: number, to: number): Uint8Array {
-  const own = new Uint8Array(to - from);
-  for (let at = from; at < to; at++) own[at - from] = bytes[at] ?? 0;
-  return own;
 }

@@ -7,8 +7,9 @@ import {
   report,
   states,
 } from '../../../../protocol/alientek/categories';
-import { faultNames, lookUpName } from '../../../../protocol/alientek/describe';
+import { faultNames } from '../../../../protocol/alientek/describe';
 import { decodeNumber, encodeFrame } from '../../../../protocol/alientek/frame';
+import { lookUpName } from '../../../../protocol/numbers';
 import { DriveFailure, Skip } from '../../../base/errors';
 import { formatAs } from '../../../measure/quantity';
 import { type DriveState, SetPointDropped } from '../../drive';

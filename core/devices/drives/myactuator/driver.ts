@@ -1,7 +1,7 @@
 import type { CanFrame } from '../../../../protocol/can';
 import { readField } from '../../../../protocol/myactuator/fields';
 import { decodeErrors, type ErrorFlag, isErrorCode, modeName } from '../../../../protocol/myactuator/names';
-import { DriveFailure, Skip, SpecError } from '../../../base/errors';
+import { DriveFailure, ignoreDriveFailure, Skip, SpecError } from '../../../base/errors';
 import { formatAs } from '../../../measure/quantity';
 import type { Answer } from '../../answers';
 import type { Drive, DriveState } from '../../drive';
@@ -17,10 +17,6 @@ const rampDownMs = { unchanged: 200, max: 4000 };
 const standstillRpm = 3;
 /** More than the offset and noise of a current reading with the output off. */
 const idleA = 0.5;
-
-function ignoreDriveFailure(error: unknown): undefined {
-  if (!(error instanceof DriveFailure)) throw error;
-}
 
 export class MyActuatorDriver implements Drive<CanFrame> {
   readonly servo: Servo;
@@ -207,10 +203,15 @@ export class MyActuatorDriver implements Drive<CanFrame> {
     // This shows up an adapter that hands our frames back, whose echo of a read would be a speed of 0.
     await this.servo.read('read status 1');
     const startMs = clock.now();
-    for (let [lowestRpm, slowedAtMs] = [Infinity, startMs]; ; await clock.sleep(pollMs)) {
+    let lowestRpm = Infinity;
+    let slowedAtMs = startMs;
+    for (; ; await clock.sleep(pollMs)) {
       const speedRpm = Math.abs(await this.read('speed'));
       if (speedRpm <= standstillRpm) return true;
-      if (speedRpm < lowestRpm - 0.5) [lowestRpm, slowedAtMs] = [speedRpm, clock.now()];
+      if (speedRpm < lowestRpm - 0.5) {
+        lowestRpm = speedRpm;
+        slowedAtMs = clock.now();
+      }
       if (clock.now() - slowedAtMs >= rampDownMs.unchanged || clock.now() - startMs >= rampDownMs.max) return false;
     }
   }

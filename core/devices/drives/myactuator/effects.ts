@@ -1,5 +1,6 @@
 import type { CanFrame } from '../../../../protocol/can';
 import type { Command } from '../../../../protocol/myactuator/commands';
+import { idCanId } from '../../../../protocol/myactuator/commands';
 import {
   decodeCommand,
   decodeFourTorques,
@@ -15,7 +16,6 @@ import { trimFloatNoise } from '../../../measure/unit';
 import type { Effect } from '../../port';
 import { type MyActuatorOptions, toShaftRpm } from './options';
 
-const idCanId = 0x300;
 const allIds = Array.from({ length: highestId }, (_, index) => index + 1);
 /** Reads on V2 that write gains or the acceleration, or move the motor, on another generation. */
 const harmfulReads = [0x31, 0x32, 0x34, 0x72];

@@ -1,4 +1,4 @@
-import { decodeReply, frameMotorId, requireCommand } from '../../../../protocol/myactuator/messages';
+import { decodeReply, firmwareDay, frameMotorId, requireCommand } from '../../../../protocol/myactuator/messages';
 import type { Dialect } from '../../../../protocol/myactuator/names';
 import { SpecError } from '../../../base/errors';
 import type { Servo } from './servo';
@@ -7,17 +7,15 @@ const titles: Readonly<Record<Dialect, string>> = { v2: 'V2.4x', v3: 'V3 (V3.1 t
 const firstV4Date = 20240501;
 const first32BitDate = 20211220;
 
-/** Recent firmware adds two digits to its date. */
-const toDay = (date: number): number => (date > 99_999_999 ? Math.floor(date / 100) : date);
-
 /** A drive that lacks the command may answer it with whatever its last reply left behind. */
-const isDate = (date: number): boolean => /^20[1-9]\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])$/.test(String(toDay(date)));
+const isDate = (date: number): boolean =>
+  /^20[1-9]\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])$/.test(String(firmwareDay(date)));
 
 /** Asked for one gain by its index, V4 repeats the index and leaves D2 and D3 empty, where V3 has two gains. */
 async function detectV3OrV4(servo: Servo, date: number): Promise<Dialect> {
   const reply =
     servo.port.options.dialect !== 'v2' && (await servo.tryRead(requireCommand('v4', 'read gain'), { index: 1 }));
-  if (!reply) return toDay(date) >= firstV4Date ? 'v4' : 'v3';
+  if (!reply) return firmwareDay(date) >= firstV4Date ? 'v4' : 'v3';
   return reply.data[1] === 1 && reply.data[2] === 0 && reply.data[3] === 0 ? 'v4' : 'v3';
 }
 
@@ -27,7 +25,8 @@ async function detectV3OrV4(servo: Servo, date: number): Promise<Dialect> {
  */
 export async function identify(servo: Servo): Promise<string | undefined> {
   const { port, memory } = servo;
-  const [status, firmware] = [servo.command('read status 1'), servo.command('read firmware date')];
+  const status = servo.command('read status 1');
+  const firmware = servo.command('read firmware date');
   const reply = await servo.tryRead(status);
   if (!reply) throw servo.noReplyError(status);
   const dateReply = await servo.tryRead(firmware);

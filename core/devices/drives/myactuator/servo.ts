@@ -1,3 +1,4 @@
+import { bytesEqual } from '../../../../protocol/bytes';
 import { type CanFrame, formatCanFrame } from '../../../../protocol/can';
 import type { Command } from '../../../../protocol/myactuator/commands';
 import type { Values } from '../../../../protocol/myactuator/fields';
@@ -21,7 +22,7 @@ import type { Answer } from '../../answers';
 import { commandEffect, decodeNewId, findEffects, motorsReached } from './effects';
 import type { Memory } from './memory';
 import type { MyActuatorPort } from './options';
-import { commandCode, describeRequest, isStop, sameData, Transport } from './transport';
+import { commandCode, describeRequest, isStop, Transport } from './transport';
 
 export interface Reply {
   readonly frame: CanFrame;
@@ -262,7 +263,7 @@ export class Servo {
     own: boolean,
   ): Promise<string | undefined> {
     const { dialect } = this.port.options;
-    if (command.replyKind === 'echo' && sameData(sent, reply)) return undefined;
+    if (command.replyKind === 'echo' && bytesEqual(sent.data, reply.data)) return undefined;
     const code = decodeRefusal(dialect, command, reply.data);
     if (code === undefined) {
       // The V3 and V4 manuals show the watchdog's time acknowledged with zeros.

@@ -1,5 +1,7 @@
+import { bytesEqual } from '../../../../protocol/bytes';
 import type { CanFrame } from '../../../../protocol/can';
 import type { Command } from '../../../../protocol/myactuator/commands';
+import { idCanId } from '../../../../protocol/myactuator/commands';
 import { decodeFrame, decodeGroupTorque, describe } from '../../../../protocol/myactuator/decoder';
 import {
   decodeCommand,
@@ -21,7 +23,7 @@ const fences = ['read status 1', 'read status 2', 'read status 3', 'read angle']
 const duplicateWindowMs = 5;
 const aliveMs = 1000;
 const maxUnanswered = 16;
-const idCanId = 0x300;
+
 const status1 = 0x9a;
 /** What V3 and V4 send unasked, each second, once their watchdog has expired. */
 const watchdogCode = 0xf1;
@@ -34,10 +36,6 @@ interface Waiter {
 
 export function commandCode(command: Command): number {
   return command.replyKind === 'bare' ? anyCode : command.code;
-}
-
-export function sameData(one: CanFrame, other: CanFrame): boolean {
-  return one.data.length === other.data.length && one.data.every((byte, at) => byte === other.data[at]);
 }
 
 export function describeRequest(dialect: Dialect, frame: CanFrame): string {
@@ -191,7 +189,7 @@ export class Transport {
   private isEcho(frame: CanFrame): boolean {
     const { memory, sent } = this;
     if (memory.echoes) {
-      const index = sent.findIndex((own) => own.id === frame.id && sameData(own, frame));
+      const index = sent.findIndex((own) => own.id === frame.id && bytesEqual(own.data, frame.data));
       sent.splice(0, index + 1);
       if (index >= 0) return true;
     }

@@ -1,7 +1,7 @@
 import { decodeFirmwareVersion, encodeRequest, request } from '../../../../protocol/stm32-mcp/messages';
 import { nackCodes } from '../../../../protocol/stm32-mcp/names';
 import { register, registerAt } from '../../../../protocol/stm32-mcp/registers';
-import { DriveFailure } from '../../../base/errors';
+import { ignoreDriveFailure } from '../../../base/errors';
 import { asReading, type Reading } from '../../../measure/reading';
 import type { Answer } from '../../answers';
 import type { Drive, Stoppable } from '../../drive';
@@ -21,9 +21,7 @@ export class Stm32Driver extends Stm32Motor implements Drive<Uint8Array> {
     const ask = (): ReturnType<Board['exchange']> =>
       this.board.exchange(encodeRequest(request('GET_FW_VERSION'), this.board.memory.motors > 1 ? 1 : 0));
     // Whoever had the line before may have left the receiver misaligned. The second try realigns it first.
-    const first = await ask().catch((error: unknown) => {
-      if (!(error instanceof DriveFailure)) throw error;
-    });
+    const first = await ask().catch(ignoreDriveFailure);
     const { reply } = isAck(first?.reply) ? first : await ask();
     this.board.memory.contacted = true;
     const found = isAck(reply) ? decodeFirmwareVersion(reply.payload) : undefined;

@@ -1,4 +1,6 @@
-import { fieldTypes, payloadSize } from '../../../../protocol/stm32-mcp/fields';
+import { bytesEqual } from '../../../../protocol/bytes';
+import { numberTypes } from '../../../../protocol/numbers';
+import { payloadSize } from '../../../../protocol/stm32-mcp/fields';
 import { ackHeader, type Frame, headerCode, parseFrame } from '../../../../protocol/stm32-mcp/frame';
 import { encodeRequest, infoSize, message, request } from '../../../../protocol/stm32-mcp/messages';
 import { commands, nackCodes } from '../../../../protocol/stm32-mcp/names';
@@ -37,19 +39,13 @@ export const isFramingNack = ({ header, payload }: Frame): boolean =>
 export const isRefusal = (nack: Frame): boolean =>
   !isFramingNack(nack) && Object.values<number>(nackCodes).includes(nack.payload[0] ?? 0);
 
-export function sameBytes({ bytes }: Frame, other: Frame | undefined): boolean {
-  if (bytes.length !== other?.bytes.length) return false;
-  for (let index = 0; index < bytes.length; index++) if (bytes[index] !== other.bytes[index]) return false;
-  return true;
-}
-
 export const executes = ({ header, payload }: Frame, command: keyof typeof commands): boolean =>
   headerCode(header) === message.EXECUTE_CMD.code && payload[0] === commands[command];
 
 /** The size of the payload of the ACK to a request. Only a read has any. */
 export function expectedAckSize({ header, payload }: Frame): number {
   const code = headerCode(header);
-  return code === message.GET_REG.code ? fieldTypes[registerAt(payload[0] ?? 0).type].size : (replySizes[code] ?? 0);
+  return code === message.GET_REG.code ? numberTypes[registerAt(payload[0] ?? 0).type].size : (replySizes[code] ?? 0);
 }
 
 /**
@@ -73,7 +69,7 @@ export class PendingReplies {
     const { unanswered, last } = this;
     this.last = reply;
     const refusesOnlyRequest =
-      unanswered.length === 1 && isRefusal(reply) && !(this.deliversDuplicates && sameBytes(reply, last));
+      unanswered.length === 1 && isRefusal(reply) && !(this.deliversDuplicates && bytesEqual(reply.bytes, last?.bytes));
     const settled = isAck(reply) ? unanswered.indexOf(reply.payload.length) + 1 : Number(refusesOnlyRequest);
     return unanswered.splice(0, settled).length > 0;
   }

@@ -1,11 +1,11 @@
-import { toHex } from '../../../../protocol/bytes';
+import { bytesEqual, toHex } from '../../../../protocol/bytes';
 import { describeReply, describeRequest } from '../../../../protocol/stm32-mcp/describe';
 import { atrHeader, type Frame, FrameReader, hostTimeoutMs } from '../../../../protocol/stm32-mcp/frame';
 import type { Timer } from '../../../base/clock';
 import { formatAs } from '../../../measure/quantity';
 import type { Answer } from '../../answers';
 import type { Stm32Port } from './options';
-import { expectedAckSize, isAck, PendingReplies, sameBytes } from './pending-replies';
+import { expectedAckSize, isAck, PendingReplies } from './pending-replies';
 
 /** One request and what came back. `request` is missing where the bytes sent were not a whole frame. */
 export interface Exchange {
@@ -148,7 +148,7 @@ export class ReplyMatcher {
   private dispatch(reply: Frame): void {
     const { pending } = this.state;
     const [waiter] = this.waiters;
-    const repeats = sameBytes(reply, pending.last);
+    const repeats = bytesEqual(reply.bytes, pending.last?.bytes);
     const due = reply.valid && pending.onReply(reply);
     const fits = waiter?.request && expectedAckSize(waiter.request) === reply.payload.length;
     const late = due && isAck(reply) && !fits;
@@ -187,7 +187,7 @@ export class ReplyMatcher {
       (repeats && sinceMs < windowMs) || (this.receivedAtMs < outstanding.untilMs && key !== outstanding.key);
     if (!(held || mayBeOlder) || this.waiters.length > 1) return void accept(false);
     const previous = this.lastReplies.get(key);
-    const isRecent = previous && sentAtMs - previous.atMs < pollingMs && sameBytes(reply, previous.reply);
+    const isRecent = previous && sentAtMs - previous.atMs < pollingMs && bytesEqual(reply.bytes, previous.reply.bytes);
     const polled = isRecent && reply.payload.length > 0 && !state.pending.deliversDuplicates;
     if (polled) this.outstanding = { key, untilMs: sentAtMs + windowMs };
     if (polled && sinceMs >= turnaroundMs) return void accept(false);

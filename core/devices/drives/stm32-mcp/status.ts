@@ -1,4 +1,5 @@
-import { faultNames, lookUpName, states } from '../../../../protocol/stm32-mcp/names';
+import { lookUpName } from '../../../../protocol/numbers';
+import { faultNames, states } from '../../../../protocol/stm32-mcp/names';
 import type { DriveState } from '../../drive';
 
 const portableFaults: Readonly<Record<string, string>> = {

@@ -1,6 +1,7 @@
 import { describeRequest } from '../../../../protocol/stm32-mcp/describe';
 import { checksum, type Frame, hostTimeoutMs, maxPayload, parseFrame } from '../../../../protocol/stm32-mcp/frame';
 import { nackCodes } from '../../../../protocol/stm32-mcp/names';
+import { background } from '../../../base/clock';
 import { DriveFailure } from '../../../base/errors';
 import { formatAs } from '../../../measure/quantity';
 import type { Stm32Port } from './options';
@@ -219,7 +220,7 @@ export class Transport {
     const check = (): void => {
       if (matcher.receivedAtMs < sentAtMs) port.fail(this.noReplyError(describeRequest(request)));
     };
-    port.clock.after(sentAtMs + hostTimeoutMs + port.latencyMs - port.clock.now(), check, { background: true });
+    port.clock.after(sentAtMs + hostTimeoutMs + port.latencyMs - port.clock.now(), check, background);
   }
 
   private async provokeReply(pauseMs: number): Promise<boolean> {

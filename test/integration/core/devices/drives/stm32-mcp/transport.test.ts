@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { type AddressInfo, createServer } from 'node:net';
 import { expect, it, onTestFinished } from 'vitest';
-import { fieldTypes } from '../../../../../../protocol/stm32-mcp/fields';
+import { numberTypes } from '../../../../../../protocol/numbers';
 import { encodeFrame, FrameReader } from '../../../../../../protocol/stm32-mcp/frame';
 import { register, registerAt } from '../../../../../../protocol/stm32-mcp/registers';
 import { feature, runFeature } from '../../../../../helpers/drivespec';
@@ -19,7 +19,7 @@ async function runAgainst(script) {
         const source = (header & 0x1f) === 2 ? registerAt(payload[0] ?? 0) : undefined;
         if (header >> 5 > 1) reply('FF 01 0B 0C');
         else if (source === register.SPEED_KD) script(reply);
-        else socket.write(encodeFrame(0xf0, new Uint8Array(source ? fieldTypes[source.type].size : 0)));
+        else socket.write(encodeFrame(0xf0, new Uint8Array(source ? numberTypes[source.type].size : 0)));
       }
     });
   }).listen(0, '127.0.0.1');
