@@ -15,7 +15,7 @@ export interface Decoded<Message> {
   readonly units: Readonly<Record<string, string>>;
 }
 
-/** Reads a recording from its start. What it finds does not depend on how bytes are cut, and it holds little. */
+/** Reads a recording from its start, in bounded memory. The result does not depend on how the bytes are chunked. */
 export interface Decoder<Message> {
   /** `direction` is given where the recording has it. */
   push(message: Message, direction?: Direction): Decoded<Message>[];

@@ -27,7 +27,7 @@ const eventsPerYield = 2000;
 const maxTimeoutMs = 2 ** 31 - 1;
 const resolved = Promise.resolve();
 
-/** Says whether the item was there. */
+/** Returns whether the item was in the array. */
 function removeItem<Item>(items: Item[], item: Item): boolean {
   let index = items.length - 1;
   while (index >= 0 && items[index] !== item) index--;
@@ -89,7 +89,7 @@ export class Timeline implements Clock {
     return new Promise((resolve) => this.after(delayMs, resolve, options));
   }
 
-  /** Virtual time stands still until the function that this returns is called, once. Real time goes on. */
+  /** Pauses virtual time until the returned function is called, once. Real time is not affected. */
   hold(): () => void {
     this.holdCount++;
     return () => {
@@ -123,8 +123,8 @@ export class Timeline implements Clock {
     if (!this.isVirtual) this.setAlarm();
     else if (!this.pumping && this.foregroundCount > 0 && this.holdCount === 0) {
       this.pumping = true;
-      // A tick queued from a microtask runs once no microtask is left, which is when all code is waiting.
-      // Now and then the event loop gets a turn instead, so that signals are heard during a long simulation.
+      // A tick queued from a microtask runs once no microtask is left, which is when all code is waiting. It regularly
+      // yields to the event loop instead, so that signals are handled during a long simulation.
       if (++this.events % eventsPerYield === 0) setImmediate(this.pump);
       else void resolved.then(this.pumpWhenIdle);
     }
@@ -169,7 +169,7 @@ interface PendingTimer {
   readonly onRevoke: ((reason: Error) => void) | undefined;
 }
 
-/** A view of a clock that can be taken away: its timers are dropped and its sleepers get the reason. */
+/** A clock that can be revoked: its timers are cancelled, and pending sleeps reject with the reason. */
 export class RevocableClock implements Clock {
   /** Not a Map, whose discarded tables would keep every timer of a long watch until the next full collection. */
   private readonly pending: PendingTimer[] = [];

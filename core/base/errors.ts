@@ -15,10 +15,10 @@ export type SkipCode =
   | 'no-check'
   | 'not-run';
 
-/** What code goes by, so that a message can be reworded. An error with no code of its own has that of its kind. */
+/** Code tests this, so that a message can be reworded. It defaults to the error's kind. */
 export type ErrorCode =
   | FailureKind
-  /** One line of a feature file is wrong. The file can be read on without it. */
+  /** One line of a feature file is wrong. The rest of the file can still be read. */
   | 'bad-line'
   /** A unit has characters that a wrong code page would give. */
   | 'garbled-unit'
@@ -90,7 +90,7 @@ export class RigError extends Failure {
 /** A number, unit or name that is wrong as it is written, whatever the rig. */
 export class WrongValue extends SpecError {}
 
-/** A step needs what an earlier one should have done. After a step that was turned down, that is no news. */
+/** A step depends on an earlier one that is missing. It is not reported after a step that was rejected. */
 export class OutOfOrder extends SpecError {}
 
 /**

@@ -1,4 +1,4 @@
-/** Lets one piece of work at a time use a link, in the order of asking. */
+/** Runs one task at a time, first come first served. */
 export class Mutex {
   private busy = false;
   private readonly waiting: (() => void)[] = [];

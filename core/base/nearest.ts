@@ -10,7 +10,7 @@ export function nearest(word: string, candidates: readonly string[]): string | u
   let bestScore = Math.max(3, wanted.length / 2 + 1);
   for (const candidate of candidates) {
     const spelling = candidate.toLowerCase();
-    // Letters in the wrong order are the likeliest slip: rmp is rpm, not amp.
+    // Letters in the wrong order are the most likely typo: rmp is rpm, not amp.
     const isAnagram =
       wanted !== spelling && wanted.length === spelling.length && sortLetters(wanted) === sortLetters(spelling);
     const editDistance = distance(wanted, spelling);
@@ -26,7 +26,7 @@ export function nearest(word: string, candidates: readonly string[]): string | u
   return best;
 }
 
-/** Whether `word` is `meant` in any letter case, but for one wrong letter or their order. */
+/** Whether `word` equals `intended`, ignoring case, except for one wrong letter or the order of the letters. */
 export function isMisspelling(word: string, intended: string): boolean {
   return distance(word.toLowerCase(), intended) <= 1 || sortLetters(word.toLowerCase()) === sortLetters(intended);
 }

@@ -9,7 +9,7 @@ interface Chunk {
   readonly done?: WriteCallback;
 }
 
-/** What is written beyond this, while the reader takes nothing, is dropped. */
+/** While the reader is stalled, output beyond this is dropped. */
 const maxQueuedBytes = 16 * 2 ** 20;
 const retryMs = 20;
 
@@ -30,7 +30,7 @@ class OutputQueue {
     if (!drops || done) this.enqueue({ stream, bytes: drops ? new Uint8Array() : bytes, done });
   }
 
-  /** For the process's exit. The first chunk is with the operating system already. */
+  /** Call at exit. The first chunk has already been passed to the operating system. */
   flush(): void {
     try {
       for (const { stream, bytes } of this.chunks.splice(1)) writeSync(stream.fd, bytes);
@@ -61,7 +61,7 @@ class OutputQueue {
   }
 }
 
-/** By what they write to, so that two streams on one terminal keep their order. */
+/** Keyed by device and inode, so that two streams on one terminal keep their order. */
 const queues = new Map<string, OutputQueue>();
 const unblocked = new Set<Stream>();
 

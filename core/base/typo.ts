@@ -6,10 +6,10 @@ function splitWords(name: string): string[] {
   return spaced.toLowerCase().match(/\d+|\p{L}+/gu) ?? [];
 }
 
-/** A word that tells one of a set from the others: `2`, `B`, `fl`, `ccw`, `左`. */
+/** A word that distinguishes the members of a set: `2`, `B`, `fl`, `ccw`, `左`. */
 const isLabel = (word: string): boolean => /^(\d+|\p{L}{1,2}|ccw)$/u.test(word);
 
-/** Letters that do the same at either end of a word: `axisx`, `axisy`. */
+/** Letters that act as labels at either end of a word: `axisx`, `axisy`. */
 const labelSeries = ['abcd', 'uvw', 'xyz', 'lr'];
 
 const lookAlikes: Readonly<Record<string, string>> = { o: '0', l: '1', i: '1', b: '8' };

@@ -8,7 +8,7 @@ export const isNamedLikeFile = (path: string): boolean => /\.[a-z]{2,4}$/i.test(
 export const brokenLinkMessage = (path: string): string =>
   `The link ${path} is broken: ${readlinkSync(path)} cannot be reached. Correct or remove it.`;
 
-/** What a link leads to. A broken one is passed over only if it is named like a file that is not wanted. */
+/** The target of a link. A broken link is skipped only if it is named like a file that is not wanted. */
 function followLink(path: string, wanted: RegExp): Stats | undefined {
   try {
     return statSync(path);

@@ -32,7 +32,7 @@ const formats: readonly (readonly [signature: string, inside: string, name: stri
 function utf16Order(bytes: Buffer): 'utf-16le' | 'utf-16be' | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
-  // With no mark, the zero high bytes of spaces, digits and line ends give it away: no other text has zeroes.
+  // With no byte order mark, the zero high bytes of ASCII characters identify it: no other text has zeroes.
   const head = bytes.subarray(0, 4096);
   if (bytes.length % 2 === 1 || !head.includes(0)) return undefined;
   const zeroesAt = (parity: number): number => head.filter((byte, index) => byte === 0 && index % 2 === parity).length;
@@ -97,7 +97,7 @@ function formatSize(bytes: number): string {
   return `${bytes / size} ${unit}`;
 }
 
-/** The one way in for the text files that users write, whatever program saved them. */
+/** Reads a user's text file, whatever program saved it. All such files are read through here. */
 export function readTextFile(path: string, { what, maxBytes }: TextFileOptions): string {
   const readError = (reason: string, cause?: unknown): SpecError =>
     new SpecError(`Cannot read the ${what} ${path}: ${reason}`, { cause });

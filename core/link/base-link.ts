@@ -18,7 +18,7 @@ export function succeedsWithin(deadlineMs: number, work: Promise<unknown>): Prom
 
 /** What all links share: their listeners, and the rules for being lost and closed. */
 export abstract class BaseLink<Message> implements Link<Message> {
-  /** Replaced, never changed, so that a listener may come or go during a delivery. */
+  /** Copied on write, so that a listener can be added or removed during a delivery. */
   private listeners: readonly { readonly listener: Listener<Message>; active: boolean }[] = [];
   private lostError: RigError | undefined;
   private closing: Promise<void> | undefined;
@@ -41,7 +41,7 @@ export abstract class BaseLink<Message> implements Link<Message> {
     const entry = { listener, active: true };
     const { lostError } = this;
     this.listeners = [...this.listeners, entry];
-    // A latecomer would otherwise take a dead link for a silent drive.
+    // A listener that is added late would otherwise mistake a lost link for a silent drive.
     if (lostError) queueMicrotask(() => entry.active && listener.lost?.(lostError));
     return () => {
       entry.active = false;

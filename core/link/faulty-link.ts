@@ -14,9 +14,9 @@ export type Traffic = 'requests' | 'replies';
 export interface LinkFault {
   readonly kind: FaultKind;
   readonly traffic: Traffic;
-  /** The chance that it strikes a message. */
+  /** The probability that it affects a message. */
   readonly percent: number;
-  /** It is over once it has struck this many. */
+  /** It ends after affecting this many messages. */
   readonly count?: number;
   readonly delayMs?: number;
 }
@@ -69,7 +69,7 @@ export class FaultyLink<Message> extends BaseLink<Message> {
     });
   }
 
-  /** A lasting fault replaces the lasting one of its kind. */
+  /** A fault with no count replaces the previous such fault of its kind. */
   inject(fault: LinkFault): void {
     const replaces = ({ kind, traffic, count }: LinkFault): boolean =>
       kind === fault.kind && traffic === fault.traffic && (count ?? fault.count) === undefined;

@@ -15,7 +15,7 @@ export interface Link<Message> {
   readonly name: string;
   /** Hands the message over at once and in order, without waiting. Throws a RigError if the link is lost, closed or full. */
   send(message: Message): void;
-  /** Returns the function that ends the listening. What arrives while nobody listens is dropped. */
+  /** Returns a function that removes the listener. What arrives while there is no listener is dropped. */
   listen(listener: Listener<Message>): () => void;
   /** Lets what was sent go out, within a deadline. May be called twice. */
   close(): Promise<void>;
@@ -24,5 +24,5 @@ export interface Link<Message> {
 /** A stream of bytes, which may arrive cut anywhere. */
 export type ByteLink = Link<Uint8Array>;
 
-/** A node on a CAN bus. It never hears its own frames. */
+/** A node on a CAN bus. It never receives its own frames. */
 export type CanLink = Link<CanFrame>;

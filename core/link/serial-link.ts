@@ -51,7 +51,7 @@ function wouldBlock(error: unknown): boolean {
   return code === 'EAGAIN' || code === 'EWOULDBLOCK' || code === 'EINTR';
 }
 
-/** POSIX: reads and writes the non-blocking descriptor itself, which spares each exchange the thread pool. */
+/** POSIX: reads and writes the non-blocking descriptor itself, which avoids the thread pool. */
 export class PolledSerialLink extends SerialLink<PolledPort> {
   private readonly backlog: Uint8Array[] = [];
   private progressAtMs = 0;

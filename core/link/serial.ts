@@ -12,7 +12,7 @@ export interface SerialOptions {
 
 const examples = 'Ports are named like /dev/ttyUSB0, /dev/ttyACM0, /dev/tty.usbserial-1410 or COM3.';
 
-/** The binding gives no error codes, only the system's words. Windows says "Access denied" of a busy port. */
+/** The binding gives no error codes, only the system's message. Windows says "Access denied" for a busy port. */
 const causes: readonly (readonly [RegExp, string])[] = [
   [
     /No such (file|device)|Not a directory|(File|Path) not found|error code 3$/i,

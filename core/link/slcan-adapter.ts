@@ -21,7 +21,7 @@ const commands: readonly { readonly line: RegExp; readonly answer?: string; read
   { line: /^(S\d|s[\dA-Fa-f]{4,6}|[Mm][\dA-Fa-f]{8}|M0|[AX][01]|)$/ },
 ];
 
-/** Plays an SLCAN adapter for the host at the far end of a port. As a link, it is the bus behind that adapter. */
+/** Emulates an SLCAN adapter for the host at the far end of a port. As a link, it is the bus behind that adapter. */
 export class SlcanAdapter extends SlcanEndpoint {
   /** Open from the start, for a host that sent its set-up before anything listened. */
   private state: State = { channel: 'open', timestamps: false };

@@ -36,7 +36,7 @@ export abstract class SlcanEndpoint extends BaseLink<CanFrame> {
     this.port.send(Buffer.from(text, 'latin1'));
   }
 
-  /** For words that do not matter once the port has gone. */
+  /** For text that does not matter once the port is lost or closed. */
   protected writeIfOpen(text: string): void {
     try {
       this.write(text);
@@ -70,7 +70,7 @@ class SlcanHost extends SlcanEndpoint {
     this.onSetUpLine = undefined;
   }
 
-  /** What the adapter says, up to its version. A CANable acknowledges nothing, so silence is no fault. */
+  /** The adapter's replies, up to its version. A CANable acknowledges nothing, so silence is not an error. */
   private async query(commands: string, waitMs: number): Promise<string[]> {
     const lines: string[] = [];
     const version = new Promise<void>((resolve) => {

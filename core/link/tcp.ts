@@ -10,7 +10,7 @@ export interface TcpAddress {
 }
 
 const connectDeadlineMs = 2000;
-/** A client that reconnects can be heard before the end of its last connection is. */
+/** A client's new connection can arrive before the end of its previous one. */
 const handoverMs = 500;
 /** A client that stops reading loses bytes beyond this, as it would on a wire. */
 const maxUnsentBytes = 1 << 20;
@@ -136,7 +136,7 @@ class TcpServerLink extends BaseLink<Uint8Array> {
     socket.on('error', onDisconnect).on('end', onDisconnect).on('close', onDisconnect);
     this.waiting.add(socket);
     this.serveNext();
-    // Nothing that a client sends is read unless its turn comes, so one that is turned away never reaches the drive.
+    // A client's bytes are read only once it is served, so a rejected client never reaches the drive.
     const reject = (): unknown => this.waiting.delete(socket) && socket.destroy();
     if (this.client !== socket) setTimeout(() => setImmediate(reject), handoverMs).unref();
   }

@@ -33,7 +33,8 @@ export class Trace {
   record(drive: string, direction: TraceLine['direction'], text: Entry['text']): void {
     if (this.closed) return;
     const atMs = this.clock.now();
-    // The first entries last, so V8 takes all for long-lived. New ones would fill the old heap with dead frames.
+    // The first entries are kept, so V8 allocates all entries as long-lived. Reusing them keeps garbage out of the old
+    // heap.
     const oldest = this.ring.length === keptLast && this.ring[(this.count - keptFirst) % keptLast];
     if (oldest) {
       oldest.atMs = atMs;

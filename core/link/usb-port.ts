@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { errorMessage, RigError } from '../base/errors';
 
-/** What a USB serial port is known by. An id is four hex digits. */
+/** What identifies a USB serial port. An id is four hex digits. */
 export interface UsbIdentity {
   readonly serialNumber?: string;
   readonly vendorId?: string;
@@ -96,7 +96,7 @@ export function findUsbPort(wanted: UsbIdentity, ports: readonly UsbPort[]): Usb
   throw new RigError(`No USB serial port has ${description}. Check that the adapter is plugged in. ${available}`);
 }
 
-/** What finds this very adapter again, when its path has changed or another of its kind has been plugged in. */
+/** Identifies the same adapter after its path has changed, or another of its kind has been plugged in. */
 export function stableIdentity({ serialNumber, vendorId, productId, usbInterface, usbSocket }: UsbPort): UsbIdentity {
   return { vendorId, productId, usbInterface, ...(serialNumber === undefined ? { usbSocket } : { serialNumber }) };
 }

@@ -5,9 +5,9 @@ export interface Span {
   readonly toMs: number;
 }
 
-/** A sample may have to wait for this many other exchanges on its link, which makes no gap. */
+/** A sample may have to wait for this many other exchanges on its link. That delay is not a gap. */
 const exchangesAhead = 3;
-/** Further gaps lengthen the last one, so that memory stays flat. */
+/** Further gaps are merged into the last one, to bound memory. */
 const maxGaps = 100;
 
 /** Finds the spans of a window in which no sample came. */
@@ -31,13 +31,13 @@ export class GapFinder {
     this.lastMs = atMs;
   }
 
-  /** The gaps of a window that lasted until then. */
+  /** The gaps of a window that ended at `endMs`. */
   until(endMs: number): Span[] {
     const spans = [...this.gaps, { fromMs: this.lastMs, toMs: endMs }];
     return spans.filter(({ fromMs, toMs }) => toMs - fromMs > this.toleratedMs);
   }
 
-  /** A source that is slower than the interval, as a tachometer may be, has its own pace. Two samples do not show it. */
+  /** A source that is slower than the interval, such as a tachometer, sets its own period. That takes three samples. */
   private get toleratedMs(): number {
     const periodMs = this.count > 2 ? Math.max(this.intervalMs, this.shortestMs) : this.intervalMs;
     return 2.25 * periodMs + exchangesAhead * this.latencyMs;
@@ -48,7 +48,7 @@ export function describeSpan({ fromMs, toMs }: Span): string {
   return `${formatAs('time', Math.round(fromMs))} to ${formatAs('time', Math.round(toMs))}`;
 }
 
-/** `not watched from 1 s to 1.5 s`. Beyond the `most` that are listed, the rest are counted. */
+/** `not watched from 1 s to 1.5 s`. Gaps beyond `maxListed` are only counted. */
 export function describeGaps(gaps: readonly Span[], maxListed = 2): string {
   const rest = gaps.length > maxListed ? [`${gaps.length - maxListed} more`] : [];
   return `not watched from ${[...gaps.slice(0, maxListed).map(describeSpan), ...rest].join(' and ')}`;

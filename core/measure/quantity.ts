@@ -18,7 +18,7 @@ const typography: readonly (readonly [RegExp, string])[] = [
   [/[º˚]/g, '°'],
 ];
 
-/** Undoes what word processors and other keyboards do to quotes, spaces, minus signs and degrees. */
+/** Replaces typographic and full-width quotes, spaces, minus signs and degree signs with plain ones. */
 export function plainText(text: string): string {
   if (/^[\0-~°±]*$/.test(text)) return text;
   const halfWidth = text.replace(/[\uff01-\uff5e]/g, (character) => character.normalize('NFKC'));

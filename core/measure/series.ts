@@ -16,8 +16,8 @@ export function findPeaks(points: readonly Point[]): Point[] {
 }
 
 /**
- * A signal's samples, in constant memory. The statistics cover every sample, and are NaN once one is. Beyond
- * `capacity` the points are thinned to the lowest and highest of ever longer runs.
+ * A signal's samples, in constant memory. The statistics cover every sample, and are NaN if any sample is. Beyond
+ * `capacity` the points are decimated to the lowest and highest of each run, and the runs double in length.
  */
 export class Series {
   count = 0;

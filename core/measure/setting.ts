@@ -112,7 +112,7 @@ export function under<Value>(key: string, read: () => Value): Value {
   }
 }
 
-/** Reads the keys of `table` from `written`, with their defaults. Other keys are the caller's business. */
+/** Reads the keys of `table` from `written`, with their defaults. Other keys are left to the caller. */
 export function readSettings<Table extends Settings>(
   table: Table,
   written: Readonly<Record<string, unknown>> = {},

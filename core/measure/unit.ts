@@ -92,7 +92,7 @@ for (const kind of Object.keys(table) as Kind[]) {
   }
 }
 
-/** Letter case is free, except where it tells milli from mega. */
+/** Letter case is ignored, except where it distinguishes milli from mega. */
 function findUnitIgnoringCase(text: string): Unit | undefined {
   const [spelling, unit] = [...spellings].find(([known]) => known.toLowerCase() === text.toLowerCase()) ?? [];
   const flipsPrefix = /^(M([AVWΩ\u2126]|[Oo]hm)|mHz)$/.test(text) && spelling !== text;
@@ -118,12 +118,12 @@ export function baseUnit(kind: Kind): Unit {
   return parseUnit(table[kind][0][0]);
 }
 
-/** Drops the last bits that a conversion disturbs, so that 1800 dps is exactly 300 rpm. Whole numbers stay whole. */
+/** Removes the rounding error of a conversion, so that 1800 dps is exactly 300 rpm. Integers are unchanged. */
 export function trimFloatNoise(value: number): number {
   return Number.isInteger(value) ? value : Number(value.toPrecision(13));
 }
 
-/** Tidies only rounding noise: 70 dps cut to 13 digits of rpm would not convert back to 70 dps. */
+/** Removes only rounding noise: 70 dps cut to 13 digits of rpm would not convert back to 70 dps. */
 export function toBase(value: number, unit: Unit): number {
   const exact = value * unit.scale + unit.offset;
   const rounded = trimFloatNoise(exact);

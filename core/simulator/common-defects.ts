@@ -31,7 +31,7 @@ export function commonDefect(name: keyof typeof descriptions): Pick<Defect, 'nam
   return { name, about: descriptions[name] };
 }
 
-/** The defects of the motor, the meters and the trip levels. `has` says which builds have trips and a power meter. */
+/** The defects of the motor, the meters and the trip levels. `has` says which configurations have trips and a power meter. */
 export function commonDefects<Own extends PartsWithTrips>(
   has: { readonly trips?: Defect<Own>['only']; readonly powerMeter?: Defect<Own>['only'] } = {},
 ): Defect<Own>[] {

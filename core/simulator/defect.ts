@@ -41,7 +41,7 @@ export function withDefects<Own extends Parts>(
   return parts;
 }
 
-/** The names of the defects that make a difference to this build. */
+/** The names of the defects that make a difference to this configuration. */
 export function applicableDefects<Own extends Parts>(healthy: Own, catalogue: readonly Defect<Own>[]): string[] {
   return catalogue
     .filter(

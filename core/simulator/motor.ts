@@ -19,7 +19,7 @@ const rpmPerRadS = 30 / Math.PI;
 /** Three phases of peak current I carry 1.5 times the power of one DC winding with I. */
 const threePhase = 1.5;
 const copperPerKelvin = 0.00393;
-/** How much of its lag a rotor makes up in a tick, when a turning field drags it. */
+/** The fraction of its lag that a rotor recovers in a tick, when a rotating field drags it. */
 const dragStiffness = 0.2;
 
 /** A permanent-magnet motor and its bridge. Currents are peak phase values in the rotor's frame: q gives the torque. */
@@ -32,7 +32,7 @@ export class Motor {
   idA = 0;
   /** What the speed sensor says, noise included. */
   sensedRpm = 0;
-  /** An instrument on the shaft, told of the end of each tick. */
+  /** Called at the end of each tick, for an instrument on the shaft. */
   onStep: (() => void) | undefined;
   private radS = 0;
   private angleRad = 0;
@@ -41,7 +41,7 @@ export class Motor {
   private idDemandA = 0;
   /** The speed that one N·m adds in a tick. */
   private readonly radSPerNm: number;
-  /** The share of the speed that viscous friction leaves after a tick. */
+  /** The fraction of the speed that viscous friction leaves after a tick. */
   private readonly viscousDecay: number;
   private readonly emfVPerRadS: number;
 

@@ -41,7 +41,7 @@ export function mountSprocket(
     ) {
       const tooth = modulo(pitch, teeth);
       const fraction = (pitch + (offsets[tooth] as number) - from) / (to - from);
-      // The sensor's hysteresis keeps a shaft that trembles at the edge of a tooth from counting it again.
+      // The sensor's hysteresis keeps a shaft that vibrates at the edge of a tooth from counting it again.
       if (fraction <= 0 || fraction > 1 || tooth < missingTeeth || pitch === lastPitch) continue;
       lastPitch = pitch;
       const atMs = fromMs + fraction * tickMs;

@@ -6,7 +6,7 @@ export const tickMs = 1;
 export const tickS = tickMs / 1000;
 const idleCatchUpMs = 1000;
 
-/** Runs a simulation's ticks when somebody needs their outcome, so that no tick costs a timer. */
+/** Runs a simulation's ticks lazily, when their result is needed, so that a tick needs no timer. */
 export class Ticker {
   private readonly originMs: number;
   private tickCount = 0;
@@ -24,7 +24,7 @@ export class Ticker {
   /** Runs every tick that is due, and returns the time since the ticker was made. */
   catchUp(): number {
     const uptimeMs = this.clock.now() - this.originMs;
-    // The margin keeps a rounding error in a sum of delays from putting off a tick.
+    // The margin keeps a rounding error in a sum of delays from delaying a tick.
     const due = Math.floor(uptimeMs / tickMs + 1e-6);
     while (this.tickCount < due) this.tick(++this.tickCount * tickMs);
     return uptimeMs;

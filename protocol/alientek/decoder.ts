@@ -6,7 +6,7 @@ import { FrameReader, type FrameSink } from './reader';
 
 type DecodedFrame = Decoded<Uint8Array>;
 
-/** Longer noise is given in pieces, so that little is held. */
+/** Longer noise is reported in pieces, to bound the buffer. */
 const maxNoiseBytes = 256;
 
 const unitsByCategory = new Map(
@@ -66,7 +66,7 @@ class StreamDecoder implements FrameSink {
     this.found.push({ message, name, direction: this.direction, values, units });
   }
 
-  /** Tells damaged frames from mere noise, in at least the first `count` bytes that were no valid frame. */
+  /** Separates damaged frames from noise, in at least the first `count` bytes that were not a valid frame. */
   private flushUnparsed(count: number): void {
     const unparsed = this.unparsed.subarray(0, this.unparsedCount);
     let from = 0;

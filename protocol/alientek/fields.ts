@@ -3,7 +3,7 @@ import { ValueError } from '../bytes';
 /** Only the mileage is a bigint. */
 export type Value = number | bigint;
 
-/** How one value lies in a frame. */
+/** The layout of one value in a frame. */
 export interface Format {
   readonly size: number;
   readonly min: number;
@@ -95,7 +95,7 @@ export const float32 = dataViewFormat(
   (value) => scratch.setFloat32(0, Number(value), true),
 );
 
-/** The manual gives no byte order, but words it like the floats. */
+/** The manual gives no byte order, but describes it like the floats. */
 export const int32 = dataViewFormat(
   { size: 4, min: -(2 ** 31), max: 2 ** 31 - 1, steps: 1 },
   () => scratch.getInt32(0, true),

@@ -56,7 +56,7 @@ export function findFrameAt(bytes: Uint8Array, at: number, direction: Direction)
   return bytes[to - 1] === tail ? { category, bytes: bytes.subarray(at, to) } : undefined;
 }
 
-/** Every such shape, even one inside another: firmware carries both out. In the order in which they end. */
+/** Every such frame, even one inside another, since firmware executes both. Sorted by where they end. */
 export function findFrames(bytes: Uint8Array, direction: Direction): (Frame & { readonly end: number })[] {
   const found: (Frame & { end: number })[] = [];
   for (let at = bytes.indexOf(head); at >= 0; at = bytes.indexOf(head, at + 1)) {

@@ -2,7 +2,7 @@ import type { Direction } from '../decoder';
 import type { Category } from './categories';
 import { type CrcOrder, categoryByCode, crcMatches, head, maxFrameLength, overhead, tail } from './frame';
 
-/** Takes every byte once, in order. `bytes` is only lent: copy what is to be kept. */
+/** Receives every byte once, in order. `bytes` is reused after the call, so copy what must be kept. */
 export interface FrameSink {
   frame(category: Category, bytes: Uint8Array, from: number, to: number): void;
   noise(bytes: Uint8Array, from: number, to: number): void;
@@ -13,7 +13,7 @@ export interface FrameSink {
  * inside another's data is data. After a false start the search goes on from the very next byte.
  */
 export class FrameReader {
-  /** The start of what may be a frame, with room for enough of the next chunk to settle it. */
+  /** The start of what may be a frame, with room for enough of the next chunk to complete it. */
   private readonly pending = new Uint8Array(2 * maxFrameLength);
   private pendingCount = 0;
   private readonly byCode: readonly (Category | undefined)[];
@@ -47,7 +47,9 @@ export class FrameReader {
     this.keepPending(chunk, this.scan(chunk, from, chunk.length, 0), chunk.length);
   }
 
-  /** For a line that has gone quiet: gives up a start that holds a whole frame back. A frame that is only late is kept. */
+  /**
+   * Call when the line is idle: drops a false start that blocks a complete frame. A frame that is only late is kept.
+   */
   resync(): void {
     const { pending, pendingCount } = this;
     let last = pendingCount - overhead;
@@ -55,7 +57,7 @@ export class FrameReader {
     if (last > 0) this.keepPending(pending, this.scan(pending, 0, pendingCount, last), pendingCount);
   }
 
-  /** No more will come. */
+  /** Call at the end of the stream. */
   end(): void {
     this.scan(this.pending, 0, this.pendingCount, this.pendingCount);
     this.pendingCount = 0;
@@ -72,7 +74,7 @@ export class FrameReader {
     this.pendingCount = to - from;
   }
 
-  /** Gives the place of the first unfinished start. One that lies before `waitFrom` is not waited for. */
+  /** Returns the index of the first unfinished frame. One that starts before `waitFrom` is not waited for. */
   private scan(bytes: Uint8Array, from: number, to: number, waitFrom: number): number {
     const { byCode, order, sink } = this;
     let noiseFrom = from;

@@ -21,7 +21,7 @@ export function field(at: number, type: Field['type'], unit = '', countsPerUnit 
   return { at, type, countsPerUnit, unit, ...(range && { range }) };
 }
 
-/** The least and the most that a field takes, in its unit. */
+/** The minimum and maximum of a field, in its unit. */
 export function fieldBounds({ type, countsPerUnit, range }: Field): readonly [low: number, high: number] {
   return range ?? [numberTypes[type].min / countsPerUnit, numberTypes[type].max / countsPerUnit];
 }

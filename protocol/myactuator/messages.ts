@@ -94,7 +94,7 @@ export function encodeRefusal(command: Command, id: number, errorCode: number): 
 }
 
 /**
- * The error code, if a reply has the shape of a refusal. The same bytes are a sound status at 0 °C, 0 A and rest,
+ * The error code, if a reply has the shape of a refusal. The same bytes are a valid status at 0 °C, 0 A and rest,
  * or a gain near 0.94, so the caller rules those out where it can.
  */
 export function decodeRefusal(dialect: Dialect, command: Command, data: Uint8Array): number | undefined {

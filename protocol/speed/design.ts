@@ -19,11 +19,11 @@ export interface Design extends Routine {
   readonly topReadingRpm: number;
   /** What one count of delta is worth at the fastest speed. */
   readonly topStepRpm: number;
-  /** The error in every reading that comes of rounding the factor and the base to whole numbers. */
+  /** The error in every reading that comes from rounding the factor and the base to whole numbers. */
   readonly scaleErrorPercent: number;
   readonly worstError: ErrorAt;
   readonly worstRelativeError: ErrorAt;
-  /** The least delta whose error is over 1 %, if there is one. */
+  /** The smallest delta whose error is over 1 %, if there is one. */
   readonly firstOverOnePercent?: ErrorAt;
 }
 

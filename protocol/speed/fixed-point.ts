@@ -7,7 +7,7 @@ import { requireInteger } from './sensor';
 export interface RoutineWords {
   /** 1 / delta in Q31, as unsigned bits. */
   readonly quotient: number;
-  /** Per unit of the greatest measurable speed, in the routine's Q format: `speed_prd_max` in SPRA771. */
+  /** Per unit of the maximum measurable speed, in the routine's Q format: `speed_prd_max` in SPRA771. */
   readonly normalised: number;
   /** Per unit of the base speed, in Q15: `speed_prd`. */
   readonly scaled: number;

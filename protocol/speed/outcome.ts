@@ -2,7 +2,7 @@
 export const noSpeedReasons = {
   'no capture': 'no tooth has passed yet',
   'first sample': 'one timer value gives no period',
-  'zero delta': 'two teeth in one count, or a whole turn of the timer between them',
+  'zero delta': 'two teeth in one count, or a full timer period between them',
   standstill: 'no tooth has passed within the standstill time',
   overflow: 'the shaft is faster than the base speed',
   'too slow': 'the delta is above 32767, the limit of the division',

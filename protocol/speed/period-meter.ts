@@ -23,11 +23,11 @@ export function calculatedSpeed(sensor: Sensor, period: Period): SpeedOutcome<Ex
 export interface MeterOptions {
   /** How many periods to average. Until that many have passed, the mean is of those that have. Default: 1. */
   readonly average?: number;
-  /** How long without a tooth means standstill. Default, and at most: one turn of the timer. */
+  /** How long without a tooth means standstill. Default, and at most: the timer's period. */
   readonly standstillMs?: number;
 }
 
-/** One turn of the timer. A longer period would wrap unseen, and read as a faster shaft. */
+/** The time after which the timer wraps. A longer tooth period would wrap undetected, and read as a faster shaft. */
 export function timerPeriodMs(sensor: Sensor): number {
   return countsToMs(sensor, 2 ** sensor.timerBits);
 }

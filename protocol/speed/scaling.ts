@@ -5,7 +5,7 @@ import { maxMeasurableRpm, maxTimerCount, requirePositive, type Sensor, validate
 export const maxWord = 0x7fff;
 
 export interface Scaling {
-  /** The greatest measurable speed over the base speed, to the nearest whole number. Also the least valid delta. */
+  /** The maximum measurable speed over the base speed, to the nearest integer. Also the smallest valid delta. */
   readonly factor: number;
   /** The finest Q format in which 1 / delta fits a signed word at every valid delta. */
   readonly q: number;

@@ -40,7 +40,7 @@ export function maxMeasurableRpm({ clockHz, prescaler, teeth }: Sensor): number 
   return (60 * clockHz) / (teeth * prescaler);
 }
 
-/** The greatest value that the timer holds, and so the longest delta that it can tell. */
+/** The largest value that the timer holds, and so the longest delta that it can measure. */
 export function maxTimerCount({ timerBits }: Sensor): number {
   return 2 ** timerBits - 1;
 }
@@ -69,7 +69,7 @@ export function deltaBetween(sensor: Sensor, older: number, newer: number): numb
 export interface ExactSpeed {
   readonly rpm: number;
   readonly radPerS: number;
-  /** Of the greatest measurable speed. */
+  /** Relative to the maximum measurable speed. */
   readonly perUnit: number;
 }
 

@@ -11,12 +11,12 @@ export interface TurnMeterOptions extends Sensor, Wheel {
 }
 
 interface Tooth {
-  /** Since the first tooth, but for whole turns of the timer between two teeth. */
+  /** Since the first tooth, not counting full timer periods between two teeth. */
   readonly counts: number;
   readonly atMs: number;
 }
 
-/** The sprocket's speed, or why the timer values cannot be believed. */
+/** The sprocket's speed, or why the timer values are not valid. */
 export type TurnSpeed = { readonly rpm: number } | { readonly problem: string };
 
 const maxTeeth = 2 ** 20;

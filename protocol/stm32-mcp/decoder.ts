@@ -40,7 +40,7 @@ function checksumMatches(bytes: Uint8Array, start: number, end: number): boolean
   return checksum(bytes, end - 1, start) === bytes[end - 1];
 }
 
-/** Whether a usual frame with a right checksum starts in the range; undefined if only later bytes can tell. */
+/** Whether an expected frame with a valid checksum starts in the range; undefined if that depends on later bytes. */
 function containsFrame(bytes: Uint8Array, from: number, to: number): boolean | undefined {
   let answer: false | undefined = false;
   for (let start = from; start < to; start++) {
@@ -154,7 +154,8 @@ class Stm32Decoder implements Decoder<Uint8Array> {
       const length = bytes[start + 1] ?? 0xff;
       const end = start + length + 3;
       const isExpected = expectedShapes[header * 256 + length] === 1;
-      // An unusual frame is believed only straight after another. Zeroes, which sum to zero, are a line held low.
+      // An unexpected frame is accepted only directly after another frame. Zeroes, which sum to zero, are a line held
+      // low.
       let isFrame = isExpected || (this.aligned && length <= maxPayload && header + length > 0);
       const whole = end <= bytes.length;
       if (isExpected && !whole && !last) break;

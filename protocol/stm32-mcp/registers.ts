@@ -210,7 +210,7 @@ export const register = Object.fromEntries(registers.map((row) => [row.name, row
   Record<RegisterName, Register>
 >;
 
-/** The row for any id. One that no firmware defines gets a stand-in, so that it can still be asked for. */
+/** The row for any id. One that no firmware defines gets a placeholder, so that it can still be requested. */
 export function registerAt(id: number): Register {
   return (
     registerById.get(id) ?? {

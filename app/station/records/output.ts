@@ -18,7 +18,7 @@ type Chunks = Iterable<string> | AsyncIterable<string>;
 
 const flushLength = 1 << 16;
 
-/** JSON leaves some characters bare that a terminal obeys. */
+/** JSON leaves some terminal control characters unescaped. */
 export function jsonText(value: unknown, indent?: number): string {
   return JSON.stringify(value, undefined, indent).replace(
     /[\u007f-\u009f\u2028-\u202e\u2066-\u2069]/g,
@@ -54,7 +54,7 @@ function writeError(error: unknown, where: string): unknown {
   return new SpecError(`Cannot write ${where}: ${errorMessage(error)}. Name another file.`);
 }
 
-/** At the pace of whoever reads, and no further than they read. */
+/** Writes with backpressure, and stops when the reader closes the pipe. */
 export async function print(chunks: Chunks): Promise<void> {
   for await (const text of buffered(chunks)) {
     const error = await new Promise<NodeJS.ErrnoException | null | undefined>((done) =>
@@ -65,7 +65,7 @@ export async function print(chunks: Chunks): Promise<void> {
   }
 }
 
-/** Under another name until it is whole. A device or a pipe is written as it is. */
+/** Writes to a temporary file and renames it. A device or a pipe is written directly. */
 export async function save(path: string, chunks: Chunks): Promise<void> {
   let partial: string | undefined;
   try {
@@ -79,7 +79,7 @@ export async function save(path: string, chunks: Chunks): Promise<void> {
   }
 }
 
-/** A slip of the hand must not put an export in the place of a station's records. */
+/** A mistyped file name must not overwrite a station's records with an export. */
 export function requireNoDatabase(path: string): void {
   if (!existsSync(path) || !statSync(path).isFile()) return;
   const start = Buffer.alloc(15);

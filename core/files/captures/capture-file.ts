@@ -8,7 +8,7 @@ import { isVcd, readVcd } from './vcd';
 
 const maxBytes = 128 * 2 ** 20;
 
-/** Tells the format from the content. Throws unless there is a period in it. */
+/** Detects the format from the content. Throws unless there is a period in it. */
 export function parseCapture(text: TextChunks, options: CaptureOptions = {}): Capture {
   const capture = isVcd(text) ? readVcd(text, options) : readRows(text, options);
   if (capture.runs.some((run) => run.length > 1)) return capture;

@@ -1,6 +1,6 @@
 import { SpecError } from '../../base/errors';
 
-/** What a reader has to be told, if the file does not say it. */
+/** What the user must give if the file does not say it. */
 export interface CaptureOptions {
   readonly channel?: string;
   /** Counts a second, for a file of timer values or sample numbers. */

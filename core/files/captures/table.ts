@@ -22,7 +22,7 @@ const comment = /^"?(?:;\s*[^\s\d;"]|#(?![A-Z/0]+[!?]|N\/A)|\/\/|META |FRAME-|se
 const empty = /^[\s,;"|]*$/;
 const data = /^["'\s]*(?:[-+]?[.,]?\d[\d.,:TZ+\-eE]*|0x[\da-f]+|x)["'\s]*(?:$|[\s,;|]["'\s]*(?:$|[-+\d,;]|x\b))/i;
 
-/** A first row that has been spoilt, and must not pass for the header. */
+/** A damaged first row, which must not be mistaken for the header. */
 const damagedRow =
   /^["'\s]*(?:[-+]?\d+[.,:-]\d|\d+["'\s]*[,;\t]|#|(?:nan|[-+]?inf(?:inity)?|n\/a|null)\b|[a-z.~]+ ?\d{3,}\b)|^(?!.*(?:time|sample|seconds))[^,;\t]*(?:[,;\t] *[01])+$/i;
 

@@ -41,7 +41,7 @@ function* readTextChunks(path: string): Generator<string> {
   }
 }
 
-/** A pipe can be read only once, and `readTextFile` says best why a file is refused. */
+/** A pipe can be read only once, and `readTextFile` gives the best message for a file that is rejected. */
 function isStreamable(path: string, maxBytes: number): boolean {
   try {
     const stats = statSync(path);
@@ -53,7 +53,7 @@ function isStreamable(path: string, maxBytes: number): boolean {
   }
 }
 
-/** As `readTextFile`, but a large file is never in memory whole. */
+/** Like `readTextFile`, but a large file is streamed. */
 export function streamTextFile(path: string, options: TextFileOptions): TextChunks {
   if (isStreamable(path, options.maxBytes)) return { [Symbol.iterator]: () => readTextChunks(path) };
   return [readTextFile(path, options)];

@@ -7,7 +7,7 @@ export function parseTimerValue(text: string): number | undefined {
   return /^(?:\d{1,15}(?:\.0+)?|0x[\da-f]{1,12})$/i.test(text) ? Number(text) : undefined;
 }
 
-/** What the timer held at each tooth. It is taken to wrap at most once between two teeth. */
+/** What the timer held at each tooth. It is assumed to wrap at most once between two teeth. */
 export function readTimerValues({ header, rows }: Table, maxRows: number, options: CaptureOptions): Capture {
   const { channel, timerBits = defaultTimerBits } = options;
   if (channel !== undefined) chooseChannel([header ?? ['timer']], channel);

@@ -3,7 +3,7 @@ import { errorMessage, SpecError } from '../../base/errors';
 
 export type { Direction } from '../../../protocol/decoder';
 
-/** What a reader has to say of a line that gave no traffic. */
+/** A note on a line that contained no traffic. */
 export interface Remark {
   readonly line: number;
   readonly remark: string;
@@ -34,7 +34,7 @@ export async function* readChunks(path: string): AsyncGenerator<Buffer> {
     // Merely opening a serial port can reset the board on it.
     if (!piped && statSync(path).isCharacterDevice())
       throw new Error('it is a device. Pipe its traffic in, and give - as the file');
-    // Reads are long, to wait for few; pieces are short, so that what is made of them dies young.
+    // Large reads need few waits. Small pieces keep the objects made from them short-lived, which is cheap to collect.
     for await (const chunk of piped ? process.stdin : createReadStream(path, { highWaterMark: 2 ** 20 }))
       for (let at = 0; at < chunk.length; at += pieceBytes) yield chunk.subarray(at, at + pieceBytes);
   } catch (error) {
@@ -57,7 +57,7 @@ export function detectEncoding(head: Buffer): string {
   return 'utf-8';
 }
 
-/** Holds the start of a recording until `choose` can tell how to read it. It must tell once `final` is set. */
+/** Buffers the start of a recording until `choose` returns a reader, which it must do once `final` is set. */
 export function autoDetectReader<Entry>(
   choose: (head: Buffer, final: boolean) => LogReader<Entry> | undefined,
 ): LogReader<Entry> {

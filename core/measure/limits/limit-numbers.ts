@@ -4,7 +4,7 @@ import { parseNumber } from '../quantity';
 const ambiguousNumber = /^[-+]?[1-9]\d{0,2}([.,])\d{3}$/;
 const otherMark = (mark: string): string => (mark === ',' ? '.' : ',');
 
-/** The decimal mark that a number gives away, if it does. */
+/** The decimal mark that a number uses, if that is unambiguous. */
 function detectDecimalMark(text: string): string | undefined {
   const last = /[.,](?=[^.,]*$)/.exec(text)?.[0];
   if (!last || ambiguousNumber.test(text)) return undefined;
@@ -12,9 +12,9 @@ function detectDecimalMark(text: string): string | undefined {
 }
 
 /**
- * The reader of one table's numbers. `1,500` and `1.500` are read as the delimiter and the table's other numbers say,
- * and refused where those leave it open. Excel saves with commas only where the decimal mark is a point, and
- * with semicolons where it is a comma, but also in Switzerland, where it is a point.
+ * Parses one table's numbers. The delimiter and the table's other numbers decide what `1,500` and `1.500` mean; if they
+ * do not, the number is rejected. Excel saves with commas only where the decimal mark is a point, and with semicolons
+ * where it is a comma, but also in Switzerland, where it is a point.
  */
 export function createNumberParser(delimiter: string, numbers: readonly string[]): (text: string) => number {
   const marksSeen = new Set(numbers.flatMap((text) => detectDecimalMark(text) ?? []));

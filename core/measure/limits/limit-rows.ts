@@ -1,4 +1,4 @@
-// Tells a row of limits that was not split into cells, or stands above the header, from a title or a note.
+// Distinguishes a title or a note from a row of limits that was not split into cells, or is above the header.
 import { numberPattern, plainText } from '../quantity';
 import { findUnit } from '../unit';
 
@@ -10,7 +10,7 @@ export interface TableShape {
   isVariant(text: string): boolean;
 }
 
-/** Each by itself, since a comma may be a decimal mark, and then mixed. */
+/** Tried one at a time, since a comma may be a decimal mark, and then all together. */
 const separators = [';', '|', '\t', ':', /[,;|\t:、]/];
 const quantity = new RegExp(`^${numberPattern} ?([^\\d.,+-]*)$`);
 const maxWordsInRow = 30;
@@ -36,7 +36,9 @@ function cellsHoldLimit(cells: readonly string[], shape: TableShape, isAboveHead
   return (cell('unit') !== '' && !isAboveHeader) || isName(cell('measurement')) || isVariant(cell('variant'));
 }
 
-/** Between spaces a blank leaves no trace, so a row is a name, perhaps a variant, and then only numbers and units. */
+/**
+ * An empty cell is invisible between spaces, so a row is a name, perhaps a variant, and then only numbers and units.
+ */
 function wordsHoldLimit(words: readonly string[], { isName, isVariant }: TableShape): boolean {
   if (words.length > maxWordsInRow) return false;
   // `rev` is a unit in `3 rev`, but not in `24 V, rev 3`.

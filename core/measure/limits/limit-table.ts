@@ -48,7 +48,7 @@ export const limitKey = (name: string): string => normalizeCell(name).normalize(
 /** `48 V` is `48V`: as two variants, each would take the default in place of the other's rows. */
 export const variantKey = (variant: string): string => limitKey(variant).replaceAll(' ', '');
 
-/** The places of each column that a row names. */
+/** The indexes of each column that a row names. */
 function findColumns({ cells }: Row): Map<Column, number[]> {
   const written = cells.map(normalizeHeading);
   const indexesFor = (names: readonly string[]): number[] =>
@@ -65,7 +65,7 @@ function findColumns({ cells }: Row): Map<Column, number[]> {
 /** A bare `#` may head a column of row numbers. */
 const isCommentedOut = ({ cells }: Row): boolean => /^# ./.test(normalizeCell(cells[0]));
 
-/** How well a row would do as the header: the number of columns that it names, or Infinity if it has all it needs. */
+/** How well a row fits as the header: the number of columns that it names, or Infinity if it has all required ones. */
 export function headerScore(row: Row): number {
   const found = findColumns(row);
   return required.every((column) => found.has(column)) && !isCommentedOut(row) ? Number.POSITIVE_INFINITY : found.size;
@@ -140,8 +140,8 @@ function unreadLines(above: readonly string[], rows: readonly Row[]): { line: nu
 }
 
 /**
- * The limits in the rows under a header. What may hold a limit is read or refused, since another limit would apply in
- * its place. Each mistake names `file` and its line.
+ * The limits in the rows under a header. Anything that may be a limit is either read or rejected: if it were ignored,
+ * another limit would apply. Each error names `file` and its line.
  */
 export function readLimitTable(
   file: string,
@@ -201,7 +201,7 @@ export function readLimitTable(
     if (!looksLikeLimit(text, shape, line < header.line)) continue;
     const fix =
       line < header.line
-        ? 'it stands above the header. Move it below'
+        ? 'it is above the header. Move it below'
         : `it is all in one cell. Put ${JSON.stringify(delimiter)} between its cells, and check the quotes`;
     throw new SpecError(`This line looks like a limit, but ${fix}. If it is a note, begin it with "# ".`, {
       location: { file, line },

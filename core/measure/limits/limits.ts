@@ -4,7 +4,7 @@ import { isTypo } from '../../base/typo';
 import { parseRange, type Range } from '../range';
 import { type Limit, type LimitTable, limitKey, variantKey } from './limit-table';
 
-/** Without the numbers and short words that tell siblings apart: `speed 2`, `current B`, `speed ccw`. */
+/** Removes the numbers and short words that distinguish similar names: `speed 2`, `current B`, `speed ccw`. */
 const stripLabels = (name: string): string => limitKey(name).replace(/\d|\b[a-z]{1,3}\b/g, '');
 
 /** `48.0V`, `048V`, `DC48V` and `48VDC` are all `48v`, and `AC24V` is `24vac`. Other keys stay as they are. */
@@ -13,7 +13,7 @@ function normalizeVoltage(key: string): string {
   return number ? `${Number(number.replace(',', '.'))}v${(before ?? after) === 'ac' ? 'ac' : ''}` : key;
 }
 
-/** The number of a variant that is named for its voltage, whatever became of the V: `48`, `48 volts`, `48W`. */
+/** The number of a variant that is named for its voltage, however the V is written: `48`, `48 volts`, `48W`. */
 const parseVolts = (key: string): string | undefined =>
   /^v?0*(\d+)(?:\.0+)?(?:\p{L}?|v\p{L}|volts?)$/u.exec(normalizeVoltage(key))?.[1];
 
@@ -109,7 +109,9 @@ export class Limits {
     return undefined;
   }
 
-  /** A variant's row with a typo in its name or its variant would override nothing, and units would be held to the default. */
+  /**
+   * A variant's row with a typo in its name or variant overrides nothing, so the default limit would silently apply.
+   */
   private requireNoTypoFor({ name, source }: Limit): void {
     const { table, variant } = this;
     const isIntended = (written: string): boolean =>

@@ -3,17 +3,17 @@ import { contains, type Range } from '../range';
 import type { Point } from '../series';
 import { toBase } from '../unit';
 
-/** A figure that was worked out from samples. */
+/** A value that was calculated from samples. */
 export interface Estimate {
-  /** NaN if there is no such figure. */
+  /** NaN if there is no value. */
   readonly value: number;
-  /** Why there is none. Unless the recording was too short, the drive has then failed. */
+  /** Why there is no value. The drive has then failed, unless the recording was too short. */
   readonly missing?: string;
-  /** A longer recording might have given a figure, which would be at least this. */
+  /** A longer recording might have given a value, which would be at least `min`. */
   readonly tooShort?: { readonly min: number };
-  /** The samples only show that the figure lies between these. */
+  /** The samples only show that the value is between `min` and `max`. */
   readonly uncertainty?: { readonly min: number; readonly max: number; readonly reason: string };
-  /** Where on the signal it shows. */
+  /** The points of the signal that determine the value. */
   readonly at?: readonly Point[];
 }
 
@@ -40,7 +40,7 @@ export function allowingForLag(estimate: Estimate, lagMs: number): Estimate {
   };
 }
 
-/** Whether all that the figure might be gives the same verdict. */
+/** Whether every value within the uncertainty gives the same verdict. */
 export function isCertain({ uncertainty }: Estimate, range: Range): boolean {
   if (!uncertainty || uncertainty.min === uncertainty.max) return true;
   const { low = -Infinity, high = Infinity, unit } = range;

@@ -16,12 +16,12 @@ export class HallSequence {
   constructor(
     private readonly order: readonly number[],
     private readonly polePairs: number,
-    /** How much later than another a sample may have arrived, for its link's sake. */
+    /** How much the link's delay may vary from one sample to the next. */
     private readonly jitterMs = 0,
     private readonly standstillRpm = 0,
   ) {}
 
-  /** Says what is wrong with this sample, if anything certainly is. */
+  /** Returns what is wrong with this sample, if it is certainly wrong. */
   add(state: number, speedRpm: number, atMs: number): string | undefined {
     const { order, last } = this;
     this.last = { state, atMs, speedRpm };
@@ -50,7 +50,7 @@ export class HallSequence {
     if (value === order.length && sectorsMissed <= sectorsSeen) return { value };
     if (sectorsMissed !== 0 && !(sectorsSeen >= 4 * order.length && sectorsMissed <= sectorsSeen / 4)) {
       const limitRpm = Math.floor(maxSectorsPerSample / this.sectorsPerMs(1) / (this.longestGapMs + this.jitterMs));
-      const reason = `with samples up to ${formatAs('time', this.longestGapMs)} apart, states pass unseen above ${limitRpm} rpm. Turn the motor more slowly`;
+      const reason = `with samples up to ${formatAs('time', this.longestGapMs)} apart, states are missed above ${limitRpm} rpm. Turn the motor more slowly`;
       return { value, uncertainty: { min: 0, max: Infinity, reason } };
     }
     if (sectorsSeen > order.length + 1) return { value };

@@ -1,7 +1,7 @@
 import { type Estimate, missing } from './estimate';
 
 const sectors = 60;
-/** Below this, a reading is mostly its sensor's offset and steps. */
+/** Below this, a reading is mostly its sensor's offset and quantisation. */
 const minRmsA = 0.01;
 /** Six-step commutation gives a current vector only every 60°. */
 const maxGapRad = (65 * Math.PI) / 180;
@@ -55,7 +55,7 @@ export class PhaseBalance {
 
   get imbalance(): Estimate {
     const { squares, count } = this;
-    if (!(Math.sqrt(sum(squares) / 3 / count) >= minRmsA)) return missing('next to no current flowed');
+    if (!(Math.sqrt(sum(squares) / 3 / count) >= minRmsA)) return missing('almost no current flowed');
     // With a dead phase the vector only grows and shrinks along one line.
     if (Math.min(...squares) < Math.max(...squares) / 100 && this.shortest < this.longest / 3)
       return { value: imbalancePercent(squares) };

@@ -10,19 +10,19 @@ export interface StepResponse {
   readonly to: number;
 }
 
-/** The default settling band, as a share of the step. */
+/** The default settling band, as a fraction of the step. */
 export const settlingFraction = 0.02;
-/** A response has begun once it has covered this share of its step. */
+/** A response has begun once it has covered this fraction of its step. */
 const onsetFraction = 0.01;
 /** A time has to span this many samples to be judged by interpolation. */
 const minIntervals = 3;
-/** A signal that stands still this near its set-point, as a share of the step, has come to rest. */
+/** A signal that is constant this near its set-point, as a fraction of the step, has come to rest. */
 const restFraction = 0.05;
-/** The end of a recording that has to be in the band, and the end that gives the steady state. */
+/** The final parts of a recording that must be in the band, and that give the steady state. */
 const settledFraction = 0.1;
 const steadyFraction = 0.2;
 
-/** A swing or a slope that has fallen below this share of what it was is dying down. */
+/** A swing or a slope that has fallen below this fraction of its earlier value is decaying. */
 const decayFraction = 0.8;
 /** After this many swings through the set-point, a move towards it is only part of an oscillation. */
 const huntingSwings = 4;
@@ -37,7 +37,7 @@ const describeSampleGap = (gapMs: number, where: string): string =>
 const since = (points: readonly Point[], fromMs: number): Point[] => points.filter(({ atMs }) => atMs >= fromMs);
 const recordedTime = (points: readonly Point[]): string => `the ${formatAs('time', endMs(points))} recorded`;
 
-/** Whether a signal that has not got to a level may yet do so, as opposed to having stopped short or gone astray. */
+/** Whether a signal may still reach a level, as opposed to having stopped short or moved away. */
 function isApproaching(points: readonly Point[], level: number): boolean {
   const { drift, end } = fitTrend(since(points, endMs(points) / 2));
   return endMs(points) < maxDeadTimeMs || drift / (level - end) > settlingFraction;
@@ -88,7 +88,7 @@ function isClimbing({ points, from, to }: StepResponse, peak: Point, risenMs: nu
   return (drift * sign > 0 && makesPeak(end + drift)) || (lastMove * sign > 4 * noise && makesPeak(peak.value));
 }
 
-/** How far the signal goes past the set-point, as a size. It is 0 for one that never does. */
+/** The magnitude by which the signal exceeds the set-point, or 0 if it never does. */
 export function overshoot(step: StepResponse): Estimate {
   const { points, from, to } = step;
   const rise = findRise(step);
@@ -113,7 +113,7 @@ export function overshoot(step: StepResponse): Estimate {
   });
   const gapMs = Series.of(rest < 0 ? around : around.slice(0, rest + 1)).longestGapMs;
   if (gapMs <= 0.6 * riseMs) return { value, at: [peak] };
-  // An overshoot is a half wave of two rise times or more, so a sample near its top has seen a known share of it.
+  // An overshoot is a half wave of two rise times or more, so a sample near its top has seen a known fraction of it.
   const leastRiseMs = end.before.atMs - start.after.atMs;
   const seenFraction = gapMs <= 1.5 * leastRiseMs ? Math.cos((Math.PI * gapMs) / (4 * leastRiseMs)) : 0;
   const max = (value + settlingFraction * Math.abs(to - from)) / seenFraction;
@@ -128,7 +128,7 @@ export function overshoot(step: StepResponse): Estimate {
   };
 }
 
-/** Whether its greatest distance from the set-point is clearly less at the end than it was before. */
+/** Whether the peak error is clearly smaller at the end than it was before. */
 function isDecaying({ points, to }: StepResponse): boolean {
   const peakError = (fromFraction: number, toFraction: number): number =>
     since(points, fromFraction * endMs(points))
@@ -174,7 +174,7 @@ function hasStalled(step: StepResponse, band: number): boolean {
   return !findRise(step) ? isFar : isFar && ripple < distance / 2;
 }
 
-/** From the stimulus until the signal is within `band` of the set-point for good. */
+/** From the stimulus until the signal enters `band` around the set-point and stays there. */
 export function settlingTime(step: StepResponse, band: number): Estimate {
   const { points, to } = step;
   const index = points.findLastIndex(({ value }) => !(Math.abs(value - to) <= band));
@@ -202,7 +202,7 @@ export function settlingTime(step: StepResponse, band: number): Estimate {
   };
 }
 
-/** How far the mean of the recording's last fifth is from the set-point, as a size. */
+/** The absolute difference between the set-point and the mean of the recording's last fifth. */
 export function steadyStateError(step: StepResponse): Estimate {
   const { points, from, to } = step;
   const first = points.findLastIndex(({ atMs }) => atMs <= endMs(points) * (1 - steadyFraction));
@@ -226,7 +226,7 @@ export function rampAt(from: number, to: number, overMs: number, atMs: number): 
   return from + (to - from) * Math.min(atMs / overMs, 1);
 }
 
-/** The greatest distance from a ramp. The set-point that the drive had may have been up to `lagMs` behind that ramp. */
+/** The largest distance from a ramp. The set-point that the drive had may have been up to `lagMs` behind that ramp. */
 export function followingError({ points, from, to }: StepResponse, overMs: number, lagMs = 0): Estimate {
   const errorAt = ({ atMs, value }: Point): number => Math.abs(value - rampAt(from, to, overMs, atMs));
   const worst = points.reduce((max, point) =>
@@ -254,11 +254,11 @@ export function followingError({ points, from, to }: StepResponse, overMs: numbe
   return { value, at, uncertainty: { min, max, reason: lag } };
 }
 
-/** From the cut until the speed has fallen to `toRpm`, which has no sign. */
+/** From switching the output off until the speed has fallen to `toRpm`, which has no sign. */
 export function coastDownTime({ points, from }: StepResponse, toRpm: number): Estimate {
   const sign = Math.sign(from);
   if (!(Math.abs(from) > toRpm))
-    return missing(`the motor turned at only ${formatAs('speed', from)} when it was let go`);
+    return missing(`the motor turned at only ${formatAs('speed', from)} when the coast began`);
   const end = firstCrossing(points, sign * toRpm, -sign);
   if (!end) {
     const reason = `it had not fallen to ${formatAs('speed', toRpm)} in ${recordedTime(points)}`;
@@ -266,7 +266,7 @@ export function coastDownTime({ points, from }: StepResponse, toRpm: number): Es
   }
   const { atMs: value, before, after } = end;
   const dropRpm = Math.abs(before.value - after.value);
-  // Friction takes speed away ever more slowly. It never ends in a cliff.
+  // Friction slows the shaft more and more gently. It never causes a sudden drop.
   const expectedDropRpm = (Math.abs(from - before.value) / before.atMs) * sampleGapMs(end);
   const isSuddenDrop = dropRpm > Math.abs(from) / 10 && dropRpm > 4 * expectedDropRpm;
   if (isSuddenDrop || dropRpm > Math.abs(from) / 2) {

@@ -13,7 +13,7 @@ const boardHeatFraction = 0.25;
 
 const wrap = (value: number, span: number): number => modulo(Math.floor(value), span);
 
-/** The hardware that any firmware runs on: a motor, its sensors and a UART. It outlasts a power cycle. */
+/** The hardware that any firmware runs on: a motor, its sensors and a UART. It survives a power cycle. */
 export class Board {
   private turns = 0;
   private freeAtMs = 0;

@@ -47,7 +47,7 @@ const misreports =
 const setsGains = ({ category }: Received): boolean => pids.some(({ set }) => set === category);
 const followsManual = ({ firmware }: AlientekParts): boolean => firmware === 'manual';
 
-/** Once the drive has told of an error, each frame from the host comes with a stop, which clears it. */
+/** Once the drive has reported an error, each frame from the host comes with a stop, which clears it. */
 const clearsItself: ApplyDefect = (parts) => {
   let tripped = false;
   return {

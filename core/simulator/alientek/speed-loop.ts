@@ -11,7 +11,7 @@ const scale = { p: 5e-4, i: 5e-6, d: 5e-3 };
 export class SpeedLoop {
   private readonly pid: Pid;
   private referenceRpm = 0;
-  /** How much of its lag the reference makes up in a tick. */
+  /** The fraction of its lag that the reference recovers in a tick. */
   private filterGain = 1;
 
   constructor(private readonly motor: Motor) {

@@ -91,7 +91,7 @@ export class Firmware {
     else board.after((id - 1) * slotMs, () => board.send(reply));
   }
 
-  /** On 0x300 every motor hears the others' replies. Taken for requests, they would be answered for ever. */
+  /** On 0x300 every motor receives the others' replies. If they were taken as requests, the replies would never end. */
   private isOtherMotorsReply({ kind }: Command, data: Uint8Array): boolean {
     if (kind === 'read') return data[7] !== 0;
     const isRecent = this.servo.nowMs - this.repliedMs <= (highestId + 1) * slotMs;

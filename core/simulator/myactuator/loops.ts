@@ -6,11 +6,11 @@ import type { Tuning } from './memory';
 
 const dpsPerRpm = 6;
 const radPerDeg = Math.PI / 180;
-/** The share of the gap to its limit that the speed reference closes in a tick. Rounding a ramp's end avoids overshoot. */
+/** The fraction of the gap to its limit that the speed reference closes in a tick. Rounding a ramp's end avoids overshoot. */
 const taper = 0.04;
 /** The position gains count the error in the wire's 0.01°. */
 const countsPerDeg = 100;
-/** The share of a current error that a Kp of 1 corrects at once. */
+/** The fraction of a current error that a Kp of 1 corrects at once. */
 const currentKpShare = 1 / 8;
 
 /** The position, speed and current loops, each feeding the next. Angles and speeds are the output shaft's. */
@@ -61,9 +61,9 @@ export class Loops {
     this.saturated = false;
   }
 
-  /** Gives the speed loop this share of the current limit. */
-  limitTorque(share: number): void {
-    this.speed.limit = this.current.limit * share;
+  /** Gives the speed loop this fraction of the current limit. */
+  limitTorque(fraction: number): void {
+    this.speed.limit = this.current.limit * fraction;
   }
 
   holdCurrent(iqA: number): void {

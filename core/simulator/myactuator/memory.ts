@@ -35,7 +35,7 @@ export type Tuning = typeof factoryGains & typeof factoryRates;
 export interface Memory extends Tuning {
   id: number;
   offsetCounts: number;
-  /** The whole turns that the encoder has been told to forget. */
+  /** The whole turns that have been cleared from the encoder's count. */
   clearedTurns: number;
   /** 0 is off, here and below. */
   timeoutMs: number;

@@ -18,7 +18,7 @@ export interface MyActuatorParts extends Parts {
   readonly settings: MyActuatorValues;
   readonly traits: Traits;
   readonly gearRatio: number;
-  /** For one turn of whichever shaft the dialect speaks of. */
+  /** For one turn of whichever shaft the dialect refers to. */
   readonly countsPerTurn: number;
   /** Stands between the CAN controller and the firmware, and so sees every request and its reply. */
   readonly intercept: (firmware: RequestHandler) => RequestHandler;

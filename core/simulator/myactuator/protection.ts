@@ -5,7 +5,7 @@ import type { MyActuatorParts } from './parts';
 import { voltageTrips } from './settings';
 
 const hysteresisK = 10;
-/** The chip is taken to be as warm as the surroundings. */
+/** The chip is assumed to be as warm as the surroundings. */
 const maxChipC = 105;
 const minLogicSupplyV = 6;
 const stalledRotorRpm = 5;
@@ -50,7 +50,7 @@ export class Protection {
     this.overV = settings.overVoltage ?? settings.supply * voltageTrips.over;
   }
 
-  /** For each tick. `straining` is whether the speed loop asks for all the current that there is. */
+  /** For each tick. `saturated` is whether the speed loop asks for all the current that there is. */
   watch(saturated: boolean): void {
     const rotorRpm = Math.abs(this.motor.sensedRpm) * this.parts.gearRatio;
     this.stalledMs = saturated && rotorRpm < stalledRotorRpm ? this.stalledMs + tickMs : 0;

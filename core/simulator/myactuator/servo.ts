@@ -6,7 +6,7 @@ import type { MyActuatorParts } from './parts';
 import { Protection } from './protection';
 
 const enableMs = 3000;
-/** How many times the motor's greatest torque the brake holds. */
+/** How many times the motor's maximum torque the brake holds. */
 const brakeStrength = 2;
 /** What 32 bits of 0.01° hold. */
 const maxAngleDeg = 2 ** 31 / 100;
@@ -30,7 +30,7 @@ export class Servo {
   mode: Mode = 'none';
   /** Why the last command was refused, from V2's second error list, or 0. */
   errorCode = 0;
-  /** The time of the tick or the request in hand. */
+  /** The time of the current tick or request. */
   nowMs: number;
   private readonly loops: Loops;
   /** The loop that runs. After a stop it is the speed loop, whatever `mode` says. */
@@ -88,7 +88,7 @@ export class Servo {
     motor.step();
   }
 
-  /** Any frame for this motor keeps the watchdog off. */
+  /** Any frame for this motor resets the watchdog. */
   feedWatchdog(): void {
     this.lastFrameMs = this.nowMs;
   }
@@ -125,7 +125,7 @@ export class Servo {
     if (this.running !== 'none') this.run('speed', 0);
   }
 
-  /** Returns false if the drive refuses in so many words, which only one that needs enabling does. */
+  /** Returns false if the drive sends a refusal, which only one that needs enabling does. */
   accept(setPoint: SetPoint): boolean {
     const { needsEnable } = this.parts.traits;
     if (needsEnable && this.mode === 'none') return false;

@@ -21,7 +21,7 @@ export const myActuatorSettings = {
       max: 0xffffffff,
     }),
   ),
-  bootTime: quantity('time', 'How long the drive hears nothing after a reset or a power cycle.', '0 ms', notNegative),
+  bootTime: quantity('time', 'How long the drive ignores frames after a reset or a power cycle.', '0 ms', notNegative),
   battery: quantity('voltage', "The encoder's backup battery.", '3.6 V', { min: 0, max: 25.5 }),
   ...voltageTripSettings(voltageTrips),
   overTemperature: quantity('temperature', 'The drive trips above this, until it is 10 K cooler.', '80 °C'),

@@ -18,7 +18,7 @@ import { type MyActuatorValues, myActuatorSettings } from './settings';
 
 const firmwares = [{ name: 'manual' }];
 
-/** The motor as the output shaft feels it, through an ideal gear. Loads and instruments are on that shaft. */
+/** The motor as seen from the output shaft, through an ideal gear. Loads and instruments are on that shaft. */
 function geared(rotor: MotorParameters, ratio: number): MotorParameters {
   return {
     ...rotor,
@@ -98,7 +98,7 @@ function createParts({ settings, options }: Build): MyActuatorParts {
     traits: { ...traits, firmwareDate: values.firmwareDate ?? traits.firmwareDate },
     settings: values,
     gearRatio,
-    // The encoder is on the rotor, whichever shaft the dialect speaks of.
+    // The encoder is on the rotor, whichever shaft the dialect refers to.
     countsPerTurn: traits.usesRotorUnits ? countsPerTurn : countsPerTurn * gearRatio,
     ...healthyHardware,
     intercept: (answer) => answer,

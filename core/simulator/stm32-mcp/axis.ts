@@ -22,7 +22,7 @@ interface Stage {
 
 const hysteresisK = 10;
 const observerLockRpm = 180;
-/** The share of the forced speed by which the shaft may lag and still be trusted. */
+/** The fraction of the forced speed by which the shaft may lag and still be trusted. */
 const observerBand = 1 / 16;
 const alignmentCurrentFactor = 0.4;
 /** An encoder's speed is the mean over this time. */
@@ -98,7 +98,7 @@ export class Axis {
   aligned = false;
   startsWhenIdle = false;
   revUpDirection = 1;
-  /** The time of the tick or the request in hand. */
+  /** The time of the current tick or request. */
   nowMs = 0;
   private stage = stage.IDLE;
   private enteredMs = 0;
@@ -223,7 +223,7 @@ export class Axis {
     if (this.hasLostFeedback() || this.stalledMs >= stall.ms) this.trip(faultBits.SPEED_FEEDBACK);
   }
 
-  /** The SDK has no stall fault. It doubts Hall sensors or an observer that show no motion at full current. */
+  /** The SDK has no stall fault. It reports a feedback fault for Hall sensors or an observer that show no motion at full current. */
   private isStalled(): boolean {
     const { controller } = this;
     if (this.sensor === 'encoder' || Math.abs(this.motor.sensedRpm) >= stall.rpm) return false;

@@ -80,7 +80,7 @@ export class Controller {
     this.id = 0;
   }
 
-  /** Takes the shaft over at its present speed and torque. Every start replays the last order. */
+  /** Takes the shaft over at its present speed and torque. Every start replays the last set-point. */
   takeOver(): void {
     this.haltRamp();
     this.following = 'speed';
@@ -93,7 +93,7 @@ export class Controller {
     this.pending = true;
   }
 
-  /** Carries out the order in the slot, if it is new. One that is out of range still sets the mode and halts the ramp. */
+  /** Applies the stored set-point, if it is new. One that is out of range still sets the mode and halts the ramp. */
   applySetPoint(): void {
     if (!this.pending) return;
     const { setPoint, speedRamp, torqueRamp } = this;

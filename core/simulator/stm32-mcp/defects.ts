@@ -16,7 +16,7 @@ const withTraits =
   (changes: Partial<Traits>): ApplyDefect =>
   ({ traits }) => ({ traits: { ...traits, ...changes } });
 
-/** `wrapperOf` is called at each boot, for a defect that remembers something. */
+/** `createWrapper` is called at each boot, for a defect that has state. */
 const fromBoot =
   (createWrapper: () => Wrapper): ApplyDefect =>
   ({ intercept }) => ({

@@ -12,7 +12,7 @@ import { ack, garbage, garbageNack, type NackName, nack } from './replies';
 const sdkName = 'ST MC SDK';
 const revUpSize = payloadSize(message.GET_REVUP_DATA.reply);
 
-/** What a frame without all its fields is told, where the firmware looks. Any other is told WRONG_SET. */
+/** The NACK for a payload that is too short, where the firmware checks that. The default is WRONG_SET. */
 const shortPayloadNacks: Partial<Record<string, NackName>> = {
   SET_REG: 'SET_READ_ONLY',
   GET_REG: 'GET_WRITE_ONLY',
@@ -25,7 +25,7 @@ function info(prefix: readonly number[], text: string): Uint8Array {
   return ack(payload);
 }
 
-/** Checks a frame, carries it out on the current motor and words the reply. */
+/** Checks a frame, executes it on the current motor and builds the reply. */
 export class Dispatcher {
   private bank: RegisterBank;
   private readonly followsManual: boolean;

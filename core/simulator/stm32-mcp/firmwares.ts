@@ -34,7 +34,7 @@ export interface Traits {
   readonly catalogue: 'manual' | 'firmware';
   /** Whether a START that comes during a stop is kept until the drive is idle. */
   readonly keepsEarlyStart: boolean;
-  /** Whether a STOP also cancels the start that an encoder alignment has put off. */
+  /** Whether a STOP also cancels the start that an encoder alignment has postponed. */
   readonly stopCancelsRestart: boolean;
   /** Whether references take effect as they are written, rather than at a later step of RUN. */
   readonly immediateReferences: boolean;

@@ -5,7 +5,10 @@ import type { Traits } from './firmwares';
 import type { RequestHandler } from './parts';
 import { nack } from './replies';
 
-/** The drive's UART and frame receiver. Unlike the host's reader it has a deadline, a deaf time and a memory. */
+/**
+ * The drive's UART and frame receiver. Unlike the host's reader it times out, loses bytes while it sends, and keeps old
+ * bytes.
+ */
 export class Receiver {
   /** Header and length, then the payload, which is never cleared. */
   private readonly frame = new Uint8Array(2 + 255);

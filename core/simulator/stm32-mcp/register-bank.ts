@@ -106,7 +106,7 @@ const writers: ByRegister<(axis: Axis, value: number) => void> = {
   },
 };
 
-/** The values behind the registers of one motor. Who may read or write them is the dispatcher's business. */
+/** The values behind the registers of one motor. The dispatcher checks access rights. */
 export class RegisterBank {
   /** Real firmware counts the flux-weakening voltages in tenths of a percent. */
   readonly countsPerPercent: number;

@@ -28,7 +28,7 @@ export interface History {
 
 type Fields = [number, string, number, string, string, number, Verdict | null, string, string, string];
 
-// Larger pages are slower: their texts no longer fit the memory that is at hand.
+// Larger pages are slower: their texts no longer fit the memory that is already allocated.
 const pageRows = 250;
 
 /** Every test but those under way. Each page comes as one JSON text, which is several times quicker than rows. */

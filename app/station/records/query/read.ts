@@ -4,7 +4,7 @@ import { interruptedEnd } from '../storage/row';
 import type { RecordSource } from '../storage/source';
 import { type Filter, toSqlCondition } from './filter';
 
-/** A record as a reader finds it: a station may be at work on it. */
+/** A record as a reader finds it: a station may still be testing the unit. */
 export interface StoredRecord extends Omit<UnitRecord, 'verdict' | 'endedAt'> {
   readonly verdict: Verdict | 'testing';
   readonly endedAt: string | null;

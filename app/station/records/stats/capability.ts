@@ -3,7 +3,7 @@ export interface SpecLimits {
   readonly high?: number;
 }
 
-/** A figure that cannot be had is `null`, and `note` says why. */
+/** A figure that cannot be calculated is `null`, and `note` says why. */
 export interface Capability {
   readonly count: number;
   readonly mean: number | null;
@@ -45,7 +45,7 @@ export function computeCapability(values: readonly number[], limits: SpecLimits,
     if (value > max) max = value;
     if (index > 0) ranges += Math.abs(value - (values[index - 1] as number));
   }
-  // Rounding must not pass for spread, which would give a Cpk of 10¹⁵.
+  // Rounding must not be mistaken for spread, which would give a Cpk of 10¹⁵.
   const varies = max - min > Math.abs(max) * 1e-12;
   const mean = varies ? sum / count : min;
   for (let index = 0; index < count; index++) squares += ((values[index] as number) - mean) ** 2;

@@ -55,7 +55,7 @@ export function paretoTable({ pareto }: Stats): Table {
   ];
 }
 
-/** Its name, with as much more as tells it from the others. */
+/** Its name, with the qualifiers that distinguish it from the others. */
 function characteristicTitle(one: Characteristic, all: readonly Characteristic[]): string {
   const sameName = all.filter(({ name }) => name === one.name);
   const sameScenario = sameName.filter(({ scenario, variant }) => scenario === one.scenario && variant === one.variant);

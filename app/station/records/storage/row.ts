@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { Timing } from '../../../../core/measure/range';
 import type { UnitEnd, UnitScenario } from '../../record';
 
-/** What a value is a measurement of, and what it is held to. */
+/** What a value measures, and its limits. */
 export interface Check {
   readonly scenario: string;
   readonly name: string;
@@ -10,7 +10,7 @@ export interface Check {
   readonly low?: number;
   readonly high?: number;
   readonly exclusive?: boolean;
-  /** The value stands for a state, and is no amount. */
+  /** The value stands for a state, not a quantity. */
   readonly coded?: boolean;
   readonly timing?: Timing;
 }
@@ -49,7 +49,7 @@ export function packMeasurements(scenarios: readonly UnitScenario[]): {
   return { layout: createHash('sha256').update(checks).digest('hex').slice(0, 20), checks, readings };
 }
 
-/** The end of a test that has none. When it was cut off is not known, so it is given no length. */
+/** The end of an interrupted test. When it was interrupted is unknown, so it has no duration. */
 export function interruptedEnd(startedAt: string): UnitEnd {
   const reason = 'The test was cut off: the station was killed, lost power or could not store the result.';
   return { verdict: 'aborted', reason, failure: '', endedAt: startedAt, scenarios: [], trace: [] };

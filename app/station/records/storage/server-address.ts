@@ -4,7 +4,7 @@ import { parseTlsConfig, type TlsConfig } from './server-tls';
 export interface ServerAddress extends TlsConfig {
   /** May hold a password: it goes to the driver and nowhere else. */
   readonly url: string;
-  /** Fit to print. */
+  /** Safe to print. */
   readonly name: string;
 }
 

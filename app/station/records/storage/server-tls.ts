@@ -30,7 +30,7 @@ const files = {
 const ownParameters = ['ssl', 'sslmode', 'sslnegotiation', ...Object.values(files).map(([parameter]) => parameter)];
 
 export interface TlsConfig {
-  /** Without the parameters for TLS, which the driver reads otherwise than psql does. */
+  /** Without the parameters for TLS, which the driver reads differently from psql. */
   readonly url: string;
   readonly negotiation: string | undefined;
   /** The driver's `ssl` option for each try. It reads the files, so a renewed certificate needs no restart. */
@@ -64,7 +64,7 @@ export function parseTlsConfig(url: string): TlsConfig {
     const options = { ca, crl: read(files.crl), cert: read(files.cert), key: read(files.key) };
     if (kind === 'unchecked' || (kind === 'encrypted' && !ca && !systemRoots))
       return { ...options, rejectUnauthorized: false };
-    // A public authority signs for anyone, so its word counts only together with the host's name.
+    // A public authority signs for anyone, so its certificate counts only if the host name matches too.
     return kind === 'host' || !ca ? options : { ...options, checkServerIdentity: () => undefined };
   };
   const rest = query.split('&').filter((pair) => pair && !ownParameters.includes(pair.split('=')[0] ?? ''));

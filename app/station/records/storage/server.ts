@@ -117,7 +117,7 @@ async function openConnection(client: Client, socket: Socket, name: string, opti
         }
       },
       async close() {
-        // Says goodbye, but does not wait for a server that may be gone.
+        // Sends the terminate message, but does not wait for a server that may be gone.
         client.end().catch(() => {});
         await new Promise(setImmediate);
         removeAbortListener();

@@ -8,7 +8,7 @@ import { StationLocks } from './station-locks';
 
 /** Records to read, in a file or on a server. Parameters are written `$1`, `$2`… for both. */
 export interface RecordSource {
-  /** Fit to print. */
+  /** Safe to print. */
   readonly name: string;
   query<Row>(sql: string, values?: readonly unknown[]): Promise<Row[]>;
   /** SQL for the text of a JSON array of these expressions. */

@@ -42,7 +42,7 @@ const causes: readonly (readonly [codes: readonly string[], cause: string])[] = 
   [['SQLITE_BUSY', 'SQLITE_LOCKED'], 'another program keeps the database locked. Close that program'],
   [['SQLITE_READONLY', 'EACCES', 'EROFS'], 'the file or its folder is read-only. Check their permissions'],
   [['SQLITE_CANTOPEN'], 'the file cannot be opened. Check the path, and the permissions of the file and its folder'],
-  [['SQLITE_IOERR'], 'the disk gave an error. Check that it is sound and has room'],
+  [['SQLITE_IOERR'], 'the disk gave an error. Check that it is healthy and has free space'],
 ];
 
 /** `doing` is `read` or `write`. */

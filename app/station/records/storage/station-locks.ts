@@ -17,7 +17,7 @@ export class StationLocks {
     this.prefix = `${realpathSync(path)}-live-`;
   }
 
-  /** Call it, like `sweep`, inside a write transaction: a file that is not yet locked must not be swept away. */
+  /** Call it, like `removeStale`, inside a write transaction: a file that is not yet locked must not be removed. */
   claim(): { owner: string; release(): void } {
     const owner = randomBytes(8).toString('hex');
     const lock = this.open(this.prefix + owner, 'mode=rwc');

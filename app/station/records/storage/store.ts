@@ -29,7 +29,7 @@ export interface Store {
 // Reading every page of a larger file would hold up each start by seconds.
 const maxCheckedBytes = 64 * 2 ** 20;
 
-/** Looks before anything is written, so that a file that is refused is as it was. */
+/** Runs before anything is written, so that a rejected file stays unchanged. */
 function checkDatabase(open: OpenSqlite, path: string, newest: number): void {
   let db: Sqlite | undefined;
   try {
@@ -55,7 +55,7 @@ function transaction<T>(db: Sqlite, work: () => T): T {
   }
 }
 
-/** When two stations make the same new file at once, SQLite turns one away without waiting. */
+/** When two stations make the same new file at once, SQLite rejects one without waiting. */
 function enableWal(db: Sqlite): void {
   for (let triesLeft = 5; ; triesLeft--) {
     try {

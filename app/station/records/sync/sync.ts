@@ -23,7 +23,7 @@ function listRecords(records: readonly RecordRef[]): string {
   return `${plural(records.length, 'record')}: ${named.join(', ')}${records.length > maxListed ? ', …' : ''}`;
 }
 
-/** What a sync could not put right, if anything. */
+/** The problems that a sync could not resolve, if any. */
 export function syncProblems({
   server,
   conflicts,
@@ -72,7 +72,7 @@ export async function sync(dbPath: string, url: string): Promise<SyncResult> {
 }
 
 /**
- * Copies records as they are finished. `onNotice` hears of trouble once, and `undefined` when it is over. A malformed
+ * Copies records as they are finished. `onNotice` gets each problem once, and then `undefined` when it is over. A malformed
  * address throws at once; nothing else does. `stop` gives the last records three seconds to get there.
  */
 export function startBackgroundSync(

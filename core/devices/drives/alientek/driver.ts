@@ -27,7 +27,7 @@ export class AlientekDriver extends Motion implements Drive<Uint8Array> {
     await transport.readings.settle();
     const type = lookUpName(motorTypes, transport.memory.motorType ?? 0);
     port.remark(
-      `motor type ${type}; the firmware ${demo ? "is taken to be built on ALIENTEK's demos" : 'is held to the manual'}`,
+      `motor type ${type}; the firmware ${demo ? "is assumed to be built on ALIENTEK's demos" : 'is assumed to follow the manual'}`,
     );
     return undefined;
   }
@@ -54,7 +54,7 @@ export class AlientekDriver extends Motion implements Drive<Uint8Array> {
     const effects = findEffects(bytes, port.options);
     for (const effect of effects) port.checkAllowed(effect);
     const frames = transport.framesCompletedBy(bytes);
-    // A request between the two parts of a frame would spoil it, so the firmware is probed before the first.
+    // A request between the two parts of a frame would corrupt it, so the firmware is probed before the first.
     const whole = frames.length === findFrames(bytes, 'to-drive').length;
     const quirks = await transport.quirks();
     for (const effect of effects) port.permit(effect);

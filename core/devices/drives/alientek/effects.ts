@@ -34,7 +34,7 @@ export function frameEffect(frame: Frame, options: AlientekOptions): Effect | un
   return rules.get(frame.category)?.(decodeNumber(frame), options) ?? writes;
 }
 
-/** Whether some firmware would take the frame's CRC for right. */
+/** Whether the frame's CRC is valid in either byte order. */
 export function hasValidCrc({ bytes }: Frame): boolean {
   return crcOrders.some((order) => crcMatches(bytes, 0, bytes.length, order));
 }
@@ -43,7 +43,7 @@ export function isControl(frame: Frame, code: number): boolean {
   return frame.category === command.control && decodeNumber(frame) === code;
 }
 
-/** Of frames at any offset, whatever their CRC: a drive under test may well ignore it. */
+/** The effects of frames at any offset, whatever their CRC: a drive under test may ignore it. */
 export function findEffects(bytes: Uint8Array, options: AlientekOptions): Effect[] {
   const frames = findFrames(bytes, 'to-drive');
   const effects = frames.flatMap((frame) => frameEffect(frame, options) ?? []);

@@ -84,11 +84,11 @@ export class Motion {
     this.erasedBits |= this.transport.memory.faultBits ?? 0;
     try {
       for (let attempt = 0; attempt < 2; attempt++) if (await this.tryStop('stop')) return;
-      // One demo ignores stop, and another does not report it. Firmware that follows the manual has no such excuse.
+      // One demo ignores stop, and another does not report it. Firmware that follows the manual must obey it.
       if (!(await this.transport.quirks()).demo) return;
       for (let attempt = 0; attempt < maxAttempts; attempt++) if (await this.tryStop('brake')) return;
     } catch (error) {
-      // A drive that cannot be heard may still be listening.
+      // A drive whose frames do not arrive may still receive commands.
       if (error instanceof DriveFailure) await this.forceStop();
       throw error;
     }
@@ -118,10 +118,10 @@ export class Motion {
       const drawsCurrent = amplitudeA(await readings.next(report.currents)) > noCurrentA;
       return { phase: drawsCurrent ? 'running' : 'stopped', name };
     }
-    // The position demo says "running" for ever. Only the speed can tell of it.
+    // The position demo always reports "running". Only the speed shows whether it has stopped.
     const mayBePositionDemo = this.transport.isDemo && memory.motorType === motorTypes['brushed DC'];
     if (code === states.running && mayBePositionDemo && memory.brakes >= maxAttempts)
-      return { phase: 'stopped', name: 'running, which this firmware never takes back,' };
+      return { phase: 'stopped', name: 'running (this firmware never reports a stop)' };
     return { phase: 'running', name };
   }
 
@@ -138,7 +138,7 @@ export class Motion {
         `The drive last reported ${faultNames(bits).join(', ')}, and has sent no fault frame since to say whether that still holds.`,
       );
     }
-    if (!fresh) this.port.remark('no fault frame came, so the state alone tells of faults');
+    if (!fresh) this.port.remark('no fault frame came, so faults are read from the state alone');
     const named = [...new Set(faultNames(bits | this.erasedBits).map((name) => name.replace('motor-', '')))];
     if (state === states.stalled) return [...named, 'stall'];
     if (state === states.error) return named.length > 0 ? named : ['unknown'];
@@ -174,7 +174,9 @@ export class Motion {
     await Promise.all(pids.slice(0, 2).map(({ set }) => this.settings.saveForRestore(set, mayPoll)));
   }
 
-  /** Sends the command, and gives the first state that fits, or else the state once it has had time to work. */
+  /**
+   * Sends the command, and returns the first expected state, or else the state once the command has had time to work.
+   */
   private async stateAfter(name: keyof typeof controls, isExpected: (code: number) => boolean): Promise<number> {
     const { clock, latencyMs } = this.port;
     await this.transport.control(name);
@@ -209,7 +211,7 @@ export class Motion {
     return new DriveFailure(`Expected the drive to run, but its state is ${lookUpName(states, state)}${cause}.`);
   }
 
-  /** Sets the speed in steps that the firmware will not drop. From an unknown set-point the way leads through 0. */
+  /** Sets the speed in steps that the firmware will not drop. From an unknown set-point it goes through 0. */
   private async stepSpeedTo(
     speedRpm: number,
     { largestStepRpm = Infinity, maxRpm = Infinity }: FirmwareQuirks,

@@ -36,7 +36,7 @@ interface Slot {
 }
 
 export interface WaitOptions {
-  /** How long to leave the drive to send it unasked. */
+  /** How long to wait for the drive to push it, before polling. */
   readonly pushWaitMs?: number;
   /** Gives up, with no failure, on a drive that answers but leaves this category out. */
   readonly optional?: boolean;
@@ -119,7 +119,10 @@ export class Readings {
     while (this.unanswered > 0 && clock.now() < this.answerDueMs) await clock.sleep(5);
   }
 
-  /** The state frame that bytes sent just now bring, if any. Nothing is asked meanwhile, lest its answer be taken for it. */
+  /**
+   * The state frame that answers the bytes just sent, if any. Polling pauses, so that its answer is not mistaken for
+   * it.
+   */
   stateInAnswer(toGetAll: boolean): Promise<Frame | undefined> {
     const { clock, latencyMs } = this.port;
     const forMs = pollRetryMs + 2 * latencyMs;
@@ -175,7 +178,7 @@ export class Readings {
   /** One timer serves every wait, so that a pushed reading costs none. */
   private wakeAt(wantedMs: number): void {
     const { clock } = this.port;
-    // An alarm that is due but has not rung yet must not be put off by a later wait.
+    // An alarm that is due but has not fired yet must not be delayed by a later wait.
     const atMs = Math.min(wantedMs, this.alarm?.atMs ?? Infinity);
     if (this.alarm && this.alarm.atMs <= atMs && this.alarm.atMs > clock.now()) return;
     this.alarm?.timer.cancel();
@@ -234,7 +237,7 @@ export class Readings {
     if (order === 'high-first') return;
     const codes = waiters.filter(({ category }) => alwaysInAnswer.has(category)).map(({ category }) => category.code);
     this.polledGains ||= codes.some((code) => code >= gainsCode);
-    // The state tells a reading that is missing from a drive that is.
+    // The state is polled too, to distinguish a missing reading from a missing drive.
     for (const code of new Set([...codes.map((one) => Math.min(one, gainsCode)), report.state.code]))
       sendEarly(code, order);
   }

@@ -14,7 +14,7 @@ import type { Transport } from './transport';
 
 const maxAttempts = 3;
 
-/** The command that puts a setting back, as hex. */
+/** The command that restores a setting, as hex. */
 export interface SavedSetting {
   readonly frame: string;
 }
@@ -23,7 +23,7 @@ const toSavedSetting = (category: Category, values: readonly Value[]): SavedSett
   frame: toHex(packFrame(category, values, 'high-first')),
 });
 
-/** Changes gains, variables, mode and set-points, and has them put back after the scenario. */
+/** Changes gains, variables, mode and set-points, and has them restored after the scenario. */
 export class DriveSettings {
   constructor(private readonly transport: Transport) {}
 
@@ -42,7 +42,7 @@ export class DriveSettings {
     const { demo } = await this.transport.quirks();
     if (category === command.torque && demo) {
       throw new DriveFailure(
-        `Expected firmware that takes a torque, but this one is taken to be built on ALIENTEK's demos, which write a torque through a null pointer. It was not sent. If the firmware is not, give the drive "demoCode: false" in the rig file.`,
+        `Expected firmware that takes a torque, but this one is assumed to be built on ALIENTEK's demos, which write a torque through a null pointer. It was not sent. If the firmware is not, give the drive "demoCode: false" in the rig file.`,
       );
     }
     this.transport.send(category, [value]);
@@ -50,7 +50,7 @@ export class DriveSettings {
     await this.saveForRestore(category);
   }
 
-  /** Call before a command of this category goes out. With `ask` false nothing is sent, and the last report has to do. */
+  /** Call before a command of this category is sent. Unless `mayPoll`, nothing is sent and the last report is used. */
   saveForRestore(category: Category, mayPoll = true): Promise<void> {
     const { port, readings } = this.transport;
     if (category === command.getAll || category === command.control) return Promise.resolve();
@@ -58,7 +58,7 @@ export class DriveSettings {
     return port.restoreLater(stored?.name ?? category.name.replace(/^set /, ''), async () => {
       if (stored) {
         const before = mayPoll ? await readings.wait(stored.report, { optional: true }) : readings.last(stored.report);
-        if (!before) port.remark(`${stored.name} is not reported, so it cannot be put back`);
+        if (!before) port.remark(`${stored.name} is not reported, so it cannot be restored`);
         return before && toSavedSetting(category, decodeValues(before));
       }
       if (category === command.torque && this.transport.isDemo) return undefined;

@@ -29,7 +29,7 @@ const demoQuirks: Readonly<Record<number, Omit<FirmwareQuirks, 'demo'>>> = {
   [motorTypes.BLDC]: { startRpm: 400 },
 };
 
-/** The way to one drive: everything but "get all" leaves through here, past the interlock. */
+/** The link to one drive. Everything except "get all" is sent from here, through the interlock. */
 export class Transport {
   readonly readings: Readings;
   readonly memory: Memory;

@@ -181,7 +181,7 @@ export class MyActuatorDriver implements Drive<CanFrame> {
     return (await this.servo.sendRaw(frame)).map((answer) => Promise.resolve(answer));
   }
 
-  /** Gives the mode that the enable ends in. Asking all the while keeps the watchdog quiet. */
+  /** Returns the mode that the enable ends in. Polling meanwhile feeds the watchdog. */
   private async startUp(): Promise<string | undefined> {
     const { servo, port } = this;
     await servo.execute('enable');
@@ -196,11 +196,11 @@ export class MyActuatorDriver implements Drive<CanFrame> {
     }
   }
 
-  /** Sends the stop and waits for as long as the shaft slows down. Says whether it has come to rest. */
+  /** Sends the stop and waits for as long as the shaft slows down. Returns whether it has come to rest. */
   private async rampDown(): Promise<boolean> {
     const { clock } = this.port;
     await this.servo.execute('stop');
-    // This shows up an adapter that hands our frames back, whose echo of a read would be a speed of 0.
+    // This detects an adapter that echoes our frames. Its echo of a read would look like a speed of 0.
     await this.servo.read('read status 1');
     const startMs = clock.now();
     let lowestRpm = Infinity;

@@ -10,7 +10,7 @@ export interface Memory {
   readonly unanswered: number[];
   /** A reply has come that nothing had asked for, so the link may deliver frames twice. */
   deliversDuplicates: boolean;
-  /** The adapter hands our own frames back. */
+  /** The adapter echoes our own frames. */
   echoes: boolean;
   identified: boolean;
   /** What it was last told. A set-point counts once it is sent, and a stop once it is acknowledged. */

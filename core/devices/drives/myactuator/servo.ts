@@ -30,7 +30,7 @@ export interface Reply {
   readonly refusal?: string;
 }
 
-/** The command that puts a setting back. */
+/** The command that restores a setting. */
 export interface SavedSetting {
   readonly name: string;
   readonly data: readonly number[];
@@ -39,7 +39,7 @@ export interface SavedSetting {
 const maxAttempts = 3;
 /** A running motor is stopped once its drive has been silent for this long, whatever tries are left. */
 const silenceMs = 1000;
-/** A teardown goes on for as long as the drive gives signs of life. */
+/** A teardown retries for as long as the drive sends anything. */
 const maxTeardownAttempts = 12;
 const wrongEcho = 'wrong echo';
 const restartMs = { min: 200, max: 5000 };
@@ -49,7 +49,7 @@ function isRepeatable({ kind, name }: Command): boolean {
   return kind !== 'rom' && name !== 'move by' && name !== 'reset';
 }
 
-/** One motor's commands, a request at a time: what passes the interlock, what is repeated and what is put back. */
+/** One motor's commands, a request at a time: what passes the interlock, what is repeated and what is restored. */
 export class Servo {
   readonly memory: Memory;
   private readonly transport: Transport;
@@ -201,7 +201,7 @@ export class Servo {
     }
   }
 
-  /** Keeps the turn, so that no background read takes the restart for a dead drive. */
+  /** Holds the lock, so that no background read mistakes the restart for a dead drive. */
   private async awaitRestart(): Promise<void> {
     const { clock } = this.port;
     const command = this.command('read status 1');
@@ -279,7 +279,7 @@ export class Servo {
     return decodeErrors(dialect, code)[0]?.name;
   }
 
-  /** Has the teardown put back the gain, acceleration, watchdog or periodic report that a frame is about to change. */
+  /** Saves the gain, acceleration, watchdog or periodic report that a frame is about to change, for the teardown. */
   private async saveBefore(command: Command, { data }: CanFrame): Promise<void> {
     const { port } = this;
     if (command.kind !== 'ram' && !/^write (acceleration|communication timeout)$/.test(command.name)) return;

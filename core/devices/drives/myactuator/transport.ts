@@ -55,7 +55,7 @@ export class Transport {
   private waiter: Waiter | undefined;
   /** Other motors whose answer to a frame of ours is awaited. */
   private readonly otherWaiters = new Map<number, Waiter>();
-  /** What the adapter may still hand back. */
+  /** The frames that the adapter may still echo. */
   private readonly sent: CanFrame[] = [];
   private lastCode: number | undefined;
   private lastAtMs = -Infinity;
@@ -65,7 +65,7 @@ export class Transport {
     port.listen((frame) => this.onFrame(frame), { tracesItself: true });
   }
 
-  /** Whether the motor has answered anything of late. */
+  /** Whether the motor has answered anything recently. */
   get isAlive(): boolean {
     return this.port.clock.now() - this.lastAtMs < aliveMs;
   }
@@ -75,7 +75,7 @@ export class Transport {
     return this.port.options.replyTimeout * (isSlow && !isStop(command) ? 5 : 1) + this.port.latencyMs;
   }
 
-  /** Whether an older reply could pass for the reply to this command. */
+  /** Whether an older reply could be mistaken for the reply to this command. */
   needsFence(code: number): boolean {
     const { unanswered, deliversDuplicates, ids } = this.memory;
     const { lastCode } = this;
@@ -87,7 +87,7 @@ export class Transport {
     return sameCode && (deliversDuplicates || this.port.clock.now() - this.lastAtMs < duplicateWindowMs);
   }
 
-  /** Makes a read that cannot be confused with `code`, and says whether it was answered. */
+  /** Makes a read that cannot be confused with `code`, and returns whether it was answered. */
   async fence(code: number): Promise<boolean> {
     const { unanswered, id } = this.memory;
     // If every read is unanswered, the reply to the one that was lost last clears the most.
@@ -159,7 +159,7 @@ export class Transport {
     while (index < unanswered.length && unanswered[index] !== code && unanswered[index] !== anyCode) index++;
     if (isWatchdog || index === unanswered.length) {
       memory.deliversDuplicates ||= code === this.lastCode;
-      port.heard(frame, () => (isWatchdog ? 'the watchdog has expired' : `unasked: ${this.describeReply(frame)}`));
+      port.heard(frame, () => (isWatchdog ? 'the watchdog has expired' : `unsolicited: ${this.describeReply(frame)}`));
       return;
     }
     for (; index >= 0; index--) this.lastCode = unanswered.shift();
@@ -196,7 +196,7 @@ export class Transport {
     if (frame.data[0] !== status1 || frame.data.some((byte, at) => at > 0 && byte !== 0)) return false;
     if (!memory.echoes && this.waiter?.code === status1 && frameMotorId(frame, 0x140) === memory.id) {
       memory.echoes = true;
-      this.port.remark('the adapter hands back the frames that it sends');
+      this.port.remark('the adapter echoes the frames that it sends');
     }
     return true;
   }

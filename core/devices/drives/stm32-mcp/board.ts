@@ -44,7 +44,7 @@ function isRepeatable(frame: Frame): boolean {
   return expectedAckSize(frame) > 0 || setsRamp || executes(frame, 'START_MOTOR') || executes(frame, 'STOP_MOTOR');
 }
 
-/** Requests to one board, one at a time: each passes the interlock, and what it changes is noted for restoring. */
+/** Requests to one board, one at a time: each passes the interlock, and what it changes is saved for restoring. */
 export class Board {
   readonly memory: BoardMemory;
   private readonly transport: Transport;
@@ -95,7 +95,7 @@ export class Board {
     return this.withLock(() => this.readLocked(source, motor));
   }
 
-  /** Gives `work` the line for several reads. */
+  /** Holds the lock while `work` makes several reads. */
   readMotor<Result>(motor: number, work: (reader: MotorReader) => Promise<Result>): Promise<Result> {
     return this.withLock(() => work(this.motorReader(motor)));
   }
@@ -121,7 +121,7 @@ export class Board {
     memory.feedback[number] ??= {};
     const state = {
       feedback: new SpeedFeedback(port, memory.feedback[number]),
-      // A read would spoil a frame that a spec sends in parts.
+      // A read would corrupt a frame that a spec sends in parts.
       ramps: new RampWatch(port, async (poll) => void (this.lastWasRaw || (await this.inBackground([number], poll)))),
       moving: false,
       startedAtMs: undefined,
@@ -130,7 +130,7 @@ export class Board {
     return state;
   }
 
-  /** Sends bytes as they are, without waiting for what they bring. */
+  /** Sends bytes as they are, without waiting for the replies. */
   sendRaw(bytes: Uint8Array): Promise<Promise<Answer>[]> {
     return this.withLock(async () => {
       if (!this.lastWasRaw) await this.transport.realign();
@@ -160,7 +160,7 @@ export class Board {
     });
   }
 
-  /** The current motor stays the one that it was. A motor that the board does not have is left out. */
+  /** Leaves the current motor unchanged. A motor that the board does not have is left out. */
   private inBackground<Result>(
     numbers: readonly number[],
     work: (reader: MotorReader) => Promise<Result>,
@@ -178,7 +178,7 @@ export class Board {
     });
   }
 
-  /** For use within a turn. */
+  /** The caller must hold the lock. */
   private motorReader(motor: number): MotorReader {
     const tryRequest = async (sent: Request): Promise<Uint8Array | undefined> => {
       const exchange = await this.exchangeLocked(encodeRequest(sent, motor));

@@ -20,7 +20,7 @@ export class Stm32Driver extends Stm32Motor implements Drive<Uint8Array> {
   async identify(): Promise<string | undefined> {
     const ask = (): ReturnType<Board['exchange']> =>
       this.board.exchange(encodeRequest(request('GET_FW_VERSION'), this.board.memory.motors > 1 ? 1 : 0));
-    // Whoever had the line before may have left the receiver misaligned. The second try realigns it first.
+    // The link's previous user may have left the receiver misaligned. The second attempt realigns it first.
     const first = await ask().catch(ignoreDriveFailure);
     const { reply } = isAck(first?.reply) ? first : await ask();
     this.board.memory.contacted = true;
@@ -62,7 +62,7 @@ export class Stm32Driver extends Stm32Motor implements Drive<Uint8Array> {
 
   async motors(): Promise<ReadonlyMap<string, Stoppable>> {
     const { memory, port } = this.board;
-    // With no scenario to go by, as after a crash, a second motor is looked for too.
+    // With no earlier contact, as after a crash, it also probes for a second motor.
     const most = memory.contacted || port.simulated ? memory.motors : Math.max(memory.motors, 2);
     if (most === 1) return new Map([['', this]]);
     const motors = new Map<string, Stm32Motor>();

@@ -64,7 +64,7 @@ const rules: Partial<Record<MessageName, Rule>> = {
   }),
   SET_CURRENT_REF: (references, options) => current(toAmperes(Math.hypot(...references), options)),
   SET_TORQUE_RAMP: ([torque = Number.NaN], options) => current(toAmperes(torque, options)),
-  // The target is absolute. The frame does not tell where the shaft is, so the way is counted from zero.
+  // The target is absolute. The frame does not tell where the shaft is, so the distance is counted from zero.
   SET_POSITION_CMD: ([targetRad = Number.NaN, durationS = Number.NaN]) => ({
     moves: true,
     toPosition: true,

@@ -111,7 +111,7 @@ export class Stm32Motor implements Stoppable {
 
   /**
    * During its first alignment an encoder drive acknowledges STOP, passes through IDLE and aligns again, as often as it
-   * is stopped. It stays stopped only if that alignment is let finish, and the start that follows it is stopped.
+   * is stopped. It stays stopped only if that alignment is allowed to finish, and the start that follows it is stopped.
    */
   async stop(): Promise<void> {
     const { clock } = this.board.port;

@@ -35,7 +35,7 @@ export const isAck = (reply: Frame | undefined): reply is Frame & { valid: true 
 export const isFramingNack = ({ header, payload }: Frame): boolean =>
   header !== ackHeader && framingNacks.includes(payload[0] ?? 0);
 
-/** Whether a NACK is the drive's verdict on a sound request. Real firmware answers stray bytes with any code. */
+/** Whether a NACK is the drive's refusal of a valid request. Real firmware answers stray bytes with any code. */
 export const isRefusal = (nack: Frame): boolean =>
   !isFramingNack(nack) && Object.values<number>(nackCodes).includes(nack.payload[0] ?? 0);
 
@@ -55,7 +55,7 @@ export function expectedAckSize({ header, payload }: Frame): number {
 export class PendingReplies {
   /** A reply has come twice, so any may. */
   deliversDuplicates = false;
-  /** The last sound reply. */
+  /** The last valid reply. */
   last: Frame | undefined;
   /** ACK sizes, oldest first. */
   private readonly unanswered: number[] = [];
@@ -64,7 +64,7 @@ export class PendingReplies {
     if (this.unanswered.push(size) > maxUnanswered) this.unanswered.shift();
   }
 
-  /** Crosses off what a sound reply settles, and says whether it was due. */
+  /** Removes the requests that a valid reply settles, and returns whether the reply was expected. */
   onReply(reply: Frame): boolean {
     const { unanswered, last } = this;
     this.last = reply;
@@ -74,7 +74,7 @@ export class PendingReplies {
     return unanswered.splice(0, settled).length > 0;
   }
 
-  /** Whether an older reply could pass for an ACK of this size. */
+  /** Whether an older reply could be mistaken for an ACK of this size. */
   needsFence(size: number): boolean {
     return this.unanswered.includes(size) || (this.deliversDuplicates && this.lastSize === size);
   }

@@ -32,7 +32,7 @@ export class RampWatch {
 
   constructor(
     private readonly port: Stm32Port,
-    /** Runs a look when the line is free. */
+    /** Runs a poll when the link is free. */
     private readonly withMotor: (poll: (motor: MotorReader) => Promise<void>) => Promise<void>,
   ) {}
 
@@ -40,7 +40,7 @@ export class RampWatch {
   expect(ramp: SpeedRamp | undefined): void {
     this.ramp = ramp;
     this.fatal = false;
-    // A ramp of drivespec's own comes as set-points that follow each other faster than the looks.
+    // A ramp that drivespec generates is a series of set-points, which come faster than the polls.
     if (ramp?.durationMs !== 0) this.reference = undefined;
     this.resume();
   }
@@ -64,7 +64,7 @@ export class RampWatch {
     });
   }
 
-  /** Sees a check through that the end of the scenario would cut short. A motor that is still starting is not waited for. */
+  /** Completes a check that the end of the scenario would interrupt. It does not wait for a motor that is starting. */
   async finish(): Promise<void> {
     for (let left = finalPolls; this.ramp && this.fatal && left > 0; left--) {
       await this.withMotor(async (motor) => void (await this.poll(motor)));
@@ -73,7 +73,7 @@ export class RampWatch {
     }
   }
 
-  /** Says whether another look is needed. */
+  /** Returns whether another poll is needed. */
   private async poll(motor: MotorReader): Promise<boolean> {
     const { ramp, port, reference } = this;
     const rpm = ramp && (await motor.tryRead(register.SPEED_REF));

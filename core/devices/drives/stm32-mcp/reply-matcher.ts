@@ -13,7 +13,7 @@ export interface Exchange {
   readonly request?: Frame;
   readonly reply?: Frame;
   readonly elapsedMs: number;
-  /** The reply may be a copy of the one before, with the true one lost or late. */
+  /** The reply may be a duplicate of the previous one, with the real one lost or late. */
   readonly ambiguous?: boolean;
   readonly surplus?: Answer['surplus'];
 }
@@ -33,7 +33,7 @@ interface Waiter {
   readonly request?: Frame;
   readonly sentAtMs: number;
   readonly done: Promise<Exchange>;
-  /** A reply that the true one may yet follow. */
+  /** A possible duplicate, held in case the real reply follows. */
   held?: { readonly reply: Frame; readonly timer: Timer };
   end(reply?: Frame, ambiguous?: boolean): void;
 }
@@ -62,7 +62,7 @@ export function toAnswer({ sent, request, reply, elapsedMs, surplus }: Exchange)
   };
 }
 
-/** Gives each reply to the request that it answers, and lets none that is left over go unnoticed. */
+/** Matches each reply to its request, and reports every reply that is left over. */
 export class ReplyMatcher {
   readonly waiters: Waiter[] = [];
   receivedAtMs = -Infinity;
@@ -74,7 +74,7 @@ export class ReplyMatcher {
   /** The last reply to each request. */
   private readonly lastReplies = new Map<string, { readonly reply: Frame; readonly atMs: number }>();
   private acceptedAtMs = -Infinity;
-  /** A request that was given a possible copy, and until when its true reply may come. */
+  /** A request that was given a possible duplicate, and until when its real reply may come. */
   private outstanding = { key: '', untilMs: -Infinity };
   private readonly windowMs: number;
 
@@ -155,7 +155,7 @@ export class ReplyMatcher {
     this.port.heard(reply.bytes, () =>
       late ? `late: ${describeReply(reply)}` : describeReply(reply, waiter?.request),
     );
-    // A reply that was given up on shows a link that has become slower.
+    // A reply that comes after its timeout shows that the link has become slower.
     if (late) this.state.replyTimeMs = undefined;
     else if (repeats && isAck(reply) && pending.deliversDuplicates && !fits) this.recordDuplicate(reply);
     else if (waiter) this.deliver(reply, waiter, repeats);
@@ -164,8 +164,9 @@ export class ReplyMatcher {
   }
 
   /**
-   * A repeat of the last reply may be that one sent twice, so it is held until the true one would have come. Polling
-   * must not wait so: a request that gets what it got just now goes on, and a reply left over fails the scenario.
+   * A reply that equals the last one may be a duplicate, so it is held until the real one would have come. Polling must
+   * not wait like that: a request that gets the same reply as just before continues, and a leftover reply fails the
+   * scenario.
    */
   private deliver(reply: Frame, waiter: Waiter, repeats: boolean): void {
     const { outstanding, windowMs, state } = this;

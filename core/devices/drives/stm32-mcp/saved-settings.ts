@@ -7,7 +7,7 @@ import type { MotorReader } from './motor-reader';
 import type { Stm32Port } from './options';
 import { readRevUpPhase } from './start-check';
 
-/** The request that puts a setting back. */
+/** The request that restores a setting. */
 export interface SavedSetting {
   readonly motor: number;
   readonly request: Request;
@@ -18,7 +18,7 @@ export interface SavedSetting {
 /** What these read is not what the next start will use, so they are written back without comparing. */
 const notComparable: readonly Register[] = [register.RAMP_FINAL_SPEED, register.IQ_SPEEDMODE];
 
-/** Has the teardown put back what a frame is about to change. */
+/** Saves what a frame is about to change, for the teardown to restore. */
 export async function saveSettings(
   port: Stm32Port,
   motor: MotorReader,
@@ -41,10 +41,10 @@ export async function saveSettings(
     });
   const code = headerCode(header);
   if (setsTarget) {
-    // Restored in reverse: writing the ramp selects speed mode, and the mode is then put back.
+    // Restored in reverse: writing the ramp selects speed mode, and the mode is then restored.
     await saveRegister(register.CONTROL_MODE);
     await saveRegister(register.RAMP_FINAL_SPEED);
-    // Cleared rather than put back: what they read in RUN is the speed loop's output, not a setting.
+    // Cleared rather than restored: what they read in RUN is the speed loop's output, not a setting.
     if (currentA !== undefined)
       await save('the current references', async () => ({ request: request('EXECUTE_CMD', commands.IQDREF_CLEAR) }));
   } else if (id !== undefined && code === message.SET_REG.code && id !== register.TARGET_MOTOR.id) {

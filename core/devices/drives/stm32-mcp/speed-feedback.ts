@@ -13,7 +13,7 @@ export interface FeedbackMemory {
   hasRun?: boolean;
 }
 
-/** For this long after a sign of RUN the speed is read with no look at STATUS, which would halve the sample rate. */
+/** For this long after RUN was seen, the speed is read without reading STATUS, which would halve the sample rate. */
 const recentMs = 50;
 /** The false speed lasts for 16 passes of the speed loop, at the start of STOP. */
 const spikeMs = 100;
@@ -33,7 +33,7 @@ export class SpeedFeedback {
 
   /**
    * The SDK builds a rev-up only for a motor with no sensor. Firmware that gives its version as the manual says, not in
-   * ASCII, is not the SDK's, and is held to the manual.
+   * ASCII, is not the SDK's, and is assumed to follow the manual.
    */
   async isSensorless(motor: MotorReader): Promise<boolean> {
     this.memory.sensorless ??=
@@ -56,7 +56,7 @@ export class SpeedFeedback {
     } else if (source === register.STATUS || (source === register.FLAGS && value !== 0)) this.invalidate();
   }
 
-  /** Throws a NoReading in the states where the register holds something else than the speed. */
+  /** Throws a NoReading in the states where the register holds something other than the speed. */
   async read(motor: MotorReader): Promise<number> {
     return (await this.isSensorless(motor)) ? this.readObserver(motor) : this.readSensor(motor);
   }

@@ -23,7 +23,7 @@ export function isOneFrame(bytes: Uint8Array): boolean {
   return bytes.length === (bytes[1] ?? 0) + 3 && bytes.length < maxPayload + 3;
 }
 
-/** Whether the line, rather than the drive's own judgement, may be why a request has no good ACK. */
+/** Whether a request may have no valid ACK because of the link, rather than because the drive refused it. */
 function isLinkError({ request, reply }: Exchange): boolean {
   if (!request || !reply?.valid) return true;
   if (isAck(reply)) return reply.payload.length !== expectedAckSize(request);
@@ -53,7 +53,7 @@ export class Transport {
     return this.state.sent.unfinished;
   }
 
-  /** Sends one whole frame and waits for its reply. The caller sees to it that there is one exchange at a time. */
+  /** Sends one whole frame and waits for its reply. The caller ensures that there is one exchange at a time. */
   async exchange(bytes: Uint8Array, { fenced = false, repeatable = false } = {}): Promise<Exchange> {
     const request = parseFrame(bytes);
     // Nothing keeps a stop from going out: the state shows whether it has worked.
@@ -85,10 +85,8 @@ export class Transport {
         if (exchange) return exchange;
         throw blocked ? result : this.garbledError();
       }
-      const note = blocked
-        ? 'could not be sent'
-        : `brought ${fenced ? 'what may be a copy' : toAnswer(result).meaning}`;
-      port.remark(`asking again: ${describeRequest(parseFrame(bytes))} ${note}`);
+      const note = blocked ? 'could not be sent' : `got ${fenced ? 'a possible duplicate' : toAnswer(result).meaning}`;
+      port.remark(`retrying: ${describeRequest(parseFrame(bytes))} ${note}`);
     }
   }
 
@@ -115,7 +113,7 @@ export class Transport {
 
   /**
    * Real firmware has no receive timeout, so a cut-off frame misaligns it until enough bytes have come. Any reply
-   * shows that it is between frames again, provided that nothing was sent after the byte that brought the reply.
+   * shows that it is between frames again, provided that nothing was sent after the byte that caused the reply.
    */
   async realign(): Promise<void> {
     await Promise.all(this.matcher.waiters.map(({ done }) => done));
@@ -126,7 +124,7 @@ export class Transport {
         await this.awaitSilence(pauseMs);
         if (replied) this.state.sent.reset();
         else await this.pad(maxPayload + 3, 1, () => this.state.sent.isBetweenFrames);
-        // A drive that cannot be heard may still hear a stop.
+        // A drive whose replies do not arrive may still receive a stop.
         if (!replied && this.port.forTeardown) return;
         const probe = this.state.pending.fenceFor();
         const { reply } = await this.transact(probe, { repeatable: true });
@@ -148,7 +146,9 @@ export class Transport {
     );
   }
 
-  /** Realigning to a drive that cannot be heard takes seconds, and it may well be aligned: a first stop does not wait. */
+  /**
+   * Realigning a drive that does not reply takes seconds, and it may be aligned anyway, so a first stop does not wait.
+   */
   private async stopAndRealign(stop: Frame): Promise<void> {
     if (this.port.forTeardown) {
       // The scenario may have ended amid filler bytes, or amid a frame of its own.
@@ -164,7 +164,9 @@ export class Transport {
     await this.realign().catch(asDriveFailure);
   }
 
-  /** A teardown goes on for as long as the drive gives signs of life. The safe stop itself repeats to a silent one. */
+  /**
+   * A teardown retries for as long as the drive sends anything. For a silent drive, the safe stop does the retrying.
+   */
   private mayRetry(attempt: number, blocked: boolean): boolean {
     const { clock, forTeardown, latencyMs } = this.port;
     if (!forTeardown) return attempt < maxAttempts && !blocked;
@@ -174,18 +176,18 @@ export class Transport {
 
   private garbledError(): DriveFailure {
     return new DriveFailure(
-      `The drive "${this.port.name}" garbles or refuses good frames, or answers them too late. Check the wiring and the baud rate.`,
+      `The drive "${this.port.name}" corrupts or refuses valid frames, or answers them too late. Check the wiring and the baud rate.`,
     );
   }
 
-  /** Sees to it that no older reply can pass for the ACK to this request. */
+  /** Ensures that no older reply can be mistaken for the ACK to this request. */
   private async fenceIfNeeded(request: Frame, fenced = false): Promise<void> {
     const { state } = this;
     const size = expectedAckSize(request);
     for (let fences = 0; ; fences++) {
       if (state.needsResync) await this.realign();
       if (!state.pending.needsFence(size) && !(fenced && state.pending.last?.payload.length === size)) return;
-      // A teardown's commands go out whether or not the drive can be heard.
+      // A teardown's commands go out whether or not the drive replies.
       if (this.port.forTeardown && size === 0) return;
       if (fences === maxFences) throw this.garbledError();
       const fence = state.pending.fenceFor(size);
@@ -230,7 +232,7 @@ export class Transport {
       await this.pad(maxBytes, gapMs, () => this.matcher.receivedAtMs > startMs);
       return this.matcher.receivedAtMs > startMs;
     };
-    // Three bytes make a frame. Past that the receiver is deep in a payload, and is hurried to its end.
+    // Three bytes make a frame. With no reply by then, the receiver is inside a long payload, which is filled quickly.
     return (await padUntilReply(4, pauseMs)) || ((await padUntilReply(maxPayload + 3, 2)) && padUntilReply(4, pauseMs));
   }
 
@@ -253,7 +255,9 @@ export class Transport {
     const startMs = clock.now();
     do {
       if (clock.now() - startMs > hostTimeoutMs)
-        throw new DriveFailure(`The drive "${name}" keeps sending unasked. Check the protocol and the baud rate.`);
+        throw new DriveFailure(
+          `The drive "${name}" keeps sending unsolicited bytes. Check the protocol and the baud rate.`,
+        );
       await clock.sleep(forMs);
     } while (clock.now() - this.matcher.receivedAtMs < forMs);
     this.matcher.dropUnfinishedReply();

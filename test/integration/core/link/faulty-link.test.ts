@@ -20,7 +20,10 @@ it('a fault that cannot be ridden out fails its step soon, and leaves the safe s
     [['Given an ALIENTEK drive', ...running], /does not answer/],
     [['Given a MyActuator drive', ...running], /did not answer/],
     [[stm32, 'When the link drops the next reply', ...status], /did not answer/],
-    [[stm32, 'When the link corrupts every reply', 'Then the speed is 0 rpm ± 1 rpm'], /checksum|garbles|not answer/],
+    [
+      [stm32, 'When the link corrupts every reply', 'Then the speed is 0 rpm ± 1 rpm'],
+      /checksum|corrupts or refuses|not answer/,
+    ],
     [[stm32, 'When the link duplicates replies', ...status], /also sent F0 01 00 F1/],
     [[stm32, 'When the link delays replies by 1.5 s', 'Then the speed is 0 rpm ± 1 rpm'], /did not answer|too late/],
   ];
@@ -29,7 +32,7 @@ it('a fault that cannot be ridden out fails its step soon, and leaves the safe s
     cases.map(([, text]) => ({ status: 'failed', message: expect.stringMatching(text) })),
   );
   expect(code).toBe(1);
-  expect(JSON.stringify(scenarios[0])).toMatch(/link fault: dropped the reply F0 04.*asking again/);
+  expect(JSON.stringify(scenarios[0])).toMatch(/link fault: dropped the reply F0 04.*retrying/);
 });
 
 it('a disconnection is a failure of the rig', async () => {

@@ -215,7 +215,7 @@ test('a motor at standstill fails only if its latest command was to turn', async
     [[running('inert'), loaded, stopped, settles], 'drive', /did not turn/],
     [[running('quick'), stopped, loaded, 'And I run the motor at 600 rpm', settles], 'spec', /stood still/],
     [[on('quick'), coast], 'spec', /stood still.*Run it first/],
-    [[running('inert'), coast], 'drive', /when it was let go/],
+    [[running('inert'), coast], 'drive', /when the coast began/],
     [[running('quick', '1500 rpm'), 'When I stop the motor', coast.replaceAll('1 s', '3 s')], 'passed'],
   ]);
 });
