@@ -22,7 +22,7 @@ function imbalancePercent(squares: readonly number[]): number {
 }
 
 /**
- * The greatest deviation of a phase's RMS current from the mean of the three, in percent of that mean.
+ * The largest deviation of a phase's RMS current from the mean of the three, in percent of that mean.
  *
  * A link samples more slowly than the currents alternate, so a plain RMS depends on where the samples happen to fall.
  * They are sorted by the angle of the current vector instead. That vector sweeps equal areas in equal times, so a

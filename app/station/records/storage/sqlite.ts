@@ -45,7 +45,7 @@ const causes: readonly (readonly [codes: readonly string[], cause: string])[] = 
   [['SQLITE_IOERR'], 'the disk gave an error. Check that it is healthy and has free space'],
 ];
 
-/** `doing` is `read` or `write`. */
+/** `action` is `read` or `write`. */
 export function sqliteFailure(error: unknown, action: string, path: string): Failure {
   if (error instanceof Failure) return error;
   const code = sqliteCode(error) ?? '';
