@@ -25,7 +25,7 @@ const sources = readdirSync(root, { withFileTypes: true })
       ? readdirSync(join(root, entry.name), { recursive: true }).map((file) => join(entry.name, file))
       : entry.name,
   )
-  .filter((file) => /\.(ts|css|html|browser\.js)$/.test(file) && !file.endsWith('.test.ts'));
+  .filter((file) => /\.(ts|css|html|browser\.js|tsconfig\.json)$/.test(file) && !file.endsWith('.test.ts'));
 const state = sources.map((file) => `${file} ${statSync(join(root, file)).mtimeMs}`).join('\n');
 
 if (!existsSync(stamp) || readFileSync(stamp, 'utf8') !== state) {

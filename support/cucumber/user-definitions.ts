@@ -45,7 +45,8 @@ function withSlipsNamed(keyword: string, code: Code): Code {
     try {
       result = await code.apply(this, values);
     } catch (error) {
-      if (error instanceof TypeError && isArrow(code) && /\bthis\b/.test(String(code)))
+      // The compiler turns a module's own `this` into `void 0`.
+      if (error instanceof TypeError && isArrow(code) && /\bthis\b|\(void 0\)\./.test(String(code)))
         error.message += '. An arrow function does not get the World as "this": write "async function () { … }".';
       throw error;
     }

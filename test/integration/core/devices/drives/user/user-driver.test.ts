@@ -204,7 +204,7 @@ test("a driver of the wrong shape, or a wrong option, is refused with the rig fi
     [undefined, /:3:.*There is no driver at/],
     ['exports.other = 1;', /:3:.*exports no driver/],
     ['throw new Error("Boom.");', /:3:.*could not be loaded\. Boom/],
-    ['const x: = 1;', /:3:.*3\.ts:1: Type expected/, '', 'ts'],
+    ['const x: = 1;', /:3:.*3\.ts:1:9: Unexpected "="/, '', 'ts'],
     [changed("stop: () => ask('stop'),", ''), /:3:.*no method stop/],
     [changed('connect(port)', 'async connect(port)'), /:3:.*must not be async/],
     [changed('return {', 'return globalThis.once ??= {'), /:3:.*a new object each time/],
