@@ -7,6 +7,7 @@ export const safetyFiles = [
   'core/rig/safety/watchdog',
   'support/checks/sampling',
   'core/measure/range',
+  'core/results/ranking',
   'core/results/verdict',
   'app/station/unit-verdict',
 ];

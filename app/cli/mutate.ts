@@ -1,7 +1,7 @@
-import { constants } from 'node:os';
 import type { Command } from 'commander';
 import { exitCodes, SpecError } from '../../core/base/errors';
 import { escapeControlChars, oneLine } from '../../core/base/plain-text';
+import { signalExitCode } from '../../core/results/ranking';
 import type { TestCase } from '../../support/gherkin/features';
 import type { Mutation, Trial } from '../mutation/mutation';
 import { examples, featurePaths, parseSelection, repeated, type SharedFlags, withOptions } from './common/options';
@@ -27,7 +27,7 @@ function tell(text: string): void {
 
 function interrupted(signal: NodeJS.Signals): number {
   tell(`Interrupted by ${signal}: no verdict.`);
-  return 128 + (constants.signals[signal] ?? constants.signals.SIGINT);
+  return signalExitCode(signal);
 }
 
 /** Gives 0 if the specs pass, and else the exit code. */

@@ -1,9 +1,9 @@
-import { constants } from 'node:os';
 import { setFlagsFromString } from 'node:v8';
 import { type Command, Option } from 'commander';
 import { exitCodes } from '../../core/base/errors';
 import { unblockOutput } from '../../core/base/output';
 import { escapeControlChars, oneLine } from '../../core/base/plain-text';
+import { signalExitCode } from '../../core/results/ranking';
 import type { OpenStation, StationOptions } from '../station/open-station';
 import type { Station } from '../station/station';
 import { examples, wholeNumber, withOptions } from './common/options';
@@ -153,7 +153,7 @@ async function runStation(plan: string, flags: Flags): Promise<number> {
   if (station.haltedBy && station.haltedBy !== haltedAtStart) warn(station.haltedBy);
   if (station.haltedBy || exitCode === exitCodes.rig) return exitCodes.rig;
   const signal: NodeJS.Signals | undefined = ending.signal.reason;
-  return signal ? 128 + (constants.signals[signal] ?? constants.signals.SIGINT) : exitCode;
+  return signal ? signalExitCode(signal) : exitCode;
 }
 
 export function stationCommand(program: Command): void {

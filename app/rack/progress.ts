@@ -1,8 +1,9 @@
 import { escapeControlChars, oneLine } from '../../core/base/plain-text';
 import type { Counts, ScenarioResult } from '../../core/results/model';
+import { isBad } from '../../core/results/ranking';
 import { isFlaky, placeKey } from '../../core/results/scenario-stats';
 import { SkipSummary } from '../../core/results/skips';
-import { countAll, isBad, noCounts } from '../../core/results/verdict';
+import { countAll, noCounts } from '../../core/results/verdict';
 import { attemptFacts, badStepText, countsText, describeCause, durationText, marks } from '../../core/results/wording';
 
 export interface Screen {

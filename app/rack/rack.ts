@@ -1,7 +1,7 @@
 import { errorMessage } from '../../core/base/errors';
 import type { RunEnd, RunProblem, ScenarioResult } from '../../core/results/model';
+import { blamedParty } from '../../core/results/ranking';
 import { skipAsError } from '../../core/results/skips';
-import { blamedParty } from '../../core/results/verdict';
 import { userFamilies } from '../../core/rig/config/user-family';
 import type { TestCase } from '../../support/gherkin/features';
 import { type Diagnostic, notRun, resultWithout } from '../../support/scenario/result-without';

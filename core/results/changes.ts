@@ -1,7 +1,8 @@
 import { fromBase, parseUnit, toBase, trimFloatNoise } from '../measure/unit';
 import type { Baseline } from './baseline';
 import type { Status } from './model';
-import { type Mean, type Place, type ScenarioStats, worstOf } from './scenario-stats';
+import { isFailure, worstStatus } from './ranking';
+import type { Mean, Place, ScenarioStats } from './scenario-stats';
 
 /** `was` is absent for a scenario that is new, and `now` for one that is gone. */
 export interface Change extends Place {
@@ -18,11 +19,10 @@ export interface Move extends Place, Pick<Mean, 'unit' | 'low' | 'high'> {
   readonly share: number;
 }
 
-const isWrong = (status?: Status): boolean => status === 'failed' || status === 'error';
 const kinds = {
-  newlyFailing: ({ was, now }) => isWrong(now) && was !== now,
-  fixed: ({ was, now }) => isWrong(was) && now === 'passed',
-  noLongerRun: ({ was, now }) => (was === 'passed' || isWrong(was)) && (now === 'skipped' || now === 'aborted'),
+  newlyFailing: ({ was, now }) => isFailure(now) && was !== now,
+  fixed: ({ was, now }) => isFailure(was) && now === 'passed',
+  noLongerRun: ({ was, now }) => (was === 'passed' || isFailure(was)) && (now === 'skipped' || now === 'aborted'),
   new: ({ was }) => was === undefined,
   gone: ({ now }) => now === undefined,
 } satisfies Record<string, (change: Change) => boolean>;
@@ -119,11 +119,11 @@ export function changesSince(baseline: Baseline, standings: readonly ScenarioSta
   const all: Change[] = [
     ...now.map((one) => {
       const earlier = pairs.get(one);
-      return { ...placeOf(one), was: earlier && worstOf(earlier.counts), now: worstOf(one.counts) };
+      return { ...placeOf(one), was: earlier && worstStatus(earlier.counts), now: worstStatus(one.counts) };
     }),
     ...before
       .filter((one) => !partial && !paired.has(one))
-      .map((one) => ({ ...placeOf(one), was: worstOf(one.counts) })),
+      .map((one) => ({ ...placeOf(one), was: worstStatus(one.counts) })),
   ];
   const lists = Object.entries(kinds).map(([kind, fits]) => [kind, all.filter(fits)]);
   return {

@@ -1,9 +1,7 @@
-import type { Counts, Status } from './model';
-import { type ScenarioStats, worstOf } from './scenario-stats';
+import type { Counts } from './model';
+import { type RequirementVerdict, rankRequirement, worstStatus } from './ranking';
+import type { ScenarioStats } from './scenario-stats';
 import { noCounts } from './verdict';
-
-/** `incomplete`: nothing failed, but not all of it was run. `untested`: none of it was. */
-export type RequirementVerdict = 'pass' | 'fail' | 'error' | 'incomplete' | 'untested';
 
 export interface Requirement {
   readonly id: string;
@@ -26,25 +24,18 @@ export function requirementUrl(pattern: string | undefined, id: string): string 
   return pattern.includes('{id}') ? pattern.replaceAll('{id}', encoded) : pattern + encoded;
 }
 
-function verdictOf(counts: Counts, whole: boolean): RequirementVerdict {
-  const verdicts: Record<Status, RequirementVerdict> = {
-    failed: 'fail',
-    error: 'error',
-    aborted: 'incomplete',
-    passed: whole && counts.skipped === 0 ? 'pass' : 'incomplete',
-    skipped: 'untested',
-  };
-  return verdicts[worstOf(counts)];
-}
-
-/** A run that is not `whole` may lack some of a requirement's scenarios, so it passes none. */
-export function requirementsOf(standings: readonly ScenarioStats[], whole: boolean, pattern?: string): Requirement[] {
+/** `complete` is false if the run may lack some scenarios. */
+export function requirementsOf(
+  standings: readonly ScenarioStats[],
+  complete: boolean,
+  pattern?: string,
+): Requirement[] {
   const found = new Map<string, Map<string, Counts>>();
   for (const { tags, uri, line, counts } of standings) {
     for (const id of requirementsIn(tags)) {
       const scenarios = found.get(id) ?? new Map<string, Counts>();
       const onRigs = scenarios.get(`${uri}:${line}`) ?? noCounts();
-      onRigs[worstOf(counts)]++;
+      onRigs[worstStatus(counts)]++;
       found.set(id, scenarios.set(`${uri}:${line}`, onRigs));
     }
   }
@@ -52,8 +43,8 @@ export function requirementsOf(standings: readonly ScenarioStats[], whole: boole
     .sort(([a], [b]) => a.localeCompare(b, 'en', { numeric: true }))
     .map(([id, scenarios]) => {
       const counts = noCounts();
-      for (const onRigs of scenarios.values()) counts[worstOf(onRigs)]++;
+      for (const onRigs of scenarios.values()) counts[worstStatus(onRigs)]++;
       const url = requirementUrl(pattern, id);
-      return { id, url, verdict: verdictOf(counts, whole), counts, scenarios: [...scenarios.keys()] };
+      return { id, url, verdict: rankRequirement(counts, complete), counts, scenarios: [...scenarios.keys()] };
     });
 }

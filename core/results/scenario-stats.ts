@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { Measurement } from '../measure/range';
-import type { Counts, ScenarioResult, Status } from './model';
+import type { Counts, ScenarioResult } from './model';
 import { countAll, noCounts } from './verdict';
 
 export function digest(text: string): string {
@@ -36,12 +36,6 @@ export interface ScenarioStats extends Place {
 
 /** What a result and a scenario of run.json have in common. */
 export type Entry = Place & Pick<ScenarioResult, 'tags' | 'status' | 'measurements'> & { readonly id?: string };
-
-const worstFirst: readonly Status[] = ['failed', 'error', 'aborted', 'passed'];
-
-export function worstOf(counts: Readonly<Counts>): Status {
-  return worstFirst.find((status) => counts[status] > 0) ?? 'skipped';
-}
 
 export function placeKey({ rig, uri, line, name }: Place): string {
   return JSON.stringify([rig, uri, line, name]);

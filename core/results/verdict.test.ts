@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { blamedParty, isBad, Tally } from './verdict';
+import { Tally } from './verdict';
 
 const start = { seed: 7, simulated: false, startedAt: '2026-01-01T00:00:00.000Z' };
 const passed = { status: 'passed' };
@@ -73,17 +73,4 @@ it('a run is simulated if its rig is, or any drive that any scenario used', () =
   expect(summaryOf([using(false)]).simulated).toBe(false);
   expect(summaryOf([using(false, true), using(false)]).simulated).toBe(true);
   expect(summaryOf([using(false)], {}, { simulated: true }).simulated).toBe(true);
-});
-
-it('only a pass and a skip blame nobody', () => {
-  const statuses = ['passed', 'skipped', 'failed', 'error', 'aborted'];
-  expect(statuses.filter(isBad)).toEqual(['failed', 'error', 'aborted']);
-  expect(statuses.map((status) => blamedParty({ status }))).toEqual([undefined, undefined, 'drive', 'spec', undefined]);
-  expect(statuses.map((status) => blamedParty({ status, blame: 'rig' }))).toEqual([
-    undefined,
-    undefined,
-    'rig',
-    'rig',
-    'rig',
-  ]);
 });

@@ -1,8 +1,6 @@
-import { constants } from 'node:os';
 import { exitCodes, type FailureKind } from '../base/errors';
-import type { Counts, RunEnd, RunProblem, RunStart, RunVerdict, ScenarioResult, Shard, Status, Verdict } from './model';
-
-const worstFirst: readonly FailureKind[] = ['rig', 'spec', 'drive'];
+import type { Counts, RunEnd, RunProblem, RunStart, RunVerdict, ScenarioResult, Shard } from './model';
+import { blamedParty, type Ranked, rankRun } from './ranking';
 
 export function noCounts(): Counts {
   return { passed: 0, failed: 0, error: 0, skipped: 0, aborted: 0 };
@@ -10,17 +8,6 @@ export function noCounts(): Counts {
 
 export function countAll(counts: Counts): number {
   return Object.values(counts).reduce((sum, count) => sum + count, 0);
-}
-
-/** Whether a scenario with this status keeps its run from passing. */
-export function isBad(status: Status): boolean {
-  return status !== 'passed' && status !== 'skipped';
-}
-
-export function blamedParty({ status, blame }: Pick<ScenarioResult, 'status' | 'blame'>): FailureKind | undefined {
-  if (blame === 'rig' && isBad(status)) return 'rig';
-  if (status === 'error') return 'spec';
-  return status === 'failed' ? 'drive' : undefined;
 }
 
 function nothingRan(skipped: number, unchecked: boolean, shard?: Shard): RunProblem {
@@ -36,7 +23,7 @@ function nothingRan(skipped: number, unchecked: boolean, shard?: Shard): RunProb
   return { blame: 'spec', message };
 }
 
-/** Counts a run's scenarios. This is the one place that decides a verdict and an exit code. */
+/** Counts a run's scenarios, and gives the verdict and exit code that every output repeats. */
 export class Tally {
   private readonly counts = noCounts();
   private readonly blamed = new Set<FailureKind | undefined>();
@@ -58,12 +45,12 @@ export class Tally {
     const { skipped } = this.counts;
     const unexplained = countAll(this.counts) === skipped && !interruptedBy && !unfinished && end.problems.length === 0;
     const problems = unexplained ? [nothingRan(skipped, this.ranUnchecked, this.start.shard)] : end.problems;
-    const [verdict, exitCode] = unfinished
-      ? (['aborted', exitCodes.rig] as const)
-      : this.judge(problems, interruptedBy);
+    const blamed = [...this.blamed, ...problems.map(({ blame }) => blame)];
+    const ranked: Ranked = unfinished
+      ? { verdict: 'aborted', exitCode: exitCodes.rig }
+      : rankRun(blamed, this.counts.aborted > 0, interruptedBy);
     return {
-      verdict,
-      exitCode,
+      ...ranked,
       counts: { ...this.counts },
       simulated: this.start.simulated || this.usedSimulator,
       seed: this.start.seed,
@@ -72,17 +59,5 @@ export class Tally {
       unfinished,
       durationMs: Math.max(0, endedAt.getTime() - Date.parse(this.start.startedAt)),
     };
-  }
-
-  private judge(problems: readonly RunProblem[], signal: NodeJS.Signals | undefined): [Verdict, number] {
-    const worst = worstFirst.find((kind) => this.blamed.has(kind) || problems.some(({ blame }) => blame === kind));
-    if (signal) {
-      // Windows has no number for some signals, such as SIGPIPE.
-      const number = constants.signals[signal] ?? constants.signals.SIGINT;
-      // A rig error may be a motor that did not stop, which matters more than how the run ended.
-      return ['aborted', worst === 'rig' ? exitCodes.rig : 128 + number];
-    }
-    if (worst) return [worst === 'drive' ? 'fail' : 'error', exitCodes[worst]];
-    return this.counts.aborted > 0 ? ['aborted', exitCodes.rig] : ['pass', 0];
   }
 }

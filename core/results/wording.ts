@@ -4,10 +4,11 @@ import { describeGaps } from '../measure/gaps';
 import { formatNumber } from '../measure/quantity';
 import type { Measurement } from '../measure/range';
 import type { Counts, DriveUsed, ScenarioResult, Status, TraceLine } from './model';
+import { blamedParty, statuses } from './ranking';
 import type { RunSummary } from './run-summary';
-import { blamedParty, countAll } from './verdict';
+import { countAll } from './verdict';
 
-/** In the order in which they are listed. Each has its own mark, so that nothing depends on colour. */
+/** Each status has its own mark, so that nothing depends on colour. */
 export const marks: Readonly<Record<Status, string>> = {
   failed: '✗',
   error: '!',
@@ -15,7 +16,6 @@ export const marks: Readonly<Record<Status, string>> = {
   passed: '✓',
   skipped: '–',
 };
-export const statuses = Object.keys(marks) as Status[];
 
 export const blameNames: Readonly<Record<FailureKind, string>> = {
   drive: 'Drive failure',

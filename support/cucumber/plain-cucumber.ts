@@ -1,10 +1,10 @@
-import { constants } from 'node:os';
 import { AfterAll, type ITestCaseHookParameter } from '@cucumber/cucumber';
 import { exitCodes, RigError, SpecError } from '../../core/base/errors';
 import { unblockOutput } from '../../core/base/output';
 import { escapeControlChars } from '../../core/base/plain-text';
 import { loadLimits } from '../../core/files/limits-file';
 import { parseNumber } from '../../core/measure/quantity';
+import { signalExitCode } from '../../core/results/ranking';
 import { unwatchedLimits } from '../../core/rig/safety/interlock';
 import { noteLimitNames } from '../gherkin/limit-names';
 import { allDescriptions, lostStepMessage } from '../gherkin/lost-steps';
@@ -42,7 +42,7 @@ async function startRun(
   const interrupt = (signal: NodeJS.Signals): void => {
     if (run.interruptedBy) return;
     run.interrupt(signal);
-    void run.close().finally(() => exit(exitCode(128 + (constants.signals[signal] ?? constants.signals.SIGINT))));
+    void run.close().finally(() => exit(exitCode(signalExitCode(signal))));
   };
   catchEndings({ interrupt, crash: (error) => run.crash(error) }, rig);
   process.on('exit', () => {

@@ -15,6 +15,7 @@ import type { Protocol } from '../../core/devices/family';
 import type { Effect } from '../../core/devices/port';
 import { describeRange, describeValue, type Measurement, measure, type Range } from '../../core/measure/range';
 import type { Attachment, DriveUsed, Status } from '../../core/results/model';
+import { outranks } from '../../core/results/ranking';
 import type { Connection } from '../../core/rig/session/connection';
 import type { OpenRig } from '../../core/rig/session/open-rig';
 import { Session, scenarioOver } from '../../core/rig/session/session';
@@ -48,9 +49,6 @@ export function errorToOutcome(error: unknown): ScenarioOutcome {
   const blame = classifyError(error);
   return { status: blame === 'drive' ? 'failed' : 'error', blame, message };
 }
-
-const gravity = ({ status, blame }: ScenarioOutcome): number =>
-  blame === 'rig' ? 5 : ['passed', 'skipped', 'aborted', 'failed', 'error'].indexOf(status);
 
 /** One scenario as it runs: what sentences work with, and how it ends. */
 export class Scenario {
@@ -247,6 +245,6 @@ export class Scenario {
   /** The graver outcome decides the status; both messages are kept. */
   private add(outcome: ScenarioOutcome): void {
     const message = [this.result.message, outcome.message].filter(Boolean).join('\n');
-    this.result = { ...(gravity(outcome) > gravity(this.result) ? outcome : this.result), message };
+    this.result = { ...(outranks(outcome, this.result) ? outcome : this.result), message };
   }
 }

@@ -2,10 +2,10 @@ import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { escapeControlChars, escapeMarkup, oneLine } from '../../base/plain-text';
 import type { RunStart, ScenarioResult, Status } from '../../results/model';
+import { isBad } from '../../results/ranking';
 import { requirementsIn, requirementUrl } from '../../results/requirements';
 import type { RunSummary } from '../../results/run-summary';
 import { digest, idOf } from '../../results/scenario-stats';
-import { isBad } from '../../results/verdict';
 import {
   attemptFacts,
   badStepText,

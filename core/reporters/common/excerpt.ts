@@ -1,6 +1,6 @@
 import type { ScenarioResult } from '../../results/model';
+import { isBad } from '../../results/ranking';
 import { isFlaky, placeKey } from '../../results/scenario-stats';
-import { isBad } from '../../results/verdict';
 
 const firstResults = 200;
 const ofEachTrouble = 5;

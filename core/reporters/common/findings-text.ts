@@ -1,7 +1,8 @@
 import { type Change, type ChangeKind, type Changes, type Move, notableShare } from '../../results/changes';
 import type { RigSummary } from '../../results/findings';
 import type { Status } from '../../results/model';
-import { type Place, worstOf } from '../../results/scenario-stats';
+import { worstStatus } from '../../results/ranking';
+import type { Place } from '../../results/scenario-stats';
 import { countsText, limitsText, valueText } from '../../results/wording';
 
 export interface ChangeList {
@@ -56,5 +57,5 @@ export function baselineText(changes: Changes): string {
 
 export function rigOutcome({ counts, complete }: RigSummary): { look: Status; text: string } {
   const text = `${countsText(counts) || 'no scenarios'}${complete ? '' : '; its run is incomplete'}`;
-  return { look: complete ? worstOf(counts) : 'aborted', text };
+  return { look: complete ? worstStatus(counts) : 'aborted', text };
 }

@@ -2,10 +2,11 @@ import { join } from 'node:path';
 import { escapeControlChars, oneLine } from '../../base/plain-text';
 import type { Findings } from '../../results/findings';
 import type { Counts, RunStart, ScenarioResult, Status, Verdict } from '../../results/model';
+import { isBad, worstStatus } from '../../results/ranking';
 import type { RunSummary } from '../../results/run-summary';
-import { isFlaky, type Place, placeKey, worstOf } from '../../results/scenario-stats';
+import { isFlaky, type Place, placeKey } from '../../results/scenario-stats';
 import { SkipSummary } from '../../results/skips';
-import { countAll, isBad, noCounts } from '../../results/verdict';
+import { countAll, noCounts } from '../../results/verdict';
 import {
   attemptFacts,
   badStepText,
@@ -141,7 +142,7 @@ export class ConsoleReport {
       const { look, text } = rigOutcome(rig);
       return [`${marks[look]} ${rig.name}: ${text}`, ...rig.drives.map(driveText)].join('  ');
     });
-    const unsteady = (soak?.standings ?? []).filter(({ counts }) => isBad(worstOf(counts)));
+    const unsteady = (soak?.standings ?? []).filter(({ counts }) => isBad(worstStatus(counts)));
     const open = requirements.filter(({ verdict }) => verdict !== 'pass');
     return [
       ...list('Rigs:', rigs.length > 1 ? rigLines : []),
@@ -198,7 +199,7 @@ export class ConsoleReport {
   private endFeature(): void {
     if (!this.feature) return;
     const { name, counts } = this.feature;
-    const worst = worstOf(counts);
+    const worst = worstStatus(counts);
     this.print(`${this.paint(worst, marks[worst])} ${oneLine(name)}  ${this.paint('quiet', countsText(counts))}`);
     this.feature = undefined;
   }

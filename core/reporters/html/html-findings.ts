@@ -1,8 +1,9 @@
 import { escapeMarkup } from '../../base/plain-text';
 import type { Findings } from '../../results/findings';
 import type { Status } from '../../results/model';
-import type { RequirementVerdict } from '../../results/requirements';
-import { type Place, worstOf } from '../../results/scenario-stats';
+import type { RequirementVerdict } from '../../results/ranking';
+import { worstStatus } from '../../results/ranking';
+import type { Place } from '../../results/scenario-stats';
 import { countsText, driveText, marks, plural } from '../../results/wording';
 import { baselineText, changeLists, rigOutcome } from '../common/findings-text';
 
@@ -56,7 +57,7 @@ export function findingsHtml({ changes, rigs, requirements, soak }: Findings): s
   ]);
   const soakRows = (soak?.standings ?? []).map((one) => [
     scenario(one),
-    marked(worstOf(one.counts), countsText(one.counts)),
+    marked(worstStatus(one.counts), countsText(one.counts)),
   ]);
   return [
     changes ? `<p id="baseline">${escapeMarkup(baselineText(changes))}</p>` : '',

@@ -2,18 +2,11 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { escapeMarkup } from '../../base/plain-text';
 import type { ScenarioResult, Status, Verdict } from '../../results/model';
+import { isBad, statuses } from '../../results/ranking';
 import type { Run, RunSummary } from '../../results/run-summary';
 import { isFlaky } from '../../results/scenario-stats';
-import { countAll, isBad } from '../../results/verdict';
-import {
-  countText,
-  durationText,
-  marks,
-  runIssues,
-  simulatedNotice,
-  statuses,
-  totalsText,
-} from '../../results/wording';
+import { countAll } from '../../results/verdict';
+import { countText, durationText, marks, runIssues, simulatedNotice, totalsText } from '../../results/wording';
 import { Excerpt, excerptRule } from '../common/excerpt';
 import { utcText } from '../common/findings-text';
 import { findingsHtml } from './html-findings';

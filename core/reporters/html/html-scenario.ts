@@ -2,7 +2,7 @@ import { escapeMarkup } from '../../base/plain-text';
 import { describeGaps } from '../../measure/gaps';
 import type { Measurement } from '../../measure/range';
 import type { Attachment, ScenarioResult, Status } from '../../results/model';
-import { isBad } from '../../results/verdict';
+import { isBad } from '../../results/ranking';
 import {
   attemptFacts,
   describeCause,

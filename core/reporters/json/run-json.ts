@@ -1,7 +1,7 @@
 import type { ScenarioResult } from '../../results/model';
+import { blamedParty } from '../../results/ranking';
 import type { Run } from '../../results/run-summary';
 import { idOf, isFlaky } from '../../results/scenario-stats';
-import { blamedParty } from '../../results/verdict';
 
 // run.json is a stored format, so each key is named here: a change to the model must not change it by accident.
 function stored(scenario: ScenarioResult): object {
