@@ -1,4 +1,4 @@
-import type { TestCase } from '../../support/gherkin/features';
+import type { ReviewedScenario } from '../runner/reviewed-scenario';
 
 /** Words cut to a stem, so that "latched" finds "latches". */
 function stemsOf(text: string): Set<string> {
@@ -9,25 +9,28 @@ function stemsOf(text: string): Set<string> {
  * The scenarios in the order in which they are likely to catch a defect: first those that share rare words with its
  * description, and one row of each outline before the next row of any. The order changes the time, never the verdict.
  */
-export function likeliestFirst(specs: readonly TestCase[], description: string): TestCase[] {
-  const texts = specs.map(({ pickle }) => stemsOf([pickle.name, ...pickle.steps.map(({ text }) => text)].join(' ')));
+export function likeliestFirst(scenarios: readonly ReviewedScenario[], description: string): ReviewedScenario[] {
+  const texts = scenarios.map(({ spec: { pickle } }) =>
+    stemsOf([pickle.name, ...pickle.steps.map(({ text }) => text)].join(' ')),
+  );
   const weights = [...stemsOf(description)].map((stem) => ({
     stem,
-    weight: Math.log(specs.length / (texts.filter((stems) => stems.has(stem)).length || 1)),
+    weight: Math.log(scenarios.length / (texts.filter((stems) => stems.has(stem)).length || 1)),
   }));
   const rowsSeen = new Map<string, number>();
-  return specs
-    .map((spec, index) => ({
-      spec,
+  return scenarios
+    .map((scenario, index) => ({
+      scenario,
       score: weights.reduce((sum, { stem, weight }) => sum + (texts[index]?.has(stem) ? weight : 0), 1),
     }))
     .sort((a, b) => b.score - a.score)
-    .map(({ spec, score }) => {
-      const outline = `${spec.pickle.uri} ${spec.pickle.astNodeIds[0]}`;
+    .map(({ scenario, score }) => {
+      const { uri, astNodeIds } = scenario.spec.pickle;
+      const outline = `${uri} ${astNodeIds[0]}`;
       const row = (rowsSeen.get(outline) ?? 0) + 1;
       rowsSeen.set(outline, row);
-      return { spec, score: score / row };
+      return { scenario, score: score / row };
     })
     .sort((a, b) => b.score - a.score)
-    .map(({ spec }) => spec);
+    .map(({ scenario }) => scenario);
 }

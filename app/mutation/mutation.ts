@@ -6,6 +6,8 @@ import type { StepLibrary } from '../../support/cucumber/step-library';
 import type { TestCase } from '../../support/gherkin/features';
 import type { Endable } from '../../support/scenario/process-signals';
 import { Run, type RunOptions } from '../../support/scenario/run';
+import { type ReviewedScenario, reviewScenarios } from '../runner/reviewed-scenario';
+import { runScenarios } from '../runner/scenario-loop';
 import { runSuite } from '../runner/suite';
 import { likeliestFirst } from './mutation-order';
 import { type CatalogueEntry, listDefects, simulatedRig } from './mutation-rig';
@@ -15,12 +17,12 @@ export interface Mutant {
   readonly defect: string;
   readonly about: string;
   readonly protocol: string;
-  readonly specs: readonly TestCase[];
+  readonly scenarios: readonly ReviewedScenario[];
 }
 
 export type Catch = Pick<ScenarioResult, 'name' | 'uri' | 'line' | 'message'>;
 
-export interface Trial extends Omit<Mutant, 'specs'> {
+export interface Trial extends Omit<Mutant, 'scenarios'> {
   /** Empty if the defect survived. */
   readonly by: readonly Catch[];
 }
@@ -75,39 +77,37 @@ export class Mutation implements Endable {
 
   /** The defects of `catalogue` that apply to the scenarios that have passed. */
   mutants(catalogue: readonly CatalogueEntry[]): Mutant[] {
-    const exposure = this.passed.map((spec) => {
-      const plan = this.healthy.plan(spec.pickle);
-      this.library.review(spec, plan);
-      const keys = [...plan.drives.values()].flatMap((drive) =>
-        listDefects(drive).map((name) => `${drive.family.name} ${name}`),
-      );
-      return { spec, keys: new Set(keys) };
+    const exposure = reviewScenarios(this.passed, this.library, this.healthy).map((scenario) => {
+      const keys = scenario.drives.flatMap((drive) => listDefects(drive).map((name) => `${drive.family.name} ${name}`));
+      return { scenario, keys: new Set(keys) };
     });
     return catalogue
       .flatMap(({ name: defect, about, protocols }) =>
         protocols.map((protocol) => {
-          const specs = exposure.filter(({ keys }) => keys.has(`${protocol} ${defect}`)).map(({ spec }) => spec);
-          return { defect, about, protocol, specs };
+          const scenarios = exposure
+            .filter(({ keys }) => keys.has(`${protocol} ${defect}`))
+            .map(({ scenario }) => scenario);
+          return { defect, about, protocol, scenarios };
         }),
       )
-      .filter(({ specs }) => specs.length > 0);
+      .filter(({ scenarios }) => scenarios.length > 0);
   }
 
   /** Runs a mutant's scenarios until one catches it, or with `all` to the end. */
-  async try({ specs, ...mutant }: Mutant, all = false): Promise<Trial> {
+  async try({ scenarios, ...mutant }: Mutant, all = false): Promise<Trial> {
     const { library, options } = this;
     const run = new Run({ ...options, rig: simulatedRig(options.rig, mutant) });
     const by: Catch[] = [];
     this.current = run;
+    const ordered = all ? scenarios : likeliestFirst(scenarios, `${mutant.defect} ${mutant.about}`);
+    const stopReason = (): string | undefined => (by.length > 0 && !all ? 'the defect is caught' : this.interruptedBy);
     await library.runtime.runHooks('BeforeAll');
     try {
-      // Each scenario has fresh simulators, so a stop that was not confirmed need not halt the rest.
-      for (const spec of all ? specs : likeliestFirst(specs, `${mutant.defect} ${mutant.about}`)) {
-        if (this.interruptedBy || (by.length > 0 && !all)) break;
-        const result = await library.run(spec, run);
+      for await (const result of runScenarios(ordered, library, run, { stopReason })) {
         const { name, uri, line, message } = result;
         if (blamesDrive(result)) by.push({ name, uri, line, message });
-        await new Promise(setImmediate);
+        // Each scenario has new simulators, so a stop that was not confirmed need not halt the rest.
+        run.rig.haltedBy = undefined;
       }
     } finally {
       await library.runtime.runHooks('AfterAll');

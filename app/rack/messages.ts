@@ -3,7 +3,6 @@ import type { RunEnd, ScenarioResult } from '../../core/results/model';
 import type { DriveConfig } from '../../core/rig/config/rig';
 import type { Selection } from '../../support/gherkin/features';
 import type { Diagnostic } from '../../support/scenario/result-without';
-import type { Ticket } from '../runner/suite';
 
 /** What a rig's process is to do. The rig comes checked, so that the process need not load the schema. */
 export interface Job extends LimitsOptions {
@@ -27,6 +26,12 @@ export interface Eligibility {
   readonly diagnostic?: Diagnostic;
   /** The drives on real links that it uses. */
   readonly hardware: readonly string[];
+}
+
+/** A scenario, by its index in the suite, and the loop that it counts for. */
+export interface Ticket {
+  readonly index: number;
+  readonly loop?: number;
 }
 
 export type ToRig =

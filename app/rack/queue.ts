@@ -1,16 +1,11 @@
-import type { Ticket } from '../runner/suite';
+import { isSoak, maxLoops, type SoakOptions } from '../runner/soak';
+import type { Ticket } from './messages';
 
 export interface Item {
   /** Of the scenario in the suite. */
   readonly index: number;
   /** The rigs that can run it. */
   readonly rigs: readonly string[];
-}
-
-export interface Soak {
-  /** Left out, it is 1, or endless if `forMs` is given. */
-  readonly repeat?: number;
-  readonly forMs?: number;
 }
 
 /** Scenarios that wait for a rig. None is handed out before a rig is free for it, so a broken rig strands none. */
@@ -20,7 +15,7 @@ export class Queue {
 
   constructor(
     items: readonly Item[],
-    private readonly soak: Soak = {},
+    private readonly soak: SoakOptions = {},
     private readonly nowMs: () => number = () => performance.now(),
   ) {
     this.entries = items.map((item) => ({ item, started: 0 }));
@@ -29,15 +24,14 @@ export class Queue {
   /** The first of those that have run least. */
   take(rig: string): Ticket | undefined {
     this.beganMs ??= this.nowMs();
-    const rounds = this.timeIsUp() ? 1 : (this.soak.repeat ?? (this.soak.forMs === undefined ? 1 : Infinity));
+    const rounds = this.timeIsUp() ? 1 : maxLoops(this.soak);
     let best: (typeof this.entries)[number] | undefined;
     for (const entry of this.entries) {
       if (entry.started < (best?.started ?? rounds) && entry.item.rigs.includes(rig)) best = entry;
     }
     if (!best) return undefined;
     best.started++;
-    const looped = this.soak.repeat !== undefined || this.soak.forMs !== undefined;
-    return { index: best.item.index, loop: looped ? best.started : undefined };
+    return { index: best.item.index, loop: isSoak(this.soak) ? best.started : undefined };
   }
 
   /** A scenario that has skipped itself or is wrong would only do so again, and at once. */

@@ -5,17 +5,17 @@ import { skipAsError } from '../../core/results/skips';
 import { userFamilies } from '../../core/rig/config/user-family';
 import type { TestCase } from '../../support/gherkin/features';
 import { type Diagnostic, notRun, resultWithout } from '../../support/scenario/result-without';
-import type { Ticket } from '../runner/suite';
-import type { Eligibility, Job } from './messages';
+import type { SoakOptions } from '../runner/soak';
+import type { Eligibility, Job, Ticket } from './messages';
 import type { Progress } from './progress';
-import { balanced, type Item, Queue, type Soak } from './queue';
+import { balanced, type Item, Queue } from './queue';
 import type { RackRig } from './rigs';
 import { schedule } from './schedule';
 import { type ExitStatus, Worker } from './worker';
 
 const watchdogMarginMs = 1000;
 
-export interface RackOptions extends Soak, Omit<Job, 'rig' | 'rigFile' | 'driverFiles' | 'rackDriveNames'> {
+export interface RackOptions extends SoakOptions, Omit<Job, 'rig' | 'rigFile' | 'driverFiles' | 'rackDriveNames'> {
   readonly program: string;
   readonly hangMs: number;
   /** The rigs share one suite, and do not each run it all. */

@@ -8,8 +8,9 @@ import { catchEndings } from '../../support/scenario/process-signals';
 import { errorToProblem } from '../../support/scenario/result-without';
 import { Run } from '../../support/scenario/run';
 import { catchStrayExits } from '../../support/scenario/stray-exits';
-import { runSuite, type Ticket } from '../runner/suite';
-import { type Eligibility, type FromRig, heartbeatMs, type Job, type ToRig } from './messages';
+import { type ReviewedScenario, reviewScenarios } from '../runner/reviewed-scenario';
+import { runSuite } from '../runner/suite';
+import { type FromRig, heartbeatMs, type Job, type ToRig } from './messages';
 
 /** Resolves once it is sent, or the rack is known to be gone. */
 function tell(message: FromRig): Promise<void> {
@@ -35,31 +36,29 @@ function ask(message: FromRig): Promise<ToRig | undefined> {
   return nextMessage();
 }
 
-function assessEligibility(spec: TestCase, library: StepLibrary, run: Run): Eligibility {
-  const plan = run.plan(spec.pickle);
-  const diagnostic = library.review(spec, plan);
-  const hardware = [...plan.drives.values()].flatMap(({ name, link }) => (link.simulated ? [] : [name]));
-  return { place: `${spec.pickle.uri}:${spec.line}`, diagnostic, hardware };
-}
-
 async function work(job: Job, run: Run, sentences: readonly Sentence[]): Promise<void> {
   for (const warning of unwatchedLimits(run.options.rig)) console.error(warning);
   // The rack has warned of empty files already.
   const specs = select(job.selection, () => {});
   const library = await StepLibrary.load(sentences, job.stepFiles);
   if (run.interruptedBy) return;
-  const answer = await ask({ eligibilities: specs.map((spec) => assessEligibility(spec, library, run)) });
+  const eligibilities = reviewScenarios(specs, library, run).map(({ spec, diagnostic, hardware }) => ({
+    place: `${spec.pickle.uri}:${spec.line}`,
+    diagnostic,
+    hardware,
+  }));
+  const answer = await ask({ eligibilities });
   if (!answer || !('share' in answer) || answer.share.length === 0) return;
   const { share } = answer;
-  async function* order(): AsyncGenerator<Ticket> {
-    while (!run.interruptedBy && !run.rig.haltedBy && run.problems.length === 0) {
+  async function* order(scenarios: readonly ReviewedScenario[]): AsyncGenerator<ReviewedScenario> {
+    while (!run.stopReason) {
       const next = await ask({ idle: true });
       if (!next || !('run' in next) || next.run === null) return;
-      yield { ...next.run, index: share.indexOf(next.run.index) };
+      yield { ...(scenarios[share.indexOf(next.run.index)] as ReviewedScenario), loop: next.run.loop };
     }
   }
   const own = share.map((index) => specs[index] as TestCase);
-  for await (const result of runSuite(own, library, run, { ...job, order: order() })) await tell({ result });
+  for await (const result of runSuite(own, library, run, { ...job, order })) await tell({ result });
 }
 
 /** The whole life of one rig's process: it runs what the rack hands it, and ends safely if the rack goes. */

@@ -6,7 +6,7 @@ import type { Readable } from 'node:stream';
 import { setTimeout as delay } from 'node:timers/promises';
 import { formatAs } from '../../core/measure/quantity';
 import type { RunEnd, ScenarioResult } from '../../core/results/model';
-import type { Ticket } from '../runner/suite';
+import type { Ticket } from './messages';
 import { type Eligibility, type FromRig, heartbeatMs, type Job, type ToRig } from './messages';
 import type { RackRig } from './rigs';
 

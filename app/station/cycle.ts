@@ -3,15 +3,16 @@ import { errorMessage } from '../../core/base/errors';
 import type { Measurement } from '../../core/measure/range';
 import type { ScenarioResult } from '../../core/results/model';
 import type { Progress, StepLibrary } from '../../support/cucumber/step-library';
-import type { TestCase } from '../../support/gherkin/features';
 import type { Run } from '../../support/scenario/run';
 import { Interrupted, type Scenario } from '../../support/scenario/scenario';
+import type { ReviewedScenario } from '../runner/reviewed-scenario';
+import { runScenarios } from '../runner/scenario-loop';
 import type { UnitEnd } from './record';
 import { type Judgement, judgeUnit } from './unit-verdict';
 import type { StepView } from './view';
 
 export interface Fixture {
-  readonly specs: readonly TestCase[];
+  readonly scenarios: readonly ReviewedScenario[];
   readonly library: StepLibrary;
   readonly run: Run;
   /** Go on to the next scenario after one has failed. */
@@ -37,13 +38,13 @@ export class Cycle {
     const { progress, results, fixture } = this;
     if (this.over || this.abortedBy) return true;
     if (!progress) return false;
-    const last = results.length === fixture.specs.length - 1 && progress.steps.at(-1)?.status === 'passed';
+    const last = results.length === fixture.scenarios.length - 1 && progress.steps.at(-1)?.status === 'passed';
     return last || !this.goesOnAfter(progress.scenario);
   }
 
   get steps(): StepView[] {
     const { results, progress, over } = this;
-    return this.fixture.specs.flatMap(({ pickle, steps }, place) => {
+    return this.fixture.scenarios.flatMap(({ spec: { pickle, steps } }, place) => {
       const live = place === results.length ? progress : undefined;
       const statusAt = (index: number): StepView['status'] => {
         const status = live?.steps[index]?.status ?? 'skipped';
@@ -68,8 +69,8 @@ export class Cycle {
   /** Resolves once the drives are safe and their links are closed. It never rejects. */
   async run(): Promise<UnitEnd & Judgement> {
     const { results, fixture } = this;
-    const { specs, run } = fixture;
-    await this.runScenarios().catch(async (error: unknown) => {
+    const { scenarios, run } = fixture;
+    await this.runPlan().catch(async (error: unknown) => {
       run.problems.push({ blame: 'spec', message: errorMessage(error) });
       if (this.progress) await run.finish(this.progress.scenario).catch(() => {});
     });
@@ -81,7 +82,7 @@ export class Cycle {
     const { abortedBy } = this;
     const problems = run.problems.splice(0);
     return {
-      ...judgeUnit({ planned: specs.length, results, problems, haltedBy: run.rig.haltedBy, abortedBy }),
+      ...judgeUnit({ planned: scenarios.length, results, problems, haltedBy: run.rig.haltedBy, abortedBy }),
       endedAt: new Date().toISOString(),
       firmware: results.flatMap(({ drives }) => drives).findLast(({ firmware }) => firmware)?.firmware,
       scenarios: results.map(({ name, status, message, notes, startedAt, durationMs, measurements }) => ({
@@ -100,16 +101,18 @@ export class Cycle {
     return status === 'passed' || (status === 'failed' && this.fixture.keepGoing === true);
   }
 
-  private async runScenarios(): Promise<void> {
-    const { specs, library, run } = this.fixture;
-    for (const spec of specs) {
-      if (this.abortedBy || run.rig.haltedBy || run.problems.length > 0) return;
-      const result = await library.run(spec, run, run.options.seed, (progress) => this.note(progress));
+  private async runPlan(): Promise<void> {
+    const { scenarios, library, run } = this.fixture;
+    const options = {
+      // A plan may have scenarios that only set the unit up.
+      allowUnchecked: true,
+      onProgress: (progress: Progress) => this.note(progress),
+      stopReason: () =>
+        this.results.every((result) => this.goesOnAfter(result)) ? this.abortedBy : 'it has not passed',
+    };
+    for await (const result of runScenarios(scenarios, library, run, options)) {
       this.results.push(result);
       this.progress = undefined;
-      // A simulated scenario need never leave the microtask queue, and Abort is heard only in the event loop.
-      await new Promise(setImmediate);
-      if (!this.goesOnAfter(result)) return;
     }
   }
 

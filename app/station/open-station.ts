@@ -65,7 +65,7 @@ export async function openStation(sentences: readonly Sentence[], options: Stati
   };
   const run = new Run(shared);
   const library = await StepLibrary.load(sentences, options.stepFiles);
-  const { specs, drives, hash } = reviewPlan(options.plan, library, run);
+  const { scenarios, drives, hash } = reviewPlan(options.plan, library, run);
   const real = drives.flatMap((drive) => (drive.link.simulated ? [] : [{ drive, link: drive.link }]));
   if (demo && real[0])
     throw new SpecError(`--demo is for simulators, and the drive "${real[0].drive.name}" is real. Leave it out.`);
@@ -92,7 +92,7 @@ export async function openStation(sentences: readonly Sentence[], options: Stati
     rig: demo ? demoRig(rig, serial) : rig,
   });
   const { keepGoing, paceMs } = options;
-  const parts = { specs, library, run, keepGoing, paceMs, store, desk, haltLatch, facts, readSerial, optionsFor };
+  const parts = { scenarios, library, run, keepGoing, paceMs, store, desk, haltLatch, facts, readSerial, optionsFor };
   const station = new Station(parts);
   return {
     station,

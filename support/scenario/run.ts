@@ -37,6 +37,13 @@ export class Run {
     this.rig = new OpenRig(options.rig, { guarded: true, onFault: (error) => this.crash(error) });
   }
 
+  /** Why no further scenario may start. */
+  get stopReason(): string | undefined {
+    if (this.interruptedBy) return `the run was interrupted by ${this.interruptedBy}`;
+    if (this.rig.haltedBy) return 'an earlier stop on this rig could not be confirmed';
+    return this.problems.length > 0 ? 'something went wrong outside any scenario' : undefined;
+  }
+
   plan({ uri, tags }: Identity): Plan {
     return new Plan(
       this.options,

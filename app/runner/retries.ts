@@ -1,57 +1,57 @@
 import type { LimitsOptions } from '../../core/files/limits-file';
 import type { ScenarioResult } from '../../core/results/model';
+import { isFailure } from '../../core/results/ranking';
 import { skipIfUnchecked } from '../../support/cucumber/check-steps';
 import type { Progress, StepLibrary } from '../../support/cucumber/step-library';
-import type { TestCase } from '../../support/gherkin/features';
 import type { Run } from '../../support/scenario/run';
 import type { Scenario } from '../../support/scenario/scenario';
 import { reproduceCommand } from './reproduce';
+import type { ReviewedScenario } from './reviewed-scenario';
 
-export interface AttemptOptions extends LimitsOptions {
+export interface RetryOptions extends LimitsOptions {
   /** How many more times a scenario that fails is tried. */
   readonly retry?: number;
   readonly rigFile?: string;
   /** Globs. */
   readonly stepFiles?: readonly string[];
-}
-
-/** One scenario's turn in a run. */
-export interface Turn {
-  readonly spec: TestCase;
-  readonly hardware: boolean;
-  readonly loop?: number;
+  /** A scenario with no check passes. Otherwise it is skipped. */
+  readonly allowUnchecked?: boolean;
+  onProgress?(progress: Progress): void;
 }
 
 /** Far enough apart that a retry does not repeat a nearby loop. */
 const seedsBetweenAttempts = 1_000_003;
 
-const wentWrong = ({ status }: ScenarioResult): boolean => status === 'failed' || status === 'error';
-
 /** Runs a scenario until it passes or may not be tried again. The result is the last attempt, with the earlier ones. */
-export async function attemptScenario(
-  { spec, hardware, loop }: Turn,
+export async function runWithRetries(
+  { spec, hardware, loop }: ReviewedScenario,
   library: StepLibrary,
   run: Run,
-  { retry = 0, rigFile, stepFiles, limitsFile, variant }: AttemptOptions,
+  { retry = 0, rigFile, stepFiles, limitsFile, variant, allowUnchecked, onProgress }: RetryOptions,
 ): Promise<ScenarioResult> {
   let latest: Scenario | undefined;
-  const watch = ({ scenario }: Progress): void => {
-    latest = scenario;
+  const watch = (progress: Progress): void => {
+    latest = progress.scenario;
+    onProgress?.(progress);
   };
   const attempt = async (attempts: number): Promise<ScenarioResult> => {
     const seed = (run.options.seed + (loop ?? 1) - 1 + (attempts - 1) * seedsBetweenAttempts) % 2 ** 32;
     const ended = await library.run(spec, run, seed, watch);
-    const result = { ...skipIfUnchecked(ended, latest as Scenario), attempts, loop };
-    if (hardware || result.drives.some(({ simulated }) => !simulated)) return result;
+    const result = { ...(allowUnchecked ? ended : skipIfUnchecked(ended, latest as Scenario)), attempts, loop };
+    if (hardware.length > 0 || result.drives.some(({ simulated }) => !simulated)) return result;
     const flags = { rig: rigFile, drive: run.options.driveName, limits: limitsFile, variant, steps: stepFiles };
-    return { ...result, seed, reproduce: wentWrong(result) ? reproduceCommand({ ...result, seed }, flags) : undefined };
+    return {
+      ...result,
+      seed,
+      reproduce: isFailure(result.status) ? reproduceCommand({ ...result, seed }, flags) : undefined,
+    };
   };
   const earlier: ScenarioResult[] = [];
   let result = await attempt(1);
-  while (earlier.length < retry && wentWrong(result) && result.blame !== 'spec') {
+  while (earlier.length < retry && isFailure(result.status) && result.blame !== 'spec') {
     // A signal is heard only in the event loop.
     await new Promise(setImmediate);
-    if (run.interruptedBy || run.rig.haltedBy || run.problems.length > 0) break;
+    if (run.stopReason) break;
     // Another attempt would overload the rig again, and a pass would call a runaway motor flaky.
     if ([...(latest?.session.connections.values() ?? [])].some(({ breached }) => breached)) {
       result = { ...result, message: `${result.message}\nA breach of the rig's limits is not retried.` };

@@ -1,0 +1,27 @@
+import type { DriveConfig } from '../../core/rig/config/rig';
+import type { StepLibrary } from '../../support/cucumber/step-library';
+import type { TestCase } from '../../support/gherkin/features';
+import type { Diagnostic } from '../../support/scenario/result-without';
+import type { Run } from '../../support/scenario/run';
+
+/** A scenario, with what its text shows on one rig. */
+export interface ReviewedScenario {
+  readonly spec: TestCase;
+  /** Why it will not run. */
+  readonly diagnostic?: Diagnostic;
+  /** The drives that it uses. */
+  readonly drives: readonly DriveConfig[];
+  /** The names of those on real links. */
+  readonly hardware: readonly string[];
+  /** From 1, if the suite is looped. */
+  readonly loop?: number;
+}
+
+export function reviewScenarios(specs: readonly TestCase[], library: StepLibrary, run: Run): ReviewedScenario[] {
+  return specs.map((spec) => {
+    const plan = run.plan(spec.pickle);
+    const diagnostic = library.review(spec, plan);
+    const drives = [...plan.drives.values()];
+    return { spec, diagnostic, drives, hardware: drives.flatMap(({ name, link }) => (link.simulated ? [] : name)) };
+  });
+}
