@@ -1,10 +1,13 @@
 import type { Command } from 'commander';
 import { exitCodes, SpecError } from '../../core/base/errors';
-import { escapeControlChars, oneLine } from '../../core/base/plain-text';
-import { signalExitCode } from '../../core/results/ranking';
+import { oneLine } from '../../core/base/plain-text';
+import type { ProgressReporter } from '../../core/reporters/console/progress';
+import { isFailure, signalExitCode } from '../../core/results/ranking';
 import type { TestCase } from '../../support/gherkin/features';
 import type { Mutation, Trial } from '../mutation/mutation';
 import { examples, featurePaths, parseSelection, repeated, type SharedFlags, withOptions } from './common/options';
+import { createProgressReporter } from './common/progress';
+import { isTerminal } from './common/terminal';
 
 interface Flags extends Omit<SharedFlags, 'retry' | 'repeat' | 'for' | 'wait' | 'out' | 'allure'> {
   readonly defect?: readonly string[];
@@ -12,46 +15,38 @@ interface Flags extends Omit<SharedFlags, 'retry' | 'repeat' | 'for' | 'wait' | 
   readonly list?: boolean;
 }
 
-const { stderr } = process;
-const live = stderr.isTTY === true && process.env.TERM !== 'dumb';
-
-/** A line that overwrites itself, on a terminal. */
-function progress(text = ''): void {
-  if (live) stderr.write(`\r\x1b[K${text.slice(0, (stderr.columns || 80) - 1)}`);
-}
-
-function tell(text: string): void {
-  progress();
-  stderr.write(`${escapeControlChars(text)}\n`);
-}
-
-function interrupted(signal: NodeJS.Signals): number {
-  tell(`Interrupted by ${signal}: no verdict.`);
+function reportInterrupt(signal: NodeJS.Signals, progress: ProgressReporter): number {
+  progress.log(`Interrupted by ${signal}: no verdict.`);
   return signalExitCode(signal);
 }
 
 /** Gives 0 if the specs pass, and else the exit code. */
-async function checkHealthy(mutation: Mutation, specs: readonly TestCase[]): Promise<number> {
+async function checkHealthy(
+  mutation: Mutation,
+  specs: readonly TestCase[],
+  progress: ProgressReporter,
+): Promise<number> {
   let done = 0;
   const { exitCode, counts, problems, interruptedBy } = await mutation.checkHealthy(specs, (result) => {
     const { status, name, uri, line, message } = result;
-    if (status === 'failed' || status === 'error')
-      tell(`✗ ${oneLine(name)}  ${uri}:${line}\n${message.replace(/^/gm, '    ')}`);
-    progress(`On a healthy drive: ${++done} of ${specs.length} scenarios`);
+    if (isFailure(status)) progress.log(`✗ ${oneLine(name)}  ${uri}:${line}\n${message.replace(/^/gm, '    ')}`);
+    progress.showActivity(`On a healthy drive: ${++done} of ${specs.length} scenarios`);
   });
-  for (const { message } of problems) tell(message);
-  if (interruptedBy) return interrupted(interruptedBy);
+  for (const { message } of problems) progress.log(message);
+  if (interruptedBy) return reportInterrupt(interruptedBy, progress);
   if (exitCode === 0) {
-    tell(`On a healthy drive: ${counts.passed} passed${counts.skipped > 0 ? `, ${counts.skipped} skipped` : ''}`);
+    progress.log(
+      `On a healthy drive: ${counts.passed} passed${counts.skipped > 0 ? `, ${counts.skipped} skipped` : ''}`,
+    );
     return 0;
   }
-  tell('No defect was tried: the specs have to pass on a healthy drive first.');
+  progress.log('No defect was tried: the specs have to pass on a healthy drive first.');
   // No rig is in use, so even a stop that was not confirmed is the simulated drive's failure.
   return exitCode === exitCodes.spec ? exitCode : exitCodes.drive;
 }
 
 async function mutate(paths: readonly string[], flags: Flags): Promise<number> {
-  const [{ defectCatalogue }, { catalogueText, summariseTrials: verdictsOf, verdictsText }] = await Promise.all([
+  const [{ defectCatalogue }, { catalogueText, summariseTrials, verdictsText }] = await Promise.all([
     import('../mutation/mutation-rig'),
     import('../mutation/mutation-report'),
   ]);
@@ -73,15 +68,16 @@ async function mutate(paths: readonly string[], flags: Flags): Promise<number> {
       import('../../support/scenario/stray-exits'),
     ]);
   // What a user's step logs must not get into the JSON.
-  if (flags.json) globalThis.console = new console.Console(stderr);
+  if (flags.json) globalThis.console = new console.Console(process.stderr);
   const specs = select(parseSelection(paths, flags));
   const { loadLimits } = await import('../../core/files/limits-file');
   const limits = await loadLimits({ limitsFile: flags.limits, variant: flags.variant });
   const options = { limits, rig: await loadRig(flags.rig), driveName: flags.drive, seed: flags.seed };
   const mutation = new Mutation(await StepLibrary.load(sentences, flags.steps), options);
+  const progress = await createProgressReporter(process.stderr);
   const releases = [catchEndings(mutation), catchStrayExits((error) => mutation.crash(error))];
   try {
-    const unhealthy = await checkHealthy(mutation, specs);
+    const unhealthy = await checkHealthy(mutation, specs, progress);
     if (unhealthy) return unhealthy;
     const mutants = mutation.mutants(catalogue);
     const idle = catalogue.filter(({ name }) => !mutants.some(({ defect }) => defect === name));
@@ -93,17 +89,17 @@ async function mutate(paths: readonly string[], flags: Flags): Promise<number> {
     const trials: Trial[] = [];
     for (const mutant of mutants) {
       const line = `Defect ${trials.length + 1} of ${mutants.length}: ${mutant.defect} on ${mutant.protocol}`;
-      if (live) progress(line);
-      else if (!flags.json && trials.length % 10 === 0) tell(line);
+      if (isTerminal(process.stderr)) progress.showActivity(line);
+      else if (!flags.json && trials.length % 10 === 0) progress.log(line);
       trials.push(await mutation.try(mutant, flags.all));
-      if (mutation.interruptedBy) return interrupted(mutation.interruptedBy);
+      if (mutation.interruptedBy) return reportInterrupt(mutation.interruptedBy, progress);
     }
-    progress();
-    const verdicts = verdictsOf(trials);
+    progress.showActivity('');
+    const verdicts = summariseTrials(trials);
     print(verdicts, `\n${verdictsText(verdicts, flags.seed)}`);
     return verdicts.every(({ caught }) => caught) ? 0 : exitCodes.drive;
   } finally {
-    progress();
+    progress.showActivity('');
     for (const release of releases) release();
   }
 }

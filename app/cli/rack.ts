@@ -4,7 +4,8 @@ import { errorMessage, exitCodes } from '../../core/base/errors';
 import { positiveTimeMs, type ReportFlags, withReportOptions } from './common/nightly-options';
 import { examples, parseSelection, repeated, type SharedFlags, withOptions } from './common/options';
 import { version } from './common/package';
-import { allureReportLine, consoleReport } from './report';
+import { createProgressReporter } from './common/progress';
+import { allureReportLine } from './report';
 
 interface Flags extends ReportFlags, Omit<SharedFlags, 'rig' | 'drive' | 'json'> {
   readonly features?: readonly string[];
@@ -14,7 +15,7 @@ interface Flags extends ReportFlags, Omit<SharedFlags, 'rig' | 'drive' | 'json'>
 
 async function rack(rigFiles: readonly string[], flags: Flags): Promise<void> {
   const { runRack } = await import('../rack/reported-rack');
-  const { stdout, env } = process;
+  const progress = await createProgressReporter();
   // Should the process end before there is a verdict, that is no pass.
   process.exitCode = exitCodes.rig;
   const summary = await runRack(
@@ -39,12 +40,12 @@ async function rack(rigFiles: readonly string[], flags: Flags): Promise<void> {
       folder: flags.out,
       toolVersion: version,
     },
-    { write: (text) => stdout.write(text), terminal: stdout.isTTY && env.TERM !== 'dumb' ? stdout : undefined },
+    progress,
   );
-  (await consoleReport()).end(summary, flags.out);
+  progress.end(summary, flags.out);
   process.exitCode = summary.exitCode;
   if (!flags.allure || summary.verdict === 'aborted') return;
-  stdout.write(`${await allureReportLine(flags.out).catch(errorMessage)}\n`);
+  process.stdout.write(`${await allureReportLine(flags.out).catch(errorMessage)}\n`);
 }
 
 export function rackCommand(program: Command): void {

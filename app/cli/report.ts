@@ -2,10 +2,9 @@ import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import { errorMessage, SpecError } from '../../core/base/errors';
-import type { ConsoleReport } from '../../core/reporters/console/console';
 import { type ReportFlags, withReportOptions } from './common/nightly-options';
 import { examples, withOptions } from './common/options';
-import { isTerminal, usesColour } from './common/terminal';
+import { createProgressReporter } from './common/progress';
 
 /** Builds Allure's report if it can be built, and gives the line that tells the user where to look. */
 export async function allureReportLine(folder: string): Promise<string> {
@@ -15,16 +14,6 @@ export async function allureReportLine(folder: string): Promise<string> {
   return `Allure's report needs Java, which was not found. Open ${join(folder, 'report.html')} instead.`;
 }
 
-export async function consoleReport(): Promise<ConsoleReport> {
-  const { ConsoleReport } = await import('../../core/reporters/console/console');
-  const { stdout } = process;
-  return new ConsoleReport((text) => stdout.write(text), {
-    colour: usesColour(),
-    live: isTerminal(),
-    columns: stdout.columns,
-  });
-}
-
 interface Flags extends ReportFlags {
   readonly out?: string;
   readonly allure: boolean;
@@ -32,10 +21,10 @@ interface Flags extends ReportFlags {
 }
 
 async function report(named: readonly string[], flags: Flags): Promise<void> {
-  const [{ mergeRuns, noResultsIn }, { journalName }, console] = await Promise.all([
+  const [{ mergeRuns, noResultsIn }, { journalName }, progress] = await Promise.all([
     import('../../core/reporters/merge'),
     import('../../core/results/journal'),
-    consoleReport(),
+    createProgressReporter(),
   ]);
   const [first = 'reports', ...others] = named;
   const folders = [first, ...others];
@@ -48,9 +37,9 @@ async function report(named: readonly string[], flags: Flags): Promise<void> {
     requirementUrl: flags.reqUrl || undefined,
     runId: flags.runId || undefined,
     strict: flags.strict,
-    each: (scenario) => console.scenario(scenario),
+    each: (scenario) => progress.scenario(scenario),
   });
-  console.end(summary, out);
+  progress.end(summary, out);
   process.exitCode = summary.exitCode;
   if (flags.allure) process.stdout.write(`${await allureReportLine(out).catch(errorMessage)}\n`);
 }

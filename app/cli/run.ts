@@ -7,7 +7,8 @@ import { TerminalOperator } from '../../support/scenario/terminal-operator';
 import { type ReportFlags, shard, withReportOptions } from './common/nightly-options';
 import { examples, featurePaths, parseSelection, type SharedFlags, withOptions } from './common/options';
 import { version } from './common/package';
-import { allureReportLine, consoleReport } from './report';
+import { createProgressReporter } from './common/progress';
+import { allureReportLine } from './report';
 
 interface Flags extends ReportFlags, Omit<SharedFlags, 'json'> {
   readonly failFast?: boolean;
@@ -15,10 +16,10 @@ interface Flags extends ReportFlags, Omit<SharedFlags, 'json'> {
 }
 
 async function run(paths: readonly string[], flags: Flags): Promise<void> {
-  const [{ runAndReport }, { sentences }, console] = await Promise.all([
+  const [{ runAndReport }, { sentences }, progress] = await Promise.all([
     import('../runner/reported-run'),
     import('../../steps/catalogue'),
-    consoleReport(),
+    createProgressReporter(),
   ]);
   // Whoever has just put a real port in the file that `init` wrote may take this run for a test of the hardware.
   if (flags.rig === undefined && existsSync('rig.yaml'))
@@ -26,15 +27,14 @@ async function run(paths: readonly string[], flags: Flags): Promise<void> {
   // Should the process end before there is a verdict, that is no pass.
   process.exitCode = exitCodes.spec;
   const startMs = performance.now();
-  const ticker = setInterval(() => console.tick(performance.now() - startMs), 1000).unref();
-  const summary = await runAndReport(sentences, console, {
+  const ticker = setInterval(() => progress.tick(performance.now() - startMs), 1000).unref();
+  const summary = await runAndReport(sentences, progress, {
     selection: parseSelection(paths, flags),
     rigFile: flags.rig,
     driveName: flags.drive,
     limitsFile: flags.limits,
     variant: flags.variant,
-    operator:
-      isatty(0) && isatty(1) ? new TerminalOperator(process.stdin, (text) => console.interject(text)) : undefined,
+    operator: isatty(0) && isatty(1) ? new TerminalOperator(process.stdin, (text) => progress.prompt(text)) : undefined,
     stepFiles: flags.steps,
     seed: flags.seed,
     failFast: flags.failFast,

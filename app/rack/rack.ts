@@ -1,4 +1,5 @@
 import { errorMessage } from '../../core/base/errors';
+import type { ProgressReporter } from '../../core/reporters/console/progress';
 import type { RunEnd, RunProblem, ScenarioResult } from '../../core/results/model';
 import { blamedParty } from '../../core/results/ranking';
 import { skipAsError } from '../../core/results/skips';
@@ -7,7 +8,6 @@ import type { TestCase } from '../../support/gherkin/features';
 import { type Diagnostic, notRun, resultWithout } from '../../support/scenario/result-without';
 import type { SoakOptions } from '../runner/soak';
 import type { Eligibility, Job, Ticket } from './messages';
-import type { Progress } from './progress';
 import { balanced, type Item, Queue } from './queue';
 import type { RackRig } from './rigs';
 import { schedule } from './schedule';
@@ -41,7 +41,7 @@ export class Rack {
   constructor(
     private readonly rigs: readonly RackRig[],
     private readonly specs: readonly TestCase[],
-    private readonly progress: Progress,
+    private readonly progress: ProgressReporter,
     private readonly options: RackOptions,
   ) {}
 
@@ -97,7 +97,7 @@ export class Rack {
         variant,
       },
       next: () => this.next(name),
-      said: (line) => this.progress.say(name, line),
+      said: (line) => this.progress.log(line, name),
       result: (result, index) => {
         const cannotRun = result.status === 'skipped' && result.skipCode !== 'no-check';
         if (cannotRun || blamedParty(result) === 'spec') this.queues.get(name)?.retire(index);
@@ -107,7 +107,7 @@ export class Rack {
       },
     });
     this.workers.set(name, worker);
-    this.progress.say(name, `Started as process ${worker.pid}`);
+    this.progress.log(`Started as process ${worker.pid}`, name);
     return worker;
   }
 
@@ -150,7 +150,7 @@ export class Rack {
   private next(rig: string): Ticket | undefined {
     const over = this.interruptedBy || this.broken.has(rig) || this.problems.length > 0;
     const ticket = over ? undefined : this.queues.get(rig)?.take(rig);
-    this.progress.doing(rig, ticket ? (this.specs[ticket.index]?.pickle.name ?? '') : 'ending');
+    this.progress.showActivity(ticket ? (this.specs[ticket.index]?.pickle.name ?? '') : 'ending', rig);
     return ticket;
   }
 
@@ -180,8 +180,8 @@ export class Rack {
       problems.push({ blame: 'rig', message: `The rig "${rig}" is broken.${where} ${causes.join('\n')}` });
       this.broken.set(rig, shownBy);
     }
-    for (const { message } of problems) this.progress.say(rig, message);
-    this.progress.doing(rig, causes.length > 0 ? 'BROKEN' : interruptedBy ? 'interrupted' : 'done');
+    for (const { message } of problems) this.progress.log(message, rig);
+    this.progress.showActivity(causes.length > 0 ? 'BROKEN' : interruptedBy ? 'interrupted' : 'done', rig);
     // The rack's own trouble has cut this rig's run short, so its own report is no pass either.
     this.ends.set(rig, { problems: [...problems, ...this.problems], interruptedBy });
   }

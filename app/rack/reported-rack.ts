@@ -1,14 +1,13 @@
 import { join } from 'node:path';
 import { loadLimits } from '../../core/files/limits-file';
+import type { ProgressReporter } from '../../core/reporters/console/progress';
 import { type Baseline, readBaseline } from '../../core/results/baseline';
 import type { RunSummary } from '../../core/results/run-summary';
-import { plural } from '../../core/results/wording';
 import { select, type TestCase } from '../../support/gherkin/features';
 import { catchEndings } from '../../support/scenario/process-signals';
 import { errorToProblem } from '../../support/scenario/result-without';
 import { waitForFolder } from '../runner/folder-wait';
 import { pastDurations } from './past-durations';
-import { Progress, type Screen } from './progress';
 import { Rack, type RackOptions } from './rack';
 import { type OutputOptions, RackOutput, refuseRack } from './rack-output';
 import { type RackRig, readRigs } from './rigs';
@@ -20,7 +19,7 @@ export interface ReportedRackOptions extends OutputOptions, Omit<RackOptions, 'd
 }
 
 /** A whole run of a rack, from reading its files to the merged reports. If a file is wrong, nothing is started. */
-export async function runRack(options: ReportedRackOptions, screen: Screen): Promise<RunSummary> {
+export async function runRack(options: ReportedRackOptions, progress: ProgressReporter): Promise<RunSummary> {
   const { folder, split } = options;
   const waitMs = await waitForFolder(folder, options.waitMs);
   let read: [RackRig[], TestCase[], Baseline | undefined];
@@ -38,10 +37,6 @@ export async function runRack(options: ReportedRackOptions, screen: Screen): Pro
   const [rigs, specs, baseline] = read;
   const durationMsOf = pastDurations(split ? [join(folder, 'run.json'), ...(baseline ? [baseline.path] : [])] : []);
   const output = new RackOutput(options, rigs, baseline);
-  const progress = new Progress(
-    rigs.map(({ name }) => name),
-    screen,
-  );
   const rack = new Rack(rigs, specs, progress, {
     ...options,
     waitMs,
@@ -50,11 +45,12 @@ export async function runRack(options: ReportedRackOptions, screen: Screen): Pro
   });
   const release = catchEndings(rack, { name: 'rack', drives: rigs.flatMap(({ drives }) => drives) });
   try {
-    progress.print(
-      `Running ${plural(specs.length, 'scenario')} ${split ? 'shared among' : 'on'} ${plural(rigs.length, 'rig')}\n\n`,
+    progress.startRack(
+      rigs.map(({ name }) => name),
+      specs.length,
+      split,
     );
     await rack.run();
-    progress.end();
     return output.finish(rack.ends, { problems: rack.problems, interruptedBy: rack.interruptedBy });
   } finally {
     release();

@@ -1,6 +1,6 @@
 import { escapeControlChars } from '../../core/base/plain-text';
 import { loadLimits } from '../../core/files/limits-file';
-import type { ConsoleReport } from '../../core/reporters/console/console';
+import type { ProgressReporter } from '../../core/reporters/console/progress';
 import { RunOutput } from '../../core/reporters/run-output';
 import { readBaseline } from '../../core/results/baseline';
 import type { RunProblem, RunStart, Shard } from '../../core/results/model';
@@ -31,7 +31,7 @@ export interface ReportedRunOptions extends SuiteOptions, Omit<RunOptions, 'rig'
 /** A whole run, from reading its files to its reports. The reports are written however it ends. */
 export async function runAndReport(
   sentences: readonly Sentence[],
-  console: ConsoleReport,
+  progress: ProgressReporter,
   options: ReportedRunOptions,
 ): Promise<RunSummary> {
   const waitMs = await waitForFolder(options.folder, options.waitMs);
@@ -64,7 +64,7 @@ export async function runAndReport(
       toolVersion: options.toolVersion,
     };
     const output = new RunOutput(options.folder, start, baseline);
-    console.start(start, specs?.length ?? 0);
+    progress.start(start, specs?.length ?? 0);
     if (run && specs && problems.length === 0) {
       for (const warning of unwatchedLimits(run.options.rig)) process.stderr.write(`${escapeControlChars(warning)}\n`);
       await noting(async () => {
@@ -72,7 +72,7 @@ export async function runAndReport(
           ...options,
           waitMs,
         })) {
-          console.scenario(result);
+          progress.scenario(result);
           output.add(result);
         }
       });
@@ -87,7 +87,7 @@ export async function runAndReport(
       ],
       interruptedBy: run?.interruptedBy,
     });
-    console.end(summary, options.folder);
+    progress.end(summary, options.folder);
     return summary;
   } finally {
     allowExit?.();

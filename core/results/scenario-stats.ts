@@ -37,8 +37,13 @@ export interface ScenarioStats extends Place {
 /** What a result and a scenario of run.json have in common. */
 export type Entry = Place & Pick<ScenarioResult, 'tags' | 'status' | 'measurements'> & { readonly id?: string };
 
-export function placeKey({ rig, uri, line, name }: Place): string {
+function placeKey({ rig, uri, line, name }: Place): string {
   return JSON.stringify([rig, uri, line, name]);
+}
+
+/** The same for the results of one scenario that ended in the same way. */
+export function outcomeKey(result: ScenarioResult): string {
+  return `${placeKey(result)} ${result.status} ${result.blame} ${isFlaky(result)}`;
 }
 
 // A user's step may give its measurement a new name in every loop of a soak.

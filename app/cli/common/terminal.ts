@@ -1,11 +1,12 @@
 const styles = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 };
 
-export const isTerminal = (): boolean => process.stdout.isTTY === true && process.env.TERM !== 'dumb';
+export const isTerminal = (output: NodeJS.WriteStream = process.stdout): boolean =>
+  output.isTTY === true && process.env.TERM !== 'dumb';
 
 /** As in Node itself, FORCE_COLOR outranks NO_COLOR, and 0 or false turns colour off. */
-export function usesColour(): boolean {
+export function usesColour(output: NodeJS.WriteStream = process.stdout): boolean {
   const { FORCE_COLOR, NO_COLOR } = process.env;
-  return FORCE_COLOR ? !/^(0|false)$/.test(FORCE_COLOR) : isTerminal() && !NO_COLOR;
+  return FORCE_COLOR ? !/^(0|false)$/.test(FORCE_COLOR) : isTerminal(output) && !NO_COLOR;
 }
 
 export function paint(style: keyof typeof styles, text: string): string {

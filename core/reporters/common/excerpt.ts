@@ -1,6 +1,6 @@
 import type { ScenarioResult } from '../../results/model';
 import { isBad } from '../../results/ranking';
-import { isFlaky, placeKey } from '../../results/scenario-stats';
+import { isFlaky, outcomeKey } from '../../results/scenario-stats';
 
 const firstResults = 200;
 const ofEachTrouble = 5;
@@ -15,9 +15,9 @@ export class Excerpt {
   leftOut = 0;
 
   takes(scenario: ScenarioResult): boolean {
-    const { status, blame, loop } = scenario;
+    const { status, loop } = scenario;
     if (loop === undefined) return true;
-    const key = `${placeKey(scenario)} ${status} ${blame} ${isFlaky(scenario)}`;
+    const key = outcomeKey(scenario);
     const count = (this.seen.get(key) ?? 0) + 1;
     this.seen.set(key, count);
     const taken = ++this.total <= firstResults || count <= (isBad(status) || isFlaky(scenario) ? ofEachTrouble : 1);

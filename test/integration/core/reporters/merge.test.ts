@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { cutShard } from '../../../../app/runner/shard';
-import { ConsoleReport } from '../../../../core/reporters/console/console';
+import { ProgressReporter } from '../../../../core/reporters/console/progress';
 import { mergeRuns } from '../../../../core/reporters/merge';
 import { RunOutput } from '../../../../core/reporters/run-output';
 import { readBaseline } from '../../../../core/results/baseline';
@@ -27,7 +27,7 @@ const shard = (index, count, scenarios = [at(passed, `${index}`)], { suite = 'a'
 
 function printed(summary, scenarios = []) {
   let text = '';
-  const report = new ConsoleReport(
+  const report = new ProgressReporter(
     (more) => {
       text += more;
     },

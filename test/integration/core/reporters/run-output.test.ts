@@ -2,7 +2,7 @@ import { appendFileSync, existsSync, mkdirSync, readdirSync, readFileSync, write
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { RigError, SpecError } from '../../../../core/base/errors';
-import { ConsoleReport } from '../../../../core/reporters/console/console';
+import { ProgressReporter } from '../../../../core/reporters/console/progress';
 import { RunOutput } from '../../../../core/reporters/run-output';
 import { scenariosIn } from '../../../../core/results/journal';
 import { writingTo } from '../../../../core/results/output-file';
@@ -27,7 +27,7 @@ function allureResults(folder) {
 
 function printed(scenarios, summary, options = { colour: false, live: false }) {
   let text = '';
-  const report = new ConsoleReport((more) => {
+  const report = new ProgressReporter((more) => {
     text += more;
   }, options);
   report.start(start, scenarios.length);

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { ConsoleReport } from '../../../../core/reporters/console/console';
+import { ProgressReporter } from '../../../../core/reporters/console/progress';
 import { mergeRuns } from '../../../../core/reporters/merge';
 import { RunOutput } from '../../../../core/reporters/run-output';
 import { readBaseline } from '../../../../core/results/baseline';
@@ -21,7 +21,7 @@ function write(scenarios, { folder = scratchFolder(), end = finished, baseline =
 
 function printed(summary, scenarios = []) {
   let text = '';
-  const report = new ConsoleReport(
+  const report = new ProgressReporter(
     (more) => {
       text += more;
     },
