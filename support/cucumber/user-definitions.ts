@@ -36,6 +36,9 @@ function withTimeout(code: Code, timeoutMs: number): Code {
   return Object.defineProperty(timed, 'length', { value: code.length });
 }
 
+/** The compiler turns a module's own `this` into `exports` or `void 0`. */
+const usesThis = /\bthis\b|(\bexports|\(void 0\))\.(drive|read|check|wait|skip|attach)\b/;
+
 const isArrow = (code: Code): boolean => /^(async\b\s*)?(\(|\w+\s*=>)/.test(String(code));
 
 /** Names two slips that Cucumber does not: a check that is returned, which would pass, and `this` in an arrow function. */
@@ -45,8 +48,7 @@ function withSlipsNamed(keyword: string, code: Code): Code {
     try {
       result = await code.apply(this, values);
     } catch (error) {
-      // The compiler turns a module's own `this` into `void 0`.
-      if (error instanceof TypeError && isArrow(code) && /\bthis\b|\(void 0\)\./.test(String(code)))
+      if (error instanceof TypeError && isArrow(code) && usesThis.test(String(code)))
         error.message += '. An arrow function does not get the World as "this": write "async function () { … }".';
       throw error;
     }
