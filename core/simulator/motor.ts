@@ -65,10 +65,6 @@ export class Motor {
     return (this.angleRad * 180) / Math.PI;
   }
 
-  get torqueNm(): number {
-    return this.iqA * this.parameters.torqueConstant;
-  }
-
   get temperatureC(): number {
     return this.conditions.ambientC + this.temperatureRiseK;
   }

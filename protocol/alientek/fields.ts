@@ -1,4 +1,5 @@
 import { ValueError } from '../bytes';
+import { numberTypes, readNumber, writeNumber } from '../numbers';
 
 /** Only the mileage is a bigint. */
 export type Value = number | bigint;
@@ -21,8 +22,7 @@ export interface Field extends Format {
   readonly names?: Readonly<Record<string, number>>;
 }
 
-const scratch = new DataView(new ArrayBuffer(8));
-const scratchBytes = new Uint8Array(scratch.buffer);
+const view = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 const unsignedAt = (bytes: Uint8Array, at: number): number => bytes[at] ?? 0;
 const signedAt = (bytes: Uint8Array, at: number): number => (unsignedAt(bytes, at) << 24) >> 24;
 
@@ -71,43 +71,29 @@ export function hundredths(min: number, max: number): Format {
   };
 }
 
-function dataViewFormat(format: Omit<Format, 'read' | 'write'>, get: () => Value, set: (value: Value) => void): Format {
-  const { size } = format;
-  return {
-    ...format,
-    read(bytes, at) {
-      for (let index = 0; index < size; index++) scratchBytes[index] = unsignedAt(bytes, at + index);
-      return get();
-    },
-    write(bytes, at, value) {
-      set(value);
-      for (let index = 0; index < size; index++) bytes[at + index] = unsignedAt(scratchBytes, index);
-    },
-  };
-}
+const littleEndian = (type: 'f32' | 's32'): Format => ({
+  ...numberTypes[type],
+  read: (bytes, at) => readNumber(type, bytes, at),
+  write: (bytes, at, value) => writeNumber(type, Number(value), bytes, at),
+});
 
 const maxFloat = 3.4028234663852886e38;
 
 /** Firmware copies a float out of memory, so it is little-endian. */
-export const float32 = dataViewFormat(
-  { size: 4, min: -maxFloat, max: maxFloat },
-  () => scratch.getFloat32(0, true),
-  (value) => scratch.setFloat32(0, Number(value), true),
-);
+export const float32: Format = { ...littleEndian('f32'), min: -maxFloat, max: maxFloat };
 
 /** The manual gives no byte order, but describes it like the floats. */
-export const int32 = dataViewFormat(
-  { size: 4, min: -(2 ** 31), max: 2 ** 31 - 1, steps: 1 },
-  () => scratch.getInt32(0, true),
-  (value) => scratch.setInt32(0, Number(value), true),
-);
+export const int32: Format = { ...littleEndian('s32'), steps: 1 };
 
 /** Big-endian, as the manual's list of bytes has it. Its formula is wrong. */
-export const uint64 = dataViewFormat(
-  { size: 8, min: 0, max: 2 ** 64, steps: 1 },
-  () => scratch.getBigUint64(0),
-  (value) => scratch.setBigUint64(0, BigInt(value)),
-);
+export const uint64: Format = {
+  size: 8,
+  min: 0,
+  max: 2 ** 64,
+  steps: 1,
+  read: (bytes, at) => view(bytes).getBigUint64(at),
+  write: (bytes, at, value) => view(bytes).setBigUint64(at, BigInt(value)),
+};
 
 /** The shortest decimal that is the same 32-bit float: 0.08 rather than 0.07999999821186066. */
 export function shortestFloat(value: number): number {

@@ -16,8 +16,6 @@ export interface Command {
   readonly flag?: number;
   /** The CAN id of both request and reply, where it is not the motor's own. Every motor on the bus obeys. */
   readonly canId?: number;
-  /** The versions that have it, if not all of the dialect's do. */
-  readonly only?: string;
 }
 
 /** Where V3 and V4 read and write their id. */
@@ -115,50 +113,32 @@ export const fourTorques: Fields = {
 const motion = { temperature, current: field(2, 's16', 'A', 100), speed };
 const feedback = { ...motion, angle: field(6, 's16', '°') };
 const turnAngle = (at: number): Fields[string] => field(at, 'u16', '°', 100);
+const turnCounts = (at: number): Fields[string] => field(at, 'u16', 'counts');
+const turnTarget = { counterClockwise: field(1, 'u8'), maxSpeed, angle: turnAngle(4) };
+const periodicReport = { command: index, on: field(2, 'u8'), interval: field(3, 'u16', 'ms', 0.1) };
 
 const sinceV3: Command[] = [
   ...common(feedback, 100),
-  { ...row(0x20, 'function', 'rom', { index, value: field(4, 's32') }), only: 'V3.3 and later' },
+  row(0x20, 'function', 'rom', { index, value: field(4, 's32') }), // V3.3 and later
   read(0x42, 'acceleration', { index, acceleration: field(4, 's32', 'dps/s') }, { index }),
   row(0x43, 'write acceleration', 'rom', { index, acceleration: field(4, 'u32', 'dps/s', 1, [0, 60_000]) }),
   { ...row(0x76, 'reset', 'control'), replyKind: 'none' },
-  {
-    ...row(0x79, 'write id', 'rom', { id: field(7, 'u8', '', 1, [1, 32]) }),
-    flag: 0,
-    canId: idCanId,
-    only: 'up to V4.2',
-  },
-  { ...read(0x79, 'id', { id: field(6, 'u16') }), flag: 1, canId: idCanId, only: 'up to V4.2' },
-  {
-    ...read(0x90, 'single-turn encoder', {
-      encoder: field(2, 'u16', 'counts'),
-      encoderRaw: field(4, 'u16', 'counts'),
-      encoderOffset: field(6, 'u16', 'counts'),
-    }),
-    only: 'V3.7 to V4.3',
-  },
-  { ...read(0x94, 'single-turn angle', { angle: turnAngle(6) }), only: 'V3.7 to V4.3' },
+  { ...row(0x79, 'write id', 'rom', { id: field(7, 'u8', '', 1, [1, 32]) }), flag: 0, canId: idCanId }, // up to V4.2
+  { ...read(0x79, 'id', { id: field(6, 'u16') }), flag: 1, canId: idCanId }, // up to V4.2
+  read(0x90, 'single-turn encoder', {
+    encoder: turnCounts(2),
+    encoderRaw: turnCounts(4),
+    encoderOffset: turnCounts(6),
+  }), // V3.7 to V4.3
+  read(0x94, 'single-turn angle', { angle: turnAngle(6) }), // V3.7 to V4.3
   row(0xa1, 'torque', 'motion', { current: field(4, 's16', 'A', 100) }, feedback),
-  {
-    ...row(0xa6, 'turn to', 'motion', { counterClockwise: field(1, 'u8'), maxSpeed, angle: turnAngle(4) }),
-    reply: { ...motion, encoder: field(6, 'u16', 'counts') },
-    replyKind: 'fields',
-    only: 'V3.7 and later',
-  },
+  row(0xa6, 'turn to', 'motion', turnTarget, { ...motion, encoder: turnCounts(6) }), // V3.7 and later
   row(0xb3, 'write communication timeout', 'rom', { timeout }),
   // What 0 and 1 mean is the other way round on V4.4.
   { ...row(0xb4, 'write bit rate', 'rom', { bitRate: field(7, 'u8', '', 1, [0, 1]) }), replyKind: 'none' },
   // The reply is text: see `decodeModel`.
-  { ...read(0xb5, 'model', {}), only: 'V3.5 and later' },
-  {
-    ...row(0xb6, 'periodic report', 'ram', {
-      command: index,
-      on: field(2, 'u8'),
-      interval: field(3, 'u16', 'ms', 0.1),
-    }),
-    replyKind: 'none',
-    only: 'V3.9 and later',
-  },
+  read(0xb5, 'model', {}), // V3.5 and later
+  { ...row(0xb6, 'periodic report', 'ram', periodicReport), replyKind: 'none' }, // V3.9 and later
 ];
 
 const packedGains = Object.fromEntries(
@@ -173,7 +153,7 @@ const v3: Command[] = [
   read(0x30, 'gains', packedGains),
   row(0x31, 'write gains to RAM', 'ram', packedGains),
   row(0x32, 'write gains to ROM', 'rom', packedGains),
-  { ...read(0x71, 'power', { power }), only: 'up to V3.9' },
+  read(0x71, 'power', { power }), // up to V3.9
   read(0x9a, 'status 1', status1),
   row(0xa2, 'speed', 'motion', { speed: targetSpeed }, feedback),
 ];
@@ -187,15 +167,12 @@ const v4: Command[] = [
   read(0x30, 'gain', floatGain, { index }),
   row(0x31, 'write gain to RAM', 'ram', floatGain),
   row(0x32, 'write gain to ROM', 'rom', floatGain),
-  { ...row(0x72, 'move with speed feedforward', 'motion', { feedforward, maxSpeed, angle }, feedback), only: 'V4.4' },
-  { ...row(0x73, 'move with torque feedforward', 'motion', { feedforward, maxSpeed, angle }, feedback), only: 'V4.4' },
+  row(0x72, 'move with speed feedforward', 'motion', { feedforward, maxSpeed, angle }, feedback), // V4.4
+  row(0x73, 'move with torque feedforward', 'motion', { feedforward, maxSpeed, angle }, feedback), // V4.4
   // The MOSFET temperature and the torque limit are 0 before V4.3.
   read(0x9a, 'status 1', { ...status1, mosfetTemperature: field(2, 's8', '°C') }),
   row(0xa2, 'speed', 'motion', { maxTorque, speed: targetSpeed }, feedback),
-  {
-    ...row(0xa9, 'move with torque limit', 'motion', { maxTorque, maxSpeed, angle }, feedback),
-    only: 'V4.3 and later',
-  },
+  row(0xa9, 'move with torque limit', 'motion', { maxTorque, maxSpeed, angle }, feedback), // V4.3 and later
 ];
 
 /** Speeds and angles are the rotor's on V2, and the output shaft's on V3 and V4. */

@@ -17,7 +17,7 @@ export function replyCanId(dialect: Dialect, id: number): number {
 }
 
 /** The motor whose id, counted from `base`, a frame has. */
-export function frameMotorId(frame: CanFrame, base: 0x140 | 0x240 | 0x400 | 0x500): number | undefined {
+export function frameMotorId(frame: CanFrame, base: 0x140 | 0x240 | 0x400): number | undefined {
   const id = frame.id - base;
   return id >= 1 && id <= highestId && !frame.extended && !frame.remote ? id : undefined;
 }

@@ -174,6 +174,14 @@ function hasStalled(step: StepResponse, band: number): boolean {
   return !findRise(step) ? isFar : isFar && ripple < distance / 2;
 }
 
+/** The time of a crossing. It is uncertain if the samples around it are too far apart to interpolate. */
+function crossingTime(point: Crossing, where: string): Estimate {
+  const { atMs: value, before, after } = point;
+  if (sampleGapMs(point) * minIntervals <= value) return { value, at: [point] };
+  const reason = describeSampleGap(sampleGapMs(point), where);
+  return { value, at: [point], uncertainty: { min: before.atMs, max: after.atMs, reason } };
+}
+
 /** From the stimulus until the signal enters `band` around the set-point and stays there. */
 export function settlingTime(step: StepResponse, band: number): Estimate {
   const { points, to } = step;
@@ -188,18 +196,7 @@ export function settlingTime(step: StepResponse, band: number): Estimate {
     return isHunting(step, band) ? missing(reason) : tooShort(reason, outside?.atMs);
   }
   if (!outside) return { value: 0, at: [inside] };
-  const entry = crossing(outside, inside, to + Math.sign(outside.value - to) * band);
-  const value = entry.atMs;
-  if (sampleGapMs(entry) * minIntervals <= value) return { value, at: [entry] };
-  return {
-    value,
-    at: [entry],
-    uncertainty: {
-      min: outside.atMs,
-      max: inside.atMs,
-      reason: describeSampleGap(sampleGapMs(entry), 'as it settled'),
-    },
-  };
+  return crossingTime(crossing(outside, inside, to + Math.sign(outside.value - to) * band), 'as it settled');
 }
 
 /** The absolute difference between the set-point and the mean of the recording's last fifth. */
@@ -273,10 +270,5 @@ export function coastDownTime({ points, from }: StepResponse, toRpm: number): Es
     const reason = `the reading fell from ${formatAs('speed', before.value)} to ${formatAs('speed', after.value)} between two samples. A sensorless drive cannot see its shaft once it is off, and a braked or seized shaft does not coast`;
     return { value, at: [end], uncertainty: { min: -Infinity, max: Infinity, reason } };
   }
-  if (sampleGapMs(end) * minIntervals <= value) return { value, at: [end] };
-  return {
-    value,
-    at: [end],
-    uncertainty: { min: before.atMs, max: after.atMs, reason: describeSampleGap(sampleGapMs(end), 'of the coast') },
-  };
+  return crossingTime(end, 'of the coast');
 }
