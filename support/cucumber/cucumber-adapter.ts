@@ -1,11 +1,13 @@
-// Reaches into Cucumber, whose version is pinned for that reason. Its public runner reads feature
+// The one file that uses Cucumber's non-public API, which is why its version is pinned. Its public runner reads feature
 // files itself, only as UTF-8, keeps every result in memory, and cannot be stopped between two scenarios.
+// docs/performance.md has what each patch saves.
 import { EventEmitter } from 'node:events';
 import { createRequire } from 'node:module';
 import TestCaseRunner from '@cucumber/cucumber/lib/runtime/test_case_runner';
 import { Worker } from '@cucumber/cucumber/lib/runtime/worker';
 import supportCodeLibraryBuilder from '@cucumber/cucumber/lib/support_code_library_builder/index';
 import type { SupportCodeLibrary } from '@cucumber/cucumber/lib/support_code_library_builder/types';
+import World, { type IWorldOptions } from '@cucumber/cucumber/lib/support_code_library_builder/world';
 import { type Envelope, IdGenerator, type TestStepResult } from '@cucumber/messages';
 import { errorMessage, SpecError } from '../../core/base/errors';
 import type { TestCase } from '../gherkin/features';
@@ -13,14 +15,15 @@ import type { Sentence } from '../language/sentence';
 import type { StepDefinition } from '../language/step-matcher';
 
 export interface StepEvents {
-  /** `index` is into the spec's steps; undefined for a hook. */
+  /** `index` is that of the scenario's step, or undefined for a hook. */
   started(index: number | undefined): void;
   finished(index: number | undefined, result: TestStepResult): void;
   attached(attachment: NonNullable<Envelope['attachment']>): void;
 }
 
-/** `defineStep`, `Before` and the rest. Cucumber's entry has them too, but loads its command line and every formatter. */
+// Cucumber's entry exports these too, but it loads its command line and every formatter.
 export const definers = supportCodeLibraryBuilder.methods;
+export { type IWorldOptions, World };
 
 const newId = IdGenerator.incrementing();
 
@@ -38,7 +41,7 @@ interface TreeRegexp {
   match(text: string): unknown;
 }
 
-/** Cucumber finds where the groups of a match are with a polyfill, which parses the whole pattern. The `d` flag does it. */
+/** Cucumber locates the groups of a match with a polyfill that parses the whole pattern. The `d` flag is faster. */
 function matchNatively({ expression }: Definition): void {
   const tree = (expression as unknown as { treeRegexp: TreeRegexp }).treeRegexp;
   let withIndices: RegExp | undefined;
@@ -55,8 +58,8 @@ const scope: { runInTestCaseScope(store: unknown, step: () => unknown): unknown 
 );
 const inScope = scope.runInTestCaseScope;
 
-/** Cucumber parses a stack trace to find the place of each definition. What `define` defines has no place, and is quick. */
-export function withoutPlaces<Result>(define: () => Result): Result {
+/** Cucumber parses a stack trace to find the location of each definition. This skips that for what `define` defines. */
+export function withoutLocations<Result>(define: () => Result): Result {
   const { stackTraceLimit } = Error;
   Error.stackTraceLimit = 1;
   try {
@@ -66,8 +69,8 @@ export function withoutPlaces<Result>(define: () => Result): Result {
   }
 }
 
-/** Cucumber takes its caller for the place of a definition. This gives the latest one the user's place instead. */
-export function placeLastStep(uri: string, line: number): void {
+/** Cucumber takes its caller as the location of a definition. This corrects that of the latest step. */
+export function setLastStepLocation(uri: string, line: number): void {
   Object.assign(builder.stepDefinitionConfigs.at(-1) ?? {}, { uri, line });
 }
 
@@ -131,7 +134,7 @@ export class CucumberRuntime {
   /** `definitionIds` has the definition of each step. */
   async run({ document, pickle }: TestCase, definitionIds: readonly string[], events: StepEvents): Promise<void> {
     const { library } = this;
-    // The scope serves only the `world` of a user's arrow functions, and on Node 20 it hooks every promise.
+    // Only the `world` of a user's arrow functions needs the scope, which on Node 20 slows every promise.
     scope.runInTestCaseScope = this.hasUserSteps ? inScope : async (_, step) => step();
     const hooks = (all: SupportCodeLibrary['afterTestCaseHookDefinitions']): { hookId: string }[] =>
       all.filter((hook) => hook.appliesToTestCase(pickle)).map(({ id }) => ({ hookId: id }));

@@ -9,7 +9,7 @@ import type { Plan } from '../scenario/plan';
 import { type Diagnostic, resultWithout } from '../scenario/result-without';
 import type { Run } from '../scenario/run';
 import type { Scenario } from '../scenario/scenario';
-import { CucumberRuntime, withoutPlaces } from './cucumber-adapter';
+import { CucumberRuntime, withoutLocations } from './cucumber-adapter';
 import { defineGlue } from './hooks';
 import { loadOwnSteps } from './user-steps';
 
@@ -37,7 +37,7 @@ export class StepLibrary {
     const hasUserSteps = stepFiles.length > 0;
     const runtime = await CucumberRuntime.load(async () => {
       // `run` finishes the scenario itself, after the last hook.
-      const sentenceByCode = withoutPlaces(() =>
+      const sentenceByCode = withoutLocations(() =>
         defineGlue(sentences, {
           begin: ({ pickle }) => running.get(pickle) as Scenario,
           finish: async () => undefined,

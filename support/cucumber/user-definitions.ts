@@ -1,10 +1,9 @@
 import { relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { After, Before, Given, Then, When } from '@cucumber/cucumber';
 import { SpecError } from '../../core/base/errors';
 import { formatAs } from '../../core/measure/quantity';
 import { returnedFalse } from './check-steps';
-import { placeLastStep } from './cucumber-adapter';
+import { definers, setLastStepLocation } from './cucumber-adapter';
 import type { StepOptions } from './user-step-types';
 import { scenarios, stepTimeoutFor } from './world';
 
@@ -75,13 +74,13 @@ export function defineOwnStep(
   args: readonly unknown[],
   definer: (...args: never[]) => void,
 ): void {
-  ({ Given, When, Then })[keyword](pattern, ...read(keyword, args));
+  definers[keyword](pattern, ...read(keyword, args));
   const caller = { stack: '' };
   Error.captureStackTrace(caller, definer);
   const [, file, line] = /^\s+at (?:.*? \()?(.+):(\d+):\d+\)?$/m.exec(caller.stack) ?? [];
-  if (file) placeLastStep(relative('.', file.startsWith('file:') ? fileURLToPath(file) : file), Number(line));
+  if (file) setLastStepLocation(relative('.', file.startsWith('file:') ? fileURLToPath(file) : file), Number(line));
 }
 
 export function defineOwnHook(keyword: 'Before' | 'After', args: readonly unknown[]): void {
-  ({ Before, After })[keyword](...read(keyword, args));
+  definers[keyword](...read(keyword, args));
 }

@@ -1,4 +1,3 @@
-import World, { type IWorldOptions } from '@cucumber/cucumber/lib/support_code_library_builder/world';
 import { Skip, SpecError } from '../../core/base/errors';
 import { findByName } from '../../core/base/nearest';
 import { userDriverOf } from '../../core/devices/drives/user/user-driver';
@@ -9,6 +8,7 @@ import { requireRangeKind } from '../../core/measure/range';
 import { signals } from '../../core/measure/signal';
 import { baseUnit, fromBase, parseUnit, requireKind, toBase } from '../../core/measure/unit';
 import type { Scenario } from '../scenario/scenario';
+import { type IWorldOptions, World } from './cucumber-adapter';
 import type { DriveWorld as PublicWorld } from './user-step-types';
 
 /** Kept beside the World rather than on it, so that the sentences still work where a user sets a World of their own. */
