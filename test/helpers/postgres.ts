@@ -69,6 +69,10 @@ export async function startPostgres() {
         url: `postgres://line:${encodeURIComponent(password)}@127.0.0.1:${port}/${name}`,
         bareUrl: `postgres://line@127.0.0.1:${port}/${name}`,
         sql: (text) => run('psql', '-XAt', '-d', name, '-c', text).trim(),
+        load(dump) {
+          writeFileSync(join(folder, `${name}.sql`), dump);
+          run('psql', '-X', '-v', 'ON_ERROR_STOP=1', '-d', name, '-f', `${name}.sql`);
+        },
         /** Gives the function that puts the database back as it is now. */
         backUp() {
           run('pg_dump', '-Fc', '-f', `${name}.dump`, name);
