@@ -2,18 +2,14 @@ import { spawn } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { onTestFinished } from 'vitest';
 
 export interface PtyPair {
   readonly a: string;
   readonly b: string;
-  /** Pulls the cable: both ports fail and their paths vanish. Every test ends with it; it may be called twice. */
+  /** Pulls the cable: both ports fail and their paths vanish. The end of the test does it too. */
   unplug(): Promise<void>;
 }
-
-const removals = new Set<() => void>();
-process.on('exit', () => {
-  for (const remove of removals) remove();
-});
 
 /** Two serial ports joined by a null-modem cable, made by socat. Either may be closed and opened again. */
 export async function ptyPair(): Promise<PtyPair> {
@@ -22,12 +18,12 @@ export async function ptyPair(): Promise<PtyPair> {
   const ends = [a, b].map((path) => `pty,raw,echo=0,link=${path}`);
   const socat = spawn('socat', ['-d', '-d', ...ends], { stdio: ['ignore', 'ignore', 'pipe'] });
   const gone = new Promise((resolve) => socat.on('close', resolve));
-  const remove = (): void => {
+  const unplug = async (): Promise<void> => {
     socat.kill('SIGKILL');
     rmSync(folder, { recursive: true, force: true });
-    removals.delete(remove);
+    await gone;
   };
-  removals.add(remove);
+  onTestFinished(unplug);
   await new Promise<void>((resolve, reject) => {
     let log = '';
     socat.stderr.on('data', (chunk) => {
@@ -37,9 +33,5 @@ export async function ptyPair(): Promise<PtyPair> {
     socat.on('error', (cause) => reject(new Error('socat did not start: apt-get install socat', { cause })));
     socat.on('close', () => reject(new Error(`socat ended: ${log}`)));
   });
-  const unplug = async (): Promise<void> => {
-    remove();
-    await gone;
-  };
   return { a, b, unplug };
 }

@@ -1,6 +1,6 @@
 import { cpSync, mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { feature, launch, readReports, root } from '../helpers/drivespec';
 import { ptyPair } from '../helpers/pty';
 
@@ -56,7 +56,6 @@ export function testExtensions(installed) {
   async function inverterBench() {
     const example = await copyOfExample('module');
     const cable = await ptyPair();
-    onTestFinished(cable.unplug);
     const rig = readFileSync(join(example.cwd, 'rig.yaml'), 'utf8');
     example.write('rig.yaml', rig.replace('/tmp/inverter', `${cable.a}, latency: 2 s`));
     const device = launch('/usr/bin/python3', ['device.py', cable.b], { cwd: example.cwd });

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { cpSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { feature, launch, main, project, root } from '../../helpers/drivespec';
 import { codeBlocks, helpBlocks, parseCommands, read, runsElsewhere } from '../../helpers/manual';
 import { ptyPair } from '../../helpers/pty';
@@ -70,7 +70,6 @@ async function scratchProject(text) {
     await createDatabase([['SN-0042', 'pass', {}, { measurements: [current(12)] }]], join(cwd, 'line.db'));
   for (const name of new Set(text.match(/ttyUSB\d/g))) {
     const pair = await ptyPair();
-    onTestFinished(pair.unplug);
     symlinkSync(pair.a, join(cwd, name));
   }
   return cwd;

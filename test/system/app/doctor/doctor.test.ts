@@ -5,12 +5,6 @@ import { openSerial } from '../../../../core/link/serial';
 import { drivespec, feature, project, start, startSim } from '../../../helpers/drivespec';
 import { ptyPair } from '../../../helpers/pty';
 
-async function cable() {
-  const pair = await ptyPair();
-  onTestFinished(pair.unplug);
-  return pair;
-}
-
 async function serve(onSocket) {
   const server = createServer((socket) => onSocket(socket.on('error', () => {}))).listen(0, '127.0.0.1');
   onTestFinished(() => void server.close());
@@ -44,7 +38,7 @@ async function tapped(sim) {
 }
 
 async function tappedAdapter(...args) {
-  const [near, far] = await Promise.all([cable(), cable()]);
+  const [near, far] = await Promise.all([ptyPair(), ptyPair()]);
   await startSim('myactuator', '--slcan', far.b, ...args);
   const [host, adapter] = await Promise.all([near.b, far.a].map((path) => openSerial({ path, baud: 115_200 })));
   onTestFinished(() => Promise.all([host.close(), adapter.close()]));
@@ -91,7 +85,7 @@ test('sound drives give their firmware and round trip, hear only reads, and need
 
 test('silence, garbage, the CRC order, the id and the dialect are told apart', async () => {
   const [silent, noisy, swapped, can] = await Promise.all([
-    cable(),
+    ptyPair(),
     serve((socket) => socket.on('data', () => socket.write(Buffer.from([0x80, 0xfe, 0x00, 0x78, 0xe6])))),
     startSim('alientek', '--tcp', '0'),
     tappedAdapter('--id', '1', '--id', '7'),
@@ -114,7 +108,7 @@ test('silence, garbage, the CRC order, the id and the dialect are told apart', a
 }, 60_000);
 
 test('a port that is missing, busy or held by a run is a fault of the rig, and the run is left alone', async () => {
-  const [busy, sim] = await Promise.all([cable(), startSim('stm32-mcp', '--tcp', '0')]);
+  const [busy, sim] = await Promise.all([ptyPair(), startSim('stm32-mcp', '--tcp', '0')]);
   const terminal = await openSerial({ path: busy.a, baud: 115_200 });
   onTestFinished(() => terminal.close());
   const tap = await tapped(sim);

@@ -1,4 +1,4 @@
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { feature, runFeature, startSim } from '../../../helpers/drivespec';
 import { ptyPair } from '../../../helpers/pty';
 
@@ -20,8 +20,7 @@ async function runOn({ port }, tachometer) {
 }
 
 test('a rough sprocket that drivespec sim serves on a serial port agrees with a healthy drive', async () => {
-  const { a, b, unplug } = await ptyPair();
-  onTestFinished(unplug);
+  const { a, b } = await ptyPair();
   const keys = ['teeth=36', 'missingTeeth=1', 'uneven=20%', 'timerBits=32'].flatMap((key) => [
     '--set',
     `tachometer.${key}`,

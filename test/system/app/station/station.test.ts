@@ -21,7 +21,6 @@ test('units come and go with their port, and each is met afresh', async () => {
   };
   const plugIn = async (serial, ...simulator) => {
     const cable = await ptyPair();
-    onTestFinished(cable.unplug);
     if (simulator.length > 0) await startSim('stm32-mcp', '--serial', cable.b, ...simulator);
     symlinkSync(cable.a, link.path);
     const verdict = await scan(serial);

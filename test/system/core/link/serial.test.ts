@@ -16,12 +16,6 @@ import { ptyPair } from '../../../helpers/pty';
 
 const baud = 115_200;
 
-async function cable() {
-  const pair = await ptyPair();
-  onTestFinished(pair.unplug);
-  return pair;
-}
-
 async function open(path: string, settleMs?: number) {
   const link = await openSerial({ path, baud, settleMs });
   onTestFinished(() => link.close());
@@ -34,7 +28,7 @@ function contractOverPtys(name: string, openNear: (path: string) => Promise<Byte
     losable: true,
     burstBytes,
     open: async () => {
-      const { a, b, unplug } = await cable();
+      const { a, b, unplug } = await ptyPair();
       return { near: await openNear(a), far: await open(b), cut: unplug };
     },
   });
@@ -50,7 +44,7 @@ contractOverPtys(
 
 describe('opening a serial port', () => {
   it('names the path and the cause when it is missing, a file or a folder', async () => {
-    const folder = dirname((await cable()).a);
+    const folder = dirname((await ptyPair()).a);
     writeFileSync(join(folder, 'file'), 'text');
     for (const [path, cause] of [
       [join(folder, 'missing'), 'it does not exist'],
@@ -63,7 +57,7 @@ describe('opening a serial port', () => {
   });
 
   it('locks it until it is closed, and then it works again', async () => {
-    const { a, b } = await cable();
+    const { a, b } = await ptyPair();
     const atB = record(await open(b), byteTraffic);
     for (const turn of [1, 2, 3]) {
       const link = await open(a);
@@ -75,7 +69,7 @@ describe('opening a serial port', () => {
   });
 
   it('drops what came before it was opened and while it settled', async () => {
-    const { a, b } = await cable();
+    const { a, b } = await ptyPair();
     const board = await open(b);
     board.send(Uint8Array.of(1));
     const opening = open(a, 1500);
@@ -88,14 +82,14 @@ describe('opening a serial port', () => {
 });
 
 it('a port or another device that is named as a text file is refused, not read', async () => {
-  for (const path of [(await cable()).a, '/dev/zero']) {
+  for (const path of [(await ptyPair()).a, '/dev/zero']) {
     expect(() => readTextFile(path, { what: 'rig file', maxBytes: 1024 })).toThrow(`${path}: it is a device`);
   }
 });
 
 describe('an open serial port', () => {
   it('closes though nobody takes its output, and can be opened again', async () => {
-    const { a } = await cable();
+    const { a } = await ptyPair();
     const link = await open(a);
     link.send(new Uint8Array(1_000_000));
     await link.close();
@@ -103,7 +97,7 @@ describe('an open serial port', () => {
   });
 
   it('does not keep what nobody took for a reader that comes much later', async () => {
-    const { a, b } = await cable();
+    const { a, b } = await ptyPair();
     const link = await open(a);
     link.send(new Uint8Array(1_000_000));
     for (const _ of [1, 2]) {
@@ -119,7 +113,7 @@ describe('an open serial port', () => {
   });
 
   it('delivers a reply that came during a stall before the timeout that fell due in it', async () => {
-    const { a, b } = await cable();
+    const { a, b } = await ptyPair();
     const events: string[] = [];
     (await open(a)).listen({ message: () => events.push('reply') });
     const board = openSync(b, constants.O_WRONLY | constants.O_NOCTTY);
@@ -145,14 +139,14 @@ describe('a process with a serial port', () => {
 
   it('exits by itself once the port is closed, even with output stuck', async () => {
     const { stdout } = await run(
-      (await cable()).a,
+      (await ptyPair()).a,
       `link.send(new Uint8Array(1e6)); await link.close(); console.log('closed')`,
     );
     expect(stdout).toBe('closed\n');
   });
 
   it('exits by itself once the port is unplugged', async () => {
-    const { a, unplug } = await cable();
+    const { a, unplug } = await ptyPair();
     const running = run(
       a,
       `link.listen({ message() {}, lost: (error) => console.log(error.message) }); console.log('open')`,
@@ -162,7 +156,7 @@ describe('a process with a serial port', () => {
   });
 
   it("gets a listener's exception as an ordinary uncaught one, and the port lives on", async () => {
-    const { a, b } = await cable();
+    const { a, b } = await ptyPair();
     const board = await open(b);
     const running = run(
       a,

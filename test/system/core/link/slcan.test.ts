@@ -8,12 +8,6 @@ import { feature, launch, runFeature, startSim } from '../../../helpers/drivespe
 import { eventually, linkContract } from '../../../helpers/link-contract';
 import { ptyPair } from '../../../helpers/pty';
 
-async function cable() {
-  const pair = await ptyPair();
-  onTestFinished(pair.unplug);
-  return pair;
-}
-
 const port = (path) => openSerial({ path, baud: 115_200 });
 const host = async (path, latencyMs) => openSlcan(await port(path), { bitrate: 1_000_000, latencyMs });
 
@@ -22,20 +16,20 @@ linkContract('SLCAN over ptys', {
   losable: true,
   burstBytes: 20_000,
   open: async () => {
-    const { a, b, unplug } = await cable();
+    const { a, b, unplug } = await ptyPair();
     const far = new SlcanAdapter(await port(a));
     return { near: await host(b, 10_000), far, cut: unplug };
   },
 });
 
 it('two servos behind one simulated adapter pass a spec', async () => {
-  const { a, b } = await cable();
+  const { a, b } = await ptyPair();
   await startSim('myactuator', '--slcan', a, '--id', '1', '--id', '2');
   await expectServosPass({ type: 'slcan', path: b });
 });
 
 it('serves a host that was started first', async () => {
-  const { a, b } = await cable();
+  const { a, b } = await ptyPair();
   const { link, send, frames } = watch(await host(b, 0));
   onTestFinished(() => link.close());
   await startSim('myactuator', '--slcan', a, '--set', 'id=5');
@@ -44,7 +38,7 @@ it('serves a host that was started first', async () => {
 });
 
 it('serves python-can, twice over', async () => {
-  const { a, b } = await cable();
+  const { a, b } = await ptyPair();
   await startSim('myactuator', '--slcan', a);
   const script = `
 import can, sys
@@ -58,7 +52,7 @@ for request in ("3600000000008000", "3000000000000000"):
 });
 
 it('blames the rig, not the drive, for a frame that the adapter refuses', async () => {
-  const { a, b } = await cable();
+  const { a, b } = await ptyPair();
   const adapter = await port(a);
   onTestFinished(() => adapter.close());
   adapter.listen({ message: (bytes) => Buffer.from(bytes).includes('t') && adapter.send(Uint8Array.of(7)) });

@@ -1,4 +1,4 @@
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it } from 'vitest';
 import { feature, runFeature, startSim } from '../../../../../helpers/drivespec';
 import { ptyPair } from '../../../../../helpers/pty';
 
@@ -14,8 +14,7 @@ const scenarios = [
 ];
 
 it.each(['manual', 'alientek-demo'])('over a pty, %s is tuned, run, and left as it was found', async (firmware) => {
-  const { a, b, unplug } = await ptyPair();
-  onTestFinished(unplug);
+  const { a, b } = await ptyPair();
   await startSim('alientek', '--serial', a, '--firmware', firmware);
   const link = { type: 'serial', path: b, latency: '200 ms' };
   const rig = { drives: { pump: { protocol: 'alientek', limits: { speed: '300 rpm' }, link } } };

@@ -1,14 +1,13 @@
 import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { feature, runFeature, startSim } from '../../../../../helpers/drivespec';
 import { ptyPair } from '../../../../../helpers/pty';
 
 const benches = {
   async 'a pty'(firmware) {
-    const { a, b, unplug } = await ptyPair();
-    onTestFinished(unplug);
+    const { a, b } = await ptyPair();
     await startSim('stm32-mcp', '--serial', a, '--firmware', firmware);
     return { link: { type: 'serial', path: b }, leave: async (bytes) => writeFileSync(b, bytes) };
   },
