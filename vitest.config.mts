@@ -10,10 +10,18 @@ export default defineConfig({
   test: {
     // Many tests mostly wait, on a pty or on another process.
     maxWorkers: Math.max(2, availableParallelism() - 1),
+    globalSetup: 'test/helpers/build.ts',
     projects: [
       {
         plugins: [requireSource],
-        test: { name: 'unit', include: ['**/*.test.ts'], exclude: [...notTests, 'test/system/**'], ...limits },
+        test: {
+          name: 'unit',
+          include: ['**/*.test.ts'],
+          exclude: [...notTests, 'test/system/**'],
+          // A process for each command is slow, and must give the same results: .ci/run tries both.
+          provide: { reuseProcess: !process.env.TEST_FRESH_PROCESSES },
+          ...limits,
+        },
       },
       {
         plugins: [requireSource],

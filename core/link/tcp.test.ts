@@ -1,14 +1,10 @@
+import dns from 'node:dns';
 import { once } from 'node:events';
-import { type AddressInfo, connect, createServer, Socket } from 'node:net';
+import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { byteTraffic, eventually, linkContract, record } from '../../test/helpers/link-contract';
 import { RigError } from '../base/errors';
 import { openTcp, serveTcp } from './tcp';
-
-vi.mock('node:net', async (original) => {
-  const net = await original<typeof import('node:net')>();
-  return { ...net, connect: vi.fn(net.connect) };
-});
 
 const host = '127.0.0.1';
 
@@ -55,10 +51,10 @@ const rigError = (message: RegExp) =>
 
 describe('connecting', () => {
   /** The real connect, with a name service of the test's own. */
-  const resolveWith = (lookup: (name: string, options: unknown, done: (error: Error) => void) => void) =>
-    vi
-      .mocked(connect)
-      .mockImplementationOnce((options) => new Socket().connect({ ...(options as object), lookup } as never));
+  function resolveWith(lookup: (name: string, options: unknown, done: (error: Error) => void) => void) {
+    const spy = vi.spyOn(dns, 'lookup').mockImplementation(lookup as never);
+    onTestFinished(() => spy.mockRestore());
+  }
 
   it('names a port that refuses, and the fix', async () => {
     const { server } = await serve();

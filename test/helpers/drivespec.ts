@@ -1,8 +1,9 @@
 import { spawn } from 'node:child_process';
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { onTestFinished } from 'vitest';
+import { inject, onTestFinished } from 'vitest';
+import { runOnServer } from './command-client';
 
 export const root = join(__dirname, '../..');
 export const main = join(root, 'dist/app/cli/main.js');
@@ -43,7 +44,24 @@ export function launch(command, args, options = {}) {
 }
 
 export const start = (args, options) => launch(process.execPath, [main, ...args], options);
-export const drivespec = (args, options) => start(args, options).ended;
+
+/** Which reused process can run a command in this folder, if any. */
+function serverFor(folder) {
+  const names = readdirSync(folder, { recursive: true });
+  const has = (files, pattern) =>
+    names.some((name) => files.test(name) && pattern.test(readFileSync(join(folder, name), 'utf8')));
+  // A real link brings locks and a guardian, and an ES module cannot be unloaded.
+  if (has(/\.(ya?ml|json)$/, /^[^#\n]*\btype"?: "?(tcp|serial|slcan|socketcan)/m)) return undefined;
+  if (has(/\.([cm]?ts|mjs)$/, /^/) || has(/\.js$/, /^\s*(import|export)\b/m)) return undefined;
+  // A user's file leaves hooks in the loader, which the other commands must not meet.
+  return has(/\.c?js$/, /^/) ? 'user code' : 'plain';
+}
+
+/** Runs the command to its end. Where it can, `npm test` reuses a process for it; `start` never does. */
+export function drivespec(args, { cwd = project(), ...others } = {}) {
+  const server = inject('reuseProcess') && Object.keys(others).length === 0 && cwd !== root && serverFor(cwd);
+  return server ? runOnServer(server, main, args, cwd) : start(args, { cwd, ...others }).ended;
+}
 
 /** `drivespec sim`, once it is ready. `port` is the one that `--tcp 0` picked. */
 export async function startSim(...args) {
