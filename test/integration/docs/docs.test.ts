@@ -88,9 +88,7 @@ test('the commands, options, scripts and files that the prose names exist', () =
     if (name) return named.length > 0 && flags.every((flag) => options(named).includes(flag));
     if (code.startsWith('--')) return flags.every((flag) => [...options(all), ...ofOtherPrograms].includes(flag));
     if (code.startsWith('npm run ')) return code.split(' ')[2] in scripts;
-    const isSource = /^(api|bench|cli|drive|link|plans|results|rig|scripts|simulator|support|test)\/[\w./-]*$/.test(
-      code,
-    );
+    const isSource = /^(api|app|bench|core|plans|protocol|scripts|support|test)\/[\w./-]*$/.test(code);
     return !isSource || existsSync(join(root, code));
   };
   const spans = pages.flatMap((page) =>

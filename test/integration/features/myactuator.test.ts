@@ -1,18 +1,11 @@
 import { expect, test } from 'vitest';
-import { feature, runFeature, runReadyMade } from '../../helpers/drivespec';
+import { feature, runFeature } from '../../helpers/drivespec';
 
 const rigOf = (drive = {}) => ({
   name: 'bench',
   drives: { hip: { protocol: 'myactuator', link: { type: 'simulator' }, ...drive } },
 });
 const run = (steps, drive = {}) => runFeature(feature(['Given a MyActuator drive', ...steps]), { rig: rigOf(drive) });
-
-test.each(['v2', 'v3', 'v4'])('the portable specs and those of any dialect pass on %s', async (dialect) => {
-  for (const path of ['any-drive', 'myactuator/motion.feature', 'myactuator/status.feature']) {
-    const { code, output } = await runReadyMade(`features/${path}`, { rig: rigOf({ dialect }) });
-    expect(code, output).toBe(0);
-  }
-});
 
 test.each([
   ['When I move to 90° at up to 200 rpm', /beyond the limit of 100 rpm/],

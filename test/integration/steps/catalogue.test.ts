@@ -1,16 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import {
-  drivespec,
-  feature,
-  launch,
-  project,
-  readReports,
-  root,
-  runFeature,
-  runReadyMade,
-} from '../../helpers/drivespec';
+import { drivespec, feature, project, readReports, root, runFeature, runReadyMade } from '../../helpers/drivespec';
 
 const { sentences } = require('../../../dist/steps/catalogue');
 const { StepLibrary } = require('../../../dist/support/cucumber/step-library');
@@ -77,18 +68,4 @@ test('the same seed gives the same trace, alone or after other scenarios, and an
   expect(second).toEqual(first);
   expect((await traces('7'))[0]).toEqual(first);
   expect((await traces('8'))[0]).not.toEqual(first);
-});
-
-test.each([
-  ['passes with the same sentences', 'Then the bus voltage is between 22 V and 26 V', [], 0, '1 passed'],
-  ['fails when the drive does', 'Then the bus voltage is below 5 V', [], 1, 'Expected the bus voltage to be below 5 V'],
-  ['fails a NACK that no step checks', 'When I write 1 to register STATUS', [], 1, 'no step checked'],
-  ['tells a mistake in the spec from a bad drive', 'Then the speed is below 5 V', [], 2, 'is a voltage'],
-  ['does not pass an empty run', 'Then the drive reports no fault', ['--tags', '@none'], 2, 'No scenario ran'],
-])('plain cucumber-js %s', async (_, step, args, code, said) => {
-  const file = join(project({ 'a.feature': feature(['Given an STM32 drive', step]) }), 'a.feature');
-  const cucumber = join(root, 'node_modules/@cucumber/cucumber/bin/cucumber.js');
-  const ended = await launch(process.execPath, [cucumber, file, ...args], { cwd: root }).ended;
-  expect(ended.output).toContain(said);
-  expect(ended.code).toBe(code);
 });

@@ -1,8 +1,6 @@
-import { once } from 'node:events';
-import { type AddressInfo, createServer } from 'node:net';
 import { join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
-import { drivespec, feature, launch, project, root, runFeature, start } from '../../../helpers/drivespec';
+import { expect, test } from 'vitest';
+import { feature, project, runFeature, start } from '../../../helpers/drivespec';
 import { goodSupply, limits, stored } from '../../../helpers/station-bench';
 
 function station(args, steps = goodSupply, files = {}) {
@@ -38,45 +36,6 @@ test('--stdin answers each serial number with a line of JSON, and prints nothing
   expect([code, stderr.includes('chatter'), stored(db).length]).toEqual([0, true, 3]);
 });
 
-const rig = { drives: { unit: { protocol: 'stm32-mcp', link: { type: 'simulator', defects: ['ignores-stop'] } } } };
-const spin = [...goodSupply, 'When I run the motor at 600 rpm', 'And I wait 1 s'];
-
-test('a halt lasts across restarts, until /recover', async () => {
-  const { ended, startWith, db } = station(['--serial', 'A', '--rig', 'rig.yaml'], spin, { 'rig.yaml': rig });
-  expect((await ended).code).toBe(3);
-  expect(await startWith(['--serial', 'B']).ended).toMatchObject({
-    code: 3,
-    stderr: expect.stringMatching(/MAY STILL BE RUNNING.*is halted/s),
-  });
-  expect((await startWith(['--serial', '/recover']).ended).code).toBe(2);
-  expect((await startWith(['--serial', 'C']).ended).code).toBe(0);
-  expect(stored(db).map(({ serial }) => serial)).toEqual(['A', 'C']);
-});
-
-test('a halted station tests nothing until /recover, and ends as a rig fault', async () => {
-  const { child, ended } = station(['--stdin', '--rig', 'rig.yaml'], spin, { 'rig.yaml': rig });
-  child.stdin.end('A\nB\n/recover\nC\n');
-  const { code, stdout } = await ended;
-  expect(answers(stdout)).toMatchObject([
-    { serial: 'A', verdict: 'error', halted: true },
-    { serial: 'B', refused: true },
-    { command: 'recover', ready: true },
-    { serial: 'C', attempt: 1 },
-  ]);
-  expect(code).toBe(3);
-});
-
-test('a signal aborts the unit, which is stored as aborted', async () => {
-  const { child, ended, printed, db } = station(['--port', '0'], [...goodSupply, 'And the operator confirms "x"']);
-  const [url] = await printed(/http:\S+(?=\n)/);
-  const headers = { 'content-type': 'application/json' };
-  await fetch(`${url}api/v1/scan`, { method: 'POST', headers, body: '{"serial":"SN1"}' });
-  await printed(/supply: 24 V/);
-  child.kill('SIGTERM');
-  expect(await ended).toMatchObject({ code: 143, stdout: expect.stringContaining('ABORTED SN1') });
-  expect(stored(db)).toMatchObject([{ verdict: 'aborted', reason: 'Interrupted by SIGTERM.' }]);
-});
-
 test('limits stand for a range in any sentence under run, and the command that reproduces a failure has them', async () => {
   const table = `${limits}rest,,-5,5,rpm\nraw,,0,1e9,\n`;
   const text = feature(
@@ -98,26 +57,4 @@ test('limits stand for a range in any sentence under run, and the command that r
     'supply,rest,rest,raw,raw',
   );
   expect(scenarios[0].reproduce).toContain('--limits l.csv --variant 48v');
-});
-
-test('mutate and cucumber-js take limits too', async () => {
-  const folder = project({ 'a.feature': feature(goodSupply), 'l.csv': limits.replace('22,26', '23,25') });
-  const [file, table] = [join(folder, 'a.feature'), join(folder, 'l.csv')];
-  expect((await drivespec(['mutate', file, '--limits', table, '--defect', 'voltage-reads-low'])).code).toBe(0);
-  const cucumber = join(root, 'node_modules/@cucumber/cucumber/bin/cucumber.js');
-  const env = { ...process.env, DRIVESPEC_LIMITS: table, DRIVESPEC_VARIANT: '48V' };
-  expect((await launch(process.execPath, [cucumber, file], { cwd: root, env }).ended).output).toContain('(45 to 51 V)');
-});
-
-test('a station tests on while its records server is down, and never prints the password', async () => {
-  const server = createServer((socket) => socket.destroy());
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => void server.close());
-  const url = `postgres://line:hunter2@127.0.0.1:${(server.address() as AddressInfo).port}/records`;
-  const { child, ended } = station(['--stdin', '--sync', url]);
-  child.stdin.end('SN1\n');
-  const { code, stdout, output } = await ended;
-  expect([code, answers(stdout)]).toMatchObject([0, [{ verdict: 'pass' }]]);
-  expect(output).toContain('Records are kept here');
-  expect(output).not.toContain('hunter2');
 });

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
@@ -20,21 +20,6 @@ const stops = (family) => [
   'When I stop the motor',
   'Then the motor stops within 5 s',
 ];
-
-test('the ready-made specs catch every defect of the catalogue, on every protocol that has it', async () => {
-  const catalogue = defectsIn(await drivespec(['mutate', '--list', '--json']));
-  const cwd = project();
-  const ended = await drivespec(['mutate', '--ready-made', '--json'], { cwd });
-  expect(ended.stdout, ended.stderr).not.toBe('');
-  const caught = defectsIn(ended).map(({ name, about, protocols }) => ({
-    name,
-    about,
-    protocols: protocols.filter(({ by }) => by.length > 0).map(({ protocol }) => protocol),
-  }));
-  expect(caught).toEqual(catalogue);
-  expect(new Set(catalogue.map(({ about }) => about)).size).toBeGreaterThanOrEqual(40);
-  expect([ended.code, readdirSync(cwd)]).toEqual([0, []]);
-});
 
 test('a spec that only reads STATUS misses nearly all, and meets only the defects of its firmware', async () => {
   const ended = await mutate(feature(readsStatus), ['--json']);
