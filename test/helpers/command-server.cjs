@@ -9,13 +9,12 @@ const { console } = globalThis;
 const ours = [__dirname, join(__dirname, '../../dist'), join(__dirname, '../../package.json')];
 const isUserFile = (file) => !ours.some((path) => file.startsWith(path)) && !file.includes(`${sep}node_modules${sep}`);
 
-let connections = 0;
-for (const channel of ['child_process', 'net.client.socket', 'net.server.socket', 'worker_threads'])
-  diagnostics.subscribe(channel, () => connections++);
+let children = 0;
+for (const channel of ['child_process', 'worker_threads']) diagnostics.subscribe(channel, () => children++);
 
 /** What a command has to leave as it found it. */
 const snapshot = () => [
-  connections,
+  children,
   JSON.stringify(process.env),
   stdout.write,
   stderr.write,

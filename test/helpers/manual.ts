@@ -37,7 +37,7 @@ export function program() {
   const all = new Command('drivespec').exitOverride().configureOutput({ writeErr: () => {} });
   for (const name of names) {
     const folder = ['decode', 'speed'].includes(name) ? name : '.';
-    require(`../../dist/app/cli/${folder}/${name}`)[`${name}Command`](all);
+    require(join(root, 'dist/app/cli', folder, name))[`${name}Command`](all);
   }
   return all.hook('preAction', () => {
     throw new Error('parsed');
