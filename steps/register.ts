@@ -1,6 +1,6 @@
 // `drivespec/register`: what gives plain cucumber-js the sentences.
 import { readRigFile } from '../core/rig/config/rig-file';
-import { definePlainGlue } from '../support/cucumber/plain-cucumber';
+import { registerWithCucumber } from '../support/cucumber/plain-cucumber';
 import { sentences } from './catalogue';
 
 try {
@@ -9,4 +9,4 @@ try {
 } catch {
   // The first scenario reads the rig again, and reports what is wrong with it.
 }
-definePlainGlue(sentences);
+registerWithCucumber(sentences);

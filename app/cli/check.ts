@@ -2,13 +2,13 @@ import type { Command } from 'commander';
 import { errorMessage, exitCodes } from '../../core/base/errors';
 import { oneLine } from '../../core/base/plain-text';
 import { SkipSummary } from '../../core/results/skips';
-import type { Checked, Remark } from '../runner/check';
-import { examples, featurePaths, readyMadeAnd, type SharedFlags, withOptions } from './common/options';
+import type { CheckReport, Finding } from '../runner/check';
+import { examples, featurePaths, type SharedFlags, withOptions, withReadyMade } from './common/options';
 import { paint } from './common/terminal';
 
 type Flags = Pick<SharedFlags, 'rig' | 'drive' | 'steps' | 'limits' | 'variant' | 'readyMade' | 'strict' | 'json'>;
 
-async function findMistakes(paths: readonly string[], flags: Flags): Promise<Checked> {
+async function findMistakes(paths: readonly string[], flags: Flags): Promise<CheckReport> {
   const [{ checkSpecs }, { StepLibrary }, { loadRig }, { driveNamed }, { loadLimits }, { sentences }] =
     await Promise.all([
       import('../runner/check'),
@@ -23,7 +23,7 @@ async function findMistakes(paths: readonly string[], flags: Flags): Promise<Che
   const limits = await loadLimits({ limitsFile: flags.limits, variant: flags.variant });
   const library = await StepLibrary.load(sentences, flags.steps);
   const checked = checkSpecs(
-    readyMadeAnd(paths, flags),
+    withReadyMade(paths, flags),
     library,
     { rig, limits, driveName: flags.drive },
     flags.strict,
@@ -31,20 +31,21 @@ async function findMistakes(paths: readonly string[], flags: Flags): Promise<Che
   return flags.rig === undefined ? { ...checked, skipped: [] } : checked;
 }
 
-async function linesOf({ files, scenarios, problems, skipped, uncheckedLimits }: Checked): Promise<string[]> {
+async function formatReport({ files, scenarios, problems, skipped, uncheckedLimits }: CheckReport): Promise<string[]> {
   const { plural } = await import('../../core/results/wording');
-  const place = ({ uri, line }: Remark): string => oneLine(line === undefined ? `${uri}:` : `${uri}:${line}:`);
+  const formatLocation = ({ uri, line }: Finding): string =>
+    oneLine(line === undefined ? `${uri}:` : `${uri}:${line}:`);
   const verdict =
     problems.length > 0 ? paint('red', plural(problems.length, 'problem')) : paint('green', 'No problems');
   const skips = skipped.length > 0 ? ` This rig would skip ${skipped.length}.` : '';
-  const summary = new SkipSummary<Remark>();
+  const summary = new SkipSummary<Finding>();
   for (const skip of skipped) summary.add(skip);
   return [
     ...summary.groups.map(({ first, count, reason }) => {
       const which = count > 1 ? `this and ${count - 1} more ` : '';
-      return paint('dim', `${place(first)} note: ${which}would be skipped. ${oneLine(reason)}`);
+      return paint('dim', `${formatLocation(first)} note: ${which}would be skipped. ${oneLine(reason)}`);
     }),
-    ...problems.map((one) => `${paint('bold', place(one))} ${oneLine(one.message)}`),
+    ...problems.map((one) => `${paint('bold', formatLocation(one))} ${oneLine(one.message)}`),
     ...(uncheckedLimits > 0
       ? [`Note: pass --limits FILE to check the limits named in ${plural(uncheckedLimits, 'step')}.`]
       : []),
@@ -59,7 +60,7 @@ async function check(paths: readonly string[], flags: Flags): Promise<void> {
     if (flags.json) console.log(JSON.stringify({ problems: [{ message: errorMessage(error) }] }, null, 2));
     throw error;
   });
-  console.log(flags.json ? JSON.stringify(checked, null, 2) : (await linesOf(checked)).join('\n'));
+  console.log(flags.json ? JSON.stringify(checked, null, 2) : (await formatReport(checked)).join('\n'));
   if (checked.problems.length === 0) process.exitCode = 0;
 }
 

@@ -4,7 +4,7 @@ import { oneLine } from '../../core/base/plain-text';
 import type { ProgressReporter } from '../../core/reporters/console/progress';
 import { isFailure, signalExitCode } from '../../core/results/ranking';
 import type { TestCase } from '../../support/gherkin/features';
-import type { Mutation, Trial } from '../mutation/mutation';
+import type { MutantResult, Mutation } from '../mutation/mutation';
 import { examples, featurePaths, parseSelection, repeated, type SharedFlags, withOptions } from './common/options';
 import { createProgressReporter } from './common/progress';
 import { isTerminal } from './common/terminal';
@@ -23,14 +23,14 @@ function reportInterrupt(signal: NodeJS.Signals, progress: ProgressReporter): nu
 /** Gives 0 if the specs pass, and else the exit code. */
 async function checkHealthy(
   mutation: Mutation,
-  specs: readonly TestCase[],
+  testCases: readonly TestCase[],
   progress: ProgressReporter,
 ): Promise<number> {
   let done = 0;
-  const { exitCode, counts, problems, interruptedBy } = await mutation.checkHealthy(specs, (result) => {
+  const { exitCode, counts, problems, interruptedBy } = await mutation.checkHealthy(testCases, (result) => {
     const { status, name, uri, line, message } = result;
     if (isFailure(status)) progress.log(`✗ ${oneLine(name)}  ${uri}:${line}\n${message.replace(/^/gm, '    ')}`);
-    progress.showActivity(`On a healthy drive: ${++done} of ${specs.length} scenarios`);
+    progress.showActivity(`On a healthy drive: ${++done} of ${testCases.length} scenarios`);
   });
   for (const { message } of problems) progress.log(message);
   if (interruptedBy) return reportInterrupt(interruptedBy, progress);
@@ -46,7 +46,7 @@ async function checkHealthy(
 }
 
 async function mutate(paths: readonly string[], flags: Flags): Promise<number> {
-  const [{ defectCatalogue }, { catalogueText, summariseTrials, verdictsText }] = await Promise.all([
+  const [{ defectCatalogue }, { catalogueText, summarizeMutants, verdictsText }] = await Promise.all([
     import('../mutation/mutation-rig'),
     import('../mutation/mutation-report'),
   ]);
@@ -69,7 +69,7 @@ async function mutate(paths: readonly string[], flags: Flags): Promise<number> {
     ]);
   // What a user's step logs must not get into the JSON.
   if (flags.json) globalThis.console = new console.Console(process.stderr);
-  const specs = select(parseSelection(paths, flags));
+  const testCases = select(parseSelection(paths, flags));
   const { loadLimits } = await import('../../core/files/limits-file');
   const limits = await loadLimits({ limitsFile: flags.limits, variant: flags.variant });
   const options = { limits, rig: await loadRig(flags.rig), driveName: flags.drive, seed: flags.seed };
@@ -77,25 +77,25 @@ async function mutate(paths: readonly string[], flags: Flags): Promise<number> {
   const progress = await createProgressReporter(process.stderr);
   const releases = [catchEndings(mutation), catchStrayExits((error) => mutation.crash(error))];
   try {
-    const unhealthy = await checkHealthy(mutation, specs, progress);
+    const unhealthy = await checkHealthy(mutation, testCases, progress);
     if (unhealthy) return unhealthy;
     const mutants = mutation.mutants(catalogue);
-    const idle = catalogue.filter(({ name }) => !mutants.some(({ defect }) => defect === name));
-    if (flags.defect && idle[0])
+    const unused = catalogue.filter(({ name }) => !mutants.some(({ defect }) => defect === name));
+    if (flags.defect && unused[0])
       throw new SpecError(
-        `The defect ${idle[0].name} changes nothing on the drives that these specs use. Leave it out.`,
+        `The defect ${unused[0].name} changes nothing on the drives that these specs use. Leave it out.`,
       );
     if (mutants.length === 0) throw new SpecError('No defect applies: none of these scenarios uses a drive.');
-    const trials: Trial[] = [];
+    const results: MutantResult[] = [];
     for (const mutant of mutants) {
-      const line = `Defect ${trials.length + 1} of ${mutants.length}: ${mutant.defect} on ${mutant.protocol}`;
+      const line = `Defect ${results.length + 1} of ${mutants.length}: ${mutant.defect} on ${mutant.protocol}`;
       if (isTerminal(process.stderr)) progress.showActivity(line);
-      else if (!flags.json && trials.length % 10 === 0) progress.log(line);
-      trials.push(await mutation.try(mutant, flags.all));
+      else if (!flags.json && results.length % 10 === 0) progress.log(line);
+      results.push(await mutation.runMutant(mutant, flags.all));
       if (mutation.interruptedBy) return reportInterrupt(mutation.interruptedBy, progress);
     }
     progress.showActivity('');
-    const verdicts = summariseTrials(trials);
+    const verdicts = summarizeMutants(results);
     print(verdicts, `\n${verdictsText(verdicts, flags.seed)}`);
     return verdicts.every(({ caught }) => caught) ? 0 : exitCodes.drive;
   } finally {

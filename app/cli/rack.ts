@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { type Command, Option } from 'commander';
 import { errorMessage, exitCodes } from '../../core/base/errors';
-import { positiveTimeMs, type ReportFlags, withReportOptions } from './common/nightly-options';
 import { examples, parseSelection, repeated, type SharedFlags, withOptions } from './common/options';
 import { version } from './common/package';
 import { createProgressReporter } from './common/progress';
+import { positiveTimeMs, type ReportFlags, withReportOptions } from './common/report-options';
 import { allureReportLine } from './report';
 
 interface Flags extends ReportFlags, Omit<SharedFlags, 'rig' | 'drive' | 'json'> {

@@ -4,7 +4,7 @@ import { examples } from './common/options';
 
 const commands = (): Promise<typeof import('../station/records/commands')> => import('../station/records/commands');
 
-function reader(records: Command, name: string, description: string): Command {
+function addQueryCommand(records: Command, name: string, description: string): Command {
   return records
     .command(name)
     .description(description)
@@ -31,16 +31,16 @@ export function recordsCommand(program: Command): void {
     .command('records')
     .description("read, analyse, export and sync an end-of-line station's records")
     .addHelpText('after', examples(...Object.values(example)));
-  reader(records, 'list', 'a line for each test, oldest first').action(async (options: RecordsOptions) =>
+  addQueryCommand(records, 'list', 'a line for each test, oldest first').action(async (options: RecordsOptions) =>
     (await commands()).list(options),
   );
-  reader(records, 'show', 'every test of one unit, with its measurements and traces')
+  addQueryCommand(records, 'show', 'every test of one unit, with its measurements and traces')
     .argument('<serial>', 'its serial number')
     .action(async (serial: string, options: RecordsOptions) => (await commands()).show({ ...options, serial }));
-  reader(records, 'stats', 'yield, a Pareto of failures, and Cp and Cpk')
+  addQueryCommand(records, 'stats', 'yield, a Pareto of failures, and Cp and Cpk')
     .option('--html <file>', 'also write a page with histograms and control charts')
     .action(async (options: RecordsOptions) => (await commands()).stats(options));
-  reader(records, 'export', 'finished records, for a spreadsheet or another system')
+  addQueryCommand(records, 'export', 'finished records, for a spreadsheet or another system')
     .addOption(new Option('--format <name>', 'what to write').choices(['csv', 'openhtf']).default('csv'))
     .option('--out <file>', 'where to write it (default: standard output)')
     .action(async (options: RecordsOptions) => (await commands()).exportRecords(options));

@@ -2,9 +2,9 @@ import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import { errorMessage, SpecError } from '../../core/base/errors';
-import { type ReportFlags, withReportOptions } from './common/nightly-options';
 import { examples, withOptions } from './common/options';
 import { createProgressReporter } from './common/progress';
+import { type ReportFlags, withReportOptions } from './common/report-options';
 
 /** Builds Allure's report if it can be built, and gives the line that tells the user where to look. */
 export async function allureReportLine(folder: string): Promise<string> {
@@ -21,7 +21,7 @@ interface Flags extends ReportFlags {
 }
 
 async function report(named: readonly string[], flags: Flags): Promise<void> {
-  const [{ mergeRuns, noResultsIn }, { journalName }, progress] = await Promise.all([
+  const [{ mergeRuns, noResultsMessage }, { journalName }, progress] = await Promise.all([
     import('../../core/reporters/merge'),
     import('../../core/results/journal'),
     createProgressReporter(),
@@ -30,14 +30,14 @@ async function report(named: readonly string[], flags: Flags): Promise<void> {
   const folders = [first, ...others];
   const journals = folders.map((folder) => join(folder, journalName));
   if (!journals.some((path) => existsSync(path) && statSync(path).size > 0))
-    throw new SpecError(noResultsIn(folders.join(' or ')));
+    throw new SpecError(noResultsMessage(folders.join(' or ')));
   const out = flags.out ?? (others.length > 0 ? 'reports' : first);
   const summary = mergeRuns(folders, out, {
     baseline: flags.baseline,
     requirementUrl: flags.reqUrl || undefined,
     runId: flags.runId || undefined,
     strict: flags.strict,
-    each: (scenario) => progress.scenario(scenario),
+    onScenario: (scenario) => progress.scenario(scenario),
   });
   progress.end(summary, out);
   process.exitCode = summary.exitCode;

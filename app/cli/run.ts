@@ -4,10 +4,10 @@ import type { Command } from 'commander';
 import { errorMessage, exitCodes } from '../../core/base/errors';
 import type { Shard } from '../../core/results/model';
 import { TerminalOperator } from '../../support/scenario/terminal-operator';
-import { type ReportFlags, shard, withReportOptions } from './common/nightly-options';
 import { examples, featurePaths, parseSelection, type SharedFlags, withOptions } from './common/options';
 import { version } from './common/package';
 import { createProgressReporter } from './common/progress';
+import { type ReportFlags, shard, withReportOptions } from './common/report-options';
 import { allureReportLine } from './report';
 
 interface Flags extends ReportFlags, Omit<SharedFlags, 'json'> {

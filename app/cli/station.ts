@@ -31,7 +31,7 @@ const { stdout, stderr } = process;
 const warn = (text: string): unknown => stderr.write(`${escapeControlChars(text)}\n`);
 
 /** With `exclusive`, whatever else is printed, by a user's step say, goes to standard error. */
-function takeOutput(exclusive = false): Write {
+function claimOutput(exclusive = false): Write {
   unblockOutput();
   const write = stdout.write.bind(stdout);
   if (exclusive) stdout.write = stderr.write.bind(stderr);
@@ -64,7 +64,7 @@ async function open(plan: string, flags: Flags, write: Write): Promise<OpenStati
 }
 
 /** Exit code 0 means PASS, so a command never ends with it. */
-async function takeOneScan(station: Station, scanned: string): Promise<number> {
+async function testOneUnit(station: Station, scanned: string): Promise<number> {
   const [{ parseCommand }, { cleanScan }] = await Promise.all([
     import('../station/operator-commands'),
     import('../station/serial-number'),
@@ -77,21 +77,21 @@ async function takeOneScan(station: Station, scanned: string): Promise<number> {
 }
 
 /** Takes units in the way that the flags choose, until there are no more. Gives the exit code. */
-async function takeUnits(station: Station, flags: Flags, write: Write, ending: AbortSignal): Promise<number> {
+async function testUnits(station: Station, flags: Flags, write: Write, stopSignal: AbortSignal): Promise<number> {
   if (flags.stdin) {
-    await (await import('../station/json-lines')).answerLines(station, process.stdin, write, ending);
+    await (await import('../station/json-lines')).answerLines(station, process.stdin, write, stopSignal);
     return 0;
   }
   const { printUnits, promptForUnits } = await import('../station/terminal');
   printUnits(station, write, usesColour());
-  if (ending.aborted) return 0;
-  if (flags.serial !== undefined) return takeOneScan(station, flags.serial);
-  if (flags.port === undefined) await promptForUnits(station, process.stdin, write, ending);
-  else await new Promise((resolve) => ending.addEventListener('abort', resolve));
+  if (stopSignal.aborted) return 0;
+  if (flags.serial !== undefined) return testOneUnit(station, flags.serial);
+  if (flags.port === undefined) await promptForUnits(station, process.stdin, write, stopSignal);
+  else await new Promise((resolve) => stopSignal.addEventListener('abort', resolve));
   return 0;
 }
 
-async function serve(opened: OpenStation, flags: Flags, write: Write, ending: AbortSignal): Promise<number> {
+async function serve(opened: OpenStation, flags: Flags, write: Write, stopSignal: AbortSignal): Promise<number> {
   const { station } = opened;
   const { host, port, token, serial } = flags;
   const closers: (() => Promise<void>)[] = [];
@@ -102,7 +102,7 @@ async function serve(opened: OpenStation, flags: Flags, write: Write, ending: Ab
     if (flags.sync !== undefined) {
       const { startBackgroundSync } = await import('../station/records/sync/sync');
       const sync = startBackgroundSync(flags.db, flags.sync, (notice) => {
-        station.tell(notice);
+        station.setNotice(notice);
         warn(notice ?? 'Records are being copied again.');
       });
       closers.push(() => sync.stop());
@@ -124,7 +124,7 @@ async function serve(opened: OpenStation, flags: Flags, write: Write, ending: Ab
     else if (page || serial === undefined) void write(`${ready}\n`);
     if (flags.demo)
       warn('Any serial number will do. One unit in eight is defective, and so is each with BAD in its number.');
-    return await takeUnits(station, flags, write, ending);
+    return await testUnits(station, flags, write, stopSignal);
   } finally {
     await opened.close().finally(() => Promise.allSettled(closers.map((close) => close())));
   }
@@ -137,22 +137,22 @@ async function runStation(plan: string, flags: Flags): Promise<number> {
   ]);
   // V8 would let garbage grow to four times the live heap over the first thousand units, which looks like a leak.
   setFlagsFromString('--heap-growing-percent=50');
-  const write = takeOutput(flags.stdin);
+  const write = claimOutput(flags.stdin);
   const opened = await open(plan, flags, write);
   const { station, run } = opened;
-  const ending = new AbortController();
+  const stopSignal = new AbortController();
   const interrupt = (signal: NodeJS.Signals): void => {
-    void station.shut(`Interrupted by ${signal}.`);
-    ending.abort(signal);
+    void station.shutDown(`Interrupted by ${signal}.`);
+    stopSignal.abort(signal);
   };
   const crash = (error: unknown): void => run.crash(error);
   catchEndings({ interrupt, crash }, run.options.rig);
   const allowExit = catchStrayExits(crash);
   const haltedAtStart = station.haltedBy;
-  const exitCode = await serve(opened, flags, write, ending.signal).finally(allowExit);
+  const exitCode = await serve(opened, flags, write, stopSignal.signal).finally(allowExit);
   if (station.haltedBy && station.haltedBy !== haltedAtStart) warn(station.haltedBy);
   if (station.haltedBy || exitCode === exitCodes.rig) return exitCodes.rig;
-  const signal: NodeJS.Signals | undefined = ending.signal.reason;
+  const signal: NodeJS.Signals | undefined = stopSignal.signal.reason;
   return signal ? signalExitCode(signal) : exitCode;
 }
 

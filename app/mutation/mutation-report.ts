@@ -1,6 +1,6 @@
 import { oneLine } from '../../core/base/plain-text';
 import { plural } from '../../core/results/wording';
-import type { Catch, Trial } from './mutation';
+import type { Detection, MutantResult } from './mutation';
 import type { CatalogueEntry } from './mutation-rig';
 
 export interface DefectVerdict {
@@ -10,12 +10,16 @@ export interface DefectVerdict {
   readonly caught: boolean;
   /** The names of the scenarios that caught it; none if it survived anywhere. */
   readonly by: readonly string[];
-  readonly protocols: readonly { readonly protocol: string; readonly caught: boolean; readonly by: readonly Catch[] }[];
+  readonly protocols: readonly {
+    readonly protocol: string;
+    readonly caught: boolean;
+    readonly by: readonly Detection[];
+  }[];
 }
 
-export function summariseTrials(trials: readonly Trial[]): DefectVerdict[] {
-  return [...new Map(trials.map(({ defect, about }) => [defect, about]))].map(([name, about]) => {
-    const protocols = trials
+export function summarizeMutants(results: readonly MutantResult[]): DefectVerdict[] {
+  return [...new Map(results.map(({ defect, about }) => [defect, about]))].map(([name, about]) => {
+    const protocols = results
       .filter(({ defect }) => defect === name)
       .map(({ protocol, by }) => ({ protocol, caught: by.length > 0, by }));
     const caught = protocols.every((one) => one.caught);

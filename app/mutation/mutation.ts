@@ -9,7 +9,7 @@ import { Run, type RunOptions } from '../../support/scenario/run';
 import { type ReviewedScenario, reviewScenarios } from '../runner/reviewed-scenario';
 import { runScenarios } from '../runner/scenario-loop';
 import { runSuite } from '../runner/suite';
-import { likeliestFirst } from './mutation-order';
+import { sortByRelevance } from './mutation-order';
 import { type CatalogueEntry, listDefects, simulatedRig } from './mutation-rig';
 
 /** One defect in the drives of one protocol, and the scenarios that use a drive to which it makes a difference. */
@@ -20,11 +20,11 @@ export interface Mutant {
   readonly scenarios: readonly ReviewedScenario[];
 }
 
-export type Catch = Pick<ScenarioResult, 'name' | 'uri' | 'line' | 'message'>;
+export type Detection = Pick<ScenarioResult, 'name' | 'uri' | 'line' | 'message'>;
 
-export interface Trial extends Omit<Mutant, 'scenarios'> {
+export interface MutantResult extends Omit<Mutant, 'scenarios'> {
   /** Empty if the defect survived. */
-  readonly by: readonly Catch[];
+  readonly by: readonly Detection[];
 }
 
 /** A stop that the teardown cannot confirm, a skip or a mistake is not the scenario's verdict on the drive. */
@@ -57,21 +57,22 @@ export class Mutation implements Endable {
   }
 
   /** A spec that fails on a healthy drive would seem to catch every defect. */
-  async checkHealthy(specs: readonly TestCase[], onResult: (result: ScenarioResult) => void): Promise<RunSummary> {
+  async checkHealthy(testCases: readonly TestCase[], onResult: (result: ScenarioResult) => void): Promise<RunSummary> {
     const { healthy } = this;
     const tally = new Tally({ seed: this.options.seed, simulated: true, startedAt: new Date().toISOString() });
-    const waiting = specs.values();
-    for await (const result of runSuite(specs, this.library, healthy)) {
-      const spec = waiting.next().value;
+    const waiting = testCases.values();
+    for await (const result of runSuite(testCases, this.library, healthy)) {
+      const testCase = waiting.next().value;
       // A scenario with no check still fails if the drive refuses a command or does not answer.
-      if (spec && (result.status === 'passed' || result.skipCode === 'no-check')) this.passed.push(spec);
+      if (testCase && (result.status === 'passed' || result.skipCode === 'no-check')) this.passed.push(testCase);
       tally.add(result);
       onResult(result);
     }
     await healthy.close();
     const summary = tally.summary(healthy);
     // Specs that check nothing are no pass, but what they would miss can still be shown.
-    const onlyUnchecked = this.passed.length > 0 && summary.counts.skipped === specs.length && !healthy.problems.length;
+    const onlyUnchecked =
+      this.passed.length > 0 && summary.counts.skipped === testCases.length && !healthy.problems.length;
     return onlyUnchecked ? { ...summary, problems: [], exitCode: 0 } : summary;
   }
 
@@ -94,12 +95,12 @@ export class Mutation implements Endable {
   }
 
   /** Runs a mutant's scenarios until one catches it, or with `all` to the end. */
-  async try({ scenarios, ...mutant }: Mutant, all = false): Promise<Trial> {
+  async runMutant({ scenarios, ...mutant }: Mutant, all = false): Promise<MutantResult> {
     const { library, options } = this;
     const run = new Run({ ...options, rig: simulatedRig(options.rig, mutant) });
-    const by: Catch[] = [];
+    const by: Detection[] = [];
     this.current = run;
-    const ordered = all ? scenarios : likeliestFirst(scenarios, `${mutant.defect} ${mutant.about}`);
+    const ordered = all ? scenarios : sortByRelevance(scenarios, `${mutant.defect} ${mutant.about}`);
     const stopReason = (): string | undefined => (by.length > 0 && !all ? 'the defect is caught' : this.interruptedBy);
     await library.runtime.runHooks('BeforeAll');
     try {

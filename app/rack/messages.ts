@@ -22,14 +22,14 @@ export interface Job extends LimitsOptions {
 /** How one scenario stands with one rig. */
 export interface Eligibility {
   /** `file:line`, to be sure that the rack and the rig mean the same one. */
-  readonly place: string;
+  readonly location: string;
   readonly diagnostic?: Diagnostic;
   /** The drives on real links that it uses. */
   readonly hardware: readonly string[];
 }
 
 /** A scenario, by its index in the suite, and the loop that it counts for. */
-export interface Ticket {
+export interface Assignment {
   readonly index: number;
   readonly loop?: number;
 }
@@ -37,8 +37,8 @@ export interface Ticket {
 export type ToRig =
   | { readonly job: Job }
   /** The scenarios that it may be given, by index. */
-  | { readonly share: readonly number[] }
-  | { readonly run: Ticket | null }
+  | { readonly assigned: readonly number[] }
+  | { readonly run: Assignment | null }
   | { readonly interrupt: NodeJS.Signals };
 
 export type FromRig =

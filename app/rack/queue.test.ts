@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { balanced, Queue } from './queue';
+import { Queue, sortForBalance } from './queue';
 
 const items = (count, rigs = ['a', 'b']) => Array.from({ length: count }, (_, index) => ({ index, rigs }));
 const takes = (queue, rigs) => [...rigs].map((rig) => queue.take(rig)?.index);
@@ -13,7 +13,7 @@ it('hands out each scenario once, and only to a rig that can run it', () => {
 
 it('puts first what few rigs can run, then what has no past, then the longest', () => {
   const durationsMs = [10, 300, undefined, 20, 1];
-  const order = balanced([...items(4), { index: 4, rigs: ['a'] }], (index) => durationsMs[index]);
+  const order = sortForBalance([...items(4), { index: 4, rigs: ['a'] }], (index) => durationsMs[index]);
   expect(order.map(({ index }) => index)).toEqual([4, 2, 1, 3, 0]);
 });
 

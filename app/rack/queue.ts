@@ -1,7 +1,7 @@
 import { isSoak, maxLoops, type SoakOptions } from '../runner/soak';
-import type { Ticket } from './messages';
+import type { Assignment } from './messages';
 
-export interface Item {
+export interface QueueItem {
   /** Of the scenario in the suite. */
   readonly index: number;
   /** The rigs that can run it. */
@@ -10,11 +10,11 @@ export interface Item {
 
 /** Scenarios that wait for a rig. None is handed out before a rig is free for it, so a broken rig strands none. */
 export class Queue {
-  private readonly entries: { readonly item: Item; started: number }[];
-  private beganMs: number | undefined;
+  private readonly entries: { readonly item: QueueItem; started: number }[];
+  private startMs: number | undefined;
 
   constructor(
-    items: readonly Item[],
+    items: readonly QueueItem[],
     private readonly soak: SoakOptions = {},
     private readonly nowMs: () => number = () => performance.now(),
   ) {
@@ -22,8 +22,8 @@ export class Queue {
   }
 
   /** The first of those that have run least. */
-  take(rig: string): Ticket | undefined {
-    this.beganMs ??= this.nowMs();
+  take(rig: string): Assignment | undefined {
+    this.startMs ??= this.nowMs();
     const rounds = this.timeIsUp() ? 1 : maxLoops(this.soak);
     let best: (typeof this.entries)[number] | undefined;
     for (const entry of this.entries) {
@@ -35,23 +35,26 @@ export class Queue {
   }
 
   /** A scenario that has skipped itself or is wrong would only do so again, and at once. */
-  retire(index: number): void {
+  remove(index: number): void {
     for (const entry of this.entries) if (entry.item.index === index) entry.started = Infinity;
   }
 
   /** Those that are still owed a run. */
-  left(): Item[] {
-    const owed = this.timeIsUp() ? 1 : (this.soak.repeat ?? 1);
-    return this.entries.filter(({ started }) => started < owed).map(({ item }) => item);
+  left(): QueueItem[] {
+    const required = this.timeIsUp() ? 1 : (this.soak.repeat ?? 1);
+    return this.entries.filter(({ started }) => started < required).map(({ item }) => item);
   }
 
   private timeIsUp(): boolean {
-    return this.beganMs !== undefined && this.nowMs() - this.beganMs >= (this.soak.forMs ?? Infinity);
+    return this.startMs !== undefined && this.nowMs() - this.startMs >= (this.soak.forMs ?? Infinity);
   }
 }
 
 /** What few rigs can run goes first, then the longest, so that the rigs end together. An unknown time counts as long. */
-export function balanced(items: readonly Item[], durationMsOf: (index: number) => number | undefined): Item[] {
-  const durationMs = ({ index }: Item): number => durationMsOf(index) ?? Number.MAX_VALUE;
+export function sortForBalance(
+  items: readonly QueueItem[],
+  expectedDurationMs: (index: number) => number | undefined,
+): QueueItem[] {
+  const durationMs = ({ index }: QueueItem): number => expectedDurationMs(index) ?? Number.MAX_VALUE;
   return items.toSorted((a, b) => a.rigs.length - b.rigs.length || durationMs(b) - durationMs(a));
 }

@@ -7,7 +7,7 @@ import { RunOutput } from '../../core/reporters/run-output';
 import type { Baseline } from '../../core/results/baseline';
 import { Journal, journalName } from '../../core/results/journal';
 import type { RunEnd, RunProblem, RunStart, ScenarioResult } from '../../core/results/model';
-import { writingTo } from '../../core/results/output-file';
+import { explainWriteErrors } from '../../core/results/output-file';
 import type { RunSummary } from '../../core/results/run-summary';
 import { type RackRig, rigsFolder } from './rigs';
 
@@ -15,7 +15,7 @@ export interface OutputOptions extends Pick<RunStart, 'seed' | 'toolVersion' | '
   readonly folder: string;
 }
 
-function startOf({ seed, toolVersion, requirementUrl, runId }: OutputOptions, rigs: readonly RackRig[]): RunStart {
+function makeRunStart({ seed, toolVersion, requirementUrl, runId }: OutputOptions, rigs: readonly RackRig[]): RunStart {
   const rig = rigs.map(({ name }) => name).join(', ');
   const simulated = rigs.length > 0 && rigs.every(({ drives }) => drives.every(({ link }) => link.simulated));
   return { rig, seed, simulated, startedAt: new Date().toISOString(), toolVersion, requirementUrl, runId };
@@ -32,10 +32,12 @@ function clearEarlierRigs(out: string): void {
 }
 
 /** The reports of a rack that could not start. */
-export function refuseRack(options: OutputOptions, rigFiles: readonly string[], problem: RunProblem): RunSummary {
+export function reportRackError(options: OutputOptions, rigFiles: readonly string[], problem: RunProblem): RunSummary {
   const { folder } = options;
-  writingTo(folder, () => clearEarlierRigs(folder));
-  return new RunOutput(folder, { ...startOf(options, []), rig: rigFiles.join(', ') }).finish({ problems: [problem] });
+  explainWriteErrors(folder, () => clearEarlierRigs(folder));
+  return new RunOutput(folder, { ...makeRunStart(options, []), rig: rigFiles.join(', ') }).finish({
+    problems: [problem],
+  });
 }
 
 /** The rack writes for its rigs, so that one which is killed has whole reports too. */
@@ -50,8 +52,8 @@ export class RackOutput {
     private readonly baseline: Baseline | undefined,
   ) {
     const { folder } = options;
-    const start = { ...startOf(options, rigs), rigs: rigs.map(({ name }) => name) };
-    this.journal = writingTo(folder, () => {
+    const start = { ...makeRunStart(options, rigs), rigs: rigs.map(({ name }) => name) };
+    this.journal = explainWriteErrors(folder, () => {
       clearEarlierRigs(folder);
       // That clears the last run's outputs.
       new Reports(folder, start);
@@ -60,13 +62,13 @@ export class RackOutput {
       if (baseline) journal.append({ baseline });
       return journal;
     });
-    this.outputs = new Map(rigs.map((rig) => [rig.name, new RunOutput(rig.folder, startOf(options, [rig]))]));
+    this.outputs = new Map(rigs.map((rig) => [rig.name, new RunOutput(rig.folder, makeRunStart(options, [rig]))]));
   }
 
   add(result: ScenarioResult): void {
     this.outputs.get(result.rig)?.add(result);
     const scenario = result.status === 'passed' ? { ...result, trace: [], attachments: [] } : result;
-    writingTo(this.options.folder, () => this.journal.append({ scenario }));
+    explainWriteErrors(this.options.folder, () => this.journal.append({ scenario }));
   }
 
   finish(ends: ReadonlyMap<string, RunEnd>, end: RunEnd): RunSummary {

@@ -1,6 +1,6 @@
 // The program that `drivespec rack` starts for each rig.
 import { sentences } from '../../steps/catalogue';
-import { serveRack } from './rig-process';
+import { runWorker } from './rig-process';
 
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
-void serveRack(sentences).then(() => process.stdout.write('', () => process.stderr.write('', () => process.exit())));
+void runWorker(sentences).then(() => process.stdout.write('', () => process.stderr.write('', () => process.exit())));

@@ -7,8 +7,8 @@ import { userFamilies } from '../../core/rig/config/user-family';
 import type { TestCase } from '../../support/gherkin/features';
 import { type Diagnostic, notRun, resultWithout } from '../../support/scenario/result-without';
 import type { SoakOptions } from '../runner/soak';
-import type { Eligibility, Job, Ticket } from './messages';
-import { balanced, type Item, Queue } from './queue';
+import type { Assignment, Eligibility, Job } from './messages';
+import { Queue, type QueueItem, sortForBalance } from './queue';
 import type { RackRig } from './rigs';
 import { schedule } from './schedule';
 import { type ExitStatus, Worker } from './worker';
@@ -22,11 +22,11 @@ export interface RackOptions extends SoakOptions, Omit<Job, 'rig' | 'rigFile' | 
   readonly split?: boolean;
   /** A skip is a spec error. */
   readonly strict?: boolean;
-  durationMsOf(spec: TestCase): number | undefined;
+  expectedDurationMs(testCase: TestCase): number | undefined;
   record(result: ScenarioResult): void;
 }
 
-const placeOf = ({ pickle, line }: TestCase): string => `${pickle.uri}:${line}`;
+const formatLocation = ({ pickle, line }: TestCase): string => `${pickle.uri}:${line}`;
 
 /** Runs a suite on several rigs at once, and accounts for every scenario whatever becomes of them. */
 export class Rack {
@@ -40,37 +40,39 @@ export class Rack {
 
   constructor(
     private readonly rigs: readonly RackRig[],
-    private readonly specs: readonly TestCase[],
+    private readonly testCases: readonly TestCase[],
     private readonly progress: ProgressReporter,
     private readonly options: RackOptions,
   ) {}
 
   interrupt(signal: NodeJS.Signals): void {
     this.interruptedBy ??= signal;
-    for (const worker of this.workers.values()) worker.tell({ interrupt: this.interruptedBy });
+    for (const worker of this.workers.values()) worker.send({ interrupt: this.interruptedBy });
   }
 
   /** The rigs finish the scenarios that they are in, and take no more. */
   crash(error: unknown): void {
     const message = errorMessage(error);
-    if (!this.problems.some((told) => told.message === message)) this.problems.push({ blame: 'rig', message });
+    if (!this.problems.some((known) => known.message === message)) this.problems.push({ blame: 'rig', message });
   }
 
   async run(): Promise<void> {
-    const endings = this.rigs.map(async (rig) => this.conclude(rig.name, await this.start(rig).exitStatus));
+    const exits = this.rigs.map(async (rig) => this.onWorkerExit(rig.name, await this.start(rig).exitStatus));
     const eligibilities = await this.collectEligibilities();
-    const { items, refused, passedOver } = schedule(this.specs.length, eligibilities);
+    const { items, unassigned, leftToOthers } = schedule(this.testCases.length, eligibilities);
     // Rigs that share a suite owe no scenario a run of their own.
-    const unrun = this.options.split ? refused : [...refused, ...passedOver].sort((a, b) => a.index - b.index);
-    for (const { index, rig, diagnostic } of unrun) this.recordWithout(index, rig, diagnostic);
+    const skipped = this.options.split
+      ? unassigned
+      : [...unassigned, ...leftToOthers].sort((a, b) => a.index - b.index);
+    for (const { index, rig, diagnostic } of skipped) this.recordDiagnostic(index, rig, diagnostic);
     this.fillQueues(items, eligibilities);
     for (const [name, worker] of this.workers) {
-      const share = items.filter(({ rigs }) => rigs.includes(name)).map(({ index }) => index);
-      worker.tell({ share: eligibilities.has(name) ? share : [] });
+      const assigned = items.filter(({ rigs }) => rigs.includes(name)).map(({ index }) => index);
+      worker.send({ assigned: eligibilities.has(name) ? assigned : [] });
     }
-    await Promise.all(endings);
+    await Promise.all(exits);
     for (const queue of new Set(this.queues.values())) {
-      for (const { index, rigs } of queue.left()) this.recordLeft(index, rigs[0] as string);
+      for (const { index, rigs } of queue.left()) this.recordNotRun(index, rigs[0] as string);
     }
   }
 
@@ -97,10 +99,10 @@ export class Rack {
         variant,
       },
       next: () => this.next(name),
-      said: (line) => this.progress.log(line, name),
+      onOutput: (line) => this.progress.log(line, name),
       result: (result, index) => {
         const cannotRun = result.status === 'skipped' && result.skipCode !== 'no-check';
-        if (cannotRun || blamedParty(result) === 'spec') this.queues.get(name)?.retire(index);
+        if (cannotRun || blamedParty(result) === 'spec') this.queues.get(name)?.remove(index);
         if (blamedParty(result) === 'rig')
           this.broken.set(name, `"${result.name}" (${result.uri}:${result.line}): ${result.message}`);
         this.record(result);
@@ -112,28 +114,28 @@ export class Rack {
   }
 
   private async collectEligibilities(): Promise<Map<string, readonly Eligibility[]>> {
-    const places = this.specs.map(placeOf).join('\n');
+    const locations = this.testCases.map(formatLocation).join('\n');
     const all = new Map<string, readonly Eligibility[]>();
     for (const [name, worker] of this.workers) {
       const eligibilities = await worker.eligibilities;
       if (!eligibilities) continue;
-      if (eligibilities.map(({ place }) => place).join('\n') === places) all.set(name, eligibilities);
+      if (eligibilities.map(({ location }) => location).join('\n') === locations) all.set(name, eligibilities);
       else this.crash('The feature files changed while the rack was starting. Run it again.');
     }
     return all;
   }
 
-  private fillQueues(items: readonly Item[], eligibilities: ReadonlyMap<string, unknown>): void {
-    const { options, specs } = this;
+  private fillQueues(items: readonly QueueItem[], eligibilities: ReadonlyMap<string, unknown>): void {
+    const { options, testCases } = this;
     const shared = new Queue(
-      balanced(items, (index) => options.durationMsOf(specs[index] as TestCase)),
+      sortForBalance(items, (index) => options.expectedDurationMs(testCases[index] as TestCase)),
       options,
     );
     for (const [position, { name }] of this.rigs.entries()) {
       // Of a rig that ended before it said what it can run, everything is taken to be missing.
       const own = eligibilities.has(name)
         ? items.filter(({ rigs }) => rigs.includes(name))
-        : specs.map((_, index) => ({ index }));
+        : testCases.map((_, index) => ({ index }));
       const alone = !options.split || (eligibilities.size === 0 && position === 0);
       this.queues.set(
         name,
@@ -147,24 +149,25 @@ export class Rack {
     }
   }
 
-  private next(rig: string): Ticket | undefined {
+  private next(rig: string): Assignment | undefined {
     const over = this.interruptedBy || this.broken.has(rig) || this.problems.length > 0;
-    const ticket = over ? undefined : this.queues.get(rig)?.take(rig);
-    this.progress.showActivity(ticket ? (this.specs[ticket.index]?.pickle.name ?? '') : 'ending', rig);
-    return ticket;
+    const assignment = over ? undefined : this.queues.get(rig)?.take(rig);
+    this.progress.showActivity(assignment ? (this.testCases[assignment.index]?.pickle.name ?? '') : 'ending', rig);
+    return assignment;
   }
 
-  private conclude(rig: string, exitStatus: ExitStatus): void {
+  private onWorkerExit(rig: string, exitStatus: ExitStatus): void {
     const { current } = this.workers.get(rig) as Worker;
-    const spec = current && (this.specs[current.index] as TestCase);
+    const testCase = current && (this.testCases[current.index] as TestCase);
     const end: RunEnd = 'end' in exitStatus ? exitStatus.end : { problems: [] };
     const causes = end.problems.filter(({ blame }) => blame === 'rig').map(({ message }) => message);
     const { interruptedBy } = this;
     // A signal to the whole group may end a process that is still loading.
-    if ('death' in exitStatus && (current || !interruptedBy)) causes.push(`${exitStatus.death} ${exitStatus.safety}`);
+    if ('exitCause' in exitStatus && (current || !interruptedBy))
+      causes.push(`${exitStatus.exitCause} ${exitStatus.safety}`);
     if (end.interruptedBy && !interruptedBy) causes.push(`Its process was ended by ${end.interruptedBy}.`);
-    const shownBy = this.broken.get(rig);
-    if (shownBy) causes.unshift(`It failed in ${shownBy}`);
+    const firstFailure = this.broken.get(rig);
+    if (firstFailure) causes.unshift(`It failed in ${firstFailure}`);
     if (current) {
       const cause = causes.join('\n');
       const diagnostic: Diagnostic = cause
@@ -172,13 +175,13 @@ export class Rack {
         : { status: 'aborted', message: 'The run ended as the scenario was about to start.' };
       const { startedAt, loop } = current;
       const timing = { loop, startedAt: startedAt.toISOString(), durationMs: Date.now() - startedAt.getTime() };
-      this.recordWithout(current.index, rig, diagnostic, timing);
+      this.recordDiagnostic(current.index, rig, diagnostic, timing);
     }
     const problems = end.problems.filter(({ blame }) => blame !== 'rig');
     if (causes.length > 0) {
-      const where = spec ? ` It was in "${spec.pickle.name}" (${placeOf(spec)}).` : '';
+      const where = testCase ? ` It was in "${testCase.pickle.name}" (${formatLocation(testCase)}).` : '';
       problems.push({ blame: 'rig', message: `The rig "${rig}" is broken.${where} ${causes.join('\n')}` });
-      this.broken.set(rig, shownBy);
+      this.broken.set(rig, firstFailure);
     }
     for (const { message } of problems) this.progress.log(message, rig);
     this.progress.showActivity(causes.length > 0 ? 'BROKEN' : interruptedBy ? 'interrupted' : 'done', rig);
@@ -186,20 +189,25 @@ export class Rack {
     this.ends.set(rig, { problems: [...problems, ...this.problems], interruptedBy });
   }
 
-  private recordLeft(index: number, rig: string): void {
+  private recordNotRun(index: number, rig: string): void {
     const reason = this.broken.has(rig)
       ? `the rig "${rig}" is broken`
       : this.interruptedBy
         ? `the rack was interrupted by ${this.interruptedBy}`
         : 'something went wrong outside any scenario';
-    this.recordWithout(index, rig, notRun(`Not run: ${reason}.`));
+    this.recordDiagnostic(index, rig, notRun(`Not run: ${reason}.`));
     const explained = this.interruptedBy || this.problems.length > 0 || this.ends.get(rig)?.problems.length;
     if (!explained) this.crash(`The process of the rig "${rig}" ended before it had run all its scenarios.`);
   }
 
-  private recordWithout(index: number, name: string, diagnostic: Diagnostic, more: Partial<ScenarioResult> = {}): void {
+  private recordDiagnostic(
+    index: number,
+    name: string,
+    diagnostic: Diagnostic,
+    more: Partial<ScenarioResult> = {},
+  ): void {
     this.record({
-      ...resultWithout(this.specs[index] as TestCase, { options: { rig: { name } } }, diagnostic),
+      ...resultWithout(this.testCases[index] as TestCase, { options: { rig: { name } } }, diagnostic),
       ...more,
     });
   }

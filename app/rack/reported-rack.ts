@@ -7,12 +7,12 @@ import { select, type TestCase } from '../../support/gherkin/features';
 import { catchEndings } from '../../support/scenario/process-signals';
 import { errorToProblem } from '../../support/scenario/result-without';
 import { waitForFolder } from '../runner/folder-wait';
-import { pastDurations } from './past-durations';
+import { readPastDurations } from './past-durations';
 import { Rack, type RackOptions } from './rack';
-import { type OutputOptions, RackOutput, refuseRack } from './rack-output';
+import { type OutputOptions, RackOutput, reportRackError } from './rack-output';
 import { type RackRig, readRigs } from './rigs';
 
-export interface ReportedRackOptions extends OutputOptions, Omit<RackOptions, 'durationMsOf' | 'record'> {
+export interface ReportedRackOptions extends OutputOptions, Omit<RackOptions, 'expectedDurationMs' | 'record'> {
   readonly rigFiles: readonly string[];
   /** The path of an earlier run.json, which may be the one that this run replaces. */
   readonly baseline?: string;
@@ -32,22 +32,24 @@ export async function runRack(options: ReportedRackOptions, progress: ProgressRe
       options.baseline === undefined ? undefined : readBaseline(options.baseline),
     ];
   } catch (error) {
-    return refuseRack(options, options.rigFiles, errorToProblem(error));
+    return reportRackError(options, options.rigFiles, errorToProblem(error));
   }
-  const [rigs, specs, baseline] = read;
-  const durationMsOf = pastDurations(split ? [join(folder, 'run.json'), ...(baseline ? [baseline.path] : [])] : []);
+  const [rigs, testCases, baseline] = read;
+  const expectedDurationMs = readPastDurations(
+    split ? [join(folder, 'run.json'), ...(baseline ? [baseline.path] : [])] : [],
+  );
   const output = new RackOutput(options, rigs, baseline);
-  const rack = new Rack(rigs, specs, progress, {
+  const rack = new Rack(rigs, testCases, progress, {
     ...options,
     waitMs,
-    durationMsOf,
+    expectedDurationMs,
     record: (result) => output.add(result),
   });
   const release = catchEndings(rack, { name: 'rack', drives: rigs.flatMap(({ drives }) => drives) });
   try {
     progress.startRack(
       rigs.map(({ name }) => name),
-      specs.length,
+      testCases.length,
       split,
     );
     await rack.run();

@@ -13,7 +13,7 @@ import { runSuite } from '../runner/suite';
 import { type FromRig, heartbeatMs, type Job, type ToRig } from './messages';
 
 /** Resolves once it is sent, or the rack is known to be gone. */
-function tell(message: FromRig): Promise<void> {
+function send(message: FromRig): Promise<void> {
   return new Promise((resolve) => process.send?.(message, undefined, {}, () => resolve()));
 }
 
@@ -21,49 +21,49 @@ function tell(message: FromRig): Promise<void> {
 function nextMessage(): Promise<ToRig | undefined> {
   if (!process.connected) return Promise.resolve(undefined);
   return new Promise((resolve) => {
-    const heard = (message?: ToRig): void => {
-      process.off('message', heard).off('disconnect', heard);
+    const onMessage = (message?: ToRig): void => {
+      process.off('message', onMessage).off('disconnect', onMessage);
       // Otherwise a step that waits for nothing at all would wait for ever.
       process.channel?.unref();
       resolve(message);
     };
-    process.on('message', heard).on('disconnect', heard).channel?.ref();
+    process.on('message', onMessage).on('disconnect', onMessage).channel?.ref();
   });
 }
 
 function ask(message: FromRig): Promise<ToRig | undefined> {
-  void tell(message);
+  void send(message);
   return nextMessage();
 }
 
 async function work(job: Job, run: Run, sentences: readonly Sentence[]): Promise<void> {
   for (const warning of unwatchedLimits(run.options.rig)) console.error(warning);
   // The rack has warned of empty files already.
-  const specs = select(job.selection, () => {});
+  const testCases = select(job.selection, () => {});
   const library = await StepLibrary.load(sentences, job.stepFiles);
   if (run.interruptedBy) return;
-  const eligibilities = reviewScenarios(specs, library, run).map(({ spec, diagnostic, hardware }) => ({
-    place: `${spec.pickle.uri}:${spec.line}`,
+  const eligibilities = reviewScenarios(testCases, library, run).map(({ testCase, diagnostic, hardware }) => ({
+    location: `${testCase.pickle.uri}:${testCase.line}`,
     diagnostic,
     hardware,
   }));
   const answer = await ask({ eligibilities });
-  if (!answer || !('share' in answer) || answer.share.length === 0) return;
-  const { share } = answer;
+  if (!answer || !('assigned' in answer) || answer.assigned.length === 0) return;
+  const { assigned } = answer;
   async function* order(scenarios: readonly ReviewedScenario[]): AsyncGenerator<ReviewedScenario> {
     while (!run.stopReason) {
       const next = await ask({ idle: true });
       if (!next || !('run' in next) || next.run === null) return;
-      yield { ...(scenarios[share.indexOf(next.run.index)] as ReviewedScenario), loop: next.run.loop };
+      yield { ...(scenarios[assigned.indexOf(next.run.index)] as ReviewedScenario), loop: next.run.loop };
     }
   }
-  const own = share.map((index) => specs[index] as TestCase);
-  for await (const result of runSuite(own, library, run, { ...job, order })) await tell({ result });
+  const own = assigned.map((index) => testCases[index] as TestCase);
+  for await (const result of runSuite(own, library, run, { ...job, order })) await send({ result });
 }
 
 /** The whole life of one rig's process: it runs what the rack hands it, and ends safely if the rack goes. */
-export async function serveRack(sentences: readonly Sentence[]): Promise<void> {
-  setInterval(() => void tell({ alive: true }), heartbeatMs).unref();
+export async function runWorker(sentences: readonly Sentence[]): Promise<void> {
+  setInterval(() => void send({ alive: true }), heartbeatMs).unref();
   let interrupt = (_: NodeJS.Signals): void => process.exit();
   process.on('disconnect', () => interrupt('SIGHUP'));
   process.on('message', (message: ToRig) => 'interrupt' in message && interrupt(message.interrupt));
@@ -80,6 +80,6 @@ export async function serveRack(sentences: readonly Sentence[]): Promise<void> {
   await run.close();
   // A rejection that the last hook left unhandled is heard only in the event loop.
   await new Promise(setImmediate);
-  await tell({ end: { problems: run.problems, interruptedBy: run.interruptedBy } });
+  await send({ end: { problems: run.problems, interruptedBy: run.interruptedBy } });
   allowExit();
 }

@@ -1,19 +1,19 @@
 import { type Diagnostic, heldBack } from '../../support/scenario/result-without';
 import type { Eligibility } from './messages';
-import type { Item } from './queue';
+import type { QueueItem } from './queue';
 
-interface Refusal {
+interface Exclusion {
   readonly index: number;
   readonly rig: string;
   readonly diagnostic: Diagnostic;
 }
 
 export interface Schedule {
-  readonly items: readonly Item[];
+  readonly items: readonly QueueItem[];
   /** The scenarios that no rig takes, each with the one rig under which it is reported. */
-  readonly refused: readonly Refusal[];
+  readonly unassigned: readonly Exclusion[];
   /** What one rig leaves out and another takes, such as for a drive that it lacks or a speed beyond its limits. */
-  readonly passedOver: readonly Refusal[];
+  readonly leftToOthers: readonly Exclusion[];
 }
 
 /** Decides from each rig's review of the suite which rigs can take which of its `count` scenarios. */
@@ -22,24 +22,24 @@ export function schedule(count: number, eligibilities: ReadonlyMap<string, reado
     [...eligibilities].map(([rig, all]) => ({ rig, ...(all[index] as Eligibility) })),
   );
   const isMistake = ({ diagnostic }: Eligibility): boolean => diagnostic?.status === 'error';
-  const mistaken = reviews.some((views) => views.every(({ diagnostic }) => diagnostic) && views.some(isMistake));
-  const items: Item[] = [];
-  const refused: Refusal[] = [];
-  const passedOver: Refusal[] = [];
-  for (const [index, views] of reviews.entries()) {
-    const able = views.filter(({ diagnostic }) => !diagnostic);
-    const rigs = able.filter(({ hardware }) => !mistaken || hardware.length === 0).map(({ rig }) => rig);
+  const hasMistake = reviews.some((perRig) => perRig.every(({ diagnostic }) => diagnostic) && perRig.some(isMistake));
+  const items: QueueItem[] = [];
+  const unassigned: Exclusion[] = [];
+  const leftToOthers: Exclusion[] = [];
+  for (const [index, perRig] of reviews.entries()) {
+    const eligibleRigs = perRig.filter(({ diagnostic }) => !diagnostic);
+    const rigs = eligibleRigs.filter(({ hardware }) => !hasMistake || hardware.length === 0).map(({ rig }) => rig);
     if (rigs.length > 0) {
       items.push({ index, rigs });
-      for (const { rig, diagnostic = heldBack } of views.filter(({ rig }) => !rigs.includes(rig))) {
+      for (const { rig, diagnostic = heldBack } of perRig.filter(({ rig }) => !rigs.includes(rig))) {
         const message = `Left to other rigs: ${diagnostic.message}`;
         const skipCode = diagnostic.status === 'skipped' ? diagnostic.skipCode : 'other-rigs';
-        passedOver.push({ index, rig, diagnostic: { status: 'skipped', skipCode, message } });
+        leftToOthers.push({ index, rig, diagnostic: { status: 'skipped', skipCode, message } });
       }
       continue;
     }
-    const view = able[0] ?? views.find(isMistake) ?? views[0];
-    if (view) refused.push({ index, rig: view.rig, diagnostic: view.diagnostic ?? heldBack });
+    const entry = eligibleRigs[0] ?? perRig.find(isMistake) ?? perRig[0];
+    if (entry) unassigned.push({ index, rig: entry.rig, diagnostic: entry.diagnostic ?? heldBack });
   }
-  return { items, refused, passedOver };
+  return { items, unassigned, leftToOthers };
 }

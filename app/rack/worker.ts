@@ -6,7 +6,7 @@ import type { Readable } from 'node:stream';
 import { setTimeout as delay } from 'node:timers/promises';
 import { formatAs } from '../../core/measure/quantity';
 import type { RunEnd, ScenarioResult } from '../../core/results/model';
-import type { Ticket } from './messages';
+import type { Assignment } from './messages';
 import { type Eligibility, type FromRig, heartbeatMs, type Job, type ToRig } from './messages';
 import type { RackRig } from './rigs';
 
@@ -16,18 +16,18 @@ export interface WorkerOptions {
   readonly job: Job;
   readonly hangMs: number;
   /** The next scenario for this rig, if there is one. */
-  next(): Ticket | undefined;
+  next(): Assignment | undefined;
   result(result: ScenarioResult, index: number): void;
-  said(line: string): void;
+  onOutput(line: string): void;
 }
 
 /** How the process ended: with its own word, or else with a cause of death and how the drives stand. */
-export type ExitStatus = { readonly end: RunEnd } | { readonly death: string; readonly safety: string };
+export type ExitStatus = { readonly end: RunEnd } | { readonly exitCause: string; readonly safety: string };
 
 /** Loading blocks the event loop, for long if steps have to be compiled on a busy host. */
-const loadingMs = 60_000;
+const loadTimeoutMs = 60_000;
 /** A program that a step started may keep the output open for ever. */
-const lastWordsMs = 1000;
+const outputDrainMs = 1000;
 
 /** The rack's side of one rig's process. */
 export class Worker {
@@ -35,13 +35,13 @@ export class Worker {
   readonly eligibilities: Promise<readonly Eligibility[] | undefined>;
   readonly exitStatus: Promise<ExitStatus>;
   /** The scenario that it was given and has not reported. */
-  current: (Ticket & { readonly startedAt: Date }) | undefined;
+  current: (Assignment & { readonly startedAt: Date }) | undefined;
   private readonly child: ChildProcess;
   private readonly guardianReport: string;
   private eligible: readonly Eligibility[] | undefined;
   private end: RunEnd | undefined;
-  private death: string | undefined;
-  private silentBeats = 0;
+  private exitCause: string | undefined;
+  private missedHeartbeats = 0;
 
   constructor(
     private readonly rig: RackRig,
@@ -55,7 +55,7 @@ export class Worker {
       stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
     });
     for (const input of [this.child.stdout, this.child.stderr])
-      if (input) createInterface({ input: input as Readable }).on('line', options.said);
+      if (input) createInterface({ input: input as Readable }).on('line', options.onOutput);
     this.exitStatus = this.watch();
     this.eligibilities = new Promise((resolveEligibilities) => {
       this.child.on('message', (message: FromRig) => {
@@ -64,19 +64,19 @@ export class Worker {
       });
       void this.exitStatus.then(() => resolveEligibilities(undefined));
     });
-    this.tell({ job: options.job });
+    this.send({ job: options.job });
   }
 
   get pid(): number | undefined {
     return this.child.pid;
   }
 
-  tell(message: ToRig): void {
+  send(message: ToRig): void {
     if (this.child.connected) this.child.send(message, () => {});
   }
 
   private onMessage(message: FromRig): void {
-    this.silentBeats = 0;
+    this.missedHeartbeats = 0;
     // A user's step may send messages of its own.
     if (typeof message !== 'object' || message === null) return;
     if ('eligibilities' in message) this.eligible = message.eligibilities;
@@ -86,36 +86,36 @@ export class Worker {
       this.current = undefined;
       this.options.result(message.result, index);
     } else if ('idle' in message) {
-      const ticket = this.options.next();
-      this.current = ticket && { ...ticket, startedAt: new Date() };
-      this.tell({ run: ticket ?? null });
+      const assignment = this.options.next();
+      this.current = assignment && { ...assignment, startedAt: new Date() };
+      this.send({ run: assignment ?? null });
     }
   }
 
   /** Beats are counted, not timed, so that a rack which was itself held up blames no rig. */
-  private checkPulse(): void {
-    const limitMs = this.eligible ? this.options.hangMs : Math.max(this.options.hangMs, loadingMs);
-    if (++this.silentBeats * heartbeatMs <= limitMs) return;
-    this.death ??= `It hung, with no sign of life for ${formatAs('time', limitMs)} (--hang-timeout), and was killed.`;
+  private checkHeartbeat(): void {
+    const limitMs = this.eligible ? this.options.hangMs : Math.max(this.options.hangMs, loadTimeoutMs);
+    if (++this.missedHeartbeats * heartbeatMs <= limitMs) return;
+    this.exitCause ??= `It hung, with no sign of life for ${formatAs('time', limitMs)} (--hang-timeout), and was killed.`;
     this.child.kill('SIGKILL');
   }
 
   private async watch(): Promise<ExitStatus> {
     const { child } = this;
-    const pulse = setInterval(() => this.checkPulse(), heartbeatMs);
+    const heartbeat = setInterval(() => this.checkHeartbeat(), heartbeatMs);
     // The guardian shares the standard error, so this waits for it too.
     const closed = new Promise((done) => child.on('close', done));
     const how = await new Promise<string>((done) => {
       child.on('exit', (code, signal) => done(`Its process died (${signal ?? `exit code ${code}`}).`));
       child.on('error', ({ message }) => child.pid ?? done(`Its process did not start: ${message}.`));
     });
-    clearInterval(pulse);
-    await Promise.race([closed, delay(lastWordsMs)]);
+    clearInterval(heartbeat);
+    await Promise.race([closed, delay(outputDrainMs)]);
     if (this.end) return { end: this.end };
-    const death = this.death ?? how;
-    if (!this.current) return { death, safety: 'It was in no scenario.' };
+    const exitCause = this.exitCause ?? how;
+    if (!this.current) return { exitCause, safety: 'It was in no scenario.' };
     const inUse = this.eligible?.[this.current.index]?.hardware ?? [];
-    const { rescue } = await import('./rescue');
-    return { death, safety: await rescue(this.rig, inUse, this.guardianReport, closed) };
+    const { stopOrphanedDrives } = await import('./orphaned-drives');
+    return { exitCause, safety: await stopOrphanedDrives(this.rig, inUse, this.guardianReport, closed) };
   }
 }

@@ -5,17 +5,17 @@ import { noCheckMessage } from '../../support/cucumber/check-steps';
 import type { StepLibrary } from '../../support/cucumber/step-library';
 import {
   featureFile,
+  findTestCases,
   parseFeature,
   pathsOrDefault,
-  specsAt,
   type TestCase,
   toUri,
-  warnOfEmptyFile,
+  warnAboutEmptyFile,
 } from '../../support/gherkin/features';
 import { diagnose, hasCheckStep } from '../../support/language/review';
 import { Plan, type PlanOptions } from '../../support/scenario/plan';
 
-export interface Remark {
+export interface Finding {
   readonly uri: string;
   /** Absent if it is about the whole file. */
   readonly line?: number;
@@ -23,35 +23,35 @@ export interface Remark {
   readonly skipCode?: SkipCode;
 }
 
-export interface Checked {
+export interface CheckReport {
   readonly files: number;
   readonly scenarios: number;
-  readonly problems: readonly Remark[];
+  readonly problems: readonly Finding[];
   /** The scenarios that a run on this rig would skip. */
-  readonly skipped: readonly Remark[];
+  readonly skipped: readonly Finding[];
   /** How many steps name a row of a limits table that was not given. */
   readonly uncheckedLimits: number;
 }
 
-const mostSyntaxErrors = 200;
+const maxSyntaxErrors = 200;
 
-function remarkOf(uri: string, error: unknown): Remark {
+function toFinding(uri: string, error: unknown): Finding {
   if (!(error instanceof Failure && error.location?.file === uri)) return { uri, message: errorMessage(error) };
   return { uri, line: error.location.line, message: error.reason };
 }
 
 /** Reads on past a line that is not Gherkin, by leaving it out. Of such lines in a row, the first is the cause. */
-function readLeniently(file: string, problems: Remark[]): TestCase[] {
+function readLeniently(file: string, problems: Finding[]): TestCase[] {
   const uri = toUri(file);
-  const note = (error: unknown): unknown => problems.push(remarkOf(uri, error));
+  const report = (error: unknown): unknown => problems.push(toFinding(uri, error));
   let lines: string[] | undefined;
-  for (let left = mostSyntaxErrors, last = -1; left > 0; left--) {
+  for (let left = maxSyntaxErrors, last = -1; left > 0; left--) {
     try {
       lines ??= readTextFile(file, featureFile).split('\n');
-      return parseFeature(lines.join('\n'), uri, note);
+      return parseFeature(lines.join('\n'), uri, report);
     } catch (error) {
-      const { line = 0 } = remarkOf(uri, error);
-      if (last < 0 || lines?.slice(last, line - 1).some((between) => between.trim())) note(error);
+      const { line = 0 } = toFinding(uri, error);
+      if (last < 0 || lines?.slice(last, line - 1).some((between) => between.trim())) report(error);
       if (!lines?.[line - 1] || !hasCode(error, 'bad-line')) break;
       lines[line - 1] = '';
       last = line;
@@ -64,30 +64,30 @@ function readLeniently(file: string, problems: Remark[]): TestCase[] {
 const headingLine = ({ lines }: TestCase): number | undefined => lines.at(-3);
 
 /** Reports know a scenario by its feature's name and its own. */
-function duplicates(specs: readonly TestCase[]): Remark[] {
-  const firsts = new Map<string, string>();
-  return specs.flatMap((spec) => {
-    const { uri, name } = spec.pickle;
-    const [key, place] = [`${spec.document.feature?.name}\n${name}`, `${uri}:${headingLine(spec)}`];
-    const first = firsts.get(key) ?? place;
-    firsts.set(key, first);
+function findDuplicateNames(testCases: readonly TestCase[]): Finding[] {
+  const firstLocations = new Map<string, string>();
+  return testCases.flatMap((testCase) => {
+    const { uri, name } = testCase.pickle;
+    const [key, location] = [`${testCase.document.feature?.name}\n${name}`, `${uri}:${headingLine(testCase)}`];
+    const first = firstLocations.get(key) ?? location;
+    firstLocations.set(key, first);
     const message = `The name "${name}" is a duplicate of that at ${first}, so reports cannot tell them apart. Rename one.`;
-    return first === place ? [] : { uri, line: headingLine(spec), message };
+    return first === location ? [] : { uri, line: headingLine(testCase), message };
   });
 }
 
 /** A step that is undefined may have been meant as the check. */
-function checksNothing(spec: TestCase, library: StepLibrary): boolean {
+function checksNothing(testCase: TestCase, library: StepLibrary): boolean {
   try {
-    return spec.steps.length > 0 && !hasCheckStep(spec, library.matcher);
+    return testCase.steps.length > 0 && !hasCheckStep(testCase, library.matcher);
   } catch {
     return false;
   }
 }
 
 /** In the order of the files and their lines. A background's or an outline's mistake is told once. */
-function inOrder(remarks: readonly Remark[], uris: readonly string[]): Remark[] {
-  const once = new Map(remarks.map((remark) => [JSON.stringify(remark), remark]));
+function sortFindings(findings: readonly Finding[], uris: readonly string[]): Finding[] {
+  const once = new Map(findings.map((finding) => [JSON.stringify(finding), finding]));
   return [...once.values()].sort((a, b) => uris.indexOf(a.uri) - uris.indexOf(b.uri) || (a.line ?? 0) - (b.line ?? 0));
 }
 
@@ -97,44 +97,44 @@ export function checkSpecs(
   library: StepLibrary,
   options: PlanOptions,
   strict = false,
-): Checked {
-  const problems: Remark[] = [];
-  const skipped: Remark[] = [];
+): CheckReport {
+  const problems: Finding[] = [];
+  const skipped: Finding[] = [];
   const unchecked = new Set<string>();
   const read = new Map<string, TestCase[]>();
-  const specsOf = (file: string): TestCase[] => {
-    const specs = read.get(toUri(file)) ?? readLeniently(file, problems);
-    read.set(toUri(file), specs);
-    return specs;
+  const readFile = (file: string): TestCase[] => {
+    const testCases = read.get(toUri(file)) ?? readLeniently(file, problems);
+    read.set(toUri(file), testCases);
+    return testCases;
   };
-  const specs = [...new Set(pathsOrDefault(paths).flatMap((path) => specsAt(path, specsOf)))];
-  if (specs.length === 0 && problems.length === 0)
+  const testCases = [...new Set(pathsOrDefault(paths).flatMap((path) => findTestCases(path, readFile)))];
+  if (testCases.length === 0 && problems.length === 0)
     throw new SpecError(`There is no scenario in ${[...read.keys()].join(', ')}.`);
   for (const [uri, own] of read)
-    if (own.length === 0 && !problems.some((problem) => problem.uri === uri)) warnOfEmptyFile(uri);
-  for (const spec of specs) {
-    const { uri, tags } = spec.pickle;
+    if (own.length === 0 && !problems.some((problem) => problem.uri === uri)) warnAboutEmptyFile(uri);
+  for (const testCase of testCases) {
+    const { uri, tags } = testCase.pickle;
     const plan = new Plan(
       options,
       uri,
       tags.map(({ name }) => name),
     );
-    const diagnostics = [...diagnose(spec, plan, library.matcher)];
+    const diagnostics = [...diagnose(testCase, plan, library.matcher)];
     for (const { mistake } of diagnostics) {
       if (mistake?.code === 'no-limits-table') unchecked.add(`${uri}:${mistake.line}`);
       else if (mistake) problems.push({ uri, line: mistake.line, message: mistake.reason });
     }
     const skip = diagnostics.find(({ status }) => status === 'skipped');
-    if (skip && strict) problems.push({ uri, line: spec.line, message: strictMessage(skip.message) });
-    else if (skip) skipped.push({ uri, line: spec.line, message: skip.message, skipCode: skip.skipCode });
-    if (checksNothing(spec, library)) problems.push({ uri, line: headingLine(spec), message: noCheckMessage });
+    if (skip && strict) problems.push({ uri, line: testCase.line, message: strictMessage(skip.message) });
+    else if (skip) skipped.push({ uri, line: testCase.line, message: skip.message, skipCode: skip.skipCode });
+    if (checksNothing(testCase, library)) problems.push({ uri, line: headingLine(testCase), message: noCheckMessage });
   }
   const uris = [...read.keys()];
   return {
     files: uris.length,
-    scenarios: specs.length,
-    problems: inOrder([...problems, ...duplicates(specs)], uris),
-    skipped: inOrder(skipped, uris),
+    scenarios: testCases.length,
+    problems: sortFindings([...problems, ...findDuplicateNames(testCases)], uris),
+    skipped: sortFindings(skipped, uris),
     uncheckedLimits: unchecked.size,
   };
 }

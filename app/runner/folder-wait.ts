@@ -2,11 +2,11 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { RigError } from '../../core/base/errors';
 import { escapeControlChars } from '../../core/base/plain-text';
 import { FolderLock } from '../../core/results/folder-lock';
-import { writingTo } from '../../core/results/output-file';
+import { explainWriteErrors } from '../../core/results/output-file';
 
 const pollMs = 100;
 
-export function tellOfWait(message: string): void {
+export function printWaitMessage(message: string): void {
   process.stderr.write(`${escapeControlChars(message)}\n`);
 }
 
@@ -14,12 +14,12 @@ export function tellOfWait(message: string): void {
 export async function waitForFolder(folder: string, waitMs = 0): Promise<number> {
   const deadlineMs = performance.now() + waitMs;
   for (let waited = false; ; waited = true) {
-    const taken = writingTo(folder, () => {
+    const taken = explainWriteErrors(folder, () => {
       try {
         return new FolderLock(folder);
       } catch (error) {
         if (!(error instanceof RigError) || performance.now() >= deadlineMs) throw error;
-        if (!waited) tellOfWait(`Waiting: ${error.message}`);
+        if (!waited) printWaitMessage(`Waiting: ${error.message}`);
         return undefined;
       }
     });

@@ -14,7 +14,7 @@ import { errorToProblem } from '../../support/scenario/result-without';
 import { loadRig, Run, type RunOptions } from '../../support/scenario/run';
 import { catchStrayExits } from '../../support/scenario/stray-exits';
 import { waitForFolder } from './folder-wait';
-import { cutShard } from './shard';
+import { selectShard } from './shard';
 import { runSuite, type SuiteOptions } from './suite';
 
 export interface ReportedRunOptions extends SuiteOptions, Omit<RunOptions, 'rig'> {
@@ -36,7 +36,7 @@ export async function runAndReport(
 ): Promise<RunSummary> {
   const waitMs = await waitForFolder(options.folder, options.waitMs);
   const problems: RunProblem[] = [];
-  const noting = async <Value>(work: () => Value | Promise<Value>): Promise<Value | undefined> => {
+  const catchProblem = async <Value>(work: () => Value | Promise<Value>): Promise<Value | undefined> => {
     try {
       return await work();
     } catch (error) {
@@ -44,15 +44,18 @@ export async function runAndReport(
       return undefined;
     }
   };
-  const run = await noting(
+  const run = await catchProblem(
     async () => new Run({ ...options, rig: await loadRig(options.rigFile), limits: await loadLimits(options) }),
   );
   const release = run && catchEndings(run, run.options.rig);
   const allowExit = run && catchStrayExits((error) => run.crash(error));
   try {
-    const suite = await noting(() => select(options.selection));
-    const { specs, shard } = suite && options.shard ? cutShard(suite, options.shard) : { ...options, specs: suite };
-    const baseline = await noting(() => (options.baseline === undefined ? undefined : readBaseline(options.baseline)));
+    const suite = await catchProblem(() => select(options.selection));
+    const { testCases, shard } =
+      suite && options.shard ? selectShard(suite, options.shard) : { ...options, testCases: suite };
+    const baseline = await catchProblem(() =>
+      options.baseline === undefined ? undefined : readBaseline(options.baseline),
+    );
     const start: RunStart = {
       shard,
       runId: options.runId,
@@ -64,11 +67,11 @@ export async function runAndReport(
       toolVersion: options.toolVersion,
     };
     const output = new RunOutput(options.folder, start, baseline);
-    progress.start(start, specs?.length ?? 0);
-    if (run && specs && problems.length === 0) {
+    progress.start(start, testCases?.length ?? 0);
+    if (run && testCases && problems.length === 0) {
       for (const warning of unwatchedLimits(run.options.rig)) process.stderr.write(`${escapeControlChars(warning)}\n`);
-      await noting(async () => {
-        for await (const result of runSuite(specs, await StepLibrary.load(sentences, options.stepFiles), run, {
+      await catchProblem(async () => {
+        for await (const result of runSuite(testCases, await StepLibrary.load(sentences, options.stepFiles), run, {
           ...options,
           waitMs,
         })) {
@@ -83,7 +86,7 @@ export async function runAndReport(
     const summary = output.finish({
       problems: [
         ...problems,
-        ...(run?.problems ?? []).filter(({ message }) => !problems.some((told) => message.endsWith(told.message))),
+        ...(run?.problems ?? []).filter(({ message }) => !problems.some((known) => message.endsWith(known.message))),
       ],
       interruptedBy: run?.interruptedBy,
     });

@@ -2,7 +2,7 @@ import type { LimitsOptions } from '../../core/files/limits-file';
 import type { ScenarioResult } from '../../core/results/model';
 import { isFailure } from '../../core/results/ranking';
 import { skipIfUnchecked } from '../../support/cucumber/check-steps';
-import type { Progress, StepLibrary } from '../../support/cucumber/step-library';
+import type { StepLibrary, StepProgress } from '../../support/cucumber/step-library';
 import type { Run } from '../../support/scenario/run';
 import type { Scenario } from '../../support/scenario/scenario';
 import { reproduceCommand } from './reproduce';
@@ -16,7 +16,7 @@ export interface RetryOptions extends LimitsOptions {
   readonly stepFiles?: readonly string[];
   /** A scenario with no check passes. Otherwise it is skipped. */
   readonly allowUnchecked?: boolean;
-  onProgress?(progress: Progress): void;
+  onProgress?(progress: StepProgress): void;
 }
 
 /** Far enough apart that a retry does not repeat a nearby loop. */
@@ -24,19 +24,19 @@ const seedsBetweenAttempts = 1_000_003;
 
 /** Runs a scenario until it passes or may not be tried again. The result is the last attempt, with the earlier ones. */
 export async function runWithRetries(
-  { spec, hardware, loop }: ReviewedScenario,
+  { testCase, hardware, loop }: ReviewedScenario,
   library: StepLibrary,
   run: Run,
   { retry = 0, rigFile, stepFiles, limitsFile, variant, allowUnchecked, onProgress }: RetryOptions,
 ): Promise<ScenarioResult> {
   let latest: Scenario | undefined;
-  const watch = (progress: Progress): void => {
+  const notify = (progress: StepProgress): void => {
     latest = progress.scenario;
     onProgress?.(progress);
   };
   const attempt = async (attempts: number): Promise<ScenarioResult> => {
     const seed = (run.options.seed + (loop ?? 1) - 1 + (attempts - 1) * seedsBetweenAttempts) % 2 ** 32;
-    const ended = await library.run(spec, run, seed, watch);
+    const ended = await library.run(testCase, run, seed, notify);
     const result = { ...(allowUnchecked ? ended : skipIfUnchecked(ended, latest as Scenario)), attempts, loop };
     if (hardware.length > 0 || result.drives.some(({ simulated }) => !simulated)) return result;
     const flags = { rig: rigFile, drive: run.options.driveName, limits: limitsFile, variant, steps: stepFiles };

@@ -6,7 +6,7 @@ import type { Run } from '../../support/scenario/run';
 
 /** A scenario, with what its text shows on one rig. */
 export interface ReviewedScenario {
-  readonly spec: TestCase;
+  readonly testCase: TestCase;
   /** Why it will not run. */
   readonly diagnostic?: Diagnostic;
   /** The drives that it uses. */
@@ -17,11 +17,11 @@ export interface ReviewedScenario {
   readonly loop?: number;
 }
 
-export function reviewScenarios(specs: readonly TestCase[], library: StepLibrary, run: Run): ReviewedScenario[] {
-  return specs.map((spec) => {
-    const plan = run.plan(spec.pickle);
-    const diagnostic = library.review(spec, plan);
+export function reviewScenarios(testCases: readonly TestCase[], library: StepLibrary, run: Run): ReviewedScenario[] {
+  return testCases.map((testCase) => {
+    const plan = run.plan(testCase.pickle);
+    const diagnostic = library.review(testCase, plan);
     const drives = [...plan.drives.values()];
-    return { spec, diagnostic, drives, hardware: drives.flatMap(({ name, link }) => (link.simulated ? [] : name)) };
+    return { testCase, diagnostic, drives, hardware: drives.flatMap(({ name, link }) => (link.simulated ? [] : name)) };
   });
 }

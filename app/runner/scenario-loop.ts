@@ -27,7 +27,7 @@ export async function* runScenarios(
     if (run.interruptedBy || (reason !== undefined && !options.reportNotRun)) return;
     const diagnostic = scenario.diagnostic ?? (reason === undefined ? undefined : notRun(`Not run: ${reason}.`));
     const result = diagnostic
-      ? { ...resultWithout(scenario.spec, run, diagnostic), loop: scenario.loop }
+      ? { ...resultWithout(scenario.testCase, run, diagnostic), loop: scenario.loop }
       : await runWithRetries(scenario, library, run, options);
     yield options.strict ? skipAsError(result) : result;
     // Simulated scenarios may never leave the microtask queue, and a signal or an abort arrives only in the event loop.

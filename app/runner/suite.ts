@@ -5,7 +5,7 @@ import type { StepLibrary } from '../../support/cucumber/step-library';
 import type { TestCase } from '../../support/gherkin/features';
 import { errorToProblem, heldBack } from '../../support/scenario/result-without';
 import type { Run } from '../../support/scenario/run';
-import { tellOfWait } from './folder-wait';
+import { printWaitMessage } from './folder-wait';
 import { type ReviewedScenario, reviewScenarios } from './reviewed-scenario';
 import { type LoopOptions, runScenarios } from './scenario-loop';
 import { isSoak, maxLoops, type SoakOptions } from './soak';
@@ -24,7 +24,7 @@ async function reserve(scenarios: readonly ReviewedScenario[], run: Run, waitMs?
   const needed = new Set(scenarios.flatMap(({ diagnostic, drives }) => (diagnostic ? [] : drives)));
   const givenUp = (): boolean => run.interruptedBy !== undefined;
   try {
-    return await run.rig.reserve([...needed], { waitMs, givenUp, onWait: tellOfWait });
+    return await run.rig.reserve([...needed], { waitMs, givenUp, onWait: printWaitMessage });
   } catch (error) {
     run.problems.push(errorToProblem(error));
     return false;
@@ -33,12 +33,12 @@ async function reserve(scenarios: readonly ReviewedScenario[], run: Run, waitMs?
 
 /** Reviews a suite, locks its drives, and runs it between the users' hooks. Other errors are left in `run.problems`. */
 export async function* runSuite(
-  specs: readonly TestCase[],
+  testCases: readonly TestCase[],
   library: StepLibrary,
   run: Run,
   options: SuiteOptions = {},
 ): AsyncGenerator<ScenarioResult> {
-  const reviewed = reviewScenarios(specs, library, run);
+  const reviewed = reviewScenarios(testCases, library, run);
   const hasMistake = reviewed.some(({ diagnostic }) => diagnostic?.status === 'error');
   const scenarios = reviewed.map((scenario) =>
     hasMistake && scenario.hardware.length > 0

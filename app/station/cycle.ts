@@ -2,16 +2,16 @@ import { Timeline } from '../../core/base/clock';
 import { errorMessage } from '../../core/base/errors';
 import type { Measurement } from '../../core/measure/range';
 import type { ScenarioResult } from '../../core/results/model';
-import type { Progress, StepLibrary } from '../../support/cucumber/step-library';
+import type { StepLibrary, StepProgress } from '../../support/cucumber/step-library';
 import type { Run } from '../../support/scenario/run';
 import { Interrupted, type Scenario } from '../../support/scenario/scenario';
 import type { ReviewedScenario } from '../runner/reviewed-scenario';
 import { runScenarios } from '../runner/scenario-loop';
 import type { UnitEnd } from './record';
-import { type Judgement, judgeUnit } from './unit-verdict';
+import { judgeUnit, type UnitVerdict } from './unit-verdict';
 import type { StepView } from './view';
 
-export interface Fixture {
+export interface CycleOptions {
   readonly scenarios: readonly ReviewedScenario[];
   readonly library: StepLibrary;
   readonly run: Run;
@@ -24,31 +24,31 @@ export interface Fixture {
 /** One unit's way through the plan, up to the safe stop. */
 export class Cycle {
   private readonly results: ScenarioResult[] = [];
-  private progress: Progress | undefined;
+  private progress: StepProgress | undefined;
   private abortedBy: string | undefined;
-  private over = false;
+  private finished = false;
 
   constructor(
-    private readonly fixture: Fixture,
+    private readonly setup: CycleOptions,
     private readonly changed: () => void,
   ) {}
 
   /** Whether all that is left is to make the drive safe. */
   get stopping(): boolean {
-    const { progress, results, fixture } = this;
-    if (this.over || this.abortedBy) return true;
+    const { progress, results, setup } = this;
+    if (this.finished || this.abortedBy) return true;
     if (!progress) return false;
-    const last = results.length === fixture.scenarios.length - 1 && progress.steps.at(-1)?.status === 'passed';
-    return last || !this.goesOnAfter(progress.scenario);
+    const last = results.length === setup.scenarios.length - 1 && progress.steps.at(-1)?.status === 'passed';
+    return last || !this.continuesAfter(progress.scenario);
   }
 
   get steps(): StepView[] {
-    const { results, progress, over } = this;
-    return this.fixture.scenarios.flatMap(({ spec: { pickle, steps } }, place) => {
+    const { results, progress, finished } = this;
+    return this.setup.scenarios.flatMap(({ testCase: { pickle, steps } }, place) => {
       const live = place === results.length ? progress : undefined;
       const statusAt = (index: number): StepView['status'] => {
         const status = live?.steps[index]?.status ?? 'skipped';
-        if (status !== 'skipped' || over) return status;
+        if (status !== 'skipped' || finished) return status;
         return index === live?.running ? 'running' : 'waiting';
       };
       const shown = results[place]?.steps ?? steps.map(({ text }, index) => ({ text, status: statusAt(index) }));
@@ -60,21 +60,21 @@ export class Cycle {
     return [...this.results.flatMap((result) => result.measurements), ...(this.progress?.scenario.measurements ?? [])];
   }
 
-  abort(why: string): void {
-    this.abortedBy ??= why;
-    this.progress?.scenario.end(new Interrupted(why));
+  abort(reason: string): void {
+    this.abortedBy ??= reason;
+    this.progress?.scenario.end(new Interrupted(reason));
     this.changed();
   }
 
   /** Resolves once the drives are safe and their links are closed. It never rejects. */
-  async run(): Promise<UnitEnd & Judgement> {
-    const { results, fixture } = this;
-    const { scenarios, run } = fixture;
+  async run(): Promise<UnitEnd & UnitVerdict> {
+    const { results, setup } = this;
+    const { scenarios, run } = setup;
     await this.runPlan().catch(async (error: unknown) => {
       run.problems.push({ blame: 'spec', message: errorMessage(error) });
       if (this.progress) await run.finish(this.progress.scenario).catch(() => {});
     });
-    this.over = true;
+    this.finished = true;
     // The next unit is another device, and may bring its own port.
     await run.rig
       .closeLinks()
@@ -97,18 +97,18 @@ export class Cycle {
     };
   }
 
-  private goesOnAfter({ status }: Scenario | ScenarioResult): boolean {
-    return status === 'passed' || (status === 'failed' && this.fixture.keepGoing === true);
+  private continuesAfter({ status }: Scenario | ScenarioResult): boolean {
+    return status === 'passed' || (status === 'failed' && this.setup.keepGoing === true);
   }
 
   private async runPlan(): Promise<void> {
-    const { scenarios, library, run } = this.fixture;
+    const { scenarios, library, run } = this.setup;
     const options = {
       // A plan may have scenarios that only set the unit up.
       allowUnchecked: true,
-      onProgress: (progress: Progress) => this.note(progress),
+      onProgress: (progress: StepProgress) => this.onStepProgress(progress),
       stopReason: () =>
-        this.results.every((result) => this.goesOnAfter(result)) ? this.abortedBy : 'it has not passed',
+        this.results.every((result) => this.continuesAfter(result)) ? this.abortedBy : 'it has not passed',
     };
     for await (const result of runScenarios(scenarios, library, run, options)) {
       this.results.push(result);
@@ -116,8 +116,8 @@ export class Cycle {
     }
   }
 
-  private note(progress: Progress): void {
-    const { paceMs } = this.fixture;
+  private onStepProgress(progress: StepProgress): void {
+    const { paceMs } = this.setup;
     this.progress = progress;
     if (paceMs && progress.running !== undefined)
       new Timeline('real').after(paceMs, progress.scenario.session.holdTime());

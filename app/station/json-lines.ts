@@ -3,7 +3,7 @@ import { type QueuedLine, queuedLines } from './line-queue';
 import { parseCommand } from './operator-commands';
 import type { Station } from './station';
 
-async function answerTo(station: Station, line: QueuedLine): Promise<object> {
+async function answerLine(station: Station, line: QueuedLine): Promise<object> {
   const command = parseCommand(line.text);
   if (command)
     return command
@@ -20,19 +20,19 @@ async function answerTo(station: Station, line: QueuedLine): Promise<object> {
 
 /**
  * For a scanner or a PLC: answers each line that is not blank with one line of JSON, in order, until the input ends or
- * `ending` is aborted. No test starts before the last answer is out.
+ * `stopSignal` is aborted. No test starts before the last answer is out.
  */
 export async function answerLines(
   station: Station,
   input: NodeJS.ReadableStream,
   write: (text: string) => Promise<void>,
-  ending: AbortSignal,
+  stopSignal: AbortSignal,
 ): Promise<void> {
-  for await (const line of queuedLines(station, input, ending)) {
+  for await (const line of queuedLines(station, input, stopSignal)) {
     await station.idle();
-    if (ending.aborted) return;
+    if (stopSignal.aborted) return;
     if (!line.text) continue;
-    const answer = await answerTo(station, line);
+    const answer = await answerLine(station, line);
     await write(`${JSON.stringify({ ...answer, halted: station.haltedBy ? true : undefined })}\n`);
   }
 }

@@ -11,25 +11,25 @@ export interface QueuedLine {
 }
 
 /**
- * An input's lines, cleaned, until it ends or `ending` is aborted. They wait until they are taken, but `/abort` acts
+ * An input's lines, cleaned, until it ends or `stopSignal` is aborted. They wait until they are taken, but `/abort` acts
  * as soon as it is read: on the test that is under way, and on the scans that still wait before it.
  */
 export async function* queuedLines(
   station: Station,
   input: NodeJS.ReadableStream,
-  ending: AbortSignal,
+  stopSignal: AbortSignal,
 ): AsyncGenerator<QueuedLine> {
   let linesRead = 0;
   let linesTaken = 0;
   let lastAbortLine = 0;
-  const lines = createInterface({ input, terminal: false, signal: ending }).on('line', (line) => {
+  const lines = createInterface({ input, terminal: false, signal: stopSignal }).on('line', (line) => {
     linesRead++;
     if (parseCommand(cleanScan(line))?.name !== 'abort') return;
     lastAbortLine = linesRead;
     station.abort();
   });
   for await (const line of lines) {
-    if (ending.aborted) return;
+    if (stopSignal.aborted) return;
     const number = ++linesTaken;
     const text = cleanScan(line);
     const scan = (): Promise<TestedUnit> => {

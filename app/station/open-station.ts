@@ -8,12 +8,12 @@ import type { Sentence } from '../../support/language/sentence';
 import type { Operator } from '../../support/scenario/operator';
 import { loadRig, Run, type RunOptions } from '../../support/scenario/run';
 import { HaltLatch } from './halt-latch';
-import { QuestionDesk } from './question-desk';
+import { PromptHolder } from './prompt-holder';
 import { openStore } from './records/storage/store';
-import { serialReader } from './serial-number';
-import { demoRig, seedOf } from './simulated-unit';
+import { createSerialParser } from './serial-number';
+import { demoRig, unitSeed } from './simulated-unit';
 import { Station } from './station';
-import { hashOf, reviewPlan } from './test-plan';
+import { hashFiles, reviewPlan } from './test-plan';
 
 export interface StationOptions extends LimitsOptions {
   readonly plan: string;
@@ -53,15 +53,15 @@ function replayWarning({ name, tachometer }: DriveConfig): string[] {
 /** Reads and checks all that a station needs, once, and locks its drives. A mistake throws before the database is touched. */
 export async function openStation(sentences: readonly Sentence[], options: StationOptions): Promise<OpenStation> {
   const { answeredBy, driveName, demo } = options;
-  const readSerial = serialReader(options.pattern);
+  const readSerial = createSerialParser(options.pattern);
   const [rig, limits] = [await loadRig(options.rigFile), await loadLimits(options)];
-  const desk = new QuestionDesk();
+  const prompts = new PromptHolder();
   const shared: RunOptions = {
     rig,
     driveName,
     limits,
     seed: 1,
-    operator: answeredBy === 'controls' ? desk : answeredBy,
+    operator: answeredBy === 'controls' ? prompts : answeredBy,
   };
   const run = new Run(shared);
   const library = await StepLibrary.load(sentences, options.stepFiles);
@@ -76,7 +76,7 @@ export async function openStation(sentences: readonly Sentence[], options: Stati
     operator: options.operator ?? '',
     plan: options.plan,
     planHash: hash,
-    limitsHash: limits ? hashOf([limits.file]) : '',
+    limitsHash: limits ? hashFiles([limits.file]) : '',
     toolVersion: options.toolVersion,
     simulated:
       replayWarnings.length > 0 || (drives.length > 0 ? drives : rig.drives).some(({ link }) => link.simulated),
@@ -88,11 +88,23 @@ export async function openStation(sentences: readonly Sentence[], options: Stati
   await library.runtime.runHooks('BeforeAll');
   const optionsFor = (serial: string): RunOptions => ({
     ...shared,
-    seed: seedOf(serial),
+    seed: unitSeed(serial),
     rig: demo ? demoRig(rig, serial) : rig,
   });
   const { keepGoing, paceMs } = options;
-  const parts = { scenarios, library, run, keepGoing, paceMs, store, desk, haltLatch, facts, readSerial, optionsFor };
+  const parts = {
+    scenarios,
+    library,
+    run,
+    keepGoing,
+    paceMs,
+    store,
+    prompts,
+    haltLatch,
+    facts,
+    readSerial,
+    optionsFor,
+  };
   const station = new Station(parts);
   return {
     station,
@@ -104,7 +116,7 @@ export async function openStation(sentences: readonly Sentence[], options: Stati
       await run.rig.closeLinks();
     },
     async close() {
-      await station.shut('The station was shut down.');
+      await station.shutDown('The station was shut down.');
       await run.close();
       store.close();
       await library.runtime.runHooks('AfterAll');

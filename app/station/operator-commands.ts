@@ -27,7 +27,7 @@ function splitScan(line: string): { word: string; argument: string } {
 }
 
 /** Whether a scan that has been cleaned was meant as a command, known or not. */
-export const looksLikeCommand = (line: string): boolean => splitScan(line).word.startsWith('/');
+export const isCommandLike = (line: string): boolean => splitScan(line).word.startsWith('/');
 
 /** The command in a scan that has been cleaned, if it is one. Every input that takes serial numbers asks this first. */
 export function parseCommand(line: string): OperatorCommand | undefined {

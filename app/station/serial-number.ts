@@ -1,8 +1,8 @@
 import { stripVTControlCharacters } from 'node:util';
 import { errorMessage, SpecError } from '../../core/base/errors';
-import { commandWords, looksLikeCommand } from './operator-commands';
+import { commandWords, isCommandLike } from './operator-commands';
 
-const longest = 200;
+const maxLength = 200;
 
 /** Without the control characters that a scanner frames a code in, such as STX, ETX and GS. */
 export function cleanScan(scanned: string): string {
@@ -12,7 +12,7 @@ export function cleanScan(scanned: string): string {
 }
 
 /** Gives the reader of scans, which throws a SpecError for one that is no serial number. The pattern has to match all of it. */
-export function serialReader(pattern?: string): (scanned: string) => string {
+export function createSerialParser(pattern?: string): (scanned: string) => string {
   let whole: RegExp | undefined;
   try {
     whole = pattern === undefined ? undefined : new RegExp(`^(?:${new RegExp(pattern).source})$`);
@@ -22,12 +22,12 @@ export function serialReader(pattern?: string): (scanned: string) => string {
   return (scanned) => {
     const serial = cleanScan(scanned);
     if (!serial) throw new SpecError('The serial number is empty. Scan the unit again.');
-    if (looksLikeCommand(serial))
+    if (isCommandLike(serial))
       throw new SpecError(
         `Unknown command. Choose from: ${commandWords.join(', ')}. No serial number begins with "/".`,
       );
-    if (serial.length > longest)
-      throw new SpecError(`The serial number is longer than ${longest} characters. Scan the unit again.`);
+    if (serial.length > maxLength)
+      throw new SpecError(`The serial number is longer than ${maxLength} characters. Scan the unit again.`);
     if (/[\ufffd\p{Cs}]/u.test(serial))
       throw new SpecError('The serial number is garbled. Check that the scanner sends ASCII or UTF-8.');
     if (whole?.test(serial) === false)

@@ -21,33 +21,33 @@ const defects = [
 ];
 const defectiveShare = 1 / 8;
 
-const digestOf = (serial: string, what: string): Buffer => createHash('sha256').update(`${what} ${serial}`).digest();
+const sha256 = (serial: string, what: string): Buffer => createHash('sha256').update(`${what} ${serial}`).digest();
 
 /** The seed of a simulated unit's noise. */
-export function seedOf(serial: string): number {
-  return digestOf(serial, 'seed').readUInt32BE();
+export function unitSeed(serial: string): number {
+  return sha256(serial, 'seed').readUInt32BE();
 }
 
 /** Bell-shaped, with a standard deviation of 1, and never beyond 3. */
 function deviation(serial: string, what: string): number {
-  return [...digestOf(serial, what).subarray(0, 3)].reduce((sum, byte) => sum + byte / 127.5 - 1, 0);
+  return [...sha256(serial, what).subarray(0, 3)].reduce((sum, byte) => sum + byte / 127.5 - 1, 0);
 }
 
 /** The defect of a demonstration's unit, if it has one. */
-export function defectOf(serial: string): string | undefined {
-  const digest = digestOf(serial, 'lot');
+export function unitDefect(serial: string): string | undefined {
+  const digest = sha256(serial, 'lot');
   const defective = /bad/i.test(serial) || digest.readUInt8(0) < 256 * defectiveShare;
   return defective ? defects[digest.readUInt16BE(1) % defects.length] : undefined;
 }
 
-function built(drive: DriveConfig, serial: string): DriveConfig {
+function varyDrive(drive: DriveConfig, serial: string): DriveConfig {
   const { name, written, link } = drive;
   if (!link.simulated) return drive;
   const settings = spread.map(([key, unit, share]) => {
     const value = Number(link.settings[key]) * (1 + share * deviation(serial, key));
     return [key, unit ? `${value}${unit}` : value];
   });
-  const own = link.simulator.defects.filter((defect) => defect.name === defectOf(serial));
+  const own = link.simulator.defects.filter((defect) => defect.name === unitDefect(serial));
   const all = [...link.defects, ...own.map((defect) => defect.name)];
   return readDrive(name, {
     ...written,
@@ -57,5 +57,5 @@ function built(drive: DriveConfig, serial: string): DriveConfig {
 
 /** The rig with its simulators built as this unit of a demonstration, the same each time. */
 export function demoRig(rig: Rig, serial: string): Rig {
-  return { ...rig, drives: rig.drives.map((drive) => built(drive, serial)) };
+  return { ...rig, drives: rig.drives.map((drive) => varyDrive(drive, serial)) };
 }

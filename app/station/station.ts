@@ -2,9 +2,9 @@ import { errorMessage, exitCodes, RigError, SpecError } from '../../core/base/er
 import { oneLine } from '../../core/base/plain-text';
 import type { Verdict } from '../../core/results/model';
 import type { RunOptions } from '../../support/scenario/run';
-import { Cycle, type Fixture } from './cycle';
+import { Cycle, type CycleOptions } from './cycle';
 import type { HaltLatch } from './halt-latch';
-import type { QuestionDesk } from './question-desk';
+import type { PromptHolder } from './prompt-holder';
 import type { UnitStart, UnitTicket } from './record';
 import type { Store } from './records/storage/store';
 import { cleanScan } from './serial-number';
@@ -12,9 +12,9 @@ import type { StationControls, StationView, UnitView } from './view';
 
 const recovered = 'Its stop was not confirmed in time. The drive has since been stopped, so test the unit again.';
 
-export interface StationParts extends Fixture {
+export interface StationParts extends CycleOptions {
   readonly store: Store;
-  readonly desk: QuestionDesk;
+  readonly prompts: PromptHolder;
   readonly haltLatch: HaltLatch;
   /** What every record says. */
   readonly facts: Omit<UnitStart, 'serial' | 'startedAt'>;
@@ -49,7 +49,7 @@ export class Station implements StationControls {
 
   constructor(private readonly parts: StationParts) {
     this.operator = parts.facts.operator;
-    parts.desk.onChange = this.changed;
+    parts.prompts.onChange = this.changed;
   }
 
   get view(): StationView {
@@ -64,7 +64,7 @@ export class Station implements StationControls {
     const idle = this.haltedBy ? 'halted' : 'ready';
     const phase = !this.work ? idle : current && !current.cycle.stopping ? 'testing' : 'stopping';
     const notice = this.haltedBy ?? parts.run.problems[0]?.message ?? this.notice;
-    const { prompt } = parts.desk;
+    const { prompt } = parts.prompts;
     return { station, plan, variant, operator, simulated, phase, unit: unit ?? this.last, prompt, counts, notice };
   }
 
@@ -82,19 +82,19 @@ export class Station implements StationControls {
     const serial = this.parts.readSerial(scanned);
     this.requireIdle();
     if (this.haltedBy) throw new RigError('The station is halted. Make the motor safe, then enter /recover.');
-    return this.occupy(this.test(serial), (unit) => {
+    return this.runExclusive(this.test(serial), (unit) => {
       this.current = undefined;
       this.last = unit;
       this.counts = { ...this.counts, [unit.verdict]: this.counts[unit.verdict] + 1 };
     });
   }
 
-  abort(why = 'Aborted by the operator.'): void {
-    this.current?.cycle.abort(why);
+  abort(reason = 'Aborted by the operator.'): void {
+    this.current?.cycle.abort(reason);
   }
 
   answer(promptId: number, text: string): void {
-    this.parts.desk.answer(promptId, text);
+    this.parts.prompts.answer(promptId, text);
   }
 
   beginShift(operator: string): void {
@@ -108,7 +108,7 @@ export class Station implements StationControls {
     this.requireIdle();
     if (!this.haltedBy) return;
     const { haltLatch, run } = this.parts;
-    await this.occupy(haltLatch.recover(), (problem) => {
+    await this.runExclusive(haltLatch.recover(), (problem) => {
       run.rig.haltedBy = problem;
       // The record keeps the warning. On the screen it would no longer be true.
       if (!run.rig.haltedBy && this.last) this.last = { ...this.last, reason: recovered };
@@ -117,7 +117,7 @@ export class Station implements StationControls {
   }
 
   /** Shows something that does not stop the testing, or with nothing takes it away. */
-  tell(notice: string | undefined): void {
+  setNotice(notice: string | undefined): void {
     this.notice = notice;
     this.changed();
   }
@@ -128,9 +128,9 @@ export class Station implements StationControls {
   }
 
   /** Takes no more scans. Resolves once the unit under test, which is aborted, is safe and stored. */
-  shut(why: string): Promise<void> {
+  shutDown(reason: string): Promise<void> {
     this.closing = true;
-    this.abort(why);
+    this.abort(reason);
     return this.idle();
   }
 
@@ -144,7 +144,7 @@ export class Station implements StationControls {
     if (this.work) throw new SpecError('The station is busy. Try again in a moment.');
   }
 
-  private occupy<Result>(work: Promise<Result>, done: (result: Result) => void): Promise<Result> {
+  private runExclusive<Result>(work: Promise<Result>, done: (result: Result) => void): Promise<Result> {
     const ended = work.then((result) => {
       done(result);
       this.work = undefined;

@@ -4,7 +4,7 @@ import type { Verdict } from '../../core/results/model';
 import { marks, measurementText } from '../../core/results/wording';
 import { promptText } from '../../support/scenario/operator';
 import { type QueuedLine, queuedLines } from './line-queue';
-import { looksLikeCommand, parseCommand } from './operator-commands';
+import { isCommandLike, parseCommand } from './operator-commands';
 import type { Station } from './station';
 import type { StationView, UnitView } from './view';
 
@@ -49,47 +49,47 @@ export function printUnits(station: Station, write: (text: string) => void, colo
   });
 }
 
-function obey(station: Station, line: QueuedLine): unknown {
+function handleLine(station: Station, line: QueuedLine): unknown {
   const command = parseCommand(line.text);
   if (command) return command.run(station);
   const { prompt } = station.view;
-  return prompt && !looksLikeCommand(line.text) ? station.answer(prompt.id, line.text) : line.scan();
+  return prompt && !isCommandLike(line.text) ? station.answer(prompt.id, line.text) : line.scan();
 }
 
-function invitation({ phase, prompt, counts }: StationView): string {
+function promptLine({ phase, prompt, counts }: StationView): string {
   if (prompt) return oneLine(promptText(prompt));
   if (phase === 'halted') return '\nHALTED. Make the motor safe, then type /recover: ';
   return phase === 'ready' ? `\n[${counts.pass} passed, ${counts.fail} failed] Scan a unit: ` : '';
 }
 
-/** Takes scans, answers and commands until the input ends or `ending` is aborted. Lines from a pipe wait their turn. */
+/** Takes scans, answers and commands until the input ends or `stopSignal` is aborted. Lines from a pipe wait their turn. */
 export async function promptForUnits(
   station: Station,
   input: NodeJS.ReadableStream & { readonly isTTY?: boolean },
   write: (text: string) => void,
-  ending: AbortSignal,
+  stopSignal: AbortSignal,
 ): Promise<void> {
-  let invited = '';
-  const invite = (): void => {
-    const text = invitation(station.view);
-    if (text !== invited && input.isTTY && !ending.aborted) write(text);
-    invited = text;
+  let lastPrompt = '';
+  const showPrompt = (): void => {
+    const text = promptLine(station.view);
+    if (text !== lastPrompt && input.isTTY && !stopSignal.aborted) write(text);
+    lastPrompt = text;
   };
   const onLine = async (line: QueuedLine): Promise<void> => {
     try {
-      invited = '';
-      if (line.text) await obey(station, line);
+      lastPrompt = '';
+      if (line.text) await handleLine(station, line);
     } catch (error) {
       write(`${oneLine(errorMessage(error))}\n`);
-      invited = '';
+      lastPrompt = '';
     }
-    invite();
+    showPrompt();
   };
-  const unwatch = station.watch(invite);
-  invite();
-  for await (const line of queuedLines(station, input, ending)) {
-    const heard = onLine(line);
-    if (!input.isTTY) await heard;
+  const unwatch = station.watch(showPrompt);
+  showPrompt();
+  for await (const line of queuedLines(station, input, stopSignal)) {
+    const handled = onLine(line);
+    if (!input.isTTY) await handled;
   }
   unwatch();
 }

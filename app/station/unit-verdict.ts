@@ -3,12 +3,12 @@ import type { RunProblem, ScenarioResult } from '../../core/results/model';
 import { rankUnit } from '../../core/results/ranking';
 import type { UnitEnd } from './record';
 
-export interface Judgement extends Pick<UnitEnd, 'verdict' | 'reason' | 'failure' | 'trace'> {
+export interface UnitVerdict extends Pick<UnitEnd, 'verdict' | 'reason' | 'failure' | 'trace'> {
   /** What `--serial` ends with, unless a signal ended it. */
   readonly exitCode: number;
 }
 
-export interface Evidence {
+export interface UnitResults {
   /** How many scenarios the plan has. */
   readonly planned: number;
   readonly results: readonly ScenarioResult[];
@@ -20,7 +20,7 @@ export interface Evidence {
 type Finding = Pick<ScenarioResult, 'status' | 'blame' | 'message'> & Partial<ScenarioResult>;
 
 /** The one place that decides a unit's verdict. PASS needs every scenario to have run and passed. */
-export function judgeUnit({ planned, results, problems, haltedBy, abortedBy }: Evidence): Judgement {
+export function judgeUnit({ planned, results, problems, haltedBy, abortedBy }: UnitResults): UnitVerdict {
   const findings: Finding[] = [...results, ...problems.map((problem) => ({ ...problem, status: 'error' as const }))];
   // Stryker disable next-line StringLiteral: the blame decides, whatever the status.
   if (haltedBy) findings.push({ status: 'error', blame: 'rig', message: haltedBy });

@@ -2,11 +2,11 @@ import { existsSync, realpathSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { errorMessage, SpecError } from '../base/errors';
 import { type Baseline, readBaseline } from '../results/baseline';
-import type { Part } from '../results/findings';
+import type { RunPart } from '../results/findings';
 import { FolderLock } from '../results/folder-lock';
-import { Journal, type JournalEntry, journalName, readJournal, scenariosIn } from '../results/journal';
+import { Journal, type JournalEntry, journalName, readJournal, readScenarios } from '../results/journal';
 import type { RunEnd, RunProblem, RunStart, ScenarioResult } from '../results/model';
-import { writingTo } from '../results/output-file';
+import { explainWriteErrors } from '../results/output-file';
 import type { RunSummary } from '../results/run-summary';
 import { runIdText, shardProblems } from '../results/shards';
 import { skipAsError } from '../results/skips';
@@ -21,17 +21,17 @@ export interface MergeOptions extends Partial<Pick<RunEnd, 'problems' | 'interru
   /** The reports count a skip as a spec error. The journal stays as the runs wrote it. */
   readonly strict?: boolean;
   /** Sees each scenario as it is merged. */
-  readonly each?: (scenario: ScenarioResult) => void;
+  readonly onScenario?: (scenario: ScenarioResult) => void;
 }
 
-interface FoundPart extends Part {
+interface FoundPart extends RunPart {
   readonly folder: string;
   end?: RunEnd;
   endedMs: number;
 }
 
 /** What the journals hold, apart from their scenarios. */
-class Contents {
+class JournalContents {
   readonly parts: FoundPart[] = [];
   /** What went wrong outside the runs, as the rack that started them saw it. */
   readonly outside: RunEnd[] = [];
@@ -44,7 +44,7 @@ class Contents {
 
   /** Gives the entries that belong in the merged journal. */
   *read(folder: string): Generator<JournalEntry> {
-    const complain = (message: string): unknown => this.problems.push({ blame: 'spec', message });
+    const addProblem = (message: string): unknown => this.problems.push({ blame: 'spec', message });
     const path = join(folder, journalName);
     let part: FoundPart | undefined;
     let started = false;
@@ -54,7 +54,8 @@ class Contents {
         const { start, copied = false } = entry;
         const earlier = start.id === undefined ? undefined : this.fromMerge.get(start.id);
         // A run that is both in its own folder and in an earlier merge is no mistake: --out may be an input.
-        if (earlier === false && !copied) complain(`${nameOf(start)} is there twice, the second time in ${folder}.`);
+        if (earlier === false && !copied)
+          addProblem(`${describeRun(start)} is there twice, the second time in ${folder}.`);
         this.fromMerge.set(start.id, copied && earlier !== false);
         const endedMs = Date.parse(start.startedAt);
         part = earlier === undefined ? { start, folder, endedMs } : undefined;
@@ -65,24 +66,24 @@ class Contents {
         this.outside.push(entry.merged);
         this.refusedRunId ??= entry.runId;
       } else if (part) {
-        if ('damaged' in entry) complain(`A line of ${path} is damaged, so a result may be lost.`);
+        if ('damaged' in entry) addProblem(`A line of ${path} is damaged, so a result may be lost.`);
         else if ('end' in entry) Object.assign(part, { end: entry.end, endedMs: Date.parse(entry.endedAt) });
         else part.endedMs = Date.parse(entry.scenario.startedAt) + entry.scenario.durationMs;
         yield entry;
       }
     }
-    if (!started) this.absent.push({ blame: 'rig', message: noResultsIn(folder) });
+    if (!started) this.absent.push({ blame: 'rig', message: noResultsMessage(folder) });
   }
 }
 
-export const noResultsIn = (folder: string): string =>
+export const noResultsMessage = (folder: string): string =>
   `There are no results in ${folder}. Run "drivespec run" first, or name the folder it wrote to.`;
 
-function nameOf({ rig, shard }: RunStart): string {
+function describeRun({ rig, shard }: RunStart): string {
   return `${shard ? `Shard ${shard.index}/${shard.count}` : 'The run'} on ${rig}`;
 }
 
-function startOf(parts: readonly Part[], requirementUrl?: string): RunStart {
+function mergeStarts(parts: readonly RunPart[], requirementUrl?: string): RunStart {
   const starts = parts.map(({ start }) => start);
   const all = (key: 'rig' | 'toolVersion'): string => [...new Set(starts.map((start) => start[key]))].join(', ');
   return {
@@ -96,13 +97,15 @@ function startOf(parts: readonly Part[], requirementUrl?: string): RunStart {
   };
 }
 
-function endOf({ parts, outside, problems }: Contents): RunEnd {
+function mergeEnds({ parts, outside, problems }: JournalContents): RunEnd {
   const common = outside.flatMap((end) => end.problems);
   const own = parts.flatMap(({ start, end }) =>
     (end?.problems ?? []).map(({ blame, message }) => ({
       blame,
       message:
-        parts.length > 1 && !common.some((one) => one.message === message) ? `${nameOf(start)}: ${message}` : message,
+        parts.length > 1 && !common.some((one) => one.message === message)
+          ? `${describeRun(start)}: ${message}`
+          : message,
     })),
   );
   const shards = parts.flatMap(({ start: { shard, runId, startedAt }, folder, endedMs }) =>
@@ -112,21 +115,21 @@ function endOf({ parts, outside, problems }: Contents): RunEnd {
   return {
     problems: [...new Map(all.map((problem) => [problem.message, problem])).values()],
     interruptedBy: [...outside, ...parts.map(({ end }) => end)].find((end) => end?.interruptedBy)?.interruptedBy,
-    unfinished: parts.filter(({ end }) => !end).map(({ start }) => nameOf(start)),
+    unfinished: parts.filter(({ end }) => !end).map(({ start }) => describeRun(start)),
   };
 }
 
 /** Shards that are all old agree with each other, and only the id of the run that is wanted shows it. */
-function otherRuns(parts: readonly FoundPart[], runId: string | undefined): RunProblem[] {
+function findWrongRunIds(parts: readonly FoundPart[], runId: string | undefined): RunProblem[] {
   return parts
     .filter(({ start }) => runId !== undefined && start.runId !== runId)
     .map(({ start, folder }) => ({
       blame: 'spec',
-      message: `${nameOf(start)} in ${folder} is from another run: it has ${runIdText(start.runId)}, not "${runId}".`,
+      message: `${describeRun(start)} in ${folder} is from another run: it has ${runIdText(start.runId)}, not "${runId}".`,
     }));
 }
 
-function chooseBaseline(contents: Contents, given: MergeOptions['baseline']): void {
+function chooseBaseline(contents: JournalContents, given: MergeOptions['baseline']): void {
   try {
     const baseline = typeof given === 'string' ? readBaseline(given) : given;
     // After a run, the run.json that was its baseline is its own, or is gone if the run was killed.
@@ -142,13 +145,14 @@ function chooseBaseline(contents: Contents, given: MergeOptions['baseline']): vo
 }
 
 /** Leaves the merged journal in `out`. The journal of a run that is only rebuilt stays as it is. */
-function gather(folders: readonly string[], out: string, extra: MergeOptions): Contents {
+function mergeJournals(folders: readonly string[], out: string, extra: MergeOptions): JournalContents {
   const { problems = [], interruptedBy } = extra;
-  const contents = new Contents();
+  const contents = new JournalContents();
   const isOut = (folder: string): boolean => existsSync(folder) && realpathSync(folder) === realpathSync(out);
   const path = join(out, journalName);
-  const stays = folders.length === 1 && folders.every(isOut) && existsSync(path) && !problems.length && !interruptedBy;
-  const journal = stays ? undefined : new Journal(`${path}.partial`);
+  const keepJournal =
+    folders.length === 1 && folders.every(isOut) && existsSync(path) && !problems.length && !interruptedBy;
+  const journal = keepJournal ? undefined : new Journal(`${path}.partial`);
   try {
     for (const folder of folders) for (const entry of contents.read(folder)) journal?.append(entry);
     contents.outside.push({ problems, interruptedBy });
@@ -156,7 +160,7 @@ function gather(folders: readonly string[], out: string, extra: MergeOptions): C
     if (folders.some(isOut)) contents.problems.push(...contents.absent);
     else contents.outside.push({ problems: contents.absent });
     const runId = extra.runId ?? contents.refusedRunId;
-    const wrongRuns = otherRuns(contents.parts, runId);
+    const wrongRuns = findWrongRunIds(contents.parts, runId);
     contents.problems.push(...wrongRuns);
     // The journal keeps the id and not the problem, so that the right id can undo a mistyped one.
     if (wrongRuns.length > 0) journal?.append({ merged: { problems: [] }, runId });
@@ -174,23 +178,23 @@ function gather(folders: readonly string[], out: string, extra: MergeOptions): C
 
 /** Makes one set of outputs in `out` from the journals in `folders`. A run that did not finish makes it aborted. */
 export function mergeRuns(folders: readonly string[], out: string, extra: MergeOptions = {}): RunSummary {
-  return writingTo(out, () => {
+  return explainWriteErrors(out, () => {
     const lock = new FolderLock(out);
     try {
-      const contents = gather(folders, out, extra);
+      const contents = mergeJournals(folders, out, extra);
       const { parts, baseline } = contents;
-      const reports = new Reports(out, startOf(parts, extra.requirementUrl), baseline);
+      const reports = new Reports(out, mergeStarts(parts, extra.requirementUrl), baseline);
       const scenarios = function* (): Generator<ScenarioResult> {
-        for (const scenario of scenariosIn(join(out, journalName)))
+        for (const scenario of readScenarios(join(out, journalName)))
           yield extra.strict ? skipAsError(scenario) : scenario;
       };
       for (const scenario of scenarios()) {
         reports.add(scenario);
-        extra.each?.(scenario);
+        extra.onScenario?.(scenario);
       }
       lock.check();
       const endedAt = new Date(Math.max(0, ...parts.map(({ endedMs }) => endedMs)));
-      return reports.finish(parts, endOf(contents), endedAt, scenarios);
+      return reports.finish(parts, mergeEnds(contents), endedAt, scenarios);
     } catch (error) {
       if (lock.held) clearReports(out);
       throw error;

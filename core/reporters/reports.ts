@@ -1,21 +1,21 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Baseline } from '../results/baseline';
-import { FindingsCollector, type Part } from '../results/findings';
-import { journalName, scenariosIn } from '../results/journal';
+import { FindingsCollector, type RunPart } from '../results/findings';
+import { journalName, readScenarios } from '../results/journal';
 import type { RunEnd, RunStart, ScenarioResult } from '../results/model';
-import { writeWhole } from '../results/output-file';
-import type { Run, RunSummary } from '../results/run-summary';
+import { writeAtomically } from '../results/output-file';
+import type { FinishedRun, RunSummary } from '../results/run-summary';
 import { Tally } from '../results/verdict';
-import { keepHistory } from './allure/allure-history';
+import { updateHistory } from './allure/allure-history';
 import { AllureResults } from './allure/allure-results';
-import { Excerpt } from './common/excerpt';
+import { SoakSampler } from './common/soak-sampler';
 import { htmlReport } from './html/html-report';
 import { runJson } from './json/run-json';
 import { junitXml } from './junit/junit';
 
 // run.json comes last, so that a program which finds it can count on the others.
-const writers: Record<string, (run: Run) => Iterable<string>> = {
+const writers: Record<string, (run: FinishedRun) => Iterable<string>> = {
   'report.html': htmlReport,
   'junit.xml': junitXml,
   'run.json': runJson,
@@ -31,7 +31,7 @@ export function clearReports(folder: string): void {
 export class Reports {
   private readonly tally: Tally;
   private readonly collector: FindingsCollector;
-  private readonly excerpt = new Excerpt();
+  private readonly sampler = new SoakSampler();
   private readonly allure: AllureResults;
 
   constructor(
@@ -47,7 +47,7 @@ export class Reports {
 
   /** `record` is told whether the reports will show the scenario in full, before any of them has it. */
   add(scenario: ScenarioResult, record?: (shown: boolean) => void): void {
-    const shown = this.excerpt.takes(scenario);
+    const shown = this.sampler.accepts(scenario);
     this.tally.add(scenario);
     this.collector.add(scenario);
     record?.(shown);
@@ -56,19 +56,19 @@ export class Reports {
 
   /** `scenarios` reads again what was added. */
   finish(
-    parts: readonly Part[],
+    parts: readonly RunPart[],
     end: RunEnd,
     endedAt: Date,
-    scenarios = (): Iterable<ScenarioResult> => scenariosIn(join(this.folder, journalName)),
+    scenarios = (): Iterable<ScenarioResult> => readScenarios(join(this.folder, journalName)),
   ): RunSummary {
     const { folder, start } = this;
     const judged = this.tally.summary(end, endedAt);
     const findings = this.collector.findings(parts, judged, end.problems.length === 0);
-    const summary = { ...judged, findings, leftOut: this.excerpt.leftOut };
-    const run: Run = { start, summary, scenarios };
-    for (const [name, writer] of Object.entries(writers)) writeWhole(join(folder, name), writer(run));
+    const summary = { ...judged, findings, leftOut: this.sampler.leftOut };
+    const run: FinishedRun = { start, summary, scenarios };
+    for (const [name, writer] of Object.entries(writers)) writeAtomically(join(folder, name), writer(run));
     const runs = parts.map((part) => part.start.id ?? part.start.startedAt);
-    this.allure.finish(summary, (night) => keepHistory(folder, { ...night, runs }));
+    this.allure.finish(summary, (entry) => updateHistory(folder, { ...entry, runs }));
     return summary;
   }
 }

@@ -6,7 +6,7 @@ import type { Baseline } from '../results/baseline';
 import { FolderLock } from '../results/folder-lock';
 import { Journal, journalName } from '../results/journal';
 import type { RunEnd, RunProblem, RunStart, ScenarioResult } from '../results/model';
-import { writingTo } from '../results/output-file';
+import { explainWriteErrors } from '../results/output-file';
 import type { RunSummary } from '../results/run-summary';
 import { clearReports, Reports } from './reports';
 
@@ -28,12 +28,12 @@ export class RunOutput {
   ) {
     this.start = { id: randomUUID(), ...start };
     const path = join(folder, journalName);
-    this.lock = writingTo(folder, () => new FolderLock(folder));
-    this.reports = writingTo(folder, () => {
+    this.lock = explainWriteErrors(folder, () => new FolderLock(folder));
+    this.reports = explainWriteErrors(folder, () => {
       rmSync(path, { force: true });
       return new Reports(folder, this.start, baseline);
     });
-    this.journal = writingTo(folder, () => {
+    this.journal = explainWriteErrors(folder, () => {
       const journal = new Journal(path);
       journal.append({ format: 1, start: this.start });
       if (baseline) journal.append({ baseline });
@@ -44,12 +44,12 @@ export class RunOutput {
   add(scenario: ScenarioResult): void {
     // The traces and plots of a soak's passes would fill a disk in hours.
     const record = (shown: boolean): void => {
-      const dull = !shown && scenario.status === 'passed' && scenario.attempts === 1;
-      this.journal.append({ scenario: dull ? { ...scenario, trace: [], attachments: [] } : scenario });
+      const isRoutinePass = !shown && scenario.status === 'passed' && scenario.attempts === 1;
+      this.journal.append({ scenario: isRoutinePass ? { ...scenario, trace: [], attachments: [] } : scenario });
     };
     try {
       this.lock.check();
-      writingTo(this.folder, () => this.reports.add(scenario, record));
+      explainWriteErrors(this.folder, () => this.reports.add(scenario, record));
     } catch (error) {
       this.lostResult ??= { blame: 'rig', message: errorMessage(error) };
       throw error;
@@ -61,7 +61,7 @@ export class RunOutput {
     const unreported = lostResult && !reported.problems.some(({ message }) => message === lostResult.message);
     const end = unreported ? { ...reported, problems: [...reported.problems, lostResult] } : reported;
     const endedAt = new Date();
-    return writingTo(folder, () => {
+    return explainWriteErrors(folder, () => {
       try {
         lock.check();
         journal.append({ end, endedAt: endedAt.toISOString() });

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { errorMessage, SpecError } from '../base/errors';
-import { type Entry, type ScenarioStats, StatsCollector } from './scenario-stats';
+import { type ScenarioStats, StatsCollector, type StatsEntry } from './scenario-stats';
 import { noCounts } from './verdict';
 
 /** An earlier run, cut down to what a comparison needs. It goes into the journal, so it outlives its file. */
@@ -11,7 +11,7 @@ export interface Baseline {
   readonly standings?: readonly ScenarioStats[];
 }
 
-function isEntry(value: Partial<Entry> | null): boolean {
+function isEntry(value: Partial<StatsEntry> | null): boolean {
   const { name, uri, status = '', measurements = [] } = value ?? {};
   return (
     typeof name === 'string' &&
@@ -24,19 +24,19 @@ function isEntry(value: Partial<Entry> | null): boolean {
 
 /** A file that is missing is no mistake: the first night has none. Any other that is not a run.json is one. */
 export function readBaseline(path: string): Baseline {
-  const refusal = (reason: string): SpecError =>
+  const invalid = (reason: string): SpecError =>
     new SpecError(`The baseline ${path} ${reason}. Give --baseline the run.json of an earlier run.`);
-  let run: { format?: unknown; startedAt?: unknown; scenarios?: Entry[] } | null;
+  let run: { format?: unknown; startedAt?: unknown; scenarios?: StatsEntry[] } | null;
   try {
     run = JSON.parse(readFileSync(path, 'utf8').replace(/^\ufeff/, ''));
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
     if (code === 'ENOENT') return { path };
-    if (code === 'EISDIR') throw refusal('is a folder');
-    throw refusal(code ? `cannot be read: ${errorMessage(error)}` : 'is not a run.json: it is not JSON');
+    if (code === 'EISDIR') throw invalid('is a folder');
+    throw invalid(code ? `cannot be read: ${errorMessage(error)}` : 'is not a run.json: it is not JSON');
   }
   if (run?.format !== 1 || !Array.isArray(run.scenarios) || !run.scenarios.every(isEntry))
-    throw refusal('is not a run.json of format 1');
+    throw invalid('is not a run.json of format 1');
   const standings = new StatsCollector();
   for (const { rig = '', tags = [], measurements = [], ...rest } of run.scenarios)
     standings.add({ ...rest, rig, tags, measurements });

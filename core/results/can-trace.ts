@@ -1,20 +1,20 @@
 import type { Attachment, DriveUsed, TraceLine } from './model';
 
-interface Seen {
+interface RecentFrame {
   readonly line: TraceLine;
   readonly bus: number;
   /** The drives whose traces have had this frame, or can no longer have it. */
-  readonly by: Set<string>;
+  readonly seenBy: Set<string>;
 }
 
 /** How far apart the links of two drives may report one frame. */
 const sameFrameMs = 20;
-const idOf = ({ data }: TraceLine): string => data.slice(0, data.indexOf('#'));
+const frameId = ({ data }: TraceLine): string => data.slice(0, data.indexOf('#'));
 
 /** The scenario's CAN traffic as `candump -L -x` would log it; nothing if there was none. */
 export function canTrace(trace: readonly TraceLine[], drives: readonly DriveUsed[], startedAt: string): Attachment[] {
   const buses: string[] = [];
-  let recent: Seen[] = [];
+  let recent: RecentFrame[] = [];
   let body = '';
   const startUs = Date.parse(startedAt) * 1000;
   for (const line of trace) {
@@ -25,16 +25,16 @@ export function canTrace(trace: readonly TraceLine[], drives: readonly DriveUsed
     if (!buses.includes(link)) buses.push(link);
     const bus = buses.indexOf(link);
     recent = recent.filter((seen) => line.atMs - seen.line.atMs <= sameFrameMs);
-    const unseen = recent.filter((seen) => seen.bus === bus && !seen.by.has(line.drive));
+    const unseen = recent.filter((seen) => seen.bus === bus && !seen.seenBy.has(line.drive));
     const same = line.direction === 'received' && unseen.find((seen) => seen.line.data === line.data);
     if (same) {
-      same.by.add(line.drive);
+      same.seenBy.add(line.drive);
       continue;
     }
     // What answers this request is a new frame, even if it has the bytes of an earlier one.
     if (line.direction === 'sent')
-      for (const seen of unseen) if (idOf(seen.line) === idOf(line)) seen.by.add(line.drive);
-    recent.push({ line, bus, by: new Set([line.drive]) });
+      for (const seen of unseen) if (frameId(seen.line) === frameId(line)) seen.seenBy.add(line.drive);
+    recent.push({ line, bus, seenBy: new Set([line.drive]) });
     const digits = String(startUs + Math.round(line.atMs * 1000)).padStart(16, '0');
     body += `(${digits.slice(0, -6)}.${digits.slice(-6)}) can${bus} ${line.data} ${line.direction === 'sent' ? 'T' : 'R'}\n`;
   }

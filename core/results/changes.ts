@@ -2,15 +2,15 @@ import { fromBase, parseUnit, toBase, trimFloatNoise } from '../measure/unit';
 import type { Baseline } from './baseline';
 import type { Status } from './model';
 import { isFailure, worstStatus } from './ranking';
-import type { Mean, Place, ScenarioStats } from './scenario-stats';
+import type { Mean, ScenarioLocation, ScenarioStats } from './scenario-stats';
 
 /** `was` is absent for a scenario that is new, and `now` for one that is gone. */
-export interface Change extends Place {
+export interface Change extends ScenarioLocation {
   readonly was?: Status;
   readonly now?: Status;
 }
 
-export interface Move extends Place, Pick<Mean, 'unit' | 'low' | 'high'> {
+export interface MeasurementShift extends ScenarioLocation, Pick<Mean, 'unit' | 'low' | 'high'> {
   readonly measurement: string;
   /** Both in `unit`. */
   readonly was: number;
@@ -35,35 +35,40 @@ export interface Changes extends Record<ChangeKind, readonly Change[]> {
   readonly compared: boolean;
   readonly since?: string;
   /** The largest first. */
-  readonly moved: readonly Move[];
+  readonly moved: readonly MeasurementShift[];
 }
 
-export const notableShare = 0.2;
+export const minShiftFraction = 0.2;
 
 /** Pairs each scenario with its earlier self, which may have had another line, other steps or another rig. */
-function pair(now: readonly ScenarioStats[], before: readonly ScenarioStats[]): Map<ScenarioStats, ScenarioStats> {
-  const linesOfName = (all: readonly ScenarioStats[]): Map<string, Set<number>> => {
+function pairWithBaseline(
+  now: readonly ScenarioStats[],
+  before: readonly ScenarioStats[],
+): Map<ScenarioStats, ScenarioStats> {
+  const indexLinesByName = (all: readonly ScenarioStats[]): Map<string, Set<number>> => {
     const lines = new Map<string, Set<number>>();
     for (const { uri, name, line } of all)
       lines.set(uri + name, (lines.get(uri + name) ?? new Set<number>()).add(line));
     return lines;
   };
-  const sides = [linesOfName(now), linesOfName(before)];
-  const clues: ((stats: ScenarioStats) => unknown)[] = [
+  const sides = [indexLinesByName(now), indexLinesByName(before)];
+  const identities: ((stats: ScenarioStats) => unknown)[] = [
     ({ id }) => id,
     ({ uri, name }) => sides.every((lines) => lines.get(uri + name)?.size === 1) || undefined,
     ({ line }) => line,
   ];
   const pairs = new Map<ScenarioStats, ScenarioStats>();
-  const left = new Set(before);
-  for (const clue of clues) {
+  const unpaired = new Set(before);
+  for (const identity of identities) {
     for (const sameRig of [true, false]) {
-      const keyOf = (one: ScenarioStats): string => JSON.stringify([one.uri, one.name, clue(one), sameRig && one.rig]);
-      const waiting = new Map<string, ScenarioStats[]>();
-      for (const one of left) if (clue(one) && !waiting.get(keyOf(one))?.push(one)) waiting.set(keyOf(one), [one]);
-      for (const one of now) {
-        const match = pairs.has(one) ? undefined : waiting.get(keyOf(one))?.shift();
-        if (match && left.delete(match)) pairs.set(one, match);
+      const makeKey = (entry: ScenarioStats): string =>
+        JSON.stringify([entry.uri, entry.name, identity(entry), sameRig && entry.rig]);
+      const candidates = new Map<string, ScenarioStats[]>();
+      for (const entry of unpaired)
+        if (identity(entry) && !candidates.get(makeKey(entry))?.push(entry)) candidates.set(makeKey(entry), [entry]);
+      for (const entry of now) {
+        const match = pairs.has(entry) ? undefined : candidates.get(makeKey(entry))?.shift();
+        if (match && unpaired.delete(match)) pairs.set(entry, match);
       }
     }
   }
@@ -71,7 +76,7 @@ function pair(now: readonly ScenarioStats[], before: readonly ScenarioStats[]): 
 }
 
 /** Undefined if the two units do not measure the same thing. */
-function converted({ value, unit }: Mean, symbol: string): number | undefined {
+function convertMean({ value, unit }: Mean, symbol: string): number | undefined {
   if (unit === symbol) return value;
   try {
     const [from, to] = [parseUnit(unit), parseUnit(symbol)];
@@ -82,24 +87,24 @@ function converted({ value, unit }: Mean, symbol: string): number | undefined {
 }
 
 /** A one-sided limit has no band, so the room between the limit and the value further from it stands in. */
-function bandOf({ low, high, value }: Mean, was: number): number {
+function bandWidth({ low, high, value }: Mean, was: number): number {
   if (low !== undefined && high !== undefined) return high - low;
   const limit = low ?? high;
   return limit === undefined ? 0 : Math.max(Math.abs(limit - was), Math.abs(limit - value));
 }
 
-const placeOf = ({ name, uri, line, rig }: Place): Place => ({ name, uri, line, rig });
+const pickLocation = ({ name, uri, line, rig }: ScenarioLocation): ScenarioLocation => ({ name, uri, line, rig });
 
-function movesOf(stats: ScenarioStats, earlier?: ScenarioStats): Move[] {
-  return Object.entries(stats.means).flatMap(([which, mean]) => {
-    const old = earlier?.means[which];
-    const was = old && converted(old, mean.unit);
+function findShifts(stats: ScenarioStats, earlier?: ScenarioStats): MeasurementShift[] {
+  return Object.entries(stats.means).flatMap(([meanKey, mean]) => {
+    const old = earlier?.means[meanKey];
+    const was = old && convertMean(old, mean.unit);
     if (was === undefined) return [];
     const { name, unit, low, high, value } = mean;
-    const share = trimFloatNoise(Math.abs(value - was) / bandOf(mean, was));
-    if (!Number.isFinite(share) || share < notableShare) return [];
+    const share = trimFloatNoise(Math.abs(value - was) / bandWidth(mean, was));
+    if (!Number.isFinite(share) || share < minShiftFraction) return [];
     return {
-      ...placeOf(stats),
+      ...pickLocation(stats),
       measurement: name,
       unit,
       low,
@@ -112,25 +117,25 @@ function movesOf(stats: ScenarioStats, earlier?: ScenarioStats): Move[] {
 }
 
 /** With `partial`, the run is one shard, so what it lacks is not gone. */
-export function changesSince(baseline: Baseline, standings: readonly ScenarioStats[], partial = false): Changes {
+export function compareWithBaseline(baseline: Baseline, standings: readonly ScenarioStats[], partial = false): Changes {
   const [now, before] = baseline.standings ? [standings, baseline.standings] : [[], []];
-  const pairs = pair(now, before);
+  const pairs = pairWithBaseline(now, before);
   const paired = new Set(pairs.values());
   const all: Change[] = [
-    ...now.map((one) => {
-      const earlier = pairs.get(one);
-      return { ...placeOf(one), was: earlier && worstStatus(earlier.counts), now: worstStatus(one.counts) };
+    ...now.map((entry) => {
+      const earlier = pairs.get(entry);
+      return { ...pickLocation(entry), was: earlier && worstStatus(earlier.counts), now: worstStatus(entry.counts) };
     }),
     ...before
-      .filter((one) => !partial && !paired.has(one))
-      .map((one) => ({ ...placeOf(one), was: worstStatus(one.counts) })),
+      .filter((entry) => !partial && !paired.has(entry))
+      .map((entry) => ({ ...pickLocation(entry), was: worstStatus(entry.counts) })),
   ];
-  const lists = Object.entries(kinds).map(([kind, fits]) => [kind, all.filter(fits)]);
+  const lists = Object.entries(kinds).map(([kind, applies]) => [kind, all.filter(applies)]);
   return {
     baseline: baseline.path,
     compared: baseline.standings !== undefined,
     since: baseline.startedAt,
     ...(Object.fromEntries(lists) as Record<ChangeKind, Change[]>),
-    moved: now.flatMap((one) => movesOf(one, pairs.get(one))).sort((a, b) => b.share - a.share),
+    moved: now.flatMap((entry) => findShifts(entry, pairs.get(entry))).sort((a, b) => b.share - a.share),
   };
 }

@@ -1,8 +1,8 @@
 import type { Baseline } from './baseline';
-import { type Changes, changesSince } from './changes';
+import { type Changes, compareWithBaseline } from './changes';
 import type { Counts, DriveUsed, RunEnd, RunStart, RunVerdict, ScenarioResult } from './model';
-import { type Requirement, requirementsOf } from './requirements';
-import { idOf, isFlaky, type ScenarioStats, StatsCollector } from './scenario-stats';
+import { type Requirement, summarizeRequirements } from './requirements';
+import { isFlaky, type ScenarioStats, StatsCollector, scenarioId } from './scenario-stats';
 import { noCounts } from './verdict';
 
 export interface RigSummary {
@@ -24,14 +24,14 @@ export interface Findings {
 }
 
 /** One run among those that a report covers. It has no end if it was killed. */
-export interface Part {
+export interface RunPart {
   readonly start: RunStart;
   readonly end?: RunEnd;
 }
 
-const isComplete = ({ end }: Part): boolean => end !== undefined && !end.interruptedBy && end.problems.length === 0;
+const isComplete = ({ end }: RunPart): boolean => end !== undefined && !end.interruptedBy && end.problems.length === 0;
 
-const rigsOf = ({ start }: Part): readonly string[] => start.rigs ?? [start.rig];
+const listRigs = ({ start }: RunPart): readonly string[] => start.rigs ?? [start.rig];
 
 /** Gathers findings as results go by. */
 export class FindingsCollector {
@@ -46,7 +46,7 @@ export class FindingsCollector {
   ) {}
 
   add(scenario: ScenarioResult): void {
-    this.standings.add({ ...scenario, id: idOf(scenario) });
+    this.standings.add({ ...scenario, id: scenarioId(scenario) });
     if (isFlaky(scenario)) this.flaky++;
     this.loops = Math.max(this.loops, scenario.loop ?? 0);
     const rig = this.rigs.get(scenario.rig) ?? { counts: noCounts(), drives: new Map<string, DriveUsed>() };
@@ -61,22 +61,22 @@ export class FindingsCollector {
     }
   }
 
-  /** `whole` is false if scenarios of the suite may be missing. */
-  findings(parts: readonly Part[], { verdict }: RunVerdict, whole: boolean): Findings {
+  /** `noProblems` is false if scenarios of the suite may be missing. */
+  findings(parts: readonly RunPart[], { verdict }: RunVerdict, noProblems: boolean): Findings {
     const { start, baseline, flaky, loops } = this;
     const standings = this.standings.all;
-    const names = new Set([...parts.flatMap(rigsOf), ...this.rigs.keys()]);
-    const allThere = whole && !start.shard && verdict !== 'aborted' && parts.every(isComplete);
+    const names = new Set([...parts.flatMap(listRigs), ...this.rigs.keys()]);
+    const isWholeRun = noProblems && !start.shard && verdict !== 'aborted' && parts.every(isComplete);
     return {
       flaky,
       rigs: [...names].map((name) => ({
         name,
         counts: this.rigs.get(name)?.counts ?? noCounts(),
         drives: [...(this.rigs.get(name)?.drives.values() ?? [])],
-        complete: parts.filter((part) => rigsOf(part).includes(name)).every(isComplete),
+        complete: parts.filter((part) => listRigs(part).includes(name)).every(isComplete),
       })),
-      requirements: requirementsOf(standings, allThere, start.requirementUrl),
-      changes: baseline && changesSince(baseline, standings, start.shard !== undefined),
+      requirements: summarizeRequirements(standings, isWholeRun, start.requirementUrl),
+      changes: baseline && compareWithBaseline(baseline, standings, start.shard !== undefined),
       soak: loops > 0 ? { loops, standings } : undefined,
     };
   }

@@ -15,7 +15,7 @@ function read(path: string): string {
 }
 
 /** Tells a process from a later one with its number, where the system can. Undefined if it is dead. */
-function birthOf(pid: number): string | undefined {
+function readStartTime(pid: number): string | undefined {
   const [state, ...fields] = read(`/proc/${pid}/stat`)
     .replace(/^.*\) /s, '')
     .split(' ');
@@ -40,14 +40,14 @@ export class FolderLock {
     mkdirSync(folder, { recursive: true });
     this.path = join(folder, '.drivespec.lock');
     const where = JSON.stringify([hostname(), realpathSync(folder)]);
-    this.text = [process.pid, birthOf(process.pid), where, randomUUID()].join('\n');
+    this.text = [process.pid, readStartTime(process.pid), where, randomUUID()].join('\n');
     try {
       writeFileSync(this.path, this.text, { flag: 'wx' });
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
-      const [number, birth, place] = read(this.path).split('\n');
+      const [number, startTime, ownerWhere] = read(this.path).split('\n');
       const pid = Number(number);
-      if (place === where && pid > 0 && pid !== process.pid && birthOf(pid) === birth)
+      if (ownerWhere === where && pid > 0 && pid !== process.pid && readStartTime(pid) === startTime)
         throw new RigError(`Another drivespec (process ${pid}) is writing its reports to ${folder}. ${advice}`);
       writeFileSync(this.path, this.text);
     }

@@ -51,7 +51,7 @@ export class Journal {
 }
 
 /** A power cut can leave anything in a file. */
-function entryIn(line: Buffer): JournalEntry {
+function parseEntry(line: Buffer): JournalEntry {
   try {
     const entry = JSON.parse(line.toString());
     const { start, scenario, end, merged, baseline } = entry;
@@ -66,22 +66,22 @@ export function* readJournal(path: string): Generator<JournalEntry> {
   const file = openSync(path, 'r');
   try {
     const buffer = Buffer.allocUnsafe(chunkBytes);
-    let begun: Buffer[] = [];
+    let pending: Buffer[] = [];
     for (let size = readSync(file, buffer); size > 0; size = readSync(file, buffer)) {
       let rest = buffer.subarray(0, size);
       for (let end = rest.indexOf(lineFeed); end >= 0; end = rest.indexOf(lineFeed)) {
-        const line = begun.length ? Buffer.concat([...begun, rest.subarray(0, end)]) : rest.subarray(0, end);
-        yield entryIn(line);
-        begun = [];
+        const line = pending.length ? Buffer.concat([...pending, rest.subarray(0, end)]) : rest.subarray(0, end);
+        yield parseEntry(line);
+        pending = [];
         rest = rest.subarray(end + 1);
       }
-      begun.push(Buffer.from(rest));
+      pending.push(Buffer.from(rest));
     }
   } finally {
     closeSync(file);
   }
 }
 
-export function* scenariosIn(path: string): Generator<ScenarioResult> {
+export function* readScenarios(path: string): Generator<ScenarioResult> {
   for (const entry of readJournal(path)) if ('scenario' in entry) yield entry.scenario;
 }

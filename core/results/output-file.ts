@@ -4,7 +4,7 @@ import { errorMessage, Failure, RigError, SpecError } from '../base/errors';
 const flushLength = 1 << 16;
 
 const otherFolder = 'Name another folder with --out.';
-const wrongFolder: Record<string, string> = {
+const folderErrors: Record<string, string> = {
   EACCES: 'permission is denied',
   EPERM: 'permission is denied',
   EROFS: 'the disk is read-only',
@@ -13,28 +13,28 @@ const wrongFolder: Record<string, string> = {
   ENAMETOOLONG: 'the name is too long',
 };
 
-const noRoom: Record<string, string> = {
+const spaceErrors: Record<string, string> = {
   ENOSPC: 'the disk is full. Free some space.',
   EDQUOT: 'the disk is full, or its quota is used up. Free some space.',
   EFBIG: 'a file has reached the largest size allowed. Raise the limit (ulimit -f), or use another disk.',
 };
 
 /** Runs `write`, and turns what the file system throws into a failure that names the cause and the fix. */
-export function writingTo<T>(folder: string, write: () => T): T {
+export function explainWriteErrors<T>(folder: string, write: () => T): T {
   try {
     return write();
   } catch (cause) {
     const { code } = cause as NodeJS.ErrnoException;
     if (code === undefined || cause instanceof Failure) throw cause;
-    const lead = `Cannot write the reports to ${folder}`;
-    if (wrongFolder[code]) throw new SpecError(`${lead}: ${wrongFolder[code]}. ${otherFolder}`, { cause });
-    const reason = noRoom[code] ?? `${errorMessage(cause)}. ${otherFolder}`;
-    throw new RigError(`${lead}: ${reason}`, { cause });
+    const prefix = `Cannot write the reports to ${folder}`;
+    if (folderErrors[code]) throw new SpecError(`${prefix}: ${folderErrors[code]}. ${otherFolder}`, { cause });
+    const reason = spaceErrors[code] ?? `${errorMessage(cause)}. ${otherFolder}`;
+    throw new RigError(`${prefix}: ${reason}`, { cause });
   }
 }
 
 /** Writes a file piece by piece under another name, so that no reader ever sees half of it. */
-export function writeWhole(path: string, pieces: Iterable<string>): void {
+export function writeAtomically(path: string, pieces: Iterable<string>): void {
   const partial = `${path}.partial`;
   const file = openSync(partial, 'w');
   try {

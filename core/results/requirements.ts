@@ -13,7 +13,7 @@ export interface Requirement {
   readonly scenarios: readonly string[];
 }
 
-export function requirementsIn(tags: readonly string[]): string[] {
+export function parseRequirementTags(tags: readonly string[]): string[] {
   return [...new Set(tags.flatMap((tag) => /^@req[:=](.+)$/i.exec(tag)?.[1]?.split(',').filter(Boolean) ?? []))];
 }
 
@@ -25,14 +25,14 @@ export function requirementUrl(pattern: string | undefined, id: string): string 
 }
 
 /** `complete` is false if the run may lack some scenarios. */
-export function requirementsOf(
+export function summarizeRequirements(
   standings: readonly ScenarioStats[],
   complete: boolean,
   pattern?: string,
 ): Requirement[] {
   const found = new Map<string, Map<string, Counts>>();
   for (const { tags, uri, line, counts } of standings) {
-    for (const id of requirementsIn(tags)) {
+    for (const id of parseRequirementTags(tags)) {
       const scenarios = found.get(id) ?? new Map<string, Counts>();
       const onRigs = scenarios.get(`${uri}:${line}`) ?? noCounts();
       onRigs[worstStatus(counts)]++;

@@ -9,7 +9,7 @@ export interface RunSummary extends RunVerdict {
 }
 
 /** A finished run, as the writers see it. Each call of `scenarios` reads them afresh, so none need stay in memory. */
-export interface Run {
+export interface FinishedRun {
   readonly start: RunStart;
   readonly summary: RunSummary;
   scenarios(): Iterable<ScenarioResult>;

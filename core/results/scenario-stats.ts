@@ -8,7 +8,7 @@ export function digest(text: string): string {
 }
 
 /** An outline's rows differ in their steps, which, unlike their lines, survive edits elsewhere in the file. */
-export function idOf({ uri, name, steps }: ScenarioResult): string {
+export function scenarioId({ uri, name, steps }: ScenarioResult): string {
   const written = steps.filter(({ line }) => line !== undefined).map(({ text }) => text);
   return digest(JSON.stringify([uri, name, written])).slice(0, 16);
 }
@@ -17,7 +17,7 @@ export function isFlaky({ status, attempts }: Pick<ScenarioResult, 'status' | 'a
   return status === 'passed' && attempts > 1;
 }
 
-export type Place = Pick<ScenarioResult, 'name' | 'uri' | 'line' | 'rig'>;
+export type ScenarioLocation = Pick<ScenarioResult, 'name' | 'uri' | 'line' | 'rig'>;
 
 /** The mean of a measurement's passing values. */
 export interface Mean extends Pick<Measurement, 'name' | 'unit' | 'low' | 'high'> {
@@ -26,7 +26,7 @@ export interface Mean extends Pick<Measurement, 'name' | 'unit' | 'low' | 'high'
 }
 
 /** How one scenario did on one rig, over all the loops of a run. */
-export interface ScenarioStats extends Place {
+export interface ScenarioStats extends ScenarioLocation {
   readonly id?: string;
   readonly tags: readonly string[];
   readonly counts: Counts;
@@ -35,15 +35,16 @@ export interface ScenarioStats extends Place {
 }
 
 /** What a result and a scenario of run.json have in common. */
-export type Entry = Place & Pick<ScenarioResult, 'tags' | 'status' | 'measurements'> & { readonly id?: string };
+export type StatsEntry = ScenarioLocation &
+  Pick<ScenarioResult, 'tags' | 'status' | 'measurements'> & { readonly id?: string };
 
-function placeKey({ rig, uri, line, name }: Place): string {
+function locationKey({ rig, uri, line, name }: ScenarioLocation): string {
   return JSON.stringify([rig, uri, line, name]);
 }
 
 /** The same for the results of one scenario that ended in the same way. */
 export function outcomeKey(result: ScenarioResult): string {
-  return `${placeKey(result)} ${result.status} ${result.blame} ${isFlaky(result)}`;
+  return `${locationKey(result)} ${result.status} ${result.blame} ${isFlaky(result)}`;
 }
 
 // A user's step may give its measurement a new name in every loop of a soak.
@@ -51,26 +52,26 @@ const loopsThatAddNames = 10;
 
 /** Folds results into standings. It grows with the suite, and not with the number of loops. */
 export class StatsCollector {
-  private readonly byPlace = new Map<string, ScenarioStats>();
+  private readonly byLocation = new Map<string, ScenarioStats>();
 
   get all(): ScenarioStats[] {
-    return [...this.byPlace.values()];
+    return [...this.byLocation.values()];
   }
 
-  add(entry: Entry): void {
+  add(entry: StatsEntry): void {
     const { id, name, uri, line, rig, tags } = entry;
-    const key = placeKey(entry);
-    const stats = this.byPlace.get(key) ?? { id, name, uri, line, rig, tags, counts: noCounts(), means: {} };
-    this.byPlace.set(key, stats);
+    const key = locationKey(entry);
+    const stats = this.byLocation.get(key) ?? { id, name, uri, line, rig, tags, counts: noCounts(), means: {} };
+    this.byLocation.set(key, stats);
     stats.counts[entry.status]++;
     const seen = new Map<string, number>();
     for (const { name, value, unit, low, high, label, pass } of entry.measurements) {
       seen.set(name, (seen.get(name) ?? 0) + 1);
       if (!pass || value === null || label !== undefined) continue;
-      const which = `${name} #${seen.get(name)}`;
+      const meanKey = `${name} #${seen.get(name)}`;
       if (countAll(stats.counts) <= loopsThatAddNames)
-        stats.means[which] ??= { name, unit, low, high, value: 0, count: 0 };
-      const mean = stats.means[which];
+        stats.means[meanKey] ??= { name, unit, low, high, value: 0, count: 0 };
+      const mean = stats.means[meanKey];
       if (mean?.unit === unit) mean.value += (value - mean.value) / ++mean.count;
     }
   }

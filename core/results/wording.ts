@@ -98,12 +98,12 @@ export function measurementText(measurement: Measurement): string {
 }
 
 export function driveText({ name, protocol, link, simulated, firmware }: DriveUsed): string {
-  const saidByLink = /simulat/i.test(link);
+  const linkSaysSimulated = /simulat/i.test(link);
   const facts = [
     protocol !== name && protocol,
     link,
     firmware && `firmware ${firmware}`,
-    simulated && !saidByLink && 'simulated',
+    simulated && !linkSaysSimulated && 'simulated',
   ];
   return `${name} (${facts.filter(Boolean).join(', ')})`;
 }
@@ -123,20 +123,20 @@ export function totalsText({ counts, findings }: RunSummary): string {
 }
 
 const arrows: Record<TraceLine['direction'], string> = { sent: '→', received: '←', remark: '·' };
-const widestAlignedData = 36;
+const maxAlignedWidth = 36;
 
 /** Aligned lines of time, drive (if there are several), direction, bytes and meaning, already harmless. */
 export function traceLines(trace: readonly TraceLine[]): string[] {
-  const widest = (widthOf: (line: TraceLine) => number): number =>
-    trace.reduce((width, line) => Math.max(width, widthOf(line)), 0);
+  const widest = (measure: (line: TraceLine) => number): number =>
+    trace.reduce((width, line) => Math.max(width, measure(line)), 0);
   const timeWidth = widest(({ atMs }) => atMs.toFixed(3).length);
   const driveWidth = widest(({ drive }) => drive.length);
   const several = trace.some(({ drive }) => drive !== trace[0]?.drive);
-  const dataWidth = widest(({ data }) => (data.length > widestAlignedData ? 0 : data.length));
+  const dataWidth = widest(({ data }) => (data.length > maxAlignedWidth ? 0 : data.length));
   return trace.map(({ atMs, drive, direction, data, meaning }) => {
     const what = direction === 'remark' ? meaning : `${data.padEnd(dataWidth)}  ${meaning}`;
-    const who = several ? ` ${drive.padEnd(driveWidth)}` : '';
-    return oneLine(`${atMs.toFixed(3).padStart(timeWidth)} ms${who} ${arrows[direction]} ${what}`);
+    const driveColumn = several ? ` ${drive.padEnd(driveWidth)}` : '';
+    return oneLine(`${atMs.toFixed(3).padStart(timeWidth)} ms${driveColumn} ${arrows[direction]} ${what}`);
   });
 }
 

@@ -6,7 +6,7 @@ import { loadLimits } from '../../core/files/limits-file';
 import { parseNumber } from '../../core/measure/quantity';
 import { signalExitCode } from '../../core/results/ranking';
 import { unwatchedLimits } from '../../core/rig/safety/interlock';
-import { noteLimitNames } from '../gherkin/limit-names';
+import { registerLimitNames } from '../gherkin/limit-names';
 import { allDescriptions, lostStepMessage } from '../gherkin/lost-steps';
 import type { Sentence } from '../language/sentence';
 import { StepMatcher } from '../language/step-matcher';
@@ -56,25 +56,25 @@ async function startRun(
 }
 
 /** The glue for `cucumber-js` itself. Its options come from the DRIVESPEC_ environment variables. */
-export function definePlainGlue(sentences: readonly Sentence[]): void {
+export function registerWithCucumber(sentences: readonly Sentence[]): void {
   // Cucumber's formatters keep the `write` that they find, and they are made before the rig file is read.
   if (process.env.DRIVESPEC_RIG) unblockOutput();
   let starting: Promise<Run> | undefined;
   let ran = false;
   let rigFailed = false;
-  let mistaken = false;
+  let hasSpecError = false;
   let allowExit: (() => void) | undefined;
   let finishing: Promise<unknown> | undefined;
   let matcher: StepMatcher | undefined;
   // Cucumber has one code for whatever does not pass, and 1 says that the drive is at fault.
   process.on('exit', (code) => {
-    if (code === exitCodes.drive && mistaken) process.exitCode = exitCodes.spec;
+    if (code === exitCodes.drive && hasSpecError) process.exitCode = exitCodes.spec;
   });
   const sentenceByCode: ReadonlyMap<unknown, Sentence> = defineGlue(sentences, {
     async begin({ pickle, gherkinDocument }: ITestCaseHookParameter): Promise<Scenario> {
       starting ??= startRun(process.env, () => rigFailed);
       const run = await starting.catch((error: unknown) => {
-        mistaken = true;
+        hasSpecError = true;
         throw error;
       });
       // Cucumber abandons a hook at an uncaught exception, so the last teardown may still be under way.
@@ -84,7 +84,7 @@ export function definePlainGlue(sentences: readonly Sentence[]): void {
       const scenario = run.begin(pickle);
       allowExit = catchStrayExits((error) => run.crash(error));
       const { feature } = gherkinDocument;
-      noteLimitNames(gherkinDocument, run.options.limits);
+      registerLimitNames(gherkinDocument, run.options.limits);
       matcher ??= new StepMatcher(listDefinitions(sentenceByCode), { exact: true });
       const lost =
         feature &&
@@ -101,7 +101,7 @@ export function definePlainGlue(sentences: readonly Sentence[]): void {
       const completed = test.result?.status === 'PASSED';
       const { status, blame, message } = completed ? skipIfUnchecked(await outcome, scenario) : await outcome;
       rigFailed ||= blame === 'rig';
-      mistaken ||= blame === 'spec' || ['UNDEFINED', 'AMBIGUOUS', 'PENDING'].includes(test.result?.status ?? '');
+      hasSpecError ||= blame === 'spec' || ['UNDEFINED', 'AMBIGUOUS', 'PENDING'].includes(test.result?.status ?? '');
       const trace = scenario.session.trace.lines().map((line) => Object.values(line).join('\t'));
       if (trace.length > 0)
         world.attach(trace.join('\n'), { mediaType: 'text/tab-separated-values', fileName: 'wire-trace.tsv' });

@@ -19,12 +19,12 @@ const definitions = (): typeof import('./user-definitions') => require('./user-d
 
 function stepDefiner(keyword: 'Given' | 'When' | 'Then'): DefineStep {
   return function define(pattern: string | RegExp, ...rest: unknown[]): void {
-    definitions().defineOwnStep(keyword, pattern, rest, define);
+    definitions().defineUserStep(keyword, pattern, rest, define);
   };
 }
 
 function hookDefiner(keyword: 'Before' | 'After'): DefineHook {
-  return (...rest: unknown[]): void => definitions().defineOwnHook(keyword, rest);
+  return (...rest: unknown[]): void => definitions().defineUserHook(keyword, rest);
 }
 
 export const Given: DefineStep = stepDefiner('Given');

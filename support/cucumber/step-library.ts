@@ -11,10 +11,10 @@ import type { Run } from '../scenario/run';
 import type { Scenario } from '../scenario/scenario';
 import { CucumberRuntime, withoutLocations } from './cucumber-adapter';
 import { defineGlue } from './hooks';
-import { loadOwnSteps } from './user-steps';
+import { loadUserSteps } from './user-steps';
 
 /** A scenario as one of its steps begins or ends. A step that has not ended counts as skipped. */
-export interface Progress {
+export interface StepProgress {
   readonly scenario: Scenario;
   readonly steps: readonly StepResult[];
   readonly running?: number;
@@ -43,35 +43,40 @@ export class StepLibrary {
           finish: async () => undefined,
         }),
       );
-      for (const pattern of stepFiles) await loadOwnSteps(pattern);
+      for (const pattern of stepFiles) await loadUserSteps(pattern);
       return sentenceByCode;
     }, hasUserSteps);
     return new StepLibrary(runtime, running, hasUserSteps);
   }
 
-  review(spec: TestCase, plan: Plan): Diagnostic | undefined {
-    return review(spec, plan, this.matcher);
+  review(testCase: TestCase, plan: Plan): Diagnostic | undefined {
+    return review(testCase, plan, this.matcher);
   }
 
   /** Runs a scenario that has passed review, and makes the rig safe. */
-  async run(spec: TestCase, run: Run, seed?: number, watch?: (progress: Progress) => void): Promise<ScenarioResult> {
-    const base = resultWithout(spec, run, { status: 'skipped', message: '' });
-    const definitionIds = spec.pickle.steps.map(({ text }) => this.matcher.resolve(text).id);
+  async run(
+    testCase: TestCase,
+    run: Run,
+    seed?: number,
+    notify?: (progress: StepProgress) => void,
+  ): Promise<ScenarioResult> {
+    const base = resultWithout(testCase, run, { status: 'skipped', message: '' });
+    const definitionIds = testCase.pickle.steps.map(({ text }) => this.matcher.resolve(text).id);
     const startMs = performance.now();
-    const scenario = run.begin(spec.pickle, seed);
+    const scenario = run.begin(testCase.pickle, seed);
     const steps = [...base.steps];
     const hooks: StepResult[] = [];
-    watch?.({ scenario, steps });
+    notify?.({ scenario, steps });
     let ended = false;
     const pickle = {
-      ...spec.pickle,
-      steps: spec.pickle.steps.map((step) => ({ ...step, text: this.matcher.normalize(step.text) })),
+      ...testCase.pickle,
+      steps: testCase.pickle.steps.map((step) => ({ ...step, text: this.matcher.normalize(step.text) })),
     };
     this.running.set(pickle, scenario);
-    await this.runtime.run({ ...spec, pickle }, definitionIds, {
+    await this.runtime.run({ ...testCase, pickle }, definitionIds, {
       started: (index) => {
         scenario.step = index;
-        if (!ended) watch?.({ scenario, steps, running: index });
+        if (!ended) notify?.({ scenario, steps, running: index });
       },
       finished: (index, { status, exception, duration }) => {
         if (ended && status !== 'FAILED') return;
@@ -83,11 +88,11 @@ export class StepLibrary {
           scenario.end(new SpecError(exception?.message ?? `The step is ${status.toLowerCase()}.`));
         const outcome: Status = scenario.status;
         const durationMs = duration.seconds * 1000 + duration.nanos / 1e6;
-        const written = index === undefined ? undefined : spec.steps[index];
+        const written = index === undefined ? undefined : testCase.steps[index];
         if (index !== undefined && written) steps[index] = { ...written, status: outcome, durationMs };
         else if (status !== 'PASSED') hooks.push({ text: 'A hook', status: outcome, durationMs });
         ended ||= outcome !== 'passed' && (written !== undefined || status !== 'PASSED');
-        watch?.({ scenario, steps });
+        notify?.({ scenario, steps });
       },
       attached: ({ body, mediaType, fileName, contentEncoding }) =>
         scenario.attach({

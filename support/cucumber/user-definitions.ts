@@ -15,16 +15,16 @@ const defaultTimeoutMs = 60_000;
 function withTimeout(code: Code, timeoutMs: number): Code {
   async function timed(this: object, ...values: unknown[]): Promise<unknown> {
     const stepTimeout = stepTimeoutFor(this);
-    const overdue = new Promise((_, reject) => {
-      const giveUp = (): void => {
+    const timedOut = new Promise((_, reject) => {
+      const onTimeout = (): void => {
         if (stepTimeout.waits === 0)
           reject(new SpecError(`The step did not end within ${formatAs('time', timeoutMs)}.`));
       };
-      stepTimeout.timeout = setTimeout(giveUp, timeoutMs);
+      stepTimeout.timeout = setTimeout(onTimeout, timeoutMs);
     });
     const { timeout } = stepTimeout;
     try {
-      const work = Promise.race([code.apply(this, values), overdue]);
+      const work = Promise.race([code.apply(this, values), timedOut]);
       // A step that is abandoned may never end, and its timer must not keep the process alive.
       return await (scenarios.get(this)?.race(work) ?? work);
     } finally {
@@ -41,8 +41,8 @@ const usesThis = /\bthis\b|(\bexports|\(void 0\))\.(drive|read|check|wait|skip|a
 const isArrow = (code: Code): boolean => /^(async\b\s*)?(\(|\w+\s*=>)/.test(String(code));
 
 /** Names two slips that Cucumber does not: a check that is returned, which would pass, and `this` in an arrow function. */
-function withSlipsNamed(keyword: string, code: Code): Code {
-  async function named(this: object, ...values: unknown[]): Promise<unknown> {
+function explainMistakes(keyword: string, code: Code): Code {
+  async function explained(this: object, ...values: unknown[]): Promise<unknown> {
     let result: unknown;
     try {
       result = await code.apply(this, values);
@@ -54,33 +54,33 @@ function withSlipsNamed(keyword: string, code: Code): Code {
     if (keyword === 'Then' && result === false) throw returnedFalse();
     return result;
   }
-  return Object.defineProperty(named, 'length', { value: code.length });
+  return Object.defineProperty(explained, 'length', { value: code.length });
 }
 
-function read(keyword: string, args: readonly unknown[]): [options: object, code: Code] {
+function parseArguments(keyword: string, args: readonly unknown[]): [options: object, code: Code] {
   const [code, first] = [args.at(-1), args.length > 1 ? args[0] : {}];
   const options = (typeof first === 'string' ? { tags: first } : first) as StepOptions;
   const { timeout = defaultTimeoutMs } = options;
   if (typeof code !== 'function') throw new TypeError(`The last argument of ${keyword} must be a function.`);
   if (!(timeout > 0 && timeout < 2 ** 31))
     throw new RangeError(`The timeout of ${keyword} is ${timeout}. Give milliseconds, from 1 to ${2 ** 31 - 1}.`);
-  return [{ ...options, timeout: -1 }, withTimeout(withSlipsNamed(keyword, code as Code), timeout)];
+  return [{ ...options, timeout: -1 }, withTimeout(explainMistakes(keyword, code as Code), timeout)];
 }
 
 /** `definer` is the function that the user's file called. */
-export function defineOwnStep(
+export function defineUserStep(
   keyword: 'Given' | 'When' | 'Then',
   pattern: string | RegExp,
   args: readonly unknown[],
   definer: (...args: never[]) => void,
 ): void {
-  definers[keyword](pattern, ...read(keyword, args));
+  definers[keyword](pattern, ...parseArguments(keyword, args));
   const caller = { stack: '' };
   Error.captureStackTrace(caller, definer);
   const [, file, line] = /^\s+at (?:.*? \()?(.+):(\d+):\d+\)?$/m.exec(caller.stack) ?? [];
   if (file) setLastStepLocation(relative('.', file.startsWith('file:') ? fileURLToPath(file) : file), Number(line));
 }
 
-export function defineOwnHook(keyword: 'Before' | 'After', args: readonly unknown[]): void {
-  definers[keyword](...read(keyword, args));
+export function defineUserHook(keyword: 'Before' | 'After', args: readonly unknown[]): void {
+  definers[keyword](...parseArguments(keyword, args));
 }

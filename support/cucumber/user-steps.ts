@@ -39,7 +39,7 @@ async function findStepFiles(pattern: string): Promise<string[]> {
 }
 
 /** Loads the user's step files that a path, a folder or a glob names. */
-export async function loadOwnSteps(pattern: string): Promise<void> {
+export async function loadUserSteps(pattern: string): Promise<void> {
   const files = await findStepFiles(pattern);
   if (files.length === 0)
     throw new SpecError(`--steps ${pattern} matches no file. A path is relative to the working folder.`);

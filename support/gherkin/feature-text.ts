@@ -3,7 +3,7 @@ import type { PickleStep } from '@cucumber/messages';
 import { SpecError } from '../../core/base/errors';
 import { plainText } from '../../core/measure/quantity';
 
-export const longestLine = 10_000;
+export const maxLineLength = 10_000;
 
 const colon = '\\s*[:：﹕∶]';
 const englishHeadings = ['Feature', 'Background', 'Scenario Outline', 'Scenario', 'Examples'];
@@ -15,7 +15,7 @@ const stepPattern = /^(given|when|then|and|but)\s+/i;
 const headingRoles = ['feature', 'rule', 'background', 'scenario', 'scenarioOutline', 'examples'] as const;
 
 /** The line with a plain colon straight after its keyword, if it is a heading. */
-function tidyColon(line: string, language: string): string | undefined {
+function normalizeColon(line: string, language: string): string | undefined {
   const [written = '', words = ''] = anyHeading.exec(line) ?? [];
   const keyword = words.normalize().replace(/\s+/g, ' ');
   const isHeading = headingRoles.some((role) => dialects[language]?.[role].includes(keyword));
@@ -26,15 +26,15 @@ function tidyColon(line: string, language: string): string | undefined {
  * Puts indentation, doc string marks, colons and English keywords as Gherkin wants them, line for line. Names and
  * cells stay as they were written.
  */
-export function tidyKeywords(text: string, uri: string): string {
+export function normalizeKeywords(text: string, uri: string): string {
   let language = 'en';
   let inPreamble = true;
   let fence: string | undefined;
   // In a description, a line that begins with "and" is prose.
   let stepMayFollow = false;
-  const tidyLine = (line: string, index: number): string => {
-    if (line.length > longestLine)
-      throw new SpecError(`The line is longer than ${longestLine} characters. Shorten it.`, {
+  const normalizeLine = (line: string, index: number): string => {
+    if (line.length > maxLineLength)
+      throw new SpecError(`The line is longer than ${maxLineLength} characters. Shorten it.`, {
         code: 'bad-line',
         location: { file: uri, line: index + 1 },
       });
@@ -55,7 +55,7 @@ export function tidyKeywords(text: string, uri: string): string {
     }
     inPreamble &&= rest.startsWith('#');
     if (/^[@｜]/.test(rest)) return indent + plain;
-    if (language !== 'en') return indent + (tidyColon(rest, language) ?? rest.replace(/^(\S+)\s/, '$1 '));
+    if (language !== 'en') return indent + (normalizeColon(rest, language) ?? rest.replace(/^(\S+)\s/, '$1 '));
     const [written, words = ''] = englishHeading.exec(rest) ?? [];
     if (written) {
       const heading = englishHeadings.find((known) => known.toLowerCase() === words.toLowerCase().replace(/\s+/, ' '));
@@ -68,13 +68,13 @@ export function tidyKeywords(text: string, uri: string): string {
       return `${indent}${word.charAt(0).toUpperCase()}${word.slice(1).toLowerCase()} ${rest.slice(opening.length)}`;
     }
     stepMayFollow &&= /^[#|*]/.test(rest);
-    return indent + (tidyColon(rest, language) ?? rest);
+    return indent + (normalizeColon(rest, language) ?? rest);
   };
-  return text.split('\n').map(tidyLine).join('\n');
+  return text.split('\n').map(normalizeLine).join('\n');
 }
 
 /** What stands between quotes may be a path or a name, and is left alone but for its no-break spaces. */
-export function tidySentence(text: string): string {
+export function normalizeSentence(text: string): string {
   return text
     .split(/("[^"]*"|["“”„«＂][^"“”»＂]*["“”»＂])/)
     .map((part, index) => {
@@ -86,9 +86,9 @@ export function tidySentence(text: string): string {
     .trim();
 }
 
-export function tidyStep(step: PickleStep): PickleStep {
+export function normalizeStep(step: PickleStep): PickleStep {
   const rows = step.argument?.dataTable?.rows.map(({ cells }) => ({
     cells: cells.map(({ value }) => ({ value: plainText(value).trim() })),
   }));
-  return { ...step, text: tidySentence(step.text), argument: rows ? { dataTable: { rows } } : step.argument };
+  return { ...step, text: normalizeSentence(step.text), argument: rows ? { dataTable: { rows } } : step.argument };
 }

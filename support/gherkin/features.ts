@@ -14,9 +14,9 @@ import { errorMessage, SpecError } from '../../core/base/errors';
 import { warn } from '../../core/base/warning';
 import { findFiles } from '../../core/files/folder-walk';
 import { readTextFile } from '../../core/files/text-file';
-import { tidyKeywords, tidyStep } from './feature-text';
+import { normalizeKeywords, normalizeStep } from './feature-text';
 import { type Description, descriptionsAround, emptyParts, findLostScenario, lostStepMessage } from './lost-steps';
-import { Expansion } from './outlines';
+import { OutlineChecker } from './outlines';
 
 export const featureFile = { what: 'feature file', maxBytes: 16 * 1024 * 1024 };
 
@@ -30,7 +30,7 @@ export interface TestCase {
   /** The lines that select it in `file:line`: its own, its outline's, its examples', its rule's and its feature's. */
   readonly lines: readonly number[];
   /** The descriptions around its steps, where Gherkin puts whatever it does not recognise. */
-  readonly prose: readonly Description[];
+  readonly descriptions: readonly Description[];
 }
 
 export interface Selection {
@@ -41,12 +41,12 @@ export interface Selection {
   readonly names?: readonly string[];
 }
 
-export function parseFeature(text: string, uri: string, note?: (mistake: SpecError) => void): TestCase[] {
+export function parseFeature(text: string, uri: string, onMistake?: (mistake: SpecError) => void): TestCase[] {
   const newId = IdGenerator.incrementing();
-  const tidied = tidyKeywords(text, uri);
+  const normalized = normalizeKeywords(text, uri);
   let document: GherkinDocument;
   try {
-    document = { ...new Parser(new AstBuilder(newId), new GherkinClassicTokenMatcher()).parse(tidied), uri };
+    document = { ...new Parser(new AstBuilder(newId), new GherkinClassicTokenMatcher()).parse(normalized), uri };
   } catch (error) {
     // Gherkin's errors have only their text.
     const [, line = '1', reason = errorMessage(error)] = /\((\d+):\d+\): (.*)/.exec(errorMessage(error)) ?? [];
@@ -60,8 +60,9 @@ export function parseFeature(text: string, uri: string, note?: (mistake: SpecErr
       location: { file: uri, line: Number(line) },
     });
   }
-  const lost = document.feature && findLostScenario(document.feature);
-  if (lost) throw new SpecError(lostStepMessage(lost.step), { location: { file: uri, line: lost.line } });
+  const lostScenario = document.feature && findLostScenario(document.feature);
+  if (lostScenario)
+    throw new SpecError(lostStepMessage(lostScenario.step), { location: { file: uri, line: lostScenario.line } });
   const steps = new Map<string, Step>();
   const lines = new Map<string, number[]>();
   const index = (scenario: Pick<Scenario, 'id' | 'steps' | 'location'> & Partial<Scenario>, above: number[]): void => {
@@ -72,8 +73,8 @@ export function parseFeature(text: string, uri: string, note?: (mistake: SpecErr
       for (const row of tableBody) lines.set(row.id, [row.location.line, location.line, ...own]);
     }
   };
-  const expansion = new Expansion(uri, note);
-  const prose = new Map<string, Description[]>();
+  const outlines = new OutlineChecker(uri, onMistake);
+  const descriptionsById = new Map<string, Description[]>();
   // An empty rule has no scenario of its own to be reviewed with.
   const emptyRules = {
     text: (document.feature ? emptyParts(document.feature) : []).map((part) => part.text).join('\n'),
@@ -87,12 +88,12 @@ export function parseFeature(text: string, uri: string, note?: (mistake: SpecErr
       if (node) index(node, above);
       if (background) backgrounds = [...backgrounds, background];
       if (!scenario) continue;
-      expansion.add(
+      outlines.add(
         scenario,
         backgrounds.flatMap((one) => one.steps),
       );
       const descriptions = descriptionsAround(scenario, [document.feature, child.rule, ...backgrounds]);
-      prose.set(scenario.id, emptyRules.text ? [...descriptions, emptyRules] : descriptions);
+      descriptionsById.set(scenario.id, emptyRules.text ? [...descriptions, emptyRules] : descriptions);
     }
     if (!child.rule) shared = backgrounds;
   }
@@ -104,16 +105,16 @@ export function parseFeature(text: string, uri: string, note?: (mistake: SpecErr
     });
     return {
       document,
-      pickle: { ...pickle, steps: pickle.steps.map(tidyStep) },
+      pickle: { ...pickle, steps: pickle.steps.map(normalizeStep) },
       line: own[0] ?? 0,
       lines: own,
       steps: written,
-      prose: prose.get(pickle.astNodeIds[0] ?? '') ?? [],
+      descriptions: descriptionsById.get(pickle.astNodeIds[0] ?? '') ?? [],
     };
   });
 }
 
-function createFilter({ tags, names = [] }: Selection): (spec: TestCase) => boolean {
+function createFilter({ tags, names = [] }: Selection): (testCase: TestCase) => boolean {
   try {
     const expression = parseTags(tags ?? '');
     // No tag lacks its @, so "not slow" would leave out nothing.
@@ -131,36 +132,38 @@ function createFilter({ tags, names = [] }: Selection): (spec: TestCase) => bool
 export const toUri = (file: string): string => relative('.', resolve(file)).split(sep).join('/');
 
 /** The scenarios of a file, a folder or a `file:line`. */
-export function specsAt(written: string, readTestCases: (file: string) => TestCase[]): TestCase[] {
+export function findTestCases(written: string, readFile: (file: string) => TestCase[]): TestCase[] {
   const [, path = written, suffix = ''] = /^(.*?)((?::\d+)*)$/s.exec(written) ?? [];
   const files = statSync(path, { throwIfNoEntry: false })?.isDirectory() ? findFiles(path, /\.feature$/i) : [path];
   if (files.length === 0) throw new SpecError(`The folder ${path} has no .feature file.`);
   if (files.some((file) => /\.(ya?ml|json)$/i.test(file)))
     throw new SpecError(`${path} is not a feature file. If it is a rig file, write --rig ${path}.`);
-  const specs = files.flatMap(readTestCases);
+  const testCases = files.flatMap(readFile);
   const lines = suffix.split(':').slice(1).map(Number);
-  const stray = lines.find((line) => !specs.some((spec) => spec.lines.includes(line)));
-  if (stray !== undefined)
+  const unmatched = lines.find((line) => !testCases.some((testCase) => testCase.lines.includes(line)));
+  if (unmatched !== undefined)
     throw new SpecError(
-      `No scenario begins at ${path}:${stray}. Give the line of a "Scenario:" or of an example's row.`,
+      `No scenario begins at ${path}:${unmatched}. Give the line of a "Scenario:" or of an example's row.`,
     );
-  return lines.length === 0 ? specs : specs.filter((spec) => lines.some((line) => spec.lines.includes(line)));
+  return lines.length === 0
+    ? testCases
+    : testCases.filter((testCase) => lines.some((line) => testCase.lines.includes(line)));
 }
 
-export const warnOfEmptyFile = (uri: string): void => warn(`${uri} has no scenario.`);
+export const warnAboutEmptyFile = (uri: string): void => warn(`${uri} has no scenario.`);
 
 /** The selected scenarios, each once, in the order of the paths. Throws a SpecError for a path that selects nothing. */
-export function readSpecs(selection: Selection, onEmpty = warnOfEmptyFile): TestCase[] {
+export function readTestCases(selection: Selection, onEmpty = warnAboutEmptyFile): TestCase[] {
   const wanted = createFilter(selection);
   const parsed = new Map<string, TestCase[]>();
-  const readTestCases = (file: string): TestCase[] => {
+  const readFile = (file: string): TestCase[] => {
     const uri = toUri(file);
-    const specs = parsed.get(uri) ?? parseFeature(readTextFile(file, featureFile), uri);
-    if (specs.length === 0 && !parsed.has(uri)) onEmpty(uri);
-    parsed.set(uri, specs);
-    return specs;
+    const testCases = parsed.get(uri) ?? parseFeature(readTextFile(file, featureFile), uri);
+    if (testCases.length === 0 && !parsed.has(uri)) onEmpty(uri);
+    parsed.set(uri, testCases);
+    return testCases;
   };
-  const selected = selection.paths.flatMap((written) => specsAt(written, readTestCases));
+  const selected = selection.paths.flatMap((written) => findTestCases(written, readFile));
   return [...new Set(selected)].filter(wanted);
 }
 
@@ -173,6 +176,6 @@ export function pathsOrDefault(paths: readonly string[]): readonly string[] {
   );
 }
 
-export function select(selection: Selection, onEmpty = warnOfEmptyFile): TestCase[] {
-  return readSpecs({ ...selection, paths: pathsOrDefault(selection.paths) }, onEmpty);
+export function select(selection: Selection, onEmpty = warnAboutEmptyFile): TestCase[] {
+  return readTestCases({ ...selection, paths: pathsOrDefault(selection.paths) }, onEmpty);
 }

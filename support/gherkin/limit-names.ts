@@ -1,25 +1,25 @@
 import type { FeatureChild, GherkinDocument } from '@cucumber/messages';
 import type { Limits } from '../../core/measure/limits/limits';
-import { tidySentence } from './feature-text';
+import { normalizeSentence } from './feature-text';
 
-const noted = new WeakMap<GherkinDocument, Limits>();
+const registered = new WeakMap<GherkinDocument, Limits>();
 
 /** What may name a limit: the quoted texts of steps, and the cells of examples. */
-function namesIn(children: readonly FeatureChild[]): string[] {
+function findNames(children: readonly FeatureChild[]): string[] {
   return children.flatMap(({ rule, background, scenario }) => {
-    if (rule) return namesIn(rule.children);
+    if (rule) return findNames(rule.children);
     const steps = (scenario ?? background)?.steps ?? [];
     const rows = scenario?.examples.flatMap(({ tableBody }) => tableBody) ?? [];
     return [
-      ...steps.flatMap(({ text }) => tidySentence(text).split('"').slice(1)),
+      ...steps.flatMap(({ text }) => normalizeSentence(text).split('"').slice(1)),
       ...rows.flatMap(({ cells }) => cells.map(({ value }) => value.replaceAll('"', ''))),
     ];
   });
 }
 
 /** Tells the limits which names a feature file asks for, before the first of them is looked up. */
-export function noteLimitNames(document: GherkinDocument, limits: Limits | undefined): void {
-  if (!limits || noted.get(document) === limits) return;
-  noted.set(document, limits);
-  limits.noteRequested(namesIn(document.feature?.children ?? []));
+export function registerLimitNames(document: GherkinDocument, limits: Limits | undefined): void {
+  if (!limits || registered.get(document) === limits) return;
+  registered.set(document, limits);
+  limits.noteRequested(findNames(document.feature?.children ?? []));
 }

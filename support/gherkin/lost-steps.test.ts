@@ -15,8 +15,10 @@ async function read(text) {
   const [library, rig] = await loading;
   const run = new Run({ rig, seed: 1 });
   try {
-    const specs = parseFeature(text, 'a.feature');
-    return specs.map((spec) => library.review(spec, run.plan(spec.pickle))?.message ?? spec.pickle.name);
+    const testCases = parseFeature(text, 'a.feature');
+    return testCases.map(
+      (testCase) => library.review(testCase, run.plan(testCase.pickle))?.message ?? testCase.pickle.name,
+    );
   } catch (error) {
     return [error.message];
   }

@@ -2,7 +2,7 @@
 import { type Dialect, dialects } from '@cucumber/gherkin';
 import type { Background, Feature, FeatureChild, Rule, Scenario } from '@cucumber/messages';
 import { isMisspelling } from '../../core/base/nearest';
-import { longestLine, tidySentence } from './feature-text';
+import { maxLineLength, normalizeSentence } from './feature-text';
 
 type Role = Exclude<keyof Dialect, 'name' | 'native'>;
 
@@ -34,13 +34,13 @@ function keywords(language: string, roles: readonly Role[]): string[] {
   return [...new Set([language, 'en'].flatMap((name) => roles.flatMap((role) => dialects[name]?.[role] ?? [])))];
 }
 
-const splitLines = (description: string): string[] => description.split('\n').map(tidySentence).filter(Boolean);
+const splitLines = (description: string): string[] => description.split('\n').map(normalizeSentence).filter(Boolean);
 
-let everyStepKeyword: ReadonlySet<string> | undefined;
+let allStepKeywords: ReadonlySet<string> | undefined;
 
 /** What follows a line's step keyword, for each way to read its start as one: mistyped, or of another language. */
 function textsAfterKeyword(line: string, stepKeywords: readonly string[]): string[] {
-  everyStepKeyword ??= new Set(
+  allStepKeywords ??= new Set(
     Object.keys(dialects).flatMap((name) => keywords(name, stepRoles).map((word) => word.trim())),
   );
   const folded = stepKeywords.map(fold);
@@ -50,7 +50,7 @@ function textsAfterKeyword(line: string, stepKeywords: readonly string[]): strin
     const insideWord = /^\w\w$/.test(line.slice(end - 1, end + 1));
     const isKeyword = insideWord
       ? folded.includes(fold(start))
-      : everyStepKeyword?.has(start) || folded.some((keyword) => isMistyped(start, keyword));
+      : allStepKeywords?.has(start) || folded.some((keyword) => isMistyped(start, keyword));
     return isKeyword ? line.slice(end).replace(/^[\s:,]+/, '') : [];
   });
 }
@@ -81,21 +81,21 @@ export function findLostStep(
     const [, word] = /^(.+?)[:;]/.exec(line) ?? [];
     return word !== undefined && headings.some((heading) => isMistyped(word, heading));
   };
-  const fillIn = (line: string): string =>
-    tidySentence(line.replace(placeholder, (name) => example?.[name] ?? name).slice(0, longestLine));
+  const substitute = (line: string): string =>
+    normalizeSentence(line.replace(placeholder, (name) => example?.[name] ?? name).slice(0, maxLineLength));
   const stepKey = (step: string): string => fold(step).replace(/\.$/, '');
   // A description may sum up its scenario in the words of one of the steps.
-  const ownSteps = new Set(steps?.map((step) => stepKey(fillIn(step))));
+  const ownSteps = new Set(steps?.map((step) => stepKey(substitute(step))));
   const lines = splitLines(text);
   const columns = tablePlaceholders(lines);
   return lines.find((line, index) => {
     const hasKeyword = stepKeywords.some((keyword) => line.startsWith(keyword));
     const namesColumn = line.match(placeholder)?.some((name) => columns.has(name));
     if (hasKeyword && (namesColumn || isHeading(lines[index - 1]))) return true;
-    const filled = fillIn(line);
-    if (textsAfterKeyword(filled, stepKeywords).some(isStep)) return true;
+    const substituted = substitute(line);
+    if (textsAfterKeyword(substituted, stepKeywords).some(isStep)) return true;
     if (!steps) return false;
-    const bare = filled.replace(bulletOrNumber, '');
+    const bare = substituted.replace(bulletOrNumber, '');
     if (textsAfterKeyword(bare, stepKeywords).some(isValidStep)) return true;
     return !ownSteps.has(stepKey(bare)) && isValidStep(bare);
   });
@@ -137,15 +137,15 @@ export function emptyParts(feature: Feature): { readonly line: number; readonly 
 
 /** Every description of a feature, and of what is in it. */
 export function allDescriptions(feature: Feature): Description[] {
-  const within = (part: Feature | Rule, above: readonly (Feature | Rule | Background)[]): Description[] => {
+  const collect = (part: Feature | Rule, above: readonly (Feature | Rule | Background)[]): Description[] => {
     const children: readonly FeatureChild[] = part.children;
     const around = [...above, part, ...children.flatMap(({ background }) => background ?? [])];
     return children.flatMap(({ rule, scenario }) => {
-      if (rule) return within(rule, around);
+      if (rule) return collect(rule, around);
       return scenario ? descriptionsAround(scenario, around) : [];
     });
   };
-  const all = [...within(feature, []), ...emptyParts(feature).map(({ text }) => ({ text }))];
+  const all = [...collect(feature, []), ...emptyParts(feature).map(({ text }) => ({ text }))];
   return [...new Map(all.map((description) => [JSON.stringify(description), description])).values()];
 }
 

@@ -11,17 +11,17 @@ interface Correction {
 
 /** Dropping what the user wrote is worse than adding what they left out. A slot costs a little, so that words win. */
 const costs = {
-  slip: 0.3,
+  typo: 0.3,
   guessed: 0.7,
   added: 0.55,
-  leftOff: 0.1,
+  truncated: 0.1,
   dropped: 1.4,
   replaced: 1.5,
   slotWord: 0.04,
-  small: 0.35,
+  stopWord: 0.35,
 };
-const mostWords = 40;
-const isSmall = (word: string): boolean => /^(the|an?|i|is|are|to|of|at|in|for|with|,)$/i.test(word);
+const maxWords = 40;
+const isStopWord = (word: string): boolean => /^(the|an?|i|is|are|to|of|at|in|for|with|,)$/i.test(word);
 
 function isMisspelt(written: string, meant: string): boolean {
   const [one, other] = [written.toLowerCase(), meant.toLowerCase()];
@@ -35,7 +35,7 @@ function isMisspelt(written: string, meant: string): boolean {
 }
 
 /** What a slot's pattern takes, and the words and whole names that are spelt out in it. */
-class Filling {
+class SlotMatcher {
   private readonly regexp: RegExp;
   private readonly words: string[];
   private readonly names: string[];
@@ -56,35 +56,35 @@ class Filling {
     // A range takes in whatever follows it. A word that is neither its own nor a unit belongs to the sentence.
     const isStray = (word: string, index: number, words: readonly string[]): boolean =>
       index > 0 && /^(?!at$)[a-z]+$/.test(word) && !/\d$/.test(words[index - 1] ?? '') && !this.words.includes(word);
-    const fitting = (text: string | undefined, cost: number): Correction | undefined => {
+    const tryText = (text: string | undefined, cost: number): Correction | undefined => {
       if (text === undefined || !this.regexp.test(text)) return undefined;
       const strays = this.names.length > 0 ? 0 : splitWords(text).filter(isStray).length;
       const total = cost + costs.slotWord * written.length + costs.guessed * strays;
       return { cost: total, words: [text], anchors: this.names.length > 0 ? 1 : 0 };
     };
-    const text = joined(written);
-    const respelt = (word: string): string =>
+    const text = joinWords(written);
+    const correctSpelling = (word: string): string =>
       this.words.includes(word)
         ? word
         : (this.words.find((known) => word.length > 2 && isMisspelt(word, known)) ?? word);
-    const likeName = written.length === 1 && /^[a-z]{3,}$/i.test(text) && !isSmall(text);
+    const likeName = written.length === 1 && /^[a-z]{3,}$/i.test(text) && !isStopWord(text);
     return (
-      fitting(text, 0) ??
-      fitting(joined(written.map(respelt)), costs.slip) ??
-      fitting(likeName ? nearest(text, this.names) : undefined, costs.guessed) ??
-      fitting(
-        isSmall(written[0] ?? '') ? undefined : `"${text.replace(/^['"]|['"]$/g, '')}"`,
-        costs.guessed + costs.slip * written.length,
+      tryText(text, 0) ??
+      tryText(joinWords(written.map(correctSpelling)), costs.typo) ??
+      tryText(likeName ? nearest(text, this.names) : undefined, costs.guessed) ??
+      tryText(
+        isStopWord(written[0] ?? '') ? undefined : `"${text.replace(/^['"]|['"]$/g, '')}"`,
+        costs.guessed + costs.typo * written.length,
       )
     );
   }
 }
 
-const joined = (words: readonly string[]): string => words.filter(Boolean).join(' ').replaceAll(' ,', ',');
+const joinWords = (words: readonly string[]): string => words.filter(Boolean).join(' ').replaceAll(' ,', ',');
 
 /** Mends a step into the sentence that it is most like, keeping the user's own numbers and names. */
 export class SentenceGuesser {
-  private readonly fillings = new Map<string, Filling>();
+  private readonly slotMatchers = new Map<string, SlotMatcher>();
 
   constructor(private readonly forms: readonly Form[]) {}
 
@@ -93,41 +93,41 @@ export class SentenceGuesser {
     let best: Correction | undefined;
     for (const text of new Set(wordings)) {
       const written = splitWords(text);
-      if (written.length > mostWords) continue;
-      const filled = new Map<string, (Correction | null)[]>();
+      if (written.length > maxWords) continue;
+      const cache = new Map<string, (Correction | null)[]>();
       for (const form of this.forms) {
-        const correction = this.mend(written, form, filled, best?.cost ?? 0.8 + 0.3 * written.length);
-        if (correction && correction.anchors > 0 && joined(correction.words) !== wordings[0]) best = correction;
+        const correction = this.correct(written, form, cache, best?.cost ?? 0.8 + 0.3 * written.length);
+        if (correction && correction.anchors > 0 && joinWords(correction.words) !== wordings[0]) best = correction;
       }
     }
-    return best && joined(best.words);
+    return best && joinWords(best.words);
   }
 
   /** An edit distance over words. `row[n]` is the cheapest way to make the parts so far of the first n words. */
-  private mend(
+  private correct(
     written: readonly string[],
     form: Form,
-    filled: Map<string, (Correction | null)[]>,
-    ceiling: number,
+    cache: Map<string, (Correction | null)[]>,
+    maxCost: number,
   ): Correction | undefined {
     let row: (Correction | undefined)[] = [{ cost: 0, words: [], anchors: 0 }];
-    const offer = (to: typeof row, at: number, from: Correction, cost: number, word = '', anchors = 0): void => {
-      if (from.cost + cost < (to[at]?.cost ?? ceiling))
+    const relax = (to: typeof row, at: number, from: Correction, cost: number, word = '', anchors = 0): void => {
+      if (from.cost + cost < (to[at]?.cost ?? maxCost))
         to[at] = { cost: from.cost + cost, words: [...from.words, word], anchors: from.anchors + anchors };
     };
     const dropWords = (): void => {
       for (const [at, word] of written.entries()) {
         const from = row[at];
-        if (from) offer(row, at + 1, from, isSmall(word) ? costs.small : costs.dropped);
+        if (from) relax(row, at + 1, from, isStopWord(word) ? costs.stopWord : costs.dropped);
       }
     };
     const fill = ({ pattern }: Slot, at: number, end: number): Correction | null => {
-      const filling = this.fillings.get(pattern) ?? new Filling(pattern);
-      const known = filled.get(pattern) ?? [];
-      this.fillings.set(pattern, filling);
-      filled.set(pattern, known);
+      const slotMatcher = this.slotMatchers.get(pattern) ?? new SlotMatcher(pattern);
+      const known = cache.get(pattern) ?? [];
+      this.slotMatchers.set(pattern, slotMatcher);
+      cache.set(pattern, known);
       const key = at * (written.length + 1) + end;
-      if (known[key] === undefined) known[key] = filling.of(written.slice(at, end)) ?? null;
+      if (known[key] === undefined) known[key] = slotMatcher.of(written.slice(at, end)) ?? null;
       return known[key];
     };
     dropWords();
@@ -137,25 +137,25 @@ export class SentenceGuesser {
         if (!from) continue;
         const word = written[at];
         if (typeof part !== 'string') {
-          offer(next, at, from, part.filler ? (word ? costs.guessed : costs.leftOff) : 0, part.filler);
-          if (word) offer(next, at + 1, from, costs.replaced, part.filler);
+          relax(next, at, from, part.fallback ? (word ? costs.guessed : costs.truncated) : 0, part.fallback);
+          if (word) relax(next, at + 1, from, costs.replaced, part.fallback);
           for (let end = at + 1; end <= written.length; end++) {
             const correction = fill(part, at, end);
-            if (correction) offer(next, end, from, correction.cost, correction.words[0], correction.anchors);
+            if (correction) relax(next, end, from, correction.cost, correction.words[0], correction.anchors);
           }
           continue;
         }
-        const anchor = isSmall(part) ? 0 : 1;
+        const anchor = isStopWord(part) ? 0 : 1;
         if (!word) {
-          offer(next, at, from, costs.leftOff, part);
+          relax(next, at, from, costs.truncated, part);
           continue;
         }
-        offer(next, at, from, anchor ? costs.added : costs.small, part);
-        if (word.toLowerCase() === part.toLowerCase()) offer(next, at + 1, from, 0, part, anchor);
-        else if (isMisspelt(word, part)) offer(next, at + 1, from, costs.slip, part, anchor);
-        else offer(next, at + 1, from, anchor ? costs.replaced : costs.guessed, part);
+        relax(next, at, from, anchor ? costs.added : costs.stopWord, part);
+        if (word.toLowerCase() === part.toLowerCase()) relax(next, at + 1, from, 0, part, anchor);
+        else if (isMisspelt(word, part)) relax(next, at + 1, from, costs.typo, part, anchor);
+        else relax(next, at + 1, from, anchor ? costs.replaced : costs.guessed, part);
         if (`${word}${written[at + 1]}`.toLowerCase() === part.toLowerCase().replace('-', ''))
-          offer(next, at + 2, from, costs.slip, part, anchor);
+          relax(next, at + 2, from, costs.typo, part, anchor);
       }
       if (next.length === 0) return undefined;
       row = next;

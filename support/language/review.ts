@@ -1,7 +1,7 @@
 // What a scenario's text shows before the run, with no hardware.
 import { Failure, formatLocation, type Location, OutOfOrder, Skip, SpecError } from '../../core/base/errors';
 import type { TestCase } from '../gherkin/features';
-import { noteLimitNames } from '../gherkin/limit-names';
+import { registerLimitNames } from '../gherkin/limit-names';
 import { lostStepMessage } from '../gherkin/lost-steps';
 import type { Plan } from '../scenario/plan';
 import type { Diagnostic } from '../scenario/result-without';
@@ -38,9 +38,11 @@ function planCorrectedStep(text: string, plan: Plan, matcher: StepMatcher): void
 
 /** Every mistake in a scenario's text and every reason to skip it, in the order of its steps. */
 export function* diagnose(testCase: TestCase, plan: Plan, matcher: StepMatcher): Generator<Diagnostic> {
-  const { document, pickle, steps, line, prose } = testCase;
-  noteLimitNames(document, plan.options.limits);
-  const lost = prose.map((description) => matcher.findLostStep(description, document.feature?.language)).find(Boolean);
+  const { document, pickle, steps, line, descriptions } = testCase;
+  registerLimitNames(document, plan.options.limits);
+  const lost = descriptions
+    .map((description) => matcher.findLostStep(description, document.feature?.language))
+    .find(Boolean);
   if (lost || steps.length === 0) {
     const reason = lost ? lostStepMessage(lost) : 'The scenario has no steps.';
     yield mistakeAt({ file: pickle.uri, line }, new SpecError(reason));

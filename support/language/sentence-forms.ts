@@ -3,21 +3,21 @@ export interface Slot {
   /** A regular expression for what it takes. */
   readonly pattern: string;
   /** What stands there when the user's step has nothing that fits. */
-  readonly filler: string;
+  readonly fallback: string;
 }
 
 /** One way to say a sentence, as its words, commas and slots. */
 export type Form = readonly (string | Slot)[];
 
-const mostForms = 64;
+const maxForms = 64;
 
 /** Quoted text is one word, and so is a comma that ends a word. */
 export const splitWords = (text: string): string[] => text.match(/"[^"]*"|(?:[^\s,]|,(?=\S))+|,/g) ?? [];
 
-function everyChoice(text: string, choice: RegExp, options: (written: string) => string[]): string[] {
+function expandChoices(text: string, choice: RegExp, options: (written: string) => string[]): string[] {
   let texts = [text];
   while (texts.some((one) => choice.test(one))) {
-    texts = texts.slice(0, mostForms).flatMap((one) => {
+    texts = texts.slice(0, maxForms).flatMap((one) => {
       const [written] = choice.exec(one) ?? [];
       return written === undefined ? one : options(written).map((option) => one.replace(choice, () => option));
     });
@@ -30,24 +30,24 @@ const toForm = (text: string, slots: readonly Slot[]): Form =>
     .split('\0')
     .flatMap((part, index) => [...slots.slice(index - 1, index), ...splitWords(part.replace(/\\(.)/g, '$1'))]);
 
-/** The forms of a Cucumber expression. `slotOf` gets each parameter's name and its place among them. */
-export function formsOfExpression(source: string, slotOf: (name: string, index: number) => Slot): Form[] {
+/** The forms of a Cucumber expression. `makeSlot` gets each parameter's name and its place among them. */
+export function expandExpression(source: string, makeSlot: (name: string, index: number) => Slot): Form[] {
   const slots: Slot[] = [];
   const marked = source.replace(/(?<!\\)\{(.*?)\}/g, (_, name: string) => {
-    slots.push(slotOf(name, slots.length));
+    slots.push(makeSlot(name, slots.length));
     return '\0';
   });
-  return everyChoice(marked, /(?<!\\)\([^()]*\)/, (written) => [written.slice(1, -1), ''])
-    .flatMap((text) => everyChoice(text, /[^\s\0/\\]+(?:\/[^\s\0/\\]+)+/, (written) => written.split('/')))
+  return expandChoices(marked, /(?<!\\)\([^()]*\)/, (written) => [written.slice(1, -1), ''])
+    .flatMap((text) => expandChoices(text, /[^\s\0/\\]+(?:\/[^\s\0/\\]+)+/, (written) => written.split('/')))
     .map((text) => toForm(text, slots));
 }
 
 /** The form of a regular expression that is words and groups, as a step's nearly always is. */
-export function formsOfRegExp(source: string): Form[] {
+export function expandRegExp(source: string): Form[] {
   const slots: Slot[] = [];
   const group = /"?(?<!\\)\((?:\\.|\[[^\]]*\]|[^()\\[]|\([^()]*\))*\)[?*+]?"?/g;
   const marked = source.replace(/^\^|\$$/g, '').replace(group, (pattern) => {
-    slots.push({ pattern, filler: '…' });
+    slots.push({ pattern, fallback: '…' });
     return '\0';
   });
   return [toForm(marked.replace(/\\s[+*]?/g, ' ').replace(/(?<!\\)\?/g, ''), slots)];

@@ -1,10 +1,10 @@
 import { SpecError } from '../../core/base/errors';
-import { longestLine } from '../gherkin/feature-text';
+import { maxLineLength } from '../gherkin/feature-text';
 import { type Description, findLostStep } from '../gherkin/lost-steps';
 import { fixedWords } from './fixed-words';
 import { SentenceGuesser } from './nearest-sentence';
 import type { Sentence } from './sentence';
-import { formsOfExpression, formsOfRegExp } from './sentence-forms';
+import { expandExpression, expandRegExp } from './sentence-forms';
 import { hasValidValues } from './step-values';
 import { reword } from './wordings';
 
@@ -62,7 +62,7 @@ export class StepMatcher {
   /** A sentence may have a full stop, single quotes, another letter case or wording. A user's step is taken as it is. */
   normalize(text: string): string {
     if (this.options.exact) return text;
-    if (text.length > longestLine) throw new SpecError(`The step is longer than ${longestLine} characters.`);
+    if (text.length > maxLineLength) throw new SpecError(`The step is longer than ${maxLineLength} characters.`);
     if (this.matches(text).some(({ sentence }) => !sentence)) return text;
     const bare = text.replace(/(?<!p\.u) ?\.$/, '');
     const requoted = bare.replace(/(?<= )'([^'"]*)'(?= |$)/g, '"$1"');
@@ -100,11 +100,11 @@ export class StepMatcher {
   guess(text: string): string | undefined {
     this.guesser ??= new SentenceGuesser(
       this.definitions.flatMap(({ sentence, source, parameterPattern }) => {
-        if (!parameterPattern) return formsOfRegExp(source);
-        const fillers = sentence ? this.exampleArguments(sentence) : [];
-        return formsOfExpression(source, (name, index) => ({
+        if (!parameterPattern) return expandRegExp(source);
+        const fallbacks = sentence ? this.exampleArguments(sentence) : [];
+        return expandExpression(source, (name, index) => ({
           pattern: parameterPattern(name),
-          filler: sentence ? (fillers[index] ?? '').trim() : `{${name}}`,
+          fallback: sentence ? (fallbacks[index] ?? '').trim() : `{${name}}`,
         }));
       }),
     );

@@ -1,7 +1,7 @@
 import { Argument, type Command, InvalidArgumentError, Option } from 'commander';
 import { readyMadeFolder } from '../../../core/files/package-files';
 import type { Selection } from '../../../support/gherkin/features';
-import { positiveTimeMs } from './nightly-options';
+import { positiveTimeMs } from './report-options';
 
 /** A parser for an option that takes a whole number. */
 export function wholeNumber(min: number, max = Number.MAX_SAFE_INTEGER): (text: string) => number {
@@ -85,7 +85,7 @@ export const featurePaths = (): Argument =>
   new Argument('[path...]', 'feature files or folders; FILE:LINE picks one scenario (default: features)');
 
 /** The paths that were named, and with `--ready-made` the package's own specs. */
-export function readyMadeAnd(paths: readonly string[], { readyMade }: { readonly readyMade?: boolean }): string[] {
+export function withReadyMade(paths: readonly string[], { readyMade }: { readonly readyMade?: boolean }): string[] {
   return [...paths, ...(readyMade ? [readyMadeFolder] : [])];
 }
 
@@ -95,7 +95,7 @@ export function parseSelection(
   flags: Pick<SharedFlags, 'readyMade' | 'tags' | 'name'>,
 ): Selection {
   return {
-    paths: readyMadeAnd(paths, flags),
+    paths: withReadyMade(paths, flags),
     tags: flags.tags?.map((tags) => `(${tags})`).join(' and '),
     names: flags.name,
   };

@@ -21,7 +21,7 @@ export interface CaptureReport extends RecordedSpeeds {
   readonly gaps: number;
 }
 
-export function reportOnCapture(file: string, flags: CaptureFlags): CaptureReport {
+export function analyzeCapture(file: string, flags: CaptureFlags): CaptureReport {
   const { clock, prescaler, teeth, missingTeeth = 0, timerBits, average } = flags;
   requireTimerBits(timerBits);
   if (clock !== undefined) requirePositive('capture clock', clock, 'Hz');

@@ -19,7 +19,7 @@ import {
 } from '../../../protocol/speed/sensor';
 import { parseCounts } from '../../../steps/speed/speed-system';
 import { examples, wholeNumber } from '../common/options';
-import { type CaptureFlags, captureRows, reportOnCapture } from './speed-capture';
+import { analyzeCapture, type CaptureFlags, captureRows } from './speed-capture';
 
 interface SpeedOptions extends CaptureFlags {
   readonly base?: number;
@@ -49,7 +49,7 @@ const rpm = (value: number): string => `${formatNumber(value)} rpm`;
 const percent = (value: number): string => `${formatNumber(value, 3)} %`;
 const tolerableScaleErrorPercent = 0.1;
 
-function warningsOf(sensor: Sensor, { scaleErrorPercent, factor, baseRpm }: Design): string[] {
+function findWarnings(sensor: Sensor, { scaleErrorPercent, factor, baseRpm }: Design): string[] {
   if (Math.abs(scaleErrorPercent) <= tolerableScaleErrorPercent) return [];
   const [size, side] = [percent(Math.abs(scaleErrorPercent)), scaleErrorPercent > 0 ? 'high' : 'low'];
   return [
@@ -58,7 +58,7 @@ function warningsOf(sensor: Sensor, { scaleErrorPercent, factor, baseRpm }: Desi
   ];
 }
 
-function reportOn(inputs: readonly number[], options: SpeedOptions): SpeedReport {
+function calculateReport(inputs: readonly number[], options: SpeedOptions): SpeedReport {
   const { clock: clockHz, prescaler, teeth, timerBits, top, timerValues } = options;
   if (clockHz === undefined) throw new SpecError('Give the capture clock, like --clock 20MHz, or name a capture file.');
   const sensor = { clockHz, prescaler, teeth, timerBits };
@@ -79,7 +79,7 @@ function reportOn(inputs: readonly number[], options: SpeedOptions): SpeedReport
     greatestRpm: maxMeasurableRpm(sensor),
     timerWrapRpm: maxMeasurableRpm(sensor) / maxTimerCount(sensor),
     design,
-    warnings: design ? warningsOf(sensor, design) : [],
+    warnings: design ? findWarnings(sensor, design) : [],
     readings,
   };
 }
@@ -120,7 +120,7 @@ function readingRow({ input, calculated, fixedPoint }: Reading): string[] {
   return [...cells, fixedPoint.outcome === 'speed' ? rpm(fixedPoint.rpm) : describeNoSpeed(fixedPoint)];
 }
 
-function textOf({ sensor, design, readings, warnings, ...limits }: SpeedReport, timerValues = false): string {
+function formatReport({ sensor, design, readings, warnings, ...limits }: SpeedReport, timerValues = false): string {
   const { clockHz, prescaler, teeth, timerBits } = sensor;
   const figures = columns([
     ['Timer', `${formatNumber(clockHz / 1e6, 10)} MHz, prescaler ${prescaler}, ${timerBits} bits`],
@@ -152,18 +152,18 @@ function speed(words: readonly string[], options: SpeedOptions): void {
   if (file === undefined) {
     if (options.channel !== undefined || options.missingTeeth !== undefined)
       throw new SpecError('--channel and --missing-teeth are for a capture file. Name one.');
-    const report = reportOn(
+    const report = calculateReport(
       words.flatMap((text) => parseCounts(text.replace(/,$/, ''))),
       options,
     );
-    console.log(options.json ? JSON.stringify(report, null, 2) : textOf(report, options.timerValues));
+    console.log(options.json ? JSON.stringify(report, null, 2) : formatReport(report, options.timerValues));
     return;
   }
   if (words.length > 1)
     throw new SpecError(`"${others[0] ?? file}" is not a number. Give counts, or one capture file.`);
   if (options.base !== undefined || options.top !== undefined || options.signExtension)
     throw new SpecError('--base, --top and --sign-extension are for counts, not for a capture file.');
-  const report = reportOnCapture(file, options);
+  const report = analyzeCapture(file, options);
   console.log(options.json ? JSON.stringify(report, null, 2) : columns(captureRows(report)));
 }
 

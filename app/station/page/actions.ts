@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import { parseCommand } from '../operator-commands';
 import { cleanScan } from '../serial-number';
 import type { StationControls } from '../view';
-import { Refusal } from './refusal';
+import { HttpError } from './http-error';
 import { stationState, unitState } from './state';
 
 const maxBodyBytes = 4096;
@@ -42,28 +42,28 @@ export const actions: ReadonlyMap<string, Action> = new Map<string, Action>([
   ['/api/v1/recover', { keys: {}, perform: (controls) => controls.recover() }],
 ]);
 
-async function textOf(request: IncomingMessage): Promise<string> {
+async function readBody(request: IncomingMessage): Promise<string> {
   // No form can send this type, and a script of another site would have to ask first.
   if (!/^application\/json\s*(;|$)/i.test(request.headers['content-type'] ?? '')) {
-    throw new Refusal(415, 'Send the request with "Content-Type: application/json".');
+    throw new HttpError(415, 'Send the request with "Content-Type: application/json".');
   }
   const chunks: Buffer[] = [];
   let bytes = 0;
   for await (const chunk of request.iterator({ destroyOnReturn: false })) {
     bytes += chunk.length;
     if (bytes > maxBodyBytes) {
-      throw new Refusal(413, `The request is too long. Send ${maxBodyBytes} bytes at most.`, { connection: 'close' });
+      throw new HttpError(413, `The request is too long. Send ${maxBodyBytes} bytes at most.`, { connection: 'close' });
     }
     chunks.push(chunk);
   }
   try {
     return new TextDecoder('utf-8', { fatal: true }).decode(Buffer.concat(chunks));
   } catch {
-    throw new Refusal(400, 'The body is not text. Send it as UTF-8.');
+    throw new HttpError(400, 'The body is not text. Send it as UTF-8.');
   }
 }
 
-function objectIn(text: string): Body | undefined {
+function parseObject(text: string): Body | undefined {
   try {
     const body = JSON.parse(text.trim() || '{}');
     return body?.constructor === Object ? body : undefined;
@@ -72,8 +72,8 @@ function objectIn(text: string): Body | undefined {
   }
 }
 
-function bodyOf(text: string, { keys }: Action): Body {
-  const body = objectIn(text);
+function validateBody(text: string, { keys }: Action): Body {
+  const body = parseObject(text);
   const types = Object.entries(keys);
   const fits =
     body &&
@@ -81,11 +81,11 @@ function bodyOf(text: string, { keys }: Action): Body {
     types.every(([key, type]) => (key in body ? type.startsWith(typeof body[key]) : type.endsWith('?')));
   if (fits) return body;
   const shape = types.map(([key, type]) => `"${key}": ${type.replace('?', ' (optional)')}`).join(', ');
-  throw new Refusal(400, `The body must be the JSON object {${shape}}.`);
+  throw new HttpError(400, `The body must be the JSON object {${shape}}.`);
 }
 
 /** Reads and checks the request's body, acts on it, and gives the answer. */
 export async function perform(action: Action, controls: StationControls, request: IncomingMessage): Promise<unknown> {
-  const body = bodyOf(await textOf(request), action);
+  const body = validateBody(await readBody(request), action);
   return (await action.perform(controls, body)) ?? stationState(controls.view);
 }

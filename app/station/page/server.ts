@@ -5,10 +5,10 @@ import { Timeline } from '../../../core/base/clock';
 import { errorMessage, Failure } from '../../../core/base/errors';
 import { listen } from '../../../core/link/tcp';
 import type { StationControls } from '../view';
+import { AccessControl } from './access-control';
 import { actions, perform } from './actions';
 import { EventFeed } from './event-feed';
-import { Guard } from './guard';
-import { Refusal } from './refusal';
+import { HttpError } from './http-error';
 import { stationState } from './state';
 
 export interface PageOptions {
@@ -36,7 +36,7 @@ const policy = [
   "frame-ancestors 'none'",
   "require-trusted-types-for 'script'",
 ];
-const everyResponse = {
+const securityHeaders = {
   'content-security-policy': policy.join('; '),
   'x-frame-options': 'DENY',
   'x-content-type-options': 'nosniff',
@@ -65,13 +65,13 @@ function sendJson(response: ServerResponse, status: number, body: unknown, heade
 }
 
 function sendError(response: ServerResponse, error: unknown): void {
-  const refusal =
-    error instanceof Refusal ? error : new Refusal(error instanceof Failure ? 409 : 500, errorMessage(error));
+  const httpError =
+    error instanceof HttpError ? error : new HttpError(error instanceof Failure ? 409 : 500, errorMessage(error));
   if (response.headersSent) response.destroy();
-  else sendJson(response, refusal.status, { error: refusal.message }, refusal.headers);
+  else sendJson(response, httpError.status, { error: httpError.message }, httpError.headers);
 }
 
-function router(controls: StationControls, guard: Guard, feed: EventFeed): Reader {
+function router(controls: StationControls, access: AccessControl, feed: EventFeed): Reader {
   const readers = new Map<string, Reader>([
     ['/', (_, response) => sendFile(response, 200, 'page.html')],
     ...assets.map((name): [string, Reader] => [`/${name}`, (_, response) => sendFile(response, 200, name)]),
@@ -80,39 +80,40 @@ function router(controls: StationControls, guard: Guard, feed: EventFeed): Reade
   ]);
   return async (request, response) => {
     const [, path = '', query = ''] = /^([^?]*)\??(.*)$/s.exec(request.url ?? '') ?? [];
-    guard.requireOwnSite(request, path);
+    access.requireOwnSite(request, path);
     if (path === '/' && request.method === 'GET') {
       // A token may hold a plus sign, which a form escapes and a person does not.
-      const cookie = guard.signIn(request, new URLSearchParams(query.replaceAll('+', '%2B')).get('token') ?? '');
+      const cookie = access.signIn(request, new URLSearchParams(query.replaceAll('+', '%2B')).get('token') ?? '');
       if (cookie) return void response.writeHead(303, { 'set-cookie': cookie, location: '/' }).end();
-      if (!guard.admits(request)) return sendFile(response.setHeader('www-authenticate', 'Bearer'), 401, 'token.html');
+      if (!access.isAuthorized(request))
+        return sendFile(response.setHeader('www-authenticate', 'Bearer'), 401, 'token.html');
     }
-    if (!guard.admits(request)) {
+    if (!access.isAuthorized(request)) {
       const message = 'This station needs its token. Send "Authorization: Bearer TOKEN", or reload the page.';
-      throw new Refusal(401, message, { 'www-authenticate': 'Bearer' });
+      throw new HttpError(401, message, { 'www-authenticate': 'Bearer' });
     }
     const [reader, action] = [readers.get(path), actions.get(path)];
     if (reader && request.method === 'GET') return reader(request, response);
     if (action && request.method === 'POST') return sendJson(response, 200, await perform(action, controls, request));
-    if (!reader && !action) throw new Refusal(404, 'There is no such route. docs/operator-page.md lists them.');
+    if (!reader && !action) throw new HttpError(404, 'There is no such route. docs/operator-page.md lists them.');
     const allow = reader ? 'GET' : 'POST';
-    throw new Refusal(405, `Use ${allow} for ${path}.`, { allow });
+    throw new HttpError(405, `Use ${allow} for ${path}.`, { allow });
   };
 }
 
 /** Serves the operator's page, and the routes behind it. */
 export async function servePage(controls: StationControls, options: PageOptions): Promise<ServedPage> {
   const { host = '127.0.0.1', token } = options;
-  const guard = new Guard(host, token);
+  const access = new AccessControl(host, token);
   const server = createServer({ requestTimeout: 10_000, headersTimeout: 10_000, connectionsCheckingInterval: 5000 });
   const port = await listen(server, { host, port: options.port });
   const clock = new Timeline('real');
   const feed = new EventFeed(controls, clock);
-  const route = router(controls, guard, feed);
+  const route = router(controls, access, feed);
   // A connection that cannot be accepted must not end a process that has a motor to stop.
   server.on('error', () => {});
   server.on('request', async (request, response) => {
-    for (const [name, value] of Object.entries(everyResponse)) response.setHeader(name, value);
+    for (const [name, value] of Object.entries(securityHeaders)) response.setHeader(name, value);
     try {
       await route(request, response);
     } catch (error) {

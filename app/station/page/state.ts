@@ -6,12 +6,12 @@ export function unitState(
   { serial, attempt, verdict, reason, steps, measurements }: UnitView,
   { simulated }: StationView,
 ): object {
-  const worded = measurements.map((each) => ({
+  const formatted = measurements.map((each) => ({
     ...each,
     valueText: valueText(each),
     limitsText: limitsText(each),
   }));
-  return { serial, attempt, verdict, simulated, reason, steps, measurements: worded };
+  return { serial, attempt, verdict, simulated, reason, steps, measurements: formatted };
 }
 
 export function stationState(view: StationView): object {

@@ -1,10 +1,10 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { writeWhole } from '../../results/output-file';
+import { writeAtomically } from '../../results/output-file';
 
 /** The one file to keep from night to night. */
 export const historyName = 'allure-history.json';
-const nightsKept = 20;
+const maxEntries = 20;
 
 export interface PastResult {
   readonly uid: string;
@@ -13,7 +13,7 @@ export interface PastResult {
   readonly time: { readonly start: number; readonly stop: number; readonly duration: number };
 }
 
-export interface Night {
+export interface HistoryEntry {
   /** The ids of the runs that it is made of. */
   readonly runs: readonly string[];
   readonly durationMs: number;
@@ -23,9 +23,9 @@ export interface Night {
   readonly results: Record<string, PastResult>;
 }
 
-type Numbered = Night & { readonly order: number };
+type NumberedEntry = HistoryEntry & { readonly order: number };
 
-function parsed(path: string): Record<string, unknown> | undefined {
+function readJson(path: string): Record<string, unknown> | undefined {
   try {
     return JSON.parse(readFileSync(path, 'utf8'));
   } catch {
@@ -33,9 +33,9 @@ function parsed(path: string): Record<string, unknown> | undefined {
   }
 }
 
-function isNight(night: Partial<Numbered> | null): boolean {
-  if (!night?.results || !Array.isArray(night.runs) || !Number.isInteger(night.order)) return false;
-  return Object.values(night.results).every((result) => result?.status && result.time);
+function isHistoryEntry(entry: Partial<NumberedEntry> | null): boolean {
+  if (!entry?.results || !Array.isArray(entry.runs) || !Number.isInteger(entry.order)) return false;
+  return Object.values(entry.results).every((result) => result?.status && result.time);
 }
 
 function statistic(results: readonly PastResult[]): Record<string, number> {
@@ -46,7 +46,7 @@ function statistic(results: readonly PastResult[]): Record<string, number> {
   return { ...Object.fromEntries(counts), total: results.length };
 }
 
-const trends: Record<string, (night: Night) => object> = {
+const trends: Record<string, (entry: HistoryEntry) => object> = {
   history: ({ results }) => statistic(Object.values(results)),
   duration: ({ durationMs }) => ({ duration: durationMs }),
   categories: ({ categories }) => categories,
@@ -57,28 +57,28 @@ const trends: Record<string, (night: Night) => object> = {
  * Gives Allure the earlier nights, and adds this one to them. Allure's own way, a folder copied from the last report,
  * fails with a report that is one file, misses a night with no report, and counts a rebuilt report twice.
  */
-export function keepHistory(out: string, night: Night): void {
-  const stored = parsed(join(out, historyName))?.nights;
+export function updateHistory(out: string, entry: HistoryEntry): void {
+  const stored = readJson(join(out, historyName))?.nights;
   // A damaged cache costs the trend, and not the night's results.
-  const earlier = ((Array.isArray(stored) ? stored.filter(isNight) : []) as Numbered[])
-    .filter(({ runs }) => !runs.some((id) => night.runs.includes(id)))
-    .slice(0, nightsKept - 1);
+  const earlier = ((Array.isArray(stored) ? stored.filter(isHistoryEntry) : []) as NumberedEntry[])
+    .filter(({ runs }) => !runs.some((id) => entry.runs.includes(id)))
+    .slice(0, maxEntries - 1);
   const order = (earlier[0]?.order ?? 0) + 1;
   const results = join(out, 'allure-results');
   const write = (name: string, content: unknown): void => writeFileSync(join(results, name), JSON.stringify(content));
   mkdirSync(join(results, 'history'), { recursive: true });
-  const history = Object.keys(night.results).flatMap((id) => {
+  const history = Object.keys(entry.results).flatMap((id) => {
     const items = earlier.flatMap((one) => one.results[id] ?? []);
     return items.length > 0 ? [[id, { statistic: statistic(items), items }]] : [];
   });
   write('history/history.json', Object.fromEntries(history));
-  for (const [name, dataOf] of Object.entries(trends))
+  for (const [name, getData] of Object.entries(trends))
     write(
       `history/${name}-trend.json`,
-      earlier.map((one) => ({ buildOrder: one.order, data: dataOf(one) })),
+      earlier.map((one) => ({ buildOrder: one.order, data: getData(one) })),
     );
   const executor = join(results, 'executor.json');
-  if (!existsSync(executor) || parsed(executor)?.name === 'drivespec')
+  if (!existsSync(executor) || readJson(executor)?.name === 'drivespec')
     write('executor.json', { name: 'drivespec', buildOrder: order, buildName: `Run ${order}` });
-  writeWhole(join(out, historyName), [JSON.stringify({ format: 1, nights: [{ order, ...night }, ...earlier] })]);
+  writeAtomically(join(out, historyName), [JSON.stringify({ format: 1, nights: [{ order, ...entry }, ...earlier] })]);
 }

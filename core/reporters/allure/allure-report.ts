@@ -4,7 +4,7 @@ import { delimiter, dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { errorMessage, RigError } from '../../base/errors';
 import { escapeControlChars } from '../../base/plain-text';
-import { writingTo } from '../../results/output-file';
+import { explainWriteErrors } from '../../results/output-file';
 
 const run = promisify(execFile);
 
@@ -12,8 +12,8 @@ const run = promisify(execFile);
 export async function findJava(): Promise<{ command: string; version: string } | undefined> {
   const home = process.env.JAVA_HOME?.replaceAll('"', '');
   for (const java of [...(home ? [join(home, 'bin', 'java')] : []), 'java']) {
-    const works = await run(java, ['-version'], { windowsHide: true }).catch(() => undefined);
-    if (works) return { command: java, version: /version "(.+?)"/.exec(works.stderr)?.[1] ?? 'found' };
+    const output = await run(java, ['-version'], { windowsHide: true }).catch(() => undefined);
+    if (output) return { command: java, version: /version "(.+?)"/.exec(output.stderr)?.[1] ?? 'found' };
   }
   return undefined;
 }
@@ -23,20 +23,20 @@ async function generate(java: string, results: string, target: string): Promise<
   const home = join(dirname(require.resolve('allure-commandline')), 'dist');
   const classPath = [join(home, 'lib', '*'), join(home, 'lib', 'config')].join(delimiter);
   // The job is over before the optimising compiler would pay.
-  const machine = ['-XX:TieredStopAtLevel=1', '-Dfile.encoding=UTF-8', '-classpath', classPath];
+  const javaOptions = ['-XX:TieredStopAtLevel=1', '-Dfile.encoding=UTF-8', '-classpath', classPath];
   const command = ['generate', results, '--output', target, '--single-file', '--name', 'Drive test report'];
   // Without ALLURE_NO_ANALYTICS, set to this very word, the report loads Google Tag Manager.
   const env = { ...process.env, APP_HOME: home, ALLURE_NO_ANALYTICS: 'true' };
   try {
-    await run(java, [...machine, 'io.qameta.allure.CommandLine', ...command], { env, windowsHide: true });
+    await run(java, [...javaOptions, 'io.qameta.allure.CommandLine', ...command], { env, windowsHide: true });
   } catch (cause) {
-    const said = ((cause as { stderr?: string }).stderr || errorMessage(cause))
+    const details = ((cause as { stderr?: string }).stderr || errorMessage(cause))
       .trim()
       .split('\n')
       .slice(0, 5)
       .join('\n');
     throw new RigError(
-      `Allure could not build its report. report.html has the same results.\n${escapeControlChars(said)}`,
+      `Allure could not build its report. report.html has the same results.\n${escapeControlChars(details)}`,
       {
         cause,
       },
@@ -54,13 +54,13 @@ export async function buildAllureReport(out: string): Promise<string | undefined
   if (!java) return undefined;
   const page = join(out, 'allure-report', 'index.html');
   // Allure wants an empty folder, and would get one by deleting whatever is there.
-  const scratch = writingTo(out, () => {
+  const scratch = explainWriteErrors(out, () => {
     mkdirSync(dirname(page), { recursive: true });
     return mkdtempSync(resolve(dirname(page), '.building-'));
   });
   try {
     await generate(java.command, results, scratch);
-    writingTo(out, () => renameSync(join(scratch, 'index.html'), page));
+    explainWriteErrors(out, () => renameSync(join(scratch, 'index.html'), page));
   } finally {
     rmSync(scratch, { recursive: true, force: true });
   }

@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import { escapeControlChars, escapeMarkup, oneLine } from '../../base/plain-text';
 import type { RunStart, ScenarioResult, Status } from '../../results/model';
 import { isBad } from '../../results/ranking';
-import { requirementsIn, requirementUrl } from '../../results/requirements';
+import { parseRequirementTags, requirementUrl } from '../../results/requirements';
 import type { RunSummary } from '../../results/run-summary';
-import { digest, idOf } from '../../results/scenario-stats';
+import { digest, scenarioId } from '../../results/scenario-stats';
 import {
   attemptFacts,
   badStepText,
@@ -20,8 +20,8 @@ import {
   totalsText,
   traceLines,
 } from '../../results/wording';
-import { attachedTo, bytesOf, extensionOf, typeOf } from '../common/attachment';
-import type { Night, PastResult } from './allure-history';
+import { baseMediaType, decodeBody, fileExtension, stepAttachments } from '../common/attachment';
+import type { HistoryEntry, PastResult } from './allure-history';
 
 const allureStatus: Record<Status, string> = {
   passed: 'passed',
@@ -76,7 +76,11 @@ function statusDetails(scenario: ScenarioResult): object {
 /** Writes Allure's result files. The stock Cucumber adapter is no use here: it calls an undefined step `passed`. */
 export class AllureResults {
   private readonly occurrences = new Map<string, number>();
-  private readonly night = { retries: 0, categories: {} as Record<string, number>, results: {} as Night['results'] };
+  private readonly entry = {
+    retries: 0,
+    categories: {} as Record<string, number>,
+    results: {} as HistoryEntry['results'],
+  };
 
   /** Clears an earlier run's files. Until `finish`, a broken result stands in, so that a killed run is not green. */
   constructor(
@@ -85,35 +89,35 @@ export class AllureResults {
   ) {
     mkdirSync(folder, { recursive: true });
     for (const name of readdirSync(folder)) if (ownFile.test(name)) rmSync(join(folder, name));
-    this.write(unfinishedFile, JSON.stringify(this.issueResult(unfinished, this.identify('unfinished'))));
+    this.write(unfinishedFile, JSON.stringify(this.issueResult(unfinished, this.uniqueId('unfinished'))));
     this.write('categories.json', JSON.stringify(categories));
     this.writeEnvironment({ Simulated: start.simulated });
   }
 
   add(scenario: ScenarioResult): void {
     const { rig, status, message, durationMs, earlier = [] } = scenario;
-    const id = this.identify(JSON.stringify([rig, idOf(scenario)]));
+    const id = this.uniqueId(JSON.stringify([rig, scenarioId(scenario)]));
     const start = Date.parse(scenario.startedAt);
     // Allure takes the attempt that started last for the result, and two may start in one millisecond.
     for (const [index, attempt] of earlier.entries()) {
       const startMs = Math.min(Date.parse(attempt.startedAt), start - earlier.length + index);
-      this.writeAttempt(attempt, id, `${this.uuidOf(id)}-${index + 1}`, startMs);
+      this.writeAttempt(attempt, id, `${this.makeUuid(id)}-${index + 1}`, startMs);
     }
-    this.writeAttempt(scenario, id, this.uuidOf(id), start);
-    this.night.retries += earlier.length;
+    this.writeAttempt(scenario, id, this.makeUuid(id), start);
+    this.entry.retries += earlier.length;
     const duration = Math.round(durationMs);
     const time = { start, stop: start + duration, duration };
-    this.remember(id, allureStatus[status], time, message, isBad(status) ? describeCause(scenario) : undefined);
+    this.addToHistory(id, allureStatus[status], time, message, isBad(status) ? describeCause(scenario) : undefined);
   }
 
-  /** `keep` is given what later nights need to know of this one. */
-  finish(summary: RunSummary, keep: (night: Omit<Night, 'runs'>) => void): void {
+  /** `saveHistory` is given what later nights need to know of this one. */
+  finish(summary: RunSummary, saveHistory: (entry: Omit<HistoryEntry, 'runs'>) => void): void {
     const { simulated, verdict, durationMs, findings, leftOut } = summary;
     for (const issue of runIssues(summary)) {
-      const id = this.identify(JSON.stringify([this.start.rig, issue.cause]));
-      this.write(`drivespec-${this.uuidOf(id)}-result.json`, JSON.stringify(this.issueResult(issue, id)));
+      const id = this.uniqueId(JSON.stringify([this.start.rig, issue.cause]));
+      this.write(`drivespec-${this.makeUuid(id)}-result.json`, JSON.stringify(this.issueResult(issue, id)));
       const start = Date.parse(this.start.startedAt);
-      this.remember(id, 'broken', { start, stop: start, duration: 0 }, issue.message, issue.cause);
+      this.addToHistory(id, 'broken', { start, stop: start, duration: 0 }, issue.message, issue.cause);
     }
     const drives = (findings?.rigs ?? []).map(({ name, drives }) => [
       `Drives of ${name}`,
@@ -125,14 +129,14 @@ export class AllureResults {
       ...(leftOut ? { Soak: `${totalsText(summary)}. ${leftOut} of them are not in this report.` } : {}),
       ...Object.fromEntries(drives.filter(([, text]) => text)),
     });
-    keep({ ...this.night, durationMs });
+    saveHistory({ ...this.entry, durationMs });
     rmSync(join(this.folder, unfinishedFile), { force: true });
   }
 
-  private remember(id: string, status: string, time: PastResult['time'], message: string, cause?: string): void {
-    const { results, categories } = this.night;
+  private addToHistory(id: string, status: string, time: PastResult['time'], message: string, cause?: string): void {
+    const { results, categories } = this.entry;
     results[id] = {
-      uid: this.uuidOf(id),
+      uid: this.makeUuid(id),
       status,
       statusDetails: escapeControlChars(message.slice(0, 300)) || undefined,
       time,
@@ -148,12 +152,12 @@ export class AllureResults {
       this.write(source, content);
       return { name: oneLine(title), type, source };
     };
-    const attachmentsOf = (step?: number): object[] =>
-      attachedTo(attachments, steps.length, step).map((each) =>
-        attach(each.name, typeOf(each), extensionOf(each), bytesOf(each)),
+    const writeAttachments = (step?: number): object[] =>
+      stepAttachments(attachments, steps.length, step).map((each) =>
+        attach(each.name, baseMediaType(each), fileExtension(each), decodeBody(each)),
       );
     let elapsedMs = 0;
-    const after = (durationMs: number): number => {
+    const advance = (durationMs: number): number => {
       elapsedMs += durationMs;
       return start + Math.round(elapsedMs);
     };
@@ -174,7 +178,7 @@ export class AllureResults {
       stop: start + Math.round(scenario.durationMs),
       descriptionHtml: description(scenario),
       parameters: pairs({ rig, ...(loop && { loop: `loop ${loop}` }) }),
-      links: requirementsIn(scenario.tags).map((name) => ({
+      links: parseRequirementTags(scenario.tags).map((name) => ({
         name: oneLine(name),
         url: requirementUrl(this.start.requirementUrl, name),
         type: 'requirement',
@@ -187,39 +191,39 @@ export class AllureResults {
         ...steps.map(({ text, status, durationMs }, index) => ({
           name: oneLine(text),
           status: allureStatus[status],
-          start: after(0),
-          stop: after(durationMs),
-          attachments: attachmentsOf(index),
+          start: advance(0),
+          stop: advance(durationMs),
+          attachments: writeAttachments(index),
         })),
         // Allure has no place for a measurement, but a step shows at a glance whether it passed.
         ...scenario.measurements.map((each) => ({
           name: oneLine(`Measured ${measurementText(each)}`),
           status: each.pass ? 'passed' : 'failed',
-          start: after(0),
-          stop: after(0),
+          start: advance(0),
+          stop: advance(0),
         })),
       ],
-      attachments: [...attachmentsOf(), ...wire],
+      attachments: [...writeAttachments(), ...wire],
     };
     this.write(`drivespec-${uuid}-result.json`, JSON.stringify(result));
   }
 
   /** Allure folds results of one id into retries and shows only the last, so a repeat gets an id of its own. */
-  private identify(key: string): string {
+  private uniqueId(key: string): string {
     const id = digest(key);
     const earlier = this.occurrences.get(id) ?? 0;
     this.occurrences.set(id, earlier + 1);
     return earlier === 0 ? id : digest(`${id} ${earlier}`);
   }
 
-  private uuidOf(id: string): string {
+  private makeUuid(id: string): string {
     return `${id}-${Date.parse(this.start.startedAt).toString(36)}`;
   }
 
   private issueResult({ cause, message }: RunIssue, id: string): object {
     const start = Date.parse(this.start.startedAt);
     return {
-      uuid: this.uuidOf(id),
+      uuid: this.makeUuid(id),
       historyId: id,
       testCaseId: id,
       name: `The run: ${cause}`,

@@ -11,13 +11,13 @@ export function axis(
   low: number,
   high: number,
   pixels: readonly [number, number],
-  { widen = false, leastStep = 0 } = {},
+  { widen = false, minStep = 0 } = {},
 ): Axis {
   const flat = !(high - low > Math.abs(high) * 1e-9);
   const pad = flat ? Math.abs(high) * 0.05 || 1 : 0;
   const rough = (high - low + 2 * pad) / 7;
   const power = 10 ** Math.floor(Math.log10(rough));
-  const step = Math.max(power * ([1, 2, 5].find((factor) => factor * power >= rough) ?? 10), leastStep);
+  const step = Math.max(power * ([1, 2, 5].find((factor) => factor * power >= rough) ?? 10), minStep);
   const from = widen ? Math.floor(trimFloatNoise((low - pad) / step)) * step : low;
   const to = widen ? Math.ceil(trimFloatNoise((high + pad) / step)) * step : high + pad;
   const first = Math.ceil(trimFloatNoise(from / step));

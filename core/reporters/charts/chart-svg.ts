@@ -22,7 +22,8 @@ const timeUnits = [
 const round = (pixel: number): number => Math.round(pixel * 10) / 10;
 const text = (x: number, y: number, words: string, more = ''): string =>
   `<text x="${round(x)}" y="${round(y)}"${more && ` ${more}`}>${escapeMarkup(words)}</text>`;
-const cut = (words: string, most: number): string => (words.length > most ? `${words.slice(0, most - 1)}…` : words);
+const truncate = (words: string, maxLength: number): string =>
+  words.length > maxLength ? `${words.slice(0, maxLength - 1)}…` : words;
 
 interface Scales {
   x(atMs: number): number;
@@ -32,18 +33,18 @@ interface Scales {
 }
 
 /** A line's corners, from the start of the chart to its end. */
-function across(corners: readonly Point[], endMs: number, offset = 0): Point[] {
+function extendLine(corners: readonly Point[], endMs: number, offset = 0): Point[] {
   const last = { atMs: Math.max(endMs, corners.at(-1)?.atMs ?? 0), value: corners.at(-1)?.value ?? 0 };
   return [...corners, last].map(({ atMs, value }) => ({ atMs, value: value + offset }));
 }
 
-function edgeOf({ band, setPoint }: Chart, side: 'low' | 'high', endMs: number): Point[] {
+function bandEdge({ band, setPoint }: Chart, side: 'low' | 'high', endMs: number): Point[] {
   const bound = band?.[side];
   if (bound === undefined) return [];
-  return across((band?.follows && setPoint) || [{ atMs: 0, value: 0 }], endMs, bound);
+  return extendLine((band?.follows && setPoint) || [{ atMs: 0, value: 0 }], endMs, bound);
 }
 
-function scalesOf(chart: Chart, points: readonly Point[]): Scales {
+function computeScales(chart: Chart, points: readonly Point[]): Scales {
   const { unit, quantity, style } = chart;
   const recordedMs = Math.max(
     1,
@@ -56,8 +57,8 @@ function scalesOf(chart: Chart, points: readonly Point[]): Scales {
   const shown = [
     ...points.filter(({ atMs }) => atMs <= endMs),
     ...(chart.setPoint ?? []),
-    ...edgeOf(chart, 'low', endMs),
-    ...edgeOf(chart, 'high', endMs),
+    ...bandEdge(chart, 'low', endMs),
+    ...bandEdge(chart, 'high', endMs),
   ];
   const values = findPeaks(shown.filter(({ value }) => Number.isFinite(value))).map(({ value }) =>
     fromBase(value, unit),
@@ -68,7 +69,7 @@ function scalesOf(chart: Chart, points: readonly Point[]): Scales {
   const xs = axis(0, endMs / time.ms, [left, right]);
   const ys = axis(low === 0 && chart.band?.low !== 0 ? 0 : low - margin, high + margin, [bottom, top], {
     widen: true,
-    leastStep: style === 'stairs' ? 1 : 0,
+    minStep: style === 'stairs' ? 1 : 0,
   });
   const lines = [
     ...xs.ticks.map((tick) => `M${round(xs.place(tick))} ${top}V${bottom}`),
@@ -93,7 +94,7 @@ function scalesOf(chart: Chart, points: readonly Point[]): Scales {
 }
 
 /** The lowest and highest point of every two columns of pixels, which looks the same as all of them. */
-function thin(points: readonly Point[], { x }: Scales): Point[] {
+function downsample(points: readonly Point[], { x }: Scales): Point[] {
   const columns = new Map<number, Point[]>();
   for (const point of points) {
     const column = Math.floor(x(point.atMs) / 2);
@@ -108,7 +109,7 @@ const path = (points: readonly Point[], { x, y }: Scales): string =>
 
 function curveSvg(all: readonly Point[], colour: string, style: Chart['style'], scales: Scales): string {
   const { x, y } = scales;
-  const points = thin(all, scales);
+  const points = downsample(all, scales);
   if (points.length === 0) return '';
   const stroke = `fill="none" stroke="${colour}" stroke-linecap="round" stroke-linejoin="round"`;
   const dots = `<path d="${points.map(({ atMs, value }) => `M${x(atMs)} ${y(value)}h0`).join('')}" ${stroke} stroke-width="4.5"/>`;
@@ -134,7 +135,7 @@ function gapsSvg({ gaps = [] }: Chart, { x }: Scales): string {
 
 function bandSvg(chart: Chart, scales: Scales): string {
   if (!chart.band) return '';
-  const [low = [], high = []] = (['low', 'high'] as const).map((side) => edgeOf(chart, side, scales.endMs));
+  const [low = [], high = []] = (['low', 'high'] as const).map((side) => bandEdge(chart, side, scales.endMs));
   const upper = high.length > 0 ? path(high, scales) : `M${left} ${top}H${right}`;
   const lower = low.length > 0 ? path([...low].reverse(), scales).slice(1) : `${right} ${bottom}H${left}`;
   const edges = [low, high].filter((edge) => edge.length > 0).map((edge) => path(edge, scales));
@@ -145,47 +146,47 @@ function bandSvg(chart: Chart, scales: Scales): string {
 const shapes = ['M-4-4h8v8h-8z', 'M0-6l5 9h-10z', 'M0-6l6 6-6 6-6-6z', 'M0 6l5-9h-10z'];
 
 function symbol({ violation }: Mark, index: number, x: number, y: number): string {
-  const look = violation
+  const style = violation
     ? `d="M-5-5l10 10m0-10l-10 10" stroke="${bad}" stroke-width="2.5"`
     : `d="${shapes[index % shapes.length]}" fill="#fff" stroke="${violet}" stroke-width="1.8"`;
-  return `<path transform="translate(${round(x)} ${y})" ${look}/>`;
+  return `<path transform="translate(${round(x)} ${y})" ${style}/>`;
 }
 
 function markSvg(mark: Mark, index: number, { x, y }: Scales): string {
-  const one = ({ atMs, value }: Point): string => {
+  const drawPoint = ({ atMs, value }: Point): string => {
     const level = Number.isFinite(value) ? y(value) : top;
     const drop = `<path d="M${x(atMs)} ${level}V${bottom}" stroke="${mark.violation ? bad : violet}" stroke-dasharray="2 3"/>`;
     return drop + symbol(mark, index, x(atMs), level);
   };
   return mark.at
     .filter(({ atMs }) => x(atMs) <= right)
-    .map(one)
+    .map(drawPoint)
     .join('');
 }
 
-interface Key {
+interface LegendEntry {
   readonly label: string;
   draw(x: number, y: number): string;
 }
 
-function keysOf({ curves, setPoint, band, windowMs, gaps = [], marks = [] }: Chart): Key[] {
-  const line = (label: string, look: string): Key => ({
+function legendEntries({ curves, setPoint, band, windowMs, gaps = [], marks = [] }: Chart): LegendEntry[] {
+  const line = (label: string, style: string): LegendEntry => ({
     label,
-    draw: (x, y) => `<path d="M${round(x)} ${y}h18" ${look}/>`,
+    draw: (x, y) => `<path d="M${round(x)} ${y}h18" ${style}/>`,
   });
   return [
     ...curves.map(({ name }, index) => line(name, `stroke="${curveColours[index]}" stroke-width="2.5"`)),
     ...(setPoint ? [line('set-point', dashed)] : []),
     ...(band || windowMs ? [line('allowed', 'stroke="#2da44e" stroke-opacity=".25" stroke-width="11"')] : []),
     ...(gaps.length > 0 ? [line(describeGaps(gaps), `stroke="${gapGrey}" stroke-width="11"`)] : []),
-    ...marks.map((mark, index): Key => ({ label: mark.label, draw: (x, y) => symbol(mark, index, x + 9, y) })),
+    ...marks.map((mark, index): LegendEntry => ({ label: mark.label, draw: (x, y) => symbol(mark, index, x + 9, y) })),
   ];
 }
 
 /** Text cannot be measured here, so a key gets room for wide letters. */
-function legendOf(chart: Chart): { svg: string; height: number } {
+function drawLegend(chart: Chart): { svg: string; height: number } {
   let [x, y, svg] = [left, bottom + 54, ''];
-  for (const { label, draw } of keysOf(chart)) {
+  for (const { label, draw } of legendEntries(chart)) {
     const room = 38 + label.length * 6.4;
     if (x > left && x + room > width) [x, y] = [left, y + 19];
     svg += draw(x, y) + text(x + 23, y + 4, label);
@@ -198,22 +199,22 @@ function legendOf(chart: Chart): { svg: string; height: number } {
 export function chartSvg(chart: Chart): string {
   const { title, verdict, setPoint, marks = [], style } = chart;
   const curves = chart.curves.map(({ series }) => series.points.filter(({ value }) => Number.isFinite(value)));
-  const scales = scalesOf(chart, curves.flat());
-  const { svg: legend, height } = legendOf(chart);
-  const said = verdict
+  const scales = computeScales(chart, curves.flat());
+  const { svg: legend, height } = drawLegend(chart);
+  const verdictText = verdict
     ? `${verdict.pass ? 'PASS' : 'FAIL'}: ${verdict.text}`
     : 'No verdict: the check could not be completed';
   const inner = `x="${left - 3}" y="${top - 3}" width="${right - left + 6}" height="${bottom - top + 6}"`;
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" role="img" font-family="Helvetica,Arial,sans-serif" font-size="12" fill="#24292f">`,
-    `<title>${escapeMarkup(`${title}. ${said}`)}</title><rect width="100%" height="100%" fill="#fff"/>`,
-    text(left, 23, cut(title, 84), 'font-size="15" font-weight="bold"'),
-    text(left, 43, cut(said, 110), `font-size="13" fill="${verdict ? (verdict.pass ? good : bad) : grey}"`),
+    `<title>${escapeMarkup(`${title}. ${verdictText}`)}</title><rect width="100%" height="100%" fill="#fff"/>`,
+    text(left, 23, truncate(title, 84), 'font-size="15" font-weight="bold"'),
+    text(left, 43, truncate(verdictText, 110), `font-size="13" fill="${verdict ? (verdict.pass ? good : bad) : grey}"`),
     scales.grid,
     `<clipPath id="plot"><rect ${inner}/></clipPath><g clip-path="url(#plot)">`,
     bandSvg(chart, scales),
     windowSvg(chart, scales),
-    setPoint ? `<path d="${path(across(setPoint, scales.endMs), scales)}" ${dashed}/>` : '',
+    setPoint ? `<path d="${path(extendLine(setPoint, scales.endMs), scales)}" ${dashed}/>` : '',
     ...curves.map((points, index) => curveSvg(points, curveColours[index] ?? grey, style, scales)),
     gapsSvg(chart, scales),
     '</g>',

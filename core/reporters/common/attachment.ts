@@ -15,21 +15,21 @@ const extensions: Record<string, string> = {
 };
 
 /** The media type without its parameters. A malformed one counts as plain bytes. */
-export function typeOf({ mediaType }: Attachment): string {
+export function baseMediaType({ mediaType }: Attachment): string {
   const [, type = 'application/octet-stream'] = /^\s*([\w.+-]+\/[\w.+-]+)\s*(?:;|$)/.exec(mediaType) ?? [];
   return extensions[type.toLowerCase()] === 'txt' ? 'text/plain' : type.toLowerCase();
 }
 
-export function extensionOf(attachment: Attachment): string {
-  return extensions[typeOf(attachment)] ?? 'bin';
+export function fileExtension(attachment: Attachment): string {
+  return extensions[baseMediaType(attachment)] ?? 'bin';
 }
 
-export function bytesOf({ body, encoding }: Attachment): Buffer {
+export function decodeBody({ body, encoding }: Attachment): Buffer {
   return Buffer.from(body, encoding ?? 'utf8');
 }
 
 /** The attachments of one step or, with no step, those that belong to none of the scenario's `stepCount` steps. */
-export function attachedTo(attachments: readonly Attachment[], stepCount: number, step?: number): Attachment[] {
+export function stepAttachments(attachments: readonly Attachment[], stepCount: number, step?: number): Attachment[] {
   return attachments.filter(
     (each) => (each.step !== undefined && each.step < stepCount ? each.step : undefined) === step,
   );

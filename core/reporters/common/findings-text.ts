@@ -1,14 +1,20 @@
-import { type Change, type ChangeKind, type Changes, type Move, notableShare } from '../../results/changes';
+import {
+  type Change,
+  type ChangeKind,
+  type Changes,
+  type MeasurementShift,
+  minShiftFraction,
+} from '../../results/changes';
 import type { RigSummary } from '../../results/findings';
 import type { Status } from '../../results/model';
 import { worstStatus } from '../../results/ranking';
-import type { Place } from '../../results/scenario-stats';
+import type { ScenarioLocation } from '../../results/scenario-stats';
 import { countsText, limitsText, valueText } from '../../results/wording';
 
 export interface ChangeList {
   readonly title: string;
-  readonly look: Status;
-  readonly items: readonly { readonly place: Place; readonly detail: string }[];
+  readonly style: Status;
+  readonly items: readonly { readonly place: ScenarioLocation; readonly detail: string }[];
 }
 
 const titles: Record<ChangeKind, readonly [string, Status]> = {
@@ -25,7 +31,7 @@ function changeText({ was, now }: Change): string {
   return was && now ? `${was} → ${now}` : now ? `new, ${now}` : `last time ${was}`;
 }
 
-function moveText(move: Move): string {
+function shiftText(move: MeasurementShift): string {
   const at = (value: number): string => valueText({ ...move, value, pass: true });
   const limits = limitsText({ ...move, value: move.now, pass: true });
   const band = move.low === undefined || move.high === undefined ? 'margin' : 'band';
@@ -35,13 +41,13 @@ function moveText(move: Move): string {
 /** The lists that have something in them. */
 export function changeLists(changes: Changes): ChangeList[] {
   const moved: ChangeList = {
-    title: `Moved by ${notableShare * 100} % of the band or more, and still passing`,
-    look: 'error',
-    items: changes.moved.map((place) => ({ place, detail: moveText(place) })),
+    title: `Moved by ${minShiftFraction * 100} % of the band or more, and still passing`,
+    style: 'error',
+    items: changes.moved.map((place) => ({ place, detail: shiftText(place) })),
   };
-  const lists = Object.entries(titles).map(([kind, [title, look]]) => ({
+  const lists = Object.entries(titles).map(([kind, [title, style]]) => ({
     title,
-    look,
+    style,
     items: changes[kind as ChangeKind].map((place) => ({ place, detail: changeText(place) })),
   }));
   return [...lists, moved].filter(({ items }) => items.length > 0);
@@ -55,7 +61,7 @@ export function baselineText(changes: Changes): string {
   return `${lead} since the baseline ${baseline}${since ? ` of ${utcText(since)}` : ''}.`;
 }
 
-export function rigOutcome({ counts, complete }: RigSummary): { look: Status; text: string } {
+export function rigOutcome({ counts, complete }: RigSummary): { style: Status; text: string } {
   const text = `${countsText(counts) || 'no scenarios'}${complete ? '' : '; its run is incomplete'}`;
-  return { look: complete ? worstStatus(counts) : 'aborted', text };
+  return { style: complete ? worstStatus(counts) : 'aborted', text };
 }

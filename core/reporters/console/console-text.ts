@@ -4,7 +4,7 @@ import type { Findings } from '../../results/findings';
 import type { ScenarioResult, Status, Verdict } from '../../results/model';
 import { isBad, worstStatus } from '../../results/ranking';
 import type { RunSummary } from '../../results/run-summary';
-import type { Place } from '../../results/scenario-stats';
+import type { ScenarioLocation } from '../../results/scenario-stats';
 import {
   attemptFacts,
   badStepText,
@@ -62,11 +62,11 @@ function list(title: string, items: readonly string[]): string[] {
 }
 
 function findingsLines({ rigs, soak, requirements, changes }: Findings, paint: Paint): string[] {
-  const about = ({ name, uri, line, rig }: Place, detail: string): string =>
+  const about = ({ name, uri, line, rig }: ScenarioLocation, detail: string): string =>
     `${name} (${uri}:${line}${rigs.length > 1 ? ` on ${rig}` : ''}): ${detail}`;
   const rigLines = rigs.map((rig) => {
-    const { look, text } = rigOutcome(rig);
-    return [`${marks[look]} ${rig.name}: ${text}`, ...rig.drives.map(driveText)].join('  ');
+    const { style, text } = rigOutcome(rig);
+    return [`${marks[style]} ${rig.name}: ${text}`, ...rig.drives.map(driveText)].join('  ');
   });
   const failedInSoak = (soak?.standings ?? [])
     .filter(({ counts }) => isBad(worstStatus(counts)))
@@ -79,9 +79,9 @@ function findingsLines({ rigs, soak, requirements, changes }: Findings, paint: P
     ...list('Went wrong in one loop or more:', failedInSoak),
     ...list(`Requirements not passed, of ${requirements.length}:`, notPassed),
     ...(changes ? ['', oneLine(baselineText(changes))] : []),
-    ...(changes ? changeLists(changes) : []).flatMap(({ title, look, items }) =>
+    ...(changes ? changeLists(changes) : []).flatMap(({ title, style, items }) =>
       list(
-        paint(look, `${title}:`),
+        paint(style, `${title}:`),
         items.map(({ place, detail }) => about(place, detail)),
       ),
     ),

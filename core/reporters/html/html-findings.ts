@@ -3,11 +3,11 @@ import type { Findings } from '../../results/findings';
 import type { Status } from '../../results/model';
 import type { RequirementVerdict } from '../../results/ranking';
 import { worstStatus } from '../../results/ranking';
-import type { Place } from '../../results/scenario-stats';
+import type { ScenarioLocation } from '../../results/scenario-stats';
 import { countsText, driveText, marks, plural } from '../../results/wording';
 import { baselineText, changeLists, rigOutcome } from '../common/findings-text';
 
-const requirementLooks: Record<RequirementVerdict, Status> = {
+const requirementStyles: Record<RequirementVerdict, Status> = {
   pass: 'passed',
   fail: 'failed',
   error: 'error',
@@ -15,16 +15,16 @@ const requirementLooks: Record<RequirementVerdict, Status> = {
   untested: 'skipped',
 };
 /** A longer table starts closed, so that it does not push the failures out of sight. */
-const mostRowsOpen = 20;
+const maxOpenRows = 20;
 
-const marked = (look: Status, text: string): string =>
-  `<b class="said ${look}">${marks[look]} ${escapeMarkup(text)}</b>`;
+const marked = (style: Status, text: string): string =>
+  `<b class="said ${style}">${marks[style]} ${escapeMarkup(text)}</b>`;
 
 /** The cells are HTML. */
 function table(id: string, title: string, heads: readonly string[], rows: readonly (readonly string[])[]): string {
   if (rows.length === 0) return '';
   const body = rows.map((cells) => `<tr><td>${cells.join('</td><td>')}</td></tr>`).join('\n');
-  return `<details class="findings" id="${id}"${rows.length > mostRowsOpen ? '' : ' open'}>
+  return `<details class="findings" id="${id}"${rows.length > maxOpenRows ? '' : ' open'}>
 <summary>${title} <small>${rows.length}</small></summary>
 <table><tr><th>${heads.join('</th><th>')}</th></tr>${body}</table></details>\n`;
 }
@@ -32,27 +32,27 @@ function table(id: string, title: string, heads: readonly string[], rows: readon
 /** The tables at the top of report.html: changes, rigs, requirements and loops. */
 export function findingsHtml({ changes, rigs, requirements, soak }: Findings): string {
   const several = rigs.length > 1;
-  const scenario = ({ name, uri, line, rig }: Place): string =>
+  const scenario = ({ name, uri, line, rig }: ScenarioLocation): string =>
     `${escapeMarkup(name)} <small>${escapeMarkup(`${uri}:${line}${several ? ` on ${rig}` : ''}`)}</small>`;
-  const changeTables = (changes ? changeLists(changes) : []).map(({ title, look, items }, index) =>
+  const changeTables = (changes ? changeLists(changes) : []).map(({ title, style, items }, index) =>
     table(
       `changes-${index + 1}`,
-      `<span class="said ${look}">${title}</span>`,
+      `<span class="said ${style}">${title}</span>`,
       ['Scenario', 'Change'],
       items.map(({ place, detail }) => [scenario(place), escapeMarkup(detail)]),
     ),
   );
   const rigRows = rigs.map((rig) => {
-    const { look, text } = rigOutcome(rig);
+    const { style, text } = rigOutcome(rig);
     return [
       escapeMarkup(rig.name),
-      marked(look, text),
+      marked(style, text),
       rig.drives.map((drive) => escapeMarkup(driveText(drive))).join('<br>'),
     ];
   });
   const requirementRows = requirements.map(({ id, url, verdict, counts }) => [
     url ? `<a href="${escapeMarkup(url)}" rel="noreferrer">${escapeMarkup(id)}</a>` : escapeMarkup(id),
-    marked(requirementLooks[verdict], verdict),
+    marked(requirementStyles[verdict], verdict),
     countsText(counts),
   ]);
   const soakRows = (soak?.standings ?? []).map((one) => [

@@ -3,35 +3,35 @@ import { join } from 'node:path';
 import { escapeMarkup } from '../../base/plain-text';
 import type { ScenarioResult, Status, Verdict } from '../../results/model';
 import { isBad, statuses } from '../../results/ranking';
-import type { Run, RunSummary } from '../../results/run-summary';
+import type { FinishedRun, RunSummary } from '../../results/run-summary';
 import { isFlaky } from '../../results/scenario-stats';
 import { countAll } from '../../results/verdict';
 import { countText, durationText, marks, runIssues, simulatedNotice, totalsText } from '../../results/wording';
-import { Excerpt, excerptRule } from '../common/excerpt';
 import { utcText } from '../common/findings-text';
+import { SoakSampler, samplingRule } from '../common/soak-sampler';
 import { findingsHtml } from './html-findings';
 import { scenarioHtml } from './html-scenario';
 
-const banners: Record<Verdict, { look: Status; meaning: string }> = {
-  pass: { look: 'passed', meaning: 'Every scenario that ran passed.' },
-  fail: { look: 'failed', meaning: 'At least one check failed.' },
-  error: { look: 'error', meaning: 'The test could not be carried out in full: the spec or the rig is at fault.' },
-  aborted: { look: 'aborted', meaning: 'The run was cut short, so these results are incomplete.' },
+const banners: Record<Verdict, { style: Status; meaning: string }> = {
+  pass: { style: 'passed', meaning: 'Every scenario that ran passed.' },
+  fail: { style: 'failed', meaning: 'At least one check failed.' },
+  error: { style: 'error', meaning: 'The test could not be carried out in full: the spec or the rig is at fault.' },
+  aborted: { style: 'aborted', meaning: 'The run was cut short, so these results are incomplete.' },
 };
 
 const policy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
 
 // Laying out thousands of open scenarios would stall the browser.
-const mostOpen = 50;
+const maxOpenScenarios = 50;
 
 function asset(name: string): string {
   return readFileSync(join(__dirname, name), 'utf8');
 }
 
-function header({ start, summary }: Run): string {
+function header({ start, summary }: FinishedRun): string {
   const { verdict, simulated, findings, leftOut } = summary;
-  const { look, meaning } = banners[verdict];
-  const excerpted = `<p>${leftOut} results are counted but not listed below. Listed are ${excerptRule}. run.json has all.</p>`;
+  const { style, meaning } = banners[verdict];
+  const samplingNote = `<p>${leftOut} results are counted but not listed below. Listed are ${samplingRule}. run.json has all.</p>`;
   const facts = {
     Rig: start.rig,
     ...(start.shard && { Shard: `${start.shard.index}/${start.shard.count}` }),
@@ -47,11 +47,11 @@ function header({ start, summary }: Run): string {
     ({ cause, message }) => `<p class="message error"><b>${cause}.</b> ${escapeMarkup(message)}</p>`,
   );
   return `<header><h1>Drive test report</h1>
-<div class="banner ${look}"><strong>${marks[look]} <span id="verdict">${verdict.toUpperCase()}</span></strong>
+<div class="banner ${style}"><strong>${marks[style]} <span id="verdict">${verdict.toUpperCase()}</span></strong>
 <p><b>${totalsText(summary)}</b><br>${meaning}</p></div>
 ${simulated ? `<p class="simulated"><b>Simulated.</b> ${simulatedNotice}</p>` : ''}
 <dl>${factList.join('')}</dl>${issues.join('')}
-${findings ? findingsHtml(findings) : ''}${leftOut ? excerpted : ''}</header>\n`;
+${findings ? findingsHtml(findings) : ''}${leftOut ? samplingNote : ''}</header>\n`;
 }
 
 function toolbar({ counts }: RunSummary): string {
@@ -66,22 +66,22 @@ function toolbar({ counts }: RunSummary): string {
 ${boxes.join('')}<button type="button">Open all</button></nav><p id="filtered" role="status"></p>\n`;
 }
 
-function* listed({ scenarios }: Run, wanted: (scenario: ScenarioResult) => boolean): Generator<ScenarioResult> {
-  const excerpt = new Excerpt();
-  for (const scenario of scenarios()) if (excerpt.takes(scenario) && wanted(scenario)) yield scenario;
+function* listed({ scenarios }: FinishedRun, wanted: (scenario: ScenarioResult) => boolean): Generator<ScenarioResult> {
+  const sampler = new SoakSampler();
+  for (const scenario of scenarios()) if (sampler.accepts(scenario) && wanted(scenario)) yield scenario;
 }
 
-const hasSeveralRigs = ({ summary }: Run): boolean => (summary.findings?.rigs.length ?? 0) > 1;
+const hasSeveralRigs = ({ summary }: FinishedRun): boolean => (summary.findings?.rigs.length ?? 0) > 1;
 
-function* section(run: Run, title: string, wanted: (scenario: ScenarioResult) => boolean): Generator<string> {
+function* section(run: FinishedRun, title: string, wanted: (scenario: ScenarioResult) => boolean): Generator<string> {
   yield `<section><h2>${title}</h2>\n`;
   let shown = 0;
   for (const scenario of listed(run, wanted))
-    yield scenarioHtml(scenario, isBad(scenario.status) && shown++ < mostOpen, hasSeveralRigs(run));
+    yield scenarioHtml(scenario, isBad(scenario.status) && shown++ < maxOpenScenarios, hasSeveralRigs(run));
   yield '</section>\n';
 }
 
-function* otherScenarios(run: Run): Generator<string> {
+function* otherScenarios(run: FinishedRun): Generator<string> {
   let uri: string | undefined;
   for (const scenario of listed(run, (one) => !isBad(one.status) && !isFlaky(one))) {
     if (scenario.uri !== uri) {
@@ -95,7 +95,7 @@ function* otherScenarios(run: Run): Generator<string> {
 }
 
 /** report.html: one file that needs no network, and no script but for its filter. */
-export function* htmlReport(run: Run): Generator<string> {
+export function* htmlReport(run: FinishedRun): Generator<string> {
   const { verdict, simulated, counts, findings } = run.summary;
   yield `<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">

@@ -15,9 +15,9 @@ import {
   traceLines,
   valueText,
 } from '../../results/wording';
-import { attachedTo, bytesOf, extensionOf, typeOf } from '../common/attachment';
+import { baseMediaType, decodeBody, fileExtension, stepAttachments } from '../common/attachment';
 
-const longestInlineTextBytes = 2000;
+const maxInlineTextBytes = 2000;
 
 function measurementTable(measurements: readonly Measurement[]): string {
   if (measurements.length === 0) return '';
@@ -36,14 +36,14 @@ function measurementTable(measurements: readonly Measurement[]): string {
 }
 
 function attachmentHtml(attachment: Attachment): string {
-  const [name, type, bytes] = [escapeMarkup(attachment.name), typeOf(attachment), bytesOf(attachment)];
-  if (type === 'text/plain' && bytes.length <= longestInlineTextBytes) {
+  const [name, type, bytes] = [escapeMarkup(attachment.name), baseMediaType(attachment), decodeBody(attachment)];
+  if (type === 'text/plain' && bytes.length <= maxInlineTextBytes) {
     return `<figure><figcaption>${name}</figcaption><pre>${escapeMarkup(bytes.toString())}</pre></figure>`;
   }
   const data = `;base64,${bytes.toString('base64')}`;
   // In an <img>, an SVG can run no script and fetch nothing.
   if (type.startsWith('image/')) return `<figure><img alt="${name}" src="data:${type}${data}"></figure>`;
-  const extension = `.${extensionOf(attachment)}`;
+  const extension = `.${fileExtension(attachment)}`;
   const file = /\.[a-z]\w{0,4}$/i.test(name) ? name : name + extension;
   return `<a class="download" download="${file}" href="data:application/octet-stream${data}">${file}</a>`;
 }
@@ -55,10 +55,10 @@ function mark(status: Status): string {
 function stepList({ steps, attachments }: ScenarioResult): string {
   const items = steps.map(({ text, status, line }, index) => {
     const where = isBad(status) && line !== undefined ? ` <small>line ${line}</small>` : '';
-    const attached = attachedTo(attachments, steps.length, index).map(attachmentHtml).join('');
+    const attached = stepAttachments(attachments, steps.length, index).map(attachmentHtml).join('');
     return `<li class="${status}">${mark(status)}${escapeMarkup(text)}${where}${attached}</li>`;
   });
-  return `<ol>${items.join('')}</ol>${attachedTo(attachments, steps.length).map(attachmentHtml).join('')}`;
+  return `<ol>${items.join('')}</ol>${stepAttachments(attachments, steps.length).map(attachmentHtml).join('')}`;
 }
 
 function traceHtml(scenario: ScenarioResult): string {
@@ -79,7 +79,7 @@ function facts(scenario: ScenarioResult): string {
 }
 
 /** What the closed line says beside the name. */
-function aside(scenario: ScenarioResult): string {
+function summaryFacts(scenario: ScenarioResult): string {
   const { status, attempts, measurements, durationMs } = scenario;
   if (isBad(status)) return `${describeCause(scenario)} · ${scenario.feature}`;
   if (status === 'skipped') return 'skipped';
@@ -116,7 +116,7 @@ function earlierHtml(attempt: ScenarioResult): string {
 
 export function scenarioHtml(scenario: ScenarioResult, open: boolean, showRig = false): string {
   const { status, name, rig, loop, earlier = [] } = scenario;
-  const beside = [aside(scenario), loop && `loop ${loop}`, showRig && rig].filter(Boolean).join(' · ');
+  const beside = [summaryFacts(scenario), loop && `loop ${loop}`, showRig && rig].filter(Boolean).join(' · ');
   return [
     `<details class="scenario ${status}" data-status="${status}"${open ? ' open' : ''}>`,
     `<summary>${mark(status)}<b>${escapeMarkup(name)}</b> <small>${escapeMarkup(beside)}</small></summary><div>`,

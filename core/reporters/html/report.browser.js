@@ -3,7 +3,7 @@ const toolbar = document.querySelector('nav');
 const scenarios = [...document.querySelectorAll('.scenario')];
 const searchable = new Map();
 
-function textOf(scenario) {
+function searchText(scenario) {
   if (!searchable.has(scenario)) {
     const heading = scenario.parentElement.firstElementChild;
     searchable.set(scenario, `${heading.textContent} ${scenario.textContent}`.toLowerCase());
@@ -16,7 +16,7 @@ function filter() {
   const statuses = [...toolbar.querySelectorAll(':checked')].map((box) => box.value);
   for (const scenario of scenarios) {
     const matches =
-      statuses.includes(scenario.dataset.status) && words.every((word) => textOf(scenario).includes(word));
+      statuses.includes(scenario.dataset.status) && words.every((word) => searchText(scenario).includes(word));
     scenario.hidden = !matches;
   }
   for (const section of document.querySelectorAll('section')) {

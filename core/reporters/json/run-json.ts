@@ -1,13 +1,13 @@
 import type { ScenarioResult } from '../../results/model';
 import { blamedParty } from '../../results/ranking';
-import type { Run } from '../../results/run-summary';
-import { idOf, isFlaky } from '../../results/scenario-stats';
+import type { FinishedRun } from '../../results/run-summary';
+import { isFlaky, scenarioId } from '../../results/scenario-stats';
 
 // run.json is a stored format, so each key is named here: a change to the model must not change it by accident.
 function stored(scenario: ScenarioResult): object {
   const { name, feature, uri, line, tags, rig, attempts, status, message, startedAt, durationMs } = scenario;
   return {
-    id: idOf(scenario),
+    id: scenarioId(scenario),
     name,
     feature,
     uri,
@@ -57,7 +57,7 @@ function wellFormed(_: string, value: unknown): unknown {
 }
 
 /** run.json, with a scenario on each line. */
-export function* runJson({ start, summary, scenarios }: Run): Generator<string> {
+export function* runJson({ start, summary, scenarios }: FinishedRun): Generator<string> {
   const { verdict, simulated, seed, exitCode, interruptedBy, durationMs, counts } = summary;
   const { rig, runId, startedAt, toolVersion } = start;
   const problems = summary.problems.map(({ blame, message }) => ({ blame, message }));

@@ -1,6 +1,6 @@
 import { escapeMarkup } from '../../base/plain-text';
 import type { Counts, ScenarioResult } from '../../results/model';
-import type { Run } from '../../results/run-summary';
+import type { FinishedRun } from '../../results/run-summary';
 import { countAll, noCounts } from '../../results/verdict';
 import {
   attemptFacts,
@@ -12,7 +12,7 @@ import {
   runIssues,
   traceLines,
 } from '../../results/wording';
-import { Excerpt } from '../common/excerpt';
+import { SoakSampler } from '../common/soak-sampler';
 
 /** Scenarios of one feature file that ran one after another. */
 interface Suite {
@@ -46,7 +46,7 @@ function totals(counts: Counts, durationMs: number): Attributes {
   };
 }
 
-function* suitesOf(scenarios: Iterable<ScenarioResult>): Generator<Suite> {
+function* groupSuites(scenarios: Iterable<ScenarioResult>): Generator<Suite> {
   let suite: Suite | undefined;
   for (const { feature, uri, rig, startedAt, status, durationMs } of scenarios) {
     if (suite?.uri !== uri || suite.rig !== rig) {
@@ -59,7 +59,10 @@ function* suitesOf(scenarios: Iterable<ScenarioResult>): Generator<Suite> {
   if (suite) yield suite;
 }
 
-function suiteStart({ name, rig, startedAt, counts, durationMs }: Omit<Suite, 'uri'>, { summary }: Run): string {
+function suiteStart(
+  { name, rig, startedAt, counts, durationMs }: Omit<Suite, 'uri'>,
+  { summary }: FinishedRun,
+): string {
   const properties = Object.entries({ rig, seed: summary.seed, simulated: summary.simulated })
     .map(([name, value]) => `<property${attributes({ name, value: String(value) })}/>`)
     .join('');
@@ -68,10 +71,10 @@ function suiteStart({ name, rig, startedAt, counts, durationMs }: Omit<Suite, 'u
   return `  <testsuite${head}>\n    <properties>${properties}</properties>\n`;
 }
 
-function trouble(scenario: ScenarioResult): { said: string; detail: string } {
+function failureParts(scenario: ScenarioResult): { attributeText: string; detail: string } {
   const { message, reproduce } = scenario;
   const detail = [badStepText(scenario), message, reproduce && `Reproduce: ${reproduce}`].filter(Boolean).join('\n');
-  return { said: attributes({ message, type: describeCause(scenario) }), detail: escapeMarkup(detail) };
+  return { attributeText: attributes({ message, type: describeCause(scenario) }), detail: escapeMarkup(detail) };
 }
 
 function outcome(scenario: ScenarioResult): string {
@@ -79,17 +82,17 @@ function outcome(scenario: ScenarioResult): string {
   if (status === 'passed') return '';
   if (status === 'skipped') return `      <skipped${attributes({ message })}/>\n`;
   const element = status === 'failed' ? 'failure' : 'error';
-  const { said, detail } = trouble(scenario);
-  return `      <${element}${said}>${detail}</${element}>\n`;
+  const { attributeText, detail } = failureParts(scenario);
+  return `      <${element}${attributeText}>${detail}</${element}>\n`;
 }
 
 /** In the elements that Maven Surefire introduced for them. */
 function earlierAttempts({ status, earlier = [] }: ScenarioResult, inFull: boolean): string {
   const elements = earlier.map((attempt) => {
     const element = `${status === 'passed' ? 'flaky' : 'rerun'}${attempt.status === 'failed' ? 'Failure' : 'Error'}`;
-    const { said, detail } = trouble(attempt);
+    const { attributeText, detail } = failureParts(attempt);
     const output = `<system-out>${systemOut(attempt, inFull)}</system-out>`;
-    return `      <${element}${said}><stackTrace>${detail}</stackTrace>${output}</${element}>\n`;
+    return `      <${element}${attributeText}><stackTrace>${detail}</stackTrace>${output}</${element}>\n`;
   });
   return elements.join('');
 }
@@ -111,15 +114,15 @@ function systemOut(scenario: ScenarioResult, inFull: boolean): string {
 
 /** GitLab keeps one case of each class and name, which would let a pass hide its namesake's failure. */
 function distinctName(name: string, { feature, line }: ScenarioResult, seen: Map<string, number>): string {
-  const repeatsOf = (candidate: string): number => {
+  const countRepeats = (candidate: string): number => {
     const key = `${feature}\n${candidate}`;
     const repeats = seen.get(key) ?? 0;
     seen.set(key, repeats + 1);
     return repeats;
   };
-  if (repeatsOf(name) === 0) return name;
+  if (countRepeats(name) === 0) return name;
   const located = `${name} (line ${line})`;
-  const repeats = repeatsOf(located);
+  const repeats = countRepeats(located);
   return repeats === 0 ? located : `${located} #${repeats + 1}`;
 }
 
@@ -130,15 +133,15 @@ function issueCase({ cause, message }: RunIssue, index: number): string {
 }
 
 /** junit.xml. What is wrong with the run itself becomes an error case, so that no reader takes a bad run for green. */
-export function* junitXml(run: Run): Generator<string> {
+export function* junitXml(run: FinishedRun): Generator<string> {
   const { counts, durationMs, simulated } = run.summary;
   const issues = runIssues(run.summary);
   const all = totals({ ...counts, error: counts.error + issues.length }, durationMs);
   yield '<?xml version="1.0" encoding="UTF-8"?>\n';
   yield `<testsuites${attributes({ name: simulated ? 'drivespec (simulated)' : 'drivespec', ...all })}>\n`;
   // A suite's totals come before its cases, so a second reader goes ahead.
-  const suites = suitesOf(run.scenarios());
-  const excerpt = new Excerpt();
+  const suites = groupSuites(run.scenarios());
+  const sampler = new SoakSampler();
   const severalRigs = (run.summary.findings?.rigs.length ?? 0) > 1;
   const seen = new Map<string, number>();
   let left = 0;
@@ -149,7 +152,7 @@ export function* junitXml(run: Run): Generator<string> {
       yield suiteStart(suite, run);
     }
     const { feature, uri, name, rig } = scenario;
-    const inFull = excerpt.takes(scenario);
+    const inFull = sampler.accepts(scenario);
     const names = {
       name: distinctName(severalRigs ? `${name} [${rig}]` : name, scenario, seen),
       classname: feature || uri,

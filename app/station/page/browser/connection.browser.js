@@ -4,7 +4,7 @@ const retryMs = 500;
 const answerMs = 15_000;
 
 /** Calls `changed` with each state of the station, and with nothing once that state is no longer live. */
-export function follow(changed) {
+export function subscribe(changed) {
   let source;
   let timer;
   const drop = () => {
@@ -16,7 +16,7 @@ export function follow(changed) {
     drop();
     timer = setTimeout(open, retryMs);
   };
-  const heard = () => {
+  const resetTimeout = () => {
     clearTimeout(timer);
     timer = setTimeout(retry, silenceMs);
   };
@@ -24,16 +24,16 @@ export function follow(changed) {
     // A hidden tab would hold one of the browser's few connections, and its timers run late.
     if (document.hidden) return;
     source = new EventSource('/api/v1/events');
-    source.addEventListener('alive', heard);
+    source.addEventListener('alive', resetTimeout);
     source.addEventListener('state', ({ data }) => {
-      heard();
+      resetTimeout();
       changed(JSON.parse(data));
     });
     source.addEventListener('error', () => {
       if (source.readyState === EventSource.CLOSED) void signInAgain();
       retry();
     });
-    heard();
+    resetTimeout();
   };
   document.addEventListener('visibilitychange', () => {
     drop();
@@ -48,7 +48,7 @@ async function signInAgain() {
   if (response?.status === 401) location.reload();
 }
 
-/** Resolves with the station's `state`, or with the `error` for which it refused. `unheard` if it did not answer. */
+/** Resolves with the station's `state`, or with the `error` for which it refused. `unreachable` if it did not answer. */
 export async function post(action, body = {}) {
   try {
     const response = await fetch(`/api/v1/${action}`, {
@@ -60,6 +60,6 @@ export async function post(action, body = {}) {
     const answer = await response.json();
     return response.ok ? { state: answer } : { error: answer.error };
   } catch {
-    return { error: 'The station does not answer.', unheard: true };
+    return { error: 'The station does not answer.', unreachable: true };
   }
 }

@@ -1,7 +1,7 @@
 export const byId = (id) => document.getElementById(id);
 
 /** Each state has its own word and mark, so that nothing depends on colour. */
-const looks = {
+const states = {
   lost: ['', 'NO CONNECTION', 'This page cannot reach the station. A motor may still be running.'],
   ready: ['', 'READY', 'Scan a unit.'],
   refused: ['⊘', 'NOT TESTED'],
@@ -18,9 +18,9 @@ const results = { passed: '✓ pass', marginal: '△ marginal', failed: '✗ FAI
 
 /** Strings become text nodes: nothing that a user or a drive wrote is ever read as markup. */
 function element(tag, className, ...children) {
-  const made = Object.assign(document.createElement(tag), { className });
-  made.append(...children);
-  return made;
+  const node = Object.assign(document.createElement(tag), { className });
+  node.append(...children);
+  return node;
 }
 
 /** Leaves text that is already right alone, or a screen reader would read it out again. */
@@ -60,32 +60,32 @@ function measurementRow({ name, valueText, limitsText, pass, marginal }) {
   );
 }
 
-function stateOf(view, refused) {
+function displayState(view, refused) {
   if (!view) return 'lost';
   if (view.phase !== 'ready') return view.phase;
   return refused ? 'refused' : (view.unit?.verdict ?? 'ready');
 }
 
-function reasonOf(state, unit) {
+function reasonText(state, unit) {
   if (state === 'testing') return unit?.steps.find(({ status }) => status === 'running')?.text;
-  if (state === 'lost' || state === 'stopping') return looks[state][2];
+  if (state === 'lost' || state === 'stopping') return states[state][2];
   if (state === 'error') return `Station fault, unit not judged: ${unit.reason ?? 'call a technician.'}`;
   const marginal = state === 'pass' ? unit.measurements.filter((each) => each.marginal) : [];
   if (marginal.length > 0) return `△ Marginal: ${[...new Set(marginal.map(({ name }) => name))].join(', ')}`;
-  return unit?.reason ?? looks[state][2];
+  return unit?.reason ?? states[state][2];
 }
 
 let announced;
 
 function showOutcome(state, unit, simulated) {
-  const [mark, word] = looks[state];
+  const [mark, word] = states[state];
   document.body.dataset.state = state;
   document.title = `${word} ${unit?.serial ?? ''}${simulated ? ' (simulated)' : ''} · drivespec station`;
   write('mark', mark);
   write('verdict', word);
   write('serial', unit?.serial);
   write('attempt', unit?.attempt > 1 ? `attempt ${unit.attempt}` : '');
-  write('reason', reasonOf(state, unit)?.split('\n')[0]);
+  write('reason', reasonText(state, unit)?.split('\n')[0]);
   byId('reason').title = unit?.reason ?? '';
   // One PASS can follow another so closely that only a blink tells them apart.
   const verdict = unit?.verdict && `${unit.serial} ${unit.attempt}`;
@@ -119,7 +119,7 @@ function showStation(view) {
 
 /** `view` is missing while the connection is lost. `refused` is a scan that began no test, with the reason. */
 export function show(view, refused) {
-  const state = stateOf(view, refused);
+  const state = displayState(view, refused);
   const unit = state === 'refused' ? refused : view?.unit;
   showOutcome(state, unit, view?.simulated);
   write('notice', view?.notice);

@@ -33,10 +33,10 @@ function noteKey({ timeStamp }) {
 
 function endLine({ timeStamp }, { scanned, enteredValue, strayScan }) {
   const quick = timeStamp - burst.atMs <= scannerGapMs;
-  const torn = quick && burst.field !== field;
+  const splitScan = quick && burst.field !== field;
   burst.atMs = -Infinity;
-  if (torn || (quick && field === valueField && burst.keys >= shortestScan)) {
-    field.value = torn ? '' : burst.before;
+  if (splitScan || (quick && field === valueField && burst.keys >= shortestScan)) {
+    field.value = splitScan ? '' : burst.before;
     strayScan();
   } else if (field === valueField) {
     // A scanner may end with both CR and LF.

@@ -1,4 +1,4 @@
-import { follow, post } from './connection.browser.js';
+import { post, subscribe } from './connection.browser.js';
 import { byId, show, showQuestion, write } from './display.browser.js';
 import { listen, typeInto } from './keyboard.browser.js';
 
@@ -12,20 +12,20 @@ let view;
 let refused;
 let askingForShift = false;
 let question;
-let settling;
+let settleTimer;
 
-const say = (message) => write('message', message);
+const showMessage = (message) => write('message', message);
 const notTested = ({ serial, reason }) => (serial.startsWith('/') ? reason : `${serial} was not tested. ${reason}`);
 
 async function act(action, body) {
   const { state, error } = await post(action, body);
-  say(error);
+  showMessage(error);
   return state;
 }
 
 function askForShift(asking) {
   askingForShift = asking;
-  say('');
+  showMessage('');
   render();
 }
 
@@ -44,9 +44,9 @@ const haltQuestion = {
   text: 'The motor may still be running. Cut its power before you touch it.',
   yes: 'Stop the drive and recover',
   async onYes() {
-    say('Stopping the drive…');
+    showMessage('Stopping the drive…');
     const { error } = await post('recover');
-    say(error ? `Still halted. ${error}` : stopConfirmed);
+    showMessage(error ? `Still halted. ${error}` : stopConfirmed);
   },
 };
 
@@ -67,8 +67,8 @@ function ask(next) {
     for (const id of ['yes', 'no']) byId(id).disabled = disabled;
   };
   disable(true);
-  clearTimeout(settling);
-  settling = setTimeout(disable, settleMs, false);
+  clearTimeout(settleTimer);
+  settleTimer = setTimeout(disable, settleMs, false);
 }
 
 function render() {
@@ -82,16 +82,16 @@ const unitKey = (state) => `${state?.unit?.serial} ${state?.unit?.attempt}`;
 let lastUnit;
 let halted = false;
 
-follow((next) => {
+subscribe((next) => {
   view = next;
   if (view?.phase !== 'ready') askingForShift = false;
   if (view) {
     // A scan can be refused for a test of which the page hears only a moment later.
     const justRefused = refused && performance.now() - refused.atMs < lagMs;
-    if (unitKey(view) !== lastUnit) say(justRefused ? notTested(refused) : '');
+    if (unitKey(view) !== lastUnit) showMessage(justRefused ? notTested(refused) : '');
     if (unitKey(view) !== lastUnit || view.phase !== 'ready') refused = undefined;
     // Another tab or a PLC may have recovered the station.
-    if (halted && view.phase === 'ready' && unitKey(view) === lastUnit) say(stopConfirmed);
+    if (halted && view.phase === 'ready' && unitKey(view) === lastUnit) showMessage(stopConfirmed);
     lastUnit = unitKey(view);
   }
   if (view?.phase !== 'stopping') halted = view?.phase === 'halted';
@@ -100,21 +100,22 @@ follow((next) => {
 
 async function scanned(serial) {
   const busy = view && view.phase !== 'ready';
-  say('');
+  showMessage('');
   // No motor starts from a page that could not show the test.
   const { error } = view ? await post('scan', { serial }) : { error: 'There was no connection to the station.' };
   if (!error) return;
   const refusal = { serial, reason: error, atMs: performance.now() };
   // Nothing hides a test that is running, or its verdict.
-  if (busy || (view && view.phase !== 'ready')) say(notTested(refusal));
+  if (busy || (view && view.phase !== 'ready')) showMessage(notTested(refusal));
   else refused = refusal;
   render();
 }
 
 listen({
   scanned,
-  enteredValue: () => say(`Press F2 or “${question.yes}” to send it. Enter does not, because scanners press Enter.`),
-  strayScan: () => say('That scan was ignored. Scan the unit again when the station is ready.'),
+  enteredValue: () =>
+    showMessage(`Press F2 or “${question.yes}” to send it. Enter does not, because scanners press Enter.`),
+  strayScan: () => showMessage('That scan was ignored. Scan the unit again when the station is ready.'),
 });
 
 byId('yes').addEventListener('click', () => question?.onYes(byId('value').value.trim()));
@@ -123,6 +124,6 @@ byId('shift').addEventListener('click', () => askForShift(true));
 byId('abort').addEventListener('click', async () => {
   if (askingForShift) askForShift(false);
   // It is sent whatever the page shows, since the page may be behind the station.
-  const { unheard } = await post('abort');
-  if (unheard) say('The abort did not reach the station. Use the emergency stop.');
+  const { unreachable } = await post('abort');
+  if (unreachable) showMessage('The abort did not reach the station. Use the emergency stop.');
 });

@@ -61,7 +61,7 @@ function computeBins(
 export function histogram({ name, values, min, max, low, high, unit }: Characteristic): string {
   const { from, size, counts } = computeBins(values, min ?? 0, max ?? 0);
   const xs = paddedAxis([from, from + size * counts.length, low, high], [left, right]);
-  const ys = axis(0, Math.max(...counts), [bottom, top], { widen: true, leastStep: 1 });
+  const ys = axis(0, Math.max(...counts), [bottom, top], { widen: true, minStep: 1 });
   const bars = counts.map((count, index) => {
     if (count === 0) return '';
     const [start, end] = [xs.place(from + index * size), xs.place(from + (index + 1) * size)];
@@ -95,7 +95,7 @@ function downsample(values: readonly number[]): number[] {
 export function controlChart(one: Characteristic): string {
   const { name, values, min, max, mean, unit } = one;
   const control = controlLimits(one);
-  const xs = axis(0, values.length + 1, [left, right], { leastStep: 1 });
+  const xs = axis(0, values.length + 1, [left, right], { minStep: 1 });
   const ys = paddedAxis([min, max, control?.low, control?.high], [bottom, top]);
   const shown = downsample(values);
   const point = (index: number): string => `${px(xs.place(index + 1))} ${px(ys.place(values[index] ?? 0))}`;

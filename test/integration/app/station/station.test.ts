@@ -7,7 +7,7 @@ import { feature, root } from '../../../helpers/drivespec';
 import { goodSupply, limits, openTestStation, stored } from '../../../helpers/station-bench';
 
 const { judgeUnit } = require('../../../../dist/app/station/unit-verdict');
-const { defectOf } = require('../../../../dist/app/station/simulated-unit');
+const { unitDefect } = require('../../../../dist/app/station/simulated-unit');
 
 const sha256 = (text) => createHash('sha256').update(text).digest('hex');
 const spin = ['Given a drive', 'When I run the motor at 600 rpm', 'And I wait 1 s'];
@@ -191,13 +191,13 @@ describe.each(['stm32-mcp', 'alientek', 'myactuator'])('the plan for %s', (proto
   test('passes good units, which differ, and fails a unit with each defect of the demonstration', async () => {
     const { station } = await openTestStation('', { ...files, demo: true });
     const currents = new Set();
-    for (const serial of serials.filter((one) => !defectOf(one)).slice(0, 3)) {
+    for (const serial of serials.filter((one) => !unitDefect(one)).slice(0, 3)) {
       const { reason, measurements } = await station.scan(serial);
       expect(reason).toBeUndefined();
       currents.add(Math.round(measurements.find(({ name }) => name === 'no-load current').value));
     }
     expect(currents.size).toBeGreaterThan(1);
-    const defectives = new Map(serials.filter(defectOf).map((serial) => [defectOf(serial), serial]));
+    const defectives = new Map(serials.filter(unitDefect).map((serial) => [unitDefect(serial), serial]));
     expect(defectives.size).toBe(5);
     for (const [defect, serial] of defectives)
       expect([defect, (await station.scan(serial)).verdict]).toEqual([defect, 'fail']);

@@ -2,7 +2,7 @@ import { appendFileSync, cpSync, existsSync, readFileSync, writeFileSync } from 
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { cutShard } from '../../../../app/runner/shard';
+import { selectShard } from '../../../../app/runner/shard';
 import { ProgressReporter } from '../../../../core/reporters/console/progress';
 import { mergeRuns } from '../../../../core/reporters/merge';
 import { RunOutput } from '../../../../core/reporters/run-output';
@@ -47,10 +47,10 @@ describe('shards', () => {
       const hands = Array.from({ length: count }, (_, host) => {
         const uriOf = (file) => (host % 2 ? `..\\host ${host}\\d${file}\\a.feature` : `d${file}/a.feature`);
         const specs = files.flatMap((size, file) => parseFeature(text(size), uriOf(file)));
-        return cutShard(host % 3 ? specs.reverse() : specs, { index: host + 1, count });
+        return selectShard(host % 3 ? specs.reverse() : specs, { index: host + 1, count });
       });
-      const taken = hands.flatMap(({ specs }) =>
-        specs.map(({ pickle, line }) => `${/d(\d)/.exec(pickle.uri)[1]}:${line}`),
+      const taken = hands.flatMap(({ testCases }) =>
+        testCases.map(({ pickle, line }) => `${/d(\d)/.exec(pickle.uri)[1]}:${line}`),
       );
       const all = files.flatMap((size, file) => Array.from({ length: size }, (_, row) => `${file}:${2 + 2 * row}`));
       expect(taken.sort()).toEqual(all.sort());
@@ -60,7 +60,7 @@ describe('shards', () => {
   });
 
   it('know a suite in which one step differs for another suite', () => {
-    const suiteOf = (source) => cutShard(parseFeature(source, 'a.feature'), { index: 1, count: 2 }).shard.suite;
+    const suiteOf = (source) => selectShard(parseFeature(source, 'a.feature'), { index: 1, count: 2 }).shard.suite;
     expect(suiteOf(text(2))).not.toBe(suiteOf(text(2).replace('a drive', 'an STM32 drive')));
     expect(suiteOf(text(2))).toBe(suiteOf(text(2).replaceAll('\n', '\r\n')));
   });

@@ -4,8 +4,8 @@ import { describe, expect, it } from 'vitest';
 import { RigError, SpecError } from '../../../../core/base/errors';
 import { ProgressReporter } from '../../../../core/reporters/console/progress';
 import { RunOutput } from '../../../../core/reporters/run-output';
-import { scenariosIn } from '../../../../core/results/journal';
-import { writingTo } from '../../../../core/results/output-file';
+import { readScenarios } from '../../../../core/results/journal';
+import { explainWriteErrors } from '../../../../core/results/output-file';
 import {
   aborted,
   failed,
@@ -110,7 +110,7 @@ describe('the output folder', () => {
     const output = new RunOutput(folder, start);
     for (const scenario of [passed, long, skipped]) output.add(scenario);
     appendFileSync(join(folder, 'journal.jsonl'), '{"scenario":{"na');
-    expect([...scenariosIn(join(folder, 'journal.jsonl'))]).toEqual([passed, long, skipped]);
+    expect([...readScenarios(join(folder, 'journal.jsonl'))]).toEqual([passed, long, skipped]);
   });
 
   it('is refused with the fix when a file is in its place', () => {
@@ -122,7 +122,7 @@ describe('the output folder', () => {
 
   it('blames the rig for a full disk', () => {
     const write = () =>
-      writingTo('reports', () => {
+      explainWriteErrors('reports', () => {
         throw Object.assign(new Error('write'), { code: 'ENOSPC' });
       });
     expect(write).toThrow(RigError);

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { request } from 'node:http';
 import { connect } from 'node:net';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { Guard } from '../../../../../app/station/page/guard';
+import { Guard } from '../../../../../app/station/page/access-control';
 import { servePage } from '../../../../../app/station/page/server';
 import { RigError, SpecError } from '../../../../../core/base/errors';
 import { fakeStation, serveFakeStation, unit } from '../../../../helpers/fake-station';

@@ -3,7 +3,7 @@ import type { Operator, Question } from '../../support/scenario/operator';
 import type { Prompt } from './view';
 
 /** Holds the open question, for whichever page or terminal answers first. */
-export class QuestionDesk implements Operator {
+export class PromptHolder implements Operator {
   onChange = (): void => {};
   private open: Question | undefined;
   private id = 0;

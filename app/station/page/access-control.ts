@@ -3,7 +3,7 @@ import type { IncomingMessage } from 'node:http';
 import { BlockList, isIP } from 'node:net';
 import { hostname } from 'node:os';
 import { SpecError } from '../../../core/base/errors';
-import { Refusal } from './refusal';
+import { HttpError } from './http-error';
 
 const loopback = new BlockList();
 loopback.addSubnet('127.0.0.0', 8);
@@ -14,16 +14,16 @@ function isLoopback(host: string): boolean {
   return family ? loopback.check(host, family === 4 ? 'ipv4' : 'ipv6') : host.toLowerCase() === 'localhost';
 }
 
-const digestOf = (text: string): Buffer => createHash('sha256').update(text).digest();
+const sha256 = (text: string): Buffer => createHash('sha256').update(text).digest();
 
 /** Digests have one length, so the time taken gives away neither the secret nor its length. */
-const matches = (given: string, secret: string): boolean => timingSafeEqual(digestOf(given), digestOf(secret));
+const matches = (given: string, secret: string): boolean => timingSafeEqual(sha256(given), sha256(secret));
 
 /** Browsers share a host's cookies among its ports, and a machine may run several stations. */
 const cookieName = ({ socket }: IncomingMessage): string => `drivespec-${socket.localPort}`;
 
 /** Decides who may talk to a station. */
-export class Guard {
+export class AccessControl {
   constructor(
     private readonly host: string,
     private readonly token: string | undefined,
@@ -42,36 +42,36 @@ export class Guard {
   requireOwnSite({ headers, method }: IncomingMessage, path: string): void {
     const { host = '', origin, 'sec-fetch-site': site = 'none' } = headers;
     const [, bracketed, plain] = /^(?:\[([\da-f:.]+)\]|([\w.-]+))(?::\d+)?$/i.exec(host) ?? [];
-    if (!this.answersTo((bracketed ?? plain ?? '').toLowerCase())) {
-      throw new Refusal(403, 'The station does not answer to this host name. Use its IP address.');
+    if (!this.acceptsHost((bracketed ?? plain ?? '').toLowerCase())) {
+      throw new HttpError(403, 'The station does not answer to this host name. Use its IP address.');
     }
     const followsLink = method === 'GET' && path === '/' && headers['sec-fetch-dest'] === 'document';
     const otherOrigin = origin !== undefined && origin.toLowerCase() !== `http://${host.toLowerCase()}`;
     if (otherOrigin || !(site === 'none' || site === 'same-origin' || followsLink)) {
-      throw new Refusal(403, 'The station takes no requests from other sites. Use its own page.');
+      throw new HttpError(403, 'The station takes no requests from other sites. Use its own page.');
     }
   }
 
-  admits(request: IncomingMessage): boolean {
+  isAuthorized(request: IncomingMessage): boolean {
     if (this.token === undefined) return true;
     const { authorization = '', cookie = '' } = request.headers;
     const [, bearer = ''] = /^Bearer +(\S+)$/i.exec(authorization) ?? [];
-    const expected = this.cookieOf(request);
+    const expected = this.makeCookie(request);
     return matches(bearer, this.token) || cookie.split(/; */).some((each) => matches(each, expected));
   }
 
   /** The cookie that admits a browser from now on, if it has given the token. */
   signIn(request: IncomingMessage, given: string): string | undefined {
     if (this.token === undefined || !matches(given, this.token)) return undefined;
-    return `${this.cookieOf(request)}; Path=/; HttpOnly; SameSite=Lax`;
+    return `${this.makeCookie(request)}; Path=/; HttpOnly; SameSite=Lax`;
   }
 
-  private cookieOf(request: IncomingMessage): string {
-    return `${cookieName(request)}=${digestOf(`cookie ${this.token}`).toString('hex')}`;
+  private makeCookie(request: IncomingMessage): string {
+    return `${cookieName(request)}=${sha256(`cookie ${this.token}`).toString('hex')}`;
   }
 
   /** Another site can point a name of its own at this machine, but it cannot do that with an IP address. */
-  private answersTo(name: string): boolean {
+  private acceptsHost(name: string): boolean {
     if (isLoopback(name)) return true;
     if (isLoopback(this.host) || name === '') return false;
     const own = [this.host, hostname(), `${hostname()}.local`];

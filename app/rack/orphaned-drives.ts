@@ -8,7 +8,7 @@ import { OpenRig } from '../../core/rig/session/open-rig';
 import { stopDrives } from '../../core/rig/session/stop-drives';
 
 const pollMs = 50;
-const patienceMs = 3000;
+const reopenMs = 3000;
 /** Beyond the stopTimeout, for opening links, the teardown's own grace and a power cycle. */
 const marginMs = 60_000;
 
@@ -24,19 +24,19 @@ function readReport(file: string): GuardianReport | undefined {
 async function stopUnguarded(drives: readonly DriveConfig[], busy: string | undefined): Promise<GuardianReport> {
   const results = busy
     ? drives.map((one) => ({ problem: unconfirmedStop(one, busy).message }))
-    : await stopDrives(drives, patienceMs);
+    : await stopDrives(drives, reopenMs);
   return drives.map(({ name }, index) => ({ drive: name, ...results[index] }));
 }
 
 /**
  * Sees to it that the drives of a dead process are safe, and says how they stand. Its guardian does that and leaves a
- * report; without one it is done here. `gone` resolves when the guardian, if there was one, has ended.
+ * report; without one it is done here. `guardianEnded` resolves when the guardian, if there was one, has ended.
  */
-export async function rescue(
+export async function stopOrphanedDrives(
   rig: Rig,
   inUse: readonly string[],
   file: string,
-  gone: Promise<unknown>,
+  guardianEnded: Promise<unknown>,
 ): Promise<string> {
   const drives = rig.drives.filter(({ link }) => !link.simulated);
   if (drives.length === 0) return 'Its drives are simulated, so there is nothing to stop.';
@@ -45,12 +45,12 @@ export async function rescue(
   const givenUp = (): boolean => readReport(file) !== undefined || performance.now() > deadlineMs;
   const open = new OpenRig(rig, { guarded: true });
   try {
-    // The locks are free once the guardian has ended. `gone` also waits for any program that a step has started.
+    // The locks are free once the guardian has ended. `guardianEnded` also waits for any program that a step has started.
     const busy = await open.reserve(used, { givenUp }).then(() => undefined, errorMessage);
     // A run that was waiting has taken the drives, and the guardian may still be at work.
     if (busy) {
       let over = false;
-      void gone.then(() => {
+      void guardianEnded.then(() => {
         over = true;
       });
       while (!over && !givenUp()) await delay(pollMs);

@@ -1,6 +1,6 @@
 /** A request that is turned away. The message is for whoever sent it. */
-export class Refusal extends Error {
-  override readonly name = 'Refusal';
+export class HttpError extends Error {
+  override readonly name = 'HttpError';
 
   constructor(
     readonly status: number,

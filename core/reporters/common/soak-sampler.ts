@@ -3,24 +3,24 @@ import { isBad } from '../../results/ranking';
 import { isFlaky, outcomeKey } from '../../results/scenario-stats';
 
 const firstResults = 200;
-const ofEachTrouble = 5;
+const maxPerFailureKind = 5;
 
-export const excerptRule = `the first ${firstResults}, and of each scenario its first pass and ${ofEachTrouble} of each kind of trouble`;
+export const samplingRule = `the first ${firstResults}, and of each scenario its first pass and ${maxPerFailureKind} of each kind of trouble`;
 
 /** Picks the results of a looped suite that are shown in full, so that a soak's reports still open. */
-export class Excerpt {
+export class SoakSampler {
   private readonly seen = new Map<string, number>();
   private total = 0;
   /** How many it has turned down. */
   leftOut = 0;
 
-  takes(scenario: ScenarioResult): boolean {
+  accepts(scenario: ScenarioResult): boolean {
     const { status, loop } = scenario;
     if (loop === undefined) return true;
     const key = outcomeKey(scenario);
     const count = (this.seen.get(key) ?? 0) + 1;
     this.seen.set(key, count);
-    const taken = ++this.total <= firstResults || count <= (isBad(status) || isFlaky(scenario) ? ofEachTrouble : 1);
+    const taken = ++this.total <= firstResults || count <= (isBad(status) || isFlaky(scenario) ? maxPerFailureKind : 1);
     if (!taken) this.leftOut++;
     return taken;
   }
