@@ -1,8 +1,8 @@
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { parseRig } from '../../../../../core/rig/config/rig-file';
-import { drivespec, feature, root, runFeature } from '../../../../helpers/drivespec';
+import { parseRig } from '../../../../../../core/rig/config/rig-file';
+import { drivespec, feature, root, runFeature } from '../../../../../helpers/drivespec';
 
 const agrees = 'Then the speed agrees with the tachometer within 1 %';
 const run = (drive, rpm) => [`Given the drive "${drive}"`, `When I run the motor at ${rpm} rpm`, 'And I wait 5 s'];
