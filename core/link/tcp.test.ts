@@ -24,7 +24,7 @@ async function connected() {
   const { server, join, atServer } = await serve();
   const { link } = await join();
   link.send(Uint8Array.of(0));
-  await atServer.hears([0]);
+  await atServer.receives([0]);
   return { server, client: link };
 }
 
@@ -122,9 +122,9 @@ describe('serving', () => {
       server.send(Uint8Array.of(99));
       const client = await join();
       client.link.send(Uint8Array.of(turn));
-      await atServer.hears([1, 2, 3].slice(0, turn));
+      await atServer.receives([1, 2, 3].slice(0, turn));
       server.send(Uint8Array.of(turn));
-      await client.hears([turn]);
+      await client.receives([turn]);
       await client.link.close();
     }
     expect(atServer.losses).toEqual([]);
@@ -137,8 +137,8 @@ describe('serving', () => {
     await eventually(() => expect(second.losses).toEqual([rigError(/no other program is connected/)]));
     first.link.send(Uint8Array.of(1));
     server.send(Uint8Array.of(3));
-    await atServer.hears([1]);
-    await first.hears([3]);
+    await atServer.receives([1]);
+    await first.receives([3]);
     expect(second.bytes()).toEqual([]);
   });
 
@@ -148,13 +148,13 @@ describe('serving', () => {
       const { server, join, atServer } = await serve();
       const first = connect({ host, port: server.port });
       first.write(Uint8Array.of(1));
-      await atServer.hears([1]);
+      await atServer.receives([1]);
       const second = await join();
       second.link.send(Uint8Array.of(2));
       first[die]();
-      await atServer.hears([1, 2]);
+      await atServer.receives([1, 2]);
       server.send(Uint8Array.of(3));
-      await second.hears([3]);
+      await second.receives([3]);
     },
   );
 });

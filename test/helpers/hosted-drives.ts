@@ -22,16 +22,19 @@ export function childPids({ pid }) {
 }
 
 /** A simulated drive in this process, on the far end of a pty or a socket, with its shaft in view. */
-export async function host(protocol, { firmware = undefined, defects = [], tcp = false, link = {}, ...keys } = {}) {
+export async function hostDrive(
+  protocol,
+  { firmware = undefined, defects = [], tcp = false, link = {}, ...keys } = {},
+) {
   const can = protocol === 'myactuator';
   const pty = tcp ? undefined : await ptyPair();
   const port = pty ? await openSerial({ path: pty.a, baud: 115_200 }) : await serveTcp({ host: '127.0.0.1', port: 0 });
   const wire = can ? new SlcanAdapter(port) : port;
-  const heard = [];
+  const received = [];
   let plugged = true;
   wire.listen({
     message: (message) =>
-      heard.push({ atMs: performance.now(), hex: Buffer.from(message.data ?? message).toString('hex') }),
+      received.push({ atMs: performance.now(), hex: Buffer.from(message.data ?? message).toString('hex') }),
   });
   const build = Object.entries({ firmware, defects, dialect: keys.dialect }).filter(([, value]) => value);
   const end = { listen: (listener) => wire.listen(listener), send: (message) => plugged && wire.send(message) };
@@ -48,8 +51,8 @@ export async function host(protocol, { firmware = undefined, defects = [], tcp =
   const motor = () => device.motors()[0];
   return {
     // The latency allows for a busy machine.
-    written: { protocol, limits: { speed: '500 rpm' }, link: { ...place, latency: '1 s', ...link }, ...keys },
-    heard,
+    config: { protocol, limits: { speed: '500 rpm' }, link: { ...place, latency: '1 s', ...link }, ...keys },
+    received,
     unplug,
     motor,
     turns: () => Math.abs(motor().speedRpm) > 100,
@@ -60,12 +63,12 @@ export async function host(protocol, { firmware = undefined, defects = [], tcp =
 /** A drive of each family and firmware. `aligning` is started last, so that an ending finds it in its first alignment. */
 export async function everyFamily(dialect) {
   return {
-    stm32: await host('stm32-mcp'),
-    encoder: await host('stm32-mcp', { firmware: 'mcsdk-5.4-encoder' }),
-    alientek: await host('alientek'),
-    demo: await host('alientek', { firmware: 'alientek-demo' }),
-    servo: await host('myactuator', { dialect }),
-    aligning: await host('stm32-mcp', { firmware: 'mcsdk-5.4-encoder' }),
+    stm32: await hostDrive('stm32-mcp'),
+    encoder: await hostDrive('stm32-mcp', { firmware: 'mcsdk-5.4-encoder' }),
+    alientek: await hostDrive('alientek'),
+    demo: await hostDrive('alientek', { firmware: 'alientek-demo' }),
+    servo: await hostDrive('myactuator', { dialect }),
+    aligning: await hostDrive('stm32-mcp', { firmware: 'mcsdk-5.4-encoder' }),
   };
 }
 
@@ -123,8 +126,8 @@ export const runners = {
   ],
 };
 
-export const rigOf = (drives) => ({
-  drives: Object.fromEntries(Object.entries(drives).map(([name, { written }]) => [name, written])),
+export const rigFor = (drives) => ({
+  drives: Object.fromEntries(Object.entries(drives).map(([name, { config }]) => [name, config])),
 });
 
 /**
@@ -136,7 +139,7 @@ export function runOn(
   scenarios,
   { runner = runners['drivespec run'], sees = {}, stdout = 'pipe', stderr = 'pipe' } = {},
 ) {
-  const cwd = project({ 'test.feature': feature(...scenarios), 'rig.yaml': rigOf(drives), 'steps.cjs': steps });
+  const cwd = project({ 'test.feature': feature(...scenarios), 'rig.yaml': rigFor(drives), 'steps.cjs': steps });
   const env = { ...process.env, DRIVESPEC_RIG: 'rig.yaml' };
   const run = launch(process.execPath, runner, { cwd, env, detached: true, stdio: ['ignore', stdout, stderr, 'ipc'] });
   const { aligning, ...others } = drives;

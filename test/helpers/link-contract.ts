@@ -32,11 +32,11 @@ export function record<Message>(link: Link<Message>, { payload }: Traffic<Messag
   const losses: RigError[] = [];
   const stop = link.listen({ message: (message) => messages.push(message), lost: (error) => losses.push(error) });
   const bytes = () => messages.flatMap((message) => [...payload(message)]);
-  const hears = async (expected: readonly number[]) => {
+  const receives = async (expected: readonly number[]) => {
     await eventually(() => expect(bytes().length).toBeGreaterThanOrEqual(expected.length));
     expect(bytes()).toEqual(expected);
   };
-  return { bytes, hears, losses, stop };
+  return { bytes, receives, losses, stop };
 }
 
 interface Subject<Message> {
@@ -67,8 +67,8 @@ export function linkContract<Message>(name: string, subject: Subject<Message>): 
       const { near, far, atNear, atFar } = await open();
       send(near, pattern(256));
       send(far, pattern(256).reverse());
-      await atFar.hears(pattern(256));
-      await atNear.hears(pattern(256).reverse());
+      await atFar.receives(pattern(256));
+      await atNear.receives(pattern(256).reverse());
     });
 
     it('keeps a burst in order both ways, though the sender reuses its buffers', async () => {
@@ -81,15 +81,15 @@ export function linkContract<Message>(name: string, subject: Subject<Message>): 
           traffic.payload(message).fill(0xee);
         }
       }
-      await atFar.hears(burst);
-      await atNear.hears(burst);
+      await atFar.receives(burst);
+      await atNear.receives(burst);
     });
 
     it('delivers nothing during the send itself', async () => {
       const { near, atFar } = await open();
       send(near, [1]);
       expect(atFar.bytes()).toEqual([]);
-      await atFar.hears([1]);
+      await atFar.receives([1]);
     });
 
     it('lets a listener answer from inside a delivery', async () => {
@@ -98,18 +98,18 @@ export function linkContract<Message>(name: string, subject: Subject<Message>): 
       far.listen({ message: (message) => send(far, [next(message)]) });
       near.listen({ message: (message) => next(message) < 100 && send(near, [next(message)]) });
       send(near, [0]);
-      await atNear.hears(Array.from({ length: 50 }, (_, index) => 2 * index + 1));
+      await atNear.receives(Array.from({ length: 50 }, (_, index) => 2 * index + 1));
     });
 
     it('gives a listener only what arrives while it listens', async () => {
       const { near, far, atFar } = await open();
       const early = record(far, traffic);
       send(near, [1]);
-      await atFar.hears([1]);
+      await atFar.receives([1]);
       early.stop();
       const late = record(far, traffic);
       send(near, [2]);
-      await atFar.hears([1, 2]);
+      await atFar.receives([1, 2]);
       expect([early.bytes(), late.bytes()]).toEqual([[1], [2]]);
     });
 
@@ -118,7 +118,7 @@ export function linkContract<Message>(name: string, subject: Subject<Message>): 
       far.listen({ message: () => removed.stop() });
       const removed = record(far, traffic);
       send(near, [1]);
-      await atFar.hears([1]);
+      await atFar.receives([1]);
       expect(removed.bytes()).toEqual([]);
     });
 
@@ -126,10 +126,10 @@ export function linkContract<Message>(name: string, subject: Subject<Message>): 
       const { near, atFar } = await open();
       send(near, pattern(Math.ceil(burstBytes / 3)));
       await near.close();
-      await atFar.hears(pattern(Math.ceil(burstBytes / 3)));
+      await atFar.receives(pattern(Math.ceil(burstBytes / 3)));
     });
 
-    it('once closed refuses to send, hears nothing, reports no loss and may be closed again', async () => {
+    it('once closed refuses to send, receives nothing, reports no loss and may be closed again', async () => {
       const { near, far, atNear } = await open();
       send(far, [1]);
       await Promise.all([near.close(), near.close()]);

@@ -11,16 +11,16 @@ export function myActuatorBench(options = {}, { settings = {}, defects = [], see
     { clock: time.clock, seed, send: (frame) => sent.push(formatCanFrame(frame)) },
     { firmware: 'manual', defects, options, settings: readSettings(simulator.settings('manual'), settings) },
   );
-  const heard = () => sent.splice(0).join(' ');
+  const takeSent = () => sent.splice(0).join(' ');
   /** Returns what the drive sent meanwhile. */
   const wait = (delayMs: number) => {
     time.advance(delayMs);
-    return heard();
+    return takeSent();
   };
   /** A frame with no id goes to motor 1, and is filled up with zeros. */
   const send = (text: string) => {
     device.receive(parseCanFrame(text.includes('#') ? text : `141#${text.padEnd(16, '0')}`));
-    return heard();
+    return takeSent();
   };
   const read = (text: string) => Buffer.from(fromHex(send(text).slice(4)));
   const shaft = () => device.motors()[0];

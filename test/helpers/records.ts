@@ -64,13 +64,13 @@ export async function createDatabase(tests, path = newPath()) {
   return path;
 }
 
-export async function opened(path) {
+export async function openTestStore(path) {
   const store = await openStore(path);
   onTestFinished(() => store.close());
   return store;
 }
 
-export async function collected(pieces) {
+export async function collect(pieces) {
   const all = [];
   for await (const piece of pieces) all.push(piece);
   return all;
@@ -82,5 +82,5 @@ async function reading(db, work) {
 }
 
 export const readAllRecords = (db, filter = {}) =>
-  reading(db, (source) => collected(readRecords(source, filter, 'whole')));
+  reading(db, (source) => collect(readRecords(source, filter, 'whole')));
 export const readStats = (db, filter = {}) => reading(db, (source) => computeStats(source, filter));

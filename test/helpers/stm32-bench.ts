@@ -15,10 +15,10 @@ export function stm32Bench(firmware, { settings = {}, defects = [], options = {}
     { clock, seed, byteMs, send: (bytes) => sent.push(bytes) },
     { firmware, defects, options, settings: readSettings(simulator.settings(firmware), settings) },
   );
-  const heard = () => toHex(Buffer.concat(sent.splice(0)));
+  const takeSent = () => toHex(Buffer.concat(sent.splice(0)));
   const exchange = (bytes: Uint8Array) => {
     device.receive(bytes);
-    return heard();
+    return takeSent();
   };
   const ask = (name, ...values) => exchange(encodeRequest(request(name, ...values)));
   const read = (name: RegisterName) =>
@@ -26,7 +26,7 @@ export function stm32Bench(firmware, { settings = {}, defects = [], options = {}
   /** Returns what the drive sent meanwhile. */
   const wait = (delayMs: number) => {
     advance(delayMs);
-    return heard();
+    return takeSent();
   };
   const execute = (name: keyof typeof commands) => ask('EXECUTE_CMD', commands[name]);
   return {

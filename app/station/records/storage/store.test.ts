@@ -8,7 +8,7 @@ import {
   createDatabase,
   current,
   newPath,
-  opened,
+  openTestStore,
   readAllRecords,
   readStats,
   testEnd,
@@ -34,7 +34,7 @@ const storeScript = (body) => `require(${JSON.stringify(join(root, 'dist/app/sta
 
 test('a record is read as it was written, and attempts count up for each serial number', async () => {
   const path = newPath();
-  const store = await opened(path);
+  const store = await openTestStore(path);
   const start = testStart("007'; --µ", { variant: '48V', simulated: true });
   const end = testEnd('fail', {
     measurements: [
@@ -52,7 +52,7 @@ test('a record is read as it was written, and attempts count up for each serial 
 
 test('the file alone holds a finished record, while its station still runs', async () => {
   const [path, copy] = [newPath(), newPath()];
-  const store = await opened(path);
+  const store = await openTestStore(path);
   store.finish(store.begin(testStart('1')).id, testEnd('pass'));
   copyFileSync(path, copy);
   expect(await verdicts(copy)).toEqual(['pass']);
@@ -116,7 +116,7 @@ test('stations that make one file at the same moment share it, and never give an
 
 test('a write that fails is a rig error, stores nothing, and does not spoil the next', async () => {
   const path = newPath();
-  const store = await opened(path);
+  const store = await openTestStore(path);
   const { id } = store.begin(testStart('1'));
   execute(path, "CREATE TRIGGER jam BEFORE INSERT ON details BEGIN SELECT RAISE(ABORT, 'jammed'); END");
   expect(() => store.finish(id, testEnd('pass'))).toThrow(RigError);
@@ -129,7 +129,7 @@ test('a write that fails is a rig error, stores nothing, and does not spoil the 
 
 test('a file that is deleted under a station takes no more records', async () => {
   const path = newPath();
-  const store = await opened(path);
+  const store = await openTestStore(path);
   const { id } = store.begin(testStart('1'));
   rmSync(path);
   expect(() => store.finish(id, testEnd('pass'))).toThrow(/moved, replaced or deleted/);
@@ -181,7 +181,7 @@ test('a database of version 1 opens whole, and takes more records', async () => 
     [21, 20, 0],
     [19.5, 20, 1],
   ]);
-  expect((await opened(path)).begin(testStart('0042', { startedAt: '2027-01-01T00:00Z' })).attempt).toBe(3);
+  expect((await openTestStore(path)).begin(testStart('0042', { startedAt: '2027-01-01T00:00Z' })).attempt).toBe(3);
   expect((await readAllRecords(path)).slice(0, 4)).toEqual(before);
 });
 

@@ -3,7 +3,7 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { drivespec, feature, launch, main, project, readReports, start } from '../../../helpers/drivespec';
-import { activeDrives, host, until } from '../../../helpers/hosted-drives';
+import { activeDrives, hostDrive, until } from '../../../helpers/hosted-drives';
 
 const quick = ['Given a drive', 'Then the drive reports no fault'];
 const turn = ['Given a drive', 'When I run the motor at 200 rpm'];
@@ -27,7 +27,7 @@ When('the rig {string} is stuck in a loop', (name) => {
 
 /** Starts a rack with a rig for each of `drives`. */
 function rackOf(drives, scenarios, ...args) {
-  const rigs = Object.entries(drives).map(([name, { written }]) => [`${name}.yaml`, { drives: { motor: written } }]);
+  const rigs = Object.entries(drives).map(([name, { config }]) => [`${name}.yaml`, { drives: { motor: config } }]);
   const cwd = project({ ...Object.fromEntries(rigs), 'features/a.feature': feature(...scenarios), 'steps.cjs': steps });
   const rack = start(['rack', ...rigs.map(([file]) => file), '--steps', 'steps.cjs', ...args], { cwd });
   let over = false;
@@ -52,7 +52,7 @@ const statusesOf = ({ scenarios }, name) => scenarios.filter(({ rig }) => rig ==
 
 it('gives one true report of 8 rigs, one of which is killed while its motor turns', { timeout: 300_000 }, async () => {
   const drives = {};
-  for (let n = 1; n <= 8; n++) drives[`r${n}`] = await host(n === 8 ? 'myactuator' : 'stm32-mcp', { tcp: n <= 4 });
+  for (let n = 1; n <= 8; n++) drives[`r${n}`] = await hostDrive(n === 8 ? 'myactuator' : 'stm32-mcp', { tcp: n <= 4 });
   const servoOnly = ['Given a MyActuator drive', 'Then the drive reports no fault'];
   const nowhere = ['Given an ALIENTEK drive', 'Then the drive reports no fault'];
   const rack = rackOf(drives, [quick, gated, quick, servoOnly, nowhere], '--hang-timeout', '1 min');
@@ -81,7 +81,7 @@ it('gives one true report of 8 rigs, one of which is killed while its motor turn
 it('stops rigs that hang, names one that is unplugged, and gives their share to the one that is left', async () => {
   const drives = {};
   for (const name of ['good', 'looping', 'frozen', 'pulled'])
-    drives[name] = await host('stm32-mcp', { tcp: name !== 'pulled' });
+    drives[name] = await hostDrive('stm32-mcp', { tcp: name !== 'pulled' });
   const first = [...gated, 'And the rig "looping" is stuck in a loop', 'Then the drive reports no fault'];
   const rack = rackOf(drives, [first, first, first, first, quick, quick, quick], '--split', '--hang-timeout', '8 s');
   await rack.turning();
@@ -102,7 +102,7 @@ it('stops rigs that hang, names one that is unplugged, and gives their share to 
 it("stops the motor itself if the guardian has died too, while a step's program lives on", {
   timeout: 60_000,
 }, async () => {
-  const drives = { a: await host('stm32-mcp', { tcp: true }) };
+  const drives = { a: await hostDrive('stm32-mcp', { tcp: true }) };
   const rack = rackOf(drives, [[...turn, 'And a step starts a logger', 'And the gate opens']]);
   const logger = Number((await rack.printed(/logger is process (\d+)/))[1]);
   onTestFinished(() => void process.kill(logger));
@@ -124,7 +124,7 @@ it.each([
   ['SIGTERM', 143],
   ['SIGKILL', null],
 ])('stops every motor when the rack itself gets %s', async (signal, exitCode) => {
-  const drives = { a: await host('stm32-mcp', { tcp: true }), b: await host('stm32-mcp') };
+  const drives = { a: await hostDrive('stm32-mcp', { tcp: true }), b: await hostDrive('stm32-mcp') };
   const rack = rackOf(drives, [quick, [...turn, 'And I wait 10 min'], quick]);
   await rack.turning();
   rack.child.kill(signal);
@@ -142,7 +142,7 @@ it.each([
 });
 
 it('leaves no motor running when it is killed while a rig hangs', async () => {
-  const drives = { a: await host('stm32-mcp') };
+  const drives = { a: await hostDrive('stm32-mcp') };
   const hangs = [...turn, 'And I wait 1 s', 'And a step says so', 'And the rig "a" is stuck in a loop'];
   const rack = rackOf(drives, [hangs], '--hang-timeout', '8 s');
   await rack.printed(/about to hang/);

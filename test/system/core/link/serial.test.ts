@@ -65,7 +65,7 @@ describe('opening a serial port', () => {
       link.send(Uint8Array.of(turn));
       await link.close();
     }
-    await atB.hears([1, 2, 3]);
+    await atB.receives([1, 2, 3]);
   });
 
   it('drops what came before it was opened and while it settled', async () => {
@@ -77,7 +77,7 @@ describe('opening a serial port', () => {
     board.send(Uint8Array.of(2));
     const atA = record(await opening, byteTraffic);
     board.send(Uint8Array.of(3));
-    await atA.hears([3]);
+    await atA.receives([3]);
   });
 });
 

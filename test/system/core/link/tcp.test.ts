@@ -3,7 +3,7 @@ import { connect, createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it } from 'vitest';
 import { feature, launch, project, start } from '../../../helpers/drivespec';
-import { host, until } from '../../../helpers/hosted-drives';
+import { hostDrive, until } from '../../../helpers/hosted-drives';
 
 async function freePort() {
   const server = createServer().listen(0, '127.0.0.1');
@@ -24,16 +24,16 @@ async function listens(port) {
 }
 
 it("runs a motor through ser2net, where a killed run's guardian reaches it too", async () => {
-  const board = await host('stm32-mcp');
+  const board = await hostDrive('stm32-mcp');
   const port = await freePort();
   const turn = ['Given a drive', 'When I run the motor at 300 rpm'];
   const cwd = project({
     'ser2net.yaml': `connection: &spindle
   accepter: tcp,127.0.0.1,${port}
-  connector: serialdev,${board.written.link.path},115200n81,local
+  connector: serialdev,${board.config.link.path},115200n81,local
   options: { kickolduser: true, chardelay: false }
 `,
-    'rig.yaml': { drives: { board: { ...board.written, link: { type: 'tcp', port, latency: '1 s' } } } },
+    'rig.yaml': { drives: { board: { ...board.config, link: { type: 'tcp', port, latency: '1 s' } } } },
     'hold.feature': feature([...turn, 'Then the speed reaches 300 rpm ± 10 % within 20 s']),
     'long.feature': feature([...turn, 'And I wait 10 min']),
   });

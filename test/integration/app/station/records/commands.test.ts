@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { drivespec } from '../../../../helpers/drivespec';
-import { createDatabase, current, opened, testStart } from '../../../../helpers/records';
+import { createDatabase, current, openTestStore, testStart } from '../../../../helpers/records';
 
 const hostile = '=<b>\x1b[2J\u009b';
 const line = () =>
@@ -54,7 +54,7 @@ test('list, show and stats print text as text, in local time', async () => {
 
 test('exports hold every finished record, and none that is under way', async () => {
   const db = await line();
-  (await opened(db)).begin(testStart('busy'));
+  (await openTestStore(db)).begin(testStart('busy'));
   const [csv, htf] = await Promise.all([
     records(db, 'export', '--format', 'csv', '--out', 'all.csv'),
     records(db, 'export', '--format', 'openhtf'),

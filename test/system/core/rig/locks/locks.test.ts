@@ -4,15 +4,15 @@ import { expect, it, onTestFinished } from 'vitest';
 import { readRigFile } from '../../../../../core/rig/config/rig-file';
 import { OpenRig } from '../../../../../core/rig/session/open-rig';
 import { feature, launch, project, readReports, start } from '../../../../helpers/drivespec';
-import { childPids, host, rigOf, runners, until } from '../../../../helpers/hosted-drives';
+import { childPids, hostDrive, rigFor, runners, until } from '../../../../helpers/hosted-drives';
 
 /** A run that holds a turning motor, and a way to start others on it. */
 async function heldDrive(options) {
-  const board = await host('stm32-mcp', options);
-  const { link } = board.written;
+  const board = await hostDrive('stm32-mcp', options);
+  const { link } = board.config;
   const cwd = project({
-    'first.yaml': rigOf({ board }),
-    'rig.yaml': { drives: { same: { ...board.written, link: link.path ? { ...link, path: 'alias' } : link } } },
+    'first.yaml': rigFor({ board }),
+    'rig.yaml': { drives: { same: { ...board.config, link: link.path ? { ...link, path: 'alias' } : link } } },
     'long.feature': feature(['Given a drive', 'When I run the motor at 200 rpm', 'And I wait 10 min']),
     'test.feature': feature(['Given a drive', 'Then the speed is below 10 rpm']),
     'steps.cjs': '',

@@ -1,16 +1,16 @@
 import { describe, expect, it } from 'vitest';
 import { drivespec, feature, project } from '../../../../helpers/drivespec';
-import { activeDrives, host, rigOf, runOn, spin } from '../../../../helpers/hosted-drives';
+import { activeDrives, hostDrive, rigFor, runOn, spin } from '../../../../helpers/hosted-drives';
 
 const hold = ['And the test sees "the end"', 'And I wait 10 min'];
 const onDrives = (drives, args, files = {}) =>
-  drivespec([...args, '--rig', 'rig.yaml'], { cwd: project({ 'rig.yaml': rigOf(drives), ...files }) });
+  drivespec([...args, '--rig', 'rig.yaml'], { cwd: project({ 'rig.yaml': rigFor(drives), ...files }) });
 
 it('the guardian puts back the settings of each family', async () => {
   const drives = {
-    board: await host('stm32-mcp'),
-    pump: await host('alientek'),
-    servo: await host('myactuator', { allow: ['rom-write'] }),
+    board: await hostDrive('stm32-mcp'),
+    pump: await hostDrive('alientek'),
+    servo: await hostDrive('myactuator', { allow: ['rom-write'] }),
   };
   const changes = [
     ['board', 'When I write 3000 to register SPEED_KP', 'Then register SPEED_KP reads 3000'],
@@ -29,7 +29,7 @@ it('the guardian puts back the settings of each family', async () => {
 
 describe('a runner that does not run', () => {
   it('is woken if it is suspended, and ends with its reports', async () => {
-    const board = await host('stm32-mcp');
+    const board = await hostDrive('stm32-mcp');
     const run = await runOn({ board }, [[...spin('board'), ...hold]], {
       sees: { 'the end': (child) => child.kill('SIGSTOP') },
     });
@@ -38,7 +38,7 @@ describe('a runner that does not run', () => {
   });
 
   it('is killed if it hangs for longer than the watchdog, and the guardian says why', async () => {
-    const board = await host('stm32-mcp', { watchdog: '3 s' });
+    const board = await hostDrive('stm32-mcp', { watchdog: '3 s' });
     const run = await runOn({ board }, [[...spin('board'), 'And a step never returns']]);
     expect(run.stderr).toContain(
       'It hung for 3 s (watchdog) while a motor could turn, and was killed. Its guardian has stopped',
@@ -49,7 +49,7 @@ describe('a runner that does not run', () => {
 
 describe('a sensorless drive with no tachometer', () => {
   const sensorless = () =>
-    host('stm32-mcp', { firmware: 'mcsdk-5.4', limits: { speed: '2000 rpm' }, coastTime: '3 s' });
+    hostDrive('stm32-mcp', { firmware: 'mcsdk-5.4', limits: { speed: '2000 rpm' }, coastTime: '3 s' });
 
   it("is at rest when the next scenario starts, though the drive's own speed is 0 long before", async () => {
     const board = await sensorless();

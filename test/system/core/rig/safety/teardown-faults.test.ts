@@ -6,8 +6,8 @@ import {
   activeDrives,
   childPids,
   everyFamily,
-  host,
-  rigOf,
+  hostDrive,
+  rigFor,
   runners,
   runOn,
   spin,
@@ -20,7 +20,7 @@ const kill = (child) => child.kill('SIGKILL');
 
 describe('the guardian', () => {
   it('stops a servo under its new id, on a port that takes long to settle', async () => {
-    const servo = await host('myactuator', { allow: ['rom-write'], link: { settle: '1 s' } });
+    const servo = await hostDrive('myactuator', { allow: ['rom-write'], link: { settle: '1 s' } });
     const steps = ['Given a drive', 'When I change the id to 7', 'And I reset the drive', ...spin('servo'), ...hold];
     const run = await runOn({ servo }, [steps], { sees: { 'the end': kill } });
     expect(run.stderr).toContain('Its guardian has stopped the drive "servo"');
@@ -28,8 +28,8 @@ describe('the guardian', () => {
   });
 
   it('switches off a servo whose enable was under way', async () => {
-    const servo = await host('myactuator');
-    const enabled = () => servo.heard.some(({ hex }) => hex.startsWith('88'));
+    const servo = await hostDrive('myactuator');
+    const enabled = () => servo.received.some(({ hex }) => hex.startsWith('88'));
     const steps = ['Given a drive', 'And the test sees "the start"', 'When I enable the motor'];
     await runOn({ servo }, [steps], { sees: { 'the start': (child) => void until(enabled).then(() => kill(child)) } });
     await activeDrives({ servo }, 3000);
@@ -38,7 +38,7 @@ describe('the guardian', () => {
   });
 
   it('is missed when it is killed: the runner stops the motor, and exits with 3', async () => {
-    const board = await host('stm32-mcp');
+    const board = await hostDrive('stm32-mcp');
     const sees = { 'the end': (child) => process.kill(childPids(child)[0], 'SIGKILL') };
     const run = await runOn({ board }, [[...spin('board'), ...hold]], { sees });
     expect(run.output).toContain('has itself ended (SIGKILL)');
@@ -48,8 +48,8 @@ describe('the guardian', () => {
 
   it('starts only for a real link, sends nothing after reads, and is not left behind', async () => {
     const drives = {
-      model: { written: { protocol: 'stm32-mcp', link: { type: 'simulator' } } },
-      board: await host('stm32-mcp'),
+      model: { config: { protocol: 'stm32-mcp', link: { type: 'simulator' } } },
+      board: await hostDrive('stm32-mcp'),
     };
     const children = [];
     const look = 'Then the test sees "children"';
@@ -62,7 +62,7 @@ describe('the guardian', () => {
     expect(children).toEqual([[], [expect.any(Number)]]);
     expect(() => process.kill(children[1][0], 0)).toThrow('ESRCH');
     // GET_FW_VERSION, and GET_REG of FLAGS.
-    expect(drives.board.heard.map(({ hex }) => hex).join('')).toBe('0c000c' + '02010104');
+    expect(drives.board.received.map(({ hex }) => hex).join('')).toBe('0c000c' + '02010104');
   });
 });
 
@@ -77,7 +77,7 @@ it('drivespec stop stops each family after both the runner and its guardian were
   await runOn(drives, [[...spinAll, ...hold]], { sees: { 'the end': killBoth } });
   await until(drives.aligning.turns);
   expect(await activeDrives(drives, 100)).toEqual(Object.keys(drives));
-  const rig = rigOf(drives);
+  const rig = rigFor(drives);
   rig.drives.gone = { protocol: 'alientek', link: { type: 'serial', path: 'no-such-port' } };
   const stop = await drivespec(['stop', '--rig', 'rig.yaml'], { cwd: project({ 'rig.yaml': rig }) });
   expect(await activeDrives(drives), stop.output).toEqual([]);
@@ -89,10 +89,10 @@ it('drivespec stop stops each family after both the runner and its guardian were
 it.each(Object.entries(runners))(
   'under %s, an unplugged drive halts the rig, and the others stop',
   async (_, runner) => {
-    const drives = { board: await host('stm32-mcp'), pump: await host('alientek') };
+    const drives = { board: await hostDrive('stm32-mcp'), pump: await hostDrive('alientek') };
     const scenarios = [[...spin('board', 'pump'), ...hold], spin('pump')];
     const run = await runOn(drives, scenarios, { runner, sees: { 'the end': drives.board.unplug } });
-    expect(run.output).toContain(`The serial port ${drives.board.written.link.path} was unplugged`);
+    expect(run.output).toContain(`The serial port ${drives.board.config.link.path} was unplugged`);
     expect(run.output).toContain('THE MOTOR MAY STILL BE RUNNING: the stop of the drive "board"');
     expect(run.seen).toEqual(['turning', 'the end']);
     expect(await activeDrives(drives, 100)).toEqual(['board']);
@@ -101,8 +101,8 @@ it.each(Object.entries(runners))(
 );
 
 it('a link that is lost and comes back carries the stop, and the settings go back', async () => {
-  const board = await host('stm32-mcp', { tcp: true });
-  const { port } = board.written.link;
+  const board = await hostDrive('stm32-mcp', { tcp: true });
+  const { port } = board.config.link;
   const sockets = [];
   const relay = createServer((near) => {
     const far = connect(port, '127.0.0.1');
@@ -118,7 +118,7 @@ it('a link that is lost and comes back carries the stop, and the settings go bac
   }).listen(0, '127.0.0.1');
   onTestFinished(() => void relay.close());
   await once(relay, 'listening');
-  board.written.link.port = relay.address().port;
+  board.config.link.port = relay.address().port;
   const scenarios = [
     ['Given a drive', 'When I write 3000 to register SPEED_KP', ...spin('board'), ...hold],
     ['Given a drive', 'Then register SPEED_KP reads 4000'],

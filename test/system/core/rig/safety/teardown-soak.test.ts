@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it } from 'vitest';
 import { Noise } from '../../../../../core/simulator/noise';
 import { project } from '../../../../helpers/drivespec';
-import { host, runners, runOn } from '../../../../helpers/hosted-drives';
+import { hostDrive, runners, runOn } from '../../../../helpers/hosted-drives';
 import { ptyPair } from '../../../../helpers/pty';
 
 const seed = Number(process.env.ENDINGS_SEED ?? 1);
@@ -108,7 +108,7 @@ async function runOnce(index) {
   const below = (limit) => Math.floor(((noise.next() + 1) / 2) * limit);
   const [name, make, lastSteps, keys] = processEndings[index % processEndings.length];
   const [protocol, build] = families[(index + seed) % families.length];
-  const drive = await host(protocol, { limits: { speed: '2000 rpm' }, ...build, ...keys });
+  const drive = await hostDrive(protocol, { limits: { speed: '2000 rpm' }, ...build, ...keys });
   const start = () => [
     'Given a drive',
     'When I run the motor at 200 rpm',

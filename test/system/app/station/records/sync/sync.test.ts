@@ -11,7 +11,7 @@ import {
   current,
   minute,
   newPath,
-  opened,
+  openTestStore,
   readAllRecords,
   readStats,
   testEnd,
@@ -64,7 +64,7 @@ test('the server gives the same records, statistics and exports as the file', as
 test('syncs that run at once, from several stations, copy each finished record once', async () => {
   const { url, sql } = cluster.newDatabase();
   const [a, b] = [await many(230, 'A'), await many(30, 'B')];
-  const store = await opened(b);
+  const store = await openTestStore(b);
   const retest = store.begin(testStart('A0', { station: 'B', startedAt: minute(999) }));
   store.finish(store.begin(testStart('B30')).id, testEnd('pass'));
   const results = await Promise.all([a, a, b, a, b].map((db) => sync(db, url)));
@@ -102,7 +102,7 @@ test.each([
 test('the background sync outlasts a server that is down, and sends the last record as it stops', async () => {
   const { url, sql } = cluster.newDatabase();
   const db = await many(12, 'A');
-  const store = await opened(db);
+  const store = await openTestStore(db);
   const notices = [];
   cluster.stop();
   const background = startBackgroundSync(db, url, (notice) => notices.push(notice));
@@ -120,7 +120,7 @@ test('the background sync outlasts a server that is down, and sends the last rec
 test('the background sync refills a server that is restored from a backup, with or without a new record', async () => {
   const { url, sql, backUp } = cluster.newDatabase();
   const db = await many(1, 'A');
-  const store = await opened(db);
+  const store = await openTestStore(db);
   const add = (serial) => store.finish(store.begin(testStart(serial)).id, testEnd('pass'));
   await sync(db, url);
   const restore = backUp();
