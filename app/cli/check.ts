@@ -9,15 +9,12 @@ import { paint } from './common/terminal';
 type Flags = Pick<SharedFlags, 'rig' | 'drive' | 'steps' | 'limits' | 'variant' | 'readyMade' | 'strict' | 'json'>;
 
 async function findMistakes(paths: readonly string[], flags: Flags): Promise<CheckReport> {
-  const [{ checkSpecs }, { StepLibrary }, { loadRig }, { driveNamed }, { loadLimits }, { sentences }] =
-    await Promise.all([
-      import('../runner/check'),
-      import('../../support/cucumber/step-library'),
-      import('../../support/scenario/run'),
-      import('../../core/rig/config/rig'),
-      import('../../core/files/limits-file'),
-      import('../../steps/catalogue'),
-    ]);
+  const { checkSpecs } = await import('../runner/check');
+  const { StepLibrary } = await import('../../support/cucumber/step-library');
+  const { loadRig } = await import('../../support/scenario/run');
+  const { driveNamed } = await import('../../core/rig/config/rig');
+  const { loadLimits } = await import('../../core/files/limits-file');
+  const { sentences } = await import('../../steps/catalogue');
   const rig = await loadRig(flags.rig);
   if (flags.drive !== undefined) driveNamed(rig, flags.drive);
   const limits = await loadLimits({ limitsFile: flags.limits, variant: flags.variant });

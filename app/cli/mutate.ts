@@ -46,10 +46,8 @@ async function checkHealthy(
 }
 
 async function mutate(paths: readonly string[], flags: Flags): Promise<number> {
-  const [{ defectCatalogue }, { catalogueText, summarizeMutants, verdictsText }] = await Promise.all([
-    import('../mutation/mutation-rig'),
-    import('../mutation/mutation-report'),
-  ]);
+  const { defectCatalogue } = await import('../mutation/mutation-rig');
+  const { catalogueText, summarizeMutants, verdictsText } = await import('../mutation/mutation-report');
   const catalogue = defectCatalogue(flags.defect);
   const print = (defects: object, text: string): unknown =>
     process.stdout.write(`${flags.json ? JSON.stringify({ defects }, null, 2) : text}\n`);
@@ -57,16 +55,13 @@ async function mutate(paths: readonly string[], flags: Flags): Promise<number> {
     print(catalogue, catalogueText(catalogue));
     return 0;
   }
-  const [{ Mutation }, { select }, { loadRig }, { StepLibrary }, { sentences }, { catchEndings }, { catchStrayExits }] =
-    await Promise.all([
-      import('../mutation/mutation'),
-      import('../../support/gherkin/features'),
-      import('../../support/scenario/run'),
-      import('../../support/cucumber/step-library'),
-      import('../../steps/catalogue'),
-      import('../../support/scenario/process-signals'),
-      import('../../support/scenario/stray-exits'),
-    ]);
+  const { Mutation } = await import('../mutation/mutation');
+  const { select } = await import('../../support/gherkin/features');
+  const { loadRig } = await import('../../support/scenario/run');
+  const { StepLibrary } = await import('../../support/cucumber/step-library');
+  const { sentences } = await import('../../steps/catalogue');
+  const { catchEndings } = await import('../../support/scenario/process-signals');
+  const { catchStrayExits } = await import('../../support/scenario/stray-exits');
   // What a user's step logs must not get into the JSON.
   if (flags.json) globalThis.console = new console.Console(process.stderr);
   const testCases = select(parseSelection(paths, flags));
@@ -119,7 +114,7 @@ export function mutateCommand(program: Command): void {
       examples('drivespec mutate my.feature', 'drivespec mutate --ready-made --defect ignores-stop --all'),
     )
     .action(async (paths: readonly string[], flags: Flags) => {
-      // Should the process end before there is a verdict, that is no pass.
+      // If the process ends before there is a verdict, it must not exit with 0.
       process.exitCode = exitCodes.spec;
       process.exitCode = await mutate(paths, flags);
     });

@@ -1,13 +1,13 @@
 import { join } from 'node:path';
 import { type Command, Option } from 'commander';
-import { errorMessage, exitCodes } from '../../core/base/errors';
-import { examples, parseSelection, repeated, type SharedFlags, withOptions } from './common/options';
-import { version } from './common/package';
+import { exitCodes } from '../../core/base/errors';
+import { examples, parseSelection, repeated, withOptions } from './common/options';
 import { createProgressReporter } from './common/progress';
-import { positiveTimeMs, type ReportFlags, withReportOptions } from './common/report-options';
-import { allureReportLine } from './report';
+import { positiveTimeMs, withReportOptions } from './common/report-options';
+import { type RunFlags, toRunOptions } from './common/run-options';
+import { printAllureReport } from './report';
 
-interface Flags extends ReportFlags, Omit<SharedFlags, 'rig' | 'drive' | 'json'> {
+interface Flags extends RunFlags {
   readonly features?: readonly string[];
   readonly split?: boolean;
   readonly hangTimeout: number;
@@ -16,43 +16,26 @@ interface Flags extends ReportFlags, Omit<SharedFlags, 'rig' | 'drive' | 'json'>
 async function rack(rigFiles: readonly string[], flags: Flags): Promise<void> {
   const { runRack } = await import('../rack/reported-rack');
   const progress = await createProgressReporter();
-  // Should the process end before there is a verdict, that is no pass.
+  // If the process ends before there is a verdict, it must not exit with 0.
   process.exitCode = exitCodes.rig;
   const summary = await runRack(
     {
       rigFiles,
       program: join(__dirname, '../rack/rack-process.js'),
+      ...toRunOptions(flags),
       selection: parseSelection(flags.features ?? [], flags),
       split: flags.split,
-      strict: flags.strict,
-      stepFiles: flags.steps,
-      limitsFile: flags.limits,
-      variant: flags.variant,
-      seed: flags.seed,
-      waitMs: flags.wait,
       hangMs: flags.hangTimeout,
-      retry: flags.retry,
-      repeat: flags.repeat,
-      forMs: flags.for,
-      baseline: flags.baseline,
-      requirementUrl: flags.reqUrl || undefined,
-      runId: flags.runId || undefined,
-      folder: flags.out,
-      toolVersion: version,
     },
     progress,
   );
   progress.end(summary, flags.out);
   process.exitCode = summary.exitCode;
-  if (!flags.allure || summary.verdict === 'aborted') return;
-  process.stdout.write(`${await allureReportLine(flags.out).catch(errorMessage)}\n`);
+  if (flags.allure && summary.verdict !== 'aborted') await printAllureReport(flags.out);
 }
 
 export function rackCommand(program: Command): void {
-  const hangTimeout = new Option(
-    '--hang-timeout <time>',
-    "kill a rig's process that gives no sign of life for this long",
-  );
+  const hangTimeout = new Option('--hang-timeout <time>', "kill a rig's process that sends no heartbeat for this long");
   const command = program
     .command('rack')
     .description('run specs on several rigs at once, with one report')

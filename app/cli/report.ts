@@ -6,12 +6,12 @@ import { examples, withOptions } from './common/options';
 import { createProgressReporter } from './common/progress';
 import { type ReportFlags, withReportOptions } from './common/report-options';
 
-/** Builds Allure's report if it can be built, and gives the line that tells the user where to look. */
-export async function allureReportLine(folder: string): Promise<string> {
+/** Builds Allure's report if it can be built, and prints where to look. A failure does not change the verdict. */
+export async function printAllureReport(folder: string): Promise<void> {
   const { buildAllureReport } = await import('../../core/reporters/allure/allure-report');
-  const page = await buildAllureReport(folder);
-  if (page) return `Allure report: ${page}`;
-  return `Allure's report needs Java, which was not found. Open ${join(folder, 'report.html')} instead.`;
+  const noJava = `Allure's report needs Java, which was not found. Open ${join(folder, 'report.html')} instead.`;
+  const line = await buildAllureReport(folder).then((page) => (page ? `Allure report: ${page}` : noJava), errorMessage);
+  process.stdout.write(`${line}\n`);
 }
 
 interface Flags extends ReportFlags {
@@ -21,11 +21,9 @@ interface Flags extends ReportFlags {
 }
 
 async function report(named: readonly string[], flags: Flags): Promise<void> {
-  const [{ mergeRuns, noResultsMessage }, { journalName }, progress] = await Promise.all([
-    import('../../core/reporters/merge'),
-    import('../../core/results/journal'),
-    createProgressReporter(),
-  ]);
+  const { mergeRuns, noResultsMessage } = await import('../../core/reporters/merge');
+  const { journalName } = await import('../../core/results/journal');
+  const progress = await createProgressReporter();
   const [first = 'reports', ...others] = named;
   const folders = [first, ...others];
   const journals = folders.map((folder) => join(folder, journalName));
@@ -41,7 +39,7 @@ async function report(named: readonly string[], flags: Flags): Promise<void> {
   });
   progress.end(summary, out);
   process.exitCode = summary.exitCode;
-  if (flags.allure) process.stdout.write(`${await allureReportLine(out).catch(errorMessage)}\n`);
+  if (flags.allure) await printAllureReport(out);
 }
 
 export function reportCommand(program: Command): void {

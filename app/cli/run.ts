@@ -1,59 +1,43 @@
 import { existsSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import type { Command } from 'commander';
-import { errorMessage, exitCodes } from '../../core/base/errors';
+import { exitCodes } from '../../core/base/errors';
 import type { Shard } from '../../core/results/model';
 import { TerminalOperator } from '../../support/scenario/terminal-operator';
 import { examples, featurePaths, parseSelection, type SharedFlags, withOptions } from './common/options';
-import { version } from './common/package';
 import { createProgressReporter } from './common/progress';
-import { type ReportFlags, shard, withReportOptions } from './common/report-options';
-import { allureReportLine } from './report';
+import { shard, withReportOptions } from './common/report-options';
+import { type RunFlags, toRunOptions } from './common/run-options';
+import { printAllureReport } from './report';
 
-interface Flags extends ReportFlags, Omit<SharedFlags, 'json'> {
+interface Flags extends RunFlags, Pick<SharedFlags, 'rig' | 'drive'> {
   readonly failFast?: boolean;
   readonly shard?: Shard;
 }
 
 async function run(paths: readonly string[], flags: Flags): Promise<void> {
-  const [{ runAndReport }, { sentences }, progress] = await Promise.all([
-    import('../runner/reported-run'),
-    import('../../steps/catalogue'),
-    createProgressReporter(),
-  ]);
+  const { runAndReport } = await import('../runner/reported-run');
+  const { sentences } = await import('../../steps/catalogue');
+  const progress = await createProgressReporter();
   // Whoever has just put a real port in the file that `init` wrote may take this run for a test of the hardware.
   if (flags.rig === undefined && existsSync('rig.yaml'))
     process.stdout.write('Note: rig.yaml is used only with --rig rig.yaml.\n');
-  // Should the process end before there is a verdict, that is no pass.
+  // If the process ends before there is a verdict, it must not exit with 0.
   process.exitCode = exitCodes.spec;
   const startMs = performance.now();
   const ticker = setInterval(() => progress.tick(performance.now() - startMs), 1000).unref();
   const summary = await runAndReport(sentences, progress, {
+    ...toRunOptions(flags),
     selection: parseSelection(paths, flags),
     rigFile: flags.rig,
     driveName: flags.drive,
-    limitsFile: flags.limits,
-    variant: flags.variant,
     operator: isatty(0) && isatty(1) ? new TerminalOperator(process.stdin, (text) => progress.prompt(text)) : undefined,
-    stepFiles: flags.steps,
-    seed: flags.seed,
     failFast: flags.failFast,
-    strict: flags.strict,
     shard: flags.shard,
-    retry: flags.retry,
-    repeat: flags.repeat,
-    forMs: flags.for,
-    waitMs: flags.wait,
-    baseline: flags.baseline,
-    requirementUrl: flags.reqUrl || undefined,
-    runId: flags.runId || undefined,
-    folder: flags.out,
-    toolVersion: version,
   });
   clearInterval(ticker);
   process.exitCode = summary.exitCode;
-  if (!flags.allure || summary.verdict === 'aborted') return;
-  process.stdout.write(`${await allureReportLine(flags.out).catch(errorMessage)}\n`);
+  if (flags.allure && summary.verdict !== 'aborted') await printAllureReport(flags.out);
 }
 
 export function runCommand(program: Command): void {

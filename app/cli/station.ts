@@ -46,10 +46,8 @@ async function answeredBy(flags: Flags, write: Write): Promise<StationOptions['a
 }
 
 async function open(plan: string, flags: Flags, write: Write): Promise<OpenStation> {
-  const [{ openStation }, { sentences }] = await Promise.all([
-    import('../station/open-station'),
-    import('../../steps/catalogue'),
-  ]);
+  const { openStation } = await import('../station/open-station');
+  const { sentences } = await import('../../steps/catalogue');
   return openStation(sentences, {
     ...flags,
     plan,
@@ -65,10 +63,8 @@ async function open(plan: string, flags: Flags, write: Write): Promise<OpenStati
 
 /** Exit code 0 means PASS, so a command never ends with it. */
 async function testOneUnit(station: Station, scanned: string): Promise<number> {
-  const [{ parseCommand }, { cleanScan }] = await Promise.all([
-    import('../station/operator-commands'),
-    import('../station/serial-number'),
-  ]);
+  const { parseCommand } = await import('../station/operator-commands');
+  const { cleanScan } = await import('../station/serial-number');
   const command = parseCommand(cleanScan(scanned));
   if (!command) return (await station.scan(scanned)).exitCode;
   const { ready } = await command.run(station);
@@ -76,7 +72,7 @@ async function testOneUnit(station: Station, scanned: string): Promise<number> {
   return exitCodes.spec;
 }
 
-/** Takes units in the way that the flags choose, until there are no more. Gives the exit code. */
+/** Tests units from the input that the flags choose, until there are no more. Gives the exit code. */
 async function testUnits(station: Station, flags: Flags, write: Write, stopSignal: AbortSignal): Promise<number> {
   if (flags.stdin) {
     await (await import('../station/json-lines')).answerLines(station, process.stdin, write, stopSignal);
@@ -131,10 +127,8 @@ async function serve(opened: OpenStation, flags: Flags, write: Write, stopSignal
 }
 
 async function runStation(plan: string, flags: Flags): Promise<number> {
-  const [{ catchEndings }, { catchStrayExits }] = await Promise.all([
-    import('../../support/scenario/process-signals'),
-    import('../../support/scenario/stray-exits'),
-  ]);
+  const { catchEndings } = await import('../../support/scenario/process-signals');
+  const { catchStrayExits } = await import('../../support/scenario/stray-exits');
   // V8 would let garbage grow to four times the live heap over the first thousand units, which looks like a leak.
   setFlagsFromString('--heap-growing-percent=50');
   const write = claimOutput(flags.stdin);
@@ -182,7 +176,7 @@ export function stationCommand(program: Command): void {
       ),
     )
     .action(async (plan: string, flags: Flags) => {
-      // Should the process end before there is a verdict, that is no pass.
+      // If the process ends before there is a verdict, it must not exit with 0.
       process.exitCode = exitCodes.spec;
       process.exitCode = await runStation(plan, flags);
     });

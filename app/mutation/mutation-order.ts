@@ -1,6 +1,6 @@
 import type { ReviewedScenario } from '../runner/reviewed-scenario';
 
-/** Words cut to a stem, so that "latched" finds "latches". */
+/** Words reduced to a stem, so that "latched" finds "latches". */
 function extractStems(text: string): Set<string> {
   return new Set((text.toLowerCase().match(/[a-z_]{3,}/g) ?? []).map((word) => word.replace(/(ing|ed|es|s|e)$/, '')));
 }

@@ -1,4 +1,4 @@
-import { oneLine } from '../../core/base/plain-text';
+import { alignColumns, oneLine } from '../../core/base/plain-text';
 import { plural } from '../../core/results/wording';
 import type { Detection, MutantResult } from './mutation';
 import type { CatalogueEntry } from './mutation-rig';
@@ -28,23 +28,12 @@ export function summarizeMutants(results: readonly MutantResult[]): DefectVerdic
   });
 }
 
-function columns(rows: readonly (readonly string[])[]): string[] {
-  const widthOf = (column: number): number => rows.reduce((most, row) => Math.max(most, row[column]?.length ?? 0), 0);
-  const widths = rows[0]?.map((_, column) => widthOf(column)) ?? [];
-  return rows.map((row) =>
-    row
-      .map((cell, column) => cell.padEnd(widths[column] ?? 0))
-      .join('  ')
-      .trimEnd(),
-  );
-}
-
 export function catalogueText(catalogue: readonly CatalogueEntry[]): string {
   const rows = catalogue.map(({ name, protocols, about }) => [name, protocols.join(', '), about]);
-  return [...columns(rows), '', plural(catalogue.length, 'defect')].join('\n');
+  return [...alignColumns(rows), '', plural(catalogue.length, 'defect')].join('\n');
 }
 
-/** Survivors come last, where they are seen. */
+/** Surviving defects come last, so that they are seen. */
 export function verdictsText(verdicts: readonly DefectVerdict[], seed: number): string {
   const catches = verdicts.flatMap(({ name, protocols }) =>
     protocols.flatMap(({ protocol, by }) =>
@@ -60,7 +49,8 @@ export function verdictsText(verdicts: readonly DefectVerdict[], seed: number): 
       const where = protocols.filter(({ caught }) => !caught).map(({ protocol }) => protocol);
       return [`✗ ${name}`, where.join(', '), about];
     });
-  const section = (title: string, rows: string[][]): string[] => (rows.length > 0 ? [title, ...columns(rows), ''] : []);
+  const section = (title: string, rows: string[][]): string[] =>
+    rows.length > 0 ? [title, ...alignColumns(rows), ''] : [];
   return [
     ...section('Caught:', catches),
     ...section('Survived:', survivors),

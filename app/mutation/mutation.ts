@@ -70,7 +70,7 @@ export class Mutation implements Endable {
     }
     await healthy.close();
     const summary = tally.summary(healthy);
-    // Specs that check nothing are no pass, but what they would miss can still be shown.
+    // Specs that check nothing have not passed, but what they would miss can still be shown.
     const onlyUnchecked =
       this.passed.length > 0 && summary.counts.skipped === testCases.length && !healthy.problems.length;
     return onlyUnchecked ? { ...summary, problems: [], exitCode: 0 } : summary;

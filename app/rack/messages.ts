@@ -4,7 +4,7 @@ import type { DriveConfig } from '../../core/rig/config/rig';
 import type { Selection } from '../../support/gherkin/features';
 import type { Diagnostic } from '../../support/scenario/result-without';
 
-/** What a rig's process is to do. The rig comes checked, so that the process need not load the schema. */
+/** What a rig's process is to do. The rig is already validated, so that the process need not load the schema. */
 export interface Job extends LimitsOptions {
   readonly rig: { readonly name: string; readonly drives: readonly Pick<DriveConfig, 'name' | 'written'>[] };
   readonly rigFile: string;
@@ -19,7 +19,7 @@ export interface Job extends LimitsOptions {
   readonly retry?: number;
 }
 
-/** How one scenario stands with one rig. */
+/** Whether one rig can run one scenario. */
 export interface Eligibility {
   /** `file:line`, to be sure that the rack and the rig mean the same one. */
   readonly location: string;

@@ -29,7 +29,7 @@ async function stopUnguarded(drives: readonly DriveConfig[], busy: string | unde
 }
 
 /**
- * Sees to it that the drives of a dead process are safe, and says how they stand. Its guardian does that and leaves a
+ * Makes sure that the drives of a dead process are safe, and describes their state. Its guardian does that and leaves a
  * report; without one it is done here. `guardianEnded` resolves when the guardian, if there was one, has ended.
  */
 export async function stopOrphanedDrives(

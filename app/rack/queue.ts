@@ -8,7 +8,7 @@ export interface QueueItem {
   readonly rigs: readonly string[];
 }
 
-/** Scenarios that wait for a rig. None is handed out before a rig is free for it, so a broken rig strands none. */
+/** Scenarios that wait for a rig. None is assigned before a rig is free for it, so a broken rig blocks none. */
 export class Queue {
   private readonly entries: { readonly item: QueueItem; started: number }[];
   private startMs: number | undefined;
@@ -39,7 +39,7 @@ export class Queue {
     for (const entry of this.entries) if (entry.item.index === index) entry.started = Infinity;
   }
 
-  /** Those that are still owed a run. */
+  /** Those that still have to run. */
   left(): QueueItem[] {
     const required = this.timeIsUp() ? 1 : (this.soak.repeat ?? 1);
     return this.entries.filter(({ started }) => started < required).map(({ item }) => item);

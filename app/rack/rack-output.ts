@@ -57,10 +57,7 @@ export class RackOutput {
       clearEarlierRigs(folder);
       // That clears the last run's outputs.
       new Reports(folder, start);
-      const journal = new Journal(join(folder, journalName));
-      journal.append({ format: 1, start });
-      if (baseline) journal.append({ baseline });
-      return journal;
+      return Journal.begin(folder, start, baseline);
     });
     this.outputs = new Map(rigs.map((rig) => [rig.name, new RunOutput(rig.folder, makeRunStart(options, [rig]))]));
   }

@@ -28,7 +28,7 @@ export interface RackOptions extends SoakOptions, Omit<Job, 'rig' | 'rigFile' | 
 
 const formatLocation = ({ pickle, line }: TestCase): string => `${pickle.uri}:${line}`;
 
-/** Runs a suite on several rigs at once, and accounts for every scenario whatever becomes of them. */
+/** Runs a suite on several rigs at once, and reports every scenario, even if a rig fails. */
 export class Rack {
   readonly problems: RunProblem[] = [];
   readonly ends = new Map<string, RunEnd>();
@@ -60,7 +60,7 @@ export class Rack {
     const exits = this.rigs.map(async (rig) => this.onWorkerExit(rig.name, await this.start(rig).exitStatus));
     const eligibilities = await this.collectEligibilities();
     const { items, unassigned, leftToOthers } = schedule(this.testCases.length, eligibilities);
-    // Rigs that share a suite owe no scenario a run of their own.
+    // When rigs share a suite, a scenario that another rig runs is not reported as skipped.
     const skipped = this.options.split
       ? unassigned
       : [...unassigned, ...leftToOthers].sort((a, b) => a.index - b.index);
@@ -185,7 +185,7 @@ export class Rack {
     }
     for (const { message } of problems) this.progress.log(message, rig);
     this.progress.showActivity(causes.length > 0 ? 'BROKEN' : interruptedBy ? 'interrupted' : 'done', rig);
-    // The rack's own trouble has cut this rig's run short, so its own report is no pass either.
+    // A problem of the rack has ended this rig's run early, so the rig's report must not pass either.
     this.ends.set(rig, { problems: [...problems, ...this.problems], interruptedBy });
   }
 

@@ -22,19 +22,17 @@ export interface ReportedRackOptions extends OutputOptions, Omit<RackOptions, 'e
 export async function runRack(options: ReportedRackOptions, progress: ProgressReporter): Promise<RunSummary> {
   const { folder, split } = options;
   const waitMs = await waitForFolder(folder, options.waitMs);
-  let read: [RackRig[], TestCase[], Baseline | undefined];
+  let rigs: RackRig[];
+  let testCases: TestCase[];
+  let baseline: Baseline | undefined;
   try {
-    const rigs = readRigs(options.rigFiles, folder);
+    rigs = readRigs(options.rigFiles, folder);
     await loadLimits(options);
-    read = [
-      rigs,
-      select(options.selection),
-      options.baseline === undefined ? undefined : readBaseline(options.baseline),
-    ];
+    testCases = select(options.selection);
+    if (options.baseline !== undefined) baseline = readBaseline(options.baseline);
   } catch (error) {
     return reportRackError(options, options.rigFiles, errorToProblem(error));
   }
-  const [rigs, testCases, baseline] = read;
   const expectedDurationMs = readPastDurations(
     split ? [join(folder, 'run.json'), ...(baseline ? [baseline.path] : [])] : [],
   );

@@ -61,7 +61,7 @@ async function work(job: Job, run: Run, sentences: readonly Sentence[]): Promise
   for await (const result of runSuite(own, library, run, { ...job, order })) await send({ result });
 }
 
-/** The whole life of one rig's process: it runs what the rack hands it, and ends safely if the rack goes. */
+/** The main function of one rig's process: it runs what the rack assigns, and stops safely if the rack ends. */
 export async function runWorker(sentences: readonly Sentence[]): Promise<void> {
   setInterval(() => void send({ alive: true }), heartbeatMs).unref();
   let interrupt = (_: NodeJS.Signals): void => process.exit();
@@ -78,7 +78,7 @@ export async function runWorker(sentences: readonly Sentence[]): Promise<void> {
   const allowExit = catchStrayExits((error) => run.crash(error));
   await work(job, run, sentences).catch((error: unknown) => run.problems.push(errorToProblem(error)));
   await run.close();
-  // A rejection that the last hook left unhandled is heard only in the event loop.
+  // A rejection that the last hook left unhandled is delivered only in the event loop.
   await new Promise(setImmediate);
   await send({ end: { problems: run.problems, interruptedBy: run.interruptedBy } });
   allowExit();

@@ -11,7 +11,7 @@ export interface RackRig extends Rig {
 
 export const rigsFolder = (out: string): string => join(out, 'rigs');
 
-/** Reads every rig file, and says what is wrong with all of them at once. Rigs with one name are told apart by file. */
+/** Reads every rig file, and says what is wrong with all of them at once. Rigs with the same name get their file added to it. */
 export function readRigs(files: readonly string[], out: string): RackRig[] {
   const mistakes: string[] = [];
   const seen = new Set<string>();

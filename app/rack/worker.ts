@@ -21,7 +21,7 @@ export interface WorkerOptions {
   onOutput(line: string): void;
 }
 
-/** How the process ended: with its own word, or else with a cause of death and how the drives stand. */
+/** How the process ended: with its own report, or else with the cause and the state of its drives. */
 export type ExitStatus = { readonly end: RunEnd } | { readonly exitCause: string; readonly safety: string };
 
 /** Loading blocks the event loop, for long if steps have to be compiled on a busy host. */
@@ -92,11 +92,11 @@ export class Worker {
     }
   }
 
-  /** Beats are counted, not timed, so that a rack which was itself held up blames no rig. */
+  /** Heartbeats are counted, not timed, so that a rack which was itself delayed blames no rig. */
   private checkHeartbeat(): void {
     const limitMs = this.eligible ? this.options.hangMs : Math.max(this.options.hangMs, loadTimeoutMs);
     if (++this.missedHeartbeats * heartbeatMs <= limitMs) return;
-    this.exitCause ??= `It hung, with no sign of life for ${formatAs('time', limitMs)} (--hang-timeout), and was killed.`;
+    this.exitCause ??= `It hung, with no heartbeat for ${formatAs('time', limitMs)} (--hang-timeout), and was killed.`;
     this.child.kill('SIGKILL');
   }
 

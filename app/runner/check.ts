@@ -40,7 +40,7 @@ function toFinding(uri: string, error: unknown): Finding {
   return { uri, line: error.location.line, message: error.reason };
 }
 
-/** Reads on past a line that is not Gherkin, by leaving it out. Of such lines in a row, the first is the cause. */
+/** Continues past a line that is not Gherkin, by leaving it out. Of such lines in a row, the first is the cause. */
 function readLeniently(file: string, problems: Finding[]): TestCase[] {
   const uri = toUri(file);
   const report = (error: unknown): unknown => problems.push(toFinding(uri, error));
@@ -68,7 +68,8 @@ function findDuplicateNames(testCases: readonly TestCase[]): Finding[] {
   const firstLocations = new Map<string, string>();
   return testCases.flatMap((testCase) => {
     const { uri, name } = testCase.pickle;
-    const [key, location] = [`${testCase.document.feature?.name}\n${name}`, `${uri}:${headingLine(testCase)}`];
+    const key = `${testCase.document.feature?.name}\n${name}`;
+    const location = `${uri}:${headingLine(testCase)}`;
     const first = firstLocations.get(key) ?? location;
     firstLocations.set(key, first);
     const message = `The name "${name}" is a duplicate of that at ${first}, so reports cannot tell them apart. Rename one.`;
@@ -85,7 +86,7 @@ function checksNothing(testCase: TestCase, library: StepLibrary): boolean {
   }
 }
 
-/** In the order of the files and their lines. A background's or an outline's mistake is told once. */
+/** In the order of the files and their lines. A background's or an outline's mistake is reported once. */
 function sortFindings(findings: readonly Finding[], uris: readonly string[]): Finding[] {
   const once = new Map(findings.map((finding) => [JSON.stringify(finding), finding]));
   return [...once.values()].sort((a, b) => uris.indexOf(a.uri) - uris.indexOf(b.uri) || (a.line ?? 0) - (b.line ?? 0));

@@ -10,7 +10,7 @@ export function printWaitMessage(message: string): void {
   process.stderr.write(`${escapeControlChars(message)}\n`);
 }
 
-/** Takes the output folder, which the run that holds the ports often has too. Gives what is left of `waitMs`. */
+/** Locks the output folder, which is often held by the same run as the ports. Gives what is left of `waitMs`. */
 export async function waitForFolder(folder: string, waitMs = 0): Promise<number> {
   const deadlineMs = performance.now() + waitMs;
   for (let waited = false; ; waited = true) {

@@ -81,7 +81,7 @@ export async function runAndReport(
       });
     }
     await run?.close();
-    // A rejection that the last hook left unhandled is heard only in the event loop.
+    // A rejection that the last hook left unhandled is delivered only in the event loop.
     await new Promise(setImmediate);
     const summary = output.finish({
       problems: [

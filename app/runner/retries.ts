@@ -49,7 +49,7 @@ export async function runWithRetries(
   const earlier: ScenarioResult[] = [];
   let result = await attempt(1);
   while (earlier.length < retry && isFailure(result.status) && result.blame !== 'spec') {
-    // A signal is heard only in the event loop.
+    // A signal is delivered only in the event loop.
     await new Promise(setImmediate);
     if (run.stopReason) break;
     // Another attempt would overload the rig again, and a pass would call a runaway motor flaky.
@@ -58,7 +58,7 @@ export async function runWithRetries(
       break;
     }
     const next = await attempt(earlier.length + 2);
-    // An attempt that skips itself has checked nothing, so the failure stands.
+    // An attempt that skips itself has checked nothing, so the failure remains the result.
     if (next.status === 'skipped') break;
     earlier.push(result);
     result = next;

@@ -11,7 +11,7 @@ function serializeScenario({ document, pickle, line }: TestCase): string {
 
 const compare = (a: string, b: string): number => Number(a > b) - Number(a < b);
 
-/** Deals the suite out like cards, in an order that no host or command line changes. The shard keeps the order given. */
+/** Splits the suite round-robin, in an order that no host or command line changes. The shard keeps the order given. */
 export function selectShard(
   testCases: readonly TestCase[],
   { index, count }: Shard,

@@ -17,11 +17,11 @@ export interface CycleOptions {
   readonly run: Run;
   /** Go on to the next scenario after one has failed. */
   readonly keepGoing?: boolean;
-  /** How long a simulator's time stands still at each step, so that a person can follow it. */
+  /** How long a simulator's time is paused at each step, so that a person can follow it. */
   readonly paceMs?: number;
 }
 
-/** One unit's way through the plan, up to the safe stop. */
+/** One unit's test cycle, up to the safe stop. */
 export class Cycle {
   private readonly results: ScenarioResult[] = [];
   private progress: StepProgress | undefined;

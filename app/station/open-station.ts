@@ -54,7 +54,8 @@ function replayWarning({ name, tachometer }: DriveConfig): string[] {
 export async function openStation(sentences: readonly Sentence[], options: StationOptions): Promise<OpenStation> {
   const { answeredBy, driveName, demo } = options;
   const readSerial = createSerialParser(options.pattern);
-  const [rig, limits] = [await loadRig(options.rigFile), await loadLimits(options)];
+  const rig = await loadRig(options.rigFile);
+  const limits = await loadLimits(options);
   const prompts = new PromptHolder();
   const shared: RunOptions = {
     rig,

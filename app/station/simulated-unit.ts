@@ -28,7 +28,7 @@ export function unitSeed(serial: string): number {
   return sha256(serial, 'seed').readUInt32BE();
 }
 
-/** Bell-shaped, with a standard deviation of 1, and never beyond 3. */
+/** Roughly normal, with a standard deviation of 1, and never beyond 3. */
 function deviation(serial: string, what: string): number {
   return [...sha256(serial, what).subarray(0, 3)].reduce((sum, byte) => sum + byte / 127.5 - 1, 0);
 }

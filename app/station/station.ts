@@ -116,7 +116,7 @@ export class Station implements StationControls {
     if (this.haltedBy) throw new RigError(this.haltedBy);
   }
 
-  /** Shows something that does not stop the testing, or with nothing takes it away. */
+  /** Shows a notice that does not stop the testing. Undefined removes it. */
   setNotice(notice: string | undefined): void {
     this.notice = notice;
     this.changed();
@@ -171,7 +171,7 @@ export class Station implements StationControls {
       haltLatch.endTest(undefined);
       return { serial, steps: [], measurements: [], ...rigFault(`The unit was not tested. ${errorMessage(error)}`) };
     }
-    // What went wrong between two units says nothing of this one.
+    // What went wrong between two units does not concern this one.
     run.problems.length = 0;
     const cycle = new Cycle(parts, this.changed);
     this.current = { serial, attempt: ticket.attempt, cycle };

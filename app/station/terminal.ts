@@ -62,7 +62,7 @@ function promptLine({ phase, prompt, counts }: StationView): string {
   return phase === 'ready' ? `\n[${counts.pass} passed, ${counts.fail} failed] Scan a unit: ` : '';
 }
 
-/** Takes scans, answers and commands until the input ends or `stopSignal` is aborted. Lines from a pipe wait their turn. */
+/** Takes scans, answers and commands until the input ends or `stopSignal` is aborted. Lines from a pipe are queued. */
 export async function promptForUnits(
   station: Station,
   input: NodeJS.ReadableStream & { readonly isTTY?: boolean },

@@ -23,7 +23,7 @@ export function hashFiles(files: Iterable<string>): string {
   return hash.digest('hex');
 }
 
-/** Reads a plan, and throws a SpecError that lists all that would keep it from giving a true PASS. */
+/** Reads a plan, and throws a SpecError that lists every reason why it could not give a true PASS. */
 export function reviewPlan(path: string, library: StepLibrary, run: Run): TestPlan {
   const testCases = readTestCases({ paths: [path] });
   if (testCases.length === 0) throw new SpecError(`The plan ${path} has no scenario, so it would test nothing.`);

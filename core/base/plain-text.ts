@@ -21,3 +21,13 @@ export function oneLine(text: string): string {
 export function escapeMarkup(text: string): string {
   return escapeControlChars(text).replace(/[&<>"]/g, (character) => entities[character] ?? character);
 }
+
+/** Rows as lines with aligned columns. A row's last cell may be of any length. */
+export function alignColumns(rows: readonly (readonly string[])[]): string[] {
+  const widths: number[] = [];
+  for (const row of rows)
+    for (const [index, cell] of row.slice(0, -1).entries()) widths[index] = Math.max(widths[index] ?? 0, cell.length);
+  const toLine = (row: readonly string[]): string =>
+    row.map((cell, index) => cell.padEnd(widths[index] ?? 0)).join('  ');
+  return rows.map((row) => toLine(row).trimEnd());
+}

@@ -23,6 +23,8 @@ const keptLast = 400;
 
 /** The wire traffic of one scenario. Of each part it keeps the start and the end, which is where a failure is. */
 export class Trace {
+  /** Whether frames have been left out. */
+  hasGaps = false;
   private readonly kept: Entry[] = [];
   private ring: Entry[] = [];
   private count = 0;
@@ -55,6 +57,7 @@ export class Trace {
     const oldest = Math.max(leftOut, 0) % keptLast;
     const last = this.kept.at(-1);
     if (last && leftOut > 0) {
+      this.hasGaps = true;
       this.kept.push({
         ...last,
         direction: 'remark',

@@ -53,7 +53,7 @@ class JournalContents {
         started = true;
         const { start, copied = false } = entry;
         const earlier = start.id === undefined ? undefined : this.fromMerge.get(start.id);
-        // A run that is both in its own folder and in an earlier merge is no mistake: --out may be an input.
+        // A run that is both in its own folder and in an earlier merge is not an error: --out may be an input.
         if (earlier === false && !copied)
           addProblem(`${describeRun(start)} is there twice, the second time in ${folder}.`);
         this.fromMerge.set(start.id, copied && earlier !== false);

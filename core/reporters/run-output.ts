@@ -10,8 +10,6 @@ import { explainWriteErrors } from '../results/output-file';
 import type { RunSummary } from '../results/run-summary';
 import { clearReports, Reports } from './reports';
 
-export { clearReports, journalName };
-
 /** The files of one run. Scenarios go to the disk as they end, and none is kept in memory. */
 export class RunOutput {
   private readonly start: RunStart;
@@ -27,18 +25,12 @@ export class RunOutput {
     baseline?: Baseline,
   ) {
     this.start = { id: randomUUID(), ...start };
-    const path = join(folder, journalName);
     this.lock = explainWriteErrors(folder, () => new FolderLock(folder));
     this.reports = explainWriteErrors(folder, () => {
-      rmSync(path, { force: true });
+      rmSync(join(folder, journalName), { force: true });
       return new Reports(folder, this.start, baseline);
     });
-    this.journal = explainWriteErrors(folder, () => {
-      const journal = new Journal(path);
-      journal.append({ format: 1, start: this.start });
-      if (baseline) journal.append({ baseline });
-      return journal;
-    });
+    this.journal = explainWriteErrors(folder, () => Journal.begin(folder, this.start, baseline));
   }
 
   add(scenario: ScenarioResult): void {

@@ -3,7 +3,7 @@ import { errorMessage, SpecError } from '../base/errors';
 import { type ScenarioStats, StatsCollector, type StatsEntry } from './scenario-stats';
 import { noCounts } from './verdict';
 
-/** An earlier run, cut down to what a comparison needs. It goes into the journal, so it outlives its file. */
+/** An earlier run, reduced to what a comparison needs. It is stored in the journal, because its file may be replaced. */
 export interface Baseline {
   readonly path: string;
   readonly startedAt?: string;
@@ -22,7 +22,7 @@ function isEntry(value: Partial<StatsEntry> | null): boolean {
   );
 }
 
-/** A file that is missing is no mistake: the first night has none. Any other that is not a run.json is one. */
+/** A missing file is not an error, because the first run has none. A file that is not a run.json is an error. */
 export function readBaseline(path: string): Baseline {
   const invalid = (reason: string): SpecError =>
     new SpecError(`The baseline ${path} ${reason}. Give --baseline the run.json of an earlier run.`);
@@ -37,8 +37,8 @@ export function readBaseline(path: string): Baseline {
   }
   if (run?.format !== 1 || !Array.isArray(run.scenarios) || !run.scenarios.every(isEntry))
     throw invalid('is not a run.json of format 1');
-  const standings = new StatsCollector();
+  const stats = new StatsCollector();
   for (const { rig = '', tags = [], measurements = [], ...rest } of run.scenarios)
-    standings.add({ ...rest, rig, tags, measurements });
-  return { path, startedAt: typeof run.startedAt === 'string' ? run.startedAt : undefined, standings: standings.all };
+    stats.add({ ...rest, rig, tags, measurements });
+  return { path, startedAt: typeof run.startedAt === 'string' ? run.startedAt : undefined, standings: stats.all };
 }

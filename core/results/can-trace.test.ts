@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { feature, runFeature } from '../../test/helpers/drivespec';
 import { canTrace } from './can-trace';
 
 const drives = Object.entries({ a: 'can5', b: 'can5', c: 'can6' }).map(([name, link]) => ({
@@ -28,4 +29,13 @@ test('a frame that two drives of one bus heard is logged once, and a reply with 
 
 test('serial traffic and remarks make no attachment', () => {
   expect(logOf([0, 'a', 'sent', '06 00 06'], [1, 'a', 'remark', ''])).toBeUndefined();
+});
+
+test('the name of the log says whether frames were left out', async () => {
+  const watch = (time) => ['Given a MyActuator drive', `Then the bus voltage stays above 5 V for ${time}`];
+  const { scenarios } = await runFeature(feature(watch('0.2 s'), watch('30 s')));
+  expect(scenarios.map(({ attachments }) => attachments.at(-1).name)).toEqual([
+    'candump.log',
+    'candump-start-and-end.log',
+  ]);
 });

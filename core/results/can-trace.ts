@@ -12,7 +12,12 @@ const sameFrameMs = 20;
 const frameId = ({ data }: TraceLine): string => data.slice(0, data.indexOf('#'));
 
 /** The scenario's CAN traffic as `candump -L -x` would log it; nothing if there was none. */
-export function canTrace(trace: readonly TraceLine[], drives: readonly DriveUsed[], startedAt: string): Attachment[] {
+export function canTrace(
+  trace: readonly TraceLine[],
+  drives: readonly DriveUsed[],
+  startedAt: string,
+  hasGaps = false,
+): Attachment[] {
   const buses: string[] = [];
   let recent: RecentFrame[] = [];
   let body = '';
@@ -38,7 +43,6 @@ export function canTrace(trace: readonly TraceLine[], drives: readonly DriveUsed
     const digits = String(startUs + Math.round(line.atMs * 1000)).padStart(16, '0');
     body += `(${digits.slice(0, -6)}.${digits.slice(-6)}) can${bus} ${line.data} ${line.direction === 'sent' ? 'T' : 'R'}\n`;
   }
-  // The format has no comments that every reader accepts, so the name tells of a gap.
-  const partial = trace.some(({ direction, meaning }) => direction === 'remark' && meaning.endsWith('frames left out'));
-  return body ? [{ name: partial ? 'candump-start-and-end.log' : 'candump.log', mediaType: 'text/plain', body }] : [];
+  // The format has no comments that every reader accepts, so the name shows that frames are missing.
+  return body ? [{ name: hasGaps ? 'candump-start-and-end.log' : 'candump.log', mediaType: 'text/plain', body }] : [];
 }

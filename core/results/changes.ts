@@ -40,7 +40,7 @@ export interface Changes extends Record<ChangeKind, readonly Change[]> {
 
 export const minShiftFraction = 0.2;
 
-/** Pairs each scenario with its earlier self, which may have had another line, other steps or another rig. */
+/** Pairs each scenario with its entry in the baseline, which may have another line, other steps or another rig. */
 function pairWithBaseline(
   now: readonly ScenarioStats[],
   before: readonly ScenarioStats[],
@@ -79,14 +79,15 @@ function pairWithBaseline(
 function convertMean({ value, unit }: Mean, symbol: string): number | undefined {
   if (unit === symbol) return value;
   try {
-    const [from, to] = [parseUnit(unit), parseUnit(symbol)];
+    const from = parseUnit(unit);
+    const to = parseUnit(symbol);
     return from.kind === to.kind ? fromBase(toBase(value, from), to) : undefined;
   } catch {
     return undefined;
   }
 }
 
-/** A one-sided limit has no band, so the room between the limit and the value further from it stands in. */
+/** A one-sided limit has no band, so the distance from the limit to the further value is used. */
 function bandWidth({ low, high, value }: Mean, was: number): number {
   if (low !== undefined && high !== undefined) return high - low;
   const limit = low ?? high;
@@ -117,8 +118,9 @@ function findShifts(stats: ScenarioStats, earlier?: ScenarioStats): MeasurementS
 }
 
 /** With `partial`, the run is one shard, so what it lacks is not gone. */
-export function compareWithBaseline(baseline: Baseline, standings: readonly ScenarioStats[], partial = false): Changes {
-  const [now, before] = baseline.standings ? [standings, baseline.standings] : [[], []];
+export function compareWithBaseline(baseline: Baseline, stats: readonly ScenarioStats[], partial = false): Changes {
+  const now = baseline.standings ? stats : [];
+  const before = baseline.standings ?? [];
   const pairs = pairWithBaseline(now, before);
   const paired = new Set(pairs.values());
   const all: Change[] = [

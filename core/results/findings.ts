@@ -20,7 +20,7 @@ export interface Findings {
   readonly requirements: readonly Requirement[];
   readonly changes?: Changes;
   /** Only if the suite was looped. */
-  readonly soak?: { readonly loops: number; readonly standings: readonly ScenarioStats[] };
+  readonly soak?: { readonly loops: number; readonly stats: readonly ScenarioStats[] };
 }
 
 /** One run among those that a report covers. It has no end if it was killed. */
@@ -33,9 +33,9 @@ const isComplete = ({ end }: RunPart): boolean => end !== undefined && !end.inte
 
 const listRigs = ({ start }: RunPart): readonly string[] => start.rigs ?? [start.rig];
 
-/** Gathers findings as results go by. */
+/** Collects findings from the results, one at a time. */
 export class FindingsCollector {
-  private readonly standings = new StatsCollector();
+  private readonly stats = new StatsCollector();
   private readonly rigs = new Map<string, { counts: Counts; drives: Map<string, DriveUsed> }>();
   private flaky = 0;
   private loops = 0;
@@ -46,7 +46,7 @@ export class FindingsCollector {
   ) {}
 
   add(scenario: ScenarioResult): void {
-    this.standings.add({ ...scenario, id: scenarioId(scenario) });
+    this.stats.add({ ...scenario, id: scenarioId(scenario) });
     if (isFlaky(scenario)) this.flaky++;
     this.loops = Math.max(this.loops, scenario.loop ?? 0);
     const rig = this.rigs.get(scenario.rig) ?? { counts: noCounts(), drives: new Map<string, DriveUsed>() };
@@ -64,7 +64,7 @@ export class FindingsCollector {
   /** `noProblems` is false if scenarios of the suite may be missing. */
   findings(parts: readonly RunPart[], { verdict }: RunVerdict, noProblems: boolean): Findings {
     const { start, baseline, flaky, loops } = this;
-    const standings = this.standings.all;
+    const stats = this.stats.all;
     const names = new Set([...parts.flatMap(listRigs), ...this.rigs.keys()]);
     const isWholeRun = noProblems && !start.shard && verdict !== 'aborted' && parts.every(isComplete);
     return {
@@ -75,9 +75,9 @@ export class FindingsCollector {
         drives: [...(this.rigs.get(name)?.drives.values() ?? [])],
         complete: parts.filter((part) => listRigs(part).includes(name)).every(isComplete),
       })),
-      requirements: summarizeRequirements(standings, isWholeRun, start.requirementUrl),
-      changes: baseline && compareWithBaseline(baseline, standings, start.shard !== undefined),
-      soak: loops > 0 ? { loops, standings } : undefined,
+      requirements: summarizeRequirements(stats, isWholeRun, start.requirementUrl),
+      changes: baseline && compareWithBaseline(baseline, stats, start.shard !== undefined),
+      soak: loops > 0 ? { loops, stats } : undefined,
     };
   }
 }

@@ -14,7 +14,7 @@ function read(path: string): string {
   }
 }
 
-/** Tells a process from a later one with its number, where the system can. Undefined if it is dead. */
+/** Distinguishes a process from a later one with the same pid, where the system allows. Undefined if it has ended. */
 function readStartTime(pid: number): string | undefined {
   const [state, ...fields] = read(`/proc/${pid}/stat`)
     .replace(/^.*\) /s, '')
@@ -29,7 +29,7 @@ function readStartTime(pid: number): string | undefined {
 }
 
 /**
- * Keeps two processes from writing reports to one folder. A lock whose process is dead is void, and so is one that
+ * Keeps two processes from writing reports to one folder. A lock is stale if its process has ended, or if it
  * came from another host or folder, as in a CI artifact. If that holder is alive after all, its next `check` throws.
  */
 export class FolderLock {

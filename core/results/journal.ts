@@ -1,4 +1,5 @@
 import { closeSync, ftruncateSync, openSync, readSync, writeSync } from 'node:fs';
+import { join } from 'node:path';
 import type { Baseline } from './baseline';
 import type { RunEnd, RunStart, ScenarioResult } from './model';
 
@@ -30,6 +31,14 @@ export class Journal {
     this.file = openSync(path, 'w');
   }
 
+  /** The journal of a run that is starting. */
+  static begin(folder: string, start: RunStart, baseline?: Baseline): Journal {
+    const journal = new Journal(join(folder, journalName));
+    journal.append({ format: 1, start });
+    if (baseline) journal.append({ baseline });
+    return journal;
+  }
+
   append(entry: JournalEntry): void {
     const line = Buffer.from(`${JSON.stringify(entry)}\n`);
     try {
@@ -37,7 +46,7 @@ export class Journal {
         done += writeSync(this.file, line, done, line.length - done, this.sizeBytes + done);
       }
     } catch (error) {
-      // Half a line, left by a full disk, would spoil the next one.
+      // Half a line, left by a full disk, would corrupt the next one.
       ftruncateSync(this.file, this.sizeBytes);
       throw error;
     }

@@ -43,7 +43,7 @@ export interface ScenarioResult {
   readonly tags: readonly string[];
   readonly rig: string;
   readonly attempts: number;
-  /** The attempts before this one, the first first. */
+  /** The attempts before this one, in order. */
   readonly earlier?: readonly ScenarioResult[];
   /** From 1, if the suite is looped. */
   readonly loop?: number;
@@ -83,7 +83,7 @@ export interface RunStart {
   readonly startedAt: string;
   readonly toolVersion: string;
   readonly shard?: Shard;
-  /** Tells this run from every other. */
+  /** Unique to this run. */
   readonly id?: string;
   /** From `--run-id`: the same in all the shards of one run, such as the CI system's id for it. */
   readonly runId?: string;

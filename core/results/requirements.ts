@@ -26,12 +26,12 @@ export function requirementUrl(pattern: string | undefined, id: string): string 
 
 /** `complete` is false if the run may lack some scenarios. */
 export function summarizeRequirements(
-  standings: readonly ScenarioStats[],
+  stats: readonly ScenarioStats[],
   complete: boolean,
   pattern?: string,
 ): Requirement[] {
   const found = new Map<string, Map<string, Counts>>();
-  for (const { tags, uri, line, counts } of standings) {
+  for (const { tags, uri, line, counts } of stats) {
     for (const id of parseRequirementTags(tags)) {
       const scenarios = found.get(id) ?? new Map<string, Counts>();
       const onRigs = scenarios.get(`${uri}:${line}`) ?? noCounts();

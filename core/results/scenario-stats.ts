@@ -50,7 +50,7 @@ export function outcomeKey(result: ScenarioResult): string {
 // A user's step may give its measurement a new name in every loop of a soak.
 const loopsThatAddNames = 10;
 
-/** Folds results into standings. It grows with the suite, and not with the number of loops. */
+/** Accumulates statistics for each scenario. It grows with the suite, and not with the number of loops. */
 export class StatsCollector {
   private readonly byLocation = new Map<string, ScenarioStats>();
 

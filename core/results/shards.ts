@@ -17,7 +17,7 @@ const describeShard = ({ index, count, folder }: FoundShard): string => `${index
 
 export const runIdText = (runId: string | undefined): string => (runId ? `the run id "${runId}"` : 'no run id');
 
-/** Run ids decide. Without them, a long time in which no shard was running parts one run from the next. */
+/** Run ids decide. Without them, a long time with no shard running separates two runs. */
 function findMixedRuns(shards: readonly FoundShard[]): string | undefined {
   const [first, ...later] = [...shards].sort((a, b) => a.startedMs - b.startedMs);
   if (!first) return undefined;
@@ -36,7 +36,7 @@ function findMixedRuns(shards: readonly FoundShard[]): string | undefined {
   return undefined;
 }
 
-/** What keeps these shards from being one whole run of one suite. */
+/** The reasons why these shards are not one complete run of one suite. */
 export function shardProblems(shards: readonly FoundShard[]): RunProblem[] {
   const [first] = shards;
   if (!first) return [];
@@ -45,7 +45,7 @@ export function shardProblems(shards: readonly FoundShard[]): RunProblem[] {
   if (otherCount)
     return [
       specProblem(
-        `The shards ${describeShard(first)} and ${describeShard(otherCount)} cut the suite into different numbers of parts.`,
+        `The shards ${describeShard(first)} and ${describeShard(otherCount)} split the suite into different numbers of parts.`,
       ),
     ];
   const mixed = findMixedRuns(shards);
@@ -56,7 +56,7 @@ export function shardProblems(shards: readonly FoundShard[]): RunProblem[] {
     const advice = 'Give every shard the same files, --tags and --name.';
     problems.push(
       specProblem(
-        `The shards ${describeShard(one)} and ${describeShard(mismatch)} were cut from different suites. ${advice}`,
+        `The shards ${describeShard(one)} and ${describeShard(mismatch)} are from different suites. ${advice}`,
       ),
     );
   }

@@ -44,7 +44,7 @@ describe('a run in which nothing passed or failed', () => {
     [[], {}, /^Nothing ran: no scenario was found/],
     [[skipped, skipped], {}, /^Nothing ran: every scenario was skipped/],
     [[unchecked, skipped], {}, /^Nothing was checked/],
-    [[], { shard }, /^Nothing ran in shard 2\/3: no scenario fell to it/],
+    [[], { shard }, /^Nothing ran in shard 2\/3: it has no scenarios/],
     [[unchecked], { shard }, /^Nothing ran in shard 2\/3: all its scenarios were skipped/],
   ])('says why: %j, %j', (scenarios, more, message) => {
     expect(summaryOf(scenarios, {}, more).problems).toEqual([

@@ -13,7 +13,7 @@ export function countAll(counts: Counts): number {
 function nothingRan(skipped: number, unchecked: boolean, shard?: Shard): RunProblem {
   if (unchecked && !shard) return { blame: 'spec', message: 'Nothing was checked: no scenario that ran has a check.' };
   if (shard) {
-    const why = skipped ? 'all its scenarios were skipped' : 'no scenario fell to it';
+    const why = skipped ? 'all its scenarios were skipped' : 'it has no scenarios';
     const message = `Nothing ran in shard ${shard.index}/${shard.count}: ${why}. "drivespec report" judges the shards together.`;
     return { blame: 'spec', message };
   }

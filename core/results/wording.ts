@@ -125,7 +125,7 @@ export function totalsText({ counts, findings }: RunSummary): string {
 const arrows: Record<TraceLine['direction'], string> = { sent: '→', received: '←', remark: '·' };
 const maxAlignedWidth = 36;
 
-/** Aligned lines of time, drive (if there are several), direction, bytes and meaning, already harmless. */
+/** Aligned lines of time, drive (if there are several), direction, bytes and meaning, with control characters escaped. */
 export function traceLines(trace: readonly TraceLine[]): string[] {
   const widest = (measure: (line: TraceLine) => number): number =>
     trace.reduce((width, line) => Math.max(width, measure(line)), 0);

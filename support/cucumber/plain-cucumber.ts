@@ -55,7 +55,7 @@ async function startRun(
   return run;
 }
 
-/** The glue for `cucumber-js` itself. Its options come from the DRIVESPEC_ environment variables. */
+/** Registers the sentences and hooks with plain `cucumber-js`. Its options come from the DRIVESPEC_ environment variables. */
 export function registerWithCucumber(sentences: readonly Sentence[]): void {
   // Cucumber's formatters keep the `write` that they find, and they are made before the rig file is read.
   if (process.env.DRIVESPEC_RIG) unblockOutput();

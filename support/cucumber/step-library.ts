@@ -103,7 +103,7 @@ export class StepLibrary {
         }),
     });
     this.running.delete(pickle);
-    // Node tells of an unhandled rejection only between turns of the event loop.
+    // Node reports an unhandled rejection only between turns of the event loop.
     if (this.hasUserSteps) await new Promise(setImmediate);
     const outcome = await run.finish(scenario);
     if (!ended && outcome.status !== 'passed')
@@ -118,7 +118,7 @@ export class StepLibrary {
       durationMs,
       drives,
       measurements,
-      attachments: [...attachments, ...canTrace(trace, drives, base.startedAt)],
+      attachments: [...attachments, ...canTrace(trace, drives, base.startedAt, session.trace.hasGaps)],
       steps: [...steps, ...hooks],
       trace,
       // If only the safe stop went wrong, its traffic is the explanation.

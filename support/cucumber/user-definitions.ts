@@ -11,7 +11,7 @@ type Code = (this: object, ...values: unknown[]) => unknown;
 
 const defaultTimeoutMs = 60_000;
 
-/** Cucumber's own timeout cannot be put off while the step waits, so this one takes its place. */
+/** Cucumber's own timeout cannot be extended while the step waits, so this one replaces it. */
 function withTimeout(code: Code, timeoutMs: number): Code {
   async function timed(this: object, ...values: unknown[]): Promise<unknown> {
     const stepTimeout = stepTimeoutFor(this);
@@ -40,7 +40,7 @@ const usesThis = /\bthis\b|(\bexports|\(void 0\))\.(drive|read|check|wait|skip|a
 
 const isArrow = (code: Code): boolean => /^(async\b\s*)?(\(|\w+\s*=>)/.test(String(code));
 
-/** Names two slips that Cucumber does not: a check that is returned, which would pass, and `this` in an arrow function. */
+/** Explains two mistakes that Cucumber does not: a check that is returned, which would pass, and `this` in an arrow function. */
 function explainMistakes(keyword: string, code: Code): Code {
   async function explained(this: object, ...values: unknown[]): Promise<unknown> {
     let result: unknown;

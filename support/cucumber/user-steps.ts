@@ -33,7 +33,7 @@ async function findStepFiles(pattern: string): Promise<string[]> {
     },
   };
   const files = globSync(pattern, { absolute: true, nodir: true, follow: true, windowsPathsNoEscape: true, ignore });
-  // A glob may range far beyond the steps, so this is no error.
+  // A glob may cover much more than the steps, so this is only a warning.
   for (const link of brokenLinks) warn(brokenLinkMessage(link));
   return files;
 }

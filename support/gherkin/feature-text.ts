@@ -23,7 +23,7 @@ function normalizeColon(line: string, language: string): string | undefined {
 }
 
 /**
- * Puts indentation, doc string marks, colons and English keywords as Gherkin wants them, line for line. Names and
+ * Corrects indentation, doc string marks, colons and English keywords for Gherkin, and keeps the line numbers. Names and
  * cells stay as they were written.
  */
 export function normalizeKeywords(text: string, uri: string): string {
@@ -40,7 +40,8 @@ export function normalizeKeywords(text: string, uri: string): string {
       });
     const start = line.search(/[^\s\u200b-\u200d\u2060]/);
     if (start < 0) return '';
-    const [indent, rest] = [plainText(line.slice(0, start)), line.slice(start)];
+    const indent = plainText(line.slice(0, start));
+    const rest = line.slice(start);
     const plain = plainText(rest);
     const mark = /^("""|```)/.exec(plain)?.[1];
     if (fence || mark) {
@@ -73,7 +74,7 @@ export function normalizeKeywords(text: string, uri: string): string {
   return text.split('\n').map(normalizeLine).join('\n');
 }
 
-/** What stands between quotes may be a path or a name, and is left alone but for its no-break spaces. */
+/** Quoted text may be a path or a name, so only its no-break spaces are changed. */
 export function normalizeSentence(text: string): string {
   return text
     .split(/("[^"]*"|["“”„«＂][^"“”»＂]*["“”»＂])/)

@@ -55,7 +55,7 @@ export function parseFeature(text: string, uri: string, onMistake?: (mistake: Sp
       'A file begins with "Feature:", a scenario with "Scenario:", and a step with Given, When, Then, And or But.';
     // Past the end of the file, or in a wrong language, no line is to blame.
     const code = found !== undefined || /^inconsistent cell/.test(reason) ? 'bad-line' : undefined;
-    throw new SpecError(found === undefined ? reason : `"${found.slice(0, 200)}" cannot stand here. ${advice}`, {
+    throw new SpecError(found === undefined ? reason : `"${found.slice(0, 200)}" is not allowed here. ${advice}`, {
       code,
       location: { file: uri, line: Number(line) },
     });

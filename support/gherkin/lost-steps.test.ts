@@ -70,7 +70,7 @@ test.each([
   ['one step under a rule', `${english('')}\nRule: R\nThen ${check}`],
   ['undefined steps under a rule', `${english('')}\nRule: R\nGiven a pump\nThen it pumps`],
 ])('%s loses no step', async (_, text) => {
-  expect((await read(text))[0]).toContain('stands in a description');
+  expect((await read(text))[0]).toContain('is in a description');
 });
 
 test.each([
@@ -95,8 +95,8 @@ test.each([
 });
 
 test.each([
-  [german('Szenario A\nAngenommen a drive'), 2, 'stands in a description'],
-  [outline('- the bus voltage is above <v> V'), 2, 'stands in a description'],
+  [german('Szenario A\nAngenommen a drive'), 2, 'is in a description'],
+  [outline('- the bus voltage is above <v> V'), 2, 'is in a description'],
   [scenario('the bus voltage is above 20 V whenever the supply is healthy'), 0, '1 passed'],
 ])('plain cucumber-js, which reads the file itself, judges it alike (%#)', async (text, code, said) => {
   const cwd = project({ 'a.feature': text });

@@ -15,7 +15,7 @@ export interface Description {
 }
 
 export interface StepDetector {
-  /** Whether a definition matches. A range takes in whatever follows it, so prose can match too. */
+  /** Whether a definition matches. A range matches whatever follows it, so prose can match too. */
   isStep(text: string): boolean;
   /** Whether it matches with values that can be read. */
   isValidStep(text: string): boolean;
@@ -102,9 +102,9 @@ export function findLostStep(
 }
 
 export const lostStepMessage = (step: string): string =>
-  `"${step}" stands in a description, where it would never run. Check its first word, and the "Scenario:" above it.`;
+  `"${step}" is in a description, where it would never run. Check its first word, and the "Scenario:" above it.`;
 
-/** The descriptions of a scenario and of what it stands under. */
+/** The descriptions of a scenario, and of its feature, rule and backgrounds. */
 export function descriptionsAround(
   scenario: Scenario,
   above: readonly (Feature | Rule | Background | undefined)[],

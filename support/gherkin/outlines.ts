@@ -10,11 +10,11 @@ function stepText({ text, docString, dataTable }: Step): string {
 
 const countPlaceholders = (text: string): number => text.split('<').length - 1;
 
-/** Adds up what a file's scenarios will expand to, and refuses too much, or nothing, before the work is done. */
+/** Adds up what a file's scenarios will expand to. Refuses an empty outline or a file that is too large, before expanding. */
 export class OutlineChecker {
   private readonly totals = { scenarios: 0, steps: 0, characters: 0 };
 
-  /** With `onMistake`, a mistake that does no harm to go on from is told to it and not thrown. */
+  /** With `onMistake`, a mistake that allows reading to continue is passed to it and not thrown. */
   constructor(
     private readonly uri: string,
     private readonly onMistake?: (mistake: SpecError) => void,

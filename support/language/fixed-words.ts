@@ -1,6 +1,6 @@
 /**
- * The words, in lower case, that every text which matches a Cucumber expression holds. Looking for them first spares
- * a run the compiling of nearly all of the sentences' regular expressions.
+ * The words, in lower case, that every text which matches a Cucumber expression contains. Looking for them first avoids
+ * compiling nearly all of the sentences' regular expressions.
  */
 export function fixedWords(expression: string): string[] {
   if (expression.includes('\\')) return [];

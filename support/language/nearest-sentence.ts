@@ -24,7 +24,8 @@ const maxWords = 40;
 const isStopWord = (word: string): boolean => /^(the|an?|i|is|are|to|of|at|in|for|with|,)$/i.test(word);
 
 function isMisspelt(written: string, meant: string): boolean {
-  const [one, other] = [written.toLowerCase(), meant.toLowerCase()];
+  const one = written.toLowerCase();
+  const other = meant.toLowerCase();
   if (!/^\D{3}|^\D+$/.test(one) || Math.abs(one.length - other.length) > 3) return false;
   // Another form of the word: stopped for stops.
   const stem = other.replace(/s$/, '');
@@ -34,7 +35,7 @@ function isMisspelt(written: string, meant: string): boolean {
   );
 }
 
-/** What a slot's pattern takes, and the words and whole names that are spelt out in it. */
+/** Matches words against a slot's pattern, and corrects them to the words and names that the pattern lists. */
 class SlotMatcher {
   private readonly regexp: RegExp;
   private readonly words: string[];
@@ -53,7 +54,7 @@ class SlotMatcher {
   }
 
   of(written: readonly string[]): Correction | undefined {
-    // A range takes in whatever follows it. A word that is neither its own nor a unit belongs to the sentence.
+    // A range matches whatever follows it. A word that is neither its own nor a unit belongs to the sentence.
     const isStray = (word: string, index: number, words: readonly string[]): boolean =>
       index > 0 && /^(?!at$)[a-z]+$/.test(word) && !/\d$/.test(words[index - 1] ?? '') && !this.words.includes(word);
     const tryText = (text: string | undefined, cost: number): Correction | undefined => {
@@ -82,7 +83,7 @@ class SlotMatcher {
 
 const joinWords = (words: readonly string[]): string => words.filter(Boolean).join(' ').replaceAll(' ,', ',');
 
-/** Mends a step into the sentence that it is most like, keeping the user's own numbers and names. */
+/** Corrects a step to the sentence that it is most like, keeping the user's own numbers and names. */
 export class SentenceGuesser {
   private readonly slotMatchers = new Map<string, SlotMatcher>();
 

@@ -81,7 +81,7 @@ export function review(testCase: TestCase, plan: Plan, matcher: StepMatcher): Di
   return skip;
 }
 
-/** Whether the text shows a check. A user's step shows it by being defined with Then, or by standing under it. */
+/** Whether the text shows a check. A user's step shows it by being defined with Then, or by being written under it. */
 export function hasCheckStep({ pickle }: TestCase, matcher: StepMatcher): boolean {
   return pickle.steps.some(({ text, type }) => {
     const { sentence, keyword } = matcher.resolve(text);

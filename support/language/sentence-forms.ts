@@ -1,8 +1,8 @@
 /** A place in a sentence for the user's own words. */
 export interface Slot {
-  /** A regular expression for what it takes. */
+  /** A regular expression for what it accepts. */
   readonly pattern: string;
-  /** What stands there when the user's step has nothing that fits. */
+  /** What is suggested when the user's step has nothing that fits. */
   readonly fallback: string;
 }
 

@@ -78,7 +78,7 @@ export class StepMatcher {
     const text = this.normalize(step);
     const matches = this.matches(text);
     const [match] = matches;
-    if (!match) throw new SpecError(`"${text}" is undefined: no sentence reads like that. ${this.advise(text)}`);
+    if (!match) throw new SpecError(`"${text}" is undefined: no sentence matches it. ${this.advise(text)}`);
     if (matches.length === 1) return match;
     const all = matches.map(({ source, location, sentence }) => `"${source}" (${sentence ? 'built in' : location})`);
     throw new SpecError(`"${text}" is ambiguous: it matches ${all.join(' and ')}. Reword one of them.`);

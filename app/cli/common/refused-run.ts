@@ -12,7 +12,8 @@ export async function reportRefusedRun([command, ...args]: readonly string[], me
     options: { out: { type: 'string' }, rig: { type: 'string' } },
   }).values;
   const folder = typeof out === 'string' ? out : 'reports';
-  const { RunOutput, journalName } = await import('../../../core/reporters/run-output');
+  const { RunOutput } = await import('../../../core/reporters/run-output');
+  const { journalName } = await import('../../../core/results/journal');
   if (!['run.json', journalName].some((name) => existsSync(join(folder, name)))) return;
   new RunOutput(folder, {
     rig: typeof rig === 'string' ? rig : 'none',

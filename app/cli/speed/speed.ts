@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { type Command, Option } from 'commander';
 import { SpecError } from '../../../core/base/errors';
+import { alignColumns } from '../../../core/base/plain-text';
 import { formatNumber, parseAs, parseQuantity } from '../../../core/measure/quantity';
 import { under } from '../../../core/measure/setting';
 import type { Kind } from '../../../core/measure/unit';
@@ -51,7 +52,8 @@ const tolerableScaleErrorPercent = 0.1;
 
 function findWarnings(sensor: Sensor, { scaleErrorPercent, factor, baseRpm }: Design): string[] {
   if (Math.abs(scaleErrorPercent) <= tolerableScaleErrorPercent) return [];
-  const [size, side] = [percent(Math.abs(scaleErrorPercent)), scaleErrorPercent > 0 ? 'high' : 'low'];
+  const size = percent(Math.abs(scaleErrorPercent));
+  const side = scaleErrorPercent > 0 ? 'high' : 'low';
   return [
     `Fixed-point speeds read ${size} ${side}, because ${factor} × ${rpm(baseRpm)} is not ${rpm(maxMeasurableRpm(sensor))}. ` +
       'Choose a base speed that divides the greatest measurable speed.',
@@ -84,16 +86,6 @@ function calculateReport(inputs: readonly number[], options: SpeedOptions): Spee
   };
 }
 
-/** A row's last cell may be as long as it likes. */
-function columns(rows: readonly (readonly string[])[]): string {
-  const widths: number[] = [];
-  for (const row of rows) {
-    for (const [index, cell] of row.slice(0, -1).entries()) widths[index] = Math.max(widths[index] ?? 0, cell.length);
-  }
-  const line = (row: readonly string[]): string => row.map((cell, index) => cell.padEnd(widths[index] ?? 0)).join('  ');
-  return rows.map((row) => line(row).trimEnd()).join('\n');
-}
-
 function designRows(design: Design): string[][] {
   const { factor, firstOverOnePercent: first } = design;
   const error = (at: ErrorAt): string => `${formatNumber(at.rpm, 4)} rpm (${percent(at.percent)}) at delta ${at.delta}`;
@@ -122,7 +114,7 @@ function readingRow({ input, calculated, fixedPoint }: Reading): string[] {
 
 function formatReport({ sensor, design, readings, warnings, ...limits }: SpeedReport, timerValues = false): string {
   const { clockHz, prescaler, teeth, timerBits } = sensor;
-  const figures = columns([
+  const figures = alignColumns([
     ['Timer', `${formatNumber(clockHz / 1e6, 10)} MHz, prescaler ${prescaler}, ${timerBits} bits`],
     ['Teeth', `${teeth}`],
     ['Greatest measurable speed', rpm(limits.greatestRpm)],
@@ -132,7 +124,7 @@ function formatReport({ sensor, design, readings, warnings, ...limits }: SpeedRe
   const head = [timerValues ? 'timer' : 'input', 'delta', 'rpm', 'rad/s', 'pu of greatest'];
   const table = [design ? [...head, 'pu of base', 'fixed point'] : head, ...readings.map(readingRow)];
   const warned = warnings.map((warning) => `Warning: ${warning}`);
-  return [figures, ...warned, ...(readings.length > 0 ? [columns(table)] : [])].join('\n\n');
+  return [figures.join('\n'), ...warned, ...(readings.length > 0 ? [alignColumns(table).join('\n')] : [])].join('\n\n');
 }
 
 /** A number with no unit is in the kind's base unit. */
@@ -164,7 +156,7 @@ function speed(words: readonly string[], options: SpeedOptions): void {
   if (options.base !== undefined || options.top !== undefined || options.signExtension)
     throw new SpecError('--base, --top and --sign-extension are for counts, not for a capture file.');
   const report = analyzeCapture(file, options);
-  console.log(options.json ? JSON.stringify(report, null, 2) : columns(captureRows(report)));
+  console.log(options.json ? JSON.stringify(report, null, 2) : alignColumns(captureRows(report)).join('\n'));
 }
 
 export function speedCommand(program: Command): void {

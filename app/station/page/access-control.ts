@@ -22,7 +22,7 @@ const matches = (given: string, secret: string): boolean => timingSafeEqual(sha2
 /** Browsers share a host's cookies among its ports, and a machine may run several stations. */
 const cookieName = ({ socket }: IncomingMessage): string => `drivespec-${socket.localPort}`;
 
-/** Decides who may talk to a station. */
+/** Decides who may access a station. */
 export class AccessControl {
   constructor(
     private readonly host: string,

@@ -1,4 +1,4 @@
-/** A request that is turned away. The message is for whoever sent it. */
+/** A request that is refused. The message is for whoever sent it. */
 export class HttpError extends Error {
   override readonly name = 'HttpError';
 

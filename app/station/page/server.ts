@@ -92,7 +92,8 @@ function router(controls: StationControls, access: AccessControl, feed: EventFee
       const message = 'This station needs its token. Send "Authorization: Bearer TOKEN", or reload the page.';
       throw new HttpError(401, message, { 'www-authenticate': 'Bearer' });
     }
-    const [reader, action] = [readers.get(path), actions.get(path)];
+    const reader = readers.get(path);
+    const action = actions.get(path);
     if (reader && request.method === 'GET') return reader(request, response);
     if (action && request.method === 'POST') return sendJson(response, 200, await perform(action, controls, request));
     if (!reader && !action) throw new HttpError(404, 'There is no such route. docs/operator-page.md lists them.');

@@ -1,7 +1,7 @@
 import { limitsText, valueText } from '../../../core/results/wording';
 import type { StationView, UnitView } from '../view';
 
-/** Measurements go out worded too, so that the page rounds them as every report does. */
+/** Measurements are sent as text too, so that the page rounds them as every report does. */
 export function unitState(
   { serial, attempt, verdict, reason, steps, measurements }: UnitView,
   { simulated }: StationView,

@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeAtomically } from '../../results/output-file';
 
-/** The one file to keep from night to night. */
+/** The one file to keep from run to run. */
 export const historyName = 'allure-history.json';
 const maxEntries = 20;
 
@@ -54,12 +54,12 @@ const trends: Record<string, (entry: HistoryEntry) => object> = {
 };
 
 /**
- * Gives Allure the earlier nights, and adds this one to them. Allure's own way, a folder copied from the last report,
- * fails with a report that is one file, misses a night with no report, and counts a rebuilt report twice.
+ * Gives Allure the earlier runs, and adds this one to them. Allure's own way, a folder copied from the last report,
+ * fails with a report that is one file, misses a run with no report, and counts a rebuilt report twice.
  */
 export function updateHistory(out: string, entry: HistoryEntry): void {
   const stored = readJson(join(out, historyName))?.nights;
-  // A damaged cache costs the trend, and not the night's results.
+  // A damaged file loses the trend, but not this run's results.
   const earlier = ((Array.isArray(stored) ? stored.filter(isHistoryEntry) : []) as NumberedEntry[])
     .filter(({ runs }) => !runs.some((id) => entry.runs.includes(id)))
     .slice(0, maxEntries - 1);

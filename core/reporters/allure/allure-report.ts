@@ -8,7 +8,7 @@ import { explainWriteErrors } from '../../results/output-file';
 
 const run = promisify(execFile);
 
-/** Being there is not enough: macOS has a `java` that only says that Java is missing. */
+/** It has to be run: macOS has a `java` that only says that Java is missing. */
 export async function findJava(): Promise<{ command: string; version: string } | undefined> {
   const home = process.env.JAVA_HOME?.replaceAll('"', '');
   for (const java of [...(home ? [join(home, 'bin', 'java')] : []), 'java']) {
@@ -22,7 +22,7 @@ export async function findJava(): Promise<{ command: string; version: string } |
 async function generate(java: string, results: string, target: string): Promise<void> {
   const home = join(dirname(require.resolve('allure-commandline')), 'dist');
   const classPath = [join(home, 'lib', '*'), join(home, 'lib', 'config')].join(delimiter);
-  // The job is over before the optimising compiler would pay.
+  // The job is too short to gain from the optimising compiler.
   const javaOptions = ['-XX:TieredStopAtLevel=1', '-Dfile.encoding=UTF-8', '-classpath', classPath];
   const command = ['generate', results, '--output', target, '--single-file', '--name', 'Drive test report'];
   // Without ALLURE_NO_ANALYTICS, set to this very word, the report loads Google Tag Manager.

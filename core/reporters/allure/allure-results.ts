@@ -82,7 +82,7 @@ export class AllureResults {
     results: {} as HistoryEntry['results'],
   };
 
-  /** Clears an earlier run's files. Until `finish`, a broken result stands in, so that a killed run is not green. */
+  /** Clears an earlier run's files. Until `finish`, there is a broken placeholder result, so that a killed run is not green. */
   constructor(
     private readonly folder: string,
     private readonly start: RunStart,
@@ -110,7 +110,7 @@ export class AllureResults {
     this.addToHistory(id, allureStatus[status], time, message, isBad(status) ? describeCause(scenario) : undefined);
   }
 
-  /** `saveHistory` is given what later nights need to know of this one. */
+  /** `saveHistory` is given this run's entry for the history. */
   finish(summary: RunSummary, saveHistory: (entry: Omit<HistoryEntry, 'runs'>) => void): void {
     const { simulated, verdict, durationMs, findings, leftOut } = summary;
     for (const issue of runIssues(summary)) {
@@ -208,7 +208,7 @@ export class AllureResults {
     this.write(`drivespec-${uuid}-result.json`, JSON.stringify(result));
   }
 
-  /** Allure folds results of one id into retries and shows only the last, so a repeat gets an id of its own. */
+  /** Allure treats results with one id as retries and shows only the last, so a repeat gets an id of its own. */
   private uniqueId(key: string): string {
     const id = digest(key);
     const earlier = this.occurrences.get(id) ?? 0;

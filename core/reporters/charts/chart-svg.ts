@@ -6,10 +6,17 @@ import { fromBase } from '../../measure/unit';
 import type { Chart, Mark } from './chart';
 import { axis } from './chart-axis';
 
-const [width, left, right, top, bottom] = [760, 72, 740, 58, 278];
-/** Told apart without colour vision too. */
+const width = 760;
+const left = 72;
+const right = 740;
+const top = 58;
+const bottom = 278;
+/** They can be distinguished without colour vision too. */
 const curveColours = ['#0b62a8', '#d98200', '#222'];
-const [good, bad, grey, violet] = ['#1a7f37', '#c62828', '#57606a', '#6f42c1'];
+const good = '#1a7f37';
+const bad = '#c62828';
+const grey = '#57606a';
+const violet = '#6f42c1';
 const bandFill = 'fill="#2da44e" fill-opacity=".14"';
 const gapGrey = '#d0d4d9';
 const dashed = `fill="none" stroke="${grey}" stroke-dasharray="6 4"`;
@@ -121,7 +128,8 @@ function curveSvg(all: readonly Point[], colour: string, style: Chart['style'], 
 
 function windowSvg({ windowMs }: Chart, { x, endMs }: Scales): string {
   if (!windowMs) return '';
-  const [from, to] = [x(Math.min(windowMs.low ?? 0, endMs)), x(Math.min(windowMs.high ?? endMs, endMs))];
+  const from = x(Math.min(windowMs.low ?? 0, endMs));
+  const to = x(Math.min(windowMs.high ?? endMs, endMs));
   return `<path d="M${from} ${top}H${to}V${bottom}H${from}Z" ${bandFill}/>`;
 }
 
@@ -185,7 +193,9 @@ function legendEntries({ curves, setPoint, band, windowMs, gaps = [], marks = []
 
 /** Text cannot be measured here, so a key gets room for wide letters. */
 function drawLegend(chart: Chart): { svg: string; height: number } {
-  let [x, y, svg] = [left, bottom + 54, ''];
+  let x = left;
+  let y = bottom + 54;
+  let svg = '';
   for (const { label, draw } of legendEntries(chart)) {
     const room = 38 + label.length * 6.4;
     if (x > left && x + room > width) [x, y] = [left, y + 19];

@@ -3,7 +3,7 @@ import { describeSpan, type Span } from '../../measure/gaps';
 import type { Point, Series } from '../../measure/series';
 import { fromBase, type Unit } from '../../measure/unit';
 
-/** A point of note on a chart, or two that enclose something. */
+/** A marked point on a chart, or two that enclose something. */
 export interface Mark {
   readonly label: string;
   readonly at: readonly Point[];
@@ -31,7 +31,7 @@ export interface Chart {
   /** When the signal was not watched. */
   readonly gaps?: readonly Span[];
   readonly marks?: readonly Mark[];
-  /** Absent if the check came to none. */
+  /** Absent if the check was not completed. */
   readonly verdict?: { readonly pass: boolean; readonly text: string };
 }
 

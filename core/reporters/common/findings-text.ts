@@ -56,7 +56,7 @@ export function changeLists(changes: Changes): ChangeList[] {
 export function baselineText(changes: Changes): string {
   const { baseline, compared, since } = changes;
   if (!compared)
-    return `No baseline: there is no earlier run at ${baseline}, so nothing was compared. That is normal on the first night.`;
+    return `No baseline: there is no earlier run at ${baseline}, so nothing was compared. That is normal for the first run.`;
   const lead = changeLists(changes).length > 0 ? 'Changes' : 'Nothing has changed';
   return `${lead} since the baseline ${baseline}${since ? ` of ${utcText(since)}` : ''}.`;
 }

@@ -5,13 +5,13 @@ import { isFlaky, outcomeKey } from '../../results/scenario-stats';
 const firstResults = 200;
 const maxPerFailureKind = 5;
 
-export const samplingRule = `the first ${firstResults}, and of each scenario its first pass and ${maxPerFailureKind} of each kind of trouble`;
+export const samplingRule = `the first ${firstResults}, and of each scenario its first pass and ${maxPerFailureKind} of each kind of failure`;
 
 /** Picks the results of a looped suite that are shown in full, so that a soak's reports still open. */
 export class SoakSampler {
   private readonly seen = new Map<string, number>();
   private total = 0;
-  /** How many it has turned down. */
+  /** How many it has not accepted. */
   leftOut = 0;
 
   accepts(scenario: ScenarioResult): boolean {

@@ -68,7 +68,7 @@ function findingsLines({ rigs, soak, requirements, changes }: Findings, paint: P
     const { style, text } = rigOutcome(rig);
     return [`${marks[style]} ${rig.name}: ${text}`, ...rig.drives.map(driveText)].join('  ');
   });
-  const failedInSoak = (soak?.standings ?? [])
+  const failedInSoak = (soak?.stats ?? [])
     .filter(({ counts }) => isBad(worstStatus(counts)))
     .map((stats) => about(stats, countsText(stats.counts)));
   const notPassed = requirements
@@ -76,7 +76,7 @@ function findingsLines({ rigs, soak, requirements, changes }: Findings, paint: P
     .map(({ id, verdict, counts }) => `${id}: ${verdict} (${countsText(counts)})`);
   return [
     ...list('Rigs:', rigs.length > 1 ? rigLines : []),
-    ...list('Went wrong in one loop or more:', failedInSoak),
+    ...list('Did not pass in one loop or more:', failedInSoak),
     ...list(`Requirements not passed, of ${requirements.length}:`, notPassed),
     ...(changes ? ['', oneLine(baselineText(changes))] : []),
     ...(changes ? changeLists(changes) : []).flatMap(({ title, style, items }) =>

@@ -55,7 +55,7 @@ export function findingsHtml({ changes, rigs, requirements, soak }: Findings): s
     marked(requirementStyles[verdict], verdict),
     countsText(counts),
   ]);
-  const soakRows = (soak?.standings ?? []).map((one) => [
+  const soakRows = (soak?.stats ?? []).map((one) => [
     scenario(one),
     marked(worstStatus(one.counts), countsText(one.counts)),
   ]);

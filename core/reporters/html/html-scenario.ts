@@ -36,7 +36,9 @@ function measurementTable(measurements: readonly Measurement[]): string {
 }
 
 function attachmentHtml(attachment: Attachment): string {
-  const [name, type, bytes] = [escapeMarkup(attachment.name), baseMediaType(attachment), decodeBody(attachment)];
+  const name = escapeMarkup(attachment.name);
+  const type = baseMediaType(attachment);
+  const bytes = decodeBody(attachment);
   if (type === 'text/plain' && bytes.length <= maxInlineTextBytes) {
     return `<figure><figcaption>${name}</figcaption><pre>${escapeMarkup(bytes.toString())}</pre></figure>`;
   }
@@ -78,7 +80,7 @@ function facts(scenario: ScenarioResult): string {
   return `<p class="facts">${items.map(escapeMarkup).join(' · ')}</p>`;
 }
 
-/** What the closed line says beside the name. */
+/** What is shown beside the name while the scenario is collapsed. */
 function summaryFacts(scenario: ScenarioResult): string {
   const { status, attempts, measurements, durationMs } = scenario;
   if (isBad(status)) return `${describeCause(scenario)} · ${scenario.feature}`;

@@ -41,7 +41,7 @@ if (toolbar) {
   });
 }
 
-// Paper cannot be clicked, so it gets every scenario's steps and measurements.
+// A printed page cannot be expanded, so it gets every scenario's steps and measurements.
 addEventListener('beforeprint', () => {
   const closed = scenarios.filter((scenario) => !scenario.open);
   setOpen(closed, true);

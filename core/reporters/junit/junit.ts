@@ -112,7 +112,7 @@ function systemOut(scenario: ScenarioResult, inFull: boolean): string {
   return escapeMarkup(filled.map(([title, lines]) => `${title}:\n  ${lines.join('\n  ')}\n`).join(''));
 }
 
-/** GitLab keeps one case of each class and name, which would let a pass hide its namesake's failure. */
+/** GitLab keeps one case of each class and name, which would let a pass hide a failure with the same name. */
 function distinctName(name: string, { feature, line }: ScenarioResult, seen: Map<string, number>): string {
   const countRepeats = (candidate: string): number => {
     const key = `${feature}\n${candidate}`;

@@ -48,7 +48,7 @@ async function signInAgain() {
   if (response?.status === 401) location.reload();
 }
 
-/** Resolves with the station's `state`, or with the `error` for which it refused. `unreachable` if it did not answer. */
+/** Resolves with the station's `state`, or with the `error` if it refused. `unreachable` if it did not answer. */
 export async function post(action, body = {}) {
   try {
     const response = await fetch(`/api/v1/${action}`, {

@@ -1,5 +1,5 @@
 // A scanner is a keyboard that types a serial number and then Enter or Tab, wherever the focus happens to be. So no
-// button ever takes the focus, and neither Enter nor Tab ever answers anything. Timing only serves to tidy up.
+// button ever takes the focus, and neither Enter nor Tab ever answers anything. Timing is used only to discard stray input.
 import { byId } from './display.browser.js';
 
 /** Scanners type faster than this, and people slower. */
@@ -8,7 +8,8 @@ const shortestScan = 4;
 /** Some scanners send F8 for a separator in a GS1 code, so it must not be one of these. */
 const buttonKeys = { F2: 'yes', F9: 'no', F4: 'shift', Escape: 'abort' };
 
-const [scanField, valueField] = [byId('scan'), byId('value')];
+const scanField = byId('scan');
+const valueField = byId('value');
 let field = scanField;
 /** The keys that came in quick succession: when the last did, how many, and what the field held before them. */
 let burst = { atMs: -Infinity, keys: 0, before: '', field };

@@ -61,7 +61,7 @@ test('every mistake of every file is told once, with its line, and nothing is wr
       /a.feature:20: .*900 V/,
       /a.feature:24: .*checks nothing/,
       /b.feature:3: .*nearest is "a drive"/,
-      /b.feature:4: .*cannot stand here/,
+      /b.feature:4: .*is not allowed here/,
       /b.feature:6: .*furlongs/,
       /b.feature:7: .*no rows/,
       /^13 problems/,

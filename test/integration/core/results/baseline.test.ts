@@ -100,7 +100,7 @@ describe('a baseline', () => {
   it('may be missing, but may not be something else', () => {
     const folder = write([passed]);
     const said = (name) => printed(mergeRuns([folder], scratchFolder(), { baseline: join(folder, name) }));
-    expect(said('none.json')).toMatch(/No baseline: .*first night.*\nPASS/s);
+    expect(said('none.json')).toMatch(/No baseline: .*first run.*\nPASS/s);
     expect(said('junit.xml')).toMatch(/is not a run\.json.*\nERROR/s);
     expect(said('allure-history.json')).toMatch(/is not a run\.json.*\nERROR/s);
     expect(said('.')).toMatch(/is a folder.*\nERROR/s);

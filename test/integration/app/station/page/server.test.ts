@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { request } from 'node:http';
 import { connect } from 'node:net';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { Guard } from '../../../../../app/station/page/access-control';
+import { AccessControl } from '../../../../../app/station/page/access-control';
 import { servePage } from '../../../../../app/station/page/server';
 import { RigError, SpecError } from '../../../../../core/base/errors';
 import { fakeStation, serveFakeStation, unit } from '../../../../helpers/fake-station';
@@ -134,7 +134,7 @@ describe('the guards', () => {
   });
 
   it('take IP addresses and the name that they listen on, beyond loopback, and still no other name', () => {
-    const guard = new Guard('line-1.example', token);
+    const guard = new AccessControl('line-1.example', token);
     const visit = (host) => () => guard.requireOwnSite({ method: 'GET', headers: { host } }, '/');
     for (const host of ['192.0.2.1:80', '[2001:db8::1]', 'line-1.example']) expect(visit(host)).not.toThrow();
     for (const host of ['line-1.example.other.example', '', undefined]) expect(visit(host)).toThrow(/host name/);
