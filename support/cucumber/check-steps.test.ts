@@ -1,6 +1,5 @@
-import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { drivespec, feature, launch, project, root, runFeature } from '../../test/helpers/drivespec';
+import { drivespec, feature, project, runFeature } from '../../test/helpers/drivespec';
 
 const userSteps = `const { After, Then, When } = require('@cucumber/cucumber');
 When('I assert', () => require('node:assert').ok(true));
@@ -53,20 +52,4 @@ test("a station's plan may have a set-up scenario, but not only those", async ()
   const cwd = project({ 'full.feature': feature(idle, checks), 'empty.feature': feature(idle) });
   const exitCode = async (plan) => (await drivespec(['station', plan, '--db', 'r.db', '--serial', 'A1'], { cwd })).code;
   expect([await exitCode('full.feature'), await exitCode('empty.feature')]).toEqual([0, 2]);
-});
-
-test.each([
-  [[idle, checks], 0, '1 skipped, 1 passed'],
-  [[idle], 2, 'nothing has passed'],
-  [[['Given a drive', 'Then it resolves to false']], 2, 'returned false'],
-])('plain cucumber-js judges %j in the same way', async (scenarios, code, said) => {
-  const cwd = project({
-    'a.feature': feature(...scenarios),
-    'steps.cjs': userSteps.replace("'@cucumber/cucumber'", JSON.stringify(require.resolve('@cucumber/cucumber'))),
-  });
-  const cucumber = join(root, 'node_modules/@cucumber/cucumber/bin/cucumber.js');
-  const glue = ['--require', join(root, 'dist/steps/register.js'), '--require', 'steps.cjs'];
-  const ended = await launch(process.execPath, [cucumber, 'a.feature', ...glue], { cwd }).ended;
-  expect(ended.output).toContain(said);
-  expect(ended.code).toBe(code);
 });

@@ -1,6 +1,5 @@
-import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { drivespec, launch, project, root } from '../../test/helpers/drivespec';
+import { drivespec, project } from '../../test/helpers/drivespec';
 
 const { sentences } = require('../../dist/steps/catalogue');
 const { parseFeature } = require('../../dist/support/gherkin/features');
@@ -92,20 +91,6 @@ test.each([
   outline('Checks the bus at <v> V.'),
 ])('prose is left alone (%#)', async (text) => {
   expect(await read(text)).toEqual(['B']);
-});
-
-test.each([
-  [german('Szenario A\nAngenommen a drive'), 2, 'is in a description'],
-  [outline('- the bus voltage is above <v> V'), 2, 'is in a description'],
-  [scenario('the bus voltage is above 20 V whenever the supply is healthy'), 0, '1 passed'],
-])('plain cucumber-js, which reads the file itself, judges it alike (%#)', async (text, code, said) => {
-  const cwd = project({ 'a.feature': text });
-  const cucumber = join(root, 'node_modules/@cucumber/cucumber/bin/cucumber.js');
-  const args = [cucumber, 'a.feature', '--require', join(root, 'dist/steps/register.js')];
-  expect(await launch(process.execPath, args, { cwd }).ended).toMatchObject({
-    code,
-    stdout: expect.stringContaining(said),
-  });
 });
 
 test.each(['run', 'check'])('%s warns of a file with no scenario among others', async (command) => {

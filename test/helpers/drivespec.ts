@@ -48,13 +48,13 @@ export const start = (args, options) => launch(process.execPath, [main, ...args]
 /** Which reused process can run a command in this folder, if any. */
 function serverFor(folder) {
   const names = readdirSync(folder, { recursive: true });
-  const has = (files, pattern) =>
+  const has = (files, pattern = /^/) =>
     names.some((name) => files.test(name) && pattern.test(readFileSync(join(folder, name), 'utf8')));
-  // A real link brings locks and a guardian, and an ES module cannot be unloaded.
-  if (has(/\.(ya?ml|json)$/, /^[^#\n]*\btype"?: "?(tcp|serial|slcan|socketcan)/m)) return undefined;
-  if (has(/\.([cm]?ts|mjs)$/, /^/) || has(/\.js$/, /^\s*(import|export)\b/m)) return undefined;
-  // A user's file leaves hooks in the loader, which the other commands must not meet.
-  return has(/\.c?js$/, /^/) ? 'user code' : 'plain';
+  // An ES module cannot be unloaded.
+  if (has(/\.([cm]?ts|mjs)$/) || has(/\.js$/, /^\s*(import|export)\b/m)) return undefined;
+  // A user's file leaves hooks in the loader, and a real link may end the process. The other commands are spared both.
+  const realLink = /^[^#\n]*\btype"?: "?(tcp|serial|slcan|socketcan)/m;
+  return has(/\.c?js$/) || has(/\.(ya?ml|json)$/, realLink) ? 'other' : 'plain';
 }
 
 /** Runs the command to its end. Where it can, `npm test` reuses a process for it; `start` never does. */

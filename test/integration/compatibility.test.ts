@@ -11,7 +11,7 @@ import { copyOfRelease, releaseFolder } from '../helpers/release';
 const readJson = (...path) => JSON.parse(readFileSync(join(...path), 'utf8'));
 
 test('the released specs and plans have no mistake', async () => {
-  const { code, output } = await drivespec(['check', 'features', 'plans'], { cwd: copyOfRelease('.') });
+  const { code, output } = await drivespec(['check', join(releaseFolder, 'features'), join(releaseFolder, 'plans')]);
   expect([code, output]).toEqual([0, expect.stringContaining('No problems in 474 scenarios')]);
 });
 

@@ -1,20 +1,12 @@
 import { expect, it } from 'vitest';
-import { feature, runFeature, runReadyMade } from '../../helpers/drivespec';
+import { feature, runFeature } from '../../helpers/drivespec';
 
 const rigOf = (link, drive = {}) => ({
   drives: { pump: { protocol: 'alientek', ...drive, link: { type: 'simulator', ...link } } },
 });
 const demo = (name, drive = {}) => rigOf({ firmware: 'alientek-demo', demo: name }, drive);
-const named = (scenarios) => scenarios.map(({ uri, line, name }) => `${uri}:${line} ${name}`);
 const run = (rig, ...steps) => runFeature(feature(['Given a drive', ...steps]), { rig });
 const sent = ({ trace }) => trace.filter(({ direction }) => direction === 'sent').map(({ meaning }) => meaning);
-
-it('on alientek-demo exactly the @manual-only scenarios fail', async () => {
-  const { code, scenarios } = await runReadyMade('features/alientek', { rig: demo('dc-speed') });
-  const others = scenarios.filter(({ status }) => status !== 'passed');
-  expect(named(others)).toEqual(named(scenarios.filter(({ tags }) => tags.includes('@manual-only'))));
-  expect(code).toBe(1);
-});
 
 it.each([
   ['dc-speed', demo('dc-speed')],

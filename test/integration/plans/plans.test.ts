@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { root, runFeature, runReadyMade } from '../../helpers/drivespec';
+import { root, runFeature } from '../../helpers/drivespec';
 
 const planOf = (protocol) => join(root, `plans/${protocol}.feature`);
 const limitsOf = (protocol) => ['--limits', join(root, `plans/${protocol}.csv`)];
@@ -40,12 +40,4 @@ describe.each(['0 ms', '16 ms'])('with replies %s late', (delay) => {
     expect(output).toContain(`Expected the ${figure} to be`);
     expect(code).toBe(1);
   });
-});
-
-test.each([
-  ['stm32-mcp', 'mcsdk-5.4'],
-  ['myactuator', 'manual'],
-])('with replies 16 ms late, the portable specs hold on %s', async (protocol, firmware) => {
-  const { code, output } = await runReadyMade('features/any-drive', { rig: onAdapter(protocol, firmware) });
-  expect(code, output).toBe(0);
 });

@@ -5,6 +5,7 @@ const rigOf = (link, drive = {}) => ({
   drives: { pump: { protocol: 'alientek', ...drive, link: { type: 'simulator', ...link } } },
 });
 const demo = (name, drive = {}) => rigOf({ firmware: 'alientek-demo', demo: name }, drive);
+
 it.each(['1', '77'])('every ready-made ALIENTEK spec passes with seed %s', async (seed) => {
   const { code, output } = await runReadyMade('features/alientek', { args: ['--seed', seed] });
   expect(code, output).toBe(0);
@@ -32,4 +33,13 @@ it.each(['2', '3'])('with seed %s, 300 rpm is never overshot and 1500 rpm is hel
   );
   const { code, output } = await runFeature(text, { args: ['--seed', seed] });
   expect(code, output).toBe(0);
+});
+
+const named = (scenarios) => scenarios.map(({ uri, line, name }) => `${uri}:${line} ${name}`);
+
+it('on alientek-demo exactly the @manual-only scenarios fail', async () => {
+  const { code, scenarios } = await runReadyMade('features/alientek', { rig: demo('dc-speed') });
+  const others = scenarios.filter(({ status }) => status !== 'passed');
+  expect(named(others)).toEqual(named(scenarios.filter(({ tags }) => tags.includes('@manual-only'))));
+  expect(code).toBe(1);
 });

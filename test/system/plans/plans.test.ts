@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
-import { drivespec, feature, project, root, runFeature } from '../../helpers/drivespec';
+import { describe, expect, test } from 'vitest';
+import { drivespec, feature, project, root, runFeature, runReadyMade } from '../../helpers/drivespec';
+import { openTestStation } from '../../helpers/station-bench';
 
 const planOf = (protocol) => join(root, `plans/${protocol}.feature`);
 const limitsOf = (protocol) => ['--limits', join(root, `plans/${protocol}.csv`)];
@@ -51,4 +52,56 @@ test.each([
     cwd: project(),
   });
   expect(code, output).toBe(0);
+});
+
+test.each([
+  ['stm32-mcp', 'mcsdk-5.4'],
+  ['myactuator', 'manual'],
+])('with replies 16 ms late, the portable specs hold on %s', async (protocol, firmware) => {
+  const { code, output } = await runReadyMade('features/any-drive', { rig: onAdapter(protocol, firmware) });
+  expect(code, output).toBe(0);
+});
+
+const { unitDefect } = require('../../../dist/app/station/simulated-unit');
+
+const defective = (protocol, defect) => ({
+  drives: { unit: { protocol, link: { type: 'simulator', defects: [defect] } } },
+});
+
+describe.each(['stm32-mcp', 'alientek', 'myactuator'])('the plan for %s', (protocol) => {
+  const files = { plan: join(root, `plans/${protocol}.feature`), limitsFile: join(root, `plans/${protocol}.csv`) };
+  const serials = Array.from({ length: 400 }, (_, index) => `SN${index}`);
+
+  test('passes good units, which differ, and fails a unit with each defect of the demonstration', async () => {
+    const { station } = await openTestStation('', { ...files, demo: true });
+    const currents = new Set();
+    for (const serial of serials.filter((one) => !unitDefect(one)).slice(0, 3)) {
+      const { reason, measurements } = await station.scan(serial);
+      expect(reason).toBeUndefined();
+      currents.add(Math.round(measurements.find(({ name }) => name === 'no-load current').value));
+    }
+    expect(currents.size).toBeGreaterThan(1);
+    const defectives = new Map(serials.filter(unitDefect).map((serial) => [unitDefect(serial), serial]));
+    expect(defectives.size).toBe(5);
+    for (const [defect, serial] of defectives)
+      expect([defect, (await station.scan(serial)).verdict]).toEqual([defect, 'fail']);
+  });
+
+  test('passes any unit outside a demonstration', async () => {
+    expect(await (await openTestStation('', files)).station.scan('BAD1')).toMatchObject({ verdict: 'pass' });
+  });
+});
+
+test.each([
+  ['alientek', 'ignores-brake', /brak/],
+  ['alientek', 'dead-hall-sensor', /Hall/],
+  ['alientek', 'swapped-hall-sensors', /Hall/],
+  ['alientek', 'unbalanced-phases', /imbalance/],
+  ['alientek', 'weak-magnet', /no-load current/],
+  ['myactuator', 'unbalanced-phases', /imbalance/],
+  ['myactuator', 'weak-magnet', /no-load current/],
+])('the plan for %s fails a unit with the defect %s', async (protocol, defect, reason) => {
+  const files = { plan: join(root, `plans/${protocol}.feature`), limitsFile: join(root, `plans/${protocol}.csv`) };
+  const { station } = await openTestStation('', { ...files, rig: defective(protocol, defect) });
+  expect(await station.scan('SN1')).toMatchObject({ verdict: 'fail', reason: expect.stringMatching(reason) });
 });

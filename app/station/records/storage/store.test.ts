@@ -136,6 +136,7 @@ test('a file that is deleted under a station takes no more records', async () =>
 });
 
 const sound = async () => readFileSync(await createDatabase([['1', 'pass']]));
+
 test.each([
   ['a text file', (path) => writeFileSync(path, 'name,low,high\n'.repeat(99)), /not a database of drivespec/],
   ['a file of one byte', (path) => writeFileSync(path, 'x'), /not a database of drivespec/],

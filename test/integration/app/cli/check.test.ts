@@ -1,4 +1,5 @@
 import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { drivespec, project, root } from '../../../helpers/drivespec';
 
@@ -86,7 +87,7 @@ test('what a rig would skip is a note, and its port need not be there', async ()
 });
 
 test('the ready-made specs and the plans are clean', async () => {
-  const { code, stdout } = await drivespec(['check', '--ready-made', 'plans'], { cwd: root });
+  const { code, stdout } = await drivespec(['check', '--ready-made', join(root, 'plans')]);
   expect(stdout).toMatch(/^Note: pass --limits.*\nNo problems in \d{3,} scenarios/);
   expect(code).toBe(0);
 });

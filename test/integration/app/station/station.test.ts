@@ -7,8 +7,6 @@ import { feature, root } from '../../../helpers/drivespec';
 import { goodSupply, limits, openTestStation, stored } from '../../../helpers/station-bench';
 
 const { judgeUnit } = require('../../../../dist/app/station/unit-verdict');
-const { unitDefect } = require('../../../../dist/app/station/simulated-unit');
-
 const sha256 = (text) => createHash('sha256').update(text).digest('hex');
 const spin = ['Given a drive', 'When I run the motor at 600 rpm', 'And I wait 1 s'];
 const confirm = 'Then the operator confirms that "it is quiet"';
@@ -182,42 +180,4 @@ describe('the operator', () => {
     const stop = JSON.parse(stored(db)[0].trace).find(({ meaning }) => meaning === 'safe stop');
     expect(stop.atMs).toBeLessThan(2000);
   });
-});
-
-describe.each(['stm32-mcp', 'alientek', 'myactuator'])('the plan for %s', (protocol) => {
-  const files = { plan: join(root, `plans/${protocol}.feature`), limitsFile: join(root, `plans/${protocol}.csv`) };
-  const serials = Array.from({ length: 400 }, (_, index) => `SN${index}`);
-
-  test('passes good units, which differ, and fails a unit with each defect of the demonstration', async () => {
-    const { station } = await openTestStation('', { ...files, demo: true });
-    const currents = new Set();
-    for (const serial of serials.filter((one) => !unitDefect(one)).slice(0, 3)) {
-      const { reason, measurements } = await station.scan(serial);
-      expect(reason).toBeUndefined();
-      currents.add(Math.round(measurements.find(({ name }) => name === 'no-load current').value));
-    }
-    expect(currents.size).toBeGreaterThan(1);
-    const defectives = new Map(serials.filter(unitDefect).map((serial) => [unitDefect(serial), serial]));
-    expect(defectives.size).toBe(5);
-    for (const [defect, serial] of defectives)
-      expect([defect, (await station.scan(serial)).verdict]).toEqual([defect, 'fail']);
-  });
-
-  test('passes any unit outside a demonstration', async () => {
-    expect(await (await openTestStation('', files)).station.scan('BAD1')).toMatchObject({ verdict: 'pass' });
-  });
-});
-
-test.each([
-  ['alientek', 'ignores-brake', /brak/],
-  ['alientek', 'dead-hall-sensor', /Hall/],
-  ['alientek', 'swapped-hall-sensors', /Hall/],
-  ['alientek', 'unbalanced-phases', /imbalance/],
-  ['alientek', 'weak-magnet', /no-load current/],
-  ['myactuator', 'unbalanced-phases', /imbalance/],
-  ['myactuator', 'weak-magnet', /no-load current/],
-])('the plan for %s fails a unit with the defect %s', async (protocol, defect, reason) => {
-  const files = { plan: join(root, `plans/${protocol}.feature`), limitsFile: join(root, `plans/${protocol}.csv`) };
-  const { station } = await openTestStation('', { ...files, rig: defective(protocol, defect) });
-  expect(await station.scan('SN1')).toMatchObject({ verdict: 'fail', reason: expect.stringMatching(reason) });
 });

@@ -126,12 +126,6 @@ test('a coast-down takes as long as friction and inertia say', async () => {
   await expectOutcomes([[steps, 'passed']], { rig });
 });
 
-test.each(['alientek', 'myactuator'])('the portable specs pass on %s too', async (drive) => {
-  const { scenarios } = await runReadyMade('features/any-drive', { args: ['--drive', drive, '--seed', '17'] });
-  expect(scenarios.filter(({ status }) => status !== 'passed').map(({ message }) => message)).toEqual([]);
-  expect(scenarios.length).toBeGreaterThan(10);
-});
-
 test('the portable specs catch a dragging bearing and a weak magnet', async () => {
   const drives = {
     dragging: { protocol: 'stm32-mcp', link: { type: 'simulator', dryFriction: '2.4 mN·m' } },

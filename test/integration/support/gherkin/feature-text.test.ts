@@ -100,6 +100,7 @@ test.each(['a drive', 'the drive "absent"'])(
 );
 
 const outline = (steps, rows) => `Feature: f\nScenario Outline: o\n${steps}\nExamples:\n${rows}`;
+
 test.each([
   ['a long line', feature(`Given ${' '.repeat(1e6)}a`), /f:3: .*longer than 10000/],
   ['too many steps', outline('Given <a>\n'.repeat(2000), '|a|\n'.repeat(2000)), /f:2: .*1000000 steps/],

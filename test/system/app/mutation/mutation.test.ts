@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { drivespec, project } from '../../../helpers/drivespec';
 
 const defectsIn = ({ stdout }) => JSON.parse(stdout).defects;
+
 test('the ready-made specs catch every defect of the catalogue, on every protocol that has it', async () => {
   const catalogue = defectsIn(await drivespec(['mutate', '--list', '--json']));
   const cwd = project();

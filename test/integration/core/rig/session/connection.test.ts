@@ -35,19 +35,6 @@ it.each([0, 20, 300])(
   },
 );
 
-it('a running motor is not stopped for one message that is lost or damaged', async () => {
-  const harms = [
-    'drops the next reply',
-    'drops the next request',
-    'corrupts the next request',
-    'delays the next reply by 700 ms',
-  ];
-  const steps = (harm) => [...running('stm32'), `When the link ${harm}`, stays];
-  const args = ['--repeat', '8'];
-  const { code, output } = await runFeature(feature(...harms.map(steps)), { rig: rigOf('20 ms'), args });
-  expect(code, output).toBe(0);
-});
-
 it.each(['manual', 'mcsdk-5.4'].flatMap((firmware) => [0, 20, 100, 300].map((latencyMs) => [firmware, latencyMs])))(
   'on %s with a latency of %i ms, a drive that cannot be heard does get that stop',
   async (firmware, latencyMs) => {

@@ -1,13 +1,13 @@
 import { expect, test } from 'vitest';
-import { runOnServer } from './command-client';
-import { feature, main, project } from './drivespec';
+import { runOnServer } from '../helpers/command-client';
+import { feature, main, project } from '../helpers/drivespec';
 
 /** Gives a function that runs one step with this code in it, and gives the exit code and the process's id. */
 function commandWith(code) {
   const steps = `require('drivespec').Then('it runs', () => { console.error('pid', process.pid); ${code} });`;
   const cwd = project({ 'a.feature': feature('Then it runs'), 'steps.cjs': steps });
   return async () => {
-    const ended = await runOnServer('user code', main, ['run', 'a.feature', '--steps', 'steps.cjs'], cwd);
+    const ended = await runOnServer('test', main, ['run', 'a.feature', '--steps', 'steps.cjs'], cwd);
     return { code: ended.code, pid: /^pid (\d+)\n$/.exec(ended.stderr)[1] };
   };
 }
