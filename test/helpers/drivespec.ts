@@ -46,20 +46,21 @@ export function launch(command, args, options = {}) {
 export const start = (args, options) => launch(process.execPath, [main, ...args], options);
 
 /** Which reused process can run a command in this folder, if any. */
-function serverFor(folder) {
+function serverFor(command, folder) {
   const names = readdirSync(folder, { recursive: true });
   const has = (files, pattern = /^/) =>
     names.some((name) => files.test(name) && pattern.test(readFileSync(join(folder, name), 'utf8')));
   // An ES module cannot be unloaded.
   if (has(/\.([cm]?ts|mjs)$/) || has(/\.js$/, /^\s*(import|export)\b/m)) return undefined;
-  // A user's file leaves hooks in the loader, and a real link may end the process. The other commands are spared both.
+  // These may end their process, and a user's file leaves hooks in the loader. The other commands are spared both.
   const realLink = /^[^#\n]*\btype"?: "?(tcp|serial|slcan|socketcan)/m;
-  return has(/\.c?js$/) || has(/\.(ya?ml|json)$/, realLink) ? 'other' : 'plain';
+  if (['rack', 'station'].includes(command) || has(/\.(ya?ml|json)$/, realLink)) return 'short-lived';
+  return has(/\.c?js$/) ? 'user code' : 'plain';
 }
 
 /** Runs the command to its end. Where it can, `npm test` reuses a process for it; `start` never does. */
 export function drivespec(args, { cwd = project(), ...others } = {}) {
-  const server = inject('reuseProcess') && Object.keys(others).length === 0 && cwd !== root && serverFor(cwd);
+  const server = inject('reuseProcess') && Object.keys(others).length === 0 && cwd !== root && serverFor(args[0], cwd);
   return server ? runOnServer(server, main, args, cwd) : start(args, { cwd, ...others }).ended;
 }
 
