@@ -5,7 +5,7 @@ import { project, root } from './drivespec';
 
 const { Motor } = require('../../dist/core/simulator/motor');
 const { sentences } = require('../../dist/steps/catalogue');
-const { readSpecs } = require('../../dist/support/gherkin/features');
+const { readTestCases } = require('../../dist/support/gherkin/features');
 const { loadRig, Run } = require('../../dist/support/scenario/run');
 const { StepLibrary } = require('../../dist/support/cucumber/step-library');
 
@@ -106,7 +106,7 @@ export async function runOnBoard(firmware: Firmware, names: readonly Trait[], pa
   const shafts = watchShafts(startTurns);
   const tags = `not @simulator${firmwares[firmware].link.firmware === 'manual' ? '' : ' and not @manual-only'}`;
   const results = [];
-  for (const spec of readSpecs({ paths: paths.map((path) => join(features, path)), tags })) {
+  for (const spec of readTestCases({ paths: paths.map((path) => join(features, path)), tags })) {
     const run = new Run({ rig, seed: 1 });
     shafts.peakRpm = 0;
     const { status, message } = library.review(spec, run.plan(spec.pickle)) ?? (await library.run(spec, run));

@@ -4,13 +4,13 @@ import { root } from '../../helpers/drivespec';
 
 const { builtInRig } = require('../../../dist/core/rig/config/rig');
 const { sentences } = require('../../../dist/steps/catalogue');
-const { readSpecs } = require('../../../dist/support/gherkin/features');
+const { readTestCases } = require('../../../dist/support/gherkin/features');
 const { Run } = require('../../../dist/support/scenario/run');
 const { StepLibrary } = require('../../../dist/support/cucumber/step-library');
 const { runSuite } = require('../../../dist/app/runner/suite');
 
 // The speed calculation's specs use no simulator, and so no seed.
-const specs = readSpecs({ paths: [join(root, 'features')] }).filter(
+const specs = readTestCases({ paths: [join(root, 'features')] }).filter(
   ({ pickle }) => !pickle.uri.includes('features/speed/'),
 );
 const library = StepLibrary.load(sentences);
