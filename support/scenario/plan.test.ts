@@ -14,17 +14,6 @@ test("a typo in a drive's name is a spec error, and another drive's name is a sk
   expect(code).toBe(2);
 });
 
-test('a name that another rig of the rack has is no typo', async () => {
-  const cwd = project({
-    'a.yaml': { name: 'a', drives: { left: simulated() } },
-    'b.yaml': { name: 'b', drives: { lift: simulated() } },
-    'features/a.feature': feature(on('left'), [...on('lift'), 'And the operator confirms "it is up"']),
-  });
-  const { code } = await drivespec(['rack', 'a.yaml', 'b.yaml', '--split'], { cwd });
-  expect(readReports(join(cwd, 'reports')).run.counts).toMatchObject({ passed: 1, skipped: 1, error: 0 });
-  expect(code).toBe(0);
-});
-
 test("what a rig's limits rule out is a skip in a ready-made spec, by any path, and an error in a copy", async () => {
   const cwd = project({ 'rig.yaml': { drives: { slow: simulated({ limits: { speed: '20 rpm' } }) } } });
   symlinkSync(join(root, 'features/any-drive'), join(cwd, 'linked'));

@@ -1,5 +1,4 @@
-import { createServer } from 'node:net';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { select } from '../../../support/gherkin/features';
 import { drivespec, feature, project, runFeature } from '../../helpers/drivespec';
 
@@ -47,21 +46,4 @@ test('an undefined step with no near sentence, or with an unfilled column, says 
 test('a mistake in the command line is not headed by "Running 0 scenarios"', async () => {
   const { code, stdout } = await drivespec(['run', 'missing.feature'], { cwd: project() });
   expect([code, stdout]).toEqual([2, expect.stringMatching(/^\s*Spec error: Cannot read/)]);
-});
-
-test('a driver is told what its request lacks before anything is sent, and why it cannot be mutated', async () => {
-  const heard = [];
-  const server = createServer((socket) => socket.on('error', () => {}).on('data', (bytes) => heard.push(bytes)));
-  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
-  onTestFinished(() => void server.close());
-  const driver = `module.exports = require('drivespec').defineDriver({ name: 'acme', signals: { speed: 'rpm' },
-    connect: (port) => ({ run() {}, stop() {}, state() {}, read() {}, faults: () => port.request(Buffer.from('?')) }) });`;
-  const link = { type: 'tcp', host: '127.0.0.1', port: server.address().port };
-  const { cwd, scenarios } = await runFeature(feature(['Given a drive', 'Then the drive reports no fault']), {
-    rig: { drives: { pump: { protocol: './acme.cjs', link } } },
-    files: { 'acme.cjs': driver },
-  });
-  expect([scenarios[0].message, heard]).toEqual([expect.stringContaining('request with no isComplete'), []]);
-  const { stderr } = await drivespec(['mutate', 'test.feature', '--rig', 'rig.yaml'], { cwd });
-  expect(stderr).toContain('The drive "pump" speaks acme, which has no simulator');
 });

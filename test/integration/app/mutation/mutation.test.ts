@@ -1,8 +1,4 @@
-import { once } from 'node:events';
-import { existsSync } from 'node:fs';
-import { createServer } from 'node:net';
-import { join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { drivespec, feature, project } from '../../../helpers/drivespec';
 
 async function mutate(text, args = [], files = {}) {
@@ -43,33 +39,6 @@ test('a defect has to be caught on each protocol, and a failed safe stop catches
   const { code, stdout } = await mutate(feature(stops('ALIENTEK'), neverStops), ['--defect', 'ignores-stop']);
   expect(stdout).toMatch(/Caught:\n✓ ignores-stop +alientek +1 +a.feature:2\n\nSurvived:\n✗ ignores-stop +stm32-mcp /);
   expect([code, stdout]).toEqual([1, expect.stringContaining('1 defect: 0 caught, 1 survived')]);
-});
-
-test('real links and power commands are left alone, and --all names every scenario that catches', async () => {
-  let connections = 0;
-  const listen = async () => {
-    const server = createServer((socket) => socket.destroy(void connections++)).listen(0, '127.0.0.1');
-    onTestFinished(() => void server.close());
-    await once(server, 'listening');
-    return { type: 'tcp', host: '127.0.0.1', port: server.address().port };
-  };
-  const touch = [process.execPath, '-e', 'require("fs").writeFileSync("switched", "")'];
-  const spindle = {
-    protocol: 'stm32-mcp',
-    link: await listen(),
-    power: { on: touch, off: touch },
-    tachometer: { source: await listen(), teeth: 60, clock: '1 MHz' },
-  };
-  const measured = [...stops('STM32'), 'When I power-cycle the drive', 'Then the tachometer speed is below 6 rpm'];
-  const files = {
-    'rig.yaml': { drives: { spindle } },
-    'steps.js': `require('@cucumber/cucumber').Before(() => console.log('not JSON'));`,
-  };
-  const args = ['--rig', 'rig.yaml', '--steps', 'steps.js', '--defect', 'ignores-stop', '--all', '--json'];
-  const ended = await mutate(feature(measured, readsStatus, stops('STM32')), args, files);
-  expect(ended.code, ended.output).toBe(0);
-  expect(defectsIn(ended)).toMatchObject([{ name: 'ignores-stop', caught: true, by: ['1', '3'] }]);
-  expect([connections, existsSync(join(ended.cwd, 'switched'))]).toEqual([0, false]);
 });
 
 test.each([

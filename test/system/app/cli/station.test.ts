@@ -74,3 +74,27 @@ test('a station tests on while its records server is down, and never prints the 
   expect(output).toContain('Records are kept here');
   expect(output).not.toContain('hunter2');
 });
+
+test.each([
+  [['--serial', 'SN1'], 0, 'PASS SN1 (simulated)'],
+  [['--serial', 'SN1', '--variant', '48V'], 1, 'FAIL SN1'],
+  [['--serial', 'xSN1', '--pattern', 'SN\\d'], 2, 'does not fit'],
+  [['--serial', '/abort'], 2, 'No unit was tested'],
+])('station %j ends with %i', async (args, code, said) => {
+  expect(await station(args).ended).toMatchObject({ code, output: expect.stringContaining(said) });
+});
+
+test('--stdin answers each serial number with a line of JSON, and prints nothing else', async () => {
+  const own = `require('@cucumber/cucumber').Before(() => { console.log('chatter'); process.stdout.write('more'); });`;
+  const args = ['--stdin', '--pattern', 'SN\\d', '--steps', 'own.cjs'];
+  const { child, ended, db } = station(args, goodSupply, { 'own.cjs': own });
+  child.stdin.end('\ufeffSN1\r\n\r\n  \nSN22\n\x02SN2\x03\rSN1');
+  const { code, stdout, stderr } = await ended;
+  expect(answers(stdout)).toMatchObject([
+    { serial: 'SN1', verdict: 'pass', attempt: 1 },
+    { serial: 'SN22', verdict: 'error', refused: true },
+    { serial: 'SN2', verdict: 'pass' },
+    { serial: 'SN1', verdict: 'pass', attempt: 2 },
+  ]);
+  expect([code, stderr.includes('chatter'), stored(db).length]).toEqual([0, true, 3]);
+});

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { launch, project, root } from '../../test/helpers/drivespec';
+import { launch, project, root } from '../../../helpers/drivespec';
 
 const decoys = {
   'tsconfig.json': '{ not even JSON',
