@@ -1,10 +1,9 @@
-import { join } from 'node:path';
 import { type Command, Option } from 'commander';
 import { exitCodes } from '../../core/base/errors';
-import { examples, parseSelection, repeated, withOptions } from './common/options';
+import { examples, parseSelection, repeated } from './common/options';
 import { createProgressReporter } from './common/progress';
-import { positiveTimeMs, withReportOptions } from './common/report-options';
-import { type RunFlags, toRunOptions } from './common/run-options';
+import { positiveTimeMs } from './common/report-options';
+import { type RunFlags, toRunOptions, withRunOptions } from './common/run-options';
 import { printAllureReport } from './report';
 
 interface Flags extends RunFlags {
@@ -18,17 +17,9 @@ async function rack(rigFiles: readonly string[], flags: Flags): Promise<void> {
   const progress = await createProgressReporter();
   // If the process ends before there is a verdict, it must not exit with 0.
   process.exitCode = exitCodes.rig;
-  const summary = await runRack(
-    {
-      rigFiles,
-      program: join(__dirname, '../rack/rack-process.js'),
-      ...toRunOptions(flags),
-      selection: parseSelection(flags.features ?? [], flags),
-      split: flags.split,
-      hangMs: flags.hangTimeout,
-    },
-    progress,
-  );
+  const selection = parseSelection(flags.features ?? [], flags);
+  const options = { ...toRunOptions(flags), rigFiles, selection, split: flags.split, hangMs: flags.hangTimeout };
+  const summary = await runRack(options, progress);
   progress.end(summary, flags.out);
   process.exitCode = summary.exitCode;
   if (flags.allure && summary.verdict !== 'aborted') await printAllureReport(flags.out);
@@ -43,24 +34,7 @@ export function rackCommand(program: Command): void {
     .option('--features <path>', 'a feature file or folder; may be repeated (default: features)', repeated)
     .option('--split', 'share one suite among the rigs, and do not run it on each')
     .addOption(hangTimeout.argParser(positiveTimeMs).default(10_000, '10 s'));
-  withOptions(
-    command,
-    'readyMade',
-    'tags',
-    'name',
-    'steps',
-    'limits',
-    'variant',
-    'strict',
-    'wait',
-    'retry',
-    'repeat',
-    'for',
-    'seed',
-    'out',
-    'allure',
-  );
-  withReportOptions(command)
+  withRunOptions(command)
     .addHelpText(
       'after',
       examples('drivespec rack rigs/*.yaml', 'drivespec rack a.yaml b.yaml --split --features specs --wait 10min'),

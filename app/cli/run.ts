@@ -6,8 +6,8 @@ import type { Shard } from '../../core/results/model';
 import { TerminalOperator } from '../../support/scenario/terminal-operator';
 import { examples, featurePaths, parseSelection, type SharedFlags, withOptions } from './common/options';
 import { createProgressReporter } from './common/progress';
-import { shard, withReportOptions } from './common/report-options';
-import { type RunFlags, toRunOptions } from './common/run-options';
+import { shard } from './common/report-options';
+import { type RunFlags, toRunOptions, withRunOptions } from './common/run-options';
 import { printAllureReport } from './report';
 
 interface Flags extends RunFlags, Pick<SharedFlags, 'rig' | 'drive'> {
@@ -47,26 +47,7 @@ export function runCommand(program: Command): void {
     .addArgument(featurePaths())
     .option('--fail-fast', 'skip the rest after the first failure')
     .option('--shard <i/n>', 'run one of n parts of the suite; "drivespec report" merges them', shard);
-  withOptions(
-    command,
-    'rig',
-    'drive',
-    'tags',
-    'name',
-    'limits',
-    'variant',
-    'steps',
-    'readyMade',
-    'strict',
-    'retry',
-    'repeat',
-    'for',
-    'wait',
-    'seed',
-    'out',
-    'allure',
-  );
-  withReportOptions(command)
+  withRunOptions(withOptions(command, 'rig', 'drive'))
     .addHelpText(
       'after',
       examples('drivespec run my.feature', 'drivespec run --ready-made --rig bench.yaml --tags "not @manual-only"'),

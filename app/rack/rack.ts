@@ -16,7 +16,6 @@ import { type ExitStatus, Worker } from './worker';
 const watchdogMarginMs = 1000;
 
 export interface RackOptions extends SoakOptions, Omit<Job, 'rig' | 'rigFile' | 'driverFiles' | 'rackDriveNames'> {
-  readonly program: string;
   readonly hangMs: number;
   /** The rigs share one suite, and do not each run it all. */
   readonly split?: boolean;
@@ -77,27 +76,17 @@ export class Rack {
   }
 
   private start(rig: RackRig): Worker {
-    const { program, hangMs, selection, stepFiles, seed, waitMs, retry, limitsFile, variant } = this.options;
+    const { hangMs, selection, stepFiles, seed, waitMs, retry, limitsFile, variant } = this.options;
+    const job = { selection, stepFiles, seed, waitMs, retry, limitsFile, variant };
     const { name, file } = rig;
     // The rack kills a rig that hangs. The watchdog does so a little later, should the rack itself be gone.
     const watchdog = `${hangMs + watchdogMarginMs} ms`;
     const drives = rig.drives.map((drive) => ({ name: drive.name, written: { watchdog, ...drive.written } }));
+    const driverFiles = userFamilies().flatMap((family) => family.file ?? []);
+    const rackDriveNames = this.rigs.flatMap((each) => each.drives.map((drive) => drive.name));
     const worker = new Worker(rig, {
-      program,
       hangMs,
-      job: {
-        rig: { name, drives },
-        rigFile: file,
-        driverFiles: userFamilies().flatMap(({ file }) => file ?? []),
-        rackDriveNames: this.rigs.flatMap((each) => each.drives.map((drive) => drive.name)),
-        selection,
-        stepFiles,
-        seed,
-        waitMs,
-        retry,
-        limitsFile,
-        variant,
-      },
+      job: { ...job, rig: { name, drives }, rigFile: file, driverFiles, rackDriveNames },
       next: () => this.next(name),
       onOutput: (line) => this.progress.log(line, name),
       result: (result, index) => {
@@ -127,25 +116,16 @@ export class Rack {
 
   private fillQueues(items: readonly QueueItem[], eligibilities: ReadonlyMap<string, unknown>): void {
     const { options, testCases } = this;
-    const shared = new Queue(
-      sortForBalance(items, (index) => options.expectedDurationMs(testCases[index] as TestCase)),
-      options,
-    );
+    const sorted = sortForBalance(items, (index) => options.expectedDurationMs(testCases[index] as TestCase));
+    const shared = new Queue(sorted, options);
     for (const [position, { name }] of this.rigs.entries()) {
       // Of a rig that ended before it said what it can run, everything is taken to be missing.
       const own = eligibilities.has(name)
         ? items.filter(({ rigs }) => rigs.includes(name))
         : testCases.map((_, index) => ({ index }));
       const alone = !options.split || (eligibilities.size === 0 && position === 0);
-      this.queues.set(
-        name,
-        alone
-          ? new Queue(
-              own.map(({ index }) => ({ index, rigs: [name] })),
-              options,
-            )
-          : shared,
-      );
+      const ownItems = own.map(({ index }) => ({ index, rigs: [name] }));
+      this.queues.set(name, alone ? new Queue(ownItems, options) : shared);
     }
   }
 
@@ -200,16 +180,9 @@ export class Rack {
     if (!explained) this.crash(`The process of the rig "${rig}" ended before it had run all its scenarios.`);
   }
 
-  private recordDiagnostic(
-    index: number,
-    name: string,
-    diagnostic: Diagnostic,
-    more: Partial<ScenarioResult> = {},
-  ): void {
-    this.record({
-      ...resultWithout(this.testCases[index] as TestCase, { options: { rig: { name } } }, diagnostic),
-      ...more,
-    });
+  private recordDiagnostic(index: number, name: string, diagnostic: Diagnostic, timing = {}): void {
+    const result = resultWithout(this.testCases[index] as TestCase, { options: { rig: { name } } }, diagnostic);
+    this.record({ ...result, ...timing });
   }
 
   private record(ended: ScenarioResult): void {

@@ -33,9 +33,8 @@ export async function runRack(options: ReportedRackOptions, progress: ProgressRe
   } catch (error) {
     return reportRackError(options, options.rigFiles, errorToProblem(error));
   }
-  const expectedDurationMs = readPastDurations(
-    split ? [join(folder, 'run.json'), ...(baseline ? [baseline.path] : [])] : [],
-  );
+  const earlierRuns = [join(folder, 'run.json'), ...(baseline ? [baseline.path] : [])];
+  const expectedDurationMs = readPastDurations(split ? earlierRuns : []);
   const output = new RackOutput(options, rigs, baseline);
   const rack = new Rack(rigs, testCases, progress, {
     ...options,
@@ -45,11 +44,7 @@ export async function runRack(options: ReportedRackOptions, progress: ProgressRe
   });
   const release = catchEndings(rack, { name: 'rack', drives: rigs.flatMap(({ drives }) => drives) });
   try {
-    progress.startRack(
-      rigs.map(({ name }) => name),
-      testCases.length,
-      split,
-    );
+    progress.startRack(rigs, testCases.length, split);
     await rack.run();
     return output.finish(rack.ends, { problems: rack.problems, interruptedBy: rack.interruptedBy });
   } finally {

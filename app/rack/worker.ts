@@ -11,8 +11,6 @@ import { type Eligibility, type FromRig, heartbeatMs, type Job, type ToRig } fro
 import type { RackRig } from './rigs';
 
 export interface WorkerOptions {
-  /** The path of the program that calls `serveRack`. */
-  readonly program: string;
   readonly job: Job;
   readonly hangMs: number;
   /** The next scenario for this rig, if there is one. */
@@ -50,7 +48,7 @@ export class Worker {
     this.guardianReport = resolve(join(rig.folder, 'guardian.json'));
     rmSync(this.guardianReport, { force: true });
     // The argument is only for `ps` and for whoever finds a port locked.
-    this.child = fork(options.program, [rig.file], {
+    this.child = fork(join(__dirname, 'rack-process.js'), [rig.file], {
       env: { ...process.env, DRIVESPEC_GUARDIAN_REPORT: this.guardianReport },
       stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
     });

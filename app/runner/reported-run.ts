@@ -71,10 +71,8 @@ export async function runAndReport(
     if (run && testCases && problems.length === 0) {
       for (const warning of unwatchedLimits(run.options.rig)) process.stderr.write(`${escapeControlChars(warning)}\n`);
       await catchProblem(async () => {
-        for await (const result of runSuite(testCases, await StepLibrary.load(sentences, options.stepFiles), run, {
-          ...options,
-          waitMs,
-        })) {
+        const library = await StepLibrary.load(sentences, options.stepFiles);
+        for await (const result of runSuite(testCases, library, run, { ...options, waitMs })) {
           progress.scenario(result);
           output.add(result);
         }

@@ -1,10 +1,17 @@
-import type { SharedFlags } from './options';
+import type { Command } from 'commander';
+import { type SharedFlags, withOptions } from './options';
 import { version } from './package';
-import type { ReportFlags } from './report-options';
+import { type ReportFlags, withReportOptions } from './report-options';
 
 export type RunFlags = ReportFlags & Omit<SharedFlags, 'rig' | 'drive' | 'json'>;
 
-/** The options that `run` and `rack` share, under their names in the code. */
+/** Adds the options that `run` and `rack` share. */
+export function withRunOptions(command: Command): Command {
+  withOptions(command, 'tags', 'name', 'limits', 'variant', 'steps', 'readyMade', 'strict');
+  return withReportOptions(withOptions(command, 'retry', 'repeat', 'for', 'wait', 'seed', 'out', 'allure'));
+}
+
+/** Those options, under their names in the code. */
 export const toRunOptions = (flags: RunFlags) => ({
   strict: flags.strict,
   stepFiles: flags.steps,

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { writeAtomically } from '../../results/output-file';
 
 /** The one file to keep from run to run. */
-export const historyName = 'allure-history.json';
+const historyName = 'allure-history.json';
 const maxEntries = 20;
 
 export interface PastResult {

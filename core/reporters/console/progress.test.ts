@@ -35,7 +35,7 @@ const failure = { status: 'failed', blame: 'drive', message: 'Too slow.', reprod
 function logOf(results) {
   let log = '';
   const progress = new ProgressReporter((text) => (log += text), { live: false });
-  progress.startRack(['a'], 1);
+  progress.startRack([{ name: 'a' }], 1);
   for (const one of results) progress.scenario(result(one));
   return log.trimEnd().split('\n').slice(2);
 }

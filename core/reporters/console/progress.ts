@@ -59,8 +59,8 @@ export class ProgressReporter {
     this.showStatus();
   }
 
-  startRack(rigs: readonly string[], total: number, split = false): void {
-    for (const name of rigs) this.rack.set(name, new RigProgress(name));
+  startRack(rigs: readonly { readonly name: string }[], total: number, split = false): void {
+    for (const { name } of rigs) this.rack.set(name, new RigProgress(name));
     // What has scrolled off the screen cannot be redrawn.
     this.live &&= rigs.length < (this.options.rows || 24);
     this.print([
