@@ -16,7 +16,7 @@ async function findMistakes(paths: readonly string[], flags: Flags): Promise<Che
   const { loadLimits } = await import('../../core/files/limits-file');
   const { sentences } = await import('../../steps/catalogue');
   const rig = await loadRig(flags.rig);
-  if (flags.drive !== undefined) driveNamed(rig, flags.drive);
+  if (flags.drive !== undefined) findDrive(rig, flags.drive);
   const limits = await loadLimits({ limitsFile: flags.limits, variant: flags.variant });
   const library = await StepLibrary.load(sentences, flags.steps);
   const checked = checkSpecs(

@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
 import { SpecError } from '../../core/base/errors';
 import type { DriveConfig } from '../../core/rig/config/rig';
-import type { Place } from '../sim-server/serve';
+import type { ServerAddress } from '../sim-server/serve';
 import { addFamilyHelp } from './common/family-help';
 import { repeated, wholeNumber } from './common/options';
 
-interface Flags extends Place {
+interface Flags extends ServerAddress {
   readonly id?: readonly string[];
 
   readonly firmware?: string;
@@ -36,12 +36,7 @@ async function sim(protocol: string, flags: Flags, familyFlags: readonly string[
   const drives = [driveWith(firstId), ...otherIds.map(driveWith)] as const;
   const served = await serve(drives, flags, flags.seed, ({ message }) => console.error(message));
   const which = otherIds.length > 0 ? `drives ${drives.map(({ busId }) => busId).join(', ')}` : 'drive';
-  const { tachometer } = drives[0];
-  if (served.tachometerName && tachometer) {
-    const { clockHz, prescaler, timerBits, teeth, missingTeeth } = tachometer;
-    const keys = `clock: ${clockHz / 1e6} MHz, prescaler: ${prescaler}, timerBits: ${timerBits}, teeth: ${teeth}, missingTeeth: ${missingTeeth}`;
-    console.log(`tachometer (${keys}) on ${served.tachometerName}`);
-  }
+  if (served.tachometer) console.log(`tachometer ${served.tachometer}`);
   for (const signal of ['SIGINT', 'SIGTERM'] as const) process.once(signal, () => void served.close());
   console.log(`ready: simulated ${drives[0].family.name} ${which} on ${served.name}`);
   await served.ended;

@@ -5,14 +5,14 @@ import { examples } from './common/options';
 const patienceMs = 500;
 
 async function stop(flags: { readonly rig: string; readonly drive?: string }): Promise<void> {
-  const [{ readRigFile }, { driveNamed }, { stopDrives }, { escapeControlChars }] = await Promise.all([
+  const [{ readRigFile }, { findDrive }, { stopDrives }, { escapeControlChars }] = await Promise.all([
     import('../../core/rig/config/rig-file'),
     import('../../core/rig/config/rig'),
     import('../../core/rig/session/stop-drives'),
     import('../../core/base/plain-text'),
   ]);
   const rig = readRigFile(flags.rig);
-  const drives = flags.drive === undefined ? rig.drives : [driveNamed(rig, flags.drive)];
+  const drives = flags.drive === undefined ? rig.drives : [findDrive(rig, flags.drive)];
   const real = drives.filter(({ link }) => !link.simulated);
   // A stop that has begun is seen through: it has a deadline of its own.
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT']) process.on(signal, () => {});

@@ -10,6 +10,7 @@ import {
 import { formatAs } from '../../core/measure/quantity';
 import { asReading } from '../../core/measure/reading';
 import { signals } from '../../core/measure/signal';
+import { findCapable } from '../../core/rig/config/instruments';
 import { type DriveConfig, type Rig, readDrive } from '../../core/rig/config/rig';
 import { unwatchedLimits, whySignalMissing } from '../../core/rig/safety/interlock';
 import { OpenRig } from '../../core/rig/session/open-rig';
@@ -45,13 +46,13 @@ const idsAtOnce = 8;
 
 async function read(session: Session, config: DriveConfig, count: number, contact: Contact): Promise<void> {
   const connection = await session.attach(config);
-  connection.attachment.link.listen({
+  connection.device.link.listen({
     message: (message) => {
       contact.heard += message instanceof Uint8Array ? message.length : 1;
     },
   });
   await connection.identify();
-  contact.firmware = connection.attachment.identity?.firmware;
+  contact.firmware = connection.device.identity?.firmware;
   const timesMs: number[] = [];
   for (let left = count; left > 0; left--) {
     const startMs = session.clock.now();
@@ -83,7 +84,7 @@ async function makeContact(rig: OpenRig, config: DriveConfig, count: number): Pr
   const overdue = new DriveFailure(`The drive gave no usable answer within ${formatAs('time', limitMs)}.`);
   void delay(limitMs, overdue, { ref: false }).then(fail);
   const reserveAndRead = async (): Promise<void> => {
-    await rig.reserve([{ ...config, tachometer: undefined }], { cannotWait: true });
+    await rig.reserve([{ ...config, instruments: {} }], { cannotWait: true });
     await read(session, config, count, contact);
   };
   await Promise.race([reserveAndRead(), failed]).catch((error: unknown) => {
@@ -127,7 +128,7 @@ function busCause({ family }: DriveConfig, ids: readonly number[]): string {
 }
 
 function listNotes(config: DriveConfig, { roundTripMs = 0, speedRpm = 0, noSpeed, faults = [] }: Contact): string[] {
-  const { link, limits, standstillRpm, watchdogMs, coastTimeMs, tachometer } = config;
+  const { link, limits, standstillRpm, watchdogMs, coastTimeMs } = config;
   if (link.simulated) return [];
   const notes: readonly (readonly [applies: boolean, note: string])[] = [
     [limits.speed === undefined, 'It has no limits.speed, so every scenario that moves the motor will be skipped.'],
@@ -141,7 +142,7 @@ function listNotes(config: DriveConfig, { roundTripMs = 0, speedRpm = 0, noSpeed
     ],
     [faults.length > 0, `It reports ${faults.join(', ')}.`],
     [
-      noSpeed !== undefined && !tachometer,
+      noSpeed !== undefined && !findCapable(config, 'speedSensor'),
       `${noSpeed} With no tachometer its rest cannot be observed, so each stop waits for coastTime, now ${formatAs('time', coastTimeMs)}. Set that to the shaft's longest coast.`,
     ],
     [

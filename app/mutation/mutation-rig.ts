@@ -1,6 +1,7 @@
 import { SpecError } from '../../core/base/errors';
 import { findByName } from '../../core/base/nearest';
 import { builtInFamilies } from '../../core/rig/config/families';
+import { mapInstruments } from '../../core/rig/config/instruments';
 import { type DriveConfig, type Rig, readDrive } from '../../core/rig/config/rig';
 import { userFamilies } from '../../core/rig/config/user-family';
 
@@ -23,16 +24,13 @@ export function defectCatalogue(names?: readonly string[]): CatalogueEntry[] {
 
 /** A simulator keeps its settings, but not its defects. A real link gives way to the protocol's default simulator. */
 function simulatedDrive(drive: DriveConfig, defects: readonly string[]): DriveConfig {
-  const { name, family, written, link, tachometer } = drive;
+  const { name, family, written, link } = drive;
   if (!family.simulator)
     throw new SpecError(
       `The drive "${name}" speaks ${family.name}, which has no simulator to put defects in. Use a rig without it.`,
     );
-  // A real or recorded tachometer gives way to a simulated sprocket of the same build.
-  const foreign = tachometer && tachometer.source.type !== 'simulator';
   return readDrive(name, {
-    ...written,
-    ...(foreign && { tachometer: { ...(written.tachometer as object), source: {} } }),
+    ...mapInstruments(written, (type, keys) => type.simulate?.(keys)),
     link: { ...(link.simulated && (written.link as object)), type: 'simulator', defects },
   });
 }

@@ -3,7 +3,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { errorMessage } from '../../core/base/errors';
 import type { DriveConfig, Rig } from '../../core/rig/config/rig';
 import type { GuardianReport } from '../../core/rig/safety/guardian';
-import { unconfirmedStop } from '../../core/rig/session/connection';
+import { unconfirmedStop } from '../../core/rig/session/drive-teardown';
 import { OpenRig } from '../../core/rig/session/open-rig';
 import { stopDrives } from '../../core/rig/session/stop-drives';
 

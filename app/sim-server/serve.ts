@@ -2,7 +2,6 @@ import { resolve } from 'node:path';
 import { Timeline } from '../../core/base/clock';
 import { RigError, SpecError } from '../../core/base/errors';
 import { unknownName } from '../../core/base/nearest';
-import { servedTachometer } from '../../core/devices/instruments/tachometer/settings';
 import type { Link } from '../../core/link/link';
 import { type DriveFamily, findBuiltInFamily } from '../../core/rig/config/families';
 import type { SimulatedLink } from '../../core/rig/config/link-config';
@@ -10,10 +9,16 @@ import { withFaults } from '../../core/rig/config/link-faults';
 import { type DriveConfig, findFamily, readDrive, simulatorSettings } from '../../core/rig/config/rig';
 import { namesFile } from '../../core/rig/config/user-family';
 import { powerOn } from '../../core/rig/session/simulation';
-import { openTachometerPort, serveSprocket, type TachometerPlace } from './tachometer-server';
+import {
+  describeTachometer,
+  openTachometerPort,
+  servedTachometer,
+  serveSprocket,
+  type TachometerAddress,
+} from './tachometer-server';
 
 /** Where `drivespec sim` is to listen. */
-export interface Place extends TachometerPlace {
+export interface ServerAddress extends TachometerAddress {
   readonly serial?: string;
   readonly baud: number;
   readonly tcp?: number;
@@ -24,29 +29,30 @@ export interface Place extends TachometerPlace {
 
 export interface Served {
   readonly name: string;
-  /** Where the first drive's sprocket is served, if anywhere. */
-  readonly tachometerName?: string;
+  /** How and where the first drive's sprocket is served, if it is. */
+  readonly tachometer?: string;
   /** Resolves after `close`, and rejects if the link is lost. */
   readonly ended: Promise<void>;
   close(): Promise<void>;
 }
 
-const ways = [
+const servers = [
   {
     flag: 'serial',
     carries: 'bytes',
-    open: async ({ serial = '', baud }: Place) =>
+    open: async ({ serial = '', baud }: ServerAddress) =>
       (await import('../../core/link/serial')).openSerial({ path: serial, baud }),
   },
   {
     flag: 'tcp',
     carries: 'bytes',
-    open: async ({ tcp = 0, host }: Place) => (await import('../../core/link/tcp')).serveTcp({ host, port: tcp }),
+    open: async ({ tcp = 0, host }: ServerAddress) =>
+      (await import('../../core/link/tcp')).serveTcp({ host, port: tcp }),
   },
   {
     flag: 'slcan',
     carries: 'can',
-    open: async ({ slcan = '', baud }: Place) => {
+    open: async ({ slcan = '', baud }: ServerAddress) => {
       const { SlcanAdapter } = await import('../../core/link/slcan-adapter');
       return new SlcanAdapter(await (await import('../../core/link/serial')).openSerial({ path: slcan, baud }));
     },
@@ -54,9 +60,14 @@ const ways = [
   {
     flag: 'socketcan',
     carries: 'can',
-    open: async ({ socketcan = '' }: Place) => (await import('../../core/link/socketcan')).openSocketCan(socketcan),
+    open: async ({ socketcan = '' }: ServerAddress) =>
+      (await import('../../core/link/socketcan')).openSocketCan(socketcan),
   },
-] as const satisfies readonly { flag: keyof Place; carries: string; open(place: Place): Promise<Link<unknown>> }[];
+] as const satisfies readonly {
+  flag: keyof ServerAddress;
+  carries: string;
+  open(address: ServerAddress): Promise<Link<unknown>>;
+}[];
 
 /** A built-in family, or a user's driver by its path from the working folder. */
 export function findServedFamily(protocol: string): DriveFamily {
@@ -69,9 +80,9 @@ export function simulatedDrive(protocol: string, keys: readonly (readonly [strin
   if (!simulator) throw new SpecError(`There is no simulator for ${name}. Give its driver a "simulator".`);
   const own = Object.keys(options);
   const simulated = Object.keys(simulatorSettings(simulator, simulator.firmwares[0] ?? ''));
-  const [stray] =
+  const [unknown] =
     keys.find(([key]) => !own.includes(key) && !simulated.includes(key) && !key.startsWith('tachometer.')) ?? [];
-  if (stray !== undefined) throw new SpecError(unknownName('setting', stray, [...own, ...simulated]));
+  if (unknown !== undefined) throw new SpecError(unknownName('setting', unknown, [...own, ...simulated]));
   const pick = (names: string[]): object => Object.fromEntries(keys.filter(([key]) => names.includes(key)));
   return readDrive(name, {
     ...pick(own),
@@ -84,22 +95,22 @@ export function simulatedDrive(protocol: string, keys: readonly (readonly [strin
 /** Puts simulated drives of one protocol on a real link, in real time. `warn` is told of replies that did not go out. */
 export async function serve(
   drives: readonly [DriveConfig, ...DriveConfig[]],
-  place: Place,
+  address: ServerAddress,
   seed: number,
   warn: (error: RigError) => void,
 ): Promise<Served> {
   const [drive] = drives;
-  const twin = drives.find(({ busId }, index) => drives.slice(0, index).some((other) => other.busId === busId));
-  if (twin) throw new SpecError(`The id ${twin.busId} is given twice. Each drive on a bus needs its own.`);
-  const usable = ways.filter(({ carries }) => carries === drive.family.carries);
-  const [way, ...others] = ways.filter(({ flag }) => place[flag] !== undefined);
-  if (!way || others.length > 0 || !usable.includes(way)) {
+  const duplicate = drives.find(({ busId }, index) => drives.slice(0, index).some((other) => other.busId === busId));
+  if (duplicate) throw new SpecError(`The id ${duplicate.busId} is given twice. Each drive on a bus needs its own.`);
+  const usable = servers.filter(({ carries }) => carries === drive.family.carries);
+  const [server, ...others] = servers.filter(({ flag }) => address[flag] !== undefined);
+  if (!server || others.length > 0 || !usable.includes(server)) {
     throw new SpecError(
       `Say where the ${drive.family.name} drive is to listen, with one of ${usable.map(({ flag }) => `--${flag}`).join(', ')}.`,
     );
   }
-  const link: Link<unknown> = await way.open(place);
-  const tachometer = await openTachometerPort(place).catch(async (error: unknown) => {
+  const link: Link<unknown> = await server.open(address);
+  const tachometer = await openTachometerPort(address).catch(async (error: unknown) => {
     await link.close();
     throw error;
   });
@@ -134,5 +145,10 @@ export async function serve(
     for (const one of [faulty, tachometer])
       one?.listen({ message: () => {}, sendFailed: warn, lost: (error) => void end().then(() => reject(error)) });
   });
-  return { name: link.name, tachometerName: tachometer?.name, ended, close };
+  return {
+    name: link.name,
+    tachometer: tachometer && `(${describeTachometer(drive)}) on ${tachometer.name}`,
+    ended,
+    close,
+  };
 }

@@ -43,11 +43,10 @@ export interface OpenStation {
   close(): Promise<void>;
 }
 
-function replayWarning({ name, tachometer }: DriveConfig): string[] {
-  if (tachometer?.source.type !== 'file') return [];
-  return [
-    `The tachometer of the drive "${name}" replays ${tachometer.source.path}, so every test is marked simulated.`,
-  ];
+function replayWarning({ name, instruments }: DriveConfig): string[] {
+  return Object.entries(instruments).flatMap(([key, { replays }]) =>
+    replays ? `The ${key} of the drive "${name}" replays ${replays}, so every test is marked simulated.` : [],
+  );
 }
 
 /** Reads and checks all that a station needs, once, and locks its drives. A mistake throws before the database is touched. */

@@ -1,6 +1,7 @@
 import { DriveFailure } from '../base/errors';
 import type { Reading } from '../measure/reading';
 import type { Answer } from './answers';
+import type { Device } from './device';
 
 /** The faults that have the same name on every family. A driver reports any other under a name of its own. */
 export const faultNames = [
@@ -27,7 +28,7 @@ export interface DriveState {
 }
 
 /** What it takes to stop one motor, and to know that it has stopped. */
-export interface Stoppable {
+export interface Stoppable extends Device {
   /** On a board with several motors: which one this is now, from 1. */
   readonly motorNumber?: number;
   /** Sends the stop. It need not wait for the shaft. */
@@ -35,10 +36,6 @@ export interface Stoppable {
   /** Tries whatever else might stop a motor that `stop` has not. */
   forceStop?(): Promise<void>;
   state(): Promise<DriveState>;
-  /**
-   * A reading taken after the call began, in the base unit of the signal's kind. Throws if there is none: a NoReading
-   * if the drive answers with a value that is not a measurement.
-   */
   read(signal: string): Promise<number>;
 }
 

@@ -32,7 +32,7 @@ export interface DriveLimits {
   readonly current?: number;
 }
 
-/** A driver's only way to its link, for one scenario. Once teardown starts it is dead: it throws and hears nothing. */
+/** A driver's only way to its link, for one scenario. Once teardown starts it throws, and receives nothing. */
 export interface Port<Message = Uint8Array, Options = Readonly<Record<string, unknown>>> {
   /** The drive's name in the rig file. */
   readonly name: string;
@@ -46,6 +46,9 @@ export interface Port<Message = Uint8Array, Options = Readonly<Record<string, un
   readonly forTeardown: boolean;
   /** Replies that a step is to check. */
   readonly answers: Answers;
+  isOpen(): boolean;
+  /** State that all drivers on the link share, under the function that makes it. */
+  linkState<State>(initial: () => State): State;
   /** What the driver knows of the device. It outlasts the port, for as long as the same device is on the link. */
   memory<State extends object>(initial: () => State): State;
   /** The interlock, to be passed before sending anything but a read. Throws if the rig forbids the effect. */
@@ -56,20 +59,25 @@ export interface Port<Message = Uint8Array, Options = Readonly<Record<string, un
   permitOther(effect: Effect): Promise<void>;
   /** `meaning` is for the trace. */
   send(message: Message, meaning?: () => string): void;
-  /** What arrives is traced as it is, unless the listener traces whole frames itself through `heard`. */
+  /** What arrives is traced as it is, unless the listener traces whole frames itself through `traceReceived`. */
   listen(listener: (message: Message) => void, options?: { readonly tracesItself?: boolean }): void;
-  heard(message: Message, meaning: () => string): void;
+  traceReceived(message: Message, meaning: () => string): void;
   remark(text: string): void;
   /** Ends the scenario, from outside any step. During teardown it is only traced. */
   fail(error: unknown): void;
   /** Records what would explain a check that fails later. */
-  noteCause(cause: Error): void;
+  recordCause(cause: Error): void;
   /** Whether the scenario has started that motor, or any, and has not stopped it since. */
   expectsRunning(motor?: number): boolean;
   /** Waits until a shaft that the drive cannot see is at rest, if it may be coasting. */
   awaitRest(motor: number, read: () => Promise<Reading>): Promise<void>;
   /** Runs `work` after a delay, between and during steps, but not while the host is silent. Its failure ends the scenario. */
   inBackground(delayMs: number, work: () => Promise<void>): void;
+  /**
+   * For a cyclic frame. `work` is called every period from the first command on, and throughout a safe stop, but not
+   * while the host is silent. A scenario that only reads never calls it.
+   */
+  repeat(periodMs: number, work: () => void): void;
   /** Call before changing a setting. The first call for a key runs `save`, whose result is put back after the safe stop. */
   restoreLater(key: string, save: () => Promise<Saved | undefined>): Promise<void>;
 }

@@ -2,16 +2,17 @@ import { lookup } from 'node:dns/promises';
 import { realpath } from 'node:fs/promises';
 import { bitrateCommands } from '../../protocol/slcan';
 import { SpecError } from '../base/errors';
-import type { Protocol } from '../devices/family';
 import {
   integer,
   optional,
   quantity,
+  readSettings,
   type Setting,
   SettingError,
   type Settings,
   text,
   type ValuesOf,
+  type Written,
 } from '../measure/setting';
 import type { ByteLink, Link } from './link';
 import { describeUsb, findUsbPort, listUsbPorts, stableIdentity } from './usb-port';
@@ -19,7 +20,7 @@ import { describeUsb, findUsbPort, listUsbPorts, stableIdentity } from './usb-po
 /** A kind of link to hardware, as the rig file names it. */
 export interface LinkType<Table extends Settings = Settings> {
   readonly name: string;
-  readonly carries: Protocol['carries'];
+  readonly carries: 'bytes' | 'can';
   readonly settings: Table;
   /** Names the port or bus. Two drives with the same address share one link. */
   address(settings: ValuesOf<Table>): string;
@@ -28,6 +29,19 @@ export interface LinkType<Table extends Settings = Settings> {
   /** Further settings, which keep a later opening to the device that is there now. */
   pin?(settings: ValuesOf<Table>): Promise<object>;
   open(settings: ValuesOf<Table>): Promise<Link<unknown>>;
+}
+
+export interface HardwareLink {
+  readonly simulated: false;
+  readonly type: LinkType;
+  readonly address: string;
+  readonly latencyMs: number;
+  readonly settings: Written;
+}
+
+export function readHardwareLink(type: LinkType, written: Written): HardwareLink {
+  const settings = readSettings(type.settings, written);
+  return { simulated: false, type, address: type.address(settings), latencyMs: Number(settings.latency), settings };
 }
 
 const linkType = <Table extends Settings>(type: LinkType<Table>): LinkType => type;

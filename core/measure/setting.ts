@@ -13,6 +13,9 @@ export interface Setting<Value = unknown> {
   parse(written: unknown): Value;
 }
 
+/** Keys and values as a rig file has them. */
+export type Written = Readonly<Record<string, unknown>>;
+
 export type Settings = Readonly<Record<string, Setting>>;
 export type ValuesOf<Table extends Settings> = { -readonly [Key in keyof Table]: ReturnType<Table[Key]['parse']> };
 

@@ -9,16 +9,16 @@ import '../link/socketcan';
 import '../link/tcp';
 import { errorMessage } from '../base/errors';
 import { unblockOutput } from '../base/output';
-import { restorePower } from '../devices/instruments/power-switch';
+
 import { type DriveConfig, readDrive } from './config/rig';
 import { type Holder, lockAddress, tryLock } from './locks/lock-socket';
 import type { GuardianReport, Order } from './safety/guardian';
 import { runnerProcess } from './safety/runner-process';
 import { heartbeatMs, Watchdog } from './safety/watchdog';
 import type { Inherited } from './session/attached-device';
-import { stopDrives } from './session/stop-drives';
+import { restorePower, stopDrives } from './session/stop-drives';
 
-const patienceMs = 3000;
+const retryForMs = 3000;
 
 /** A runner that is killed may leave half a line. */
 function parse(line: string): Order | undefined {
@@ -85,7 +85,7 @@ async function listen(watchdog: Watchdog): Promise<Guarded[]> {
 
 async function stop(drives: readonly Guarded[]): Promise<GuardianReport> {
   const configs = drives.map(({ config }) => config);
-  const results = await stopDrives(configs, patienceMs, new Map(drives.map((drive) => [drive.config.name, drive])));
+  const results = await stopDrives(configs, retryForMs, new Map(drives.map((drive) => [drive.config.name, drive])));
   return drives.map(({ config, lost }, index) => {
     const { problem, notes = [] } = results[index] ?? {};
     const unrestored = lost.size > 0 ? [`It could not put back: ${[...lost].join(', ')}.`] : [];

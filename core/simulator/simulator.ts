@@ -13,15 +13,17 @@ export interface Bench<Message> {
 }
 
 /** A simulated drive, which the host reaches only through its wire. */
-export interface Device<Message> {
+export interface SimulatedDrive<Message> {
   /** A message has arrived in full, at `clock.now()`. */
   receive(message: Message): void;
   /** The motors as they are at `clock.now()`, for an instrument on the shaft. Ask again after time has passed. */
   motors(): readonly Motor[];
-  /** Changes the surroundings of every motor, from `clock.now()` on. */
+  /** Changes the conditions of every motor, from `clock.now()` on. */
   change(conditions: Partial<MotorConditions>): void;
-  /** Switches the device off and on at `clock.now()`. RAM is lost and ROM kept; shafts coast on, in the same surroundings. */
+  /** Switches the device off and on at `clock.now()`. RAM is lost and ROM kept; shafts coast on, in the same conditions. */
   powerCycle(): void;
+  /** How long it ignores its wire after that. */
+  readonly bootTimeMs?: number;
   /** Drops the device's timers. */
   close(): void;
 }
@@ -37,7 +39,7 @@ export interface Simulator<Message = unknown, Table extends Settings = Settings>
   readonly defects: readonly { readonly name: string; readonly about: string }[];
   /** The names of those that make a difference to a drive that is built so. */
   listDefects(build: Build<Table>): string[];
-  powerOn(bench: Bench<Message>, build: Build<Table>): Device<Message>;
+  powerOn(bench: Bench<Message>, build: Build<Table>): SimulatedDrive<Message>;
 }
 
 export interface Build<Table extends Settings = Settings> {

@@ -1,22 +1,17 @@
-import type { Wheel } from '../../protocol/speed/recording';
-import type { Sensor } from '../../protocol/speed/sensor';
+import type { SprocketOptions } from '../../protocol/speed/recording';
+import type { Clock } from '../base/clock';
 import { modulo } from './math';
+
 import type { Motor } from './motor';
 import { Noise } from './noise';
+import type { SimulatedDrive } from './simulator';
 import { tickMs } from './ticker';
-
-export interface SprocketOptions extends Sensor, Wheel {
-  /** Turns of the sprocket for one of the shaft. */
-  readonly gearRatio: number;
-  /** How far a tooth may be from its place, in percent of the pitch. Below 50. */
-  readonly unevenPercent: number;
-}
 
 /**
  * Puts a sprocket and its capture timer on a motor's shaft, until the function that it returns is called. `startMs` is
  * the time of the motor's last tick.
  */
-export function mountSprocket(
+function mountSprocket(
   motor: Motor,
   options: SprocketOptions,
   { seed, startMs }: { readonly seed: number; readonly startMs: number },
@@ -53,4 +48,23 @@ export function mountSprocket(
   return () => {
     motor.onStep = undefined;
   };
+}
+
+/** A sprocket on a simulated drive's motor, from 1. `poll` reports the teeth so far, and the time up to which that is all. */
+export function simulateSprocket(
+  drive: SimulatedDrive<unknown>,
+  motorNumber: number,
+  options: SprocketOptions,
+  { clock, seed }: { readonly clock: Clock; readonly seed: number },
+  listener: { tooth(timerValue: number, atMs: number): void; alive(atMs: number): void },
+): { poll(): void; stop(): void } {
+  const motors = drive.motors();
+  const motor = (motors[motorNumber - 1] ?? motors[0]) as Motor;
+  // The last tick was up to one tick ago. Dating teeth early keeps an old one from passing for new.
+  const stop = mountSprocket(motor, options, { seed, startMs: clock.now() - tickMs }, listener.tooth);
+  const poll = (): void => {
+    drive.motors();
+    listener.alive(clock.now() - 2 * tickMs);
+  };
+  return { poll, stop };
 }

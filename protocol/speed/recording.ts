@@ -1,5 +1,5 @@
 import { ValueError } from '../bytes';
-import { requireInteger } from './sensor';
+import { requireInteger, type Sensor } from './sensor';
 
 /** `teeth` counts the places for a tooth, so a 60-2 wheel has 60 teeth, 2 of them missing. */
 export interface Wheel {
@@ -51,4 +51,12 @@ export function recordedSpeeds(runsS: readonly ArrayLike<number>[], wheel: Wheel
   }
   if (maximumRpm > 0) return { edges, spanS, averageRpm: toRpm(periods, spanS), minimumRpm, maximumRpm };
   throw new ValueError(`The capture has ${edges} edges, but a speed needs ${window + 1} in a row. Capture for longer.`);
+}
+
+/** A sprocket on a shaft, with its capture timer. */
+export interface SprocketOptions extends Sensor, Wheel {
+  /** Turns of the sprocket for one of the shaft. */
+  readonly gearRatio: number;
+  /** How far a tooth may be from its place, in percent of the pitch. Below 50. */
+  readonly unevenPercent: number;
 }

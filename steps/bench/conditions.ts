@@ -22,17 +22,18 @@ const voltage = atLeast(0, 'voltage', '24 V');
 const torque = atLeast(0, 'torque', '20 mN·m');
 const temperature = atLeast(-273.15, 'temperature', '90 °C');
 
-/** A sentence that changes what surrounds a simulated motor. Its example is `steps`, on a motor that runs. */
+/** A sentence that changes the conditions of a simulated motor. Its example is `steps`, on a motor that runs. */
 function condition<Values extends unknown[]>(
   about: string,
   steps: string,
-  changeOf: (...values: Values) => Partial<MotorConditions>,
+  toConditions: (...values: Values) => Partial<MotorConditions>,
 ): SentenceBody<Values> {
   return {
     about: `${about} Simulator only.`,
     example: `Given a drive\nAnd I run the motor at 600 rpm\nAnd I wait 1 s\n${steps}`,
     plan: (plan, ..._values) => plan.requireSimulator(),
-    run: ({ session, plan }, ...values) => session.simulation.devices.get(plan.drive.name)?.change(changeOf(...values)),
+    run: ({ session, plan }, ...values) =>
+      session.simulation.devices.get(plan.drive.name)?.change(toConditions(...values)),
   };
 }
 
@@ -104,7 +105,7 @@ export const conditionSentences: Topic = {
     ),
     sentence`the short( circuit) is removed`(
       condition(
-        'Mends the motor cable.',
+        'Repairs the motor cable.',
         `And the phases are shorted\nAnd I wait 100 ms\nWhen the short circuit is removed\n${cleared}`,
         () => ({ shorted: false }),
       ),
@@ -116,8 +117,7 @@ export const conditionSentences: Topic = {
         requirePowerSwitch(plan.drive);
         plan.will({ writes: true, stops: true });
       },
-      // Off once, and on twice at the most.
-      waitsMs: ({ drive: { power } }) => 3 * power.timeout + power.offTime + power.bootTime,
+      waitsMs: ({ drive }) => requirePowerSwitch(drive).longestWaitMs ?? 0,
       run: ({ session, connection }) => session.powerCycle(connection),
     }),
   ],

@@ -1,11 +1,13 @@
 import { Skip, SpecError } from '../../core/base/errors';
 import { mostTeeth, mostUnevenPercent } from '../../core/devices/instruments/tachometer/settings';
-import { requireTachometer } from '../../core/devices/instruments/tachometer/tachometer';
+import { sprocketState, type TachometerConfig } from '../../core/devices/instruments/tachometer/type';
 import { formatAs, formatQuantity, numberPattern, parseQuantity, type Quantity } from '../../core/measure/quantity';
 import { contains, describeValue, type Range } from '../../core/measure/range';
 import { signals } from '../../core/measure/signal';
 import { requireKind } from '../../core/measure/unit';
-import { requireWheel } from '../../protocol/speed/recording';
+import { findSignalSource } from '../../core/rig/config/instruments';
+import type { DriveConfig } from '../../core/rig/config/rig';
+import { requireWheel, type SprocketOptions } from '../../protocol/speed/recording';
 import { requireInteger } from '../../protocol/speed/sensor';
 import { type Parameter, sentence, type Topic } from '../../support/language/sentence';
 import type { Plan } from '../../support/scenario/plan';
@@ -31,12 +33,25 @@ const tolerance: Parameter<Quantity> = {
 };
 const share: Parameter<number> = { ...quantityParameter('percentage', '5 %'), name: 'share of the pitch' };
 
+const findTachometer = (drive: DriveConfig): TachometerConfig =>
+  findSignalSource(drive, signals.tachometerSpeed.name) as TachometerConfig;
+
+/** Changes the simulated sprockets. A real one is as the rig file says. */
+function refit({ session }: Scenario, changes: Partial<SprocketOptions>): void {
+  const sprocket = session.state(sprocketState);
+  if (sprocket.inUse)
+    throw new SpecError('The sprocket is in use. Describe it before the first step that reads the tachometer.');
+  Object.assign(sprocket.changes, changes);
+}
+
 /** The mean of what the drive claims while the tachometer takes one reading, so that both are of the same time. */
 async function compare({ connection, session, clock }: Scenario): Promise<{ driveRpm: number; shaftRpm: number }> {
-  let [measuring, sum, count] = [true, 0, 0];
-  const measured = session.tachometers
-    .of(connection.config)
-    .read(comparedMs)
+  let measuring = true;
+  let sum = 0;
+  let count = 0;
+  const measured = session.instruments
+    .get(connection.config, findTachometer(connection.config))
+    .readOver(comparedMs)
     .finally(() => {
       measuring = false;
     });
@@ -95,13 +110,13 @@ export const tachometerSentences: Topic = {
       about: 'The sprocket of a capture file, and of the simulated shaft. A real one is as the rig file says.',
       example: `Given a drive\nAnd a sprocket with 25 teeth\n${running}\n${agrees}`,
       plan: (plan, teeth) => describeWheel(plan, teeth, 0),
-      run: ({ session }, teeth) => session.tachometers.refit({ teeth, missingTeeth: 0 }),
+      run: (scenario, teeth) => refit(scenario, { teeth, missingTeeth: 0 }),
     }),
     sentence`a sprocket with ${number} teeth, ${number}( of them) missing`({
       about: 'The same with a gap. The first number counts the missing teeth too, as in a 60-2 wheel.',
       example: `Given a drive\nAnd a sprocket with 60 teeth, 2 of them missing\n${running}\n${agrees}`,
       plan: describeWheel,
-      run: ({ session }, teeth, missingTeeth) => session.tachometers.refit({ teeth, missingTeeth }),
+      run: (scenario, teeth, missingTeeth) => refit(scenario, { teeth, missingTeeth }),
     }),
     sentence`the sprocket's teeth are uneven by ${share}`({
       about: 'Moves each tooth from its place by up to this share of the pitch. Simulator only.',
@@ -109,10 +124,10 @@ export const tachometerSentences: Topic = {
       plan(plan, percent) {
         if (!(percent >= 0 && percent <= mostUnevenPercent))
           throw new SpecError(`Teeth can be uneven by 0 % to ${mostUnevenPercent} % of their pitch, not ${percent} %.`);
-        if (requireTachometer(plan.drive).source.type !== 'simulator')
+        if (findTachometer(plan.drive).settings.source.type !== 'simulator')
           throw new Skip(`It needs the simulated sprocket, and the drive "${plan.drive.name}" has another tachometer.`);
       },
-      run: ({ session }, unevenPercent) => session.tachometers.refit({ unevenPercent }),
+      run: (scenario, unevenPercent) => refit(scenario, { unevenPercent }),
     }),
     ...recordingSentences,
   ],

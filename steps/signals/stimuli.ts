@@ -38,7 +38,7 @@ async function recordAround(scenario: Scenario, forMs: number, stimulus: () => P
   let startMs = 0;
   let sent = Promise.resolve();
   // A driver may hold a reply back until earlier ones cannot come twice, which would blind the start of the recording.
-  await connection.silently(async () => {
+  await connection.pauseBackground(async () => {
     await clock.sleep(latencyMs > 0 ? latencyMs + quietMs : 0);
     const started = await startRecording(scenario);
     const { recording } = started;

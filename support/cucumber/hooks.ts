@@ -37,7 +37,7 @@ async function runStep(
   let timeout: NodeJS.Timeout | undefined;
   try {
     scenario.throwIfEnded();
-    scenario.session.tachometers.beginStep();
+    scenario.session.instruments.beginStep();
     const values = planStep(sentence, scenario.plan, texts);
     const work = sentence.run?.(scenario, ...values);
     if (!work) return undefined;
@@ -73,7 +73,7 @@ function guard(code: Code, options?: { own?: boolean }): Code {
   const keyword = definedKeyword(code);
   return function (...args) {
     const scenario = scenarios.get(this);
-    scenario?.session.tachometers.beginStep();
+    scenario?.session.instruments.beginStep();
     const fail = (error: unknown): string => {
       scenario?.end(error);
       if (error instanceof Skip) return 'skipped';

@@ -7,7 +7,7 @@ import type { Effect } from '../../core/devices/port';
 import { isReadyMade } from '../../core/files/package-files';
 import type { Limits } from '../../core/measure/limits/limits';
 import type { Signal } from '../../core/measure/signal';
-import { type DriveConfig, driveNamed, type Rig } from '../../core/rig/config/rig';
+import { type DriveConfig, findDrive, type Rig } from '../../core/rig/config/rig';
 import { permitOnBus, requireSignal } from '../../core/rig/safety/interlock';
 import { applyEffect, type MotorCommand, noCommand } from './motor-command';
 import type { Operator } from './operator';
@@ -63,7 +63,7 @@ export class Plan {
   /** The `--drive`, if it fits; else the rig's first that does. `what` names the kind, for the reason of a skip. */
   find(what: string, fits: (drive: DriveConfig) => boolean): DriveConfig {
     const { rig, driveName } = this.options;
-    const drive = (driveName === undefined ? rig.drives : [driveNamed(rig, driveName), ...rig.drives]).find(fits);
+    const drive = (driveName === undefined ? rig.drives : [findDrive(rig, driveName), ...rig.drives]).find(fits);
     if (drive) return drive;
     this.current = undefined;
     throw new Skip(`It needs ${what}, and the rig "${rig.name}" has none.`, { code: 'missing-drive' });

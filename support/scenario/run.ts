@@ -1,6 +1,6 @@
 import { classifyError, errorMessage } from '../../core/base/errors';
 import type { RunProblem } from '../../core/results/model';
-import { builtInRig, driveNamed, type Rig } from '../../core/rig/config/rig';
+import { builtInRig, findDrive, type Rig } from '../../core/rig/config/rig';
 import { OpenRig } from '../../core/rig/session/open-rig';
 import { Plan, type PlanOptions } from './plan';
 import { Interrupted, Scenario } from './scenario';
@@ -33,7 +33,7 @@ export class Run {
 
   /** `options` may be changed between scenarios: a station builds its simulators anew for each unit. */
   constructor(public options: RunOptions) {
-    if (options.driveName !== undefined) driveNamed(options.rig, options.driveName);
+    if (options.driveName !== undefined) findDrive(options.rig, options.driveName);
     this.rig = new OpenRig(options.rig, { guarded: true, onFault: (error) => this.crash(error) });
   }
 

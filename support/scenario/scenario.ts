@@ -79,7 +79,7 @@ export class Scenario {
       seed,
       () => plan.allDrives,
       (error) => this.closed || this.end(plan.skipIfRuledOut(error)),
-      (cause) => this.noteCause(cause),
+      (cause) => this.recordCause(cause),
     );
   }
 
@@ -105,18 +105,21 @@ export class Scenario {
   }
 
   get drives(): DriveUsed[] {
-    return [...this.session.connections.values()].map(({ config: { name, family, link }, attachment }) => ({
-      name,
-      protocol: family.name,
-      link: link.simulated ? `simulator (${[link.firmware, ...link.defects].join(', ')})` : link.address,
-      simulated: link.simulated || this.session.tachometers.replays(name),
-      firmware: attachment.identity?.firmware,
-    }));
+    return [...this.session.connections.values()].map(({ config, device }) => {
+      const { name, family, link } = config;
+      return {
+        name,
+        protocol: family.name,
+        link: link.simulated ? `simulator (${[link.firmware, ...link.defects].join(', ')})` : link.address,
+        simulated: link.simulated || this.session.instruments.replays(config),
+        firmware: device.identity?.firmware,
+      };
+    });
   }
 
   /** What the report has to say whatever the status, such as that rest was not observed. */
   get notes(): string[] | undefined {
-    const all = [...this.session.connections.values()].flatMap(({ notes }) => notes);
+    const all = [...this.session.connections.values()].flatMap(({ teardown }) => teardown.notes);
     return all.length > 0 ? all : undefined;
   }
 
@@ -227,7 +230,7 @@ export class Scenario {
     return this.result;
   }
 
-  private noteCause(cause: Error): void {
+  private recordCause(cause: Error): void {
     const skip = this.plan.skipIfRuledOut(cause);
     if (skip === cause) this.causes.push(cause.message);
     else if (!this.closed) this.end(skip);
@@ -235,7 +238,7 @@ export class Scenario {
 
   /** Adds what may explain a failure, unless the message says it already. */
   private addDiagnosis(connections: readonly Connection[]): void {
-    const reports = connections.flatMap(({ config, faults }) => {
+    const reports = connections.flatMap(({ config, teardown: { faults } }) => {
       const untold = faults.filter((fault) => !this.result.message.includes(fault));
       return untold.length > 0 ? `Faults that the drive "${config.name}" reports: ${untold.join(', ')}.` : [];
     });

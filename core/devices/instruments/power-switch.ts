@@ -1,12 +1,14 @@
 import { spawn } from 'node:child_process';
 import { setTimeout as delay } from 'node:timers/promises';
+import type { Clock } from '../../base/clock';
 import { errorMessage, RigError, SpecError } from '../../base/errors';
 import { formatAs } from '../../measure/quantity';
 import { group, optional, quantity, type Setting, type ValuesOf } from '../../measure/setting';
+import type { Capabilities, Device, InstrumentConfig, InstrumentType } from '../device';
 
-const mostOutput = 500;
+const longestOutput = 500;
 /** How long the output of a command that has ended may take to arrive. */
-const lastWordsMs = 100;
+const outputDelayMs = 100;
 
 function command(about: string): Setting<string[] | undefined> {
   const parse = (written: unknown): string[] => {
@@ -27,15 +29,15 @@ const table = {
   bootTime: quantity('time', 'How long the drive needs, once on, before it listens.', '2 s', wait),
 };
 
-export const powerSettings = group("How to switch the drive's supply. Never used for a simulator.", table);
-export type Power = ValuesOf<typeof table>;
+const setting = group("How to switch the drive's supply. Never used for a simulator.", table);
+type Power = ValuesOf<typeof table>;
 
-interface Powered {
+interface PoweredDrive {
   readonly name: string;
   readonly power: Power;
 }
 
-export function switchPower({ name, power }: Powered, to: 'on' | 'off'): Promise<void> {
+export function switchPower({ name, power }: PoweredDrive, to: 'on' | 'off'): Promise<void> {
   const [program = '', ...args] = power[to] ?? [];
   return new Promise<void>((resolve, reject) => {
     // Detached, it is not cut short by the Ctrl-C that ends the run.
@@ -45,7 +47,7 @@ export function switchPower({ name, power }: Powered, to: 'on' | 'off'): Promise
     let overdue = false;
     for (const stream of streams) {
       stream.setEncoding('utf8').on('data', (text) => {
-        output = (output + text).slice(-mostOutput);
+        output = (output + text).slice(-longestOutput);
       });
     }
     const timer = setTimeout(() => {
@@ -61,7 +63,7 @@ export function switchPower({ name, power }: Powered, to: 'on' | 'off'): Promise
     child.on('exit', () => {
       clearTimeout(timer);
       // A program that it has left running may hold the pipes open.
-      setTimeout(() => streams.map((stream) => stream.destroy()), lastWordsMs);
+      setTimeout(() => streams.map((stream) => stream.destroy()), outputDelayMs);
     });
     child.on('close', (code, signal) => {
       if (code === 0) return resolve();
@@ -76,7 +78,7 @@ export function switchPower({ name, power }: Powered, to: 'on' | 'off'): Promise
 }
 
 /** Switches on, at the second try if need be, and waits for the drive to boot. */
-export async function restorePower(drive: Powered): Promise<void> {
+async function restorePower(drive: PoweredDrive): Promise<void> {
   await switchPower(drive, 'on')
     .catch(() => switchPower(drive, 'on'))
     .catch((error: unknown) => {
@@ -85,23 +87,66 @@ export async function restorePower(drive: Powered): Promise<void> {
   await delay(drive.power.bootTime);
 }
 
-/** Off and on again. Whatever becomes of the first half, the second is run. */
-export async function cyclePower(drive: Powered, sleep: (ms: number) => Promise<void>): Promise<void> {
+/** Switches off and on. Whatever becomes of the first half, the second is run. */
+async function cyclePower(drive: PoweredDrive, clock: Clock): Promise<void> {
   const problems: unknown[] = [];
-  const note = (error: unknown): unknown => problems.push(error);
+  const keep = (error: unknown): unknown => problems.push(error);
   await switchPower(drive, 'off')
-    .then(() => sleep(drive.power.offTime))
-    .catch(note);
-  await restorePower(drive).catch(note);
-  const ofRig = problems.filter((error) => error instanceof RigError);
-  if (problems.length > 0) throw ofRig.length > 0 ? new RigError(ofRig.map(errorMessage).join(' ')) : problems[0];
+    .then(() => clock.sleep(drive.power.offTime))
+    .catch(keep);
+  await restorePower(drive).catch(keep);
+  const rigErrors = problems.filter((error) => error instanceof RigError);
+  if (rigErrors.length > 0) throw new RigError(rigErrors.map(errorMessage).join(' '));
+  if (problems.length > 0) throw problems[0];
 }
 
-/** The last resort for a stop that could not be confirmed. Gives what to add to that message. */
-export async function cutPower(drive: Powered & { readonly link: { readonly simulated: boolean } }): Promise<string> {
-  if (drive.link.simulated || !drive.power.off) return '';
-  return switchPower(drive, 'off').then(
-    () => " The rig's power.off command has been run, and the drive is left off.",
-    (error: unknown) => ` ${errorMessage(error)}`,
-  );
+type PowerSwitch = Device & Capabilities['powerCycle'] & Partial<Capabilities['powerOff']>;
+
+function commandSwitch(drive: PoweredDrive): InstrumentConfig<PowerSwitch> {
+  const { on, off, timeout, offTime, bootTime } = drive.power;
+  return {
+    capabilities: on ? ['powerOff', 'powerCycle'] : ['powerOff'],
+    // Drives with the same off command are on one supply.
+    id: JSON.stringify(off),
+    // Off once, and on twice at the most.
+    longestWaitMs: 3 * timeout + offTime + bootTime,
+    open: ({ clock }) => ({
+      cycle: () => cyclePower(drive, clock),
+      restore: () => restorePower(drive),
+      cut: () =>
+        switchPower(drive, 'off').then(
+          () => "The rig's power.off command has been run, and the drive is left off.",
+          errorMessage,
+        ),
+    }),
+  };
 }
+
+interface Restartable {
+  readonly bootTimeMs?: number;
+  powerCycle(): void;
+}
+
+/** What a simulated drive had put on its wire arrives within this time. */
+const drainMs = 50;
+
+const simulatedSwitch = (): InstrumentConfig<PowerSwitch, Restartable> => ({
+  capabilities: ['powerCycle'],
+  open: ({ clock, plant }) => ({
+    cycle() {
+      plant().powerCycle();
+      return clock.sleep(drainMs + (plant().bootTimeMs ?? 0));
+    },
+    restore: async () => {},
+  }),
+});
+
+export const powerSwitchType: InstrumentType<Restartable> = {
+  key: 'power',
+  setting,
+  read(written, { name, link }) {
+    const power = setting.parse(written ?? {});
+    if (link.simulated) return simulatedSwitch();
+    return power.off && commandSwitch({ name, power });
+  },
+};

@@ -1,16 +1,7 @@
-import type { LinkType } from '../../link/link-types';
+import type { HardwareLink } from '../../link/link-types';
+import type { Written } from '../../measure/setting';
 import type { Simulator } from '../../simulator/simulator';
 import type { LinkFaults } from './link-faults';
-
-type Written = Readonly<Record<string, unknown>>;
-
-export interface HardwareLink {
-  readonly simulated: false;
-  readonly type: LinkType;
-  readonly address: string;
-  readonly latencyMs: number;
-  readonly settings: Written;
-}
 
 export interface SimulatedLink extends LinkFaults {
   readonly simulated: true;

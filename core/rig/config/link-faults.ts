@@ -15,7 +15,7 @@ export const linkFaultSettings = {
   duplicate: share('The share of messages that arrive twice.'),
   delay: quantity('time', 'How long the link holds a message back.', '0 ms', { min: 0, max: 60_000 }),
   delayShare: share('The share of messages that are delayed.', '100 %'),
-  faultsOn: choice('The traffic that these link faults strike.', ['both', 'requests', 'replies'], 'both'),
+  faultsOn: choice('The traffic that these link faults apply to.', ['both', 'requests', 'replies'], 'both'),
   disconnectAfter: optional(quantity('time', 'The link is lost this long after power-on.', undefined, { above: 0 })),
 };
 
@@ -29,8 +29,8 @@ export function readLinkFaults(written: Readonly<Record<string, unknown>>, carri
   if (carries === 'can' && shares.split > 0)
     throw new SettingError(['split'], 'A CAN frame arrives whole or not at all. Leave this key out.');
   const percents = { ...shares, delay: delayMs > 0 ? delayShare : 0 };
-  const struck: Traffic[] = faultsOn === 'both' ? ['requests', 'replies'] : [faultsOn];
-  const faults = struck.flatMap((traffic) =>
+  const affected: Traffic[] = faultsOn === 'both' ? ['requests', 'replies'] : [faultsOn];
+  const faults = affected.flatMap((traffic) =>
     faultKinds.map((kind) => ({ kind, traffic, percent: percents[kind], delayMs })),
   );
   return { faults: faults.filter(({ percent }) => percent > 0), disconnectAfterMs: disconnectAfter };

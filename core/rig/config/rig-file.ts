@@ -1,13 +1,13 @@
-import { parse as parsePath } from 'node:path';
+import { dirname, parse as parsePath } from 'node:path';
 import Ajv, { type ErrorObject } from 'ajv';
 import { distance } from 'fastest-levenshtein';
 import { type Document, isMap, isSeq, type Node } from 'yaml';
 import { errorMessage, SpecError } from '../../base/errors';
 import { foldName, nearest, unknownName } from '../../base/nearest';
-import { withCapturePath } from '../../devices/instruments/tachometer/settings';
 import { readTextFile } from '../../files/text-file';
-import { readSettings, SettingError, under } from '../../measure/setting';
+import { readSettings, SettingError, under, type Written } from '../../measure/setting';
 import { builtInFamily, type DriveFamily, familyNames } from './families';
+import { mapInstruments } from './instruments';
 import { findFamily, type Rig, readDrive, requireDistinct, watchdogSetting } from './rig';
 import { parseYaml } from './rig-yaml';
 import { rigSchema } from './schema';
@@ -37,7 +37,7 @@ function splitInstancePath(instancePath: string): string[] {
 }
 
 /** Gives a choice such as `SERIAL` the spelling that the schema has. Says whether that was what the error is about. */
-function respell(rig: unknown, { keyword, instancePath, params, data }: ErrorObject): boolean {
+function correctCase(rig: unknown, { keyword, instancePath, params, data }: ErrorObject): boolean {
   if (keyword !== 'enum' || typeof data !== 'string') return false;
   const meant = (params.allowedValues as unknown[]).find((name) => foldName(String(name)) === foldName(data));
   const path = splitInstancePath(instancePath);
@@ -92,10 +92,10 @@ function validate(data: unknown, used: readonly DriveFamily[]): asserts data is 
     code: { optimize: false },
   });
   const check = ajv.compile({ ...rigSchema(used), $schema: undefined });
-  // A respelled protocol or link type brings its own keys, and their choices, into view.
+  // A correctCaseed protocol or link type brings its own keys, and their choices, into view.
   do {
     if (check(data)) return;
-  } while (check.errors?.filter((error) => respell(data, error)).length);
+  } while (check.errors?.filter((error) => correctCase(data, error)).length);
   // A mistyped key is also a missing one. The mistyped one has the line and the suggestion.
   const errors = check.errors ?? [];
   throw explain(errors.find(({ keyword }) => keyword === 'additionalProperties') ?? (errors[0] as ErrorObject));
@@ -126,10 +126,10 @@ export function parseRig(text: string, file: string): Rig {
     const { watchdog } = data;
     const shared = watchdog === undefined ? {} : { watchdog };
     readSettings({ watchdog: watchdogSetting }, shared);
+    const withPaths = (drive: Written): Written =>
+      mapInstruments(drive, (type, written) => type.resolvePaths?.(written, dirname(file)));
     const drives = names.map((name) =>
-      under('drives', () =>
-        under(name, () => readDrive(name, withCapturePath({ ...shared, ...data.drives[name] }, file))),
-      ),
+      under('drives', () => under(name, () => readDrive(name, withPaths({ ...shared, ...data.drives[name] })))),
     );
     requireDistinct(drives);
     return { name: String(data.name ?? parsePath(file).name), drives };

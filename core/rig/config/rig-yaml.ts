@@ -9,7 +9,7 @@ const longestValue = 4096;
 const verbatimKeys = /^(name|path|file|serialNumber|vendorId|productId|usbSocket)$/;
 
 /** Straightens the quotes and spaces that give YAML its shape, and leaves those inside a value. */
-function tidySyntax(text: string): string {
+function normalizeSyntax(text: string): string {
   return text
     .replace(/(?<=^|[:,{}[\]"'”’-])[^\S\n]+/gm, plainText)
     .replace(/(?<=^[^\n:"']{1,80})：/gm, ': ')
@@ -18,7 +18,7 @@ function tidySyntax(text: string): string {
     );
 }
 
-function requireModest(text: string, file: string): void {
+function requireSizeLimits(text: string, file: string): void {
   const parser = new Parser();
   let tokens = 0;
   for (const token of new Lexer().lex(text)) {
@@ -37,7 +37,8 @@ function requireModest(text: string, file: string): void {
 function joinDecimalCommas(pairs: readonly Pair[], text: string): Pair[] {
   const joined: Pair[] = [];
   for (const pair of pairs) {
-    const [before, after] = [joined.at(-1)?.value, pair.key];
+    const before = joined.at(-1)?.value;
+    const after = pair.key;
     if (pair.value === null && isScalar(before) && isScalar(after) && before.range && after.range) {
       const [start, end] = before.range;
       if (after.range[0] === end + 1 && /^\d,\d$/.test(text.slice(end - 1, end + 2))) {
@@ -54,8 +55,8 @@ function joinDecimalCommas(pairs: readonly Pair[], text: string): Pair[] {
 
 /** Reads YAML or JSON as people type it. `at` gives `file:line` for an offset. */
 export function parseYaml(written: string, file: string): { document: Document; at(offset: number): Location } {
-  const text = tidySyntax(written);
-  requireModest(text, file);
+  const text = normalizeSyntax(written);
+  requireSizeLimits(text, file);
   const lineCounter = new LineCounter();
   const document = parseDocument(text, { lineCounter, prettyErrors: false, merge: true, stringKeys: true });
   const at = (offset: number): Location => ({ file, line: lineCounter.linePos(offset).line });

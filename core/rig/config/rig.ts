@@ -1,13 +1,8 @@
 import { SpecError } from '../../base/errors';
 import { findByName } from '../../base/nearest';
-import { type Power, powerSettings } from '../../devices/instruments/power-switch';
-import {
-  readTachometer,
-  type TachometerConfig,
-  tachometerSetting,
-} from '../../devices/instruments/tachometer/settings';
+import type { InstrumentedDrive } from '../../devices/device';
 import type { DriveLimits } from '../../devices/port';
-import { linkTypes } from '../../link/link-types';
+import { linkTypes, readHardwareLink } from '../../link/link-types';
 import {
   choice,
   group,
@@ -18,31 +13,29 @@ import {
   SettingError,
   type Settings,
   under,
+  type Written,
 } from '../../measure/setting';
 import type { Simulator } from '../../simulator/simulator';
 import { type DriveFamily, familyNames, findBuiltInFamily } from './families';
+import { instrumentSettings, readInstruments, type WithInstruments } from './instruments';
 import type { LinkConfig } from './link-config';
 import { linkFaultSettings, readLinkFaults } from './link-faults';
 import { namesFile, requireConnects, userFamily } from './user-family';
 
-type Written = Readonly<Record<string, unknown>>;
-
 /** One drive of a rig, checked and with its defaults filled in. */
-export interface DriveConfig {
-  readonly name: string;
+export interface DriveConfig extends InstrumentedDrive, WithInstruments {
   readonly family: DriveFamily;
   readonly options: Written;
   readonly link: LinkConfig;
   readonly busId: number | undefined;
   readonly limits: DriveLimits;
   readonly allow: readonly string[];
-  readonly sampleIntervalMs: number;
+
   readonly stopTimeoutMs: number;
-  readonly standstillRpm: number;
+
   readonly coastTimeMs: number;
   readonly watchdogMs: number | undefined;
-  readonly tachometer: TachometerConfig | undefined;
-  readonly power: Power;
+
   /** As it stands in the rig file. */
   readonly written: Written;
 }
@@ -61,8 +54,7 @@ export const watchdogSetting = optional(
   ),
 );
 
-/** The keys that every drive has, besides `protocol` and `link`. */
-export const driveSettings = {
+const commonSettings = {
   limits: group('What no spec may ask of the motor, in either direction.', {
     speed: optional(
       quantity('speed', 'On a real link, the motor moves only if this is given.', undefined, { above: 0 }),
@@ -85,9 +77,10 @@ export const driveSettings = {
     { min: 0, max: 600_000 },
   ),
   watchdog: watchdogSetting,
-  tachometer: tachometerSetting,
-  power: powerSettings,
 };
+
+/** The keys that every drive has, besides `protocol` and `link`. */
+export const driveSettings = { ...commonSettings, ...instrumentSettings };
 
 /** The keys of a simulator link, besides `type`. */
 export function simulatorSettings(simulator: Simulator, firmware: string): Settings & ReturnType<typeof buildSettings> {
@@ -128,8 +121,7 @@ function readLink(family: DriveFamily, written: Written): DriveConfig['link'] {
     throw new SpecError(`There is no simulator for ${family.name}. Use a rig without that drive.`);
   const usable = linkTypes.filter(({ carries }) => carries === family.carries);
   const type = under('type', () => findByName(`link type for ${family.name}:`, String(written.type), usable));
-  const settings = readSettings(type.settings, written);
-  return { simulated: false, type, address: type.address(settings), latencyMs: Number(settings.latency), settings };
+  return readHardwareLink(type, written);
 }
 
 /** The built-in family of that name, or the user's own driver at that path. */
@@ -143,15 +135,15 @@ export function findFamily(protocol: unknown): DriveFamily {
 
 export function readDrive(name: string, written: Written): DriveConfig {
   const family = findFamily(written.protocol);
-  const { limits, allow, sampleInterval, stopTimeout, standstill, coastTime, watchdog, power } = readSettings(
-    driveSettings,
+  const { limits, allow, sampleInterval, stopTimeout, standstill, coastTime, watchdog } = readSettings(
+    commonSettings,
     written,
   );
   const options = readSettings(family.options, written);
   const { file } = family;
   if (file) under('protocol', () => requireConnects(file, family, options));
   const link = under('link', () => readLink(family, written.link as Written));
-  return {
+  const drive = {
     name,
     family,
 
@@ -165,10 +157,10 @@ export function readDrive(name: string, written: Written): DriveConfig {
     standstillRpm: standstill,
     coastTimeMs: coastTime,
     watchdogMs: watchdog,
-    tachometer: under('tachometer', () => readTachometer(written.tachometer, link)),
-    power,
+    instrumentedMotor: family.instrumentedMotor?.(options) ?? 1,
     written,
   };
+  return { ...drive, instruments: readInstruments(written, drive) };
 }
 
 /** Two drives that would take each other's replies cannot share a link. */
@@ -190,8 +182,8 @@ export function requireDistinct(drives: readonly DriveConfig[]): void {
 
 /** A shared link is opened once, so its drives must agree on all but the latency that each allows. */
 function requireSameLink({ name, link }: DriveConfig, first: DriveConfig): void {
-  const keysOf = (one: DriveConfig['link']): Written => ({ type: one.simulated || one.type.name, ...one.settings });
-  const [own, shared] = [keysOf(link), keysOf(first.link)];
+  const listKeys = (one: DriveConfig['link']): Written => ({ type: one.simulated || one.type.name, ...one.settings });
+  const [own, shared] = [listKeys(link), listKeys(first.link)];
   const key = Object.keys(own).find((one) => one !== 'latency' && own[one] !== shared[one]);
   if (key === undefined) return;
   const reason = `The drive "${first.name}" shares ${link.address}, with ${key} ${shared[key]}. Give both the same.`;
@@ -226,7 +218,7 @@ export function builtInRig(): Rig {
   return { name: 'built-in', drives };
 }
 
-export function driveNamed(rig: Rig, name: string): DriveConfig {
+export function findDrive(rig: Rig, name: string): DriveConfig {
   try {
     return findByName('drive', name, rig.drives);
   } catch (error) {

@@ -5,9 +5,8 @@ import { foldName } from '../../base/nearest';
 import { readDriverDefinition } from '../../devices/drives/user/user-driver-definition';
 import type { Port } from '../../devices/port';
 import { loadUserModule } from '../../files/user-module';
+import type { Written } from '../../measure/setting';
 import { type DriveFamily, familyNames } from './families';
-
-type Written = Readonly<Record<string, unknown>>;
 
 export const driverFilePattern = '\\.[cm]?[jt]s$';
 

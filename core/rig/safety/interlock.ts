@@ -1,8 +1,7 @@
 import { OutOfRange, Skip } from '../../base/errors';
-import { requireTachometer } from '../../devices/instruments/tachometer/tachometer';
 import type { Effect } from '../../devices/port';
 import { formatAs } from '../../measure/quantity';
-import { signals } from '../../measure/signal';
+import { findSignalSource } from '../config/instruments';
 import { type DriveConfig, drivesOnBus, type Rig } from '../config/rig';
 /** The signals that a rig can limit, and the key of an effect that asks for each. */
 export const limited = [
@@ -59,13 +58,13 @@ export function unwatchedLimits({ drives }: Rig): string[] {
   );
 }
 
-/** Throws a Skip if the drive cannot report the signal. */
+/** Throws a Skip if neither the drive nor its instruments can give the signal. */
 export function requireSignal(drive: DriveConfig, signal: string): void {
-  if (signal === signals.tachometerSpeed.name) return void requireTachometer(drive);
-  const { name, family, options } = drive;
-  const reason = whySignalMissing({ family, options }, signal);
+  const instrument = findSignalSource(drive, signal);
+  if (instrument) return void instrument.validate?.();
+  const reason = whySignalMissing(drive, signal);
   if (reason)
-    throw new Skip(`It needs the ${signal} of the drive "${name}", and ${reason}.`, { code: 'missing-signal' });
+    throw new Skip(`It needs the ${signal} of the drive "${drive.name}", and ${reason}.`, { code: 'missing-signal' });
 }
 
 export function whySignalMissing(

@@ -60,8 +60,8 @@ describe('a reading', () => {
     ['speed', { speedRpm: Number.NaN }, 1000, 1000.5],
   ])('of the %s may ripple 3 %% above the highest set-point, after %o', (signal, effect, most, beyond) => {
     const { watch } = bench();
-    watch.note(effect);
-    watch.note({ speedRpm: 10, currentA: 0.1 });
+    watch.recordEffect(effect);
+    watch.recordEffect({ speedRpm: 10, currentA: 0.1 });
     watch.judge(signal, most);
     expect(() => watch.judge(signal, beyond)).toThrow('beyond');
   });
@@ -71,10 +71,10 @@ describe('the watch', () => {
   it('reads what is limited every 100 ms, from the first effect that moves the motor', async () => {
     const { watch, clock, reads, speeds, values } = bench();
     Object.assign(values, { speed: 500, current: 1 });
-    watch.note({ writes: true });
+    watch.recordEffect({ writes: true });
     await clock.sleep(1000);
-    watch.note({ moves: true });
-    watch.note({ moves: true });
+    watch.recordEffect({ moves: true });
+    watch.recordEffect({ moves: true });
     await clock.sleep(250);
     expect(reads).toEqual([
       ['speed', 1100],
@@ -91,10 +91,10 @@ describe('the watch', () => {
     [{}, []],
   ])('with %o reads only %o', async (keys, signals) => {
     const { watch, clock, reads } = bench(keys);
-    watch.note({ moves: true });
+    watch.recordEffect({ moves: true });
     await clock.sleep(150);
     expect(reads.map(([signal]) => signal)).toEqual(signals);
-    expect(watch.looking === undefined).toBe(signals.length === 0);
+    expect(watch.pendingPoll === undefined).toBe(signals.length === 0);
   });
 
   it.each([
@@ -107,10 +107,10 @@ describe('the watch', () => {
     'with the motors %o moving, and the speed of %s read by a step at %i ms, reads %o',
     async (moving, motor, atMs, signals) => {
       const { watch, clock, reads } = bench();
-      watch.note({ writes: true, motor: 7 });
-      for (const one of [undefined, ...moving]) watch.note({ moves: true, motor: one });
+      watch.recordEffect({ writes: true, motor: 7 });
+      for (const one of [undefined, ...moving]) watch.recordEffect({ moves: true, motor: one });
       await clock.sleep(atMs);
-      watch.noteRead('speed', motor);
+      watch.recordRead('speed', motor);
       await clock.sleep(150 - atMs);
       expect(reads.map(([signal]) => signal)).toEqual(signals);
     },
@@ -118,14 +118,14 @@ describe('the watch', () => {
 
   it('does not itself make virtual time pass', async () => {
     const { watch, clock } = bench();
-    watch.note({ moves: true });
+    watch.recordEffect({ moves: true });
     await new Promise(setImmediate);
     expect(clock.now()).toBe(0);
   });
 
   it('fails the scenario at a runaway in reverse', async () => {
     const { watch, clock, values, failures } = bench();
-    watch.note({ moves: true, speedRpm: -900 });
+    watch.recordEffect({ moves: true, speedRpm: -900 });
     await clock.sleep(150);
     values.speed = -1500;
     await clock.sleep(100);
@@ -136,7 +136,7 @@ describe('the watch', () => {
     const { watch, clock, values, failures, speeds } = bench();
     const glitch = new NoReading('glitch', '');
     values.speed = glitch;
-    watch.note({ moves: true });
+    watch.recordEffect({ moves: true });
     await clock.sleep(150);
     expect([failures, speeds]).toEqual([[], [glitch]]);
     values.speed = 1500;
@@ -147,7 +147,7 @@ describe('the watch', () => {
   it("judges the tachometer's speed where the drive has none", async () => {
     const { watch, clock, values, failures } = bench(both, {}, 1200);
     values.speed = new NoReading('blind', '');
-    watch.note({ moves: true });
+    watch.recordEffect({ moves: true });
     await clock.sleep(150);
     expect(failures.map(({ message }) => message)).toEqual([
       expect.stringContaining('speed of the drive "spindle" reached 1200 rpm'),
@@ -158,7 +158,7 @@ describe('the watch', () => {
     const readMoving = async (signal) =>
       new Map((signal === 'speed' ? [10, new NoReading('blind', ''), 1500] : [0]).entries());
     const { watch, clock, failures } = bench(both, { readMoving });
-    watch.note({ moves: true });
+    watch.recordEffect({ moves: true });
     await clock.sleep(150);
     expect(failures.map(({ message }) => message)).toEqual([expect.stringContaining('1500 rpm')]);
   });

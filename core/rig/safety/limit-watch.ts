@@ -16,7 +16,7 @@ const ripple = 1.03;
 export interface WatchHost {
   /** Reads in the background, and fails the scenario with whatever that throws. */
   inBackground(work: (drive: Drive) => Promise<void>): Promise<void>;
-  /** Takes note of a speed, and gives it back. Where the drive has none, it may give a tachometer's. */
+  /** Records a speed, and gives it back. Where the drive has none, it may give a tachometer's. */
   shaftSpeed(motor: number | undefined, reading: Reading): Promise<Reading>;
 }
 
@@ -28,8 +28,8 @@ export class LimitWatch {
   private readonly readAtMs = new Map<string, number>();
   private readonly motors = new Set<number>();
   private running = false;
-  /** The latest look, which may still be waiting for a silence to end. */
-  looking: Promise<void> | undefined;
+  /** The latest poll, which may still be waiting for a silence to end. */
+  pendingPoll: Promise<void> | undefined;
   breached = false;
 
   constructor(
@@ -53,12 +53,12 @@ export class LimitWatch {
   }
 
   /** Call when a step has read the signal from that motor, and has had it judged. */
-  noteRead(signal: string, motor: number | undefined): void {
+  recordRead(signal: string, motor: number | undefined): void {
     if ([...this.motors].every((moving) => moving === motor)) this.readAtMs.set(signal, this.clock.now());
   }
 
   /** Starts to watch at the first effect that moves the motor. */
-  note(effect: Effect): void {
+  recordEffect(effect: Effect): void {
     for (const { signal, asked } of limited)
       this.asked.set(signal, Math.max(this.asked.get(signal) ?? 0, Math.abs(effect[asked] || 0)));
     if (effect.motor !== undefined && effect.moves) this.motors.add(effect.motor);
@@ -67,7 +67,7 @@ export class LimitWatch {
     const watched = limited.filter(
       ({ signal }) => this.config.limits[signal] !== undefined && !whySignalMissing(this.config, signal),
     );
-    const look = async (drive: Drive): Promise<void> => {
+    const poll = async (drive: Drive): Promise<void> => {
       for (const { signal } of watched) {
         if (this.clock.now() - (this.readAtMs.get(signal) ?? -Infinity) < recentMs) continue;
         const readings: Iterable<readonly [number | undefined, Reading]> = (await drive.readMoving?.(signal)) ?? [
@@ -82,7 +82,7 @@ export class LimitWatch {
       next();
     };
     const begin = (): void => {
-      this.looking = this.host.inBackground(look);
+      this.pendingPoll = this.host.inBackground(poll);
     };
     const next = (): unknown => this.clock.after(intervalMs, begin, { background: true });
     if (watched.length > 0) next();

@@ -31,7 +31,7 @@ export interface StopOutcome {
 }
 
 /** Tells a shaft that coasts from one that is being driven, whatever the state says. */
-class Slowing {
+class SpeedTrend {
   private lowestRpm = Infinity;
   private lowestAtMs = 0;
 
@@ -59,7 +59,7 @@ async function stopAndConfirm(
 ): Promise<StopOutcome> {
   const { stopTimeoutMs, standstillRpm, family } = rules;
   const startMs = clock.now();
-  const trend = new Slowing(Math.min(stopTimeoutMs * slowing.shareOfTimeout, slowing.mostMs));
+  const trend = new SpeedTrend(Math.min(stopTimeoutMs * slowing.shareOfTimeout, slowing.mostMs));
   let tries = sent ? 1 : 0;
   let sentAtMs = sent ? startMs : -Infinity;
   let heardAtMs = startMs;

@@ -2,9 +2,17 @@ import { describe, expect, it } from 'vitest';
 import { Timeline } from '../../base/clock';
 import { DriveFailure, Skip } from '../../base/errors';
 import { isReadingGap, NoReading } from '../../measure/reading';
+import { readDrive } from '../config/rig';
 import { Shaft, Shafts } from './shaft';
 
-const rules = { name: 'fan', family: {}, coastTimeMs: 5000, standstillRpm: 6, stopTimeoutMs: 10_000 };
+const rules = {
+  name: 'fan',
+  instruments: {},
+  instrumentedMotor: 1,
+  coastTimeMs: 5000,
+  standstillRpm: 6,
+  stopTimeoutMs: 10_000,
+};
 const off = new NoReading('blind', 'It is blind.', { outputOff: true });
 const starting = new NoReading('blind', 'It is blind.', { starting: true });
 const tripped = new NoReading('frozen', 'It is frozen.', { outputOff: true, faults: ['sensor', 'stall'] });
@@ -12,7 +20,7 @@ const start = { moves: true, starts: true };
 
 function shaftAfter(...effects) {
   const shaft = new Shaft(rules, 1);
-  for (const effect of effects) shaft.noteEffect(effect);
+  for (const effect of effects) shaft.recordEffect(effect);
   return shaft;
 }
 
@@ -24,8 +32,10 @@ it.each([
   ['link', undefined, 2, false],
   ['link', 2, 2, true],
 ])('a tachometer of type %s on motor %s stands in for motor %i: %s', (type, on, motor, standsIn) => {
-  const family = on ? { instrumentedMotor: (options) => options.on } : {};
-  const shaft = new Shaft({ ...rules, family, options: { on }, tachometer: type && { source: { type } } }, motor);
+  const source = { link: { type: 'tcp', port: 1 }, file: { type, path: 'run.vcd' } }[type] ?? { type: type ?? 'none' };
+  const tachometer = { source, teeth: 25, clock: '1 MHz' };
+  const keys = { protocol: 'stm32-mcp', motors: 2, motor: on, link: { type: 'simulator' }, tachometer };
+  const shaft = new Shaft(readDrive('fan', keys), motor);
   expect(shaft.hasTachometer).toBe(standsIn);
 });
 
@@ -45,11 +55,11 @@ it.each([
 it('the motors of a board start and stop apart, and are reset together', () => {
   const shafts = new Shafts(rules);
   const running = () => [1, 2, undefined].map((motor) => shafts.expectsRunning(motor));
-  shafts.noteEffect(start);
-  shafts.noteEffect({ stops: true, motor: 2 });
+  shafts.recordEffect(start);
+  shafts.recordEffect({ stops: true, motor: 2 });
   expect(running()).toEqual([true, false, true]);
-  shafts.noteEffect({ ...start, motor: 2 });
-  shafts.noteEffect({ resets: true });
+  shafts.recordEffect({ ...start, motor: 2 });
+  shafts.recordEffect({ resets: true });
   expect(running()).toEqual([false, false, false]);
 });
 
@@ -67,14 +77,14 @@ it('a signal other than the speed has no tachometer to turn to', () => {
 it("a tachometer's speed takes the direction of the last start, or of the last reading", () => {
   const shaft = shaftAfter();
   expect(shaft.withDirection(100)).toBe(100);
-  shaft.noteEffect(start);
-  shaft.noteEffect({ moves: true, speedRpm: -900 });
+  shaft.recordEffect(start);
+  shaft.recordEffect({ moves: true, speedRpm: -900 });
   expect(shaft.withDirection(100)).toBe(100);
-  shaft.noteEffect(start);
+  shaft.recordEffect(start);
   expect([shaft.withDirection(100), shaft.withDirection(0)]).toEqual([-100, 0]);
-  for (const reading of [6, off]) shaft.noteReading(reading, 0);
+  for (const reading of [6, off]) shaft.recordReading(reading, 0);
   expect(shaft.withDirection(100)).toBe(-100);
-  shaft.noteReading(7, 0);
+  shaft.recordReading(7, 0);
   expect(shaft.withDirection(100)).toBe(100);
 });
 
@@ -105,20 +115,20 @@ describe('the coast', () => {
   it('counts from when the output was first seen off, for a shaft that has been started or seen to turn', () => {
     const shaft = shaftAfter();
     expect(shaft.coastLeftMs(0)).toBe(0);
-    shaft.noteReading(-900, 0);
+    shaft.recordReading(-900, 0);
     expect(shaft.coastLeftMs(700)).toBe(5000);
-    shaft.noteReading(off, 1000);
-    shaft.noteReading(off, 2000);
+    shaft.recordReading(off, 1000);
+    shaft.recordReading(off, 2000);
     expect([shaft.coastLeftMs(3000), shaft.coastLeftMs(9000)]).toEqual([3000, 0]);
   });
 
   it.each([
-    ['a start', (shaft) => shaft.noteEffect(start)],
-    ['a rev-up', (shaft) => shaft.noteReading(starting, 2000)],
-    ['a measured speed', (shaft) => shaft.noteReading(0, 2000)],
+    ['a start', (shaft) => shaft.recordEffect(start)],
+    ['a rev-up', (shaft) => shaft.recordReading(starting, 2000)],
+    ['a measured speed', (shaft) => shaft.recordReading(0, 2000)],
   ])('counts afresh after %s', (_, happen) => {
     const shaft = shaftAfter(start);
-    shaft.noteReading(off, 1000);
+    shaft.recordReading(off, 1000);
     happen(shaft);
     expect(shaft.coastLeftMs(3000)).toBe(5000);
   });
@@ -126,7 +136,7 @@ describe('the coast', () => {
   async function waitedMs(speedAt, { effects = [start], reading = off } = {}) {
     const clock = new Timeline('virtual');
     const shaft = new Shaft({ ...rules, tachometer: speedAt && { source: { type: 'link' } } }, 1);
-    for (const effect of effects) shaft.noteEffect(effect);
+    for (const effect of effects) shaft.recordEffect(effect);
     await clock.sleep(1000);
     await shaft.awaitRest(
       clock,

@@ -1,21 +1,22 @@
 import type { Clock } from '../../base/clock';
 import { DriveFailure, Skip } from '../../base/errors';
-import type { Tachometer } from '../../devices/instruments/tachometer/tachometer';
+import type { Capabilities } from '../../devices/device';
 import type { Effect } from '../../devices/port';
 import { formatAs } from '../../measure/quantity';
 import type { NoReading, Reading } from '../../measure/reading';
+import { findCapable } from '../config/instruments';
 import type { DriveConfig } from '../config/rig';
 
 const pollMs = 50;
 
 type Rules = Pick<
   DriveConfig,
-  'name' | 'family' | 'options' | 'tachometer' | 'coastTimeMs' | 'standstillRpm' | 'stopTimeoutMs'
+  'name' | 'instruments' | 'instrumentedMotor' | 'coastTimeMs' | 'standstillRpm' | 'stopTimeoutMs'
 >;
 
 /** What one scenario knows of a motor's shaft, for the times when its drive cannot see it. */
 export class Shaft {
-  /** A tachometer measures this shaft. One that replays a recording does not. */
+  /** An instrument measures the speed of this shaft. */
   readonly hasTachometer: boolean;
   /** The scenario has started the motor, and has not stopped it since. */
   expectsRunning = false;
@@ -31,12 +32,10 @@ export class Shaft {
     private readonly rules: Rules,
     motor: number,
   ) {
-    const { tachometer, family, options } = rules;
-    const measured = family.instrumentedMotor?.(options) ?? 1;
-    this.hasTachometer = tachometer !== undefined && tachometer.source.type !== 'file' && motor === measured;
+    this.hasTachometer = motor === rules.instrumentedMotor && findCapable(rules, 'speedSensor') !== undefined;
   }
 
-  noteEffect({ starts, stops, resets, speedRpm }: Effect): void {
+  recordEffect({ starts, stops, resets, speedRpm }: Effect): void {
     this.askedRpm = speedRpm || this.askedRpm;
     if (stops || resets) this.expectsRunning = false;
     if (stops) this.leftAtRest = true;
@@ -48,8 +47,8 @@ export class Shaft {
     this.outputOffSinceMs = undefined;
   }
 
-  /** Takes note of what the drive gave for its speed. */
-  noteReading(reading: Reading, nowMs: number): void {
+  /** Records what the drive gave for its speed. */
+  recordReading(reading: Reading, nowMs: number): void {
     const outputOff = typeof reading !== 'number' && reading.details.outputOff;
     this.outputOffSinceMs = outputOff ? (this.outputOffSinceMs ?? nowMs) : undefined;
     if (typeof reading !== 'number' || Math.abs(reading) <= this.rules.standstillRpm) return;
@@ -89,12 +88,12 @@ export class Shaft {
   async awaitRest(
     clock: Clock,
     read: () => Promise<Reading>,
-    tachometer: () => Pick<Tachometer, 'read'>,
+    tachometer: () => Capabilities['speedSensor'],
   ): Promise<void> {
     const { name, standstillRpm, stopTimeoutMs } = this.rules;
     if (!this.mayTurn) return;
     const reading = await read();
-    this.noteReading(reading, clock.now());
+    this.recordReading(reading, clock.now());
     // A drive that has tripped will not start.
     if (typeof reading === 'number' || !reading.details.outputOff || reading.details.faults?.length) return;
     for (const startMs = clock.now(); this.hasTachometer; await clock.sleep(pollMs)) {
@@ -118,7 +117,7 @@ export class Shafts {
 
   constructor(private readonly rules: Rules) {}
 
-  of(motor = 1): Shaft {
+  get(motor = 1): Shaft {
     const shaft = this.known.get(motor) ?? new Shaft(this.rules, motor);
     this.known.set(motor, shaft);
     return shaft;
@@ -129,7 +128,7 @@ export class Shafts {
     return [...this.known].some(([number, shaft]) => number === (motor ?? number) && shaft.expectsRunning);
   }
 
-  noteEffect(effect: Effect): void {
-    for (const shaft of effect.resets ? this.known.values() : [this.of(effect.motor)]) shaft.noteEffect(effect);
+  recordEffect(effect: Effect): void {
+    for (const shaft of effect.resets ? this.known.values() : [this.get(effect.motor)]) shaft.recordEffect(effect);
   }
 }

@@ -14,7 +14,7 @@ async function stopWith(failsAtMs, stopTimeoutMs) {
   const read = async () =>
     clock.now() < failsAtMs ? Math.max(900 - clock.now() / 10, 0) : Promise.reject(new Error('Unplugged.'));
   const host = {
-    shafts: { of: () => ({ hasTachometer: true }) },
+    shafts: { get: () => ({ hasTachometer: true }) },
     tachometer: () => ({ read, close() {} }),
     remark() {},
   };

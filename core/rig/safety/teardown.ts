@@ -1,7 +1,7 @@
 import type { Clock } from '../../base/clock';
 import { errorMessage } from '../../base/errors';
+import type { Capabilities, Device } from '../../devices/device';
 import type { Drive } from '../../devices/drive';
-import type { Tachometer } from '../../devices/instruments/tachometer/tachometer';
 import type { Saved } from '../../devices/port';
 import type { Point } from '../../measure/series';
 import type { DriveConfig } from '../config/rig';
@@ -13,7 +13,7 @@ export type SavedSettings = ReadonlyMap<string, Saved | undefined>;
 
 export interface StopHost {
   readonly shafts: Shafts;
-  tachometer(): Pick<Tachometer, 'read' | 'close'>;
+  tachometer(): Device & Capabilities['speedSensor'];
   remark(text: string): void;
 }
 
@@ -39,7 +39,7 @@ export async function stopWithTachometer(
     throw new Error('It gave no reading in time.');
   };
   const measureShaft: MeasureShaft = async (motor) => {
-    if (!host.shafts.of(motor).hasTachometer) return undefined;
+    if (!host.shafts.get(motor).hasTachometer) return undefined;
     if (!failed) {
       try {
         tachometer ??= host.tachometer();
@@ -58,7 +58,7 @@ export async function stopWithTachometer(
   try {
     return await safeStop(driver, clock, config, measureShaft);
   } finally {
-    tachometer?.close();
+    tachometer?.close?.();
   }
 }
 

@@ -1,10 +1,13 @@
 import type { Clock } from '../../base/clock';
 import { Skip } from '../../base/errors';
+import type { Capabilities, Device } from '../../devices/device';
 import type { Drive } from '../../devices/drive';
-import type { Tachometer } from '../../devices/instruments/tachometer/tachometer';
 import { asReading, type NoReading, type Reading } from '../../measure/reading';
 import { signals } from '../../measure/signal';
+import { findSignalSource } from '../config/instruments';
+import type { DriveConfig } from '../config/rig';
 import type { Shaft, Shafts } from '../safety/shaft';
+import type { Instruments } from './instruments';
 
 export interface ReadOptions {
   /** The tachometer does not stand in for the drive. */
@@ -17,9 +20,9 @@ export interface ReaderHost {
   driver(): Drive;
   /** The scenario's, which ends with it. */
   clock(): Clock;
-  tachometer(): Pick<Tachometer, 'read'>;
+  readonly instruments: Instruments;
   /** The drive itself has just given the signal. */
-  noteRead(signal: string): void;
+  recordRead(signal: string): void;
   /** Holds a reading to the rig's limits, and gives it back. */
   judge(signal: string, value: number): number;
 }
@@ -29,12 +32,16 @@ const longestGlitchMs = 1000;
 const longestStartMs = 20_000;
 const speed = signals.speed.name;
 
+/** The rig's limit that a signal is held to, where that has another name. */
+const limitedAs: Readonly<Record<string, string>> = { [signals.tachometerSpeed.name]: speed };
+
 const isGlitch = ({ reason }: NoReading): boolean => reason === 'glitch';
 const isStarting = ({ details }: NoReading): boolean => details.starting === true;
 
-/** Reads a drive's signals for the steps. Where the drive cannot see its shaft, the tachometer gives the speed. */
+/** Reads the signals of a drive and its instruments for the steps. Where the drive cannot see its shaft, the tachometer gives the speed. */
 export class DriveReader {
   constructor(
+    private readonly config: DriveConfig,
     private readonly shafts: Shafts,
     private readonly host: ReaderHost,
   ) {}
@@ -54,15 +61,20 @@ export class DriveReader {
 
   /** A fresh reading, or the reason why there is none. */
   async observe(signal: string, { driveOnly }: ReadOptions = {}): Promise<Reading> {
-    const { host } = this;
-    if (signal === signals.tachometerSpeed.name) return host.judge(speed, await host.tachometer().read());
+    const { host, config } = this;
+    const instrument = findSignalSource(config, signal);
+    if (instrument)
+      return host.judge(
+        limitedAs[signal] ?? signal,
+        await (host.instruments.get(config, instrument) as Required<Device>).read(signal),
+      );
     const reading = await this.ask(signal, isGlitch, longestGlitchMs);
     if (typeof reading === 'number') {
-      host.noteRead(signal);
+      host.recordRead(signal);
       return host.judge(signal, reading);
     }
     if (signal !== speed || driveOnly || !this.shaft.hasTachometer) return reading;
-    return host.judge(speed, this.shaft.withDirection(await host.tachometer().read()));
+    return host.judge(speed, this.shaft.withDirection(await this.speedSensor.read()));
   }
 
   /** Waits while the speed cannot be had because the motor is starting. */
@@ -70,8 +82,20 @@ export class DriveReader {
     if (!this.shaft.hasTachometer) await this.ask(speed, isStarting, longestStartMs);
   }
 
+  get speedSensor(): Capabilities['speedSensor'] {
+    return this.host.instruments.withCapability(this.config, 'speedSensor');
+  }
+
+  /** For the limit watch. The tachometer stands in while the drive has its output on; its failure is for a check to find. */
+  async watchedSpeed(motor: number | undefined, reading: Reading): Promise<Reading> {
+    const shaft = this.shafts.get(motor);
+    shaft.recordReading(reading, this.host.clock().now());
+    if (typeof reading === 'number' || reading.reason === 'glitch' || reading.details.outputOff) return reading;
+    return shaft.hasTachometer ? this.speedSensor.read().catch(() => reading) : reading;
+  }
+
   private get shaft(): Shaft {
-    return this.shafts.of(this.host.driver().motorNumber);
+    return this.shafts.get(this.host.driver().motorNumber);
   }
 
   /** Asks the drive, and again for as long as the reason for having no reading is one that `passes`. */
@@ -79,7 +103,7 @@ export class DriveReader {
     const clock = this.host.clock();
     for (const startMs = clock.now(); ; await clock.sleep(retryMs)) {
       const reading = await this.host.driver().read(signal).catch(asReading);
-      if (signal === speed) this.shaft.noteReading(reading, clock.now());
+      if (signal === speed) this.shaft.recordReading(reading, clock.now());
       if (typeof reading === 'number' || !passes(reading) || clock.now() - startMs > forMs) return reading;
     }
   }

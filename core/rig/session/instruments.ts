@@ -1,71 +1,78 @@
-import type { Clock, Timeline } from '../../base/clock';
-import { SpecError } from '../../base/errors';
-import { requireTachometer, Tachometer } from '../../devices/instruments/tachometer/tachometer';
+import type { Clock } from '../../base/clock';
+import { Skip } from '../../base/errors';
+import type { Capabilities, Capability, Device, InstrumentConfig, InstrumentHost } from '../../devices/device';
 import type { Trace } from '../../link/trace';
-import type { Device } from '../../simulator/simulator';
-import type { SprocketOptions } from '../../simulator/sprocket';
+import { findCapable } from '../config/instruments';
 import type { DriveConfig } from '../config/rig';
-import type { OpenRig } from './open-rig';
 import type { Simulation } from './simulation';
 
-/** The tachometers of one scenario. Each is made when it is first read. */
-export class Tachometers {
-  private readonly made = new Map<string, Tachometer>();
-  private sprocket: Partial<SprocketOptions> = {};
+/** What the instruments need of their scenario's session. */
+interface Session extends Pick<InstrumentHost, 'clock' | 'seed' | 'state'> {
+  readonly trace: Trace;
+  readonly simulation: Simulation;
+}
+
+/** The instruments of one scenario. Each is opened when it is first used. */
+export class Instruments {
+  private readonly opened = new Map<InstrumentConfig, Device>();
   private stepBeganMs = 0;
 
   constructor(
-    private readonly session: { readonly clock: Clock; readonly trace: Trace; readonly simulation: Simulation },
-    private readonly timeline: Timeline,
-    private readonly rig: Pick<OpenRig, 'open'>,
-    private readonly seed: number,
+    private readonly session: Session,
+    private readonly openLink: InstrumentHost['open'],
   ) {}
 
-  /** Teeth that passed before now count for no later reading. */
+  /** What an instrument saw before now counts for no later reading. */
   beginStep(): void {
-    this.stepBeganMs = this.timeline.now();
+    this.stepBeganMs = this.session.clock.now();
   }
 
-  /** Changes the simulated sprockets. A real one is as the rig file says. */
-  refit(changes: Partial<SprocketOptions>): void {
-    if (this.made.size > 0)
-      throw new SpecError('The sprocket is in use. Describe it before the first step that reads the tachometer.');
-    this.sprocket = { ...this.sprocket, ...changes };
+  get<Instrument extends Device>(drive: DriveConfig, config: InstrumentConfig<Instrument>): Instrument {
+    const instrument = this.opened.get(config) ?? this.open(drive, config, this.session.clock, () => this.stepBeganMs);
+    this.opened.set(config, instrument);
+    return instrument as Instrument;
   }
 
-  of(drive: DriveConfig): Tachometer {
-    const tachometer = this.made.get(drive.name) ?? this.make(drive, this.session.clock, () => this.stepBeganMs);
-    this.made.set(drive.name, tachometer);
-    return tachometer;
+  /** With a `teardownClock`, it is opened anew on that clock, for the caller to close. */
+  withCapability<Name extends Capability>(
+    drive: DriveConfig,
+    name: Name,
+    teardownClock?: Clock,
+  ): Device & Capabilities[Name] {
+    const config = findCapable(drive, name) as InstrumentConfig<Device & Capabilities[Name]> | undefined;
+    if (!config) throw new Skip(`The drive "${drive.name}" has no instrument with the capability ${name}.`);
+    return teardownClock ? this.open(drive, config, teardownClock, () => 0) : this.get(drive, config);
   }
 
-  /** Whether the scenario has taken a drive's speed from a capture file, and so not from its shaft. */
-  replays(name: string): boolean {
-    return this.made.get(name)?.config.source.type === 'file';
+  /** The last resort for a stop that could not be confirmed. Gives what to add to that message. */
+  async cutPower(drive: DriveConfig): Promise<string> {
+    return findCapable(drive, 'powerOff') ? ` ${await this.withCapability(drive, 'powerOff').cut()}` : '';
   }
 
-  /** One on the teardown's own clock, which the caller closes. */
-  forTeardown(drive: DriveConfig, clock: Clock): Tachometer {
-    return this.make(drive, clock, () => 0);
+  /** Whether the scenario has taken readings of the drive from a recording. */
+  replays({ instruments }: DriveConfig): boolean {
+    return Object.values(instruments).some((config) => config.replays && this.opened.has(config));
   }
 
   close(): void {
-    for (const tachometer of this.made.values()) tachometer.close();
+    for (const instrument of this.opened.values()) instrument.close?.();
   }
 
-  private make(drive: DriveConfig, clock: Clock, stepBeganMs: () => number): Tachometer {
-    const { trace, simulation } = this.session;
-    const config = requireTachometer(drive);
-    return new Tachometer(drive, config.source.type === 'simulator' ? { ...config, ...this.sprocket } : config, {
+  private open<Instrument extends Device>(
+    { name }: DriveConfig,
+    config: InstrumentConfig<Instrument>,
+    clock: Clock,
+    stepBeganMs: () => number,
+  ): Instrument {
+    const { session } = this;
+    return config.open({
       clock,
-      seed: this.seed,
+      seed: session.seed,
       stepBeganMs,
-      device: () => simulation.devices.get(drive.name) as Device<unknown>,
-      remark: (text) => trace.remark(drive.name, text),
-      open: (link) => {
-        this.timeline.useRealTime();
-        return this.rig.open(link);
-      },
+      plant: () => session.simulation.devices.get(name),
+      open: this.openLink,
+      remark: (text) => session.trace.remark(name, text),
+      state: (initial) => session.state(initial),
     });
   }
 }

@@ -1,7 +1,7 @@
 import type { RigError } from '../../base/errors';
 import type { Saved } from '../../devices/port';
 import type { Link } from '../../link/link';
-import type { HardwareLink } from '../config/link-config';
+import type { HardwareLink } from '../../link/link-types';
 import type { DriveConfig, Rig } from '../config/rig';
 import { type Claim, Locks, type WaitOptions } from '../locks/locks';
 import { Guardian } from '../safety/guardian';
@@ -26,7 +26,7 @@ function lockName({ address }: HardwareLink, busId?: number): string {
  */
 export class OpenRig {
   private readonly links = new Map<string, Promise<Link<unknown>>>();
-  private readonly attachments = new Map<string, AttachedDevice>();
+  private readonly devices = new Map<string, AttachedDevice>();
   private readonly failures = new Map<string, { readonly error: unknown; readonly untilMs: number }>();
   /** Set when a stop could not be confirmed: nothing more may run. */
   haltedBy: string | undefined;
@@ -37,7 +37,7 @@ export class OpenRig {
   /** What has been locked and opened. It is not looked up again, since a stop may be waiting to reopen it. */
   private readonly secured = new Set<string>();
 
-  /** `onFault` hears of a failure of the rig that no step would notice. `inherited` is a dead run's memory of each drive. */
+  /** `onFault` is told of a failure of the rig that no step would notice. `inherited` is a dead run's memory of each drive. */
   constructor(
     readonly rig: Rig,
     private readonly options: {
@@ -49,11 +49,11 @@ export class OpenRig {
     this.locks = new Locks(rig.name);
   }
 
-  /** Locks the drives and their tachometers, ahead of their use. False if the wait was given up. */
+  /** Locks the drives and their instruments, ahead of their use. False if the wait was given up. */
   async reserve(drives: readonly DriveConfig[], waitOptions?: WaitOptions): Promise<boolean> {
-    const claims = drives.flatMap(({ link, busId, tachometer }) => [
+    const claims = drives.flatMap(({ link, busId, instruments }) => [
       ...(link.simulated ? [] : [this.claims(link, busId)]),
-      ...(tachometer?.source.type === 'link' ? [this.claims(tachometer.source.link)] : []),
+      ...Object.values(instruments).flatMap((instrument) => (instrument.link ? [this.claims(instrument.link)] : [])),
     ]);
     // An adapter that cannot be found is reported by the scenarios that need it.
     const found = await Promise.all(claims.map((some) => some.catch(() => [])));
@@ -70,10 +70,10 @@ export class OpenRig {
     guardian?.know(config, this.pins.get(hardware.address) ?? {});
     const [link] = await Promise.all([this.connect(hardware), guardian?.hold(this.locks.keys, this.locks.holder)]);
     if (!force) this.secured.add(lockName(hardware, config.busId));
-    const known = this.attachments.get(name);
-    const attachment = known?.link === link ? known : { link, inherited: this.options.inherited?.get(name) };
-    this.attachments.set(name, attachment);
-    return attachment;
+    const known = this.devices.get(name);
+    const device = known?.link === link ? known : { link, inherited: this.options.inherited?.get(name) };
+    this.devices.set(name, device);
+    return device;
   }
 
   /** Says whether the guardian has to stop this drive if the process dies or stalls now, or to switch it on again. */
@@ -110,7 +110,7 @@ export class OpenRig {
     this.locks.release();
   }
 
-  /** For a link that no drive is on, such as a tachometer's. */
+  /** For a link that no drive is on, such as an instrument's. */
   async open(hardware: HardwareLink): Promise<Link<unknown>> {
     await this.lock(hardware);
     const link = await this.connect(hardware);
@@ -120,7 +120,7 @@ export class OpenRig {
 
   private async shutLinks(): Promise<void> {
     const links = [...this.links.values()];
-    for (const known of [this.links, this.attachments, this.failures, this.secured, this.pins]) known.clear();
+    for (const known of [this.links, this.devices, this.failures, this.secured, this.pins]) known.clear();
     await Promise.allSettled(links.map(closeLink));
   }
 

@@ -1,17 +1,20 @@
 import { RevocableClock, Timeline } from '../../base/clock';
 import { type RigError, SpecError } from '../../base/errors';
+import { createStateStore } from '../../base/state-store';
 import type { Effect } from '../../devices/port';
 import { Trace } from '../../link/trace';
 import type { DriveConfig } from '../config/rig';
 import { permitOnBus } from '../safety/interlock';
-import { Connection, StopError, type TeardownOptions } from './connection';
-import { Tachometers } from './instruments';
+import type { AttachedDevice } from './attached-device';
+import { Connection } from './connection';
+import { StopError, type TeardownOptions } from './drive-teardown';
+import { Instruments } from './instruments';
 import type { OpenRig } from './open-rig';
 import { powerCycle } from './power-cycle';
 import { Simulation } from './simulation';
 
 /** A simulator's version is asked for once a run, after a scenario, so that asking cannot change what a seed gives. */
-const simulatedIdentities = new WeakMap<DriveConfig, Connection['attachment']['identity']>();
+const simulatedIdentities = new WeakMap<DriveConfig, AttachedDevice['identity']>();
 
 export const scenarioOver = (): SpecError =>
   new SpecError('The scenario is over, and its drive can no longer be used.', { code: 'scenario-over' });
@@ -24,7 +27,9 @@ export class Session {
   readonly trace = new Trace(this.timeline);
   readonly connections = new Map<string, Connection>();
   readonly simulation: Simulation;
-  readonly tachometers: Tachometers;
+  readonly instruments: Instruments;
+  /** Live state that sentences and instruments share for one scenario. */
+  readonly state = createStateStore();
   /** The line of the trace at which teardown began. */
   teardownFrom: number | undefined;
   private closing: Promise<RigError[]> | undefined;
@@ -32,13 +37,16 @@ export class Session {
 
   constructor(
     private readonly rig: OpenRig,
-    seed: number,
+    readonly seed: number,
     private readonly drives: () => readonly DriveConfig[],
     private readonly fail: (error: unknown) => void,
-    private readonly noteCause: (cause: Error) => void = () => {},
+    private readonly recordCause: (cause: Error) => void = () => {},
   ) {
     this.simulation = new Simulation(this.timeline, seed, drives);
-    this.tachometers = new Tachometers(this, this.timeline, rig, seed);
+    this.instruments = new Instruments(this, (link) => {
+      this.timeline.useRealTime();
+      return rig.open(link);
+    });
   }
 
   /** Opens the link and, on hardware, makes first contact. */
@@ -55,7 +63,7 @@ export class Session {
     if (known) return known;
     const { link } = config;
     if (!link.simulated) this.timeline.useRealTime();
-    const attachment = link.simulated
+    const device = link.simulated
       ? {
           link: this.simulation.start(config, (text) => this.trace.remark(config.name, text)),
           identity: simulatedIdentities.get(config),
@@ -63,14 +71,14 @@ export class Session {
       : await this.rig.attach(config, link);
     // A second connection to one drive would be left out of the teardown.
     if (this.over || this.connections.has(config.name)) return this.attach(config);
-    const connection = new Connection(config, attachment, {
+    const connection = new Connection(config, device, {
       clock: this.timeline,
       trace: this.trace,
       fail: this.fail,
-      noteCause: this.noteCause,
+      recordCause: this.recordCause,
       rig: this.rig,
       permitOther: (effect) => this.permitOther(config, effect),
-      tachometers: this.tachometers,
+      instruments: this.instruments,
     });
     this.connections.set(config.name, connection);
     return connection;
@@ -85,7 +93,7 @@ export class Session {
     return powerCycle(this, this.rig, connection);
   }
 
-  /** Kills the steps' handles at once, then makes every drive safe, side by side. Gives what went wrong. */
+  /** Stops the steps from sending anything more, then makes every drive safe, side by side. Gives what went wrong. */
   close(options: TeardownOptions = {}): Promise<RigError[]> {
     this.closing ??= this.tearDown(options);
     return this.closing;
@@ -100,11 +108,11 @@ export class Session {
     const connections = [...this.connections.values()];
     this.over = scenarioOver();
     this.clock.revoke(this.over);
-    this.tachometers.close();
+    this.instruments.close();
     for (const connection of connections) connection.revoke(this.over);
     this.simulation.recover();
     this.teardownFrom = this.trace.endPart();
-    const outcomes = await Promise.all(connections.map((connection) => connection.makeSafe(options)));
+    const outcomes = await Promise.all(connections.map((connection) => connection.teardown.run(options)));
     const errors = outcomes.filter((error) => error !== undefined);
     this.rig.haltedBy ??= errors.find((error) => error instanceof StopError)?.message;
     this.trace.close();
@@ -116,8 +124,8 @@ export class Session {
   }
 
   private async identifySimulator(connection: Connection): Promise<void> {
-    if (connection.attachment.identity) return;
-    await connection.withTeardownDriver((driver) => connection.identify(driver)).catch(() => {});
-    simulatedIdentities.set(connection.config, connection.attachment.identity);
+    if (connection.device.identity) return;
+    await connection.teardown.withDriver((driver) => connection.identify(driver)).catch(() => {});
+    simulatedIdentities.set(connection.config, connection.device.identity);
   }
 }

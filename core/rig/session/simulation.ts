@@ -3,7 +3,7 @@ import { CanBus } from '../../link/can-bus';
 import type { FaultyLink } from '../../link/faulty-link';
 import type { Link } from '../../link/link';
 import { serialLoopback } from '../../link/loopback';
-import type { Bench, Device } from '../../simulator/simulator';
+import type { Bench, SimulatedDrive } from '../../simulator/simulator';
 import type { SimulatedLink } from '../config/link-config';
 import { withFaults } from '../config/link-faults';
 import { type DriveConfig, drivesOnBus } from '../config/rig';
@@ -15,7 +15,7 @@ export function powerOn(
   { options, link: simulated }: DriveConfig,
   link: Link<unknown>,
   bench: Omit<Bench<unknown>, 'send'>,
-): Device<unknown> {
+): SimulatedDrive<unknown> {
   const { simulator, ...build } = simulated as SimulatedLink;
   const device = simulator.powerOn({ ...bench, send: (message) => link.send(message) }, { ...build, options });
   link.listen({ message: (message) => device.receive(message) });
@@ -24,7 +24,7 @@ export function powerOn(
 
 /** The simulated drives of one scenario, each fresh from power-on. */
 export class Simulation {
-  readonly devices = new Map<string, Device<unknown>>();
+  readonly devices = new Map<string, SimulatedDrive<unknown>>();
   /** Each drive's link as its driver has it, faults included. */
   readonly links = new Map<string, FaultyLink<unknown>>();
   /** The host's end of each drive's link, and the bus behind it. */

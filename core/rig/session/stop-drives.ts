@@ -1,18 +1,17 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { errorMessage } from '../../base/errors';
-import { cutPower } from '../../devices/instruments/power-switch';
-import type { HardwareLink } from '../config/link-config';
+import type { HardwareLink } from '../../link/link-types';
 import type { DriveConfig } from '../config/rig';
 import type { StopResult } from '../safety/guardian';
 import type { Inherited } from './attached-device';
-import { unconfirmedStop } from './connection';
+import { unconfirmedStop } from './drive-teardown';
 import { OpenRig } from './open-rig';
 import { Session } from './session';
 
 const retryMs = 25;
-/** A port that may take longer than this to open gets a hasty stop first. */
+/** A port that may take longer than this to open gets an immediate stop first. */
 const slowOpeningMs = 800;
-const hasty = { latencyMs: 50, stopMs: 300, patienceMs: 300 };
+const immediate = { latencyMs: 50, stopMs: 300, retryForMs: 300 };
 
 type Memories = ReadonlyMap<string, Inherited>;
 
@@ -21,17 +20,30 @@ function opensSlowly({ link: { settings, latencyMs }, family: { carries } }: Dri
   return 'settle' in settings && Number(settings.settle) + (carries === 'can' ? 2 * latencyMs : 0) > slowOpeningMs;
 }
 
-/** Tries again for `patienceMs`, since a process that has just died may still hold the link. */
-async function open(rig: OpenRig, config: DriveConfig, patienceMs: number): Promise<Session> {
-  for (const deadlineMs = performance.now() + patienceMs; ; await delay(retryMs)) {
+const unguarded = (drives: readonly DriveConfig[], inherited?: Memories): OpenRig =>
+  new OpenRig({ name: '', drives }, { guarded: false, inherited });
+
+const sessionOn = (rig: OpenRig): Session =>
+  new Session(
+    rig,
+    0,
+    () => rig.rig.drives,
+    () => {},
+  );
+
+/** Switches a drive on again, if the process died in its power cycle. */
+export async function restorePower(drive: DriveConfig): Promise<void> {
+  await sessionOn(unguarded([drive]))
+    .instruments.withCapability(drive, 'powerCycle')
+    .restore();
+}
+
+/** Tries again for `retryForMs`, since a process that has just died may still hold the link. */
+async function open(rig: OpenRig, config: DriveConfig, retryForMs: number): Promise<Session> {
+  for (const deadlineMs = performance.now() + retryForMs; ; await delay(retryMs)) {
     try {
       await rig.attach(config, config.link as HardwareLink, { force: true });
-      const session = new Session(
-        rig,
-        0,
-        () => rig.rig.drives,
-        () => {},
-      );
+      const session = sessionOn(rig);
       await session.attach(config);
       return session;
     } catch (error) {
@@ -41,13 +53,15 @@ async function open(rig: OpenRig, config: DriveConfig, patienceMs: number): Prom
 }
 
 /** Sends a stop with no wait for the port to settle. If the far end was not ready, the stop that follows reaches it. */
-async function stopHastily(drives: readonly DriveConfig[], inherited: Memories | undefined): Promise<void> {
-  const rig = new OpenRig({ name: '', drives }, { guarded: false, inherited });
+async function stopAtOnce(drives: readonly DriveConfig[], inherited: Memories | undefined): Promise<void> {
+  const rig = unguarded(drives, inherited);
   const stop = async (config: DriveConfig): Promise<void> => {
-    const link = { ...config.link, settings: { ...config.link.settings, settle: 0, latency: hasty.latencyMs } };
-    const session = await open(rig, { ...config, link }, hasty.patienceMs);
+    const link = { ...config.link, settings: { ...config.link.settings, settle: 0, latency: immediate.latencyMs } };
+    const session = await open(rig, { ...config, link }, immediate.retryForMs);
     const connection = await session.attach(config);
-    await connection.withTeardownDriver((driver, clock) => Promise.race([driver.stop(), clock.sleep(hasty.stopMs)]));
+    await connection.teardown.withDriver((driver, clock) =>
+      Promise.race([driver.stop(), clock.sleep(immediate.stopMs)]),
+    );
   };
   await Promise.allSettled(drives.map(stop));
   await rig.close();
@@ -56,21 +70,24 @@ async function stopHastily(drives: readonly DriveConfig[], inherited: Memories |
 /** Makes drives on real links safe with no scenario to go by, all at once. Gives how it ended for each. */
 export async function stopDrives(
   drives: readonly DriveConfig[],
-  patienceMs: number,
+  retryForMs: number,
   inherited?: Memories,
 ): Promise<StopResult[]> {
-  const rig = new OpenRig({ name: '', drives }, { guarded: false, inherited });
+  const rig = unguarded(drives, inherited);
   const slowPorts = drives.filter(opensSlowly).map(({ link }) => link.address);
   const slow = drives.filter(({ link }) => slowPorts.includes(link.address));
-  const hastyStop = stopHastily(slow, inherited);
+  const immediateStop = stopAtOnce(slow, inherited);
   const stop = async (config: DriveConfig): Promise<StopResult> => {
     try {
-      if (slow.includes(config)) await hastyStop;
-      const session = await open(rig, config, patienceMs);
+      if (slow.includes(config)) await immediateStop;
+      const session = await open(rig, config, retryForMs);
       const [error] = await session.close({ stopUntouched: true });
-      return { problem: error?.message, notes: session.connections.get(config.name)?.notes };
+      return { problem: error?.message, notes: session.connections.get(config.name)?.teardown.notes };
     } catch (error) {
-      return { problem: unconfirmedStop(config, errorMessage(error)).message + (await cutPower(config)) };
+      return {
+        problem:
+          unconfirmedStop(config, errorMessage(error)).message + (await sessionOn(rig).instruments.cutPower(config)),
+      };
     }
   };
   const outcomes = await Promise.all(drives.map(stop));

@@ -4,7 +4,7 @@ import { background } from '../../base/clock';
 import { findByName } from '../../base/nearest';
 import { applicableDefects, healthyHardware, withDefects } from '../defect';
 import { Noise } from '../noise';
-import type { Bench, Build, Device, Simulator } from '../simulator';
+import type { Bench, Build, SimulatedDrive, Simulator } from '../simulator';
 import { Ticker } from '../ticker';
 import { Board } from './board';
 import { alientekDefects } from './defects';
@@ -23,7 +23,7 @@ const firmwares: readonly { readonly name: string; readonly boot: Boot }[] = [
 /** The receiver has no state but its last bytes, in which it looks back for a frame at every tail. */
 const ringSize = 17;
 
-function createDevice(bench: Bench<Uint8Array>, parts: AlientekParts): Device<Uint8Array> {
+function createDevice(bench: Bench<Uint8Array>, parts: AlientekParts): SimulatedDrive<Uint8Array> {
   const { boot } = findByName('firmware', parts.firmware, firmwares);
   const motor = new parts.Motor(parts.settings, new Noise(bench.seed));
   const board = new Board(motor, parts, bench);

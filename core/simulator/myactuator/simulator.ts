@@ -6,7 +6,7 @@ import { findByName } from '../../base/nearest';
 import { applicableDefects, healthyHardware, withDefects } from '../defect';
 import type { MotorParameters } from '../motor-settings';
 import { Noise } from '../noise';
-import type { Bench, Build, Device, Simulator } from '../simulator';
+import type { Bench, Build, SimulatedDrive, Simulator } from '../simulator';
 import { Ticker } from '../ticker';
 import { myActuatorDefects } from './defects';
 import { type Board, Firmware } from './firmware';
@@ -30,7 +30,7 @@ function geared(rotor: MotorParameters, ratio: number): MotorParameters {
   };
 }
 
-function createDevice(bench: Bench<CanFrame>, parts: MyActuatorParts, id: number): Device<CanFrame> {
+function createDevice(bench: Bench<CanFrame>, parts: MyActuatorParts, id: number): SimulatedDrive<CanFrame> {
   const motor = new parts.Motor(geared(parts.settings, parts.gearRatio), new Noise(bench.seed));
   const motors = [motor];
   const rom = factoryMemory(id);
@@ -79,6 +79,7 @@ function createDevice(bench: Bench<CanFrame>, parts: MyActuatorParts, id: number
       Object.assign(motor.conditions, conditions);
     },
     powerCycle: board.restart,
+    bootTimeMs: parts.settings.bootTime,
     close() {
       ticker.close();
       dropTimers();

@@ -2,7 +2,7 @@ import { findByName } from '../../base/nearest';
 import { applicableDefects, healthyHardware, withDefects } from '../defect';
 import type { Motor } from '../motor';
 import { Noise } from '../noise';
-import type { Bench, Build, Device, Simulator } from '../simulator';
+import type { Bench, Build, SimulatedDrive, Simulator } from '../simulator';
 import { Ticker } from '../ticker';
 import { Axis } from './axis';
 import { stm32Defects } from './defects';
@@ -26,7 +26,7 @@ function boot(
   return { axes: banks.map(({ axis }) => axis), receiver };
 }
 
-function createDevice(bench: Bench<Uint8Array>, parts: Stm32Parts): Device<Uint8Array> {
+function createDevice(bench: Bench<Uint8Array>, parts: Stm32Parts): SimulatedDrive<Uint8Array> {
   const createMotor = (index: number): Motor => new parts.Motor(parts.settings, new Noise(bench.seed, index));
   const others = Array.from({ length: (parts.settings.motors ?? 1) - 1 }, (_, index) => createMotor(index + 1));
   const motors = [createMotor(0), ...others] as const;

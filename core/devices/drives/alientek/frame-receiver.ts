@@ -44,7 +44,7 @@ export class FrameReceiver implements FrameSink {
 
   frame(category: Category, bytes: Uint8Array, from: number, to: number): void {
     const frame = { category, bytes: copyBytes(bytes, from, to) };
-    this.port.heard(frame.bytes, () => describeFrame(frame));
+    this.port.traceReceived(frame.bytes, () => describeFrame(frame));
     const offset = this.parsedBytes;
     this.parsedBytes += to - from;
     // One frame in 256 has two equal CRC bytes, and fits either order.
@@ -54,7 +54,7 @@ export class FrameReceiver implements FrameSink {
 
   noise(bytes: Uint8Array, from: number, to: number): void {
     const noise = copyBytes(bytes, from, to);
-    this.port.heard(noise, () => {
+    this.port.traceReceived(noise, () => {
       const text = printedText(noise);
       return text === undefined ? 'no valid frame' : `text ${JSON.stringify(text)}`;
     });

@@ -219,7 +219,7 @@ export class Motion {
     const { memory } = this.transport;
     // It is sent all the same, because firmware that is built on the demo may have raised the limit.
     if (Math.abs(speedRpm) > maxRpm) {
-      this.port.noteCause(
+      this.port.recordCause(
         new SetPointDropped(
           `The drive "${this.port.name}" was asked for ${formatAs('speed', speedRpm)}, and ALIENTEK's DC speed demo cuts a set-point to ${formatAs('speed', maxRpm)}.`,
         ),

@@ -146,7 +146,7 @@ export class Transport {
     }
     const otherWaiter = this.otherWaiters.get(motor);
     if (!otherWaiter || (otherWaiter.code !== anyCode && otherWaiter.code !== frame.data[0])) return;
-    port.heard(frame, () => this.describeReply(frame, otherWaiter.command));
+    port.traceReceived(frame, () => this.describeReply(frame, otherWaiter.command));
     otherWaiter.settle(frame);
   }
 
@@ -159,21 +159,23 @@ export class Transport {
     while (index < unanswered.length && unanswered[index] !== code && unanswered[index] !== anyCode) index++;
     if (isWatchdog || index === unanswered.length) {
       memory.deliversDuplicates ||= code === this.lastCode;
-      port.heard(frame, () => (isWatchdog ? 'the watchdog has expired' : `unsolicited: ${this.describeReply(frame)}`));
+      port.traceReceived(frame, () =>
+        isWatchdog ? 'the watchdog has expired' : `unsolicited: ${this.describeReply(frame)}`,
+      );
       return;
     }
     for (; index >= 0; index--) this.lastCode = unanswered.shift();
     this.lastAtMs = port.clock.now();
     // Any acknowledgement of a stop will do, since a stop does not wait for a fence.
     if (!waiter || !(unanswered.length === 0 || (isStop(waiter.command) && waiter.code === code))) {
-      port.heard(frame, () => `late: ${this.describeReply(frame)}`);
+      port.traceReceived(frame, () => `late: ${this.describeReply(frame)}`);
       return;
     }
     if (memory.ids && waiter.command?.kind === 'read') {
       memory.id = motor;
       if (motor === memory.ids[1]) memory.ids = undefined;
     }
-    port.heard(frame, () => this.describeReply(frame, waiter.command));
+    port.traceReceived(frame, () => this.describeReply(frame, waiter.command));
     waiter.settle(frame);
   }
 

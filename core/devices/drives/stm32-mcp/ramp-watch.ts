@@ -99,7 +99,7 @@ export class RampWatch {
       `The drive "${port.name}" acknowledged the ramp to ${formatAs('speed', ramp.speedRpm)} and dropped it: SPEED_REF stays at ${formatAs('speed', rpm)}. Its firmware drops a speed outside the range that it was built for.`,
     );
     if (this.fatal) port.fail(dropped);
-    else port.noteCause(dropped);
+    else port.recordCause(dropped);
     return this.done();
   }
 

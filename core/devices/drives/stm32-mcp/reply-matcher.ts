@@ -112,7 +112,7 @@ export class ReplyMatcher {
 
   dropUnfinishedReply(): void {
     const held = this.replies.unfinished;
-    if (held.length > 0) this.port.heard(held, () => 'not a whole frame');
+    if (held.length > 0) this.port.traceReceived(held, () => 'not a whole frame');
     this.replies.reset();
   }
 
@@ -137,10 +137,10 @@ export class ReplyMatcher {
     if (this.noise.length > 0) {
       const noise = Uint8Array.from(this.noise.splice(0));
       this.recordSurplus(noise);
-      this.port.heard(noise, () => 'noise');
+      this.port.traceReceived(noise, () => 'noise');
     }
     for (const reply of frames) {
-      if (reply.header === atrHeader && reply.valid) this.port.heard(reply.bytes, () => describeReply(reply));
+      if (reply.header === atrHeader && reply.valid) this.port.traceReceived(reply.bytes, () => describeReply(reply));
       else this.dispatch(reply);
     }
   }
@@ -152,7 +152,7 @@ export class ReplyMatcher {
     const due = reply.valid && pending.onReply(reply);
     const fits = waiter?.request && expectedAckSize(waiter.request) === reply.payload.length;
     const late = due && isAck(reply) && !fits;
-    this.port.heard(reply.bytes, () =>
+    this.port.traceReceived(reply.bytes, () =>
       late ? `late: ${describeReply(reply)}` : describeReply(reply, waiter?.request),
     );
     // A reply that comes after its timeout shows that the link has become slower.

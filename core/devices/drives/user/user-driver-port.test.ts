@@ -14,7 +14,7 @@ function bench(carries, answer) {
     latencyMs: 20,
     memory: () => memory,
     listen: (listener) => Object.assign(wire, { hear: listener }),
-    heard: (message, meaning) => trace.push(`< ${formatMessage(message)} ${meaning()}`.trim()),
+    traceReceived: (message, meaning) => trace.push(`< ${formatMessage(message)} ${meaning()}`.trim()),
     send(message, meaning) {
       trace.push(`> ${formatMessage(message)} ${meaning()}`.trim());
       for (const [at, part] of answer(message).entries()) clock.after(at + 1, () => wire.hear(part));

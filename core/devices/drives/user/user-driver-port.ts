@@ -50,7 +50,7 @@ class Exchanges {
   /** What no request waits for goes to the trace and no further. */
   receive(message: Message): void {
     if (this.pending) this.pending(message);
-    else this.port.heard(message, () => '');
+    else this.port.traceReceived(message, () => '');
   }
 
   request(
@@ -92,9 +92,10 @@ class Exchanges {
           const received = part instanceof Uint8Array ? Uint8Array.from(bytes) : part;
           try {
             if (bytes.length > longestReply) throw failure(`sent over ${longestReply} bytes and no reply to %`);
-            if (!isComplete(received)) return part instanceof Uint8Array ? undefined : port.heard(part, () => '');
+            if (!isComplete(received))
+              return part instanceof Uint8Array ? undefined : port.traceReceived(part, () => '');
             const words = String(replyMeaning?.(received) ?? '');
-            port.heard(part instanceof Uint8Array ? bytes : part, () => words);
+            port.traceReceived(part instanceof Uint8Array ? bytes : part, () => words);
             bytes = Buffer.alloc(0);
             resolve(received);
           } catch (error) {
@@ -117,7 +118,7 @@ class Exchanges {
     } finally {
       over = true;
       this.pending = undefined;
-      if (bytes.length > 0) port.heard(bytes.subarray(0, 256), () => 'not a whole reply');
+      if (bytes.length > 0) port.traceReceived(bytes.subarray(0, 256), () => 'not a whole reply');
     }
   }
 }

@@ -5,23 +5,18 @@ import { readCaptureFile } from '../../../files/captures/capture-file';
 import { quoteExcerpt } from '../../../files/captures/edges';
 import { parseTimerValue } from '../../../files/captures/timer-values';
 import type { Link } from '../../../link/link';
-import type { DriveConfig } from '../../../rig/config/rig';
-import type { Motor } from '../../../simulator/motor';
-import type { Device } from '../../../simulator/simulator';
-import { mountSprocket, type SprocketOptions } from '../../../simulator/sprocket';
-import { tickMs } from '../../../simulator/ticker';
-import type { TachometerConfig, TachometerSource } from './settings';
+import type { TachometerSettings, TachometerSource } from './settings';
 
 /** All that the host learns from a tachometer. */
-export interface Sink {
+export interface FeedListener {
   tooth(timerValue: number, atMs: number): void;
-  /** The source works, and has told of every tooth up to this time. */
+  /** The source works, and has reported every tooth up to this time. */
   alive(atMs: number): void;
-  trouble(error: RigError, atMs: number): void;
+  failed(error: RigError, atMs: number): void;
 }
 
 export interface Feed {
-  /** Has the source tell what it has not yet told. */
+  /** Makes the source report the teeth that have passed. */
   poll?(): void;
   stop(): void;
 }
@@ -30,36 +25,18 @@ export interface Feed {
 export const idleLine = 'idle';
 const longestLine = 200;
 
-export function sprocketFeed(
-  device: Device<unknown>,
-  { options }: DriveConfig,
-  build: SprocketOptions,
-  { clock, seed }: { readonly clock: Clock; readonly seed: number },
-  sink: Pick<Sink, 'tooth' | 'alive'>,
-): Feed {
-  const motors = device.motors();
-  const motor = (motors[Number(options.motor ?? 1) - 1] ?? motors[0]) as Motor;
-  // The last tick was up to one tick ago. Dating teeth early keeps an old one from passing for new.
-  const stop = mountSprocket(motor, build, { seed, startMs: clock.now() - tickMs }, sink.tooth);
-  const poll = (): void => {
-    device.motors();
-    sink.alive(clock.now() - 2 * tickMs);
-  };
-  return { poll, stop };
-}
-
-export function linkFeed(link: Link<unknown>, { timerBits }: Sensor, clock: Clock, sink: Sink): Feed {
+export function linkFeed(link: Link<unknown>, { timerBits }: Sensor, clock: Clock, listener: FeedListener): Feed {
   let rest = '';
   // Listening may have begun in the middle of a line.
   let whole = false;
   const garbled = (line: string, fix: string): void =>
-    sink.trouble(new RigError(`The tachometer on ${link.name} sent ${quoteExcerpt(line)}, ${fix}`), clock.now());
+    listener.failed(new RigError(`The tachometer on ${link.name} sent ${quoteExcerpt(line)}, ${fix}`), clock.now());
   const take = (line: string, atMs: number): void => {
     const value = parseTimerValue(line);
-    if (line.toLowerCase() === idleLine) sink.alive(atMs);
+    if (line.toLowerCase() === idleLine) listener.alive(atMs);
     else if (value === undefined) garbled(line, 'which is not a timer value. Check the baud rate and the wiring.');
     else if (value >= 2 ** timerBits) garbled(line, `which does not fit ${timerBits} bits. Check its timerBits.`);
-    else sink.tooth(value, atMs);
+    else listener.tooth(value, atMs);
   };
   const stop = link.listen({
     message(bytes) {
@@ -72,9 +49,11 @@ export function linkFeed(link: Link<unknown>, { timerBits }: Sensor, clock: Cloc
       }
       if (rest.length <= longestLine) return;
       garbled(rest, 'with no end of line. Check the baud rate, and that it sends a timer value a line.');
-      [rest, whole] = ['', false];
+      rest = '';
+      whole = false;
     },
-    lost: (error) => sink.trouble(new RigError(`The tachometer is lost. ${error.message}`, { cause: error }), Infinity),
+    lost: (error) =>
+      listener.failed(new RigError(`The tachometer is lost. ${error.message}`, { cause: error }), Infinity),
   });
   return { stop };
 }
@@ -86,7 +65,7 @@ const recordings = new WeakMap<FileSource, readonly number[]>();
 export const replayTimer = { clockHz: 1e9, prescaler: 1, timerBits: 48 };
 
 /** The times of a file's edges, in ms from the first, as far as the first missing data. */
-export function readCaptureDeltas(source: FileSource, { timerBits }: TachometerConfig): readonly number[] {
+export function readEdgeTimes(source: FileSource, { timerBits }: TachometerSettings): readonly number[] {
   const known = recordings.get(source);
   if (known) return known;
   const run = readCaptureFile(source.path, { ...source, timerBits }).runs.find(({ length }) => length > 1) ?? [];
@@ -96,17 +75,23 @@ export function readCaptureDeltas(source: FileSource, { timerBits }: TachometerC
 }
 
 /** Plays a recording that began at `startMs`, from where it has got to by now. */
-export function fileFeed(path: string, timesMs: readonly number[], startMs: number, clock: Clock, sink: Sink): Feed {
+export function fileFeed(
+  path: string,
+  timesMs: readonly number[],
+  startMs: number,
+  clock: Clock,
+  listener: FeedListener,
+): Feed {
   let next = timesMs.findIndex((timeMs) => startMs + timeMs >= clock.now());
   const poll = (): void => {
     for (let timeMs = timesMs[next]; timeMs !== undefined && startMs + timeMs <= clock.now(); timeMs = timesMs[++next])
-      sink.tooth(Math.round(timeMs * 1e6) % 2 ** replayTimer.timerBits, startMs + timeMs);
+      listener.tooth(Math.round(timeMs * 1e6) % 2 ** replayTimer.timerBits, startMs + timeMs);
     if (timesMs[next] !== undefined) {
-      sink.alive(clock.now());
+      listener.alive(clock.now());
       return;
     }
     const length = `${Math.round(timesMs.at(-1) ?? 0)} ms`;
-    sink.trouble(
+    listener.failed(
       new RigError(`The tachometer's capture ${path} ran out after ${length}. Record a longer one.`),
       Infinity,
     );

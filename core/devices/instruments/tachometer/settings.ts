@@ -1,7 +1,8 @@
-import { dirname, resolve } from 'node:path';
+import { resolve } from 'node:path';
+import type { SprocketOptions } from '../../../../protocol/speed/recording';
 import { defaultTimerBits } from '../../../../protocol/speed/sensor';
 import { findByName } from '../../../base/nearest';
-import { linkTypes } from '../../../link/link-types';
+import { type HardwareLink, linkTypes, readHardwareLink } from '../../../link/link-types';
 import {
   choice,
   flag,
@@ -10,13 +11,12 @@ import {
   number,
   optional,
   quantity,
-  readSettings,
   SettingError,
   text,
   under,
+  type Written,
 } from '../../../measure/setting';
-import type { HardwareLink, LinkConfig } from '../../../rig/config/link-config';
-import type { SprocketOptions } from '../../../simulator/sprocket';
+import type { InstrumentedDrive } from '../../device';
 
 export const mostTeeth = 100_000;
 export const mostUnevenPercent = 45;
@@ -89,14 +89,14 @@ const keys = group(
   },
 );
 
-export const tachometerSetting = { ...optional(keys), fallback: undefined };
+export const setting = { ...optional(keys), fallback: undefined };
 
 export type TachometerSource =
   | { readonly type: 'simulator' }
   | { readonly type: 'link'; readonly link: HardwareLink; readonly silenceIsStandstill: boolean }
   | { readonly type: 'file'; readonly path: string; readonly channel?: string; readonly countHz?: number };
 
-export interface TachometerConfig extends SprocketOptions {
+export interface TachometerSettings extends SprocketOptions {
   readonly source: TachometerSource;
   readonly averagingMs: number;
   readonly wholeTurns?: boolean;
@@ -104,36 +104,40 @@ export interface TachometerConfig extends SprocketOptions {
 }
 
 type Values = ReturnType<typeof keys.parse>;
-type Written = Readonly<Record<string, unknown>>;
 
-function readSource({ source, clock, prescaler }: Values, written: Written, own: LinkConfig): TachometerSource {
+function readSource(
+  { source, clock, prescaler }: Values,
+  written: Written,
+  driveLink: InstrumentedDrive['link'],
+): TachometerSource {
   const { type, path, channel, silence } = source;
   const usable = sourceKeys[type] ?? [];
-  const stray = Object.keys(written).find((key) => key !== 'type' && !usable.includes(key));
-  if (stray) throw new SettingError([stray], `A source of type ${type} takes only ${usable.join(', ')}.`);
+  const misplaced = Object.keys(written).find((key) => key !== 'type' && !usable.includes(key));
+  if (misplaced) throw new SettingError([misplaced], `A source of type ${type} takes only ${usable.join(', ')}.`);
   if (type === 'simulator') {
-    if (own.simulated) return { type };
+    if (driveLink.simulated) return { type };
     throw new SettingError([], 'A real drive has no simulated sprocket. Give a source of type serial, tcp or file.');
   }
   if (type === 'file') {
     if (path === undefined) throw new SettingError(['path'], 'This key is missing. Name the capture file.');
     return { type, path, channel, countHz: clock && clock / prescaler };
   }
-  const linkType = findByName('source', type, byteLinks);
-  const settings = readSettings(linkType.settings, written);
-  const address = linkType.address(settings);
-  if (address === own.address)
-    throw new SettingError([], `The drive itself is on ${address}. The tachometer needs a link of its own.`);
-  const link = { simulated: false, type: linkType, address, latencyMs: Number(settings.latency), settings } as const;
+  const link = readHardwareLink(findByName('source', type, byteLinks), written);
+  if (link.address === driveLink.address)
+    throw new SettingError([], `The drive itself is on ${link.address}. The tachometer needs a link of its driveLink.`);
+
   return { type: 'link', link, silenceIsStandstill: silence === 'standstill' };
 }
 
-/** The tachometer of a drive on the link `own`, from its key in the rig file. */
-export function readTachometer(written: unknown, own: LinkConfig): TachometerConfig | undefined {
-  if (written === undefined && !own.simulated) return undefined;
+/** The tachometer of a drive on that link, from its key in the rig file. */
+export function readTachometerSettings(
+  written: unknown,
+  driveLink: InstrumentedDrive['link'],
+): TachometerSettings | undefined {
+  if (written === undefined && !driveLink.simulated) return undefined;
   const values = keys.parse(written);
   if (values.source.type === 'none') return undefined;
-  const source = under('source', () => readSource(values, (written as { source?: Written })?.source ?? {}, own));
+  const source = under('source', () => readSource(values, (written as { source?: Written })?.source ?? {}, driveLink));
   const needed = { simulator: [], link: ['clock', 'teeth'], file: ['teeth'] } as const;
   for (const key of needed[source.type])
     if (values[key] === undefined)
@@ -146,25 +150,14 @@ export function readTachometer(written: unknown, own: LinkConfig): TachometerCon
   return { ...rest, source, clockHz, teeth, unevenPercent, averagingMs: averaging, standstillMs: standstill };
 }
 
-const servedKeys = ['clock', 'prescaler', 'timerBits', 'teeth', 'missingTeeth', 'gearRatio', 'uneven'].map((key) => ({
-  name: `tachometer.${key}`,
-  key,
-}));
-
-/** The `tachometer` key from settings like `tachometer.teeth`. The defaults suit a serial line, and its jitter. */
-export function servedTachometer(settings: readonly (readonly [string, unknown])[]): Written {
-  const given = settings
-    .filter(([name]) => name.startsWith('tachometer.'))
-    .map(([name, value]) => [findByName('setting', name, servedKeys).key, value]);
-  const { uneven, ...rest } = Object.fromEntries(given);
-  return { teeth: 25, prescaler: 32, ...rest, source: uneven === undefined ? {} : { uneven } };
+export function resolvePaths(written: Written, folder: string): Written {
+  const source = written.source as Written | undefined;
+  if (source?.type !== 'file' || source.path === undefined) return written;
+  return { ...written, source: { ...source, path: resolve(folder, String(source.path)) } };
 }
 
-/** A drive as it is written in `rigFile`, with the path of its capture file made absolute. */
-export function withCapturePath(drive: Written, rigFile: string): Written {
-  const tachometer = drive.tachometer as { source?: Written } | undefined;
-  const source = tachometer?.source;
-  if (source?.type !== 'file' || source.path === undefined) return drive;
-  const path = resolve(dirname(rigFile), String(source.path));
-  return { ...drive, tachometer: { ...tachometer, source: { ...source, path } } };
+/** A real or recorded sprocket gives way to a simulated one with the same teeth and timer. */
+export function simulate(written: Written): Written {
+  const type = (written.source as Written | undefined)?.type ?? 'simulator';
+  return type === 'simulator' || type === 'none' ? written : { ...written, source: {} };
 }

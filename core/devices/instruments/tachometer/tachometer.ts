@@ -1,47 +1,21 @@
 import { TurnMeter } from '../../../../protocol/speed/turn-meter';
-import type { Clock } from '../../../base/clock';
-import { RigError, Skip } from '../../../base/errors';
-import type { Link } from '../../../link/link';
+import { RigError } from '../../../base/errors';
 import { formatAs } from '../../../measure/quantity';
-import type { HardwareLink } from '../../../rig/config/link-config';
-import type { DriveConfig } from '../../../rig/config/rig';
-import type { Device } from '../../../simulator/simulator';
-import {
-  type Feed,
-  fileFeed,
-  idleLine,
-  linkFeed,
-  readCaptureDeltas,
-  replayTimer,
-  type Sink,
-  sprocketFeed,
-} from './feeds';
-import type { TachometerConfig } from './settings';
-
-/** Throws a Skip if the drive has no tachometer, and a SpecError if its capture file cannot be used. */
-export function requireTachometer({ name, tachometer }: DriveConfig): TachometerConfig {
-  if (!tachometer)
-    throw new Skip(`It needs a tachometer, and the rig gives the drive "${name}" none.`, { code: 'no-tachometer' });
-  if (tachometer.source.type === 'file') readCaptureDeltas(tachometer.source, tachometer);
-  return tachometer;
-}
+import type { Device, InstrumentedDrive, InstrumentHost } from '../../device';
+import { type Feed, type FeedListener, fileFeed, idleLine, linkFeed, readEdgeTimes, replayTimer } from './feeds';
+import type { TachometerSettings } from './settings';
 
 /** What a tachometer needs of the scenario that it serves. */
-export interface TachometerHost {
-  readonly clock: Clock;
-  readonly seed: number;
-  stepBeganMs(): number;
-  device(): Device<unknown>;
-  open(link: HardwareLink): Promise<Link<unknown>>;
-  remark(text: string): void;
+export interface TachometerHost extends Pick<InstrumentHost, 'clock' | 'stepBeganMs' | 'open' | 'remark'> {
+  simulatedFeed(listener: FeedListener): Feed;
 }
 
 const pollMs = 2;
 /** How long a link may be silent or make no sense before that is an error, and how long an unread feed is kept. */
-const patienceMs = 1000;
+const toleratedMs = 1000;
 
 /** Measures a drive's shaft from timer values alone. It listens only while it is being read. */
-export class Tachometer {
+export class Tachometer implements Device {
   private readonly latencyMs: number;
   private readonly standstillMs: number;
   private readonly meter: TurnMeter;
@@ -49,14 +23,14 @@ export class Tachometer {
   private listeningSinceMs = 0;
   private replayStartMs: number | undefined;
   private aliveMs = -Infinity;
-  private trouble: { readonly error: RigError; readonly atMs: number } | undefined;
+  private failure: { readonly error: RigError; readonly atMs: number } | undefined;
 
   private readings = 0;
   private lastReadMs = 0;
 
   constructor(
-    private readonly drive: DriveConfig,
-    readonly config: TachometerConfig,
+    private readonly drive: InstrumentedDrive,
+    private readonly config: TachometerSettings,
     private readonly host: TachometerHost,
   ) {
     const { source, teeth, missingTeeth, unevenPercent, gearRatio } = config;
@@ -73,11 +47,15 @@ export class Tachometer {
     });
   }
 
+  read(): Promise<number> {
+    return this.readOver(0);
+  }
+
   /**
    * The shaft's speed, which has no sign, over at least `spanMs`. It ends at a tooth that passed after this call, and
    * begins at one that passed after the step began.
    */
-  async read(spanMs = 0): Promise<number> {
+  async readOver(spanMs: number): Promise<number> {
     const stepBeganMs = this.host.stepBeganMs();
     this.readings++;
     try {
@@ -99,10 +77,10 @@ export class Tachometer {
   private async measure(feed: Feed, sinceMs: number, spanMs: number): Promise<number> {
     const { meter, host, config } = this;
     const askedMs = host.clock.now();
-    let doubtedSinceMs: number | undefined;
+    let implausibleSinceMs: number | undefined;
     for (; ; await host.clock.sleep(pollMs)) {
       feed.poll?.();
-      if (this.trouble && this.trouble.atMs >= sinceMs) throw this.trouble.error;
+      if (this.failure && this.failure.atMs >= sinceMs) throw this.failure.error;
       const nowMs = host.clock.now();
       if (this.isStill(Math.max(meter.lastToothMs, sinceMs), askedMs)) return 0;
       const turning = meter.lastToothMs > askedMs ? meter.speed(sinceMs, spanMs) : undefined;
@@ -112,9 +90,11 @@ export class Tachometer {
         if (this.readings === 1) meter.forgetBefore(nowMs - 2 * (spanMs + turnMs));
         return turning.rpm / config.gearRatio;
       }
-      doubtedSinceMs ??= nowMs;
-      if (nowMs - doubtedSinceMs >= patienceMs)
-        throw new RigError(`The tachometer of the drive "${this.drive.name}" cannot be believed: ${turning.problem}.`);
+      implausibleSinceMs ??= nowMs;
+      if (nowMs - implausibleSinceMs >= toleratedMs)
+        throw new RigError(
+          `The tachometer of the drive "${this.drive.name}" gives no valid speed: ${turning.problem}.`,
+        );
     }
   }
 
@@ -130,7 +110,7 @@ export class Tachometer {
       host.remark(`the tachometer on ${address} is silent, which the rig file says to take for standstill`);
       return true;
     }
-    if (silentMs < Math.max(standstillMs, patienceMs)) return false;
+    if (silentMs < Math.max(standstillMs, toleratedMs)) return false;
     throw new RigError(
       `The tachometer on ${address} has sent nothing for ${formatAs('time', Math.round(silentMs))}: either the shaft stands still or the link is dead. ` +
         `Check the sensor and its cable. To measure standstill, have it send the line "${idleLine}" while no tooth passes, or give its source "silence: standstill".`,
@@ -138,40 +118,40 @@ export class Tachometer {
   }
 
   private async listen(): Promise<Feed> {
-    const { config, host, drive, sink } = this;
+    const { config, host, listener } = this;
     const { source } = config;
     const link = source.type === 'link' && !this.feed ? await host.open(source.link) : undefined;
     if (this.feed) return this.feed;
     this.listeningSinceMs = host.clock.now();
-    this.trouble = undefined;
+    this.failure = undefined;
     this.meter.forgetBefore(Infinity);
-    this.watchForDisuse();
-    if (link) this.feed = linkFeed(link, config, host.clock, sink);
+    this.closeWhenIdle();
+    if (link) this.feed = linkFeed(link, config, host.clock, listener);
     else if (source.type === 'file') {
       if (this.replayStartMs === undefined) host.remark(`the tachometer plays the recording ${source.path}`);
       this.replayStartMs ??= host.clock.now();
-      this.feed = fileFeed(source.path, readCaptureDeltas(source, config), this.replayStartMs, host.clock, sink);
-    } else this.feed = sprocketFeed(host.device(), drive, config, host, sink);
+      this.feed = fileFeed(source.path, readEdgeTimes(source, config), this.replayStartMs, host.clock, listener);
+    } else this.feed = host.simulatedFeed(listener);
     return this.feed;
   }
 
-  private watchForDisuse(): void {
+  private closeWhenIdle(): void {
     const { clock } = this.host;
-    const keptMs = patienceMs + this.drive.sampleIntervalMs;
-    const look = (): void => {
+    const keptMs = toleratedMs + this.drive.sampleIntervalMs;
+    const check = (): void => {
       if (this.readings === 0 && clock.now() - this.lastReadMs >= keptMs) this.close();
-      else this.watchForDisuse();
+      else this.closeWhenIdle();
     };
-    clock.after(patienceMs, look, { background: true });
+    clock.after(toleratedMs, check, { background: true });
   }
 
-  private readonly sink: Sink = {
+  private readonly listener: FeedListener = {
     tooth: (timerValue, atMs) => this.meter.capture(timerValue, atMs),
     alive: (atMs) => {
       this.aliveMs = atMs;
     },
-    trouble: (error, atMs) => {
-      this.trouble = { error, atMs };
+    failed: (error, atMs) => {
+      this.failure = { error, atMs };
     },
   };
 }

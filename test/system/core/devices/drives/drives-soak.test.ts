@@ -55,7 +55,7 @@ function bench(written, seed) {
       trace,
       rig: new OpenRig({ name: 'test', drives: [config] }, { guarded: false }),
       fail() {},
-      noteCause() {},
+      recordCause() {},
     },
   );
   const noise = new Noise(seed, 7);
