@@ -1,90 +1,52 @@
-import { DriveFailure, SpecError } from '../../core/base/errors';
-import { formatAs } from '../../core/measure/quantity';
-import { createRange, requireRangeKind } from '../../core/measure/range';
-import { motorTypes, report, type StoredValue, states } from '../../protocol/alientek/categories';
+import { DriveFailure } from '../../core/base/errors';
+import { createRange, type Range, requireRangeKind } from '../../core/measure/range';
+import { type Category, motorTypes, report, type StoredValue, states } from '../../protocol/alientek/categories';
 import { faultNames, lookUpName } from '../../protocol/alientek/describe';
 import { shortestFloat } from '../../protocol/alientek/fields';
 import { decodeNumber, encodeFrame } from '../../protocol/alientek/frame';
-import { poll, sample } from '../../support/checks/sampling';
+import { type Check, conditionCheck, type Observable, rangeCheck } from '../../support/checks/observable';
 import { sentence, type Topic } from '../../support/language/sentence';
 import type { Plan } from '../../support/scenario/plan';
-import type { Scenario } from '../../support/scenario/scenario';
-import { number, range, time } from '../common/parameters';
-import { alientek, type Coded, faultBit, forAlientek, given, motorType, pid, state, variable } from './parameters';
+import { checks } from '../common/checks';
+import { number, range } from '../common/parameters';
+import { alientek, faultBit, forAlientek, given, motorType, pid, state, variable } from './parameters';
 
-const within = (ms: number): string => (ms > 0 ? ` within ${formatAs('time', ms)}` : '');
-
-async function expectState(scenario: Scenario, wanted: Coded, withinMs = 0): Promise<void> {
-  let code = Number.NaN;
-  const inTime = await poll(scenario, withinMs, async () => {
-    code = await alientek(scenario).stateCode();
-    return code === wanted.code;
-  });
-  if (inTime) return;
-  const found = `${lookUpName(states, code)}${code === wanted.code ? ' only after that' : ''}`;
-  throw new DriveFailure(`Expected the motor state to be ${wanted.name}${within(withinMs)}, but it was ${found}.`);
+/** The first value of a fresh frame of that category. */
+function observeReport(subject: string, category: Category): Observable {
+  return {
+    subject,
+    read: async (connection) => decodeNumber(await alientek(connection).transport.readings.next(category)),
+  };
 }
 
-const readsBack = {
-  plan(plan: Plan, { set }: StoredValue, ...values: number[]): void {
-    forAlientek(plan);
-    encodeFrame(set, values);
-  },
-  async run(scenario: Scenario, stored: StoredValue, ...values: number[]): Promise<void> {
-    const frame = await alientek(scenario).transport.readings.next(stored.report);
-    for (const [index, { name, steps }] of stored.report.fields.entries()) {
-      const [found, wanted] = [decodeNumber(frame, index), values[index] ?? Number.NaN];
-      // The drive holds the nearest 32-bit float.
-      const shown = steps ? found : Math.fround(wanted) === found ? wanted : shortestFloat(found);
-      scenario.check(
-        steps ? `value of ${stored.name}` : `${name} gain of ${stored.name}`,
-        shown,
-        createRange('number', wanted, wanted),
-      );
-    }
-  },
-};
+const faultFrame = observeReport('the fault frame', report.faults);
+const motorTypeCode = observeReport('the motor type', report.motorType);
+const describeFaults = (bits: number): string => `it shows ${faultNames(bits).join(', ') || 'no fault'}`;
+
+function planVariableCheck(plan: Plan, stored: StoredValue, allowed: Range): Check {
+  forAlientek(plan);
+  requireRangeKind('number', allowed);
+  return rangeCheck(`value of ${stored.name}`, observeReport(`the value of ${stored.name}`, stored.report), allowed);
+}
 
 export const alientekCheckSentences: Topic = {
   name: 'ALIENTEK: checks',
   sentences: [
-    sentence`the motor state is ${state}`({
-      isCheck: true,
+    ...checks`the motor state is ${state}`({
       about: 'Takes one fresh state frame.',
       example: given('Then the motor state is idle'),
-      plan: forAlientek,
-      run: (scenario, wanted) => expectState(scenario, wanted),
-    }),
-    sentence`the motor state becomes ${state} within ${time}`({
-      isCheck: true,
-      about: 'Waits for that state.',
-      example: given('When I send the run command', 'Then the motor state becomes running within 1 s'),
-      plan: forAlientek,
-      run: expectState,
-    }),
-    sentence`the motor state stays ${state} for ${time}`({
-      isCheck: true,
-      about: 'Every state frame in the window gives that state.',
-      example: given('Then the motor state stays idle for 1 s'),
-      plan(plan, { name }, forMs) {
+      within: { example: given('When I send the run command', 'Then the motor state becomes running within 1 s') },
+      plan(plan, wanted) {
         forAlientek(plan);
-        if (forMs === 0)
-          throw new SpecError(
-            `A window of no length checks nothing. Give a time, or say "the motor state is ${name}".`,
-          );
+        return conditionCheck({
+          subject: 'the motor state',
+          name: `motor state ${wanted.name}`,
+          expected: `the motor state to be ${wanted.name}`,
+          read: (connection) => alientek(connection).stateCode(),
+          holds: (code) => code === wanted.code,
+          describe: (code) => `it was ${lookUpName(states, code)}`,
+        });
       },
-      run: (scenario, wanted, forMs) =>
-        sample(
-          scenario,
-          { name: 'the motor state', read: () => alientek(scenario).stateCode() },
-          forMs,
-          (code, atMs) => {
-            if (code === wanted.code) return;
-            throw new DriveFailure(
-              `Expected the motor state to stay ${wanted.name} for ${formatAs('time', forMs)}, but it was ${lookUpName(states, code)} after ${formatAs('time', atMs)}.`,
-            );
-          },
-        ),
     }),
     sentence`the motor type is ${motorType}`({
       isCheck: true,
@@ -92,7 +54,7 @@ export const alientekCheckSentences: Topic = {
       example: given('Then the motor type is PMSM'),
       plan: forAlientek,
       async run(scenario, wanted) {
-        const code = decodeNumber(await alientek(scenario).transport.readings.next(report.motorType));
+        const code = await motorTypeCode.read(scenario.connection);
         if (code !== wanted.code)
           throw new DriveFailure(
             `Expected the motor type ${wanted.name}, but the drive gives ${lookUpName(motorTypes, code)}.`,
@@ -105,64 +67,75 @@ export const alientekCheckSentences: Topic = {
       example: given('Then the motor type is one that the manual lists'),
       plan: forAlientek,
       async run(scenario) {
-        const code = decodeNumber(await alientek(scenario).transport.readings.next(report.motorType));
+        const code = await motorTypeCode.read(scenario.connection);
         if (!Object.values<number>(motorTypes).includes(code))
           throw new DriveFailure(
             `Expected a motor type of the manual, but the drive gives ${lookUpName(motorTypes, code)}.`,
           );
       },
     }),
-    sentence`the fault frame is clear`({
-      isCheck: true,
+    ...checks`the fault frame is clear`({
       about: 'A fresh fault frame comes, with no bit set. Firmware that sends none fails.',
       example: given('Then the fault frame is clear'),
-      plan: forAlientek,
-      async run(scenario) {
-        const bits = decodeNumber(await alientek(scenario).transport.readings.next(report.faults));
-        if (bits !== 0)
-          throw new DriveFailure(`Expected a clear fault frame, but it shows ${faultNames(bits).join(', ')}.`);
+      plan(plan) {
+        forAlientek(plan);
+        const texts = { name: 'clear fault frame', expected: 'a clear fault frame' };
+        return conditionCheck({ ...faultFrame, ...texts, holds: (bits) => bits === 0, describe: describeFaults });
       },
     }),
-    sentence`the fault frame shows ${faultBit} within ${time}`({
-      isCheck: true,
-      about: 'Waits for a fault frame with that bit set.',
-      example: given('When the supply drops to 6 V', 'Then the fault frame shows under-voltage within 500 ms'),
-      plan: forAlientek,
-      async run(scenario, { name, code }, withinMs) {
-        let bits = 0;
-        const inTime = await poll(scenario, withinMs, async () => {
-          bits = decodeNumber(await alientek(scenario).transport.readings.next(report.faults));
-          return (bits & code) !== 0;
+    ...checks`the fault frame shows ${faultBit}`({
+      about: 'A fresh fault frame has that bit set.',
+      example: given('When the supply drops to 6 V', 'And I wait 500 ms', 'Then the fault frame shows under-voltage'),
+      yields: true,
+      plan(plan, { name, code }) {
+        forAlientek(plan);
+        const texts = { name: `${name} in the fault frame`, expected: `the fault frame to show ${name}` };
+        return conditionCheck({
+          ...faultFrame,
+          ...texts,
+          holds: (bits) => (bits & code) !== 0,
+          describe: describeFaults,
         });
-        if (inTime) return;
-        const found = `${faultNames(bits).join(', ') || 'no fault'}${bits & code ? ' only after that' : ''}`;
-        throw new DriveFailure(`Expected the fault frame to show ${name}${within(withinMs)}, but it showed ${found}.`);
       },
     }),
     sentence`PID ${pid} reads P ${number}, I ${number}, D ${number}`({
       isCheck: true,
       about: 'A fresh report of the group has exactly these gains, as 32-bit floats.',
       example: given('When I set PID 2 to P 1.5, I -0.25, D 0', 'Then PID 2 reads P 1.5, I -0.25, D 0'),
-      ...readsBack,
+      plan(plan, { set }, ...gains) {
+        forAlientek(plan);
+        encodeFrame(set, gains);
+      },
+      async run(scenario, stored, ...gains) {
+        const frame = await alientek(scenario.connection).transport.readings.next(stored.report);
+        for (const [index, wanted] of gains.entries()) {
+          const found = decodeNumber(frame, index);
+          // The drive holds the nearest 32-bit float.
+          const shown = Math.fround(wanted) === found ? wanted : shortestFloat(found);
+          scenario.check(
+            `${stored.report.fields[index]?.name} gain of ${stored.name}`,
+            shown,
+            createRange('number', wanted, wanted),
+          );
+        }
+      },
     }),
-    sentence`user variable ${variable} reads ${number}`({
-      isCheck: true,
+    ...checks`user variable ${variable} reads ${number}`({
       about: 'A fresh report of the variable has exactly this value.',
       example: given('When I set user variable 32 to 70000', 'Then user variable 32 reads 70000'),
-      ...readsBack,
+      plan(plan, stored, wanted) {
+        const check = planVariableCheck(plan, stored, createRange('number', wanted, wanted));
+        encodeFrame(stored.set, [wanted]);
+        return check;
+      },
     }),
-    sentence`user variable ${variable} is ${range}`({
-      isCheck: true,
+    ...checks`user variable ${variable} is ${range}`({
       about: 'A fresh report of the variable is in range.',
       example: given('When I set user variable 2 to 7', 'Then user variable 2 is between 5 and 10'),
-      plan(plan, _, allowed) {
-        forAlientek(plan);
-        requireRangeKind('number', allowed);
-      },
-      async run(scenario, stored, allowed) {
-        const frame = await alientek(scenario).transport.readings.next(stored.report);
-        scenario.check(`value of ${stored.name}`, decodeNumber(frame), allowed);
-      },
+      // A range takes in the words that follow it, so these cannot say "is" too.
+      within: { verb: 'reaches' },
+      for: { verb: 'stays' },
+      plan: planVariableCheck,
     }),
   ],
 };

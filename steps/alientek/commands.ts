@@ -4,7 +4,7 @@ import { type Parameter, type Sentence, sentence, type Topic } from '../../suppo
 import type { Plan } from '../../support/scenario/plan';
 import type { Scenario } from '../../support/scenario/scenario';
 import { number, quantityParameter, speed } from '../common/parameters';
-import { planRaw, sendRaw } from '../common/wire';
+import { planRaw, readRaw, sendRaw } from '../common/wire';
 import { alientek, control, forAlientek, given, mode, pid, variable } from './parameters';
 
 const torque = quantityParameter('torque', '20 mN·m');
@@ -21,7 +21,7 @@ function planCommand(plan: Plan, category: Category, ...values: number[]): void 
 const store = {
   plan: (plan: Plan, { set }: StoredValue, ...values: number[]): void => planCommand(plan, set, ...values),
   run: (scenario: Scenario, stored: StoredValue, ...values: number[]): Promise<void> =>
-    alientek(scenario).settings.store(stored, values),
+    alientek(scenario.connection).settings.store(stored, values),
 };
 
 function setPoint(
@@ -31,19 +31,13 @@ function setPoint(
   about: string,
   example: string,
 ): Sentence {
-  const text = Object.assign([`I set the ${words.replace('/', '\\/')} to `, value === number ? '( counts)' : ''], {
-    raw: [],
-  });
   // A speed in another unit is seldom a whole number of rpm.
   const fitted = (wanted: number): number => (category === command.speed ? Math.round(wanted) : wanted);
-  return sentence(
-    text,
-    value,
-  )({
+  return sentence`I set the ${words.replace('/', '\\/')} to ${value}${value === number ? '( counts)' : ''}`({
     about,
     example: given(`When I set the ${words} to ${example}`, 'Then the motor state is idle'),
     plan: (plan, wanted) => planCommand(plan, category, fitted(wanted)),
-    run: (scenario, wanted) => alientek(scenario).settings.set(category, fitted(wanted)),
+    run: (scenario, wanted) => alientek(scenario.connection).settings.set(category, fitted(wanted)),
   });
 }
 
@@ -57,33 +51,33 @@ export const alientekCommandSentences: Topic = {
       example: given('When I request all parameters', 'Then the motor type is PMSM'),
       plan: forAlientek,
       async run(scenario) {
-        const { readings } = alientek(scenario).transport;
+        const { readings } = alientek(scenario.connection).transport;
         await Promise.all([readings.next(report.state), readings.next(report.motorType)]);
         await readings.settle();
       },
     }),
     sentence`I send the ${control} command`({
       about:
-        'Sends stop, run or brake once. Unlike "I stop the motor", it makes up for nothing that the firmware does.',
+        'Sends stop, run or brake once. Unlike "I stop the motor", it compensates for nothing that the firmware does.',
       example: given('When I send the brake command', 'Then the motor state is braking'),
       plan: (plan, { code }) => planCommand(plan, command.control, code),
-      run: (scenario, { name }) => alientek(scenario).sendControl(name),
+      run: (scenario, { name }) => alientek(scenario.connection).sendControl(name),
     }),
     sentence`I send the ${control} command with a bad checksum`({
-      about: 'Sends the command with its CRC spoilt, so that it fits neither byte order.',
+      about: 'Sends the command with its CRC corrupted, so that it fits neither byte order.',
       example: given('When I send the run command with a bad checksum', 'Then the motor state stays idle for 500 ms'),
-      plan: (plan, { code }) => planCommand(plan, command.control, code),
-      run(scenario, { code }) {
-        const bytes = frameFor(scenario.plan, command.control, [code]);
-        bytes[3] = (bytes[3] ?? 0) ^ 0xff;
-        return sendRaw(scenario, bytes);
+      plan(plan, { code }) {
+        const bytes = frameFor(plan, command.control, [code]);
+        planRaw(plan, 'bytes', bytes);
+        return readRaw(plan, bytes.with(3, (bytes[3] ?? 0) ^ 0xff));
       },
+      run: sendRaw,
     }),
     sentence`I select ${mode} mode`({
       about: 'Sets the control mode. The drive is left in speed mode after the scenario.',
       example: given('When I select torque mode', 'Then the motor state is idle'),
       plan: (plan, { code }) => planCommand(plan, command.mode, code),
-      run: (scenario, { code }) => alientek(scenario).settings.set(command.mode, code),
+      run: (scenario, { code }) => alientek(scenario.connection).settings.set(command.mode, code),
     }),
     setPoint('speed set-point', command.speed, speed, 'For speed mode. It does not start the motor.', '200 rpm'),
     setPoint('torque set-point', command.torque, torque, 'For torque mode, in steps of 1 mN·m.', '5 mN·m'),

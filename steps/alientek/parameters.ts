@@ -2,6 +2,7 @@ import { SpecError } from '../../core/base/errors';
 import { findByName } from '../../core/base/nearest';
 import type { AlientekDriver } from '../../core/devices/drives/alientek/driver';
 import { protocol } from '../../core/devices/drives/alientek/protocol';
+import type { Connection } from '../../core/rig/session/connection';
 import {
   controls,
   faultBits,
@@ -14,9 +15,9 @@ import {
 } from '../../protocol/alientek/categories';
 import type { Parameter } from '../../support/language/sentence';
 import type { Plan } from '../../support/scenario/plan';
-import type { Scenario } from '../../support/scenario/scenario';
 
-export const alientek = (scenario: Scenario): AlientekDriver => scenario.driver(protocol);
+/** For a step whose plan has called `forAlientek`. */
+export const alientek = ({ driver }: Connection): AlientekDriver => driver as AlientekDriver;
 
 export const forAlientek = (plan: Plan): void => plan.requireProtocol(protocol);
 

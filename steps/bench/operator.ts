@@ -1,8 +1,8 @@
 import { Timeline } from '../../core/base/clock';
 import { RigError, Skip, WrongValue } from '../../core/base/errors';
 import { formatAs, parseQuantity } from '../../core/measure/quantity';
-import { createRange, type Range } from '../../core/measure/range';
 import { requireKind, toBase, type Unit } from '../../core/measure/unit';
+import { isYes } from '../../support/checks/observable';
 import { sentence, type Topic } from '../../support/language/sentence';
 import type { Operator, Question } from '../../support/scenario/operator';
 import type { Plan } from '../../support/scenario/plan';
@@ -10,9 +10,7 @@ import type { Scenario } from '../../support/scenario/scenario';
 import { quoted, range } from '../common/parameters';
 
 /** A motor is not left running for somebody who has walked away. */
-const patienceMs = 5 * 60_000;
-const confirmed: Range = { ...createRange('number', 1, 1), valueLabel: (value) => (value ? 'yes' : 'no') };
-
+const answerTimeoutMs = 5 * 60_000;
 function operatorFor({ options }: Plan, question: string): Operator {
   if (!question.trim()) throw new WrongValue('There is nothing between the quotes. Write what the operator is asked.');
   if (options.operator) return options.operator;
@@ -28,10 +26,10 @@ async function ask(
   const undo = [scenario.session.holdTime()];
   const answered = new Promise<number>((resolve, abandon) => {
     const overdue = (): void =>
-      abandon(new RigError(`Nobody answered "${asked.question}" within ${formatAs('time', patienceMs)}.`));
+      abandon(new RigError(`Nobody answered "${asked.question}" within ${formatAs('time', answerTimeoutMs)}.`));
     const operator = operatorFor(scenario.plan, asked.question);
     undo.push(
-      new Timeline('real').after(patienceMs, overdue).cancel,
+      new Timeline('real').after(answerTimeoutMs, overdue).cancel,
       operator.ask({ ...asked, answer: (text) => resolve(read(text.trim())), abandon }),
     );
   });
@@ -64,10 +62,10 @@ export const operatorSentences: Topic = {
       example: 'Given a drive\nThen the operator confirms that "the status LED is green"',
       exampleAnswer: 'yes',
       plan: (plan, question) => void operatorFor(plan, question),
-      waitsMs: () => patienceMs,
+      waitsMs: () => answerTimeoutMs,
       async run(scenario, question) {
-        if (await ask(scenario, { kind: 'confirm', question }, readYesOrNo)) scenario.check(question, 1, confirmed);
-        else scenario.reject(question, 0, confirmed, `The operator did not confirm "${question}".`);
+        if (await ask(scenario, { kind: 'confirm', question }, readYesOrNo)) scenario.check(question, 1, isYes);
+        else scenario.reject(question, 0, isYes, `The operator did not confirm "${question}".`);
       },
     }),
     sentence`the operator enters ${quoted}, which is ${range}`({
@@ -76,7 +74,7 @@ export const operatorSentences: Topic = {
       example: 'Given a drive\nThen the operator enters "shaft end play", which is between 0.05 mm and 0.3 mm',
       exampleAnswer: '0.12',
       plan: (plan, question) => void operatorFor(plan, question),
-      waitsMs: () => patienceMs,
+      waitsMs: () => answerTimeoutMs,
       async run(scenario, question, allowed) {
         const { unit } = allowed;
         const asked = { kind: 'value', question, unit: unit.symbol || undefined } as const;

@@ -1,4 +1,5 @@
 import { DriveFailure, Skip, SpecError } from '../../core/base/errors';
+import { findByName } from '../../core/base/nearest';
 import { faultNames } from '../../core/devices/drive';
 import type { Protocol } from '../../core/devices/family';
 import { formatAs } from '../../core/measure/quantity';
@@ -7,21 +8,36 @@ import type { Reading } from '../../core/measure/reading';
 import { signals } from '../../core/measure/signal';
 import { builtInFamilies } from '../../core/rig/config/families';
 import { readDrive } from '../../core/rig/config/rig';
+import { userFamilies } from '../../core/rig/config/user-family';
+import { recordWait } from '../../support/checks/grammar';
+import { conditionCheck, nameCheck, type Observable } from '../../support/checks/observable';
 import { poll } from '../../support/checks/sampling';
-import { sentence, type Topic } from '../../support/language/sentence';
+import { type Parameter, sentence, type Topic } from '../../support/language/sentence';
 import type { Plan } from '../../support/scenario/plan';
 import type { Scenario } from '../../support/scenario/scenario';
+import { checks } from './checks';
 import { alternatives, quoted, rowParameter, speed, time } from './parameters';
 
 const titles = builtInFamilies().map((protocol) => ({ name: protocol.title, protocol }));
 const titleNames = titles.map(({ name }) => name);
 const family = rowParameter('family', `One of: ${titleNames.join(', ')}`, titles, alternatives(titleNames));
-const fault = rowParameter(
-  'fault',
-  `One of: ${faultNames.join(', ')}`,
-  faultNames.map((name) => ({ name })),
-  '(?:over |under |start )?[\\w-]+',
-);
+const userFaults = (): string[] => userFamilies().flatMap((one) => one.faults ?? []);
+const fault: Parameter<string> = {
+  name: 'fault',
+  about: `One of: ${faultNames.join(', ')}; or a fault of your own driver`,
+  // Read when the sentences are registered, which is after the rig.
+  get pattern() {
+    return [alternatives(userFaults()), '(?:over |under |start )?[\\w-]+'].filter(Boolean).join('|');
+  },
+  parse(text, plan) {
+    const own = plan.hasDrive ? (plan.drive.family.faults ?? []) : userFaults();
+    return findByName(
+      'fault',
+      text,
+      [...own, ...faultNames].map((name) => ({ name })),
+    ).name;
+  },
+};
 
 export async function connect(scenario: Scenario): Promise<void> {
   await scenario.session.connect(scenario.plan.drive);
@@ -42,45 +58,37 @@ export function useSimulator(
   plan.use(readDrive(name, { ...written, ...changes, link: { ...(written.link as object), ...changes.link } }));
 }
 
-/** Passes as soon as the drive reports the fault, and at the latest after `withinMs`. */
-async function expectFault(scenario: Scenario, wanted: string, withinMs: number): Promise<void> {
-  let faults: string[] = [];
-  const found = await poll(scenario, withinMs, async () => {
-    faults = await scenario.drive.faults();
-    return faults.includes(wanted);
-  });
-  if (found) return;
-  const when = withinMs > 0 ? ` within ${formatAs('time', withinMs)}` : '';
-  throw new DriveFailure(
-    `Expected the fault ${wanted}${when}, but the drive reports ${faults.join(', ') || 'no fault'}.`,
-  );
-}
+const faults: Observable<string[]> = { subject: 'the faults', read: ({ driver }) => driver.faults() };
 
 async function expectStop(scenario: Scenario, withinMs: number): Promise<void> {
   const { connection } = scenario;
   const { standstillRpm } = connection.config;
   const name = 'speed after the stop';
+  const startMs = scenario.clock.now();
+  let elapsedMs = 0;
   let state = '';
   let reading = Number.NaN as Reading;
   const stopped = await poll(scenario, withinMs, async () => {
     const { phase, name: stateName } = await connection.driver.state();
     state = stateName;
     reading = await connection.observe(signals.speed.name);
+    elapsedMs = scenario.clock.now() - startMs;
     return phase === 'stopped' && (typeof reading !== 'number' || Math.abs(reading) <= standstillRpm);
   });
   const standstill = createRange('speed', -standstillRpm, standstillRpm);
   const late = `Expected the motor to stop within ${formatAs('time', withinMs)}, but then its state was ${state}`;
   if (typeof reading !== 'number') {
     if (!stopped) throw new DriveFailure(`${late}.`);
-    const { faults = [] } = reading.details;
-    const tripped = faults.length > 0 ? ` It reports ${faults.join(', ')}.` : '';
+    const { faults: trips = [] } = reading.details;
+    const tripped = trips.length > 0 ? ` It reports ${trips.join(', ')}.` : '';
     throw new Skip(
       `Rest was not observed. ${reading.message}${tripped} It needs a tachometer to tell that the motor stops.`,
       { code: 'no-tachometer' },
     );
   }
-  if (stopped) return scenario.check(name, reading, standstill);
-  scenario.reject(name, reading, standstill, `${late} and its speed ${formatAs('speed', reading)}.`);
+  if (!stopped) scenario.reject(name, reading, standstill, `${late} and its speed ${formatAs('speed', reading)}.`);
+  scenario.check(name, reading, standstill);
+  recordWait(scenario, 'stop', elapsedMs, withinMs);
 }
 
 export const driveSentences: Topic = {
@@ -130,31 +138,25 @@ export const driveSentences: Topic = {
       plan: (plan) => plan.reads(signals.speed),
       run: expectStop,
     }),
-    sentence`the drive reports no fault(s)`({
-      isCheck: true,
+    ...checks`the drive reports no fault(s)`({
       about: 'No fault is present or latched.',
       example: 'Given a drive\nThen the drive reports no fault',
-      plan: (plan) => void plan.drive,
-      async run({ drive }) {
-        const faults = await drive.faults();
-        if (faults.length > 0) throw new DriveFailure(`Expected no fault, but the drive reports ${faults.join(', ')}.`);
-      },
+      within: { about: 'Waits for the faults to be gone. To check that none comes during a time, say "for".' },
+      plan: (plan) =>
+        plan.drive &&
+        conditionCheck({
+          ...faults,
+          name: 'no fault',
+          expected: 'no fault',
+          holds: (names) => names.length === 0,
+          describe: (names) => `the drive reports ${names.join(', ') || 'none'}`,
+        }),
     }),
-    sentence`the drive reports a/an ${fault} fault`({
-      isCheck: true,
+    ...checks`the drive reports a/an ${fault} fault`({
       about: 'That fault is present or latched.',
       example:
         'Given a drive\nWhen the supply drops to 6 V\nAnd I wait 500 ms\nThen the drive reports an under-voltage fault',
-      plan: (plan) => void plan.drive,
-      run: (scenario, { name }) => expectFault(scenario, name, 0),
-    }),
-    sentence`the drive reports a/an ${fault} fault within ${time}`({
-      isCheck: true,
-      about: 'Waits for that fault.',
-      example:
-        'Given a drive\nWhen the supply drops to 6 V\nThen the drive reports an under-voltage fault within 500 ms',
-      plan: (plan) => void plan.drive,
-      run: (scenario, { name }, withinMs) => expectFault(scenario, name, withinMs),
+      plan: (plan, name) => plan.drive && nameCheck(`${name} fault`, `the fault ${name}`, name, faults, 'no fault'),
     }),
     sentence`the firmware version is ${quoted}`({
       isCheck: true,

@@ -10,18 +10,18 @@ import { requireCarries } from './wire';
 
 const verbs = (['drop', 'corrupt', 'split', 'duplicate'] as const).map((kind) => ({ name: `${kind}s`, kind }));
 const verbNames = verbs.map(({ name }) => name);
-const harms = rowParameter('harms', `One of: ${verbNames.join(', ')}`, verbs, alternatives(verbNames));
+const faultVerb = rowParameter('harms', `One of: ${verbNames.join(', ')}`, verbs, alternatives(verbNames));
 
-type Struck = Pick<LinkFault, 'percent' | 'count'> & { readonly traffic: readonly Traffic[] };
+type Affected = Pick<LinkFault, 'percent' | 'count'> & { readonly traffic: readonly Traffic[] };
 
 const nouns = 'repl(?:y|ies)|requests?|messages?';
-const traffic: Parameter<Struck> = {
+const traffic: Parameter<Affected> = {
   name: 'traffic',
   about:
     'replies, every reply, 10 % of replies, the next reply or the next 3 replies; likewise requests, or messages for both',
   pattern: `(?:all |every |the next (?:${numberPattern} )?|${quantityParameter('percentage', '10 %').pattern} of (?:the |all )?)?(?:${nouns})`,
   parse(text) {
-    const struck: Traffic[] = /message/.test(text)
+    const affected: Traffic[] = /message/.test(text)
       ? ['requests', 'replies']
       : [/request/.test(text) ? 'requests' : 'replies'];
     const [, share] = /^(.*) of /.exec(text) ?? [];
@@ -29,7 +29,7 @@ const traffic: Parameter<Struck> = {
     const count = next === undefined ? undefined : Number(written);
     if (count !== undefined && !(Number.isInteger(count) && count > 0))
       throw new SpecError(`"${text}" needs a whole number from 1 up, as in "the next 3 replies".`);
-    return { traffic: struck, count, percent: share === undefined ? 100 : linkFaultSettings.drop.parse(share) };
+    return { traffic: affected, count, percent: share === undefined ? 100 : linkFaultSettings.drop.parse(share) };
   },
 };
 
@@ -44,8 +44,8 @@ function faultyLink({ session, connection }: Scenario): FaultyLink<unknown> {
   return session.simulation.links.get(connection.config.name) as FaultyLink<unknown>;
 }
 
-function inject(scenario: Scenario, kind: FaultKind, struck: Struck, delayMs?: number): void {
-  for (const one of struck.traffic) faultyLink(scenario).inject({ ...struck, kind, traffic: one, delayMs });
+function inject(scenario: Scenario, kind: FaultKind, affected: Affected, delayMs?: number): void {
+  for (const one of affected.traffic) faultyLink(scenario).inject({ ...affected, kind, traffic: one, delayMs });
 }
 
 const simulated = (plan: Plan): void => plan.requireSimulator();
@@ -55,20 +55,20 @@ const given = (...steps: string[]): string =>
 export const linkFaultSentences: Topic = {
   name: 'Link faults',
   sentences: [
-    sentence`the link ${harms} ${traffic}`({
+    sentence`the link ${faultVerb} ${traffic}`({
       about: 'Loses messages, flips a bit in them, cuts them in two or delivers them twice. Simulator only.',
       example: given('When the link corrupts the next reply'),
       plan(plan, { kind }) {
         simulated(plan);
         if (kind === 'split') requireCarries(plan, 'bytes');
       },
-      run: (scenario, { kind }, struck) => inject(scenario, kind, struck),
+      run: (scenario, { kind }, affected) => inject(scenario, kind, affected),
     }),
     sentence`the link delays ${traffic} by ${time}`({
       about: 'Holds messages back, and with them those that follow. Simulator only.',
       example: given('When the link delays replies by 200 ms'),
       plan: simulated,
-      run: (scenario, struck, delayMs) => inject(scenario, 'delay', struck, delayMs),
+      run: (scenario, affected, delayMs) => inject(scenario, 'delay', affected, delayMs),
     }),
     sentence`the link recovers`({
       about: "Ends the link faults that sentences have set, as the end of the scenario does. The rig's own stay.",

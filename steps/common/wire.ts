@@ -18,25 +18,43 @@ export function requireCarries({ drive: { name, family } }: Plan, wanted: Protoc
   );
 }
 
-function findEffects({ drive, allDrives }: Plan, message: unknown): Effect[] {
-  const { family, options } = drive;
-  const bus = drivesOnBus(drive, allDrives).flatMap((one) => (one.family === family ? [one.options] : []));
-  return family.findEffects?.(message, options, bus) ?? [];
+/** A message to be sent as it is, and what it may do to the drives that receive it. */
+export interface RawMessage {
+  readonly message: unknown;
+  readonly effects: readonly Effect[];
 }
 
-export function planRaw(plan: Plan, carries: Protocol['carries'], message: unknown): void {
+/** A drive of another family on the bus receives the message too, and its own family has to say what it does there. */
+export function readRaw({ drive, allDrives }: Plan, message: unknown): RawMessage {
+  const onBus = drivesOnBus(drive, allDrives);
+  const bus = onBus.flatMap((one) => (one.family === drive.family ? [one.options] : []));
+  const receivers = onBus.filter((one) => one.name === drive.name || one.family !== drive.family || one.family.file);
+  const effects = receivers.flatMap(({ name, family, options, busId }) => {
+    if (!family.findEffects)
+      throw new SpecError(
+        `The driver for ${family.name} cannot tell what a raw message does to the drive "${name}". Give it "raw".`,
+      );
+    return family
+      .findEffects(message, options, family === drive.family ? bus : [options])
+      .map((effect) => ({ busId, ...effect }));
+  });
+  return { message, effects };
+}
+
+export function planRaw(plan: Plan, carries: Protocol['carries'], message: unknown): RawMessage {
   requireCarries(plan, carries);
-  for (const effect of findEffects(plan, message)) plan.will(effect);
+  const raw = readRaw(plan, message);
+  for (const effect of raw.effects) plan.will(effect);
+  return raw;
 }
 
-export async function sendRaw(scenario: Scenario, message: unknown): Promise<void> {
+export async function sendRaw(scenario: Scenario, { message, effects }: RawMessage): Promise<void> {
   const { driver, answers, config } = scenario.connection;
-  const { family, busId: own } = config;
-  for (const effect of findEffects(scenario.plan, message)) {
-    if ((effect.busId ?? own) !== own) await scenario.permit(effect);
+  for (const effect of effects) {
+    if ((effect.busId ?? config.busId) !== config.busId) await scenario.permit(effect);
   }
   await answers.expect(() => {
-    if (!driver.sendRaw) throw new SpecError(`The driver for ${family.name} cannot send raw messages.`);
+    if (!driver.sendRaw) throw new SpecError(`The driver for ${config.family.name} cannot send raw messages.`);
     return driver.sendRaw(message);
   });
 }

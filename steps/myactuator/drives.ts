@@ -16,12 +16,13 @@ const dialect = rowParameter(
   '[Vv]\\d[\\w.]*',
 );
 
-const isOurs = (drive: DriveConfig): boolean => drive.family.name === protocol.name;
+const isMyActuator = (drive: DriveConfig): boolean => drive.family.name === protocol.name;
 
 function useId(plan: Plan, written: number): void {
   const id = under('id', () => myActuatorOptions.id.parse(written));
-  const near = plan.hasDrive && isOurs(plan.drive) ? plan.drive : plan.find('a drive that speaks myactuator', isOurs);
-  const hasId = (drive: DriveConfig): boolean => isOurs(drive) && drive.busId === id;
+  const near =
+    plan.hasDrive && isMyActuator(plan.drive) ? plan.drive : plan.find('a drive that speaks myactuator', isMyActuator);
+  const hasId = (drive: DriveConfig): boolean => isMyActuator(drive) && drive.busId === id;
   const known = drivesOnBus(near, plan.allDrives).find(hasId);
   if (known) plan.use(known);
   else if (!near.link.simulated) plan.use(plan.find(`a MyActuator drive with id ${id}`, hasId));
@@ -29,10 +30,10 @@ function useId(plan: Plan, written: number): void {
 }
 
 function useDialect(plan: Plan, { name }: { readonly name: string }): void {
-  const speaks = (drive: DriveConfig): boolean => isOurs(drive) && drive.options.dialect === name;
+  const speaks = (drive: DriveConfig): boolean => isMyActuator(drive) && drive.options.dialect === name;
   const running = [...plan.drives.values()].find(speaks);
   const { drives } = plan.options.rig;
-  const canBuild = !drives.some(speaks) && drives.some((drive) => isOurs(drive) && drive.link.simulated);
+  const canBuild = !drives.some(speaks) && drives.some((drive) => isMyActuator(drive) && drive.link.simulated);
   if (running) plan.use(running);
   else if (canBuild) useSimulator(plan, protocol, { dialect: name });
   else plan.use(plan.find(`a MyActuator drive of the dialect ${name}`, speaks));

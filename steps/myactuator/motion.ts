@@ -1,5 +1,4 @@
 import { DriveFailure, SpecError } from '../../core/base/errors';
-import { findEffects } from '../../core/devices/drives/myactuator/effects';
 import { type MyActuatorOptions, toWireDps, wireRatio } from '../../core/devices/drives/myactuator/options';
 import { drivesOnBus } from '../../core/rig/config/rig';
 import type { CanFrame } from '../../protocol/can';
@@ -9,7 +8,7 @@ import { sentence, type Topic } from '../../support/language/sentence';
 import type { Plan } from '../../support/scenario/plan';
 import { alternatives, angle, number, quantityParameter, rowParameter, speed } from '../common/parameters';
 import { planRaw } from '../common/wire';
-import { enabled, given, lacking, myActuator, myActuatorOptions, sending } from './request';
+import { enabled, given, missingFeature, myActuator, requireOptions, sending } from './request';
 
 const current = quantityParameter('current', '1.5 A or 200 mA');
 const percentage = quantityParameter('percentage', '60 %');
@@ -33,7 +32,7 @@ function move(options: MyActuatorOptions, degrees: number, speedRpm: number): Va
 }
 
 function fourTorques(plan: Plan, currentsA: readonly number[]): CanFrame {
-  if (myActuatorOptions(plan).dialect !== 'v2') throw lacking(plan, 'the frame of four torques');
+  if (requireOptions(plan).dialect !== 'v2') throw missingFeature(plan, 'the frame of four torques');
   const other = drivesOnBus(plan.drive, plan.allDrives).find(({ options }) => options.dialect !== 'v2');
   if (!other) return encodeFourTorques(currentsA);
   throw new SpecError(
@@ -41,7 +40,7 @@ function fourTorques(plan: Plan, currentsA: readonly number[]): CanFrame {
   );
 }
 
-const planEnable = (plan: Plan): void => void (myActuatorOptions(plan) && plan.will({ moves: true }));
+const planEnable = (plan: Plan): void => void (requireOptions(plan) && plan.will({ moves: true }));
 
 export const myActuatorMotionSentences: Topic = {
   name: 'MyActuator motion',
@@ -50,13 +49,13 @@ export const myActuatorMotionSentences: Topic = {
       about: 'Enables the motor and releases its brake, unless that is so already. On V2 it takes 3 s.',
       example: enabled('Then the brake is released'),
       plan: planEnable,
-      run: (scenario) => myActuator(scenario).makeReady(),
+      run: (scenario) => myActuator(scenario.connection).makeReady(),
     }),
     sentence`I enable the motor`({
       about: 'Sends the enable, which clears faults too, and waits the 3 s. On V3 and V4 it releases the brake.',
       example: given('When I enable the motor', 'Then the control mode is position'),
       plan: planEnable,
-      run: (scenario) => myActuator(scenario).enable(),
+      run: (scenario) => myActuator(scenario.connection).enable(),
     }),
     sentence`I switch/turn the motor off`({
       about: 'Cuts the output, where "I stop the motor" stays in closed loop.',
@@ -126,15 +125,14 @@ export const myActuatorMotionSentences: Topic = {
       about: "V2's frame 0x280. Each of these motors that the rig has must answer.",
       example: enabled('When I command motors 1 to 4 with 0.5 A, 0 A, 0 A and 0 A', 'Then the control mode is current'),
       plan: (plan, ...currentsA) => planRaw(plan, 'can', fourTorques(plan, currentsA)),
-      async run(scenario, ...currentsA) {
+      async run(scenario, { message, effects }) {
         const { plan, connection } = scenario;
-        const frame = fourTorques(plan, currentsA);
-        for (const effect of findEffects(frame, myActuatorOptions(plan))) await scenario.permit(effect);
+        for (const effect of effects) await scenario.permit(effect);
         await connection.answers.expect(async () => {
-          const answers = await myActuator(scenario).servo.sendRaw(frame);
+          const answers = await myActuator(scenario.connection).servo.sendRaw(message as CanFrame);
           const answered = answers.map(({ reply }) => reply && frameMotorId(reply.frame, 0x140));
           const silent = drivesOnBus(plan.drive, plan.allDrives).find(
-            ({ busId = 0 }) => busId <= 4 && !answered.includes(busId),
+            ({ family, busId = 0 }) => family === plan.drive.family && busId <= 4 && !answered.includes(busId),
           );
           if (silent) throw new DriveFailure(`The drive "${silent.name}" did not answer the frame of four torques.`);
           return answers;

@@ -16,11 +16,11 @@ import { alternatives, number, quantityParameter, quoted, rowParameter, time } f
 import {
   enabled,
   given,
-  lacking,
+  missingFeature,
   myActuator,
-  myActuatorOptions,
   planRequest,
   type Request,
+  requireOptions,
   send,
   sending,
 } from './request';
@@ -49,8 +49,8 @@ const setting: Parameter<string> = {
   parse: (text) => text,
 };
 
-/** A bare value stands for all that round to the same count, of the size that `stepOf` gives. */
-function rangeFor(plan: Plan, kind: Kind, text: string, stepOf: (value: number) => number): Range {
+/** A bare value stands for all that round to the same count, of the size that `resolutionAt` gives. */
+function rangeFor(plan: Plan, kind: Kind, text: string, resolutionAt: (value: number) => number): Range {
   if (!new RegExp(`^${numberPattern}[^±+]*$`).test(text)) {
     const range = readRange(text, plan.options.limits);
     requireRangeKind(kind, range);
@@ -59,12 +59,12 @@ function rangeFor(plan: Plan, kind: Kind, text: string, stepOf: (value: number) 
   const { value, unit } = parseQuantity(text);
   requireKind(unit, kind, text);
   const base = toBase(value, unit);
-  return { ...createRange(kind, base - stepOf(base) / 2, base + stepOf(base) / 2), text };
+  return { ...createRange(kind, base - resolutionAt(base) / 2, base + resolutionAt(base) / 2), text };
 }
 
 function requireGain(plan: Plan, wanted: Gain): MyActuatorOptions {
-  const options = myActuatorOptions(plan);
-  if (!dialectGains(options.dialect).includes(wanted)) throw lacking(plan, `the ${wanted.name}`);
+  const options = requireOptions(plan);
+  if (!dialectGains(options.dialect).includes(wanted)) throw missingFeature(plan, `the ${wanted.name}`);
   return options;
 }
 
@@ -77,39 +77,39 @@ function gainWrite(plan: Plan, written: Gain, value: number, { name: to }: { nam
   const { dialect } = requireGain(plan, written);
   if (dialect === 'v2') return [`write ${written.name} to ${to}`, { gain: value }];
   if (dialect === 'v4') return [`write gain to ${to}`, { index: written.index, gain: value }];
-  return [`write gains to ${to}`, { [written.key]: whole('A V3 gain, from 0 to 255,', value) }];
+  return [`write gains to ${to}`, { [written.key]: requireWhole('A V3 gain, from 0 to 255,', value) }];
 }
 
 async function readGain(scenario: Scenario, { name, key, index }: Gain): Promise<number | undefined> {
-  const { servo } = myActuator(scenario);
-  const { dialect } = myActuatorOptions(scenario.plan);
+  const { servo } = myActuator(scenario.connection);
+  const { dialect } = requireOptions(scenario.plan);
   if (dialect === 'v3') return (await servo.read('read gains'))[key];
   return (await (dialect === 'v2' ? servo.read(`read ${name}`) : servo.read('read gain', { index }))).gain;
 }
 
-function whole(what: string, value: number): number {
+function requireWhole(what: string, value: number): number {
   if (!Number.isInteger(value)) throw new SpecError(`${what} is a whole number, and ${value} is not.`);
   return value;
 }
 
 /** The values that pick each of a ramp's accelerations. V2 has only one. */
-function partsOf(plan: Plan, { name, indexes }: Ramp): Record<string, number>[] {
-  if (myActuatorOptions(plan).dialect !== 'v2') return indexes.map((index) => ({ index }));
-  if (indexes.length === 1) throw lacking(plan, `a ${name} of its own`);
+function rampParts(plan: Plan, { name, indexes }: Ramp): Record<string, number>[] {
+  if (requireOptions(plan).dialect !== 'v2') return indexes.map((index) => ({ index }));
+  if (indexes.length === 1) throw missingFeature(plan, `a ${name} of its own`);
   return [{}];
 }
 
 const rampWrites = (plan: Plan, which: Ramp, rpmPerS: number): Request[] =>
-  partsOf(plan, which).map((part) => [
+  rampParts(plan, which).map((part) => [
     'write acceleration',
-    { ...part, acceleration: toWireDps(rpmPerS, myActuatorOptions(plan)) },
+    { ...part, acceleration: toWireDps(rpmPerS, requireOptions(plan)) },
   ]);
 
 const rampRange = (plan: Plan, text: string): Range =>
-  rangeFor(plan, 'acceleration', text, () => toShaftRpm(1, myActuatorOptions(plan)));
+  rangeFor(plan, 'acceleration', text, () => toShaftRpm(1, requireOptions(plan)));
 
 function idWrite(plan: Plan, id: number): Request {
-  const { dialect } = myActuatorOptions(plan);
+  const { dialect } = requireOptions(plan);
   if (!Number.isInteger(id) || id < 1 || id > 32) throw new SpecError(`${id} is not an id. Use 1 to 32.`);
   const others = drivesOnBus(plan.drive, plan.allDrives).filter(({ name }) => name !== plan.drive.name);
   const holder = others.find(({ busId }) => busId === id);
@@ -129,10 +129,9 @@ export const myActuatorSettingSentences: Topic = {
         'Q24 on V2, 0 to 255 on V3, a float on V4. A gain in RAM is put back after the scenario; one in ROM stays.',
       example: given('When I write position Kp 0.25 to RAM', 'Then position Kp reads 0.25'),
       plan: (plan, ...values) => planRequest(plan, gainWrite(plan, ...values)),
-      async run(scenario, ...values) {
-        const [name, written] = gainWrite(scenario.plan, ...values);
+      async run(scenario, [name, written]) {
         // V3 writes all six gains in one frame.
-        const rest = name.includes('gains') ? await myActuator(scenario).servo.read('read gains') : {};
+        const rest = name.includes('gains') ? await myActuator(scenario.connection).servo.read('read gains') : {};
         await send(scenario, [name, { ...rest, ...written }]);
       },
     }),
@@ -140,35 +139,31 @@ export const myActuatorSettingSentences: Topic = {
       isCheck: true,
       about: 'Reads the gain that is in use.',
       example: given('When I write speed Ki 0.1 to RAM', 'Then speed Ki reads 0.1'),
-      plan: (plan, wanted, text) => void gainRange(plan, wanted, text),
-      run: async (scenario, wanted, text) =>
-        scenario.check(
-          wanted.name,
-          (await readGain(scenario, wanted)) ?? Number.NaN,
-          gainRange(scenario.plan, wanted, text),
-        ),
+      plan: (plan, wanted, text) => ({ wanted, allowed: gainRange(plan, wanted, text) }),
+      run: async (scenario, { wanted, allowed }) =>
+        scenario.check(wanted.name, (await readGain(scenario, wanted)) ?? Number.NaN, allowed),
     }),
     sentence`I set the ${ramp} to ${acceleration}`({
       about: 'It is put back after the scenario. V3 and V4 keep it in ROM.',
       example: given('When I set the acceleration to 2000 dps/s', 'Then the acceleration reads 2000 dps/s'),
-      plan(plan, ...values) {
-        for (const request of rampWrites(plan, ...values)) planRequest(plan, request);
-      },
-      async run(scenario, ...values) {
-        for (const request of rampWrites(scenario.plan, ...values)) await send(scenario, request);
+      plan: (plan, ...values) => rampWrites(plan, ...values).map((request) => planRequest(plan, request)),
+      async run(scenario, requests) {
+        for (const request of requests) await send(scenario, request);
       },
     }),
     sentence`the ${ramp} reads ${setting}`({
       isCheck: true,
       about: 'Reads the setting, not what the shaft does.',
       example: given('When I set the acceleration to 100 rpm/s', 'Then the acceleration reads 600 dps/s'),
-      plan: (plan, which, text) => void (partsOf(plan, which) && rampRange(plan, text)),
-      async run(scenario, which, text) {
-        const { plan } = scenario;
-        for (const part of partsOf(plan, which)) {
-          const { acceleration = Number.NaN } = await myActuator(scenario).servo.read('read acceleration', part);
+      plan: (plan, which, text) => ({ which, parts: rampParts(plan, which), allowed: rampRange(plan, text) }),
+      async run(scenario, { which, parts, allowed }) {
+        for (const part of parts) {
+          const { acceleration = Number.NaN } = await myActuator(scenario.connection).servo.read(
+            'read acceleration',
+            part,
+          );
           const name = accelerations[part.index ?? -1] ?? which.name;
-          scenario.check(name, toShaftRpm(acceleration, myActuatorOptions(plan)), rampRange(plan, text));
+          scenario.check(name, toShaftRpm(acceleration, requireOptions(scenario.plan)), allowed);
         }
       },
     }),
@@ -189,7 +184,7 @@ export const myActuatorSettingSentences: Topic = {
         'And I reset the drive',
         'Then the encoder offset is exactly 1000',
       ),
-      ...sending((_, counts: number) => ['write encoder offset', { encoderOffset: whole('An offset', counts) }]),
+      ...sending((_, counts: number) => ['write encoder offset', { encoderOffset: requireWhole('An offset', counts) }]),
     }),
     sentence`I write the present position to ROM as zero`({
       about: 'It applies after a restart.',
@@ -200,11 +195,11 @@ export const myActuatorSettingSentences: Topic = {
       about:
         'Later steps and the safe stop follow the motor to its new id. It stays so, and the rig file has to follow too.',
       example: given('When I change the id to 7', 'And I reset the drive', 'Then the drive reports id 7'),
-      plan: (plan, id) => planRequest(plan, idWrite(plan, id)),
-      async run(scenario, id) {
-        if (await myActuator(scenario).servo.isTaken(id))
+      plan: (plan, id) => ({ id, request: planRequest(plan, idWrite(plan, id)) }),
+      async run(scenario, { id, request }) {
+        if (await myActuator(scenario.connection).servo.isTaken(id))
           throw new SpecError(`Another motor answers on id ${id}. Choose one that is free.`);
-        await send(scenario, idWrite(scenario.plan, id));
+        await send(scenario, request);
       },
     }),
     sentence`the drive reports id ${number}`({
@@ -212,10 +207,10 @@ export const myActuatorSettingSentences: Topic = {
       about:
         'Asks a V2 for its id. V3 and V4 have no such question for one motor, so it is the id that answers a read.',
       example: given('Then the drive reports id 1'),
-      plan: (plan) => void myActuatorOptions(plan),
+      plan: (plan) => void requireOptions(plan),
       async run(scenario, id) {
-        const { servo } = myActuator(scenario);
-        const isAsked = myActuatorOptions(scenario.plan).dialect === 'v2';
+        const { servo } = myActuator(scenario.connection);
+        const isAsked = requireOptions(scenario.plan).dialect === 'v2';
         const values = await servo.read(isAsked ? 'read id' : 'read status 1');
         scenario.check('id', isAsked ? reportedId(values) : servo.memory.id, parseRange(`exactly ${id}`));
       },
@@ -228,7 +223,7 @@ export const myActuatorSettingSentences: Topic = {
         const { index } = findByName('function', name, functionRows);
         if (index === functions['set id'])
           throw new SpecError('Say "I change the id to …", which checks that it is free.');
-        return ['function', { index, value: whole("A function's value", value) }];
+        return ['function', { index, value: requireWhole("A function's value", value) }];
       }),
     }),
     sentence`I reset the drive`({

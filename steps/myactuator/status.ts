@@ -1,17 +1,18 @@
-import { DriveFailure } from '../../core/base/errors';
 import { findByName } from '../../core/base/nearest';
+import type { MyActuatorDriver } from '../../core/devices/drives/myactuator/driver';
 import type { Reply } from '../../core/devices/drives/myactuator/servo';
-import { formatAs } from '../../core/measure/quantity';
+import type { Connection } from '../../core/rig/session/connection';
 import { commands } from '../../protocol/myactuator/commands';
 import { decodeModel } from '../../protocol/myactuator/messages';
 import { errorCodes, errorFlags, modeNames } from '../../protocol/myactuator/names';
-import { poll } from '../../support/checks/sampling';
+import { checkNow } from '../../support/checks/grammar';
+import { type Check, nameCheck } from '../../support/checks/observable';
 import { type Parameter, sentence, type Topic } from '../../support/language/sentence';
 import type { Plan } from '../../support/scenario/plan';
-import type { Scenario } from '../../support/scenario/scenario';
-import { quoted, rowParameter, time } from '../common/parameters';
+import { checks } from '../common/checks';
+import { quoted, rowParameter } from '../common/parameters';
 import { expectAnswer } from '../common/wire';
-import { enabled, given, myActuator, myActuatorOptions, requireCommand, sending } from './request';
+import { enabled, given, myActuator, requireCommand, requireOptions, sending } from './request';
 
 const rows = (names: readonly string[]): { name: string }[] => [...new Set(names)].map((name) => ({ name }));
 
@@ -42,97 +43,60 @@ const plainCommand = quotedName(
   ),
 );
 
-const forMyActuator = (plan: Plan): void => void myActuatorOptions(plan);
+const forMyActuator = (plan: Plan): void => void requireOptions(plan);
 
-/** Passes as soon as `wanted` is among what is read, and fails after `withinMs`. */
-async function expectAmong(
-  scenario: Scenario,
-  [what, wanted]: readonly [string, string],
-  withinMs: number,
-  read: () => Promise<string[]>,
-): Promise<void> {
-  let found: string[] = [];
-  const pass = await poll(scenario, withinMs, async () => {
-    found = await read();
-    return found.includes(wanted);
-  });
-  if (pass) return;
-  const when = withinMs > 0 ? ` within ${formatAs('time', withinMs)}` : '';
-  throw new DriveFailure(`Expected ${what} ${wanted}${when}, but the drive reports ${found.join(', ') || 'none'}.`);
+/** `wanted` has to be among the names that `read` gives. */
+function planNameCheck(
+  plan: Plan,
+  what: string,
+  wanted: string,
+  read: (driver: MyActuatorDriver) => Promise<string[]>,
+): Check {
+  forMyActuator(plan);
+  const observable = { subject: `the ${what}`, read: (connection: Connection) => read(myActuator(connection)) };
+  return nameCheck(`${what} ${wanted}`, `the ${what}${what === 'error' ? '' : ' to be'} ${wanted}`, wanted, observable);
 }
-
-const expectBrake = (scenario: Scenario, { name }: { name: string }, withinMs = 0): Promise<void> =>
-  expectAmong(scenario, ['the brake to be', name === 'locked' ? name : 'released'], withinMs, async () => [
-    (await myActuator(scenario).isBrakeReleased()) ? 'released' : 'locked',
-  ]);
-
-const expectMode = (scenario: Scenario, { name }: { name: string }, withinMs = 0): Promise<void> =>
-  expectAmong(scenario, ['the control mode to be', name], withinMs, async () => [await myActuator(scenario).mode()]);
-
-const expectError = (scenario: Scenario, name: string, withinMs = 0): Promise<void> =>
-  expectAmong(scenario, ['the error', name], withinMs, async () =>
-    (await myActuator(scenario).errors()).map((flag) => flag.name),
-  );
 
 export const myActuatorStatusSentences: Topic = {
   name: 'MyActuator status and answers',
   sentences: [
-    sentence`the brake is ${brake}`({
-      isCheck: true,
-      about: 'What the drive has told its brake to do, which is no proof of where the brake is.',
+    ...checks`the brake is ${brake}`({
+      about:
+        'What the drive has told its brake to do, which is no proof of where the brake is. Each read keeps the watchdog from expiring.',
       example: given('Then the brake is locked'),
-      plan: forMyActuator,
-      run: expectBrake,
+      within: { example: given('When I release the brake', 'Then the brake is released within 500 ms') },
+      plan: (plan, { name }) =>
+        planNameCheck(plan, 'brake', name === 'locked' ? name : 'released', async (driver) => [
+          (await driver.isBrakeReleased()) ? 'released' : 'locked',
+        ]),
     }),
-    sentence`the brake is ${brake} within ${time}`({
-      isCheck: true,
-      about: 'Reads until it is. The reads keep the watchdog from expiring.',
-      example: given('When I release the brake', 'Then the brake is released within 500 ms'),
-      plan: forMyActuator,
-      run: expectBrake,
-    }),
-    sentence`the control mode is ${mode}`({
-      isCheck: true,
+    ...checks`the control mode is ${mode}`({
       about: 'The loop that is in control.',
       example: enabled('Then the control mode is position'),
-      plan: forMyActuator,
-      run: expectMode,
+      within: {
+        example: given('When I send the servo command "enable"', 'Then the control mode is position within 4 s'),
+      },
+      plan: (plan, { name }) => planNameCheck(plan, 'control mode', name, async (driver) => [await driver.mode()]),
     }),
-    sentence`the control mode is ${mode} within ${time}`({
-      isCheck: true,
-      about: 'Reads until it is.',
-      example: given('When I send the servo command "enable"', 'Then the control mode is position within 4 s'),
-      plan: forMyActuator,
-      run: expectMode,
-    }),
-    sentence`the drive reports the error ${error}`({
-      isCheck: true,
+    ...checks`the drive reports the error ${error}`({
       about: "An error of either of the manual's lists, by its own name.",
       example: given(
         'When the supply drops to 6 V',
         'And I wait 500 ms',
         'Then the drive reports the error "low voltage"',
       ),
-      plan: forMyActuator,
-      run: expectError,
-    }),
-    sentence`the drive reports the error ${error} within ${time}`({
-      isCheck: true,
-      about: 'Waits for that error.',
-      example: given('When the supply drops to 6 V', 'Then the drive reports the error "low voltage" within 500 ms'),
-      plan: forMyActuator,
-      run: expectError,
+      plan: (plan, name) =>
+        planNameCheck(plan, 'error', name, async (driver) => (await driver.errors()).map((flag) => flag.name)),
     }),
     sentence`the model is ${quoted}`({
       isCheck: true,
       about: 'The first 7 characters of the name of the motor; on V4.4, the first 5. V3.5 and later.',
       example: 'Given a MyActuator V3 drive\nThen the model is "SIMULAT"',
-      plan: (plan) => void requireCommand(plan, 'read model'),
-      run(scenario, wanted) {
-        const { servo } = myActuator(scenario);
-        const read = async (): Promise<string[]> => [decodeModel(await servo.readData(servo.command('read model')))];
-        return expectAmong(scenario, ['the model', wanted], 0, read);
+      plan(plan, wanted) {
+        const command = requireCommand(plan, 'read model');
+        return planNameCheck(plan, 'model', wanted, async ({ servo }) => [decodeModel(await servo.readData(command))]);
       },
+      run: checkNow,
     }),
     sentence`I send the servo command ${plainCommand}`({
       about: 'Sends a command that takes no value, and waits for nothing but its reply.',

@@ -6,12 +6,13 @@ import { createRange, requireRangeKind } from '../../core/measure/range';
 import { Series } from '../../core/measure/series';
 import { type Signal, signals } from '../../core/measure/signal';
 import { baseUnit } from '../../core/measure/unit';
-import { Plot } from '../../support/checks/plot';
+import { requireWindow } from '../../support/checks/grammar';
+import { createChart, Plot } from '../../support/checks/plot';
 import { type Pace, sample } from '../../support/checks/sampling';
 import { type Parameter, type Sentence, sentence } from '../../support/language/sentence';
 import type { Scenario } from '../../support/scenario/scenario';
 import { number, range, time } from '../common/parameters';
-import { createChart, notTurning, requireWindow } from './checking';
+import { notTurning } from './checking';
 
 const phases = [signals.phaseCurrentU, signals.phaseCurrentV, signals.phaseCurrentW];
 const hallState: Signal = { name: 'Hall state', kind: 'number' };
@@ -31,7 +32,7 @@ const hallOrder: Parameter<number[]> = {
 };
 
 /** Intervals that never repeat, so that the samples do not keep meeting the currents at the same angle. */
-function uneven(): Pace {
+function unevenPace(): Pace {
   let count = 0;
   return (intervalMs) => intervalMs * (0.5 + ((++count * goldenRatio) % 1));
 }
@@ -70,7 +71,7 @@ export const commutationSentences: readonly Sentence[] = [
         balance.add(currentsA);
         for (const [phase, { series }] of curves.entries()) series.add(currentsA[phase] ?? Number.NaN, atMs);
       };
-      await sample(scenario, { name: 'the phase currents', read }, forMs, visit, uneven());
+      await sample(scenario, { subject: 'the phase currents', read }, forMs, visit, unevenPace());
       const { imbalance } = balance;
       // At standstill, the noise of three current sensors looks like three balanced currents.
       const estimate = !imbalance.missing && (await isAtStandstill(scenario)) ? notTurning : imbalance;
@@ -90,7 +91,9 @@ export const commutationSentences: readonly Sentence[] = [
     },
     async run(scenario, forMs, order, polePairs) {
       const { connection, clock } = scenario;
-      const [name, all, series] = ['number of Hall changes in order', createRange('number', 6, 6), new Series()];
+      const name = 'number of Hall changes in order';
+      const all = createRange('number', 6, 6);
+      const series = new Series();
       const plot = new Plot(scenario, {
         ...createChart(`Hall sequence ${order.join(', ')}`, hallState, series),
         style: 'stairs',
@@ -104,7 +107,7 @@ export const commutationSentences: readonly Sentence[] = [
       ];
       const read = (): Promise<[[number, number], number]> =>
         Promise.all([readState(), connection.read(signals.speed.name)]);
-      await sample(scenario, { name: 'the Hall sequence', read }, forMs, ([[value, atMs], speedRpm]) => {
+      await sample(scenario, { subject: 'the Hall sequence', read }, forMs, ([[value, atMs], speedRpm]) => {
         series.add(value, atMs);
         const wrong = sequence.add(value, speedRpm, atMs);
         if (!wrong) return;

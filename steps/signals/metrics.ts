@@ -5,13 +5,19 @@ import { formatAs } from '../../core/measure/quantity';
 import { type Range, requireRangeKind } from '../../core/measure/range';
 import type { Signal } from '../../core/measure/signal';
 import type { Plot } from '../../support/checks/plot';
+import {
+  findRecording,
+  type PlannedRecording,
+  type Recording,
+  type RecordingQuery,
+  toStepResponse,
+  withSamples,
+} from '../../support/checks/recordings';
 import type { Parameter, Sentence } from '../../support/language/sentence';
 import { expectedRpm, holdsPosition, isToldToTurn } from '../../support/scenario/motor-command';
-import type { Plan } from '../../support/scenario/plan';
 import type { Scenario } from '../../support/scenario/scenario';
 import { range, signal } from '../common/parameters';
 import { notTurning, requireDifference, stoodStill } from './checking';
-import { findRecording, type Recording, type RecordingQuery, toStepResponse } from './recordings';
 
 /** A smaller step than this share of its set-point is lost in the signal's noise. */
 const smallestStep = 0.02;
@@ -47,7 +53,7 @@ interface MetricBody<Option> {
 }
 
 /** A plain recording is judged against its first sample, which is no set-point for a speed that was told to change. */
-function requireSameSetPoint({ kind, signal: watched, commandAtStart, commandAtEnd }: Recording): void {
+function requireSameSetPoint({ kind, signal: watched, commandAtStart, commandAtEnd }: PlannedRecording): void {
   const toRpm = expectedRpm(commandAtEnd);
   if (kind !== 'disturbance' || watched.kind !== 'speed' || Object.is(expectedRpm(commandAtStart), toRpm)) return;
   const to = Number.isNaN(toRpm) ? '…' : formatAs('speed', toRpm);
@@ -88,11 +94,6 @@ export function metricSentences<Option>(
   const phraseWithSignal = (name: string): string => `the ${metric.name} of the ${name}`;
   const tail = `${option ? ` ${option.words} {${option.parameter.name}}` : ''} is {${range.name}}`;
   const form = (namesSignal: boolean): Sentence => {
-    const resolve = (plan: Plan, values: readonly unknown[]): [Recording, Range, Option | undefined] => [
-      findRecording(plan, { ...metric, phraseWithSignal, signal: namesSignal ? (values[0] as Signal) : undefined }),
-      values.at(-1) as Range,
-      option && (values.at(-2) as Option),
-    ];
     return {
       expression: (namesSignal ? phraseWithSignal(`{${signal.name}}`) : `the ${metric.name}`) + tail,
       parameters: [...(namesSignal ? [signal] : []), ...(option ? [option.parameter] : []), range],
@@ -100,14 +101,21 @@ export function metricSentences<Option>(
       about: namesSignal ? "The same, from that signal's recording." : about,
       example: namesSignal ? example.replace(`the ${metric.name}`, phraseWithSignal('speed')) : example,
       plan(plan, ...values) {
-        if (metric.isTime) requireRangeKind('time', values.at(-1) as Range);
-        const [recording, allowed, value] = resolve(plan, values);
+        const allowed = values.at(-1) as Range;
+        const value = option && (values.at(-2) as Option);
+        if (metric.isTime) requireRangeKind('time', allowed);
+        const recording = findRecording(plan, {
+          ...metric,
+          phraseWithSignal,
+          signal: namesSignal ? (values[0] as Signal) : undefined,
+        });
         requireSameSetPoint(recording);
         if (!metric.isTime) requireDifference(recording.signal, allowed);
         option?.validate?.(recording.signal, value as Option);
+        return { planned: recording, allowed, value };
       },
-      run(scenario, ...values) {
-        const [recording, allowed, value] = resolve(scenario.plan, values);
+      run(scenario, { planned, allowed, value }: { planned: PlannedRecording; allowed: Range; value?: Option }) {
+        const recording = withSamples(scenario, planned);
         const subject = recording.signal.name;
         const name = namesSignal ? `${metric.name} of the ${subject}` : metric.name;
         const step = toStepResponse(recording);

@@ -17,10 +17,10 @@ import { contains, parseRange } from '../../core/measure/range';
 import type { Point } from '../../core/measure/series';
 import type { Signal } from '../../core/measure/signal';
 import type { Chart, Mark } from '../../core/reporters/charts/chart';
-import { Plot } from '../../support/checks/plot';
+import { createChart, Plot, rangeBounds } from '../../support/checks/plot';
 import type { Sentence } from '../../support/language/sentence';
 import { speed } from '../common/parameters';
-import { asDifference, bandWidth, createChart, percentageOfZero, rangeBounds, requireDifference } from './checking';
+import { asDifference, bandWidth, percentageOfZero, requireDifference } from './checking';
 import { type Metric, type MetricCheck, metricSentences } from './metrics';
 import { coasted, level, ramped, stepped } from './stimuli';
 

@@ -2,27 +2,17 @@ import { formatAs } from '../../core/measure/quantity';
 import { contains, limitsMagnitude, type Range, requireRangeKind } from '../../core/measure/range';
 import { Series } from '../../core/measure/series';
 import type { Signal } from '../../core/measure/signal';
-import { Plot } from '../../support/checks/plot';
+import { requireWindow } from '../../support/checks/grammar';
+import { observeSignal } from '../../support/checks/observable';
+import { chartBand, createChart, Plot, rangeBounds } from '../../support/checks/plot';
+import { findRecording, withSamples } from '../../support/checks/recordings';
 import { sample } from '../../support/checks/sampling';
 import { type Sentence, sentence } from '../../support/language/sentence';
 import { isToldToTurn } from '../../support/scenario/motor-command';
 import type { Plan } from '../../support/scenario/plan';
 import type { Scenario } from '../../support/scenario/scenario';
 import { alternatives, range, rowParameter, signal, time } from '../common/parameters';
-import {
-  asDifference,
-  bandWidth,
-  chartBand,
-  createChart,
-  notTurning,
-  rangeBounds,
-  requireDifference,
-  requireWindow,
-  running,
-  signalSource,
-  stoodStill,
-} from './checking';
-import { findRecording } from './recordings';
+import { asDifference, bandWidth, notTurning, requireDifference, running, stoodStill } from './checking';
 import { stepped } from './stimuli';
 
 const names = ['mean', 'minimum', 'maximum'] as const;
@@ -44,7 +34,8 @@ const statisticName = (which: Statistic, { name }: Signal): string =>
 
 function judgeRipple(plan: Plan, plot: Plot, checked: Signal, series: Series, allowed: Range): void {
   const { minimum, maximum, mean, ripple, points } = series;
-  const [middle, width] = [(minimum + maximum) / 2, bandWidth(allowed, mean)];
+  const middle = (minimum + maximum) / 2;
+  const width = bandWidth(allowed, mean);
   const at = [minimum, maximum].flatMap((peak) => points.find(({ value }) => value === peak) ?? []);
   // The noise of a motor that is meant to stand still is a fair thing to limit. A motor that failed to start has no ripple.
   const stalled = isToldToTurn(plan.latestCommand(plan.drive)) && stoodStill(plan.drive, checked, series);
@@ -100,23 +91,9 @@ async function overWindow(
     scenario,
     createChart(`${statisticName(which, checked)} over ${formatAs('time', forMs)}`, checked, series, allowed),
   );
-  await sample(scenario, signalSource(scenario, checked), forMs, (value, atMs) => series.add(value, atMs));
+  await sample(scenario, observeSignal(checked), forMs, (value, atMs) => series.add(value, atMs));
   if (which === 'ripple') judgeRipple(scenario.plan, plot, checked, series, allowed);
   else judge(plot, which, checked, series, allowed);
-}
-
-function recordedSeries(plan: Plan, which: Statistic, checked: Signal, allowed: Range): Series {
-  requireUnit(which, checked, allowed);
-  return findRecording(plan, { signal: checked, how: `I start recording the ${checked.name}` }).series;
-}
-
-function overRecording(scenario: Scenario, which: Level, checked: Signal, allowed: Range): void {
-  const series = recordedSeries(scenario.plan, which, checked, allowed);
-  const plot = new Plot(
-    scenario,
-    createChart(`${statisticName(which, checked)} of the recording`, checked, series, allowed),
-  );
-  judge(plot, which, checked, series, allowed);
 }
 
 export const statisticSentences: readonly Sentence[] = [
@@ -138,7 +115,18 @@ export const statisticSentences: readonly Sentence[] = [
     isCheck: true,
     about: "Takes the figure from that signal's last recording.",
     example: stepped('Then the maximum recorded speed is below 1700 rpm'),
-    plan: (plan, { name }, ...rest) => void recordedSeries(plan, name, ...rest),
-    run: (scenario, { name }, ...rest) => overRecording(scenario, name, ...rest),
+    plan(plan, { name: which }, checked, allowed) {
+      requireUnit(which, checked, allowed);
+      return {
+        which,
+        allowed,
+        recording: findRecording(plan, { signal: checked, how: `I start recording the ${checked.name}` }),
+      };
+    },
+    run(scenario, { which, allowed, recording }) {
+      const { signal: checked, series } = withSamples(scenario, recording);
+      const chart = createChart(`${statisticName(which, checked)} of the recording`, checked, series, allowed);
+      judge(new Plot(scenario, chart), which, checked, series, allowed);
+    },
   }),
 ];

@@ -2,12 +2,19 @@ import { Skip, SpecError } from '../../core/base/errors';
 import { rampAt } from '../../core/measure/metrics/step-response';
 import { parseAs } from '../../core/measure/quantity';
 import { type Signal, signals } from '../../core/measure/signal';
+import {
+  endRecordings,
+  type PlannedRecording,
+  type Purpose,
+  planEnd,
+  planRecording,
+  startRecording,
+} from '../../support/checks/recordings';
 import { type Parameter, type Sentence, sentence } from '../../support/language/sentence';
 import type { Plan } from '../../support/scenario/plan';
 import type { Scenario } from '../../support/scenario/scenario';
 import { signal, speed, time } from '../common/parameters';
 import { running } from './checking';
-import { endRecordings, type Purpose, planEnd, planRecording, startRecording } from './recordings';
 
 const quietMs = 10;
 const starting =
@@ -21,31 +28,41 @@ export const level: Parameter<string> = {
   parse: (text) => text,
 };
 
-function planSpeeds(plan: Plan, purpose: Purpose, forMs: number): void {
+interface Stimulus {
+  readonly recording: PlannedRecording;
+  readonly forMs: number;
+}
+
+function planSpeeds(plan: Plan, purpose: Purpose, forMs: number): Stimulus {
   const { signal: watched, to: speedRpm } = purpose;
   if (watched.kind !== 'speed')
     throw new SpecError(
       `The ${watched.name} is not a speed. To record it as well, say "I start recording the ${watched.name}" before this step.`,
     );
-  planRecording(plan, purpose);
+  const recording = planRecording(plan, purpose);
   plan.will(speedRpm === undefined ? { writes: true, stops: true } : { moves: true, starts: true, speedRpm });
   planEnd(plan, forMs);
+  return { recording, forMs };
 }
 
-async function recordAround(scenario: Scenario, forMs: number, stimulus: () => Promise<void>): Promise<void> {
+async function recordAround(
+  scenario: Scenario,
+  { recording, forMs }: Stimulus,
+  stimulus: () => Promise<void>,
+): Promise<void> {
   const { clock, connection } = scenario;
   const { latencyMs } = connection.config.link;
   let startMs = 0;
   let sent = Promise.resolve();
-  // A driver may hold a reply back until earlier ones cannot come twice, which would blind the start of the recording.
+  // A driver may hold a reply back until earlier ones cannot come twice, which would leave a gap at the start of the recording.
   await connection.pauseBackground(async () => {
     await clock.sleep(latencyMs > 0 ? latencyMs + quietMs : 0);
-    const started = await startRecording(scenario);
-    const { recording } = started;
+    const started = await startRecording(scenario, recording);
+    const { samples } = started;
     startMs = started.startMs;
     sent = stimulus().then(() => {
       // A stimulus that takes longer than 16 exchanges is waiting for the drive, which is not the link's delay.
-      recording.lagMs = Math.min(clock.now() - startMs, 8 * recording.lagMs);
+      samples.lagMs = Math.min(clock.now() - startMs, 8 * samples.lagMs);
     });
   });
   await sent;
@@ -53,26 +70,28 @@ async function recordAround(scenario: Scenario, forMs: number, stimulus: () => P
   await endRecordings(scenario);
 }
 
-async function step(scenario: Scenario, speedRpm: number, forMs: number): Promise<void> {
+async function step(scenario: Scenario, stimulus: Stimulus): Promise<void> {
+  const speedRpm = stimulus.recording.to as number;
   const setSpeed = await scenario.connection.speedControl(speedRpm);
-  await recordAround(scenario, forMs, () => setSpeed(speedRpm));
+  await recordAround(scenario, stimulus, () => setSpeed(speedRpm));
 }
 
-async function coast(scenario: Scenario, forMs: number): Promise<void> {
+async function coast(scenario: Scenario, stimulus: Stimulus): Promise<void> {
   const { connection } = scenario;
   const drive = await connection.command({ writes: true });
   const cut = drive.coast?.bind(drive);
   if (!cut) throw new Skip(`It lets the motor coast, and ${connection.config.family.name} has no command for that.`);
-  await recordAround(scenario, forMs, cut);
+  await recordAround(scenario, stimulus, cut);
 }
 
 /** Not every protocol has a ramp, so the set-point is moved from here. */
-async function ramp(scenario: Scenario, toRpm: number, overMs: number): Promise<void> {
+async function ramp(scenario: Scenario, { recording, forMs: overMs }: Stimulus): Promise<void> {
+  const toRpm = recording.to as number;
   const { clock, connection } = scenario;
   const setSpeed = await connection.speedControl(toRpm);
   const { sampleIntervalMs, limits, link } = connection.config;
-  const { recording, startMs } = await startRecording(scenario);
-  const from = recording.series.first?.value ?? Number.NaN;
+  const { samples, startMs } = await startRecording(scenario, recording);
+  const from = samples.series.first?.value ?? Number.NaN;
   for (let atMs = 0; atMs < overMs; ) {
     const previousMs = atMs;
     await clock.sleep(startMs + Math.min(atMs + sampleIntervalMs, overMs) - clock.now());
@@ -81,18 +100,19 @@ async function ramp(scenario: Scenario, toRpm: number, overMs: number): Promise<
     // A motor that runs at the rig's limit may read just beyond it.
     if (Math.abs(speedRpm) <= (limits.speed ?? Infinity)) await setSpeed(speedRpm);
     // Until now the drive may have had the previous set-point.
-    recording.lagMs = Math.max(recording.lagMs, clock.now() - startMs - previousMs + link.latencyMs);
+    samples.lagMs = Math.max(samples.lagMs, clock.now() - startMs - previousMs + link.latencyMs);
   }
   await endRecordings(scenario);
 }
 
-const planStep = (plan: Plan, to: number, watched: Signal, forMs: number): void =>
+const planStep = (plan: Plan, to: number, watched: Signal, forMs: number): Stimulus =>
   planSpeeds(plan, { kind: 'step', signal: watched, to }, forMs);
-const planRamp = (plan: Plan, to: number, overMs: number, watched = signals.speed as Signal): void =>
+const planRamp = (plan: Plan, to: number, overMs: number, watched = signals.speed as Signal): Stimulus =>
   planSpeeds(plan, { kind: 'ramp', signal: watched, to, overMs }, overMs);
-const planCoast = (plan: Plan, watched: Signal, forMs: number): void =>
+const planCoast = (plan: Plan, watched: Signal, forMs: number): Stimulus =>
   planSpeeds(plan, { kind: 'coast', signal: watched }, forMs);
-const start = async (scenario: Scenario): Promise<void> => void (await startRecording(scenario));
+const start = async (scenario: Scenario, recording: PlannedRecording): Promise<void> =>
+  void (await startRecording(scenario, recording));
 
 export const stepped = (check: string): string =>
   running('When I step the speed to 1500 rpm and record for 2 s', check);
@@ -113,7 +133,7 @@ export const stimulusSentences: readonly Sentence[] = [
       'Then the settling time is below 1 s',
     ),
     plan: planStep,
-    run: (scenario, to, _, forMs) => step(scenario, to, forMs),
+    run: step,
   }),
   sentence`I ramp the speed to ${speed} over ${time}`({
     about: `Moves the set-point evenly from the present speed, a little at each sample, and records the speed. ${starting}`,
@@ -144,7 +164,7 @@ export const stimulusSentences: readonly Sentence[] = [
       'Then the coast-down time is above 0.5 s',
     ),
     plan: planCoast,
-    run: (scenario, _, forMs) => coast(scenario, forMs),
+    run: coast,
   }),
   sentence`I start recording the ${signal}`({
     about: 'Records a signal during the steps that follow, until one of them records for a time.',
@@ -165,7 +185,7 @@ export const stimulusSentences: readonly Sentence[] = [
     about: 'Records a ramp that the drive makes itself, and that the next step starts.',
     plan(plan, watched, to, overMs) {
       if (overMs === 0) throw new SpecError('A ramp over no time is a step. Say "expecting a step to …".');
-      planRecording(plan, { kind: 'ramp', signal: watched, to: parseAs(watched.kind, to), overMs });
+      return planRecording(plan, { kind: 'ramp', signal: watched, to: parseAs(watched.kind, to), overMs });
     },
     run: start,
   }),

@@ -16,6 +16,7 @@ import { calculatedSpeed } from '../../protocol/speed/period-meter';
 import { chooseRoutine, chooseScaling } from '../../protocol/speed/scaling';
 import { maxMeasurableRpm, perUnitOfBase } from '../../protocol/speed/sensor';
 import { type Parameter, type Sentence, sentence } from '../../support/language/sentence';
+import type { Plan } from '../../support/scenario/plan';
 import type { Scenario } from '../../support/scenario/scenario';
 import { alternatives, number, quoted, range, rowParameter } from '../common/parameters';
 import { getSpeedSystem, type SpeedSystem } from './speed-system';
@@ -106,10 +107,16 @@ const format: Parameter<number> = {
 
 const outOfRange: readonly NoSpeedReason[] = ['overflow', 'too slow', 'zero delta', 'standstill'];
 
+function planNoSpeed(plan: Plan, checked: Figure, expected: string, allowed: readonly NoSpeedReason[]) {
+  const system = getSpeedSystem(plan);
+  return { checked, expected, allowed, value: checked.read(system), period: system.period };
+}
+
 /** Passes only if there is no speed, for one of these reasons. The delta, if there is one, is the measurement. */
-function checkNoSpeed(scenario: Scenario, checked: Figure, expected: string, allowed: readonly NoSpeedReason[]): void {
-  const system = getSpeedSystem(scenario.plan);
-  const [value, period] = [checked.read(system), system.period];
+function checkNoSpeed(
+  scenario: Scenario,
+  { checked, expected, allowed, value, period }: ReturnType<typeof planNoSpeed>,
+): void {
   const pass = typeof value !== 'number' && allowed.includes(value.outcome);
   if (period.outcome === 'speed') {
     scenario.measurements.push({ name: `delta expected to be ${expected}`, value: period.delta, unit: '', pass });
@@ -131,12 +138,11 @@ export const speedChecks: readonly Sentence[] = [
     isCheck: true,
     about: 'Checks a result or a design figure. It fails if there is no speed, and says why.',
     example: exampleAt(4000, 'the calculated speed is 3000 rpm ± 0.1 %\nAnd the fixed-point speed is exactly 2999 rpm'),
-    plan(plan, { kind, read }, allowed) {
+    plan(plan, { name, kind, read }, allowed) {
       requireRangeKind(kind, allowed);
-      read(getSpeedSystem(plan));
+      return { name, allowed, value: read(getSpeedSystem(plan)) };
     },
-    run(scenario, { name, read }, allowed) {
-      const value = read(getSpeedSystem(scenario.plan));
+    run(scenario, { name, allowed, value }) {
       if (typeof value === 'number') return scenario.check(name, value, allowed);
       const expected = `Expected the ${name} to be ${describeRange(allowed)}`;
       scenario.reject(name, Number.NaN, allowed, `${expected}, but measured no speed: ${describeNoSpeed(value)}.`);
@@ -146,15 +152,15 @@ export const speedChecks: readonly Sentence[] = [
     isCheck: true,
     about: 'There is no speed, for this reason.',
     example: exampleAt(0, 'the calculated speed is reported as "zero delta"'),
-    plan: (plan, { read }) => void read(getSpeedSystem(plan)),
-    run: (scenario, checked, expected) => checkNoSpeed(scenario, checked, `"${expected}"`, [expected]),
+    plan: (plan, checked, expected) => planNoSpeed(plan, checked, `"${expected}"`, [expected]),
+    run: checkNoSpeed,
   }),
   sentence`the fixed-point speed is out of range`({
     isCheck: true,
     about: `The period is one that the routine cannot take: ${outOfRange.join(', ')}.`,
     example: exampleAt(2047, 'the fixed-point speed is out of range'),
-    plan: (plan) => void fixedPoint.read(getSpeedSystem(plan)),
-    run: (scenario) => checkNoSpeed(scenario, fixedPoint, 'out of range', outOfRange),
+    plan: (plan) => planNoSpeed(plan, fixedPoint, 'out of range', outOfRange),
+    run: checkNoSpeed,
   }),
   sentence`the unguarded routine reads ${range}`({
     isCheck: true,
@@ -162,22 +168,19 @@ export const speedChecks: readonly Sentence[] = [
     example: exampleAt(2047, 'the unguarded routine reads exactly 4143 rpm'),
     plan(plan, allowed) {
       requireRangeKind('speed', allowed);
-      unguardedRpm(getSpeedSystem(plan));
+      return { allowed, speedRpm: unguardedRpm(getSpeedSystem(plan)) };
     },
-    run: (scenario, allowed) =>
-      scenario.check('unguarded reading', unguardedRpm(getSpeedSystem(scenario.plan)), allowed),
+    run: (scenario, { allowed, speedRpm }) => scenario.check('unguarded reading', speedRpm, allowed),
   }),
   sentence`the scaling factor is ${number} and the format is ${format}`({
     isCheck: true,
     about: 'The constants that the fixed-point routine needs for this clock, sprocket and base speed.',
     example: `${exampleSystem}\nThen the scaling factor is 2400 and the format is Q26`,
-    plan(plan) {
+    plan(plan, expectedFactor, expectedQ) {
       const { sensor, baseRpm } = getSpeedSystem(plan);
-      chooseScaling(sensor, baseRpm);
+      return { expectedFactor, expectedQ, ...chooseScaling(sensor, baseRpm) };
     },
-    run(scenario, expectedFactor, expectedQ) {
-      const { sensor, baseRpm } = getSpeedSystem(scenario.plan);
-      const { factor, q } = chooseScaling(sensor, baseRpm);
+    run(scenario, { expectedFactor, expectedQ, factor, q }) {
       scenario.check('scaling factor', factor, createRange('number', expectedFactor, expectedFactor));
       const allowed = createRange('number', expectedQ, expectedQ);
       if (q === expectedQ) return scenario.check('Q format', q, allowed);

@@ -13,11 +13,11 @@ const newRecording = (): { speeds?: RecordedSpeeds } => ({});
 function load(plan: Plan, path: string, channel?: string): void {
   const { wheel, average, timer } = getSpeedSystem(plan);
   const { runs } = readCaptureFile(isAbsolute(path) ? path : join(dirname(plan.uri), path), { ...timer, channel });
-  plan.note(newRecording).speeds = recordedSpeeds(runs, wheel, average);
+  plan.state(newRecording).speeds = recordedSpeeds(runs, wheel, average);
 }
 
 function requireRecording(plan: Plan): RecordedSpeeds {
-  const { speeds } = plan.note(newRecording);
+  const { speeds } = plan.state(newRecording);
   if (speeds) return speeds;
   throw new SpecError(
     'No capture has been loaded. Add a step like: When I load the capture "run.vcd", channel "5". For a drive\'s speed, write "the mean speed over 1 s is …" or, after a recording, "the maximum recorded speed is …".',
@@ -48,18 +48,15 @@ export const recordingSentences: readonly Sentence[] = [
     plan: (plan, path) => load(plan, path),
   }),
   ...figures.map(({ name, key, about, is }) =>
-    sentence(
-      Object.assign([`the ${name} is `, ''], { raw: [] }),
-      range,
-    )({
+    sentence`the ${name} is ${range}`({
       isCheck: true,
       about: `Checks the loaded capture. ${about}`,
       example: `${example}\nThen the ${name} is ${is}`,
       plan(plan, allowed) {
         requireRangeKind(key === 'edges' ? 'number' : 'speed', allowed);
-        requireRecording(plan);
+        return { value: requireRecording(plan)[key], allowed };
       },
-      run: (scenario, allowed) => scenario.check(name, requireRecording(scenario.plan)[key], allowed),
+      run: (scenario, { value, allowed }) => scenario.check(name, value, allowed),
     }),
   ),
 ];

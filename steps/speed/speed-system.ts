@@ -88,5 +88,5 @@ export class SpeedSystem {
 const newSystem = (): SpeedSystem => new SpeedSystem();
 
 export function getSpeedSystem(plan: Plan): SpeedSystem {
-  return plan.note(newSystem);
+  return plan.state(newSystem);
 }

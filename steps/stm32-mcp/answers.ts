@@ -42,8 +42,8 @@ function expectNack(scenario: Scenario, code?: number): Promise<Answer<Frame>> {
 
 type InfoRequest = 'GET_BOARD_INFO' | 'GET_FW_VERSION';
 
-async function infoPayload(scenario: Scenario, name: InfoRequest): Promise<Uint8Array> {
-  const { board, number: motor } = stm32(scenario);
+async function readInfoPayload(scenario: Scenario, name: InfoRequest): Promise<Uint8Array> {
+  const { board, number: motor } = stm32(scenario.connection);
   const payload = await board.request(request(name), motor);
   if (payload.length !== infoSize)
     throw new DriveFailure(`Expected ${infoSize} bytes in answer to ${name}, but the drive sent ${payload.length}.`);
@@ -52,8 +52,8 @@ async function infoPayload(scenario: Scenario, name: InfoRequest): Promise<Uint8
   return payload;
 }
 
-async function info(scenario: Scenario, name: InfoRequest): Promise<Version> {
-  const payload = await infoPayload(scenario, name);
+async function readVersion(scenario: Scenario, name: InfoRequest): Promise<Version> {
+  const payload = await readInfoPayload(scenario, name);
   const found = name === 'GET_BOARD_INFO' ? decodeBoardInfo(payload) : decodeFirmwareVersion(payload);
   if (found) return found;
   throw new DriveFailure(
@@ -127,7 +127,7 @@ export const stm32AnswerSentences: Topic = {
       example: given('Then the board info names "ST MC SDK"'),
       plan: forStm32,
       run: async (scenario, name) =>
-        expectText('the name in the board info', name, (await info(scenario, 'GET_BOARD_INFO')).name),
+        expectText('the name in the board info', name, (await readVersion(scenario, 'GET_BOARD_INFO')).name),
     }),
     sentence`the board info gives version ${quoted}`({
       isCheck: true,
@@ -135,7 +135,7 @@ export const stm32AnswerSentences: Topic = {
       example: given('Then the board info gives version "5.4.5"'),
       plan: forStm32,
       run: async (scenario, version) =>
-        expectText('the version in the board info', version, (await info(scenario, 'GET_BOARD_INFO')).version),
+        expectText('the version in the board info', version, (await readVersion(scenario, 'GET_BOARD_INFO')).version),
     }),
     sentence`the board info gives its version as integers`({
       isCheck: true,
@@ -143,7 +143,7 @@ export const stm32AnswerSentences: Topic = {
       example: given('Then the board info gives its version as integers'),
       plan: forStm32,
       async run(scenario) {
-        const payload = await infoPayload(scenario, 'GET_BOARD_INFO');
+        const payload = await readInfoPayload(scenario, 'GET_BOARD_INFO');
         expectText(
           'the version bytes of the board info',
           decodeBoardInfo(payload).version,
@@ -157,7 +157,8 @@ export const stm32AnswerSentences: Topic = {
       example: given('Then the firmware version agrees with the board info'),
       plan: forStm32,
       async run(scenario) {
-        const [board, firmware] = [await info(scenario, 'GET_BOARD_INFO'), await info(scenario, 'GET_FW_VERSION')];
+        const board = await readVersion(scenario, 'GET_BOARD_INFO');
+        const firmware = await readVersion(scenario, 'GET_FW_VERSION');
         expectText(
           'the firmware version',
           `${board.name} ${board.version}`,

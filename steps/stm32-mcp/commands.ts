@@ -23,38 +23,36 @@ function torqueRamp(plan: Plan, torque: string, ms: number): Request {
 }
 
 /** Real firmware does not check the phase: out of range it reads or overwrites other memory, or crashes. */
-function withPhase<Values extends readonly [number, ...unknown[]]>(
-  body: Required<Pick<SentenceBody<Values>, 'plan' | 'run'>>,
-): typeof body {
+function withPhase<Values extends readonly [number, ...unknown[]], Planned>(body: {
+  plan(plan: Plan, ...values: Values): Planned;
+  run(scenario: Scenario, planned: Planned): Promise<void>;
+}): Required<Pick<SentenceBody<Values, { phase: number; planned: Planned }>, 'plan' | 'run'>> {
   return {
     plan(plan, ...values) {
       const [phase] = values;
       if (!Number.isInteger(phase) || phase < 0 || phase >= revUpPhases)
         throw new SpecError(`There is no rev-up phase ${phase}. Use 0 to ${revUpPhases - 1}.`);
-      body.plan(plan, ...values);
+      return { phase, planned: body.plan(plan, ...values) };
     },
-    async run(scenario, ...values) {
-      const { board, number: motor } = stm32(scenario);
+    async run(scenario, { phase, planned }) {
+      const { board, number: motor } = stm32(scenario.connection);
       const phases = await board.read(register.RUC_STAGE_NBR, motor);
-      if (values[0] >= phases)
+      if (phase >= phases)
         throw new Skip(
           phases === 0
             ? 'It needs a sensorless drive, and this one has no rev-up.'
             : `The drive has only ${phases} rev-up phases.`,
         );
-      await body.run(scenario, ...values);
+      await body.run(scenario, planned);
     },
   };
 }
 
 async function expectRevUp(
   scenario: Scenario,
-  phase: number,
-  speedRpm: number,
-  torque: string,
-  ms: number,
+  { phase, speedRpm, torque, ms }: Record<'phase' | 'speedRpm' | 'torque' | 'ms', number>,
 ): Promise<void> {
-  const { board, number: motor } = stm32(scenario);
+  const { board, number: motor } = stm32(scenario.connection);
   const { reply } = message.GET_REVUP_DATA;
   const payload = await board.request(request('GET_REVUP_DATA', phase), motor);
   if (payload.length !== payloadSize(reply))
@@ -63,7 +61,7 @@ async function expectRevUp(
     );
   const expected = [
     ['speed', speedRpm],
-    ['number', s16A(scenario.plan, torque)],
+    ['number', torque],
     ['time', ms],
   ] as const;
   const found = decodeFields(reply, payload);
@@ -141,9 +139,9 @@ export const stm32CommandSentences: Topic = {
       about: 'Reads the phase back, exactly. Real firmware keeps speeds in steps of 6 rpm.',
       example: revUpExample,
       ...withPhase({
-        plan(plan: Plan, _phase: number, _rpm: number, torque: string, _ms: number) {
+        plan(plan: Plan, phase: number, speedRpm: number, torque: string, ms: number) {
           forStm32(plan);
-          s16A(plan, torque);
+          return { phase, speedRpm, torque: s16A(plan, torque), ms };
         },
         run: expectRevUp,
       }),
@@ -192,7 +190,7 @@ export const stm32CommandSentences: Topic = {
         requestHeader(0, motor);
       },
       run(scenario, motor) {
-        stm32(scenario).number = motor;
+        stm32(scenario.connection).number = motor;
       },
     }),
     sentence`I address the current motor`({
@@ -201,7 +199,7 @@ export const stm32CommandSentences: Topic = {
         'Given a dual-motor STM32 drive\nWhen I write 1 to register TARGET_MOTOR\nAnd I address the current motor\nThen register TARGET_MOTOR reads 1',
       plan: forStm32,
       run(scenario) {
-        stm32(scenario).number = 0;
+        stm32(scenario.connection).number = 0;
       },
     }),
   ],

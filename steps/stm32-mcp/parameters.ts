@@ -13,7 +13,7 @@ import type { Plan } from '../../support/scenario/plan';
 
 const isNumber = (text: string): boolean => /^[-+]?[.,]?\d/.test(text);
 
-function valueNamed(what: string, text: string, names: Names): number {
+function findValue(what: string, text: string, names: Names): number {
   return findByName(
     what,
     text,
@@ -21,7 +21,7 @@ function valueNamed(what: string, text: string, names: Names): number {
   ).value;
 }
 
-function byte(what: string, text: string): number {
+function parseByte(what: string, text: string): number {
   const value = parseNumber(text);
   fieldBytes({ name: `a ${what}`, type: 'u8' }, value);
   return value;
@@ -33,7 +33,7 @@ function nameOrByte(what: string, names: Names): Parameter<number> {
     name: what.replaceAll(' ', '-'),
     about: `One of ${Object.keys(names).join(', ')}; or a number`,
     pattern: '[\\w-]+',
-    parse: (text) => (isNumber(text) ? byte(what, text) : valueNamed(what, text, names)),
+    parse: (text) => (isNumber(text) ? parseByte(what, text) : findValue(what, text, names)),
   };
 }
 
@@ -49,7 +49,8 @@ export const register: Parameter<Register> = {
   name: 'register',
   about: 'The name of an STM32 register, such as SPEED_KP, or its id',
   pattern: '[\\w-]+',
-  parse: (text) => (isNumber(text) ? registerAt(byte('register id', text)) : findByName('register', text, registers)),
+  parse: (text) =>
+    isNumber(text) ? registerAt(parseByte('register id', text)) : findByName('register', text, registers),
 };
 
 /** What these two mean depends on the register, so the sentence reads them. */
@@ -91,15 +92,15 @@ function countSize({ unit }: Field, plan: Plan): number {
   );
 }
 
-function valueOfName({ name }: Field, text: string): number {
+function parseValueName({ name }: Field, text: string): number {
   const names = valueNames[name];
   if (!names) throw new SpecError(`${name} holds a number, and "${text}" is not one.`);
-  return valueNamed(`value of ${name}`, text, names);
+  return findValue(`value of ${name}`, text, names);
 }
 
 /** The number that goes on the wire. */
 export function parseCounts(field: Field, text: string, plan: Plan): number {
-  if (!isNumber(text)) return valueOfName(field, text);
+  if (!isNumber(text)) return parseValueName(field, text);
   const { value: amount, unit } = parseQuantity(withoutOwnUnit(text));
   if (unit.kind === 'number') return amount;
   requireKind(unit, kinds[field.unit] ?? 'number', text);
@@ -116,7 +117,7 @@ export function parseExpectation(
     Object.entries(valueNames[field.name] ?? {}).find(([, known]) => known === counts)?.[0];
   if (/^[A-Za-z][\w-]*$/.test(text))
     return {
-      range: { ...parseRange(String(valueOfName(field, text))), text: text.toUpperCase(), valueLabel: findLabel },
+      range: { ...parseRange(String(parseValueName(field, text))), text: text.toUpperCase(), valueLabel: findLabel },
       scale: 1,
     };
   const plain = withoutOwnUnit(text);

@@ -1,17 +1,17 @@
-import { DriveFailure, Skip, SpecError } from '../../core/base/errors';
+import { Skip, SpecError } from '../../core/base/errors';
 import { isAck } from '../../core/devices/drives/stm32-mcp/pending-replies';
-import { formatAs } from '../../core/measure/quantity';
-import { contains, describeRange, describeValue, type Timing } from '../../core/measure/range';
+import { describeRange, describeValue } from '../../core/measure/range';
 import { describeFlags, describeRegisterValue } from '../../protocol/stm32-mcp/describe';
 import { maxPayload } from '../../protocol/stm32-mcp/frame';
 import { encodeRequest, request, writeRequest } from '../../protocol/stm32-mcp/messages';
 import { faultBits, lookUpName, nackCodes, valueNames } from '../../protocol/stm32-mcp/names';
 import { register as known, type Register } from '../../protocol/stm32-mcp/registers';
-import { poll, sample } from '../../support/checks/sampling';
+import { type Check, conditionCheck, type Observable } from '../../support/checks/observable';
 import { sentence, type Topic } from '../../support/language/sentence';
 import type { Plan } from '../../support/scenario/plan';
 import type { Scenario } from '../../support/scenario/scenario';
-import { number, rowParameter, time } from '../common/parameters';
+import { checks } from '../common/checks';
+import { number, rowParameter } from '../common/parameters';
 import { faultFlag, parseCounts, parseExpectation, reading, register, value } from './parameters';
 import { forStm32, given, sending, stm32 } from './request';
 
@@ -21,78 +21,46 @@ const flagState = rowParameter('flag-state', 'present (the cause lasts), latched
   { name: 'clear', halves: 0 },
 ]);
 
-function read(scenario: Scenario, source: Register): Promise<number> {
-  const { board, number } = stm32(scenario);
-  return board.read(source, number);
-}
-
-function planRead(plan: Plan, source: Register, text: string): void {
-  forStm32(plan);
-  parseExpectation(source, text, plan);
-}
-
-/** Judges readings of a register against what a sentence expects. */
-function judgeOf(
-  scenario: Scenario,
-  source: Register,
-  text: string,
-  timing?: Timing,
-): { fits(counts: number): boolean; record(counts: number, pass: boolean, when?: string): void } {
-  const { range: written, scale } = parseExpectation(source, text, scenario.plan);
-  const range = { ...written, timing };
-  const show = (counts: number): string =>
-    valueNames[source.name] || source === known.FLAGS
-      ? `${describeRegisterValue(source, counts)} (${counts})`
-      : describeValue(counts * scale, range);
+function observeRegister(source: Register): Observable {
   return {
-    fits: (counts) => contains(range, counts * scale),
-    record(counts, pass, when = '') {
-      if (pass) return scenario.check(source.name, counts * scale, range);
-      const expected = describeRange(range).replace(/^exactly /, '');
-      scenario.reject(
-        source.name,
-        counts * scale,
-        range,
-        `Expected register ${source.name} to read ${expected}${when}, but measured ${show(counts)}.`,
-      );
-    },
+    subject: `register ${source.name}`,
+    read: (connection) => stm32(connection).board.read(source, stm32(connection).number),
   };
 }
 
-async function expectReading(scenario: Scenario, source: Register, text: string, withinMs = 0): Promise<void> {
-  const { fits, record } = judgeOf(scenario, source, text, withinMs > 0 ? 'within' : undefined);
-  let counts = Number.NaN;
-  const pass = await poll(scenario, withinMs, async () => {
-    counts = await read(scenario, source);
-    return fits(counts);
-  });
-  record(counts, pass, withinMs > 0 ? ` within ${formatAs('time', withinMs)}` : '');
+function planRegisterCheck(plan: Plan, source: Register, text: string): Check<number> {
+  forStm32(plan);
+  const { range, scale } = parseExpectation(source, text, plan);
+  const hasNames = valueNames[source.name] || source === known.FLAGS;
+  return {
+    ...observeRegister(source),
+    name: source.name,
+    range,
+    expected: `register ${source.name} to read ${describeRange(range).replace(/^exactly /, '')}`,
+    toNumber: (counts) => counts * scale,
+    describe: (counts) =>
+      `measured ${hasNames ? `${describeRegisterValue(source, counts)} (${counts})` : describeValue(counts * scale, range)}`,
+  };
 }
 
-async function expectFlag(
-  scenario: Scenario,
-  bit: number,
-  { name, halves }: { name: string; halves: number },
-  withinMs = 0,
-): Promise<void> {
-  let flags = 0;
-  const pass = await poll(scenario, withinMs, async () => {
-    flags = await read(scenario, known.FLAGS);
-    return (flags & (bit * 0x10001)) === bit * halves;
+function planFlagCheck(plan: Plan, bit: number, { name, halves }: { name: string; halves: number }): Check<number> {
+  forStm32(plan);
+  const flag = `fault flag ${lookUpName(faultBits, bit)}`;
+  return conditionCheck({
+    ...observeRegister(known.FLAGS),
+    name: `${flag} ${name}`,
+    expected: `the ${flag} to be ${name}`,
+    holds: (flags) => (flags & (bit * 0x10001)) === bit * halves,
+    describe: (flags) => `FLAGS reads ${describeFlags(flags)}`,
   });
-  const when = withinMs > 0 ? ` within ${formatAs('time', withinMs)}` : '';
-  if (!pass)
-    throw new DriveFailure(
-      `Expected the fault flag ${lookUpName(faultBits, bit)} to be ${name}${when}, but FLAGS reads ${describeFlags(flags)}.`,
-    );
 }
 
 /** Whether the build has the register. Any other refusal than "cannot be read" is a failure. */
-async function has(scenario: Scenario, source: Register): Promise<boolean> {
-  const { board, number } = stm32(scenario);
+async function hasRegister(scenario: Scenario, source: Register): Promise<boolean> {
+  const { board, number } = stm32(scenario.connection);
   const { reply } = await board.exchange(encodeRequest(request('GET_REG', source.id), number), { retry: true });
   if (reply.valid && !isAck(reply) && reply.payload[0] === nackCodes.GET_WRITE_ONLY) return false;
-  await read(scenario, source);
+  await board.read(source, number);
   return true;
 }
 
@@ -144,36 +112,11 @@ export const stm32RegisterSentences: Topic = {
       ),
       ...sending(setPadded),
     }),
-    sentence`register ${register} reads ${reading}`({
-      isCheck: true,
+    ...checks`register ${register} reads ${reading}`({
       about: 'Reads the register once.',
-      example: given('Then register STATUS reads IDLE', 'And register BUS_VOLTAGE reads between 22 V and 26 V'),
-      plan: planRead,
-      run: expectReading,
-    }),
-    sentence`register ${register} reads ${reading} within ${time}`({
-      isCheck: true,
-      about: 'Reads the register until it does.',
-      example: given('When I execute START_MOTOR', 'Then register STATUS reads RUN within 5 s'),
-      plan: planRead,
-      run: expectReading,
-    }),
-    sentence`register ${register} reads ${reading} for ${time}`({
-      isCheck: true,
-      about: 'Every reading in the window does.',
-      example: given('Then register STATUS reads IDLE for 1 s'),
-      plan: planRead,
-      async run(scenario, source, text, forMs) {
-        const { fits, record } = judgeOf(scenario, source, text);
-        let last = Number.NaN;
-        const visit = (counts: number, atMs: number): void => {
-          last = counts;
-          if (!fits(counts))
-            record(counts, false, ` for ${formatAs('time', forMs)} (it failed after ${formatAs('time', atMs)})`);
-        };
-        await sample(scenario, { name: `register ${source.name}`, read: () => read(scenario, source) }, forMs, visit);
-        record(last, true);
-      },
+      example: given('Then register BUS_VOLTAGE reads between 22 V and 26 V', 'And register STATUS reads IDLE'),
+      within: { example: given('When I execute START_MOTOR', 'Then register STATUS reads RUN within 5 s') },
+      plan: planRegisterCheck,
     }),
     sentence`the drive has register ${register}`({
       about: 'Skips the scenario if the firmware was built without that register, or the feature behind it.',
@@ -184,7 +127,7 @@ export const stm32RegisterSentences: Topic = {
       ),
       plan: forStm32,
       async run(scenario, source) {
-        if (!(await has(scenario, source)))
+        if (!(await hasRegister(scenario, source)))
           throw new Skip(
             `It needs ${source.feature ? `the ${source.feature} feature` : `register ${source.name}`}, which this firmware was built without.`,
             { code: 'missing-feature' },
@@ -197,23 +140,17 @@ export const stm32RegisterSentences: Topic = {
         'Given an STM32 drive with the firmware "mcsdk-5.4"\nAnd the drive lacks register PFC_ENABLED\nWhen I execute PFC_ENABLE\nThen the drive answers NACK WRONG_CMD',
       plan: forStm32,
       async run(scenario, source) {
-        if (await has(scenario, source))
+        if (await hasRegister(scenario, source))
           throw new Skip(`It needs firmware that was built without register ${source.name}.`);
       },
     }),
-    sentence`the fault flag ${faultFlag} is ${flagState}`({
-      isCheck: true,
+    ...checks`the fault flag ${faultFlag} is ${flagState}`({
       about: 'Reads FLAGS, and checks both halves for that fault.',
       example: given('Then the fault flag OVER_VOLTAGE is clear'),
-      plan: forStm32,
-      run: expectFlag,
-    }),
-    sentence`the fault flag ${faultFlag} is ${flagState} within ${time}`({
-      isCheck: true,
-      about: 'Reads FLAGS until it is.',
-      example: given('When the supply drops to 6 V', 'Then the fault flag UNDER_VOLTAGE is present within 500 ms'),
-      plan: forStm32,
-      run: expectFlag,
+      within: {
+        example: given('When the supply drops to 6 V', 'Then the fault flag UNDER_VOLTAGE is present within 500 ms'),
+      },
+      plan: planFlagCheck,
     }),
   ],
 };

@@ -1,7 +1,9 @@
 import { RigError, SpecError } from '../../core/base/errors';
 import { type Estimate, isCertain } from '../../core/measure/metrics/estimate';
-import { contains, describeRange, describeValue, type Range } from '../../core/measure/range';
-import { fromBase, toBase } from '../../core/measure/unit';
+import { contains, describeRange, describeValue, limitsMagnitude, type Range } from '../../core/measure/range';
+import type { Series } from '../../core/measure/series';
+import type { Signal } from '../../core/measure/signal';
+import { baseUnit, fromBase, toBase } from '../../core/measure/unit';
 import { type Chart, chartCsv } from '../../core/reporters/charts/chart';
 import { chartSvg } from '../../core/reporters/charts/chart-svg';
 import type { Scenario } from '../scenario/scenario';
@@ -75,4 +77,29 @@ export class Plot {
       throw new RigError(`Cannot tell whether the ${name} is ${range.text}: ${uncertainty?.reason}. ${advice}`.trim());
     this.check(name, value, range);
   }
+}
+
+/** A range's bounds on the signed value, in the base unit. */
+export function rangeBounds(range: Range): { low?: number; high?: number } {
+  const [low, high] = [range.low, range.high].map((bound) =>
+    bound === undefined ? undefined : toBase(bound, range.unit),
+  );
+  return { low: high && limitsMagnitude(range) ? -high : low, high };
+}
+
+/** The chart of one signal, in the range's unit if that is one for the signal. */
+export function createChart(title: string, { name, kind }: Signal, series: Series, range?: Range): Chart {
+  return {
+    title: title.charAt(0).toUpperCase() + title.slice(1),
+    quantity: name,
+    unit: range?.unit.kind === kind ? range.unit : baseUnit(kind),
+    curves: [{ name, series }],
+  };
+}
+
+/** The band of a range, and its centre as the set-point if it was written with one. */
+export function chartBand(range: Range): Pick<Chart, 'band' | 'setPoint'> {
+  const band = rangeBounds(range);
+  const centred = band.low !== undefined && band.high !== undefined && /±|\+\/?-/.test(range.text);
+  return { band, setPoint: centred ? [{ atMs: 0, value: ((band.low ?? 0) + (band.high ?? 0)) / 2 }] : undefined };
 }

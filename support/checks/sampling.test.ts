@@ -83,7 +83,7 @@ describe('sample', () => {
       samples.push([value, atMs]);
       visit(value);
     };
-    await sample(scenario, { name: 'the speed', read: ask }, forMs, record, pace);
+    await sample(scenario, { subject: 'the speed', read: ask }, forMs, record, pace);
     return samples;
   }
   const askedAt = (samples) => samples.map(([value]) => value);
@@ -110,7 +110,7 @@ describe('sample', () => {
     const { scenario, ask, asked } = await bench(driveOf(), () => 0, 0);
     const { clock } = scenario;
     const early = { now: () => clock.now(), sleep: (ms) => clock.sleep(ms > 1 ? ms - 0.5 : ms) };
-    await sample({ ...scenario, clock: early }, { name: 'the speed', read: ask }, 60, () => {});
+    await sample({ ...scenario, clock: early }, { subject: 'the speed', read: ask }, 60, () => {});
     expect(asked).toEqual([0, 19.5, 39.5, 59.5]);
   });
 

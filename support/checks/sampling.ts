@@ -3,6 +3,7 @@ import { formatAs } from '../../core/measure/quantity';
 import { isReadingGap, type NoReading } from '../../core/measure/reading';
 import type { DriveConfig } from '../../core/rig/config/rig';
 import type { Scenario } from '../scenario/scenario';
+import type { Observable } from './observable';
 
 /** The last reading is asked for this much before the deadline, so that it arrives in time. */
 const lastCallMs = 5;
@@ -48,12 +49,6 @@ const fewestSamples = 3;
 /** However long the window, a signal is not verified across a gap of both this time and this many intervals. */
 const blindGap = { ms: 2000, intervals: 10 };
 
-export interface SampleSource<Value = number> {
-  /** For messages: `the speed`. */
-  readonly name: string;
-  read(): Promise<Value>;
-}
-
 /** The time to the next sample, from the rig's interval and the time so far. */
 export type Pace = (intervalMs: number, atMs: number) => number;
 
@@ -83,10 +78,10 @@ export function requireCoverage(drive: DriveConfig, name: string, forMs: number,
   requireNoBlindGap(drive, name, coverage);
 }
 
-/** Reads a signal from the start of a window to its end, or until `visit` throws. Throws if that gave too few samples. */
+/** Reads an observable from the start of a window to its end, or until `visit` throws. Throws if that gave too few samples. */
 export async function sample<Value = number>(
   scenario: Scenario,
-  { name, read }: SampleSource<Value>,
+  { subject, read }: Observable<Value>,
   forMs: number,
   visit: (value: Value, atMs: number) => void,
   pace?: Pace,
@@ -94,9 +89,11 @@ export async function sample<Value = number>(
   const { clock, connection } = scenario;
   const intervalMs = Math.min(connection.config.sampleIntervalMs, forMs / fewestSamples);
   const startMs = clock.now();
-  let [count, lastMs, longestGapMs] = [0, 0, 0];
+  let count = 0;
+  let lastMs = 0;
+  let longestGapMs = 0;
   for (let dueMs = 0; ; ) {
-    const value = await read();
+    const value = await read(connection);
     const atMs = clock.now() - startMs;
     longestGapMs = Math.max(longestGapMs, atMs - lastMs);
     lastMs = atMs;
@@ -106,5 +103,5 @@ export async function sample<Value = number>(
     dueMs = Math.min(Math.max(dueMs + (pace?.(intervalMs, atMs) ?? intervalMs), atMs), forMs);
     await clock.sleep(dueMs - atMs);
   }
-  requireCoverage(connection.config, name, forMs, { count, longestGapMs });
+  requireCoverage(connection.config, subject, forMs, { count, longestGapMs });
 }

@@ -2,6 +2,7 @@ import { expect, it } from 'vitest';
 import { Timeline } from '../../core/base/clock';
 import { DriveFailure } from '../../core/base/errors';
 import { NoReading } from '../../core/measure/reading';
+import { observeSignal } from './observable';
 import { watch } from './watch';
 
 it.each([
@@ -18,7 +19,7 @@ it.each([
       read: async () => (clock.now() > 100 && clock.now() < 500 ? Promise.reject(missing) : 900),
       inBackground: (work) => work().catch(({ message }) => failures.push(message)),
     };
-    await watch({ clock, connection }, 'speed', () => {}, undefined, { allowsGaps: true });
+    await watch({ clock, connection }, observeSignal({ name: 'speed' }), () => {}, undefined, { allowsGaps: true });
     await clock.sleep(1000);
     expect(failures).toEqual(expected);
   },

@@ -1,6 +1,7 @@
 import type { Timer } from '../../core/base/clock';
 import { DriveFailure, Skip } from '../../core/base/errors';
 import type { Scenario } from '../scenario/scenario';
+import type { Observable } from './observable';
 import { allowedGapMs, asGap, type Pace } from './sampling';
 
 export interface Watch {
@@ -17,58 +18,62 @@ const background = { background: true };
  * throws ends the scenario. With `allowsGaps`, a short time in which the drive has no reading is left as a gap,
  * unless the watch ends in it.
  */
-export async function watch(
+export async function watch<Value>(
   scenario: Scenario,
-  signal: string,
-  visit: (value: number, atMs: number) => void,
+  observable: Observable<Value>,
+  visit: (value: Value, atMs: number) => void,
   pace?: Pace,
   { allowsGaps = false } = {},
 ): Promise<Watch> {
   const { clock, connection } = scenario;
   const { sampleIntervalMs } = connection.config;
-  const read = (): Promise<number | ReturnType<typeof asGap>> =>
-    allowsGaps ? connection.read(signal, { polling: true }).catch(asGap) : connection.read(signal);
+  const read = (): Promise<Value | ReturnType<typeof asGap>> =>
+    allowsGaps ? observable.read(connection, { polling: true }).catch(asGap) : observable.read(connection);
   const first = await read();
   const startMs = clock.now();
-  let [dueMs, over] = [0, false];
+  let dueMs = 0;
+  let over = false;
   let timer: Timer | undefined;
-  let looking: Promise<void> | undefined;
+  let pending: Promise<void> | undefined;
   let measuredAtMs = 0;
-  const take = (value: Awaited<ReturnType<typeof read>>, atMs: number): void => {
-    if (typeof value === 'number') {
+  const accept = (value: Awaited<ReturnType<typeof read>>, atMs: number): void => {
+    if (!(value instanceof Error)) {
       measuredAtMs = atMs;
       visit(value, atMs);
       return;
     }
-    // A drive that should be running has an excuse only while it starts.
+    // A drive that should be running may lack a reading only while it starts.
     if (value instanceof DriveFailure && !value.cause.details.starting) throw value;
     if (over || atMs - measuredAtMs > allowedGapMs(sampleIntervalMs))
-      throw new Skip(`It cannot watch the ${signal} throughout. ${value.cause.message} A tachometer can stand in.`, {
-        code: 'no-tachometer',
-      });
+      throw new Skip(
+        `It cannot watch ${observable.subject} throughout. ${value.cause.message} A tachometer can stand in.`,
+        {
+          code: 'no-tachometer',
+        },
+      );
   };
-  const look = async (): Promise<void> => {
+  const takeSample = async (): Promise<void> => {
     const value = await read();
     const atMs = clock.now() - startMs;
-    take(value, atMs);
+    accept(value, atMs);
     if (!over) next(atMs);
   };
   const wake = (): void => {
-    looking = connection.inBackground(look);
+    pending = connection.inBackground(takeSample);
   };
   const next = (atMs: number): void => {
     dueMs = Math.max(dueMs + (pace?.(sampleIntervalMs, atMs) ?? sampleIntervalMs), atMs);
     timer = clock.after(dueMs - atMs, wake, background);
   };
-  take(first, 0);
+  accept(first, 0);
   next(0);
   return {
     startMs,
     async finish() {
       over = true;
       timer?.cancel();
-      await looking;
-      await look();
+      await pending;
+      await takeSample();
     },
   };
 }

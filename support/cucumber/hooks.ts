@@ -38,8 +38,8 @@ async function runStep(
   try {
     scenario.throwIfEnded();
     scenario.session.instruments.beginStep();
-    const values = planStep(sentence, scenario.plan, texts);
-    const work = sentence.run?.(scenario, ...values);
+    const { values, runArguments } = planStep(sentence, scenario.plan, texts);
+    const work = sentence.run?.(scenario, ...runArguments);
     if (!work) return undefined;
     const limitMs = sentence.parameters.reduce(
       (sum, { waitsMs }, index) => sum + (waitsMs?.(values[index]) ?? 0),

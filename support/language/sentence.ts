@@ -14,7 +14,8 @@ export interface Parameter<Value = unknown> {
   waitsMs?(value: Value): number;
 }
 
-export interface SentenceBody<Values extends readonly unknown[]> {
+/** `run` gets what `plan` has returned, or else the values of the sentence's parameters. */
+export interface SentenceBody<Values extends readonly unknown[], Planned = void> {
   /** It judges the drive or a result, under any keyword. A scenario passes only if it has such a step. */
   readonly isCheck?: boolean;
   /** One line for the reference. */
@@ -23,14 +24,20 @@ export interface SentenceBody<Values extends readonly unknown[]> {
   readonly example?: string;
   /** What the operator answers in the example, if it asks. Unattended, such an example is skipped. */
   readonly exampleAnswer?: string;
-  /** Says what the step needs and will do, with no I/O. It is called before the run, and again just before `run`. */
-  plan?(plan: Plan, ...values: Values): void;
+  /** A user's step that reads the same takes its place. Set it on a new sentence, so that no spec becomes ambiguous. */
+  readonly yields?: boolean;
+  /**
+   * Says what the step needs and will do, and works out what `run` needs. It touches no device and keeps no live state,
+   * since it is called in the review too.
+   */
+  plan?(plan: Plan, ...values: Values): Planned;
   /** How long it may wait for what the rig, rather than its text, decides. */
   waitsMs?(plan: Plan): number;
-  run?(scenario: Scenario, ...values: Values): void | Promise<void>;
+  run?(scenario: Scenario, ...values: [Planned] extends [void] ? Values : [planned: Planned]): void | Promise<void>;
 }
 
-export interface Sentence extends SentenceBody<unknown[]> {
+export interface Sentence extends Omit<SentenceBody<unknown[], unknown>, 'run'> {
+  run?(scenario: Scenario, ...values: unknown[]): void | Promise<void>;
   /** A Cucumber expression. */
   readonly expression: string;
   readonly parameters: readonly Parameter[];
@@ -44,21 +51,34 @@ export interface Topic {
   readonly sentences: readonly Sentence[];
 }
 
-type ValuesOf<Parameters> = {
-  -readonly [Index in keyof Parameters]: Parameters[Index] extends Parameter<infer Value> ? Value : never;
-};
+/** The values of the parameters among a sentence's slots. A slot that is a string is only text. */
+export type SlotValues<Slots> = Slots extends readonly [infer First, ...infer Rest]
+  ? First extends Parameter<infer Value>
+    ? [Value, ...SlotValues<Rest>]
+    : SlotValues<Rest>
+  : [];
+
+export function parseTemplate(
+  text: TemplateStringsArray,
+  slots: readonly (Parameter | string)[],
+): Pick<Sentence, 'expression' | 'parameters'> {
+  const expression = String.raw(
+    { raw: text },
+    ...slots.map((slot) => (typeof slot === 'string' ? slot : `{${slot.name}}`)),
+  );
+  return { expression, parameters: slots.filter((slot) => typeof slot !== 'string') };
+}
 
 /**
  * Defines a sentence, with its arguments typed by its parameters:
  *
- *     sentence`the ${signal} is ${range}`({ about, example, plan, run })
+ *     sentence`I run the motor at ${speed}`({ about, example, plan, run })
  *
  * The text is a Cucumber expression, so `a/an` is a choice and `(s)` is optional.
  */
-export function sentence<const Parameters extends readonly Parameter[]>(
+export function sentence<const Slots extends readonly (Parameter | string)[]>(
   text: TemplateStringsArray,
-  ...parameters: Parameters
-): (body: SentenceBody<ValuesOf<Parameters>>) => Sentence {
-  const expression = String.raw({ raw: text }, ...parameters.map(({ name }) => `{${name}}`));
-  return (body) => ({ ...(body as unknown as SentenceBody<unknown[]>), expression, parameters });
+  ...slots: Slots
+): <Planned = void>(body: SentenceBody<SlotValues<Slots>, Planned>) => Sentence {
+  return (body) => ({ ...(body as unknown as Sentence), ...parseTemplate(text, slots) });
 }

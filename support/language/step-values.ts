@@ -5,10 +5,14 @@ import { Plan } from '../scenario/plan';
 import type { Sentence } from './sentence';
 
 /** Reads a sentence's arguments, and lets it say what it will do. */
-export function planStep(sentence: Sentence, plan: Plan, texts: readonly unknown[]): unknown[] {
+export function planStep(
+  sentence: Sentence,
+  plan: Plan,
+  texts: readonly unknown[],
+): { values: unknown[]; runArguments: unknown[] } {
   const values = sentence.parameters.map((parameter, index) => parameter.parse(String(texts[index] ?? ''), plan));
-  sentence.plan?.(plan, ...values);
-  return values;
+  const planned = sentence.plan?.(plan, ...values);
+  return { values, runArguments: planned === undefined ? values : [planned] };
 }
 
 let rig: Rig | undefined;

@@ -28,10 +28,11 @@ const wordings: readonly (readonly [written: string, meant: string])[] = [
   ['^the speed (?:agrees with|matches) the tachometer (?:to )?', 'the speed agrees with the tachometer '],
 
   [`^the (.+?) is (.+) (over ${time})$`, 'the $1 $3 is $2'],
-  [`^the (.+?) is (.+ for ${time})$`, 'the $1 stays $2'],
-  [`^the (.+?) is (.+ within ${time})$`, 'the $1 reaches $2'],
+  [`^(.+?) is (.+ for ${time})$`, '$1 stays $2'],
+  [`^(.+?) is (.+ within ${time})$`, '$1 reaches $2'],
   [`^the (.+?) (?:(?:drops|falls) (?=below)|rises (?=above))(.+ within ${time})$`, 'the $1 reaches $2'],
-  ['^(the .+ stays .+?),? throughout$', 'throughout, $1'],
+  ['^(.+?),? throughout$', 'throughout, $1'],
+  ['^(throughout,? the .+?) is ', '$1 stays '],
   [
     `^the phase currents are balanced (?:to )?within (${amount}) (over ${time})$`,
     'the phase current imbalance $2 is at most $1',

@@ -1,5 +1,6 @@
 import { OutOfRange, Skip, SpecError } from '../../core/base/errors';
 import { nearest } from '../../core/base/nearest';
+import { createStateStore } from '../../core/base/state-store';
 import { isTypo } from '../../core/base/typo';
 import { SetPointDropped } from '../../core/devices/drive';
 import type { Protocol } from '../../core/devices/family';
@@ -34,7 +35,8 @@ export class Plan {
   readonly drives = new Map<string, DriveConfig>();
   private readonly commands = new Map<string, MotorCommand>();
   private current: DriveConfig | undefined;
-  private readonly notes = new Map<() => unknown, unknown>();
+  /** What a group of sentences has planned so far, under the function that makes it. */
+  readonly state = createStateStore();
 
   constructor(
     readonly options: PlanOptions,
@@ -112,13 +114,12 @@ export class Plan {
     requireSignal(this.drive, name);
   }
 
-  /** Passes the interlock of the drive that the effect reaches, and gives that drive, if the rig has it. */
-  will(effect: Effect): DriveConfig | undefined {
+  /** Passes the interlock of the drive that the effect reaches. */
+  will(effect: Effect): void {
     const reached = permitOnBus(this.drive, this.allDrives, effect);
-    if (!reached) return undefined;
+    if (!reached) return;
     this.drives.set(reached.name, reached);
     this.commands.set(reached.name, applyEffect(this.latestCommand(reached), effect));
-    return reached;
   }
 
   latestCommand({ name }: DriveConfig): MotorCommand {
@@ -129,11 +130,5 @@ export class Plan {
   skipIfRuledOut(error: unknown): unknown {
     const ruledOut = error instanceof OutOfRange || error instanceof SetPointDropped;
     return ruledOut && isReadyMade(this.uri) ? new Skip(error.message, { code: error.skipCode }) : error;
-  }
-
-  /** State that a group of sentences shares for one scenario, under the function that makes it. */
-  note<State>(initial: () => State): State {
-    if (!this.notes.has(initial)) this.notes.set(initial, initial());
-    return this.notes.get(initial) as State;
   }
 }

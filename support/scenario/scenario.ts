@@ -11,7 +11,6 @@ import {
   SpecError,
 } from '../../core/base/errors';
 import type { Drive } from '../../core/devices/drive';
-import type { Protocol } from '../../core/devices/family';
 import type { Effect } from '../../core/devices/port';
 import { describeRange, describeValue, type Measurement, measure, type Range } from '../../core/measure/range';
 import type { Attachment, DriveUsed, Status } from '../../core/results/model';
@@ -61,7 +60,7 @@ export class Scenario {
   /** The last that `end` was called with. Cucumber passes on only a hook's message. */
   private lastError: unknown;
   private result: ScenarioOutcome = { status: 'passed', message: '' };
-  private readonly racers = new Set<(error: unknown) => void>();
+  private readonly waiters = new Set<(error: unknown) => void>();
   private readonly lastChecks: (() => void | Promise<void>)[] = [];
   private readonly lastRecords: (() => void)[] = [];
   /** What would explain a failed check. */
@@ -83,7 +82,7 @@ export class Scenario {
     );
   }
 
-  /** How it stands so far. */
+  /** The status so far. */
   get status(): Status {
     return this.result.status;
   }
@@ -123,16 +122,9 @@ export class Scenario {
     return all.length > 0 ? all : undefined;
   }
 
-  /** The drive's own driver, for a sentence that belongs to its protocol. */
-  driver<Driver extends Drive>(protocol: Pick<Protocol, 'name' | 'title'>): Driver {
-    this.plan.requireProtocol(protocol);
-    return this.drive as Driver;
-  }
-
   /** Passes the interlock of whichever drive the effect reaches, which is then made safe at the end too. */
-  async permit(effect: Effect): Promise<void> {
-    const reached = this.plan.will(effect);
-    if (reached) (await this.session.connect(reached)).permit(effect);
+  permit(effect: Effect): Promise<void> {
+    return this.session.permitOther(this.plan.drive, effect);
   }
 
   /** Records a measurement, and fails if it is out of range. The value is in the base unit of the range's kind. */
@@ -179,7 +171,7 @@ export class Scenario {
     if (this.ending && (this.result.status !== 'skipped' || error instanceof Skip)) return;
     this.ending = { error };
     this.add(errorToOutcome(error));
-    for (const abandon of this.racers) abandon(error);
+    for (const abandon of this.waiters) abandon(error);
     this.closed = true;
     void this.session.close({ diagnose: this.result.status === 'failed' });
   }
@@ -198,10 +190,10 @@ export class Scenario {
   /** Settles as `work` does, unless the scenario ends first. */
   race<Result>(work: PromiseLike<Result>): Promise<Result> {
     return new Promise((resolve, reject) => {
-      this.racers.add(reject);
+      this.waiters.add(reject);
       Promise.resolve(work)
         .then(resolve, reject)
-        .finally(() => this.racers.delete(reject));
+        .finally(() => this.waiters.delete(reject));
     });
   }
 
@@ -239,8 +231,8 @@ export class Scenario {
   /** Adds what may explain a failure, unless the message says it already. */
   private addDiagnosis(connections: readonly Connection[]): void {
     const reports = connections.flatMap(({ config, teardown: { faults } }) => {
-      const untold = faults.filter((fault) => !this.result.message.includes(fault));
-      return untold.length > 0 ? `Faults that the drive "${config.name}" reports: ${untold.join(', ')}.` : [];
+      const unmentioned = faults.filter((fault) => !this.result.message.includes(fault));
+      return unmentioned.length > 0 ? `Faults that the drive "${config.name}" reports: ${unmentioned.join(', ')}.` : [];
     });
     for (const message of [...this.causes, ...reports]) this.add({ status: 'failed', blame: 'drive', message });
   }

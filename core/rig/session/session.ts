@@ -99,7 +99,8 @@ export class Session {
     return this.closing;
   }
 
-  private async permitOther(sender: DriveConfig, effect: Effect): Promise<void> {
+  /** Passes the interlock of the drive on the bus that the effect reaches, and connects to it. */
+  async permitOther(sender: DriveConfig, effect: Effect): Promise<void> {
     const reached = permitOnBus(sender, this.drives(), effect);
     if (reached) (await this.connect(reached)).permit(effect);
   }

@@ -4,12 +4,13 @@ import { formatAs } from '../../core/measure/quantity';
 import { Series } from '../../core/measure/series';
 import { type Signal, signals } from '../../core/measure/signal';
 import type { DriveConfig } from '../../core/rig/config/rig';
-import { type Pace, requireCoverage } from '../../support/checks/sampling';
-import { watch } from '../../support/checks/watch';
-import type { MotorCommand } from '../../support/scenario/motor-command';
-import type { Plan } from '../../support/scenario/plan';
-import type { Scenario } from '../../support/scenario/scenario';
-import { requireWindow } from './checking';
+import type { MotorCommand } from '../scenario/motor-command';
+import type { Plan } from '../scenario/plan';
+import type { Scenario } from '../scenario/scenario';
+import { requireWindow } from './grammar';
+import { observeSignal } from './observable';
+import { type Pace, requireCoverage } from './sampling';
+import { watch } from './watch';
 
 /** What a signal is recorded for. A `disturbance` is any stimulus that should leave it where it was. */
 export interface Purpose {
@@ -22,33 +23,40 @@ export interface Purpose {
   readonly overMs?: number;
 }
 
-export interface Recording extends Purpose {
+export interface PlannedRecording extends Purpose {
   readonly drive: DriveConfig;
   /** The drive's latest command as the recording started, before any stimulus. */
   readonly commandAtStart: MotorCommand;
   /** The same as it ended. */
   commandAtEnd: MotorCommand;
-  readonly series: Series;
   /** Those that the same step ended, this one among them. Absent while it goes on. */
-  endedWith?: readonly Recording[];
+  endedWith?: readonly PlannedRecording[];
+}
+
+/** What a recording has taken, as the scenario runs. */
+interface Samples {
+  readonly series: Series;
   /** By how much the link may have delayed the stimulus and the readings of its response. */
   lagMs: number;
   finish?(): Promise<void>;
 }
 
+export type Recording = PlannedRecording & Samples;
+
 /** A response is judged on every sample, so it cannot be thinned. */
 const mostSamples = 200_000;
 
 /** Oldest first. */
-const noRecordings = (): Recording[] => [];
+const noRecordings = (): PlannedRecording[] => [];
+const noSamples = (): Map<PlannedRecording, Samples> => new Map();
 
 /** A loop's answer is quickest just after the stimulus, so sampling starts ten times as fast and eases off. */
-const eager: Pace = (intervalMs, atMs) => Math.min(Math.max(atMs / 25, intervalMs / 10), intervalMs);
+const easingPace: Pace = (intervalMs, atMs) => Math.min(Math.max(atMs / 25, intervalMs / 10), intervalMs);
 
-/** Notes that a recording starts. It takes the place of an earlier one of that signal and drive. */
-export function planRecording(plan: Plan, purpose: Purpose): void {
+/** Plans the start of a recording. It takes the place of an earlier one of that signal and drive. */
+export function planRecording(plan: Plan, purpose: Purpose): PlannedRecording {
   plan.reads(purpose.signal);
-  const recordings = plan.note(noRecordings);
+  const recordings = plan.state(noRecordings);
   const { drive } = plan;
   const earlier = recordings.findIndex(
     (other) => other.drive.name === drive.name && other.signal.name === purpose.signal.name,
@@ -57,20 +65,15 @@ export function planRecording(plan: Plan, purpose: Purpose): void {
     throw new OutOfOrder(`The ${purpose.signal.name} is being recorded already. End that with "I record for …" first.`);
   if (earlier >= 0) recordings.splice(earlier, 1);
   const command = plan.latestCommand(drive);
-  recordings.push({
-    ...purpose,
-    drive,
-    commandAtStart: command,
-    commandAtEnd: command,
-    series: new Series(mostSamples),
-    lagMs: 0,
-  });
+  const recording = { ...purpose, drive, commandAtStart: command, commandAtEnd: command };
+  recordings.push(recording);
+  return recording;
 }
 
-/** Notes that every open recording ends, after that much more time. */
+/** Plans the end of every open recording, after that much more time. */
 export function planEnd(plan: Plan, forMs: number): void {
   requireWindow(forMs);
-  const open = plan.note(noRecordings).filter(({ endedWith }) => !endedWith);
+  const open = plan.state(noRecordings).filter(({ endedWith }) => !endedWith);
   if (open.length === 0) throw new OutOfOrder('Nothing is being recorded. Say "I start recording the speed" first.');
   if (forMs / plan.drive.sampleIntervalMs > mostSamples / 2)
     throw new SpecError(
@@ -92,10 +95,13 @@ async function expectedSign({ connection }: Scenario, { signal, to }: Purpose): 
   );
 }
 
-/** Starts the recording that was planned last. Gives it, and the time of its first sample. */
-export async function startRecording(scenario: Scenario): Promise<{ recording: Recording; startMs: number }> {
-  const recording = scenario.plan.note(noRecordings).at(-1) as Recording;
-  const { signal, series } = recording;
+/** Gives its samples, and the time of the first. */
+export async function startRecording(
+  scenario: Scenario,
+  recording: PlannedRecording,
+): Promise<{ samples: Samples; startMs: number }> {
+  const { signal } = recording;
+  const series = new Series(mostSamples);
   const { config } = scenario.connection;
   const sign = await expectedSign(scenario, recording);
   const visit = (value: number, atMs: number): void => {
@@ -104,19 +110,29 @@ export async function startRecording(scenario: Scenario): Promise<{ recording: R
     series.add(sign * value, atMs);
   };
   const askedMs = scenario.clock.now();
-  const { startMs, finish } = await watch(scenario, signal.name, visit, recording.kind === 'ramp' ? undefined : eager);
+  const { startMs, finish } = await watch(
+    scenario,
+    observeSignal(signal),
+    visit,
+    recording.kind === 'ramp' ? undefined : easingPace,
+  );
   // A stimulus waits for a reading that is under way, and then takes as long itself.
-  recording.lagMs = 2 * (startMs - askedMs);
-  recording.finish = async () => {
-    recording.finish = undefined;
+  const samples: Samples = { series, lagMs: 2 * (startMs - askedMs) };
+  samples.finish = async () => {
+    samples.finish = undefined;
     await finish();
     requireCoverage(config, `the ${signal.name}`, series.durationMs, series);
   };
-  return { recording, startMs };
+  scenario.session.state(noSamples).set(recording, samples);
+  return { samples, startMs };
 }
 
 export async function endRecordings(scenario: Scenario): Promise<void> {
-  await Promise.all(scenario.plan.note(noRecordings).map(({ finish }) => finish?.()));
+  await Promise.all([...scenario.session.state(noSamples).values()].map(({ finish }) => finish?.()));
+}
+
+export function withSamples({ session }: Scenario, recording: PlannedRecording): Recording {
+  return { ...recording, ...(session.state(noSamples).get(recording) as Samples) };
 }
 
 /** The recording that a check needs. */
@@ -129,10 +145,13 @@ export interface RecordingQuery {
   phraseWithSignal?(signal: string): string;
 }
 
-const expectsResponse = ({ kind }: Recording): boolean => kind !== 'disturbance';
+const expectsResponse = ({ kind }: PlannedRecording): boolean => kind !== 'disturbance';
 
 /** Those that a check could mean: the latest and any that ended with it. One that expects a response goes first. */
-function candidatesAmong(fitting: readonly Recording[], latest: readonly Recording[]): Recording[] {
+function candidatesAmong(
+  fitting: readonly PlannedRecording[],
+  latest: readonly PlannedRecording[],
+): PlannedRecording[] {
   const expecting = fitting.filter(expectsResponse);
   const latestExpecting = expecting.filter((recording) => latest.includes(recording));
   return latestExpecting.length > 0
@@ -141,9 +160,9 @@ function candidatesAmong(fitting: readonly Recording[], latest: readonly Recordi
 }
 
 /** Those of the present drive. Failing that, a lone plain recording of another, such as of the drive that this one loads. */
-function findFitting(plan: Plan, { kinds, signal, how }: RecordingQuery): Recording[] {
+function findFitting(plan: Plan, { kinds, signal, how }: RecordingQuery): PlannedRecording[] {
   const ofAnyDrive = plan
-    .note(noRecordings)
+    .state(noRecordings)
     .filter((one) => (kinds?.includes(one.kind) ?? true) && one.signal.name === (signal ?? one.signal).name);
   const latest = ofAnyDrive.at(-1);
   if (!latest) throw new OutOfOrder(`There is no recording to take that from. Say "${how}" first.`);
@@ -157,17 +176,17 @@ function findFitting(plan: Plan, { kinds, signal, how }: RecordingQuery): Record
 }
 
 /** A step, ramp or coast that ended with a plain recording or came after it. A check that names no signal may mean that. */
-function findRivalResponse(plan: Plan, plain: Recording): Recording | undefined {
-  const all = plan.note(noRecordings);
+function findOtherResponse(plan: Plan, plain: PlannedRecording): PlannedRecording | undefined {
+  const all = plan.state(noRecordings);
   const driveNames = [plain.drive.name, plan.drive.name];
   const later = all.slice(all.indexOf(plain)).filter(({ drive }) => driveNames.includes(drive.name));
   return [...(plain.endedWith ?? []), ...later].find(expectsResponse);
 }
 
 /** The one recording that a check means. */
-export function findRecording(plan: Plan, query: RecordingQuery): Recording {
+export function findRecording(plan: Plan, query: RecordingQuery): PlannedRecording {
   const fitting = findFitting(plan, query);
-  const latest = fitting.at(-1) as Recording;
+  const latest = fitting.at(-1) as PlannedRecording;
   if (!latest.endedWith)
     throw new OutOfOrder(`The ${latest.signal.name} is still being recorded. End that with "I record for …" first.`);
   const candidates = candidatesAmong(fitting, latest.endedWith);
@@ -177,11 +196,11 @@ export function findRecording(plan: Plan, query: RecordingQuery): Recording {
     throw new SpecError(
       `This check is ambiguous: the ${names.join(' and the ')} were recorded. Name the signal: ${phrases}.`,
     );
-  const found = candidates[0] as Recording;
-  const rival = query.signal || expectsResponse(found) ? undefined : findRivalResponse(plan, found);
-  if (!rival) return found;
+  const found = candidates[0] as PlannedRecording;
+  const other = query.signal || expectsResponse(found) ? undefined : findOtherResponse(plan, found);
+  if (!other) return found;
   throw new SpecError(
-    `This check is ambiguous: it would be taken from the ${found.signal.name} of the drive "${found.drive.name}", and not from the ${rival.kind} of "${rival.drive.name}". If that is meant, say ${phrases}. For a step response, say "${query.how}".`,
+    `This check is ambiguous: it would be taken from the ${found.signal.name} of the drive "${found.drive.name}", and not from the ${other.kind} of "${other.drive.name}". If that is meant, say ${phrases}. For a step response, say "${query.how}".`,
   );
 }
 
