@@ -2,16 +2,27 @@
 
 export { DriveFailure, RigError, Skip, SpecError } from './core/base/errors';
 export {
-  type CommandEffect,
   type Driver,
   type DriverDefinition,
   type DriverOf,
   type DriverPort,
   type DriverState,
+  type DriveWorld,
   defineDriver,
-  type RequestOptions,
+  type MessageOf,
+ type StepOptions,
+  type RawTraffic,
+  type SimulatedMotor,
+  type SimulatorPort,
 } from './core/devices/drives/user/user-driver-types';
-export type { DriverOption, OptionBounds, OptionValues } from './core/devices/option-types';
+export type {
+  CommandEffect,
+  DriverOption,
+  DriverSentence,
+  OptionBounds,
+  OptionValues,
+  RequestOptions,
+} from './core/devices/public-types';
 export { NoReading, type NoReadingDetails } from './core/measure/reading';
 export { ValueError } from './protocol/bytes';
 export type { CanFrame } from './protocol/can';
@@ -28,5 +39,4 @@ export {
 } from './protocol/codecs';
 export { captureDelta, fixedPointRpmFromDelta, rpmFromDelta } from './protocol/speed/calculation';
 export type { Sensor } from './protocol/speed/sensor';
-export { After, Before, Given, Then, When } from './support/cucumber/step-definers';
-export type { DriveWorld, StepOptions } from './support/cucumber/user-step-types';
+export { After, Before, Given,  Then, When } from './support/cucumber/step-definers';

@@ -3,6 +3,7 @@ import type { Settings, ValuesOf } from '../measure/setting';
 import type { Signal } from '../measure/signal';
 import type { Drive } from './drive';
 import type { Effect, Port } from './port';
+import type { DriverSentence } from './public-types';
 
 /** What is known of a protocol without loading its driver. */
 export interface Protocol<Message = unknown, Table extends Settings = Settings> {
@@ -56,4 +57,6 @@ export interface Family<Simulator = unknown> extends Protocol {
   readonly connect: (port: Port<unknown>) => Drive;
   readonly createDecoder?: (options: DecodeOptions) => Decoder<unknown>;
   readonly simulator?: Simulator;
+  /** Those of a user's driver. A built-in family has its own in its folder of steps/. */
+  readonly sentences?: readonly DriverSentence<never>[];
 }

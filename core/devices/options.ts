@@ -2,7 +2,7 @@ import { SpecError } from '../base/errors';
 import { unknownName } from '../base/nearest';
 import { choice, flag, integer, number, quantity, type Setting, text } from '../measure/setting';
 import { fromBase, parseUnit, toBase } from '../measure/unit';
-import type { DriverOption, OptionValues } from './option-types';
+import type { DriverOption, OptionValues } from './public-types';
 import { isObject, isTextList, readEntries, requireKnownKeys, requireShape } from './shape';
 
 const bounds = ['min', 'max', 'above'] as const;

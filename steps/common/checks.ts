@@ -6,7 +6,7 @@ import type { Plan } from '../../support/scenario/plan';
 import { time } from './parameters';
 
 /** How one timed form differs from the usual. `verb` takes the place of "is". */
-type Form = Partial<Pick<Sentence, 'about' | 'example'>> & { readonly verb?: string };
+type Form = Partial<Pick<Sentence, 'about' | 'example' | 'yields'>> & { readonly verb?: string };
 
 interface CheckBody<Values extends readonly unknown[]> extends Pick<Sentence, 'about' | 'yields'> {
   /** It ends with the check, which has to go on holding. The timed forms' examples are made from it. */
@@ -37,18 +37,18 @@ export function checks<const Slots extends readonly (Parameter | string)[]>(
     const now: Sentence = { expression, parameters, about, example, yields, isCheck: true, plan, run: checkNow };
     const timed = (
       word: 'within' | 'for',
-      form: Required<Omit<Form, 'example'>>,
+      form: { verb: string; about: string },
       run: typeof checkWithin,
     ): Sentence => {
       const { verb, ...texts } = { ...form, ...body[word] };
       const lastStep = (step: string): string => `${step.replace(' is ', ` ${verb.split('/')[0]} `)} ${word} 500 ms`;
       return {
         ...now,
+        yields: true,
         example: example.replace(/.*$/, lastStep),
         ...texts,
         expression: `${expression.replace(' is ', ` ${verb} `)} ${word} {${time.name}}`,
         parameters: [...parameters, time],
-        yields: true,
         plan(current, ...values) {
           const ms = values.pop() as number;
           const check = plan(current, ...values);
@@ -74,9 +74,9 @@ export function checks<const Slots extends readonly (Parameter | string)[]>(
       timed('for', { verb: 'is/stays', about: 'The same of every reading in the window.' }, checkFor),
       {
         ...now,
+        yields: true,
         ...texts,
         expression: `throughout(,) ${expression.replace(' is ', ` ${verb} `)}`,
-        yields: true,
         run: checkThroughout,
       },
     ];

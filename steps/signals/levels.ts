@@ -33,17 +33,20 @@ export const levelSentences: readonly Sentence[] = [
     plan: planSignalCheck,
     within: {
       verb: 'reaches',
+      yields: false,
       about:
         'The signal gets into range in time, and how long it took is recorded. A range with two bounds has to hold for 200 ms: passing through is not reaching.',
       example: 'Given a drive\nWhen I run the motor at 1500 rpm\nThen the speed reaches 1500 rpm ± 2 % within 5 s',
     },
     for: {
       verb: 'stays( at)',
+      yields: false,
       about: 'Every reading in the window is in range. The measurement is the one nearest to a bound.',
       example: 'Given a drive\nThen the speed stays between -5 rpm and 5 rpm for 1 s',
     },
     throughout: {
       verb: 'stays( at)',
+      yields: false,
       about:
         'Watches the signal until the scenario ends, and fails it at the first reading out of range. The report shows any span that was not watched.',
       example:

@@ -4,7 +4,6 @@ import { SpecError } from '../../core/base/errors';
 import { formatAs } from '../../core/measure/quantity';
 import { returnedFalse } from './check-steps';
 import { definers, setLastStepLocation } from './cucumber-adapter';
-import type { StepOptions } from './user-step-types';
 import { scenarios, stepTimeoutFor } from './world';
 
 type Code = (this: object, ...values: unknown[]) => unknown;

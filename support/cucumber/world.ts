@@ -1,7 +1,7 @@
 import { Skip, SpecError } from '../../core/base/errors';
 import { findByName } from '../../core/base/nearest';
-import { userDriverOf } from '../../core/devices/drives/user/user-driver';
-import type { Driver } from '../../core/devices/drives/user/user-driver-types';
+import { unwrapUserDriver } from '../../core/devices/drives/user/user-driver';
+import type { Driver, DriveWorld as PublicWorld } from '../../core/devices/drives/user/user-driver-types';
 import { readRange } from '../../core/measure/limits/limits';
 import { parseAs } from '../../core/measure/quantity';
 import { requireRangeKind } from '../../core/measure/range';
@@ -9,7 +9,6 @@ import { signals } from '../../core/measure/signal';
 import { baseUnit, fromBase, parseUnit, requireKind, toBase } from '../../core/measure/unit';
 import type { Scenario } from '../scenario/scenario';
 import { type IWorldOptions, World } from './cucumber-adapter';
-import type { DriveWorld as PublicWorld } from './user-step-types';
 
 /** Kept beside the World rather than on it, so that the sentences still work where a user sets a World of their own. */
 export const scenarios = new WeakMap<object, Scenario>();
@@ -49,7 +48,7 @@ export class DriveWorld extends World implements Omit<PublicWorld, 'attach'> {
   }
 
   get drive(): Driver {
-    return userDriverOf(getScenario(this).drive);
+    return unwrapUserDriver(getScenario(this).drive);
   }
 
   async read(name: string, symbol?: string): Promise<number> {
@@ -98,4 +97,16 @@ export class DriveWorld extends World implements Omit<PublicWorld, 'attach'> {
   skip(reason: string): never {
     throw new Skip(reason);
   }
+}
+
+/** A World for code that is not one of Cucumber's steps. */
+export function createWorld(scenario: Scenario): DriveWorld {
+  const attach = (data: string | Buffer, how: string | { mediaType: string; fileName?: string }): void => {
+    const { mediaType, fileName: name = 'attachment' } = typeof how === 'string' ? { mediaType: how } : how;
+    const encoding = typeof data === 'string' ? undefined : 'base64';
+    scenario.attach({ name, mediaType, body: data.toString(encoding), encoding });
+  };
+  const world = new DriveWorld({ attach } as IWorldOptions);
+  scenarios.set(world, scenario);
+  return world;
 }

@@ -24,7 +24,7 @@ export interface SentenceBody<Values extends readonly unknown[], Planned = void>
   readonly example?: string;
   /** What the operator answers in the example, if it asks. Unattended, such an example is skipped. */
   readonly exampleAnswer?: string;
-  /** A user's step that reads the same takes its place. Set it on a new sentence, so that no spec becomes ambiguous. */
+  /** A step or sentence that reads the same takes its place. Set it on a new sentence, so that no spec becomes ambiguous. */
   readonly yields?: boolean;
   /**
    * Says what the step needs and will do, and works out what `run` needs. It touches no device and keeps no live state,

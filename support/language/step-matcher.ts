@@ -48,13 +48,16 @@ export class StepMatcher {
     this.fixedWords = definitions.map(({ source, parameterPattern }) => (parameterPattern ? fixedWords(source) : []));
   }
 
-  /** Every definition that matches the text exactly. */
+  /** Every definition that matches the text exactly, less those that yield to another. */
   matches(text: string): Match[] {
     const cached = this.cachedMatches.get(text);
     if (cached) return cached;
-    const matches = this.candidates(text)
-      .filter(({ regexp }) => text.search(regexp) >= 0)
-      .map((definition) => ({ ...definition, texts: definition.extractArguments(text) }));
+    const all = this.candidates(text).filter(({ regexp }) => text.search(regexp) >= 0);
+    const preferred = all.filter(({ sentence }) => !sentence?.yields);
+    const matches = (preferred.length > 0 ? preferred : all).map((definition) => ({
+      ...definition,
+      texts: definition.extractArguments(text),
+    }));
     if (this.cachedMatches.size < maxCachedTexts) this.cachedMatches.set(text, matches);
     return matches;
   }

@@ -6,6 +6,7 @@ import { readDriverDefinition } from '../../devices/drives/user/user-driver-defi
 import type { Port } from '../../devices/port';
 import { loadUserModule } from '../../files/user-module';
 import type { Written } from '../../measure/setting';
+import { type Firmware, genericSimulator } from '../../simulator/generic-drive';
 import { type DriveFamily, familyNames } from './families';
 
 export const driverFilePattern = '\\.[cm]?[jt]s$';
@@ -49,7 +50,7 @@ export function userFamily(path: string, takenKeys: readonly string[]): DriveFam
     if (taken) throw new SpecError(`Every drive has the key "${taken}" already. Give the option another name.`);
     if (familyNames.some((name) => foldName(name) === foldName(defined.name)))
       throw new SpecError(`"${defined.name}" is a built-in protocol. Give the driver another name.`);
-    return { ...defined, file: path };
+    return { ...defined, file: path, simulator: defined.simulator && genericSimulator(defined.simulator as Firmware) };
   });
   loaded.set(path, family);
   return family;
@@ -63,7 +64,10 @@ export function requireConnects(path: string, family: DriveFamily, options: Writ
     options,
     limits: {},
     clock: { now: () => 0, sleep: never },
+    isOpen: () => true,
     memory: () => ({}),
+    linkState: () => ({}),
+    repeat: ignore,
     listen: ignore,
     remark: ignore,
     permit: ignore,

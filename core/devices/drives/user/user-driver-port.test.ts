@@ -1,18 +1,21 @@
 import { expect, test } from 'vitest';
 import { formatMessage, parseCanFrame } from '../../../../protocol/can';
 import { Timeline } from '../../../base/clock';
+import { createStateStore } from '../../../base/state-store';
 import { publicPort } from './user-driver-port';
 
 /** `answer` gives the messages that a request brings, which come 1 ms apart. */
 function bench(carries, answer) {
   const clock = new Timeline('virtual');
-  const [trace, memory] = [[], {}];
+  const trace = [];
   const wire = { hear: undefined };
   const inner = {
     name: 'dut',
     clock,
     latencyMs: 20,
-    memory: () => memory,
+    memory: createStateStore(),
+    linkState: createStateStore(),
+    isOpen: () => true,
     listen: (listener) => Object.assign(wire, { hear: listener }),
     traceReceived: (message, meaning) => trace.push(`< ${formatMessage(message)} ${meaning()}`.trim()),
     send(message, meaning) {

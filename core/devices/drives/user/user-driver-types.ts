@@ -1,6 +1,6 @@
 // Public: whatever is released here stays. It reaches none of the internal contracts, so that those can change.
 import type { CanFrame } from '../../../../protocol/can';
-import type { DriverOption, OptionValues } from '../../option-types';
+import type { CommandEffect, DriverOption, DriverSentence, OptionValues, RequestOptions } from '../../public-types';
 
 export interface DriverState {
   /** `stopping` is on its way to `stopped` with no further command. */
@@ -29,25 +29,6 @@ export interface Driver<Signal extends string = string> {
   clearFaults?(): Promise<void>;
 }
 
-/** What a command asks of the drive. */
-export interface CommandEffect {
-  /** It may move the motor. A speed or a current implies it. */
-  readonly moves?: boolean;
-  readonly speedRpm?: number;
-  readonly currentA?: number;
-  /** It writes ROM or changes an id. */
-  readonly rom?: boolean;
-}
-
-export interface RequestOptions<Message> {
-  /** How long the drive may take: 1000 unless given. The link's `latency` is added. */
-  readonly timeoutMs?: number;
-  /** The request in words, for the trace and for messages. */
-  readonly meaning?: string;
-  /** The reply in words, for the trace. */
-  readonly replyMeaning?: (reply: Message) => string;
-}
-
 /** A driver's only way to its link, for one scenario. */
 export interface DriverPort<Message = Uint8Array, Options = Readonly<Record<string, unknown>>> {
   readonly options: Options;
@@ -62,7 +43,12 @@ export interface DriverPort<Message = Uint8Array, Options = Readonly<Record<stri
   ): Promise<Message>;
   /** Sends at once, even while a request is waiting for its reply. */
   send(message: Message, meaning?: string): void;
-  /** Hears all that arrives. Bytes may be cut anywhere. */
+  /**
+   * Sends a cyclic frame: what `build` gives, every period, from the scenario's first command until the safe stop is
+   * confirmed. Call it in `connect`.
+   */
+  repeat(periodMs: number, build: () => Message, meaning?: string): void;
+  /** Receives all that arrives. Bytes may be cut anywhere. */
   listen(listener: (message: Message) => void): void;
   sleep(delayMs: number): Promise<void>;
   /** Milliseconds on the scenario's clock. */
@@ -73,10 +59,69 @@ export interface DriverPort<Message = Uint8Array, Options = Readonly<Record<stri
   permit(effect: CommandEffect): void;
   /**
    * Call before changing a setting. The first call for a key runs `save`. What that returns is run after the safe
-   * stop, and must use the driver that it is given: this port is dead by then.
+   * stop, and must use the driver that it is given: this port is closed by then.
    */
   restoreLater<Own = Driver>(key: string, save: () => Promise<(driver: Own) => Promise<unknown>>): Promise<void>;
 }
+
+/** The `this` of your own steps and hooks. `Own` is your driver's type: `DriverOf<typeof myDriver>`. */
+export interface DriveWorld<Own = Driver> {
+  /** The drive that the scenario has chosen. */
+  readonly drive: Own;
+  /** A fresh reading, held to the rig's limits. It is in `unit`, or else in the base unit: rpm, A, V, °C, ms, Hz. */
+  read(signal: string, unit?: string): Promise<number>;
+  /**
+   * Records a measurement, and fails the scenario unless it is in `range`, which is written as in a sentence. `unit`
+   * is the value's. It may be left out only where the range is in the base unit.
+   */
+  check(name: string, value: number, range: string, unit?: string): void;
+  /** Lets a time such as `2 s` pass on the scenario's clock. It does not count towards the step's timeout. */
+  wait(time: string): Promise<void>;
+  /** Ends the scenario as skipped. */
+  skip(reason: string): never;
+  /** Adds a text or a file to the reports. */
+  attach(data: string | Uint8Array, options?: { readonly mediaType?: string; readonly fileName?: string }): void;
+}
+
+export interface StepOptions {
+  /** How long it may go on, in milliseconds since it began or last waited. 60,000 unless given. */
+  readonly timeout?: number;
+}
+
+/** What lets sentences send bytes or frames as they are. */
+export interface RawTraffic<Message, Options> {
+  /** What the message would ask of this drive. Undefined for a read, and for a message to another drive. */
+  effect(message: Message, options: Options): CommandEffect | undefined;
+  /** As `isComplete` of a request. */
+  isReply(received: Message, sent: Message, options: Options): boolean;
+}
+
+/** The motor and power stage of a simulated drive, with a speed loop and trips. */
+export interface SimulatedMotor {
+  readonly phase: DriverState['phase'];
+  /** By their portable names. They stay until they are cleared, and keep the motor from starting. */
+  readonly faults: readonly string[];
+  run(speedRpm: number): void;
+  /** Brakes to rest, and then switches the output off. */
+  stop(): void;
+  coast(): void;
+  clearFaults(): void;
+  /** In rpm, A, V, °C or W. */
+  read(signal: 'speed' | 'current' | 'bus voltage' | 'temperature' | 'power'): number;
+}
+
+/** What the firmware of a simulated drive has. */
+export interface SimulatorPort<Message = Uint8Array, Options = Readonly<Record<string, unknown>>> {
+  readonly options: Options;
+  readonly motor: SimulatedMotor;
+  send(message: Message): void;
+  /** Receives what the host, or another drive on the bus, sends. Bytes may be cut anywhere. */
+  listen(listener: (message: Message) => void): void;
+  repeat(periodMs: number, work: () => void): void;
+  now(): number;
+}
+
+export type MessageOf<Carries> = Carries extends 'can' ? CanFrame : Uint8Array;
 
 export interface DriverDefinition<
   Own = Driver,
@@ -91,10 +136,16 @@ export interface DriverDefinition<
   readonly options?: Options;
   /** `bytes` unless given. */
   readonly carries?: Carries;
+  /** The integer option that tells this drive from every other on its bus. With one, drives can share a link. */
+  readonly busId?: string;
+  /** The faults that sentences may name, besides the portable ones. */
+  readonly faults?: readonly string[];
+  readonly raw?: RawTraffic<MessageOf<Carries>, OptionValues<Options>>;
+  readonly sentences?: readonly DriverSentence<DriveWorld<NoInfer<Own> & Driver>>[];
+  /** The firmware of a simulated drive. It is called at each power-on. */
+  simulator?(port: SimulatorPort<MessageOf<Carries>, OptionValues<Options>>): void;
   /** Builds a driver and sends nothing. It is called for each scenario, and again for each safe stop. */
-  connect(
-    port: DriverPort<Carries extends 'can' ? CanFrame : Uint8Array, OptionValues<Options>>,
-  ): Own & Driver<NoInfer<Signal> | 'speed'>;
+  connect(port: DriverPort<MessageOf<Carries>, OptionValues<Options>>): Own & Driver<NoInfer<Signal> | 'speed'>;
 }
 
 /** The driver that a definition makes, with its own methods: `DriveWorld<DriverOf<typeof inverter>>`. */

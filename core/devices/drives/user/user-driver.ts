@@ -1,18 +1,22 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { formatMessage } from '../../../../protocol/can';
 import { DriveFailure, SpecError } from '../../../base/errors';
 import { unknownName } from '../../../base/nearest';
 import { toBase, type Unit } from '../../../measure/unit';
+import type { Answer } from '../../answers';
 import type { Drive } from '../../drive';
 import type { Port } from '../../port';
+import { type Message, ReplyTimeout } from '../../request-reply';
 import { inspectBriefly } from '../../shape';
-import { type Message, publicPort } from './user-driver-port';
-import type { Driver, DriverPort, DriverState } from './user-driver-types';
+import { publicPort } from './user-driver-port';
+import type { Driver, DriverPort, DriverState, RawTraffic } from './user-driver-types';
 
 /** A user's definition, checked. */
 export interface UserDriver {
   readonly name: string;
   readonly carries: 'bytes' | 'can';
   readonly units: ReadonlyMap<string, Unit>;
+  readonly raw?: RawTraffic<Message, unknown>;
   connect(port: DriverPort<Message>): unknown;
 }
 
@@ -21,17 +25,22 @@ const optional = ['identify', 'forceStop', 'coast', 'clearFaults'] as const;
 type Method = (...args: unknown[]) => unknown;
 type Methods = Partial<Record<(typeof required | typeof optional)[number], Method>>;
 
-/** Follows a reading method through its awaits, so that a command sent while it waits is not taken for a read. */
-const reading = new AsyncLocalStorage<{ underWay: boolean } | undefined>();
+/** Follows a method through its awaits, so that a command sent while a read waits is not taken for part of that read. */
+const calls = new AsyncLocalStorage<{ readonly reads: boolean; underWay: boolean }>();
+/** A call may wait for what a simulator pushes, and only a timer moves virtual time. */
+const longestCallMs = 60_000;
+
 /** A drive may say "stopped" for this long after a start, a reversal or a set-point of 0, until it is seen to run. */
 const startMs = 1000;
 const notStarted = () => ({ direction: Number.NaN, atMs: -Infinity, seenRunning: false });
+const inBackground = (work: () => unknown): unknown => calls.run({ reads: false, underWay: false }, work);
+
 const guarded = new WeakSet<object>();
-const owns = new WeakMap<object, Driver>();
+const userDrivers = new WeakMap<object, Driver>();
 
 /** The object that a user's `connect` made, for their steps. A built-in driver is given as it is. */
-export function userDriverOf(drive: Drive): Driver {
-  return owns.get(drive) ?? drive;
+export function unwrapUserDriver(drive: Drive): Driver {
+  return userDrivers.get(drive) ?? drive;
 }
 
 function requireMethods(own: unknown): asserts own is Methods {
@@ -50,7 +59,7 @@ function requireMethods(own: unknown): asserts own is Methods {
   if (wrong.length > 0) throw new SpecError(`What connect returns has no method ${wrong.join(', ')}. Add it.`);
 }
 
-/** For each reading method: whether a result can be believed, and what was wanted. */
+/** For each reading method: whether a result is valid, and what was wanted. */
 const results: Readonly<Record<string, readonly [fits: (result: unknown) => boolean, wanted: string]>> = {
   identify: [(result) => result === undefined || typeof result === 'string', 'a text or nothing'],
   state: [
@@ -61,8 +70,8 @@ const results: Readonly<Record<string, readonly [fits: (result: unknown) => bool
   faults: [(result) => Array.isArray(result) && result.every((one) => typeof one === 'string'), 'a list of names'],
 };
 
-/** Connects a user's driver, and holds it to the interlock and to sound readings whatever its author has left out. */
-export function connectUserDriver({ name, carries, units, connect }: UserDriver, port: Port<Message>): Drive {
+/** Connects a user's driver, and holds it to the interlock and to valid readings whatever its author has left out. */
+export function connectUserDriver({ name, carries, units, raw, connect }: UserDriver, port: Port<Message>): Drive {
   let connected = false;
   let start = notStarted();
   let listenerError: { readonly error: unknown } | undefined;
@@ -70,46 +79,53 @@ export function connectUserDriver({ name, carries, units, connect }: UserDriver,
     listenerError = { error };
     port.fail(error);
   };
-  const own = connect(
-    publicPort(port, {
-      carries,
-      ownOf: (adapted) => owns.get(adapted),
-      beforeSend() {
-        if (!connected) throw new SpecError('connect must send nothing. Make first contact in identify.');
-        // Nothing is known of the message, so the limits are watched wherever the rig lets the motor move.
-        if (!reading.getStore()?.underWay)
-          port.permit({ writes: true, moves: port.limits.speed !== undefined || undefined });
-      },
-      runListener(listener) {
-        try {
-          const result = reading.run(undefined, listener);
-          if (result instanceof Promise) result.catch(listenerFailed);
-        } catch (error) {
-          listenerFailed(error);
-        }
-      },
-    }),
-  );
+  const userPort = publicPort(port, {
+    carries,
+    unwrap: unwrapUserDriver,
+    isInBackground: () => calls.getStore()?.underWay === false,
+    beforeSend() {
+      if (!connected) throw new SpecError('connect must send nothing. Make first contact in identify.');
+      const call = calls.getStore();
+      // Nothing is known of the message, so the limits are watched wherever the rig lets the motor move.
+      if (!(call?.reads && call.underWay))
+        port.permit({ writes: true, moves: port.limits.speed !== undefined || undefined });
+    },
+    runCallback(callback) {
+      try {
+        const result = inBackground(callback);
+        if (result instanceof Promise) result.catch(listenerFailed);
+      } catch (error) {
+        listenerFailed(error);
+      }
+    },
+  });
+  const own = inBackground(() => connect(userPort));
   requireMethods(own);
   connected = true;
+
+  async function call(reads: boolean, work: () => unknown): Promise<unknown> {
+    const mark = { reads, underWay: true };
+    const timer = port.simulated ? port.clock.after(longestCallMs, () => {}) : undefined;
+    try {
+      return await calls.run(mark, work);
+    } finally {
+      mark.underWay = false;
+      timer?.cancel();
+    }
+  }
 
   async function read(method: string, work: () => unknown, signal: unknown): Promise<unknown> {
     const [fits, wanted] = results[method] as (typeof results)[string];
     if (method === 'read' && !units.has(String(signal)))
       throw new SpecError(unknownName(`signal of ${name}:`, String(signal), [...units.keys()]));
-    const mark = { underWay: true };
-    const result = await reading
-      .run(mark, async () => work())
-      .finally(() => {
-        mark.underWay = false;
-      });
+    const result = await call(true, work);
     // What a listener keeps is stale once it has thrown, and must not confirm a stop.
     const missed = listenerError;
     listenerError = undefined;
     if (missed) throw missed.error;
-    const call = `${method}(${method === 'read' ? inspectBriefly(signal) : ''})`;
+    const called = `${method}(${method === 'read' ? inspectBriefly(signal) : ''})`;
     if (!fits(result))
-      throw new SpecError(`${call} of the driver ${name} gave ${inspectBriefly(result)}, not ${wanted}.`);
+      throw new SpecError(`${called} of the driver ${name} gave ${inspectBriefly(result)}, not ${wanted}.`);
     if (method === 'read' && !Number.isFinite(result))
       throw new DriveFailure(
         `The ${signal} of the drive "${port.name}" reads ${result}, which is not a valid reading.`,
@@ -137,6 +153,23 @@ export function connectUserDriver({ name, carries, units, connect }: UserDriver,
     return true;
   }
 
+  async function sendRaw(message: Message, { effect, isReply }: NonNullable<typeof raw>): Promise<Answer> {
+    userPort.permit(effect(message, port.options) ?? {});
+    const sentAtMs = port.clock.now();
+    const reply = await userPort
+      .request(message, (received) => isReply(received, message, port.options))
+      .catch((error: unknown) => (error instanceof ReplyTimeout ? error.received : Promise.reject(error)));
+    const data = formatMessage(reply);
+    const meaning = data ? 'a reply' : 'nothing';
+    return {
+      request: formatMessage(message),
+      data,
+      meaning,
+      elapsedMs: port.clock.now() - sentAtMs,
+      needsCheck: false,
+    };
+  }
+
   // Guarded in place, so that the driver's own methods and the user's steps pass the same guards.
   for (const method of [...required, ...optional]) {
     const plain = own[method]?.bind(own);
@@ -148,7 +181,7 @@ export function connectUserDriver({ name, carries, units, connect }: UserDriver,
         port.permit({ writes: true, stops: true });
         start = notStarted();
       }
-      return reading.run(undefined, () => plain(...args));
+      return call(false, () => plain(...args));
     };
   }
   const driver = own as Driver;
@@ -161,12 +194,13 @@ export function connectUserDriver({ name, carries, units, connect }: UserDriver,
     coast: driver.coast,
     faults: driver.faults,
     clearFaults: driver.clearFaults,
+    sendRaw: raw && (async (message) => [Promise.resolve(await sendRaw(message as Message, raw))]),
     read: async (signal) => toBase(await driver.read(signal), units.get(signal) as Unit),
     async state() {
       const { phase, name: words = phase } = await driver.state();
       return { phase, name: String(words) };
     },
   };
-  owns.set(adapted, driver);
+  userDrivers.set(adapted, driver);
   return adapted;
 }

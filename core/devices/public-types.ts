@@ -28,3 +28,34 @@ export type OptionValues<Options> = {
             : number)
     | (Options[Key] extends { readonly optional: true } ? undefined : never);
 };
+
+export interface RequestOptions<Message> {
+  /** How long the drive may take: 1000 unless given. The link's `latency` is added. */
+  readonly timeoutMs?: number;
+  /** The request in words, for the trace and for messages. */
+  readonly meaning?: string;
+  /** The reply in words, for the trace. */
+  readonly replyMeaning?: (reply: Message) => string;
+}
+
+/** What a command asks of the drive. */
+export interface CommandEffect {
+  /** It may move the motor. A speed or a current implies it. */
+  readonly moves?: boolean;
+  readonly speedRpm?: number;
+  readonly currentA?: number;
+  /** It writes ROM or changes an id. */
+  readonly rom?: boolean;
+}
+
+/** A sentence of a driver's own. Like a built-in one, it is reviewed before the run. */
+export interface DriverSentence<World> {
+  /** A Cucumber expression, whose parameters are quantities such as `{speed}`, or `{number}`, `{text}` or `{range}`. */
+  readonly text: string;
+  /** It judges the drive. A scenario needs such a step to pass. */
+  readonly isCheck?: boolean;
+  /** What it asks of the drive, which is held to the rig's limits. Throw a SpecError for a value that is wrong. */
+  effect?(...values: never[]): CommandEffect | undefined;
+  /** A quantity comes in its base unit, and a range as its text. */
+  run(this: World, ...values: never[]): unknown;
+}

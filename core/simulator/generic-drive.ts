@@ -1,0 +1,210 @@
+import type { Timer } from '../base/clock';
+import { SpecError } from '../base/errors';
+import { unknownName } from '../base/nearest';
+import { optional, quantity, type ValuesOf, type Written } from '../measure/setting';
+import { commonDefect, commonDefects, wrongSpeedScale } from './common-defects';
+import { applicableDefects, type Defect, healthyHardware, type Parts, withDefects } from './defect';
+import type { Motor } from './motor';
+import { motorSettings } from './motor-settings';
+import { Noise } from './noise';
+import { Pid } from './pid';
+import type { Bench, Build, SimulatedDrive, Simulator } from './simulator';
+import { Ticker, tickS } from './ticker';
+
+const settings = {
+  ...motorSettings(),
+  underVoltage: optional(
+    quantity('voltage', 'It trips below this. By default 60 % of `supply`.', undefined, { min: 0 }),
+  ),
+  overVoltage: optional(
+    quantity('voltage', 'It trips above this. By default 135 % of `supply`.', undefined, { min: 0 }),
+  ),
+  overTemperature: quantity('temperature', 'It trips when it is hotter than this.', '80 °C'),
+};
+
+interface GenericParts extends Parts {
+  readonly settings: ValuesOf<typeof settings>;
+  readonly ignoresStop: boolean;
+  toTargetRpm(setPointRpm: number): number;
+}
+
+const defects: readonly Defect<GenericParts>[] = [
+  ...commonDefects<GenericParts>(),
+  { ...commonDefect('wrong-speed-scale'), apply: () => ({ toTargetRpm: (rpm) => rpm * wrongSpeedScale }) },
+  { ...commonDefect('no-reverse'), apply: () => ({ toTargetRpm: Math.abs }) },
+  { ...commonDefect('ignores-stop'), apply: () => ({ ignoresStop: true }) },
+];
+
+const meterNames = {
+  speed: 'speedRpm',
+  current: 'iqA',
+  'bus voltage': 'supplyV',
+  temperature: 'temperatureC',
+  power: 'powerW',
+} as const;
+/** The speed loop is critically damped, with both poles here. */
+const poleRadS = 25;
+const restRpm = 3;
+
+/** A speed loop and trips, tuned to whatever motor it is given. */
+class Controller {
+  phase: 'running' | 'stopping' | 'stopped' = 'stopped';
+  faults: readonly string[] = [];
+  private readonly pid: Pid;
+  private targetRpm = 0;
+  private referenceRpm = 0;
+
+  constructor(
+    private readonly motor: Motor,
+    private readonly parts: GenericParts,
+  ) {
+    const { inertia, torqueConstant, currentLimit } = motor.parameters;
+    const amperesPerRpmPerS = (inertia / torqueConstant) * (Math.PI / 30);
+    this.pid = new Pid(currentLimit);
+    this.pid.kp = 2 * poleRadS * amperesPerRpmPerS;
+    this.pid.ki = poleRadS ** 2 * amperesPerRpmPerS * tickS;
+  }
+
+  run(speedRpm: number): void {
+    if (!Number.isFinite(speedRpm)) throw new SpecError(`A simulated motor cannot run at ${speedRpm} rpm.`);
+    if (this.faults.length > 0) return;
+    if (this.phase === 'stopped') {
+      this.referenceRpm = this.motor.sensedRpm;
+      this.pid.reset();
+    }
+    this.phase = 'running';
+    this.targetRpm = this.parts.toTargetRpm(speedRpm);
+  }
+
+  stop(): void {
+    if (this.phase !== 'running' || this.parts.ignoresStop) return;
+    this.phase = 'stopping';
+    this.targetRpm = 0;
+  }
+
+  coast(): void {
+    this.phase = 'stopped';
+    this.motor.release();
+  }
+
+  clearFaults(): void {
+    this.faults = [];
+  }
+
+  read(signal: keyof typeof meterNames): number {
+    if (Object.hasOwn(meterNames, signal)) return this.parts.meters[meterNames[signal]](this.motor);
+    throw new SpecError(unknownName('signal of a simulated motor:', signal, Object.keys(meterNames)));
+  }
+
+  tick(): void {
+    const { motor, pid } = this;
+    const { supply, underVoltage = 0.6 * supply, overVoltage = 1.35 * supply, overTemperature } = this.parts.settings;
+    const { supplyV, shorted, sensorLost } = motor.conditions;
+    if (supplyV < underVoltage) this.trip('under-voltage');
+    if (supplyV > overVoltage) this.trip('over-voltage');
+    if (motor.temperatureC > overTemperature) this.trip('over-temperature');
+    if (shorted && motor.bridgeOn) this.trip('over-current');
+    if (sensorLost) this.trip('sensor');
+    if (this.phase === 'stopping' && Math.abs(motor.sensedRpm) < restRpm) this.coast();
+    if (this.phase !== 'stopped') {
+      // This lag cancels the regulator's zero, so that a step does not overshoot.
+      this.referenceRpm += ((this.targetRpm - this.referenceRpm) * pid.ki) / pid.kp;
+      motor.drive(pid.step(this.referenceRpm - motor.sensedRpm));
+    }
+    motor.step();
+  }
+
+  private trip(fault: string): void {
+    if (!this.faults.includes(fault)) this.faults = [...this.faults, fault];
+    this.coast();
+  }
+}
+
+/** Speaks a protocol for the controller. It is called at each power-on. */
+export type Firmware = (port: {
+  readonly options: Written;
+  readonly motor: Omit<Controller, 'tick'>;
+  send(message: unknown): void;
+  listen(listener: (message: unknown) => void): void;
+  repeat(periodMs: number, work: () => void): void;
+  now(): number;
+}) => void;
+
+function createDrive(
+  { clock, seed, send }: Bench<unknown>,
+  parts: GenericParts,
+  options: Written,
+  firmware: Firmware,
+): SimulatedDrive<unknown> {
+  const motor = new parts.Motor(parts.settings, new Noise(seed));
+  const timers: Timer[] = [];
+  const listeners: ((message: unknown) => void)[] = [];
+  let controller: Controller;
+  const ticker = new Ticker(clock, () => controller.tick());
+  const repeat = (periodMs: number, work: () => void, slot = timers.length): void => {
+    if (!(periodMs >= 1)) throw new SpecError(`A simulator cannot repeat every ${periodMs} ms. Give 1 or more.`);
+    const fire = (): void => {
+      repeat(periodMs, work, slot);
+      ticker.catchUp();
+      work();
+    };
+    timers[slot] = clock.after(periodMs, fire, { background: true });
+  };
+  const powerOff = (): void => {
+    for (const timer of timers.splice(0)) timer.cancel();
+    listeners.length = 0;
+    motor.release();
+  };
+  const powerOn = (): void => {
+    controller = new Controller(motor, parts);
+    firmware({
+      options,
+      motor: controller,
+      send,
+      repeat,
+      listen: (one) => void listeners.push(one),
+      now: () => clock.now(),
+    });
+  };
+  const afterTicks =
+    <Arguments extends unknown[], Result>(work: (...values: Arguments) => Result) =>
+    (...values: Arguments): Result => {
+      ticker.catchUp();
+      return work(...values);
+    };
+  powerOn();
+  return {
+    receive: afterTicks((message) => {
+      for (const listener of listeners) listener(message);
+    }),
+    motors: afterTicks(() => [motor]),
+    change: afterTicks((conditions) => void Object.assign(motor.conditions, conditions)),
+    powerCycle: afterTicks(() => {
+      powerOff();
+      powerOn();
+    }),
+    close() {
+      ticker.close();
+      powerOff();
+    },
+  };
+}
+
+const healthyParts = (build: Build): GenericParts => ({
+  ...healthyHardware,
+  settings: build.settings as GenericParts['settings'],
+  ignoresStop: false,
+  toTargetRpm: Number,
+});
+
+/** A simulator for a family that gives only its protocol: that firmware, on the motor model and a generic controller. */
+export function genericSimulator(firmware: Firmware): Simulator {
+  return {
+    firmwares: ['generic'],
+    settings: () => settings,
+    defects,
+    listDefects: (build) => applicableDefects(healthyParts(build), defects),
+    powerOn: (bench, build) =>
+      createDrive(bench, withDefects(healthyParts(build), build.defects, defects), build.options, firmware),
+  };
+}
