@@ -10,10 +10,10 @@ export {
   type DriveWorld,
   defineDriver,
   type MessageOf,
- type StepOptions,
   type RawTraffic,
   type SimulatedMotor,
   type SimulatorPort,
+  type StepOptions,
 } from './core/devices/drives/user/user-driver-types';
 export type {
   CommandEffect,
@@ -39,4 +39,4 @@ export {
 } from './protocol/codecs';
 export { captureDelta, fixedPointRpmFromDelta, rpmFromDelta } from './protocol/speed/calculation';
 export type { Sensor } from './protocol/speed/sensor';
-export { After, Before, Given,  Then, When } from './support/cucumber/step-definers';
+export { After, Before, Given, Then, When } from './support/cucumber/step-definers';

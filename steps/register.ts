@@ -4,7 +4,7 @@ import { registerWithCucumber } from '../support/cucumber/plain-cucumber';
 import { sentences } from './catalogue';
 
 try {
-  // The signals of a user's driver are words of the sentences, so it has to be loaded before them.
+  // A user's driver brings words and sentences, so it has to be loaded first.
   if (process.env.DRIVESPEC_RIG) readRigFile(process.env.DRIVESPEC_RIG);
 } catch {
   // The first scenario reads the rig again, and reports what is wrong with it.

@@ -18,7 +18,7 @@ async function findMistakes(paths: readonly string[], flags: Flags): Promise<Che
   const rig = await loadRig(flags.rig);
   if (flags.drive !== undefined) findDrive(rig, flags.drive);
   const limits = await loadLimits({ limitsFile: flags.limits, variant: flags.variant });
-  const library = await StepLibrary.load(sentences, flags.steps);
+  const library = await loadSteps(flags.steps);
   const checked = checkSpecs(
     withReadyMade(paths, flags),
     library,

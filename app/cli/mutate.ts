@@ -68,7 +68,7 @@ async function mutate(paths: readonly string[], flags: Flags): Promise<number> {
   const { loadLimits } = await import('../../core/files/limits-file');
   const limits = await loadLimits({ limitsFile: flags.limits, variant: flags.variant });
   const options = { limits, rig: await loadRig(flags.rig), driveName: flags.drive, seed: flags.seed };
-  const mutation = new Mutation(await StepLibrary.load(sentences, flags.steps), options);
+  const mutation = new Mutation(await loadSteps(flags.steps), options);
   const progress = await createProgressReporter(process.stderr);
   const releases = [catchEndings(mutation), catchStrayExits((error) => mutation.crash(error))];
   try {

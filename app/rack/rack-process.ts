@@ -1,6 +1,5 @@
 // The program that `drivespec rack` starts for each rig.
-import { sentences } from '../../steps/catalogue';
 import { runWorker } from './rig-process';
 
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
-void runWorker(sentences).then(() => process.stdout.write('', () => process.stderr.write('', () => process.exit())));
+void runWorker().then(() => process.stdout.write('', () => process.stderr.write('', () => process.exit())));

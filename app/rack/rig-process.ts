@@ -1,13 +1,12 @@
 import { loadLimits } from '../../core/files/limits-file';
 import { findFamily, readDrive } from '../../core/rig/config/rig';
 import { unwatchedLimits } from '../../core/rig/safety/interlock';
-import { StepLibrary } from '../../support/cucumber/step-library';
 import { select, type TestCase } from '../../support/gherkin/features';
-import type { Sentence } from '../../support/language/sentence';
 import { catchEndings } from '../../support/scenario/process-signals';
 import { errorToProblem } from '../../support/scenario/result-without';
 import { Run } from '../../support/scenario/run';
 import { catchStrayExits } from '../../support/scenario/stray-exits';
+import { loadSteps } from '../runner/load-steps';
 import { type ReviewedScenario, reviewScenarios } from '../runner/reviewed-scenario';
 import { runSuite } from '../runner/suite';
 import { type FromRig, heartbeatMs, type Job, type ToRig } from './messages';
@@ -36,11 +35,11 @@ function ask(message: FromRig): Promise<ToRig | undefined> {
   return nextMessage();
 }
 
-async function work(job: Job, run: Run, sentences: readonly Sentence[]): Promise<void> {
+async function work(job: Job, run: Run): Promise<void> {
   for (const warning of unwatchedLimits(run.options.rig)) console.error(warning);
   // The rack has warned of empty files already.
   const testCases = select(job.selection, () => {});
-  const library = await StepLibrary.load(sentences, job.stepFiles);
+  const library = await loadSteps(job.stepFiles);
   if (run.interruptedBy) return;
   const eligibilities = reviewScenarios(testCases, library, run).map(({ testCase, diagnostic, hardware }) => ({
     location: `${testCase.pickle.uri}:${testCase.line}`,
@@ -76,7 +75,7 @@ export async function runWorker(sentences: readonly Sentence[]): Promise<void> {
   interrupt = (signal) => run.interrupt(signal);
   catchEndings(run, rig);
   const allowExit = catchStrayExits((error) => run.crash(error));
-  await work(job, run, sentences).catch((error: unknown) => run.problems.push(errorToProblem(error)));
+  await work(job, run).catch((error: unknown) => run.problems.push(errorToProblem(error)));
   await run.close();
   // A rejection that the last hook left unhandled is delivered only in the event loop.
   await new Promise(setImmediate);

@@ -6,14 +6,13 @@ import { readBaseline } from '../../core/results/baseline';
 import type { RunProblem, RunStart, Shard } from '../../core/results/model';
 import type { RunSummary } from '../../core/results/run-summary';
 import { unwatchedLimits } from '../../core/rig/safety/interlock';
-import { StepLibrary } from '../../support/cucumber/step-library';
 import { type Selection, select } from '../../support/gherkin/features';
-import type { Sentence } from '../../support/language/sentence';
 import { catchEndings } from '../../support/scenario/process-signals';
 import { errorToProblem } from '../../support/scenario/result-without';
 import { loadRig, Run, type RunOptions } from '../../support/scenario/run';
 import { catchStrayExits } from '../../support/scenario/stray-exits';
 import { waitForFolder } from './folder-wait';
+import { loadSteps } from './load-steps';
 import { selectShard } from './shard';
 import { runSuite, type SuiteOptions } from './suite';
 
@@ -29,11 +28,7 @@ export interface ReportedRunOptions extends SuiteOptions, Omit<RunOptions, 'rig'
 }
 
 /** A whole run, from reading its files to its reports. The reports are written however it ends. */
-export async function runAndReport(
-  sentences: readonly Sentence[],
-  progress: ProgressReporter,
-  options: ReportedRunOptions,
-): Promise<RunSummary> {
+export async function runAndReport(progress: ProgressReporter, options: ReportedRunOptions): Promise<RunSummary> {
   const waitMs = await waitForFolder(options.folder, options.waitMs);
   const problems: RunProblem[] = [];
   const catchProblem = async <Value>(work: () => Value | Promise<Value>): Promise<Value | undefined> => {
@@ -71,7 +66,7 @@ export async function runAndReport(
     if (run && testCases && problems.length === 0) {
       for (const warning of unwatchedLimits(run.options.rig)) process.stderr.write(`${escapeControlChars(warning)}\n`);
       await catchProblem(async () => {
-        const library = await StepLibrary.load(sentences, options.stepFiles);
+        const library = await loadSteps(options.stepFiles);
         for await (const result of runSuite(testCases, library, run, { ...options, waitMs })) {
           progress.scenario(result);
           output.add(result);

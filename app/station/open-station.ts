@@ -3,10 +3,9 @@ import { SpecError } from '../../core/base/errors';
 import { type LimitsOptions, loadLimits } from '../../core/files/limits-file';
 import type { DriveConfig } from '../../core/rig/config/rig';
 import { unwatchedLimits } from '../../core/rig/safety/interlock';
-import { StepLibrary } from '../../support/cucumber/step-library';
-import type { Sentence } from '../../support/language/sentence';
 import type { Operator } from '../../support/scenario/operator';
 import { loadRig, Run, type RunOptions } from '../../support/scenario/run';
+import { loadSteps } from '../runner/load-steps';
 import { HaltLatch } from './halt-latch';
 import { PromptHolder } from './prompt-holder';
 import { openStore } from './records/storage/store';
@@ -50,7 +49,7 @@ function replayWarning({ name, instruments }: DriveConfig): string[] {
 }
 
 /** Reads and checks all that a station needs, once, and locks its drives. A mistake throws before the database is touched. */
-export async function openStation(sentences: readonly Sentence[], options: StationOptions): Promise<OpenStation> {
+export async function openStation(options: StationOptions): Promise<OpenStation> {
   const { answeredBy, driveName, demo } = options;
   const readSerial = createSerialParser(options.pattern);
   const rig = await loadRig(options.rigFile);
@@ -64,7 +63,7 @@ export async function openStation(sentences: readonly Sentence[], options: Stati
     operator: answeredBy === 'controls' ? prompts : answeredBy,
   };
   const run = new Run(shared);
-  const library = await StepLibrary.load(sentences, options.stepFiles);
+  const library = await loadSteps(options.stepFiles);
   const { scenarios, drives, hash } = reviewPlan(options.plan, library, run);
   const real = drives.flatMap((drive) => (drive.link.simulated ? [] : [{ drive, link: drive.link }]));
   if (demo && real[0])

@@ -8,8 +8,6 @@ export function faultNames(bits: number): string[] {
   return Object.entries(faultBits).flatMap(([name, bit]) => (bits & bit ? [name] : []));
 }
 
-export { lookUpName };
-
 function displayValue({ names, steps }: Field, value: Value): number | string {
   if (typeof value === 'bigint' || !Number.isFinite(value)) return String(value);
   if (names) return lookUpName(names, value);

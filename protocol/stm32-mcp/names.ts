@@ -71,8 +71,6 @@ export const commands = {
   SC_STOP: 0x0e,
 } as const;
 
-export { lookUpName, type Names };
-
 /** The names of the bits set in one half of FLAGS. A bit with no name is kept, in hex. */
 export function faultNames(half: number): string[] {
   const bits = Array.from({ length: 16 }, (_, index) => 1 << index);

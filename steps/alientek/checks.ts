@@ -1,9 +1,10 @@
 import { DriveFailure } from '../../core/base/errors';
 import { createRange, type Range, requireRangeKind } from '../../core/measure/range';
 import { type Category, motorTypes, report, type StoredValue, states } from '../../protocol/alientek/categories';
-import { faultNames, lookUpName } from '../../protocol/alientek/describe';
+import { faultNames } from '../../protocol/alientek/describe';
 import { shortestFloat } from '../../protocol/alientek/fields';
 import { decodeNumber, encodeFrame } from '../../protocol/alientek/frame';
+import { lookUpName } from '../../protocol/numbers';
 import { type Check, conditionCheck, type Observable, rangeCheck } from '../../support/checks/observable';
 import { sentence, type Topic } from '../../support/language/sentence';
 import type { Plan } from '../../support/scenario/plan';

@@ -2,6 +2,7 @@ import { DriveFailure } from '../../core/base/errors';
 import type { Answer } from '../../core/devices/answers';
 import { isAck } from '../../core/devices/drives/stm32-mcp/pending-replies';
 import { createRange } from '../../core/measure/range';
+import { lookUpName } from '../../protocol/numbers';
 import { type Frame, nackHeader } from '../../protocol/stm32-mcp/frame';
 import {
   decodeBoardInfo,
@@ -11,7 +12,7 @@ import {
   request,
   type Version,
 } from '../../protocol/stm32-mcp/messages';
-import { lookUpName, nackCodes } from '../../protocol/stm32-mcp/names';
+import { nackCodes } from '../../protocol/stm32-mcp/names';
 import { sentence, type Topic } from '../../support/language/sentence';
 import type { Scenario } from '../../support/scenario/scenario';
 import { number, quoted, time } from '../common/parameters';

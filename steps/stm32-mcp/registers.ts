@@ -1,10 +1,11 @@
 import { Skip, SpecError } from '../../core/base/errors';
 import { isAck } from '../../core/devices/drives/stm32-mcp/pending-replies';
 import { describeRange, describeValue } from '../../core/measure/range';
+import { lookUpName } from '../../protocol/numbers';
 import { describeFlags, describeRegisterValue } from '../../protocol/stm32-mcp/describe';
 import { maxPayload } from '../../protocol/stm32-mcp/frame';
 import { encodeRequest, request, writeRequest } from '../../protocol/stm32-mcp/messages';
-import { faultBits, lookUpName, nackCodes, valueNames } from '../../protocol/stm32-mcp/names';
+import { faultBits, nackCodes, valueNames } from '../../protocol/stm32-mcp/names';
 import { register as known, type Register } from '../../protocol/stm32-mcp/registers';
 import { type Check, conditionCheck, type Observable } from '../../support/checks/observable';
 import { sentence, type Topic } from '../../support/language/sentence';

@@ -1,4 +1,4 @@
-import type { Timer } from '../../core/base/clock';
+import { background, type Timer } from '../../core/base/clock';
 import { DriveFailure, Skip } from '../../core/base/errors';
 import type { Scenario } from '../scenario/scenario';
 import type { Observable } from './observable';
@@ -10,8 +10,6 @@ export interface Watch {
   /** Takes a last sample and ends the watch. */
   finish(): Promise<void>;
 }
-
-const background = { background: true };
 
 /**
  * Takes a sample now, and goes on sampling between and during the steps that follow. Whatever `visit` or a reading

@@ -32,7 +32,7 @@ type Definition = SupportCodeLibrary['stepDefinitions'][number];
 const builder = supportCodeLibraryBuilder as unknown as {
   readonly stepDefinitionConfigs: readonly { readonly code: unknown; readonly keyword: string }[];
   readonly parameterTypeRegistry: SupportCodeLibrary['parameterTypeRegistry'];
-  buildStepDefinitions(): Pick<SupportCodeLibrary, 'stepDefinitions'>;
+  buildStepDefinitions(ids?: unknown): Pick<SupportCodeLibrary, 'stepDefinitions'>;
 };
 
 interface TreeRegexp {
@@ -78,6 +78,21 @@ export function setLastStepLocation(uri: string, line: number): void {
 export function definedKeyword(code: unknown): string | undefined {
   const keywords = builder.stepDefinitionConfigs.filter((step) => step.code === code).map(({ keyword }) => keyword);
   return keywords.includes('Then') ? 'Then' : keywords[0];
+}
+
+/** For plain cucumber-js, which does its own matching: a sentence that yields does not match what another definition does. */
+export function applyYielding(sentences: ReadonlyMap<unknown, Sentence>): void {
+  const build = builder.buildStepDefinitions.bind(builder);
+  const yields = ({ code, unwrappedCode }: Definition): unknown => sentences.get(unwrappedCode ?? code)?.yields;
+  builder.buildStepDefinitions = (ids) => {
+    const built = build(ids);
+    const preferred = built.stepDefinitions.filter((definition) => !yields(definition));
+    for (const definition of built.stepDefinitions.filter(yields)) {
+      const matches = definition.matchesStepName.bind(definition);
+      definition.matchesStepName = (text) => matches(text) && !preferred.some((other) => other.matchesStepName(text));
+    }
+    return built;
+  };
 }
 
 /** The definitions that Cucumber holds. `sentences` has the sentence behind each built-in step function. */

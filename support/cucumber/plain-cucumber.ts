@@ -15,7 +15,7 @@ import { loadRig, Run } from '../scenario/run';
 import type { Scenario } from '../scenario/scenario';
 import { catchStrayExits } from '../scenario/stray-exits';
 import { skipIfUnchecked } from './check-steps';
-import { listDefinitions } from './cucumber-adapter';
+import { applyYielding, listDefinitions } from './cucumber-adapter';
 import { defineGlue } from './hooks';
 import type { DriveWorld } from './world';
 
@@ -114,6 +114,7 @@ export function registerWithCucumber(sentences: readonly Sentence[]): void {
       return status === 'skipped' ? status : undefined;
     },
   });
+  applyYielding(sentenceByCode);
   AfterAll({ timeout: -1 }, async () => {
     await (await starting?.catch(() => undefined))?.close();
     if (ran || process.env.CUCUMBER_PARALLEL) return;

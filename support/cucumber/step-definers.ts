@@ -1,5 +1,5 @@
 // Public: whatever is released here stays. Cucumber is loaded at the first definition, not with this file.
-import type { DriveWorld } from '../../core/devices/drives/user/user-driver-types';
+import type { DriveWorld, StepOptions } from '../../core/devices/drives/user/user-driver-types';
 
 export interface DefineStep {
   <World = DriveWorld>(pattern: string | RegExp, code: (this: World, ...values: never[]) => unknown): void;

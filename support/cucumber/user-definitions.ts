@@ -1,6 +1,7 @@
 import { relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { SpecError } from '../../core/base/errors';
+import type { StepOptions } from '../../core/devices/drives/user/user-driver-types';
 import { formatAs } from '../../core/measure/quantity';
 import { returnedFalse } from './check-steps';
 import { definers, setLastStepLocation } from './cucumber-adapter';

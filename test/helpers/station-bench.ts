@@ -24,7 +24,6 @@ export async function openTestStation(plan, { rig = undefined, ...options }: Rec
   const folder = project({ 'plan.feature': plan, 'limits.csv': limits, ...(rig ? { 'rig.yaml': rig } : {}) });
   const db = join(folder, 'records.db');
   const opened = await require('../../dist/app/station/open-station').openStation(
-    require('../../dist/steps/catalogue').sentences,
     {
       plan: join(folder, 'plan.feature'),
       limitsFile: join(folder, 'limits.csv'),

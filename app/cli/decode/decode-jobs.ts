@@ -1,10 +1,10 @@
 import { byteLogReader } from '../../../core/files/logs/byte-log';
 import type { CanEntry } from '../../../core/files/logs/can-entry';
 import { canLogReader } from '../../../core/files/logs/can-log';
-import type { Direction, Remark } from '../../../core/files/logs/recording';
+import type { Remark } from '../../../core/files/logs/recording';
 import { toHex } from '../../../protocol/bytes';
 import type { CanFrame } from '../../../protocol/can';
-import type { Decoded, Decoder } from '../../../protocol/decoder';
+import type { Decoded, Decoder, Direction } from '../../../protocol/decoder';
 import type { OutputBuffer } from './decode-buffer';
 import { jsonLine, textLine } from './decode-lines';
 

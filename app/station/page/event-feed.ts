@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { Clock, Timer } from '../../../core/base/clock';
+import { background, type Clock, type Timer } from '../../../core/base/clock';
 import type { StationControls } from '../view';
 import { stationState } from './state';
 
@@ -7,7 +7,6 @@ const throttleMs = 100;
 const heartbeatMs = 1000;
 /** A browser opens six connections to a server at most. One must stay free, or Abort would wait in a queue. */
 const streamsPerClient = 5;
-const background = { background: true };
 
 interface Stream {
   readonly client: string;

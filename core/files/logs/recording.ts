@@ -1,8 +1,6 @@
 import { createReadStream, statSync } from 'node:fs';
 import { errorMessage, SpecError } from '../../base/errors';
 
-export type { Direction } from '../../../protocol/decoder';
-
 /** A note on a line that contained no traffic. */
 export interface Remark {
   readonly line: number;
