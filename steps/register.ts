@@ -1,7 +1,7 @@
 // `drivespec/register`: what gives plain cucumber-js the sentences.
 import { readRigFile } from '../core/rig/config/rig-file';
 import { registerWithCucumber } from '../support/cucumber/plain-cucumber';
-import { sentences } from './catalogue';
+import { allSentences } from './catalogue';
 
 try {
   // A user's driver brings words and sentences, so it has to be loaded first.
@@ -9,4 +9,4 @@ try {
 } catch {
   // The first scenario reads the rig again, and reports what is wrong with it.
 }
-registerWithCucumber(sentences);
+registerWithCucumber(allSentences());

@@ -33,7 +33,7 @@ export interface SentenceBody<Values extends readonly unknown[], Planned = void>
   plan?(plan: Plan, ...values: Values): Planned;
   /** How long it may wait for what the rig, rather than its text, decides. */
   waitsMs?(plan: Plan): number;
-  run?(scenario: Scenario, ...values: [Planned] extends [void] ? Values : [planned: Planned]): void | Promise<void>;
+  run?(scenario: Scenario, ...values: undefined extends Planned ? Values : [planned: Planned]): void | Promise<void>;
 }
 
 export interface Sentence extends Omit<SentenceBody<unknown[], unknown>, 'run'> {

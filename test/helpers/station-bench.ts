@@ -23,16 +23,14 @@ export const stored = (db) =>
 export async function openTestStation(plan, { rig = undefined, ...options }: Record<string, unknown> = {}) {
   const folder = project({ 'plan.feature': plan, 'limits.csv': limits, ...(rig ? { 'rig.yaml': rig } : {}) });
   const db = join(folder, 'records.db');
-  const opened = await require('../../dist/app/station/open-station').openStation(
-    {
-      plan: join(folder, 'plan.feature'),
-      limitsFile: join(folder, 'limits.csv'),
-      rigFile: rig && join(folder, 'rig.yaml'),
-      db,
-      toolVersion: '1.2.3',
-      ...options,
-    },
-  );
+  const opened = await require('../../dist/app/station/open-station').openStation({
+    plan: join(folder, 'plan.feature'),
+    limitsFile: join(folder, 'limits.csv'),
+    rigFile: rig && join(folder, 'rig.yaml'),
+    db,
+    toolVersion: '1.2.3',
+    ...options,
+  });
   onTestFinished(opened.close);
   const { station } = opened;
   /** Resolves with the first view that fits. */
