@@ -10,11 +10,10 @@ type Flags = Pick<SharedFlags, 'rig' | 'drive' | 'steps' | 'limits' | 'variant' 
 
 async function findMistakes(paths: readonly string[], flags: Flags): Promise<CheckReport> {
   const { checkSpecs } = await import('../runner/check');
-  const { StepLibrary } = await import('../../support/cucumber/step-library');
+  const { loadSteps } = await import('../runner/load-steps');
   const { loadRig } = await import('../../support/scenario/run');
-  const { driveNamed } = await import('../../core/rig/config/rig');
+  const { findDrive } = await import('../../core/rig/config/rig');
   const { loadLimits } = await import('../../core/files/limits-file');
-  const { sentences } = await import('../../steps/catalogue');
   const rig = await loadRig(flags.rig);
   if (flags.drive !== undefined) findDrive(rig, flags.drive);
   const limits = await loadLimits({ limitsFile: flags.limits, variant: flags.variant });

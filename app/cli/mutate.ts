@@ -58,8 +58,7 @@ async function mutate(paths: readonly string[], flags: Flags): Promise<number> {
   const { Mutation } = await import('../mutation/mutation');
   const { select } = await import('../../support/gherkin/features');
   const { loadRig } = await import('../../support/scenario/run');
-  const { StepLibrary } = await import('../../support/cucumber/step-library');
-  const { sentences } = await import('../../steps/catalogue');
+  const { loadSteps } = await import('../runner/load-steps');
   const { catchEndings } = await import('../../support/scenario/process-signals');
   const { catchStrayExits } = await import('../../support/scenario/stray-exits');
   // What a user's step logs must not get into the JSON.

@@ -17,7 +17,6 @@ interface Flags extends RunFlags, Pick<SharedFlags, 'rig' | 'drive'> {
 
 async function run(paths: readonly string[], flags: Flags): Promise<void> {
   const { runAndReport } = await import('../runner/reported-run');
-  const { sentences } = await import('../../steps/catalogue');
   const progress = await createProgressReporter();
   // Whoever has just put a real port in the file that `init` wrote may take this run for a test of the hardware.
   if (flags.rig === undefined && existsSync('rig.yaml'))
@@ -26,7 +25,7 @@ async function run(paths: readonly string[], flags: Flags): Promise<void> {
   process.exitCode = exitCodes.spec;
   const startMs = performance.now();
   const ticker = setInterval(() => progress.tick(performance.now() - startMs), 1000).unref();
-  const summary = await runAndReport(sentences, progress, {
+  const summary = await runAndReport(progress, {
     ...toRunOptions(flags),
     selection: parseSelection(paths, flags),
     rigFile: flags.rig,

@@ -47,8 +47,7 @@ async function answeredBy(flags: Flags, write: Write): Promise<StationOptions['a
 
 async function open(plan: string, flags: Flags, write: Write): Promise<OpenStation> {
   const { openStation } = await import('../station/open-station');
-  const { sentences } = await import('../../steps/catalogue');
-  return openStation(sentences, {
+  return openStation({
     ...flags,
     plan,
     rigFile: flags.rig,

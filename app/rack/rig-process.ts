@@ -61,7 +61,7 @@ async function work(job: Job, run: Run): Promise<void> {
 }
 
 /** The main function of one rig's process: it runs what the rack assigns, and stops safely if the rack ends. */
-export async function runWorker(sentences: readonly Sentence[]): Promise<void> {
+export async function runWorker(): Promise<void> {
   setInterval(() => void send({ alive: true }), heartbeatMs).unref();
   let interrupt = (_: NodeJS.Signals): void => process.exit();
   process.on('disconnect', () => interrupt('SIGHUP'));

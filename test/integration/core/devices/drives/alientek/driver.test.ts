@@ -41,7 +41,7 @@ function bench(options, { answers = {}, order = 'high-first', deaf = false, obey
       memory: (initial) => (memory ??= initial()),
       permit: (effect) => void permitted.push(effect),
       checkAllowed() {},
-      heard() {},
+      traceReceived() {},
       remark() {},
       listen(listener) {
         hear = listener;

@@ -40,7 +40,7 @@ function bench(written = {}, device = written, { echoes = false, defects = [] } 
       answers: new Answers(),
       memory: (initial) => (memory ??= initial()),
       permit() {},
-      heard() {},
+      traceReceived() {},
       remark() {},
       listen: (hear) => Object.assign(wire, { hear }),
       expectsRunning: () => false,
