@@ -4,7 +4,6 @@ import { conditionSentences } from './bench/conditions';
 import { operatorSentences } from './bench/operator';
 import { tachometerSentences } from './bench/tachometer';
 import { canSentences } from './common/can';
-import { driverSentences } from './common/driver-sentences';
 import { driveSentences } from './common/drives';
 import { linkFaultSentences } from './common/link-faults';
 import { wireSentences } from './common/wire';
@@ -34,6 +33,3 @@ export const topics: readonly Topic[] = [
 }));
 
 export const sentences: readonly Sentence[] = topics.flatMap((topic) => topic.sentences);
-
-/** With those of the users' drivers. Call it after the rig has been read. */
-export const allSentences = (): Sentence[] => [...sentences, ...driverSentences()];

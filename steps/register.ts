@@ -1,7 +1,7 @@
 // `drivespec/register`: what gives plain cucumber-js the sentences.
 import { readRigFile } from '../core/rig/config/rig-file';
 import { registerWithCucumber } from '../support/cucumber/plain-cucumber';
-import { allSentences } from './catalogue';
+import { allSentences } from './driver-sentences';
 
 try {
   // A user's driver brings words and sentences, so it has to be loaded first.

@@ -48,11 +48,11 @@ async function checkHealthy(
 async function mutate(paths: readonly string[], flags: Flags): Promise<number> {
   const { defectCatalogue } = await import('../mutation/mutation-rig');
   const { catalogueText, summarizeMutants, verdictsText } = await import('../mutation/mutation-report');
-  const catalogue = defectCatalogue(flags.defect);
   const print = (defects: object, text: string): unknown =>
     process.stdout.write(`${flags.json ? JSON.stringify({ defects }, null, 2) : text}\n`);
   if (flags.list) {
-    print(catalogue, catalogueText(catalogue));
+    const listed = defectCatalogue(flags.defect);
+    print(listed, catalogueText(listed));
     return 0;
   }
   const { Mutation } = await import('../mutation/mutation');
@@ -67,6 +67,8 @@ async function mutate(paths: readonly string[], flags: Flags): Promise<number> {
   const { loadLimits } = await import('../../core/files/limits-file');
   const limits = await loadLimits({ limitsFile: flags.limits, variant: flags.variant });
   const options = { limits, rig: await loadRig(flags.rig), driveName: flags.drive, seed: flags.seed };
+  // After the rig, whose drivers may have simulators of their own.
+  const catalogue = defectCatalogue(flags.defect);
   const mutation = new Mutation(await loadSteps(flags.steps), options);
   const progress = await createProgressReporter(process.stderr);
   const releases = [catchEndings(mutation), catchStrayExits((error) => mutation.crash(error))];

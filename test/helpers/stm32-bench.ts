@@ -1,9 +1,10 @@
 import { readSettings } from '../../core/measure/setting';
 import { simulator } from '../../core/simulator/stm32-mcp/simulator';
 import { fromHex, toHex } from '../../protocol/bytes';
+import { lookUpName } from '../../protocol/numbers';
 import { parseFrame } from '../../protocol/stm32-mcp/frame';
 import { decodeRegister, encodeRequest, request, writeRequest } from '../../protocol/stm32-mcp/messages';
-import { commands, lookUpName, states } from '../../protocol/stm32-mcp/names';
+import { commands, states } from '../../protocol/stm32-mcp/names';
 import { type RegisterName, register } from '../../protocol/stm32-mcp/registers';
 import { steppedClock } from './stepped-clock';
 

@@ -33,7 +33,9 @@ test('a rig keeps the order of its drives, and gets its defaults and base units'
 
 test('choices may be in any letter case', () => {
   const shouted = rig.replace(/stm32-mcp|serial|simulator|mcsdk|accepts-bad-checksum/g, (word) => word.toUpperCase());
-  expect(parseRig(shouted, 'rig.yaml')).toEqual(parseRig(rig, 'rig.yaml'));
+  // As JSON, since each reading makes functions of its own for the instruments.
+  const read = (text) => JSON.parse(JSON.stringify(parseRig(text, 'rig.yaml')));
+  expect(read(shouted)).toEqual(read(rig));
 });
 
 test('JSON is read too, and a rig with no name takes that of its file', () => {

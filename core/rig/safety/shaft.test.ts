@@ -135,7 +135,10 @@ describe('the coast', () => {
 
   async function waitedMs(speedAt, { effects = [start], reading = off } = {}) {
     const clock = new Timeline('virtual');
-    const shaft = new Shaft({ ...rules, tachometer: speedAt && { source: { type: 'link' } } }, 1);
+    const shaft = new Shaft(
+      { ...rules, instruments: speedAt ? { tachometer: { capabilities: ['speedSensor'] } } : {} },
+      1,
+    );
     for (const effect of effects) shaft.recordEffect(effect);
     await clock.sleep(1000);
     await shaft.awaitRest(

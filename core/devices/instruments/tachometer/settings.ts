@@ -124,7 +124,7 @@ function readSource(
   }
   const link = readHardwareLink(findByName('source', type, byteLinks), written);
   if (link.address === driveLink.address)
-    throw new SettingError([], `The drive itself is on ${link.address}. The tachometer needs a link of its driveLink.`);
+    throw new SettingError([], `The drive itself is on ${link.address}. The tachometer needs a link of its own.`);
 
   return { type: 'link', link, silenceIsStandstill: silence === 'standstill' };
 }

@@ -67,7 +67,7 @@ test('a within check records how long it took, and one that fails records no tim
 });
 
 test("a user's step takes the place of a timed form that reads the same, under plain cucumber-js too", async () => {
-  const steps = `require('@cucumber/cucumber').Then('the drive reports no fault for {int} s', () => { throw new Error('It is mine.'); });`;
+  const steps = `require('@cucumber/cucumber').Then('the drive reports no fault for {int} s', (seconds) => { throw new Error('It is mine.'); });`;
   const text = feature(['Given a drive', 'Then the drive reports no fault for 1 s']);
   const { scenarios } = await runFeature(text, { files: { 'steps.cjs': steps }, args: ['--steps', 'steps.cjs'] });
   expect(scenarios[0].message).toContain('It is mine.');

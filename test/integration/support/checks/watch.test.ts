@@ -46,6 +46,7 @@ test('the measurement of a watch is marked as one, whether it passes or fails', 
     28: [high, 'throughout'],
     10: [true, undefined],
     5: [true, 'within'],
+    1000: [true, undefined],
   });
   expect(rows).toEqual([expected(true, true), expected(false, true), expected(true, false)]);
 });

@@ -45,7 +45,12 @@ test('a feature gives the same measurements however it was saved', async () => {
   const files = Object.fromEntries(Object.entries(saved).map(([name, text]) => [`${name}.feature`, text]));
   const { run, output } = await runFeature(clean, { files, paths: ['test.feature', ...Object.keys(files)] });
   const [first, ...others] = run.scenarios;
-  expect(first?.measurements, output).toMatchObject([{ value: 0 }, { low: -1537.5, high: -1462.5 }, { high: 60 }]);
+  expect(first?.measurements, output).toMatchObject([
+    { value: 0 },
+    { low: -1537.5, high: -1462.5 },
+    { name: 'time to speed' },
+    { high: 60 },
+  ]);
   expect(others.map(({ uri, message, measurements }) => [uri, message, measurements])).toEqual(
     Object.keys(files).map((uri) => [uri, '', first.measurements]),
   );

@@ -16,7 +16,10 @@ test("another wording is judged as its sentence is, and a user's own step keeps 
     { files: { 'own.js': own }, args: ['--steps', 'own.js'] },
   );
   expect(scenarios.sort((a, b) => a.line - b.line)).toMatchObject([
-    { status: 'passed', measurements: [{ low: 590 }, { name: 'mean speed', low: 588, high: 612 }] },
+    {
+      status: 'passed',
+      measurements: [{ low: 590 }, { name: 'time to speed' }, { name: 'mean speed', low: 588, high: 612 }],
+    },
     { status: 'failed', message: expect.stringContaining('to be below 500 rpm') },
     { message: expect.stringContaining('mine') },
     { status: 'error', message: expect.stringContaining('"the mood remains more than 5 rpm for 1 s" is undefined') },

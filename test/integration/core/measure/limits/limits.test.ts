@@ -20,7 +20,7 @@ test('limits stand for a range in any sentence under run, and the command that r
   });
   expect(scenarios.map(({ status }) => status)).toEqual(['failed', 'passed', 'passed']);
   expect(scenarios.flatMap(({ measurements }) => measurements.map(({ name }) => name)).join()).toBe(
-    'supply,rest,rest,raw,raw',
+    'supply,rest,time to rest,rest,raw,raw',
   );
   expect(scenarios[0].reproduce).toContain('--limits l.csv --variant 48v');
 });

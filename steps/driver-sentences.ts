@@ -1,14 +1,15 @@
-import { SpecError } from '../../core/base/errors';
-import { unknownName } from '../../core/base/nearest';
-import { toEffect } from '../../core/devices/drives/user/user-driver-port';
-import type { Effect } from '../../core/devices/port';
-import type { DriverSentence } from '../../core/devices/public-types';
-import type { DriveFamily } from '../../core/rig/config/families';
-import { userFamilies } from '../../core/rig/config/user-family';
-import { returnedFalse } from '../../support/cucumber/check-steps';
-import { createWorld, type DriveWorld } from '../../support/cucumber/world';
-import type { Parameter, Sentence } from '../../support/language/sentence';
-import { number, quantityParameter, quoted, range, speed, time } from './parameters';
+import { SpecError } from '../core/base/errors';
+import { unknownName } from '../core/base/nearest';
+import { toEffect } from '../core/devices/drives/user/user-driver-port';
+import type { Effect } from '../core/devices/port';
+import type { DriverSentence } from '../core/devices/public-types';
+import type { DriveFamily } from '../core/rig/config/families';
+import { userFamilies } from '../core/rig/config/user-family';
+import { returnedFalse } from '../support/cucumber/check-steps';
+import { createWorld, type DriveWorld } from '../support/cucumber/world';
+import type { Parameter, Sentence } from '../support/language/sentence';
+import { sentences } from './catalogue';
+import { number, quantityParameter, quoted, range, speed, time } from './common/parameters';
 
 const kinds = [
   'angle',
@@ -66,11 +67,11 @@ function toSentence(text: string, byFamily: ReadonlyMap<DriveFamily, DriverSente
   };
 }
 
-/** The sentences of the users' drivers that the rigs read so far have named. */
-export function driverSentences(): Sentence[] {
+/** The built-in sentences, and those of the users' drivers that the rigs read so far have named. */
+export function allSentences(): Sentence[] {
   const byText = new Map<string, Map<DriveFamily, DriverSentence<never>>>();
   for (const family of userFamilies()) {
     for (const own of family.sentences ?? []) byText.set(own.text, new Map(byText.get(own.text)).set(family, own));
   }
-  return [...byText].map(([text, byFamily]) => toSentence(text, byFamily));
+  return [...sentences, ...[...byText].map(([text, byFamily]) => toSentence(text, byFamily))];
 }
