@@ -59,8 +59,8 @@ async function mutate(paths: readonly string[], flags: Flags): Promise<number> {
   const { select } = await import('../../support/gherkin/features');
   const { loadRig } = await import('../../support/scenario/run');
   const { loadSteps } = await import('../runner/load-steps');
-  const { catchEndings } = await import('../../support/scenario/process-signals');
-  const { catchStrayExits } = await import('../../support/scenario/stray-exits');
+  const { handleTermination } = await import('../../support/scenario/process-signals');
+  const { interceptExit } = await import('../../support/scenario/process-exit');
   // What a user's step logs must not get into the JSON.
   if (flags.json) globalThis.console = new console.Console(process.stderr);
   const testCases = select(parseSelection(paths, flags));
@@ -71,7 +71,7 @@ async function mutate(paths: readonly string[], flags: Flags): Promise<number> {
   const catalogue = defectCatalogue(flags.defect);
   const mutation = new Mutation(await loadSteps(flags.steps), options);
   const progress = await createProgressReporter(process.stderr);
-  const releases = [catchEndings(mutation), catchStrayExits((error) => mutation.crash(error))];
+  const releases = [handleTermination(mutation), interceptExit((error) => mutation.crash(error))];
   try {
     const unhealthy = await checkHealthy(mutation, testCases, progress);
     if (unhealthy) return unhealthy;

@@ -126,8 +126,8 @@ async function serve(opened: OpenStation, flags: Flags, write: Write, stopSignal
 }
 
 async function runStation(plan: string, flags: Flags): Promise<number> {
-  const { catchEndings } = await import('../../support/scenario/process-signals');
-  const { catchStrayExits } = await import('../../support/scenario/stray-exits');
+  const { handleTermination } = await import('../../support/scenario/process-signals');
+  const { interceptExit } = await import('../../support/scenario/process-exit');
   // V8 would let garbage grow to four times the live heap over the first thousand units, which looks like a leak.
   setFlagsFromString('--heap-growing-percent=50');
   const write = claimOutput(flags.stdin);
@@ -139,8 +139,8 @@ async function runStation(plan: string, flags: Flags): Promise<number> {
     stopSignal.abort(signal);
   };
   const crash = (error: unknown): void => run.crash(error);
-  catchEndings({ interrupt, crash }, run.options.rig);
-  const allowExit = catchStrayExits(crash);
+  handleTermination({ interrupt, crash }, run.options.rig);
+  const allowExit = interceptExit(crash);
   const haltedAtStart = station.haltedBy;
   const exitCode = await serve(opened, flags, write, stopSignal.signal).finally(allowExit);
   if (station.haltedBy && station.haltedBy !== haltedAtStart) warn(station.haltedBy);

@@ -5,7 +5,7 @@ import type { Reference } from '../../steps/reference';
 import { examples, withOptions } from './common/options';
 import { paint, wrapped } from './common/terminal';
 
-function textOf({ topics, parameters }: Reference): string {
+function formatReference({ topics, parameters }: Reference): string {
   return [
     ...topics.flatMap(({ name, sentences }) => [
       paint('bold', `${name}\n${'='.repeat(name.length)}`),
@@ -31,7 +31,7 @@ async function steps(written: readonly string[], flags: { json?: boolean; glue?:
   }
   if (words.join() !== asked.join())
     console[flags.json ? 'error' : 'log'](`${missing} The nearest is "${oneLine(words.join(' '))}":\n`);
-  console.log(flags.json ? JSON.stringify(found, null, 2) : `${textOf(found)}\n\n${wrapped(howToRead, 0)}`);
+  console.log(flags.json ? JSON.stringify(found, null, 2) : `${formatReference(found)}\n\n${wrapped(howToRead, 0)}`);
 }
 
 export function stepsCommand(program: Command): void {

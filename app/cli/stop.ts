@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { exitCodes } from '../../core/base/errors';
 import { examples } from './common/options';
 
-const patienceMs = 500;
+const retryForMs = 500;
 
 async function stop(flags: { readonly rig: string; readonly drive?: string }): Promise<void> {
   const [{ readRigFile }, { findDrive }, { stopDrives }, { escapeControlChars }] = await Promise.all([
@@ -16,7 +16,7 @@ async function stop(flags: { readonly rig: string; readonly drive?: string }): P
   const real = drives.filter(({ link }) => !link.simulated);
   // A stop that has begun is seen through: it has a deadline of its own.
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT']) process.on(signal, () => {});
-  const results = await stopDrives(real, patienceMs);
+  const results = await stopDrives(real, retryForMs);
   for (const drive of drives) {
     const { problem, notes = [] } = results[real.indexOf(drive)] ?? {};
     if (problem) process.exitCode = exitCodes.rig;

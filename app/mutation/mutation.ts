@@ -4,7 +4,7 @@ import type { RunSummary } from '../../core/results/run-summary';
 import { Tally } from '../../core/results/verdict';
 import type { StepLibrary } from '../../support/cucumber/step-library';
 import type { TestCase } from '../../support/gherkin/features';
-import type { Endable } from '../../support/scenario/process-signals';
+import type { Interruptible } from '../../support/scenario/process-signals';
 import { Run, type RunOptions } from '../../support/scenario/run';
 import { type ReviewedScenario, reviewScenarios } from '../runner/reviewed-scenario';
 import { runScenarios } from '../runner/scenario-loop';
@@ -33,7 +33,7 @@ function blamesDrive({ status, steps }: ScenarioResult): boolean {
 }
 
 /** Specs against simulators: healthy ones first, and then with one defect at a time. */
-export class Mutation implements Endable {
+export class Mutation implements Interruptible {
   interruptedBy: NodeJS.Signals | undefined;
   private readonly healthy: Run;
   private current: Run;

@@ -2,7 +2,7 @@ import type { LimitsOptions } from '../../core/files/limits-file';
 import type { RunEnd, ScenarioResult } from '../../core/results/model';
 import type { DriveConfig } from '../../core/rig/config/rig';
 import type { Selection } from '../../support/gherkin/features';
-import type { Diagnostic } from '../../support/scenario/result-without';
+import type { Diagnostic } from '../../support/scenario/diagnostic';
 
 /** What a rig's process is to do. The rig is already validated, so that the process need not load the schema. */
 export interface Job extends LimitsOptions {

@@ -5,7 +5,7 @@ import { blamedParty } from '../../core/results/ranking';
 import { skipAsError } from '../../core/results/skips';
 import { userFamilies } from '../../core/rig/config/user-family';
 import type { TestCase } from '../../support/gherkin/features';
-import { type Diagnostic, notRun, resultWithout } from '../../support/scenario/result-without';
+import { createUnrunResult, type Diagnostic, notRun } from '../../support/scenario/diagnostic';
 import type { SoakOptions } from '../runner/soak';
 import type { Assignment, Eligibility, Job } from './messages';
 import { Queue, type QueueItem, sortForBalance } from './queue';
@@ -181,7 +181,7 @@ export class Rack {
   }
 
   private recordDiagnostic(index: number, name: string, diagnostic: Diagnostic, timing = {}): void {
-    const result = resultWithout(this.testCases[index] as TestCase, { options: { rig: { name } } }, diagnostic);
+    const result = createUnrunResult(this.testCases[index] as TestCase, { options: { rig: { name } } }, diagnostic);
     this.record({ ...result, ...timing });
   }
 

@@ -4,8 +4,8 @@ import type { ProgressReporter } from '../../core/reporters/console/progress';
 import { type Baseline, readBaseline } from '../../core/results/baseline';
 import type { RunSummary } from '../../core/results/run-summary';
 import { select, type TestCase } from '../../support/gherkin/features';
-import { catchEndings } from '../../support/scenario/process-signals';
-import { errorToProblem } from '../../support/scenario/result-without';
+import { errorToProblem } from '../../support/scenario/diagnostic';
+import { handleTermination } from '../../support/scenario/process-signals';
 import { waitForFolder } from '../runner/folder-wait';
 import { readPastDurations } from './past-durations';
 import { Rack, type RackOptions } from './rack';
@@ -42,7 +42,7 @@ export async function runRack(options: ReportedRackOptions, progress: ProgressRe
     expectedDurationMs,
     record: (result) => output.add(result),
   });
-  const release = catchEndings(rack, { name: 'rack', drives: rigs.flatMap(({ drives }) => drives) });
+  const release = handleTermination(rack, { name: 'rack', drives: rigs.flatMap(({ drives }) => drives) });
   try {
     progress.startRack(rigs, testCases.length, split);
     await rack.run();

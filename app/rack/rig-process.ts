@@ -2,10 +2,10 @@ import { loadLimits } from '../../core/files/limits-file';
 import { findFamily, readDrive } from '../../core/rig/config/rig';
 import { unwatchedLimits } from '../../core/rig/safety/interlock';
 import { select, type TestCase } from '../../support/gherkin/features';
-import { catchEndings } from '../../support/scenario/process-signals';
-import { errorToProblem } from '../../support/scenario/result-without';
+import { errorToProblem } from '../../support/scenario/diagnostic';
+import { interceptExit } from '../../support/scenario/process-exit';
+import { handleTermination } from '../../support/scenario/process-signals';
 import { Run } from '../../support/scenario/run';
-import { catchStrayExits } from '../../support/scenario/stray-exits';
 import { loadSteps } from '../runner/load-steps';
 import { type ReviewedScenario, reviewScenarios } from '../runner/reviewed-scenario';
 import { runSuite } from '../runner/suite';
@@ -73,8 +73,8 @@ export async function runWorker(): Promise<void> {
   const rig = { name: job.rig.name, drives: job.rig.drives.map(({ name, written }) => readDrive(name, written)) };
   const run = new Run({ rig, rackDriveNames: job.rackDriveNames, seed: job.seed, limits: await loadLimits(job) });
   interrupt = (signal) => run.interrupt(signal);
-  catchEndings(run, rig);
-  const allowExit = catchStrayExits((error) => run.crash(error));
+  handleTermination(run, rig);
+  const allowExit = interceptExit((error) => run.crash(error));
   await work(job, run).catch((error: unknown) => run.problems.push(errorToProblem(error)));
   await run.close();
   // A rejection that the last hook left unhandled is delivered only in the event loop.

@@ -1,4 +1,4 @@
-import { type Diagnostic, heldBack } from '../../support/scenario/result-without';
+import { type Diagnostic, hardwareBlocked } from '../../support/scenario/diagnostic';
 import type { Eligibility } from './messages';
 import type { QueueItem } from './queue';
 
@@ -31,7 +31,7 @@ export function schedule(count: number, eligibilities: ReadonlyMap<string, reado
     const rigs = eligibleRigs.filter(({ hardware }) => !hasMistake || hardware.length === 0).map(({ rig }) => rig);
     if (rigs.length > 0) {
       items.push({ index, rigs });
-      for (const { rig, diagnostic = heldBack } of perRig.filter(({ rig }) => !rigs.includes(rig))) {
+      for (const { rig, diagnostic = hardwareBlocked } of perRig.filter(({ rig }) => !rigs.includes(rig))) {
         const message = `Left to other rigs: ${diagnostic.message}`;
         const skipCode = diagnostic.status === 'skipped' ? diagnostic.skipCode : 'other-rigs';
         leftToOthers.push({ index, rig, diagnostic: { status: 'skipped', skipCode, message } });
@@ -39,7 +39,7 @@ export function schedule(count: number, eligibilities: ReadonlyMap<string, reado
       continue;
     }
     const entry = eligibleRigs[0] ?? perRig.find(isMistake) ?? perRig[0];
-    if (entry) unassigned.push({ index, rig: entry.rig, diagnostic: entry.diagnostic ?? heldBack });
+    if (entry) unassigned.push({ index, rig: entry.rig, diagnostic: entry.diagnostic ?? hardwareBlocked });
   }
   return { items, unassigned, leftToOthers };
 }

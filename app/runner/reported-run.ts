@@ -7,10 +7,10 @@ import type { RunProblem, RunStart, Shard } from '../../core/results/model';
 import type { RunSummary } from '../../core/results/run-summary';
 import { unwatchedLimits } from '../../core/rig/safety/interlock';
 import { type Selection, select } from '../../support/gherkin/features';
-import { catchEndings } from '../../support/scenario/process-signals';
-import { errorToProblem } from '../../support/scenario/result-without';
+import { errorToProblem } from '../../support/scenario/diagnostic';
+import { interceptExit } from '../../support/scenario/process-exit';
+import { handleTermination } from '../../support/scenario/process-signals';
 import { loadRig, Run, type RunOptions } from '../../support/scenario/run';
-import { catchStrayExits } from '../../support/scenario/stray-exits';
 import { waitForFolder } from './folder-wait';
 import { loadSteps } from './load-steps';
 import { selectShard } from './shard';
@@ -42,8 +42,8 @@ export async function runAndReport(progress: ProgressReporter, options: Reported
   const run = await catchProblem(
     async () => new Run({ ...options, rig: await loadRig(options.rigFile), limits: await loadLimits(options) }),
   );
-  const release = run && catchEndings(run, run.options.rig);
-  const allowExit = run && catchStrayExits((error) => run.crash(error));
+  const release = run && handleTermination(run, run.options.rig);
+  const allowExit = run && interceptExit((error) => run.crash(error));
   try {
     const suite = await catchProblem(() => select(options.selection));
     const { testCases, shard } =

@@ -1,7 +1,7 @@
 import type { DriveConfig } from '../../core/rig/config/rig';
 import type { StepLibrary } from '../../support/cucumber/step-library';
 import type { TestCase } from '../../support/gherkin/features';
-import type { Diagnostic } from '../../support/scenario/result-without';
+import type { Diagnostic } from '../../support/scenario/diagnostic';
 import type { Run } from '../../support/scenario/run';
 
 /** A scenario, with what its text shows on one rig. */

@@ -1,7 +1,7 @@
 import type { ScenarioResult } from '../../core/results/model';
 import { skipAsError } from '../../core/results/skips';
 import type { StepLibrary } from '../../support/cucumber/step-library';
-import { notRun, resultWithout } from '../../support/scenario/result-without';
+import { createUnrunResult, notRun } from '../../support/scenario/diagnostic';
 import type { Run } from '../../support/scenario/run';
 import { type RetryOptions, runWithRetries } from './retries';
 import type { ReviewedScenario } from './reviewed-scenario';
@@ -27,7 +27,7 @@ export async function* runScenarios(
     if (run.interruptedBy || (reason !== undefined && !options.reportNotRun)) return;
     const diagnostic = scenario.diagnostic ?? (reason === undefined ? undefined : notRun(`Not run: ${reason}.`));
     const result = diagnostic
-      ? { ...resultWithout(scenario.testCase, run, diagnostic), loop: scenario.loop }
+      ? { ...createUnrunResult(scenario.testCase, run, diagnostic), loop: scenario.loop }
       : await runWithRetries(scenario, library, run, options);
     yield options.strict ? skipAsError(result) : result;
     // Simulated scenarios may never leave the microtask queue, and a signal or an abort arrives only in the event loop.

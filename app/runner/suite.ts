@@ -3,7 +3,7 @@ import type { ScenarioResult } from '../../core/results/model';
 import { isFailure } from '../../core/results/ranking';
 import type { StepLibrary } from '../../support/cucumber/step-library';
 import type { TestCase } from '../../support/gherkin/features';
-import { errorToProblem, heldBack } from '../../support/scenario/result-without';
+import { errorToProblem, hardwareBlocked } from '../../support/scenario/diagnostic';
 import type { Run } from '../../support/scenario/run';
 import { printWaitMessage } from './folder-wait';
 import { type ReviewedScenario, reviewScenarios } from './reviewed-scenario';
@@ -42,7 +42,7 @@ export async function* runSuite(
   const hasMistake = reviewed.some(({ diagnostic }) => diagnostic?.status === 'error');
   const scenarios = reviewed.map((scenario) =>
     hasMistake && scenario.hardware.length > 0
-      ? { ...scenario, diagnostic: scenario.diagnostic ?? heldBack }
+      ? { ...scenario, diagnostic: scenario.diagnostic ?? hardwareBlocked }
       : scenario,
   );
   const reserved = await reserve(scenarios, run, options.waitMs);

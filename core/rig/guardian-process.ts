@@ -12,7 +12,7 @@ import { unblockOutput } from '../base/output';
 
 import { type DriveConfig, readDrive } from './config/rig';
 import { type Holder, lockAddress, tryLock } from './locks/lock-socket';
-import type { GuardianReport, Order } from './safety/guardian';
+import type { GuardianMessage, GuardianReport } from './safety/guardian';
 import { runnerProcess } from './safety/runner-process';
 import { heartbeatMs, Watchdog } from './safety/watchdog';
 import type { Inherited } from './session/attached-device';
@@ -21,7 +21,7 @@ import { restorePower, stopDrives } from './session/stop-drives';
 const retryForMs = 3000;
 
 /** A runner that is killed may leave half a line. */
-function parse(line: string): Order | undefined {
+function parse(line: string): GuardianMessage | undefined {
   try {
     return JSON.parse(line);
   } catch {
@@ -29,7 +29,7 @@ function parse(line: string): Order | undefined {
   }
 }
 
-/** The locks go when this process does. Another guardian may have one for a moment, if its runner died as it gave the order. */
+/** The locks go when this process does. Another guardian may have one for a moment, if its runner died as it sent the message. */
 async function hold(keys: readonly string[], holder: Holder): Promise<void> {
   for (const key of keys) {
     // Whatever goes wrong with a lock, the drives are still to be guarded.
@@ -49,31 +49,31 @@ interface Guarded extends Inherited {
   readonly lost: Set<string>;
 }
 
-/** Follows the runner's orders until it has gone. */
+/** Reads the runner's messages until it has gone. */
 async function listen(watchdog: Watchdog): Promise<Guarded[]> {
   const drives = new Map<string, Guarded>();
   let holding = Promise.resolve();
   const ticks = setInterval(() => watchdog.tick(), heartbeatMs);
   process.stdout.write('ready\n');
   for await (const line of createInterface({ input: process.stdin })) {
-    const order = parse(line);
+    const message = parse(line);
     watchdog.heartbeat();
-    if (order?.order === 'hold') holding = holding.then(() => hold(order.keys, order.holder));
-    if (!order || !('name' in order)) continue;
-    const { name } = order;
+    if (message?.type === 'hold') holding = holding.then(() => hold(message.keys, message.holder));
+    if (!message || !('name' in message)) continue;
+    const { name } = message;
     const drive = drives.get(name);
-    if (order.order === 'know') {
-      const config = readDrive(name, order.written);
+    if (message.type === 'register') {
+      const config = readDrive(name, message.written);
       // This loads the driver, so that no time goes on that when a motor is waiting.
       void config.family.connect;
       drives.set(name, { settings: new Map(), lost: new Set(), ...drive, config });
     } else if (!drive) continue;
-    else if (order.order === 'remember') drive.memory = order.memory;
-    else if (order.order === 'cycle') drive.inPowerCycle = order.underWay;
-    else if (order.order === 'save' && order.saved) drive.settings.set(order.key, order.saved);
-    else if (order.order === 'save') drive.lost.add(order.key);
-    else if (order.order === 'watch') watchdog.watch(name, drive.config.watchdogMs);
-    else if (order.order === 'arm') drive.armed = true;
+    else if (message.type === 'memory') drive.memory = message.memory;
+    else if (message.type === 'cycle') drive.inPowerCycle = message.underWay;
+    else if (message.type === 'save' && message.saved) drive.settings.set(message.key, message.saved);
+    else if (message.type === 'save') drive.lost.add(message.key);
+    else if (message.type === 'watch') watchdog.watch(name, drive.config.watchdogMs);
+    else if (message.type === 'arm') drive.armed = true;
     else {
       drives.set(name, { ...drive, armed: false, settings: new Map(), lost: new Set() });
       watchdog.release(name);

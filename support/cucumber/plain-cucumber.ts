@@ -10,10 +10,10 @@ import { registerLimitNames } from '../gherkin/limit-names';
 import { allDescriptions, lostStepMessage } from '../gherkin/lost-steps';
 import type { Sentence } from '../language/sentence';
 import { StepMatcher } from '../language/step-matcher';
-import { catchEndings } from '../scenario/process-signals';
+import { interceptExit } from '../scenario/process-exit';
+import { handleTermination } from '../scenario/process-signals';
 import { loadRig, Run } from '../scenario/run';
 import type { Scenario } from '../scenario/scenario';
-import { catchStrayExits } from '../scenario/stray-exits';
 import { skipIfUnchecked } from './check-steps';
 import { applyYielding, listDefinitions } from './cucumber-adapter';
 import { defineGlue } from './hooks';
@@ -44,7 +44,7 @@ async function startRun(
     run.interrupt(signal);
     void run.close().finally(() => exit(exitCode(signalExitCode(signal))));
   };
-  catchEndings({ interrupt, crash: (error) => run.crash(error) }, rig);
+  handleTermination({ interrupt, crash: (error) => run.crash(error) }, rig);
   process.on('exit', () => {
     const code = Number(process.exitCode ?? 0);
     const interrupted = run.interruptedBy && `Interrupted by ${run.interruptedBy}.`;
@@ -82,7 +82,7 @@ export function registerWithCucumber(sentences: readonly Sentence[]): void {
       if (run.interruptedBy) await new Promise(() => {});
       if (run.rig.haltedBy) throw new RigError('Not run: an earlier stop on this rig could not be confirmed.');
       const scenario = run.begin(pickle);
-      allowExit = catchStrayExits((error) => run.crash(error));
+      allowExit = interceptExit((error) => run.crash(error));
       const { feature } = gherkinDocument;
       registerLimitNames(gherkinDocument, run.options.limits);
       matcher ??= new StepMatcher(listDefinitions(sentenceByCode), { exact: true });

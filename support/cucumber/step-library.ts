@@ -5,8 +5,8 @@ import type { TestCase } from '../gherkin/features';
 import { review } from '../language/review';
 import type { Sentence } from '../language/sentence';
 import { StepMatcher } from '../language/step-matcher';
+import { createUnrunResult, type Diagnostic } from '../scenario/diagnostic';
 import type { Plan } from '../scenario/plan';
-import { type Diagnostic, resultWithout } from '../scenario/result-without';
 import type { Run } from '../scenario/run';
 import type { Scenario } from '../scenario/scenario';
 import { CucumberRuntime, withoutLocations } from './cucumber-adapter';
@@ -60,7 +60,7 @@ export class StepLibrary {
     seed?: number,
     notify?: (progress: StepProgress) => void,
   ): Promise<ScenarioResult> {
-    const base = resultWithout(testCase, run, { status: 'skipped', message: '' });
+    const base = createUnrunResult(testCase, run, { status: 'skipped', message: '' });
     const definitionIds = testCase.pickle.steps.map(({ text }) => this.matcher.resolve(text).id);
     const startMs = performance.now();
     const scenario = run.begin(testCase.pickle, seed);

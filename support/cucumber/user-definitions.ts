@@ -58,7 +58,8 @@ function explainMistakes(keyword: string, code: Code): Code {
 }
 
 function parseArguments(keyword: string, args: readonly unknown[]): [options: object, code: Code] {
-  const [code, first] = [args.at(-1), args.length > 1 ? args[0] : {}];
+  const code = args.at(-1);
+  const first = args.length > 1 ? args[0] : {};
   const options = (typeof first === 'string' ? { tags: first } : first) as StepOptions;
   const { timeout = defaultTimeoutMs } = options;
   if (typeof code !== 'function') throw new TypeError(`The last argument of ${keyword} must be a function.`);

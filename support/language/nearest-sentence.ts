@@ -53,14 +53,14 @@ class SlotMatcher {
     this.names = /^[\w |]+$/.test(plain.replaceAll('\\-', '')) ? plain.replaceAll('\\', '').split('|') : [];
   }
 
-  of(written: readonly string[]): Correction | undefined {
+  match(written: readonly string[]): Correction | undefined {
     // A range matches whatever follows it. A word that is neither its own nor a unit belongs to the sentence.
-    const isStray = (word: string, index: number, words: readonly string[]): boolean =>
+    const isUnrelated = (word: string, index: number, words: readonly string[]): boolean =>
       index > 0 && /^(?!at$)[a-z]+$/.test(word) && !/\d$/.test(words[index - 1] ?? '') && !this.words.includes(word);
     const tryText = (text: string | undefined, cost: number): Correction | undefined => {
       if (text === undefined || !this.regexp.test(text)) return undefined;
-      const strays = this.names.length > 0 ? 0 : splitWords(text).filter(isStray).length;
-      const total = cost + costs.slotWord * written.length + costs.guessed * strays;
+      const unrelated = this.names.length > 0 ? 0 : splitWords(text).filter(isUnrelated).length;
+      const total = cost + costs.slotWord * written.length + costs.guessed * unrelated;
       return { cost: total, words: [text], anchors: this.names.length > 0 ? 1 : 0 };
     };
     const text = joinWords(written);
@@ -128,7 +128,7 @@ export class SentenceGuesser {
       this.slotMatchers.set(pattern, slotMatcher);
       cache.set(pattern, known);
       const key = at * (written.length + 1) + end;
-      if (known[key] === undefined) known[key] = slotMatcher.of(written.slice(at, end)) ?? null;
+      if (known[key] === undefined) known[key] = slotMatcher.match(written.slice(at, end)) ?? null;
       return known[key];
     };
     dropWords();

@@ -3,8 +3,8 @@ import { Failure, formatLocation, type Location, OutOfOrder, Skip, SpecError } f
 import type { TestCase } from '../gherkin/features';
 import { registerLimitNames } from '../gherkin/limit-names';
 import { lostStepMessage } from '../gherkin/lost-steps';
+import type { Diagnostic } from '../scenario/diagnostic';
 import type { Plan } from '../scenario/plan';
-import type { Diagnostic } from '../scenario/result-without';
 import { errorToOutcome } from '../scenario/scenario';
 import type { StepMatcher } from './step-matcher';
 import { findInvalidValue, planStep } from './step-values';

@@ -2,7 +2,7 @@ import { unblockOutput } from '../../core/base/output';
 import type { Rig } from '../../core/rig/config/rig';
 import { watchOutput } from './closed-output';
 
-export interface Endable {
+export interface Interruptible {
   interrupt(signal: NodeJS.Signals): void;
   crash(error: unknown): void;
 }
@@ -14,7 +14,7 @@ const signals: readonly NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQ
  * teardown short: it has its own deadline. On a rig with hardware, Ctrl-Z ends the run too, since a suspended process
  * watches no limits, and output no longer blocks. Returns the function that hands them back.
  */
-export function catchEndings(target: Endable, rig?: Rig): () => void {
+export function handleTermination(target: Interruptible, rig?: Rig): () => void {
   const hardware = rig?.drives.some(({ link }) => !link.simulated);
   if (hardware) unblockOutput();
   const caught: readonly NodeJS.Signals[] = hardware ? [...signals, 'SIGTSTP'] : signals;

@@ -183,7 +183,8 @@ export function requireDistinct(drives: readonly DriveConfig[]): void {
 /** A shared link is opened once, so its drives must agree on all but the latency that each allows. */
 function requireSameLink({ name, link }: DriveConfig, first: DriveConfig): void {
   const listKeys = (one: DriveConfig['link']): Written => ({ type: one.simulated || one.type.name, ...one.settings });
-  const [own, shared] = [listKeys(link), listKeys(first.link)];
+  const own = listKeys(link);
+  const shared = listKeys(first.link);
   const key = Object.keys(own).find((one) => one !== 'latency' && own[one] !== shared[one]);
   if (key === undefined) return;
   const reason = `The drive "${first.name}" shares ${link.address}, with ${key} ${shared[key]}. Give both the same.`;

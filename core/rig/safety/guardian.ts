@@ -9,14 +9,14 @@ import type { Holder } from '../locks/lock-socket';
 import { heartbeatMs } from './watchdog';
 
 /** A line of JSON on the guardian's standard input. It stops every drive that is armed when that input ends. */
-export type Order =
-  | { readonly order: 'know'; readonly name: string; readonly written: DriveConfig['written'] }
-  | { readonly order: 'hold'; readonly keys: readonly string[]; readonly holder: Holder }
-  | { readonly order: 'remember'; readonly name: string; readonly memory: object }
-  | { readonly order: 'cycle'; readonly name: string; readonly underWay: boolean }
-  | { readonly order: 'save'; readonly name: string; readonly key: string; readonly saved?: object }
-  | { readonly order: 'arm' | 'watch' | 'disarm'; readonly name: string }
-  | { readonly order: 'heartbeat' };
+export type GuardianMessage =
+  | { readonly type: 'register'; readonly name: string; readonly written: DriveConfig['written'] }
+  | { readonly type: 'hold'; readonly keys: readonly string[]; readonly holder: Holder }
+  | { readonly type: 'memory'; readonly name: string; readonly memory: object }
+  | { readonly type: 'cycle'; readonly name: string; readonly underWay: boolean }
+  | { readonly type: 'save'; readonly name: string; readonly key: string; readonly saved?: object }
+  | { readonly type: 'arm' | 'watch' | 'disarm'; readonly name: string }
+  | { readonly type: 'heartbeat' };
 
 /** What the guardian did after its runner had died, as it leaves it in the file that DRIVESPEC_GUARDIAN_REPORT names. */
 export type GuardianReport = readonly (StopResult & { readonly drive: string })[];
@@ -70,57 +70,57 @@ export class Guardian {
     const keys = all.filter((key) => !this.held.has(key));
     for (const key of keys) this.held.add(key);
     if (keys.length > 0) {
-      this.tell({ order: 'hold', keys, holder });
+      this.send({ type: 'hold', keys, holder });
       this.expectAnswer();
     }
     return this.ready;
   }
 
   /** `pin` is added to the keys of its link. */
-  know({ name, written }: DriveConfig, pin: object): void {
+  register({ name, written }: DriveConfig, pin: object): void {
     const link = { ...(written.link as object), ...pin };
     const text = JSON.stringify(link);
-    if (this.known.get(name) !== text) this.tell({ order: 'know', name, written: { ...written, link } });
+    if (this.known.get(name) !== text) this.send({ type: 'register', name, written: { ...written, link } });
     this.known.set(name, text);
   }
 
-  remind(name: string, memory: object): void {
+  syncMemory(name: string, memory: object): void {
     const text = JSON.stringify(memory);
-    if (this.memories.get(name) !== text) this.tell({ order: 'remember', name, memory });
+    if (this.memories.get(name) !== text) this.send({ type: 'memory', name, memory });
     this.memories.set(name, text);
   }
 
   arm(name: string): void {
     this.armed.add(name);
-    this.tell({ order: 'arm', name });
+    this.send({ type: 'arm', name });
   }
 
   /** From now on the guardian also takes over if this process stalls. */
   watch(name: string): void {
     if (this.watched.has(name)) return;
     this.watched.add(name);
-    this.tell({ order: 'watch', name });
-    this.heartbeat ??= setInterval(() => this.tell({ order: 'heartbeat' }), heartbeatMs).unref();
+    this.send({ type: 'watch', name });
+    this.heartbeat ??= setInterval(() => this.send({ type: 'heartbeat' }), heartbeatMs).unref();
   }
 
   /** `saved` is missing for a setting that only this process can put back. */
   save(name: string, key: string, saved: object | undefined): void {
-    this.tell({ order: 'save', name, key, saved });
+    this.send({ type: 'save', name, key, saved });
   }
 
   disarm(name: string): void {
     this.armed.delete(name);
     this.watched.delete(name);
     if (this.watched.size === 0) this.stopHeartbeat();
-    this.tell({ order: 'disarm', name });
+    this.send({ type: 'disarm', name });
   }
 
   beginCycle(name: string): void {
-    this.tell({ order: 'cycle', name, underWay: true });
+    this.send({ type: 'cycle', name, underWay: true });
   }
 
   endCycle(name: string): void {
-    this.tell({ order: 'cycle', name, underWay: false });
+    this.send({ type: 'cycle', name, underWay: false });
   }
 
   async dismiss(): Promise<void> {
@@ -145,7 +145,7 @@ export class Guardian {
   }
 
   /** The line is in the pipe when this returns, so a kill just after it cannot lose it. */
-  private tell(order: Order): void {
-    this.child.stdin?.write(`${JSON.stringify(order)}\n`);
+  private send(message: GuardianMessage): void {
+    this.child.stdin?.write(`${JSON.stringify(message)}\n`);
   }
 }

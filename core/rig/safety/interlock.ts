@@ -12,7 +12,8 @@ export const limited = [
 /** Throws a Skip if the rig does not allow this kind of thing, and an OutOfRange if the effect is beyond its limits. */
 export function permit({ name, link, limits, allow }: DriveConfig, effect: Effect): void {
   for (const { signal, asked } of limited) {
-    const [value, limit] = [effect[asked], limits[signal]];
+    const value = effect[asked];
+    const limit = limits[signal];
     if (value === undefined || limit === undefined || Math.abs(value) <= limit) continue;
     const ofRig = `the limit of ${formatAs(signal, limit)} that the rig sets for the drive "${name}" (limits.${signal})`;
     throw new OutOfRange(

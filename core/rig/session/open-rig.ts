@@ -67,7 +67,7 @@ export class OpenRig {
     if (failure && !force && performance.now() < failure.untilMs) throw failure.error;
     if (!force) await this.lock(hardware, config.busId);
     const guardian = force ? undefined : this.startGuardian();
-    guardian?.know(config, this.pins.get(hardware.address) ?? {});
+    guardian?.register(config, this.pins.get(hardware.address) ?? {});
     const [link] = await Promise.all([this.connect(hardware), guardian?.hold(this.locks.keys, this.locks.holder)]);
     if (!force) this.secured.add(lockName(hardware, config.busId));
     const known = this.devices.get(name);
@@ -77,8 +77,8 @@ export class OpenRig {
   }
 
   /** Says whether the guardian has to stop this drive if the process dies or stalls now, or to switch it on again. */
-  guard({ name, link }: DriveConfig, order: 'arm' | 'watch' | 'disarm' | 'beginCycle' | 'endCycle'): void {
-    if (!link.simulated) this.guardian?.[order](name);
+  guard({ name, link }: DriveConfig, type: 'arm' | 'watch' | 'disarm' | 'beginCycle' | 'endCycle'): void {
+    if (!link.simulated) this.guardian?.[type](name);
   }
 
   /** Has the guardian put a setting back after its stop. */
@@ -90,7 +90,7 @@ export class OpenRig {
   syncGuardianState({ name, link, family }: DriveConfig, memory: object = {}): void {
     if (link.simulated) return;
     const needed = Object.entries(memory).filter(([key]) => family.neededToStop?.includes(key));
-    this.guardian?.remind(name, Object.fromEntries(needed));
+    this.guardian?.syncMemory(name, Object.fromEntries(needed));
   }
 
   /**

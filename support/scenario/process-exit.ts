@@ -4,7 +4,7 @@ import { SpecError } from '../../core/base/errors';
  * Keeps a user's code from ending the process with no reports and an exit code of its own choosing: by `process.exit`,
  * or by waiting for what can never come. Returns the function that undoes it.
  */
-export function catchStrayExits(crash: (error: SpecError) => void): () => void {
+export function interceptExit(crash: (error: SpecError) => void): () => void {
   const { exit } = process;
   const stalled = (): void => crash(new SpecError('A step or hook waits for something that can never happen.'));
   process.exit = (code) => {

@@ -17,10 +17,10 @@ export interface Diagnostic extends ScenarioOutcome {
 /** The skip of a scenario that is not run because something else has gone wrong. */
 export const notRun = (message: string): Diagnostic => ({ status: 'skipped', skipCode: 'not-run', message });
 
-export const heldBack = notRun('Hardware is not touched while another scenario has a mistake.');
+export const hardwareBlocked = notRun('Hardware is not touched while another scenario has a mistake.');
 
 /** The result of a scenario that was not run. */
-export function resultWithout(
+export function createUnrunResult(
   spec: TestCase,
   run: OnRig,
   { step, mistake: _, ...outcome }: Diagnostic,
