@@ -146,7 +146,7 @@ export const driveSentences: Topic = {
         plan.drive &&
         conditionCheck({
           ...faults,
-          name: 'no fault',
+          name: 'fault-free',
           expected: 'no fault',
           holds: (names) => names.length === 0,
           describe: (names) => `the drive reports ${names.join(', ') || 'none'}`,
