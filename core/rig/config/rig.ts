@@ -18,7 +18,7 @@ import {
 import type { Simulator } from '../../simulator/simulator';
 import { type DriveFamily, familyNames, findBuiltInFamily } from './families';
 import { instrumentSettings, readInstruments, type WithInstruments } from './instruments';
-import type { LinkConfig } from './link-config';
+import type { LinkConfig, SimulatedLink } from './link-config';
 import { linkFaultSettings, readLinkFaults } from './link-faults';
 import { namesFile, requireConnects, userFamily } from './user-family';
 
@@ -87,6 +87,8 @@ export function simulatorSettings(simulator: Simulator, firmware: string): Setti
   return { ...simulator.settings(firmware), ...buildSettings(simulator), ...linkFaultSettings };
 }
 
+const latency = quantity('time', 'How much later than due a reply may come.', '0 ms', { max: 10_000 });
+
 function buildSettings({ firmwares, defects }: Simulator) {
   return {
     firmware: choice('The firmware to play.', firmwares, firmwares[0]),
@@ -96,29 +98,35 @@ function buildSettings({ firmwares, defects }: Simulator) {
         defects.map(({ name }) => name),
       ),
     ),
-    latency: quantity('time', 'How much later than due a reply may come.', '0 ms', { max: 10_000 }),
+    latency,
   };
 }
 
+function readSimulatedLink(family: DriveFamily, written: Written): SimulatedLink {
+  let known: Pick<SimulatedLink, 'simulator' | 'firmware' | 'defects' | 'settings'> | undefined;
+  const build = (): NonNullable<typeof known> => {
+    if (known) return known;
+    const { simulator } = family;
+    if (!simulator) throw new SpecError(`There is no simulator for ${family.name}. Use a rig without that drive.`);
+    const { firmware, defects } = readSettings(buildSettings(simulator), written);
+    known = { simulator, firmware, defects, settings: readSettings(simulator.settings(firmware), written) };
+    return known;
+  };
+  // A built-in simulator with no keys has nothing to check, and is not loaded unless a scenario uses it.
+  if (family.file || Object.keys(written).length > 1) build();
+  const link = {
+    ...readLinkFaults(written, family.carries),
+    simulated: true,
+    address: 'simulator',
+    latencyMs: readSettings({ latency }, written).latency,
+  };
+  for (const key of ['simulator', 'firmware', 'defects', 'settings'] as const)
+    Object.defineProperty(link, key, { enumerable: true, get: () => build()[key] });
+  return link as SimulatedLink;
+}
+
 function readLink(family: DriveFamily, written: Written): DriveConfig['link'] {
-  const simulator = written.type === 'simulator' && family.simulator;
-  if (simulator) {
-    const { firmware, defects, latency } = readSettings(buildSettings(simulator), written);
-    const settings = readSettings(simulator.settings(firmware), written);
-    const faults = readLinkFaults(written, family.carries);
-    return {
-      ...faults,
-      simulated: true,
-      simulator,
-      address: 'simulator',
-      latencyMs: latency,
-      firmware,
-      defects,
-      settings,
-    };
-  }
-  if (written.type === 'simulator')
-    throw new SpecError(`There is no simulator for ${family.name}. Use a rig without that drive.`);
+  if (written.type === 'simulator') return readSimulatedLink(family, written);
   const usable = linkTypes.filter(({ carries }) => carries === family.carries);
   const type = under('type', () => findByName(`link type for ${family.name}:`, String(written.type), usable));
   return readHardwareLink(type, written);

@@ -13,14 +13,17 @@ test('a built-in family is named in one list, in the public codecs, and in no ot
   expect(naming.sort()).toEqual([join('core/rig/config/families.ts'), join('protocol/codecs.ts')]);
 });
 
-test("a run loads the driver and the simulator of its rig's family, and no decoder", async () => {
-  const cwd = project({
-    'a.feature': feature(['Given a drive', 'Then the drive reports no fault']),
-    'rig.yaml': { drives: { board: { protocol: 'alientek', link: { type: 'simulator' } } } },
-    'list.cjs': "process.on('exit', () => console.error(Object.keys(require.cache).join('\\n')));",
-  });
-  const args = ['--require', './list.cjs', main, 'run', 'a.feature', '--rig', 'rig.yaml'];
-  const { code, stderr } = await launch(process.execPath, args, { cwd }).ended;
-  const parts = stderr.replaceAll('\\', '/').match(/[\w-]+\/(driver|simulator|decoder)\.js/g);
-  expect([code, parts.sort()]).toEqual([0, ['alientek/driver.js', 'alientek/simulator.js']]);
-});
+test.each([[[]], [['--rig', 'rig.yaml']]])(
+  'a run with %j loads only the driver and the simulator that it uses',
+  async (flags) => {
+    const cwd = project({
+      'a.feature': feature(['Given an ALIENTEK drive', 'Then the drive reports no fault']),
+      'rig.yaml': { drives: { board: { protocol: 'alientek', link: { type: 'simulator' } } } },
+      'list.cjs': "process.on('exit', () => console.error(Object.keys(require.cache).join('\\n')));",
+    });
+    const args = ['--require', './list.cjs', main, 'run', 'a.feature', ...flags];
+    const { code, stderr } = await launch(process.execPath, args, { cwd }).ended;
+    const parts = stderr.replaceAll('\\', '/').match(/[\w-]+\/(driver|simulator|decoder)\.js/g);
+    expect([code, parts.sort()]).toEqual([0, ['alientek/driver.js', 'alientek/simulator.js']]);
+  },
+);
