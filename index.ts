@@ -10,6 +10,7 @@ export {
   type DriveWorld,
   defineDriver,
   type MessageOf,
+  type RawEffect,
   type RawTraffic,
   type SimulatedMotor,
   type SimulatorPort,

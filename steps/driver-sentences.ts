@@ -44,6 +44,7 @@ function toSentence(text: string, byFamily: ReadonlyMap<DriveFamily, DriverSente
   });
   return {
     expression: text,
+    isUserDefined: true,
     parameters,
     about: `A sentence of the driver ${names}.`,
     isCheck: [...byFamily.values()].every(({ isCheck }) => isCheck),

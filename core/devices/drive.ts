@@ -64,6 +64,10 @@ export interface Drive<Message = unknown> extends Stoppable {
   settle?(): Promise<void>;
   /** Puts back a setting that was saved through `restoreLater`, perhaps by another process. */
   restore?(saved: never): Promise<void>;
+  /** Reads one motor of the board, and leaves the one that is addressed as it is. */
+  viewMotor?(number: number): ReadableMotor;
   /** Every motor that a safe stop has to cover, by name, if the drive can reach more than one. */
   motors?(): Promise<ReadonlyMap<string, Stoppable>>;
 }
+
+export type ReadableMotor = Pick<Drive, 'motorNumber' | 'read' | 'faults'>;

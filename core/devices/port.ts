@@ -25,6 +25,8 @@ export interface Effect {
   readonly rom?: true;
   /** On a bus, the drive that it reaches, if that need not be the one it was sent through. */
   readonly busId?: number;
+  /** The name of that drive's family, if that need not be the sender's. An id means nothing in another family. */
+  readonly family?: string;
 }
 
 export interface DriveLimits {
@@ -47,6 +49,8 @@ export interface Port<Message = Uint8Array, Options = Readonly<Record<string, un
   /** Replies that a step is to check. */
   readonly answers: Answers;
   isOpen(): boolean;
+  /** Whether the scenario wants nothing at all to be sent for now. */
+  isSilent(): boolean;
   /** State that all drivers on the link share, under the function that makes it. */
   linkState<State>(initial: () => State): State;
   /** What the driver knows of the device. It outlasts the port, for as long as the same device is on the link. */

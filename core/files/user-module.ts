@@ -44,9 +44,20 @@ const aliasImports = once(() => {
   register(`data:text/javascript,${encodeURIComponent(hook)}`);
 });
 
+/** A TypeScript file that another imports is required all the same, or there would be two copies of it and its state. */
+const requireHook = `export async function resolve(name, context, next) {
+  const found = await next(name, context);
+  if (![context.parentURL, found.url].every((url) => /^file:.*\\.[cm]?ts(\\?|$)/.test(url))) return found;
+  const url = JSON.stringify(found.url);
+  const source = \`import { createRequire } from 'node:module'; import { fileURLToPath } from 'node:url';
+    export default createRequire(\${url})(fileURLToPath(\${url}));\`;
+  return { url: 'data:text/javascript,' + encodeURIComponent(source), format: 'module' };
+}`;
+
 /** For `import()` in TypeScript. It takes a thread, so it waits until a file needs it. */
 const compileImports = once(() => {
   register(pathToFileURL(load.resolve('tsx/esm')), { data: { tsconfig: false } });
+  register(`data:text/javascript,${encodeURIComponent(requireHook)}`);
   aliasImports();
 });
 

@@ -39,8 +39,12 @@ export default defineDriver({
   },
 
   raw: {
-    effect: (sent, { node }) =>
-      sent.id === requestId(node) && sent.data[0] === codes.run ? { speedRpm: valueIn(sent) } : undefined,
+    effect(sent) {
+      const node = sent.id - requestId(0);
+      return node >= 1 && node <= 127 && sent.data[0] === codes.run
+        ? { busId: node, speedRpm: valueIn(sent) }
+        : undefined;
+    },
     isReply,
   },
 

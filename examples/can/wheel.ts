@@ -65,8 +65,11 @@ export default defineDriver({
   },
 
   raw: {
-    effect: (sent, { node }) =>
-      sent.id === commandId(node) ? { speedRpm: sent.data.length === 4 ? field(sent, 1) : Number.NaN } : undefined,
+    effect(sent) {
+      const node = sent.id - commandId(0);
+      const speedRpm = sent.data.length === 4 ? field(sent, 1) : Number.NaN;
+      return node >= 1 && node <= 127 ? { busId: node, speedRpm } : undefined;
+    },
     isReply: () => false,
   },
 

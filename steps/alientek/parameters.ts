@@ -2,7 +2,7 @@ import { SpecError } from '../../core/base/errors';
 import { findByName } from '../../core/base/nearest';
 import type { AlientekDriver } from '../../core/devices/drives/alientek/driver';
 import { protocol } from '../../core/devices/drives/alientek/protocol';
-import type { Connection } from '../../core/rig/session/connection';
+import type { ReadSource } from '../../core/rig/session/connection';
 import {
   controls,
   faultBits,
@@ -17,7 +17,7 @@ import type { Parameter } from '../../support/language/sentence';
 import type { Plan } from '../../support/scenario/plan';
 
 /** For a step whose plan has called `forAlientek`. */
-export const alientek = ({ driver }: Connection): AlientekDriver => driver as AlientekDriver;
+export const alientek = ({ driver }: ReadSource): AlientekDriver => driver as AlientekDriver;
 
 export const forAlientek = (plan: Plan): void => plan.requireProtocol(protocol);
 

@@ -141,13 +141,14 @@ export const driveSentences: Topic = {
     ...checks`the drive reports no fault(s)`({
       about: 'No fault is present or latched.',
       example: 'Given a drive\nThen the drive reports no fault',
-      within: { about: 'Waits for the faults to be gone. To check that none comes during a time, say "for".' },
+      within: { about: 'Waits for any fault to be gone, and then watches until the time is up that none comes.' },
       plan: (plan) =>
         plan.drive &&
         conditionCheck({
           ...faults,
           name: 'fault-free',
           expected: 'no fault',
+          holdsToEnd: true,
           holds: (names) => names.length === 0,
           describe: (names) => `the drive reports ${names.join(', ') || 'none'}`,
         }),

@@ -34,9 +34,8 @@ export function readRaw({ drive, allDrives }: Plan, message: unknown): RawMessag
       throw new SpecError(
         `The driver for ${family.name} cannot tell what a raw message does to the drive "${name}". Give it "raw".`,
       );
-    return family
-      .findEffects(message, options, family === drive.family ? bus : [options])
-      .map((effect) => ({ busId, ...effect }));
+    const effects = family.findEffects(message, options, family === drive.family ? bus : [options]);
+    return effects.map((effect) => ({ ...effect, busId: effect.busId ?? busId, family: family.name }));
   });
   return { message, effects };
 }
@@ -49,9 +48,12 @@ export function planRaw(plan: Plan, carries: Protocol['carries'], message: unkno
 }
 
 export async function sendRaw(scenario: Scenario, { message, effects }: RawMessage): Promise<void> {
-  const { driver, answers, config } = scenario.connection;
+  const { connection } = scenario;
+  const { driver, answers, config } = connection;
   for (const effect of effects) {
     if ((effect.busId ?? config.busId) !== config.busId) await scenario.permit(effect);
+    // A built-in driver passes the interlock itself, once it knows the drive's state.
+    else if (config.family.file) connection.permit(effect);
   }
   await answers.expect(() => {
     if (!driver.sendRaw) throw new SpecError(`The driver for ${config.family.name} cannot send raw messages.`);

@@ -3,7 +3,7 @@ import type { MyActuatorDriver } from '../../core/devices/drives/myactuator/driv
 import { commandEffect } from '../../core/devices/drives/myactuator/effects';
 import type { MyActuatorOptions } from '../../core/devices/drives/myactuator/options';
 import { protocol } from '../../core/devices/drives/myactuator/protocol';
-import type { Connection } from '../../core/rig/session/connection';
+import type { ReadSource } from '../../core/rig/session/connection';
 import type { Command } from '../../protocol/myactuator/commands';
 import type { Values } from '../../protocol/myactuator/fields';
 import { encodeRequest, findCommand } from '../../protocol/myactuator/messages';
@@ -14,7 +14,7 @@ import type { Scenario } from '../../support/scenario/scenario';
 export type Request = readonly [name: string, values?: Values];
 
 /** For a step whose plan has called `requireOptions`. */
-export const myActuator = ({ driver }: Connection): MyActuatorDriver => driver as MyActuatorDriver;
+export const myActuator = ({ driver }: ReadSource): MyActuatorDriver => driver as MyActuatorDriver;
 
 /** The steps of an example. */
 export const given = (...steps: string[]): string => ['Given a MyActuator drive', ...steps].join('\n');

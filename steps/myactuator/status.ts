@@ -1,7 +1,7 @@
 import { findByName } from '../../core/base/nearest';
 import type { MyActuatorDriver } from '../../core/devices/drives/myactuator/driver';
 import type { Reply } from '../../core/devices/drives/myactuator/servo';
-import type { Connection } from '../../core/rig/session/connection';
+import type { ReadSource } from '../../core/rig/session/connection';
 import { commands } from '../../protocol/myactuator/commands';
 import { decodeModel } from '../../protocol/myactuator/messages';
 import { errorCodes, errorFlags, modeNames } from '../../protocol/myactuator/names';
@@ -53,7 +53,7 @@ function planNameCheck(
   read: (driver: MyActuatorDriver) => Promise<string[]>,
 ): Check {
   forMyActuator(plan);
-  const observable = { subject: `the ${what}`, read: (connection: Connection) => read(myActuator(connection)) };
+  const observable = { subject: `the ${what}`, read: (connection: ReadSource) => read(myActuator(connection)) };
   return nameCheck(`${what} ${wanted}`, `the ${what}${what === 'error' ? '' : ' to be'} ${wanted}`, wanted, observable);
 }
 

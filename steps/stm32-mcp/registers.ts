@@ -1,4 +1,5 @@
 import { Skip, SpecError } from '../../core/base/errors';
+import type { Stm32Motor } from '../../core/devices/drives/stm32-mcp/motor';
 import { isAck } from '../../core/devices/drives/stm32-mcp/pending-replies';
 import { describeRange, describeValue } from '../../core/measure/range';
 import { lookUpName } from '../../protocol/numbers';
@@ -25,7 +26,7 @@ const flagState = rowParameter('flag-state', 'present (the cause lasts), latched
 function observeRegister(source: Register): Observable {
   return {
     subject: `register ${source.name}`,
-    read: (connection) => stm32(connection).board.read(source, stm32(connection).number),
+    read: ({ driver }) => (driver as Stm32Motor).readRegister(source),
   };
 }
 

@@ -55,6 +55,18 @@ export function recordWait(scenario: Scenario, name: string, elapsedMs: number, 
   if (withinMs > 0) scenario.check(`time to ${name}`, elapsedMs, range);
 }
 
+async function requireNoRelapse(scenario: Scenario, check: Check, startMs: number, withinMs: number): Promise<void> {
+  const { clock, connection } = scenario;
+  for (let leftMs = withinMs - (clock.now() - startMs); leftMs > 0; leftMs = withinMs - (clock.now() - startMs)) {
+    const waitMs = Math.min(connection.config.sampleIntervalMs, leftMs);
+    await clock.sleep(waitMs);
+    const reading = await check.read(connection);
+    const when = ` after ${formatAs('time', clock.now() - startMs)} of ${formatAs('time', withinMs)}`;
+    if (!contains(check.range, check.toNumber(reading))) judge(scenario, check, reading, when);
+    if (waitMs === leftMs) return;
+  }
+}
+
 export async function checkWithin(scenario: Scenario, check: Check, withinMs: number): Promise<void> {
   const { clock, connection } = scenario;
   const { name, signal } = check;
@@ -81,6 +93,7 @@ export async function checkWithin(scenario: Scenario, check: Check, withinMs: nu
   const inTime = await poll(scenario, withinMs, holds, mustHold ? holdMs : 0);
   const last = series.last as Point;
   if (inTime && entry) {
+    if (check.holdsToEnd) await requireNoRelapse(scenario, { ...check, range }, startMs, withinMs);
     plot?.show({ marks: [{ label: `reached after ${formatAs('time', entry.atMs)}`, at: [entry] }] });
     plot?.caption(name, last.value, range);
     scenario.check(name, last.value, range);

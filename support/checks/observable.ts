@@ -1,6 +1,6 @@
 import { createRange, describeRange, describeValue, type Range } from '../../core/measure/range';
 import type { Signal } from '../../core/measure/signal';
-import type { Connection } from '../../core/rig/session/connection';
+import type { ReadSource } from '../../core/rig/session/connection';
 import type { ReadOptions } from '../../core/rig/session/drive-reader';
 
 /** Whatever can be read from a drive or its instruments: a signal, a state, a flag, a register. */
@@ -10,7 +10,7 @@ export interface Observable<Value = number> {
   /** Set if it is a signal, whose checks over time are charted. */
   readonly signal?: Signal;
   /** A fresh reading. Throws if there is none. */
-  read(connection: Connection, options?: ReadOptions): Promise<Value>;
+  read(source: ReadSource, options?: ReadOptions): Promise<Value>;
 }
 
 /** What is required of an observable. The grammar decides when it has to hold. */
@@ -20,6 +20,8 @@ export interface Check<Value = unknown> extends Observable<Value> {
   readonly range: Range;
   /** As in "Expected `the speed to be below 5 rpm`". */
   readonly expected: string;
+  /** After `within` it has to go on holding until the time is up, since "no fault within 1 s" may also mean that none comes. */
+  readonly holdsToEnd?: boolean;
   /** What is held to the range, in the base unit. */
   toNumber(value: Value): number;
   /** As in "but `measured 9 rpm`". */
@@ -30,7 +32,7 @@ export function observeSignal(signal: Signal): Observable {
   return {
     subject: `the ${signal.name}`,
     signal,
-    read: (connection, options) => connection.read(signal.name, options),
+    read: (source, options) => source.read(signal.name, options),
   };
 }
 

@@ -15,6 +15,7 @@ it.each([
     const failures = [];
     const missing = new DriveFailure('no speed', { cause: new NoReading('blind', '', details) });
     const connection = {
+      pinMotor: () => connection,
       config: { sampleIntervalMs: 20 },
       read: async () => (clock.now() > 100 && clock.now() < 500 ? Promise.reject(missing) : 900),
       inBackground: (work) => work().catch(({ message }) => failures.push(message)),

@@ -25,8 +25,9 @@ export async function watch<Value>(
 ): Promise<Watch> {
   const { clock, connection } = scenario;
   const { sampleIntervalMs } = connection.config;
+  const source = connection.pinMotor();
   const read = (): Promise<Value | ReturnType<typeof asGap>> =>
-    allowsGaps ? observable.read(connection, { polling: true }).catch(asGap) : observable.read(connection);
+    allowsGaps ? observable.read(source, { polling: true }).catch(asGap) : observable.read(source);
   const first = await read();
   const startMs = clock.now();
   let dueMs = 0;

@@ -1,6 +1,7 @@
 import { Skip, SpecError } from '../../core/base/errors';
 import { canTrace } from '../../core/results/can-trace';
 import type { ScenarioResult, Status, StepResult } from '../../core/results/model';
+import { userFamilies } from '../../core/rig/config/user-family';
 import type { TestCase } from '../gherkin/features';
 import { review } from '../language/review';
 import type { Sentence } from '../language/sentence';
@@ -104,7 +105,8 @@ export class StepLibrary {
     });
     this.running.delete(pickle);
     // Node reports an unhandled rejection only between turns of the event loop.
-    if (this.hasUserSteps) await new Promise(setImmediate);
+    if (this.hasUserSteps || userFamilies().length > 0)
+      await new Promise(setImmediate).finally(scenario.session.holdTime());
     const outcome = await run.finish(scenario);
     if (!ended && outcome.status !== 'passed')
       hooks.push({ text: 'The last checks and the safe stop', status: outcome.status, durationMs: 0 });

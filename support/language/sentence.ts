@@ -40,6 +40,8 @@ export interface Sentence extends Omit<SentenceBody<unknown[], unknown>, 'run'> 
   run?(scenario: Scenario, ...values: unknown[]): void | Promise<void>;
   /** A Cucumber expression. */
   readonly expression: string;
+  /** It is a user's driver's. Like a user's step, it is never reworded into a built-in sentence. */
+  readonly isUserDefined?: boolean;
   readonly parameters: readonly Parameter[];
 }
 

@@ -30,6 +30,8 @@ export interface Match extends StepDefinition {
   readonly texts: Texts;
 }
 
+const isUserDefined = ({ sentence }: StepDefinition): boolean => !sentence || !!sentence.isUserDefined;
+
 const maxCachedTexts = 20_000;
 
 /** Finds the definition of a step, or says why there is none. */
@@ -66,13 +68,13 @@ export class StepMatcher {
   normalize(text: string): string {
     if (this.options.exact) return text;
     if (text.length > maxLineLength) throw new SpecError(`The step is longer than ${maxLineLength} characters.`);
-    if (this.matches(text).some(({ sentence }) => !sentence)) return text;
+    if (this.matches(text).some(isUserDefined)) return text;
     const bare = text.replace(/(?<!p\.u) ?\.$/, '');
     const requoted = bare.replace(/(?<= )'([^'"]*)'(?= |$)/g, '"$1"');
     // A range matches whatever follows it, so "is above 5 V within 1 s" has to be reworded before it is tried.
     const reworded = reword(bare);
     const matches = this.matches(reworded);
-    if (matches.length > 0 && matches.every(({ sentence }) => sentence)) return reworded;
+    if (matches.length > 0 && !matches.some(isUserDefined)) return reworded;
     return [bare, text, requoted].find((form) => this.matches(form).length > 0) ?? this.correctCase(requoted) ?? text;
   }
 
@@ -83,7 +85,10 @@ export class StepMatcher {
     const [match] = matches;
     if (!match) throw new SpecError(`"${text}" is undefined: no sentence matches it. ${this.advise(text)}`);
     if (matches.length === 1) return match;
-    const all = matches.map(({ source, location, sentence }) => `"${source}" (${sentence ? 'built in' : location})`);
+    const all = matches.map(
+      ({ source, location, sentence }) =>
+        `"${source}" (${sentence?.isUserDefined ? 'of a driver' : sentence ? 'built in' : location})`,
+    );
     throw new SpecError(`"${text}" is ambiguous: it matches ${all.join(' and ')}. Reword one of them.`);
   }
 

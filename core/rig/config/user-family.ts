@@ -2,6 +2,7 @@ import { statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { errorMessage, SpecError } from '../../base/errors';
 import { foldName } from '../../base/nearest';
+import { createStateStore } from '../../base/state-store';
 import { readDriverDefinition } from '../../devices/drives/user/user-driver-definition';
 import type { Port } from '../../devices/port';
 import { loadUserModule } from '../../files/user-module';
@@ -65,8 +66,9 @@ export function requireConnects(path: string, family: DriveFamily, options: Writ
     limits: {},
     clock: { now: () => 0, sleep: never },
     isOpen: () => true,
-    memory: () => ({}),
-    linkState: () => ({}),
+    isSilent: () => false,
+    memory: createStateStore(),
+    linkState: createStateStore(),
     repeat: ignore,
     listen: ignore,
     remark: ignore,

@@ -38,11 +38,13 @@ export function permitOnBus(
   drives: readonly DriveConfig[],
   effect: Effect,
 ): DriveConfig | undefined {
-  const { busId = sender.busId } = effect;
-  const reached = drivesOnBus(sender, drives).find((other) => other.busId === busId);
+  const { busId = sender.busId, family = sender.family.name } = effect;
+  const reached = drivesOnBus(sender, drives).find((other) => other.busId === busId && other.family.name === family);
   if (reached) permit(reached, effect);
   else if (!sender.link.simulated && (effect.moves || effect.rom)) {
-    throw new Skip(`It reaches the drive with id ${busId} on ${sender.link.address}, which the rig does not name.`);
+    throw new Skip(
+      `It reaches the ${family} drive with id ${busId} on ${sender.link.address}, which the rig does not name.`,
+    );
   }
   return reached;
 }

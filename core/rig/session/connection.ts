@@ -1,7 +1,7 @@
 import { type Clock, RevocableClock } from '../../base/clock';
 import { DriveFailure, RigError, SpecError } from '../../base/errors';
 import { Answers } from '../../devices/answers';
-import type { Drive } from '../../devices/drive';
+import type { Drive, ReadableMotor } from '../../devices/drive';
 import type { Effect, Saved } from '../../devices/port';
 import type { Trace } from '../../link/trace';
 import type { Reading } from '../../measure/reading';
@@ -31,6 +31,12 @@ export interface ConnectionHost {
 
 const reopenMs = 1000;
 
+/** What an observable is read from. */
+export interface ReadSource {
+  readonly driver: ReadableMotor;
+  read(signal: string, options?: ReadOptions): Promise<number>;
+}
+
 /** One scenario's use of one drive, from first contact to safe stop. */
 export class Connection {
   driver: Drive;
@@ -58,13 +64,7 @@ export class Connection {
   ) {
     this.restores = new Map(device.inherited?.settings);
     this.shafts = new Shafts(config);
-    this.reader = new DriveReader(config, this.shafts, {
-      driver: () => this.driver,
-      clock: () => this.port.clock,
-      instruments: host.instruments,
-      recordRead: (signal) => this.watch.recordRead(signal, this.driver.motorNumber),
-      judge: (signal, value) => this.judge(signal, value),
-    });
+    this.reader = this.createReader(() => this.driver);
     this.port = this.openPort(false);
     this.watchClock = new RevocableClock(host.clock);
     this.watch = new LimitWatch(config, this.watchClock, {
@@ -143,6 +143,29 @@ export class Connection {
     return this.reader.observe(signal);
   }
 
+  /** For a watch: its reads stay with the motor that is addressed now, whichever the later steps address. */
+  pinMotor(): ReadSource {
+    const { motorNumber = 1 } = this.driver;
+    const driver = (): ReadableMotor => this.driver.viewMotor?.(motorNumber) ?? this.driver;
+    const reader = this.createReader(driver);
+    return {
+      get driver() {
+        return driver();
+      },
+      read: (signal, options) => reader.read(signal, options),
+    };
+  }
+
+  private createReader(driver: () => ReadableMotor): DriveReader {
+    return new DriveReader(this.config, this.shafts, {
+      driver,
+      clock: () => this.port.clock,
+      instruments: this.host.instruments,
+      recordRead: (signal) => this.watch.recordRead(signal, driver().motorNumber),
+      judge: (signal, value) => this.judge(signal, value),
+    });
+  }
+
   private judge(signal: string, value: number): number {
     try {
       this.watch.judge(signal, value);
@@ -214,6 +237,7 @@ export class Connection {
       this.lost = false;
       this.port = this.openPort(false);
       this.driver = this.config.family.connect(this.port);
+      this.port.startRepeating();
       if (!this.config.link.simulated) await this.driver.identify?.();
     });
   }

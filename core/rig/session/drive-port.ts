@@ -17,10 +17,10 @@ export interface OpenPort extends Port<unknown> {
 }
 
 /** What only a scenario's port has. That of a teardown passes no interlock, and fails no scenario. */
-export interface ScenarioHooks
-  extends Pick<Port, 'answers' | 'permit' | 'checkAllowed' | 'permitOther' | 'fail' | 'restoreLater'> {
-  isSilent(): boolean;
-}
+export type ScenarioHooks = Pick<
+  Port,
+  'answers' | 'permit' | 'checkAllowed' | 'permitOther' | 'fail' | 'restoreLater' | 'isSilent'
+>;
 
 export interface PortHost extends Pick<Port, 'recordCause' | 'expectsRunning'> {
   readonly clock: Clock;
@@ -100,6 +100,7 @@ export function openPort(
     simulated: link.simulated,
     answers: scenario?.answers ?? new Answers(),
     isOpen: () => !revokedBy,
+    isSilent: () => scenario?.isSilent() ?? false,
     memory: <State extends object>(initial: () => State): State => {
       device.memory ??= Object.assign(initial(), device.inherited?.memory);
       return device.memory as State;

@@ -1,7 +1,7 @@
 import type { Clock } from '../../base/clock';
 import { Skip } from '../../base/errors';
 import type { Capabilities, Device } from '../../devices/device';
-import type { Drive } from '../../devices/drive';
+import type { ReadableMotor } from '../../devices/drive';
 import { asReading, type NoReading, type Reading } from '../../measure/reading';
 import { signals } from '../../measure/signal';
 import { findSignalSource } from '../config/instruments';
@@ -17,7 +17,7 @@ export interface ReadOptions {
 }
 
 export interface ReaderHost {
-  driver(): Drive;
+  driver(): ReadableMotor;
   /** The scenario's, which ends with it. */
   clock(): Clock;
   readonly instruments: Instruments;

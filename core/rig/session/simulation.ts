@@ -10,6 +10,22 @@ import { type DriveConfig, drivesOnBus } from '../config/rig';
 
 const baud = 115_200;
 
+/** A simulated bus or serial line: the host's end, and an end for each drive. */
+interface Wire {
+  readonly host: Link<unknown>;
+  readonly byteMs?: number;
+  join(): Link<unknown>;
+}
+
+function createWire(clock: Clock, carries: 'bytes' | 'can'): Wire {
+  if (carries === 'can') {
+    const bus = new CanBus(clock);
+    return { host: bus.join(), join: () => bus.join() };
+  }
+  const { host, device } = serialLoopback(clock, baud);
+  return { host, join: () => device, byteMs: 10_000 / baud };
+}
+
 /** Powers a simulated drive on, at the far end of any link. */
 export function powerOn(
   { options, link: simulated }: DriveConfig,
@@ -27,8 +43,7 @@ export class Simulation {
   readonly devices = new Map<string, SimulatedDrive<unknown>>();
   /** Each drive's link as its driver has it, faults included. */
   readonly links = new Map<string, FaultyLink<unknown>>();
-  /** The host's end of each drive's link, and the bus behind it. */
-  private readonly wires = new Map<string, { readonly host: Link<unknown>; readonly bus?: CanBus }>();
+  private readonly wires = new Map<string, Wire>();
 
   /** `drives` gives every drive that the scenario may use, as it is to be built. */
   constructor(
@@ -56,21 +71,14 @@ export class Simulation {
   }
 
   private wire(config: DriveConfig): Link<unknown> {
-    const { clock, wires } = this;
-    if (config.family.carries === 'bytes') {
-      const { host, device } = serialLoopback(clock, baud);
-      this.plugIn(config, device, 10_000 / baud);
-      return host;
-    }
     const members = drivesOnBus(config, this.drives());
-    const known = members.map(({ name }) => wires.get(name)).find(Boolean);
-    const bus = known?.bus ?? new CanBus(clock);
-    const host = known?.host ?? bus.join();
-    for (const member of members.filter(({ name }) => !wires.has(name))) {
-      wires.set(member.name, { host, bus });
-      this.plugIn(member, bus.join());
+    const wire =
+      members.map(({ name }) => this.wires.get(name)).find(Boolean) ?? createWire(this.clock, config.family.carries);
+    for (const member of members.filter(({ name }) => !this.wires.has(name))) {
+      this.wires.set(member.name, wire);
+      this.plugIn(member, wire.join(), wire.byteMs);
     }
-    return host;
+    return wire.host;
   }
 
   close(): void {

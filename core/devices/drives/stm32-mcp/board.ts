@@ -161,7 +161,7 @@ export class Board {
   }
 
   /** Leaves the current motor unchanged. A motor that the board does not have is left out. */
-  private inBackground<Result>(
+  inBackground<Result>(
     numbers: readonly number[],
     work: (reader: MotorReader) => Promise<Result>,
   ): Promise<Map<number, Result>> {

@@ -6,7 +6,7 @@ import { asReading, type Reading } from '../../../measure/reading';
 import type { Answer } from '../../answers';
 import type { Drive, Stoppable } from '../../drive';
 import { Board } from './board';
-import { readCurrent, Stm32Motor } from './motor';
+import { BackgroundMotor, readCurrent, Stm32Motor } from './motor';
 import type { Stm32Port } from './options';
 import { isAck } from './pending-replies';
 import type { SavedSetting } from './saved-settings';
@@ -48,6 +48,10 @@ export class Stm32Driver extends Stm32Motor implements Drive<Uint8Array> {
         ? board.motorState(motor.number).feedback.read(motor).catch(asReading)
         : readCurrent(motor, board.port.options),
     );
+  }
+
+  viewMotor(number: number): Stm32Motor {
+    return number === this.number || this.board.memory.motors === 1 ? this : new BackgroundMotor(this.board, number);
   }
 
   settle(): Promise<void> {

@@ -50,19 +50,26 @@ export class Stm32Motor implements Stoppable {
     return decodeStatus(await this.board.read(register.STATUS, this.number));
   }
 
+  readRegister(source: Register): Promise<number> {
+    return this.board.read(source, this.number);
+  }
+
+  protected withReader(work: (reader: MotorReader) => Promise<number>): Promise<number> {
+    return this.board.readMotor(this.number, work);
+  }
+
   read(signal: string): Promise<number> {
-    const { board, number } = this;
+    const { board } = this;
     const source = sources[signal];
-    if (source) return board.read(source, number);
+    if (source) return this.readRegister(source);
     if (signal === signals.speed.name)
-      return board.readMotor(number, (reader) => board.motorState(reader.number).feedback.read(reader));
-    if (signal === signals.current.name)
-      return board.readMotor(number, (reader) => readCurrent(reader, board.port.options));
+      return this.withReader((reader) => board.motorState(reader.number).feedback.read(reader));
+    if (signal === signals.current.name) return this.withReader((reader) => readCurrent(reader, board.port.options));
     throw new SpecError(`An STM32 drive does not report the ${signal}.`);
   }
 
   async faults(): Promise<string[]> {
-    return decodeFlags(await this.board.read(register.FLAGS, this.number));
+    return decodeFlags(await this.readRegister(register.FLAGS));
   }
 
   clearFaults(): Promise<void> {
@@ -142,5 +149,18 @@ export class Stm32Motor implements Stoppable {
     const reading = await this.read(signals.speed.name).catch(asReading);
     if (typeof reading === 'number' && Math.abs(reading) > 60)
       await this.board.request(request('SET_CURRENT_REF', 0, 0), this.number);
+  }
+}
+
+/** A motor that is read while the scenario addresses another, which stays the board's current motor. */
+export class BackgroundMotor extends Stm32Motor {
+  override readRegister(source: Register): Promise<number> {
+    return this.withReader((reader) => reader.read(source));
+  }
+
+  protected override async withReader(work: (reader: MotorReader) => Promise<number>): Promise<number> {
+    const value = (await this.board.inBackground([this.number], work)).get(this.number);
+    if (value === undefined) throw new DriveFailure(`Motor ${this.number} is being watched, and does not answer.`);
+    return value;
   }
 }

@@ -4,13 +4,13 @@ import { signals } from '../../../measure/signal';
 import { parseUnit, requireKind, type Unit } from '../../../measure/unit';
 import type { Family } from '../../family';
 import { defineOptions } from '../../options';
-import type { Port } from '../../port';
+import type { Effect, Port } from '../../port';
 import type { DriverSentence } from '../../public-types';
 import type { Message } from '../../request-reply';
 import { isObject, isTextList, readEntries, requireKnownKeys, requireShape } from '../../shape';
 import { connectUserDriver, type UserDriver } from './user-driver';
 import { toEffect } from './user-driver-port';
-import type { DriverDefinition } from './user-driver-types';
+import type { DriverDefinition, RawEffect } from './user-driver-types';
 
 function readSignalUnit(symbol: string, name: string): Unit {
   if (!/^\p{L}[\p{L}\d-]*( [\p{L}\d-]+)*$/u.test(name.replaceAll('_', '-')))
@@ -92,6 +92,11 @@ export function readDriverDefinition(exported: unknown): Family<DriverDefinition
     Object.fromEntries(sentences.map((one, index) => [one?.text ?? index + 1, one])),
     requireSentence,
   );
+  const readEffect = ({ busId: target, ...effect }: RawEffect): Effect => {
+    const isValid = busId === undefined ? target === undefined : Number.isInteger(target);
+    requireShape(isValid, 'The busId of a raw effect must be given if, and only if, the driver has a "busId"', target);
+    return { ...toEffect(effect), busId: target };
+  };
   const units = new Map(readEntries('signal', declared, readSignalUnit));
   const driver = { name, carries, units, raw, connect: definition.connect.bind(definition) } as UserDriver;
   return {
@@ -105,7 +110,7 @@ export function readDriverDefinition(exported: unknown): Family<DriverDefinition
     sentences,
     simulator,
     findEffects:
-      raw && ((message, values) => [raw.effect(message as never, values as never) ?? []].flat().map(toEffect)),
+      raw && ((message, values) => [raw.effect(message as never, values as never) ?? []].flat().map(readEffect)),
     connect: (port) => connectUserDriver(driver, port as Port<Message>),
   };
 }

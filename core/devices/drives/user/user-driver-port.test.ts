@@ -23,7 +23,16 @@ function bench(carries, answer) {
       for (const [at, part] of answer(message).entries()) clock.after(at + 1, () => wire.hear(part));
     },
   };
-  return { trace, wire, port: publicPort(inner, { carries, beforeSend: () => {} }) };
+  return {
+    trace,
+    wire,
+    port: publicPort(inner, {
+      carries,
+      beforeSend: () => {},
+      isInBackground: () => false,
+      failedToConnect: () => false,
+    }),
+  };
 }
 
 const twoBytes = (bytes) => bytes.length >= 2;

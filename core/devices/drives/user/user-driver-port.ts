@@ -1,4 +1,5 @@
 import type { CanFrame } from '../../../../protocol/can';
+import { background } from '../../../base/clock';
 import { SpecError } from '../../../base/errors';
 import type { Drive } from '../../drive';
 import type { Effect, Port } from '../../port';
@@ -6,6 +7,8 @@ import type { CommandEffect } from '../../public-types';
 import { type Message, RequestReply } from '../../request-reply';
 import { inspectBriefly } from '../../shape';
 import type { DriverPort } from './user-driver-types';
+
+const silencePollMs = 5;
 
 /** A copy, since the trace is written later and the driver may use its buffer again. */
 export function checkedCopy(message: Message, carries: 'bytes' | 'can'): Message {
@@ -41,6 +44,7 @@ export interface PortHost {
   runCallback(callback: () => unknown): void;
   /** Whether the code that is running is such a callback, or was left running by a method that has returned. */
   isInBackground(): boolean;
+  failedToConnect(): boolean;
   unwrap(drive: Drive): unknown;
 }
 
@@ -50,7 +54,10 @@ export function publicPort(port: Port<Message>, host: PortHost): DriverPort<Mess
   // Nothing would catch the error with which a closed port refuses a background loop, so that loop just never goes on.
   const endsQuietly = (): boolean => !port.isOpen() && host.isInBackground();
   const settle = <Result>(work: Promise<Result>): Promise<Result> =>
-    work.catch((error: unknown) => (endsQuietly() ? new Promise<never>(() => {}) : Promise.reject(error)));
+    work.catch((error: unknown) =>
+      endsQuietly() || host.failedToConnect() ? new Promise<never>(() => {}) : Promise.reject(error),
+    );
+  const isMuted = (): boolean => host.isInBackground() && port.isSilent();
   const send = (message: Message, meaning = ''): void => {
     const copy = checkedCopy(message, host.carries);
     host.beforeSend();
@@ -70,9 +77,10 @@ export function publicPort(port: Port<Message>, host: PortHost): DriverPort<Mess
           'The driver called request with no isComplete. Give a function that says when the reply is whole, such as (bytes) => bytes.includes(10).',
         );
       if (options.timeoutMs !== undefined) requirePositive('timeoutMs', options.timeoutMs);
+      while (isMuted()) await settle(port.clock.sleep(silencePollMs, background));
       return settle(requests.request(checkedCopy(message, host.carries), isComplete, options));
     },
-    send: (message, meaning) => void (endsQuietly() || send(message, meaning)),
+    send: (message, meaning) => void (endsQuietly() || isMuted() || send(message, meaning)),
     repeat(periodMs, build, meaning) {
       requirePositive('periodMs', periodMs);
       port.repeat(periodMs, () => host.runCallback(() => send(build(), meaning)));

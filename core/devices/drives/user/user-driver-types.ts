@@ -88,10 +88,18 @@ export interface StepOptions {
   readonly timeout?: number;
 }
 
+export interface RawEffect extends CommandEffect {
+  /** The id of the drive that the message is for. A driver with a `busId` has to give it. */
+  readonly busId?: number;
+}
+
 /** What lets sentences send bytes or frames as they are. */
 export interface RawTraffic<Message, Options> {
-  /** What the message would ask of this drive. Undefined for a read, and for a message to another drive. */
-  effect(message: Message, options: Options): CommandEffect | undefined;
+  /**
+   * What the message would ask of any drive of this protocol, also of one that the rig does not name. Undefined for a
+   * read, and for a message of another protocol. A broadcast has an effect for each id.
+   */
+  effect(message: Message, options: Options): RawEffect | readonly RawEffect[] | undefined;
   /** As `isComplete` of a request. */
   isReply(received: Message, sent: Message, options: Options): boolean;
 }

@@ -73,6 +73,11 @@ const results: Readonly<Record<string, readonly [fits: (result: unknown) => bool
 /** Connects a user's driver, and holds it to the interlock and to valid readings whatever its author has left out. */
 export function connectUserDriver({ name, carries, units, raw, connect }: UserDriver, port: Port<Message>): Drive {
   let connected = false;
+  let connectError: SpecError | undefined;
+  const sentTooEarly = (): SpecError => {
+    connectError = new SpecError('connect must send nothing. Make first contact in identify.');
+    return connectError;
+  };
   let start = notStarted();
   let listenerError: { readonly error: unknown } | undefined;
   const listenerFailed = (error: unknown): void => {
@@ -82,9 +87,10 @@ export function connectUserDriver({ name, carries, units, raw, connect }: UserDr
   const userPort = publicPort(port, {
     carries,
     unwrap: unwrapUserDriver,
+    failedToConnect: () => connectError !== undefined,
     isInBackground: () => calls.getStore()?.underWay === false,
     beforeSend() {
-      if (!connected) throw new SpecError('connect must send nothing. Make first contact in identify.');
+      if (!connected) throw sentTooEarly();
       const call = calls.getStore();
       // Nothing is known of the message, so the limits are watched wherever the rig lets the motor move.
       if (!(call?.reads && call.underWay))
@@ -100,6 +106,8 @@ export function connectUserDriver({ name, carries, units, raw, connect }: UserDr
     },
   });
   const own = inBackground(() => connect(userPort));
+  // A request that connect has begun would only reject, later.
+  if (connectError) throw connectError;
   requireMethods(own);
   connected = true;
 
@@ -153,8 +161,7 @@ export function connectUserDriver({ name, carries, units, raw, connect }: UserDr
     return true;
   }
 
-  async function sendRaw(message: Message, { effect, isReply }: NonNullable<typeof raw>): Promise<Answer> {
-    userPort.permit(effect(message, port.options) ?? {});
+  async function sendRaw(message: Message, { isReply }: NonNullable<typeof raw>): Promise<Answer> {
     const sentAtMs = port.clock.now();
     const reply = await userPort
       .request(message, (received) => isReply(received, message, port.options))

@@ -88,3 +88,40 @@ test("a user's step takes the place of a timed form that reads the same, under p
   expect(output).toContain('It is mine.');
   expect(output).not.toContain('ambiguous');
 });
+
+test('"no fault within" lets a fault clear, and fails on one that comes later in its time', async () => {
+  const check = 'Then the drive reports no fault within 2 s';
+  const tripped = [
+    lowSupply.from,
+    lowSupply.change,
+    'And I wait 1 s',
+    'And the supply returns to 24 V',
+    'And I wait 1 s',
+  ];
+  const stalling = [onAlientek.from, 'When I run the motor at 300 rpm', 'And the shaft is blocked'];
+  const { scenarios } = await runFeature(feature([...tripped, 'And I clear the faults', check], [...stalling, check]));
+  expect(scenarios.map(({ status, message }) => [status, message])).toEqual([
+    ['passed', ''],
+    ['failed', expect.stringContaining('reports stall after')],
+  ]);
+});
+
+test('a watch stays with its motor when a later step addresses another, which stays addressed', async () => {
+  const watches = ['register STATUS reads IDLE', 'the speed stays below 100 rpm'];
+  const steps = (watched, running) => [
+    'Given a dual-motor STM32 drive',
+    'And I address motor 1',
+    `And throughout, ${watched}`,
+    `When I address motor ${running}`,
+    'And I run the motor at 1000 rpm',
+    'And I address motor 2',
+    'And I request register STATUS',
+    'And I address the current motor',
+    'And I wait 3 s',
+    'Then register TARGET_MOTOR reads 1',
+  ];
+  const { scenarios } = await runFeature(
+    feature(...watches.flatMap((watched) => [steps(watched, 1), steps(watched, 2)])),
+  );
+  expect(scenarios.map(({ status }) => status)).toEqual(['failed', 'passed', 'failed', 'passed']);
+});
