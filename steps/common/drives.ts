@@ -30,12 +30,11 @@ const fault: Parameter<string> = {
     return [alternatives(userFaults()), '(?:over |under |start )?[\\w-]+'].filter(Boolean).join('|');
   },
   parse(text, plan) {
-    const own = plan.hasDrive ? (plan.drive.family.faults ?? []) : userFaults();
-    return findByName(
-      'fault',
-      text,
-      [...own, ...faultNames].map((name) => ({ name })),
-    ).name;
+    const rows = [...faultNames, ...userFaults()].map((name) => ({ name }));
+    const { name } = findByName('fault', text, rows);
+    const { family } = plan.drive;
+    if ([...faultNames, ...(family.faults ?? [])].includes(name)) return name;
+    throw new SpecError(`The fault "${name}" is another driver's: ${family.name} has none of that name.`);
   },
 };
 
@@ -157,7 +156,7 @@ export const driveSentences: Topic = {
       about: 'That fault is present or latched.',
       example:
         'Given a drive\nWhen the supply drops to 6 V\nAnd I wait 500 ms\nThen the drive reports an under-voltage fault',
-      plan: (plan, name) => plan.drive && nameCheck(`${name} fault`, `the fault ${name}`, name, faults, 'no fault'),
+      plan: (_, name) => nameCheck(`${name} fault`, `the fault ${name}`, name, faults, 'no fault'),
     }),
     sentence`the firmware version is ${quoted}`({
       isCheck: true,

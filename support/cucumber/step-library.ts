@@ -104,9 +104,8 @@ export class StepLibrary {
         }),
     });
     this.running.delete(pickle);
-    // Node reports an unhandled rejection only between turns of the event loop.
-    if (this.hasUserSteps || userFamilies().length > 0)
-      await new Promise(setImmediate).finally(scenario.session.holdTime());
+
+    if (this.hasUserSteps || userFamilies().length > 0) await scenario.awaitRejections();
     const outcome = await run.finish(scenario);
     if (!ended && outcome.status !== 'passed')
       hooks.push({ text: 'The last checks and the safe stop', status: outcome.status, durationMs: 0 });

@@ -197,6 +197,17 @@ export class Scenario {
     });
   }
 
+  /**
+   * Node reports an unhandled rejection only between turns of the event loop. Background reads wait meanwhile, or
+   * they could keep virtual time running on.
+   */
+  async awaitRejections(): Promise<void> {
+    const nextTurn = (): Promise<void> => new Promise(setImmediate);
+    const connections = this.ending ? [] : [...this.session.connections.values()];
+    const paused = connections.reduce((inner, connection) => () => connection.pauseBackground(inner), nextTurn);
+    await this.race(paused()).catch(() => {});
+  }
+
   /** Makes the last checks and the drives safe. However often it is called, that happens once. */
   async finish(): Promise<ScenarioOutcome> {
     this.finishing ??= this.conclude();

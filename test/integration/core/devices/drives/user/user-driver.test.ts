@@ -39,7 +39,7 @@ test("a driver's sentence, its faults and its raw frames are reviewed before the
     [[wheel, 'When I jog the wheel at 2001 rpm for 1 s'], 'beyond the limit of 2000 rpm'],
     [[wheel, 'When I jog the wheel at 5 V for 1 s'], '"5 V"'],
     [[pump, 'When I jog the wheel at 100 rpm for 1 s'], 'This sentence is for wheel drives'],
-    [[pump, 'Then the drive reports a command timeout fault'], 'Unknown fault "command timeout"'],
+    [[pump, 'Then the drive reports a command timeout fault'], 'pump has none of that name'],
     [[pump, 'When I send the CAN frame "602#01B90B"'], 'beyond the limit of 3000 rpm'],
     [[pump, 'When I send the CAN frame "201#0100D107"'], 'beyond the limit of 2000 rpm'],
   ];
