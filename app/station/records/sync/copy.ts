@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { RigError } from '../../../../core/base/errors';
 import { type Server, ValueRejected } from '../storage/server';
 import type { RecordSource } from '../storage/source';
 
@@ -142,7 +143,11 @@ export async function copyMissing(
     const rejectedBefore = progress.rejected.length;
     while (missing.length > 0) await copyAccepted(file, server, missing.splice(0, batch), progress);
     const rejected = progress.rejected.slice(rejectedBefore).map(({ id }) => id);
-    progress.lastId = ids.findLast((id) => !rejected.includes(id)) ?? progress.lastId;
+    const accepted = [progress.lastId ?? [], ids.filter((id) => !rejected.includes(id))].flat();
+    // After a restore from a backup, the newest record would hide the loss of those before it.
+    if ((await server.query('SELECT id FROM tests WHERE id = ANY($1)', [accepted])).length < accepted.length)
+      throw new RigError('The server has lost records while they were being copied. Sync again.');
+    progress.lastId = accepted.at(-1);
     progress.lastSeq = last.end_seq;
   }
 }

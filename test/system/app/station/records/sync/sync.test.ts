@@ -3,6 +3,10 @@ import { createServer } from 'node:net';
 import { dirname, join } from 'node:path';
 import { Client } from 'pg';
 import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test, vi } from 'vitest';
+import { connect } from '../../../../../../app/station/records/storage/server';
+import { parseServerAddress } from '../../../../../../app/station/records/storage/server-address';
+import { openFile } from '../../../../../../app/station/records/storage/source';
+import { copyMissing, initialProgress } from '../../../../../../app/station/records/sync/copy';
 import { startBackgroundSync, sync } from '../../../../../../app/station/records/sync/sync';
 import { drivespec, feature, launch, project, root, start } from '../../../../../helpers/drivespec';
 import { password, startPostgres } from '../../../../../helpers/postgres';
@@ -133,6 +137,23 @@ test('the background sync refills a server that is restored from a backup, with 
   await eventually(() => sql(counts)).toBe('3|3|3');
   restore();
   await eventually(() => sql(counts)).toBe('3|3|3');
+});
+
+test('a restore in the middle of a copy is noticed, although the last record has arrived', async () => {
+  const { url, sql, backUp } = cluster.newDatabase();
+  await sync(await many(1, 'A'), url);
+  const restore = backUp();
+  const file = await openFile(await many(6, 'B'));
+  const server = await connect(parseServerAddress(url));
+  onTestFinished(() => Promise.all([file.close(), server.close()]));
+  // In the background, records go five at a time.
+  let batches = 0;
+  const query = (text, values) => {
+    if (text.startsWith('INSERT INTO layouts') && ++batches === 2) restore();
+    return server.query(text, values);
+  };
+  await expect(copyMissing(file, { query }, initialProgress(), 'background')).rejects.toThrow('has lost records');
+  expect(sql(counts)).toBe('2|2|2');
 });
 
 test('a record that differs on the server is a conflict, and the rest are copied', async () => {
