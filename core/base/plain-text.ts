@@ -1,6 +1,7 @@
 // Control characters, the overrides that reorder text, and the code points that XML forbids.
 const unsafeChars = /[^\P{Cc}\n\t]|[\p{Cs}\u2028\u2029\u202a-\u202e\u2066-\u2069\ufffe\uffff]/gu;
 const needsEscapeCheck = /[^\n -~°±·←→]/;
+const isPlainLine = /^[ -~°±·←→]*$/;
 const entities: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
 
 function escapeChar(character: string): string {
@@ -14,7 +15,7 @@ export function escapeControlChars(text: string): string {
 }
 
 export function oneLine(text: string): string {
-  return escapeControlChars(text).replace(/[\n\t]/g, ' ');
+  return isPlainLine.test(text) ? text : escapeControlChars(text).replace(/[\n\t]/g, ' ');
 }
 
 /** Text for the content or a double-quoted attribute of an HTML or XML element. */

@@ -129,7 +129,7 @@ const maxAlignedWidth = 36;
 export function traceLines(trace: readonly TraceLine[]): string[] {
   const widest = (measure: (line: TraceLine) => number): number =>
     trace.reduce((width, line) => Math.max(width, measure(line)), 0);
-  const timeWidth = widest(({ atMs }) => atMs.toFixed(3).length);
+  const timeWidth = widest(({ atMs }) => atMs).toFixed(3).length;
   const driveWidth = widest(({ drive }) => drive.length);
   const several = trace.some(({ drive }) => drive !== trace[0]?.drive);
   const dataWidth = widest(({ data }) => (data.length > maxAlignedWidth ? 0 : data.length));

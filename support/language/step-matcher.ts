@@ -38,6 +38,7 @@ const maxCachedTexts = 20_000;
 export class StepMatcher {
   private readonly fixedWords: readonly (readonly string[])[];
   private readonly cachedMatches = new Map<string, Match[]>();
+  private readonly cachedForms = new Map<string, string>();
   private readonly cachedLostSteps = new Map<string, string | undefined>();
   private readonly cachedGuesses = new Map<string, string | undefined>();
   private guesser: SentenceGuesser | undefined;
@@ -66,7 +67,12 @@ export class StepMatcher {
 
   /** A sentence may have a full stop, single quotes, another letter case or wording. A user's step is taken as it is. */
   normalize(text: string): string {
-    if (this.options.exact) return text;
+    const normalized = this.options.exact ? text : (this.cachedForms.get(text) ?? this.findForm(text));
+    if (this.cachedForms.size < maxCachedTexts) this.cachedForms.set(text, normalized);
+    return normalized;
+  }
+
+  private findForm(text: string): string {
     if (text.length > maxLineLength) throw new SpecError(`The step is longer than ${maxLineLength} characters.`);
     if (this.matches(text).some(isUserDefined)) return text;
     const bare = text.replace(/(?<!p\.u) ?\.$/, '');

@@ -9,6 +9,10 @@ import { simulateSprocket } from '../../simulator/sprocket';
 /** The types of instrument that a drive can have. */
 const types: readonly InstrumentType<SimulatedDrive<unknown>>[] = [tachometerType(simulateSprocket), powerSwitchType];
 
+const typesBySignal = new Map(
+  types.flatMap((type) => type.provides?.signals.map(({ name }) => [name, type] as const) ?? []),
+);
+
 /** A drive, with its instruments by their keys in the rig file. */
 export interface WithInstruments {
   readonly name: string;
@@ -38,7 +42,7 @@ export function findCapable({ instruments }: WithInstruments, capability: Capabi
 
 /** The instrument that gives a signal, unless that is the drive's own to give. Throws a Skip if the drive lacks it. */
 export function findSignalSource({ name, instruments }: WithInstruments, signal: string): InstrumentConfig | undefined {
-  const type = types.find(({ provides }) => provides?.signals.some((one) => one.name === signal));
+  const type = typesBySignal.get(signal);
   if (!type || instruments[type.key]) return type && instruments[type.key];
   throw new Skip(`It needs a ${type.key}, and the rig gives the drive "${name}" none.`, {
     code: type.provides?.skipCode,
