@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { blamedParty, isBad, isFailure, outranks, rankRequirement, worstStatus } from './ranking';
+import { blamedParty, isBad, isFailure, outranks, statuses as ranked, rankRequirement, worstStatus } from './ranking';
 import { noCounts } from './verdict';
 
 it('only a pass and a skip blame nobody', () => {
@@ -42,4 +42,8 @@ it.each([
 ])('of %j, in a run that is complete: %s, the worst is %s and a requirement is %s', (some, complete, ...expected) => {
   const counts = { ...noCounts(), ...some };
   expect([worstStatus(counts), rankRequirement(counts, complete)]).toEqual(expected);
+});
+
+it('the ranking of statuses has each one that is counted', () => {
+  expect([...ranked].sort()).toEqual(Object.keys(noCounts()).sort());
 });

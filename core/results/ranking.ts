@@ -22,7 +22,8 @@ export const signalExitCode = (signal: NodeJS.Signals): number =>
 
 /** Within one scenario. An error outranks a failure, which it puts in doubt, and a rig error may be a running motor. */
 export function outranks(outcome: Outcome, other: Outcome): boolean {
-  const leastFirst = ['passed', 'skipped', 'aborted', 'failed', 'error', 'rig'];
+  // A pass is not listed, and so ranks below all of these.
+  const leastFirst = ['skipped', 'aborted', 'failed', 'error', 'rig'];
   const rank = ({ status, blame }: Outcome): number => leastFirst.indexOf(blame === 'rig' ? blame : status);
   return rank(outcome) > rank(other);
 }

@@ -122,3 +122,16 @@ describe('signals', () => {
     expect(whySignalMissing(pump, 'speed')).toBeUndefined();
   });
 });
+
+it('an id on a bus names a drive only within its family', () => {
+  const hip = servo('hip', 1, { limits });
+  const pump = { ...servo('pump', 2, { limits }), family: { ...hip.family, name: 'pump' } };
+  const effect = { moves: true, busId: 2 };
+  expect(() => permitOnBus(hip, [hip, pump], effect)).toThrow('the myactuator drive with id 2');
+  expect(permitOnBus(hip, [hip, pump], { ...effect, family: 'pump' })).toBe(pump);
+});
+
+it('an instrument need have no file to validate', () => {
+  const drive = { ...board(), instruments: { tachometer: { capabilities: [] } } };
+  expect(() => requireSignal(drive, 'tachometer speed')).not.toThrow();
+});
