@@ -3,6 +3,7 @@ import Module, { createRequire, register } from 'node:module';
 import { extname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { errorMessage, Failure, SpecError } from '../base/errors';
+import { once } from '../base/once';
 
 const load = createRequire(__filename);
 const entry = join(__dirname, `../../index${extname(__filename)}`);
@@ -26,14 +27,6 @@ function registerTsx(): void {
   } finally {
     process.env = env;
   }
-}
-
-function once(install: () => void): () => void {
-  let installed = false;
-  return () => {
-    if (!installed) install();
-    installed = true;
-  };
 }
 
 // Users' files get the running drivespec and its Cucumber: steps defined on another copy would never be found.

@@ -1,24 +1,21 @@
-import type { Timer } from '../base/clock';
+import { background, type Timer } from '../base/clock';
 import { SpecError } from '../base/errors';
 import { unknownName } from '../base/nearest';
-import { optional, quantity, type ValuesOf, type Written } from '../measure/setting';
+import { quantity, type ValuesOf, type Written } from '../measure/setting';
 import { commonDefect, commonDefects, wrongSpeedScale } from './common-defects';
 import { applicableDefects, type Defect, healthyHardware, type Parts, withDefects } from './defect';
 import type { Motor } from './motor';
-import { motorSettings } from './motor-settings';
+import { motorSettings, type VoltageTrips, voltageTripSettings } from './motor-settings';
 import { Noise } from './noise';
 import { Pid } from './pid';
 import type { Bench, Build, SimulatedDrive, Simulator } from './simulator';
 import { Ticker, tickS } from './ticker';
 
+const voltageTrips: VoltageTrips = { under: 0.6, over: 1.35 };
+
 const settings = {
   ...motorSettings(),
-  underVoltage: optional(
-    quantity('voltage', 'It trips below this. By default 60 % of `supply`.', undefined, { min: 0 }),
-  ),
-  overVoltage: optional(
-    quantity('voltage', 'It trips above this. By default 135 % of `supply`.', undefined, { min: 0 }),
-  ),
+  ...voltageTripSettings(voltageTrips),
   overTemperature: quantity('temperature', 'It trips when it is hotter than this.', '80 °C'),
 };
 
@@ -98,7 +95,12 @@ class Controller {
 
   tick(): void {
     const { motor, pid } = this;
-    const { supply, underVoltage = 0.6 * supply, overVoltage = 1.35 * supply, overTemperature } = this.parts.settings;
+    const {
+      supply,
+      underVoltage = voltageTrips.under * supply,
+      overVoltage = voltageTrips.over * supply,
+      overTemperature,
+    } = this.parts.settings;
     const { supplyV, shorted, sensorLost } = motor.conditions;
     if (supplyV < underVoltage) this.trip('under-voltage');
     if (supplyV > overVoltage) this.trip('over-voltage');
@@ -148,7 +150,7 @@ function createDrive(
       ticker.catchUp();
       work();
     };
-    timers[slot] = clock.after(periodMs, fire, { background: true });
+    timers[slot] = clock.after(periodMs, fire, background);
   };
   const powerOff = (): void => {
     for (const timer of timers.splice(0)) timer.cancel();

@@ -95,7 +95,7 @@ export const wireSentences: Topic = {
     }),
     sentence`the drive does not answer`({
       isCheck: true,
-      about: "Nothing comes within the family's timeout, and the drive then still answers a read.",
+      about: "Nothing comes within the protocol's timeout, and the drive then still answers a read.",
       plan: (plan) => void plan.drive,
       async run(scenario) {
         await expectAnswer(scenario, 'no answer', ({ data }) => data === '');

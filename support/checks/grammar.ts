@@ -55,14 +55,19 @@ export function recordWait(scenario: Scenario, name: string, elapsedMs: number, 
   if (withinMs > 0) scenario.check(`time to ${name}`, elapsedMs, range);
 }
 
-async function requireNoRelapse(scenario: Scenario, check: Check, startMs: number, withinMs: number): Promise<void> {
+async function requireHoldsToEnd(scenario: Scenario, check: Check, startMs: number, withinMs: number): Promise<void> {
   const { clock, connection } = scenario;
   for (let leftMs = withinMs - (clock.now() - startMs); leftMs > 0; leftMs = withinMs - (clock.now() - startMs)) {
     const waitMs = Math.min(connection.config.sampleIntervalMs, leftMs);
     await clock.sleep(waitMs);
     const reading = await check.read(connection);
-    const when = ` after ${formatAs('time', clock.now() - startMs)} of ${formatAs('time', withinMs)}`;
-    if (!contains(check.range, check.toNumber(reading))) judge(scenario, check, reading, when);
+    if (!contains(check.range, check.toNumber(reading)))
+      judge(
+        scenario,
+        check,
+        reading,
+        ` after ${formatAs('time', clock.now() - startMs)} of ${formatAs('time', withinMs)}`,
+      );
     if (waitMs === leftMs) return;
   }
 }
@@ -93,7 +98,7 @@ export async function checkWithin(scenario: Scenario, check: Check, withinMs: nu
   const inTime = await poll(scenario, withinMs, holds, mustHold ? holdMs : 0);
   const last = series.last as Point;
   if (inTime && entry) {
-    if (check.holdsToEnd) await requireNoRelapse(scenario, { ...check, range }, startMs, withinMs);
+    if (check.holdsToEnd) await requireHoldsToEnd(scenario, { ...check, range }, startMs, withinMs);
     plot?.show({ marks: [{ label: `reached after ${formatAs('time', entry.atMs)}`, at: [entry] }] });
     plot?.caption(name, last.value, range);
     scenario.check(name, last.value, range);

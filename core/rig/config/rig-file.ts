@@ -92,7 +92,7 @@ function validate(data: unknown, used: readonly DriveFamily[]): asserts data is 
     code: { optimize: false },
   });
   const check = ajv.compile({ ...rigSchema(used), $schema: undefined });
-  // A correctCaseed protocol or link type brings its own keys, and their choices, into view.
+  // A corrected protocol or link type brings its own keys, and their choices, into view.
   do {
     if (check(data)) return;
   } while (check.errors?.filter((error) => correctCase(data, error)).length);

@@ -1,5 +1,6 @@
 import { SpecError } from '../../base/errors';
 import { findByName } from '../../base/nearest';
+import { once } from '../../base/once';
 import type { InstrumentedDrive } from '../../devices/device';
 import type { DriveLimits } from '../../devices/port';
 import { linkTypes, readHardwareLink } from '../../link/link-types';
@@ -103,15 +104,12 @@ function buildSettings({ firmwares, defects }: Simulator) {
 }
 
 function readSimulatedLink(family: DriveFamily, written: Written): SimulatedLink {
-  let known: Pick<SimulatedLink, 'simulator' | 'firmware' | 'defects' | 'settings'> | undefined;
-  const build = (): NonNullable<typeof known> => {
-    if (known) return known;
+  const build = once(() => {
     const { simulator } = family;
     if (!simulator) throw new SpecError(`There is no simulator for ${family.name}. Use a rig without that drive.`);
     const { firmware, defects } = readSettings(buildSettings(simulator), written);
-    known = { simulator, firmware, defects, settings: readSettings(simulator.settings(firmware), written) };
-    return known;
-  };
+    return { simulator, firmware, defects, settings: readSettings(simulator.settings(firmware), written) };
+  });
   // A built-in simulator with no keys has nothing to check, and is not loaded unless a scenario uses it.
   if (family.file || Object.keys(written).length > 1) build();
   const link = {

@@ -38,7 +38,7 @@ function inDriver<Result>(path: string, work: () => Result): Result {
   }
 }
 
-/** Loads a user's driver.  `takenKeys` are those that every drive has. */
+/** Loads a user's driver. `takenKeys` are those that every drive has. */
 export function userFamily(path: string, takenKeys: readonly string[]): DriveFamily {
   const known = loaded.get(path);
   if (known) return known;

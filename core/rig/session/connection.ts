@@ -75,7 +75,7 @@ export class Connection {
       shafts: this.shafts,
       restores: this.restores,
       isTouched: () => this.touched,
-      restart: () => this.restarting,
+      latestRestart: () => this.restarting,
       reopenIfLost: async () => this.lost && this.reopen(),
       openPort: () => this.openPort(true),
     });

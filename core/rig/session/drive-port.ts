@@ -1,5 +1,5 @@
 import { type CanFrame, formatMessage } from '../../../protocol/can';
-import { type Clock, RevocableClock } from '../../base/clock';
+import { background, type Clock, RevocableClock } from '../../base/clock';
 import { errorMessage } from '../../base/errors';
 import { createStateStore } from '../../base/state-store';
 import { Answers } from '../../devices/answers';
@@ -36,7 +36,7 @@ const linkStates = new WeakMap<object, Port['linkState']>();
 /** Calls `work` now and then every period, with no drift. Periods that a stall has missed are left out. */
 function repeat(clock: Clock, periodMs: number, work: () => void, dueMs = clock.now()): void {
   const nextMs = Math.max(dueMs + periodMs, clock.now() + periodMs / 2);
-  clock.after(nextMs - clock.now(), () => repeat(clock, periodMs, work, nextMs), { background: true });
+  clock.after(nextMs - clock.now(), () => repeat(clock, periodMs, work, nextMs), background);
   work();
 }
 
@@ -132,7 +132,7 @@ export function openPort(
     expectsRunning: host.expectsRunning,
     awaitRest: (motor, read) => host.awaitRest(clock, motor, read),
     inBackground: (delayMs, work) => {
-      clock.after(delayMs, () => host.inBackground(async () => (revokedBy ? undefined : work())), { background: true });
+      clock.after(delayMs, () => host.inBackground(async () => (revokedBy ? undefined : work())), background);
     },
     repeat: (periodMs, work) => {
       const unlessSilent = (): void => {

@@ -37,7 +37,7 @@ export interface TeardownSubject {
   /** Whether the drive was sent anything but reads. */
   isTouched(): boolean;
   /** The latest power cycle. */
-  restart(): Promise<void> | undefined;
+  latestRestart(): Promise<void> | undefined;
   /** Whether the link was lost, and is open again. */
   reopenIfLost(): Promise<boolean>;
   openPort(): OpenPort;
@@ -70,7 +70,7 @@ export class DriveTeardown {
     const { config, host, subject } = this;
     if (!subject.isTouched() && !options.stopUntouched) return undefined;
     // A power cycle is seen through, and its failure is the step's.
-    const restart = subject.restart();
+    const restart = subject.latestRestart();
     if (restart) await restart.catch(() => {});
     this.remark('safe stop');
     let problem = await this.stopAndRestore(options);

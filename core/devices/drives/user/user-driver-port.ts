@@ -11,7 +11,7 @@ import type { DriverPort } from './user-driver-types';
 const silencePollMs = 5;
 
 /** A copy, since the trace is written later and the driver may use its buffer again. */
-export function checkedCopy(message: Message, carries: 'bytes' | 'can'): Message {
+function checkedCopy(message: Message, carries: 'bytes' | 'can'): Message {
   if (carries === 'bytes') {
     if (message instanceof Uint8Array) return Uint8Array.from(message);
     throw new SpecError(`The driver sent ${inspectBriefly(message)}. Send a Uint8Array or a Buffer.`);
