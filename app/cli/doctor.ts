@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { errorMessage, exitCodes } from '../../core/base/errors';
 import { escapeControlChars, oneLine } from '../../core/base/plain-text';
 import type { Probe } from '../doctor/probe';
+import type { InstrumentProbe } from '../doctor/probe-instruments';
 import { examples, withOptions } from './common/options';
 import { version } from './common/package';
 import { paint } from './common/terminal';
@@ -36,6 +37,14 @@ function driveItem({ name, protocol, address, firmware, roundTripMs, problem, no
   return { text: `${title}: firmware ${firmware ?? 'not reported'}, ${timing}`, notes };
 }
 
+function instrumentItem({ name, address, found, problem }: InstrumentProbe): Item {
+  return {
+    text: `${name}${address ? ` (${address})` : ''}${found ? `: ${found}` : ''}`,
+    problem: problem?.message,
+    notes: [],
+  };
+}
+
 function section(title: string, items: readonly Item[]): string {
   const lines = items.flatMap(({ text, problem, notes }) => [
     `  ${problem ? paint('red', '✗') : notes.length > 0 ? paint('yellow', '!') : paint('green', '✓')} ${oneLine(text)}`,
@@ -45,10 +54,11 @@ function section(title: string, items: readonly Item[]): string {
 }
 
 async function doctor(flags: { readonly rig?: string; readonly json?: boolean }): Promise<void> {
-  const [host, { describeUsb }, { probeRig }, { readRigFile }] = await Promise.all([
+  const [host, { describeUsb }, { probeRig }, { probeInstruments }, { readRigFile }] = await Promise.all([
     import('../doctor/host'),
     import('../../core/link/usb-port'),
     import('../doctor/probe'),
+    import('../doctor/probe-instruments'),
     import('../../core/rig/config/rig-file'),
   ]);
   // Should the process end before the drives have answered, they are not known to be well.
@@ -58,9 +68,12 @@ async function doctor(flags: { readonly rig?: string; readonly json?: boolean })
   const [software, serialPorts] = await Promise.all([tools(), host.serialPorts()]);
   const canInterfaces = host.canInterfaces();
   const drives = rig ? await probeRig(rig) : [];
-  const codes = drives.flatMap(({ problem }) => (problem ? exitCodes[problem.blame] : []));
+  const instruments = rig ? await probeInstruments(rig) : [];
+  const devices = [...drives, ...instruments];
+  const codes = devices.flatMap(({ problem }) => (problem ? exitCodes[problem.blame] : []));
   process.exitCode = Math.max(0, ...codes);
-  if (flags.json) return console.log(JSON.stringify({ software, serialPorts, canInterfaces, drives }, null, 2));
+  if (flags.json)
+    return console.log(JSON.stringify({ software, serialPorts, canInterfaces, drives, instruments }, null, 2));
   const sections = [
     section(
       'Software',
@@ -77,9 +90,10 @@ async function doctor(flags: { readonly rig?: string; readonly json?: boolean })
     ...(rig
       ? [
           section(`Drives of ${rig.name}`, drives.map(driveItem)),
-          `Ready: ${drives.length - codes.length} of ${drives.length}.`,
+          ...(instruments.length > 0 ? [section('Instruments', instruments.map(instrumentItem))] : []),
+          `Ready: ${devices.length - codes.length} of ${devices.length}.`,
         ]
-      : ['Add --rig FILE to probe its drives, with reads only.']),
+      : ['Add --rig FILE to probe its drives and instruments, with reads only.']),
   ];
   console.log(sections.join('\n\n'));
 }
@@ -88,7 +102,7 @@ export function doctorCommand(program: Command): void {
   const command = program
     .command('doctor')
     .description('list ports and CAN interfaces, and find out why a drive does not answer')
-    .option('--rig <file>', 'probe the drives of this rig file, with reads only');
+    .option('--rig <file>', 'probe the drives and instruments of this rig file, with reads only');
   withOptions(command, 'json')
     .addHelpText('after', examples('drivespec doctor', 'drivespec doctor --rig bench.yaml'))
     .action(doctor);

@@ -16,16 +16,28 @@ export interface Device {
   close?(): void;
 }
 
+/** What has been changed on an instrument and has to be undone. It is JSON, since the guardian gets it too. */
+export interface Changes {
+  /** The drive cannot be reached until this is undone. */
+  readonly cutsOff?: boolean;
+}
+
+/** A device that is not a drive. A teardown opens it anew, and calls it only if its host has `changes`. */
+export interface Instrument extends Device {
+  /** For `doctor`: says what it finds, with reads only. */
+  probe?(): Promise<string>;
+  /** Undoes whatever would keep the drive from being stopped. */
+  beforeStop?(): Promise<void>;
+  /** Undoes the rest, once the motor has stopped. */
+  makeSafe?(endOfRun: boolean): Promise<void>;
+}
+
 /** What the rig and the sentences can ask of an instrument, whatever its type. */
 export interface Capabilities {
   /** Measures the shaft's present speed, which has no sign. A recording does not. */
   speedSensor: { read(): Promise<number> };
-  powerCycle: {
-    /** Switches the drive off and on, and waits for it to boot. */
-    cycle(): Promise<void>;
-    /** Finishes a cycle that a process which has died had begun. */
-    restore(): Promise<void>;
-  };
+  /** Switches the drive off and on, and waits for it to boot. */
+  powerCycle: { cycle(): Promise<void> };
   /** The last resort for a stop that cannot be confirmed. It gives a sentence for the report. */
   powerOff: { cut(): Promise<string> };
 }
@@ -33,9 +45,10 @@ export interface Capabilities {
 export type Capability = keyof Capabilities;
 
 /** One instrument of a drive, as the rig file describes it. */
-export interface InstrumentConfig<Instrument extends Device = Device, Plant = unknown> {
+export interface InstrumentConfig<Opened extends Instrument = Instrument, Plant = unknown> {
   /** The device that `open` gives implements each. */
   readonly capabilities: readonly Capability[];
+  readonly simulated?: boolean;
   /** It is locked together with the drive's. */
   readonly link?: HardwareLink;
   /** Drives whose instruments have the same id share one. */
@@ -46,7 +59,7 @@ export interface InstrumentConfig<Instrument extends Device = Device, Plant = un
   readonly longestWaitMs?: number;
   /** Throws a SpecError if a file that it needs cannot be used. */
   validate?(): void;
-  open(host: InstrumentHost<Plant>): Instrument;
+  open(host: InstrumentHost<Plant>): Opened;
 }
 
 /** What an instrument has of the scenario that it serves. `Plant` is the simulated drive. */
@@ -57,6 +70,10 @@ export interface InstrumentHost<Plant = unknown> {
   plant(): Plant;
   /** Opens a link, locked and in real time. */
   open(link: HardwareLink): Promise<Link<unknown>>;
+  /** What is on record as changed, by this run or by one that has died. */
+  changes(): Changes | undefined;
+  /** Call before a change, so that it is undone however the process ends; and with nothing once it has been undone. */
+  recordChanges(changes?: Changes): Promise<void>;
   /** Adds a line to the trace. */
   remark(text: string): void;
   /** State that the instrument shares with sentences, under the function that makes it. */
@@ -80,7 +97,7 @@ export interface InstrumentType<Plant = unknown> {
   /** The signals that only it gives, and the code of the skip where a drive has no such instrument. */
   readonly provides?: { readonly signals: readonly Signal[]; readonly skipCode: SkipCode };
   /** Undefined if the drive has none. */
-  read(written: unknown, drive: InstrumentedDrive): InstrumentConfig<Device, Plant> | undefined;
+  read(written: unknown, drive: InstrumentedDrive): InstrumentConfig<Instrument, Plant> | undefined;
   /** Its keys, with any path made absolute. */
   resolvePaths?(written: Written, folder: string): Written;
   /** Its keys, for a simulator that takes the drive's place. */

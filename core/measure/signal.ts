@@ -4,6 +4,8 @@ import type { Kind } from './unit';
 export interface Signal {
   readonly name: string;
   readonly kind: Kind;
+  /** It is the speed of the drive's shaft, as an instrument gives it: with no sign. */
+  readonly isShaftSpeed?: boolean;
 }
 
 /** The signals that have the same name and meaning on every drive that reports them. */
@@ -18,5 +20,5 @@ export const signals = {
   temperature: { name: 'temperature', kind: 'temperature' },
   power: { name: 'power', kind: 'power' },
   torque: { name: 'torque', kind: 'torque' },
-  tachometerSpeed: { name: 'tachometer speed', kind: 'speed' },
+  tachometerSpeed: { name: 'tachometer speed', kind: 'speed', isShaftSpeed: true },
 } as const satisfies Record<string, Signal>;

@@ -9,14 +9,14 @@ import '../link/socketcan';
 import '../link/tcp';
 import { errorMessage } from '../base/errors';
 import { unblockOutput } from '../base/output';
-
+import type { Changes } from '../devices/device';
 import { type DriveConfig, readDrive } from './config/rig';
 import { type Holder, lockAddress, tryLock } from './locks/lock-socket';
 import type { GuardianMessage, GuardianReport } from './safety/guardian';
 import { runnerProcess } from './safety/runner-process';
 import { heartbeatMs, Watchdog } from './safety/watchdog';
 import type { Inherited } from './session/attached-device';
-import { restorePower, stopDrives } from './session/stop-drives';
+import { stopDrives } from './session/stop-drives';
 
 const retryForMs = 3000;
 
@@ -42,7 +42,7 @@ async function hold(keys: readonly string[], holder: Holder): Promise<void> {
 interface Guarded extends Inherited {
   config: DriveConfig;
   armed?: boolean;
-  inPowerCycle?: boolean;
+  readonly instruments: Map<string, Changes>;
   memory?: object;
   readonly settings: Map<string, object>;
   /** The settings that a user's driver puts back with a function, which dies with the runner. */
@@ -66,10 +66,11 @@ async function listen(watchdog: Watchdog): Promise<Guarded[]> {
       const config = readDrive(name, message.written);
       // This loads the driver, so that no time goes on that when a motor is waiting.
       void config.family.connect;
-      drives.set(name, { settings: new Map(), lost: new Set(), ...drive, config });
+      drives.set(name, { settings: new Map(), lost: new Set(), instruments: new Map(), ...drive, config });
     } else if (!drive) continue;
     else if (message.type === 'memory') drive.memory = message.memory;
-    else if (message.type === 'cycle') drive.inPowerCycle = message.underWay;
+    else if (message.type === 'changes' && message.changes) drive.instruments.set(message.key, message.changes);
+    else if (message.type === 'changes') drive.instruments.delete(message.key);
     else if (message.type === 'save' && message.saved) drive.settings.set(message.key, message.saved);
     else if (message.type === 'save') drive.lost.add(message.key);
     else if (message.type === 'watch') watchdog.watch(name, drive.config.watchdogMs);
@@ -80,7 +81,7 @@ async function listen(watchdog: Watchdog): Promise<Guarded[]> {
     }
   }
   clearInterval(ticks);
-  return [...drives.values()].filter(({ armed }) => armed);
+  return [...drives.values()].filter(({ armed, instruments }) => armed || instruments.size > 0);
 }
 
 async function stop(drives: readonly Guarded[]): Promise<GuardianReport> {
@@ -95,19 +96,13 @@ async function stop(drives: readonly Guarded[]): Promise<GuardianReport> {
 
 async function guard(): Promise<void> {
   const watchdog = new Watchdog(runnerProcess(process.ppid));
-  const left = await listen(watchdog);
-  const poweredOff = left.filter(({ inPowerCycle }) => inPowerCycle);
-  // A motor that may be turning does not wait for another drive to boot.
-  const report = [...(await stop(left.filter(({ inPowerCycle }) => !inPowerCycle)))];
-  const problems: string[] = [];
-  for (const { config } of poweredOff) await restorePower(config).catch(({ message }: Error) => problems.push(message));
-  report.push(...(await stop(poweredOff)));
+  const report = await stop(await listen(watchdog));
   const file = process.env.DRIVESPEC_GUARDIAN_REPORT;
   if (file) writeFileSync(file, JSON.stringify(report));
   const lines = report.map(({ drive, problem = `Its guardian has stopped the drive "${drive}".`, notes = [] }) =>
     ['the run ended abruptly.', watchdog.cause ?? [], problem, notes].flat().join(' '),
   );
-  for (const line of [...problems, ...lines]) console.error(`drivespec: ${line}`);
+  for (const line of lines) console.error(`drivespec: ${line}`);
 }
 
 process.title = 'drivespec guardian';

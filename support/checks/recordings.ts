@@ -85,13 +85,13 @@ export function planEnd(plan: Plan, forMs: number): void {
   }
 }
 
-/** A tachometer gives no direction, so its readings take that of the set-point. */
+/** An instrument gives no direction, so its readings take that of the set-point. */
 async function expectedSign({ connection }: Scenario, { signal, to }: Purpose): Promise<number> {
-  if (signal.name !== signals.tachometerSpeed.name || to === undefined) return 1;
+  if (!signal.isShaftSpeed || to === undefined) return 1;
   const nowRpm = await connection.read(signals.speed.name);
   if (nowRpm * to >= 0 || Math.abs(nowRpm) <= connection.config.standstillRpm) return Math.sign(to || nowRpm) || 1;
   throw new SpecError(
-    `A tachometer gives no direction, so it cannot follow the motor from ${formatAs('speed', nowRpm)} to ${formatAs('speed', to)}. Record the speed instead.`,
+    `The ${signal.name} has no direction, so it cannot follow the motor from ${formatAs('speed', nowRpm)} to ${formatAs('speed', to)}. Record the speed instead.`,
   );
 }
 

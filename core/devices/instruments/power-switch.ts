@@ -4,7 +4,7 @@ import type { Clock } from '../../base/clock';
 import { errorMessage, RigError, SpecError } from '../../base/errors';
 import { formatAs } from '../../measure/quantity';
 import { group, optional, quantity, type Setting, type ValuesOf } from '../../measure/setting';
-import type { Capabilities, Device, InstrumentConfig, InstrumentType } from '../device';
+import type { Capabilities, Instrument, InstrumentConfig, InstrumentType } from '../device';
 
 const longestOutput = 500;
 /** How long the output of a command that has ended may take to arrive. */
@@ -100,7 +100,7 @@ async function cyclePower(drive: PoweredDrive, clock: Clock): Promise<void> {
   if (problems.length > 0) throw problems[0];
 }
 
-type PowerSwitch = Device & Capabilities['powerCycle'] & Partial<Capabilities['powerOff']>;
+type PowerSwitch = Instrument & Capabilities['powerCycle'] & Partial<Capabilities['powerOff']>;
 
 function commandSwitch(drive: PoweredDrive): InstrumentConfig<PowerSwitch> {
   const { on, off, timeout, offTime, bootTime } = drive.power;
@@ -110,9 +110,13 @@ function commandSwitch(drive: PoweredDrive): InstrumentConfig<PowerSwitch> {
     id: JSON.stringify(off),
     // Off once, and on twice at the most.
     longestWaitMs: 3 * timeout + offTime + bootTime,
-    open: ({ clock }) => ({
-      cycle: () => cyclePower(drive, clock),
-      restore: () => restorePower(drive),
+    open: ({ clock, recordChanges }) => ({
+      async cycle() {
+        await recordChanges({ cutsOff: true });
+        await cyclePower(drive, clock).finally(recordChanges);
+      },
+      beforeStop: () => restorePower(drive).finally(recordChanges),
+      probe: async () => 'its commands are not tried, since they switch the drive',
       cut: () =>
         switchPower(drive, 'off').then(
           () => "The rig's power.off command has been run, and the drive is left off.",
@@ -132,12 +136,12 @@ const drainMs = 50;
 
 const simulatedSwitch = (): InstrumentConfig<PowerSwitch, Restartable> => ({
   capabilities: ['powerCycle'],
+  simulated: true,
   open: ({ clock, plant }) => ({
     cycle() {
       plant().powerCycle();
       return clock.sleep(drainMs + (plant().bootTimeMs ?? 0));
     },
-    restore: async () => {},
   }),
 });
 

@@ -4,6 +4,7 @@ import { extname, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Readable } from 'node:stream';
 import { errorMessage, RigError } from '../../base/errors';
+import type { Changes } from '../../devices/device';
 import type { DriveConfig } from '../config/rig';
 import type { Holder } from '../locks/lock-socket';
 import { heartbeatMs } from './watchdog';
@@ -13,7 +14,7 @@ export type GuardianMessage =
   | { readonly type: 'register'; readonly name: string; readonly written: DriveConfig['written'] }
   | { readonly type: 'hold'; readonly keys: readonly string[]; readonly holder: Holder }
   | { readonly type: 'memory'; readonly name: string; readonly memory: object }
-  | { readonly type: 'cycle'; readonly name: string; readonly underWay: boolean }
+  | { readonly type: 'changes'; readonly name: string; readonly key: string; readonly changes?: Changes }
   | { readonly type: 'save'; readonly name: string; readonly key: string; readonly saved?: object }
   | { readonly type: 'arm' | 'watch' | 'disarm'; readonly name: string }
   | { readonly type: 'heartbeat' };
@@ -34,6 +35,7 @@ export class Guardian {
   private readonly child: ChildProcess;
   private readonly known = new Map<string, string>();
   private readonly armed = new Set<string>();
+  private readonly changed = new Set<string>();
   private readonly watched = new Set<string>();
   private heartbeat: NodeJS.Timeout | undefined;
   private readonly memories = new Map<string, string>();
@@ -115,12 +117,10 @@ export class Guardian {
     this.send({ type: 'disarm', name });
   }
 
-  beginCycle(name: string): void {
-    this.send({ type: 'cycle', name, underWay: true });
-  }
-
-  endCycle(name: string): void {
-    this.send({ type: 'cycle', name, underWay: false });
+  /** `key` names one of the drive's instruments. */
+  recordChanges(name: string, key: string, changes: Changes | undefined): void {
+    this.changed[changes ? 'add' : 'delete'](`${key} ${name}`);
+    this.send({ type: 'changes', name, key, changes });
   }
 
   async dismiss(): Promise<void> {
@@ -128,7 +128,7 @@ export class Guardian {
     this.stopHeartbeat();
     this.child.stdin?.end();
     // With nothing to stop, it is not waited for: it may still be loading.
-    if (this.armed.size === 0) this.child.kill('SIGKILL');
+    if (this.armed.size + this.changed.size === 0) this.child.kill('SIGKILL');
     await this.ended;
   }
 

@@ -1,8 +1,13 @@
+import type { Changes } from '../../devices/device';
 import type { Saved } from '../../devices/port';
 import type { Link } from '../../link/link';
 
 /** What a run has told its guardian of a drive. */
 export interface Inherited {
+  /** It has been commanded, and not stopped since. */
+  readonly armed?: boolean;
+  /** By the instrument's key in the rig file. */
+  readonly instruments?: ReadonlyMap<string, Changes>;
   readonly memory?: object;
   readonly settings?: ReadonlyMap<string, Saved>;
 }

@@ -3,7 +3,7 @@ import { Skip } from '../../base/errors';
 import type { Capabilities, Device } from '../../devices/device';
 import type { ReadableMotor } from '../../devices/drive';
 import { asReading, type NoReading, type Reading } from '../../measure/reading';
-import { signals } from '../../measure/signal';
+import { type Signal, signals } from '../../measure/signal';
 import { findSignalSource } from '../config/instruments';
 import type { DriveConfig } from '../config/rig';
 import type { Shaft, Shafts } from '../safety/shaft';
@@ -32,9 +32,7 @@ const longestGlitchMs = 1000;
 const longestStartMs = 20_000;
 const speed = signals.speed.name;
 
-/** The rig's limit that a signal is held to, where that has another name. */
-const limitedAs: Readonly<Record<string, string>> = { [signals.tachometerSpeed.name]: speed };
-
+const shaftSpeeds = Object.values<Signal>(signals).flatMap(({ name, isShaftSpeed }) => (isShaftSpeed ? name : []));
 const isGlitch = ({ reason }: NoReading): boolean => reason === 'glitch';
 const isStarting = ({ details }: NoReading): boolean => details.starting === true;
 
@@ -65,7 +63,7 @@ export class DriveReader {
     const instrument = findSignalSource(config, signal);
     if (instrument)
       return host.judge(
-        limitedAs[signal] ?? signal,
+        shaftSpeeds.includes(signal) ? speed : signal,
         await (host.instruments.get(config, instrument) as Required<Device>).read(signal),
       );
     const reading = await this.ask(signal, isGlitch, longestGlitchMs);

@@ -1,4 +1,5 @@
 import type { RigError } from '../../base/errors';
+import type { Changes, InstrumentConfig } from '../../devices/device';
 import type { Saved } from '../../devices/port';
 import type { Link } from '../../link/link';
 import type { HardwareLink } from '../../link/link-types';
@@ -6,6 +7,7 @@ import type { DriveConfig, Rig } from '../config/rig';
 import { type Claim, Locks, type WaitOptions } from '../locks/locks';
 import { Guardian } from '../safety/guardian';
 import type { AttachedDevice, Inherited } from './attached-device';
+import { ChangeLog } from './change-log';
 
 /** A link that would not open fails at once for this many times as long as that took, or each scenario would wait again. */
 const backOff = 10;
@@ -31,6 +33,7 @@ export class OpenRig {
   /** Set when a stop could not be confirmed: nothing more may run. */
   haltedBy: string | undefined;
 
+  readonly changeLog = new ChangeLog();
   private guardian: Guardian | undefined;
   private readonly locks: Locks;
   private readonly pins = new Map<string, object>();
@@ -47,6 +50,10 @@ export class OpenRig {
     },
   ) {
     this.locks = new Locks(rig.name);
+    for (const drive of rig.drives) {
+      for (const [key, changes] of options.inherited?.get(drive.name)?.instruments ?? [])
+        this.changeLog.record(drive, drive.instruments[key] as InstrumentConfig, changes);
+    }
   }
 
   /** Locks the drives and their instruments, ahead of their use. False if the wait was given up. */
@@ -76,9 +83,19 @@ export class OpenRig {
     return device;
   }
 
-  /** Says whether the guardian has to stop this drive if the process dies or stalls now, or to switch it on again. */
-  guard({ name, link }: DriveConfig, type: 'arm' | 'watch' | 'disarm' | 'beginCycle' | 'endCycle'): void {
+  /** Says whether the guardian has to stop this drive if the process dies or stalls now. */
+  guard({ name, link }: DriveConfig, type: 'arm' | 'watch' | 'disarm'): void {
     if (!link.simulated) this.guardian?.[type](name);
+  }
+
+  /** Resolves once the guardian would undo the changes too. */
+  async recordChanges(user: DriveConfig, instrument: InstrumentConfig, changes: Changes | undefined): Promise<void> {
+    const { drive, config } = this.changeLog.record(user, instrument, changes);
+    const guardian = changes ? this.startGuardian() : this.guardian;
+const key = Object.keys(drive.instruments).find((one) => drive.instruments[one] === config) as string;
+    guardian?.register(drive, this.pins.get(drive.link.address) ?? {});
+    guardian?.recordChanges(drive.name, key, changes);
+    if (changes) await guardian?.hold(this.locks.keys, this.locks.holder);
   }
 
   /** Has the guardian put a setting back after its stop. */

@@ -5,7 +5,6 @@ import { findCapable } from '../config/instruments';
 import type { DriveConfig } from '../config/rig';
 import type { Connection } from './connection';
 import type { Instruments } from './instruments';
-import type { OpenRig } from './open-rig';
 
 /** What a power cycle needs of the scenario's session. */
 interface Session {
@@ -24,20 +23,15 @@ export function requirePowerSwitch(drive: DriveConfig): InstrumentConfig {
 }
 
 /** Every drive on the same switch restarts. */
-export async function powerCycle(session: Session, rig: Pick<OpenRig, 'guard'>, target: Connection): Promise<void> {
+export async function powerCycle(session: Session, target: Connection): Promise<void> {
   const { config } = target;
   const { id } = requirePowerSwitch(config);
   const restarted = [...session.connections.values()].filter(
     (other) => other === target || (id !== undefined && findCapable(other.config, 'powerOff')?.id === id),
   );
-  const cycle = async (): Promise<void> => {
+  const cycle = (): Promise<void> => {
     session.trace.remark(config.name, 'power cycle');
-    for (const one of restarted) rig.guard(one.config, 'beginCycle');
-    try {
-      await session.instruments.withCapability(config, 'powerCycle').cycle();
-    } finally {
-      for (const one of restarted) rig.guard(one.config, 'endCycle');
-    }
+    return session.instruments.withCapability(config, 'powerCycle').cycle();
   };
   await restarted.reduce((inner, connection) => () => connection.throughRestart(inner), cycle)();
 }

@@ -2,6 +2,8 @@ import { RevocableClock, Timeline } from '../../base/clock';
 import { type RigError, SpecError } from '../../base/errors';
 import { createStateStore } from '../../base/state-store';
 import type { Effect } from '../../devices/port';
+import type { Link } from '../../link/link';
+import type { HardwareLink } from '../../link/link-types';
 import { Trace } from '../../link/trace';
 import type { DriveConfig } from '../config/rig';
 import { permitOnBus } from '../safety/interlock';
@@ -43,10 +45,12 @@ export class Session {
     private readonly recordCause: (cause: Error) => void = () => {},
   ) {
     this.simulation = new Simulation(this.timeline, seed, drives);
-    this.instruments = new Instruments(this, (link) => {
+    const open = (link: HardwareLink): Promise<Link<unknown>> => {
       this.timeline.useRealTime();
       return rig.open(link);
-    });
+    };
+    const recordChanges = rig.recordChanges.bind(rig);
+    this.instruments = new Instruments(this, { open, changeLog: rig.changeLog, recordChanges }, this.timeline);
   }
 
   /** Opens the link and, on hardware, makes first contact. */
@@ -90,7 +94,7 @@ export class Session {
   }
 
   powerCycle(connection: Connection): Promise<void> {
-    return powerCycle(this, this.rig, connection);
+    return powerCycle(this, connection);
   }
 
   /** Stops the steps from sending anything more, then makes every drive safe, side by side. Gives what went wrong. */
@@ -114,7 +118,11 @@ export class Session {
     this.simulation.recover();
     this.teardownFrom = this.trace.endPart();
     const outcomes = await Promise.all(connections.map((connection) => connection.teardown.run(options)));
-    const errors = outcomes.filter((error) => error !== undefined);
+    const unsafe = options.stopUntouched ? [] : await this.instruments.makeSafe(false);
+    const errors = [
+      ...outcomes.filter((error) => error !== undefined),
+      ...unsafe.map(({ message }) => new StopError(message)),
+    ];
     this.rig.haltedBy ??= errors.find((error) => error instanceof StopError)?.message;
     this.trace.close();
     for (const connection of connections.filter(({ config }) => config.link.simulated))

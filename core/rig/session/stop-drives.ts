@@ -31,13 +31,6 @@ const sessionOn = (rig: OpenRig): Session =>
     () => {},
   );
 
-/** Switches a drive on again, if the process died in its power cycle. */
-export async function restorePower(drive: DriveConfig): Promise<void> {
-  await sessionOn(unguarded([drive]))
-    .instruments.withCapability(drive, 'powerCycle')
-    .restore();
-}
-
 /** Tries again for `retryForMs`, since a process that has just died may still hold the link. */
 async function open(rig: OpenRig, config: DriveConfig, retryForMs: number): Promise<Session> {
   for (const deadlineMs = performance.now() + retryForMs; ; await delay(retryMs)) {
@@ -67,30 +60,46 @@ async function stopAtOnce(drives: readonly DriveConfig[], inherited: Memories | 
   await rig.close();
 }
 
-/** Makes drives on real links safe with no scenario to go by, all at once. Gives how it ended for each. */
+/**
+ * Makes drives on real links safe with no scenario to go by, all at once, and then their instruments. Gives how it ended
+ * for each drive.
+ */
 export async function stopDrives(
   drives: readonly DriveConfig[],
   retryForMs: number,
   inherited?: Memories,
 ): Promise<StopResult[]> {
   const rig = unguarded(drives, inherited);
-  const slowPorts = drives.filter(opensSlowly).map(({ link }) => link.address);
-  const slow = drives.filter(({ link }) => slowPorts.includes(link.address));
+  const { instruments } = sessionOn(rig);
+  const inUse = drives.filter(({ name, link }) => !link.simulated && (!inherited || inherited.get(name)?.armed));
+  const slowPorts = inUse.filter(opensSlowly).map(({ link }) => link.address);
+  const slow = inUse.filter(({ link }) => slowPorts.includes(link.address));
   const immediateStop = stopAtOnce(slow, inherited);
   const stop = async (config: DriveConfig): Promise<StopResult> => {
+    if (!inUse.includes(config)) return {};
+    // A board's own USB port is there only once it has power.
+    const problems = instruments.isCutOff(config) ? await instruments.beforeStop(config) : [];
+    const notes = problems.map(({ message }) => message);
     try {
       if (slow.includes(config)) await immediateStop;
       const session = await open(rig, config, retryForMs);
       const [error] = await session.close({ stopUntouched: true });
-      return { problem: error?.message, notes: session.connections.get(config.name)?.teardown.notes };
+      return {
+        problem: error?.message,
+        notes: [...notes, ...(session.connections.get(config.name)?.teardown.notes ?? [])],
+      };
     } catch (error) {
       return {
-        problem:
-          unconfirmedStop(config, errorMessage(error)).message + (await sessionOn(rig).instruments.cutPower(config)),
+        problem: unconfirmedStop(config, errorMessage(error)).message + (await instruments.cutPower(config)),
+        notes,
       };
     }
   };
   const outcomes = await Promise.all(drives.map(stop));
+  const unsafe = await instruments.makeSafe(true);
   await rig.close();
-  return outcomes;
+  return outcomes.map(({ problem, notes }, index) => {
+    const own = unsafe.filter(({ drive }) => drive === drives[index]?.name).map(({ message }) => message);
+    return { problem: [problem ?? [], own].flat().join(' ') || undefined, notes };
+  });
 }

@@ -1,7 +1,7 @@
 import { TurnMeter } from '../../../../protocol/speed/turn-meter';
 import { RigError } from '../../../base/errors';
 import { formatAs } from '../../../measure/quantity';
-import type { Device, InstrumentedDrive, InstrumentHost } from '../../device';
+import type { Instrument, InstrumentedDrive, InstrumentHost } from '../../device';
 import { type Feed, type FeedListener, fileFeed, idleLine, linkFeed, readEdgeTimes, replayTimer } from './feeds';
 import type { TachometerSettings } from './settings';
 
@@ -15,7 +15,7 @@ const pollMs = 2;
 const toleratedMs = 1000;
 
 /** Measures a drive's shaft from timer values alone. It listens only while it is being read. */
-export class Tachometer implements Device {
+export class Tachometer implements Instrument {
   private readonly latencyMs: number;
   private readonly standstillMs: number;
   private readonly meter: TurnMeter;
@@ -49,6 +49,10 @@ export class Tachometer implements Device {
 
   read(): Promise<number> {
     return this.readOver(0);
+  }
+
+  async probe(): Promise<string> {
+    return `it reads ${formatAs('speed', await this.read())}`;
   }
 
   /**

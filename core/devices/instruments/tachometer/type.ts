@@ -39,6 +39,7 @@ export function tachometerType<Plant>(
       return {
         settings,
         capabilities: source.type === 'file' ? [] : ['speedSensor'],
+        simulated: source.type === 'simulator',
         link: source.type === 'link' ? source.link : undefined,
         replays: source.type === 'file' ? source.path : undefined,
         validate: () => void (source.type === 'file' && readEdgeTimes(source, settings)),

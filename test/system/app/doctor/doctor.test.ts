@@ -131,3 +131,23 @@ test('a port that is missing, busy or held by a run is a fault of the rig, and t
   run.child.kill('SIGTERM');
   await run.ended;
 }, 60_000);
+
+test('a tachometer is read, one that is silent is a rig error, and a power command is not run', async () => {
+  const sim = await startSim('stm32-mcp', '--tcp', '0', '--tachometer-tcp', '0');
+  const port = Number(/^tachometer .*:(\d+)$/m.exec(sim.seen.output)[1]);
+  const drive = (source) => ({
+    protocol: 'stm32-mcp',
+    link: { type: 'tcp', port: sim.port, latency: '1 s' },
+    tachometer: { source, clock: '20 MHz', prescaler: 32, teeth: 25 },
+    power: { off: ['no-such-program'] },
+  });
+  const well = await doctor({ board: drive({ type: 'tcp', port }) });
+  expect(well.instruments.map(({ name, found }) => `${name}: ${found}`)).toEqual([
+    'tachometer of board: it reads 0 rpm',
+    'power of board: its commands are not tried, since they switch the drive',
+  ]);
+  expect(well.code).toBe(0);
+  const silent = await doctor({ board: drive(await serve(() => {})) });
+  expect(silent.instruments[0].problem.message).toContain('has sent nothing');
+  expect(silent.code).toBe(3);
+});
