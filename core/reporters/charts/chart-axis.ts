@@ -11,11 +11,11 @@ export function axis(
   low: number,
   high: number,
   pixels: readonly [number, number],
-  { widen = false, minStep = 0 } = {},
+  { widen = false, minStep = 0, maxSteps = 7 } = {},
 ): Axis {
   const flat = !(high - low > Math.abs(high) * 1e-9);
   const pad = flat ? Math.abs(high) * 0.05 || 1 : 0;
-  const rough = (high - low + 2 * pad) / 7;
+  const rough = (high - low + 2 * pad) / maxSteps;
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = Math.max(power * ([1, 2, 5].find((factor) => factor * power >= rough) ?? 10), minStep);
   const from = widen ? Math.floor(trimFloatNoise((low - pad) / step)) * step : low;
@@ -25,4 +25,17 @@ export function axis(
     trimFloatNoise((first + index) * step),
   );
   return { ticks, place: (value) => pixels[0] + ((value - from) / (to - from)) * (pixels[1] - pixels[0]) };
+}
+
+/**
+ * An axis that holds all the finite `values`, and starts at zero if that costs little room. It does not end on ticks:
+ * a measured 3001 rpm would add a whole empty step.
+ */
+export function axisAround(values: readonly number[], pixels: readonly [number, number], margin = 0.025): Axis {
+  const finite = values.filter(Number.isFinite);
+  if (finite.length === 0) return axis(0, 1, pixels);
+  const low = finite.reduce((a, b) => Math.min(a, b));
+  const high = finite.reduce((a, b) => Math.max(a, b));
+  const room = high - low > Math.abs(high) * 1e-6 ? (high - low) * margin : Math.abs(high) * 0.05 || 1;
+  return axis(low >= 0 && low < high / 8 ? 0 : low - room, high + room, pixels, { maxSteps: 10 });
 }

@@ -92,7 +92,7 @@ export class OpenRig {
   async recordChanges(user: DriveConfig, instrument: InstrumentConfig, changes: Changes | undefined): Promise<void> {
     const { drive, config } = this.changeLog.record(user, instrument, changes);
     const guardian = changes ? this.startGuardian() : this.guardian;
-const key = Object.keys(drive.instruments).find((one) => drive.instruments[one] === config) as string;
+    const key = Object.keys(drive.instruments).find((one) => drive.instruments[one] === config) as string;
     guardian?.register(drive, this.pins.get(drive.link.address) ?? {});
     guardian?.recordChanges(drive.name, key, changes);
     if (changes) await guardian?.hold(this.locks.keys, this.locks.holder);
