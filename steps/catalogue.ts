@@ -4,6 +4,7 @@ import { conditionSentences } from './bench/conditions';
 import { operatorSentences } from './bench/operator';
 import { tachometerSentences } from './bench/tachometer';
 import { canSentences } from './common/can';
+import { driveStateSentences } from './common/drive-state';
 import { driveSentences } from './common/drives';
 import { linkFaultSentences } from './common/link-faults';
 import { wireSentences } from './common/wire';
@@ -18,6 +19,7 @@ const examples: Examples = Object.assign({}, ...families.map((family) => family.
 /** Every built-in sentence, by topic, in the order of the reference. */
 export const topics: readonly Topic[] = [
   driveSentences,
+  driveStateSentences,
   signalSentences,
   conditionSentences,
   linkFaultSentences,

@@ -23,6 +23,8 @@ export type ErrorCode =
   /** A unit has characters that a wrong code page would give. */
   | 'garbled-unit'
   | 'no-limits-table'
+  /** The command was held back, so the drive has had no chance to refuse it. */
+  | 'not-sent'
   /** The drive answers, but not as its keys in the rig file say. */
   | 'rig-file-mismatch'
   | 'scenario-over';

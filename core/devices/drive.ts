@@ -25,6 +25,15 @@ export interface DriveState {
   readonly phase: 'running' | 'stopping' | 'stopped';
   /** In the drive's own words, for messages. */
   readonly name: string;
+  /** The drive does not report that it has stopped. This goes by what it was told, and only the speed can confirm it. */
+  readonly assumed?: boolean;
+}
+
+export interface RunOptions {
+  /** As abruptly as the drive allows. */
+  readonly step?: boolean;
+  /** The spec expects a refusal: the start is sent even in a fault, and a set-point that is dropped is no failure. */
+  readonly mayRefuse?: boolean;
 }
 
 /** What it takes to stop one motor, and to know that it has stopped. */
@@ -43,8 +52,8 @@ export interface Stoppable extends Device {
 export interface Drive<Message = unknown> extends Stoppable {
   /** Makes first contact, with reads only, and gives the firmware version if the drive tells it. */
   identify?(): Promise<string | undefined>;
-  /** Starts the motor if need be, and sets its speed. With `step`, as abruptly as the drive allows. */
-  run(speedRpm: number, options?: { readonly step?: boolean }): Promise<void>;
+  /** Starts the motor if need be, and sets its speed. */
+  run(speedRpm: number, options?: RunOptions): Promise<void>;
   /** Changes the speed as abruptly as the drive allows. It never starts the motor, and gives false if that is not running. */
   setSpeed(speedRpm: number): Promise<boolean>;
   /** Cuts the output and lets the shaft run free. Throws a Skip if this drive can only stop it by braking. */
@@ -70,4 +79,4 @@ export interface Drive<Message = unknown> extends Stoppable {
   motors?(): Promise<ReadonlyMap<string, Stoppable>>;
 }
 
-export type ReadableMotor = Pick<Drive, 'motorNumber' | 'read' | 'faults'>;
+export type ReadableMotor = Pick<Drive, 'motorNumber' | 'read' | 'faults' | 'state'>;

@@ -14,6 +14,8 @@ export interface Protocol<Message = unknown, Table extends Settings = Settings> 
   readonly carries: 'bytes' | 'can';
   /** The keys that a drive of this protocol has in the rig file, besides the common ones. */
   readonly options: Table;
+  /** The keys that its drive has in the built-in rig, as a rig file would write them. */
+  readonly builtInKeys?: Readonly<Record<string, string>>;
   /** Every signal that such a drive may report. */
   readonly signals: readonly Signal[];
   /** The faults that sentences may name, besides the portable ones. */

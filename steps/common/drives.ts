@@ -57,7 +57,7 @@ export function useSimulator(
   plan.use(readDrive(name, { ...written, ...changes, link: { ...(written.link as object), ...changes.link } }));
 }
 
-const faults: Observable<string[]> = { subject: 'the faults', read: ({ driver }) => driver.faults() };
+export const faults: Observable<string[]> = { subject: 'the faults', read: ({ driver }) => driver.faults() };
 
 async function expectStop(scenario: Scenario, withinMs: number): Promise<void> {
   const { connection } = scenario;

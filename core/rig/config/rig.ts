@@ -17,7 +17,7 @@ import {
   type Written,
 } from '../../measure/setting';
 import type { Simulator } from '../../simulator/simulator';
-import { type DriveFamily, familyNames, findBuiltInFamily } from './families';
+import { builtInFamily, type DriveFamily, familyNames, findBuiltInFamily } from './families';
 import { instrumentSettings, readInstruments, type WithInstruments } from './instruments';
 import type { LinkConfig, SimulatedLink } from './link-config';
 import { linkFaultSettings, readLinkFaults } from './link-faults';
@@ -221,7 +221,9 @@ export function drivesOnBus(drive: DriveConfig, drives: readonly DriveConfig[]):
 
 /** A simulator of each protocol. */
 export function builtInRig(): Rig {
-  const drives = familyNames.map((name) => readDrive(name, { protocol: name, link: { type: 'simulator' } }));
+  const drives = familyNames.map((name) =>
+    readDrive(name, { ...builtInFamily(name).builtInKeys, protocol: name, link: { type: 'simulator' } }),
+  );
   return { name: 'built-in', drives };
 }
 

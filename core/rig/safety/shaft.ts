@@ -105,6 +105,7 @@ export class Shaft {
       if (clock.now() - startMs > stopTimeoutMs)
         throw new DriveFailure(
           `The motor of the drive "${name}" was not started: after ${formatAs('time', stopTimeoutMs)} (stopTimeout) its shaft still turns at ${formatAs('speed', speedRpm)}, and a sensorless drive starts from rest.`,
+          { code: 'not-sent' },
         );
     }
     await clock.sleep(this.coastLeftMs(clock.now()));

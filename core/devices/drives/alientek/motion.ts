@@ -12,7 +12,7 @@ import { decodeNumber, encodeFrame } from '../../../../protocol/alientek/frame';
 import { lookUpName } from '../../../../protocol/numbers';
 import { DriveFailure, Skip } from '../../../base/errors';
 import { formatAs } from '../../../measure/quantity';
-import { type DriveState, SetPointDropped } from '../../drive';
+import { type DriveState, type RunOptions, SetPointDropped } from '../../drive';
 import type { AlientekPort } from './options';
 import { DriveSettings } from './settings';
 import { amplitudeA } from './signals';
@@ -36,7 +36,7 @@ export class Motion {
     this.settings = new DriveSettings(this.transport);
   }
 
-  async run(wantedRpm: number): Promise<void> {
+  async run(wantedRpm: number, { mayRefuse = false }: RunOptions = {}): Promise<void> {
     const { transport, settings } = this;
     const speedRpm = Math.round(wantedRpm);
     encodeFrame(command.speed, [speedRpm]);
@@ -44,7 +44,7 @@ export class Motion {
     const quirks = await transport.quirks();
     this.port.permit({ moves: true, speedRpm });
     const state = await this.stateCode();
-    if (state === states.error || state === states.stalled) throw await this.notRunningError(state);
+    if (!mayRefuse && (state === states.error || state === states.stalled)) throw await this.notRunningError(state);
     if (state !== states.running || !transport.memory.started) {
       await this.prepareStart(quirks);
       // Firmware that keeps its set-point must not start at an old one.
@@ -121,7 +121,7 @@ export class Motion {
     // The position demo always reports "running". Only the speed shows whether it has stopped.
     const mayBePositionDemo = this.transport.isDemo && memory.motorType === motorTypes['brushed DC'];
     if (code === states.running && mayBePositionDemo && memory.brakes >= maxAttempts)
-      return { phase: 'stopped', name: 'running (this firmware never reports a stop)' };
+      return { phase: 'stopped', name: 'running (this firmware never reports a stop)', assumed: true };
     return { phase: 'running', name };
   }
 

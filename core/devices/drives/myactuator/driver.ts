@@ -4,7 +4,7 @@ import { decodeErrors, type ErrorFlag, isErrorCode, modeName } from '../../../..
 import { DriveFailure, ignoreDriveFailure, Skip, SpecError } from '../../../base/errors';
 import { formatAs } from '../../../measure/quantity';
 import type { Answer } from '../../answers';
-import type { Drive, DriveState } from '../../drive';
+import type { Drive, DriveState, RunOptions } from '../../drive';
 import { identify } from './identify';
 import { type MyActuatorPort, toWireDps } from './options';
 import { type SavedSetting, Servo } from './servo';
@@ -70,9 +70,9 @@ export class MyActuatorDriver implements Drive<CanFrame> {
     await this.startUp();
   }
 
-  async run(speedRpm: number): Promise<void> {
+  async run(speedRpm: number, { mayRefuse = false }: RunOptions = {}): Promise<void> {
     this.port.permit({ moves: true, speedRpm });
-    await this.makeReady();
+    await this.makeReady().catch((error: unknown) => (mayRefuse ? ignoreDriveFailure(error) : Promise.reject(error)));
     await this.servo.execute('speed', { speed: toWireDps(speedRpm, this.port.options) });
   }
 
@@ -171,7 +171,7 @@ export class MyActuatorDriver implements Drive<CanFrame> {
       if (isIdle) return { phase: 'stopped', name: 'off' };
       return { phase: 'running', name: `drawing ${formatAs('current', current)} though switched off` };
     }
-    if (output === 'held') return { phase: 'stopped', name: 'stopped in closed loop' };
+    if (output === 'held') return { phase: 'stopped', name: 'stopped in closed loop', assumed: true };
     const mode = await this.mode();
     const isCut = isIdle && (mode === 'none' || errors !== 0 || !(brakeReleased || brakeless));
     return isCut ? { phase: 'stopped', name: 'off' } : { phase: 'running', name: `${mode} mode` };

@@ -4,7 +4,7 @@ import { type Register, register } from '../../../../protocol/stm32-mcp/register
 import { DriveFailure, SpecError } from '../../../base/errors';
 import { asReading } from '../../../measure/reading';
 import { signals } from '../../../measure/signal';
-import type { DriveState, Stoppable } from '../../drive';
+import type { DriveState, RunOptions, Stoppable } from '../../drive';
 import type { Board } from './board';
 import type { MotorReader } from './motor-reader';
 import { type Stm32Options, toAmperes } from './options';
@@ -47,7 +47,7 @@ export class Stm32Motor implements Stoppable {
   }
 
   async state(): Promise<DriveState> {
-    return decodeStatus(await this.board.read(register.STATUS, this.number));
+    return decodeStatus(await this.readRegister(register.STATUS));
   }
 
   readRegister(source: Register): Promise<number> {
@@ -76,13 +76,17 @@ export class Stm32Motor implements Stoppable {
     return this.execute('FAULT_ACK');
   }
 
-  async run(speedRpm: number, { step = false } = {}): Promise<void> {
+  async run(speedRpm: number, { step = false, mayRefuse = false }: RunOptions = {}): Promise<void> {
     const { port } = this.board;
     const { clock } = port;
     // A sensorless start into a shaft that still turns draws a high current.
     if (this.board.motorState(this.number).feedback.memory.sensorless !== false)
       await port.awaitRest(this.motorNumber, () => this.read(signals.speed.name).catch(asReading));
     await this.setRamp(speedRpm, step ? 0 : port.options.ramp);
+    if (mayRefuse) {
+      this.board.motorState(this.number).ramps.expect(undefined);
+      if (isFaultState(await this.state())) await this.execute('START_MOTOR');
+    }
     // START is acknowledged and lost outside IDLE, as in the 400 ms after a STOP.
     const deadlineMs = clock.now() + settleMs;
     for (let state = await this.state(); state.phase !== 'running'; state = await this.state()) {

@@ -8,6 +8,7 @@ export const protocol: Protocol<Uint8Array, typeof stm32Options> = {
   title: 'STM32',
   carries: 'bytes',
   options: stm32Options,
+  builtInKeys: { fullScaleCurrent: '10 A' },
   signals: [
     signals.speed,
     signals.current,

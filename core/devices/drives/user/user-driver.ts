@@ -194,7 +194,7 @@ export function connectUserDriver({ name, carries, units, raw, connect }: UserDr
   const driver = own as Driver;
   const adapted: Drive = {
     identify: driver.identify,
-    run: driver.run,
+    run: (speedRpm, options) => (options?.step ? driver.run(speedRpm, { step: true }) : driver.run(speedRpm)),
     setSpeed,
     stop: driver.stop,
     forceStop: driver.forceStop,
