@@ -75,7 +75,7 @@ class SlotMatcher {
       tryText(likeName ? nearest(text, this.names) : undefined, costs.guessed) ??
       tryText(
         isStopWord(written[0] ?? '') ? undefined : `"${text.replace(/^['"]|['"]$/g, '')}"`,
-        costs.guessed + costs.typo * written.length,
+        costs.guessed + costs.typo * (written.length - 1),
       )
     );
   }
