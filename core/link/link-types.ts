@@ -3,6 +3,8 @@ import { realpath } from 'node:fs/promises';
 import { bitrateCommands } from '../../protocol/slcan';
 import { SpecError } from '../base/errors';
 import {
+  choice,
+  flag,
   integer,
   optional,
   quantity,
@@ -59,6 +61,8 @@ function usbId(about: string): Setting<string | undefined> {
   return optional({ ...text(about), parse });
 }
 
+const modemLine = (about: string): Setting<boolean | undefined> => ({ ...optional(flag(about)), fallback: undefined });
+
 const serialSettings = {
   path: optional(text('The port, such as /dev/ttyUSB0 or COM3. Or name a USB adapter by the keys below.')),
   serialNumber: optional(text("The USB adapter's serial number.")),
@@ -68,7 +72,12 @@ const serialSettings = {
     integer('On Linux, which port of an adapter that has several.', undefined, { min: 0, max: 255 }),
   ),
   usbSocket: optional(text('Where it is plugged in, such as 1-4.2, for adapters that are all alike.')),
-  baud: integer('Bits a second; always 8N1.', 115_200, { min: 50, max: 12_000_000 }),
+  baud: integer('Bits a second.', 115_200, { min: 50, max: 12_000_000 }),
+  dataBits: integer('Data bits in each character.', 8, { min: 5, max: 8 }),
+  parity: choice('The parity bit.', ['none', 'even', 'odd'], 'none'),
+  stopBits: integer('Stop bits after each character.', 1, { min: 1, max: 2 }),
+  rts: modemLine('Whether RTS is asserted. Left out, it is asserted, except on Windows.'),
+  dtr: modemLine('Whether DTR is asserted. Left out, it is.'),
   settle: quantity('time', 'A wait after opening the port, for a board that resets when it is opened.', '0 ms', {
     max: 60_000,
   }),
@@ -83,7 +92,7 @@ async function resolvePortPath(port: PortSettings): Promise<string> {
 
 async function openPort(port: PortSettings): Promise<ByteLink> {
   const { openSerial } = await import('./serial');
-  return openSerial({ path: await resolvePortPath(port), baud: port.baud, settleMs: port.settle });
+  return openSerial({ ...port, path: await resolvePortPath(port), settleMs: port.settle });
 }
 
 /** What a serial link and an SLCAN adapter have in common. */
@@ -150,7 +159,11 @@ export const linkTypes: readonly LinkType[] = [
   linkType<typeof serialSettings & { bitrate: Setting<number> }>({
     name: 'slcan',
     carries: 'can',
-    settings: { ...serialSettings, bitrate: slcanBitrate() },
+    settings: {
+      ...serialSettings,
+      dataBits: integer('Data bits in each character. SLCAN is ASCII, so it needs at least 7.', 8, { min: 7, max: 8 }),
+      bitrate: slcanBitrate(),
+    },
     ...onSerialPort,
     open: async ({ bitrate, ...port }) =>
       (await import('./slcan')).openSlcan(await openPort(port), { bitrate, latencyMs: port.latency }),

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { explainOpenFailure } from './serial';
+import { explainOpenFailure, setModemLines } from './serial';
 
 it.each([
   ['/dev/ttyUSB0', 'Error: Permission denied, cannot open /dev/ttyUSB0', /permission is denied.*dialout/],
@@ -15,4 +15,15 @@ it.each([
   expect(kind).toBe('rig');
   expect(message).toContain(`serial port ${path}:`);
   expect(message).toMatch(advice);
+});
+
+it.each([
+  [{}, []],
+  [{ rts: false }, [{ rts: false, dtr: true }]],
+  [{ dtr: false }, [{ rts: process.platform !== 'win32', dtr: false }]],
+  [{ rts: true, dtr: false }, [{ rts: true, dtr: false }]],
+])('with %j, a modem line that is left out keeps its level', async (lines, expected) => {
+  const calls = [];
+  await setModemLines({ set: async (levels) => void calls.push(levels) }, { path: 'COM3', baud: 9600, ...lines });
+  expect(calls).toEqual(expected);
 });

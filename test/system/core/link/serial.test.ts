@@ -9,6 +9,7 @@ import { Timeline } from '../../../../core/base/clock';
 import { RigError } from '../../../../core/base/errors';
 import { readTextFile } from '../../../../core/files/text-file';
 import type { ByteLink } from '../../../../core/link/link';
+import { linkTypes, readHardwareLink } from '../../../../core/link/link-types';
 import { openSerial } from '../../../../core/link/serial';
 import { ThreadedSerialLink } from '../../../../core/link/serial-link';
 import { byteTraffic, eventually, linkContract, record } from '../../../helpers/link-contract';
@@ -20,6 +21,14 @@ async function open(path: string, settleMs?: number) {
   const link = await openSerial({ path, baud, settleMs });
   onTestFinished(() => link.close());
   return link;
+}
+
+function openAsInRig(name, keys) {
+  const { type, settings } = readHardwareLink(
+    linkTypes.find((one) => one.name === name),
+    keys,
+  );
+  return type.open(settings);
 }
 
 function contractOverPtys(name: string, openNear: (path: string) => Promise<ByteLink>, burstBytes?: number) {
@@ -54,6 +63,32 @@ describe('opening a serial port', () => {
       await expect(open(path)).rejects.toThrow(RigError);
       await expect(open(path)).rejects.toThrow(`${path}: ${cause}`);
     }
+  });
+
+  // Linux keeps a pty at 8 bits with no parity, but remembers the stop bits and which parity was asked for.
+  it.each([
+    [{}, ['-cstopb', '-parodd', 'hupcl']],
+    [{ parity: 'odd', stopBits: 2 }, ['cstopb', 'parodd', 'hupcl']],
+    [{ parity: 'even', dataBits: 7 }, ['-cstopb', '-parodd']],
+  ])('gives it the character format of the rig file: %j', async (keys, flags) => {
+    const { a } = await ptyPair();
+    const link = await openAsInRig('serial', { path: a, ...keys });
+    onTestFinished(() => link.close());
+    const { stdout } = await promisify(execFile)('stty', ['-a', '-F', a]);
+    expect(stdout.split(/\s+/)).toEqual(expect.arrayContaining(flags));
+  });
+
+  it.each([
+    ['serial', { rts: false }],
+    ['slcan', { dtr: true }],
+  ])('says so when the port of a %s link has no lines for %j, and leaves it unlocked', async (type, keys) => {
+    const { a } = await ptyPair();
+    const error = await openAsInRig(type, { path: a, ...keys }).catch((thrown) => thrown);
+    expect([error instanceof RigError, error.message]).toEqual([
+      true,
+      expect.stringContaining(`${a} refuses to set RTS and DTR`),
+    ]);
+    await open(a);
   });
 
   it('locks it until it is closed, and then it works again', async () => {
