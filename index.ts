@@ -2,6 +2,7 @@
 
 export { DriveFailure, RigError, Skip, SpecError } from './core/base/errors';
 export {
+  type CapabilityMethods,
   type Driver,
   type DriverDefinition,
   type DriverOf,
@@ -10,6 +11,7 @@ export {
   type DriveWorld,
   defineDriver,
   type MessageOf,
+  type ParameterMethods,
   type RawEffect,
   type RawTraffic,
   type SimulatedMotor,
@@ -19,6 +21,7 @@ export {
 export type {
   CommandEffect,
   DriverOption,
+  DriverParameter,
   DriverSentence,
   OptionBounds,
   OptionValues,

@@ -4,7 +4,7 @@ const { join } = require('node:path');
 const { isRequired } = require('../dist/core/measure/setting');
 const { builtInFamilies } = require('../dist/core/rig/config/families');
 const { linkTypes } = require('../dist/core/link/link-types');
-const { driveSettings, simulatorSettings } = require('../dist/core/rig/config/rig');
+const { driveSettings, yieldingSettings, simulatorSettings } = require('../dist/core/rig/config/rig');
 const { rigSchema } = require('../dist/core/rig/config/schema');
 const { howToRead, reference } = require('../dist/steps/reference');
 
@@ -67,7 +67,7 @@ function rigReference() {
     '# Rig file keys',
     '[The rig file](rig.md) shows where they go.',
     '## Every drive',
-    keys(driveSettings),
+    keys({ ...driveSettings, ...yieldingSettings }),
     linkTypes.map(({ name, settings }) => [`## Link type ${code(name)}`, keys(settings)]),
     builtInFamilies().map(({ name, options, simulator }) => [
       `## Protocol ${code(name)}`,

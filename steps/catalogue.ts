@@ -4,22 +4,27 @@ import { conditionSentences } from './bench/conditions';
 import { operatorSentences } from './bench/operator';
 import { tachometerSentences } from './bench/tachometer';
 import { canSentences } from './common/can';
+import { driveParameterSentences } from './common/drive-parameters';
 import { driveStateSentences } from './common/drive-state';
 import { driveSentences } from './common/drives';
 import { linkFaultSentences } from './common/link-faults';
+import { motionSentences } from './common/motion';
 import { wireSentences } from './common/wire';
 import { signalSentences } from './signals/signals';
 import { speedSentences } from './speed/speed';
 
-const families: readonly { topics: readonly Topic[]; examples: Examples }[] = familyNames.map((name) =>
-  require(`./${name}/sentences`),
-);
+const families: readonly { name: string; topics: readonly Topic[]; examples: Examples }[] = familyNames.map((name) => ({
+  name,
+  ...require(`./${name}/sentences`),
+}));
 const examples: Examples = Object.assign({}, ...families.map((family) => family.examples));
 
 /** Every built-in sentence, by topic, in the order of the reference. */
 export const topics: readonly Topic[] = [
   driveSentences,
   driveStateSentences,
+  motionSentences,
+  driveParameterSentences,
   signalSentences,
   conditionSentences,
   linkFaultSentences,
@@ -34,4 +39,32 @@ export const topics: readonly Topic[] = [
   sentences: sentences.map((one) => ({ example: examples[one.expression], ...one })),
 }));
 
-export const sentences: readonly Sentence[] = topics.flatMap((topic) => topic.sentences);
+/** A family's sentence takes the place of a common one with the same text, for that family's drives. */
+function merge(common: Sentence): Sentence {
+  const byFamily = new Map(
+    families.flatMap(({ name, topics: own }) =>
+      own
+        .flatMap((topic) => topic.sentences.filter(({ expression }) => expression === common.expression))
+        .map((one) => [name, one] as const),
+    ),
+  );
+  if (byFamily.size === 0) throw new Error(`The sentence "${common.expression}" is defined twice.`);
+  return {
+    ...common,
+    plan(plan, ...values) {
+      const chosen = byFamily.get(plan.drive.family.name) ?? common;
+      const planned = chosen.plan?.(plan, ...values);
+      return { chosen, runArguments: planned === undefined ? values : [planned] };
+    },
+    run: (scenario, { chosen, runArguments }: { chosen: Sentence; runArguments: unknown[] }) =>
+      chosen.run?.(scenario, ...runArguments),
+  };
+}
+
+const byExpression = new Map<string, Sentence>();
+for (const one of topics.flatMap((topic) => topic.sentences)) {
+  const common = byExpression.get(one.expression);
+  byExpression.set(one.expression, common ? merge(common) : one);
+}
+
+export const sentences: readonly Sentence[] = [...byExpression.values()];

@@ -10,6 +10,8 @@ export type SkipCode =
   | 'simulator-only'
   | 'limits.speed'
   | 'limits.current'
+  | 'limits.torque'
+  | 'limits.position'
   | 'out-of-range'
   | 'other-rigs'
   | 'no-check'

@@ -1,6 +1,7 @@
 import { DriveFailure } from '../base/errors';
 import type { Reading } from '../measure/reading';
 import type { Answer } from './answers';
+import type { DriveCapabilities } from './capabilities';
 import type { Device } from './device';
 
 /** The faults that have the same name on every family. A driver reports any other under a name of its own. */
@@ -49,7 +50,7 @@ export interface Stoppable extends Device {
 }
 
 /** What every drive can do, whatever its protocol. A drive that refuses or does not answer throws a DriveFailure. */
-export interface Drive<Message = unknown> extends Stoppable {
+export interface Drive<Message = unknown> extends Stoppable, Partial<DriveCapabilities> {
   /** Makes first contact, with reads only, and gives the firmware version if the drive tells it. */
   identify?(): Promise<string | undefined>;
   /** Starts the motor if need be, and sets its speed. */
@@ -67,8 +68,8 @@ export interface Drive<Message = unknown> extends Stoppable {
   forget?(): void;
   /** Sends a message as it is, once it has passed the interlock, and gives the answers that it may bring. */
   sendRaw?(message: Message): Promise<Promise<Answer>[]>;
-  /** For the limit watch: the speed or current of every motor that has been set moving, by its number. */
-  readMoving?(signal: 'speed' | 'current'): Promise<ReadonlyMap<number, Reading>>;
+  /** For the limit watch: a limited signal of every motor that has been set moving, by its number. */
+  readMoving?(signal: string): Promise<ReadonlyMap<number, Reading>>;
   /** Ends the checks that the driver makes in the background, after the last step. */
   settle?(): Promise<void>;
   /** Puts back a setting that was saved through `restoreLater`, perhaps by another process. */
@@ -79,4 +80,4 @@ export interface Drive<Message = unknown> extends Stoppable {
   motors?(): Promise<ReadonlyMap<string, Stoppable>>;
 }
 
-export type ReadableMotor = Pick<Drive, 'motorNumber' | 'read' | 'faults' | 'state'>;
+export type ReadableMotor = Pick<Drive, 'motorNumber' | 'read' | 'faults' | 'state' | 'readParameter'>;

@@ -1,12 +1,14 @@
 import type { DecodeOptions, Decoder } from '../../protocol/decoder';
 import type { Settings, ValuesOf } from '../measure/setting';
 import type { Signal } from '../measure/signal';
+import type { DeclaredCapabilities } from './capabilities';
 import type { Drive } from './drive';
 import type { Effect, Port } from './port';
 import type { DriverSentence } from './public-types';
 
 /** What is known of a protocol without loading its driver. */
-export interface Protocol<Message = unknown, Table extends Settings = Settings> {
+export interface Protocol<Message = unknown, Table extends Settings = Settings>
+  extends DeclaredCapabilities<ValuesOf<Table>> {
   /** As in the rig file and in reports. */
   readonly name: string;
   /** As in `Given a TITLE drive`. */
@@ -30,6 +32,8 @@ export interface Protocol<Message = unknown, Table extends Settings = Settings> 
   readonly busScan?: { readonly highestId: number; readonly keys: Readonly<Record<string, string>> };
   /** The motor whose shaft carries the rig's instruments, if the board has several. */
   instrumentedMotor?(options: ValuesOf<Table>): number | undefined;
+  /** Turns of the rotor for one of the shaft that specs speak of, if the drive has a gear. */
+  gearRatio?(options: ValuesOf<Table>): number;
   /** How long state and speed have to say "stopped" before a stop counts as confirmed. */
   readonly stopHoldMs?: number;
   /** The keys of the driver's memory without which another process might not stop the drive. Their values are JSON. */

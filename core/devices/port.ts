@@ -21,6 +21,10 @@ export interface Effect {
   readonly speedRpm?: number;
   /** The current that it asks for; NaN if it asks for one that cannot be known. */
   readonly currentA?: number;
+  /** The torque that it asks for. Left out, it follows from `currentA`. */
+  readonly torqueNm?: number;
+  /** The position that it moves to. With `toPosition`, one that is left out cannot be known. */
+  readonly positionDeg?: number;
   /** It writes ROM or changes an id. */
   readonly rom?: true;
   /** On a bus, the drive that it reaches, if that need not be the one it was sent through. */
@@ -32,6 +36,8 @@ export interface Effect {
 export interface DriveLimits {
   readonly speed?: number;
   readonly current?: number;
+  readonly torque?: number;
+  readonly position?: number;
 }
 
 /** A driver's only way to its link, for one scenario. Once teardown starts it throws, and receives nothing. */
@@ -84,6 +90,10 @@ export interface Port<Message = Uint8Array, Options = Readonly<Record<string, un
   repeat(periodMs: number, work: () => void): void;
   /** Call before changing a setting. The first call for a key runs `save`, whose result is put back after the safe stop. */
   restoreLater(key: string, save: () => Promise<Saved | undefined>): Promise<void>;
+  /** Whether `restoreLater` has that key. */
+  isChanged(key: string): boolean;
+  /** Call once a setting has been stored for good. It is no longer put back, unless it is changed again. */
+  keepSetting(key: string): void;
 }
 
 /** JSON for the driver's `restore`, which the guardian can use too; or else a function of the teardown's driver. */

@@ -40,12 +40,24 @@ export interface RequestOptions<Message> {
 
 /** What a command asks of the drive. */
 export interface CommandEffect {
-  /** It may move the motor. A speed or a current implies it. */
+  /** It may move the motor. A speed, a current, a torque or a position implies it. */
   readonly moves?: boolean;
   readonly speedRpm?: number;
   readonly currentA?: number;
+  readonly torqueNm?: number;
+  /** The absolute position that it moves to. NaN if that cannot be known, as for a relative move. */
+  readonly positionDeg?: number;
   /** It writes ROM or changes an id. */
   readonly rom?: boolean;
+}
+
+/** A value of the drive that specs set and check by its name. Its numbers are in its `unit`. */
+export interface DriverParameter extends OptionBounds {
+  /** Left out, it is a plain number. */
+  readonly unit?: string;
+  readonly readOnly?: boolean;
+  /** What writing it asks of the drive, if that is more than to change a setting. */
+  effect?(value: number): CommandEffect | undefined;
 }
 
 /** A sentence of a driver's own. Like a built-in one, it is reviewed before the run. */

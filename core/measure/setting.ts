@@ -26,7 +26,7 @@ interface Bounds {
   readonly above?: number;
 }
 
-function checkBounds(
+export function checkBounds(
   kind: Kind,
   value: number,
   { min = -Infinity, max = Infinity, above = -Infinity }: Bounds,

@@ -12,6 +12,8 @@ const summaries: Readonly<Record<SkipCode, string | undefined>> = {
   'simulator-only': 'They need the simulator, and the drive is on a real link.',
   'limits.speed': "They ask for a speed beyond the rig's limits.speed.",
   'limits.current': "They ask for a current beyond the rig's limits.current.",
+  'limits.torque': "They ask for a torque beyond the rig's limits.torque.",
+  'limits.position': "They ask for a position beyond the rig's limits.position.",
   'out-of-range': "They ask for a value outside the drive's range.",
   'other-rigs': 'Left to other rigs: they would be spec errors on this one, such as for its limits.',
   'no-check': undefined,

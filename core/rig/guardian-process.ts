@@ -73,6 +73,7 @@ async function listen(watchdog: Watchdog): Promise<Guarded[]> {
     else if (message.type === 'changes') drive.instruments.delete(message.key);
     else if (message.type === 'save' && message.saved) drive.settings.set(message.key, message.saved);
     else if (message.type === 'save') drive.lost.add(message.key);
+    else if (message.type === 'keep') drive.settings.delete(message.key);
     else if (message.type === 'watch') watchdog.watch(name, drive.config.watchdogMs);
     else if (message.type === 'arm') drive.armed = true;
     else {

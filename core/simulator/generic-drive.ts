@@ -4,6 +4,7 @@ import { unknownName } from '../base/nearest';
 import { quantity, type ValuesOf, type Written } from '../measure/setting';
 import { commonDefect, commonDefects, wrongSpeedScale } from './common-defects';
 import { applicableDefects, type Defect, healthyHardware, type Parts, withDefects } from './defect';
+import { clamp } from './math';
 import type { Motor } from './motor';
 import { motorSettings, type VoltageTrips, voltageTripSettings } from './motor-settings';
 import { Noise } from './noise';
@@ -41,6 +42,8 @@ const meterNames = {
 } as const;
 /** The speed loop is critically damped, with both poles here. */
 const poleRadS = 25;
+/** Well below the speed loop's, so that a move does not overshoot. */
+const positionPoleRadS = 3;
 const restRpm = 3;
 
 /** A speed loop and trips, tuned to whatever motor it is given. */
@@ -48,7 +51,8 @@ class Controller {
   phase: 'running' | 'stopping' | 'stopped' = 'stopped';
   faults: readonly string[] = [];
   private readonly pid: Pid;
-  private targetRpm = 0;
+  /** What the speed loop follows, or else the current that replaces it. */
+  private target: { rpm(): number } | { readonly currentA: number } = { rpm: () => 0 };
   private referenceRpm = 0;
 
   constructor(
@@ -64,19 +68,37 @@ class Controller {
 
   run(speedRpm: number): void {
     if (!Number.isFinite(speedRpm)) throw new SpecError(`A simulated motor cannot run at ${speedRpm} rpm.`);
+    this.follow({ rpm: () => this.parts.toTargetRpm(speedRpm) });
+  }
+
+  setTorque(torqueNm: number): void {
+    if (!Number.isFinite(torqueNm)) throw new SpecError(`A simulated motor cannot give ${torqueNm} N·m.`);
+    const { torqueConstant, currentLimit } = this.motor.parameters;
+    this.follow({ currentA: clamp(torqueNm / torqueConstant, -currentLimit, currentLimit) });
+  }
+
+  moveTo(positionDeg: number, speedRpm: number): void {
+    if (!(Number.isFinite(positionDeg) && speedRpm > 0))
+      throw new SpecError(`A simulated motor cannot move to ${positionDeg}° at ${speedRpm} rpm.`);
+    this.follow({
+      rpm: () => clamp(((positionDeg - this.motor.angleDeg) * positionPoleRadS) / 6, -speedRpm, speedRpm),
+    });
+  }
+
+  private follow(target: Controller['target']): void {
     if (this.faults.length > 0) return;
-    if (this.phase === 'stopped') {
+    if (this.phase === 'stopped' || 'currentA' in this.target) {
       this.referenceRpm = this.motor.sensedRpm;
       this.pid.reset();
     }
     this.phase = 'running';
-    this.targetRpm = this.parts.toTargetRpm(speedRpm);
+    this.target = target;
   }
 
   stop(): void {
     if (this.phase !== 'running' || this.parts.ignoresStop) return;
+    this.follow({ rpm: () => 0 });
     this.phase = 'stopping';
-    this.targetRpm = 0;
   }
 
   coast(): void {
@@ -88,13 +110,14 @@ class Controller {
     this.faults = [];
   }
 
-  read(signal: keyof typeof meterNames): number {
+  read(signal: keyof typeof meterNames | 'position'): number {
+    if (signal === 'position') return this.motor.angleDeg;
     if (Object.hasOwn(meterNames, signal)) return this.parts.meters[meterNames[signal]](this.motor);
-    throw new SpecError(unknownName('signal of a simulated motor:', signal, Object.keys(meterNames)));
+    throw new SpecError(unknownName('signal of a simulated motor:', signal, [...Object.keys(meterNames), 'position']));
   }
 
   tick(): void {
-    const { motor, pid } = this;
+    const { motor } = this;
     const {
       supply,
       underVoltage = voltageTrips.under * supply,
@@ -108,12 +131,16 @@ class Controller {
     if (shorted && motor.bridgeOn) this.trip('over-current');
     if (sensorLost) this.trip('sensor');
     if (this.phase === 'stopping' && Math.abs(motor.sensedRpm) < restRpm) this.coast();
-    if (this.phase !== 'stopped') {
-      // This lag cancels the regulator's zero, so that a step does not overshoot.
-      this.referenceRpm += ((this.targetRpm - this.referenceRpm) * pid.ki) / pid.kp;
-      motor.drive(pid.step(this.referenceRpm - motor.sensedRpm));
-    }
+    if (this.phase !== 'stopped')
+      motor.drive('currentA' in this.target ? this.target.currentA : this.regulate(this.target.rpm()));
     motor.step();
+  }
+
+  private regulate(targetRpm: number): number {
+    const { motor, pid } = this;
+    // This lag cancels the regulator's zero, so that a step does not overshoot.
+    this.referenceRpm += ((targetRpm - this.referenceRpm) * pid.ki) / pid.kp;
+    return pid.step(this.referenceRpm - motor.sensedRpm);
   }
 
   private trip(fault: string): void {

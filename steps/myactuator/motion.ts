@@ -1,8 +1,8 @@
 import { DriveFailure, SpecError } from '../../core/base/errors';
-import { type MyActuatorOptions, toWireDps, wireRatio } from '../../core/devices/drives/myactuator/options';
+import { toWireDps } from '../../core/devices/drives/myactuator/options';
+import { moveValues } from '../../core/devices/drives/myactuator/requests';
 import { drivesOnBus } from '../../core/rig/config/rig';
 import type { CanFrame } from '../../protocol/can';
-import type { Values } from '../../protocol/myactuator/fields';
 import { encodeFourTorques, frameMotorId } from '../../protocol/myactuator/messages';
 import { sentence, type Topic } from '../../support/language/sentence';
 import type { Plan } from '../../support/scenario/plan';
@@ -22,14 +22,6 @@ const way = rowParameter(
   ways,
   alternatives(ways.map(({ name }) => name)),
 );
-
-function move(options: MyActuatorOptions, degrees: number, speedRpm: number): Values {
-  // Rounding down keeps the move within the speed that was given.
-  const maxSpeed = Math.floor(toWireDps(speedRpm, options) + 1e-6);
-  if (maxSpeed < 1)
-    throw new SpecError('A move needs a speed of at least 1 dps, with no sign. To the drive, 0 means no limit.');
-  return { angle: degrees * wireRatio(options), maxSpeed };
-}
 
 function fourTorques(plan: Plan, currentsA: readonly number[]): CanFrame {
   if (requireOptions(plan).dialect !== 'v2') throw missingFeature(plan, 'the frame of four torques');
@@ -83,14 +75,15 @@ export const myActuatorMotionSentences: Topic = {
       ...sending((options, speedRpm: number) => ['speed', { speed: toWireDps(speedRpm, options) }]),
     }),
     sentence`I move to ${angle} at up to ${speed}`({
-      about: 'Moves to a multi-turn angle. It does not wait for the shaft.',
+      about:
+        'Moves to a multi-turn angle with just that one frame: it enables nothing, and does not wait for the shaft.',
       example: enabled('When I move to 90° at up to 500 dps', 'Then the position reaches 90° ± 0.5° within 3 s'),
-      ...sending((options, to: number, speedRpm: number) => ['move to', move(options, to, speedRpm)]),
+      ...sending((options, to: number, speedRpm: number) => ['move to', moveValues(options, to, speedRpm)]),
     }),
     sentence`I move by ${angle} at up to ${speed}`({
       about: 'Moves from where the shaft is. If the reply is lost the step fails, and the move is not sent again.',
       example: enabled('When I move by -45° at up to 500 dps', 'Then the position reaches -45° ± 0.5° within 3 s'),
-      ...sending((options, by: number, speedRpm: number) => ['move by', move(options, by, speedRpm)]),
+      ...sending((options, by: number, speedRpm: number) => ['move by', moveValues(options, by, speedRpm)]),
     }),
     sentence`I move to encoder count ${number} with a feedforward of ${speed}`({
       about: "V2's command 0x73.",
@@ -109,7 +102,7 @@ export const myActuatorMotionSentences: Topic = {
         'Given a MyActuator V3 drive\nAnd the motor is enabled\nWhen I turn clockwise to 90° at up to 500 dps\nThen the single-turn angle reaches 90° ± 0.5° within 3 s',
       ...sending((options, { counterClockwise }: (typeof ways)[number], to: number, speedRpm: number) => [
         'turn to',
-        { ...move(options, to, speedRpm), counterClockwise },
+        { ...moveValues(options, to, speedRpm), counterClockwise },
       ]),
     }),
     sentence`I move with ${percentage} of the rated current to ${angle} at up to ${speed}`({
@@ -118,7 +111,7 @@ export const myActuatorMotionSentences: Topic = {
         'Given a MyActuator V4 drive\nAnd the motor is enabled\nWhen I move with 60 % of the rated current to 90° at up to 500 dps\nThen the position reaches 90° ± 0.5° within 3 s',
       ...sending((options, maxTorque: number, to: number, speedRpm: number) => [
         'move with torque limit',
-        { ...move(options, to, speedRpm), maxTorque },
+        { ...moveValues(options, to, speedRpm), maxTorque },
       ]),
     }),
     sentence`I command motors 1 to 4 with ${current}, ${current}, ${current} and ${current}`({

@@ -1,17 +1,14 @@
 import { Skip } from '../../core/base/errors';
 import type { MyActuatorDriver } from '../../core/devices/drives/myactuator/driver';
-import { commandEffect } from '../../core/devices/drives/myactuator/effects';
 import type { MyActuatorOptions } from '../../core/devices/drives/myactuator/options';
 import { protocol } from '../../core/devices/drives/myactuator/protocol';
+import { type Request, requestEffect } from '../../core/devices/drives/myactuator/requests';
 import type { ReadSource } from '../../core/rig/session/connection';
 import type { Command } from '../../protocol/myactuator/commands';
-import type { Values } from '../../protocol/myactuator/fields';
-import { encodeRequest, findCommand } from '../../protocol/myactuator/messages';
+import { findCommand } from '../../protocol/myactuator/messages';
 import type { SentenceBody } from '../../support/language/sentence';
 import type { Plan } from '../../support/scenario/plan';
 import type { Scenario } from '../../support/scenario/scenario';
-
-export type Request = readonly [name: string, values?: Values];
 
 /** For a step whose plan has called `requireOptions`. */
 export const myActuator = ({ driver }: ReadSource): MyActuatorDriver => driver as MyActuatorDriver;
@@ -40,10 +37,8 @@ export function requireCommand(plan: Plan, name: string): Command {
 
 /** Finds, before the run, a command that the dialect lacks, a value that does not fit and an effect that is forbidden. */
 export function planRequest(plan: Plan, request: Request): Request {
-  const [name, values] = request;
-  const command = requireCommand(plan, name);
-  const options = requireOptions(plan);
-  const effect = commandEffect(command, encodeRequest(command, options.id, values).data, options);
+  requireCommand(plan, request[0]);
+  const effect = requestEffect(request, requireOptions(plan));
   if (effect) plan.will(effect);
   return request;
 }

@@ -1,7 +1,9 @@
 import { SpecError } from '../../core/base/errors';
 import { findByName } from '../../core/base/nearest';
+import { readGain } from '../../core/devices/drives/myactuator/gains';
 import type { MyActuatorOptions } from '../../core/devices/drives/myactuator/options';
 import { toShaftRpm, toWireDps } from '../../core/devices/drives/myactuator/options';
+import { gainWrite, type Request, requireWhole } from '../../core/devices/drives/myactuator/requests';
 import { readRange } from '../../core/measure/limits/limits';
 import { numberPattern, parseQuantity } from '../../core/measure/quantity';
 import { createRange, parseRange, type Range, rangePattern, requireRangeKind } from '../../core/measure/range';
@@ -11,19 +13,8 @@ import { reportedId } from '../../protocol/myactuator/messages';
 import { accelerations, dialectGains, functions, type Gain, gains } from '../../protocol/myactuator/names';
 import { type Parameter, sentence, type Topic } from '../../support/language/sentence';
 import type { Plan } from '../../support/scenario/plan';
-import type { Scenario } from '../../support/scenario/scenario';
 import { alternatives, number, quantityParameter, quoted, rowParameter, time } from '../common/parameters';
-import {
-  enabled,
-  given,
-  missingFeature,
-  myActuator,
-  planRequest,
-  type Request,
-  requireOptions,
-  send,
-  sending,
-} from './request';
+import { enabled, given, missingFeature, myActuator, planRequest, requireOptions, send, sending } from './request';
 
 const gain: Parameter<Gain> = {
   name: 'loop-gain',
@@ -73,25 +64,6 @@ function gainRange(plan: Plan, wanted: Gain, text: string): Range {
   return rangeFor(plan, 'number', text, (value) => ({ v2: 2 ** -24, v3: 0, v4: Math.abs(value) * 2 ** -23 })[dialect]);
 }
 
-function gainWrite(plan: Plan, written: Gain, value: number, { name: to }: { name: string }): Request {
-  const { dialect } = requireGain(plan, written);
-  if (dialect === 'v2') return [`write ${written.name} to ${to}`, { gain: value }];
-  if (dialect === 'v4') return [`write gain to ${to}`, { index: written.index, gain: value }];
-  return [`write gains to ${to}`, { [written.key]: requireWhole('A V3 gain, from 0 to 255,', value) }];
-}
-
-async function readGain(scenario: Scenario, { name, key, index }: Gain): Promise<number | undefined> {
-  const { servo } = myActuator(scenario.connection);
-  const { dialect } = requireOptions(scenario.plan);
-  if (dialect === 'v3') return (await servo.read('read gains'))[key];
-  return (await (dialect === 'v2' ? servo.read(`read ${name}`) : servo.read('read gain', { index }))).gain;
-}
-
-function requireWhole(what: string, value: number): number {
-  if (!Number.isInteger(value)) throw new SpecError(`${what} is a whole number, and ${value} is not.`);
-  return value;
-}
-
 /** The values that pick each of a ramp's accelerations. V2 has only one. */
 function rampParts(plan: Plan, { name, indexes }: Ramp): Record<string, number>[] {
   if (requireOptions(plan).dialect !== 'v2') return indexes.map((index) => ({ index }));
@@ -128,12 +100,9 @@ export const myActuatorSettingSentences: Topic = {
       about:
         'Q24 on V2, 0 to 255 on V3, a float on V4. A gain in RAM is put back after the scenario; one in ROM stays.',
       example: given('When I write position Kp 0.25 to RAM', 'Then position Kp reads 0.25'),
-      plan: (plan, ...values) => planRequest(plan, gainWrite(plan, ...values)),
-      async run(scenario, [name, written]) {
-        // V3 writes all six gains in one frame.
-        const rest = name.includes('gains') ? await myActuator(scenario.connection).servo.read('read gains') : {};
-        await send(scenario, [name, { ...rest, ...written }]);
-      },
+      plan: (plan, written, value, { name }) =>
+        planRequest(plan, gainWrite(requireGain(plan, written).dialect, written, value, name)),
+      run: send,
     }),
     sentence`${gain} reads ${setting}`({
       isCheck: true,
@@ -141,7 +110,7 @@ export const myActuatorSettingSentences: Topic = {
       example: given('When I write speed Ki 0.1 to RAM', 'Then speed Ki reads 0.1'),
       plan: (plan, wanted, text) => ({ wanted, allowed: gainRange(plan, wanted, text) }),
       run: async (scenario, { wanted, allowed }) =>
-        scenario.check(wanted.name, (await readGain(scenario, wanted)) ?? Number.NaN, allowed),
+        scenario.check(wanted.name, await readGain(myActuator(scenario.connection).servo, wanted), allowed),
     }),
     sentence`I set the ${ramp} to ${acceleration}`({
       about: 'It is put back after the scenario. V3 and V4 keep it in ROM.',

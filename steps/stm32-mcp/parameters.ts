@@ -1,5 +1,6 @@
 import { SpecError } from '../../core/base/errors';
 import { findByName } from '../../core/base/nearest';
+import { unitKinds } from '../../core/devices/drives/stm32-mcp/capabilities';
 import { readRange } from '../../core/measure/limits/limits';
 import { numberPattern, parseNumber, parseQuantity } from '../../core/measure/quantity';
 import { parseRange, type Range, rangePattern, requireRangeKind } from '../../core/measure/range';
@@ -70,14 +71,7 @@ export const reading: Parameter<string> = {
   parse: (text) => text,
 };
 
-const kinds: Readonly<Record<string, Kind>> = {
-  rpm: 'speed',
-  V: 'voltage',
-  '°C': 'temperature',
-  W: 'power',
-  ms: 'time',
-  s16A: 'current',
-};
+const kinds: Readonly<Record<string, Kind>> = { ...unitKinds, s16A: 'current' };
 
 type Field = Pick<Register, 'name' | 'unit'>;
 

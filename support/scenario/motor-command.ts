@@ -12,11 +12,13 @@ export interface MotorCommand {
 export const noCommand: MotorCommand = { started: false, setPointRpm: Number.NaN, toPosition: false };
 
 export function applyEffect(before: MotorCommand, effect: Effect): MotorCommand {
-  const { moves, starts, stops, speedRpm, currentA, toPosition = false } = effect;
+  const { moves, starts, stops, speedRpm, toPosition = false } = effect;
+  // A torque that comes without a start is a set-point for a mode that the drive need not be in.
+  const effort = effect.currentA ?? (starts && effect.torqueNm);
   const started = starts ?? (before.started && !stops);
-  if (!moves || (speedRpm ?? currentA) === undefined) return { ...before, started };
+  if (!moves || (speedRpm ?? effort) === undefined) return { ...before, started };
   if (toPosition) return { started, setPointRpm: 0, toPosition };
-  return { started, setPointRpm: speedRpm ?? (currentA === 0 ? 0 : Number.NaN), toPosition };
+  return { started, setPointRpm: speedRpm ?? (effort === 0 ? 0 : Number.NaN), toPosition };
 }
 
 /** Where the speed is to end up. NaN if the motor is to turn at a speed that is not known. */

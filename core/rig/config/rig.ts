@@ -8,6 +8,7 @@ import {
   choice,
   group,
   list,
+  number,
   optional,
   quantity,
   readSettings,
@@ -30,6 +31,8 @@ export interface DriveConfig extends InstrumentedDrive, WithInstruments {
   readonly link: LinkConfig;
   readonly busId: number | undefined;
   readonly limits: DriveLimits;
+  /** As the rig file gives it. `findTorqueConstant` also knows a simulator's. */
+  readonly torqueConstant: number | undefined;
   readonly allow: readonly string[];
 
   readonly stopTimeoutMs: number;
@@ -61,6 +64,12 @@ const commonSettings = {
       quantity('speed', 'On a real link, the motor moves only if this is given.', undefined, { above: 0 }),
     ),
     current: optional(quantity('current', 'The greatest current.', undefined, { above: 0 })),
+    torque: optional(
+      quantity('torque', 'The greatest torque. A current is held to it through torqueConstant.', undefined, {
+        above: 0,
+      }),
+    ),
+    position: optional(quantity('angle', 'The greatest angle from the zero position.', undefined, { above: 0 })),
   }),
   allow: list(
     choice('What a spec may do on a real link besides: rom-write covers ROM writes and id changes.', ['rom-write']),
@@ -78,6 +87,15 @@ const commonSettings = {
     { min: 0, max: 600_000 },
   ),
   watchdog: watchdogSetting,
+};
+
+/** Keys that a drive has unless its driver has an option of that name. */
+export const yieldingSettings = {
+  torqueConstant: optional(
+    number("Torque at the output shaft for one ampere, in N·m/A. A simulated drive has its motor's.", undefined, {
+      above: 0,
+    }),
+  ),
 };
 
 /** The keys that every drive has, besides `protocol` and `link`. */
@@ -157,6 +175,7 @@ export function readDrive(name: string, written: Written): DriveConfig {
     busId: family.busId === undefined ? undefined : Number(options[family.busId]),
     link,
     limits,
+    ...readSettings(yieldingSettings, Object.fromEntries(Object.entries(written).filter(([key]) => !(key in options)))),
     allow,
     sampleIntervalMs: sampleInterval,
     stopTimeoutMs: stopTimeout,
@@ -167,6 +186,12 @@ export function readDrive(name: string, written: Written): DriveConfig {
     written,
   };
   return { ...drive, instruments: readInstruments(written, drive) };
+}
+
+/** In N·m/A at the output shaft, if it is known. */
+export function findTorqueConstant({ torqueConstant, link, family, options }: DriveConfig): number | undefined {
+  if (torqueConstant !== undefined || !link.simulated) return torqueConstant;
+  return Number(link.settings.torqueConstant) * (family.gearRatio?.(options) ?? 1);
 }
 
 /** Two drives that would take each other's replies cannot share a link. */

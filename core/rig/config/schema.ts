@@ -1,7 +1,7 @@
 import { linkTypes } from '../../link/link-types';
 import { type Settings, toJsonSchema } from '../../measure/setting';
 import { builtInFamilies, type DriveFamily, familyNames } from './families';
-import { driveSettings, simulatorSettings, watchdogSetting } from './rig';
+import { driveSettings, simulatorSettings, watchdogSetting, yieldingSettings } from './rig';
 import { driverFilePattern } from './user-family';
 
 type Schema = Record<string, unknown>;
@@ -31,7 +31,7 @@ function driveSchema(family: Partial<DriveFamily>): Schema {
     'How the drive is reached.',
     links.map(([name, settings]) => [name, toJsonSchema(settings)]),
   );
-  const schema = toJsonSchema({ ...family.options, ...driveSettings });
+  const schema = toJsonSchema({ ...yieldingSettings, ...family.options, ...driveSettings });
   return {
     ...schema,
     properties: { link, ...(schema.properties as Schema) },

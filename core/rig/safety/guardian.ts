@@ -16,6 +16,7 @@ export type GuardianMessage =
   | { readonly type: 'memory'; readonly name: string; readonly memory: object }
   | { readonly type: 'changes'; readonly name: string; readonly key: string; readonly changes?: Changes }
   | { readonly type: 'save'; readonly name: string; readonly key: string; readonly saved?: object }
+  | { readonly type: 'keep'; readonly name: string; readonly key: string }
   | { readonly type: 'arm' | 'watch' | 'disarm'; readonly name: string }
   | { readonly type: 'heartbeat' };
 
@@ -108,6 +109,11 @@ export class Guardian {
   /** `saved` is missing for a setting that only this process can put back. */
   save(name: string, key: string, saved: object | undefined): void {
     this.send({ type: 'save', name, key, saved });
+  }
+
+  /** Takes back a `save`. */
+  keep(name: string, key: string): void {
+    this.send({ type: 'keep', name, key });
   }
 
   disarm(name: string): void {

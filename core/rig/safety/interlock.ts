@@ -1,25 +1,56 @@
 import { OutOfRange, Skip } from '../../base/errors';
-import type { Effect } from '../../devices/port';
+import type { DriveLimits, Effect } from '../../devices/port';
 import { formatAs } from '../../measure/quantity';
+import { type Kind, trimFloatNoise } from '../../measure/unit';
 import { findSignalSource } from '../config/instruments';
-import { type DriveConfig, drivesOnBus, type Rig } from '../config/rig';
-/** The signals that a rig can limit, and the key of an effect that asks for each. */
-export const limited = [
-  { signal: 'speed', asked: 'speedRpm' },
-  { signal: 'current', asked: 'currentA' },
-] as const;
+import { type DriveConfig, drivesOnBus, findTorqueConstant, type Rig } from '../config/rig';
+
+/** A current makes no more torque than this, whichever axis it is on. */
+function torqueAsked({ torqueNm, currentA }: Effect, drive: DriveConfig): number | undefined {
+  return torqueNm ?? (currentA && trimFloatNoise(currentA * (findTorqueConstant(drive) ?? Number.NaN)));
+}
+
+const giveScale = "Send a whole frame, and give the drive's scale in the rig file.";
+
+export interface LimitedSignal {
+  readonly signal: keyof DriveLimits;
+  readonly kind: Kind;
+  /** How much of it an effect asks for. NaN if that cannot be known. */
+  asked(effect: Effect, drive: DriveConfig): number | undefined;
+  readonly ifUnknown: string;
+}
+
+/** The signals that a rig can limit. */
+export const limited: readonly LimitedSignal[] = [
+  { signal: 'speed', kind: 'speed', asked: ({ speedRpm }) => speedRpm, ifUnknown: giveScale },
+  { signal: 'current', kind: 'current', asked: ({ currentA }) => currentA, ifUnknown: giveScale },
+  {
+    signal: 'torque',
+    kind: 'torque',
+    asked: torqueAsked,
+    ifUnknown: "Send a whole frame, and give the drive's torqueConstant and scale in the rig file.",
+  },
+  {
+    signal: 'position',
+    kind: 'angle',
+    asked: ({ positionDeg, toPosition }) => positionDeg ?? (toPosition && Number.NaN),
+    ifUnknown: 'Move to an absolute position.',
+  },
+];
 
 /** Throws a Skip if the rig does not allow this kind of thing, and an OutOfRange if the effect is beyond its limits. */
-export function permit({ name, link, limits, allow }: DriveConfig, effect: Effect): void {
-  for (const { signal, asked } of limited) {
-    const value = effect[asked];
+export function permit(drive: DriveConfig, effect: Effect): void {
+  const { name, link, limits, allow } = drive;
+  for (const { signal, kind, asked, ifUnknown } of limited) {
     const limit = limits[signal];
-    if (value === undefined || limit === undefined || Math.abs(value) <= limit) continue;
-    const ofRig = `the limit of ${formatAs(signal, limit)} that the rig sets for the drive "${name}" (limits.${signal})`;
+    if (limit === undefined) continue;
+    const value = asked(effect, drive) ?? 0;
+    if (Math.abs(value) <= limit) continue;
+    const ofRig = `the limit of ${formatAs(kind, limit)} that the rig sets for the drive "${name}" (limits.${signal})`;
     throw new OutOfRange(
       Number.isNaN(value)
-        ? `Refused: the ${signal} that this asks for cannot be known, so it cannot be held to ${ofRig}. Send a whole frame, and give the drive's scale in the rig file.`
-        : `Refused: this asks for ${formatAs(signal, value)}, beyond ${ofRig}. Ask for less, or raise the limit.`,
+        ? `Refused: the ${signal} that this asks for cannot be known, so it cannot be held to ${ofRig}. ${ifUnknown}`
+        : `Refused: this asks for ${formatAs(kind, value)}, beyond ${ofRig}. Ask for less, or raise the limit.`,
       `limits.${signal}`,
     );
   }

@@ -1,11 +1,11 @@
 import type { Clock } from '../../base/clock';
 import { DriveFailure } from '../../base/errors';
 import type { Drive } from '../../devices/drive';
-import type { DriveLimits, Effect } from '../../devices/port';
+import type { Effect } from '../../devices/port';
 import { formatAs } from '../../measure/quantity';
 import { asReading, type Reading } from '../../measure/reading';
 import type { DriveConfig } from '../config/rig';
-import { limited, whySignalMissing } from './interlock';
+import { type LimitedSignal, limited, whySignalMissing } from './interlock';
 
 const intervalMs = 100;
 /** A signal that a step has read this recently is not read again, which leaves a slow link to that step. */
@@ -45,7 +45,8 @@ export class LimitWatch {
     const asked = this.asked.get(signal) ?? 0;
     const limit = this.limits.get(signal) ?? Infinity;
     if (!(Math.abs(value) > Math.max(limit, asked * ripple))) return;
-    const show = (amount: number): string => formatAs(signal as keyof DriveLimits, amount);
+    const { kind } = limited.find((row) => row.signal === signal) as LimitedSignal;
+    const show = (amount: number): string => formatAs(kind, amount);
     this.breached = true;
     throw new DriveFailure(
       `The ${signal} of the drive "${this.config.name}" reached ${show(value)}, beyond the rig's limit of ${show(limit)}. The motor is being stopped.`,
@@ -60,7 +61,7 @@ export class LimitWatch {
   /** Starts to watch at the first effect that moves the motor. */
   recordEffect(effect: Effect): void {
     for (const { signal, asked } of limited)
-      this.asked.set(signal, Math.max(this.asked.get(signal) ?? 0, Math.abs(effect[asked] || 0)));
+      this.asked.set(signal, Math.max(this.asked.get(signal) ?? 0, Math.abs(asked(effect, this.config) || 0)));
     if (effect.motor !== undefined && effect.moves) this.motors.add(effect.motor);
     if (!effect.moves || this.running) return;
     this.running = true;

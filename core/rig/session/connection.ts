@@ -20,7 +20,7 @@ import type { OpenRig } from './open-rig';
 export interface ConnectionHost {
   readonly clock: Clock;
   readonly trace: Trace;
-  readonly rig: Pick<OpenRig, 'attach' | 'guard' | 'syncGuardianState' | 'guardSetting'>;
+  readonly rig: Pick<OpenRig, 'attach' | 'guard' | 'syncGuardianState' | 'guardSetting' | 'keepSetting'>;
   readonly instruments: Instruments;
   permitOther(effect: Effect): Promise<void>;
   /** Ends the scenario, from outside any step. */
@@ -284,6 +284,10 @@ export class Connection {
         const saved = await save();
         restores.set(key, saved);
         if (saved) host.rig.guardSetting(config, key, saved);
+      },
+      isChanged: (key) => restores.has(key),
+      keepSetting(key) {
+        if (restores.delete(key)) host.rig.keepSetting(config, key);
       },
     };
     return openPort(config, this.device, forTeardown ? undefined : scenario, {

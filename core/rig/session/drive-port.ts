@@ -19,7 +19,15 @@ export interface OpenPort extends Port<unknown> {
 /** What only a scenario's port has. That of a teardown passes no interlock, and fails no scenario. */
 export type ScenarioHooks = Pick<
   Port,
-  'answers' | 'permit' | 'checkAllowed' | 'permitOther' | 'fail' | 'restoreLater' | 'isSilent'
+  | 'answers'
+  | 'permit'
+  | 'checkAllowed'
+  | 'permitOther'
+  | 'fail'
+  | 'restoreLater'
+  | 'isChanged'
+  | 'keepSetting'
+  | 'isSilent'
 >;
 
 export interface PortHost extends Pick<Port, 'recordCause' | 'expectsRunning'> {
@@ -128,6 +136,8 @@ export function openPort(
     traceReceived: (message, meaning) => trace('received', message, meaning),
     remark,
     restoreLater: async (key, save) => scenario?.restoreLater(key, save),
+    isChanged: (key) => scenario?.isChanged(key) ?? false,
+    keepSetting: (key) => scenario?.keepSetting(key),
     recordCause: host.recordCause,
     expectsRunning: host.expectsRunning,
     awaitRest: (motor, read) => host.awaitRest(clock, motor, read),

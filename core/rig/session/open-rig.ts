@@ -103,6 +103,10 @@ export class OpenRig {
     if (!link.simulated) this.guardian?.save(name, key, typeof saved === 'function' ? undefined : saved);
   }
 
+  keepSetting({ name, link }: DriveConfig, key: string): void {
+    if (!link.simulated) this.guardian?.keep(name, key);
+  }
+
   /** Passes on to the guardian what the driver has learnt and a stop depends on, such as a changed id. */
   syncGuardianState({ name, link, family }: DriveConfig, memory: object = {}): void {
     if (link.simulated) return;

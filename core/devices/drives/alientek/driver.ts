@@ -1,14 +1,17 @@
 import { command, controls, motorTypes, report } from '../../../../protocol/alientek/categories';
 import { describeFrame } from '../../../../protocol/alientek/describe';
-import { crcMatches, findFrames } from '../../../../protocol/alientek/frame';
+import { shortestFloat } from '../../../../protocol/alientek/fields';
+import { crcMatches, decodeNumber, decodeValues, findFrames } from '../../../../protocol/alientek/frame';
 import { toHex } from '../../../../protocol/bytes';
 import { lookUpName } from '../../../../protocol/numbers';
 import { SpecError } from '../../../base/errors';
+import { findByName } from '../../../base/nearest';
 import type { Answer } from '../../answers';
 import type { Drive } from '../../drive';
 import { findEffects, hasValidCrc, isControl } from './effects';
 import { Motion } from './motion';
 import type { AlientekPort } from './options';
+import { parameters } from './parameters';
 import type { SavedSetting } from './settings';
 import { signalFields } from './signals';
 
@@ -45,6 +48,20 @@ export class AlientekDriver extends Motion implements Drive<Uint8Array> {
     const source = signalFieldsByName.get(signal);
     if (!source) throw new SpecError(`An ALIENTEK drive does not report the ${signal}.`);
     return source.decode(await this.transport.readings.next(source.category));
+  }
+
+  async readParameter(name: string): Promise<number> {
+    const { stored, index } = findByName('parameter', name, parameters);
+    return shortestFloat(decodeNumber(await this.transport.readings.next(stored.report), index));
+  }
+
+  async writeParameter(name: string, value: number): Promise<void> {
+    const { stored, index } = findByName('parameter', name, parameters);
+    // One frame sets all three gains of a group.
+    const old = stored.set.fields.length > 1 ? decodeValues(await this.transport.readings.next(stored.report)) : [0];
+    await this.settings.store(stored, old.with(index, value));
+    // Nothing is acknowledged, so a value that is not reported afterwards has not been taken.
+    await this.readParameter(name);
   }
 
   /** Nothing is acknowledged. The one answer is the state frame that "get all" or a change of state brings. */

@@ -20,7 +20,7 @@ const rules = new Map<Category, Rule>([
   [command.mode, () => ({ moves: true })],
   [command.speed, (speedRpm) => ({ moves: true, speedRpm })],
   // The protocol does not tell what current a torque or a voltage takes. The rig watches the one that flows.
-  [command.torque, () => ({ moves: true })],
+  [command.torque, (torqueNm) => ({ moves: true, torqueNm })],
   [command.voltage, () => ({ moves: true })],
   [command.frequency, (counts, { speedPerCount }) => ({ moves: true, speedRpm: scaled(counts, speedPerCount) })],
   [command.ifCurrent, current],

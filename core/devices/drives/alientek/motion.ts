@@ -12,8 +12,9 @@ import { decodeNumber, encodeFrame } from '../../../../protocol/alientek/frame';
 import { lookUpName } from '../../../../protocol/numbers';
 import { DriveFailure, Skip } from '../../../base/errors';
 import { formatAs } from '../../../measure/quantity';
+import type { TorqueCommand } from '../../capabilities';
 import { type DriveState, type RunOptions, SetPointDropped } from '../../drive';
-import type { AlientekPort } from './options';
+import { type AlientekPort, noTorqueMode, toWireTorque } from './options';
 import { DriveSettings } from './settings';
 import { amplitudeA } from './signals';
 import { commandGapMs, type FirmwareQuirks, Transport } from './transport';
@@ -68,6 +69,24 @@ export class Motion {
     await this.stepSpeedTo(speedRpm, quirks);
     this.transport.send(command.mode, [modes.speed]);
     return true;
+  }
+
+  async setTorque({ torqueNm }: TorqueCommand): Promise<void> {
+    const { transport, settings } = this;
+    const quirks = await transport.quirks();
+    if (quirks.demo) throw noTorqueMode();
+    const state = await this.stateCode();
+    if (state === states.error || state === states.stalled) throw await this.notRunningError(state);
+    const mustStart = state !== states.running || !transport.memory.started;
+    if (mustStart) {
+      await this.prepareStart(quirks);
+      // Firmware that ignores the mode must not start at an old speed.
+      await settings.set(command.speed, 0);
+    }
+    await settings.set(command.torque, toWireTorque(torqueNm));
+    await settings.set(command.mode, modes.torque);
+    if (mustStart) await this.start(state);
+    this.port.permit({ moves: true, starts: true });
   }
 
   /** One command, as it is. What it does is for the spec to check. */

@@ -1,5 +1,7 @@
 import { crcOrders } from '../../../../protocol/alientek/frame';
+import { Skip } from '../../../base/errors';
 import type { ValuesOf } from '../../../measure/setting';
+import { truncateCounts } from '../../capabilities';
 import { defineOptions } from '../../options';
 import type { Port } from '../../port';
 
@@ -38,3 +40,9 @@ export const alientekOptions = defineOptions({
 
 export type AlientekOptions = ValuesOf<typeof alientekOptions>;
 export type AlientekPort = Port<Uint8Array, AlientekOptions>;
+
+/** The frame counts in mN·m. */
+export const toWireTorque = (torqueNm: number): number => truncateCounts(torqueNm * 1000) / 1000;
+
+export const noTorqueMode = (): Skip =>
+  new Skip("It commands a torque, and firmware like ALIENTEK's demos has no torque mode.", { code: 'missing-feature' });

@@ -1,7 +1,9 @@
-import { type CrcOrder, otherOrder } from '../../../../protocol/alientek/frame';
+import { command } from '../../../../protocol/alientek/categories';
+import { type CrcOrder, encodeFrame, otherOrder } from '../../../../protocol/alientek/frame';
 import type { Protocol } from '../../family';
 import { findEffects } from './effects';
-import { alientekOptions } from './options';
+import { alientekOptions, noTorqueMode, toWireTorque } from './options';
+import { parameters } from './parameters';
 import { signalFields } from './signals';
 
 export const protocol: Protocol<Uint8Array, typeof alientekOptions> = {
@@ -11,6 +13,11 @@ export const protocol: Protocol<Uint8Array, typeof alientekOptions> = {
   options: alientekOptions,
   signals: signalFields.map(({ name, kind }) => ({ name, kind })),
   findEffects,
+  parameters,
+  checkTorque({ torqueNm }, { demoCode }) {
+    if (demoCode) throw noTorqueMode();
+    encodeFrame(command.torque, [toWireTorque(torqueNm)]);
+  },
   // A demo's speed may be 200 ms old, even in an answer.
   stopHoldMs: 450,
   neededToStop: ['otherCrcOrder'],

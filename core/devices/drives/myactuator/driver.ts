@@ -1,12 +1,16 @@
 import type { CanFrame } from '../../../../protocol/can';
 import { readField } from '../../../../protocol/myactuator/fields';
-import { decodeErrors, type ErrorFlag, isErrorCode, modeName } from '../../../../protocol/myactuator/names';
+import { decodeErrors, type ErrorFlag, gains, isErrorCode, modeName } from '../../../../protocol/myactuator/names';
 import { DriveFailure, ignoreDriveFailure, Skip, SpecError } from '../../../base/errors';
+import { findByName } from '../../../base/nearest';
 import { formatAs } from '../../../measure/quantity';
 import type { Answer } from '../../answers';
+import type { TorqueCommand } from '../../capabilities';
 import type { Drive, DriveState, RunOptions } from '../../drive';
+import { readGain, saveGains, shortestGain } from './gains';
 import { identify } from './identify';
 import { type MyActuatorPort, toWireDps } from './options';
+import { gainWrite, moveValues, torqueRequest } from './requests';
 import { type SavedSetting, Servo } from './servo';
 import { signalFieldsByName } from './signals';
 
@@ -85,6 +89,28 @@ export class MyActuatorDriver implements Drive<CanFrame> {
     if (errors !== 0 && (await this.state()).phase !== 'running') return false;
     await this.servo.execute('speed', { speed: toWireDps(speedRpm, this.port.options) });
     return true;
+  }
+
+  async setTorque(command: TorqueCommand): Promise<void> {
+    await this.makeReady();
+    await this.servo.execute(...torqueRequest(command, this.port.options));
+  }
+
+  async moveTo(positionDeg: number, speedRpm: number): Promise<void> {
+    await this.makeReady();
+    await this.servo.execute('move to', moveValues(this.port.options, positionDeg, speedRpm));
+  }
+
+  async readParameter(name: string): Promise<number> {
+    return shortestGain(this.port.options.dialect, await readGain(this.servo, findByName('gain', name, gains)));
+  }
+
+  writeParameter(name: string, value: number): Promise<void> {
+    return this.servo.execute(...gainWrite(this.port.options.dialect, findByName('gain', name, gains), value, 'RAM'));
+  }
+
+  saveParameters(): Promise<void> {
+    return saveGains(this.servo);
   }
 
   restore(saved: SavedSetting): Promise<void> {

@@ -14,12 +14,18 @@ import { functions } from '../../../../protocol/myactuator/names';
 import { SpecError } from '../../../base/errors';
 import { trimFloatNoise } from '../../../measure/unit';
 import type { Effect } from '../../port';
-import { type MyActuatorOptions, toShaftRpm } from './options';
+import { type MyActuatorOptions, toShaftRpm, wireRatio } from './options';
 
 const allIds = Array.from({ length: highestId }, (_, index) => index + 1);
 /** Reads on V2 that write gains or the acceleration, or move the motor, on another generation. */
 const harmfulReads = [0x31, 0x32, 0x34, 0x72];
-const unknownEffect: Effect = { moves: true, rom: true, speedRpm: Number.NaN, currentA: Number.NaN };
+const unknownEffect: Effect = {
+  moves: true,
+  rom: true,
+  speedRpm: Number.NaN,
+  currentA: Number.NaN,
+  positionDeg: Number.NaN,
+};
 
 export function commandEffect(command: Command, data: Uint8Array, options: MyActuatorOptions): Effect | undefined {
   const { kind, name, replyKind } = command;
@@ -38,8 +44,15 @@ export function commandEffect(command: Command, data: Uint8Array, options: MyAct
     moves: true,
     starts: true,
     speedRpm: trimFloatNoise(toShaftRpm(wireDps, options)),
-    ...(toPosition && { toPosition }),
+    ...(toPosition && { toPosition, positionDeg: trimFloatNoise(targetDeg(command, data, options)) }),
   };
+}
+
+/** Of the output shaft. NaN where the frame does not tell it without knowing where the shaft is. */
+function targetDeg(command: Command, data: Uint8Array, options: MyActuatorOptions): number {
+  const { angle = Number.NaN, encoder } = decodeRequest(command, data);
+  if (encoder !== undefined) return (encoder * 360) / options.countsPerTurn / options.gearRatio;
+  return command.name === 'move by' || command.name === 'turn to' ? Number.NaN : angle / wireRatio(options);
 }
 
 /** The id that a request gives the motor, if it gives one. */

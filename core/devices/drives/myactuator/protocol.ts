@@ -1,9 +1,22 @@
 import type { CanFrame } from '../../../../protocol/can';
 import { highestId } from '../../../../protocol/myactuator/messages';
+import { dialectGains, gains } from '../../../../protocol/myactuator/names';
+import type { DriveParameter } from '../../capabilities';
 import type { Protocol } from '../../family';
+import type { Effect } from '../../port';
 import { findEffects } from './effects';
-import { myActuatorOptions } from './options';
+import { type MyActuatorOptions, myActuatorOptions } from './options';
+import { gainWrite, moveValues, requestEffect, torqueRequest } from './requests';
 import { lacks, signalFields } from './signals';
+
+const gainParameters = gains.map(
+  (gain): DriveParameter<MyActuatorOptions> => ({
+    name: gain.name,
+    kind: 'number',
+    lacks: ({ dialect }) => (dialectGains(dialect).includes(gain) ? undefined : `the dialect ${dialect} lacks it`),
+    effect: (value, options) => requestEffect(gainWrite(options.dialect, gain, value, 'RAM'), options) as Effect,
+  }),
+);
 
 export const protocol: Protocol<CanFrame, typeof myActuatorOptions> = {
   name: 'myactuator',
@@ -13,6 +26,12 @@ export const protocol: Protocol<CanFrame, typeof myActuatorOptions> = {
   signals: signalFields.map(({ name, kind }) => ({ name, kind })),
   lacks,
   findEffects,
+  parameters: gainParameters,
+  savesParameters: true,
+  checkTorque: (command, options) => requestEffect(torqueRequest(command, options), options),
+  checkMove: (degrees, speedRpm, options) =>
+    requestEffect(['move to', moveValues(options, degrees, speedRpm)], options),
+  gearRatio: ({ gearRatio }) => gearRatio,
   busId: 'id',
   neededToStop: ['id', 'ids', 'enabling'],
   busScan: { highestId, keys: { replyTimeout: '30 ms' } },

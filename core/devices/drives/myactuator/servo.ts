@@ -22,6 +22,7 @@ import type { Answer } from '../../answers';
 import { commandEffect, decodeNewId, findEffects, motorsReached } from './effects';
 import type { Memory } from './memory';
 import type { MyActuatorPort } from './options';
+import { settingKey } from './requests';
 import { commandCode, describeRequest, isStop, Transport } from './transport';
 
 export interface Reply {
@@ -87,7 +88,9 @@ export class Servo {
   /** Sends a command, and gives the answer, which may be a refusal. Throws if one is due and none comes. */
   async send(name: string, values?: Values): Promise<Answer<Reply>> {
     const command = this.command(name);
-    return this.sendCommand(command, encodeRequest(command, this.memory.id, values));
+    // V3 writes all six gains in one frame.
+    const others = name.startsWith('write gains') ? await this.read('read gains') : {};
+    return this.sendCommand(command, encodeRequest(command, this.memory.id, { ...others, ...values }));
   }
 
   /** The same, and throws on a refusal too. */
@@ -283,11 +286,9 @@ export class Servo {
   private async saveBefore(command: Command, { data }: CanFrame): Promise<void> {
     const { port } = this;
     if (command.kind !== 'ram' && !/^write (acceleration|communication timeout)$/.test(command.name)) return;
-    const setting = command.name.replace(/^write | to RAM$/g, '');
     const { index, command: reported } = decodeRequest(command, data);
-    const part = index ?? reported;
-    await port.restoreLater(part ? `${setting} ${part}` : setting, async () => {
-      const read = findCommand(port.options.dialect, `read ${setting}`);
+    await port.restoreLater(settingKey(command, index ?? reported), async () => {
+      const read = findCommand(port.options.dialect, `read ${settingKey(command)}`);
       const old = read
         ? Uint8Array.of(command.code, ...(await this.readData(read, index === undefined ? {} : { index })).subarray(1))
         : encodeRequest(command, 1, { timeout: port.options.communicationTimeout, command: reported ?? 0 }).data;

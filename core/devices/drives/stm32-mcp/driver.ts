@@ -41,7 +41,7 @@ export class Stm32Driver extends Stm32Motor implements Drive<Uint8Array> {
     return this.board.sendRaw(bytes);
   }
 
-  readMoving(signal: 'speed' | 'current'): Promise<ReadonlyMap<number, Reading>> {
+  readMoving(signal: string): Promise<ReadonlyMap<number, Reading>> {
     const { board } = this;
     return board.readMovingMotors<Reading>((motor) =>
       signal === 'speed'

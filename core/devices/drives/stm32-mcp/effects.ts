@@ -68,6 +68,8 @@ const rules: Partial<Record<MessageName, Rule>> = {
   SET_POSITION_CMD: ([targetRad = Number.NaN, durationS = Number.NaN]) => ({
     moves: true,
     toPosition: true,
+    // A 32-bit float has no more digits, and 90° must not come back as a little more.
+    positionDeg: Number(((targetRad * 180) / Math.PI).toPrecision(6)),
     speedRpm: (targetRad / (2 * Math.PI) / durationS) * 60,
   }),
 };

@@ -1,11 +1,13 @@
-import { request } from '../../../../protocol/stm32-mcp/messages';
+import { request, writeRequest } from '../../../../protocol/stm32-mcp/messages';
 import { commands } from '../../../../protocol/stm32-mcp/names';
-import { type Register, register } from '../../../../protocol/stm32-mcp/registers';
+import { type Register, type RegisterName, register } from '../../../../protocol/stm32-mcp/registers';
 import { DriveFailure, SpecError } from '../../../base/errors';
 import { asReading } from '../../../measure/reading';
 import { signals } from '../../../measure/signal';
+import type { TorqueCommand } from '../../capabilities';
 import type { DriveState, RunOptions, Stoppable } from '../../drive';
 import type { Board } from './board';
+import { torqueRequest } from './capabilities';
 import type { MotorReader } from './motor-reader';
 import { type Stm32Options, toAmperes } from './options';
 import { decodeFlags, decodeStatus, isAligning, isFaultState } from './status';
@@ -77,16 +79,38 @@ export class Stm32Motor implements Stoppable {
   }
 
   async run(speedRpm: number, { step = false, mayRefuse = false }: RunOptions = {}): Promise<void> {
-    const { port } = this.board;
-    const { clock } = port;
-    // A sensorless start into a shaft that still turns draws a high current.
-    if (this.board.motorState(this.number).feedback.memory.sensorless !== false)
-      await port.awaitRest(this.motorNumber, () => this.read(signals.speed.name).catch(asReading));
-    await this.setRamp(speedRpm, step ? 0 : port.options.ramp);
+    await this.awaitRest();
+    await this.setRamp(speedRpm, step ? 0 : this.board.port.options.ramp);
     if (mayRefuse) {
       this.board.motorState(this.number).ramps.expect(undefined);
       if (isFaultState(await this.state())) await this.execute('START_MOTOR');
     }
+    await this.start();
+  }
+
+  async setTorque(command: TorqueCommand): Promise<void> {
+    await this.awaitRest();
+    await this.board.request(torqueRequest(command, this.board.port.options), this.number);
+    await this.start();
+  }
+
+  readParameter(name: string): Promise<number> {
+    return this.readRegister(register[name as RegisterName]);
+  }
+
+  async writeParameter(name: string, value: number): Promise<void> {
+    await this.board.request(writeRequest(register[name as RegisterName], value), this.number);
+  }
+
+  /** A sensorless start into a shaft that still turns draws a high current. */
+  private async awaitRest(): Promise<void> {
+    if (this.board.motorState(this.number).feedback.memory.sensorless !== false)
+      await this.board.port.awaitRest(this.motorNumber, () => this.read(signals.speed.name).catch(asReading));
+  }
+
+  private async start(): Promise<void> {
+    const { port } = this.board;
+    const { clock } = port;
     // START is acknowledged and lost outside IDLE, as in the 400 ms after a STOP.
     const deadlineMs = clock.now() + settleMs;
     for (let state = await this.state(); state.phase !== 'running'; state = await this.state()) {

@@ -1,5 +1,6 @@
 import { signals } from '../../../measure/signal';
 import type { Protocol } from '../../family';
+import { parameters, torqueRequest } from './capabilities';
 import { frameEffect, framesWithin } from './effects';
 import { stm32Options } from './options';
 
@@ -22,6 +23,8 @@ export const protocol: Protocol<Uint8Array, typeof stm32Options> = {
       ? 'the rig file does not give its fullScaleCurrent'
       : undefined,
   findEffects: (bytes, options) => framesWithin(bytes).flatMap((frame) => frameEffect(frame, options) ?? []),
+  parameters,
+  checkTorque: torqueRequest,
   instrumentedMotor: ({ motor }) => motor,
   neededToStop: ['motors'],
   sim: {

@@ -23,7 +23,7 @@ export async function permitStoredTarget(port: Stm32Port, motor: MotorReader): P
 
 /** Whatever the set-point, a sensorless start runs through its table, and to the end if the observer does not lock. */
 export async function checkRevUp(port: Stm32Port, motor: MotorReader): Promise<void> {
-  if (port.limits.speed === undefined && port.limits.current === undefined) return;
+  if ((port.limits.speed ?? port.limits.current ?? port.limits.torque) === undefined) return;
   const count = Math.min((await motor.tryRead(register.RUC_STAGE_NBR)) ?? 0, revUpPhases);
   const phases: number[][] = [];
   for (let phase = 0; phase < count; phase++) phases.push((await readRevUpPhase(motor, phase)) ?? []);

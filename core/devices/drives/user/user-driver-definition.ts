@@ -8,6 +8,7 @@ import type { Effect, Port } from '../../port';
 import type { DriverSentence } from '../../public-types';
 import type { Message } from '../../request-reply';
 import { isObject, isTextList, readEntries, requireKnownKeys, requireShape } from '../../shape';
+import { readCapabilities } from './user-capabilities';
 import { connectUserDriver, type UserDriver } from './user-driver';
 import { toEffect } from './user-driver-port';
 import type { DriverDefinition, RawEffect } from './user-driver-types';
@@ -46,6 +47,8 @@ export function readDriverDefinition(exported: unknown): Family<DriverDefinition
     'carries',
     'busId',
     'faults',
+    'parameters',
+    'capabilities',
     'raw',
     'sentences',
     'simulator',
@@ -98,8 +101,17 @@ export function readDriverDefinition(exported: unknown): Family<DriverDefinition
     return { ...toEffect(effect), busId: target };
   };
   const units = new Map(readEntries('signal', declared, readSignalUnit));
-  const driver = { name, carries, units, raw, connect: definition.connect.bind(definition) } as UserDriver;
+  const capabilities = readCapabilities(definition);
+  const driver = {
+    name,
+    carries,
+    units,
+    raw,
+    capabilities,
+    connect: definition.connect.bind(definition),
+  } as UserDriver;
   return {
+    ...capabilities,
     name,
     title: name,
     carries,

@@ -24,11 +24,16 @@ function checkedCopy(message: Message, carries: 'bytes' | 'can'): Message {
   );
 }
 
-export function toEffect({ moves, speedRpm, currentA, rom, ...others }: CommandEffect): Effect {
+export function toEffect({ moves, rom, speedRpm, currentA, torqueNm, positionDeg, ...others }: CommandEffect): Effect {
   const [unknown] = Object.keys(others);
-  if (unknown) throw new SpecError(`An effect has no key "${unknown}". Use moves, speedRpm, currentA or rom.`);
-  const moving = moves || speedRpm !== undefined || currentA !== undefined;
-  return { writes: true, moves: moving || undefined, speedRpm, currentA, rom: rom || undefined };
+  if (unknown)
+    throw new SpecError(
+      `An effect has no key "${unknown}". Use moves, speedRpm, currentA, torqueNm, positionDeg or rom.`,
+    );
+  const asked = { speedRpm, currentA, torqueNm, positionDeg };
+  const moving = moves || Object.values(asked).some((value) => value !== undefined);
+  const toPosition = positionDeg !== undefined || undefined;
+  return { writes: true, moves: moving || undefined, ...asked, toPosition, rom: rom || undefined };
 }
 
 function requirePositive(name: string, value: number): void {

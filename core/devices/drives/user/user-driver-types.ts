@@ -1,6 +1,13 @@
 // Public: whatever is released here stays. It reaches none of the internal contracts, so that those can change.
 import type { CanFrame } from '../../../../protocol/can';
-import type { CommandEffect, DriverOption, DriverSentence, OptionValues, RequestOptions } from '../../public-types';
+import type {
+  CommandEffect,
+  DriverOption,
+  DriverParameter,
+  DriverSentence,
+  OptionValues,
+  RequestOptions,
+} from '../../public-types';
 
 export interface DriverState {
   /** `stopping` is on its way to `stopped` with no further command. */
@@ -27,6 +34,23 @@ export interface Driver<Signal extends string = string> {
   /** The active and the latched faults, by their portable names where they have one. */
   faults(): Promise<string[]>;
   clearFaults?(): Promise<void>;
+}
+
+/** The methods of a driver whose definition has `parameters`. A value is in its parameter's unit. */
+export interface ParameterMethods<Name extends string = string> {
+  readParameter(name: Name): Promise<number>;
+  /** The old value is read first, and written back after the scenario. */
+  writeParameter(name: Name, value: number): Promise<void>;
+}
+
+/** The methods that a definition may list as its `capabilities`. One that is not listed is the driver's own affair. */
+export interface CapabilityMethods {
+  /** Starts the motor if need be, in torque mode. `stop` has to end that mode, and `run` to leave it. */
+  setTorque(torqueNm: number): Promise<void>;
+  /** Enables the motor if need be, and moves to an absolute position at up to that speed. It need not wait for the shaft. */
+  moveTo(positionDeg: number, speedRpm: number): Promise<void>;
+  /** Stores the parameters, so that they outlast a loss of power. */
+  saveParameters(): Promise<void>;
 }
 
 /** A driver's only way to its link, for one scenario. */
@@ -110,12 +134,14 @@ export interface SimulatedMotor {
   /** By their portable names. They stay until they are cleared, and keep the motor from starting. */
   readonly faults: readonly string[];
   run(speedRpm: number): void;
+  setTorque(torqueNm: number): void;
+  moveTo(positionDeg: number, speedRpm: number): void;
   /** Brakes to rest, and then switches the output off. */
   stop(): void;
   coast(): void;
   clearFaults(): void;
-  /** In rpm, A, V, °C or W. */
-  read(signal: 'speed' | 'current' | 'bus voltage' | 'temperature' | 'power'): number;
+  /** In rpm, °, A, V, °C or W. */
+  read(signal: 'speed' | 'position' | 'current' | 'bus voltage' | 'temperature' | 'power'): number;
 }
 
 /** What the firmware of a simulated drive has. */
@@ -136,6 +162,8 @@ export interface DriverDefinition<
   Signal extends string = string,
   Options = Readonly<Record<string, DriverOption>>,
   Carries extends 'bytes' | 'can' = 'bytes' | 'can',
+  Parameter extends string = never,
+  Capability extends keyof CapabilityMethods = never,
 > {
   /** The protocol's name in reports. */
   readonly name: string;
@@ -148,12 +176,22 @@ export interface DriverDefinition<
   readonly busId?: string;
   /** The faults that sentences may name, besides the portable ones. */
   readonly faults?: readonly string[];
+  /** What specs may set and check by name. */
+  readonly parameters?: Readonly<Record<Parameter, DriverParameter>>;
+  /** The optional methods that sentences may call. */
+  readonly capabilities?: readonly Capability[];
   readonly raw?: RawTraffic<MessageOf<Carries>, OptionValues<Options>>;
   readonly sentences?: readonly DriverSentence<DriveWorld<NoInfer<Own> & Driver>>[];
   /** The firmware of a simulated drive. It is called at each power-on. */
   simulator?(port: SimulatorPort<MessageOf<Carries>, OptionValues<Options>>): void;
   /** Builds a driver and sends nothing. It is called for each scenario, and again for each safe stop. */
-  connect(port: DriverPort<MessageOf<Carries>, OptionValues<Options>>): Own & Driver<NoInfer<Signal> | 'speed'>;
+  connect(
+    port: DriverPort<MessageOf<Carries>, OptionValues<Options>>,
+  ): Own &
+    Driver<NoInfer<Signal> | 'speed'> &
+    NoInfer<
+      Pick<CapabilityMethods, Capability> & ([Parameter] extends [never] ? unknown : ParameterMethods<Parameter>)
+    >;
 }
 
 /** The driver that a definition makes, with its own methods: `DriveWorld<DriverOf<typeof inverter>>`. */
@@ -165,6 +203,10 @@ export function defineDriver<
   Signal extends string,
   const Options extends Readonly<Record<string, DriverOption>> = Record<never, never>,
   Carries extends 'bytes' | 'can' = 'bytes',
->(definition: DriverDefinition<Own, Signal, Options, Carries>): DriverDefinition<Own, Signal, Options, Carries> {
+  Parameter extends string = never,
+  Capability extends keyof CapabilityMethods = never,
+>(
+  definition: DriverDefinition<Own, Signal, Options, Carries, Parameter, Capability>,
+): DriverDefinition<Own, Signal, Options, Carries, Parameter, Capability> {
   return definition;
 }

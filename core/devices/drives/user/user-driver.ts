@@ -5,9 +5,10 @@ import { unknownName } from '../../../base/nearest';
 import { toBase, type Unit } from '../../../measure/unit';
 import type { Answer } from '../../answers';
 import type { Drive } from '../../drive';
-import type { Port } from '../../port';
+import type { Effect, Port } from '../../port';
 import { type Message, ReplyTimeout } from '../../request-reply';
 import { inspectBriefly } from '../../shape';
+import { adaptCapabilities, type UserCapabilities } from './user-capabilities';
 import { publicPort } from './user-driver-port';
 import type { Driver, DriverPort, DriverState, RawTraffic } from './user-driver-types';
 
@@ -17,6 +18,7 @@ export interface UserDriver {
   readonly carries: 'bytes' | 'can';
   readonly units: ReadonlyMap<string, Unit>;
   readonly raw?: RawTraffic<Message, unknown>;
+  readonly capabilities: UserCapabilities;
   connect(port: DriverPort<Message>): unknown;
 }
 
@@ -71,7 +73,10 @@ const results: Readonly<Record<string, readonly [fits: (result: unknown) => bool
 };
 
 /** Connects a user's driver, and holds it to the interlock and to valid readings whatever its author has left out. */
-export function connectUserDriver({ name, carries, units, raw, connect }: UserDriver, port: Port<Message>): Drive {
+export function connectUserDriver(
+  { name, carries, units, raw, capabilities, connect }: UserDriver,
+  port: Port<Message>,
+): Drive {
   let connected = false;
   let connectError: SpecError | undefined;
   const sentTooEarly = (): SpecError => {
@@ -192,7 +197,12 @@ export function connectUserDriver({ name, carries, units, raw, connect }: UserDr
     };
   }
   const driver = own as Driver;
+  const permitStart = (effect: Effect): void => {
+    port.permit({ ...effect, moves: true, starts: true });
+    start = { ...notStarted(), atMs: port.clock.now() };
+  };
   const adapted: Drive = {
+    ...adaptCapabilities(capabilities, own, port, { call, permitStart }),
     identify: driver.identify,
     run: (speedRpm, options) => (options?.step ? driver.run(speedRpm, { step: true }) : driver.run(speedRpm)),
     setSpeed,

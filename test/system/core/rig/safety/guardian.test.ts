@@ -27,6 +27,41 @@ it('the guardian puts back the settings of each family', async () => {
   expect(after.stdout).toContain('to read 3000, but measured 4000');
 });
 
+it('the guardian ends torque mode and puts parameters back, but for one that was saved', async () => {
+  const torqueConstant = 0.04;
+  const limits = { speed: '3000 rpm' };
+  const drives = {
+    board: await hostDrive('stm32-mcp', { torqueConstant, fullScaleCurrent: '10 A', limits }),
+    pump: await hostDrive('alientek', { limits }),
+    servo: await hostDrive('myactuator', { torqueConstant, limits, allow: ['rom-write'], dialect: 'v4' }),
+  };
+  const set = (name, value) => `When I set the parameter "${name}" to ${value}`;
+  const steps = [
+    ['Given the drive "servo"', set('speed Kp', 0.5), 'And I save the parameters', set('speed Ki', 0.02)],
+    'When I command a torque of 12 mNm',
+    ['Given the drive "board"', set('SPEED_KP', 3000), 'When I command a torque of 3 mNm'],
+    ['Given the drive "pump"', set('PID 2 P', 5), 'When I command a torque of 3 mNm'],
+    'And the test sees "turning"',
+  ].flat();
+  const run = await runOn(drives, [[...steps, ...hold]], { sees: { 'the end': (child) => child.kill('SIGKILL') } });
+  expect(run.stderr.match(/guardian has stopped/g), run.output).toHaveLength(3);
+  expect(await activeDrives(drives, 200)).toEqual([]);
+  const is = (name, value) => `Then the parameter "${name}" is exactly ${value}`;
+  const checks = feature(
+    ['Given the drive "servo"', is('speed Kp', 0.5), is('speed Ki', 1 / 64)],
+    ['Given the drive "board"', is('SPEED_KP', 4000), is('CONTROL_MODE', 1)],
+    // A bare run command would speed the motor up again, had the torque been left.
+    [
+      'Given the drive "pump"',
+      is('PID 2 P', 0),
+      'When I send the run command',
+      'Then the speed stays between -6 rpm and 6 rpm for 500 ms',
+    ],
+  );
+  const after = await onDrives(drives, ['run', 'a.feature'], { 'a.feature': checks });
+  expect(after.stdout).toContain('3 scenarios: 3 passed');
+});
+
 describe('a runner that does not run', () => {
   it('is woken if it is suspended, and ends with its reports', async () => {
     const board = await hostDrive('stm32-mcp');

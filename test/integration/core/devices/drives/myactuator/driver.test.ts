@@ -200,11 +200,19 @@ test.each([
   [{}, '141#9C00000000000000', []],
   [{ gearRatio: 6 }, '141#A2000000A08C0000', [{ moves: true, starts: true, speedRpm: 10, busId: 1 }]],
   [{ gearRatio: 6 }, '142#A2000000A08C0000', [{ moves: true, starts: true, speedRpm: 60, busId: 2 }]],
-  [{}, '141#A4000000A08C0000', [{ moves: true, starts: true, toPosition: true, speedRpm: Infinity, busId: 1 }]],
+  [
+    {},
+    '141#A4000000A08C0000',
+    [{ moves: true, starts: true, toPosition: true, positionDeg: 360, speedRpm: Infinity, busId: 1 }],
+  ],
   [{}, '141#3200000000000000', []],
   [{ dialect: 'v3' }, '141#3200000000000000', [{ rom: true, busId: 1 }]],
   [{ dialect: 'v4' }, '141#B3000000E8030000', [{ rom: true, busId: 1 }]],
-  [{}, '141#A2000000', [{ moves: true, rom: true, speedRpm: Number.NaN, currentA: Number.NaN, busId: 1 }]],
+  [
+    {},
+    '141#A2000000',
+    [{ moves: true, rom: true, speedRpm: Number.NaN, currentA: Number.NaN, positionDeg: Number.NaN, busId: 1 }],
+  ],
   [
     {},
     '280#64009CFF0000D007',
