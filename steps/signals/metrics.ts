@@ -27,6 +27,10 @@ export interface Metric extends Pick<RecordingQuery, 'kinds' | 'how'> {
   readonly name: string;
   /** Otherwise it is a difference, in the signal's unit or in percent. */
   readonly isTime?: true;
+  /** As a sentence's. */
+  readonly yields?: true;
+  /** `the SIGNAL METRIC is RANGE` is a sentence too. */
+  readonly signalFirst?: true;
 }
 
 /** One check of a metric, as it runs. */
@@ -93,13 +97,15 @@ export function metricSentences<Option>(
 ): Sentence[] {
   const phraseWithSignal = (name: string): string => `the ${metric.name} of the ${name}`;
   const tail = `${option ? ` ${option.words} {${option.parameter.name}}` : ''} is {${range.name}}`;
-  const form = (namesSignal: boolean): Sentence => {
+  const form = (phrase?: (signal: string) => string): Sentence => {
+    const namesSignal = phrase !== undefined;
     return {
-      expression: (namesSignal ? phraseWithSignal(`{${signal.name}}`) : `the ${metric.name}`) + tail,
+      expression: (namesSignal ? phrase(`{${signal.name}}`) : `the ${metric.name}`) + tail,
       parameters: [...(namesSignal ? [signal] : []), ...(option ? [option.parameter] : []), range],
       isCheck: true,
+      yields: metric.yields,
       about: namesSignal ? "The same, from that signal's recording." : about,
-      example: namesSignal ? example.replace(`the ${metric.name}`, phraseWithSignal('speed')) : example,
+      example: namesSignal ? example.replace(`the ${metric.name}`, phrase('speed')) : example,
       plan(plan, ...values) {
         const allowed = values.at(-1) as Range;
         const value = option && (values.at(-2) as Option);
@@ -126,5 +132,9 @@ export function metricSentences<Option>(
       },
     };
   };
-  return [form(false), form(true)];
+  return [
+    form(),
+    form(phraseWithSignal),
+    ...(metric.signalFirst ? [form((name) => `the ${name} ${metric.name}`)] : []),
+  ];
 }

@@ -29,13 +29,13 @@ const coastShare = 0.1;
 const stepSize = ({ from, to }: StepResponse): number => Math.abs(to - from);
 /** What a percentage is one of: the step or, around a disturbance, the level that is to be held. */
 const percentBase = (step: StepResponse): number => stepSize(step) || step.to;
-const brief = (value: number): number => Number(value.toPrecision(3));
+export const brief = (value: number): number => Number(value.toPrecision(3));
 
-function toChartMarks(name: string, { at, uncertainty }: Estimate, said: string): Mark[] {
+export function toChartMarks(name: string, { at, uncertainty }: Estimate, said: string): Mark[] {
   return at ? [{ label: `${name} ${uncertainty ? 'about ' : ''}${said}`, at }] : [];
 }
 
-function violationIn(points: readonly Point[], isOutside: (point: Point) => boolean): Mark[] {
+export function violationIn(points: readonly Point[], isOutside: (point: Point) => boolean): Mark[] {
   const first = points.find(isOutside);
   return first
     ? [{ label: `first violation, after ${formatAs('time', first.atMs)}`, at: [first], violation: true }]
@@ -80,7 +80,7 @@ function plotStep(
   return { plot, marks };
 }
 
-const around = ({ to }: StepResponse, width?: number): Chart['band'] =>
+export const around = ({ to }: StepResponse, width?: number): Chart['band'] =>
   width === undefined ? undefined : { low: to - width, high: to + width };
 
 function checkRise(check: MetricCheck): void {
@@ -158,7 +158,7 @@ function checkCoast({ scenario, recording, step, allowed, judge }: MetricCheck, 
   judge(plot, allowingForLag(estimate, Math.min(lagMs, onsetMs({ ...step, to: 0 }))), allowed, advice);
 }
 
-function requireBand(recorded: Signal, within: string): void {
+export function requireBand(recorded: Signal, within: string): void {
   requireDifference(recorded, { ...parseRange(`at most ${within}`), text: within });
   if (parseQuantity(within).value <= 0)
     throw new SpecError(`A band of ${within} holds nothing. Give a width above zero.`);

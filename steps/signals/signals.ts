@@ -1,5 +1,7 @@
 import type { Topic } from '../../support/language/sentence';
+import { bandwidthSentences } from './bandwidth';
 import { commutationSentences } from './commutation';
+import { disturbanceSentences } from './disturbances';
 import { levelSentences } from './levels';
 import { responseSentences } from './responses';
 import { statisticSentences } from './statistics';
@@ -12,6 +14,8 @@ export const signalSentences: Topic = {
     ...statisticSentences,
     ...stimulusSentences,
     ...responseSentences,
+    ...disturbanceSentences,
+    ...bandwidthSentences,
     ...commutationSentences,
   ],
 };

@@ -8,34 +8,47 @@ import { type Chart, chartCsv } from '../../core/reporters/charts/chart';
 import { chartSvg } from '../../core/reporters/charts/chart-svg';
 import type { Scenario } from '../scenario/scenario';
 
+/** How a kind of chart is written. */
+interface Files<Drawn> {
+  svg(chart: Drawn): string;
+  csv(chart: Drawn): string;
+  readonly csvName: string;
+  /** The step that they belong to, unless that is the one that is running. */
+  readonly step?: number;
+}
+
 /**
  * A check's chart and samples. They are attached as the check begins, so that they are there however it ends, and
  * drawn only if a report asks for them.
  */
-export class Plot {
+export class Figure<Drawn extends Pick<Chart, 'title' | 'verdict'>> {
   constructor(
     private readonly scenario: Scenario,
-    private chart: Chart,
+    private chart: Drawn,
+    { svg, csv, csvName, step }: Files<Drawn>,
   ) {
-    const attach = (name: string, mediaType: string, write: (chart: Chart) => string): void => {
-      let made: { from: Chart; body: string } | undefined;
+    const attach = (name: string, mediaType: string, write: (chart: Drawn) => string): void => {
+      let made: { from: Drawn; body: string } | undefined;
       const body = (): string => {
         if (made?.from !== this.chart) made = { from: this.chart, body: write(this.chart) };
         return made.body;
       };
-      scenario.attach({
-        name,
-        mediaType,
-        get body() {
-          return body();
+      scenario.attach(
+        {
+          name,
+          mediaType,
+          get body() {
+            return body();
+          },
         },
-      });
+        step,
+      );
     };
-    attach(chart.title, 'image/svg+xml', chartSvg);
-    attach(`${chart.quantity}.csv`, 'text/csv', chartCsv);
+    attach(chart.title, 'image/svg+xml', svg);
+    attach(`${csvName}.csv`, 'text/csv', csv);
   }
 
-  show(more: Partial<Chart>): void {
+  show(more: Partial<Drawn> | Pick<Chart, 'verdict'>): void {
     this.chart = { ...this.chart, ...more };
   }
 
@@ -76,6 +89,13 @@ export class Plot {
     if (!isCertain(estimate, range))
       throw new RigError(`Cannot tell whether the ${name} is ${range.text}: ${uncertainty?.reason}. ${advice}`.trim());
     this.check(name, value, range);
+  }
+}
+
+/** The figure of a signal against time. */
+export class Plot extends Figure<Chart> {
+  constructor(scenario: Scenario, chart: Chart) {
+    super(scenario, chart, { svg: chartSvg, csv: chartCsv, csvName: chart.quantity });
   }
 }
 

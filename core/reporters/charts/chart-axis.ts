@@ -2,6 +2,8 @@ import { trimFloatNoise } from '../../measure/unit';
 
 export interface Axis {
   readonly ticks: readonly number[];
+  /** Grid lines with no number. */
+  readonly minorTicks?: readonly number[];
   /** From a value to a pixel. */
   place(value: number): number;
 }
@@ -38,4 +40,19 @@ export function axisAround(values: readonly number[], pixels: readonly [number, 
   const high = finite.reduce((a, b) => Math.max(a, b));
   const room = high - low > Math.abs(high) * 1e-6 ? (high - low) * margin : Math.abs(high) * 0.05 || 1;
   return axis(low >= 0 && low < high / 8 ? 0 : low - room, high + room, pixels, { maxSteps: 10 });
+}
+
+/** A line at each digit of a decade. Those at 1, 2 and 5 are numbered, or all if the axis is short. */
+export function logAxis(low: number, high: number, pixels: readonly [number, number]): Axis {
+  const ticks: number[] = [];
+  const minorTicks: number[] = [];
+  for (let power = Math.floor(Math.log10(low)); 10 ** power <= high; power++) {
+    for (let digit = 1; digit <= 9; digit++) {
+      const tick = trimFloatNoise(digit * 10 ** power);
+      if (tick >= low && tick <= high) ([1, 2, 5].includes(digit) || high < 20 * low ? ticks : minorTicks).push(tick);
+    }
+  }
+  const place = (value: number): number =>
+    pixels[0] + (Math.log(value / low) / Math.log(high / low)) * (pixels[1] - pixels[0]);
+  return { ticks: ticks.length > 1 ? ticks : axis(low, high, pixels).ticks, minorTicks, place };
 }

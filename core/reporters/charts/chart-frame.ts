@@ -48,7 +48,7 @@ export const axisLabel = ({ name, unit }: Dimension): string => `${name}${unit.s
 
 export function gridSvg({ left, right, top, bottom }: Box, xs: Axis, ys: Axis, xLabel: string, yLabel: string): string {
   const lines = [
-    ...xs.ticks.map((tick) => `M${round(xs.place(tick))} ${top}V${bottom}`),
+    ...[...xs.ticks, ...(xs.minorTicks ?? [])].map((tick) => `M${round(xs.place(tick))} ${top}V${bottom}`),
     ...ys.ticks.map((tick) => `M${left} ${round(ys.place(tick))}H${right}`),
   ];
   return [

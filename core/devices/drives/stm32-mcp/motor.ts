@@ -20,6 +20,8 @@ const sources: Readonly<Record<string, Register>> = {
 };
 
 const pollMs = 20;
+/** Set-points that are closer than this are a stream, such as a sine, which a STATUS after each would slow by a third. */
+const streamMs = 10;
 /** Longer than an encoder's alignment and the pause after it, the slowest way that a drive gets out of a state. */
 const settleMs = 3000;
 
@@ -33,6 +35,7 @@ export async function readCurrent(motor: MotorReader, options: Stm32Options): Pr
 /** One motor of a board. Number 0 is whichever was addressed last. */
 export class Stm32Motor implements Stoppable {
   private startedAtMs = -Infinity;
+  private setPointAtMs = -Infinity;
   private stoppedBefore = false;
 
   constructor(
@@ -128,11 +131,15 @@ export class Stm32Motor implements Stoppable {
   }
 
   async setSpeed(speedRpm: number): Promise<boolean> {
+    const { clock } = this.board.port;
+    const isStream = clock.now() - this.setPointAtMs < streamMs;
+    this.setPointAtMs = clock.now();
     await this.setRamp(speedRpm, 0);
-    const state = await this.state();
     const { feedback, startedAtMs = -Infinity } = this.board.motorState(this.number);
+    if (isStream && feedback.wasJustRunning) return true;
+    const state = await this.state();
     // An encoder's first start passes through STOP and IDLE.
-    const aligning = !feedback.memory.hasRun && this.board.port.clock.now() - startedAtMs < settleMs;
+    const aligning = !feedback.memory.hasRun && clock.now() - startedAtMs < settleMs;
     return (
       state.phase === 'running' ||
       (aligning && !isFaultState(state) && this.board.port.expectsRunning(this.motorNumber))

@@ -43,6 +43,11 @@ export class SpeedFeedback {
     return this.memory.sensorless;
   }
 
+  /** The motor was in RUN a moment ago, and nothing since has suggested otherwise. */
+  get wasJustRunning(): boolean {
+    return this.port.clock.now() - this.runningAtMs <= recentMs;
+  }
+
   /** Call when the state may have changed. */
   invalidate(): void {
     this.runningAtMs = -Infinity;
@@ -64,7 +69,7 @@ export class SpeedFeedback {
   /** Outside RUN it gives the rev-up's forced speed, its last value or 0, whatever the shaft does. */
   private async readObserver(motor: MotorReader): Promise<number> {
     const { port } = this;
-    if (port.clock.now() - this.runningAtMs <= recentMs) {
+    if (this.wasJustRunning) {
       const rpm = await motor.read(register.SPEED_MEAS);
       // A board that has been reset gives 0 at once.
       if (rpm !== 0) return this.trackSpeed(rpm);

@@ -1,0 +1,163 @@
+import { OutOfOrder, RigError, SpecError } from '../../core/base/errors';
+import { isCertain } from '../../core/measure/metrics/estimate';
+import {
+  bandwidth,
+  type FrequencyResponse,
+  phaseMargin,
+  type SweepEstimate,
+  sweepFrequencies,
+  unwrapPhase,
+} from '../../core/measure/metrics/frequency-response';
+import type { SineResponse } from '../../core/measure/metrics/sine-fit';
+import { formatAs } from '../../core/measure/quantity';
+import { contains, type Range, requireRangeKind } from '../../core/measure/range';
+import { signals } from '../../core/measure/signal';
+import type { Kind } from '../../core/measure/unit';
+import { type BodeChart, bodeCsv, bodeSvg } from '../../core/reporters/charts/bode';
+import { Figure, rangeBounds } from '../../support/checks/plot';
+import { longestSweepMs, runSineSweep, type SineSweep } from '../../support/checks/sine-sweep';
+import { type Parameter, type Sentence, sentence } from '../../support/language/sentence';
+import { expectedRpm } from '../../support/scenario/motor-command';
+import type { Plan } from '../../support/scenario/plan';
+import type { Scenario } from '../../support/scenario/scenario';
+import { quantityParameter, range, speed } from '../common/parameters';
+import { running } from './checking';
+
+const lowestHz = 0.05;
+const highestHz = 200;
+const frequency: Parameter<number> = { ...quantityParameter('frequency', '0.5 Hz or 60 Hz'), name: 'sine frequency' };
+
+interface SweepResult {
+  readonly response: SineResponse[];
+  plotted: boolean;
+}
+
+/** The latest of each drive, by its name. */
+const plannedSweeps = (): Map<string, SineSweep> => new Map();
+const sweepResults = (): Map<SineSweep, SweepResult> => new Map();
+
+function planSweep(plan: Plan, amplitudeRpm: number, fromHz: number, toHz: number): SineSweep {
+  if (!(amplitudeRpm > 0)) throw new SpecError('A sine needs an amplitude above zero.');
+  if (!(fromHz < toHz)) throw new SpecError('A sweep goes from a lower frequency to a higher one.');
+  if (fromHz < lowestHz || toHz > highestHz)
+    throw new SpecError(`A sweep has to stay between ${lowestHz} Hz and ${highestHz} Hz.`);
+  const centreRpm = expectedRpm(plan.latestCommand(plan.drive));
+  if (!centreRpm)
+    throw new OutOfOrder('The sine needs a motor that runs at a known set-point. Say "I run the motor at …" first.');
+  if (amplitudeRpm >= Math.abs(centreRpm))
+    throw new SpecError(
+      `A sine of ${formatAs('speed', amplitudeRpm)} around ${formatAs('speed', centreRpm)} would reach zero speed, where friction distorts it. Make it smaller, or run the motor faster.`,
+    );
+  plan.reads(signals.speed);
+  for (const side of [-1, 1, 0]) plan.will({ moves: true, speedRpm: centreRpm + side * amplitudeRpm });
+  const sweep = { centreRpm, amplitudeRpm, frequenciesHz: sweepFrequencies(fromHz, toHz) };
+  plan.state(plannedSweeps).set(plan.drive.name, sweep);
+  return sweep;
+}
+
+function latestSweep(plan: Plan): SineSweep {
+  const sweep = plan.state(plannedSweeps).get(plan.drive.name);
+  if (sweep) return sweep;
+  throw new OutOfOrder(
+    `There is no frequency response of the drive "${plan.drive.name}". Say "I sweep the speed set-point by … from … to …" first.`,
+  );
+}
+
+function plotBode(
+  scenario: Scenario,
+  { centreRpm, amplitudeRpm }: SineSweep,
+  response: FrequencyResponse,
+  step?: number,
+): Figure<BodeChart> {
+  const title = `Frequency response of the speed, at ${formatAs('speed', centreRpm)} ± ${formatAs('speed', amplitudeRpm)}`;
+  const chart = { title, response, bandwidthHz: bandwidth(response).value };
+  return new Figure<BodeChart>(scenario, chart, { svg: bodeSvg, csv: bodeCsv, csvName: 'frequency response', step });
+}
+
+async function runSweep(scenario: Scenario, sweep: SineSweep): Promise<void> {
+  const result = { response: [], plotted: false };
+  const { step } = scenario;
+  scenario.session.state(sweepResults).set(sweep, result);
+  // A check plots it with its verdict. Failing that, what was measured is still worth seeing.
+  scenario.afterEnd(() => {
+    if (!result.plotted && result.response.length > 0) plotBode(scenario, sweep, unwrapPhase(result.response), step);
+  });
+  await runSineSweep(scenario, sweep, result.response);
+}
+
+function judge(figure: Figure<BodeChart>, name: string, estimate: SweepEstimate, allowed: Range): void {
+  const { value, missing, outside, uncertainty } = estimate;
+  if (!outside) {
+    if (Number.isNaN(value) && !missing)
+      throw new RigError(
+        `Cannot measure the ${name}: ${uncertainty?.reason}. Use a larger amplitude, or start at a lower frequency.`,
+      );
+    figure.judge(name, estimate, allowed, 'speed', 'Use a larger amplitude or a faster link.');
+    return;
+  }
+  // A figure outside the sweep has no value, but its bound may settle the check. No pass rests on a lack of response.
+  const bounds = isCertain(estimate, allowed) ? uncertainty : undefined;
+  if (bounds && !contains(allowed, bounds.min) && !contains(allowed, bounds.max))
+    figure.judge(name, { value, missing: outside.reason }, allowed, 'sweep');
+  if (!bounds || outside.side === 'below') {
+    const advice = outside.side === 'above' ? 'End it at a higher frequency' : 'Start it at a lower frequency';
+    throw new SpecError(`The sweep is too narrow to measure the ${name}: ${outside.reason}. ${advice}.`);
+  }
+  figure.check(`lower bound of the ${name}`, bounds.min, allowed);
+}
+
+function responseCheck(
+  name: string,
+  kind: Kind,
+  estimateFrom: (response: FrequencyResponse) => SweepEstimate,
+  about: string,
+  limit: string,
+): Sentence {
+  return sentence`the ${name} is ${range}`({
+    isCheck: true,
+    yields: true,
+    about,
+    example: swept(`Then the ${name} is ${limit}`),
+    plan(plan, allowed) {
+      requireRangeKind(kind, allowed);
+      return { sweep: latestSweep(plan), allowed };
+    },
+    run(scenario, { sweep, allowed }) {
+      const result = scenario.session.state(sweepResults).get(sweep) as SweepResult;
+      result.plotted = true;
+      const response = unwrapPhase(result.response);
+      const figure = plotBode(scenario, sweep, response);
+      if (kind === 'frequency') figure.show({ allowedHz: rangeBounds(allowed) });
+      judge(figure, name, estimateFrom(response), allowed);
+    },
+  });
+}
+
+const swept = (check: string): string =>
+  running('When I sweep the speed set-point by 50 rpm from 5 Hz to 60 Hz', check);
+
+export const bandwidthSentences: readonly Sentence[] = [
+  sentence`I sweep the speed set-point by ${speed} from ${frequency} to ${frequency}`({
+    yields: true,
+    about:
+      'Adds a sine of that amplitude to the set-point of a running motor, at ten frequencies a decade, and measures how the speed follows.',
+    example: swept('Then the bandwidth is above 20 Hz'),
+    plan: planSweep,
+    waitsMs: (plan) => longestSweepMs(latestSweep(plan)),
+    run: runSweep,
+  }),
+  responseCheck(
+    'bandwidth',
+    'frequency',
+    bandwidth,
+    'The lowest frequency of the sweep at which the gain has fallen to -3 dB.',
+    'between 20 Hz and 55 Hz',
+  ),
+  responseCheck(
+    'phase margin',
+    'angle',
+    phaseMargin,
+    "That of the open loop, worked out from the sweep's gain and phase.",
+    'at least 45°',
+  ),
+];

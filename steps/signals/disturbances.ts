@@ -1,0 +1,93 @@
+import { dip, recoveryTime } from '../../core/measure/metrics/disturbance';
+import { allowingForLag } from '../../core/measure/metrics/estimate';
+import { settlingFraction } from '../../core/measure/metrics/step-response';
+import { formatAs, formatQuantity } from '../../core/measure/quantity';
+import { parseRange } from '../../core/measure/range';
+import type { Mark } from '../../core/reporters/charts/chart';
+import { createChart, Plot } from '../../support/checks/plot';
+import type { Sentence } from '../../support/language/sentence';
+import { asDifference, bandWidth, percentageOfZero, running } from './checking';
+import { type Metric, type MetricCheck, metricSentences } from './metrics';
+import { around, brief, requireBand, toChartMarks, violationIn } from './responses';
+import { level } from './stimuli';
+
+/** The chart of a disturbance, with the dip and the recovery into `band` marked. */
+function plotDisturbance(
+  { scenario, recording, step, allowed }: MetricCheck,
+  name: string,
+  band: number,
+  violations: Mark[],
+): Plot {
+  const { signal, series } = recording;
+  const chart = createChart(`${name} of the ${signal.name} after a disturbance`, signal, series, allowed);
+  const fall = dip(step);
+  const recovery = recoveryTime(step, band);
+  const depth = formatQuantity({ value: brief(fall.value / chart.unit.scale), unit: chart.unit });
+  const marks = [
+    ...toChartMarks(
+      'dip',
+      { ...fall, uncertainty: undefined },
+      `${depth} (${brief((100 * fall.value) / Math.abs(step.from))} %)`,
+    ),
+    ...toChartMarks('recovery time', recovery, formatAs('time', brief(recovery.value))),
+    ...violations,
+  ];
+  const untilMs = recovery.value > 0 ? 4 * Math.max(recovery.value, fall.at?.[0]?.atMs ?? 0) : undefined;
+  return new Plot(scenario, { ...chart, setPoint: [{ atMs: 0, value: step.from }], marks, untilMs });
+}
+
+function checkDip(check: MetricCheck): void {
+  const { step, allowed } = check;
+  const sign = Math.sign(step.from);
+  const depth = bandWidth(allowed, step.from);
+  const beyond = violationIn(step.points, ({ value }) => (step.from - value) * sign > (depth ?? Infinity));
+  const plot = plotDisturbance(check, 'dip', settlingFraction * Math.abs(step.from), beyond);
+  if (depth !== undefined) plot.show({ band: { [sign < 0 ? 'high' : 'low']: step.from - sign * depth } });
+  check.judge(plot, ...asDifference(dip(step), allowed, step.from));
+}
+
+function checkRecovery(check: MetricCheck, within = `${100 * settlingFraction} %`): void {
+  const { recording, step, allowed } = check;
+  const width = bandWidth(parseRange(`at most ${within}`), step.from) ?? 0;
+  const dueMs = bandWidth(allowed, 0) ?? Infinity;
+  const isOutside = (value: number): boolean => Math.abs(value - step.from) > width;
+  const late = violationIn(step.points, ({ atMs, value }) => atMs > dueMs && isOutside(value));
+  const plot = plotDisturbance(check, 'recovery', width, late);
+  plot.show({ band: around(step, width) });
+  const onsetMs = step.points.find(({ value }) => isOutside(value))?.atMs ?? 0;
+  const estimate = width > 0 ? recoveryTime(step, width) : percentageOfZero;
+  check.judge(plot, allowingForLag(estimate, Math.min(recording.lagMs, onsetMs)));
+}
+
+const disturbance = {
+  kinds: ['disturbance'],
+  how: 'I start recording the speed',
+  yields: true,
+  signalFirst: true,
+} as const;
+const recovery: Metric = { ...disturbance, name: 'recovery time', isTime: true };
+const loaded = (check: string): string =>
+  running('And I start recording the speed', 'When a load of 50 mNm is applied', 'And I record for 1 s', check);
+
+export const disturbanceSentences: readonly Sentence[] = [
+  ...metricSentences(
+    { ...disturbance, name: 'dip' },
+    {
+      about:
+        "The greatest fall of the recorded signal's magnitude below its first sample, in percent of that or in the signal's unit.",
+      example: loaded('Then the dip is below 20 %'),
+      run: checkDip,
+    },
+  ),
+  ...metricSentences(recovery, {
+    about: 'From the start of the recording until the signal stays within 2 % of its first sample.',
+    example: loaded('Then the recovery time is below 800 ms'),
+    run: checkRecovery,
+  }),
+  ...metricSentences(recovery, {
+    about: "The recovery time with another band on each side, in percent of the first sample or in the signal's unit.",
+    example: loaded('Then the recovery time to within 10 rpm is below 800 ms'),
+    option: { words: 'to within', parameter: level, validate: requireBand },
+    run: checkRecovery,
+  }),
+];
