@@ -50,7 +50,9 @@ const wordings: readonly (readonly [written: string, meant: string])[] = [
 
 const rules = wordings.map(([written, meant]) => [new RegExp(written, 'i'), meant] as const);
 
-/** The step in the words of the sentences. The result need not be a sentence. A step that quotes anything is left alone. */
+/** The step in the words of the sentences. The result need not be a sentence. A step that quotes anything but a parameter's name is left alone. */
 export function reword(text: string): string {
+  const [name] = /(?<=\bthe parameter )"[^"]*"/.exec(text) ?? [];
+  if (name) return reword(text.replace(name, '\0')).replace('\0', () => name);
   return /["']/.test(text) ? text : rules.reduce((said, [written, meant]) => said.replace(written, meant), text);
 }

@@ -25,6 +25,17 @@ test('a parameter reads back exactly, in any spelling of its name, and a wrong v
   );
 });
 
+test('a parameter is checked over time in the same words as a signal', () =>
+  expectVerdicts([
+    [[stm32, is('speed Kp', 'exactly 4000 within 1 s'), is('speed Kp', 'more than 3999 for 1 s')], 'passed'],
+    [[stm32, is('speed Kp', 'exactly 5 within 1 s')], 'failed', 'within 1 s'],
+    [
+      [stm32, 'And throughout, the parameter "speed Kp" is above 5', set('speed Kp', 5), 'And I wait 1 s'],
+      'failed',
+      'throughout',
+    ],
+  ]));
+
 test('the other values in the same frame stay as they were', () =>
   expectVerdicts([
     [
