@@ -22,7 +22,7 @@ export interface SineSweep {
 const perPeriod = { wanted: 40, fewest: 5 };
 /** Timers are no finer than this. */
 const shortestIntervalMs = 1;
-const probe = { samples: 21, tries: 5 };
+const probe = { samples: 21, longestMs: 3000 };
 /** The periods that let the loop settle on a frequency, and those that are measured. */
 const settlingPeriods = (hz: number): number => Math.ceil(0.2 * hz);
 const measuredPeriods = (hz: number): number => Math.max(Math.ceil(0.5 * hz), 3);
@@ -60,15 +60,14 @@ const intervalsMs = (samples: readonly SineSample[]): number[] =>
   samples.slice(1).map(({ setPoint }, index) => setPoint.atMs - (samples[index]?.setPoint.atMs ?? 0));
 
 /** The usual time from one set-point to the next. Throws if that is too long for `highestHz`. */
-async function probeLink(exchange: Exchange, highestHz: number): Promise<number> {
+async function probeLink({ clock }: Scenario, exchange: Exchange, highestHz: number): Promise<number> {
   let bestMs = Infinity;
   // A busy moment of this computer is no reason to refuse the link.
-  for (let tries = 0; tries < probe.tries; tries++) {
+  for (const endMs = clock.now() + probe.longestMs; clock.now() < endMs; ) {
     const samples: SineSample[] = [];
     while (samples.length < probe.samples) samples.push(await exchange(0, shortestIntervalMs));
     bestMs = Math.min(bestMs, intervalsMs(samples).sort((a, b) => a - b)[probe.samples >> 1] ?? Infinity);
     if (bestMs * perPeriod.fewest * highestHz <= 1000 + 1e-6) return bestMs;
-    if (bestMs > 50) break;
   }
   const allowedHz = 1000 / (bestMs * perPeriod.fewest);
   const digit = 10 ** (Math.floor(Math.log10(allowedHz)) - 1);
@@ -120,7 +119,7 @@ async function capture(
 export async function runSineSweep(scenario: Scenario, sweep: SineSweep, response: SineResponse[]): Promise<void> {
   const { standstillRpm, link } = scenario.connection.config;
   const exchange = await openExchange(scenario, sweep);
-  const linkMs = await probeLink(exchange, Math.max(...sweep.frequenciesHz));
+  const linkMs = await probeLink(scenario, exchange, Math.max(...sweep.frequenciesHz));
   let finestRpm = Infinity;
   for (const hz of sweep.frequenciesHz) {
     const periods = await capture(scenario, exchange, sweep.amplitudeRpm, hz, linkMs);
