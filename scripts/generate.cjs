@@ -5,6 +5,9 @@ const { isRequired } = require('../dist/core/measure/setting');
 const { builtInFamilies } = require('../dist/core/rig/config/families');
 const { linkTypes } = require('../dist/core/link/link-types');
 const { driveSettings, yieldingSettings, simulatorSettings } = require('../dist/core/rig/config/rig');
+const { rigInstrumentSettings } = require('../dist/core/devices/rig-instrument');
+const { profileSettings } = require('../dist/core/files/profiles/profile-file');
+const { pointSettings } = require('../dist/core/files/profiles/profile-parts');
 const { rigSchema } = require('../dist/core/rig/config/schema');
 const { howToRead, reference } = require('../dist/steps/reference');
 
@@ -46,12 +49,18 @@ function sentenceReference() {
   );
 }
 
-function rowsOf(key, { description, default: fallback, enum: names, items, properties }, required) {
+function rowsOf(
+  key,
+  { description, default: fallback, enum: names, items, properties, additionalProperties },
+  required,
+) {
+  if (additionalProperties?.properties)
+    return [[code(key), '', description], ...rowsOf(`${key}.NAME`, additionalProperties)];
   if (properties) return Object.entries(properties).flatMap(([name, inner]) => rowsOf(`${key}.${name}`, inner, false));
   const choices = names ?? items?.enum;
   const about = choices?.length < 12 ? `${description} Values: ${choices.map(code).join(', ')}.` : description;
   const shown = Array.isArray(fallback) ? `[${fallback.join(', ')}]` : fallback;
-  return [[code(key), required ? 'required' : fallback === undefined ? '' : code(shown), about]];
+  return [[code(key), required ? 'required' : fallback === undefined || fallback === '' ? '' : code(shown), about]];
 }
 
 const keys = (settings) =>
@@ -68,6 +77,9 @@ function rigReference() {
     '[The rig file](rig.md) shows where they go.',
     '## Every drive',
     keys({ ...driveSettings, ...yieldingSettings }),
+    '## Every instrument',
+    'It also has a `link`, of type `serial`, `tcp` or `simulator`, and the options of its profile.',
+    keys(rigInstrumentSettings),
     linkTypes.map(({ name, settings }) => [`## Link type ${code(name)}`, keys(settings)]),
     builtInFamilies().map(({ name, options, simulator }) => [
       `## Protocol ${code(name)}`,
@@ -82,6 +94,14 @@ function rigReference() {
 const files = {
   'docs/sentences.md': sentenceReference(),
   'docs/rig-keys.md': rigReference(),
+  'docs/profile-keys.md': page(
+    '# Profile keys',
+    '[Profiles](profiles.md) shows where they go.',
+    '## The profile',
+    keys(profileSettings),
+    '## A point',
+    keys(pointSettings),
+  ),
   'rig.schema.json': `${JSON.stringify(rigSchema(), null, 2)}\n`,
 };
 

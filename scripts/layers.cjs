@@ -14,11 +14,11 @@ const layers = {
   support: ['cucumber', 'language', 'checks', 'scenario', 'gherkin'],
   core: ['rig reporters', 'devices simulator results', 'link', 'files', 'measure', 'base'],
   'core/rig': ['.', 'session', 'safety', 'config locks'],
-  'core/devices': ['drives instruments', '.'],
+  'core/devices': ['drives instruments', 'profiles', '.'],
   'core/devices/drives': [families],
-  'core/simulator': [families, '.'],
+  'core/simulator': [`${families} bench`, '.'],
   'core/reporters': ['.', 'console html junit allure json', 'charts common'],
-  'core/files': ['captures', 'logs', '.'],
+  'core/files': ['captures profiles', 'logs', '.'],
   'core/measure': ['metrics limits', '.'],
 };
 

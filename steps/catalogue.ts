@@ -2,6 +2,11 @@ import { familyNames } from '../core/rig/config/families';
 import type { Examples, Sentence, Topic } from '../support/language/sentence';
 import { conditionSentences } from './bench/conditions';
 import { operatorSentences } from './bench/operator';
+import { rampSentences } from './bench/ramps';
+import { settlingSentences } from './bench/settling';
+import { supplyAndLoadSentences } from './bench/supply-and-load';
+import { plotSentences } from './bench/sweep-plots';
+import { sweepSentences } from './bench/sweeps';
 import { tachometerSentences } from './bench/tachometer';
 import { canSentences } from './common/can';
 import { driveParameterSentences } from './common/drive-parameters';
@@ -9,6 +14,7 @@ import { driveStateSentences } from './common/drive-state';
 import { driveSentences } from './common/drives';
 import { linkFaultSentences } from './common/link-faults';
 import { motionSentences } from './common/motion';
+import { repeatSentences } from './common/repeat';
 import { wireSentences } from './common/wire';
 import { signalSentences } from './signals/signals';
 import { speedSentences } from './speed/speed';
@@ -26,7 +32,12 @@ export const topics: readonly Topic[] = [
   motionSentences,
   driveParameterSentences,
   signalSentences,
+  supplyAndLoadSentences,
   conditionSentences,
+  {
+    name: 'Waits, ramps, sweeps and repeats',
+    sentences: [...settlingSentences, ...rampSentences, ...sweepSentences, ...plotSentences, ...repeatSentences],
+  },
   linkFaultSentences,
   wireSentences,
   canSentences,
@@ -36,7 +47,7 @@ export const topics: readonly Topic[] = [
   operatorSentences,
 ].map(({ name, sentences }) => ({
   name,
-  sentences: sentences.map((one) => ({ example: examples[one.expression], ...one })),
+  sentences: sentences.map((one) => ({ ...one, example: examples[one.expression] ?? one.example })),
 }));
 
 /** A family's sentence takes the place of a common one with the same text, for that family's drives. */

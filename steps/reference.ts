@@ -1,6 +1,6 @@
 import { nearest } from '../core/base/nearest';
 import type { Parameter, Sentence } from '../support/language/sentence';
-import { topics } from './catalogue';
+import { sentences, topics } from './catalogue';
 
 export interface Reference {
   readonly topics: readonly {
@@ -43,7 +43,7 @@ export function nearestWord(word: string): string | undefined {
 
 /** The sentences as a glue file, for editors that read step definitions without running them. */
 export function editorGlue(): string {
-  const { topics: all, parameters } = reference();
+  const { parameters } = reference();
   return [
     '// The sentences of drivespec, for the Cucumber extension, which reads this file and never runs it.',
     '// After an upgrade: npx drivespec steps --glue > .drivespec/sentences.js',
@@ -55,9 +55,7 @@ export function editorGlue(): string {
       ({ name, pattern }) => `defineParameterType({ name: "${name}", regexp: ${new RegExp(pattern)} });`,
     ),
     // The extension takes a template's text as it stands, and would not undo the doubled backslash of a string.
-    ...all.flatMap(({ sentences }) =>
-      sentences.map(({ expression, about }) => `\n// ${about}\nGiven(\`${expression}\`);`),
-    ),
+    ...sentences.map(({ expression, about }) => `\n// ${about}\nGiven(\`${expression}\`);`),
     '',
   ].join('\n');
 }

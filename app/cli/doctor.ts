@@ -37,11 +37,11 @@ function driveItem({ name, protocol, address, firmware, roundTripMs, problem, no
   return { text: `${title}: firmware ${firmware ?? 'not reported'}, ${timing}`, notes };
 }
 
-function instrumentItem({ name, address, found, problem }: InstrumentProbe): Item {
+function instrumentItem({ name, address, found, problem, notes = [] }: InstrumentProbe): Item {
   return {
     text: `${name}${address ? ` (${address})` : ''}${found ? `: ${found}` : ''}`,
     problem: problem?.message,
-    notes: [],
+    notes,
   };
 }
 

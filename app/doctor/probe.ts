@@ -113,6 +113,17 @@ async function scanBus(rig: OpenRig, { name, link, family, written }: DriveConfi
   return found.sort((a, b) => a - b);
 }
 
+async function isSupplyOff(rig: OpenRig, config: DriveConfig): Promise<boolean> {
+  const session = new Session(rig, 1, () => rig.rig.drives, console.error);
+  const isOff = async (): Promise<boolean> => {
+    await rig.reserve([config], { cannotWait: true });
+    return session.instruments.withCapability(config, 'supply').isOff();
+  };
+  return isOff()
+    .catch(() => false)
+    .finally(() => session.close());
+}
+
 /** Other baud rates are not tried: at a wrong one, a read may arrive as anything. */
 function serialCause({ link, family }: DriveConfig, heard: number): string {
   const baud = link.settings.baud ? `${link.settings.baud} baud` : "the serial server's baud rate";
@@ -164,6 +175,7 @@ export async function probeRig(described: Rig): Promise<Probe[]> {
   const findCauses = async (config: DriveConfig, { problem, heard }: Contact): Promise<string[]> => {
     const { link, family } = config;
     if (problem?.blame !== 'drive' || link.simulated || problem.code === 'rig-file-mismatch') return [];
+    if (await isSupplyOff(rig, config)) return ['Its supply is off. A run switches that on; the doctor does not.'];
     if (family.carries === 'bytes') return [serialCause(config, heard)];
     const ids = scans.get(link.address) ?? scanBus(rig, config);
     scans.set(link.address, ids);

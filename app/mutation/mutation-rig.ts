@@ -1,8 +1,8 @@
 import { SpecError } from '../../core/base/errors';
 import { findByName } from '../../core/base/nearest';
+import { simulateDrive } from '../../core/rig/config/bench';
 import { builtInFamilies } from '../../core/rig/config/families';
-import { mapInstruments } from '../../core/rig/config/instruments';
-import { type DriveConfig, type Rig, readDrive } from '../../core/rig/config/rig';
+import type { DriveConfig, Rig } from '../../core/rig/config/rig';
 import { userFamilies } from '../../core/rig/config/user-family';
 
 export interface CatalogueEntry {
@@ -24,15 +24,12 @@ export function defectCatalogue(names?: readonly string[]): CatalogueEntry[] {
 
 /** A simulator keeps its settings, but not its defects. A real link gives way to the protocol's default simulator. */
 function simulatedDrive(drive: DriveConfig, defects: readonly string[]): DriveConfig {
-  const { name, family, written, link } = drive;
+  const { name, family } = drive;
   if (!family.simulator)
     throw new SpecError(
       `The drive "${name}" speaks ${family.name}, which has no simulator to put defects in. Use a rig without it.`,
     );
-  return readDrive(name, {
-    ...mapInstruments(written, (type, keys) => type.simulate?.(keys)),
-    link: { ...(link.simulated && (written.link as object)), type: 'simulator', defects },
-  });
+  return simulateDrive(drive, { defects });
 }
 
 /** The rig with nothing real in it, and with the defect in every drive of its protocol. */

@@ -1,4 +1,5 @@
 import type { LimitsOptions } from '../../core/files/limits-file';
+import type { Signal } from '../../core/measure/signal';
 import type { RunEnd, ScenarioResult } from '../../core/results/model';
 import type { DriveConfig } from '../../core/rig/config/rig';
 import type { Selection } from '../../support/gherkin/features';
@@ -10,6 +11,8 @@ export interface Job extends LimitsOptions {
   readonly rigFile: string;
   /** The users' drivers of every rig, whose signals the specs may name. */
   readonly driverFiles: readonly string[];
+  /** The signals that every rig names. */
+  readonly signals: readonly Signal[];
   /** The names of every rig's drives. */
   readonly rackDriveNames: readonly string[];
   readonly selection: Selection;

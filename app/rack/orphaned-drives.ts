@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
 import { errorMessage } from '../../core/base/errors';
+import { usesHardware } from '../../core/rig/config/instruments';
 import type { DriveConfig, Rig } from '../../core/rig/config/rig';
 import type { GuardianReport } from '../../core/rig/safety/guardian';
 import { unconfirmedStop } from '../../core/rig/session/drive-teardown';
@@ -38,7 +39,7 @@ export async function stopOrphanedDrives(
   file: string,
   guardianEnded: Promise<unknown>,
 ): Promise<string> {
-  const drives = rig.drives.filter(({ link }) => !link.simulated);
+  const drives = rig.drives.filter(usesHardware);
   if (drives.length === 0) return 'Its drives are simulated, so there is nothing to stop.';
   const used = drives.filter(({ name }) => inUse.includes(name));
   const deadlineMs = performance.now() + marginMs + Math.max(...drives.map(({ stopTimeoutMs }) => stopTimeoutMs));

@@ -3,6 +3,7 @@ import type { ProgressReporter } from '../../core/reporters/console/progress';
 import type { RunEnd, RunProblem, ScenarioResult } from '../../core/results/model';
 import { blamedParty } from '../../core/results/ranking';
 import { skipAsError } from '../../core/results/skips';
+import { namedSignals } from '../../core/rig/config/instruments';
 import { userFamilies } from '../../core/rig/config/user-family';
 import type { TestCase } from '../../support/gherkin/features';
 import { createUnrunResult, type Diagnostic, notRun } from '../../support/scenario/diagnostic';
@@ -15,7 +16,9 @@ import { type ExitStatus, Worker } from './worker';
 
 const watchdogMarginMs = 1000;
 
-export interface RackOptions extends SoakOptions, Omit<Job, 'rig' | 'rigFile' | 'driverFiles' | 'rackDriveNames'> {
+export interface RackOptions
+  extends SoakOptions,
+    Omit<Job, 'rig' | 'rigFile' | 'driverFiles' | 'signals' | 'rackDriveNames'> {
   readonly hangMs: number;
   /** The rigs share one suite, and do not each run it all. */
   readonly split?: boolean;
@@ -86,7 +89,7 @@ export class Rack {
     const rackDriveNames = this.rigs.flatMap((each) => each.drives.map((drive) => drive.name));
     const worker = new Worker(rig, {
       hangMs,
-      job: { ...job, rig: { name, drives }, rigFile: file, driverFiles, rackDriveNames },
+      job: { ...job, rig: { name, drives }, rigFile: file, driverFiles, signals: namedSignals(), rackDriveNames },
       next: () => this.next(name),
       onOutput: (line) => this.progress.log(line, name),
       result: (result, index) => {

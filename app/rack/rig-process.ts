@@ -1,4 +1,5 @@
 import { loadLimits } from '../../core/files/limits-file';
+import { registerSignals } from '../../core/rig/config/instruments';
 import { findFamily, readDrive } from '../../core/rig/config/rig';
 import { unwatchedLimits } from '../../core/rig/safety/interlock';
 import { select, type TestCase } from '../../support/gherkin/features';
@@ -70,6 +71,7 @@ export async function runWorker(): Promise<void> {
   if (!first || !('job' in first)) return;
   const { job } = first;
   for (const file of job.driverFiles) findFamily(file);
+  registerSignals(job.signals);
   const rig = { name: job.rig.name, drives: job.rig.drives.map(({ name, written }) => readDrive(name, written)) };
   const run = new Run({ rig, rackDriveNames: job.rackDriveNames, seed: job.seed, limits: await loadLimits(job) });
   interrupt = (signal) => run.interrupt(signal);

@@ -1,3 +1,4 @@
+import { usesHardware } from '../../core/rig/config/instruments';
 import type { DriveConfig } from '../../core/rig/config/rig';
 import type { StepLibrary } from '../../support/cucumber/step-library';
 import type { TestCase } from '../../support/gherkin/features';
@@ -11,7 +12,7 @@ export interface ReviewedScenario {
   readonly diagnostic?: Diagnostic;
   /** The drives that it uses. */
   readonly drives: readonly DriveConfig[];
-  /** The names of those on real links. */
+  /** The names of those that are real, or have instruments that are. */
   readonly hardware: readonly string[];
   /** From 1, if the suite is looped. */
   readonly loop?: number;
@@ -22,6 +23,6 @@ export function reviewScenarios(testCases: readonly TestCase[], library: StepLib
     const plan = run.plan(testCase.pickle);
     const diagnostic = library.review(testCase, plan);
     const drives = [...plan.drives.values()];
-    return { testCase, diagnostic, drives, hardware: drives.flatMap(({ name, link }) => (link.simulated ? [] : name)) };
+    return { testCase, diagnostic, drives, hardware: drives.filter(usesHardware).map(({ name }) => name) };
   });
 }

@@ -1,21 +1,12 @@
 import { resolve } from 'node:path';
-import { Timeline } from '../../core/base/clock';
-import { RigError, SpecError } from '../../core/base/errors';
+import { type RigError, SpecError } from '../../core/base/errors';
 import { unknownName } from '../../core/base/nearest';
 import type { Link } from '../../core/link/link';
 import { type DriveFamily, findBuiltInFamily } from '../../core/rig/config/families';
-import type { SimulatedLink } from '../../core/rig/config/link-config';
-import { withFaults } from '../../core/rig/config/link-faults';
 import { type DriveConfig, findFamily, readDrive, simulatorSettings } from '../../core/rig/config/rig';
 import { namesFile } from '../../core/rig/config/user-family';
-import { powerOn } from '../../core/rig/session/simulation';
-import {
-  describeTachometer,
-  openTachometerPort,
-  servedTachometer,
-  serveSprocket,
-  type TachometerAddress,
-} from './tachometer-server';
+import { SimulatorHost } from './simulator-host';
+import { describeTachometer, openTachometerPort, servedTachometer, type TachometerAddress } from './tachometer-server';
 
 /** Where `drivespec sim` is to listen. */
 export interface ServerAddress extends TachometerAddress {
@@ -36,7 +27,7 @@ export interface Served {
   close(): Promise<void>;
 }
 
-const servers = [
+export const servers = [
   {
     flag: 'serial',
     carries: 'bytes',
@@ -109,46 +100,21 @@ export async function serve(
       `Say where the ${drive.family.name} drive is to listen, with one of ${usable.map(({ flag }) => `--${flag}`).join(', ')}.`,
     );
   }
-  const link: Link<unknown> = await server.open(address);
-  const tachometer = await openTachometerPort(address).catch(async (error: unknown) => {
-    await link.close();
-    throw error;
-  });
-  let open = true;
-  // A reply may fall due just as the link goes.
-  const wire: Link<unknown> = {
-    name: link.name,
-    listen: (listener) => link.listen(listener),
-    close: () => link.close(),
-    send: (message) => {
-      try {
-        if (open) link.send(message);
-      } catch (error) {
-        if (!(error instanceof RigError)) throw error;
-        if (open) warn(error);
-      }
-    },
-  };
-  const clock = new Timeline('real');
-  const faulty = withFaults(wire, drive.link as SimulatedLink, { clock, seed, sends: 'replies' });
-  const devices = drives.map((one) => powerOn(one, faulty, { clock, seed: seed + (one.busId ?? 1) - 1 }));
-  const unmount = tachometer && devices[0] && serveSprocket(tachometer, drive, devices[0], { clock, seed });
-  let close = async (): Promise<void> => {};
-  const ended = new Promise<void>((resolve, reject) => {
-    const end = async (): Promise<void> => {
-      open = false;
-      for (const device of devices) device.close();
-      unmount?.();
-      await Promise.all([faulty.close(), link.close(), tachometer?.close()]);
+  const host = new SimulatorHost(seed, warn);
+  try {
+    const link = await host.open(() => server.open(address));
+    const tachometer = await openTachometerPort(address);
+    if (tachometer) host.watch(tachometer);
+    const [plant] = host.powerOn(drives, link);
+    if (tachometer && plant) host.mountSprocket(tachometer, drive, plant);
+    return {
+      name: link.name,
+      tachometer: tachometer && `(${describeTachometer(drive)}) on ${tachometer.name}`,
+      ended: host.ended,
+      close: host.close,
     };
-    close = () => end().then(resolve);
-    for (const one of [faulty, tachometer])
-      one?.listen({ message: () => {}, sendFailed: warn, lost: (error) => void end().then(() => reject(error)) });
-  });
-  return {
-    name: link.name,
-    tachometer: tachometer && `(${describeTachometer(drive)}) on ${tachometer.name}`,
-    ended,
-    close,
-  };
+  } catch (error) {
+    await host.close();
+    throw error;
+  }
 }

@@ -85,11 +85,12 @@ export class Cycle {
       ...judgeUnit({ planned: scenarios.length, results, problems, haltedBy: run.rig.haltedBy, abortedBy }),
       endedAt: new Date().toISOString(),
       firmware: results.flatMap(({ drives }) => drives).findLast(({ firmware }) => firmware)?.firmware,
-      scenarios: results.map(({ name, status, message, notes, startedAt, durationMs, measurements }) => ({
+      scenarios: results.map(({ name, status, message, notes, instruments, startedAt, durationMs, measurements }) => ({
         name,
         status,
         message,
         notes,
+        instruments,
         startedAt,
         durationMs,
         measurements,

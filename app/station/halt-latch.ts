@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { closeSync, existsSync, fsyncSync, openSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { errorMessage, RigError } from '../../core/base/errors';
+import { usesHardware } from '../../core/rig/config/instruments';
 import type { DriveConfig } from '../../core/rig/config/rig';
 import { stopDrives } from '../../core/rig/session/stop-drives';
 
@@ -41,7 +42,7 @@ export class HaltLatch {
   constructor(db: string, station: string, drives: readonly DriveConfig[]) {
     const fileFor = (...key: unknown[]): string =>
       `${realpathSync(db)}-halt-${createHash('sha256').update(JSON.stringify(key)).digest('hex').slice(0, 16)}`;
-    this.realDrives = drives.filter(({ link }) => !link.simulated);
+    this.realDrives = drives.filter(usesHardware);
     this.driveFiles = this.realDrives.map(({ link, busId }) => fileFor('drive', link.address, busId));
     const kind = this.realDrives.length > 0 ? 'station' : 'simulated station';
     this.allFiles = [...this.driveFiles, fileFor(kind, station)];

@@ -1,3 +1,4 @@
+import type { InstrumentUsed } from '../../core/link/instrument-used';
 import type { TraceLine } from '../../core/link/trace';
 import type { Measurement } from '../../core/measure/range';
 import type { Status, Verdict } from '../../core/results/model';
@@ -25,6 +26,7 @@ export interface UnitScenario {
   readonly status: Status;
   readonly message: string;
   readonly notes?: readonly string[];
+  readonly instruments?: readonly InstrumentUsed[];
   readonly startedAt: string;
   readonly durationMs: number;
   readonly measurements: readonly Measurement[];

@@ -7,11 +7,13 @@ export type SkipCode =
   | 'missing-feature'
   | 'missing-signal'
   | 'no-tachometer'
+  | 'missing-instrument'
   | 'simulator-only'
   | 'limits.speed'
   | 'limits.current'
   | 'limits.torque'
   | 'limits.position'
+  | 'instrument-limits'
   | 'out-of-range'
   | 'other-rigs'
   | 'no-check'
@@ -29,7 +31,9 @@ export type ErrorCode =
   | 'not-sent'
   /** The drive answers, but not as its keys in the rig file say. */
   | 'rig-file-mismatch'
-  | 'scenario-over';
+  | 'scenario-over'
+  /** An instrument answers, but not in the form that its profile gives. */
+  | 'unreadable-reply';
 
 /** A place in a user's file. */
 export interface Location {

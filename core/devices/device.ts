@@ -1,9 +1,11 @@
 import type { Clock } from '../base/clock';
-import type { SkipCode } from '../base/errors';
+import type { ProfilePoint } from '../files/profiles/profile';
+import type { InstrumentUsed } from '../link/instrument-used';
 import type { Link } from '../link/link';
 import type { HardwareLink } from '../link/link-types';
 import type { Setting, Written } from '../measure/setting';
 import type { Signal } from '../measure/signal';
+import type { RigInstrument } from './rig-instrument';
 
 /** A drive or an instrument, in use. What else it can do, it has as capabilities. */
 export interface Device {
@@ -20,14 +22,18 @@ export interface Device {
 export interface Changes {
   /** The drive cannot be reached until this is undone. */
   readonly cutsOff?: boolean;
+  /** It may not be, as on a low supply. */
+  readonly mayCutOff?: boolean;
 }
 
-/** A device that is not a drive. A teardown opens it anew, and calls it only if its host has `changes`. */
+/** A device that is not a drive. A teardown opens it anew, and only if its host has `changes`. */
 export interface Instrument extends Device {
   /** For `doctor`: says what it finds, with reads only. */
   probe?(): Promise<string>;
-  /** Undoes whatever would keep the drive from being stopped. */
-  beforeStop?(): Promise<void>;
+  /** Before a scenario's first contact with the drive. Gives true if it has just given the drive power. */
+  prepare?(): Promise<boolean>;
+  /** Undoes whatever would keep the drive from being stopped. `isSilent` is for a second try, after the drive did not answer. */
+  beforeStop?(isSilent: boolean): Promise<void>;
   /** Undoes the rest, once the motor has stopped. */
   makeSafe?(endOfRun: boolean): Promise<void>;
 }
@@ -36,6 +42,28 @@ export interface Instrument extends Device {
 export interface Capabilities {
   /** Measures the shaft's present speed, which has no sign. A recording does not. */
   speedSensor: { read(): Promise<number> };
+  supply: {
+    /** The voltage that it was last set to. */
+    readonly voltageV: number;
+    /** Does not wait for the voltage. */
+    setVoltage(voltageV: number): Promise<void>;
+    /** Throws a RigError unless the measured voltage has got there within that time, or the supply is at its current limit. */
+    awaitVoltage(withinMs?: number): Promise<void>;
+    switchOutput(on: boolean): Promise<void>;
+    /** Whether its output is off, and its voltage gone. */
+    isOff(): Promise<boolean>;
+  };
+  load: {
+    /** The torque that it was last set to. */
+    readonly torqueNm: number;
+    /** Does not wait for the torque. A torque of 0 releases the load. */
+    setTorque(torqueNm: number): Promise<void>;
+    /** Throws a RigError unless the measured torque gets there. It cannot tell while the shaft is at rest. */
+    awaitTorque(): Promise<void>;
+    driveShaft(speedRpm: number): Promise<void>;
+  };
+  switch: { set(on: boolean): Promise<void> };
+  input: { isOn(): Promise<boolean> };
   /** Switches the drive off and on, and waits for it to boot. */
   powerCycle: { cycle(): Promise<void> };
   /** The last resort for a stop that cannot be confirmed. It gives a sentence for the report. */
@@ -49,8 +77,19 @@ export interface InstrumentConfig<Opened extends Instrument = Instrument, Plant 
   /** The device that `open` gives implements each. */
   readonly capabilities: readonly Capability[];
   readonly simulated?: boolean;
+  /** Set where a drive has several of its type. */
+  readonly name?: string;
+  readonly signals?: readonly Signal[];
   /** It is locked together with the drive's. */
   readonly link?: HardwareLink;
+  /** The entry of the rig's `instruments` behind it, and its point if it uses only one. */
+  readonly uses?: { readonly instrument: RigInstrument; readonly point?: ProfilePoint };
+  /** It is opened before first contact, for `prepare`. */
+  readonly prepares?: boolean;
+  /** Where it comes when the bench is made safe, lowest first. */
+  readonly safeOrder?: number;
+  /** What a stop has to undo if nothing is known of what happened. Absent if it is never commanded. */
+  readonly worstCase?: Changes;
   /** Drives whose instruments have the same id share one. */
   readonly id?: string;
   /** The file that its readings come from, if they do. A scenario that uses them counts as simulated. */
@@ -68,8 +107,15 @@ export interface InstrumentHost<Plant = unknown> {
   readonly seed: number;
   stepBeganMs(): number;
   plant(): Plant;
-  /** Opens a link, locked and in real time. */
-  open(link: HardwareLink): Promise<Link<unknown>>;
+  /** Opens a link, locked and in real time. With `fresh`, it is closed first. */
+  open(link: HardwareLink, fresh?: boolean): Promise<Link<unknown>>;
+  /** The link to a simulated instrument. */
+  simulate(instrument: RigInstrument): Link<unknown>;
+  /** For an instrument that is real but has no link. */
+  useRealTime(): void;
+  /** For the reports. */
+  identified(instrument: InstrumentUsed): void;
+  trace(device: string, direction: 'sent' | 'received' | 'remark', text: string): void;
   /** What is on record as changed, by this run or by one that has died. */
   changes(): Changes | undefined;
   /** Call before a change, so that it is undone however the process ends; and with nothing once it has been undone. */
@@ -83,7 +129,9 @@ export interface InstrumentHost<Plant = unknown> {
 /** The drive that an instrument is fitted to. */
 export interface InstrumentedDrive {
   readonly name: string;
-  readonly link: { readonly simulated: boolean; readonly address: string };
+  readonly link: { readonly simulated: boolean; readonly address: string; readonly settings: Written };
+  /** The rig's `instruments`. */
+  readonly bench: readonly RigInstrument[];
   readonly sampleIntervalMs: number;
   readonly standstillRpm: number;
   /** The motor whose shaft carries the instruments, from 1. */
@@ -94,10 +142,9 @@ export interface InstrumentedDrive {
 export interface InstrumentType<Plant = unknown> {
   readonly key: string;
   readonly setting: Setting;
-  /** The signals that only it gives, and the code of the skip where a drive has no such instrument. */
-  readonly provides?: { readonly signals: readonly Signal[]; readonly skipCode: SkipCode };
-  /** Undefined if the drive has none. */
-  read(written: unknown, drive: InstrumentedDrive): InstrumentConfig<Instrument, Plant> | undefined;
+
+  /** `others` is the drive's other keys. */
+  read(written: unknown, drive: InstrumentedDrive, others: Written): InstrumentConfig<Instrument, Plant>[];
   /** Its keys, with any path made absolute. */
   resolvePaths?(written: Written, folder: string): Written;
   /** Its keys, for a simulator that takes the drive's place. */

@@ -54,7 +54,7 @@ const namedPattern = `${anyCase('within the limits? (?:for|of)')} "[^"]*"`;
 const wordPattern = new RegExp(`\\b(?:${words}|and)\\b`, 'gi');
 
 /** Matches whatever starts like a range, so that a malformed one gets a message rather than an undefined step. */
-export const rangePattern = `(?:${namedPattern}|(?:(?:${anyCase(words)}) )?${numberPattern}.{0,120}?)`;
+export const rangePattern = `(?:${namedPattern}|(?:(?:${anyCase(words)}) )?${numberPattern}[^"]{0,120}?)`;
 
 type Bounds = Omit<Range, 'text'>;
 

@@ -17,10 +17,11 @@ export interface NoReadingDetails {
  * - `frozen`: the last value is held.
  * - `blind`: the drive cannot measure it in its present state.
  * - `glitch`: a known false value, which passes within moments.
+ * - `overloaded`, `not available`: an instrument says so in place of a value.
  */
 export class NoReading extends Skip {
   constructor(
-    readonly reason: 'frozen' | 'blind' | 'glitch',
+    readonly reason: 'frozen' | 'blind' | 'glitch' | 'overloaded' | 'not available',
     message: string,
     readonly details: NoReadingDetails = {},
   ) {

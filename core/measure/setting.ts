@@ -1,5 +1,5 @@
 import { SpecError } from '../base/errors';
-import { findByName } from '../base/nearest';
+import { findByName, unknownName } from '../base/nearest';
 import { formatAs, parseAs, parseNumber } from './quantity';
 import { baseUnit, type Kind } from './unit';
 
@@ -148,4 +148,33 @@ export function toJsonSchema(table: Settings): Record<string, unknown> {
 export function group<Table extends Settings>(about: string, table: Table): Setting<ValuesOf<Table>> {
   const parse = (written: unknown): ValuesOf<Table> => readSettings(table, written as Record<string, unknown>);
   return { about, fallback: {}, schema: toJsonSchema(table), parse };
+}
+
+function requireMapping(written: unknown): Written {
+  if (typeof written === 'object' && written !== null && !Array.isArray(written)) return written as Written;
+  throw new SpecError(`Expected keys and values here, but found ${JSON.stringify(written)?.slice(0, 60)}.`);
+}
+
+/** As `readSettings`, for what no schema has checked: another key is a mistake. */
+export function readStrictly<Table extends Settings>(table: Table, written: unknown): ValuesOf<Table> {
+  const unknown = Object.keys(requireMapping(written)).find((key) => !Object.hasOwn(table, key));
+  if (unknown !== undefined) throw new SettingError([unknown], unknownName('key', unknown, Object.keys(table)));
+  return readSettings(table, written as Written);
+}
+
+/** Reads each value of a mapping whose keys are the user's own names. */
+export function readEach<Value>(written: unknown, read: (value: unknown, name: string) => Value): Map<string, Value> {
+  const entries = Object.entries(requireMapping(written ?? {}));
+  return new Map(entries.map(([name, value]) => [name, under(name, () => read(value, name))]));
+}
+
+/** A mapping from the user's own names to groups of these keys. */
+export function named<Table extends Settings>(about: string, table: Table): Setting<Map<string, ValuesOf<Table>>> {
+  const schema = { type: 'object', additionalProperties: toJsonSchema(table) };
+  return { about, required: false, schema, parse: (written) => readEach(written, (one) => readStrictly(table, one)) };
+}
+
+/** A key whose value its reader checks. */
+export function anything(about: string): Setting<unknown> {
+  return { about, required: false, schema: {}, parse: (written) => written };
 }

@@ -22,3 +22,18 @@ export const signals = {
   torque: { name: 'torque', kind: 'torque' },
   tachometerSpeed: { name: 'tachometer speed', kind: 'speed', isShaftSpeed: true },
 } as const satisfies Record<string, Signal>;
+
+/** The signals of a bench. They come from instruments, unless a user's driver has a signal of the same name. */
+export const benchSignals = {
+  supplyVoltage: { name: 'supply voltage', kind: 'voltage' },
+  supplyCurrent: { name: 'supply current', kind: 'current' },
+  inputPower: { name: 'input power', kind: 'power' },
+  /** Positive while the load brakes. */
+  shaftTorque: { name: 'shaft torque', kind: 'torque' },
+  shaftSpeed: { name: 'shaft speed', kind: 'speed', isShaftSpeed: true },
+  outputPower: { name: 'output power', kind: 'power' },
+  efficiency: { name: 'efficiency', kind: 'percentage' },
+} as const satisfies Record<string, Signal>;
+
+export const isSignalName = (name: string): boolean =>
+  /^\p{L}[\p{L}\d-]*( [\p{L}\d-]+)*$/u.test(name.replaceAll('_', '-'));

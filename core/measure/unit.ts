@@ -37,7 +37,11 @@ const table = {
   torque: [
     ['N·m', 1, 'Nm', 'N.m', 'N*m', 'N m'],
     ['mN·m', 1e-3, 'mNm', 'mN.m'],
-    ['N·cm', 1e-2, 'Ncm'],
+    ['N·cm', 1e-2, 'Ncm', 'cNm'],
+    ['oz·in', 0.00706155181422604, 'ozin', 'oz.in', 'oz-in'],
+    ['lb·in', 0.1129848290276167, 'lbin', 'lb.in', 'lb-in'],
+    ['lb·ft', 1.3558179483314003, 'lbft', 'lb.ft', 'lb-ft'],
+    ['kg·cm', 0.0980665, 'kgcm', 'kg.cm'],
   ],
   temperature: [
     ['°C', 1, 'C', 'degC'],

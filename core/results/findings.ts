@@ -1,5 +1,7 @@
+import type { InstrumentUsed } from '../link/instrument-used';
 import type { Baseline } from './baseline';
 import { type Changes, compareWithBaseline } from './changes';
+import { listInstruments } from './instruments';
 import type { Counts, DriveUsed, RunEnd, RunStart, RunVerdict, ScenarioResult } from './model';
 import { type Requirement, summarizeRequirements } from './requirements';
 import { isFlaky, type ScenarioStats, StatsCollector, scenarioId } from './scenario-stats';
@@ -9,6 +11,7 @@ export interface RigSummary {
   readonly name: string;
   readonly counts: Counts;
   readonly drives: readonly DriveUsed[];
+  readonly instruments?: readonly InstrumentUsed[];
   /** False if its run was killed or interrupted, or went wrong outside any scenario. */
   readonly complete: boolean;
 }
@@ -37,6 +40,7 @@ const listRigs = ({ start }: RunPart): readonly string[] => start.rigs ?? [start
 export class FindingsCollector {
   private readonly stats = new StatsCollector();
   private readonly rigs = new Map<string, { counts: Counts; drives: Map<string, DriveUsed> }>();
+  private readonly instruments = new Map<string, InstrumentUsed[]>();
   private flaky = 0;
   private loops = 0;
 
@@ -52,6 +56,11 @@ export class FindingsCollector {
     const rig = this.rigs.get(scenario.rig) ?? { counts: noCounts(), drives: new Map<string, DriveUsed>() };
     this.rigs.set(scenario.rig, rig);
     rig.counts[scenario.status]++;
+    if (scenario.instruments)
+      this.instruments.set(
+        scenario.rig,
+        listInstruments([{ instruments: this.instruments.get(scenario.rig) }, scenario]),
+      );
     for (const drive of scenario.drives) {
       // A scenario that ended before the drive answered does not know its firmware.
       if (drive.firmware) rig.drives.delete(`${drive.name}\n`);
@@ -73,6 +82,7 @@ export class FindingsCollector {
         name,
         counts: this.rigs.get(name)?.counts ?? noCounts(),
         drives: [...(this.rigs.get(name)?.drives.values() ?? [])],
+        instruments: this.instruments.get(name),
         complete: parts.filter((part) => listRigs(part).includes(name)).every(isComplete),
       })),
       requirements: summarizeRequirements(stats, isWholeRun, start.requirementUrl),

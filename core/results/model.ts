@@ -1,4 +1,5 @@
 import type { FailureKind, SkipCode } from '../base/errors';
+import type { InstrumentUsed } from '../link/instrument-used';
 import type { TraceLine } from '../link/trace';
 import type { Measurement } from '../measure/range';
 
@@ -64,6 +65,8 @@ export interface ScenarioResult {
   readonly startedAt: string;
   readonly durationMs: number;
   readonly drives: readonly DriveUsed[];
+  /** Those of the bench that answered. */
+  readonly instruments?: readonly InstrumentUsed[];
   readonly measurements: readonly Measurement[];
   readonly steps: readonly StepResult[];
   readonly trace: readonly TraceLine[];

@@ -9,6 +9,8 @@ const summaries: Readonly<Record<SkipCode, string | undefined>> = {
   'missing-feature': "They need a command, register or feature that the drive's firmware does not have.",
   'missing-signal': 'They need a signal that the drive does not report.',
   'no-tachometer': 'They need a tachometer, and the rig has none.',
+  'missing-instrument': 'They need an instrument, a switch or a condition that the rig does not have.',
+  'instrument-limits': "They ask more of an instrument than the rig's limits for it allow.",
   'simulator-only': 'They need the simulator, and the drive is on a real link.',
   'limits.speed': "They ask for a speed beyond the rig's limits.speed.",
   'limits.current': "They ask for a current beyond the rig's limits.current.",

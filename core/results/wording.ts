@@ -134,7 +134,7 @@ export function traceLines(trace: readonly TraceLine[]): string[] {
   const several = trace.some(({ drive }) => drive !== trace[0]?.drive);
   const dataWidth = widest(({ data }) => (data.length > maxAlignedWidth ? 0 : data.length));
   return trace.map(({ atMs, drive, direction, data, meaning }) => {
-    const what = direction === 'remark' ? meaning : `${data.padEnd(dataWidth)}  ${meaning}`;
+    const what = direction === 'remark' ? meaning : `${data && `${data.padEnd(dataWidth)}  `}${meaning}`;
     const driveColumn = several ? ` ${drive.padEnd(driveWidth)}` : '';
     return oneLine(`${atMs.toFixed(3).padStart(timeWidth)} ms${driveColumn} ${arrows[direction]} ${what}`);
   });

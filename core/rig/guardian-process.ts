@@ -88,10 +88,14 @@ async function listen(watchdog: Watchdog): Promise<Guarded[]> {
 async function stop(drives: readonly Guarded[]): Promise<GuardianReport> {
   const configs = drives.map(({ config }) => config);
   const results = await stopDrives(configs, retryForMs, new Map(drives.map((drive) => [drive.config.name, drive])));
-  return drives.map(({ config, lost }, index) => {
+  return drives.map(({ config, lost, armed, instruments }, index) => {
     const { problem, notes = [] } = results[index] ?? {};
     const unrestored = lost.size > 0 ? [`It could not put back: ${[...lost].join(', ')}.`] : [];
-    return { drive: config.name, problem, notes: [...notes, ...unrestored] };
+    const bench =
+      !problem && [...instruments.keys()].some((key) => key !== 'power')
+        ? ['Its instruments have been made safe.']
+        : [];
+    return { drive: config.name, problem, notes: [...notes, ...unrestored, ...bench], wasIdle: !armed };
   });
 }
 
@@ -100,9 +104,10 @@ async function guard(): Promise<void> {
   const report = await stop(await listen(watchdog));
   const file = process.env.DRIVESPEC_GUARDIAN_REPORT;
   if (file) writeFileSync(file, JSON.stringify(report));
-  const lines = report.map(({ drive, problem = `Its guardian has stopped the drive "${drive}".`, notes = [] }) =>
-    ['the run ended abruptly.', watchdog.cause ?? [], problem, notes].flat().join(' '),
-  );
+  const lines = report.map(({ drive, wasIdle, problem, notes = [] }) => {
+    const done = wasIdle ? `The drive "${drive}" needed no stop.` : `Its guardian has stopped the drive "${drive}".`;
+    return ['the run ended abruptly.', watchdog.cause ?? [], problem ?? done, notes].flat().join(' ');
+  });
   for (const line of lines) console.error(`drivespec: ${line}`);
 }
 

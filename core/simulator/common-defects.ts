@@ -102,6 +102,17 @@ export function commonDefects<Own extends PartsWithTrips>(
       has.trips,
     ],
     [
+      'high-inverter-losses',
+      'The inverter loses ten times as much, which only the efficiency shows.',
+      changeSettings(({ inverterResistance }) => ({ inverterResistance: inverterResistance * 10 })),
+    ],
+    [
+      'early-over-voltage-trip',
+      'The over-voltage trip level is about 10 % too low.',
+      changeSettings(({ overVoltage, supply }) => ({ overVoltage: overVoltage ? 0.9 * overVoltage : 1.15 * supply })),
+      has.trips,
+    ],
+    [
       'late-over-temperature-trip',
       'The over-temperature fault comes 20 K too late.',
       changeSettings(({ overTemperature }) => ({ overTemperature: overTemperature + 20 })),

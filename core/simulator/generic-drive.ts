@@ -124,12 +124,13 @@ class Controller {
       overVoltage = voltageTrips.over * supply,
       overTemperature,
     } = this.parts.settings;
-    const { supplyV, shorted, sensorLost } = motor.conditions;
+    const { supplyV, shorted, sensorLost, emergencyStop } = motor.conditions;
     if (supplyV < underVoltage) this.trip('under-voltage');
     if (supplyV > overVoltage) this.trip('over-voltage');
     if (motor.temperatureC > overTemperature) this.trip('over-temperature');
     if (shorted && motor.bridgeOn) this.trip('over-current');
     if (sensorLost) this.trip('sensor');
+    if (emergencyStop) this.trip('emergency stop');
     if (this.phase === 'stopping' && Math.abs(motor.sensedRpm) < restRpm) this.coast();
     if (this.phase !== 'stopped')
       motor.drive('currentA' in this.target ? this.target.currentA : this.regulate(this.target.rpm()));

@@ -14,6 +14,13 @@ const table = {
   torqueConstant: number('Torque per peak phase ampere, in N·m/A. The back-EMF follows from it.', 0.04, positive),
   resistance: quantity('resistance', 'The resistance of one phase at 25 °C.', '0.6 Ω', positive),
   currentLimit: quantity('current', 'The most peak phase current that the drive asks for.', '5 A', positive),
+  inverterResistance: quantity(
+    'resistance',
+    'The resistance of the inverter in each phase, for its losses.',
+    '50 mΩ',
+    notNegative,
+  ),
+  standbyPower: quantity('power', 'What the drive takes from its supply with the motor off.', '0.6 W', notNegative),
   polePairs: integer('Electrical turns for each turn of the shaft.', 4, { min: 1 }),
   thermalResistance: number('How far the winding warms for each watt that it loses, in K/W.', 4, notNegative),
   thermalTime: quantity('time', "The winding's thermal time constant.", '60 s', { min: 1 }),

@@ -13,6 +13,10 @@ export interface MotorConditions {
   sensorLost: boolean;
   /** A short between phases, which shows only while the bridge is on. */
   shorted: boolean;
+  /** Phase U carries no current. */
+  openPhase: boolean;
+  /** The gate drivers are disabled, whatever the firmware does. */
+  emergencyStop: boolean;
 }
 
 const rpmPerRadS = 30 / Math.PI;
@@ -34,6 +38,8 @@ export class Motor {
   sensedRpm = 0;
   /** Called at the end of each tick, for an instrument on the shaft. */
   onStep: (() => void) | undefined;
+  /** The same, for the supply and the load. */
+  onBenchStep: (() => void) | undefined;
   private radS = 0;
   private angleRad = 0;
   private temperatureRiseK = 0;
@@ -50,7 +56,16 @@ export class Motor {
     private readonly noise: Noise,
   ) {
     const { supply: supplyV, ambient: ambientC, load: loadNm } = parameters;
-    this.conditions = { supplyV, ambientC, loadNm, blocked: false, sensorLost: false, shorted: false };
+    this.conditions = {
+      supplyV,
+      ambientC,
+      loadNm,
+      blocked: false,
+      sensorLost: false,
+      shorted: false,
+      openPhase: false,
+      emergencyStop: false,
+    };
     this.radSPerNm = tickS / parameters.inertia;
     this.viscousDecay = 1 / (1 + parameters.viscousFriction * this.radSPerNm);
     this.emfVPerRadS = parameters.torqueConstant / threePhase;
@@ -103,6 +118,7 @@ export class Motor {
 
   /** Switches the bridge on and asks for these currents, which the current limit and the supply may cut down. */
   drive(iqA: number, idA = 0): void {
+    if (this.conditions.emergencyStop) return;
     const limitA = this.parameters.currentLimit;
     const wantedA = Math.sqrt(iqA * iqA + idA * idA);
     const scale = wantedA > limitA ? limitA / wantedA : 1;
@@ -120,6 +136,13 @@ export class Motor {
     const torqueNm = frictionNm + (dragStiffness * (radS - this.radS)) / this.radSPerNm;
     const iqA = clamp(torqueNm / torqueConstant, -fieldA, fieldA);
     this.drive(iqA, Math.sqrt(fieldA * fieldA - iqA * iqA));
+  }
+
+  /** Turns the shaft from outside for one tick, towards a speed. Gives the torque that this took. */
+  turn(speedRpm: number, greatestNm: number): number {
+    const torqueNm = clamp((speedRpm / rpmPerRadS - this.radS) / this.radSPerNm, -greatestNm, greatestNm);
+    if (!this.conditions.blocked) this.radS += torqueNm * this.radSPerNm;
+    return torqueNm;
   }
 
   /** Switches the bridge off: the shaft coasts. */
@@ -142,6 +165,7 @@ export class Motor {
       const ohm = resistanceOhm + emfVPerRadS * viscousDecay * radSPerA;
       this.iqA = clamp(this.iqDemandA, (-availableV - emfV) / ohm, (availableV - emfV) / ohm);
       this.idA = clamp(this.idDemandA, -availableV / resistanceOhm, availableV / resistanceOhm);
+      if (conditions.openPhase) this.dropPhaseU();
       lossW = threePhase * resistanceOhm * (this.iqA * this.iqA + this.idA * this.idA);
     }
     const drivenRadS = before + this.iqA * radSPerA;
@@ -149,9 +173,18 @@ export class Motor {
       Math.abs(drivenRadS) <= frictionRadS ? 0 : (drivenRadS - Math.sign(drivenRadS) * frictionRadS) * viscousDecay;
     this.angleRad += ((before + this.radS) / 2) * tickS;
     this.onStep?.();
+    this.onBenchStep?.();
     this.temperatureRiseK +=
       ((lossW * parameters.thermalResistance - this.temperatureRiseK) * tickMs) / parameters.thermalTime;
     const error = (this.noise.next() * parameters.noise) / 100;
     this.sensedRpm = conditions.sensorLost ? 0 : this.radS * rpmPerRadS * (1 + error);
+  }
+
+  /** What is left of the current is its part at right angles to that phase. */
+  private dropPhaseU(): void {
+    const electricalRad = this.angleRad * this.parameters.polePairs;
+    const lostA = this.phaseCurrentA(0);
+    this.idA -= lostA * Math.cos(electricalRad);
+    this.iqA += lostA * Math.sin(electricalRad);
   }
 }

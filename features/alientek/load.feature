@@ -18,3 +18,11 @@ Feature: An ALIENTEK drive and its motor under load
   Scenario: The temperature follows the ambient
     When the ambient temperature rises to 60 °C
     Then the temperature reaches 60 °C ± 2 °C within 500 ms
+
+  @manual-only
+  Scenario: The over-voltage trip is at its level, and the inverter loses little
+    When a load of 120 mN·m is applied
+    And I wait 2 s
+    Then the mean input power over 200 ms is 13.6 W ± 5 %
+    When I ramp the supply to 36 V at 10 V/s until the drive reports an over-voltage fault
+    Then the supply voltage is between 32.4 V and 35 V

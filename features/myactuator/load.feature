@@ -22,3 +22,10 @@ Feature: A MyActuator servo and its motor under load
   Scenario: The temperature follows the ambient
     When the ambient temperature rises to 60 °C
     Then the temperature reaches 60 °C ± 2 °C within 100 ms
+
+  Scenario: The over-voltage trip is at its level, and the inverter loses little
+    When a load of 240 mN·m is applied
+    And I wait 1 s
+    Then the mean input power over 200 ms is 22 W ± 5 %
+    When I ramp the supply to 36 V at 10 V/s until the drive reports an over-voltage fault
+    Then the supply voltage is between 30 V and 33 V

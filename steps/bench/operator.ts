@@ -10,8 +10,8 @@ import type { Scenario } from '../../support/scenario/scenario';
 import { quoted, range } from '../common/parameters';
 
 /** A motor is not left running for somebody who has walked away. */
-const answerTimeoutMs = 5 * 60_000;
-function operatorFor({ options }: Plan, question: string): Operator {
+export const answerTimeoutMs = 5 * 60_000;
+export function operatorFor({ options }: Plan, question: string): Operator {
   if (!question.trim()) throw new WrongValue('There is nothing between the quotes. Write what the operator is asked.');
   if (options.operator) return options.operator;
   throw new Skip("It needs an operator, and nobody can answer here. Use a terminal, or a station's page.");
@@ -43,6 +43,12 @@ async function ask(
 function readYesOrNo(text: string): number {
   if (/^(y|yes|n|no)$/i.test(text)) return Number(/^y/i.test(text));
   throw new WrongValue('Answer yes or no.');
+}
+
+/** Has the operator do something to the bench, and say that it is done. */
+export async function instruct(scenario: Scenario, task: string): Promise<void> {
+  if (await ask(scenario, { kind: 'confirm', question: task }, readYesOrNo)) return;
+  throw new RigError(`The operator did not confirm "${task}".`);
 }
 
 /** A bare number is in the unit that was asked for. */

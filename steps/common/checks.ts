@@ -65,7 +65,7 @@ export function checks<const Slots extends readonly (Parameter | string)[]>(
       ...body.throughout,
     };
     return [
-      now,
+      { ...now, toCheck: plan },
       timed(
         'within',
         { verb: 'is/becomes', about: 'Reads until that holds, and records how long it took.' },
@@ -77,6 +77,7 @@ export function checks<const Slots extends readonly (Parameter | string)[]>(
         yields: true,
         ...texts,
         expression: `throughout(,) ${expression.replace(' is ', ` ${verb} `)}`,
+        lasts: true,
         run: checkThroughout,
       },
     ];

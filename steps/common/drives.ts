@@ -5,12 +5,12 @@ import type { Protocol } from '../../core/devices/family';
 import { formatAs } from '../../core/measure/quantity';
 import { createRange } from '../../core/measure/range';
 import type { Reading } from '../../core/measure/reading';
-import { signals } from '../../core/measure/signal';
+import { benchSignals, type Signal, signals } from '../../core/measure/signal';
 import { builtInFamilies } from '../../core/rig/config/families';
 import { readDrive } from '../../core/rig/config/rig';
 import { userFamilies } from '../../core/rig/config/user-family';
-import { recordWait } from '../../support/checks/grammar';
-import { conditionCheck, nameCheck, type Observable } from '../../support/checks/observable';
+import { checkWithin, recordWait } from '../../support/checks/grammar';
+import { conditionCheck, nameCheck, type Observable, observeSignal, rangeCheck } from '../../support/checks/observable';
 import { poll } from '../../support/checks/sampling';
 import { type Parameter, sentence, type Topic } from '../../support/language/sentence';
 import type { Plan } from '../../support/scenario/plan';
@@ -58,6 +58,20 @@ export function useSimulator(
 }
 
 export const faults: Observable<string[]> = { subject: 'the faults', read: ({ driver }) => driver.faults() };
+
+const shaftSignal = ({ drive }: Plan): Signal =>
+  drive.instruments.tachometer ? signals.tachometerSpeed : benchSignals.shaftSpeed;
+
+/** For a drive that cannot be asked. */
+function expectRest(scenario: Scenario, withinMs: number): Promise<void> {
+  const { drive } = scenario.plan;
+  const observable = observeSignal(shaftSignal(scenario.plan), drive);
+  return checkWithin(
+    scenario,
+    rangeCheck('speed after the stop', observable, createRange('speed', 0, drive.standstillRpm)),
+    withinMs,
+  );
+}
 
 async function expectStop(scenario: Scenario, withinMs: number): Promise<void> {
   const { connection } = scenario;
@@ -132,10 +146,11 @@ export const driveSentences: Topic = {
     sentence`the motor stops within ${time}`({
       isCheck: true,
       about:
-        "The drive no longer drives the motor, and the speed is within the rig's standstill. A sensorless drive needs a tachometer for this.",
+        "The drive no longer drives the motor, and the speed is within the rig's standstill. A sensorless drive needs a tachometer for this. While the drive has no power or communication, the shaft alone is measured.",
       example: 'Given a drive\nAnd I run the motor at 600 rpm\nWhen I stop the motor\nThen the motor stops within 10 s',
-      plan: (plan) => plan.reads(signals.speed),
-      run: expectStop,
+      plan: (plan) => plan.reads(plan.outOfContact.has(plan.drive.name) ? shaftSignal(plan) : signals.speed),
+      run: (scenario, withinMs) =>
+        (scenario.connection.background.isSuspended() ? expectRest : expectStop)(scenario, withinMs),
     }),
     ...checks`the drive reports no fault(s)`({
       about: 'No fault is present or latched.',
@@ -190,7 +205,7 @@ export const driveSentences: Topic = {
       about: 'Sends the drive nothing at all, not even the reads that watch its limits.',
       example: 'Given a drive\nWhen I stay silent for 300 ms\nThen the drive reports no fault',
       plan: (plan) => void plan.drive,
-      run: ({ connection, clock }, ms) => connection.silently(() => clock.sleep(ms)),
+      run: ({ connection, clock }, ms) => connection.background.silently(() => clock.sleep(ms)),
     }),
   ],
 };

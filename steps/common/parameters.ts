@@ -1,11 +1,12 @@
 import { SpecError } from '../../core/base/errors';
-import { findByName } from '../../core/base/nearest';
+import { findByName, foldName } from '../../core/base/nearest';
 import { readRange } from '../../core/measure/limits/limits';
 import { numberPattern, parseAs, parseNumber } from '../../core/measure/quantity';
 import { type Range, rangePattern } from '../../core/measure/range';
-import { type Signal, signals } from '../../core/measure/signal';
+import { benchSignals, type Signal, signals } from '../../core/measure/signal';
 import type { Kind } from '../../core/measure/unit';
 import { builtInFamilies } from '../../core/rig/config/families';
+import { listOwnSignals, namedSignals } from '../../core/rig/config/instruments';
 import { userFamilies } from '../../core/rig/config/user-family';
 import { fromHex } from '../../protocol/bytes';
 import type { Parameter } from '../../support/language/sentence';
@@ -46,6 +47,14 @@ export const time: Parameter<number> = { ...quantityParameter('time', '500 ms or
 export const angle = quantityParameter('angle', '90°, 1.5 rad or 2 turns');
 export const speed = quantityParameter('speed', '1500 rpm, 300 dps or 50 rad/s');
 
+/** Its kind depends on the signal, so it is read by the sentence. */
+export const level: Parameter<string> = {
+  name: 'level',
+  about: "A quantity in a unit of the signal's kind, such as 90° or 1500 rpm",
+  pattern: speed.pattern,
+  parse: (text) => text,
+};
+
 export const number: Parameter<number> = {
   name: 'number',
   about: 'A number such as 1200, -0.25 or 0x1F',
@@ -80,7 +89,11 @@ export const range: Parameter<Range> = {
   parse: (text, plan) => readRange(text, plan.options.limits),
 };
 
-const everySignal: Signal[] = [...Object.values(signals), ...builtInFamilies().flatMap((family) => family.signals)];
+const everySignal: Signal[] = [
+  ...Object.values(signals),
+  ...builtInFamilies().flatMap((family) => family.signals),
+  ...Object.values(benchSignals),
+];
 const knownSignals = [...new Map(everySignal.map((one) => [one.name, one])).values()];
 const signalNames = knownSignals.map(({ name }) => name);
 
@@ -88,14 +101,25 @@ const userSignals = (): Signal[] => userFamilies().flatMap((family) => family.si
 
 export const signal: Parameter<Signal> = {
   name: 'signal',
-  about: `One of: ${signalNames.join(', ')}; or a signal of your own driver`,
+  about: `One of: ${signalNames.join(', ')}; or a signal of your own driver or rig`,
   // Read when the sentences are registered, which is after the rig. Quotes tell a name from the words of a sentence.
   get pattern() {
-    const own = userSignals().flatMap(({ name }) => [name, `"${name}"`]);
+    const own = [...userSignals(), ...namedSignals()].flatMap(({ name }) => [name, `"${name}"`]);
     return alternatives([...signalNames, ...own]);
   },
   parse(text, plan) {
-    const ofDrive = plan.hasDrive ? plan.drive.family.signals : [];
-    return findByName('signal', text.replaceAll('"', ''), [...ofDrive, ...knownSignals, ...userSignals()]);
+    const name = text.replaceAll('"', '');
+    const ofDrive = plan.hasDrive
+      ? listOwnSignals(plan.drive).filter((one) => foldName(one.name) === foldName(name))
+      : [];
+    return findByName(
+      'signal',
+      name,
+      ofDrive.length > 0 ? ofDrive : [...knownSignals, ...userSignals(), ...namedSignals()],
+    );
   },
+  yields: (text) =>
+    [...Object.values(benchSignals), ...namedSignals()].some(
+      ({ name }) => foldName(name) === foldName(text.replaceAll('"', '')),
+    ),
 };

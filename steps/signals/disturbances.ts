@@ -6,10 +6,10 @@ import { parseRange } from '../../core/measure/range';
 import type { Mark } from '../../core/reporters/charts/chart';
 import { createChart, Plot } from '../../support/checks/plot';
 import type { Sentence } from '../../support/language/sentence';
+import { level } from '../common/parameters';
 import { asDifference, bandWidth, percentageOfZero, running } from './checking';
 import { type Metric, type MetricCheck, metricSentences } from './metrics';
 import { around, brief, requireBand, toChartMarks, violationIn } from './responses';
-import { level } from './stimuli';
 
 /** The chart of a disturbance, with the dip and the recovery into `band` marked. */
 function plotDisturbance(

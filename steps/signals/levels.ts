@@ -23,7 +23,7 @@ const direction = rowParameter(
 function planSignalCheck(plan: Plan, checked: Signal, allowed: Range): Check {
   requireRangeKind(checked.kind, allowed);
   plan.reads(checked);
-  return rangeCheck(checked.name, observeSignal(checked), allowed);
+  return rangeCheck(checked.name, observeSignal(checked, plan.drive), allowed);
 }
 
 export const levelSentences: readonly Sentence[] = [

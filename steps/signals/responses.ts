@@ -19,10 +19,10 @@ import type { Signal } from '../../core/measure/signal';
 import type { Chart, Mark } from '../../core/reporters/charts/chart';
 import { createChart, Plot, rangeBounds } from '../../support/checks/plot';
 import type { Sentence } from '../../support/language/sentence';
-import { speed } from '../common/parameters';
+import { level, speed } from '../common/parameters';
 import { asDifference, bandWidth, percentageOfZero, requireDifference } from './checking';
 import { type Metric, type MetricCheck, metricSentences } from './metrics';
-import { coasted, level, ramped, stepped } from './stimuli';
+import { coasted, ramped, stepped } from './stimuli';
 
 const coastShare = 0.1;
 

@@ -1,6 +1,7 @@
 import type { Topic } from '../../support/language/sentence';
 import { bandwidthSentences } from './bandwidth';
 import { commutationSentences } from './commutation';
+import { comparisonSentences } from './comparisons';
 import { disturbanceSentences } from './disturbances';
 import { levelSentences } from './levels';
 import { responseSentences } from './responses';
@@ -12,6 +13,7 @@ export const signalSentences: Topic = {
   sentences: [
     ...levelSentences,
     ...statisticSentences,
+    ...comparisonSentences,
     ...stimulusSentences,
     ...responseSentences,
     ...disturbanceSentences,

@@ -13,6 +13,7 @@ import type { Plan } from '../../support/scenario/plan';
 import type { Scenario } from '../../support/scenario/scenario';
 import { alternatives, range, rowParameter, signal, time } from '../common/parameters';
 import { asDifference, bandWidth, notTurning, requireDifference, running, stoodStill } from './checking';
+import { overWindow, planReadingCheck } from './readings';
 import { stepped } from './stimuli';
 
 const names = ['mean', 'minimum', 'maximum'] as const;
@@ -79,7 +80,7 @@ function requireUnit(which: Statistic, checked: Signal, allowed: Range): void {
   else requireRangeKind(checked.kind, allowed);
 }
 
-async function overWindow(
+async function checkOverWindow(
   scenario: Scenario,
   which: Statistic,
   checked: Signal,
@@ -91,7 +92,7 @@ async function overWindow(
     scenario,
     createChart(`${statisticName(which, checked)} over ${formatAs('time', forMs)}`, checked, series, allowed),
   );
-  await sample(scenario, observeSignal(checked), forMs, (value, atMs) => series.add(value, atMs));
+  await sample(scenario, observeSignal(checked, scenario.plan.drive), forMs, (value, atMs) => series.add(value, atMs));
   if (which === 'ripple') judgeRipple(scenario.plan, plot, checked, series, allowed);
   else judge(plot, which, checked, series, allowed);
 }
@@ -102,14 +103,17 @@ export const statisticSentences: readonly Sentence[] = [
     about: 'Samples the signal for that long. The mean is weighted by time.',
     example: running('Then the mean speed over 1 s is 600 rpm ± 1 %'),
     plan: (plan, { name }, ...rest) => planWindow(plan, name, ...rest),
-    run: (scenario, { name }, ...rest) => overWindow(scenario, name, ...rest),
+    toCheck: (plan, { name }, checked, forMs, allowed) =>
+      planReadingCheck(overWindow(plan, name, checked, forMs), allowed),
+    run: (scenario, { name }, ...rest) => checkOverWindow(scenario, name, ...rest),
   }),
   sentence`the ${signal} ripple over ${time} is ${range}`({
     isCheck: true,
     about: "Peak to peak, in the signal's unit or in percent of its mean.",
     example: running('Then the speed ripple over 1 s is below 2 %'),
     plan: (plan, ...rest) => planWindow(plan, 'ripple', ...rest),
-    run: (scenario, ...rest) => overWindow(scenario, 'ripple', ...rest),
+    toCheck: (plan, checked, forMs, allowed) => planReadingCheck(overWindow(plan, 'ripple', checked, forMs), allowed),
+    run: (scenario, ...rest) => checkOverWindow(scenario, 'ripple', ...rest),
   }),
   sentence`the ${statistic} recorded ${signal} is ${range}`({
     isCheck: true,

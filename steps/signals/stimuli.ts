@@ -10,23 +10,18 @@ import {
   planRecording,
   startRecording,
 } from '../../support/checks/recordings';
-import { type Parameter, type Sentence, sentence } from '../../support/language/sentence';
+import { type Sentence, sentence } from '../../support/language/sentence';
 import type { Plan } from '../../support/scenario/plan';
 import type { Scenario } from '../../support/scenario/scenario';
-import { signal, speed, time } from '../common/parameters';
+import { getLoad, loadControl } from '../common/controls';
+import { level, quantityParameter, signal, speed, time } from '../common/parameters';
 import { running } from './checking';
 
 const quietMs = 10;
 const starting =
   'It starts a motor that the scenario has not got running, and fails if the motor has stopped by itself.';
 
-/** Its kind depends on the signal, so it is read by the sentence. */
-export const level: Parameter<string> = {
-  name: 'level',
-  about: "A quantity in a unit of the signal's kind, such as 90° or 1500 rpm",
-  pattern: speed.pattern,
-  parse: (text) => text,
-};
+const torque = quantityParameter('torque', '20 mN·m');
 
 interface Stimulus {
   readonly recording: PlannedRecording;
@@ -55,7 +50,7 @@ async function recordAround(
   let startMs = 0;
   let sent = Promise.resolve();
   // A driver may hold a reply back until earlier ones cannot come twice, which would leave a gap at the start of the recording.
-  await connection.pauseBackground(async () => {
+  await connection.background.pause(async () => {
     await clock.sleep(latencyMs > 0 ? latencyMs + quietMs : 0);
     const started = await startRecording(scenario, recording);
     const { samples } = started;
@@ -149,6 +144,27 @@ export const stimulusSentences: readonly Sentence[] = [
     ),
     plan: planRamp,
     run: ramp,
+  }),
+  sentence`I step the load to ${torque} and record for ${time}`({
+    yields: true,
+    about: 'Changes the load at once, and records the speed for checks such as those of the dip and the recovery time.',
+    example: running(
+      'When I step the load to 50 mNm and record for 1 s',
+      'Then the minimum recorded speed is above 400 rpm',
+    ),
+    plan(plan, torqueNm, forMs) {
+      const recording = planRecording(plan, { kind: 'disturbance', signal: signals.speed });
+      planEnd(plan, forMs);
+      loadControl.plan(plan, torqueNm);
+      return { recording, forMs, torqueNm };
+    },
+    async run(scenario, { torqueNm, ...stimulus }) {
+      const load = getLoad(scenario);
+      // An instrument's first command takes longer than the rest, which would delay the step.
+      await load.setTorque(load.torqueNm);
+      await recordAround(scenario, stimulus, () => load.setTorque(torqueNm));
+      await load.awaitTorque();
+    },
   }),
   sentence`I let the motor coast and record for ${time}`({
     about:

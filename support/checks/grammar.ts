@@ -28,7 +28,7 @@ export function requireWindow(forMs: number, orElse = ''): void {
 }
 
 /** How far a value is from the nearer bound. */
-function marginTo(range: Range): (value: number) => number {
+export function marginTo(range: Range): (value: number) => number {
   const { low = -Infinity, high = Infinity } = rangeBounds(range);
   return (value) => Math.min(value - low, high - value);
 }

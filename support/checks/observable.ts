@@ -1,5 +1,6 @@
 import { createRange, describeRange, describeValue, type Range } from '../../core/measure/range';
 import type { Signal } from '../../core/measure/signal';
+import type { DriveConfig } from '../../core/rig/config/rig';
 import type { ReadSource } from '../../core/rig/session/connection';
 import type { ReadOptions } from '../../core/rig/session/drive-reader';
 
@@ -9,6 +10,8 @@ export interface Observable<Value = number> {
   readonly subject: string;
   /** Set if it is a signal, whose checks over time are charted. */
   readonly signal?: Signal;
+  /** It is read from instruments alone. */
+  readonly fromBench?: boolean;
   /** A fresh reading. Throws if there is none. */
   read(source: ReadSource, options?: ReadOptions): Promise<Value>;
 }
@@ -28,10 +31,11 @@ export interface Check<Value = unknown> extends Observable<Value> {
   describe(value: Value): string;
 }
 
-export function observeSignal(signal: Signal): Observable {
+export function observeSignal(signal: Signal, { instrumentSignals }: DriveConfig): Observable {
   return {
     subject: `the ${signal.name}`,
     signal,
+    fromBench: instrumentSignals.has(signal.name),
     read: (source, options) => source.read(signal.name, options),
   };
 }

@@ -4,6 +4,7 @@ import { formatAs } from '../../core/measure/quantity';
 import { Series } from '../../core/measure/series';
 import { type Signal, signals } from '../../core/measure/signal';
 import type { DriveConfig } from '../../core/rig/config/rig';
+import type { ReadSource } from '../../core/rig/session/connection';
 import type { MotorCommand } from '../scenario/motor-command';
 import type { Plan } from '../scenario/plan';
 import type { Scenario } from '../scenario/scenario';
@@ -112,7 +113,7 @@ export async function startRecording(
   const askedMs = scenario.clock.now();
   const { startMs, finish } = await watch(
     scenario,
-    observeSignal(signal),
+    observeSignal(signal, config),
     visit,
     recording.kind === 'ramp' ? undefined : easingPace,
   );
@@ -123,7 +124,10 @@ export async function startRecording(
     await finish();
     requireCoverage(config, `the ${signal.name}`, series.durationMs, series);
   };
-  scenario.session.state(noSamples).set(recording, samples);
+  const all = scenario.session.state(noSamples);
+  for (const earlier of all.keys())
+    if (earlier.drive.name === recording.drive.name && earlier.signal.name === signal.name) all.delete(earlier);
+  all.set(recording, samples);
   return { samples, startMs };
 }
 
@@ -131,7 +135,7 @@ export async function endRecordings(scenario: Scenario): Promise<void> {
   await Promise.all([...scenario.session.state(noSamples).values()].map(({ finish }) => finish?.()));
 }
 
-export function withSamples({ session }: Scenario, recording: PlannedRecording): Recording {
+export function withSamples({ session }: Pick<ReadSource, 'session'>, recording: PlannedRecording): Recording {
   return { ...recording, ...(session.state(noSamples).get(recording) as Samples) };
 }
 

@@ -1,7 +1,9 @@
+import type { Clock } from '../../core/base/clock';
 import { RigError } from '../../core/base/errors';
 import { formatAs } from '../../core/measure/quantity';
 import { isReadingGap, type NoReading } from '../../core/measure/reading';
 import type { DriveConfig } from '../../core/rig/config/rig';
+import type { ReadSource } from '../../core/rig/session/connection';
 import type { Scenario } from '../scenario/scenario';
 import type { Observable } from './observable';
 
@@ -80,7 +82,7 @@ export function requireCoverage(drive: DriveConfig, name: string, forMs: number,
 
 /** Reads an observable from the start of a window to its end, or until `visit` throws. Throws if that gave too few samples. */
 export async function sample<Value = number>(
-  scenario: Scenario,
+  scenario: { readonly clock: Clock; readonly connection: ReadSource },
   { subject, read }: Observable<Value>,
   forMs: number,
   visit: (value: Value, atMs: number) => void,

@@ -18,9 +18,15 @@ it.each([
       pinMotor: () => connection,
       config: { sampleIntervalMs: 20 },
       read: async () => (clock.now() > 100 && clock.now() < 500 ? Promise.reject(missing) : 900),
-      inBackground: (work) => work().catch(({ message }) => failures.push(message)),
+      background: { run: (work) => work().catch(({ message }) => failures.push(message)) },
     };
-    await watch({ clock, connection }, observeSignal({ name: 'speed' }), () => {}, undefined, { allowsGaps: true });
+    await watch(
+      { clock, connection },
+      observeSignal({ name: 'speed' }, { instrumentSignals: new Set() }),
+      () => {},
+      undefined,
+      { allowsGaps: true },
+    );
     await clock.sleep(1000);
     expect(failures).toEqual(expected);
   },

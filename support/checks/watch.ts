@@ -1,5 +1,5 @@
 import { background, type Timer } from '../../core/base/clock';
-import { DriveFailure, Skip } from '../../core/base/errors';
+import { DriveFailure, RigError, Skip, SpecError } from '../../core/base/errors';
 import type { Scenario } from '../scenario/scenario';
 import type { Observable } from './observable';
 import { allowedGapMs, asGap, type Pace } from './sampling';
@@ -26,6 +26,8 @@ export async function watch<Value>(
   const { clock, connection } = scenario;
   const { sampleIntervalMs } = connection.config;
   const source = connection.pinMotor();
+  // A bench goes on measuring while its drive is silent or has no power.
+  const needsDrive = !observable.fromBench;
   const read = (): Promise<Value | ReturnType<typeof asGap>> =>
     allowsGaps ? observable.read(source, { polling: true }).catch(asGap) : observable.read(source);
   const first = await read();
@@ -42,7 +44,7 @@ export async function watch<Value>(
       return;
     }
     // A drive that should be running may lack a reading only while it starts.
-    if (value instanceof DriveFailure && !value.cause.details.starting) throw value;
+    if (value instanceof RigError || (value instanceof DriveFailure && !value.cause.details.starting)) throw value;
     if (over || atMs - measuredAtMs > allowedGapMs(sampleIntervalMs))
       throw new Skip(
         `It cannot watch ${observable.subject} throughout. ${value.cause.message} A tachometer can stand in.`,
@@ -58,7 +60,9 @@ export async function watch<Value>(
     if (!over) next(atMs);
   };
   const wake = (): void => {
-    pending = connection.inBackground(takeSample);
+    pending = needsDrive
+      ? connection.background.run(takeSample)
+      : takeSample().catch((error: unknown) => void scenario.end(error));
   };
   const next = (atMs: number): void => {
     dueMs = Math.max(dueMs + (pace?.(sampleIntervalMs, atMs) ?? sampleIntervalMs), atMs);
@@ -71,6 +75,10 @@ export async function watch<Value>(
     async finish() {
       over = true;
       timer?.cancel();
+      if (needsDrive && connection.background.isSuspended())
+        throw new SpecError(
+          `Cannot watch ${observable.subject} to the end, since the drive is left without power or communication.`,
+        );
       await pending;
       await takeSample();
     },

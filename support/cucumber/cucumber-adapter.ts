@@ -1,8 +1,10 @@
 // The one file that uses Cucumber's non-public API, which is why its version is pinned. Its public runner reads feature
 // files itself, only as UTF-8, keeps every result in memory, and cannot be stopped between two scenarios.
 // docs/performance.md has what each patch saves.
+
 import { EventEmitter } from 'node:events';
 import { createRequire } from 'node:module';
+import { run as runStep } from '@cucumber/cucumber/lib/runtime/step_runner';
 import TestCaseRunner from '@cucumber/cucumber/lib/runtime/test_case_runner';
 import { Worker } from '@cucumber/cucumber/lib/runtime/worker';
 import supportCodeLibraryBuilder from '@cucumber/cucumber/lib/support_code_library_builder/index';
@@ -11,7 +13,7 @@ import World, { type IWorldOptions } from '@cucumber/cucumber/lib/support_code_l
 import { type Envelope, IdGenerator, type TestStepResult } from '@cucumber/messages';
 import { errorMessage, SpecError } from '../../core/base/errors';
 import type { TestCase } from '../gherkin/features';
-import type { Sentence } from '../language/sentence';
+import { type Sentence, yieldsWith } from '../language/sentence';
 import type { StepDefinition } from '../language/step-matcher';
 
 export interface StepEvents {
@@ -31,6 +33,7 @@ type Definition = SupportCodeLibrary['stepDefinitions'][number];
 
 const builder = supportCodeLibraryBuilder as unknown as {
   readonly stepDefinitionConfigs: readonly { readonly code: unknown; readonly keyword: string }[];
+  readonly defaultTimeout: number;
   readonly parameterTypeRegistry: SupportCodeLibrary['parameterTypeRegistry'];
   buildStepDefinitions(ids?: unknown): Pick<SupportCodeLibrary, 'stepDefinitions'>;
 };
@@ -83,14 +86,21 @@ export function definedKeyword(code: unknown): string | undefined {
 /** For plain cucumber-js, which does its own matching: a sentence that yields does not match what another definition does. */
 export function applyYielding(sentences: ReadonlyMap<unknown, Sentence>): void {
   const build = builder.buildStepDefinitions.bind(builder);
-  const yields = ({ code, unwrappedCode }: Definition): unknown => sentences.get(unwrappedCode ?? code)?.yields;
+  const yields = ({ code, unwrappedCode, expression }: Definition, text: string): boolean =>
+    yieldsWith(
+      sentences.get(unwrappedCode ?? code),
+      () => expression.match(text)?.map(({ group }) => group.value) ?? [],
+    );
   builder.buildStepDefinitions = (ids) => {
     const built = build(ids);
-    const preferred = built.stepDefinitions.filter((definition) => !yields(definition));
-    for (const definition of built.stepDefinitions.filter(yields)) {
-      const matches = definition.matchesStepName.bind(definition);
-      definition.matchesStepName = (text) => matches(text) && !preferred.some((other) => other.matchesStepName(text));
-    }
+    const all = built.stepDefinitions.map((definition) => ({
+      definition,
+      matches: definition.matchesStepName.bind(definition),
+    }));
+    const isTaken = (text: string): boolean =>
+      all.some(({ definition, matches }) => matches(text) && !yields(definition, text));
+    for (const { definition, matches } of all)
+      definition.matchesStepName = (text) => matches(text) && !(yields(definition, text) && isTaken(text));
     return built;
   };
 }
@@ -115,6 +125,13 @@ export function listDefinitions(
       regexp: (expression as unknown as { regexp: RegExp }).regexp,
       parameterPattern: typeof pattern === 'string' ? parameterPattern : undefined,
       extractArguments: (text) => expression.match(text)?.map(({ group }) => group.value) ?? [],
+      async run(world, step) {
+        const { defaultTimeout } = builder;
+        const options = { defaultTimeout, filterStackTraces: true, hookParameter: undefined as never, step, world };
+        const { result, error } = await runStep({ ...options, stepDefinition: definition });
+        if (result.status === 'FAILED') throw error;
+        return result.status;
+      },
     };
   });
 }

@@ -1,7 +1,12 @@
 import type { ITestCaseHookParameter, ITestStepHookParameter } from '@cucumber/cucumber';
-import { Skip, SpecError } from '../../core/base/errors';
+import type { PickleStep } from '@cucumber/messages';
+import { formatLocation, Skip, SpecError } from '../../core/base/errors';
 import { formatAs } from '../../core/measure/quantity';
-import type { Sentence } from '../language/sentence';
+import { parseBlock, type Steps } from '../gherkin/blocks';
+import { getStepContext, setStepContext } from '../language/nested-steps';
+import { requireRepeatable } from '../language/review';
+import type { Block, Sentence } from '../language/sentence';
+import type { StepMatcher } from '../language/step-matcher';
 import { planStep } from '../language/step-values';
 import type { Plan } from '../scenario/plan';
 import type { Scenario } from '../scenario/scenario';
@@ -14,6 +19,7 @@ const { After, AfterStep, Before, defineParameterType, defineStep, setDefinition
 
 /** How a runner takes part in each scenario. */
 export interface Runner {
+  matcher(): StepMatcher;
   begin(test: ITestCaseHookParameter): Scenario | Promise<Scenario>;
   finish(scenario: Scenario, test: ITestCaseHookParameter, world: DriveWorld): Promise<'skipped' | undefined>;
 }
@@ -33,13 +39,15 @@ async function runStep(
   sentence: Sentence,
   scenario: Scenario,
   texts: readonly unknown[],
+  world: object,
 ): Promise<'skipped' | undefined> {
   let timeout: NodeJS.Timeout | undefined;
   try {
     scenario.throwIfEnded();
     scenario.session.instruments.beginStep();
     const { values, runArguments } = planStep(sentence, scenario.plan, texts);
-    const work = sentence.run?.(scenario, ...runArguments);
+    const block = sentence.countPasses ? [openBlock(scenario, world, String(texts[sentence.parameters.length]))] : [];
+    const work = sentence.run?.(scenario, ...runArguments, ...block);
     if (!work) return undefined;
     const limitMs = sentence.parameters.reduce(
       (sum, { waitsMs }, index) => sum + (waitsMs?.(values[index]) ?? 0),
@@ -48,6 +56,7 @@ async function runStep(
     const overdue = (): void =>
       scenario.end(new SpecError(`The step did not end within ${formatAs('time', limitMs)}.`));
     if (limitMs < longestTimeoutMs) timeout = setTimeout(overdue, limitMs);
+    scenario.stepTimeout = timeout;
     await scenario.race(work);
     return undefined;
   } catch (thrown) {
@@ -96,7 +105,10 @@ function guard(code: Code, options?: { own?: boolean }): Code {
   };
 }
 
-function afterStep(this: DriveWorld, { error, pickleStep: { type } }: ITestStepHookParameter): void {
+function afterStep(
+  this: object,
+  { error, pickleStep: { type } }: Pick<ITestStepHookParameter, 'error' | 'pickleStep'>,
+): void {
   const scenario = scenarios.get(this);
   const { sentence, keyword, returned } = stepCalls.get(this) ?? {};
   stepCalls.delete(this);
@@ -106,12 +118,54 @@ function afterStep(this: DriveWorld, { error, pickleStep: { type } }: ITestStepH
   else if (scenario && (!sentence || sentence.isCheck)) checkedScenarios.add(scenario);
 }
 
+/** The step that is running inside another, and the doc strings that the scenario's own steps have had so far. */
+const blockState = (): { inner?: Steps & { readonly step: PickleStep }; readonly seen: Set<PickleStep> } => ({
+  seen: new Set(),
+});
+
+/** Cucumber gives a step only the text of its doc string. This finds its lines, and runs its steps through Cucumber. */
+function openBlock(scenario: Scenario, world: object, content: string): Block {
+  const { matcher, steps } = getStepContext(scenario.plan);
+  const state = scenario.session.state(blockState);
+  const isThis = (step: PickleStep): boolean =>
+    step.argument?.docString?.content === content &&
+    !state.seen.has(step) &&
+    !!matcher.resolve(step.text).sentence?.countPasses;
+  const { document, step } = state.inner ?? { ...steps, step: steps.pickle.steps.find(isThis) ?? ({} as PickleStep) };
+  const block = parseBlock(document, step);
+  state.seen.add(step);
+  return {
+    async run(pass) {
+      const outer = scenario.place;
+      for (const [index, inner] of block.pickle.steps.entries()) {
+        const { text, line } = block.steps[index] ?? {};
+        scenario.place = `${outer}\nIn ${pass}, at ${formatLocation({ file: block.pickle.uri, line })}: ${text}`;
+        const { sentence, run } = matcher.resolve(inner.text);
+        if (sentence) requireRepeatable(sentence);
+        state.inner = { ...block, step: inner };
+        const status = await run?.(world, { ...inner, text: matcher.normalize(inner.text) });
+        state.inner = undefined;
+        scenario.throwIfEnded();
+        if (status === 'SKIPPED') throw new Skip('A step asked for the scenario to be skipped.');
+        if (status !== 'PASSED') throw new SpecError('The step is pending: its code has not been written yet.');
+        afterStep.call(world, { pickleStep: inner });
+      }
+      scenario.place = outer;
+    },
+  };
+}
+
 /** Registers the World, the hooks and the sentences with Cucumber. Gives the sentence behind each step function. */
 export function defineGlue(sentences: readonly Sentence[], runner: Runner): Map<unknown, Sentence> {
   setWorldConstructor(DriveWorld);
   setDefinitionFunctionWrapper(guard);
   Before({ ...own, name: 'drivespec' }, async function (this: DriveWorld, test) {
-    scenarios.set(this, await runner.begin(test));
+    const scenario = await runner.begin(test);
+    scenarios.set(this, scenario);
+    setStepContext(scenario.plan, {
+      matcher: runner.matcher(),
+      steps: { document: test.gherkinDocument, pickle: test.pickle },
+    });
   });
   AfterStep({ timeout: -1 }, afterStep);
   After({ ...own, name: 'drivespec safe stop' }, async function (this: DriveWorld, test) {
@@ -128,13 +182,15 @@ export function defineGlue(sentences: readonly Sentence[], runner: Runner): Map<
     sentences.map((sentence) => {
       function code(this: DriveWorld, ...texts: unknown[]): Promise<unknown> {
         stepCalls.set(this, { sentence });
-        return runStep(sentence, getScenario(this), texts);
+        const work = runStep(sentence, getScenario(this), texts, this);
+        // The steps inside it have been the current one meanwhile.
+        return sentence.countPasses ? work.finally(() => stepCalls.set(this, { sentence })) : work;
       }
       // Cucumber tells promise steps from callback steps by their number of arguments.
       defineStep(
         sentence.expression,
         own,
-        Object.defineProperty(code, 'length', { value: sentence.parameters.length }),
+        Object.defineProperty(code, 'length', { value: sentence.parameters.length + (sentence.countPasses ? 1 : 0) }),
       );
       return [code, sentence];
     }),

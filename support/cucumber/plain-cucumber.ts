@@ -5,6 +5,7 @@ import { escapeControlChars } from '../../core/base/plain-text';
 import { loadLimits } from '../../core/files/limits-file';
 import { parseNumber } from '../../core/measure/quantity';
 import { signalExitCode } from '../../core/results/ranking';
+import { usesHardware } from '../../core/rig/config/instruments';
 import { unwatchedLimits } from '../../core/rig/safety/interlock';
 import { registerLimitNames } from '../gherkin/limit-names';
 import { allDescriptions, lostStepMessage } from '../gherkin/lost-steps';
@@ -24,7 +25,7 @@ async function startRun(
   rigFailed: () => boolean,
 ): Promise<Run> {
   const rig = await loadRig(DRIVESPEC_RIG || undefined);
-  if (process.env.CUCUMBER_PARALLEL && rig.drives.some(({ link }) => !link.simulated)) {
+  if (process.env.CUCUMBER_PARALLEL && rig.drives.some(usesHardware)) {
     throw new SpecError('A rig with hardware runs one scenario at a time. Leave --parallel out.');
   }
   const limits = await loadLimits({ limitsFile: DRIVESPEC_LIMITS || undefined, variant: DRIVESPEC_VARIANT });
@@ -71,6 +72,7 @@ export function registerWithCucumber(sentences: readonly Sentence[]): void {
     if (code === exitCodes.drive && hasSpecError) process.exitCode = exitCodes.spec;
   });
   const sentenceByCode: ReadonlyMap<unknown, Sentence> = defineGlue(sentences, {
+    matcher: () => matcher as StepMatcher,
     async begin({ pickle, gherkinDocument }: ITestCaseHookParameter): Promise<Scenario> {
       starting ??= startRun(process.env, () => rigFailed);
       const run = await starting.catch((error: unknown) => {

@@ -36,10 +36,12 @@ export class StepLibrary {
   static async load(sentences: readonly Sentence[], stepFiles: readonly string[] = []): Promise<StepLibrary> {
     const running = new Map<object, Scenario>();
     const hasUserSteps = stepFiles.length > 0;
+    let library: StepLibrary;
     const runtime = await CucumberRuntime.load(async () => {
       // `run` finishes the scenario itself, after the last hook.
       const sentenceByCode = withoutLocations(() =>
         defineGlue(sentences, {
+          matcher: () => library.matcher,
           begin: ({ pickle }) => running.get(pickle) as Scenario,
           finish: async () => undefined,
         }),
@@ -47,7 +49,8 @@ export class StepLibrary {
       for (const pattern of stepFiles) await loadUserSteps(pattern);
       return sentenceByCode;
     }, hasUserSteps);
-    return new StepLibrary(runtime, running, hasUserSteps);
+    library = new StepLibrary(runtime, running, hasUserSteps);
+    return library;
   }
 
   review(testCase: TestCase, plan: Plan): Diagnostic | undefined {
@@ -116,6 +119,7 @@ export class StepLibrary {
       ...base,
       ...outcome,
       notes: scenario.notes,
+      instruments: scenario.instruments,
       durationMs,
       drives,
       measurements,

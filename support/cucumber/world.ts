@@ -5,8 +5,9 @@ import type { Driver, DriveWorld as PublicWorld } from '../../core/devices/drive
 import { readRange } from '../../core/measure/limits/limits';
 import { parseAs } from '../../core/measure/quantity';
 import { requireRangeKind } from '../../core/measure/range';
-import { signals } from '../../core/measure/signal';
+import { benchSignals, signals } from '../../core/measure/signal';
 import { baseUnit, fromBase, parseUnit, requireKind, toBase } from '../../core/measure/unit';
+import { listOwnSignals } from '../../core/rig/config/instruments';
 import type { Scenario } from '../scenario/scenario';
 import { type IWorldOptions, World } from './cucumber-adapter';
 
@@ -53,7 +54,10 @@ export class DriveWorld extends World implements Omit<PublicWorld, 'attach'> {
 
   async read(name: string, symbol?: string): Promise<number> {
     const { plan, connection } = getScenario(this);
-    const signal = findByName('signal', name, [...plan.drive.family.signals, ...Object.values(signals)]);
+    const signal = findByName('signal', name, [
+      ...listOwnSignals(plan.drive),
+      ...Object.values({ ...signals, ...benchSignals }),
+    ]);
     const unit = symbol === undefined ? undefined : parseUnit(symbol);
     if (unit) requireKind(unit, signal.kind, unit.symbol);
     plan.reads(signal);

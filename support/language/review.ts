@@ -1,11 +1,14 @@
 // What a scenario's text shows before the run, with no hardware.
 import { Failure, formatLocation, type Location, OutOfOrder, Skip, SpecError } from '../../core/base/errors';
+import { findStepNode, parseBlock, type Steps } from '../gherkin/blocks';
 import type { TestCase } from '../gherkin/features';
 import { registerLimitNames } from '../gherkin/limit-names';
 import { lostStepMessage } from '../gherkin/lost-steps';
 import type { Diagnostic } from '../scenario/diagnostic';
-import type { Plan } from '../scenario/plan';
+import { Plan } from '../scenario/plan';
 import { errorToOutcome } from '../scenario/scenario';
+import { getStepContext, setStepContext } from './nested-steps';
+import type { Sentence } from './sentence';
 import type { StepMatcher } from './step-matcher';
 import { findInvalidValue, planStep } from './step-values';
 
@@ -47,28 +50,66 @@ export function* diagnose(testCase: TestCase, plan: Plan, matcher: StepMatcher):
     const reason = lost ? lostStepMessage(lost) : 'The scenario has no steps.';
     yield mistakeAt({ file: pickle.uri, line }, new SpecError(reason));
   }
-  let hasDiagnostic = lost !== undefined;
-  for (const [step, { text, argument }] of pickle.steps.entries()) {
+  setStepContext(plan, { matcher, steps: testCase });
+  yield* diagnoseSteps(testCase, plan, { hasDiagnostic: lost !== undefined });
+}
+
+/** `repeatedAt` is the scenario's step that these are inside. */
+function* diagnoseSteps(
+  { document, pickle }: Steps,
+  plan: Plan,
+  progress: { hasDiagnostic: boolean },
+  repeatedAt?: number,
+): Generator<Diagnostic> {
+  const { matcher } = getStepContext(plan);
+  for (const [index, written] of pickle.steps.entries()) {
+    const { text, argument } = written;
+    const step = repeatedAt ?? index;
     try {
       const { sentence, texts } = matcher.resolve(text);
       if (!sentence) continue;
+      if (sentence.countPasses) {
+        const passes = sentence.countPasses(...planStep(sentence, plan, texts).values);
+        const block = parseBlock(document, written);
+        yield* diagnoseSteps(block, plan, progress, step);
+        // The second pass finds what the first leaves wrong for it.
+        if (passes > 1 && !progress.hasDiagnostic) yield* diagnoseSteps(block, plan, progress, step);
+        continue;
+      }
       if (argument) throw new SpecError('This sentence takes no table or doc string. Remove it.');
-      if (!hasDiagnostic || plan.hasDrive) planStep(sentence, plan, texts);
+      if (repeatedAt !== undefined) requireRepeatable(sentence);
+      if (!progress.hasDiagnostic || plan.hasDrive) planStep(sentence, plan, texts);
       else {
         const invalid = findInvalidValue(pickle.uri, (trialPlan) => planStep(sentence, trialPlan, texts));
         if (invalid) throw invalid;
       }
     } catch (thrown) {
       const error = plan.skipIfRuledOut(thrown);
-      if (hasDiagnostic && error instanceof OutOfOrder) continue;
-      hasDiagnostic = true;
+      if (progress.hasDiagnostic && error instanceof OutOfOrder) continue;
+      progress.hasDiagnostic = true;
       if (error instanceof Skip) yield { ...errorToOutcome(error), step };
       else {
-        yield { ...mistakeAt({ file: pickle.uri, line: steps[step]?.line }, error), step };
+        const inBlock = error instanceof Failure && error.location?.file === pickle.uri && error;
+        const line = inBlock ? inBlock.location?.line : findStepNode(document, written)?.location.line;
+        yield { ...mistakeAt({ file: pickle.uri, line }, inBlock ? new SpecError(inBlock.reason) : error), step };
         if (plan.hasDrive) planCorrectedStep(text, plan, matcher);
       }
     }
   }
+}
+
+export function requireRepeatable({ lasts }: Sentence): void {
+  if (lasts)
+    throw new SpecError('A "throughout" lasts until the scenario ends. Put it before the steps that are repeated.');
+}
+
+/** The plan of the whole scenario, for a step that has to know what later ones will ask. */
+export function previewScenario(plan: Plan): Plan {
+  const context = getStepContext(plan);
+  const preview = new Plan(plan.options, plan.uri, plan.tags);
+  setStepContext(preview, context);
+  Array.from(diagnoseSteps(context.steps, preview, { hasDiagnostic: false }));
+  return preview;
 }
 
 /** Why a scenario will not run, if there is a reason. A mistake anywhere outranks a reason to skip. */
@@ -82,9 +123,11 @@ export function review(testCase: TestCase, plan: Plan, matcher: StepMatcher): Di
 }
 
 /** Whether the text shows a check. A user's step shows it by being defined with Then, or by being written under it. */
-export function hasCheckStep({ pickle }: TestCase, matcher: StepMatcher): boolean {
-  return pickle.steps.some(({ text, type }) => {
+export function hasCheckStep({ document, pickle }: Steps, matcher: StepMatcher): boolean {
+  return pickle.steps.some((step) => {
+    const { text, type } = step;
     const { sentence, keyword } = matcher.resolve(text);
+    if (sentence?.countPasses) return hasCheckStep(parseBlock(document, step), matcher);
     return sentence ? sentence.isCheck : keyword === 'Then' || (type !== 'Context' && type !== 'Action');
   });
 }

@@ -1,3 +1,4 @@
+import type { Check } from '../checks/observable';
 import type { Plan } from '../scenario/plan';
 import type { Scenario } from '../scenario/scenario';
 
@@ -12,6 +13,8 @@ export interface Parameter<Value = unknown> {
   parse(text: string, plan: Plan): Value;
   /** How long a step with this argument may wait. A step's timeout is the sum of these, plus a margin. */
   waitsMs?(value: Value): number;
+  /** Whether this text is a new word in an older sentence, which then yields as a new sentence does. */
+  yields?(text: string): boolean;
 }
 
 /** `run` gets what `plan` has returned, or else the values of the sentence's parameters. */
@@ -31,6 +34,10 @@ export interface SentenceBody<Values extends readonly unknown[], Planned = void>
    * since it is called in the review too.
    */
   plan?(plan: Plan, ...values: Values): Planned;
+  /** What it requires, for a sentence that has it inside: "until …", "at every point, …". */
+  toCheck?(plan: Plan, ...values: Values): Check;
+  /** It goes on until the scenario ends, so it cannot be repeated. */
+  readonly lasts?: boolean;
   /** How long it may wait for what the rig, rather than its text, decides. */
   waitsMs?(plan: Plan): number;
   run?(scenario: Scenario, ...values: undefined extends Planned ? Values : [planned: Planned]): void | Promise<void>;
@@ -43,6 +50,21 @@ export interface Sentence extends Omit<SentenceBody<unknown[], unknown>, 'run'> 
   /** It is a user's driver's. Like a user's step, it is never reworded into a built-in sentence. */
   readonly isUserDefined?: boolean;
   readonly parameters: readonly Parameter[];
+  /** Set if it takes steps in a doc string, which `run` gets after its other values. Gives how often they run, at least. */
+  countPasses?(...values: unknown[]): number;
+}
+
+/** Whether a step that reads the same takes the place of this match. */
+export function yieldsWith(sentence: Sentence | undefined, texts: () => readonly (string | undefined)[]): boolean {
+  return (
+    !!sentence && (sentence.yields || sentence.parameters.some(({ yields }, index) => yields?.(texts()[index] ?? '')))
+  );
+}
+
+/** The steps inside a step. */
+export interface Block {
+  /** Runs them once. `pass` is for messages: `repetition 3 of 20`. */
+  run(pass: string): Promise<void>;
 }
 
 /** By a common sentence's expression: its example, where that needs a drive of one family. */

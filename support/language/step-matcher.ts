@@ -1,9 +1,10 @@
+import type { PickleStep, TestStepResultStatus } from '@cucumber/messages';
 import { SpecError } from '../../core/base/errors';
 import { maxLineLength } from '../gherkin/feature-text';
 import { type Description, findLostStep } from '../gherkin/lost-steps';
 import { fixedWords } from './fixed-words';
 import { SentenceGuesser } from './nearest-sentence';
-import type { Sentence } from './sentence';
+import { type Sentence, yieldsWith } from './sentence';
 import { expandExpression, expandRegExp } from './sentence-forms';
 import { hasValidValues } from './step-values';
 import { reword } from './wordings';
@@ -24,6 +25,8 @@ export interface StepDefinition {
   readonly parameterPattern?: (name: string) => string;
   /** The arguments in a text that matches. */
   extractArguments(text: string): Texts;
+  /** Runs it for a step inside another, and throws what it throws. */
+  run?(world: object, step: PickleStep): Promise<TestStepResultStatus>;
 }
 
 export interface Match extends StepDefinition {
@@ -55,12 +58,11 @@ export class StepMatcher {
   matches(text: string): Match[] {
     const cached = this.cachedMatches.get(text);
     if (cached) return cached;
-    const all = this.candidates(text).filter(({ regexp }) => text.search(regexp) >= 0);
-    const preferred = all.filter(({ sentence }) => !sentence?.yields);
-    const matches = (preferred.length > 0 ? preferred : all).map((definition) => ({
-      ...definition,
-      texts: definition.extractArguments(text),
-    }));
+    const all = this.candidates(text)
+      .filter(({ regexp }) => text.search(regexp) >= 0)
+      .map((definition) => ({ ...definition, texts: definition.extractArguments(text) }));
+    const preferred = all.filter(({ sentence, texts }) => !yieldsWith(sentence, () => texts));
+    const matches = preferred.length > 0 ? preferred : all;
     if (this.cachedMatches.size < maxCachedTexts) this.cachedMatches.set(text, matches);
     return matches;
   }

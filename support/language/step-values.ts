@@ -4,13 +4,18 @@ import { ValueError } from '../../protocol/bytes';
 import { Plan } from '../scenario/plan';
 import type { Sentence } from './sentence';
 
+export function parseValues({ parameters }: Sentence, plan: Plan, texts: readonly unknown[]): unknown[] {
+  return parameters.map((parameter, index) => parameter.parse(String(texts[index] ?? ''), plan));
+}
+
 /** Reads a sentence's arguments, and lets it say what it will do. */
 export function planStep(
   sentence: Sentence,
   plan: Plan,
   texts: readonly unknown[],
 ): { values: unknown[]; runArguments: unknown[] } {
-  const values = sentence.parameters.map((parameter, index) => parameter.parse(String(texts[index] ?? ''), plan));
+  plan.stepCount++;
+  const values = parseValues(sentence, plan, texts);
   const planned = sentence.plan?.(plan, ...values);
   return { values, runArguments: planned === undefined ? values : [planned] };
 }

@@ -1,4 +1,4 @@
-import { OutOfRange, Skip, SpecError } from '../../core/base/errors';
+import { OutOfOrder, OutOfRange, Skip, SpecError } from '../../core/base/errors';
 import { nearest } from '../../core/base/nearest';
 import { createStateStore } from '../../core/base/state-store';
 import { isTypo } from '../../core/base/typo';
@@ -37,6 +37,10 @@ export class Plan {
   private current: DriveConfig | undefined;
   /** What a group of sentences has planned so far, under the function that makes it. */
   readonly state = createStateStore();
+  /** How many sentences have been planned. */
+  stepCount = 0;
+  /** The names of the drives with which communication is lost. */
+  readonly outOfContact = new Set<string>();
 
   constructor(
     readonly options: PlanOptions,
@@ -101,6 +105,13 @@ export class Plan {
     throw new Skip(`It needs the simulator, and the drive "${name}" is on a real link.`, { code: 'simulator-only' });
   }
 
+  /** Skips the scenario for want of equipment. The rest of it was not written for this drive, and is not held to its limits. */
+  lacks(what: string): never {
+    const { name } = this.drive;
+    this.current = undefined;
+    throw new Skip(`It needs ${what}, and the rig gives the drive "${name}" none.`, { code: 'missing-instrument' });
+  }
+
   /** For a sentence that belongs to one protocol. */
   requireProtocol(protocol: Pick<Protocol, 'name' | 'title'>): void {
     const { name, family: actual } = this.drive;
@@ -111,15 +122,22 @@ export class Plan {
   }
 
   reads({ name }: Signal): void {
+    if (!this.drive.instrumentSignals.has(name)) this.requireContact();
     requireSignal(this.drive, name);
   }
 
   /** Passes the interlock of the drive that the effect reaches. */
   will(effect: Effect): void {
+    this.requireContact();
     const reached = permitOnBus(this.drive, this.allDrives, effect);
     if (!reached) return;
     this.drives.set(reached.name, reached);
     this.commands.set(reached.name, applyEffect(this.latestCommand(reached), effect));
+  }
+
+  /** After a step that leaves the speed wherever it has got to. */
+  forgetSetPoint(): void {
+    this.commands.set(this.drive.name, { ...this.latestCommand(this.drive), setPointRpm: Number.NaN });
   }
 
   latestCommand({ name }: DriveConfig): MotorCommand {
@@ -130,5 +148,12 @@ export class Plan {
   skipIfRuledOut(error: unknown): unknown {
     const ruledOut = error instanceof OutOfRange || error instanceof SetPointDropped;
     return ruledOut && isReadyMade(this.uri) ? new Skip(error.message, { code: error.skipCode }) : error;
+  }
+
+  private requireContact(): void {
+    if (this.outOfContact.has(this.drive.name))
+      throw new OutOfOrder(
+        'Communication is lost, so only instruments can be used, as in "the shaft speed is …". Say "communication is restored" first.',
+      );
   }
 }

@@ -12,6 +12,7 @@ import {
 } from '../../core/base/errors';
 import type { Drive } from '../../core/devices/drive';
 import type { Effect } from '../../core/devices/port';
+import type { InstrumentUsed } from '../../core/link/instrument-used';
 import { describeRange, describeValue, type Measurement, measure, type Range } from '../../core/measure/range';
 import type { Attachment, DriveUsed, Status } from '../../core/results/model';
 import { outranks } from '../../core/results/ranking';
@@ -56,6 +57,10 @@ export class Scenario {
   readonly attachments: Attachment[] = [];
   /** The index of the step that is running. */
   step: number | undefined;
+  /** Where in a sweep or a repeated block the scenario is. It is added to the message of whatever ends it there. */
+  place = '';
+  /** Ends a step that hangs. A long step refreshes it as it gets on. */
+  stepTimeout: NodeJS.Timeout | undefined;
   private ending: { readonly error: unknown } | undefined;
   /** The last that `end` was called with. Cucumber passes on only a hook's message. */
   private lastError: unknown;
@@ -63,13 +68,15 @@ export class Scenario {
   private readonly waiters = new Set<(error: unknown) => void>();
   private readonly lastChecks: (() => void | Promise<void>)[] = [];
   private readonly lastRecords: (() => void)[] = [];
+  /** What the operator has yet to undo, by what they are asked. */
+  readonly operatorUndos = new Map<string, () => Promise<void>>();
   /** What would explain a failed check. */
   private readonly causes: string[] = [];
   private finishing: Promise<ScenarioOutcome> | undefined;
   private closed = false;
 
   constructor(
-    rig: OpenRig,
+    private readonly rig: OpenRig,
     readonly plan: Plan,
     seed: number,
   ) {
@@ -114,6 +121,11 @@ export class Scenario {
         firmware: device.identity?.firmware,
       };
     });
+  }
+
+  get instruments(): InstrumentUsed[] | undefined {
+    const { used } = this.session.instruments;
+    return used.size > 0 ? [...used.values()] : undefined;
   }
 
   /** What the report has to say whatever the status, such as that rest was not observed. */
@@ -168,9 +180,12 @@ export class Scenario {
   /** Ends the scenario now: the running step is abandoned and teardown starts. The first cause is the one reported. */
   end(error: unknown): void {
     this.lastError = error;
+    // An operator may still be being asked to undo something.
+    if (error instanceof Interrupted) for (const abandon of this.waiters) abandon(error);
     if (this.ending && (this.result.status !== 'skipped' || error instanceof Skip)) return;
     this.ending = { error };
-    this.add(errorToOutcome(error));
+    const outcome = errorToOutcome(error);
+    this.add(error instanceof Skip ? outcome : { ...outcome, message: outcome.message + this.place });
     for (const abandon of this.waiters) abandon(error);
     this.closed = true;
     void this.session.close({ diagnose: this.result.status === 'failed' });
@@ -204,7 +219,7 @@ export class Scenario {
   async awaitRejections(): Promise<void> {
     const nextTurn = (): Promise<void> => new Promise(setImmediate);
     const connections = this.ending ? [] : [...this.session.connections.values()];
-    const paused = connections.reduce((inner, connection) => () => connection.pauseBackground(inner), nextTurn);
+    const paused = connections.reduce((inner, connection) => () => connection.background.pause(inner), nextTurn);
     await this.race(paused()).catch(() => {});
   }
 
@@ -230,7 +245,26 @@ export class Scenario {
     for (const record of this.lastRecords) record();
     for (const error of await this.session.close()) this.add(errorToOutcome(error));
     if (this.result.status === 'failed') this.addDiagnosis(connections);
+    await this.undoByOperator();
     return this.result;
+  }
+
+  /** Nobody is sent to a motor that may still run. What is not undone halts the rig, since the next scenario would meet it. */
+  private async undoByOperator(): Promise<void> {
+    for (const [prompt, undo] of [...this.operatorUndos].reverse()) {
+      const mayAsk = !this.rig.haltedBy && this.result.status !== 'aborted';
+      if (
+        mayAsk &&
+        (await undo().then(
+          () => true,
+          () => false,
+        ))
+      )
+        continue;
+      const message = `The bench is not as it was found. Once it is safe: ${prompt}.`;
+      this.rig.haltedBy ??= message;
+      this.add({ status: 'error', blame: 'rig', message });
+    }
   }
 
   private recordCause(cause: Error): void {

@@ -6,7 +6,9 @@ export const requireSource = {
   name: 'require-source',
   enforce: 'pre',
   transform: (code) =>
-    code.replace(/require\(`(\.[^`]*)\$\{name\}([^`]*)`\)/g, (_, before, after) => {
-      return `import.meta.glob('${before}*${after}.ts', { eager: true })['${before}' + name + '${after}.ts']`;
-    }),
+    code
+      .replace(/require\(`(\.[^`]*)\$\{name\}([^`]*)`\)/g, (_, before, after) => {
+        return `import.meta.glob('${before}*${after}.ts', { eager: true })['${before}' + name + '${after}.ts']`;
+      })
+      .replace(/= require\('(\.\.\/\w+)'\)/g, "= import.meta.glob('$1.ts', { eager: true })['$1.ts']"),
 };

@@ -1,4 +1,5 @@
 import { oneLine } from '../../../core/base/plain-text';
+import { instrumentText, listInstruments } from '../../../core/results/instruments';
 import { limitsText, marks, traceLines, valueText } from '../../../core/results/wording';
 import { localTime, localZone } from './query/filter';
 import type { StoredRecord } from './query/read';
@@ -52,6 +53,7 @@ export function recordText(record: StoredRecord): string {
     Station: record.station,
     Operator: record.operator,
     Firmware: record.firmware ?? '',
+    Instruments: listInstruments(scenarios).map(instrumentText).join('; '),
     Plan: record.plan,
     'Plan hash': record.planHash,
     'Limits hash': record.limitsHash,

@@ -1,29 +1,14 @@
-import { spawn } from 'node:child_process';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Clock } from '../../base/clock';
-import { errorMessage, RigError, SpecError } from '../../base/errors';
-import { formatAs } from '../../measure/quantity';
-import { group, optional, quantity, type Setting, type ValuesOf } from '../../measure/setting';
+import { errorMessage, RigError } from '../../base/errors';
+import { group, quantity, type ValuesOf } from '../../measure/setting';
 import type { Capabilities, Instrument, InstrumentConfig, InstrumentType } from '../device';
-
-const longestOutput = 500;
-/** How long the output of a command that has ended may take to arrive. */
-const outputDelayMs = 100;
-
-function command(about: string): Setting<string[] | undefined> {
-  const parse = (written: unknown): string[] => {
-    const words = Array.isArray(written) ? written.map(String) : [];
-    if (words[0]) return words;
-    throw new SpecError('Give the program and its arguments as a list, like [relay, 1, on]. No shell reads it.');
-  };
-  const schema = { type: 'array', items: { type: ['string', 'number', 'boolean'] } };
-  return optional({ about, schema, parse });
-}
+import { commandSetting, runCommand } from './command';
 
 const wait = { min: 0, max: 600_000 };
 const table = {
-  on: command('The program and arguments that switch the drive on.'),
-  off: command('Those that switch it off. They are also the last resort when a stop cannot be confirmed.'),
+  on: commandSetting('The program and arguments that switch the drive on.'),
+  off: commandSetting('Those that switch it off. They are also the last resort when a stop cannot be confirmed.'),
   timeout: quantity('time', 'How long either command may take.', '10 s', { ...wait, min: 1 }),
   offTime: quantity('time', 'How long a power cycle leaves the drive off.', '2 s', wait),
   bootTime: quantity('time', 'How long the drive needs, once on, before it listens.', '2 s', wait),
@@ -37,44 +22,8 @@ interface PoweredDrive {
   readonly power: Power;
 }
 
-export function switchPower({ name, power }: PoweredDrive, to: 'on' | 'off'): Promise<void> {
-  const [program = '', ...args] = power[to] ?? [];
-  return new Promise<void>((resolve, reject) => {
-    // Detached, it is not cut short by the Ctrl-C that ends the run.
-    const child = spawn(program, args, { detached: true, windowsHide: true, stdio: ['ignore', 'pipe', 'pipe'] });
-    const streams = [child.stdout, child.stderr];
-    let output = '';
-    let overdue = false;
-    for (const stream of streams) {
-      stream.setEncoding('utf8').on('data', (text) => {
-        output = (output + text).slice(-longestOutput);
-      });
-    }
-    const timer = setTimeout(() => {
-      overdue = true;
-      // A script's children go with it: one that switched the power later would undo the next command.
-      if (process.platform === 'win32' || child.pid === undefined) child.kill('SIGKILL');
-      else process.kill(-child.pid, 'SIGKILL');
-    }, power.timeout);
-    child.on('error', (error) => {
-      clearTimeout(timer);
-      reject(new Error(`could not be started: ${error.message}. Check its path`));
-    });
-    child.on('exit', () => {
-      clearTimeout(timer);
-      // A program that it has left running may hold the pipes open.
-      setTimeout(() => streams.map((stream) => stream.destroy()), outputDelayMs);
-    });
-    child.on('close', (code, signal) => {
-      if (code === 0) return resolve();
-      const how = overdue
-        ? `did not end within ${formatAs('time', power.timeout)} (power.timeout)`
-        : `ended with ${signal ?? `exit code ${code}`}`;
-      reject(new Error(output.trim() ? `${how}, and said "${output.trim()}"` : how));
-    });
-  }).catch((error: unknown) => {
-    throw new RigError(`The power.${to} command of the drive "${name}" (${program}) ${errorMessage(error)}.`);
-  });
+export async function switchPower({ name, power }: PoweredDrive, to: 'on' | 'off'): Promise<void> {
+  await runCommand(`The power.${to} command of the drive "${name}"`, power[to] ?? [], power.timeout, 'power.timeout');
 }
 
 /** Switches on, at the second try if need be, and waits for the drive to boot. */
@@ -150,7 +99,7 @@ export const powerSwitchType: InstrumentType<Restartable> = {
   setting,
   read(written, { name, link }) {
     const power = setting.parse(written ?? {});
-    if (link.simulated) return simulatedSwitch();
-    return power.off && commandSwitch({ name, power });
+    if (link.simulated) return [simulatedSwitch()];
+    return power.off ? [commandSwitch({ name, power })] : [];
   },
 };

@@ -1,6 +1,7 @@
 import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { escapeControlChars, escapeMarkup, oneLine } from '../../base/plain-text';
+import { instrumentText } from '../../results/instruments';
 import type { RunStart, ScenarioResult, Status } from '../../results/model';
 import { isBad } from '../../results/ranking';
 import { parseRequirementTags, requirementUrl } from '../../results/requirements';
@@ -56,6 +57,7 @@ function description(scenario: ScenarioResult): string {
   const facts = [
     [`Rig: ${rig}`, ...attemptFacts(scenario)].join(', '),
     ...drives.map((one) => `Drive: ${driveText(one)}`),
+    ...(scenario.instruments ?? []).map((one) => `Instrument: ${instrumentText(one)}`),
     ...(scenario.notes ?? []),
   ];
   if (reproduce) facts.push(`Reproduce: ${reproduce}`);

@@ -34,6 +34,8 @@ export interface CurveChart {
   /** Points are joined in the order given. One with a NaN leaves a gap. */
   readonly curves: readonly { readonly name: string; readonly points: readonly CurvePoint[] }[];
   readonly band?: { readonly low?: number; readonly high?: number };
+  /** The vertical axis includes zero, as in a data sheet, so that noise does not fill it. */
+  readonly fromZero?: boolean;
   readonly verdict?: Verdict;
   readonly note?: string;
 }
@@ -88,7 +90,7 @@ function bandSvg(low: number, high: number, ys: Axis): string {
   return `<path d="M${box.left} ${from}H${box.right}V${to}H${box.left}Z" ${bandFill}/><path d="${edges.join('')}" ${bandEdgeStroke}/>`;
 }
 
-export function curveSvg({ title, x, y, curves, band, verdict, note }: CurveChart): string {
+export function curveSvg({ title, x, y, curves, band, fromZero, verdict, note }: CurveChart): string {
   const shown = curves.map(({ points }) =>
     points.map((point) => ({ ...point, x: fromBase(point.x, x.unit), y: fromBase(point.y, y.unit) })),
   );
@@ -98,7 +100,11 @@ export function curveSvg({ title, x, y, curves, band, verdict, note }: CurveChar
     shown.flat().map((point) => point.x),
     [box.left, box.right],
   );
-  const ys = axisAround([...shown.flat().map((point) => point.y), low, high], [box.bottom, box.top], 0.08);
+  const ys = axisAround(
+    [...shown.flat().map((point) => point.y), low, high, fromZero ? 0 : Number.NaN],
+    [box.bottom, box.top],
+    0.08,
+  );
   const placed = shown.map((points) =>
     points.map((point) => ({ ...point, x: xs.place(point.x), y: ys.place(point.y) })),
   );

@@ -50,6 +50,13 @@ export function findingsHtml({ changes, rigs, requirements, soak }: Findings): s
       rig.drives.map((drive) => escapeMarkup(driveText(drive))).join('<br>'),
     ];
   });
+  const instrumentRows = rigs.flatMap(({ name: rig, instruments = [] }) =>
+    instruments
+      .filter(({ simulated }) => !simulated)
+      .map(({ name, identity, serialNumber = 'not reported', link }) =>
+        [several ? `${name} of ${rig}` : name, identity, serialNumber, link].map(escapeMarkup),
+      ),
+  );
   const requirementRows = requirements.map(({ id, url, verdict, counts }) => [
     url ? `<a href="${escapeMarkup(url)}" rel="noreferrer">${escapeMarkup(id)}</a>` : escapeMarkup(id),
     marked(requirementStyles[verdict], verdict),
@@ -63,6 +70,7 @@ export function findingsHtml({ changes, rigs, requirements, soak }: Findings): s
     changes ? `<p id="baseline">${escapeMarkup(baselineText(changes))}</p>` : '',
     ...changeTables,
     table('rigs', 'Rigs', ['Rig', 'Scenarios', 'Drives'], several ? rigRows : []),
+    table('instruments', 'Instruments', ['Instrument', 'Identity', 'Serial number', 'Link'], instrumentRows),
     table('requirements', 'Requirements', ['Requirement', 'Verdict', 'Scenarios'], requirementRows),
     table('soak', `Scenarios over ${plural(soak?.loops ?? 0, 'loop')}`, ['Scenario', 'Results'], soakRows),
   ].join('');

@@ -1,6 +1,7 @@
 import { escapeMarkup } from '../../base/plain-text';
 import { describeGaps } from '../../measure/gaps';
 import type { Measurement } from '../../measure/range';
+import { instrumentText } from '../../results/instruments';
 import type { Attachment, ScenarioResult, Status } from '../../results/model';
 import { isBad } from '../../results/ranking';
 import {
@@ -74,8 +75,11 @@ function traceHtml(scenario: ScenarioResult): string {
 }
 
 function facts(scenario: ScenarioResult): string {
-  const { uri, line, rig, drives, tags } = scenario;
-  const used = drives.map((drive) => `Drive: ${driveText(drive)}`);
+  const { uri, line, rig, drives, instruments = [], tags } = scenario;
+  const used = [
+    ...drives.map((drive) => `Drive: ${driveText(drive)}`),
+    ...instruments.map((one) => `Instrument: ${instrumentText(one)}`),
+  ];
   const items = [`${uri}:${line}`, `Rig: ${rig}`, ...used, ...attemptFacts(scenario), ...tags];
   return `<p class="facts">${items.map(escapeMarkup).join(' · ')}</p>`;
 }

@@ -33,6 +33,14 @@ function stored(scenario: ScenarioResult): object {
       simulated,
       firmware,
     })),
+    instruments: scenario.instruments?.map(({ name, protocol, link, simulated, identity, serialNumber }) => ({
+      name,
+      protocol,
+      link,
+      simulated,
+      identity,
+      serialNumber,
+    })),
     measurements: scenario.measurements.map(
       ({ name, value, unit, low, high, exclusive, label, pass, marginal, gaps }) => ({
         name,

@@ -1,4 +1,5 @@
 import { escapeMarkup } from '../../base/plain-text';
+import { instrumentText } from '../../results/instruments';
 import type { Counts, ScenarioResult } from '../../results/model';
 import type { FinishedRun } from '../../results/run-summary';
 import { countAll, noCounts } from '../../results/verdict';
@@ -103,6 +104,7 @@ function systemOut(scenario: ScenarioResult, inFull: boolean): string {
   const sections = {
     Rig: [[rig, ...attemptFacts(scenario)].join(', ')],
     Drives: drives.map(driveText),
+    Instruments: scenario.instruments?.map(instrumentText) ?? [],
     Notes: scenario.notes ?? [],
     Steps: steps.map(({ status, text }) => `${status.padEnd(7)} ${text}`),
     Measurements: measurements.map((each) => `${each.pass ? 'pass' : 'FAIL'} ${measurementText(each)}`),

@@ -1,24 +1,24 @@
 import { dirname, parse as parsePath } from 'node:path';
 import Ajv, { type ErrorObject } from 'ajv';
 import { distance } from 'fastest-levenshtein';
-import { type Document, isMap, isSeq, type Node } from 'yaml';
-import { errorMessage, SpecError } from '../../base/errors';
 import { foldName, nearest, unknownName } from '../../base/nearest';
+import { readRigInstruments, withProfilePaths } from '../../devices/rig-instrument';
 import { readTextFile } from '../../files/text-file';
+import { readYaml } from '../../files/yaml';
 import { readSettings, SettingError, under, type Written } from '../../measure/setting';
+import { requireConsistentBench } from './bench';
 import { builtInFamily, type DriveFamily, familyNames } from './families';
-import { mapInstruments } from './instruments';
+import { benchKey, mapInstruments } from './instruments';
 import { findFamily, type Rig, readDrive, requireDistinct, watchdogSetting } from './rig';
-import { parseYaml } from './rig-yaml';
 import { rigSchema } from './schema';
 import { namesFile, withDriverPath } from './user-family';
 
 const maxBytes = 1024 * 1024;
-const maxAliasCount = 1000;
 
 interface WrittenRig {
   readonly name?: string | number;
   readonly watchdog?: unknown;
+  readonly instruments?: Record<string, Written>;
   readonly drives: Record<string, Record<string, unknown>>;
 }
 
@@ -101,44 +101,28 @@ function validate(data: unknown, used: readonly DriveFamily[]): asserts data is 
   throw explain(errors.find(({ keyword }) => keyword === 'additionalProperties') ?? (errors[0] as ErrorObject));
 }
 
-/** Where the deepest part of `path` that the file has begins. */
-function findOffset(document: Document, path: readonly string[]): number {
-  let node: unknown = document.contents;
-  let offset = document.contents?.range?.[0] ?? 0;
-  for (const key of path) {
-    const pair = isMap(node) ? node.items.find((item) => String(item.key) === key) : undefined;
-    node = isSeq(node) ? node.items[Number(key)] : pair?.value;
-    offset = ((pair?.key ?? node) as Node | undefined)?.range?.[0] ?? offset;
-  }
-  return offset;
-}
-
 /** `file` names the text in messages. JSON is read as the YAML that it is. */
 export function parseRig(text: string, file: string): Rig {
-  const { document, at } = parseYaml(text, file);
-  try {
-    const data: unknown = document.toJS({ maxAliasCount });
+  return readYaml(text, file, (data, offsetOf) => {
     validate(data, loadFamilies(data, file));
     // An object would put a drive named "2" before one named "spindle", and the first drive is the default.
-    const names = Object.keys(data.drives).sort(
-      (a, b) => findOffset(document, ['drives', a]) - findOffset(document, ['drives', b]),
-    );
+    const names = Object.keys(data.drives).sort((a, b) => offsetOf(['drives', a]) - offsetOf(['drives', b]));
     const { watchdog } = data;
     const shared = watchdog === undefined ? {} : { watchdog };
     readSettings({ watchdog: watchdogSetting }, shared);
-    const withPaths = (drive: Written): Written =>
-      mapInstruments(drive, (type, written) => type.resolvePaths?.(written, dirname(file)));
+    const bench = withProfilePaths(data.instruments ?? {}, dirname(file));
+    const instruments = under('instruments', () => readRigInstruments(bench));
+    const complete = (drive: Written): Written => ({
+      ...mapInstruments({ ...shared, ...drive }, (type, written) => type.resolvePaths?.(written, dirname(file))),
+      ...(instruments.length > 0 && { [benchKey]: bench }),
+    });
     const drives = names.map((name) =>
-      under('drives', () => under(name, () => readDrive(name, withPaths({ ...shared, ...data.drives[name] })))),
+      under('drives', () => under(name, () => readDrive(name, complete(data.drives[name] as Written)))),
     );
     requireDistinct(drives);
-    return { name: String(data.name ?? parsePath(file).name), drives };
-  } catch (error) {
-    if (!(error instanceof SettingError)) throw new SpecError(errorMessage(error), { location: { file } });
-    throw new SpecError(error.path.length > 0 ? error.message : error.problem, {
-      location: at(findOffset(document, error.path)),
-    });
-  }
+    requireConsistentBench(drives, instruments);
+    return { name: String(data.name ?? parsePath(file).name), drives, instruments };
+  });
 }
 
 export function readRigFile(path: string): Rig {

@@ -3,6 +3,7 @@ import { findByName } from '../../base/nearest';
 import { once } from '../../base/once';
 import type { InstrumentedDrive } from '../../devices/device';
 import type { DriveLimits } from '../../devices/port';
+import { type RigInstrument, readRigInstruments } from '../../devices/rig-instrument';
 import { linkTypes, readHardwareLink } from '../../link/link-types';
 import {
   choice,
@@ -19,13 +20,13 @@ import {
 } from '../../measure/setting';
 import type { Simulator } from '../../simulator/simulator';
 import { builtInFamily, type DriveFamily, familyNames, findBuiltInFamily } from './families';
-import { instrumentSettings, readInstruments, type WithInstruments } from './instruments';
+import { benchKey, benchSettings, type Instrumentation, instrumentSettings, readInstruments } from './instruments';
 import type { LinkConfig, SimulatedLink } from './link-config';
 import { linkFaultSettings, readLinkFaults } from './link-faults';
 import { namesFile, requireConnects, userFamily } from './user-family';
 
 /** One drive of a rig, checked and with its defaults filled in. */
-export interface DriveConfig extends InstrumentedDrive, WithInstruments {
+export interface DriveConfig extends InstrumentedDrive, Instrumentation {
   readonly family: DriveFamily;
   readonly options: Written;
   readonly link: LinkConfig;
@@ -47,6 +48,7 @@ export interface DriveConfig extends InstrumentedDrive, WithInstruments {
 export interface Rig {
   readonly name: string;
   readonly drives: readonly DriveConfig[];
+  readonly instruments?: readonly RigInstrument[];
 }
 
 export const watchdogSetting = optional(
@@ -89,14 +91,16 @@ const commonSettings = {
   watchdog: watchdogSetting,
 };
 
-/** Keys that a drive has unless its driver has an option of that name. */
-export const yieldingSettings = {
+const scaleSettings = {
   torqueConstant: optional(
     number("Torque at the output shaft for one ampere, in N·m/A. A simulated drive has its motor's.", undefined, {
       above: 0,
     }),
   ),
 };
+
+/** Keys that a drive has unless its driver has an option of that name. */
+export const yieldingSettings = { ...scaleSettings, ...benchSettings };
 
 /** The keys that every drive has, besides `protocol` and `link`. */
 export const driveSettings = { ...commonSettings, ...instrumentSettings };
@@ -175,17 +179,18 @@ export function readDrive(name: string, written: Written): DriveConfig {
     busId: family.busId === undefined ? undefined : Number(options[family.busId]),
     link,
     limits,
-    ...readSettings(yieldingSettings, Object.fromEntries(Object.entries(written).filter(([key]) => !(key in options)))),
+    ...readSettings(scaleSettings, Object.fromEntries(Object.entries(written).filter(([key]) => !(key in options)))),
     allow,
     sampleIntervalMs: sampleInterval,
     stopTimeoutMs: stopTimeout,
     standstillRpm: standstill,
     coastTimeMs: coastTime,
     watchdogMs: watchdog,
+    bench: readRigInstruments(written[benchKey]),
     instrumentedMotor: family.instrumentedMotor?.(options) ?? 1,
     written,
   };
-  return { ...drive, instruments: readInstruments(written, drive) };
+  return { ...drive, ...readInstruments(written, drive, family) };
 }
 
 /** In N·m/A at the output shaft, if it is known. */

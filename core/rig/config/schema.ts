@@ -1,3 +1,4 @@
+import { instrumentLinkTypes, rigInstrumentSettings } from '../../devices/rig-instrument';
 import { linkTypes } from '../../link/link-types';
 import { type Settings, toJsonSchema } from '../../measure/setting';
 import { builtInFamilies, type DriveFamily, familyNames } from './families';
@@ -39,6 +40,18 @@ function driveSchema(family: Partial<DriveFamily>): Schema {
   };
 }
 
+/** Its other keys are its profile's options, which the reader checks. */
+function instrumentSchema(): Schema {
+  const links = [...instrumentLinkTypes, { name: 'simulator', settings: {} }];
+  const link = tagged(
+    'type',
+    'How the instrument is reached.',
+    links.map(({ name, settings }) => [name, toJsonSchema(settings)]),
+  );
+  const { properties } = toJsonSchema(rigInstrumentSettings);
+  return { type: 'object', required: ['protocol', 'link'], properties: { link, ...(properties as Schema) } };
+}
+
 /** An editor cannot load a user's driver, so it takes any key that might be one of its options. */
 function withAnyDriver(drive: Schema): Schema {
   const { description, enum: names } = (drive.properties as { protocol: Schema }).protocol;
@@ -70,6 +83,11 @@ export function rigSchema(used?: readonly DriveFamily[]): Schema {
       $schema: { type: 'string' },
       name: { description: "The rig's name in reports. Left out, it is the file's name.", type: ['string', 'number'] },
       watchdog: { ...watchdogSetting.schema, description: `For every drive. ${watchdogSetting.about}` },
+      instruments: {
+        description: 'The supplies, loads, meters and switches, by name.',
+        type: 'object',
+        additionalProperties: instrumentSchema(),
+      },
       drives: {
         description: 'The drives, by name. "Given a drive" takes the first.',
         type: 'object',

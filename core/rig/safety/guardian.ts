@@ -21,7 +21,7 @@ export type GuardianMessage =
   | { readonly type: 'heartbeat' };
 
 /** What the guardian did after its runner had died, as it leaves it in the file that DRIVESPEC_GUARDIAN_REPORT names. */
-export type GuardianReport = readonly (StopResult & { readonly drive: string })[];
+export type GuardianReport = readonly (StopResult & { readonly drive: string; readonly wasIdle?: boolean })[];
 
 /** How a stop with no scenario ended. */
 export interface StopResult {

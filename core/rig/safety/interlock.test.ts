@@ -132,6 +132,9 @@ it('an id on a bus names a drive only within its family', () => {
 });
 
 it('an instrument need have no file to validate', () => {
-  const drive = { ...board(), instruments: { tachometer: { capabilities: [] } } };
+  const drive = {
+    ...board(),
+    instruments: { tachometer: { capabilities: [], signals: [{ name: 'tachometer speed' }] } },
+  };
   expect(() => requireSignal(drive, 'tachometer speed')).not.toThrow();
 });

@@ -2,7 +2,7 @@ import { OutOfRange, Skip } from '../../base/errors';
 import type { DriveLimits, Effect } from '../../devices/port';
 import { formatAs } from '../../measure/quantity';
 import { type Kind, trimFloatNoise } from '../../measure/unit';
-import { findSignalSource } from '../config/instruments';
+import { requireSignalSource } from '../config/instruments';
 import { type DriveConfig, drivesOnBus, findTorqueConstant, type Rig } from '../config/rig';
 
 /** A current makes no more torque than this, whichever axis it is on. */
@@ -94,8 +94,7 @@ export function unwatchedLimits({ drives }: Rig): string[] {
 
 /** Throws a Skip if neither the drive nor its instruments can give the signal. */
 export function requireSignal(drive: DriveConfig, signal: string): void {
-  const instrument = findSignalSource(drive, signal);
-  if (instrument) return void instrument.validate?.();
+  if (drive.instrumentSignals.has(signal)) return void requireSignalSource(drive, signal);
   const reason = whySignalMissing(drive, signal);
   if (reason)
     throw new Skip(`It needs the ${signal} of the drive "${drive.name}", and ${reason}.`, { code: 'missing-signal' });

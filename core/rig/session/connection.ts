@@ -4,12 +4,14 @@ import { Answers } from '../../devices/answers';
 import type { Drive, ReadableMotor } from '../../devices/drive';
 import type { Effect, Saved } from '../../devices/port';
 import type { Trace } from '../../link/trace';
+import { formatAs } from '../../measure/quantity';
 import type { Reading } from '../../measure/reading';
 import type { DriveConfig } from '../config/rig';
 import { permit } from '../safety/interlock';
 import { LimitWatch } from '../safety/limit-watch';
 import { Shafts } from '../safety/shaft';
 import type { AttachedDevice } from './attached-device';
+import { BackgroundWork, type Suspension } from './background-work';
 import { type OpenPort, openPort, type ScenarioHooks } from './drive-port';
 import { DriveReader, type ReadOptions } from './drive-reader';
 import { DriveTeardown } from './drive-teardown';
@@ -22,6 +24,7 @@ export interface ConnectionHost {
   readonly trace: Trace;
   readonly rig: Pick<OpenRig, 'attach' | 'guard' | 'syncGuardianState' | 'guardSetting' | 'keepSetting'>;
   readonly instruments: Instruments;
+  readonly session: SessionView;
   permitOther(effect: Effect): Promise<void>;
   /** Ends the scenario, from outside any step. */
   fail(error: unknown): void;
@@ -30,9 +33,22 @@ export interface ConnectionHost {
 }
 
 const reopenMs = 1000;
+const bootPollMs = 50;
+/** A drive that is slower than its `bootTime` is still waited for, so that a spec can say by how much. */
+const bootMarginMs = 10_000;
+
+/** What an observable has of its scenario, besides its drive. */
+export interface SessionView {
+  readonly clock: Clock;
+  readonly instruments: Instruments;
+  readonly connections: ReadonlyMap<string, Connection>;
+  state<State>(initial: () => State): State;
+}
 
 /** What an observable is read from. */
 export interface ReadSource {
+  readonly config: DriveConfig;
+  readonly session: SessionView;
   readonly driver: ReadableMotor;
   read(signal: string, options?: ReadOptions): Promise<number>;
 }
@@ -42,6 +58,8 @@ export class Connection {
   driver: Drive;
   readonly answers = new Answers();
   readonly teardown: DriveTeardown;
+  readonly background: BackgroundWork;
+  readonly session: SessionView;
   private port: OpenPort;
   private readonly watch: LimitWatch;
   private readonly restores: Map<string, Saved | undefined>;
@@ -52,23 +70,20 @@ export class Connection {
   private restarting: Promise<void> | undefined;
   private touched = false;
   private lost = false;
-  /** Set while background reads are held back. */
-  private paused: Promise<unknown> | undefined;
-  private silent = false;
-  private readonly busy = new Set<Promise<unknown>>();
-
   constructor(
     readonly config: DriveConfig,
     public device: AttachedDevice,
     private readonly host: ConnectionHost,
   ) {
+    this.session = host.session;
+    this.background = new BackgroundWork((error) => host.fail(error));
     this.restores = new Map(device.inherited?.settings);
     this.shafts = new Shafts(config);
     this.reader = this.createReader(() => this.driver);
     this.port = this.openPort(false);
     this.watchClock = new RevocableClock(host.clock);
     this.watch = new LimitWatch(config, this.watchClock, {
-      inBackground: (work) => this.inBackground(work),
+      inBackground: (work) => this.background.run(() => work(this.driver)),
       shaftSpeed: (motor, reading) => this.reader.watchedSpeed(motor, reading),
     });
     this.teardown = new DriveTeardown(config, host, {
@@ -149,6 +164,8 @@ export class Connection {
     const driver = (): ReadableMotor => this.driver.viewMotor?.(motorNumber) ?? this.driver;
     const reader = this.createReader(driver);
     return {
+      config: this.config,
+      session: this.session,
       get driver() {
         return driver();
       },
@@ -180,42 +197,66 @@ export class Connection {
   /** Waits for the replies that are still due, and for a poll of the limits that is under way or was held back. */
   async settle(): Promise<void> {
     await this.answers.settle();
+    if (this.background.isSuspended()) return;
     await this.driver.settle?.();
     await this.watch.pendingPoll;
   }
 
-  /** Work that goes on between and during steps. It waits while such work is paused, and its failure ends the scenario. */
-  async inBackground(work: (driver: Drive) => Promise<void>): Promise<void> {
-    while (this.paused) await this.paused;
-    const done = work(this.driver).catch((error: unknown) => this.host.fail(error));
-    this.busy.add(done);
-    await done;
-    this.busy.delete(done);
+  /** Leaves the drive alone, from this step to a later one. */
+  async suspend(reason: Suspension): Promise<void> {
+    await this.answers.settle();
+    if (reason === 'power') await this.command({ writes: true, resets: true });
+    await this.background.suspend(reason);
   }
 
-  /** Sends nothing at all while `work` runs, not even cyclic frames. */
-  silently(work: () => Promise<void>): Promise<void> {
-    return this.pauseBackground(async () => {
-      this.silent = true;
-      await work().finally(() => {
-        this.silent = false;
-      });
-    });
+  async resumeCommunication(): Promise<void> {
+    if (this.lost && this.background.isSuspended('communication')) {
+      if (!(await this.reopen()))
+        throw new RigError(`${this.config.link.address} is not back after communication was restored.`);
+      this.lost = false;
+      this.renewDriver();
+      this.port.startRepeating();
+    }
+    this.background.resume('communication');
   }
 
-  /** Holds background reads back while `work` runs. */
-  async pauseBackground(work: () => Promise<void>): Promise<void> {
-    const done = Promise.all(this.busy).then(work);
-    this.paused = done.catch(() => {});
-    await done.finally(() => {
-      this.paused = undefined;
-    });
+  /** Once its power is back, meets the drive with a new driver as soon as it answers. */
+  async awaitBoot(bootTimeMs: number): Promise<void> {
+    const { background, config } = this;
+    const { clock } = this.host.session;
+    if (!background.isSuspended('power')) return;
+    if (background.isSuspended('communication'))
+      throw new SpecError('The drive cannot be waited for while communication is lost. Restore that first.');
+    const startMs = clock.now();
+    const longestMs = bootTimeMs + bootMarginMs;
+    for (let elapsedMs = 0; elapsedMs < longestMs; elapsedMs = clock.now() - startMs) {
+      if (this.lost && (await this.reopen())) this.lost = false;
+      // A driver's own timeouts and retries would hide when the drive came back.
+      const waited = clock.sleep(Math.max(bootPollMs, elapsedMs / 4) + 2 * config.link.latencyMs).then(() => false);
+      this.renewDriver();
+      if (
+        await Promise.race([
+          waited,
+          this.driver.state().then(
+            () => true,
+            () => waited,
+          ),
+        ])
+      ) {
+        if (!config.link.simulated) await this.driver.identify?.();
+        this.port.startRepeating();
+        return background.resume('power');
+      }
+    }
+    throw new DriveFailure(
+      `The drive "${config.name}" did not answer within ${formatAs('time', longestMs)} of its supply being switched on.`,
+    );
   }
 
   /** Leaves the drive alone while `cycle` takes its power away, and then meets it with a new driver. */
   async throughRestart(cycle: () => Promise<void>): Promise<void> {
     await this.command({ writes: true, resets: true });
-    await this.pauseBackground(async () => {
+    await this.background.pause(async () => {
       if (this.revoked) throw this.revoked;
       this.driver.forget?.();
       this.port.revoke(new RigError('The drive has been power-cycled.'));
@@ -235,8 +276,7 @@ export class Connection {
       if (gone)
         throw new RigError(`${this.config.link.address} is not back after the power cycle. Raise power.bootTime.`);
       this.lost = false;
-      this.port = this.openPort(false);
-      this.driver = this.config.family.connect(this.port);
+      this.renewDriver();
       this.port.startRepeating();
       if (!this.config.link.simulated) await this.driver.identify?.();
     });
@@ -247,6 +287,21 @@ export class Connection {
     this.revoked ??= reason;
     this.watchClock.revoke(reason);
     this.port.revoke(reason);
+  }
+
+  private requireContact(): void {
+    if (this.background.isSuspended('communication'))
+      throw new SpecError(
+        `Communication with the drive "${this.config.name}" is lost, so only its instruments can be used. Say "communication is restored" first.`,
+      );
+  }
+
+  private renewDriver(): void {
+    if (this.revoked) throw this.revoked;
+    this.driver.forget?.();
+    this.port.revoke(new RigError('The drive has been power-cycled.'));
+    this.port = this.openPort(false);
+    this.driver = this.config.family.connect(this.port);
   }
 
   /** A USB adapter that a motor's noise has reset, or a dropped TCP connection, is often back within moments. */
@@ -278,7 +333,10 @@ export class Connection {
       checkAllowed: (effect) => permit(config, effect),
       permitOther: (effect) => host.permitOther(effect),
       fail: (error) => host.fail(error),
-      isSilent: () => this.silent,
+      isSilent: () => this.background.isSilent,
+      // A board's own USB port goes down with it, and a CAN frame that nobody acknowledges fails.
+      linkFailed: (error) => this.background.isSuspended() || host.fail(error),
+      requireContact: () => this.requireContact(),
       async restoreLater(key, save) {
         if (restores.has(key)) return;
         const saved = await save();
@@ -296,7 +354,7 @@ export class Connection {
       beforeSend: (memory) => host.rig.syncGuardianState(config, memory),
       expectsRunning: (motor) => shafts.expectsRunning(motor),
       awaitRest: (clock, motor, read) => shafts.get(motor).awaitRest(clock, read, () => this.reader.speedSensor),
-      inBackground: (work) => this.inBackground(work),
+      inBackground: (work) => this.background.run(work),
     });
   }
 }

@@ -1,6 +1,6 @@
 import { type CanFrame, formatMessage } from '../../../protocol/can';
 import { background, type Clock, RevocableClock } from '../../base/clock';
-import { errorMessage } from '../../base/errors';
+import { errorMessage, type RigError } from '../../base/errors';
 import { createStateStore } from '../../base/state-store';
 import { Answers } from '../../devices/answers';
 import type { Port } from '../../devices/port';
@@ -28,7 +28,11 @@ export type ScenarioHooks = Pick<
   | 'isChanged'
   | 'keepSetting'
   | 'isSilent'
->;
+> & {
+  linkFailed(error: RigError): void;
+  /** Throws if the scenario has cut communication. */
+  requireContact(): void;
+};
 
 export interface PortHost extends Pick<Port, 'recordCause' | 'expectsRunning'> {
   readonly clock: Clock;
@@ -92,10 +96,10 @@ export function openPort(
     lost: (error) => {
       host.onLost();
       // A teardown does not sit out the timeout of a reply that cannot come.
-      if (scenario) fail(error);
+      if (scenario) scenario.linkFailed(error);
       else revoke(error);
     },
-    sendFailed: fail,
+    sendFailed: scenario?.linkFailed ?? fail,
   });
 
   return {
@@ -125,6 +129,7 @@ export function openPort(
     },
     send: (message, meaning) => {
       requireOpen();
+      scenario?.requireContact();
       host.beforeSend(device.memory);
       device.link.send(message);
       trace('sent', message, meaning);

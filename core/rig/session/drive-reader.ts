@@ -1,10 +1,9 @@
 import type { Clock } from '../../base/clock';
 import { Skip } from '../../base/errors';
-import type { Capabilities, Device } from '../../devices/device';
+import type { Capabilities } from '../../devices/device';
 import type { ReadableMotor } from '../../devices/drive';
 import { asReading, type NoReading, type Reading } from '../../measure/reading';
-import { type Signal, signals } from '../../measure/signal';
-import { findSignalSource } from '../config/instruments';
+import { benchSignals, type Signal, signals } from '../../measure/signal';
 import type { DriveConfig } from '../config/rig';
 import type { Shaft, Shafts } from '../safety/shaft';
 import type { Instruments } from './instruments';
@@ -32,7 +31,9 @@ const longestGlitchMs = 1000;
 const longestStartMs = 20_000;
 const speed = signals.speed.name;
 
-const shaftSpeeds = Object.values<Signal>(signals).flatMap(({ name, isShaftSpeed }) => (isShaftSpeed ? name : []));
+const shaftSpeeds = Object.values<Signal>({ ...signals, ...benchSignals }).flatMap(({ name, isShaftSpeed }) =>
+  isShaftSpeed ? name : [],
+);
 const isGlitch = ({ reason }: NoReading): boolean => reason === 'glitch';
 const isStarting = ({ details }: NoReading): boolean => details.starting === true;
 
@@ -60,12 +61,8 @@ export class DriveReader {
   /** A fresh reading, or the reason why there is none. */
   async observe(signal: string, { driveOnly }: ReadOptions = {}): Promise<Reading> {
     const { host, config } = this;
-    const instrument = findSignalSource(config, signal);
-    if (instrument)
-      return host.judge(
-        shaftSpeeds.includes(signal) ? speed : signal,
-        await (host.instruments.get(config, instrument) as Required<Device>).read(signal),
-      );
+    if (config.instrumentSignals.has(signal))
+      return host.judge(shaftSpeeds.includes(signal) ? speed : signal, await host.instruments.read(config, signal));
     const reading = await this.ask(signal, isGlitch, longestGlitchMs);
     if (typeof reading === 'number') {
       host.recordRead(signal);

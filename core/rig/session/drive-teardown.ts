@@ -73,8 +73,16 @@ export class DriveTeardown {
     const restart = subject.latestRestart();
     if (restart) await restart.catch(() => {});
     this.remark('safe stop');
+    const isCutOff = host.instruments.has(config, 'cutsOff');
+    const clearing = this.clearTheWay(false);
+    // A stop that can go out waits for no instrument.
+    if (isCutOff) await clearing;
     let problem = await this.stopAndRestore(options);
-    if (problem && (await subject.reopenIfLost())) problem = await this.stopAndRestore(options);
+    await clearing;
+    const wasSilent =
+      problem instanceof StopError && host.instruments.has(config, 'mayCutOff') && !(await this.answers());
+    if (wasSilent) await this.clearTheWay(true);
+    if (problem && ((await subject.reopenIfLost()) || wasSilent)) problem = await this.stopAndRestore(options);
     if (problem instanceof StopError)
       problem = new StopError(problem.message + (await host.instruments.cutPower(config)));
     host.rig.guard(config, 'disarm');
@@ -98,6 +106,18 @@ export class DriveTeardown {
   }
 
   private readonly remark = (text: string): void => this.host.trace.remark(this.config.name, text);
+
+  /** What fails here is tried again, and reported, when the instruments are made safe. */
+  private async clearTheWay(isSilent: boolean): Promise<void> {
+    for (const { message } of await this.host.instruments.beforeStop(this.config, isSilent)) this.remark(message);
+  }
+
+  private answers(): Promise<boolean> {
+    return this.withDriver((driver) => driver.state()).then(
+      () => true,
+      () => false,
+    );
+  }
 
   private async stopAndRestore({ stopUntouched, diagnose }: TeardownOptions): Promise<RigError | undefined> {
     const { config, host, subject, remark } = this;

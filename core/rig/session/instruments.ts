@@ -1,5 +1,5 @@
 import type { Clock } from '../../base/clock';
-import { errorMessage, Skip } from '../../base/errors';
+import { errorMessage, RigError, Skip } from '../../base/errors';
 import type {
   Capabilities,
   Capability,
@@ -8,10 +8,11 @@ import type {
   InstrumentConfig,
   InstrumentHost,
 } from '../../devices/device';
+import type { InstrumentUsed } from '../../link/instrument-used';
 import type { Trace } from '../../link/trace';
-import { findCapable } from '../config/instruments';
+import { findCapable, findSignalSource, listCapable } from '../config/instruments';
 import type { DriveConfig } from '../config/rig';
-import type { ChangedInstrument, ChangeLog } from './change-log';
+import { type ChangedInstrument, ChangeLog } from './change-log';
 import type { Simulation } from './simulation';
 
 /** What the instruments need of their scenario's session. */
@@ -21,7 +22,7 @@ interface Session extends Pick<InstrumentHost, 'clock' | 'seed' | 'state'> {
 }
 
 /** What they need of the rig, which outlasts the scenario. */
-interface Rig extends Pick<InstrumentHost, 'open'> {
+export interface InstrumentRig extends Pick<InstrumentHost, 'open' | 'useRealTime'> {
   readonly changeLog: ChangeLog;
   recordChanges(drive: DriveConfig, config: InstrumentConfig, changes: Changes | undefined): Promise<void>;
 }
@@ -34,13 +35,21 @@ export interface InstrumentProblem {
 
 /** The instruments of one scenario. Each is opened when it is first used. */
 export class Instruments {
-  private readonly opened = new Map<InstrumentConfig, Instrument>();
+  /** Drives that share a supply or a load share the object. */
+  private readonly opened = new Map<unknown, Instrument>();
+  /** Those that have answered, for the reports. */
+  readonly used = new Map<string, InstrumentUsed>();
+  /** Simulated instruments end with the scenario. */
+  private readonly simulatedLog = new ChangeLog();
+  /** The ids of those that this scenario has opened. */
+  private readonly ids = new Set<unknown>();
+  private isClosed = false;
   private stepBeganMs = 0;
 
   /** `teardownClock` goes on when the session's has stopped. */
   constructor(
     private readonly session: Session,
-    private readonly rig: Rig,
+    private readonly rig: InstrumentRig,
     private readonly teardownClock: Clock,
   ) {}
 
@@ -50,9 +59,31 @@ export class Instruments {
   }
 
   get<Opened extends Instrument>(drive: DriveConfig, config: InstrumentConfig<Opened>): Opened {
-    const instrument = this.opened.get(config) ?? this.open(drive, config, this.session.clock, () => this.stepBeganMs);
-    this.opened.set(config, instrument);
+    const key = config.uses && !config.name ? config.id : config;
+    const instrument = this.opened.get(key) ?? this.open(drive, config, this.session.clock, () => this.stepBeganMs);
+    if (this.isClosed) instrument.close?.();
+    this.opened.set(key, instrument);
+    this.ids.add(config.id ?? config);
     return instrument as Opened;
+  }
+
+  /** Before first contact. Gives true if the drive has just been given power. */
+  async prepare(drive: DriveConfig): Promise<boolean> {
+    let powered = false;
+    for (const config of Object.values(drive.instruments)) {
+      if (config.prepares && !this.ids.has(config.id)) powered ||= (await this.get(drive, config).prepare?.()) ?? false;
+    }
+    return powered;
+  }
+
+  /** A signal that is not the drive's own. */
+  async read(drive: DriveConfig, signal: string): Promise<number> {
+    const source = findSignalSource(drive, signal);
+    if (!('from' in source)) return (this.get(drive, source) as Required<Instrument>).read(signal);
+    const [first, second] = await Promise.all(source.from.map(({ name }) => this.read(drive, name)));
+    const reading = source.compute(first as number, second as number);
+    if (typeof reading === 'number') return reading;
+    throw new RigError(reading.message, { cause: reading });
   }
 
   /** With a `teardownClock`, it is opened anew on that clock, for the caller to close. */
@@ -68,25 +99,32 @@ export class Instruments {
 
   /** The last resort for a stop that could not be confirmed. Gives what to add to that message. */
   async cutPower(drive: DriveConfig): Promise<string> {
-    if (!findCapable(drive, 'powerOff')) return '';
-    return ` ${await this.withCapability(drive, 'powerOff', this.teardownClock).cut()}`;
+    const cut = async (config: InstrumentConfig): Promise<string> =>
+      ` ${await (this.open(drive, config, this.teardownClock) as Capabilities['powerOff']).cut()}`;
+    return (await Promise.all(listCapable(drive, 'powerOff').map(cut))).join('');
   }
 
-  /** Whether a change to an instrument keeps the drive from being reached. */
-  isCutOff({ instruments }: DriveConfig): boolean {
-    return Object.values(instruments).some((config) => this.rig.changeLog.find(config)?.changes.cutsOff);
+  /** Whether one of the drive's instruments has been changed in that way. */
+  has({ instruments }: DriveConfig, change: keyof Changes): boolean {
+    return Object.values(instruments).some((config) => this.findChanged(config)?.changes[change]);
   }
 
   /** Has the drive's instruments undo what would keep it from being stopped. */
-  beforeStop({ instruments }: DriveConfig): Promise<InstrumentProblem[]> {
-    const { changeLog } = this.rig;
-    const changed = (): ChangedInstrument[] => Object.values(instruments).flatMap((one) => changeLog.find(one) ?? []);
-    return changeLog.mutex.run(() => this.forEach(changed(), (instrument) => instrument.beforeStop?.()));
+  async beforeStop({ instruments }: DriveConfig, isSilent = false): Promise<InstrumentProblem[]> {
+    const changed = (): ChangedInstrument[] => Object.values(instruments).flatMap((one) => this.findChanged(one) ?? []);
+    if (changed().length === 0) return [];
+    return this.rig.changeLog.mutex.run(() =>
+      this.forEach(changed(), (instrument) => instrument.beforeStop?.(isSilent)),
+    );
   }
 
-  /** Makes safe every instrument that has been changed. */
+  /** Makes safe what this scenario has changed, or at the end of a run whatever has been. */
   makeSafe(endOfRun: boolean): Promise<InstrumentProblem[]> {
-    return this.forEach(this.rig.changeLog.all, (instrument) => instrument.makeSafe?.(endOfRun));
+    const changed = [...this.simulatedLog.all, ...this.rig.changeLog.all]
+      .filter(({ config }) => endOfRun || this.ids.has(config.id ?? config))
+      .reverse()
+      .sort((a, b) => (a.config.safeOrder ?? Infinity) - (b.config.safeOrder ?? Infinity));
+    return this.forEach(changed, (instrument) => instrument.makeSafe?.(endOfRun));
   }
 
   /** Whether the scenario has taken readings of the drive from a recording. */
@@ -95,7 +133,12 @@ export class Instruments {
   }
 
   close(): void {
+    this.isClosed = true;
     for (const instrument of this.opened.values()) instrument.close?.();
+  }
+
+  private findChanged(config: InstrumentConfig): ChangedInstrument | undefined {
+    return (config.simulated ? this.simulatedLog : this.rig.changeLog).find(config);
   }
 
   /** One at a time. One that fails does not keep the others from their turn. */
@@ -123,10 +166,17 @@ export class Instruments {
       clock,
       seed: session.seed,
       stepBeganMs,
-      plant: () => session.simulation.devices.get(drive.name),
+      plant: () => session.simulation.plant(drive),
+      simulate: (instrument) => session.simulation.instrumentLink(instrument),
+      useRealTime: rig.useRealTime,
+      identified: (instrument) => this.used.set(instrument.name, instrument),
+      trace: (device, direction, text) => session.trace.record(device, direction, () => ({ data: '', meaning: text })),
       open: rig.open,
-      changes: () => rig.changeLog.find(config)?.changes,
-      recordChanges: (changes) => rig.recordChanges(drive, config, changes),
+      changes: () => this.findChanged(config)?.changes,
+      recordChanges: async (changes) =>
+        void (await (config.simulated
+          ? this.simulatedLog.record(drive, config, changes)
+          : rig.recordChanges(drive, config, changes))),
       remark: (text) => session.trace.remark(drive.name, text),
       state: (initial) => session.state(initial),
     });

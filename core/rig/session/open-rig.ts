@@ -1,13 +1,18 @@
-import type { RigError } from '../../base/errors';
+import { Timeline } from '../../base/clock';
+import { RigError } from '../../base/errors';
+import { createStateStore } from '../../base/state-store';
 import type { Changes, InstrumentConfig } from '../../devices/device';
 import type { Saved } from '../../devices/port';
 import type { Link } from '../../link/link';
 import type { HardwareLink } from '../../link/link-types';
+import { Trace } from '../../link/trace';
 import type { DriveConfig, Rig } from '../config/rig';
 import { type Claim, Locks, type WaitOptions } from '../locks/locks';
 import { Guardian } from '../safety/guardian';
 import type { AttachedDevice, Inherited } from './attached-device';
 import { ChangeLog } from './change-log';
+import { type InstrumentProblem, type InstrumentRig, Instruments } from './instruments';
+import { Simulation } from './simulation';
 
 /** A link that would not open fails at once for this many times as long as that took, or each scenario would wait again. */
 const backOff = 10;
@@ -89,7 +94,11 @@ export class OpenRig {
   }
 
   /** Resolves once the guardian would undo the changes too. */
-  async recordChanges(user: DriveConfig, instrument: InstrumentConfig, changes: Changes | undefined): Promise<void> {
+  private async recordChanges(
+    user: DriveConfig,
+    instrument: InstrumentConfig,
+    changes: Changes | undefined,
+  ): Promise<void> {
     const { drive, config } = this.changeLog.record(user, instrument, changes);
     const guardian = changes ? this.startGuardian() : this.guardian;
     const key = Object.keys(drive.instruments).find((one) => drive.instruments[one] === config) as string;
@@ -115,25 +124,59 @@ export class OpenRig {
   }
 
   /**
-   * Closes every link and forgets the devices, but keeps the locks and the guardian. The next use opens them again,
+   * Leaves the instruments as they were found, closes every link and forgets the devices, but keeps the locks and the guardian. The next use opens them again,
    * and looks USB adapters up afresh, since a unit may bring its own.
    */
   async closeLinks(): Promise<void> {
+    await this.restoreInstruments();
     await this.shutLinks();
     for (const drive of this.rig.drives) this.syncGuardianState(drive);
   }
 
-  /** Closes the links, and gives up the guardian and the locks. */
+  /** The same, and gives up the guardian and the locks. */
   async close(): Promise<void> {
+    await this.restoreInstruments();
     await this.shutLinks();
     await this.guardian?.dismiss();
     this.guardian = undefined;
     this.locks.release();
   }
 
+  /** What instruments need of the rig. Once one is real, so is the time of `timeline`. */
+  forInstruments(timeline: Timeline): InstrumentRig {
+    const useRealTime = (): void => timeline.useRealTime();
+    return {
+      useRealTime,
+      changeLog: this.changeLog,
+      recordChanges: (...values) => this.recordChanges(...values),
+      open: (link, fresh) => {
+        useRealTime();
+        return this.open(link, fresh);
+      },
+    };
+  }
+
+  /** Makes the instruments safe and leaves them as the run found them. Gives what went wrong. */
+  async restoreInstruments(): Promise<InstrumentProblem[]> {
+    if (this.changeLog.all.length === 0) return [];
+    const clock = new Timeline('real');
+    const simulation = new Simulation(clock, 0, () => []);
+    const session = { clock, seed: 0, state: createStateStore(), trace: new Trace(clock), simulation };
+    const problems = await new Instruments(session, this.forInstruments(clock), clock).makeSafe(true);
+    // What has failed twice is reported, and not tried again.
+    for (const { drive, config } of this.changeLog.all) await this.recordChanges(drive, config, undefined);
+    for (const { message } of problems) {
+      this.haltedBy ??= message;
+      this.options.onFault?.(new RigError(message));
+    }
+    return problems;
+  }
+
   /** For a link that no drive is on, such as an instrument's. */
-  async open(hardware: HardwareLink): Promise<Link<unknown>> {
+  private async open(hardware: HardwareLink, fresh = false): Promise<Link<unknown>> {
     await this.lock(hardware);
+    const stale = fresh ? this.links.get(hardware.address) : undefined;
+    if (stale && this.links.delete(hardware.address)) await closeLink(stale);
     const link = await this.connect(hardware);
     this.secured.add(lockName(hardware));
     return link;

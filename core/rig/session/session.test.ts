@@ -19,7 +19,7 @@ async function spinning(...drives) {
   for (const drive of drives) drivers.push((await session.connect(drive)).driver);
   for (const driver of drivers) await driver.run(300);
   await session.clock.sleep(3000);
-  const speedRpm = (name) => Math.abs(session.simulation.devices.get(name).motors()[0].speedRpm);
+  const speedRpm = (name) => Math.abs(session.simulation.plant({ name }).drive.motors()[0].speedRpm);
   for (const { name } of drives) expect(speedRpm(name)).toBeGreaterThan(250);
   return { rig, session, drivers, speedRpm };
 }

@@ -2,8 +2,6 @@ import { RevocableClock, Timeline } from '../../base/clock';
 import { type RigError, SpecError } from '../../base/errors';
 import { createStateStore } from '../../base/state-store';
 import type { Effect } from '../../devices/port';
-import type { Link } from '../../link/link';
-import type { HardwareLink } from '../../link/link-types';
 import { Trace } from '../../link/trace';
 import type { DriveConfig } from '../config/rig';
 import { permitOnBus } from '../safety/interlock';
@@ -12,7 +10,7 @@ import { Connection } from './connection';
 import { StopError, type TeardownOptions } from './drive-teardown';
 import { Instruments } from './instruments';
 import type { OpenRig } from './open-rig';
-import { powerCycle } from './power-cycle';
+import { bootTimeMs, powerCycle } from './power-cycle';
 import { Simulation } from './simulation';
 
 /** A simulator's version is asked for once a run, after a scenario, so that asking cannot change what a seed gives. */
@@ -45,16 +43,13 @@ export class Session {
     private readonly recordCause: (cause: Error) => void = () => {},
   ) {
     this.simulation = new Simulation(this.timeline, seed, drives);
-    const open = (link: HardwareLink): Promise<Link<unknown>> => {
-      this.timeline.useRealTime();
-      return rig.open(link);
-    };
-    const recordChanges = rig.recordChanges.bind(rig);
-    this.instruments = new Instruments(this, { open, changeLog: rig.changeLog, recordChanges }, this.timeline);
+    this.instruments = new Instruments(this, rig.forInstruments(this.timeline), this.timeline);
   }
 
   /** Opens the link and, on hardware, makes first contact. */
   async connect(config: DriveConfig): Promise<Connection> {
+    const isJustOn = await this.instruments.prepare(config);
+    if (isJustOn) await this.clock.sleep(bootTimeMs(config));
     const connection = await this.attach(config);
     if (!config.link.simulated) await connection.identify();
     return connection;
@@ -83,6 +78,7 @@ export class Session {
       rig: this.rig,
       permitOther: (effect) => this.permitOther(config, effect),
       instruments: this.instruments,
+      session: this,
     });
     this.connections.set(config.name, connection);
     return connection;

@@ -1,12 +1,15 @@
 import type { Clock } from '../../base/clock';
+import type { RigInstrument } from '../../devices/rig-instrument';
 import { CanBus } from '../../link/can-bus';
 import type { FaultyLink } from '../../link/faulty-link';
 import type { Link } from '../../link/link';
-import { serialLoopback } from '../../link/loopback';
-import type { Bench, SimulatedDrive } from '../../simulator/simulator';
+import { loopback, serialLoopback } from '../../link/loopback';
+import { Plant } from '../../simulator/bench/plant';
+import type { Bench } from '../../simulator/simulator';
 import type { SimulatedLink } from '../config/link-config';
 import { withFaults } from '../config/link-faults';
 import { type DriveConfig, drivesOnBus } from '../config/rig';
+import { simulateInstrument } from './simulated-bench';
 
 const baud = 115_200;
 
@@ -28,19 +31,25 @@ function createWire(clock: Clock, carries: 'bytes' | 'can'): Wire {
 
 /** Powers a simulated drive on, at the far end of any link. */
 export function powerOn(
-  { options, link: simulated }: DriveConfig,
+  { options, link: simulated, instrumentedMotor }: DriveConfig,
   link: Link<unknown>,
   bench: Omit<Bench<unknown>, 'send'>,
-): SimulatedDrive<unknown> {
+): Plant {
   const { simulator, ...build } = simulated as SimulatedLink;
-  const device = simulator.powerOn({ ...bench, send: (message) => link.send(message) }, { ...build, options });
-  link.listen({ message: (message) => device.receive(message) });
-  return device;
+  const plant = new Plant(
+    bench.clock,
+    instrumentedMotor,
+    (message) => link.send(message),
+    (send) => simulator.powerOn({ ...bench, send }, { ...build, options }),
+  );
+  link.listen({ message: (message) => plant.receive(message) });
+  return plant;
 }
 
 /** The simulated drives of one scenario, each fresh from power-on. */
 export class Simulation {
-  readonly devices = new Map<string, SimulatedDrive<unknown>>();
+  private readonly plants = new Map<string, Plant>();
+  private readonly instrumentLinks = new Map<string, Link<unknown>>();
   /** Each drive's link as its driver has it, faults included. */
   readonly links = new Map<string, FaultyLink<unknown>>();
   private readonly wires = new Map<string, Wire>();
@@ -65,6 +74,22 @@ export class Simulation {
     return link;
   }
 
+  /** Powers the drive on, if it is not yet. */
+  plant(config: DriveConfig): Plant {
+    if (!this.plants.has(config.name)) this.wire(config);
+    return this.plants.get(config.name) as Plant;
+  }
+
+  /** The host's end of the link to a simulated instrument, on which bytes take no time. */
+  instrumentLink(instrument: RigInstrument): Link<unknown> {
+    const known = this.instrumentLinks.get(instrument.name);
+    if (known) return known;
+    const { host, device } = loopback<unknown>(this.clock, () => 0);
+    simulateInstrument([instrument], device, this.drives(), (drive) => this.plant(drive));
+    this.instrumentLinks.set(instrument.name, host);
+    return host;
+  }
+
   /** Ends the link faults that the scenario has set. */
   recover(): void {
     for (const link of this.links.values()) link.recover();
@@ -82,11 +107,11 @@ export class Simulation {
   }
 
   close(): void {
-    for (const device of this.devices.values()) device.close();
+    for (const plant of this.plants.values()) plant.close();
   }
 
   private plugIn(config: DriveConfig, link: Link<unknown>, byteMs?: number): void {
     const { clock, seed } = this;
-    this.devices.set(config.name, powerOn(config, link, { clock, seed: seed + (config.busId ?? 1) - 1, byteMs }));
+    this.plants.set(config.name, powerOn(config, link, { clock, seed: seed + (config.busId ?? 1) - 1, byteMs }));
   }
 }

@@ -1,6 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { errorMessage } from '../../base/errors';
 import type { HardwareLink } from '../../link/link-types';
+import { findCapable } from '../config/instruments';
 import type { DriveConfig } from '../config/rig';
 import type { StopResult } from '../safety/guardian';
 import type { Inherited } from './attached-device';
@@ -70,6 +71,10 @@ export async function stopDrives(
   inherited?: Memories,
 ): Promise<StopResult[]> {
   const rig = unguarded(drives, inherited);
+  for (const drive of inherited ? [] : drives) {
+    for (const config of Object.values(drive.instruments))
+      if (config.worstCase && !config.simulated) rig.changeLog.record(drive, config, config.worstCase);
+  }
   const { instruments } = sessionOn(rig);
   const inUse = drives.filter(({ name, link }) => !link.simulated && (!inherited || inherited.get(name)?.armed));
   const slowPorts = inUse.filter(opensSlowly).map(({ link }) => link.address);
@@ -78,7 +83,7 @@ export async function stopDrives(
   const stop = async (config: DriveConfig): Promise<StopResult> => {
     if (!inUse.includes(config)) return {};
     // A board's own USB port is there only once it has power.
-    const problems = instruments.isCutOff(config) ? await instruments.beforeStop(config) : [];
+    const problems = instruments.has(config, 'cutsOff') ? await instruments.beforeStop(config) : [];
     const notes = problems.map(({ message }) => message);
     try {
       if (slow.includes(config)) await immediateStop;
@@ -95,8 +100,21 @@ export async function stopDrives(
       };
     }
   };
-  const outcomes = await Promise.all(drives.map(stop));
-  const unsafe = await instruments.makeSafe(true);
+  // A drive whose supply is off cannot confirm a stop, and needs none.
+  const stopUnlessOff = async (config: DriveConfig): Promise<StopResult> => {
+    const mayBeOff = !inherited && inUse.includes(config) && findCapable(config, 'supply');
+    const isOff =
+      mayBeOff &&
+      instruments
+        .withCapability(config, 'supply')
+        .isOff()
+        .catch(() => false);
+    const result = await stop(config);
+    return result.problem && (await isOff) ? { notes: ['It does not answer, and its supply is off.'] } : result;
+  };
+  const outcomes = await Promise.all(drives.map(stopUnlessOff));
+  instruments.close();
+  const unsafe = await rig.restoreInstruments();
   await rig.close();
   return outcomes.map(({ problem, notes }, index) => {
     const own = unsafe.filter(({ drive }) => drive === drives[index]?.name).map(({ message }) => message);

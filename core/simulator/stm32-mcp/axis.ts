@@ -230,10 +230,10 @@ export class Axis {
     return controller.setPoint.kind === 'speed' && Math.abs(controller.iq) >= controller.speedLoop.limit * 0.95;
   }
 
-  /** An observer needs back-EMF, so it also loses a shaft that is held still. */
+  /** An observer needs back-EMF, so it also loses a shaft that is held still. We assume that only an encoder copes with an open phase. */
   private hasLostFeedback(): boolean {
-    const { sensorLost, blocked } = this.motor.conditions;
-    return sensorLost || (blocked && this.sensor === 'observer');
+    const { sensorLost, blocked, openPhase } = this.motor.conditions;
+    return sensorLost || (blocked && this.sensor === 'observer') || (openPhase && this.sensor !== 'encoder');
   }
 
   /** Timing from the request, not from the tick before it, gives the same replies wherever in a tick a request falls. */
@@ -250,13 +250,14 @@ export class Axis {
   /** The safety task. It clears every present fault that it does not find itself. */
   private checkFaults(): void {
     const { motor } = this;
-    const { supplyV, shorted } = motor.conditions;
+    const { supplyV, shorted, emergencyStop } = motor.conditions;
     const hotC = this.parts.settings.overTemperature - (this.faultsNow & faultBits.OVER_TEMPERATURE ? hysteresisK : 0);
     const found =
       (supplyV < this.underV ? faultBits.UNDER_VOLTAGE : 0) |
       (supplyV > this.overV ? faultBits.OVER_VOLTAGE : 0) |
       (motor.temperatureC > hotC ? faultBits.OVER_TEMPERATURE : 0) |
-      (shorted && motor.bridgeOn ? faultBits.OVER_CURRENT : 0);
+      // An emergency stop is wired to the timer's break input, which the SDK reports as an over-current.
+      ((shorted && motor.bridgeOn) || emergencyStop ? faultBits.OVER_CURRENT : 0);
     this.faultsNow = 0;
     if (found !== 0) this.trip(found);
   }

@@ -84,6 +84,24 @@ function allowAllWrites(): Wrapper {
   };
 }
 
+/** Keeps the last ramp and start through a loss of power, and plays them at each boot. */
+const resumesAtBoot: ApplyDefect = ({ intercept }) => {
+  let ramp: Received | undefined;
+  let isStarted = false;
+  return {
+    intercept: (firmware) => {
+      const healthy = intercept(firmware);
+      if (ramp && isStarted) for (const frame of [ramp, injectedCommand(commands.START_MOTOR)]) healthy(frame);
+      return (frame) => {
+        const command = isRequest(frame, 'EXECUTE_CMD') ? frame.buffer[0] : undefined;
+        if (isRequest(frame, 'SET_RAMP')) ramp = { ...frame, buffer: frame.buffer.slice() };
+        isStarted = command === commands.START_MOTOR || (isStarted && command !== commands.STOP_MOTOR);
+        return healthy(frame);
+      };
+    },
+  };
+};
+
 export const stm32Defects: readonly Defect<Stm32Parts>[] = [
   { ...commonDefect('accepts-bad-checksum'), apply: onFrame((frame, healthy) => healthy({ ...frame, valid: true })) },
   {
@@ -156,6 +174,16 @@ export const stm32Defects: readonly Defect<Stm32Parts>[] = [
     name: 'underdamped-speed-loop',
     about: 'The integral gain is 16 times too high, so a step has overshoot.',
     apply: ({ traits }) => ({ traits: { ...traits, speedKiDivisor: traits.speedKiDivisor / 16 } }),
+  },
+  {
+    name: 'slow-speed-loop',
+    about: 'The speed loop has half the gain that its registers say, and so half the bandwidth.',
+    apply: () => ({ speedLoopGain: 0.5 }),
+  },
+  {
+    name: 'restarts-after-power-loss',
+    about: 'A motor that was running starts by itself when the power returns.',
+    apply: resumesAtBoot,
   },
   { ...commonDefect('ignores-stop'), apply: ignores(commands.STOP_MOTOR) },
   {

@@ -20,6 +20,8 @@ export interface Stm32Parts extends Parts {
   readonly traits: Traits;
   /** The current that reads 32767 s16A. */
   readonly fullScaleA: number;
+  /** What the speed loop does for a gain of 1 in its registers. */
+  readonly speedLoopGain: number;
   /** Stands between the receiver and the firmware, and so sees every request and its reply. */
   readonly intercept: (firmware: RequestHandler) => RequestHandler;
 }

@@ -131,8 +131,8 @@ export class RegisterBank {
     if (writer) writer(this.axis, value);
     else this.stored[name] = value;
     const { speedLoop } = this.axis.controller;
-    speedLoop.kp = this.read('SPEED_KP') / this.read('SPEED_KP_DIV');
-    speedLoop.ki = this.read('SPEED_KI') / this.read('SPEED_KI_DIV');
+    speedLoop.kp = (this.axis.parts.speedLoopGain * this.read('SPEED_KP')) / this.read('SPEED_KP_DIV');
+    speedLoop.ki = (this.axis.parts.speedLoopGain * this.read('SPEED_KI')) / this.read('SPEED_KI_DIV');
     speedLoop.kd = this.read('SPEED_KD') / speedKdDivisor;
   }
 }

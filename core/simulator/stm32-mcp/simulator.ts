@@ -69,6 +69,7 @@ function createParts({ firmware, settings, options }: Build): Stm32Parts {
     traits: findByName('firmware', firmware, firmwares),
     settings: { ...values, motors: values.motors ?? motors },
     fullScaleA: fullScaleCurrent ?? defaultFullScaleA,
+    speedLoopGain: 1,
     ...healthyHardware,
     intercept: (answer) => answer,
   };

@@ -133,12 +133,16 @@ test('every spec that asks the operator passes with good answers', async () => {
   }
 });
 
-test('every rig file and every table of limits is accepted', async () => {
+test('every rig file, profile and table of limits is accepted', async () => {
   const { parseRig } = require('../../../dist/core/rig/config/rig-file');
   const { parseLimits } = require('../../../dist/core/files/limits-file');
   const around = (link) =>
     `drives:\n  a:\n    protocol: ${/can\b/.test(link) ? 'myactuator' : 'stm32-mcp'}\n    ${link}`;
-  for (const { page, text } of codeBlocks('yaml').filter(({ text }) => !runsElsewhere(text)))
+  const isProfile = ({ text }) => /^bus: /m.test(text);
+  const { parseProfile } = require('../../../dist/core/files/profiles/profile-file');
+  for (const { page, text } of codeBlocks('yaml').filter(isProfile))
+    expect(parseProfile(text, page).build({}).points.size).toBeGreaterThan(0);
+  for (const { page, text } of codeBlocks('yaml').filter((block) => !runsElsewhere(block.text) && !isProfile(block)))
     for (const rig of text.startsWith('link:') ? text.trim().split('\n').map(around) : [text])
       expect(parseRig(rig, page).drives.length).toBeGreaterThan(0);
   for (const { page, text } of codeBlocks('csv')) await expect(parseLimits(text, page)).resolves.toBeDefined();

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { Measurement } from '../../../../core/measure/range';
+import { listInstruments } from '../../../../core/results/instruments';
 import type { Status } from '../../../../core/results/model';
 import { traceLines } from '../../../../core/results/wording';
 import type { UnitScenario } from '../../record';
@@ -136,6 +137,7 @@ export function toOpenHtf(record: StoredRecord): object {
       variant: record.variant,
       operator: record.operator,
       firmware: record.firmware ?? null,
+      ...(scenarios.some(({ instruments }) => instruments) && { instruments: listInstruments(scenarios) }),
       plan_hash: record.planHash,
       limits_hash: record.limitsHash,
       tool_version: record.toolVersion,

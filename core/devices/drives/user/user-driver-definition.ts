@@ -1,6 +1,6 @@
 import { SpecError } from '../../../base/errors';
 import { foldName } from '../../../base/nearest';
-import { signals } from '../../../measure/signal';
+import { isSignalName, signals } from '../../../measure/signal';
 import { parseUnit, requireKind, type Unit } from '../../../measure/unit';
 import type { Family } from '../../family';
 import { defineOptions } from '../../options';
@@ -14,8 +14,7 @@ import { toEffect } from './user-driver-port';
 import type { DriverDefinition, RawEffect } from './user-driver-types';
 
 function readSignalUnit(symbol: string, name: string): Unit {
-  if (!/^\p{L}[\p{L}\d-]*( [\p{L}\d-]+)*$/u.test(name.replaceAll('_', '-')))
-    throw new SpecError('A name is words of letters and digits.');
+  if (!isSignalName(name)) throw new SpecError('A name is words of letters and digits.');
   requireShape(typeof symbol === 'string', "Its unit must be a text such as 'rpm', or '' for a plain number", symbol);
   const unit = parseUnit(symbol);
   const portable = Object.values(signals).find((one) => foldName(one.name) === foldName(name));

@@ -108,7 +108,7 @@ type Values = ReturnType<typeof keys.parse>;
 function readSource(
   { source, clock, prescaler }: Values,
   written: Written,
-  driveLink: InstrumentedDrive['link'],
+  driveLink: Pick<InstrumentedDrive['link'], 'simulated' | 'address'>,
 ): TachometerSource {
   const { type, path, channel, silence } = source;
   const usable = sourceKeys[type] ?? [];
@@ -132,7 +132,7 @@ function readSource(
 /** The tachometer of a drive on that link, from its key in the rig file. */
 export function readTachometerSettings(
   written: unknown,
-  driveLink: InstrumentedDrive['link'],
+  driveLink: Pick<InstrumentedDrive['link'], 'simulated' | 'address'>,
 ): TachometerSettings | undefined {
   if (written === undefined && !driveLink.simulated) return undefined;
   const values = keys.parse(written);

@@ -29,15 +29,16 @@ export function tachometerType<Plant>(
   return {
     key: 'tachometer',
     setting,
-    provides: { signals: [signals.tachometerSpeed], skipCode: 'no-tachometer' },
+
     resolvePaths,
     simulate,
-    read(written, drive): TachometerConfig<Plant> | undefined {
+    read(written, drive): TachometerConfig<Plant>[] {
       const settings = readTachometerSettings(written, drive.link);
-      if (!settings) return undefined;
+      if (!settings) return [];
       const { source } = settings;
-      return {
+      const config: TachometerConfig<Plant> = {
         settings,
+        signals: [signals.tachometerSpeed],
         capabilities: source.type === 'file' ? [] : ['speedSensor'],
         simulated: source.type === 'simulator',
         link: source.type === 'link' ? source.link : undefined,
@@ -52,6 +53,7 @@ export function tachometerType<Plant>(
           return new Tachometer(drive, fitted, { ...host, simulatedFeed });
         },
       };
+      return [config];
     },
   };
 }

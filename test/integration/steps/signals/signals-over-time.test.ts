@@ -69,7 +69,7 @@ test('a check that the samples cannot support says so, and one that is certain a
       [[...slow, 'Then the rise time is below 200 ms'], 'passed'],
       [[blind, coast.replace('record', 'record the tachometer speed')], 'passed'],
       [[at('-300 rpm', 'the drive "hall"'), byTachometer('-900 rpm'), 'Then the settling time is below 1 s'], 'passed'],
-      [[at('-300 rpm', 'the drive "hall"'), byTachometer('300 rpm')], 'spec', /gives no direction/],
+      [[at('-300 rpm', 'the drive "hall"'), byTachometer('300 rpm')], 'spec', /has no direction/],
       [[blind, coast], 'passed'],
       [[blind, 'And throughout, the speed stays above 0 rpm', 'And I stay silent for 5 s'], 'rig', /went unread for 5/],
       [[at('200 rpm', 'the drive "demo"'), coast], 'skipped', /only by braking/],

@@ -20,7 +20,7 @@ it.each([
     );
     await (await (await session.connect(config)).command({ moves: true })).run(300);
     await session.clock.sleep(4000);
-    const [motor] = session.simulation.devices.get('dut').motors();
+    const [motor] = session.simulation.plant(config).drive.motors();
     expect(motor.speedRpm).toBeGreaterThan(200);
     const closing = session.close();
     for (const fault of faults) session.simulation.links.get('dut').inject({ kind: 'drop', ...fault });

@@ -53,7 +53,7 @@ it.each(['manual', 'mcsdk-5.4'].flatMap((firmware) => [0, 20, 100, 300].map((lat
     const { driver } = await session.connect(config);
     await driver.run(600);
     await session.clock.sleep(3000);
-    const [motor] = session.simulation.devices.get('board').motors();
+    const [motor] = session.simulation.plant(config).drive.motors();
     const link = session.simulation.links.get('board');
     link.inject({ kind: 'drop', traffic: 'replies', percent: 100 });
     link.recover = () => {};

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { parseRig } from '../../../../../core/rig/config/rig-file';
+import { parseRig } from '../../../../core/rig/config/rig-file';
 
 describe('a rig file', () => {
   const path = '/dev/Prüfstand nº 1 – a’s';

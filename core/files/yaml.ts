@@ -1,10 +1,24 @@
-import { type Document, isScalar, Lexer, LineCounter, type Pair, Parser, parseDocument, visit } from 'yaml';
-import { type Location, SpecError } from '../../base/errors';
-import { plainText } from '../../measure/quantity';
+import {
+  type Document,
+  isMap,
+  isScalar,
+  isSeq,
+  Lexer,
+  LineCounter,
+  type Node,
+  type Pair,
+  Parser,
+  parseDocument,
+  visit,
+} from 'yaml';
+import { errorMessage, type Location, SpecError } from '../base/errors';
+import { plainText } from '../measure/quantity';
+import { SettingError } from '../measure/setting';
 
 const deepestNesting = 64;
 const mostTokens = 100_000;
 const longestValue = 4096;
+const maxAliasCount = 1000;
 /** Their values are the user's own words, to be kept letter for letter. */
 const verbatimKeys = /^(name|path|file|serialNumber|vendorId|productId|usbSocket)$/;
 
@@ -54,7 +68,7 @@ function joinDecimalCommas(pairs: readonly Pair[], text: string): Pair[] {
 }
 
 /** Reads YAML or JSON as people type it. `at` gives `file:line` for an offset. */
-export function parseYaml(written: string, file: string): { document: Document; at(offset: number): Location } {
+function parseYaml(written: string, file: string): { document: Document; at(offset: number): Location } {
   const text = normalizeSyntax(written);
   requireSizeLimits(text, file);
   const lineCounter = new LineCounter();
@@ -77,4 +91,33 @@ export function parseYaml(written: string, file: string): { document: Document; 
     },
   });
   return { document, at };
+}
+
+/** Where the deepest part of `path` that the file has begins. */
+function findOffset(document: Document, path: readonly string[]): number {
+  let node: unknown = document.contents;
+  let offset = document.contents?.range?.[0] ?? 0;
+  for (const key of path) {
+    const pair = isMap(node) ? node.items.find((item) => String(item.key) === key) : undefined;
+    node = isSeq(node) ? node.items[Number(key)] : pair?.value;
+    offset = ((pair?.key ?? node) as Node | undefined)?.range?.[0] ?? offset;
+  }
+  return offset;
+}
+
+/** Gives the text's data to `read`, and the file and line to what that throws. */
+export function readYaml<Result>(
+  text: string,
+  file: string,
+  read: (data: unknown, offsetOf: (path: readonly string[]) => number) => Result,
+): Result {
+  const { document, at } = parseYaml(text, file);
+  try {
+    return read(document.toJS({ maxAliasCount }), (path) => findOffset(document, path));
+  } catch (error) {
+    if (!(error instanceof SettingError)) throw new SpecError(errorMessage(error), { location: { file } });
+    throw new SpecError(error.path.length > 0 ? error.message : error.problem, {
+      location: at(findOffset(document, error.path)),
+    });
+  }
 }

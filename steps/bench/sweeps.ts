@@ -1,0 +1,196 @@
+import { DriveFailure, SpecError, WrongValue } from '../../core/base/errors';
+import { parseQuantity } from '../../core/measure/quantity';
+import { contains } from '../../core/measure/range';
+import { NoReading } from '../../core/measure/reading';
+import { baseUnit, trimFloatNoise } from '../../core/measure/unit';
+import { marginTo } from '../../support/checks/grammar';
+import type { Check } from '../../support/checks/observable';
+import {
+  describePoint,
+  findSweep,
+  listWanted,
+  type PlannedSweep,
+  planSweep,
+  type SweepAxis,
+  sweepResult,
+  wantAtEachPoint,
+} from '../../support/checks/sweeps';
+import { planNestedCheck } from '../../support/language/nested-steps';
+import { previewScenario } from '../../support/language/review';
+import { type Sentence, sentence } from '../../support/language/sentence';
+import type { Plan } from '../../support/scenario/plan';
+import type { Scenario } from '../../support/scenario/scenario';
+import { type Control, control, nestedCheck, parseLevel, speedControl } from '../common/controls';
+import { level, time } from '../common/parameters';
+import { startMotor } from './settling';
+import { whileRunning } from './supply-and-load';
+import { gridSweep, loadSweep, plotCheck } from './sweep-plots';
+
+const mostPoints = 1000;
+const mostNamed = 20;
+
+type Axis = SweepAxis & { readonly control: Control };
+
+interface Sweep extends PlannedSweep {
+  readonly axes: readonly Axis[];
+  readonly dwellMs: number;
+}
+
+/** The end is a point too, even if the last step to it is shorter. */
+function readAxis(plan: Plan, of: Control, fromText: string, toText: string, stepText: string): Axis {
+  const [from, to, step] = [fromText, toText, stepText].map((text) => parseLevel(plan, of, text)) as [
+    number,
+    number,
+    number,
+  ];
+  if (step === 0) throw new WrongValue(`A step of ${stepText} gets nowhere. Give one above zero.`);
+  if (from === to) throw new WrongValue(`The sweep of the ${of.name} ends where it starts.`);
+  const steps = Math.ceil(trimFloatNoise(Math.abs((to - from) / step)) - 1e-9);
+  requireFewPoints(steps + 1);
+  const values = Array.from({ length: steps }, (_, index) =>
+    Number((from + Math.sign(to - from) * Math.abs(step) * index).toFixed(9)),
+  );
+  const { unit } = parseQuantity(toText);
+  return {
+    name: of.name,
+    control: of,
+    unit: unit.kind === of.kind ? unit : baseUnit(of.kind),
+    values: [...values, to],
+  };
+}
+
+function requireFewPoints(count: number): void {
+  if (count > mostPoints)
+    throw new WrongValue(`That sweep has ${count} points, and one may have ${mostPoints}. Take larger steps.`);
+}
+
+function planAxes(plan: Plan, axes: readonly Axis[], dwellMs: number): Sweep {
+  const [outer, inner] = axes as [Axis, Axis?];
+  if (outer.name === inner?.name) throw new SpecError(`The ${outer.name} is swept twice.`);
+  requireFewPoints(outer.values.length * (inner?.values.length ?? 1));
+  const sweep = planSweep(plan, axes);
+  for (const { control: of, values } of axes) for (const value of values) of.plan(plan, value);
+  return { ...sweep, axes, dwellMs };
+}
+
+/** The reason for having no reading is kept, so that the other points are still measured. */
+function keepReason(error: unknown): Error {
+  if (error instanceof Error && error.cause instanceof NoReading) return error;
+  throw error;
+}
+
+async function runSweep(scenario: Scenario, sweep: Sweep): Promise<void> {
+  const { axes, dwellMs } = sweep;
+  const { clock, connection, place } = scenario;
+  const [outer, inner] = axes as [Axis, Axis?];
+  const wanted = listWanted(previewScenario(scenario.plan), sweep);
+  const result = sweepResult(scenario);
+  result.points = [];
+  for (const setPoints of outer.values.flatMap(
+    (first) => inner?.values.map((second) => [first, second]) ?? [[first]],
+  )) {
+    scenario.place = `${place}\nAt the point with ${describePoint(axes, setPoints)}.`;
+    const before = result.points.at(-1)?.setPoints;
+    const changed = axes
+      .map(({ control: of }, index) => ({ of, value: setPoints[index] as number }))
+      .filter(({ value }, index) => value !== before?.[index]);
+    // A motor is started before it is loaded. Later, the inner quantity goes back to its start first.
+    for (const { of, value } of before
+      ? changed.reverse()
+      : changed.sort((one) => (one.of === speedControl ? -1 : 0))) {
+      await (of === speedControl && !before ? startMotor(scenario, value) : of.apply(scenario, value));
+    }
+    await clock.sleep(dwellMs);
+    for (const { control: of } of axes) await of.confirm?.(scenario);
+    const readings = new Map<string, unknown>();
+    for (const [key, { read }] of wanted) readings.set(key, await read(connection).catch(keepReason));
+    result.points.push({ setPoints, readings });
+    scenario.stepTimeout?.refresh();
+  }
+  scenario.place = place;
+}
+
+function checkPoints(
+  scenario: Scenario,
+  { sweep, key, check }: { sweep: PlannedSweep; key: string; check: Check },
+): void {
+  const { name, range, expected } = check;
+  const judged = sweepResult(scenario).points.map(({ setPoints, readings }) => {
+    const reading = readings.get(key);
+    const value = reading instanceof Error || !readings.has(key) ? Number.NaN : check.toNumber(reading);
+    return { setPoints, reading, value, pass: contains(range, value) };
+  });
+  const failing = judged.filter(({ pass }) => !pass);
+  const isUnread = ({ reading }: (typeof judged)[number]): boolean =>
+    reading instanceof Error && !(reading instanceof DriveFailure);
+  // Without a reading that is the drive's fault, the blame is not the drive's.
+  const noReading = failing.length > 0 && failing.every(isUnread) ? (failing[0]?.reading as Error) : undefined;
+  const margin = marginTo(range);
+  const worst = judged
+    .map(({ value }) => value)
+    .reduce((one, other) => (margin(other) < margin(one) || Number.isNaN(other) ? other : one));
+  const summary =
+    failing.length > 0 ? `at ${failing.length} of ${judged.length} points` : `at all ${judged.length} points`;
+  plotCheck(
+    scenario,
+    sweep,
+    check,
+    judged,
+    noReading ? undefined : { pass: failing.length === 0, text: `${summary}; expected ${expected}` },
+  );
+  if (failing.length === 0) {
+    scenario.check(name, worst, range);
+    return;
+  }
+  if (noReading) {
+    scenario.place += `\nAt the point with ${describePoint(sweep.axes, failing[0]?.setPoints ?? [])}.`;
+    throw noReading;
+  }
+  const lines = failing.slice(0, mostNamed).map(({ setPoints, reading }) => {
+    return `  with ${describePoint(sweep.axes, setPoints)}: ${reading instanceof Error ? reading.message : check.describe(reading)}`;
+  });
+  if (failing.length > mostNamed) lines.push(`  and ${failing.length - mostNamed} more, which the CSV has`);
+  scenario.reject(
+    name,
+    worst,
+    range,
+    `Expected ${expected} at every point, but ${failing.length} of ${judged.length} failed:\n${lines.join('\n')}`,
+  );
+}
+
+export const sweepSentences: readonly Sentence[] = [
+  sentence`I sweep the ${control} from ${level} to ${level} in steps of ${level}(,) dwelling ${time}`({
+    yields: true,
+    about: `Goes to each point, waits, and reads whatever the steps that follow ask about. It stays at the last point. A sweep has up to ${mostPoints} points.`,
+    example: whileRunning(loadSweep, 'Then at every point, the speed is 600 rpm ± 2 %'),
+    plan: (plan, of, from, to, step, dwellMs) => planAxes(plan, [readAxis(plan, of, from, to, step)], dwellMs),
+    run: runSweep,
+  }),
+  sentence`I sweep the ${control} from ${level} to ${level} in steps of ${level} and the ${control} from ${level} to ${level} in steps of ${level}(,) dwelling ${time}`(
+    {
+      yields: true,
+      about: 'The same for two quantities. The second is swept at each value of the first.',
+      example: `${gridSweep}\nThen at every point, the efficiency is above 40 %`,
+      plan: (plan, of, from, to, step, innerOf, innerFrom, innerTo, innerStep, dwellMs) =>
+        planAxes(
+          plan,
+          [readAxis(plan, of, from, to, step), readAxis(plan, innerOf, innerFrom, innerTo, innerStep)],
+          dwellMs,
+        ),
+      run: runSweep,
+    },
+  ),
+  sentence`at every point(,) ${nestedCheck}`({
+    yields: true,
+    isCheck: true,
+    about: 'Holds each point of the last sweep to the check, and names all that fail. The measurement is the worst.',
+    example: whileRunning(loadSweep, 'Then at every point, the drive reports no fault'),
+    plan(plan, text) {
+      const sweep = findSweep(plan);
+      const check = planNestedCheck(plan, text);
+      // A signal is read once at each point, so that checks and plots agree.
+      return { sweep, check, key: wantAtEachPoint(plan, check, check.signal ? undefined : text) };
+    },
+    run: checkPoints,
+  }),
+];

@@ -1,0 +1,85 @@
+import { OutOfOrder, SpecError, WrongValue } from '../../core/base/errors';
+import { nearest } from '../../core/base/nearest';
+import { formatAs } from '../../core/measure/quantity';
+import { Series } from '../../core/measure/series';
+import type { Kind } from '../../core/measure/unit';
+import type { ReadSource } from '../../core/rig/session/connection';
+import type { Plan } from '../scenario/plan';
+import type { Scenario } from '../scenario/scenario';
+
+/** Values that do not belong to a time, so that each counts the same in their mean. */
+export class Samples extends Series {
+  private sum = 0;
+
+  constructor() {
+    super(4);
+  }
+
+  push(value: number): this {
+    this.sum += value;
+    this.add(value, this.count);
+    return this;
+  }
+
+  override get mean(): number {
+    return this.sum / this.count;
+  }
+}
+
+/** What a name stands for, as far as the text shows. */
+export interface RememberedName {
+  readonly kind: Kind;
+  readonly isDifference: boolean;
+  /** Up to the second pass of a block. */
+  count: number;
+}
+
+const plannedNames = (): Map<string, RememberedName> => new Map();
+const rememberedValues = (): Map<string, Samples> => new Map();
+
+export function planRemembering(
+  plan: Plan,
+  name: string,
+  { kind, isDifference = false }: { kind: Kind; isDifference?: boolean },
+): void {
+  if (!name.trim()) throw new WrongValue('There is nothing between the quotes. Give the value a name.');
+  const names = plan.state(plannedNames);
+  const known = names.get(name) ?? { kind, isDifference, count: 0 };
+  if (known.kind !== kind)
+    throw new SpecError(
+      `"${name}" has been remembered as a ${known.kind}, and this is a ${kind}. Give it another name.`,
+    );
+  known.count++;
+  names.set(name, known);
+}
+
+export function findRemembered(plan: Plan, name: string): RememberedName {
+  const names = plan.state(plannedNames);
+  const known = names.get(name);
+  if (known) return known;
+  const guess = nearest(name, [...names.keys()]);
+  throw new OutOfOrder(
+    `Nothing has been remembered as "${name}". ${guess ? `Did you mean "${guess}"?` : `Say "I remember the … as "${name}"" first.`}`,
+  );
+}
+
+/** The report lists what has been remembered. */
+export function remember(scenario: Scenario, name: string, value: number): void {
+  const all = scenario.session.state(rememberedValues);
+  const describe = ([key, samples]: [string, Samples]): string => {
+    const show = (one: number): string => formatAs(findRemembered(scenario.plan, key).kind, one);
+    const { count, mean, minimum, maximum } = samples;
+    return `${key}: ${count > 1 ? `${count} values from ${show(minimum)} to ${show(maximum)}, mean ` : ''}${show(mean)}`;
+  };
+  if (all.size === 0)
+    scenario.afterEnd(() =>
+      scenario.attach({ name: 'Remembered', mediaType: 'text/plain', body: [...all].map(describe).join('\n') }),
+    );
+  all.set(name, (all.get(name) ?? new Samples()).push(value));
+}
+
+export function recall({ session }: ReadSource, name: string): Samples {
+  const samples = session.state(rememberedValues).get(name);
+  if (samples) return samples;
+  throw new SpecError(`"${name}" is needed during the sweep. Remember it before that.`);
+}

@@ -1,0 +1,79 @@
+import { OutOfOrder } from '../../core/base/errors';
+import { formatQuantity } from '../../core/measure/quantity';
+import { fromBase, type Unit } from '../../core/measure/unit';
+import type { ReadSource } from '../../core/rig/session/connection';
+import type { Plan } from '../scenario/plan';
+import type { Observable } from './observable';
+
+/** One quantity of a sweep, with its set-points in the base unit. */
+export interface SweepAxis {
+  readonly name: string;
+
+  readonly unit: Unit;
+  readonly values: readonly number[];
+}
+
+export interface PlannedSweep {
+  /** Sweeps that read the same have the same key. */
+  readonly key: string;
+  readonly drive: string;
+  /** The first changes slowest. */
+  readonly axes: readonly SweepAxis[];
+}
+
+export interface SweepPoint {
+  /** One for each axis. */
+  readonly setPoints: readonly number[];
+  /** What each observable gave, or the error that says why it gave nothing. */
+  readonly readings: ReadonlyMap<string, unknown>;
+}
+
+const latestSweep = (): { sweep?: PlannedSweep } => ({});
+/** By sweep: what the steps after it will ask about, and so has to be read at each point. */
+const wantedBySweep = (): Map<string, Map<string, Observable<unknown>>> => new Map();
+const measuredPoints = (): { points: SweepPoint[] } => ({ points: [] });
+
+export function planSweep(plan: Plan, axes: readonly SweepAxis[]): PlannedSweep {
+  const sweep = { key: JSON.stringify([plan.drive.name, axes]), drive: plan.drive.name, axes };
+  plan.state(latestSweep).sweep = sweep;
+  return sweep;
+}
+
+/** The latest sweep. */
+export function findSweep(plan: Plan): PlannedSweep {
+  const { sweep } = plan.state(latestSweep);
+  if (!sweep)
+    throw new OutOfOrder(
+      'There has been no sweep. Say "I sweep the load from … to … in steps of …, dwelling …" first.',
+    );
+  if (sweep.drive === plan.drive.name) return sweep;
+  throw new OutOfOrder(
+    `That sweep was on the drive "${sweep.drive}". To check it, first say: Given the drive "${sweep.drive}"`,
+  );
+}
+
+/** Has the latest sweep read this at each point. Gives the key of its readings. */
+export function wantAtEachPoint(plan: Plan, observable: Observable<unknown>, key = observable.subject): string {
+  const all = plan.state(wantedBySweep);
+  const sweepKey = findSweep(plan).key;
+  all.set(sweepKey, (all.get(sweepKey) ?? new Map()).set(key, observable));
+  return key;
+}
+
+/** `preview` is the plan of the whole scenario. */
+export const listWanted = (preview: Plan, { key }: PlannedSweep): ReadonlyMap<string, Observable<unknown>> =>
+  preview.state(wantedBySweep).get(key) ?? new Map();
+
+/** The points of the latest sweep that has run. */
+export const sweepResult = ({ session }: Pick<ReadSource, 'session'>): { points: SweepPoint[] } =>
+  session.state(measuredPoints);
+
+/** `load 20 mN·m`, or `speed 1000 rpm and load 20 mN·m` */
+export function describePoint(axes: readonly SweepAxis[], setPoints: readonly number[]): string {
+  return axes
+    .map(
+      ({ name, unit }, index) =>
+        `${name} ${formatQuantity({ value: fromBase(setPoints[index] as number, unit), unit })}`,
+    )
+    .join(' and ');
+}
