@@ -41,7 +41,7 @@ const keywords =
   'AMPLitude BEEPer COMMunicate CONFigure CURRent ERRor FORMat FRESistance HEADer IMMediate INPut INSTrument LEVel LOCal MEASure NORMal NSELect NUMber NUMeric OUTPut POWer PROTection QUEStion REMote RESistance SCALar SOURce STATe STATus SYSTem TRIPped VALue VOLTage';
 const shortForms = new Map(keywords.split(' ').map((word) => [word.toUpperCase(), word.replace(/[a-z]/g, '')]));
 const optionalNodes =
-  /^SOUR:|(?<=^MEAS):SCAL|(?<=(?:^|:)(?:VOLT|CURR|PROT))(?::LEV|:IMM|:AMPL)+|(?<=^(?:OUTP|INP)):STAT|(?<=^SYST:ERR):NEXT|(?<=^MEAS:\w+):DC/g;
+  /^SOUR:|(?<=^MEAS):SCAL|(?<=(?:^|:)(?:VOLT|CURR|PROT))(?::LEV|:IMM|:AMPL)+|(?<=^(?:OUTP|INP)):STAT|(?<=^SYST:ERR):NEXT|(?<=^MEAS:.+):DC/g;
 
 /** One spelling for all that SCPI allows of a command: capitals, short forms, and no optional nodes. */
 export function normalizeCommand(command: string): string {

@@ -24,6 +24,8 @@ export interface Changes {
   readonly cutsOff?: boolean;
   /** It may not be, as on a low supply. */
   readonly mayCutOff?: boolean;
+  /** It keeps the motor from running, so it stays after a stop that is not confirmed, unless the power can be cut. */
+  readonly holdsMotor?: boolean;
 }
 
 /** A device that is not a drive. A teardown opens it anew, and only if its host has `changes`. */
@@ -47,7 +49,7 @@ export interface Capabilities {
     readonly voltageV: number;
     /** Does not wait for the voltage. */
     setVoltage(voltageV: number): Promise<void>;
-    /** Throws a RigError unless the measured voltage has got there within that time, or the supply is at its current limit. */
+    /** Throws a RigError unless the measured voltage has got there within that time. */
     awaitVoltage(withinMs?: number): Promise<void>;
     switchOutput(on: boolean): Promise<void>;
     /** Whether its output is off, and its voltage gone. */
@@ -58,7 +60,7 @@ export interface Capabilities {
     readonly torqueNm: number;
     /** Does not wait for the torque. A torque of 0 releases the load. */
     setTorque(torqueNm: number): Promise<void>;
-    /** Throws a RigError unless the measured torque gets there. It cannot tell while the shaft is at rest. */
+    /** Throws a RigError unless the measured torque gets there. If the shaft is at rest, a later call may throw. */
     awaitTorque(): Promise<void>;
     driveShaft(speedRpm: number): Promise<void>;
   };
@@ -106,6 +108,8 @@ export interface InstrumentHost<Plant = unknown> {
   readonly clock: Clock;
   readonly seed: number;
   stepBeganMs(): number;
+  /** Whether the drive has just reported a speed above standstill. It is not asked. */
+  motorTurns(): boolean;
   plant(): Plant;
   /** Opens a link, locked and in real time. With `fresh`, it is closed first. */
   open(link: HardwareLink, fresh?: boolean): Promise<Link<unknown>>;

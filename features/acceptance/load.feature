@@ -5,6 +5,7 @@ Feature: Acceptance: under load
   Background:
     Given an STM32 drive
     And I set the supply to 100 %
+    And I clear the faults
 
   @req:R02
   Scenario: The torque-speed curve is flat

@@ -5,6 +5,7 @@ Feature: Acceptance: protection
   Background:
     Given an STM32 drive
     And I set the supply to 100 %
+    And I clear the faults
 
   @req:R05
   Scenario: A blocked shaft trips the drive

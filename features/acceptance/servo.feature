@@ -5,6 +5,7 @@ Feature: Acceptance: a servo
   Background:
     Given a MyActuator drive
     And I set the supply to 100 %
+    And I clear the faults
 
   @req:R09
   Scenario: A position is repeatable
@@ -21,7 +22,8 @@ Feature: Acceptance: a servo
 
   @req:R10
   Scenario: A position is the same from both sides
-    The drive's own encoder does not see play in a gear. For that, name an encoder on the output in the rig's signals.
+    The drive's own encoder does not see play in a gear. For that, name an encoder on the output in the rig's
+    signals, and remember and compare that signal.
 
     When I move to 0°
     And the position reaches 0° ± 0.5° within 3 s

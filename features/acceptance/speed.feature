@@ -4,6 +4,7 @@ Feature: Acceptance: speed control
   Background:
     Given an STM32 drive
     And I set the supply to 100 %
+    And I clear the faults
 
   @req:R01
   Scenario Outline: The speed is accurate at <speed>

@@ -4,6 +4,7 @@ Feature: Acceptance: the supply
   Background:
     Given an STM32 drive
     And I set the supply to 100 %
+    And I clear the faults
 
   @req:R06
   Scenario: Over-voltage trips at its level

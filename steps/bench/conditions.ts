@@ -9,6 +9,7 @@ import { listCapable } from '../../core/rig/config/instruments';
 import { requirePowerSwitch } from '../../core/rig/session/power-cycle';
 import type { Plant } from '../../core/simulator/bench/plant';
 import { conditionCheck } from '../../support/checks/observable';
+import { requireUnwatched } from '../../support/checks/recordings';
 import { type Parameter, type SentenceBody, sentence, type Topic } from '../../support/language/sentence';
 import type { Plan } from '../../support/scenario/plan';
 import type { Scenario } from '../../support/scenario/scenario';
@@ -40,7 +41,9 @@ function findSwitch(plan: Plan, capability: 'switch' | 'input', name: string): S
   });
 }
 
-function setSwitch({ session, plan }: Scenario, config: SwitchConfig, on: boolean): Promise<void> {
+/** A switch may start the motor, so its drive is watched and stopped as if it had been told to run. */
+function setSwitch({ session, plan, connection }: Scenario, config: SwitchConfig, on: boolean): Promise<void> {
+  connection.permit(plan.drive.limits.speed === undefined ? { writes: true } : { moves: true });
   return (session.instruments.get(plan.drive, config) as Capabilities['switch']).set(on);
 }
 
@@ -98,6 +101,7 @@ function communication(isLost: boolean, about: string): SentenceBody<[]> {
     ),
     plan(plan) {
       if (plan.drive.conditions.has(name)) planCondition(plan, name);
+      if (isLost) requireUnwatched(plan, plan.drive);
       plan.outOfContact[isLost ? 'add' : 'delete'](plan.drive.name);
     },
     waitsMs: longestWaitMs,
@@ -274,6 +278,7 @@ export const conditionSentences: Topic = {
         "Switches the drive off and on, and waits for it to boot: RAM is lost and ROM kept. On a real link it needs the rig's power commands, or a supply.",
       plan(plan) {
         requirePowerSwitch(plan.drive);
+        plan.requirePower();
         plan.will({ writes: true, stops: true });
       },
       waitsMs: ({ drive }) => requirePowerSwitch(drive).longestWaitMs ?? 0,

@@ -39,13 +39,13 @@ interface Ramp {
   readonly until?: Check;
 }
 
-function parsePace({ kind }: Control, text: string): Ramp['durationMs'] {
+function parsePace(plan: Plan, of: Control, text: string): Ramp['durationMs'] {
   const [word, written = ''] = text.split(/ (.*)/);
   const [, amount, per] = /^(.*)\/(.*)$/.exec(written) ?? [];
   if (word === 'at' && !amount)
-    throw new WrongValue(`"${written}" is not a rate. Write it like ${formatAs(kind, 2)}/s.`);
+    throw new WrongValue(`"${written}" is not a rate. Write it like ${formatAs(of.kind, 2)}/s.`);
   const ms = parseAs('time', word === 'at' ? `1 ${per}` : written);
-  const change = word === 'at' ? Math.abs(parseAs(kind, amount as string)) : undefined;
+  const change = word === 'at' ? Math.abs(parseLevel(plan, of, amount as string)) : undefined;
   if (ms === 0 || change === 0)
     throw new WrongValue(`"${text}" is no ramp. Give a ${word === 'at' ? 'rate' : 'time'} above zero.`);
   return (height) => (change === undefined ? ms : (ms * Math.abs(height)) / change);
@@ -54,9 +54,10 @@ function parsePace({ kind }: Control, text: string): Ramp['durationMs'] {
 function planRamp(plan: Plan, of: Control, start: string, end: string, paceText: string, until?: string): Ramp {
   const from = start ? parseLevel(plan, of, start) : undefined;
   const to = parseLevel(plan, of, end);
-  const durationMs = parsePace(of, paceText);
-  if (durationMs(to - (from ?? 0)) > longestRampMs)
+  const durationMs = parsePace(plan, of, paceText);
+  if (durationMs(to - (from ?? of.planned(plan))) > longestRampMs)
     throw new SpecError(`A ramp may take up to ${longestRampMs / 3_600_000} h.`);
+  plan.requirePower();
   if (from === to) throw new SpecError('The ramp ends where it starts.');
   for (const value of from === undefined ? [to] : [from, to]) of.plan(plan, value);
   const check = until === undefined ? undefined : planNestedCheck(plan, until);

@@ -75,7 +75,8 @@ async function awaitWindow(scenario: Scenario, { signal: watched, windowMs, expe
 /** Starts the motor if need be, and waits until it has settled near that speed. */
 export async function runAndSettle(scenario: Scenario, speedRpm: number): Promise<void> {
   const { standstillRpm } = scenario.plan.drive;
-  const tolerance = (share: number): number => Math.max(share * Math.abs(speedRpm), standstillRpm);
+  const tolerance = (share: number): number =>
+    Math.max(share * Math.abs(speedRpm), Math.min(standstillRpm, Math.abs(speedRpm) / 2 || Infinity));
   await speedControl.apply(scenario, speedRpm);
   await awaitWindow(scenario, {
     signal: signals.speed,

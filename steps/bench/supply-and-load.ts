@@ -2,8 +2,10 @@ import { DriveFailure, errorMessage, RigError, SpecError } from '../../core/base
 import { permitSetting } from '../../core/devices/rig-instrument';
 import { formatAs } from '../../core/measure/quantity';
 import { contains, createRange } from '../../core/measure/range';
+import { findCapable } from '../../core/rig/config/instruments';
 import { permit } from '../../core/rig/safety/interlock';
 import { switchSupply } from '../../core/rig/session/power-cycle';
+import { requireUnwatched } from '../../support/checks/recordings';
 import { poll } from '../../support/checks/sampling';
 import { type Parameter, sentence, type Topic } from '../../support/language/sentence';
 import type { Scenario } from '../../support/scenario/scenario';
@@ -115,7 +117,9 @@ export const supplyAndLoadSentences: Topic = {
       example: whileRunning('When the supply drops to 70 % for 200 ms', 'Then the drive reports no fault'),
       plan(plan, voltageV, forMs) {
         if (forMs === 0) throw new SpecError('A dip of no length does nothing. Give a time.');
-        supplyControl.plan(plan, voltageV);
+        const before = supplyControl.planned(plan);
+        plan.requirePower();
+        for (const level of [voltageV, before]) supplyControl.plan(plan, level);
       },
       run: dip,
     }),
@@ -125,13 +129,20 @@ export const supplyAndLoadSentences: Topic = {
         'Switches its output. While it is off, the drive is not watched. Switching on waits until the drive answers.',
       example: whileRunning(...offAndOn),
       plan(plan, { isOn }) {
-        supplyControl.plan(plan, 0);
-        if (!isOn) plan.will({ writes: true, stops: true });
+        const { id, uses } = requireSupply(plan);
+        permitSetting(uses.instrument, 'voltage', 0);
+        plan.will(isOn ? {} : { writes: true, stops: true });
+        for (const fed of plan.allDrives.filter((drive) => findCapable(drive, 'supply')?.id === id)) {
+          if (!isOn) requireUnwatched(plan, fed);
+          plan.unpowered[isOn ? 'delete' : 'add'](fed.name);
+        }
       },
       waitsMs: (plan) => requireSupply(plan).settings.bootTime,
-      async run({ session, connection, plan }, { isOn }) {
+      async run(scenario, { isOn }) {
+        const { session, connection, plan } = scenario;
         const tookMs = await switchSupply(session, connection, isOn);
         Object.assign(session.state(bootState), { step: plan.stepCount, tookMs });
+        await getSupply(scenario).awaitVoltage();
       },
     }),
     sentence`the drive is ready within ${time}`({

@@ -5,7 +5,7 @@ import { baseUnit, fromBase } from '../../core/measure/unit';
 import type { Dimension, Verdict } from '../../core/reporters/charts/chart-frame';
 import { type CurveChart, curveSvg } from '../../core/reporters/charts/curve-svg';
 import { mapSvg } from '../../core/reporters/charts/map-svg';
-import { type Check, observeSignal } from '../../support/checks/observable';
+import type { Check } from '../../support/checks/observable';
 import { rangeBounds } from '../../support/checks/plot';
 import {
   describePoint,
@@ -14,7 +14,7 @@ import {
   type SweepAxis,
   type SweepPoint,
   sweepResult,
-  wantAtEachPoint,
+  wantSignal,
 } from '../../support/checks/sweeps';
 import { type Parameter, type Sentence, sentence } from '../../support/language/sentence';
 import type { Plan } from '../../support/scenario/plan';
@@ -57,8 +57,7 @@ function planColumn(plan: Plan, text: string): Column {
     return setPointColumn(sweep, axis);
   }
   const measured = signal.parse(text, plan);
-  plan.reads(measured);
-  const key = wantAtEachPoint(plan, observeSignal(measured, plan.drive));
+  const key = wantSignal(plan, measured);
   const unit = sweep.axes.find((axis) => axis.unit.kind === measured.kind)?.unit ?? baseUnit(measured.kind);
   return {
     name: measured.name,
@@ -118,7 +117,13 @@ function listRuns({ axes }: PlannedSweep, along: number): { name: string; indexe
 
 function noteOn(points: readonly SweepPoint[], columns: readonly Column[]): string | undefined {
   const unread = points.filter((point, index) => columns.some(({ valueAt }) => Number.isNaN(valueAt(point, index))));
-  return unread.length > 0 ? `${unread.length} of ${points.length} points have no reading` : undefined;
+  const stopped = points.filter(({ failure }) => failure);
+  const notes = Object.entries({ 'have no reading': unread, 'were taken after the drive had stopped': stopped });
+  return (
+    notes
+      .flatMap(([words, { length }]) => (length > 0 ? `${length} of ${points.length} points ${words}` : []))
+      .join('; ') || undefined
+  );
 }
 
 function plotCurves(
@@ -137,7 +142,11 @@ function plotCurves(
     name: name || y.name,
     points: indexes.map((index) => {
       const point = points[index] as SweepPoint;
-      return { x: x.valueAt(point, index), y: y.valueAt(point, index), violation: fails(index) };
+      return {
+        x: x.valueAt(point, index),
+        y: y.valueAt(point, index),
+        violation: fails(index) || point.failure !== undefined,
+      };
     }),
   }));
   const title = `${capitalize(y.name)} against ${x.name}`;

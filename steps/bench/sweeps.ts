@@ -1,4 +1,4 @@
-import { DriveFailure, SpecError, WrongValue } from '../../core/base/errors';
+import { DriveFailure, OutOfOrder, SpecError, WrongValue } from '../../core/base/errors';
 import { parseQuantity } from '../../core/measure/quantity';
 import { contains } from '../../core/measure/range';
 import { NoReading } from '../../core/measure/reading';
@@ -18,9 +18,10 @@ import {
 import { planNestedCheck } from '../../support/language/nested-steps';
 import { previewScenario } from '../../support/language/review';
 import { type Sentence, sentence } from '../../support/language/sentence';
+import { holdsPosition, isToldToTurn } from '../../support/scenario/motor-command';
 import type { Plan } from '../../support/scenario/plan';
 import type { Scenario } from '../../support/scenario/scenario';
-import { type Control, control, nestedCheck, parseLevel, speedControl } from '../common/controls';
+import { type Control, control, loadControl, nestedCheck, parseLevel, speedControl } from '../common/controls';
 import { level, time } from '../common/parameters';
 import { startMotor } from './settling';
 import { whileRunning } from './supply-and-load';
@@ -34,6 +35,7 @@ type Axis = SweepAxis & { readonly control: Control };
 interface Sweep extends PlannedSweep {
   readonly axes: readonly Axis[];
   readonly dwellMs: number;
+  readonly mustRun: boolean;
 }
 
 /** The end is a point too, even if the last step to it is shorter. */
@@ -68,15 +70,29 @@ function planAxes(plan: Plan, axes: readonly Axis[], dwellMs: number): Sweep {
   const [outer, inner] = axes as [Axis, Axis?];
   if (outer.name === inner?.name) throw new SpecError(`The ${outer.name} is swept twice.`);
   requireFewPoints(outer.values.length * (inner?.values.length ?? 1));
-  const sweep = planSweep(plan, axes);
+  plan.requirePower();
   for (const { control: of, values } of axes) for (const value of values) of.plan(plan, value);
-  return { ...sweep, axes, dwellMs };
+  const command = plan.latestCommand(plan.drive);
+  if (!command.started && axes.some(({ control: of }) => of === loadControl))
+    throw new OutOfOrder('A brake puts no load on a motor that is not running. Say "the motor is running at …" first.');
+  const mustRun =
+    command.started &&
+    !plan.outOfContact.has(plan.drive.name) &&
+    (isToldToTurn(command) || holdsPosition(command) || axes.some(({ control: of }) => of === speedControl));
+  return { ...planSweep(plan, axes), axes, dwellMs, mustRun };
 }
 
 /** The reason for having no reading is kept, so that the other points are still measured. */
 function keepReason(error: unknown): Error {
   if (error instanceof Error && error.cause instanceof NoReading) return error;
   throw error;
+}
+
+async function findStop({ drive }: Scenario): Promise<DriveFailure | undefined> {
+  const { phase, name } = await drive.state();
+  if (phase === 'running') return undefined;
+  const faults = (await drive.faults()).join(', ') || 'no fault';
+  return new DriveFailure(`The drive had stopped during the sweep: its state was ${name}, and it reported ${faults}.`);
 }
 
 async function runSweep(scenario: Scenario, sweep: Sweep): Promise<void> {
@@ -86,6 +102,11 @@ async function runSweep(scenario: Scenario, sweep: Sweep): Promise<void> {
   const wanted = listWanted(previewScenario(scenario.plan), sweep);
   const result = sweepResult(scenario);
   result.points = [];
+  let failure: DriveFailure | undefined;
+  const keepRefusal = async (error: unknown): Promise<void> => {
+    failure = error instanceof DriveFailure && !connection.breached ? await findStop(scenario) : undefined;
+    if (!failure) throw error;
+  };
   for (const setPoints of outer.values.flatMap(
     (first) => inner?.values.map((second) => [first, second]) ?? [[first]],
   )) {
@@ -98,13 +119,19 @@ async function runSweep(scenario: Scenario, sweep: Sweep): Promise<void> {
     for (const { of, value } of before
       ? changed.reverse()
       : changed.sort((one) => (one.of === speedControl ? -1 : 0))) {
-      await (of === speedControl && !before ? startMotor(scenario, value) : of.apply(scenario, value));
+      if (of !== speedControl) await of.apply(scenario, value);
+      else if (!before) await startMotor(scenario, value);
+      // A drive that has stopped by itself is not started again.
+      else if (!failure) await of.apply(scenario, value).catch(keepRefusal);
     }
     await clock.sleep(dwellMs);
     for (const { control: of } of axes) await of.confirm?.(scenario);
+    // Some drives count as stopped at a set-point of 0.
+    if (sweep.mustRun && setPoints[axes.findIndex((axis) => axis.control === speedControl)] !== 0)
+      failure ??= await findStop(scenario);
     const readings = new Map<string, unknown>();
     for (const [key, { read }] of wanted) readings.set(key, await read(connection).catch(keepReason));
-    result.points.push({ setPoints, readings });
+    result.points.push({ setPoints, readings, failure });
     scenario.stepTimeout?.refresh();
   }
   scenario.place = place;
@@ -115,8 +142,8 @@ function checkPoints(
   { sweep, key, check }: { sweep: PlannedSweep; key: string; check: Check },
 ): void {
   const { name, range, expected } = check;
-  const judged = sweepResult(scenario).points.map(({ setPoints, readings }) => {
-    const reading = readings.get(key);
+  const judged = sweepResult(scenario).points.map(({ setPoints, readings, failure }) => {
+    const reading = failure ?? readings.get(key);
     const value = reading instanceof Error || !readings.has(key) ? Number.NaN : check.toNumber(reading);
     return { setPoints, reading, value, pass: contains(range, value) };
   });
@@ -187,7 +214,7 @@ export const sweepSentences: readonly Sentence[] = [
     example: whileRunning(loadSweep, 'Then at every point, the drive reports no fault'),
     plan(plan, text) {
       const sweep = findSweep(plan);
-      const check = planNestedCheck(plan, text);
+      const check = sweep.during(() => planNestedCheck(plan, text));
       // A signal is read once at each point, so that checks and plots agree.
       return { sweep, check, key: wantAtEachPoint(plan, check, check.signal ? undefined : text) };
     },

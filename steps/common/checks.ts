@@ -33,7 +33,11 @@ export function checks<const Slots extends readonly (Parameter | string)[]>(
 ): (body: CheckBody<SlotValues<Slots>>) => Sentence[] {
   const { expression, parameters } = parseTemplate(text, slots);
   return ({ about, example, yields, ...body }) => {
-    const plan = body.plan as (plan: Plan, ...values: unknown[]) => Check;
+    const plan = (current: Plan, ...values: unknown[]): Check => {
+      const check = body.plan(current, ...(values as SlotValues<Slots>));
+      if (!check.fromBench) current.requireContact();
+      return check;
+    };
     const now: Sentence = { expression, parameters, about, example, yields, isCheck: true, plan, run: checkNow };
     const timed = (
       word: 'within' | 'for',
@@ -78,6 +82,13 @@ export function checks<const Slots extends readonly (Parameter | string)[]>(
         ...texts,
         expression: `throughout(,) ${expression.replace(' is ', ` ${verb} `)}`,
         lasts: true,
+        plan(current, ...values) {
+          const check = plan(current, ...values);
+          if (check.fromBench) return check;
+          current.requirePower();
+          current.watched.add(current.drive.name);
+          return check;
+        },
         run: checkThroughout,
       },
     ];

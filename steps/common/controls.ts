@@ -10,6 +10,7 @@ import { signals } from '../../core/measure/signal';
 import { type Kind, trimFloatNoise } from '../../core/measure/unit';
 import { findCapable } from '../../core/rig/config/instruments';
 import type { Parameter } from '../../support/language/sentence';
+import { expectedRpm } from '../../support/scenario/motor-command';
 import type { Plan } from '../../support/scenario/plan';
 import type { Scenario } from '../../support/scenario/scenario';
 import { alternatives } from './parameters';
@@ -20,6 +21,8 @@ export interface Control {
 
   /** Passes the interlock. Throws a Skip if the rig lacks the equipment. */
   plan(plan: Plan, value: number): void;
+  /** Where the steps so far have left it, as far as their text shows. */
+  planned(plan: Plan): number;
   /** For a ramp that ends at `to`: where it is now, and the function that moves it. */
   take(scenario: Scenario, to: number): Promise<{ readonly from: number; set(value: number): Promise<void> }>;
   /** Sets it, and returns once that has had its effect, as far as the rig can tell. */
@@ -36,9 +39,11 @@ export const requireLoad = (plan: Plan): LoadConfig =>
 export const getSupply = ({ session, plan }: Scenario): Capabilities['supply'] =>
   session.instruments.withCapability(plan.drive, 'supply');
 
+/** By the instrument's id. */
+const plannedLevels = (): Map<unknown, number> => new Map();
 const loadsInUse = (): Set<Capabilities['load']> => new Set();
 
-/** A load that is set at rest can be confirmed only later, so each is also confirmed after the last step. */
+/** Each load is confirmed once more after the last step. */
 export function getLoad(scenario: Scenario): Capabilities['load'] {
   const load = scenario.session.instruments.withCapability(scenario.plan.drive, 'load');
   const inUse = scenario.session.state(loadsInUse);
@@ -59,7 +64,9 @@ export const supplyControl: Control = {
   plan(plan, voltageV) {
     requireNotNegative('voltage', voltageV);
     permitSetting(requireSupply(plan).uses.instrument, 'voltage', voltageV);
+    plan.state(plannedLevels).set(requireSupply(plan).id, voltageV);
   },
+  planned: (plan) => plan.state(plannedLevels).get(requireSupply(plan).id) ?? requireSupply(plan).settings.voltage,
   async take(scenario) {
     const supply = getSupply(scenario);
     return { from: supply.voltageV, set: (voltageV) => supply.setVoltage(voltageV) };
@@ -78,7 +85,9 @@ export const loadControl: Control = {
   plan(plan, torqueNm) {
     requireNotNegative('torque', torqueNm);
     permitSetting(requireLoad(plan).uses.instrument, 'torque', torqueNm);
+    plan.state(plannedLevels).set(requireLoad(plan).id, torqueNm);
   },
+  planned: (plan) => plan.state(plannedLevels).get(requireLoad(plan).id) ?? 0,
   async take(scenario) {
     const load = getLoad(scenario);
     return { from: load.torqueNm, set: (torqueNm) => load.setTorque(torqueNm) };
@@ -95,6 +104,7 @@ export const speedControl: Control = {
   kind: 'speed',
 
   plan: (plan, speedRpm) => plan.will({ moves: true, starts: true, speedRpm }),
+  planned: (plan) => expectedRpm(plan.latestCommand(plan.drive)) || 0,
   async take({ connection }, toRpm) {
     const set = await connection.speedControl(toRpm);
     const reading = await connection.observe(signals.speed.name);

@@ -50,10 +50,10 @@ export const repeatSentences: readonly Sentence[] = [
       ...common,
       about: `Runs the steps in its doc string that often, up to ${mostRepetitions} times. The report has the worst of each measurement, and the charts of the last pass.`,
       example: `Given a drive\nWhen I repeat 3 times:\n${steps('Given the motor is running at 600 rpm', 'When I stop the motor', 'Then the motor stops within 5 s')}`,
-      plan(_, count) {
-        if (!Number.isInteger(count) || count < 1 || count > mostRepetitions)
+      plan({ passes }, count) {
+        if (!Number.isInteger(count) || count < 1 || passes * count > mostRepetitions)
           throw new WrongValue(
-            `Steps cannot be repeated ${count} times. Give a whole number from 1 to ${mostRepetitions}.`,
+            `Steps cannot be repeated ${passes * count} times. Give a whole number from 1 to ${mostRepetitions}.`,
           );
       },
     }),
@@ -68,10 +68,10 @@ export const repeatSentences: readonly Sentence[] = [
       ...common,
       about: `The same for a time, up to ${longestHours} h. The pass that is under way then is finished.`,
       example: `Given a drive\nWhen I repeat for 3 s:\n${steps('When I wait 1 s', 'Then the drive reports no fault')}`,
-      plan(_, forMs) {
-        if (forMs === 0 || forMs > longestHours * 3_600_000)
+      plan({ passes }, forMs) {
+        if (forMs === 0 || passes * forMs > longestHours * 3_600_000)
           throw new WrongValue(
-            `Steps cannot be repeated for ${formatAs('time', forMs)}. Give a time above zero, up to ${longestHours} h.`,
+            `Steps cannot be repeated for ${formatAs('time', passes * forMs)}. Give a time above zero, up to ${longestHours} h.`,
           );
       },
     }),

@@ -69,7 +69,7 @@ const comparison: Parameter<Comparison> = {
 
 /** The measurement is the difference, so that its limits are the same for every unit. */
 function planComparison(
-  _: Plan,
+  { drive }: Plan,
   measured: Measurable,
   { text, amount, bounds, reference }: Comparison,
 ): Check<[number, number]> {
@@ -78,21 +78,25 @@ function planComparison(
     throw new WrongValue(
       `The ${measured.name} is a ${kind} and ${reference.name} is a ${reference.kind}, so they cannot be compared.`,
     );
-  if (reference.name === measured.name) throw new SpecError(`The ${measured.name} is compared with itself.`);
+  const withDrive = ({ name }: Measurable): string => name.replace(` of "${drive.name}"`, '');
+  if (withDrive(reference) === withDrive(measured))
+    throw new SpecError(`The ${measured.name} is compared with itself.`);
   const unit = amount?.unit ?? baseUnit(kind);
   const inPercent = isShare({ unit }, kind);
   if (amount && !inPercent) requireKind(unit, kind, formatQuantity(amount));
   const allowed: Range = { text, ...bounds, unit: { ...unit, offset: 0 }, quantityKind: 'number' };
-  // A current or a torque that grows in reverse grows all the same.
-  const size =
-    (kind === 'current' || kind === 'torque') && (bounds.low === undefined || bounds.high === undefined)
-      ? Math.abs
-      : Number;
+  const isOneSided = bounds.low === undefined || bounds.high === undefined;
+  // In reverse, a current or a torque that grows is more negative, and so is a speed that rises.
+  const difference = (value: number, other: number): number => {
+    if (isOneSided && (kind === 'current' || kind === 'torque')) return Math.abs(value) - Math.abs(other);
+    return (value - other) * (isOneSided && kind === 'speed' && other < 0 ? -1 : 1);
+  };
   const toNumber = ([value, other]: [number, number]): number =>
-    (size(value) - size(other)) * (inPercent ? 100 / Math.abs(other) : 1);
+    difference(value, other) * (inPercent ? 100 / Math.abs(other) : 1);
   return {
     subject: `the ${measured.name}`,
-    fromBench: measured.fromBench && (reference.fromBench || reference.isStored),
+    fromBench: [measured, reference].every((one) => one.fromBench || one.isStored),
+    isContinuous: true,
     read: (source, options) =>
       Promise.all([measured.read(source, undefined, options), reference.read(source, undefined, options)]),
     name: `${measured.name} against ${reference.name}`,
@@ -140,7 +144,7 @@ export const comparisonSentences: readonly Sentence[] = [
     checks`the ${anyReading} is ${comparison}`({
       yields: true,
       about:
-        "Compares with what was remembered, or with another drive's reading. The measurement is the difference. Currents and torques are above or below each other by their size.",
+        "Compares with what was remembered, or with another drive's reading. The measurement is the difference. In reverse, faster counts as above, and so does more current or torque.",
       example: running(
         'And I remember the mean speed over 200 ms as "before"',
         'When a load of 20 mNm is applied',

@@ -61,6 +61,8 @@ export const levelSentences: readonly Sentence[] = [
       title: `the motor turns ${name}`,
       check: planSignalCheck(plan, signals.speed, parseRange(`${bound}${plan.drive.standstillRpm} rpm`)),
     }),
+    toCheck: (plan, { bound }) =>
+      planSignalCheck(plan, signals.speed, parseRange(`${bound}${plan.drive.standstillRpm} rpm`)),
     run: (scenario, { check, title }) => checkFor(scenario, check, directionMs, title),
   }),
 ];

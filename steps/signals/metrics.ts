@@ -103,7 +103,7 @@ export function metricSentences<Option>(
       expression: (namesSignal ? phrase(`{${signal.name}}`) : `the ${metric.name}`) + tail,
       parameters: [...(namesSignal ? [signal] : []), ...(option ? [option.parameter] : []), range],
       isCheck: true,
-      yields: metric.yields,
+      yields: metric.yields || namesSignal,
       about: namesSignal ? "The same, from that signal's recording." : about,
       example: namesSignal ? example.replace(`the ${metric.name}`, phrase('speed')) : example,
       plan(plan, ...values) {

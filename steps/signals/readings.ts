@@ -8,11 +8,11 @@ import type { Kind } from '../../core/measure/unit';
 import type { ReadSource } from '../../core/rig/session/connection';
 import type { ReadOptions } from '../../core/rig/session/drive-reader';
 import { requireWindow } from '../../support/checks/grammar';
-import { type Check, observeSignal, rangeCheck } from '../../support/checks/observable';
+import { type Check, type Observable, observeSignal, rangeCheck } from '../../support/checks/observable';
 import { findRecording, withSamples } from '../../support/checks/recordings';
 import { findRemembered, recall, Samples } from '../../support/checks/remembered';
 import { sample } from '../../support/checks/sampling';
-import { sweepResult, wantAtEachPoint } from '../../support/checks/sweeps';
+import { sweepResult, wantSignal } from '../../support/checks/sweeps';
 import type { Parameter } from '../../support/language/sentence';
 import { isToldToTurn } from '../../support/scenario/motor-command';
 import type { Plan } from '../../support/scenario/plan';
@@ -39,7 +39,7 @@ export type Statistic = (typeof statistics)[number];
 
 /** A current or a torque is negative in reverse, where its signed maximum would be its least. */
 function takeStatistic(which: Statistic, kind: Kind, series: Series, range: Range | undefined): number {
-  const byMagnitude = range ? limitsMagnitude(range) : which === 'maximum' && (kind === 'current' || kind === 'torque');
+  const byMagnitude = range ? limitsMagnitude(range) : kind === 'current' || kind === 'torque';
   if (which === 'mean') return series.mean;
   if (which === 'minimum') return byMagnitude ? series.nearestZero : series.minimum;
   if (which === 'maximum') return byMagnitude ? series.farthestFromZero : series.maximum;
@@ -89,11 +89,10 @@ export function overWindow(plan: Plan, which: Statistic, measured: Signal, forMs
 }
 
 function overSweep(plan: Plan, which: Statistic, measured: Signal): Measurable {
-  plan.reads(measured);
-  const key = wantAtEachPoint(plan, observeSignal(measured, plan.drive));
+  const key = wantSignal(plan, measured);
   const collect = (source: ReadSource): Series =>
-    sweepResult(source).points.reduce((samples, { readings }) => {
-      const reading = readings.get(key);
+    sweepResult(source).points.reduce((samples, { readings, failure }) => {
+      const reading = failure ?? readings.get(key);
       if (reading instanceof Error) throw reading;
       return samples.push(Number(reading));
     }, new Samples());
@@ -146,7 +145,12 @@ function ofDrive(plan: Plan, driveName: string, build: () => Measurable): Measur
     const measurable = build();
     const read: Measurable['read'] = ({ session }, ...rest) =>
       measurable.read(session.connections.get(other.name) as ReadSource, ...rest);
-    return { ...measurable, name: `${measurable.name} of "${other.name}"`, read };
+    return {
+      ...measurable,
+      name: `${measurable.name} of "${other.name}"`,
+      read,
+      fromBench: measurable.fromBench || other.name !== current.name,
+    };
   } finally {
     plan.use(current);
   }
@@ -261,12 +265,9 @@ export const derivedReading = readingParameter(
 
 /** A difference of 2 K is one of 2 °C. */
 export function planReadingCheck(measurable: Measurable, allowed: Range): Check<number> {
-  const { name, kind, isDifference, fromBench } = measurable;
+  const { name, kind, isDifference, isStored, fromBench = isStored } = measurable;
   if (!(isDifference && isShare(allowed, kind))) requireRangeKind(kind, allowed);
   const range = isDifference ? { ...allowed, unit: { ...allowed.unit, offset: 0 } } : allowed;
-  return rangeCheck(
-    name,
-    { subject: `the ${name}`, fromBench, read: (source, options) => measurable.read(source, range, options) },
-    range,
-  );
+  const read: Observable['read'] = (source, options) => measurable.read(source, range, options);
+  return { ...rangeCheck(name, { subject: `the ${name}`, fromBench, read }, range), isContinuous: true };
 }

@@ -191,7 +191,7 @@ export const responseSentences: readonly Sentence[] = [
     },
   ),
   ...metricSentences(
-    { name: 'sampled overshoot', kinds: ['step'], how },
+    { name: 'sampled overshoot', yields: true, kinds: ['step'], how },
     {
       about:
         'The overshoot of the highest sample, for a link that is too slow for the overshoot. It can miss a brief peak.',

@@ -94,7 +94,8 @@ export async function checkWithin(scenario: Scenario, check: Check, withinMs: nu
     if (contains(range, value)) entry = earlierEntry ?? series.last;
     return entry !== undefined;
   };
-  const mustHold = signal && Object.values(rangeBounds(range)).every((bound) => bound !== undefined);
+  const mustHold =
+    (signal || check.isContinuous) && Object.values(rangeBounds(range)).every((bound) => bound !== undefined);
   const inTime = await poll(scenario, withinMs, holds, mustHold ? holdMs : 0);
   const last = series.last as Point;
   if (inTime && entry) {

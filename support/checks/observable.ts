@@ -10,7 +10,7 @@ export interface Observable<Value = number> {
   readonly subject: string;
   /** Set if it is a signal, whose checks over time are charted. */
   readonly signal?: Signal;
-  /** It is read from instruments alone. */
+  /** It needs nothing of the scenario's present drive. */
   readonly fromBench?: boolean;
   /** A fresh reading. Throws if there is none. */
   read(source: ReadSource, options?: ReadOptions): Promise<Value>;
@@ -25,6 +25,8 @@ export interface Check<Value = unknown> extends Observable<Value> {
   readonly expected: string;
   /** After `within` it has to go on holding until the time is up, since "no fault within 1 s" may also mean that none comes. */
   readonly holdsToEnd?: boolean;
+  /** Like a signal, it may pass through a range on its way to somewhere else. */
+  readonly isContinuous?: boolean;
   /** What is held to the range, in the base unit. */
   toNumber(value: Value): number;
   /** As in "but `measured 9 rpm`". */

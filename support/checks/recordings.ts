@@ -57,6 +57,7 @@ const easingPace: Pace = (intervalMs, atMs) => Math.min(Math.max(atMs / 25, inte
 /** Plans the start of a recording. It takes the place of an earlier one of that signal and drive. */
 export function planRecording(plan: Plan, purpose: Purpose): PlannedRecording {
   plan.reads(purpose.signal);
+  if (!plan.drive.instrumentSignals.has(purpose.signal.name)) plan.requirePower();
   const recordings = plan.state(noRecordings);
   const { drive } = plan;
   const earlier = recordings.findIndex(
@@ -69,6 +70,17 @@ export function planRecording(plan: Plan, purpose: Purpose): PlannedRecording {
   const recording = { ...purpose, drive, commandAtStart: command, commandAtEnd: command };
   recordings.push(recording);
   return recording;
+}
+
+/** For a step after which the drive cannot be read. A check would pass on what it had not seen. */
+export function requireUnwatched(plan: Plan, { name, instrumentSignals }: DriveConfig): void {
+  const isRecorded = plan
+    .state(noRecordings)
+    .some(({ drive, signal, endedWith }) => drive.name === name && !endedWith && !instrumentSignals.has(signal.name));
+  if (plan.watched.has(name) || isRecorded)
+    throw new SpecError(
+      `A "throughout" or a recording needs the drive "${name}", which cannot be read after this step. Watch a signal of the bench, such as the shaft speed.`,
+    );
 }
 
 /** Plans the end of every open recording, after that much more time. */

@@ -32,6 +32,8 @@ export interface RememberedName {
   readonly isDifference: boolean;
   /** Up to the second pass of a block. */
   count: number;
+  /** The latest step that gave it a value. */
+  step: number;
 }
 
 const plannedNames = (): Map<string, RememberedName> => new Map();
@@ -44,18 +46,23 @@ export function planRemembering(
 ): void {
   if (!name.trim()) throw new WrongValue('There is nothing between the quotes. Give the value a name.');
   const names = plan.state(plannedNames);
-  const known = names.get(name) ?? { kind, isDifference, count: 0 };
+  const known = names.get(name) ?? { kind, isDifference, count: 0, step: 0 };
   if (known.kind !== kind)
     throw new SpecError(
       `"${name}" has been remembered as a ${known.kind}, and this is a ${kind}. Give it another name.`,
     );
   known.count++;
+  known.step = plan.stepCount;
   names.set(name, known);
 }
 
 export function findRemembered(plan: Plan, name: string): RememberedName {
   const names = plan.state(plannedNames);
   const known = names.get(name);
+  if (known && known.step > plan.stepCount)
+    throw new SpecError(
+      `"${name}" is needed during the sweep, and is remembered after it. Remember it before, and use another name after.`,
+    );
   if (known) return known;
   const guess = nearest(name, [...names.keys()]);
   throw new OutOfOrder(
@@ -78,8 +85,5 @@ export function remember(scenario: Scenario, name: string, value: number): void 
   all.set(name, (all.get(name) ?? new Samples()).push(value));
 }
 
-export function recall({ session }: ReadSource, name: string): Samples {
-  const samples = session.state(rememberedValues).get(name);
-  if (samples) return samples;
-  throw new SpecError(`"${name}" is needed during the sweep. Remember it before that.`);
-}
+export const recall = ({ session }: ReadSource, name: string): Samples =>
+  session.state(rememberedValues).get(name) as Samples;

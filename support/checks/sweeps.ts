@@ -1,9 +1,10 @@
-import { OutOfOrder } from '../../core/base/errors';
+import { type DriveFailure, OutOfOrder } from '../../core/base/errors';
 import { formatQuantity } from '../../core/measure/quantity';
+import type { Signal } from '../../core/measure/signal';
 import { fromBase, type Unit } from '../../core/measure/unit';
 import type { ReadSource } from '../../core/rig/session/connection';
 import type { Plan } from '../scenario/plan';
-import type { Observable } from './observable';
+import { type Observable, observeSignal } from './observable';
 
 /** One quantity of a sweep, with its set-points in the base unit. */
 export interface SweepAxis {
@@ -19,6 +20,8 @@ export interface PlannedSweep {
   readonly drive: string;
   /** The first changes slowest. */
   readonly axes: readonly SweepAxis[];
+  /** Plans something that is read during the sweep, whatever the steps since then have changed. */
+  during<Result>(work: () => Result): Result;
 }
 
 export interface SweepPoint {
@@ -26,6 +29,8 @@ export interface SweepPoint {
   readonly setPoints: readonly number[];
   /** What each observable gave, or the error that says why it gave nothing. */
   readonly readings: ReadonlyMap<string, unknown>;
+  /** Set if the motor should have been running and was not. Such a point passes no check. */
+  readonly failure?: DriveFailure;
 }
 
 const latestSweep = (): { sweep?: PlannedSweep } => ({});
@@ -34,7 +39,7 @@ const wantedBySweep = (): Map<string, Map<string, Observable<unknown>>> => new M
 const measuredPoints = (): { points: SweepPoint[] } => ({ points: [] });
 
 export function planSweep(plan: Plan, axes: readonly SweepAxis[]): PlannedSweep {
-  const sweep = { key: JSON.stringify([plan.drive.name, axes]), drive: plan.drive.name, axes };
+  const sweep = { key: JSON.stringify([plan.drive.name, axes]), drive: plan.drive.name, axes, during: plan.snapshot() };
   plan.state(latestSweep).sweep = sweep;
   return sweep;
 }
@@ -50,6 +55,12 @@ export function findSweep(plan: Plan): PlannedSweep {
   throw new OutOfOrder(
     `That sweep was on the drive "${sweep.drive}". To check it, first say: Given the drive "${sweep.drive}"`,
   );
+}
+
+/** Has the latest sweep read a signal at each point. Gives the key of its readings. */
+export function wantSignal(plan: Plan, signal: Signal): string {
+  findSweep(plan).during(() => plan.reads(signal));
+  return wantAtEachPoint(plan, observeSignal(signal, plan.drive));
 }
 
 /** Has the latest sweep read this at each point. Gives the key of its readings. */

@@ -1,5 +1,5 @@
 import { background, type Timer } from '../../core/base/clock';
-import { DriveFailure, RigError, Skip, SpecError } from '../../core/base/errors';
+import { DriveFailure, RigError, Skip } from '../../core/base/errors';
 import type { Scenario } from '../scenario/scenario';
 import type { Observable } from './observable';
 import { allowedGapMs, asGap, type Pace } from './sampling';
@@ -75,10 +75,6 @@ export async function watch<Value>(
     async finish() {
       over = true;
       timer?.cancel();
-      if (needsDrive && connection.background.isSuspended())
-        throw new SpecError(
-          `Cannot watch ${observable.subject} to the end, since the drive is left without power or communication.`,
-        );
       await pending;
       await takeSample();
     },

@@ -31,18 +31,29 @@ export function parseBlock(document: GherkinDocument, step: PickleStep): TestCas
   ];
   const line = findStepNode(document, step)?.docString?.location.line ?? 0;
   const lines = docString.content.split('\n');
+  const notAStep = (at: number): SpecError =>
+    new SpecError('Only steps can be repeated. Begin each with Given, When, Then, And or But.', {
+      location: { file: uri, line: at },
+    });
+  const headings = (['feature', 'rule', 'background', 'scenario', 'scenarioOutline', 'examples'] as const).flatMap(
+    (key) => words?.[key] ?? [],
+  );
+  const heading = lines.findIndex((text) => headings.some((word) => text.trim().startsWith(`${word}:`)));
+  if (heading >= 0) throw notAStep(line + heading + 1);
   const [block, ...others] = parseFeature(
     [...head, ...Array(Math.max(line - head.length, 0)).fill(''), ...lines].join('\n'),
     uri,
   );
   // Gherkin takes whatever comes before the first step for a description.
-  const first = lines.findIndex((text) => !/^\s*(#|$)/.test(text));
-  if (!block || block.steps[0]?.line !== line + first + 1 || others.length > 0 || block.lines.length > 3) {
-    const wrong = others[0]?.line ?? line + Math.max(first, 0) + 1;
-    throw new SpecError('Only steps can be repeated. Begin each with Given, When, Then, And or But.', {
-      location: { file: uri, line: wrong },
-    });
-  }
+  const firstLine =
+    line +
+    Math.max(
+      lines.findIndex((text) => !/^\s*(#|$)/.test(text)),
+      0,
+    ) +
+    1;
+  if (block?.steps[0]?.line !== firstLine || others.length > 0 || block.document.feature?.children.length !== 1)
+    throw notAStep(firstLine);
   parsed.set(docString, block);
   return block;
 }

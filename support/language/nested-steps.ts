@@ -24,9 +24,12 @@ export function getStepContext(plan: Plan): StepContext {
 
 /** The check that a text inside a sentence stands for. */
 export function planNestedCheck(plan: Plan, text: string): Check {
-  const { sentence, texts } = getStepContext(plan).matcher.resolve(text);
+  const { standstillRpm } = plan.drive;
+  const meant =
+    text === 'the motor stops' ? `the speed is between -${standstillRpm} rpm and ${standstillRpm} rpm` : text;
+  const { sentence, texts } = getStepContext(plan).matcher.resolve(meant);
   if (sentence?.toCheck) return sentence.toCheck(plan, ...parseValues(sentence, plan, texts));
   throw new SpecError(
-    `"${text}" cannot stand inside another sentence. Use a built-in check with no "within", "for" or "throughout", such as "the speed is above 900 rpm" or "the minimum speed over 1 s is above 900 rpm".`,
+    `"${text}" cannot stand inside another sentence. Use a built-in check of one reading or statistic, with no "within", "for" or "throughout", such as "the speed is above 900 rpm" or "the minimum speed over 1 s is above 900 rpm".`,
   );
 }

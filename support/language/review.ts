@@ -71,9 +71,12 @@ function* diagnoseSteps(
       if (sentence.countPasses) {
         const passes = sentence.countPasses(...planStep(sentence, plan, texts).values);
         const block = parseBlock(document, written);
+        const outerPasses = plan.passes;
+        plan.passes *= passes;
         yield* diagnoseSteps(block, plan, progress, step);
         // The second pass finds what the first leaves wrong for it.
         if (passes > 1 && !progress.hasDiagnostic) yield* diagnoseSteps(block, plan, progress, step);
+        plan.passes = outerPasses;
         continue;
       }
       if (argument) throw new SpecError('This sentence takes no table or doc string. Remove it.');

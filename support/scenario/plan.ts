@@ -41,6 +41,12 @@ export class Plan {
   stepCount = 0;
   /** The names of the drives with which communication is lost. */
   readonly outOfContact = new Set<string>();
+  /** The names of those whose supply is off. */
+  readonly unpowered = new Set<string>();
+  /** The names of those that are being read until the scenario ends. */
+  readonly watched = new Set<string>();
+  /** How often the steps that are being reviewed are repeated. */
+  passes = 1;
 
   constructor(
     readonly options: PlanOptions,
@@ -92,9 +98,11 @@ export class Plan {
   }
 
   use(drive: DriveConfig): void {
+    const isNew = !this.drives.has(drive.name);
     this.current = this.drives.get(drive.name) ?? drive;
     this.drives.set(drive.name, this.current);
     if (this.tags.includes(simulatorTag)) this.requireSimulator();
+    if (isNew) this.requirePower();
   }
 
   requireSimulator(): void {
@@ -129,10 +137,35 @@ export class Plan {
   /** Passes the interlock of the drive that the effect reaches. */
   will(effect: Effect): void {
     this.requireContact();
+    if (effect.moves) this.requirePower();
     const reached = permitOnBus(this.drive, this.allDrives, effect);
     if (!reached) return;
     this.drives.set(reached.name, reached);
     this.commands.set(reached.name, applyEffect(this.latestCommand(reached), effect));
+  }
+
+  requirePower(): void {
+    if (this.unpowered.has(this.drive.name))
+      throw new OutOfOrder('The supply is off. Say "I switch the supply on" first.');
+  }
+
+  /** Gives a function that runs its work on the plan as it is now, for a later step that speaks of this moment. */
+  snapshot(): <Result>(work: () => Result) => Result {
+    const then = {
+      drives: new Map(this.drives),
+      commands: new Map(this.commands),
+      outOfContact: new Set(this.outOfContact),
+      stepCount: this.stepCount,
+    };
+    return (work) => {
+      const { drives, commands, outOfContact, stepCount } = this;
+      Object.assign(this, then);
+      try {
+        return work();
+      } finally {
+        Object.assign(this, { drives, commands, outOfContact, stepCount });
+      }
+    };
   }
 
   /** After a step that leaves the speed wherever it has got to. */
@@ -150,7 +183,7 @@ export class Plan {
     return ruledOut && isReadyMade(this.uri) ? new Skip(error.message, { code: error.skipCode }) : error;
   }
 
-  private requireContact(): void {
+  requireContact(): void {
     if (this.outOfContact.has(this.drive.name))
       throw new OutOfOrder(
         'Communication is lost, so only instruments can be used, as in "the shaft speed is …". Say "communication is restored" first.',

@@ -18,17 +18,28 @@ export function commandSetting(about: string): Setting<string[] | undefined> {
   return optional({ about, schema, parse });
 }
 
+/** Ends a command that may be running. A script's children go with it: one that switched later would undo the next command. */
+export function endCommand(pid: number | undefined): void {
+  try {
+    if (pid) process.kill(process.platform === 'win32' ? pid : -pid, 'SIGKILL');
+  } catch {
+    // It has ended by itself.
+  }
+}
+
 /** Runs a program with no shell, and gives its standard output. `timeoutKey` is where the rig file sets the timeout. */
 export function runCommand(
   title: string,
   command: readonly string[],
   timeoutMs: number,
   timeoutKey: string,
+  started?: (pid: number | undefined) => unknown,
 ): Promise<string> {
   const [program = '', ...args] = command;
   return new Promise<string>((resolve, reject) => {
     // Detached, it is not cut short by the Ctrl-C that ends the run.
     const child = spawn(program, args, { detached: true, windowsHide: true, stdio: ['ignore', 'pipe', 'pipe'] });
+    started?.(child.pid);
     const streams = [child.stdout, child.stderr];
     let output = '';
     let stdout = '';
@@ -41,9 +52,7 @@ export function runCommand(
     }
     const timer = setTimeout(() => {
       overdue = true;
-      // A script's children go with it: one that switched later would undo the next command.
-      if (process.platform === 'win32' || child.pid === undefined) child.kill('SIGKILL');
-      else process.kill(-child.pid, 'SIGKILL');
+      endCommand(child.pid);
     }, timeoutMs);
     child.on('error', (error) => {
       clearTimeout(timer);

@@ -11,6 +11,8 @@ export class LineChannel {
   identity: string | undefined;
   /** No reply is outstanding, so the next line answers the next query. */
   inStep = false;
+  /** The latest exchange since the identity query. A reply that `repeats` the one before may be a copy of it. */
+  latest: { readonly query: string; readonly reply: string; readonly repeats: boolean } | undefined;
   /** It has had the profile's `open` lines. */
   isOpen = false;
   /** Set while a reply is waited for. */

@@ -61,7 +61,8 @@ export class ScpiBus implements Bus {
       if (readDelayMs > 0) await this.host.clock.sleep(readDelayMs);
       await this.select(channel);
       const replies = new Map<string | undefined, string>();
-      for (const { read = '' } of points) replies.set(read, replies.get(read) ?? (await this.query(channel, read)));
+      for (const { read = '' } of points)
+        replies.set(read, replies.get(read) ?? (await this.queryPoint(channel, read)));
       return points.map((point) => {
         const reply = replies.get(point.read) as string;
         const value = extractValue(point, reply);
@@ -85,9 +86,7 @@ export class ScpiBus implements Bus {
 
   /** Throws unless the instrument answers, and so has had all that was sent before. */
   async confirm(): Promise<void> {
-    await this.exclusively(async (channel) => {
-      if (!(await this.askIdentityAgain(channel))) throw this.error('does not answer. Check its cable and its power.');
-    });
+    await this.exclusively((channel) => this.getInStep(channel));
   }
 
   /** Gives the instrument's panel back. */
@@ -164,12 +163,26 @@ export class ScpiBus implements Bus {
   private async askIdentityAgain(channel: LineChannel): Promise<boolean> {
     const { identityQuery, timeoutMs, pauseMs } = this.profile.lines;
 
+    channel.latest = undefined;
     await this.host.clock.sleep(pauseMs);
     return (
       (await this.exchange(channel, identityQuery, 2 * timeoutMs, (line) =>
         line.endsWith(channel.identity as string),
       )) !== undefined
     );
+  }
+
+  private async getInStep(channel: LineChannel): Promise<void> {
+    if (!(await this.askIdentityAgain(channel))) throw this.error('does not answer. Check its cable and its power.');
+  }
+
+  /** A reply that comes twice would pass for the next one, so one that equals the last is asked for again. */
+  private async queryPoint(channel: LineChannel, line: string): Promise<string> {
+    const before = channel.latest;
+    const reply = await this.query(channel, line);
+    if (!channel.latest?.repeats || before?.query === line) return reply;
+    await this.getInStep(channel);
+    return this.query(channel, line);
   }
 
   private async open(channel: LineChannel): Promise<void> {
@@ -206,11 +219,16 @@ export class ScpiBus implements Bus {
   }
 
   private async query(channel: LineChannel, line: string): Promise<string> {
-    const { timeoutMs } = this.profile.lines;
+    const { timeoutMs, acknowledgement } = this.profile.lines;
+    if (channel.latest?.repeats && channel.latest.query !== line) await this.getInStep(channel);
     // An identity query that was given up may still be answered.
     const reply = await this.exchange(channel, line, timeoutMs, (found) => found !== channel.identity);
-    if (reply !== undefined) return reply;
-    throw this.error(`did not answer "${line}" within ${formatAs('time', timeoutMs + this.host.latencyMs)}.`);
+    if (reply === undefined)
+      throw this.error(`did not answer "${line}" within ${formatAs('time', timeoutMs + this.host.latencyMs)}.`);
+    const { latest } = channel;
+    const repeats = reply !== acknowledgement && (reply === latest?.reply || latest?.repeats === true);
+    channel.latest = { query: line, reply, repeats };
+    return reply;
   }
 
   /** Sends a line, and gives the first that is accepted. For one that is not, `accepts` may give a shorter wait. */

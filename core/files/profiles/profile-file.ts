@@ -1,5 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { fillTemplate } from '../../../protocol/scpi';
 import { SpecError } from '../../base/errors';
 import { findByName, foldName, unknownName } from '../../base/nearest';
 import {
@@ -22,7 +23,7 @@ import { benchSignals, isSignalName } from '../../measure/signal';
 import type { Kind } from '../../measure/unit';
 import { packageRoot } from '../package-files';
 import { readTextFile } from '../text-file';
-import { findSetPoint, type Profile, type ProfilePoint, type Role } from './profile';
+import { findSetPoint, listAssignments, type Profile, type ProfilePoint, type Role } from './profile';
 import { findPoint, readCommand, readCondition, readPoint } from './profile-parts';
 
 const folder = join(packageRoot, 'profiles');
@@ -117,6 +118,13 @@ function requireComplete({ role, identity, state, commands, lines, points }: Pro
   if (role !== 'supply') return;
   if (!state.has('on') || !state.has('off'))
     throw new SettingError(['state'], 'A supply needs the rows "on" and "off".');
+  const means = (row: string): unknown =>
+    state.get(row)?.map(({ point, values, negated }) => [point.name, values, negated]);
+  if (String(means('on')) === String(means('off'))) throw new SettingError(['state', 'off'], 'It is the same as "on".');
+  const sends = (command: string): unknown =>
+    listAssignments(commands.get(command) ?? []).map(({ point, value }) => fillTemplate(point.write ?? '', value ?? 0));
+  if (String(sends('on')) === String(sends('off')))
+    throw new SettingError(['commands', 'off'], `It sends the same as "on": ${sends('on')}.`);
   for (const command of ['setVoltage', 'setCurrentLimit']) {
     const point = findSetPoint({ commands }, command);
     if (point && !point.read)
@@ -192,6 +200,8 @@ export function parseProfile(source: string, file: string): ProfileFile {
       { options: profileSettings.options, channels: profileSettings.channels },
       (data ?? {}) as Written,
     );
+    if (keys.channels > 1 && !JSON.stringify(data).includes('$channel'))
+      throw new SettingError(['channels'], 'Nothing picks the channel. Use $channel in "select" or in the points.');
     const own = under('options', () =>
       readEach(keys.options, (written, name) => {
         if (!/^[a-z]\w*$/i.test(name)) throw new SpecError('A name is one word of letters and digits.');

@@ -8,6 +8,8 @@ import { findCapable } from '../config/instruments';
 import type { DriveConfig } from '../config/rig';
 
 const pollMs = 50;
+/** The limit watch reads a motor that runs several times in this time. */
+const recentMs = 500;
 
 type Rules = Pick<
   DriveConfig,
@@ -27,6 +29,7 @@ export class Shaft {
   private direction = 1;
   private askedRpm = 0;
   private outputOffSinceMs: number | undefined;
+  private turnedAtMs = -Infinity;
 
   constructor(
     private readonly rules: Rules,
@@ -51,9 +54,16 @@ export class Shaft {
   recordReading(reading: Reading, nowMs: number): void {
     const outputOff = typeof reading !== 'number' && reading.details.outputOff;
     this.outputOffSinceMs = outputOff ? (this.outputOffSinceMs ?? nowMs) : undefined;
+    this.turnedAtMs = -Infinity;
     if (typeof reading !== 'number' || Math.abs(reading) <= this.rules.standstillRpm) return;
     this.direction = Math.sign(reading);
     this.mayTurn = true;
+    this.turnedAtMs = nowMs;
+  }
+
+  /** Whether the drive's latest reading is recent, and above standstill. */
+  turns(nowMs: number): boolean {
+    return nowMs - this.turnedAtMs < recentMs;
   }
 
   /** A tachometer gives no direction. A shaft that coasts keeps the one that it had. */
@@ -126,7 +136,8 @@ export class Shafts {
 
   /** Of that motor, or of any. */
   expectsRunning(motor?: number): boolean {
-    return [...this.known].some(([number, shaft]) => number === (motor ?? number) && shaft.expectsRunning);
+    for (const [number, shaft] of this.known) if (number === (motor ?? number) && shaft.expectsRunning) return true;
+    return false;
   }
 
   recordEffect(effect: Effect): void {

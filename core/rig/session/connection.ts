@@ -63,7 +63,7 @@ export class Connection {
   private port: OpenPort;
   private readonly watch: LimitWatch;
   private readonly restores: Map<string, Saved | undefined>;
-  private readonly shafts: Shafts;
+  readonly shafts: Shafts;
   private readonly reader: DriveReader;
   private readonly watchClock: RevocableClock;
   private revoked: Error | undefined;

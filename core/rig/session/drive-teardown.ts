@@ -112,7 +112,7 @@ export class DriveTeardown {
     for (const { message } of await this.host.instruments.beforeStop(this.config, isSilent)) this.remark(message);
   }
 
-  private answers(): Promise<boolean> {
+  answers(): Promise<boolean> {
     return this.withDriver((driver) => driver.state()).then(
       () => true,
       () => false,

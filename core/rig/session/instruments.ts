@@ -12,6 +12,7 @@ import type { InstrumentUsed } from '../../link/instrument-used';
 import type { Trace } from '../../link/trace';
 import { findCapable, findSignalSource, listCapable } from '../config/instruments';
 import type { DriveConfig } from '../config/rig';
+import type { Shafts } from '../safety/shaft';
 import { type ChangedInstrument, ChangeLog } from './change-log';
 import type { Simulation } from './simulation';
 
@@ -19,6 +20,7 @@ import type { Simulation } from './simulation';
 interface Session extends Pick<InstrumentHost, 'clock' | 'seed' | 'state'> {
   readonly trace: Trace;
   readonly simulation: Simulation;
+  readonly connections?: ReadonlyMap<string, { readonly shafts: Shafts }>;
 }
 
 /** What they need of the rig, which outlasts the scenario. */
@@ -71,7 +73,7 @@ export class Instruments {
   async prepare(drive: DriveConfig): Promise<boolean> {
     let powered = false;
     for (const config of Object.values(drive.instruments)) {
-      if (config.prepares && !this.ids.has(config.id)) powered ||= (await this.get(drive, config).prepare?.()) ?? false;
+      if (config.prepares && !this.ids.has(config.id) && (await this.get(drive, config).prepare?.())) powered = true;
     }
     return powered;
   }
@@ -101,7 +103,13 @@ export class Instruments {
   async cutPower(drive: DriveConfig): Promise<string> {
     const cut = async (config: InstrumentConfig): Promise<string> =>
       ` ${await (this.open(drive, config, this.teardownClock) as Capabilities['powerOff']).cut()}`;
-    return (await Promise.all(listCapable(drive, 'powerOff').map(cut))).join('');
+    const leave = async (config: InstrumentConfig): Promise<string> => {
+      await this.recordChanges(drive, config, undefined);
+      return ` The switch "${config.name}" is left as it is. Once the drive is safe, "drivespec stop" switches it off.`;
+    };
+    const switches = listCapable(drive, 'powerOff');
+    const holding = Object.values(drive.instruments).filter((one) => this.findChanged(one)?.changes.holdsMotor);
+    return (await Promise.all(switches.length > 0 ? switches.map(cut) : holding.map(leave))).join('');
   }
 
   /** Whether one of the drive's instruments has been changed in that way. */
@@ -141,6 +149,11 @@ export class Instruments {
     return (config.simulated ? this.simulatedLog : this.rig.changeLog).find(config);
   }
 
+  private async recordChanges(drive: DriveConfig, config: InstrumentConfig, changes?: Changes): Promise<void> {
+    if (config.simulated) this.simulatedLog.record(drive, config, changes);
+    else await this.rig.recordChanges(drive, config, changes);
+  }
+
   /** One at a time. One that fails does not keep the others from their turn. */
   private async forEach(
     changed: readonly ChangedInstrument[],
@@ -166,6 +179,8 @@ export class Instruments {
       clock,
       seed: session.seed,
       stepBeganMs,
+      motorTurns: () =>
+        session.connections?.get(drive.name)?.shafts.get(drive.instrumentedMotor).turns(clock.now()) ?? false,
       plant: () => session.simulation.plant(drive),
       simulate: (instrument) => session.simulation.instrumentLink(instrument),
       useRealTime: rig.useRealTime,
@@ -173,10 +188,7 @@ export class Instruments {
       trace: (device, direction, text) => session.trace.record(device, direction, () => ({ data: '', meaning: text })),
       open: rig.open,
       changes: () => this.findChanged(config)?.changes,
-      recordChanges: async (changes) =>
-        void (await (config.simulated
-          ? this.simulatedLog.record(drive, config, changes)
-          : rig.recordChanges(drive, config, changes))),
+      recordChanges: (changes) => this.recordChanges(drive, config, changes),
       remark: (text) => session.trace.remark(drive.name, text),
       state: (initial) => session.state(initial),
     });

@@ -118,8 +118,8 @@ export class OpenRig {
 
   /** Passes on to the guardian what the driver has learnt and a stop depends on, such as a changed id. */
   syncGuardianState({ name, link, family }: DriveConfig, memory: object = {}): void {
-    if (link.simulated) return;
-    const needed = Object.entries(memory).filter(([key]) => family.neededToStop?.includes(key));
+    if (link.simulated || !family.neededToStop) return;
+    const needed = family.neededToStop.filter((key) => key in memory).map((key) => [key, Reflect.get(memory, key)]);
     this.guardian?.syncMemory(name, Object.fromEntries(needed));
   }
 

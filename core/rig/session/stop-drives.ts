@@ -46,6 +46,11 @@ async function open(rig: OpenRig, config: DriveConfig, retryForMs: number): Prom
   }
 }
 
+async function answers(rig: OpenRig, config: DriveConfig): Promise<boolean> {
+  const session = await open(rig, config, 0).catch(() => undefined);
+  return session ? (await session.attach(config)).teardown.answers() : false;
+}
+
 /** Sends a stop with no wait for the port to settle. If the far end was not ready, the stop that follows reaches it. */
 async function stopAtOnce(drives: readonly DriveConfig[], inherited: Memories | undefined): Promise<void> {
   const rig = unguarded(drives, inherited);
@@ -100,7 +105,7 @@ export async function stopDrives(
       };
     }
   };
-  // A drive whose supply is off cannot confirm a stop, and needs none.
+  // A drive whose supply is off cannot confirm a stop, and needs none. One that answers is fed from elsewhere.
   const stopUnlessOff = async (config: DriveConfig): Promise<StopResult> => {
     const mayBeOff = !inherited && inUse.includes(config) && findCapable(config, 'supply');
     const isOff =
@@ -110,7 +115,8 @@ export async function stopDrives(
         .isOff()
         .catch(() => false);
     const result = await stop(config);
-    return result.problem && (await isOff) ? { notes: ['It does not answer, and its supply is off.'] } : result;
+    const needsNone = result.problem && (await isOff) && !(await answers(rig, config));
+    return needsNone ? { notes: ['It does not answer, and its supply is off.'] } : result;
   };
   const outcomes = await Promise.all(drives.map(stopUnlessOff));
   instruments.close();

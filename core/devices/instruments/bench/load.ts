@@ -1,3 +1,5 @@
+import type { Timer } from '../../../base/clock';
+import { RigError } from '../../../base/errors';
 import { formatAs } from '../../../measure/quantity';
 import { group, optional, SettingError, text } from '../../../measure/setting';
 import { benchSignals } from '../../../measure/signal';
@@ -20,6 +22,8 @@ interface LoadChanges extends Changes {
 }
 
 const pollMs = 20;
+/** For a torque that could not be measured when it was set. */
+const laterPollMs = 50;
 const settleMs = 3000;
 /** How close the measured torque has to come: a share of the set-point, and one of the load's limit for its drag. */
 const tolerance = { share: 0.1, ofLimit: 0.02 };
@@ -27,6 +31,11 @@ const { shaftTorque, shaftSpeed, outputPower } = benchSignals;
 
 export class Load extends ProfileInstrument<LoadChanges> {
   torqueNm = 0;
+  /** What it was set to before it was released. */
+  private releasedNm = 0;
+  /** The latest readings in a row that have missed the set-point on a shaft that turns, if none has met it. */
+  private misses: RigError[] = [];
+  private laterPoll: Timer | undefined;
 
   constructor(
     instrument: RigInstrument,
@@ -41,10 +50,20 @@ export class Load extends ProfileInstrument<LoadChanges> {
     return signal === shaftSpeed.name ? Math.abs(value) : value;
   }
 
+  /** Whoever used it last may have left it on. */
+  async prepare(): Promise<boolean> {
+    if (this.changes) return false;
+    await this.record({ applied: true });
+    await this.release();
+    return false;
+  }
+
   async setTorque(torqueNm: number): Promise<void> {
     permitSetting(this.instrument, 'torque', torqueNm);
+    this.endLaterPolls();
     await this.record({ applied: true });
     if (torqueNm === 0 || this.changes?.drives) await this.release();
+    this.releasedNm = torqueNm === 0 ? this.torqueNm : 0;
     this.torqueNm = torqueNm;
     if (torqueNm === 0) return;
     await this.record({ applied: true });
@@ -53,27 +72,27 @@ export class Load extends ProfileInstrument<LoadChanges> {
 
   /** Many controllers cannot report their set-point, and a brake that does nothing would let any drive pass. */
   async awaitTorque(): Promise<void> {
-    const { instrument, torqueNm, host } = this;
-    const { signals } = instrument.profile;
-    if (torqueNm === 0 || !signals.has(shaftTorque.name) || !signals.has(shaftSpeed.name)) return;
-    const allowedNm = Math.min(
-      tolerance.share * torqueNm + tolerance.ofLimit * (instrument.limits.torque ?? 0),
-      torqueNm / 2,
-    );
-    for (const endMs = host.clock.now() + settleMs; ; await host.clock.sleep(pollMs)) {
-      const measuredNm = await this.read(shaftTorque.name);
-      if (Math.abs(measuredNm - torqueNm) <= allowedNm || (await this.read()) <= this.drive.standstillRpm) return;
-      if (host.clock.now() >= endMs)
-        throw this.bus.error(
-          `was set to ${formatAs('torque', torqueNm)}, but measures ${formatAs('torque', measuredNm)} on a shaft that turns.`,
-        );
+    const { clock } = this.host;
+    const { profile, link } = this.instrument;
+    const isMeasured = profile.signals.has(shaftTorque.name) && profile.signals.has(shaftSpeed.name);
+    if (this.torqueNm + this.releasedNm === 0 || !isMeasured) return;
+    for (const endMs = clock.now() + settleMs; ; await clock.sleep(pollMs)) {
+      const found = await this.measureTorque();
+      if (found instanceof RigError && clock.now() >= endMs) throw found;
+      if (found instanceof RigError) continue;
+      if (found === 'as set') this.misses = [];
+      this.endLaterPolls();
+      if (found === 'at rest' && link) this.pollLater();
+      return;
     }
   }
 
   async driveShaft(speedRpm: number): Promise<void> {
     permitSetting(this.instrument, 'speed', speedRpm);
+    this.endLaterPolls();
     await this.record({ applied: true, drives: true });
     this.torqueNm = 0;
+    this.releasedNm = 0;
     await this.engine.command('setSpeed', speedRpm);
   }
 
@@ -84,6 +103,44 @@ export class Load extends ProfileInstrument<LoadChanges> {
 
   protected override stepsToSafety(): (() => Promise<void>)[] {
     return this.changes?.applied ? [() => this.release()] : [];
+  }
+
+  /** Gives an error if it is not what was set. A shaft at rest shows nothing. */
+  private async measureTorque(): Promise<'as set' | 'at rest' | RigError> {
+    const { torqueNm, releasedNm } = this;
+    const dragNm = tolerance.ofLimit * (this.instrument.limits.torque ?? 0);
+    const allowedNm =
+      torqueNm === 0 ? releasedNm / 2 + dragNm : Math.min(tolerance.share * torqueNm + dragNm, torqueNm / 2);
+    const measuredNm = await this.read(shaftTorque.name);
+    if (Math.abs(measuredNm - torqueNm) <= allowedNm) return 'as set';
+    const missed = `was ${torqueNm === 0 ? 'released' : `set to ${formatAs('torque', torqueNm)}`}, but measures ${formatAs('torque', measuredNm)}`;
+    if ((await this.read()) > this.drive.standstillRpm) return this.bus.error(`${missed} on a shaft that turns.`);
+    // A motor that has stalled still pulls at the brake, whatever its drive says.
+    if (!this.host.motorTurns() || measuredNm > torqueNm / 2) return 'at rest';
+    return this.bus.error(`${missed} and no speed, while the drive reports one. Check the coupling and the channel.`);
+  }
+
+  /** The shaft may turn, and stop again, before any step speaks of the load. */
+  private pollLater(): void {
+    const poll = async (): Promise<void> => {
+      // A load that does not answer is for the next step that needs it to find.
+      const found = await this.measureTorque().catch(() => undefined);
+      if (!found || this.laterPoll !== timer) return;
+      if (found === 'as set') this.misses = [];
+      else this.pollLater();
+      if (found instanceof RigError) this.misses = [found, ...this.misses.slice(0, 1)];
+      else if (this.misses.length < 2) this.misses = [];
+    };
+    const timer = this.host.clock.after(laterPollMs, () => void poll().catch(() => {}), { background: true });
+    this.laterPoll = timer;
+  }
+
+  /** One miss may be of a shaft that started between the readings of its torque and its speed. */
+  private endLaterPolls(): void {
+    this.laterPoll?.cancel();
+    this.laterPoll = undefined;
+    const [latest, earlier] = this.misses.splice(0);
+    if (earlier) throw latest;
   }
 
   private async release(): Promise<void> {
@@ -103,6 +160,7 @@ function readLoad(written: unknown, drive: InstrumentedDrive): LoadConfig[] {
   const instrument = name === undefined ? defaultInstrument(drive.name, 'load') : findInstrument(drive, name, 'load');
   const measuresSpeed = name !== undefined && instrument.profile.signals.has(shaftSpeed.name);
   const worstCase: LoadChanges = { applied: true, drives: instrument.limits.speed !== undefined };
+  const isCommanded = mayCommand(instrument, 'torque') || worstCase.drives === true;
   return [
     {
       id: `load ${instrument.name}`,
@@ -110,8 +168,9 @@ function readLoad(written: unknown, drive: InstrumentedDrive): LoadConfig[] {
       link: instrument.link,
       simulated: !instrument.link,
       capabilities: measuresSpeed ? ['load', 'speedSensor'] : ['load'],
+      prepares: isCommanded && instrument.link !== undefined,
       safeOrder: safeOrder.load,
-      worstCase: mayCommand(instrument, 'torque') || worstCase.drives ? worstCase : undefined,
+      worstCase: isCommanded ? worstCase : undefined,
       get signals() {
         return offeredSignals(instrument, [shaftTorque, shaftSpeed, outputPower]);
       },

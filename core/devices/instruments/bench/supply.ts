@@ -62,12 +62,12 @@ export class Supply extends ProfileInstrument<SupplyChanges> {
   async prepare(): Promise<boolean> {
     const now = await this.readSettings();
     await this.requireNoFault();
-    if (!now.on && !this.config.worstCase)
+    if (!now.on && !this.config.worstCase && !this.changes)
       throw this.bus.error('is off. Switch it on, or give it "limits" so that drivespec may.');
     // Somebody has switched it off, and may be working on the rig.
     if (!now.on && this.changes?.found) throw this.bus.error('has been switched off during the run, and is left so.');
-    if (!this.config.worstCase) return false;
     if (!this.changes?.found) await this.record({ found: now });
+    if (!this.config.worstCase) return false;
     await this.apply(this.normal);
     if (!now.on) await this.engine.command('on');
     await this.awaitVoltage();
@@ -92,14 +92,15 @@ export class Supply extends ProfileInstrument<SupplyChanges> {
       if (Math.abs(measuredV - voltageV) <= tolerance.volts + tolerance.share * voltageV) return;
       if (clock.now() < endMs) continue;
       await this.requireNoFault();
-      // It is the drive that pulls the voltage down, and the spec that judges the drive.
-      if (
+      const isLimiting =
         measuredV < voltageV &&
         signals.has(supplyCurrent.name) &&
-        (await this.read(supplyCurrent.name)) >= 0.9 * currentA
-      )
+        (await this.read(supplyCurrent.name)) >= 0.9 * currentA;
+      // A drive that pulls its normal voltage down is for the spec to judge.
+      if (isLimiting && voltageV === this.config.settings.voltage)
         return this.host.trace(this.instrument.name, 'remark', 'it is at its current limit');
-      const why = measuredV > voltageV ? " It may be unable to discharge the drive's capacitors that fast." : '';
+      const tooHigh = measuredV > voltageV ? " It may be unable to discharge the drive's capacitors that fast." : '';
+      const why = isLimiting ? ' It is at its current limit.' : tooHigh;
       throw this.bus.error(
         `was set to ${formatAs('voltage', voltageV)}, but still gives ${formatAs('voltage', measuredV)}.${why}`,
       );
@@ -108,6 +109,7 @@ export class Supply extends ProfileInstrument<SupplyChanges> {
 
   async switchOutput(on: boolean): Promise<void> {
     permitSetting(this.instrument, 'voltage', 0);
+    await this.requireOn();
     await this.record(on ? {} : { cutsOff: true });
     await this.switchAndConfirm(on ? 'on' : 'off');
     if (on) await this.record({ cutsOff: false });
@@ -150,24 +152,32 @@ export class Supply extends ProfileInstrument<SupplyChanges> {
     await this.host.clock.sleep(this.config.settings.bootTime);
   }
 
+  /** One that is only read has nothing to undo, but must have stayed on. */
+  override makeSafe(endOfRun: boolean): Promise<void> {
+    if (this.config.worstCase) return super.makeSafe(endOfRun);
+    return endOfRun ? this.host.recordChanges() : this.requireOn();
+  }
+
   protected override stepsToSafety(endOfRun: boolean): (() => Promise<void>)[] {
-    const { found, isCut, cutsOff } = this.changes ?? {};
+    const { found, isCut } = this.changes ?? {};
     const toNormal = async (): Promise<void> => {
       await this.apply(this.normal);
       await this.record({ mayCutOff: false });
     };
-    const requireOn = async (): Promise<void> => {
-      await this.requireNoFault();
-      if (!isCut && !cutsOff && (await this.engine.state()) !== 'on')
-        throw this.bus.error('went off during the scenario, and is left so.');
-    };
-    if (!endOfRun) return [toNormal, requireOn];
+    if (!endOfRun) return [toNormal, () => this.requireOn()];
     if (!found) return [toNormal];
     const toFound = async (): Promise<void> => {
       // What it was found at may be too much for this drive, should it still be on.
       if (found.on || (await this.engine.state()) === 'off') await this.apply(found);
     };
     return [toNormal, ...(found.on && !isCut ? [] : [() => this.switchAndConfirm('off')]), toFound];
+  }
+
+  /** Unless the run itself has switched it off. */
+  private async requireOn(): Promise<void> {
+    await this.requireNoFault();
+    if (!this.changes?.isCut && !this.changes?.cutsOff && (await this.engine.state()) !== 'on')
+      throw this.bus.error('went off during the scenario, and is left so.');
   }
 
   private get normal(): Omit<Settings, 'on'> {

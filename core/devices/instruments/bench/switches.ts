@@ -15,7 +15,8 @@ import type {
   InstrumentType,
 } from '../../device';
 import { mayCommand, type RigInstrument } from '../../rig-instrument';
-import { commandSetting, runCommand } from '../command';
+import { commandSetting, endCommand, runCommand } from '../command';
+import type { ConditionName } from './conditions';
 import { findInstrument, ProfileInstrument, safeOrder } from './profile-instrument';
 
 const shared = {
@@ -88,11 +89,18 @@ function readWiring(
       ['instrument'],
       `"${instrument.name}" is a ${instrument.profile.role}. A switch needs a profile with "role: switch".`,
     );
+  if (use === 'write' && !/\$(value|onOff)/.test(point.write ?? ''))
+    throw new SettingError(
+      ['point'],
+      `The "write" of "${point.name}" has no $value or $onOff, so it cannot switch off.`,
+    );
   return { instrument, point };
 }
 
 interface SwitchChanges extends Changes {
   readonly on?: boolean;
+  /** Its command, while that is running. */
+  readonly pid?: number;
 }
 
 function readSwitches(written: unknown, drive: InstrumentedDrive, others: Written): SwitchConfig[] {
@@ -100,24 +108,31 @@ function readSwitches(written: unknown, drive: InstrumentedDrive, others: Writte
   return [...switchSetting.parse({ ...defaults, ...(written as Written) })].map(([name, keys]) => {
     const { on, off, invert, timeout } = keys;
     const uses = under(name, () => readWiring(drive, keys, { on, off }, 'write'));
-    const cutsOff = Object.entries((others.conditions ?? {}) as Record<string, Written | null>).some(
-      ([condition, binding]) =>
-        foldName(condition) === 'communication is lost' && foldName(String(binding?.switch)) === foldName(name),
-    );
-    const worstCase: SwitchChanges = { on: true, cutsOff };
+    const isBound = (to: ConditionName): boolean =>
+      Object.entries((others.conditions ?? {}) as Record<string, Written | null>).some(
+        ([condition, binding]) => foldName(condition) === to && foldName(String(binding?.switch)) === foldName(name),
+      );
+    const cutsOff = isBound('communication is lost');
+    const worstCase: SwitchChanges = { on: true, cutsOff, holdsMotor: isBound('the emergency stop is pressed') };
     const open = (host: InstrumentHost<Terminals>): Instrument & Capabilities['switch'] => {
       const line = uses && new Line(uses.instrument, host);
-      const isOn = (): boolean => (host.changes() as SwitchChanges | undefined)?.on === true;
+      const changes = (): SwitchChanges => host.changes() ?? {};
+      const isOn = (): boolean => changes().on === true;
       const actuate = async (to: boolean): Promise<void> => {
         host.remark(`switch "${name}" ${to ? 'on' : 'off'}`);
         if (line) return line.set(uses.point, to !== invert);
         if (!on || !off) return host.plant().setSwitch(name, to);
         host.useRealTime();
-        await runCommand(`The command that switches "${name}" ${to ? 'on' : 'off'}`, to ? on : off, timeout, 'timeout');
+        const title = `The command that switches "${name}" ${to ? 'on' : 'off'}`;
+        if (!to) return void (await runCommand(title, off, timeout, 'timeout'));
+        const started = (pid?: number): unknown =>
+          host.recordChanges({ ...worstCase, pid } as SwitchChanges).catch(() => {});
+        await runCommand(title, on, timeout, 'timeout', started).finally(started);
       };
-      // A command that was cut off may still be running, and must not finish after the one that undoes it.
+      // A command must not finish after the one that undoes it. One of this process is waited for, and a dead run's is ended.
       const set = (to: boolean): Promise<void> =>
         host.state(createMutex).run(async () => {
+          endCommand(changes().pid);
           await line?.identify();
           if (to) await host.recordChanges(worstCase);
           await actuate(to);
