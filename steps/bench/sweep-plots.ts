@@ -3,8 +3,8 @@ import { once } from '../../core/base/once';
 import { formatNumber } from '../../core/measure/quantity';
 import { baseUnit, fromBase } from '../../core/measure/unit';
 import type { Dimension, Verdict } from '../../core/reporters/charts/chart-frame';
-import { type CurveChart, curveSvg } from '../../core/reporters/charts/curve-svg';
-import { mapSvg } from '../../core/reporters/charts/map-svg';
+import type { CurveChart } from '../../core/reporters/charts/curve-svg';
+
 import type { Check } from '../../support/checks/observable';
 import { rangeBounds } from '../../support/checks/plot';
 import {
@@ -150,6 +150,10 @@ function plotCurves(
     }),
   }));
   const title = `${capitalize(y.name)} against ${x.name}`;
+  // Loaded on first use, as is the map.
+  const {
+    curveSvg,
+  }: typeof import('../../core/reporters/charts/curve-svg') = require('../../core/reporters/charts/curve-svg');
   attachChart(scenario, sweep, title, [x, y], () =>
     curveSvg({ title, x, y, curves, note: noteOn(points, [x, y]), ...more }),
   );
@@ -184,6 +188,9 @@ function plotMap(
     }),
   );
   const title = `${capitalize(z.name)} against ${x.name} and ${y.name}`;
+  const {
+    mapSvg,
+  }: typeof import('../../core/reporters/charts/map-svg') = require('../../core/reporters/charts/map-svg');
   attachChart(scenario, sweep, title, [x, y, z], () =>
     mapSvg({ title, x, y, z, grid, note: noteOn(points, [x, y, z]) }),
   );

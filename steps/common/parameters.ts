@@ -99,13 +99,22 @@ const signalNames = knownSignals.map(({ name }) => name);
 
 const userSignals = (): Signal[] => userFamilies().flatMap((family) => family.signals);
 
+const signalPatterns = new Map<string, string>();
+
+/** It is kept, since many sentences and parameters ask for it. */
+function signalPattern(own: readonly string[]): string {
+  const pattern = signalPatterns.get(String(own)) ?? alternatives([...signalNames, ...own]);
+  signalPatterns.set(String(own), pattern);
+  return pattern;
+}
+
 export const signal: Parameter<Signal> = {
   name: 'signal',
   about: `One of: ${signalNames.join(', ')}; or a signal of your own driver or rig`,
   // Read when the sentences are registered, which is after the rig. Quotes tell a name from the words of a sentence.
   get pattern() {
     const own = [...userSignals(), ...namedSignals()].flatMap(({ name }) => [name, `"${name}"`]);
-    return alternatives([...signalNames, ...own]);
+    return signalPattern(own);
   },
   parse(text, plan) {
     const name = text.replaceAll('"', '');

@@ -45,6 +45,7 @@ const amountPattern = `(?:± ?)?${level.pattern}`;
 
 const comparison: Parameter<Comparison> = {
   name: 'comparison with a name',
+  prefilter: /"/,
   about:
     'within 10 % of "NAME", at most 20 K above "NAME", at least 1 V below "NAME", above "NAME", equal to "NAME". In place of "NAME": the speed of "DRIVE", the mean of "NAME"',
   pattern: `(?:${relations.map(([words]) => words.replace('AMOUNT', amountPattern)).join('|')}) (?:the [^"]{1,80} of )?${quoted.pattern}`,

@@ -227,12 +227,18 @@ function toPattern({ words }: Form, group: string): string {
   return words.replace(/[A-Z]+/g, (slot) => `(${group}${slots[slot as keyof typeof slots]()})`);
 }
 
-function readingParameter(name: string, about: string, offered: readonly Form[]): Parameter<Measurable> {
+function readingParameter(
+  name: string,
+  about: string,
+  offered: readonly Form[],
+  prefilter?: RegExp,
+): Parameter<Measurable> {
   const patterns = new Map<Form, RegExp>();
   let signalPattern = '';
   return {
     name,
     about,
+    prefilter,
     get pattern() {
       return offered.map((form) => toPattern(form, '?:')).join('|');
     },
@@ -261,6 +267,7 @@ export const derivedReading = readingParameter(
   'derived reading',
   'For any signal: speed of "DRIVE", mean speed of "DRIVE" over 1 s, maximum speed over the sweep, spread of the speed over the sweep; or spread, mean, minimum or maximum of "NAME"',
   forms.filter(({ hasCheck }) => !hasCheck),
+  /"|sweep/,
 );
 
 /** A difference of 2 K is one of 2 °C. */

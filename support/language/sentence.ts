@@ -9,6 +9,8 @@ export interface Parameter<Value = unknown> {
   readonly about: string;
   /** A regular expression with no capturing group. Let it match mistakes too, so that `parse` can explain them. */
   readonly pattern: string;
+  /** Found in every text that `pattern` matches. It spares other steps the compiling of a long pattern. */
+  readonly prefilter?: RegExp;
   /** Throws a SpecError that says what to write instead. */
   parse(text: string, plan: Plan): Value;
   /** How long a step with this argument may wait. A step's timeout is the sum of these, plus a margin. */

@@ -161,6 +161,10 @@ export class StepMatcher {
   /** The definitions that the text may match, in any letter case. */
   private candidates(text: string): StepDefinition[] {
     const lower = text.toLowerCase();
-    return this.definitions.filter((_, index) => this.fixedWords[index]?.every((word) => lower.includes(word)));
+    return this.definitions.filter(
+      ({ sentence }, index) =>
+        this.fixedWords[index]?.every((word) => lower.includes(word)) &&
+        !sentence?.parameters.some(({ prefilter }) => prefilter && !prefilter.test(lower)),
+    );
   }
 }

@@ -9,7 +9,6 @@ import type { Bench } from '../../simulator/simulator';
 import type { SimulatedLink } from '../config/link-config';
 import { withFaults } from '../config/link-faults';
 import { type DriveConfig, drivesOnBus } from '../config/rig';
-import { simulateInstrument } from './simulated-bench';
 
 const baud = 115_200;
 
@@ -85,6 +84,8 @@ export class Simulation {
     const known = this.instrumentLinks.get(instrument.name);
     if (known) return known;
     const { host, device } = loopback<unknown>(this.clock, () => 0);
+    // Loaded on first use, since few scenarios use an instrument.
+    const { simulateInstrument }: typeof import('./simulated-bench') = require('./simulated-bench');
     simulateInstrument([instrument], device, this.drives(), (drive) => this.plant(drive));
     this.instrumentLinks.set(instrument.name, host);
     return host;
