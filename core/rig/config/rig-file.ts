@@ -82,6 +82,24 @@ function loadFamilies(data: unknown, file: string): DriveFamily[] {
   });
 }
 
+/** Every key in a value, at any depth. An alias may lead back to its own anchor. */
+function listKeys(data: unknown): Set<string> {
+  const nodes = new Set([Object(data)]);
+  for (const node of nodes)
+    for (const part of Object.values(node)) if (part && typeof part === 'object') nodes.add(part);
+  return new Set([...nodes].flatMap((node) => Object.keys(node)));
+}
+
+/** The schema without the rules for keys that the file does not have, which would take most of the time to compile. */
+function pruneSchema(schema: object, data: unknown): object {
+  const written = listKeys(data);
+  // A driver's option of that name would be taken for the keyword.
+  if (written.has('properties')) return schema;
+  const prune = (properties: object): object =>
+    Object.fromEntries(Object.entries(properties).map(([key, rule]) => [key, written.has(key) ? rule : true]));
+  return JSON.parse(JSON.stringify(schema, (key, value) => (key === 'properties' ? prune(value) : value)));
+}
+
 function validate(data: unknown, used: readonly DriveFamily[]): asserts data is WrittenRig {
   const ajv = new Ajv({
     allErrors: true,
@@ -91,7 +109,7 @@ function validate(data: unknown, used: readonly DriveFamily[]): asserts data is 
     meta: false,
     code: { optimize: false },
   });
-  const check = ajv.compile({ ...rigSchema(used), $schema: undefined });
+  const check = ajv.compile(pruneSchema({ ...rigSchema(used), $schema: undefined }, data));
   // A corrected protocol or link type brings its own keys, and their choices, into view.
   do {
     if (check(data)) return;
