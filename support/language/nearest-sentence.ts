@@ -50,7 +50,7 @@ class SlotMatcher {
     }
     const plain = pattern.replace(/\[([a-z])[A-Z]\]/g, '$1').replace(/^\((?:\?:)?([^()]*)\)$/, '$1');
     this.words = [...new Set(plain.replace(/\[[^\]]*\]|\\./g, ' ').match(/[a-z]{3,}\d*/gi))];
-    this.names = /^[\w |]+$/.test(plain.replaceAll('\\-', '')) ? plain.replaceAll('\\', '').split('|') : [];
+    this.names = /^[\w |]+$/.test(plain.replace(/\\[-"]/g, '')) ? plain.replaceAll('\\', '').split('|') : [];
   }
 
   match(written: readonly string[]): Correction | undefined {

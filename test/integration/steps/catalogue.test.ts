@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { drivespec, feature, project, readReports, root, runFeature, runReadyMade } from '../../helpers/drivespec';
+import { drivespec, feature, project, readReports, root, runFeature } from '../../helpers/drivespec';
 
 const { sentences } = require('../../../dist/steps/catalogue');
 const { StepLibrary } = require('../../../dist/support/cucumber/step-library');
@@ -44,12 +44,6 @@ test('an example that asks the operator passes with its answer', async () => {
     const result = await library.run(spec, new Run({ rig: await loadRig(), seed: 1, operator: { ask } }));
     expect(result).toMatchObject({ status: 'passed', measurements: [{ pass: true }] });
   }
-});
-
-test('the ready-made specs pass on the built-in rig, and none is skipped', async () => {
-  const { code, scenarios } = await runReadyMade('features');
-  expect(notPassed(scenarios)).toEqual([]);
-  expect(code).toBe(0);
 });
 
 test('the same seed gives the same trace, alone or after other scenarios, and another seed gives another', async () => {

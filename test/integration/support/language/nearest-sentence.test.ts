@@ -48,3 +48,18 @@ test("a mistyped step is mended into a sentence or a user's own step, with its o
   );
   expect(guesses).toEqual(Object.entries(slips));
 });
+
+test('a signal that the rig names is mended too, and spoils no other suggestion', async () => {
+  const link = { type: 'simulator' };
+  const signals = { 'logic supply': { instrument: 'dmm', point: 'dc voltage' } };
+  const cwd = project({
+    'rig.yaml': {
+      instruments: { dmm: { protocol: 'keysight-344xx', link } },
+      drives: { dut: { protocol: 'stm32-mcp', link, signals } },
+    },
+    'a.feature': feature(['Given a drive', 'Then the logic suply is above 3 V', 'And speed is above 70 rpm']),
+  });
+  const { output } = await drivespec(['check', 'a.feature', '--rig', 'rig.yaml'], { cwd });
+  for (const step of ['the logic supply is above 3 V', 'the speed is above 70 rpm'])
+    expect(output).toContain(`The nearest is "${step}"`);
+});
