@@ -48,7 +48,7 @@ export async function hostDrive(
   const place = pty
     ? { type: can ? 'slcan' : 'serial', path: pty.b }
     : { type: 'tcp', port: Number(port.name.split(':').at(-1)) };
-  const motor = () => device.motors()[0];
+  const motor = () => device.drive.motors()[0];
   return {
     // The latency allows for a busy machine.
     config: { protocol, limits: { speed: '500 rpm' }, link: { ...place, latency: '1 s', ...link }, ...keys },

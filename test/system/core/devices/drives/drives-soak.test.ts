@@ -79,7 +79,7 @@ async function soak(writtenFor, exchange, afterwards = () => {}) {
   for (let seed = 1; seed <= exchanges / perPowerOn; seed++) {
     const rig = bench(writtenFor(seed, { type: 'simulator', ...mixed, delay: delays[seed % delays.length] }), seed);
     for (let count = 0; count < perPowerOn; count++) {
-      rig.device.change({ supplyV: 21 + (count % 7) });
+      rig.device.drive.change({ supplyV: 21 + (count % 7) });
       if (rig.below(4) === 0) await rig.clock.sleep(rig.below(25));
       const startMs = rig.clock.now();
       const since = (fromMs = startMs) => rig.seen.said.filter(({ atMs }) => atMs >= fromMs);

@@ -35,7 +35,7 @@ async function bench(files = {}) {
     join(cwd, 'rig.yaml'),
     rig.replaceAll('{ type: simulator }', `{ type: slcan, path: ${a}, latency: 1 s }`),
   );
-  return { cwd, driven: () => devices.map((device) => device.motors()[0].bridgeOn) };
+  return { cwd, driven: () => devices.map((device) => device.drive.motors()[0].bridgeOn) };
 }
 
 test('two drivers share a real CAN link, and both motors are stopped', async () => {
