@@ -102,7 +102,7 @@ test('on a real link the conditions skip, and so does a power cycle without comm
   const { scenarios } = await runFeature(feature(cycle, ['Given a drive', 'When the shaft is blocked']), { rig });
   expect(scenarios.map(({ status, message }) => `${status}: ${message}`)).toEqual([
     expect.stringMatching(/^skipped: .*power\.on and power\.off/),
-    expect.stringMatching(/^skipped: It needs the simulator/),
+    expect.stringMatching(/^skipped: It needs a switch or an operator for "the shaft is blocked"/),
   ]);
 });
 
