@@ -1,3 +1,4 @@
+import { basename, dirname } from 'node:path';
 import { OutOfOrder, OutOfRange, Skip, SpecError } from '../../core/base/errors';
 import { nearest } from '../../core/base/nearest';
 import { createStateStore } from '../../core/base/state-store';
@@ -103,6 +104,9 @@ export class Plan {
     this.drives.set(drive.name, this.current);
     if (this.tags.includes(simulatorTag)) this.requireSimulator();
     if (isNew) this.requirePower();
+    // Their limits suit one motor, so a simulator's default supply is no reason to hold another to them.
+    const hasBench = this.options.rig.isBuiltIn || drive.written.supply !== undefined;
+    if (!hasBench && basename(dirname(this.uri)) === 'acceptance' && isReadyMade(this.uri)) this.lacks('a supply');
   }
 
   requireSimulator(): void {

@@ -46,6 +46,7 @@ export interface DriveConfig extends InstrumentedDrive, Instrumentation {
 }
 
 export interface Rig {
+  readonly isBuiltIn?: boolean;
   readonly name: string;
   readonly drives: readonly DriveConfig[];
   readonly instruments?: readonly RigInstrument[];
@@ -254,7 +255,7 @@ export function builtInRig(): Rig {
   const drives = familyNames.map((name) =>
     readDrive(name, { ...builtInFamily(name).builtInKeys, protocol: name, link: { type: 'simulator' } }),
   );
-  return { name: 'built-in', drives };
+  return { name: 'built-in', drives, isBuiltIn: true };
 }
 
 export function findDrive(rig: Rig, name: string): DriveConfig {
