@@ -37,7 +37,7 @@ export function simulatedRig(rig: Rig, mutant?: { readonly protocol: string; rea
   const drives = rig.drives.map((drive) =>
     simulatedDrive(drive, drive.family.name === mutant?.protocol ? [mutant.defect] : []),
   );
-  return { name: rig.name, drives };
+  return { name: rig.name, isBuiltIn: rig.isBuiltIn, drives };
 }
 
 /** The defects that make a difference to the drive as it is built. */
