@@ -123,9 +123,9 @@ export class Load extends ProfileInstrument<LoadChanges> {
   /** The shaft may turn, and stop again, before any step speaks of the load. */
   private pollLater(): void {
     const poll = async (): Promise<void> => {
-      // A load that does not answer is for the next step that needs it to find.
-      const found = await this.measureTorque().catch(() => undefined);
-      if (!found || this.laterPoll !== timer) return;
+      // A reading that fails counts as a miss.
+      const found = await this.measureTorque().catch((error: unknown) => error);
+      if (this.laterPoll !== timer) return;
       if (found === 'as set') this.misses = [];
       else this.pollLater();
       if (found instanceof RigError) this.misses = [found, ...this.misses.slice(0, 1)];

@@ -155,6 +155,23 @@ test.each([
   expect([code, output]).toEqual([3, expect.stringContaining(message)]);
 });
 
+test('a brake that does nothing is still found after one reading that is not understood', async () => {
+  const bench = await serveBench();
+  let reads = 0;
+  bench.edits.dyno = (lines) =>
+    lines.includes('MEAS:TORQ?') && ++reads === 2 ? '*OPC?;*OPC?;*IDN?\n' : deadBrake(lines);
+  const steps = [
+    'Given a drive',
+    load,
+    'And I wait 3 s',
+    starts,
+    'And I stop the motor',
+    'Then the motor stops within 5 s',
+  ];
+  const { code, output } = await runFeature(feature(steps), { rig: bench.rig });
+  expect([code, output]).toEqual([3, expect.stringContaining('was set to 0.05 N·m, but measures 0 N·m')]);
+});
+
 test('a brake that was left on is released, and one that is set at rest is confirmed once the shaft turns', async () => {
   const bench = await serveBench();
   await ask(bench.ports.dyno, 'TORQ 0.1');
