@@ -4,41 +4,27 @@ import { classifyError, errorMessage, exitCodes, Failure } from '../../core/base
 import { escapeControlChars } from '../../core/base/plain-text';
 import { ValueError } from '../../protocol/bytes';
 import { redactAddresses } from '../station/records/storage/server-address';
-import { checkCommand } from './check';
 import { examples } from './common/options';
 import { version } from './common/package';
 import { reportRefusedRun } from './common/refused-run';
-import { decodeCommand } from './decode/decode';
-import { doctorCommand } from './doctor';
-import { initCommand } from './init';
-import { mutateCommand } from './mutate';
-import { rackCommand } from './rack';
-import { recordsCommand } from './records';
-import { reportCommand } from './report';
-import { runCommand } from './run';
-import { simCommand } from './sim';
-import { speedCommand } from './speed/speed';
-import { stationCommand } from './station';
-import { stepsCommand } from './steps';
-import { stopCommand } from './stop';
 
 /** Each adds one command. Its action sets `process.exitCode`, and imports what is heavy only when it runs. */
-const commands: readonly ((program: Command) => void)[] = [
-  initCommand,
-  stepsCommand,
-  checkCommand,
-  runCommand,
-  doctorCommand,
-  rackCommand,
-  reportCommand,
-  simCommand,
-  stopCommand,
-  mutateCommand,
-  stationCommand,
-  recordsCommand,
-  speedCommand,
-  decodeCommand,
-];
+const commands = new Map<string, () => Promise<(program: Command) => void>>([
+  ['init', async () => (await import('./init')).initCommand],
+  ['steps', async () => (await import('./steps')).stepsCommand],
+  ['check', async () => (await import('./check')).checkCommand],
+  ['run', async () => (await import('./run')).runCommand],
+  ['doctor', async () => (await import('./doctor')).doctorCommand],
+  ['rack', async () => (await import('./rack')).rackCommand],
+  ['report', async () => (await import('./report')).reportCommand],
+  ['sim', async () => (await import('./sim')).simCommand],
+  ['stop', async () => (await import('./stop')).stopCommand],
+  ['mutate', async () => (await import('./mutate')).mutateCommand],
+  ['station', async () => (await import('./station')).stationCommand],
+  ['records', async () => (await import('./records')).recordsCommand],
+  ['speed', async () => (await import('./speed/speed')).speedCommand],
+  ['decode', async () => (await import('./decode/decode')).decodeCommand],
+]);
 
 async function main(): Promise<void> {
   const program = new Command('drivespec')
@@ -48,7 +34,8 @@ async function main(): Promise<void> {
     .showHelpAfterError('Add --help for usage.')
     .configureOutput({ outputError: (text, write) => write(escapeControlChars(redactAddresses(text, process.argv))) })
     .exitOverride();
-  for (const addTo of commands) addTo(program);
+  const named = commands.get(process.argv[2] ?? '');
+  for (const load of named ? [named] : commands.values()) (await load())(program);
   try {
     await program.parseAsync();
   } catch (error) {

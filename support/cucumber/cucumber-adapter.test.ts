@@ -65,6 +65,23 @@ test('a wrapped function is still known by its keyword and its sentence', async 
   expect([adapter.definedKeyword(code), adapter.definedKeyword(() => {})]).toEqual(['Then', undefined]);
 });
 
+test("a built-in sentence's expression is parsed on first use, and runs as any other", async () => {
+  const step = vi.fn();
+  const [good, bad] = [(count) => step(count), () => {}];
+  const sentences = new Map([
+    [good, { expression: '{int} turn(s)' }],
+    [bad, { expression: 'an {unknown} type' }],
+  ]);
+  const runtime = await adapter.CucumberRuntime.load(async () => {
+    for (const [code, { expression }] of sentences) defineStep(expression, code);
+    return sentences;
+  }, false);
+  expect(runtime.definitions.map(({ source }) => source)).toEqual(['{int} turn(s)', 'an {unknown} type']);
+  expect(() => runtime.definitions[1].regexp).toThrow(/Undefined parameter type/);
+  await run(runtime, '2 turns');
+  expect(step).toHaveBeenCalledWith(2);
+});
+
 test("a definition's location can be corrected, or not looked up at all", async () => {
   const { definitions } = await load(() => {
     Given('a', () => {});

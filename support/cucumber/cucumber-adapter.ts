@@ -32,7 +32,11 @@ const newId = IdGenerator.incrementing();
 type Definition = SupportCodeLibrary['stepDefinitions'][number];
 
 const builder = supportCodeLibraryBuilder as unknown as {
-  readonly stepDefinitionConfigs: readonly { readonly code: unknown; readonly keyword: string }[];
+  stepDefinitionConfigs: readonly {
+    readonly code: unknown;
+    readonly keyword: string;
+    readonly pattern: string | RegExp;
+  }[];
   readonly defaultTimeout: number;
   readonly parameterTypeRegistry: SupportCodeLibrary['parameterTypeRegistry'];
   buildStepDefinitions(ids?: unknown): Pick<SupportCodeLibrary, 'stepDefinitions'>;
@@ -45,7 +49,7 @@ interface TreeRegexp {
 }
 
 /** Cucumber locates the groups of a match with a polyfill that parses the whole pattern. The `d` flag is faster. */
-function matchNatively({ expression }: Definition): void {
+function matchNatively(expression: Definition['expression']): Definition['expression'] {
   const tree = (expression as unknown as { treeRegexp: TreeRegexp }).treeRegexp;
   let withIndices: RegExp | undefined;
   tree.match = (text) => {
@@ -54,6 +58,29 @@ function matchNatively({ expression }: Definition): void {
     let index = 0;
     return match && tree.groupBuilder.build(match, () => index++);
   };
+  return expression;
+}
+
+const isBuiltIn = (sentence?: Sentence): boolean => !!sentence && !sentence.isUserDefined;
+
+/** Finalizes the library, but parses a built-in sentence's expression only when a step may match it. */
+function finalizeLazily(sentences: ReadonlyMap<unknown, Sentence>): SupportCodeLibrary {
+  const configs = builder.stepDefinitionConfigs;
+
+  builder.stepDefinitionConfigs = configs.map((config) =>
+    isBuiltIn(sentences.get(config.code)) ? { ...config, pattern: '' } : config,
+  );
+  const library = supportCodeLibraryBuilder.finalize();
+  for (const definition of library.stepDefinitions.filter(({ unwrappedCode }) =>
+    isBuiltIn(sentences.get(unwrappedCode)),
+  )) {
+    const pattern = sentences.get(definition.unwrappedCode)?.expression;
+    const Expression = definition.expression.constructor as new (...args: unknown[]) => Definition['expression'];
+    let expression: Definition['expression'] | undefined;
+    const get = (): unknown => (expression ??= matchNatively(new Expression(pattern, library.parameterTypeRegistry)));
+    Object.defineProperties(definition, { pattern: { value: pattern }, expression: { get } });
+  }
+  return library;
 }
 
 const scope: { runInTestCaseScope(store: unknown, step: () => unknown): unknown } = createRequire(__filename)(
@@ -114,17 +141,20 @@ export function listDefinitions(
   const parameterPattern = (name: string): string =>
     parameterTypeRegistry.lookupByTypeName(name)?.regexpStrings.join('|') ?? '.*';
   return stepDefinitions.map((definition) => {
-    const { id, code, unwrappedCode, keyword, expression, pattern, uri, line } = definition;
-    if (typeof pattern === 'string') matchNatively(definition);
+    const { id, code, unwrappedCode, keyword, pattern, uri, line } = definition;
+    const sentence = sentences.get(unwrappedCode ?? code);
+    if (typeof pattern === 'string' && !isBuiltIn(sentence)) matchNatively(definition.expression);
     return {
       id,
-      sentence: sentences.get(unwrappedCode ?? code),
+      sentence,
       keyword,
       location: `${uri}:${line}`,
-      source: expression.source,
-      regexp: (expression as unknown as { regexp: RegExp }).regexp,
+      source: typeof pattern === 'string' ? pattern : pattern.source,
+      get regexp() {
+        return (definition.expression as unknown as { regexp: RegExp }).regexp;
+      },
       parameterPattern: typeof pattern === 'string' ? parameterPattern : undefined,
-      extractArguments: (text) => expression.match(text)?.map(({ group }) => group.value) ?? [],
+      extractArguments: (text) => definition.expression.match(text)?.map(({ group }) => group.value) ?? [],
       async run(world, step) {
         const { defaultTimeout } = builder;
         const options = { defaultTimeout, filterStackTraces: true, hookParameter: undefined as never, step, world };
@@ -151,7 +181,7 @@ export class CucumberRuntime {
   ): Promise<CucumberRuntime> {
     supportCodeLibraryBuilder.reset(process.cwd(), newId);
     const sentences = await define();
-    const library = supportCodeLibraryBuilder.finalize();
+    const library = finalizeLazily(sentences);
     return new CucumberRuntime(library, listDefinitions(sentences, library), hasUserSteps);
   }
 
