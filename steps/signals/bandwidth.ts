@@ -86,8 +86,9 @@ async function runSweep(scenario: Scenario, sweep: SineSweep): Promise<void> {
 }
 
 function judge(figure: Figure<BodeChart>, name: string, estimate: SweepEstimate, allowed: Range): void {
-  const { value, missing, outside, uncertainty } = estimate;
-  if (!outside) {
+  const { value, missing, outside, undersampled, uncertainty } = estimate;
+  const reason = outside?.reason ?? undersampled;
+  if (!reason) {
     if (Number.isNaN(value) && !missing)
       throw new RigError(
         `Cannot measure the ${name}: ${uncertainty?.reason}. Use a larger amplitude, or start at a lower frequency.`,
@@ -95,15 +96,22 @@ function judge(figure: Figure<BodeChart>, name: string, estimate: SweepEstimate,
     figure.judge(name, estimate, allowed, 'speed', 'Use a larger amplitude or a faster link.');
     return;
   }
-  // A figure outside the sweep has no value, but its bound may settle the check. No pass rests on a lack of response.
+  // The figure has no value, but its bounds may settle the check. No pass rests on a lack of response.
   const bounds = isCertain(estimate, allowed) ? uncertainty : undefined;
   if (bounds && !contains(allowed, bounds.min) && !contains(allowed, bounds.max))
-    figure.judge(name, { value, missing: outside.reason }, allowed, 'sweep');
-  if (!bounds || outside.side === 'below') {
-    const advice = outside.side === 'above' ? 'End it at a higher frequency' : 'Start it at a lower frequency';
-    throw new SpecError(`The sweep is too narrow to measure the ${name}: ${outside.reason}. ${advice}.`);
+    figure.judge(name, { value, missing: reason }, allowed, 'sweep');
+  if (!bounds && undersampled)
+    throw new RigError(
+      `The link is too slow to tell whether the ${name} is ${allowed.text}: ${reason}. Use a faster link.`,
+    );
+  if (!bounds || outside?.side === 'below') {
+    const advice = outside?.side === 'above' ? 'End it at a higher frequency' : 'Start it at a lower frequency';
+    throw new SpecError(`The sweep is too narrow to measure the ${name}: ${reason}. ${advice}.`);
   }
-  figure.check(`lower bound of the ${name}`, bounds.min, allowed);
+  if (allowed.low !== undefined || bounds.max === Infinity)
+    figure.check(`lower bound of the ${name}`, bounds.min, allowed);
+  if (allowed.high !== undefined && bounds.max < Infinity)
+    figure.check(`upper bound of the ${name}`, bounds.max, allowed);
 }
 
 function responseCheck(

@@ -9,6 +9,8 @@ export type FrequencyResponse = readonly SineResponse[];
 export interface SweepEstimate extends Estimate {
   /** Set if the sweep did not cover the figure. At most its `uncertainty` is known then. */
   readonly outside?: { readonly side: 'below' | 'above'; readonly reason: string };
+  /** Set if the link was too slow for the figure. Only its `uncertainty` is known then. */
+  readonly undersampled?: string;
 }
 
 /** -3 dB. */
@@ -16,6 +18,8 @@ export const halfPower = Math.SQRT1_2;
 /** A speed that moves by less than this share of the set-point's swing does not follow it. */
 const leastGain = 0.05;
 const pointsPerDecade = 10;
+/** With fewer set-points in a period at the bandwidth, aliasing can move it by over 3 %. */
+const fewestPerPeriod = 12;
 const degPerRad = 180 / Math.PI;
 
 export const toDecibels = (gain: number): number => 20 * Math.log10(Math.max(gain, 0));
@@ -81,8 +85,12 @@ export function bandwidth(response: FrequencyResponse): SweepEstimate {
     max,
     reason: `the noise, resolution and rate of the readings only show that it is ${span}`,
   };
-  if (value !== undefined) return { value, uncertainty };
-  return { ...outside('above', `the gain was still above -3 dB at ${describeHz(lastHz)}`), uncertainty };
+  if (value === undefined)
+    return { ...outside('above', `the gain was still above -3 dB at ${describeHz(lastHz)}`), uncertainty };
+  const perPeriod = Math.floor((response.find(({ hz }) => hz >= value) ?? first).rateHz / value);
+  if (perPeriod >= fewestPerPeriod) return { value, uncertainty };
+  const undersampled = `the link gives ${perPeriod} set-points a period where a figure needs ${fewestPerPeriod}, which only shows that it is ${span}`;
+  return { value: Number.NaN, uncertainty, undersampled };
 }
 
 /** L = T / (1 - T). A lag of T is taken to be between 0 and 180°. */

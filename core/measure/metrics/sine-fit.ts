@@ -11,6 +11,8 @@ export interface SineSample {
 /** The response at one frequency. */
 export interface SineResponse {
   readonly hz: number;
+  /** Set-points a second. */
+  readonly rateHz: number;
   readonly gain: number;
   /** How far the true gain may be from `gain`. */
   readonly gainError: number;
@@ -137,6 +139,7 @@ export function fitSine(
   const ageMs = Math.max(periodMs / freshPerPeriod - (periodMs * periods.length) / rows.length, 0);
   return {
     hz,
+    rateHz: (hz * rows.length) / periods.length,
     gain: amplitude / sent,
     gainError: (noiseError + roundingError + samplingError) / sent,
     phaseDeg: ((Math.atan2(cosine, sine) - Math.atan2(sentCosine, sentSine)) * 180) / Math.PI,

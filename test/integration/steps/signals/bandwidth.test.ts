@@ -97,6 +97,20 @@ test('a figure outside the sweep passes only as a lower bound', async () => {
   expect(bound.measurements).toMatchObject([{ name: 'lower bound of the bandwidth', value: 15 }]);
 });
 
+test('a loop that is too quick for the link gets bounds around its closed form, and no figure', async () => {
+  const quick = (check) => swept('quick', 45, 90, check).toSpliced(1, 0, 'And I write 7000 to register SPEED_KP');
+  const [{ measurements }] = await expectOutcomes([
+    [quick('bandwidth is between 40 Hz and 90 Hz'), 'passed'],
+    [quick('bandwidth is above 65 Hz'), 'rig', /too slow to tell.*7 set-points a period/],
+    [quick('bandwidth is below 40 Hz'), 'drive', /between 5\d.* and \d\d.* Hz/],
+  ]);
+  const { bandwidthHz } = speedLoop({ kp: 7000 });
+  expect(measurements.map(({ name, value }) => [name, Math.sign(value - bandwidthHz)])).toEqual([
+    ['lower bound of the bandwidth', -1],
+    ['upper bound of the bandwidth', 1],
+  ]);
+});
+
 test('nothing passes on a motor that does not follow, on noise, or on a slow link', async () => {
   const blocked = [running('quick'), 'And the shaft is blocked', sweep(5, 10), 'Then the bandwidth is below 50 Hz'];
   await expectOutcomes([
