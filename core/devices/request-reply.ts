@@ -25,6 +25,8 @@ export class ReplyTimeout extends DriveFailure {
 }
 
 const idleChannel = () => ({ mutex: new Mutex(), replyIsDue: false });
+/** By the name of the drive, or by none where the drives of a link take turns. */
+const noChannels = (): Map<string | undefined, ReturnType<typeof idleChannel>> => new Map();
 
 /**
  * Request and reply for any family, one at a time. On a stream of bytes, the drives of a link take turns as well. The
@@ -39,7 +41,10 @@ export class RequestReply<Sent extends Message = Message> {
     private readonly carries: 'bytes' | 'can',
     private readonly send = (message: Sent, meaning = ''): void => port.send(message, () => meaning),
   ) {
-    this.channel = carries === 'bytes' ? port.linkState(idleChannel) : port.memory(idleChannel);
+    const channels = port.linkState(noChannels);
+    const key = carries === 'can' ? port.name : undefined;
+    this.channel = channels.get(key) ?? idleChannel();
+    channels.set(key, this.channel);
   }
 
   /** What no request waits for goes to the trace and no further. */
