@@ -112,12 +112,20 @@ function parseBounds(text: string): Bounds {
   throw new WrongValue(`"${text}" has no tolerance. Write "${text} ± 2 %", or "exactly ${text}".`);
 }
 
+/** A step is parsed for the review and again for the run, and an outline repeats it. */
+const parsedRanges = new Map<string, Range>();
+const maxParsedRanges = 1000;
+
 export function parseRange(written: string): Range {
+  const cached = parsedRanges.get(written);
+  if (cached) return cached;
   const text = plainText(written)
     .trim()
     .replace(/\s+/g, ' ')
     .replace(wordPattern, (word) => word.toLowerCase());
-  return { text, ...parseBounds(text) };
+  const range = { text, ...parseBounds(text) };
+  if (parsedRanges.size < maxParsedRanges) parsedRanges.set(written, range);
+  return range;
 }
 
 /** Throws unless the range is in a unit of `kind`. */

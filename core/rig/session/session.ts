@@ -1,5 +1,6 @@
 import { RevocableClock, Timeline } from '../../base/clock';
 import { type RigError, SpecError } from '../../base/errors';
+import { once } from '../../base/once';
 import { createStateStore } from '../../base/state-store';
 import type { Effect } from '../../devices/port';
 import { Trace } from '../../link/trace';
@@ -16,8 +17,10 @@ import { Simulation } from './simulation';
 /** A simulator's version is asked for once a run, after a scenario, so that asking cannot change what a seed gives. */
 const simulatedIdentities = new WeakMap<DriveConfig, AttachedDevice['identity']>();
 
-export const scenarioOver = (): SpecError =>
-  new SpecError('The scenario is over, and its drive can no longer be used.', { code: 'scenario-over' });
+/** One error serves every scenario, since few ever throw it and its stack trace is slow to take. */
+export const scenarioOver = once(
+  () => new SpecError('The scenario is over, and its drive can no longer be used.', { code: 'scenario-over' }),
+);
 
 /** One scenario's use of a rig: its clock, its trace, and the drives that it has connected to. */
 export class Session {
