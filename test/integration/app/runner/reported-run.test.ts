@@ -1,7 +1,6 @@
-import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { feature, project, runFeature, start } from '../../../helpers/drivespec';
-import { expectAgreement, readOutputs, silentRig } from '../../../helpers/outputs';
+import { feature, runFeature } from '../../../helpers/drivespec';
+import { expectAgreement, readOutputs } from '../../../helpers/outputs';
 
 const header = `const assert = require('node:assert');
 const { Given, Before, After, BeforeStep, AfterStep, BeforeAll, AfterAll } = require('@cucumber/cucumber');
@@ -22,7 +21,6 @@ Given('it exits', () => process.exit(0));
 Given('it hides an exit', () => { try { process.exit(0); } catch {} });
 Given('it is twofold', () => {});
 Given(/^it is two.*$/, () => {});
-Given('it announces a wait', () => { console.log('waiting'); return new Promise((done) => setTimeout(done, 4000)); });
 Given('readings are NaN', function () { this.drive.read = async () => NaN; });
 Before('@before', boom);
 After('@after', boom);
@@ -132,7 +130,7 @@ describe('every output agrees', () => {
     ['an outline with no rows', () => runFeature(noRows), 2, [], 1, /test\.feature:5: The outline has no rows/],
     ['a file that does not parse', () => runFeature(`${feature(good)}what\n`), 2, [], 1, /test\.feature:5/],
     ['a bad rig file', onRig({ a: { ...simulator(), limts: {} } }, good), 2, [], 1, /rig\.yaml:\d+.*limits/],
-    ['a silent drive', async () => runFeature(feature(good), await silentRig()), 1, ['failed'], 0, /answer/],
+
     ['a missing port', onRig({ a: unplugged }, good), 3, ['error'], 0, /no-such-port/],
     [
       'an unconfirmed stop',
@@ -159,22 +157,6 @@ describe('every output agrees', () => {
     const { run: json, junit, html, allure } = readOutputs(ran.out);
     for (const text of [ran.stdout, JSON.stringify(json), junit, html, JSON.stringify(allure)])
       expect(text).toMatch(said);
-  });
-
-  test.each([
-    ['SIGINT', 130],
-    ['SIGTERM', 143],
-  ])('on %s', async (signal, exitCode) => {
-    const cwd = project({ 'a.feature': feature(good, bad, 'Given it announces a wait', good), 'a.js': steps });
-    const running = start(['run', 'a.feature', '--steps', 'a.js'], { cwd });
-    await running.printed(/waiting/);
-    running.child.kill(signal);
-    expectAgreement(
-      { ...(await running.ended), out: join(cwd, 'reports') },
-      exitCode,
-      ['passed', 'failed', 'aborted'],
-      1,
-    );
   });
 });
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { feature, launch, project, root, runFeature } from '../../../helpers/drivespec';
+import { feature, runFeature } from '../../../helpers/drivespec';
 
 const lowSupply = { change: 'When the supply drops to 6 V', from: 'Given an STM32 drive' };
 const onAlientek = { ...lowSupply, from: 'Given an ALIENTEK drive' };
@@ -64,29 +64,6 @@ test('a within check records how long it took, and one that fails records no tim
   expect(time.value).toBeGreaterThan(2990);
   expect(time.value).toBeLessThan(3030);
   expect(late).toMatchObject([{ label: 'no', pass: false }]);
-});
-
-test("a user's step takes the place of a timed form that reads the same, under plain cucumber-js too", async () => {
-  const steps = `require('@cucumber/cucumber').Then('the drive reports no fault for {int} s', (seconds) => { throw new Error('It is mine.'); });`;
-  const text = feature(['Given a drive', 'Then the drive reports no fault for 1 s']);
-  const { scenarios } = await runFeature(text, { files: { 'steps.cjs': steps }, args: ['--steps', 'steps.cjs'] });
-  expect(scenarios[0].message).toContain('It is mine.');
-
-  const cwd = project({ 'a.feature': text, 'steps.cjs': steps });
-  const args = [
-    `${root}/node_modules/@cucumber/cucumber/bin/cucumber.js`,
-    '-r',
-    `${root}/dist/steps/register.js`,
-    '-r',
-    'steps.cjs',
-    'a.feature',
-  ];
-  const { output } = await launch(process.execPath, args, {
-    cwd,
-    env: { ...process.env, NODE_PATH: `${root}/node_modules` },
-  }).ended;
-  expect(output).toContain('It is mine.');
-  expect(output).not.toContain('ambiguous');
 });
 
 test('"no fault within" lets a fault clear, and fails on one that comes later in its time', async () => {

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { feature, launch, project, root } from '../../../helpers/drivespec';
+import { feature, launch, project, root, runFeature } from '../../../helpers/drivespec';
 
 /** On the build. test/system/app/cli/station.test.ts runs it from source, through ts-node, which is much slower. */
 function cucumberJs(text, { args = [], files = {} } = {}) {
@@ -48,4 +48,27 @@ test.each([
   [scenario('the bus voltage is above 20 V whenever the supply is healthy'), 0, '1 passed'],
 ])('plain cucumber-js, which reads the file itself, judges it alike (%#)', async (text, code, said) => {
   expect(await cucumberJs(text)).toMatchObject({ code, stdout: expect.stringContaining(said) });
+});
+
+test("a user's step takes the place of a timed form that reads the same, under plain cucumber-js too", async () => {
+  const steps = `require('@cucumber/cucumber').Then('the drive reports no fault for {int} s', (seconds) => { throw new Error('It is mine.'); });`;
+  const text = feature(['Given a drive', 'Then the drive reports no fault for 1 s']);
+  const { scenarios } = await runFeature(text, { files: { 'steps.cjs': steps }, args: ['--steps', 'steps.cjs'] });
+  expect(scenarios[0].message).toContain('It is mine.');
+
+  const cwd = project({ 'a.feature': text, 'steps.cjs': steps });
+  const args = [
+    `${root}/node_modules/@cucumber/cucumber/bin/cucumber.js`,
+    '-r',
+    `${root}/dist/steps/register.js`,
+    '-r',
+    'steps.cjs',
+    'a.feature',
+  ];
+  const { output } = await launch(process.execPath, args, {
+    cwd,
+    env: { ...process.env, NODE_PATH: `${root}/node_modules` },
+  }).ended;
+  expect(output).toContain('It is mine.');
+  expect(output).not.toContain('ambiguous');
 });
