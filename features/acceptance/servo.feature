@@ -1,6 +1,7 @@
 Feature: Acceptance: a servo
   The limits suit the simulator's servo. Copy the file, and put in your own drive and limits.
   Times and counts are smaller than a type test would have them.
+  A real shaft is wherever the last test left it, so a first move gets a long time.
 
   Background:
     Given a MyActuator drive
@@ -9,6 +10,8 @@ Feature: Acceptance: a servo
 
   @req:R09
   Scenario: A position is repeatable
+    Given I move to 0°
+    And the position reaches 0° ± 0.5° within 60 s
     When I repeat 5 times:
       """
       When I move to 0°
@@ -25,9 +28,9 @@ Feature: Acceptance: a servo
     The drive's own encoder does not see play in a gear. For that, name an encoder on the output in the rig's
     signals, and remember and compare that signal.
 
-    When I move to 0°
-    And the position reaches 0° ± 0.5° within 3 s
-    And I move to 45°
+    Given I move to 0°
+    And the position reaches 0° ± 0.5° within 60 s
+    When I move to 45°
     And I wait 2 s
     And I remember the position as "from below"
     And I move to 90°
@@ -67,9 +70,9 @@ Feature: Acceptance: a servo
 
   @req:R30
   Scenario: A joint holds its position under load, and its brake follows its input
-    When I move to 90°
-    And the position reaches 90° ± 0.5° within 3 s
-    And a load of 50 mNm is applied
+    Given I move to 90°
+    And the position reaches 90° ± 0.5° within 60 s
+    When a load of 50 mNm is applied
     And I wait 1 s
     Then the position is 90° ± 0.1°
     And the input "brake release" is on

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { parse } from 'yaml';
 import { project, root, start } from './drivespec';
+import { ptyPair } from './pty';
 
 async function listen(onSocket = () => {}) {
   const server = createServer({ noDelay: true }, onSocket).listen(0, '127.0.0.1');
@@ -27,12 +28,16 @@ export async function ask(port, ...lines) {
 /**
  * examples/bench.yaml, changed by `edit`, under `sim --rig` in another process. `rig` reaches it through taps, which
  * put each line and each STM32 stop into `sent`, in order. `ports` are the simulator's own. `edits` has a function
- * for each instrument whose lines are to be changed on their way there.
+ * for each instrument whose lines are to be changed on their way there. An SLCAN link gets a pty, and no tap.
  */
 export async function serveBench({ edit = (_rig) => {}, args = [] } = {}) {
   const rig = parse(readFileSync(join(root, 'examples/bench.yaml'), 'utf8'));
   edit(rig);
-  const devices = Object.entries({ ...rig.instruments, ...rig.drives });
+  const all = Object.entries({ ...rig.instruments, ...rig.drives });
+  const devices = all.filter(([, { link }]) => link?.type !== 'slcan');
+  const adapters = all.filter((device) => !devices.includes(device)).map(([, { link }]) => link);
+  const cables = await Promise.all(adapters.map(() => ptyPair()));
+  for (const [index, link] of adapters.entries()) link.path = cables[index].b;
   const spare = await Promise.all(devices.map(() => listen()));
   const ports = Object.fromEntries(devices.map(([name], index) => [name, spare[index].address().port]));
   for (const [name, device] of devices) device.link = { type: 'tcp', port: ports[name] };
@@ -43,6 +48,7 @@ export async function serveBench({ edit = (_rig) => {}, args = [] } = {}) {
   const problem = await sim.printed(/^ready/m).catch((error) => error);
   if (problem instanceof Error)
     return /port is in use/.test(problem.message) ? serveBench({ edit, args }) : Promise.reject(problem);
+  for (const [index, link] of adapters.entries()) link.path = cables[index].a;
   const sent = [];
   const edits = {};
   for (const [name, device] of devices) {

@@ -77,24 +77,57 @@ test('a rig on serial ports is served on their other ends, to pyvisa and to a ru
   expect(code, output).toBe(0);
 });
 
-// The dip, the sine and the steps that are timed to 20 ms need a quiet machine. The simulator runs them in virtual time.
+/** Runs a file of acceptance specs on a served rig, and gives the number that passed. */
+async function countPassed(name, rig) {
+  // Steps that are timed to 20 ms or need a steady link get further tries on a busy machine.
+  const {
+    code,
+    output,
+    run: result,
+  } = await runReadyMade(`features/acceptance/${name}.feature`, { rig, args: ['--retry', '2'] });
+  expect([code, result.simulated], output).toEqual([0, false]);
+  return result.counts.passed;
+}
+
 test.each([
-  ['supply', 'R20', 4],
-  ['load', 'R04', 6],
-  ['protection', 'R18', 3],
+  ['supply', 5],
+  ['load', 7],
+  ['protection', 4],
+  ['speed', 10],
 ])(
-  'the acceptance specs of the %s pass on the example bench, in another process',
-  async (name, untimed, passed) => {
-    const { rig } = await serveBench();
-    const {
-      code,
-      output,
-      run: result,
-    } = await runReadyMade(`features/acceptance/${name}.feature`, { rig, args: ['--tags', `not @req:${untimed}`] });
-    expect([code, result.counts.passed, result.simulated], output).toEqual([0, passed, false]);
+  'the acceptance specs in %s.feature pass on the example bench, in another process',
+  async (name, passed) => {
+    const { rig } = await serveBench({
+      edit({ drives }) {
+        if (name === 'speed')
+          drives.second = { protocol: 'alientek', supply: drives.spindle.supply, limits: { speed: '300 rpm' } };
+      },
+    });
+    expect(await countPassed(name, rig)).toBe(passed);
   },
-  300_000,
+  400_000,
 );
+
+test('the acceptance specs of a servo pass on the same instruments, with the drive behind an SLCAN adapter', async () => {
+  const { rig } = await serveBench({
+    edit(bench) {
+      const { supply, load } = bench.drives.spindle;
+      bench.drives = {
+        joint: {
+          protocol: 'myactuator',
+          link: { type: 'slcan', latency: '200 ms' },
+          limits: { speed: '600 rpm' },
+          allow: ['rom-write'],
+          supply,
+          load,
+          switches: { brake: { instrument: 'relays', point: 'relay 1' } },
+          inputs: { 'brake release': { instrument: 'relays', point: 'input 1' } },
+        },
+      };
+    },
+  });
+  expect(await countPassed('servo', rig)).toBe(6);
+}, 400_000);
 
 test.each([
   [['--rig', 'rig.yaml'], 'has no real link'],
