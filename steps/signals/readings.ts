@@ -24,8 +24,10 @@ export interface Measurable {
   /** As its measurement is called. */
   readonly name: string;
   readonly kind: Kind;
-  /** It is the distance between two values, which a range may also limit in percent of their mean. */
+  /** It is the distance between two values. */
   readonly isDifference?: boolean;
+  /** The mean of those values is known, so a range may also limit it in percent of that. */
+  readonly hasMean?: boolean;
   /** It is taken from earlier steps, so it cannot change. */
   readonly isStored?: boolean;
   readonly fromBench?: boolean;
@@ -55,10 +57,12 @@ function statisticOf(
   kind: Kind,
   collect: (source: ReadSource) => Promise<Series> | Series,
 ): Measurable {
+  const isDifference = which === 'spread' || which === 'ripple';
   return {
     name,
     kind,
-    isDifference: which === 'spread' || which === 'ripple',
+    isDifference,
+    hasMean: isDifference,
     read: async (source, range) => takeStatistic(which, kind, await collect(source), range),
   };
 }
@@ -272,8 +276,8 @@ export const derivedReading = readingParameter(
 
 /** A difference of 2 K is one of 2 °C. */
 export function planReadingCheck(measurable: Measurable, allowed: Range): Check<number> {
-  const { name, kind, isDifference, isStored, fromBench = isStored } = measurable;
-  if (!(isDifference && isShare(allowed, kind))) requireRangeKind(kind, allowed);
+  const { name, kind, isDifference, hasMean, isStored, fromBench = isStored } = measurable;
+  if (!(hasMean && isShare(allowed, kind))) requireRangeKind(kind, allowed);
   const range = isDifference ? { ...allowed, unit: { ...allowed.unit, offset: 0 } } : allowed;
   const read: Observable['read'] = (source, options) => measurable.read(source, range, options);
   return { ...rangeCheck(name, { subject: `the ${name}`, fromBench, read }, range), isContinuous: true };

@@ -134,6 +134,11 @@ test('a wrong comparison is found before the run', async () => {
     [[remember(), 'Then the supply voltage is within 1 A of "v"'], 'spec', /a voltage is needed/],
     [[remember(), 'And I remember the speed as "v"'], 'spec', /Give it another name/],
     [[remember(), 'Then the spread of "v" is below 1 V'], 'spec', /only once/],
+    [
+      ['And I remember the current ripple over 1 s as "r"', 'Then the maximum of "r" is below 2 %'],
+      'spec',
+      /a current is needed/,
+    ],
     [[remember(), 'Then the mean of "v" stays below 1 V for 1 s'], 'spec', /does not change/],
     [['Then the speed is within 1 rpm of the speed of "alientek"'], 'spec', /is not in use/],
     [['Then the speed is within 1 rpm of the speed of "stm32-mcp"'], 'spec', /compared with itself/],
