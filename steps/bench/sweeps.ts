@@ -127,10 +127,12 @@ async function runSweep(scenario: Scenario, sweep: Sweep): Promise<void> {
     await clock.sleep(dwellMs);
     for (const { control: of } of axes) await of.confirm?.(scenario);
     // Some drives count as stopped at a set-point of 0.
-    if (sweep.mustRun && setPoints[axes.findIndex((axis) => axis.control === speedControl)] !== 0)
-      failure ??= await findStop(scenario);
+    const mustRun = sweep.mustRun && setPoints[axes.findIndex((axis) => axis.control === speedControl)] !== 0;
+    if (mustRun) failure ??= await findStop(scenario);
     const readings = new Map<string, unknown>();
     for (const [key, { read }] of wanted) readings.set(key, await read(connection).catch(keepReason));
+    // A statistic takes time, in which the drive may have tripped.
+    if (mustRun) failure ??= await findStop(scenario);
     result.points.push({ setPoints, readings, failure });
     scenario.stepTimeout?.refresh();
   }

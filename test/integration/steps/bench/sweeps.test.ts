@@ -111,6 +111,15 @@ test('every point is measured, and those that fail are named', async () => {
       'failed',
       /The drive had stopped/,
     ],
+    [
+      [
+        running,
+        'When I sweep the load from 20 mNm to 220 mNm in steps of 200 mNm, dwelling 1 ms',
+        'Then at every point, the maximum supply current over 3 s is below 10 A',
+      ],
+      'failed',
+      /1 of 2 failed:\n +with load 220 mN·m: The drive had stopped/,
+    ],
     [[running, sweep(), 'Then at every point, the motor turns forward'], 'passed'],
     [
       [
