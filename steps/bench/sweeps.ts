@@ -99,7 +99,7 @@ async function runSweep(scenario: Scenario, sweep: Sweep): Promise<void> {
   const { axes, dwellMs } = sweep;
   const { clock, connection, place } = scenario;
   const [outer, inner] = axes as [Axis, Axis?];
-  const wanted = listWanted(previewScenario(scenario.plan), sweep);
+  const wanted = listWanted(scenario.plan, previewScenario(scenario.plan));
   const result = sweepResult(scenario);
   result.points = [];
   let failure: DriveFailure | undefined;
@@ -216,9 +216,10 @@ export const sweepSentences: readonly Sentence[] = [
     example: whileRunning(loadSweep, 'Then at every point, the drive reports no fault'),
     plan(plan, text) {
       const sweep = findSweep(plan);
-      const check = sweep.during(() => planNestedCheck(plan, text));
+      const planCheck = (then: Plan): Check => planNestedCheck(then, text);
+      const check = sweep.during(() => planCheck(plan));
       // A signal is read once at each point, so that checks and plots agree.
-      return { sweep, check, key: wantAtEachPoint(plan, check, check.signal ? undefined : text) };
+      return { sweep, check, key: wantAtEachPoint(plan, check.signal ? check.subject : text, planCheck) };
     },
     run: checkPoints,
   }),

@@ -1,4 +1,4 @@
-import { type DriveFailure, OutOfOrder } from '../../core/base/errors';
+import { type DriveFailure, OutOfOrder, SpecError } from '../../core/base/errors';
 import { formatQuantity } from '../../core/measure/quantity';
 import type { Signal } from '../../core/measure/signal';
 import { fromBase, type Unit } from '../../core/measure/unit';
@@ -34,8 +34,10 @@ export interface SweepPoint {
 }
 
 const latestSweep = (): { sweep?: PlannedSweep } => ({});
+/** Plans what is read at each point, as the sweep begins. */
+type PlanReading = (plan: Plan) => Observable<unknown>;
 /** By sweep: what the steps after it will ask about, and so has to be read at each point. */
-const wantedBySweep = (): Map<string, Map<string, Observable<unknown>>> => new Map();
+const wantedBySweep = (): Map<string, Map<string, PlanReading>> => new Map();
 const measuredPoints = (): { points: SweepPoint[] } => ({ points: [] });
 
 export function planSweep(plan: Plan, axes: readonly SweepAxis[]): PlannedSweep {
@@ -59,21 +61,34 @@ export function findSweep(plan: Plan): PlannedSweep {
 
 /** Has the latest sweep read a signal at each point. Gives the key of its readings. */
 export function wantSignal(plan: Plan, signal: Signal): string {
-  findSweep(plan).during(() => plan.reads(signal));
-  return wantAtEachPoint(plan, observeSignal(signal, plan.drive));
+  const planReading: PlanReading = (then) => {
+    then.reads(signal);
+    return observeSignal(signal, then.drive);
+  };
+  return wantAtEachPoint(plan, findSweep(plan).during(() => planReading(plan)).subject, planReading);
 }
 
 /** Has the latest sweep read this at each point. Gives the key of its readings. */
-export function wantAtEachPoint(plan: Plan, observable: Observable<unknown>, key = observable.subject): string {
+export function wantAtEachPoint(plan: Plan, key: string, planReading: PlanReading): string {
   const all = plan.state(wantedBySweep);
   const sweepKey = findSweep(plan).key;
-  all.set(sweepKey, (all.get(sweepKey) ?? new Map()).set(key, observable));
+  all.set(sweepKey, (all.get(sweepKey) ?? new Map()).set(key, planReading));
   return key;
 }
 
-/** `preview` is the plan of the whole scenario. */
-export const listWanted = (preview: Plan, { key }: PlannedSweep): ReadonlyMap<string, Observable<unknown>> =>
-  preview.state(wantedBySweep).get(key) ?? new Map();
+/** What the sweep that has just been planned has to read, by key. `preview` is the plan of the whole scenario. */
+export function listWanted(plan: Plan, preview: Plan): Map<string, Observable<unknown>> {
+  const wanted = new Map<string, Observable<unknown>>();
+  for (const [key, planReading] of preview.state(wantedBySweep).get(findSweep(plan).key) ?? []) {
+    try {
+      wanted.set(key, planReading(plan));
+    } catch (error) {
+      // It is wanted of another sweep that reads the same, and needs what this one lacks, such as a remembered name.
+      if (!(error instanceof SpecError)) throw error;
+    }
+  }
+  return wanted;
+}
 
 /** The points of the latest sweep that has run. */
 export const sweepResult = ({ session }: Pick<ReadSource, 'session'>): { points: SweepPoint[] } =>

@@ -204,3 +204,26 @@ test('a wrong sweep is refused before anything moves', async () => {
   );
   expect(results.flatMap(({ trace }) => trace)).toEqual([]);
 });
+
+test('a sweep that is run twice reads only what it can each time', async () => {
+  const twoPoints = 'When I sweep the load from 20 mNm to 40 mNm in steps of 20 mNm, dwelling 200 ms';
+  const first = [running, twoPoints, 'And I remember the maximum shaft torque over the sweep as "peak"'];
+  await expectOutcomes([
+    [
+      [...first, twoPoints, 'Then at every point, the shaft torque is within 1 % of "peak"'],
+      'failed',
+      /1 of 2 failed:\n +with load 20 mN·m: .* a difference of -50 %/,
+    ],
+    [
+      [
+        running,
+        'When communication is lost',
+        twoPoints,
+        'And communication is restored',
+        twoPoints,
+        'Then at every point, the drive is running',
+      ],
+      'passed',
+    ],
+  ]);
+});
