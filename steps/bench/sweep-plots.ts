@@ -4,7 +4,6 @@ import { formatNumber } from '../../core/measure/quantity';
 import { baseUnit, fromBase } from '../../core/measure/unit';
 import type { Dimension, Verdict } from '../../core/reporters/charts/chart-frame';
 import type { CurveChart } from '../../core/reporters/charts/curve-svg';
-
 import type { Check } from '../../support/checks/observable';
 import { rangeBounds } from '../../support/checks/plot';
 import {
@@ -115,14 +114,17 @@ function listRuns({ axes }: PlannedSweep, along: number): { name: string; indexe
   }));
 }
 
-function noteOn(points: readonly SweepPoint[], columns: readonly Column[]): string | undefined {
+function noteOn({ axes }: PlannedSweep, points: readonly SweepPoint[], columns: readonly Column[]): string | undefined {
   const unread = points.filter((point, index) => columns.some(({ valueAt }) => Number.isNaN(valueAt(point, index))));
   const stopped = points.filter(({ failure }) => failure);
-  const notes = Object.entries({ 'have no reading': unread, 'were taken after the drive had stopped': stopped });
+  const total = axes.reduce((product, { values }) => product * values.length, 1);
+  const notes = Object.entries({
+    'have no reading': unread.length,
+    'were taken after the drive had stopped': stopped.length,
+    'were not reached': total - points.length,
+  });
   return (
-    notes
-      .flatMap(([words, { length }]) => (length > 0 ? `${length} of ${points.length} points ${words}` : []))
-      .join('; ') || undefined
+    notes.flatMap(([words, count]) => (count > 0 ? `${count} of ${total} points ${words}` : [])).join('; ') || undefined
   );
 }
 
@@ -140,8 +142,9 @@ function plotCurves(
   const along = axes.findLastIndex(({ unit }) => unit.kind === x.unit.kind);
   const curves = listRuns(sweep, along < 0 ? axes.length - 1 : along).map(({ name, indexes }) => ({
     name: name || y.name,
-    points: indexes.map((index) => {
-      const point = points[index] as SweepPoint;
+    points: indexes.flatMap((index) => {
+      const point = points[index];
+      if (!point) return [];
       return {
         x: x.valueAt(point, index),
         y: y.valueAt(point, index),
@@ -155,7 +158,7 @@ function plotCurves(
     curveSvg,
   }: typeof import('../../core/reporters/charts/curve-svg') = require('../../core/reporters/charts/curve-svg');
   attachChart(scenario, sweep, title, [x, y], () =>
-    curveSvg({ title, x, y, curves, note: noteOn(points, [x, y]), ...more }),
+    curveSvg({ title, x, y, curves, note: noteOn(sweep, points, [x, y]), ...more }),
   );
 }
 
@@ -179,12 +182,9 @@ function plotMap(
   const { points } = sweepResult(scenario);
   const grid = listRuns(sweep, 1).map(({ indexes }) =>
     indexes.map((index) => {
-      const [xAt, yAt, zAt] = [x, y, z].map(({ valueAt }) => valueAt(points[index] as SweepPoint, index)) as [
-        number,
-        number,
-        number,
-      ];
-      return { x: xAt, y: yAt, z: zAt };
+      const point = points[index];
+      const at = ({ valueAt }: Column): number => (point ? valueAt(point, index) : Number.NaN);
+      return { x: at(x), y: at(y), z: at(z) };
     }),
   );
   const title = `${capitalize(z.name)} against ${x.name} and ${y.name}`;
@@ -192,8 +192,42 @@ function plotMap(
     mapSvg,
   }: typeof import('../../core/reporters/charts/map-svg') = require('../../core/reporters/charts/map-svg');
   attachChart(scenario, sweep, title, [x, y, z], () =>
-    mapSvg({ title, x, y, z, grid, note: noteOn(points, [x, y, z]) }),
+    mapSvg({ title, x, y, z, grid, note: noteOn(sweep, points, [x, y, z]) }),
   );
+}
+
+interface PlannedPlot {
+  /** Tells it from the other plots of its sweep. */
+  readonly key: string;
+  attach(scenario: Scenario): void;
+}
+
+const plotsBySweep = (): Map<string, Map<string, PlannedPlot>> => new Map();
+/** Those of the latest sweep whose steps have not run. */
+const pendingPlots = (): { plots?: Map<string, PlannedPlot> } => ({});
+
+function planPlot(plan: Plan, columns: readonly Column[], attach: PlannedPlot['attach']): PlannedPlot {
+  const all = plan.state(plotsBySweep);
+  const { key } = findSweep(plan);
+  const plot = { key: columns.map(({ name }) => name).join(), attach };
+  all.set(key, (all.get(key) ?? new Map()).set(plot.key, plot));
+  return plot;
+}
+
+function runPlot(scenario: Scenario, { key, attach }: PlannedPlot): void {
+  scenario.session.state(pendingPlots).plots?.delete(key);
+  attach(scenario);
+}
+
+/** A scenario that ends before its plots still gets them, of the points that were measured. `preview` is its whole plan. */
+export function plotIfCutShort(scenario: Scenario, preview: Plan, { key }: PlannedSweep): void {
+  const pending = scenario.session.state(pendingPlots);
+  if (!pending.plots)
+    scenario.afterEnd(() => {
+      if (scenario.status === 'passed' || sweepResult(scenario).points.length === 0) return;
+      for (const { attach } of pending.plots?.values() ?? []) attach(scenario);
+    });
+  pending.plots = new Map(preview.state(plotsBySweep).get(key));
 }
 
 export const loadSweep = 'When I sweep the load from 20 mNm to 80 mNm in steps of 20 mNm, dwelling 1 s';
@@ -207,8 +241,14 @@ export const plotSentences: readonly Sentence[] = [
     about:
       'Adds a curve of the last sweep to the report, with its CSV. A sweep of two quantities gives a family of curves.',
     example: whileRunning(loadSweep, 'And I plot the efficiency against the shaft torque', noFault),
-    plan: (plan, y, x) => ({ sweep: findSweep(plan), y: planColumn(plan, y), x: planColumn(plan, x) }),
-    run: (scenario, { sweep, y, x }) => plotCurves(scenario, sweep, y, x, { fromZero: y.unit.kind !== 'temperature' }),
+    plan(plan, yText, xText) {
+      const sweep = findSweep(plan);
+      const y = planColumn(plan, yText);
+      const x = planColumn(plan, xText);
+      const fromZero = y.unit.kind !== 'temperature';
+      return planPlot(plan, [y, x], (scenario) => plotCurves(scenario, sweep, y, x, { fromZero }));
+    },
+    run: runPlot,
   }),
   sentence`I plot the ${plotted} against the ${plotted} and the ${plotted}`({
     yields: true,
@@ -219,8 +259,9 @@ export const plotSentences: readonly Sentence[] = [
       if (sweep.axes.length < 2)
         throw new SpecError('A map needs a sweep of two quantities. Plot a curve, against one.');
       if (x.toLowerCase() === y.toLowerCase()) throw new SpecError(`A map cannot have the ${x} on both axes.`);
-      return { sweep, z: planColumn(plan, z), x: planColumn(plan, x), y: planColumn(plan, y) };
+      const map = { sweep, z: planColumn(plan, z), x: planColumn(plan, x), y: planColumn(plan, y) };
+      return planPlot(plan, [map.z, map.x, map.y], (scenario) => plotMap(scenario, map));
     },
-    run: plotMap,
+    run: runPlot,
   }),
 ];

@@ -25,7 +25,7 @@ import { type Control, control, loadControl, nestedCheck, parseLevel, speedContr
 import { level, time } from '../common/parameters';
 import { startMotor } from './settling';
 import { whileRunning } from './supply-and-load';
-import { gridSweep, loadSweep, plotCheck } from './sweep-plots';
+import { gridSweep, loadSweep, plotCheck, plotIfCutShort } from './sweep-plots';
 
 const mostPoints = 1000;
 const mostNamed = 20;
@@ -99,7 +99,9 @@ async function runSweep(scenario: Scenario, sweep: Sweep): Promise<void> {
   const { axes, dwellMs } = sweep;
   const { clock, connection, place } = scenario;
   const [outer, inner] = axes as [Axis, Axis?];
-  const wanted = listWanted(scenario.plan, previewScenario(scenario.plan));
+  const preview = previewScenario(scenario.plan);
+  const wanted = listWanted(scenario.plan, preview);
+  plotIfCutShort(scenario, preview, sweep);
   const result = sweepResult(scenario);
   result.points = [];
   let failure: DriveFailure | undefined;

@@ -227,3 +227,41 @@ test('a sweep that is run twice reads only what it can each time', async () => {
     ],
   ]);
 });
+
+test('a scenario that fails before its plots has each of them once, with the points that were measured', async () => {
+  const curve = 'And I plot the shaft torque against the load';
+  const loads = (dwell) => `load from 20 mNm to 40 mNm in steps of 20 mNm, dwelling ${dwell}`;
+  const [failed, cutShort] = await expectOutcomes([
+    [
+      [
+        running,
+        `When I sweep the ${loads('100 ms')}`,
+        curve,
+        'Then at every point, the speed is above 3000 rpm',
+        'And I plot the input power against the load',
+      ],
+      'failed',
+      /2 of 2 failed/,
+    ],
+    [
+      [
+        'And throughout, the speed stays below 1500 rpm',
+        `When I sweep the speed from 1000 rpm to 2000 rpm in steps of 1000 rpm and the ${loads('1 s')}`,
+        curve,
+        'And I plot the efficiency against the speed and the load',
+      ],
+      'failed',
+      /At the point with speed 2000 rpm/,
+    ],
+  ]);
+  expect(failed.attachments.map(({ name }) => name).filter((name) => !name.endsWith('.csv'))).toEqual([
+    'Shaft torque against load set-point',
+    'Speed against load set-point',
+    'Input power against load set-point',
+  ]);
+  expect(attachment(cutShort, /^shaft torque.*csv$/)).toMatch(/\)\n1000,20,20\n1000,40,40\n$/);
+  for (const title of [/^Shaft torque/, /^Efficiency/]) {
+    expect(attachment(cutShort, title)).toContain('2 of 4 points were not reached');
+    expect(attachment(cutShort, title)).not.toContain('NaN');
+  }
+});
