@@ -1,5 +1,6 @@
 import { oneLine } from '../../../../core/base/plain-text';
 import type { Measurement } from '../../../../core/measure/range';
+import { instrumentText, listInstruments } from '../../../../core/results/instruments';
 import type { UnitScenario } from '../../record';
 import type { StoredRecord } from '../query/read';
 
@@ -38,6 +39,9 @@ const measurementColumns: Record<string, (measurement: Measurement, scenario: Un
   marginal: ({ marginal }) => marginal === true,
 };
 
+const instrumentsCell = (scenarios: readonly UnitScenario[]): string =>
+  csvCell(listInstruments(scenarios).map(instrumentText).join('; '));
+
 const formula = /^\s*[=+\-@＝＋－＠']/;
 // What a spreadsheet turns into a number or a date: 00123, 12E3, 1.10, 3-4, MAR-1, and digits beyond those it shows.
 const autoConverted =
@@ -56,14 +60,18 @@ export function csvCell(cell: Cell): string {
 
 /** A row for each measurement, and one for a test that has none. Excel needs the byte order mark to read UTF-8. */
 export async function* toCsv(records: AsyncIterable<StoredRecord>): AsyncGenerator<string> {
-  yield `\ufeff${Object.keys({ ...recordColumns, ...measurementColumns }).join()}\r\n`;
+  // A new column goes last, for readers that count columns.
+  yield `\ufeff${Object.keys({ ...recordColumns, ...measurementColumns }).join()},instruments\r\n`;
   const columns = Object.values(measurementColumns);
   for await (const record of records) {
     const recordCells = Object.values(recordColumns).map((getCell) => csvCell(getCell(record)));
     const rows = record.scenarios.flatMap((scenario) =>
-      scenario.measurements.map((measurement) => columns.map((getCell) => csvCell(getCell(measurement, scenario)))),
+      scenario.measurements.map((measurement) => [
+        ...columns.map((getCell) => csvCell(getCell(measurement, scenario))),
+        instrumentsCell([scenario]),
+      ]),
     );
-    yield (rows.length > 0 ? rows : [columns.map(() => '')])
+    yield (rows.length > 0 ? rows : [[...columns.map(() => ''), instrumentsCell(record.scenarios)]])
       .map((row) => `${recordCells.join()},${row.join()}\r\n`)
       .join('');
   }

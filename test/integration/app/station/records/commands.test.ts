@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { parse } from 'csv-parse/sync';
 import { expect, test } from 'vitest';
 import { drivespec } from '../../../../helpers/drivespec';
 import { createDatabase, current, openTestStore, testStart } from '../../../../helpers/records';
@@ -62,10 +63,10 @@ test('exports hold every finished record, and none that is under way', async () 
   expect(csv.stdout).toBe('Wrote 3 records to all.csv.\n');
   expect(readFileSync(join(dirname(db), 'all.csv'), 'utf8').split('\r\n')).toEqual([
     expect.stringMatching(/^\ufeffserial,verdict,attempt,.*,measurement,value,unit,low,high,/),
-    expect.stringMatching(/^'007,fail,1,.*,No load,'=<b>[^,]*,-1.5,A,8,20,false,,false,false$/),
-    expect.stringMatching(/^'007,pass,2,.*,current,19,A,8,20,false,,true,true$/),
-    expect.stringMatching(/,current,1,°C,,20,true,,true,false$/),
-    expect.stringMatching(/^SIM,error,1,true,.*,{10}$/),
+    expect.stringMatching(/^'007,fail,1,.*,No load,'=<b>[^,]*,-1.5,A,8,20,false,,false,false,$/),
+    expect.stringMatching(/^'007,pass,2,.*,current,19,A,8,20,false,,true,true,$/),
+    expect.stringMatching(/,current,1,°C,,20,true,,true,false,$/),
+    expect.stringMatching(/^SIM,error,1,true,.*,{11}$/),
     '',
   ]);
   expect(htf.stdout).not.toContain('\u009b');
@@ -98,4 +99,22 @@ test('a wrong command line is exit 2, and never shows a password', async () => {
     expect({ code, output }).toEqual({ code: 2, output: expect.stringMatching(message) });
     expect(output).not.toContain('s3cret');
   }
+});
+
+test("the CSV's last column names the instruments of each row's scenario", async () => {
+  const psu = { name: 'psu', link: '10.0.0.2:5555', identity: 'RIGOL,DP832,DP8C1234,1.16', serialNumber: 'DP8C1234' };
+  const dyno = { name: 'dyno', link: 'COM4', identity: 'Magtrol,DSP7000' };
+  const scenario = (instruments, measurements) => ({ name: 'Loaded', status: 'passed', instruments, measurements });
+  const db = await createDatabase([
+    ['A', 'pass', {}, { scenarios: [scenario([psu, dyno], [current(9)]), scenario(undefined, [current(10)])] }],
+    ['B', 'error', {}, { scenarios: [scenario([psu], [])] }],
+  ]);
+  const rows = parse((await records(db, 'export')).stdout, { bom: true });
+  const psuText = 'psu (RIGOL DP832, serial number DP8C1234, 10.0.0.2:5555)';
+  expect(rows.map((row) => row.slice(26))).toEqual([
+    ['marginal', 'instruments'],
+    ['false', `${psuText}; dyno (Magtrol DSP7000, serial number not reported, COM4)`],
+    ['false', ''],
+    ['', psuText],
+  ]);
 });
