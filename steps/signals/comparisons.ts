@@ -9,7 +9,15 @@ import type { Plan } from '../../support/scenario/plan';
 import { checks } from '../common/checks';
 import { level, quoted, range } from '../common/parameters';
 import { running } from './checking';
-import { anyReading, derivedReading, isShare, type Measurable, ofRemembered, planReadingCheck } from './readings';
+import {
+  anyReading,
+  derivedReading,
+  isShare,
+  type Measurable,
+  noPercentage,
+  ofRemembered,
+  planReadingCheck,
+} from './readings';
 
 /** The bounds of the difference, for an amount of 1. */
 const relations: readonly (readonly [
@@ -98,14 +106,22 @@ function planComparison(
     subject: `the ${measured.name}`,
     fromBench: [measured, reference].every((one) => one.fromBench || one.isStored),
     isContinuous: true,
-    read: (source, options) =>
-      Promise.all([measured.read(source, undefined, options), reference.read(source, undefined, options)]),
+    async read(source, options) {
+      const values = await Promise.all([
+        measured.read(source, undefined, options),
+        reference.read(source, undefined, options),
+      ]);
+      // Another drive's reading may be 0 only for now, or because that drive has failed.
+      if (inPercent && values[1] === 0 && reference.isStored)
+        throw noPercentage(`The value of ${reference.name}`, kind);
+      return values;
+    },
     name: `${measured.name} against ${reference.name}`,
     range: allowed,
     expected: `the ${measured.name} to be ${text}`,
     toNumber,
     describe: (values) =>
-      `measured ${formatAs(kind, values[0])} against ${formatAs(kind, values[1])}, a difference of ${describeValue(toNumber(values), allowed)}`,
+      `measured ${formatAs(kind, values[0])} against ${formatAs(kind, values[1])}, ${inPercent && values[1] === 0 ? 'of which there is no percentage' : `a difference of ${describeValue(toNumber(values), allowed)}`}`,
   };
 }
 

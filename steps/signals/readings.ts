@@ -1,6 +1,7 @@
 // The values that can be remembered and compared: a signal, a statistic of one, and what other drives and earlier steps gave.
 
 import { OutOfOrder, SpecError, WrongValue } from '../../core/base/errors';
+import { formatAs } from '../../core/measure/quantity';
 import { limitsMagnitude, type Range, requireRangeKind } from '../../core/measure/range';
 import { Series } from '../../core/measure/series';
 import type { Signal } from '../../core/measure/signal';
@@ -45,8 +46,15 @@ function takeStatistic(which: Statistic, kind: Kind, series: Series, range: Rang
   if (which === 'mean') return series.mean;
   if (which === 'minimum') return byMagnitude ? series.nearestZero : series.minimum;
   if (which === 'maximum') return byMagnitude ? series.farthestFromZero : series.maximum;
-  return range && isShare(range, kind) ? (100 * series.ripple) / Math.abs(series.mean) : series.ripple;
+  if (!range || !isShare(range, kind)) return series.ripple;
+  if (which === 'spread' && series.mean === 0) throw noPercentage('The mean of the values', kind);
+  return (100 * series.ripple) / Math.abs(series.mean);
 }
+
+export const noPercentage = (ofWhat: string, kind: Kind): SpecError =>
+  new SpecError(
+    `${ofWhat} is ${formatAs(kind, 0)}, and a percentage of that is no limit. If 0 is right, give the limit as a quantity, like ${formatAs(kind, 5)}.`,
+  );
 
 export const isShare = ({ unit }: Pick<Range, 'unit'>, kind: Kind): boolean =>
   unit.kind === 'percentage' && kind !== 'percentage';

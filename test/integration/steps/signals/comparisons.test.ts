@@ -100,8 +100,18 @@ test('statistics of a name, differences of temperature, currents in reverse and 
     [[...reverse, 'Then the current is at most 1 A above "idle"'], 'failed', /a difference of (1\.9|2)/],
     [
       ['And I remember the speed as "rest"', 'Then the speed is within 10 % of "rest"'],
+      'spec',
+      /"rest" is 0 rpm, and a percentage of that is no limit/,
+    ],
+    [
+      ['And I remember the speed as "a"', 'And I remember the speed as "a"', 'Then the spread of "a" is below 1 %'],
+      'spec',
+      /mean of the values is 0 rpm/,
+    ],
+    [
+      ['And the drive "alientek"', 'Then the speed is within 5 % of the speed of "stm32-mcp"'],
       'failed',
-      /not a valid reading/,
+      /against 0 rpm, of which there is no percentage/,
     ],
     [[...two, 'Then the speed is within 20 rpm of the speed of "stm32-mcp"'], 'failed', /a difference of [78]\d/],
     [
