@@ -84,9 +84,10 @@ export function checks<const Slots extends readonly (Parameter | string)[]>(
         lasts: true,
         plan(current, ...values) {
           const check = plan(current, ...values);
-          if (check.fromBench) return check;
-          current.requirePower();
-          current.watched.add(current.drive.name);
+          for (const name of [...(check.fromBench ? [] : [current.drive.name]), ...(check.otherDrives ?? [])]) {
+            current.requirePower(name);
+            current.watched.add(name);
+          }
           return check;
         },
         run: checkThroughout,

@@ -105,6 +105,7 @@ function planComparison(
   return {
     subject: `the ${measured.name}`,
     fromBench: [measured, reference].every((one) => one.fromBench || one.isStored),
+    otherDrives: [measured, reference].flatMap(({ otherDrives = [] }) => otherDrives),
     isContinuous: true,
     async read(source, options) {
       const values = await Promise.all([

@@ -21,7 +21,7 @@ import { observeParameter } from '../common/drive-parameters';
 import { alternatives, quoted, signal, time } from '../common/parameters';
 import { stoodStill } from './checking';
 
-export interface Measurable {
+export interface Measurable extends Pick<Observable, 'fromBench' | 'otherDrives'> {
   /** As its measurement is called. */
   readonly name: string;
   readonly kind: Kind;
@@ -31,7 +31,6 @@ export interface Measurable {
   readonly hasMean?: boolean;
   /** It is taken from earlier steps, so it cannot change. */
   readonly isStored?: boolean;
-  readonly fromBench?: boolean;
   readonly waitsMs?: number;
   /** `range` is what it will be held to, if anything. */
   read(source: ReadSource, range?: Range, options?: ReadOptions): Promise<number>;
@@ -161,7 +160,7 @@ function ofDrive(plan: Plan, driveName: string, build: () => Measurable): Measur
       ...measurable,
       name: `${measurable.name} of "${other.name}"`,
       read,
-      fromBench: measurable.fromBench || other.name !== current.name,
+      ...(other.name !== current.name && !measurable.fromBench && { fromBench: true, otherDrives: [other.name] }),
     };
   } finally {
     plan.use(current);
@@ -284,9 +283,9 @@ export const derivedReading = readingParameter(
 
 /** A difference of 2 K is one of 2 °C. */
 export function planReadingCheck(measurable: Measurable, allowed: Range): Check<number> {
-  const { name, kind, isDifference, hasMean, isStored, fromBench = isStored } = measurable;
+  const { name, kind, isDifference, hasMean, isStored, fromBench = isStored, otherDrives } = measurable;
   if (!(hasMean && isShare(allowed, kind))) requireRangeKind(kind, allowed);
   const range = isDifference ? { ...allowed, unit: { ...allowed.unit, offset: 0 } } : allowed;
   const read: Observable['read'] = (source, options) => measurable.read(source, range, options);
-  return { ...rangeCheck(name, { subject: `the ${name}`, fromBench, read }, range), isContinuous: true };
+  return { ...rangeCheck(name, { subject: `the ${name}`, fromBench, otherDrives, read }, range), isContinuous: true };
 }

@@ -12,6 +12,8 @@ export interface Observable<Value = number> {
   readonly signal?: Signal;
   /** It needs nothing of the scenario's present drive. */
   readonly fromBench?: boolean;
+  /** The names of the other drives that it reads. */
+  readonly otherDrives?: readonly string[];
   /** A fresh reading. Throws if there is none. */
   read(source: ReadSource, options?: ReadOptions): Promise<Value>;
 }

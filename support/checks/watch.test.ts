@@ -21,7 +21,7 @@ it.each([
       background: { run: (work) => work().catch(({ message }) => failures.push(message)) },
     };
     await watch(
-      { clock, connection },
+      { clock, connection, session: { connections: new Map([['dut', connection]]) } },
       observeSignal({ name: 'speed' }, { instrumentSignals: new Set() }),
       () => {},
       undefined,

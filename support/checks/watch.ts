@@ -27,7 +27,9 @@ export async function watch<Value>(
   const { sampleIntervalMs } = connection.config;
   const source = connection.pinMotor();
   // A bench goes on measuring while its drive is silent or has no power.
-  const needsDrive = !observable.fromBench;
+  const needed = [...scenario.session.connections.values()].filter((one) =>
+    one === connection ? !observable.fromBench : observable.otherDrives?.includes(one.config.name),
+  );
   const read = (): Promise<Value | ReturnType<typeof asGap>> =>
     allowsGaps ? observable.read(source, { polling: true }).catch(asGap) : observable.read(source);
   const first = await read();
@@ -59,10 +61,10 @@ export async function watch<Value>(
     accept(value, atMs);
     if (!over) next(atMs);
   };
+  // They are nested in the same order as by a power cycle, so that the two cannot wait for each other.
+  const inBackground = needed.reduce((inner, one) => () => one.background.run(inner), takeSample);
   const wake = (): void => {
-    pending = needsDrive
-      ? connection.background.run(takeSample)
-      : takeSample().catch((error: unknown) => void scenario.end(error));
+    pending = inBackground().catch((error: unknown) => void scenario.end(error));
   };
   const next = (atMs: number): void => {
     dueMs = Math.max(dueMs + (pace?.(sampleIntervalMs, atMs) ?? sampleIntervalMs), atMs);

@@ -148,9 +148,8 @@ export class Plan {
     this.commands.set(reached.name, applyEffect(this.latestCommand(reached), effect));
   }
 
-  requirePower(): void {
-    if (this.unpowered.has(this.drive.name))
-      throw new OutOfOrder('The supply is off. Say "I switch the supply on" first.');
+  requirePower(driveName = this.drive.name): void {
+    if (this.unpowered.has(driveName)) throw new OutOfOrder('The supply is off. Say "I switch the supply on" first.');
   }
 
   /** Gives a function that runs its work on the plan as it is now, for a later step that speaks of this moment. */

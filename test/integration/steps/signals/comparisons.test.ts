@@ -155,3 +155,34 @@ test('a wrong comparison is found before the run', async () => {
   ]);
   expect(results.flatMap(({ trace }) => trace)).toEqual([]);
 });
+
+test("a watch on another drive keeps to that drive's silence and power", async () => {
+  const fromOther = (name, check) => [
+    `And the drive "${name}"`,
+    'And the drive "alientek"',
+    `And throughout, ${check} "${name}"${check.includes('within') ? '' : ' stays below 100 rpm'}`,
+    `And the drive "${name}"`,
+  ];
+  await expectOutcomes([
+    [
+      [
+        ...fromOther('myactuator', 'the speed of'),
+        'And the motor is enabled',
+        'When I set the communication timeout to 200 ms',
+        'And I stay silent for 500 ms',
+        'Then the brake is locked',
+      ],
+      'passed',
+    ],
+    [
+      [...fromOther('stm32-mcp', 'the speed is within 9 rpm of the speed of'), 'When I switch the supply off'],
+      'spec',
+      /needs the drive "stm32-mcp", which cannot be read after this step/,
+    ],
+    [
+      [...fromOther('stm32-mcp', 'the speed is within 9 rpm of the speed of'), 'When I power-cycle the drive'],
+      'passed',
+    ],
+    [[...fromOther('stm32-mcp', 'the shaft speed of'), 'When I switch the supply off', 'And I wait 1 s'], 'passed'],
+  ]);
+});
