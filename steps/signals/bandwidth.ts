@@ -12,7 +12,6 @@ import type { SineResponse } from '../../core/measure/metrics/sine-fit';
 import { formatAs } from '../../core/measure/quantity';
 import { contains, type Range, requireRangeKind } from '../../core/measure/range';
 import { signals } from '../../core/measure/signal';
-import type { Kind } from '../../core/measure/unit';
 import { type BodeChart, bodeCsv, bodeSvg } from '../../core/reporters/charts/bode';
 import { Figure, rangeBounds } from '../../support/checks/plot';
 import { longestSweepMs, runSineSweep, type SineSweep } from '../../support/checks/sine-sweep';
@@ -22,6 +21,7 @@ import type { Plan } from '../../support/scenario/plan';
 import type { Scenario } from '../../support/scenario/scenario';
 import { quantityParameter, range, speed } from '../common/parameters';
 import { running } from './checking';
+import { type Measurable, ofEstimate } from './measurable';
 
 const lowestHz = 0.05;
 const highestHz = 200;
@@ -85,28 +85,31 @@ async function runSweep(scenario: Scenario, sweep: SineSweep): Promise<void> {
   await runSineSweep(scenario, sweep, result.response);
 }
 
-function judge(figure: Figure<BodeChart>, name: string, estimate: SweepEstimate, allowed: Range): void {
+/** Throws if the sweep or its readings, and not the drive, are why there is no value. */
+function requireMeasured(name: string, estimate: SweepEstimate): SweepEstimate {
   const { value, missing, outside, undersampled, uncertainty } = estimate;
-  const reason = outside?.reason ?? undersampled;
-  if (!reason) {
-    if (Number.isNaN(value) && !missing)
-      throw new RigError(
-        `Cannot measure the ${name}: ${uncertainty?.reason}. Use a larger amplitude, or start at a lower frequency.`,
-      );
-    figure.judge(name, estimate, allowed, 'speed', 'Use a larger amplitude or a faster link.');
-    return;
+  if (outside) {
+    const advice = outside.side === 'above' ? 'End it at a higher frequency' : 'Start it at a lower frequency';
+    throw new SpecError(`The sweep is too narrow to measure the ${name}: ${outside.reason}. ${advice}.`);
   }
-  // The figure has no value, but its bounds may settle the check. No pass rests on a lack of response.
-  const bounds = isCertain(estimate, allowed) ? uncertainty : undefined;
+  if (undersampled)
+    throw new RigError(`The link is too slow to measure the ${name}: ${undersampled}. Use a faster link.`);
+  if (!Number.isNaN(value) || missing) return estimate;
+  throw new RigError(
+    `Cannot measure the ${name}: ${uncertainty?.reason}. Use a larger amplitude, or start at a lower frequency.`,
+  );
+}
+
+function judge(figure: Figure<BodeChart>, name: string, estimate: SweepEstimate, allowed: Range): void {
+  const { value, outside, undersampled, uncertainty } = estimate;
+  const reason = outside?.reason ?? undersampled;
+  // Without a value, its bounds may settle the check. No pass rests on a lack of response.
+  const bounds = reason && isCertain(estimate, allowed) ? uncertainty : undefined;
   if (bounds && !contains(allowed, bounds.min) && !contains(allowed, bounds.max))
     figure.judge(name, { value, missing: reason }, allowed, 'sweep');
-  if (!bounds && undersampled)
-    throw new RigError(
-      `The link is too slow to tell whether the ${name} is ${allowed.text}: ${reason}. Use a faster link.`,
-    );
   if (!bounds || outside?.side === 'below') {
-    const advice = outside?.side === 'above' ? 'End it at a higher frequency' : 'Start it at a lower frequency';
-    throw new SpecError(`The sweep is too narrow to measure the ${name}: ${reason}. ${advice}.`);
+    figure.judge(name, requireMeasured(name, estimate), allowed, 'speed', 'Use a larger amplitude or a faster link.');
+    return;
   }
   if (allowed.low !== undefined || bounds.max === Infinity)
     figure.check(`lower bound of the ${name}`, bounds.min, allowed);
@@ -114,13 +117,23 @@ function judge(figure: Figure<BodeChart>, name: string, estimate: SweepEstimate,
     figure.check(`upper bound of the ${name}`, bounds.max, allowed);
 }
 
-function responseCheck(
-  name: string,
-  kind: Kind,
-  estimateFrom: (response: FrequencyResponse) => SweepEstimate,
-  about: string,
-  limit: string,
-): Sentence {
+const metrics = {
+  bandwidth: { kind: 'frequency', estimateFrom: bandwidth },
+  'phase margin': { kind: 'angle', estimateFrom: phaseMargin },
+} as const;
+export const frequencyMetricNames = Object.keys(metrics);
+
+export function ofFrequencyResponse(plan: Plan, name: string): Measurable {
+  const { kind, estimateFrom } = metrics[name as keyof typeof metrics];
+  const sweep = latestSweep(plan);
+  return ofEstimate(name, kind, 'speed', ({ session }) => {
+    const { response } = session.state(sweepResults).get(sweep) as SweepResult;
+    return requireMeasured(name, estimateFrom(unwrapPhase(response)));
+  });
+}
+
+function responseCheck(name: keyof typeof metrics, about: string, limit: string): Sentence {
+  const { kind, estimateFrom } = metrics[name];
   return sentence`the ${name} is ${range}`({
     isCheck: true,
     yields: true,
@@ -156,16 +169,8 @@ export const bandwidthSentences: readonly Sentence[] = [
   }),
   responseCheck(
     'bandwidth',
-    'frequency',
-    bandwidth,
     'The lowest frequency of the sweep at which the gain has fallen to -3 dB.',
     'between 20 Hz and 55 Hz',
   ),
-  responseCheck(
-    'phase margin',
-    'angle',
-    phaseMargin,
-    "That of the open loop, worked out from the sweep's gain and phase.",
-    'at least 45°',
-  ),
+  responseCheck('phase margin', "That of the open loop, worked out from the sweep's gain and phase.", 'at least 45°'),
 ];

@@ -1,4 +1,6 @@
-import { SpecError } from '../../core/base/errors';
+import { RigError, SpecError } from '../../core/base/errors';
+import type { Drive, ReadableMotor } from '../../core/devices/drive';
+import type { Estimate } from '../../core/measure/metrics/estimate';
 import { HallSequence } from '../../core/measure/metrics/hall-sequence';
 import { PhaseBalance } from '../../core/measure/metrics/phase-balance';
 import { formatAs } from '../../core/measure/quantity';
@@ -6,13 +8,15 @@ import { createRange, requireRangeKind } from '../../core/measure/range';
 import { Series } from '../../core/measure/series';
 import { type Signal, signals } from '../../core/measure/signal';
 import { baseUnit } from '../../core/measure/unit';
+import type { ReadSource } from '../../core/rig/session/connection';
 import { requireWindow } from '../../support/checks/grammar';
 import { createChart, Plot } from '../../support/checks/plot';
 import { type Pace, sample } from '../../support/checks/sampling';
 import { type Parameter, type Sentence, sentence } from '../../support/language/sentence';
-import type { Scenario } from '../../support/scenario/scenario';
+import type { Plan } from '../../support/scenario/plan';
 import { number, range, time } from '../common/parameters';
 import { notTurning } from './checking';
+import { type Measurable, requireValue } from './measurable';
 
 const phases = [signals.phaseCurrentU, signals.phaseCurrentV, signals.phaseCurrentW];
 const hallState: Signal = { name: 'Hall state', kind: 'number' };
@@ -37,10 +41,52 @@ function unevenPace(): Pace {
   return (intervalMs) => intervalMs * (0.5 + ((++count * goldenRatio) % 1));
 }
 
-async function isAtStandstill({ connection }: Scenario): Promise<boolean> {
+async function isAtStandstill(connection: ReadSource): Promise<boolean> {
   const { family, standstillRpm } = connection.config;
   if (!family.signals.some(({ name }) => name === signals.speed.name)) return false;
   return Math.abs(await connection.read(signals.speed.name)) <= standstillRpm;
+}
+
+function planImbalance(plan: Plan, forMs: number): void {
+  requireWindow(forMs);
+  for (const phase of phases) plan.reads(phase);
+}
+
+async function measureImbalance(
+  connection: ReadSource,
+  forMs: number,
+  onSample?: (currentsA: number[], atMs: number) => void,
+): Promise<Estimate> {
+  const { session } = connection;
+  const driver: ReadableMotor & Pick<Drive, 'readPhaseCurrents'> = connection.driver;
+  const balance = new PhaseBalance();
+  const read = (): Promise<number[]> =>
+    driver.readPhaseCurrents?.() ?? Promise.all(phases.map(({ name }) => connection.read(name)));
+  const visit = (currentsA: number[], atMs: number): void => {
+    balance.add(currentsA);
+    onSample?.(currentsA, atMs);
+  };
+  await sample(
+    { clock: session.clock, connection },
+    { subject: 'the phase currents', read },
+    forMs,
+    visit,
+    unevenPace(),
+  );
+  const { imbalance } = balance;
+  // At standstill, the noise of three current sensors looks like three balanced currents.
+  return !imbalance.missing && (await isAtStandstill(connection)) ? notTurning : imbalance;
+}
+
+export function ofImbalance(plan: Plan, forMs: number): Measurable {
+  planImbalance(plan, forMs);
+  const name = 'phase current imbalance';
+  const read: Measurable['read'] = async (source) => {
+    const estimate = await measureImbalance(source, forMs);
+    if (estimate.uncertainty) throw new RigError(`Cannot measure the ${name}: ${estimate.uncertainty.reason}.`);
+    return requireValue(name, 'phase currents', estimate);
+  };
+  return { name, kind: 'percentage', waitsMs: forMs, read };
 }
 
 export const commutationSentences: readonly Sentence[] = [
@@ -49,12 +95,10 @@ export const commutationSentences: readonly Sentence[] = [
     about:
       "The greatest deviation of a phase's RMS current from the mean of the three, in percent. The motor has to turn.",
     plan(plan, forMs, allowed) {
-      requireWindow(forMs);
       requireRangeKind('percentage', allowed);
-      for (const phase of phases) plan.reads(phase);
+      planImbalance(plan, forMs);
     },
     async run(scenario, forMs, allowed) {
-      const { connection, drive } = scenario;
       const curves = phases.map(({ name }) => ({ name, series: new Series() }));
       const title = `Phase current imbalance over ${formatAs('time', forMs)}`;
       const plot = new Plot(scenario, {
@@ -64,17 +108,9 @@ export const commutationSentences: readonly Sentence[] = [
         curves,
         style: 'dots',
       });
-      const balance = new PhaseBalance();
-      const read = (): Promise<number[]> =>
-        drive.readPhaseCurrents?.() ?? Promise.all(phases.map(({ name }) => connection.read(name)));
-      const visit = (currentsA: number[], atMs: number): void => {
-        balance.add(currentsA);
+      const estimate = await measureImbalance(scenario.connection, forMs, (currentsA, atMs) => {
         for (const [phase, { series }] of curves.entries()) series.add(currentsA[phase] ?? Number.NaN, atMs);
-      };
-      await sample(scenario, { subject: 'the phase currents', read }, forMs, visit, unevenPace());
-      const { imbalance } = balance;
-      // At standstill, the noise of three current sensors looks like three balanced currents.
-      const estimate = !imbalance.missing && (await isAtStandstill(scenario)) ? notTurning : imbalance;
+      });
       plot.judge('phase current imbalance', estimate, allowed, 'phase currents', '');
     },
   }),

@@ -9,15 +9,8 @@ import type { Plan } from '../../support/scenario/plan';
 import { checks } from '../common/checks';
 import { level, quoted, range } from '../common/parameters';
 import { running } from './checking';
-import {
-  anyReading,
-  derivedReading,
-  isShare,
-  type Measurable,
-  noPercentage,
-  ofRemembered,
-  planReadingCheck,
-} from './readings';
+import { extremes, type Measurable, requireCertain } from './measurable';
+import { anyReading, derivedReading, isShare, noPercentage, ofRemembered, planReadingCheck } from './readings';
 
 /** The bounds of the difference, for an amount of 1. */
 const relations: readonly (readonly [
@@ -115,6 +108,12 @@ function planComparison(
       // Another drive's reading may be 0 only for now, or because that drive has failed.
       if (inPercent && values[1] === 0 && reference.isStored)
         throw noPercentage(`The value of ${reference.name}`, kind);
+      const [error, otherError] = [measured, reference].map(({ errorBounds }) => errorBounds?.(source));
+      const anyError = error ?? otherError;
+      if (!anyError) return values;
+      const others = extremes(values[1], otherError);
+      const possible = extremes(values[0], error).flatMap((value) => others.map((other) => toNumber([value, other])));
+      requireCertain(measured.name, allowed, possible, anyError);
       return values;
     },
     name: `${measured.name} against ${reference.name}`,
@@ -155,7 +154,7 @@ export const comparisonSentences: readonly Sentence[] = [
       const value = await measured.read(scenario.connection);
       if (!Number.isFinite(value))
         throw new DriveFailure(`The ${measured.name} is ${value}, which is not a valid reading.`);
-      remember(scenario, name, value);
+      remember(scenario, name, value, measured.errorBounds?.(scenario.connection));
     },
   }),
   ...onlyNowIfStored(

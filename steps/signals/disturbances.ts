@@ -1,15 +1,13 @@
 import { dip, recoveryTime } from '../../core/measure/metrics/disturbance';
-import { allowingForLag } from '../../core/measure/metrics/estimate';
+import { allowingForLag, type Estimate } from '../../core/measure/metrics/estimate';
 import { settlingFraction } from '../../core/measure/metrics/step-response';
 import { formatAs, formatQuantity } from '../../core/measure/quantity';
-import { parseRange } from '../../core/measure/range';
 import type { Mark } from '../../core/reporters/charts/chart';
 import { createChart, Plot } from '../../support/checks/plot';
-import type { Sentence } from '../../support/language/sentence';
 import { level } from '../common/parameters';
 import { asDifference, bandWidth, percentageOfZero, running } from './checking';
-import { type Metric, type MetricCheck, metricSentences } from './metrics';
-import { around, brief, requireBand, toChartMarks, violationIn } from './responses';
+import { type DefinedMetric, defineMetric, type Metric, type MetricCheck, type RecordedResponse } from './metrics';
+import { around, brief, requireBand, settlingBand, toChartMarks, violationIn } from './responses';
 
 /** The chart of a disturbance, with the dip and the recovery into `band` marked. */
 function plotDisturbance(
@@ -43,20 +41,25 @@ function checkDip(check: MetricCheck): void {
   const beyond = violationIn(step.points, ({ value }) => (step.from - value) * sign > (depth ?? Infinity));
   const plot = plotDisturbance(check, 'dip', settlingFraction * Math.abs(step.from), beyond);
   if (depth !== undefined) plot.show({ band: { [sign < 0 ? 'high' : 'low']: step.from - sign * depth } });
-  check.judge(plot, ...asDifference(dip(step), allowed, step.from));
+  check.judge(plot, ...asDifference(check.estimate, allowed, step.from));
 }
 
-function checkRecovery(check: MetricCheck, within = `${100 * settlingFraction} %`): void {
-  const { recording, step, allowed } = check;
-  const width = bandWidth(parseRange(`at most ${within}`), step.from) ?? 0;
+function estimateRecovery({ recording, step }: RecordedResponse, within?: string): Estimate {
+  const width = settlingBand(step.from, within);
+  const onsetMs = step.points.find(({ value }) => Math.abs(value - step.from) > width)?.atMs ?? 0;
+  const estimate = width > 0 ? recoveryTime(step, width) : percentageOfZero;
+  return allowingForLag(estimate, Math.min(recording.lagMs, onsetMs));
+}
+
+function checkRecovery(check: MetricCheck, within?: string): void {
+  const { step, allowed } = check;
+  const width = settlingBand(step.from, within);
   const dueMs = bandWidth(allowed, 0) ?? Infinity;
   const isOutside = (value: number): boolean => Math.abs(value - step.from) > width;
   const late = violationIn(step.points, ({ atMs, value }) => atMs > dueMs && isOutside(value));
   const plot = plotDisturbance(check, 'recovery', width, late);
   plot.show({ band: around(step, width) });
-  const onsetMs = step.points.find(({ value }) => isOutside(value))?.atMs ?? 0;
-  const estimate = width > 0 ? recoveryTime(step, width) : percentageOfZero;
-  check.judge(plot, allowingForLag(estimate, Math.min(recording.lagMs, onsetMs)));
+  check.judge(plot, check.estimate);
 }
 
 const disturbance = {
@@ -69,25 +72,28 @@ const recovery: Metric = { ...disturbance, name: 'recovery time', isTime: true }
 const loaded = (check: string): string =>
   running('And I start recording the speed', 'When a load of 50 mNm is applied', 'And I record for 1 s', check);
 
-export const disturbanceSentences: readonly Sentence[] = [
-  ...metricSentences(
+export const disturbanceMetrics: readonly DefinedMetric[] = [
+  defineMetric(
     { ...disturbance, name: 'dip' },
     {
       about:
         "The greatest fall of the recorded signal's magnitude below its first sample, in percent of that or in the signal's unit.",
       example: loaded('Then the dip is below 20 %'),
+      estimate: ({ step }) => dip(step),
       run: checkDip,
     },
   ),
-  ...metricSentences(recovery, {
+  defineMetric(recovery, {
     about: 'From the start of the recording until the signal stays within 2 % of its first sample.',
     example: loaded('Then the recovery time is below 800 ms'),
+    estimate: estimateRecovery,
     run: checkRecovery,
   }),
-  ...metricSentences(recovery, {
+  defineMetric(recovery, {
     about: "The recovery time with another band on each side, in percent of the first sample or in the signal's unit.",
     example: loaded('Then the recovery time to within 10 rpm is below 800 ms'),
     option: { words: 'to within', parameter: level, validate: requireBand },
+    estimate: estimateRecovery,
     run: checkRecovery,
   }),
 ];

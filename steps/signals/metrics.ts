@@ -4,6 +4,7 @@ import type { StepResponse } from '../../core/measure/metrics/step-response';
 import { formatAs } from '../../core/measure/quantity';
 import { type Range, requireRangeKind } from '../../core/measure/range';
 import type { Signal } from '../../core/measure/signal';
+import type { ReadSource } from '../../core/rig/session/connection';
 import type { Plot } from '../../support/checks/plot';
 import {
   findRecording,
@@ -15,9 +16,11 @@ import {
 } from '../../support/checks/recordings';
 import type { Parameter, Sentence } from '../../support/language/sentence';
 import { expectedRpm, holdsPosition, isToldToTurn } from '../../support/scenario/motor-command';
+import type { Plan } from '../../support/scenario/plan';
 import type { Scenario } from '../../support/scenario/scenario';
 import { range, signal } from '../common/parameters';
 import { notTurning, requireDifference, stoodStill } from './checking';
+import { type Measurable, ofEstimate } from './measurable';
 
 /** A smaller step than this share of its set-point is lost in the signal's noise. */
 const smallestStep = 0.02;
@@ -33,14 +36,19 @@ export interface Metric extends Pick<RecordingQuery, 'kinds' | 'how'> {
   readonly signalFirst?: true;
 }
 
-/** One check of a metric, as it runs. */
-export interface MetricCheck {
-  readonly scenario: Scenario;
+/** What a metric is taken from. */
+export interface RecordedResponse {
   readonly recording: Recording;
   readonly step: StepResponse;
-  readonly allowed: Range;
   /** Set if the recording holds no response at all, which fails the check whatever its figure. */
   readonly noResponse?: Estimate;
+}
+
+/** One check of a metric, as it runs. */
+export interface MetricCheck extends RecordedResponse {
+  readonly scenario: Scenario;
+  readonly allowed: Range;
+  readonly estimate: Estimate;
   judge(plot: Plot, estimate: Estimate, allowed?: Range, advice?: string): void;
 }
 
@@ -53,6 +61,8 @@ interface MetricBody<Option> {
     readonly parameter: Parameter<Option>;
     validate?(recorded: Signal, option: Option): void;
   };
+  /** In ms, or in the signal's base unit. */
+  estimate(response: RecordedResponse, option?: Option): Estimate;
   run(check: MetricCheck, option?: Option): void;
 }
 
@@ -90,12 +100,33 @@ function findNoResponse(recording: Recording, step: StepResponse): Estimate | un
   );
 }
 
+function readResponse(source: Pick<ReadSource, 'session'>, planned: PlannedRecording): RecordedResponse {
+  const recording = withSamples(source, planned);
+  const step = toStepResponse(recording);
+  return { recording, step, noResponse: findNoResponse(recording, step) };
+}
+
+/** A metric's sentences, and its value for those that remember or compare it. */
+export interface DefinedMetric {
+  readonly name: string;
+  readonly optionWords?: string;
+  readonly sentences: readonly Sentence[];
+  planReading(plan: Plan, named: Signal | undefined, optionText?: string): Measurable;
+}
+
 /** `the METRIC is RANGE`, and `the METRIC of the SIGNAL is RANGE` for a scenario that records several signals. */
-export function metricSentences<Option>(
+export function defineMetric<Option>(
   metric: Metric,
-  { about, example, option, run }: MetricBody<Option>,
-): Sentence[] {
+  { about, example, option, estimate, run }: MetricBody<Option>,
+): DefinedMetric {
   const phraseWithSignal = (name: string): string => `the ${metric.name} of the ${name}`;
+  const nameFor = (named?: Signal): string => (named ? `${metric.name} of the ${named.name}` : metric.name);
+  const planResponse = (plan: Plan, named: Signal | undefined, value?: Option): PlannedRecording => {
+    const recording = findRecording(plan, { ...metric, phraseWithSignal, signal: named });
+    requireSameSetPoint(recording);
+    option?.validate?.(recording.signal, value as Option);
+    return recording;
+  };
   const tail = `${option ? ` ${option.words} {${option.parameter.name}}` : ''} is {${range.name}}`;
   const form = (phrase?: (signal: string) => string): Sentence => {
     const namesSignal = phrase !== undefined;
@@ -110,31 +141,36 @@ export function metricSentences<Option>(
         const allowed = values.at(-1) as Range;
         const value = option && (values.at(-2) as Option);
         if (metric.isTime) requireRangeKind('time', allowed);
-        const recording = findRecording(plan, {
-          ...metric,
-          phraseWithSignal,
-          signal: namesSignal ? (values[0] as Signal) : undefined,
-        });
-        requireSameSetPoint(recording);
+        const recording = planResponse(plan, namesSignal ? (values[0] as Signal) : undefined, value);
         if (!metric.isTime) requireDifference(recording.signal, allowed);
-        option?.validate?.(recording.signal, value as Option);
         return { planned: recording, allowed, value };
       },
       run(scenario, { planned, allowed, value }: { planned: PlannedRecording; allowed: Range; value?: Option }) {
-        const recording = withSamples(scenario, planned);
-        const subject = recording.signal.name;
-        const name = namesSignal ? `${metric.name} of the ${subject}` : metric.name;
-        const step = toStepResponse(recording);
-        const noResponse = findNoResponse(recording, step);
-        const judge: MetricCheck['judge'] = (plot, estimate, limits = allowed, advice) =>
-          plot.judge(name, noResponse ?? estimate, limits, subject, advice);
-        run({ scenario, recording, step, allowed, noResponse, judge }, value);
+        const response = readResponse(scenario, planned);
+        const name = nameFor(namesSignal ? planned.signal : undefined);
+        const judge: MetricCheck['judge'] = (plot, figure, limits = allowed, advice) =>
+          plot.judge(name, response.noResponse ?? figure, limits, planned.signal.name, advice);
+        run({ ...response, scenario, allowed, estimate: estimate(response, value), judge }, value);
       },
     };
   };
-  return [
-    form(),
-    form(phraseWithSignal),
-    ...(metric.signalFirst ? [form((name) => `the ${name} ${metric.name}`)] : []),
-  ];
+  return {
+    name: metric.name,
+    optionWords: option?.words,
+    sentences: [
+      form(),
+      form(phraseWithSignal),
+      ...(metric.signalFirst ? [form((name) => `the ${name} ${metric.name}`)] : []),
+    ],
+    planReading(plan, named, optionText = '') {
+      const value = option?.parameter.parse(optionText, plan);
+      const planned = planResponse(plan, named, value);
+      const { name, kind } = planned.signal;
+      const measurable = ofEstimate(nameFor(named), metric.isTime ? 'time' : kind, name, (source) => {
+        const response = readResponse(source, planned);
+        return response.noResponse ?? estimate(response, value);
+      });
+      return { ...measurable, isDifference: !metric.isTime };
+    },
+  };
 }

@@ -1,4 +1,4 @@
-// The values that can be remembered and compared: a signal, a statistic of one, and what other drives and earlier steps gave.
+// The values that can be remembered and compared: a signal, a statistic or a metric, and what other drives and earlier steps gave.
 
 import { OutOfOrder, SpecError, WrongValue } from '../../core/base/errors';
 import { formatAs } from '../../core/measure/quantity';
@@ -7,7 +7,6 @@ import { Series } from '../../core/measure/series';
 import type { Signal } from '../../core/measure/signal';
 import type { Kind } from '../../core/measure/unit';
 import type { ReadSource } from '../../core/rig/session/connection';
-import type { ReadOptions } from '../../core/rig/session/drive-reader';
 import { requireWindow } from '../../support/checks/grammar';
 import { type Check, type Observable, observeSignal, rangeCheck } from '../../support/checks/observable';
 import { findRecording, withSamples } from '../../support/checks/recordings';
@@ -18,23 +17,13 @@ import type { Parameter } from '../../support/language/sentence';
 import { isToldToTurn } from '../../support/scenario/motor-command';
 import type { Plan } from '../../support/scenario/plan';
 import { observeParameter } from '../common/drive-parameters';
-import { alternatives, quoted, signal, time } from '../common/parameters';
+import { alternatives, level, quoted, signal, time } from '../common/parameters';
+import { frequencyMetricNames, ofFrequencyResponse } from './bandwidth';
 import { stoodStill } from './checking';
-
-export interface Measurable extends Pick<Observable, 'fromBench' | 'otherDrives'> {
-  /** As its measurement is called. */
-  readonly name: string;
-  readonly kind: Kind;
-  /** It is the distance between two values. */
-  readonly isDifference?: boolean;
-  /** The mean of those values is known, so a range may also limit it in percent of that. */
-  readonly hasMean?: boolean;
-  /** It is taken from earlier steps, so it cannot change. */
-  readonly isStored?: boolean;
-  readonly waitsMs?: number;
-  /** `range` is what it will be held to, if anything. */
-  read(source: ReadSource, range?: Range, options?: ReadOptions): Promise<number>;
-}
+import { ofImbalance } from './commutation';
+import { disturbanceMetrics } from './disturbances';
+import { extremes, type Measurable, requireCertain } from './measurable';
+import { responseMetrics } from './responses';
 
 const statistics = ['mean', 'minimum', 'maximum', 'spread', 'ripple'] as const;
 export type Statistic = (typeof statistics)[number];
@@ -134,6 +123,7 @@ export function ofRemembered(plan: Plan, name: string, which?: Statistic): Measu
       isDifference,
       isStored: true,
       read: async (source) => recall(source, name).last?.value as number,
+      errorBounds: (source) => recall(source, name).latestError,
     };
   const once = new SpecError(`"${name}" has been remembered only once, so it has no spread.`);
   if (which === 'spread' && count < 2) throw once;
@@ -142,7 +132,23 @@ export function ofRemembered(plan: Plan, name: string, which?: Statistic): Measu
     return recall(source, name);
   };
   const statistic = statisticOf(`${which} of "${name}"`, which, kind, collect);
-  return { ...statistic, isDifference: isDifference || statistic.isDifference, isStored: true };
+  const errorBounds: Measurable['errorBounds'] = (source, range) => {
+    const { worstError, mean } = recall(source, name);
+    if (!worstError || which !== 'spread') return worstError;
+    const width = (worstError.below + worstError.above) * (range && isShare(range, kind) ? 100 / Math.abs(mean) : 1);
+    return { ...worstError, below: width, above: width };
+  };
+  return { ...statistic, isDifference: isDifference || statistic.isDifference, isStored: true, errorBounds };
+}
+
+const metrics = [...responseMetrics, ...disturbanceMetrics];
+
+/** `option` is what follows the name, such as ` to within 10 rpm`. */
+function ofMetric(plan: Plan, name: string, option: string, signalName?: string): Measurable {
+  const [, words, amount] = /^ (to within|to) (.*)/.exec(option) ?? [];
+  const metric = metrics.find((one) => one.name === name && one.optionWords === words);
+  if (!metric) throw new WrongValue(`"${name}${option}" is not a reading.`);
+  return metric.planReading(plan, signalName === undefined ? undefined : signal.parse(signalName, plan), amount);
 }
 
 /** The same reading, taken from a drive that the scenario has named before. */
@@ -173,6 +179,9 @@ const slots = {
   NAME: (): string => quoted.pattern,
   LEVEL: (): string => alternatives(statistics.slice(0, 3)),
   ANY: (): string => alternatives(statistics.slice(0, 4)),
+  METRIC: (): string => [...new Set(metrics.map(({ name }) => name))].join('|'),
+  ' OPTION': (): string => `(?: to(?: within)? ${level.pattern})?`,
+  FIGURE: (): string => frequencyMetricNames.join('|'),
 };
 
 interface Form {
@@ -191,8 +200,8 @@ const forms: readonly Form[] = [
   {
     words: 'LEVEL SIGNAL over TIME',
     hasCheck: true,
-    build: (plan, level, name, window) =>
-      overWindow(plan, which(level), signal.parse(name, plan), time.parse(window, plan)),
+    build: (plan, statistic, name, window) =>
+      overWindow(plan, which(statistic), signal.parse(name, plan), time.parse(window, plan)),
   },
   {
     words: 'SIGNAL ripple over TIME',
@@ -202,7 +211,7 @@ const forms: readonly Form[] = [
   {
     words: 'LEVEL recorded SIGNAL',
     hasCheck: true,
-    build: (plan, level, name) => ofRecording(plan, which(level), signal.parse(name, plan)),
+    build: (plan, statistic, name) => ofRecording(plan, which(statistic), signal.parse(name, plan)),
   },
   {
     words: 'parameter NAME',
@@ -212,20 +221,37 @@ const forms: readonly Form[] = [
       return { name: `parameter "${name}"`, kind, read: (source) => observable.read(source) };
     },
   },
+  { words: 'METRIC OPTION', hasCheck: true, build: ofMetric },
+  {
+    words: 'METRIC of the SIGNAL OPTION',
+    hasCheck: true,
+    build: (plan, metric, name, option) => ofMetric(plan, metric, option, name),
+  },
+  {
+    words: 'SIGNAL METRIC OPTION',
+    hasCheck: true,
+    build: (plan, name, metric, option) => ofMetric(plan, metric, option, name),
+  },
+  { words: 'FIGURE', hasCheck: true, build: ofFrequencyResponse },
+  {
+    words: 'phase current imbalance over TIME',
+    hasCheck: true,
+    build: (plan, window) => ofImbalance(plan, time.parse(window, plan)),
+  },
   {
     words: 'SIGNAL of NAME',
     build: (plan, name, drive) => ofDrive(plan, unquote(drive), () => ofSignal(plan, signal.parse(name, plan))),
   },
   {
     words: 'LEVEL SIGNAL of NAME over TIME',
-    build: (plan, level, name, drive, window) =>
+    build: (plan, statistic, name, drive, window) =>
       ofDrive(plan, unquote(drive), () =>
-        overWindow(plan, which(level), signal.parse(name, plan), time.parse(window, plan)),
+        overWindow(plan, which(statistic), signal.parse(name, plan), time.parse(window, plan)),
       ),
   },
   {
     words: 'LEVEL SIGNAL over the sweep',
-    build: (plan, level, name) => overSweep(plan, which(level), signal.parse(name, plan)),
+    build: (plan, statistic, name) => overSweep(plan, which(statistic), signal.parse(name, plan)),
   },
   {
     words: 'spread of the SIGNAL over the sweep',
@@ -235,7 +261,7 @@ const forms: readonly Form[] = [
 ];
 
 function toPattern({ words }: Form, group: string): string {
-  return words.replace(/[A-Z]+/g, (slot) => `(${group}${slots[slot as keyof typeof slots]()})`);
+  return words.replace(/ OPTION|[A-Z]+/g, (slot) => `(${group}${slots[slot as keyof typeof slots]()})`);
 }
 
 function readingParameter(
@@ -270,7 +296,7 @@ function readingParameter(
 
 export const anyReading = readingParameter(
   'any reading',
-  'A derived reading; or: speed, mean speed over 1 s, speed ripple over 1 s, maximum recorded speed, parameter "NAME"',
+  'A derived reading; or: speed, mean speed over 1 s, speed ripple over 1 s, maximum recorded speed, parameter "NAME"; or a metric such as rise time, dip of the speed, bandwidth',
   forms,
 );
 
@@ -286,6 +312,11 @@ export function planReadingCheck(measurable: Measurable, allowed: Range): Check<
   const { name, kind, isDifference, hasMean, isStored, fromBench = isStored, otherDrives } = measurable;
   if (!(hasMean && isShare(allowed, kind))) requireRangeKind(kind, allowed);
   const range = isDifference ? { ...allowed, unit: { ...allowed.unit, offset: 0 } } : allowed;
-  const read: Observable['read'] = (source, options) => measurable.read(source, range, options);
+  const read: Observable['read'] = async (source, options) => {
+    const value = await measurable.read(source, range, options);
+    const error = measurable.errorBounds?.(source, range);
+    if (error) requireCertain(name, range, extremes(value, error), error);
+    return value;
+  };
   return { ...rangeCheck(name, { subject: `the ${name}`, fromBench, otherDrives, read }, range), isContinuous: true };
 }

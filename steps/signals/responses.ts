@@ -18,10 +18,9 @@ import type { Point } from '../../core/measure/series';
 import type { Signal } from '../../core/measure/signal';
 import type { Chart, Mark } from '../../core/reporters/charts/chart';
 import { createChart, Plot, rangeBounds } from '../../support/checks/plot';
-import type { Sentence } from '../../support/language/sentence';
 import { level, speed } from '../common/parameters';
 import { asDifference, bandWidth, percentageOfZero, requireDifference } from './checking';
-import { type Metric, type MetricCheck, metricSentences } from './metrics';
+import { type DefinedMetric, defineMetric, type Metric, type MetricCheck, type RecordedResponse } from './metrics';
 import { coasted, ramped, stepped } from './stimuli';
 
 const coastShare = 0.1;
@@ -85,13 +84,13 @@ export const around = ({ to }: StepResponse, width?: number): Chart['band'] =>
 
 function checkRise(check: MetricCheck): void {
   const { plot } = plotStep(check, 'rise time');
-  const estimate = riseTime(check.step);
+  const { estimate } = check;
   plot.show({ untilMs: estimate.at?.[1] && 5 * estimate.at[1].atMs });
   check.judge(plot, estimate);
 }
 
-function checkOvershoot(check: MetricCheck, estimate: Estimate): void {
-  const { step, allowed } = check;
+function checkOvershoot(check: MetricCheck): void {
+  const { step, allowed, estimate } = check;
   const { plot, marks } = plotStep(check, 'overshoot');
   const sign = Math.sign(step.to - step.from);
   const width = bandWidth(allowed, stepSize(step));
@@ -102,31 +101,41 @@ function checkOvershoot(check: MetricCheck, estimate: Estimate): void {
   check.judge(plot, ...asDifference(estimate, allowed, stepSize(step)));
 }
 
-function checkSettling(check: MetricCheck, within = `${100 * settlingFraction} %`): void {
-  const { recording, step, allowed } = check;
-  const width = bandWidth(parseRange(`at most ${within}`), percentBase(step)) ?? 0;
+const usualBand = `${100 * settlingFraction} %`;
+
+/** On each side, in the signal's base unit. A percentage is one of `whole`. */
+export const settlingBand = (whole: number, within = usualBand): number =>
+  bandWidth(parseRange(`at most ${within}`), whole) ?? 0;
+
+function estimateSettling({ recording, step, noResponse }: RecordedResponse, within = usualBand): Estimate {
+  const width = settlingBand(percentBase(step), within);
+  // A band that holds the starting point would be met by a drive that did nothing.
+  if (recording.kind === 'step' && width >= stepSize(step) && !noResponse)
+    throw new SpecError(`A band of ± ${within} is as wide as the step itself. Narrow it, or make the step larger.`);
+  const estimate = width > 0 ? settlingTime(step, width) : percentageOfZero;
+  return allowingForLag(estimate, Math.min(recording.lagMs, onsetMs(step)));
+}
+
+function checkSettling(check: MetricCheck, within?: string): void {
+  const { step, allowed } = check;
+  const width = settlingBand(percentBase(step), within);
   const { plot, marks } = plotStep(check, 'settling time', width);
   const dueMs = bandWidth(allowed, 0) ?? Infinity;
   const late = violationIn(step.points, ({ atMs, value }) => atMs > dueMs && Math.abs(value - step.to) > width);
   plot.show({ band: around(step, width), marks: [...marks, ...late] });
-  // A band that holds the starting point would be met by a drive that did nothing.
-  if (recording.kind === 'step' && width >= stepSize(step) && !check.noResponse)
-    throw new SpecError(`A band of ± ${within} is as wide as the step itself. Narrow it, or make the step larger.`);
-  const estimate = width > 0 ? settlingTime(step, width) : percentageOfZero;
-  check.judge(plot, allowingForLag(estimate, Math.min(recording.lagMs, onsetMs(step))));
+  check.judge(plot, check.estimate);
 }
 
 function checkSteadyState(check: MetricCheck): void {
   const { step, allowed } = check;
   const { plot } = plotStep(check, 'steady-state error');
   plot.show({ band: around(step, bandWidth(allowed, percentBase(step))), untilMs: undefined });
-  check.judge(plot, ...asDifference(steadyStateError(step), allowed, percentBase(step)));
+  check.judge(plot, ...asDifference(check.estimate, allowed, percentBase(step)));
 }
 
-function checkFollowing({ scenario, recording, step, allowed, judge }: MetricCheck): void {
-  const { signal, series, lagMs, overMs = 0 } = recording;
+function checkFollowing({ scenario, recording, step, allowed, estimate, judge }: MetricCheck): void {
+  const { signal, series, overMs = 0 } = recording;
   const { from, to, points } = step;
-  const estimate = followingError(step, overMs, lagMs);
   const width = bandWidth(allowed, stepSize(step));
   const strays = ({ atMs, value }: Point): boolean =>
     Math.abs(value - rampAt(from, to, overMs, atMs)) > (width ?? Infinity);
@@ -143,9 +152,19 @@ function checkFollowing({ scenario, recording, step, allowed, judge }: MetricChe
   judge(plot, ...asDifference(estimate, allowed, stepSize(step)), advice);
 }
 
-function checkCoast({ scenario, recording, step, allowed, judge }: MetricCheck, untilRpm?: number): void {
-  const { signal, series, lagMs } = recording;
-  const toRpm = Math.max(Math.abs(untilRpm ?? coastShare * step.from), scenario.connection.config.standstillRpm);
+const coastEndRpm = ({ recording, step }: RecordedResponse, untilRpm = coastShare * step.from): number =>
+  Math.max(Math.abs(untilRpm), recording.drive.standstillRpm);
+
+function estimateCoast(response: RecordedResponse, untilRpm?: number): Estimate {
+  const { recording, step } = response;
+  const lagMs = Math.min(recording.lagMs, onsetMs({ ...step, to: 0 }));
+  return allowingForLag(coastDownTime(step, coastEndRpm(response, untilRpm)), lagMs);
+}
+
+function checkCoast(check: MetricCheck, untilRpm?: number): void {
+  const { scenario, recording, step, allowed } = check;
+  const { signal, series } = recording;
+  const toRpm = coastEndRpm(check, untilRpm);
   const estimate = coastDownTime(step, toRpm);
   const title = `coast-down from ${formatAs('speed', Math.round(step.from))} to ${formatAs('speed', Math.round(Math.sign(step.from) * toRpm))}`;
   const marks = toChartMarks('coast-down time', estimate, formatAs('time', brief(estimate.value)));
@@ -155,7 +174,7 @@ function checkCoast({ scenario, recording, step, allowed, judge }: MetricCheck, 
     marks: marks.map((mark) => ({ ...mark, violation: !contains(allowed, estimate.value) })),
   });
   const advice = estimate.uncertainty && 'Record the tachometer speed instead, or coast from a higher speed.';
-  judge(plot, allowingForLag(estimate, Math.min(lagMs, onsetMs({ ...step, to: 0 }))), allowed, advice);
+  check.judge(plot, check.estimate, allowed, advice);
 }
 
 export function requireBand(recorded: Signal, within: string): void {
@@ -173,69 +192,78 @@ const coastDown: Metric = {
   how: 'I let the motor coast and record for …',
 };
 
-export const responseSentences: readonly Sentence[] = [
-  ...metricSentences(
+export const responseMetrics: readonly DefinedMetric[] = [
+  defineMetric(
     { name: 'rise time', isTime: true, kinds: ['step'], how },
     {
       about: 'From 10 % to 90 % of the recorded step, up or down.',
       example: stepped('Then the rise time is below 500 ms'),
+      estimate: ({ step }) => riseTime(step),
       run: checkRise,
     },
   ),
-  ...metricSentences(
+  defineMetric(
     { name: 'overshoot', kinds: ['step'], how },
     {
       about: "How far the signal goes past the set-point, in percent of the step or in the signal's unit.",
       example: stepped('Then the overshoot is below 15 %'),
-      run: (check) => checkOvershoot(check, overshoot(check.step)),
+      estimate: ({ step }) => overshoot(step),
+      run: checkOvershoot,
     },
   ),
-  ...metricSentences(
+  defineMetric(
     { name: 'sampled overshoot', yields: true, kinds: ['step'], how },
     {
       about:
         'The overshoot of the highest sample, for a link that is too slow for the overshoot. It can miss a brief peak.',
       example: stepped('Then the sampled overshoot is below 15 %'),
-      run: (check) => checkOvershoot(check, { ...overshoot(check.step), uncertainty: undefined }),
+      estimate: ({ step }) => ({ ...overshoot(step), uncertainty: undefined }),
+      run: checkOvershoot,
     },
   ),
-  ...metricSentences(settling, {
+  defineMetric(settling, {
     about: 'From the stimulus until the signal stays around the set-point, within 2 % of the step.',
     example: stepped('Then the settling time is below 1 s'),
+    estimate: estimateSettling,
     run: checkSettling,
   }),
-  ...metricSentences(settling, {
+  defineMetric(settling, {
     about: "The settling time with another band on each side, in percent of the step or in the signal's unit.",
     example: stepped('Then the settling time to within 10 rpm is below 1 s'),
     option: { words: 'to within', parameter: level, validate: requireBand },
+    estimate: estimateSettling,
     run: checkSettling,
   }),
-  ...metricSentences(
+  defineMetric(
     { name: 'steady-state error', kinds: settling.kinds, how },
     {
       about:
         "How far the mean of the recording's last fifth is from the set-point, in percent of the step or in the signal's unit.",
       example: stepped('Then the steady-state error is below 5 rpm'),
+      estimate: ({ step }) => steadyStateError(step),
       run: checkSteadyState,
     },
   ),
-  ...metricSentences(
+  defineMetric(
     { name: 'following error', kinds: ['ramp'], how: 'I ramp the speed to … over …' },
     {
       about: "The greatest distance from the recorded ramp, in percent of its height or in the signal's unit.",
       example: ramped,
+      estimate: ({ step, recording }) => followingError(step, recording.overMs ?? 0, recording.lagMs),
       run: checkFollowing,
     },
   ),
-  ...metricSentences(coastDown, {
+  defineMetric(coastDown, {
     about: 'From the cut until the recorded speed has fallen to a tenth.',
     example: coasted('Then the coast-down time is between 0.5 s and 1 s'),
+    estimate: estimateCoast,
     run: checkCoast,
   }),
-  ...metricSentences(coastDown, {
+  defineMetric(coastDown, {
     about: "The coast-down time to that speed or to the rig's standstill, whichever is higher.",
     example: coasted('Then the coast-down time to 300 rpm is between 0.2 s and 0.5 s'),
     option: { words: 'to', parameter: speed },
+    estimate: estimateCoast,
     run: checkCoast,
   }),
 ];

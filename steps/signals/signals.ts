@@ -2,9 +2,9 @@ import type { Topic } from '../../support/language/sentence';
 import { bandwidthSentences } from './bandwidth';
 import { commutationSentences } from './commutation';
 import { comparisonSentences } from './comparisons';
-import { disturbanceSentences } from './disturbances';
+import { disturbanceMetrics } from './disturbances';
 import { levelSentences } from './levels';
-import { responseSentences } from './responses';
+import { responseMetrics } from './responses';
 import { statisticSentences } from './statistics';
 import { stimulusSentences } from './stimuli';
 
@@ -15,8 +15,7 @@ export const signalSentences: Topic = {
     ...statisticSentences,
     ...comparisonSentences,
     ...stimulusSentences,
-    ...responseSentences,
-    ...disturbanceSentences,
+    ...[...responseMetrics, ...disturbanceMetrics].flatMap(({ sentences }) => sentences),
     ...bandwidthSentences,
     ...commutationSentences,
   ],

@@ -26,6 +26,28 @@ export class Samples extends Series {
   }
 }
 
+/** How far below and above a value the true one may be. */
+export interface ErrorBounds {
+  readonly below: number;
+  readonly above: number;
+  readonly reason: string;
+}
+
+/** The values of one name. */
+export class RememberedValues extends Samples {
+  latestError: ErrorBounds | undefined;
+  /** They hold for each of the values. */
+  worstError: ErrorBounds | undefined;
+
+  pushUncertain(value: number, error: ErrorBounds | undefined): this {
+    const { below = 0, above = 0 } = this.worstError ?? {};
+    this.latestError = error;
+    if (error && (error.below > below || error.above > above))
+      this.worstError = { ...error, below: Math.max(below, error.below), above: Math.max(above, error.above) };
+    return this.push(value);
+  }
+}
+
 /** What a name stands for, as far as the text shows. */
 export interface RememberedName {
   readonly kind: Kind;
@@ -37,7 +59,7 @@ export interface RememberedName {
 }
 
 const plannedNames = (): Map<string, RememberedName> => new Map();
-const rememberedValues = (): Map<string, Samples> => new Map();
+const rememberedValues = (): Map<string, RememberedValues> => new Map();
 
 export function planRemembering(
   plan: Plan,
@@ -71,7 +93,7 @@ export function findRemembered(plan: Plan, name: string): RememberedName {
 }
 
 /** The report lists what has been remembered. */
-export function remember(scenario: Scenario, name: string, value: number): void {
+export function remember(scenario: Scenario, name: string, value: number, error?: ErrorBounds): void {
   const all = scenario.session.state(rememberedValues);
   const describe = ([key, samples]: [string, Samples]): string => {
     const show = (one: number): string => formatAs(findRemembered(scenario.plan, key).kind, one);
@@ -82,8 +104,8 @@ export function remember(scenario: Scenario, name: string, value: number): void 
     scenario.afterEnd(() =>
       scenario.attach({ name: 'Remembered', mediaType: 'text/plain', body: [...all].map(describe).join('\n') }),
     );
-  all.set(name, (all.get(name) ?? new Samples()).push(value));
+  all.set(name, (all.get(name) ?? new RememberedValues()).pushUncertain(value, error));
 }
 
-export const recall = ({ session }: ReadSource, name: string): Samples =>
-  session.state(rememberedValues).get(name) as Samples;
+export const recall = ({ session }: ReadSource, name: string): RememberedValues =>
+  session.state(rememberedValues).get(name) as RememberedValues;

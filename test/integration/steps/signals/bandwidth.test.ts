@@ -101,7 +101,7 @@ test('a loop that is too quick for the link gets bounds around its closed form, 
   const quick = (check) => swept('quick', 45, 90, check).toSpliced(1, 0, 'And I write 7000 to register SPEED_KP');
   const [{ measurements }] = await expectOutcomes([
     [quick('bandwidth is between 40 Hz and 90 Hz'), 'passed'],
-    [quick('bandwidth is above 65 Hz'), 'rig', /too slow to tell.*7 set-points a period/],
+    [quick('bandwidth is above 65 Hz'), 'rig', /too slow to measure.*7 set-points a period/],
     [quick('bandwidth is below 40 Hz'), 'drive', /between 5\d.* and \d\d.* Hz/],
   ]);
   const { bandwidthHz } = speedLoop({ kp: 7000 });
@@ -141,4 +141,15 @@ test('a sweep that cannot be right is refused before the run', async () => {
   ];
   const scenarios = await expectOutcomes(cases.map(([steps, said]) => [steps, 'spec', said]));
   expect(scenarios.flatMap(({ trace = [] }) => trace)).toEqual([]);
+});
+
+test('the bandwidth can be remembered, if the sweep covers it', async () => {
+  const remember = 'And I remember the bandwidth as "stiff"';
+  const softer = ['And I write 1000 to register SPEED_KP', sweep(6, 15), 'Then the bandwidth is below "stiff"'];
+  const [{ measurements }] = await expectOutcomes([
+    [[running('quick'), sweep(25, 45), remember, ...softer], 'passed'],
+    [[running('quick'), sweep(10, 15), remember], 'spec', /End it at a higher/],
+  ]);
+  const lostHz = speedLoop({}).bandwidthHz - speedLoop({ kp: 1000 }).bandwidthHz;
+  expect(Math.abs(measurements[0].value / -lostHz - 1)).toBeLessThan(0.05);
 });

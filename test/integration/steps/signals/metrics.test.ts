@@ -219,3 +219,41 @@ test('a motor at standstill fails only if its latest command was to turn', async
     [[running('quick', '1500 rpm'), 'When I stop the motor', coast.replaceAll('1 s', '3 s')], 'passed'],
   ]);
 });
+
+// At 600 rpm/s, the 80 % of a step of 900 rpm take 1.2 s, and those of a step of 450 rpm half as long.
+test('a metric can be remembered and compared, unless its samples leave the verdict open', async () => {
+  const rise = 'And I remember the rise time as "rise"';
+  const twoSteps = [running('slow'), step('2 s'), rise, 'When I step the speed to 1050 rpm and record for 1 s'];
+  const coarse = [running('usb'), step('1 s'), rise];
+  await expectOutcomes([
+    [
+      [
+        ...twoSteps,
+        'Then the rise time is at least 45 % below "rise"',
+        rise,
+        'And the maximum of "rise" is 1.2 s ± 3 %',
+        'And the spread of "rise" is 600 ms ± 10 %',
+        'And I remember the settling time of the speed to within 90 rpm as "settling"',
+        'And the mean of "settling" is 600 ms ± 5 %',
+      ],
+      'passed',
+    ],
+    [[...twoSteps, 'Then the rise time is within 10 % of "rise"'], 'drive', /a difference of -(49|50)/],
+    [[...coarse, 'Then the rise time is within 1 ms of "rise"'], 'rig', /Cannot tell whether the rise time is/],
+    [[...coarse, rise, 'Then the spread of "rise" is below 1 ms'], 'rig', /Cannot tell whether the spread/],
+    [[running('inert'), step('1 s'), rise], 'drive', /speed gave no rise time/],
+    [[running('slow'), step('500 ms'), rise], 'spec', /Record for longer/],
+    [[running('quick'), rise], 'spec', /no recording/],
+    [[on('quick'), 'And I remember the rise time to 5 rpm as "rise"'], 'spec', /is not a reading/],
+    [
+      [
+        running('servo', '280 rpm'),
+        'And I remember the phase current imbalance over 2 s as "balance"',
+        'And I step the load to 10 mNm and record for 500 ms',
+        'And I remember the speed dip as "dip"',
+        'Then the maximum of "balance" is below 10 %',
+      ],
+      'passed',
+    ],
+  ]);
+});
