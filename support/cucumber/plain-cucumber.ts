@@ -9,6 +9,9 @@ import { usesHardware } from '../../core/rig/config/instruments';
 import { unwatchedLimits } from '../../core/rig/safety/interlock';
 import { registerLimitNames } from '../gherkin/limit-names';
 import { allDescriptions, lostStepMessage } from '../gherkin/lost-steps';
+import { setStepContext } from '../language/nested-steps';
+import { findReadyMadeSkip } from '../language/ready-made';
+import { previewScenario } from '../language/review';
 import type { Sentence } from '../language/sentence';
 import { StepMatcher } from '../language/step-matcher';
 import { interceptExit } from '../scenario/process-exit';
@@ -93,6 +96,9 @@ export function registerWithCucumber(sentences: readonly Sentence[]): void {
         allDescriptions(feature)
           .map((one) => matcher?.findLostStep(one, feature.language))
           .find(Boolean);
+      setStepContext(scenario.plan, { matcher, steps: { document: gherkinDocument, pickle } });
+      const skip = findReadyMadeSkip(scenario.plan, previewScenario);
+      if (skip) scenario.end(skip);
       if (lost) scenario.end(new SpecError(lostStepMessage(lost)));
       if (pickle.steps.length === 0) scenario.end(new SpecError('The scenario has no steps.'));
       return scenario;

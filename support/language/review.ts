@@ -8,6 +8,7 @@ import type { Diagnostic } from '../scenario/diagnostic';
 import { Plan } from '../scenario/plan';
 import { errorToOutcome } from '../scenario/scenario';
 import { getStepContext, setStepContext } from './nested-steps';
+import { findReadyMadeSkip } from './ready-made';
 import type { Sentence } from './sentence';
 import type { StepMatcher } from './step-matcher';
 import { findInvalidValue, planStep } from './step-values';
@@ -51,7 +52,9 @@ export function* diagnose(testCase: TestCase, plan: Plan, matcher: StepMatcher):
     yield mistakeAt({ file: pickle.uri, line }, new SpecError(reason));
   }
   setStepContext(plan, { matcher, steps: testCase });
-  yield* diagnoseSteps(testCase, plan, { hasDiagnostic: lost !== undefined });
+  const skip = findReadyMadeSkip(plan, previewScenario);
+  if (skip) yield { ...errorToOutcome(skip), step: 0 };
+  else yield* diagnoseSteps(testCase, plan, { hasDiagnostic: lost !== undefined });
 }
 
 /** `repeatedAt` is the scenario's step that these are inside. */

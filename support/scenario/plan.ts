@@ -1,4 +1,3 @@
-import { basename, dirname } from 'node:path';
 import { OutOfOrder, OutOfRange, Skip, SpecError } from '../../core/base/errors';
 import { nearest } from '../../core/base/nearest';
 import { createStateStore } from '../../core/base/state-store';
@@ -27,6 +26,9 @@ export interface PlanOptions {
 
 /** The one tag with a meaning to the runner: the scenario never runs on hardware. */
 const simulatorTag = '@simulator';
+
+export const missingEquipment = (what: string, { name }: DriveConfig): Skip =>
+  new Skip(`It needs ${what}, and the rig gives the drive "${name}" none.`, { code: 'missing-instrument' });
 
 /**
  * What a scenario's text says that it will do. Sentences fill it in, once before the run, to find what is wrong or
@@ -104,9 +106,6 @@ export class Plan {
     this.drives.set(drive.name, this.current);
     if (this.tags.includes(simulatorTag)) this.requireSimulator();
     if (isNew) this.requirePower();
-    // Their limits suit one motor, so a simulator's default supply is no reason to hold another to them.
-    const hasBench = this.options.rig.isBuiltIn || drive.written.supply !== undefined;
-    if (!hasBench && basename(dirname(this.uri)) === 'acceptance' && isReadyMade(this.uri)) this.lacks('a supply');
   }
 
   requireSimulator(): void {
@@ -119,9 +118,9 @@ export class Plan {
 
   /** Skips the scenario for want of equipment. The rest of it was not written for this drive, and is not held to its limits. */
   lacks(what: string): never {
-    const { name } = this.drive;
+    const { drive } = this;
     this.current = undefined;
-    throw new Skip(`It needs ${what}, and the rig gives the drive "${name}" none.`, { code: 'missing-instrument' });
+    throw missingEquipment(what, drive);
   }
 
   /** For a sentence that belongs to one protocol. */
