@@ -1,6 +1,6 @@
 import { Skip, SpecError } from '../../core/base/errors';
 import { rampAt } from '../../core/measure/metrics/step-response';
-import { parseAs } from '../../core/measure/quantity';
+import { formatAs, parseAs } from '../../core/measure/quantity';
 import { type Signal, signals } from '../../core/measure/signal';
 import {
   endRecordings,
@@ -160,6 +160,10 @@ export const stimulusSentences: readonly Sentence[] = [
     },
     async run(scenario, { torqueNm, ...stimulus }) {
       const load = getLoad(scenario);
+      if (load.torqueNm === torqueNm)
+        throw new SpecError(
+          `The load is ${formatAs('torque', torqueNm)} already, so there is no step to judge. Set another load first.`,
+        );
       // An instrument's first command takes longer than the rest, which would delay the step.
       await load.setTorque(load.torqueNm);
       await recordAround(scenario, stimulus, () => load.setTorque(torqueNm));

@@ -42,3 +42,13 @@ test('a dip that is too deep and a recovery that is too slow fail', async () => 
   );
   expect(scenarios).toMatchObject(Array(3).fill({ status: 'failed', measurements: [{ pass: false }] }));
 });
+
+test('a step to the load that is on already is refused, since it would show no dip', async () => {
+  const step = ['When I step the load to 50 mNm and record for 500 ms', 'Then the dip is below 50 %'];
+  const { scenarios } = await runFeature(
+    feature(['Given a drive', 'And the motor is running at 1000 rpm', ...step, ...step]),
+  );
+  expect(scenarios).toMatchObject([
+    { blame: 'spec', message: expect.stringMatching(/load is 0.05 N·m already/), measurements: [{ pass: true }] },
+  ]);
+});
