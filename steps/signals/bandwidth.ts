@@ -13,6 +13,7 @@ import { formatAs } from '../../core/measure/quantity';
 import { contains, type Range, requireRangeKind } from '../../core/measure/range';
 import { signals } from '../../core/measure/signal';
 import { type BodeChart, bodeCsv, bodeSvg } from '../../core/reporters/charts/bode';
+import type { ReadSource } from '../../core/rig/session/connection';
 import { Figure, rangeBounds } from '../../support/checks/plot';
 import { longestSweepMs, runSineSweep, type SineSweep } from '../../support/checks/sine-sweep';
 import { type Parameter, type Sentence, sentence } from '../../support/language/sentence';
@@ -28,13 +29,19 @@ const highestHz = 200;
 const frequency: Parameter<number> = { ...quantityParameter('frequency', '0.5 Hz or 60 Hz'), name: 'sine frequency' };
 
 interface SweepResult {
+  readonly sweep: SineSweep;
+  readonly step: number | undefined;
   readonly response: SineResponse[];
   plotted: boolean;
 }
 
 /** The latest of each drive, by its name. */
 const plannedSweeps = (): Map<string, SineSweep> => new Map();
-const sweepResults = (): Map<SineSweep, SweepResult> => new Map();
+/** By what was swept and in which step, so that a repeated block keeps only its last pass. */
+const sweepResults = (): Map<string, SweepResult> => new Map();
+
+const findResult = ({ session }: Pick<ReadSource, 'session'>, sweep: SineSweep): SweepResult =>
+  [...session.state(sweepResults).values()].find((result) => result.sweep === sweep) as SweepResult;
 
 function planSweep(plan: Plan, amplitudeRpm: number, fromHz: number, toHz: number): SineSweep {
   if (!(amplitudeRpm > 0)) throw new SpecError('A sine needs an amplitude above zero.');
@@ -75,13 +82,15 @@ function plotBode(
 }
 
 async function runSweep(scenario: Scenario, sweep: SineSweep): Promise<void> {
-  const result = { response: [], plotted: false };
-  const { step } = scenario;
-  scenario.session.state(sweepResults).set(sweep, result);
+  const result = { sweep, step: scenario.step, response: [], plotted: false };
+  const results = scenario.session.state(sweepResults);
   // A check plots it with its verdict. Failing that, what was measured is still worth seeing.
-  scenario.afterEnd(() => {
-    if (!result.plotted && result.response.length > 0) plotBode(scenario, sweep, unwrapPhase(result.response), step);
-  });
+  if (results.size === 0)
+    scenario.afterEnd(() => {
+      for (const one of results.values())
+        if (!one.plotted && one.response.length > 0) plotBode(scenario, one.sweep, unwrapPhase(one.response), one.step);
+    });
+  results.set(JSON.stringify([scenario.plan.drive.name, scenario.step, sweep]), result);
   await runSineSweep(scenario, sweep, result.response);
 }
 
@@ -126,10 +135,9 @@ export const frequencyMetricNames = Object.keys(metrics);
 export function ofFrequencyResponse(plan: Plan, name: string): Measurable {
   const { kind, estimateFrom } = metrics[name as keyof typeof metrics];
   const sweep = latestSweep(plan);
-  return ofEstimate(name, kind, 'speed', ({ session }) => {
-    const { response } = session.state(sweepResults).get(sweep) as SweepResult;
-    return requireMeasured(name, estimateFrom(unwrapPhase(response)));
-  });
+  return ofEstimate(name, kind, 'speed', (source) =>
+    requireMeasured(name, estimateFrom(unwrapPhase(findResult(source, sweep).response))),
+  );
 }
 
 function responseCheck(name: keyof typeof metrics, about: string, limit: string): Sentence {
@@ -144,7 +152,7 @@ function responseCheck(name: keyof typeof metrics, about: string, limit: string)
       return { sweep: latestSweep(plan), allowed };
     },
     run(scenario, { sweep, allowed }) {
-      const result = scenario.session.state(sweepResults).get(sweep) as SweepResult;
+      const result = findResult(scenario, sweep);
       result.plotted = true;
       const response = unwrapPhase(result.response);
       const figure = plotBode(scenario, sweep, response);

@@ -153,3 +153,9 @@ test('the bandwidth can be remembered, if the sweep covers it', async () => {
   const lostHz = speedLoop({}).bandwidthHz - speedLoop({ kp: 1000 }).bandwidthHz;
   expect(Math.abs(measurements[0].value / -lostHz - 1)).toBeLessThan(0.05);
 });
+
+test('a repeated sweep leaves the plot of its last pass only', async () => {
+  const block = ['When I repeat 2 times:', '"""', sweep(40, 45), '"""', 'Then the drive reports no fault'];
+  const [{ attachments }] = await expectOutcomes([[[running('quick'), ...block], 'passed']]);
+  expect(attachments.map(({ mediaType }) => mediaType)).toEqual(['image/svg+xml', 'text/csv']);
+});
