@@ -60,22 +60,38 @@ async function dip(scenario: Scenario, voltageV: number, forMs: number): Promise
   );
 }
 
-/** The step that switched the supply on, and how long the drive then took to answer. */
-const bootState = (): { step?: number; tookMs: number } => ({ tookMs: 0 });
+interface Boot {
+  /** The step that switched the supply on, and when. */
+  readonly step: number;
+  readonly startMs: number;
+  /** How long the drive took to answer, if it then had no fault. */
+  readonly readyMs?: number;
+}
+
+const bootState = (): { boot?: Boot } => ({});
+
+/** Why the drive is not ready, if it is not. */
+async function findNotReady({ drive }: Scenario): Promise<string | undefined> {
+  try {
+    const faults = await drive.faults();
+    return faults.length > 0 ? `It reports ${faults.join(', ')}.` : undefined;
+  } catch (error) {
+    if (error instanceof DriveFailure) return errorMessage(error);
+    throw error;
+  }
+}
 
 async function expectReady(scenario: Scenario, withinMs: number): Promise<void> {
   const { session, plan, clock } = scenario;
-  const { step, tookMs } = session.state(bootState);
-  const startMs = clock.now() - (step === plan.stepCount - 1 ? tookMs : 0);
-  let found: readonly string[] | DriveFailure = [];
+  const { boot } = session.state(bootState);
+  let { startMs = clock.now(), readyMs }: Partial<Boot> = boot?.step === plan.stepCount - 1 ? boot : {};
+  let problem: string | undefined;
   await poll(scenario, startMs + withinMs - clock.now(), async () => {
-    found = await scenario.drive
-      .faults()
-      .catch((error: unknown) => (error instanceof DriveFailure ? error : Promise.reject(error)));
-    return Array.isArray(found) && found.length === 0;
+    problem = await findNotReady(scenario);
+    if (problem) readyMs = undefined;
+    return !problem;
   });
-  const problem = Array.isArray(found) ? found.length > 0 && `It reports ${found.join(', ')}.` : errorMessage(found);
-  const elapsedMs = clock.now() - startMs;
+  const elapsedMs = readyMs ?? clock.now() - startMs;
   const inTime = createRange('time', undefined, withinMs + plan.drive.link.latencyMs);
   if (!problem && contains(inTime, elapsedMs)) return scenario.check('time to ready', elapsedMs, inTime);
   const why = problem || `It took ${formatAs('time', Math.round(elapsedMs))}.`;
@@ -139,9 +155,12 @@ export const supplyAndLoadSentences: Topic = {
       },
       waitsMs: (plan) => requireSupply(plan).settings.bootTime,
       async run(scenario, { isOn }) {
-        const { session, connection, plan } = scenario;
+        const { session, connection, plan, clock } = scenario;
+        const startMs = clock.now();
         const tookMs = await switchSupply(session, connection, isOn);
-        Object.assign(session.state(bootState), { step: plan.stepCount, tookMs });
+        // Asked before the voltage is measured, which may take long enough for a fault to go.
+        const isReady = isOn && !(await findNotReady(scenario));
+        session.state(bootState).boot = { step: plan.stepCount, startMs, readyMs: isReady ? tookMs : undefined };
         await getSupply(scenario).awaitVoltage();
       },
     }),

@@ -191,3 +191,11 @@ test('a drive cannot be met while the supply that it shares is off', async () =>
     rig: { instruments: { psu: onSimulator('simulated-supply') }, drives: { first: fed, second: fed } },
   });
 });
+
+test('the time to ready includes the time that the supply takes to come up', async () => {
+  const rig = simulatedRig({ supply: { voltage: '24 V', currentLimit: '5 mA' } }, { standbyPower: '0 W' });
+  const steps = [...offAndOn.with(1, 'And I wait 5 s'), 'Then the drive is ready within 400 ms'];
+  const [{ measurements }] = await expectOutcomes([[steps, 'failed', /under-voltage/]], { rig });
+  const chargeMs = (1000 * 470e-6 * 24) / 5e-3;
+  expect(measurements[0].value / chargeMs).toBeCloseTo(1, 1);
+});
