@@ -95,6 +95,10 @@ async function findStop({ drive }: Scenario): Promise<DriveFailure | undefined> 
   return new DriveFailure(`The drive had stopped during the sweep: its state was ${name}, and it reported ${faults}.`);
 }
 
+/** How long the readings of one point take. The step's timeout begins anew at each point. */
+const readingTimeMs = (plan: Plan): number =>
+  [...listWanted(plan, previewScenario(plan)).values()].reduce((sum, { waitsMs = 0 }) => sum + waitsMs, 0);
+
 async function runSweep(scenario: Scenario, sweep: Sweep): Promise<void> {
   const { axes, dwellMs } = sweep;
   const { clock, connection, place } = scenario;
@@ -195,6 +199,7 @@ export const sweepSentences: readonly Sentence[] = [
     about: `Goes to each point, waits, and reads whatever the steps that follow ask about. It stays at the last point. A sweep has up to ${mostPoints} points.`,
     example: whileRunning(loadSweep, 'Then at every point, the speed is 600 rpm ± 2 %'),
     plan: (plan, of, from, to, step, dwellMs) => planAxes(plan, [readAxis(plan, of, from, to, step)], dwellMs),
+    waitsMs: readingTimeMs,
     run: runSweep,
   }),
   sentence`I sweep the ${control} from ${level} to ${level} in steps of ${level} and the ${control} from ${level} to ${level} in steps of ${level}(,) dwelling ${time}`(
@@ -208,6 +213,7 @@ export const sweepSentences: readonly Sentence[] = [
           [readAxis(plan, of, from, to, step), readAxis(plan, innerOf, innerFrom, innerTo, innerStep)],
           dwellMs,
         ),
+      waitsMs: readingTimeMs,
       run: runSweep,
     },
   ),

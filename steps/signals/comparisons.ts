@@ -99,6 +99,7 @@ function planComparison(
     subject: `the ${measured.name}`,
     fromBench: [measured, reference].every((one) => one.fromBench || one.isStored),
     otherDrives: [measured, reference].flatMap(({ otherDrives = [] }) => otherDrives),
+    waitsMs: measured.waitsMs,
     isContinuous: true,
     async read(source, options) {
       const values = await Promise.all([

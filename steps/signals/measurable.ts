@@ -8,7 +8,7 @@ import type { Observable } from '../../support/checks/observable';
 import type { ErrorBounds } from '../../support/checks/remembered';
 
 /** A value that can be remembered and compared. */
-export interface Measurable extends Pick<Observable, 'fromBench' | 'otherDrives'> {
+export interface Measurable extends Pick<Observable, 'fromBench' | 'otherDrives' | 'waitsMs'> {
   /** As its measurement is called. */
   readonly name: string;
   readonly kind: Kind;
@@ -18,7 +18,6 @@ export interface Measurable extends Pick<Observable, 'fromBench' | 'otherDrives'
   readonly hasMean?: boolean;
   /** It is taken from earlier steps, so it cannot change. */
   readonly isStored?: boolean;
-  readonly waitsMs?: number;
   /** `range` is what it will be held to, if anything. */
   read(source: ReadSource, range?: Range, options?: ReadOptions): Promise<number>;
   /** Those of what `read` gives, if its samples left it uncertain. */

@@ -309,7 +309,7 @@ export const derivedReading = readingParameter(
 
 /** A difference of 2 K is one of 2 °C. */
 export function planReadingCheck(measurable: Measurable, allowed: Range): Check<number> {
-  const { name, kind, isDifference, hasMean, isStored, fromBench = isStored, otherDrives } = measurable;
+  const { name, kind, isDifference, hasMean, isStored, fromBench = isStored, otherDrives, waitsMs } = measurable;
   if (!(hasMean && isShare(allowed, kind))) requireRangeKind(kind, allowed);
   const range = isDifference ? { ...allowed, unit: { ...allowed.unit, offset: 0 } } : allowed;
   const read: Observable['read'] = async (source, options) => {
@@ -318,5 +318,8 @@ export function planReadingCheck(measurable: Measurable, allowed: Range): Check<
     if (error) requireCertain(name, range, extremes(value, error), error);
     return value;
   };
-  return { ...rangeCheck(name, { subject: `the ${name}`, fromBench, otherDrives, read }, range), isContinuous: true };
+  return {
+    ...rangeCheck(name, { subject: `the ${name}`, fromBench, otherDrives, waitsMs, read }, range),
+    isContinuous: true,
+  };
 }

@@ -14,6 +14,8 @@ export interface Observable<Value = number> {
   readonly fromBench?: boolean;
   /** The names of the other drives that it reads. */
   readonly otherDrives?: readonly string[];
+  /** How long one reading takes, if it is a statistic over a time. */
+  readonly waitsMs?: number;
   /** A fresh reading. Throws if there is none. */
   read(source: ReadSource, options?: ReadOptions): Promise<Value>;
 }

@@ -1,5 +1,12 @@
 import { expect, test } from 'vitest';
+import { feature } from '../../../helpers/drivespec';
 import { attachment, expectOutcomes, simulatedRig } from '../../../helpers/outcomes';
+
+const { sentences } = require('../../../../dist/steps/catalogue');
+const { StepLibrary } = require('../../../../dist/support/cucumber/step-library');
+const { parseFeature } = require('../../../../dist/support/gherkin/features');
+const { Plan } = require('../../../../dist/support/scenario/plan');
+const { loadRig } = require('../../../../dist/support/scenario/run');
 
 const running = 'And the motor is running at 2000 rpm';
 const sweep = (text = 'load from 20 mNm to 80 mNm in steps of 20 mNm') => `When I sweep the ${text}, dwelling 1 s`;
@@ -264,4 +271,20 @@ test('a scenario that fails before its plots has each of them once, with the poi
     expect(attachment(cutShort, title)).toContain('2 of 4 points were not reached');
     expect(attachment(cutShort, title)).not.toContain('NaN');
   }
+});
+
+test("a sweep's timeout allows for the statistics that are taken at a point", async () => {
+  const steps = [
+    'Given a drive',
+    running,
+    'And I remember the temperature as "cold"',
+    sweep(),
+    'Then at every point, the mean speed over 80 s is above 400 rpm',
+    'And at every point, the maximum temperature over 2 min is at most 20 K above "cold"',
+  ];
+  const [testCase] = parseFeature(feature(steps), 'a.feature');
+  const library = await StepLibrary.load(sentences);
+  const plan = new Plan({ rig: await loadRig() }, 'a.feature', []);
+  expect(library.review(testCase, plan)).toBeUndefined();
+  expect(library.matcher.resolve(testCase.pickle.steps[3].text).sentence.waitsMs(plan)).toBe(80_000 + 120_000);
 });
