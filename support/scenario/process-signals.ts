@@ -1,4 +1,5 @@
 import { unblockOutput } from '../../core/base/output';
+import { usesHardware } from '../../core/rig/config/instruments';
 import type { Rig } from '../../core/rig/config/rig';
 import { watchOutput } from './closed-output';
 
@@ -15,7 +16,7 @@ const signals: readonly NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQ
  * watches no limits, and output no longer blocks. Returns the function that hands them back.
  */
 export function handleTermination(target: Interruptible, rig?: Rig): () => void {
-  const hardware = rig?.drives.some(({ link }) => !link.simulated);
+  const hardware = rig?.drives.some(usesHardware);
   if (hardware) unblockOutput();
   const caught: readonly NodeJS.Signals[] = hardware ? [...signals, 'SIGTSTP'] : signals;
   const closedOutput = (): void => target.interrupt('SIGPIPE');

@@ -1,6 +1,9 @@
+import { existsSync } from 'node:fs';
+import { constants } from 'node:os';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { feature, project, readReports, start } from '../../../helpers/drivespec';
+import { until } from '../../../helpers/hosted-drives';
 import { ptyPair } from '../../../helpers/pty';
 
 // Each wait outlasts the test's timeout.
@@ -22,4 +25,16 @@ it.each([
   run.child.kill('SIGINT');
   expect((await run.ended).code).toBe(130);
   expect(readReports(join(cwd, 'reports')).run.verdict).toBe('aborted');
+});
+
+it('Ctrl-Z ends a run whose drive is simulated and whose switch is real, and the switch goes off', async () => {
+  const cwd = project({ 'a.feature': feature(['Given a drive', 'When I switch "relay" on', 'And I wait 10 min']) });
+  const relay = join(cwd, 'relay');
+  const switches = { relay: { on: ['touch', relay], off: ['rm', '-f', relay] } };
+  const rig = { drives: { board: { protocol: 'stm32-mcp', link: { type: 'simulator' }, switches } } };
+  const run = start(['run', 'a.feature', '--rig', join(project({ 'rig.yaml': rig }), 'rig.yaml')], { cwd });
+  await until(() => existsSync(relay));
+  run.child.kill('SIGTSTP');
+  expect((await run.ended).code).toBe(128 + constants.signals.SIGTSTP);
+  expect(existsSync(relay)).toBe(false);
 });
