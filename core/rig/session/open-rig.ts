@@ -55,10 +55,6 @@ export class OpenRig {
     },
   ) {
     this.locks = new Locks(rig.name);
-    for (const drive of rig.drives) {
-      for (const [key, changes] of options.inherited?.get(drive.name)?.instruments ?? [])
-        this.changeLog.record(drive, drive.instruments[key] as InstrumentConfig, changes);
-    }
   }
 
   /** Locks the drives and their instruments, ahead of their use. False if the wait was given up. */

@@ -76,9 +76,11 @@ export async function stopDrives(
   inherited?: Memories,
 ): Promise<StopResult[]> {
   const rig = unguarded(drives, inherited);
-  for (const drive of inherited ? [] : drives) {
-    for (const config of Object.values(drive.instruments))
-      if (config.worstCase && !config.simulated) rig.changeLog.record(drive, config, config.worstCase);
+  for (const drive of drives) {
+    for (const [key, config] of Object.entries(drive.instruments)) {
+      const changes = inherited ? inherited.get(drive.name)?.instruments?.get(key) : config.worstCase;
+      if (changes && !config.simulated) rig.changeLog.record(drive, config, changes);
+    }
   }
   const { instruments } = sessionOn(rig);
   const inUse = drives.filter(({ name, link }) => !link.simulated && (!inherited || inherited.get(name)?.armed));

@@ -1,7 +1,8 @@
-import { readFileSync } from 'node:fs';
+import { spawn } from 'node:child_process';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { ask, serveBench } from '../../../../helpers/bench';
 import { drivespec, feature, project, runFeature, start } from '../../../../helpers/drivespec';
 
@@ -56,6 +57,22 @@ test.each(['SIGKILL', 'SIGINT'])(
     ]);
   },
 );
+
+test('after a kill, the bench waits for the confirmed stop of a drive whose port is slow to settle', async () => {
+  const bench = await serveBench();
+  await ask(bench.ports.psu, ...foundOff);
+  const { spindle } = bench.rig.drives;
+  const path = join(project({}), 'tty');
+  const socat = spawn('socat', [`pty,raw,echo=0,ignoreeof,link=${path}`, `tcp:127.0.0.1:${spindle.link.port},nodelay`]);
+  onTestFinished(() => void socat.kill('SIGKILL'));
+  await expect.poll(() => existsSync(path), { timeout: 30_000 }).toBe(true);
+  spindle.link = { type: 'serial', path, settle: '1 s', latency: '200 ms' };
+  const { output } = await interrupt(bench, [...busy, ...longSweep], 'TORQ 0.021', 'SIGKILL');
+  expect(output).toContain('Its guardian has stopped the drive');
+  const beforeLastStop = bench.sent.slice(bench.sent.indexOf('TORQ 0.021'), bench.sent.lastIndexOf('STOP'));
+  expect(beforeLastStop.filter((line) => ['ABOR', ':OUTP OFF'].includes(line))).toEqual([]);
+  expect(await supplyState(bench)).toEqual(['OFF', '5', '1']);
+});
 
 test('a kill while the supply is off gives the drive power again, and stops a motor that restarts', async () => {
   const bench = await serveBench({ args: ['--defect', 'restarts-after-power-loss'] });
