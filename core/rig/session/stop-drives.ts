@@ -84,7 +84,9 @@ export async function stopDrives(
   }
   const { instruments } = sessionOn(rig);
   const inUse = drives.filter(({ name, link }) => !link.simulated && (!inherited || inherited.get(name)?.armed));
-  const slowPorts = inUse.filter(opensSlowly).map(({ link }) => link.address);
+  // What is on record as cutting a drive off may not do so, and its instrument may be slow to answer.
+  const isDelayed = (config: DriveConfig): boolean => opensSlowly(config) || instruments.has(config, 'cutsOff');
+  const slowPorts = inUse.filter(isDelayed).map(({ link }) => link.address);
   const slow = inUse.filter(({ link }) => slowPorts.includes(link.address));
   const immediateStop = stopAtOnce(slow, inherited);
   const stop = async (config: DriveConfig): Promise<StopResult> => {

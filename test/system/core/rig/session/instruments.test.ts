@@ -126,6 +126,20 @@ test('"stop" undoes what somebody else has left, and "doctor" only reads', async
   ]);
 });
 
+test('"stop" does not wait for a silent instrument whose switch may have cut communication', async () => {
+  const bench = await serveBench();
+  bench.rig.drives.spindle.conditions = { 'communication is lost': { switch: 'sensor' } };
+  bench.edits.relays = () => {
+    bench.sent.push('to the relays');
+    return '';
+  };
+  const stop = start(['stop', '--rig', 'rig.yaml'], { cwd: project({ 'rig.yaml': bench.rig }) });
+  await expect.poll(() => bench.sent, { timeout: 60_000, interval: 10 }).toContain('STOP');
+  stop.child.kill('SIGKILL');
+  const tries = bench.sent.slice(0, bench.sent.indexOf('STOP')).filter((line) => line === 'to the relays');
+  expect(tries.length).toBeLessThan(2);
+});
+
 test('a load that falls silent is a rig error, halts the run, and does not keep the supply from being made safe', async () => {
   const bench = await serveBench();
   const running = runFeature(feature([...busy, ...longSweep], busy), { rig: bench.rig });
