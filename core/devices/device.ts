@@ -24,7 +24,7 @@ export interface Changes {
   readonly cutsOff?: boolean;
   /** It may not be, as on a low supply. */
   readonly mayCutOff?: boolean;
-  /** It keeps the motor from running, so it stays after a stop that is not confirmed, unless the power can be cut. */
+  /** It keeps the motor from running, so it stays after a stop that is not confirmed, unless the power has been cut. */
   readonly holdsMotor?: boolean;
 }
 
@@ -68,7 +68,7 @@ export interface Capabilities {
   input: { isOn(): Promise<boolean> };
   /** Switches the drive off and on, and waits for it to boot. */
   powerCycle: { cycle(): Promise<void> };
-  /** The last resort for a stop that cannot be confirmed. It gives a sentence for the report. */
+  /** The last resort for a stop that cannot be confirmed. It gives a sentence for the report, and throws if it fails. */
   powerOff: { cut(): Promise<string> };
 }
 

@@ -66,11 +66,10 @@ function commandSwitch(drive: PoweredDrive): InstrumentConfig<PowerSwitch> {
       },
       beforeStop: () => restorePower(drive).finally(recordChanges),
       probe: async () => 'its commands are not tried, since they switch the drive',
-      cut: () =>
-        switchPower(drive, 'off').then(
-          () => "The rig's power.off command has been run, and the drive is left off.",
-          errorMessage,
-        ),
+      async cut() {
+        await switchPower(drive, 'off');
+        return "The rig's power.off command has been run, and the drive is left off.";
+      },
     }),
   };
 }

@@ -101,15 +101,17 @@ export class Instruments {
 
   /** The last resort for a stop that could not be confirmed. Gives what to add to that message. */
   async cutPower(drive: DriveConfig): Promise<string> {
-    const cut = async (config: InstrumentConfig): Promise<string> =>
-      ` ${await (this.open(drive, config, this.teardownClock) as Capabilities['powerOff']).cut()}`;
+    const cut = (config: InstrumentConfig): Promise<string> =>
+      (this.open(drive, config, this.teardownClock) as Capabilities['powerOff']).cut();
     const leave = async (config: InstrumentConfig): Promise<string> => {
       await this.recordChanges(drive, config, undefined);
-      return ` The switch "${config.name}" is left as it is. Once the drive is safe, "drivespec stop" switches it off.`;
+      return `The switch "${config.name}" is left as it is. Once the drive is safe, "drivespec stop" switches it off.`;
     };
-    const switches = listCapable(drive, 'powerOff');
+    const cuts = await Promise.allSettled(listCapable(drive, 'powerOff').map(cut));
+    const outcomes = cuts.map((one) => (one.status === 'fulfilled' ? one.value : errorMessage(one.reason)));
     const holding = Object.values(drive.instruments).filter((one) => this.findChanged(one)?.changes.holdsMotor);
-    return (await Promise.all(switches.length > 0 ? switches.map(cut) : holding.map(leave))).join('');
+    if (!cuts.some(({ status }) => status === 'fulfilled')) outcomes.push(...(await Promise.all(holding.map(leave))));
+    return outcomes.map((sentence) => ` ${sentence}`).join('');
   }
 
   /** Whether one of the drive's instruments has been changed in that way. */

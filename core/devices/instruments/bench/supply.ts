@@ -1,4 +1,3 @@
-import { errorMessage } from '../../../base/errors';
 import { findSetPoint, type ProfilePoint, toRaw } from '../../../files/profiles/profile';
 import { formatAs } from '../../../measure/quantity';
 import { flag, group, optional, quantity, SettingError, text, under } from '../../../measure/setting';
@@ -137,9 +136,8 @@ export class Supply extends ProfileInstrument<SupplyChanges> {
     await this.host
       .recordChanges({ ...this.changes, isCut: true, cutsOff: false, mayCutOff: false } as SupplyChanges)
       .catch(() => {});
-    return switchOff()
-      .catch(switchOff)
-      .then(() => `The supply "${this.instrument.name}" has been switched off, and is left off.`, errorMessage);
+    await switchOff().catch(switchOff);
+    return `The supply "${this.instrument.name}" has been switched off, and is left off.`;
   }
 
   /** A drive is stopped with its power on, since it may start by itself when that returns. */

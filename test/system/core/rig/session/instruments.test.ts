@@ -260,9 +260,14 @@ test('a scenario that only sets a switch, which may start the motor, ends with a
   expect([code, bench.sent.includes('STOP')], output).toEqual([0, true]);
 });
 
-test('an emergency stop stays pressed if the stop is not confirmed and the power cannot be cut', async () => {
+test.each([
+  ['the rig has no supply', { supply: undefined }],
+  ['the supply stays on', {}],
+  ['the power.off command fails', { supply: undefined, power: { off: [process.execPath, '-e', 'process.exit(1)'] } }],
+])('an emergency stop stays pressed if the stop is not confirmed and %s', async (_, keys) => {
   const bench = await serveBench();
-  bench.rig.drives.spindle.supply = undefined;
+  Object.assign(bench.rig.drives.spindle, keys);
+  bench.edits.psu = (lines) => lines.replace(':OUTP OFF', ':OUTP ON');
   const steps = [
     'Given a drive',
     starts,
