@@ -1,5 +1,5 @@
-import type { Timer } from '../../../base/clock';
-import { RigError } from '../../../base/errors';
+import { background } from '../../../base/clock';
+import type { RigError } from '../../../base/errors';
 import { formatAs } from '../../../measure/quantity';
 import { group, optional, SettingError, text } from '../../../measure/setting';
 import { benchSignals } from '../../../measure/signal';
@@ -21,21 +21,26 @@ interface LoadChanges extends Changes {
   readonly drives?: boolean;
 }
 
+/** What the load was last told to do, and what has been measured since. */
+interface SetPoint {
+  readonly torqueNm: number;
+  /** What it was set to before it was released. */
+  readonly releasedNm?: number;
+  isMet?: boolean;
+  isWatched?: boolean;
+  /** What the watch has found wrong. */
+  error?: RigError;
+}
+
 const pollMs = 20;
-/** For a torque that could not be measured when it was set. */
-const laterPollMs = 50;
+const watchMs = 50;
 const settleMs = 3000;
 /** How close the measured torque has to come: a share of the set-point, and one of the load's limit for its drag. */
 const tolerance = { share: 0.1, ofLimit: 0.02 };
 const { shaftTorque, shaftSpeed, outputPower } = benchSignals;
 
 export class Load extends ProfileInstrument<LoadChanges> {
-  torqueNm = 0;
-  /** What it was set to before it was released. */
-  private releasedNm = 0;
-  /** The latest readings in a row that have missed the set-point on a shaft that turns, if none has met it. */
-  private misses: RigError[] = [];
-  private laterPoll: Timer | undefined;
+  private setPoint: SetPoint = { torqueNm: 0 };
 
   constructor(
     instrument: RigInstrument,
@@ -43,6 +48,10 @@ export class Load extends ProfileInstrument<LoadChanges> {
     host: InstrumentHost,
   ) {
     super(instrument, host);
+  }
+
+  get torqueNm(): number {
+    return this.setPoint.torqueNm;
   }
 
   override async read(signal: string = shaftSpeed.name): Promise<number> {
@@ -60,11 +69,9 @@ export class Load extends ProfileInstrument<LoadChanges> {
 
   async setTorque(torqueNm: number): Promise<void> {
     permitSetting(this.instrument, 'torque', torqueNm);
-    this.endLaterPolls();
+    this.replaceSetPoint({ torqueNm, releasedNm: torqueNm === 0 ? this.torqueNm : 0 });
     await this.record({ applied: true });
     if (torqueNm === 0 || this.changes?.drives) await this.release();
-    this.releasedNm = torqueNm === 0 ? this.torqueNm : 0;
-    this.torqueNm = torqueNm;
     if (torqueNm === 0) return;
     await this.record({ applied: true });
     await this.engine.command('setTorque', torqueNm);
@@ -75,24 +82,22 @@ export class Load extends ProfileInstrument<LoadChanges> {
     const { clock } = this.host;
     const { profile, link } = this.instrument;
     const isMeasured = profile.signals.has(shaftTorque.name) && profile.signals.has(shaftSpeed.name);
-    if (this.torqueNm + this.releasedNm === 0 || !isMeasured) return;
+    const { setPoint } = this;
+    if (!(setPoint.torqueNm || setPoint.releasedNm) || !isMeasured) return;
     for (const endMs = clock.now() + settleMs; ; await clock.sleep(pollMs)) {
-      const found = await this.measureTorque();
-      if (found instanceof RigError && clock.now() >= endMs) throw found;
-      if (found instanceof RigError) continue;
-      if (found === 'as set') this.misses = [];
-      this.endLaterPolls();
-      if (found === 'at rest' && link) this.pollLater();
-      return;
+      const miss = await this.findMiss(setPoint);
+      if (!miss) break;
+      if (clock.now() >= endMs) throw miss;
     }
+    if (setPoint.error) throw setPoint.error;
+    // It ends with the scenario's clock.
+    if (link && !setPoint.isWatched) this.watch(setPoint).catch(() => {});
   }
 
   async driveShaft(speedRpm: number): Promise<void> {
     permitSetting(this.instrument, 'speed', speedRpm);
-    this.endLaterPolls();
+    this.replaceSetPoint({ torqueNm: 0 });
     await this.record({ applied: true, drives: true });
-    this.torqueNm = 0;
-    this.releasedNm = 0;
     await this.engine.command('setSpeed', speedRpm);
   }
 
@@ -105,42 +110,42 @@ export class Load extends ProfileInstrument<LoadChanges> {
     return this.changes?.applied ? [() => this.release()] : [];
   }
 
-  /** Gives an error if it is not what was set. A shaft at rest shows nothing. */
-  private async measureTorque(): Promise<'as set' | 'at rest' | RigError> {
-    const { torqueNm, releasedNm } = this;
+  private replaceSetPoint(next: SetPoint): void {
+    if (this.setPoint.error) throw this.setPoint.error;
+    this.setPoint = next;
+  }
+
+  /** Gives an error if the load is not doing what it was told. A shaft at rest shows nothing. */
+  private async findMiss(setPoint: SetPoint): Promise<RigError | undefined> {
+    const { torqueNm, releasedNm = 0 } = setPoint;
     const dragNm = tolerance.ofLimit * (this.instrument.limits.torque ?? 0);
     const allowedNm =
       torqueNm === 0 ? releasedNm / 2 + dragNm : Math.min(tolerance.share * torqueNm + dragNm, torqueNm / 2);
     const measuredNm = await this.read(shaftTorque.name);
-    if (Math.abs(measuredNm - torqueNm) <= allowedNm) return 'as set';
+    if (Math.abs(measuredNm - torqueNm) <= allowedNm) {
+      setPoint.isMet = true;
+      setPoint.error = undefined;
+      return undefined;
+    }
     const missed = `was ${torqueNm === 0 ? 'released' : `set to ${formatAs('torque', torqueNm)}`}, but measures ${formatAs('torque', measuredNm)}`;
     if ((await this.read()) > this.drive.standstillRpm) return this.bus.error(`${missed} on a shaft that turns.`);
     // A motor that has stalled still pulls at the brake, whatever its drive says.
-    if (!this.host.motorTurns() || measuredNm > torqueNm / 2) return 'at rest';
+    if (!this.host.motorTurns() || measuredNm > torqueNm / 2) return undefined;
     return this.bus.error(`${missed} and no speed, while the drive reports one. Check the coupling and the channel.`);
   }
 
   /** The shaft may turn, and stop again, before any step speaks of the load. */
-  private pollLater(): void {
-    const poll = async (): Promise<void> => {
+  private async watch(setPoint: SetPoint): Promise<void> {
+    setPoint.isWatched = true;
+    for (let misses = 0; ; ) {
+      await this.host.clock.sleep(watchMs, background);
+      if (setPoint !== this.setPoint || setPoint.isMet) return;
       // A reading that fails counts as a miss.
-      const found = await this.measureTorque().catch((error: unknown) => error);
-      if (this.laterPoll !== timer) return;
-      if (found === 'as set') this.misses = [];
-      else this.pollLater();
-      if (found instanceof RigError) this.misses = [found, ...this.misses.slice(0, 1)];
-      else if (this.misses.length < 2) this.misses = [];
-    };
-    const timer = this.host.clock.after(laterPollMs, () => void poll().catch(() => {}), { background: true });
-    this.laterPoll = timer;
-  }
-
-  /** One miss may be of a shaft that started between the readings of its torque and its speed. */
-  private endLaterPolls(): void {
-    this.laterPoll?.cancel();
-    this.laterPoll = undefined;
-    const [latest, earlier] = this.misses.splice(0);
-    if (earlier) throw latest;
+      const miss = await this.findMiss(setPoint).catch((error: RigError) => error);
+      misses = miss ? misses + 1 : 0;
+      // One miss may be of a shaft that started between the readings of its torque and its speed.
+      if (misses > 1 && !setPoint.isMet) setPoint.error = miss;
+    }
   }
 
   private async release(): Promise<void> {
