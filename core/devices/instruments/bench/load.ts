@@ -33,7 +33,13 @@ interface SetPoint {
 }
 
 const pollMs = 20;
-const watchMs = 50;
+/** The time between the watch's readings, and how many in a row have to miss. */
+const watches = {
+  // One miss may be of a shaft that started between the readings of its torque and its speed.
+  untilMet: { intervalMs: 50, misses: 2 },
+  // A change of speed may disturb the torque for as long as it has to settle.
+  onceMet: { intervalMs: 500, misses: 7 },
+};
 const settleMs = 3000;
 /** How close the measured torque has to come: a share of the set-point, and one of the load's limit for its drag. */
 const tolerance = { share: 0.1, ofLimit: 0.02 };
@@ -123,8 +129,8 @@ export class Load extends ProfileInstrument<LoadChanges> {
       torqueNm === 0 ? releasedNm / 2 + dragNm : Math.min(tolerance.share * torqueNm + dragNm, torqueNm / 2);
     const measuredNm = await this.read(shaftTorque.name);
     if (Math.abs(measuredNm - torqueNm) <= allowedNm) {
+      if (!setPoint.isMet) setPoint.error = undefined;
       setPoint.isMet = true;
-      setPoint.error = undefined;
       return undefined;
     }
     const missed = `was ${torqueNm === 0 ? 'released' : `set to ${formatAs('torque', torqueNm)}`}, but measures ${formatAs('torque', measuredNm)}`;
@@ -134,17 +140,21 @@ export class Load extends ProfileInstrument<LoadChanges> {
     return this.bus.error(`${missed} and no speed, while the drive reports one. Check the coupling and the channel.`);
   }
 
-  /** The shaft may turn, and stop again, before any step speaks of the load. */
+  /** The shaft may turn and stop again, and a brake may let go, before any step speaks of the load. */
   private async watch(setPoint: SetPoint): Promise<void> {
     setPoint.isWatched = true;
+    await this.watchWhile(setPoint, watches.untilMet, () => !setPoint.isMet);
+    await this.watchWhile(setPoint, watches.onceMet, () => !setPoint.releasedNm);
+  }
+
+  private async watchWhile(setPoint: SetPoint, rule: typeof watches.onceMet, goesOn: () => boolean): Promise<void> {
     for (let misses = 0; ; ) {
-      await this.host.clock.sleep(watchMs, background);
-      if (setPoint !== this.setPoint || setPoint.isMet) return;
+      await this.host.clock.sleep(rule.intervalMs, background);
+      if (setPoint !== this.setPoint || !goesOn()) return;
       // A reading that fails counts as a miss.
       const miss = await this.findMiss(setPoint).catch((error: RigError) => error);
       misses = miss ? misses + 1 : 0;
-      // One miss may be of a shaft that started between the readings of its torque and its speed.
-      if (misses > 1 && !setPoint.isMet) setPoint.error = miss;
+      if (misses >= rule.misses && goesOn()) setPoint.error = miss;
     }
   }
 

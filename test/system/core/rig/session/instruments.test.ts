@@ -203,6 +203,19 @@ test('a brake that does nothing is still found after one reading that is not und
   expect([code, output]).toEqual([3, expect.stringContaining('was set to 0.05 N·m, but measures 0 N·m')]);
 });
 
+test('a brake that lets go is a rig error, even if the load is removed before the end', async () => {
+  const bench = await serveBench();
+  let isConfirmed = false;
+  bench.edits.dyno = (lines) => {
+    const edited = isConfirmed ? deadBrake(lines) : lines;
+    isConfirmed ||= lines.includes('MEAS:TORQ?');
+    return edited;
+  };
+  const steps = ['Given a drive', starts, load, 'Then the drive reports no fault for 10 s', 'And the load is removed'];
+  const { code, output } = await runFeature(feature(steps), { rig: bench.rig });
+  expect([code, output]).toEqual([3, expect.stringContaining('was set to 0.05 N·m, but measures 0 N·m')]);
+});
+
 test('a brake that was left on is released, and one that is set at rest is confirmed once the shaft turns', async () => {
   const bench = await serveBench();
   await ask(bench.ports.dyno, 'TORQ 0.1');
