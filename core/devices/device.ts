@@ -62,6 +62,7 @@ export interface Capabilities {
     setTorque(torqueNm: number): Promise<void>;
     /** Throws a RigError unless the measured torque gets there. If the shaft is at rest, a later call may throw. */
     awaitTorque(): Promise<void>;
+    /** Throws a RigError unless the measured speed gets there. */
     driveShaft(speedRpm: number): Promise<void>;
   };
   switch: { set(on: boolean): Promise<void> };

@@ -1,5 +1,5 @@
 import { background } from '../../../base/clock';
-import type { RigError } from '../../../base/errors';
+import { RigError } from '../../../base/errors';
 import { formatAs } from '../../../measure/quantity';
 import { group, optional, SettingError, text } from '../../../measure/setting';
 import { benchSignals } from '../../../measure/signal';
@@ -26,6 +26,8 @@ interface SetPoint {
   readonly torqueNm: number;
   /** What it was set to before it was released. */
   readonly releasedNm?: number;
+  /** Set if it drives the shaft. */
+  readonly speedRpm?: number;
   isMet?: boolean;
   isWatched?: boolean;
   /** What the watch has found wrong. */
@@ -41,7 +43,7 @@ const watches = {
   onceMet: { intervalMs: 500, misses: 7 },
 };
 const settleMs = 3000;
-/** How close the measured torque has to come: a share of the set-point, and one of the load's limit for its drag. */
+/** How close a reading has to come: a share of the set-point, and for a torque one of the load's limit, for its drag. */
 const tolerance = { share: 0.1, ofLimit: 0.02 };
 const { shaftTorque, shaftSpeed, outputPower } = benchSignals;
 
@@ -87,9 +89,10 @@ export class Load extends ProfileInstrument<LoadChanges> {
   async awaitTorque(): Promise<void> {
     const { clock } = this.host;
     const { profile, link } = this.instrument;
-    const isMeasured = profile.signals.has(shaftTorque.name) && profile.signals.has(shaftSpeed.name);
     const { setPoint } = this;
-    if (!(setPoint.torqueNm || setPoint.releasedNm) || !isMeasured) return;
+    const drives = setPoint.speedRpm !== undefined;
+    const isSet = drives || setPoint.torqueNm || setPoint.releasedNm;
+    if (!isSet || !profile.signals.has((drives ? shaftSpeed : shaftTorque).name)) return;
     for (const endMs = clock.now() + settleMs; ; await clock.sleep(pollMs)) {
       const miss = await this.findMiss(setPoint);
       if (!miss) break;
@@ -102,9 +105,10 @@ export class Load extends ProfileInstrument<LoadChanges> {
 
   async driveShaft(speedRpm: number): Promise<void> {
     permitSetting(this.instrument, 'speed', speedRpm);
-    this.replaceSetPoint({ torqueNm: 0 });
+    this.replaceSetPoint({ torqueNm: 0, speedRpm });
     await this.record({ applied: true, drives: true });
     await this.engine.command('setSpeed', speedRpm);
+    await this.awaitTorque();
   }
 
   /** While the load turns the shaft, no stop can be confirmed. */
@@ -121,22 +125,36 @@ export class Load extends ProfileInstrument<LoadChanges> {
     this.setPoint = next;
   }
 
-  /** Gives an error if the load is not doing what it was told. A shaft at rest shows nothing. */
+  /** Gives an error if the load is not doing what it was told. */
   private async findMiss(setPoint: SetPoint): Promise<RigError | undefined> {
-    const { torqueNm, releasedNm = 0 } = setPoint;
-    const dragNm = tolerance.ofLimit * (this.instrument.limits.torque ?? 0);
+    const { speedRpm } = setPoint;
+    const found = await (speedRpm === undefined ? this.checkTorque(setPoint) : this.checkSpeed(Math.abs(speedRpm)));
+    if (found instanceof RigError) return found;
+    if (found === 'met' && !setPoint.isMet) Object.assign(setPoint, { isMet: true, error: undefined });
+    return undefined;
+  }
+
+  private async checkSpeed(speedRpm: number): Promise<'met' | RigError> {
+    const measuredRpm = await this.read();
+    if (Math.abs(measuredRpm - speedRpm) <= tolerance.share * speedRpm + this.drive.standstillRpm) return 'met';
+    return this.bus.error(`was set to ${formatAs('speed', speedRpm)}, but measures ${formatAs('speed', measuredRpm)}.`);
+  }
+
+  /** A shaft at rest shows nothing. */
+  private async checkTorque({ torqueNm, releasedNm = 0 }: SetPoint): Promise<'met' | 'at rest' | RigError> {
+    const { limits, profile } = this.instrument;
+    const dragNm = tolerance.ofLimit * (limits.torque ?? 0);
     const allowedNm =
       torqueNm === 0 ? releasedNm / 2 + dragNm : Math.min(tolerance.share * torqueNm + dragNm, torqueNm / 2);
     const measuredNm = await this.read(shaftTorque.name);
-    if (Math.abs(measuredNm - torqueNm) <= allowedNm) {
-      if (!setPoint.isMet) setPoint.error = undefined;
-      setPoint.isMet = true;
-      return undefined;
-    }
+    if (Math.abs(measuredNm - torqueNm) <= allowedNm) return 'met';
     const missed = `was ${torqueNm === 0 ? 'released' : `set to ${formatAs('torque', torqueNm)}`}, but measures ${formatAs('torque', measuredNm)}`;
-    if ((await this.read()) > this.drive.standstillRpm) return this.bus.error(`${missed} on a shaft that turns.`);
+    const turns = profile.signals.has(shaftSpeed.name)
+      ? (await this.read()) > this.drive.standstillRpm
+      : this.host.motorTurns();
+    if (turns) return this.bus.error(`${missed} on a shaft that turns.`);
     // A motor that has stalled still pulls at the brake, whatever its drive says.
-    if (!this.host.motorTurns() || measuredNm > torqueNm / 2) return undefined;
+    if (!this.host.motorTurns() || measuredNm > torqueNm / 2) return 'at rest';
     return this.bus.error(`${missed} and no speed, while the drive reports one. Check the coupling and the channel.`);
   }
 

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
 import { ask, serveBench } from '../../../../helpers/bench';
-import { drivespec, feature, project, runFeature, start } from '../../../../helpers/drivespec';
+import { drivespec, feature, project, root, runFeature, start } from '../../../../helpers/drivespec';
 
 const busy = [
   'Given a drive',
@@ -153,6 +153,7 @@ test('a load that falls silent is a rig error, halts the run, and does not keep 
 
 const load = 'And a load of 50 mNm is applied';
 const starts = 'And the motor is running at 1000 rpm';
+const loadProfile = readFileSync(join(root, 'profiles/simulated-load.yaml'), 'utf8');
 // Its speed set-point is 0.
 const deadBrake = (lines) => lines.replace('MEAS:TORQ?', 'SPE?');
 
@@ -177,6 +178,12 @@ test.each([
     'was released, but measures 0.05 N·m',
   ],
   ['is not coupled', (lines) => deadBrake(lines).replace('MEAS:SPE?', 'SPE?'), [starts, load], 'Check the coupling'],
+  [
+    'is told to drive the shaft and does not',
+    (lines) => lines.replace('MEAS:SPE?', 'TORQ?'),
+    ['And the load drives the shaft at 900 rpm'],
+    'was set to 900 rpm, but measures 0 rpm',
+  ],
 ])('a brake that %s is a rig error, not a pass', async (_, edit, steps, message) => {
   const bench = await serveBench();
   bench.edits.dyno = edit;
@@ -201,6 +208,17 @@ test('a brake that does nothing is still found after one reading that is not und
   ];
   const { code, output } = await runFeature(feature(steps), { rig: bench.rig });
   expect([code, output]).toEqual([3, expect.stringContaining('was set to 0.05 N·m, but measures 0 N·m')]);
+});
+
+test('a brake that does nothing and measures no speed is found by the speed of the drive', async () => {
+  const bench = await serveBench();
+  bench.edits.dyno = deadBrake;
+  bench.rig.instruments.dyno.protocol = './load.yaml';
+  const { code, output } = await runFeature(feature(['Given a drive', starts, load, 'Then the drive is running']), {
+    rig: bench.rig,
+    files: { 'load.yaml': loadProfile.replace(', shaft speed: speed', '') },
+  });
+  expect([code, output]).toEqual([3, expect.stringContaining('but measures 0 N·m on a shaft that turns')]);
 });
 
 test('a brake that lets go is a rig error, even if the load is removed before the end', async () => {
