@@ -38,6 +38,17 @@ export function isSetTo({ tolerance, scale }: ProfilePoint, found: RawValue, wan
   return Math.abs((found - wanted) * scale) <= allowed;
 }
 
+type Readings = ReadonlyMap<ProfilePoint, RawValue>;
+
+const listPoints = (conditions: Profile['state']): ProfilePoint[] =>
+  [...conditions.values()].flat().map(({ point }) => point);
+
+const holds = (condition: PointCondition, readings: Readings): boolean =>
+  condition.every(({ point, values, negated }) => values.includes(readings.get(point) as RawValue) !== negated);
+
+const listHolding = (conditions: Profile['state'], readings: Readings): string[] =>
+  [...conditions].flatMap(([name, condition]) => (holds(condition, readings) ? name : []));
+
 /** A device as its profile describes it: signals, states, faults and commands, on any bus. */
 export class ProfileEngine {
   constructor(
@@ -48,9 +59,13 @@ export class ProfileEngine {
 
   /** In the base unit. */
   async read(point: ProfilePoint): Promise<number> {
-    const [raw] = await this.readRaw([point]);
-    if (typeof raw === 'number') return fromRaw(point, raw);
-    throw this.bus.error(`gives "${raw}" for its ${point.name}, which is not a number.`);
+    return this.toNumber(point, await this.readRaw([point]));
+  }
+
+  /** The same, with the faults. Those that are in the same reply take no further query. */
+  async readWithFaults(point: ProfilePoint): Promise<{ readonly value: number; readonly faults: string[] }> {
+    const readings = await this.readRaw([point, ...listPoints(this.profile.faults)]);
+    return { value: this.toNumber(point, readings), faults: this.listFaults(readings) };
   }
 
   /** Sets a point, and reads it back if it can be read. */
@@ -58,11 +73,11 @@ export class ProfileEngine {
     await this.bus.write(point, value);
     if (!point.read) return;
     let found: RawValue = Number.NaN;
-    const holds = async (): Promise<boolean> => {
-      [found] = (await this.readRaw([point])) as [RawValue];
+    const isSet = async (): Promise<boolean> => {
+      found = (await this.readRaw([point])).get(point) as RawValue;
       return isSetTo(point, found, value);
     };
-    if (await this.poll(readBackMs, holds)) return;
+    if (await this.poll(readBackMs, isSet)) return;
     throw this.bus.error(
       `did not take ${show(point, value)} for its ${point.name}, which reads ${show(point, found)}.`,
     );
@@ -75,7 +90,9 @@ export class ProfileEngine {
       else if ('set' in action)
         await this.write(action.set.point, action.set.value ?? toRaw(action.set.point, argument));
       else if (
-        !(await this.poll(awaitMs, async () => (await this.findHolding(new Map([['', action.await]]))).length > 0))
+        !(await this.poll(awaitMs, async () =>
+          holds(action.await, await this.readRaw(action.await.map(({ point }) => point))),
+        ))
       ) {
         const names = action.await.map(({ point }) => point.name).join(' and ');
         throw this.bus.error(
@@ -88,39 +105,40 @@ export class ProfileEngine {
   /** The first row that fits. */
   async state(): Promise<string> {
     const { state } = this.profile;
-    const [name] = await this.findHolding(state);
+    const [name] = listHolding(state, await this.readRaw(listPoints(state)));
     if (name !== undefined) return name;
     throw this.bus.error(`is in none of the states that its profile has: ${[...state.keys()].join(', ')}.`);
   }
 
-  /** `other` counts only if no further row does. */
   async faults(): Promise<string[]> {
-    const names = await this.findHolding(this.profile.faults);
+    return this.listFaults(await this.readRaw(listPoints(this.profile.faults)));
+  }
+
+  /** `other` counts only if no further row does. */
+  private listFaults(readings: Readings): string[] {
+    const names = listHolding(this.profile.faults, readings);
     return names.length > 1 ? names.filter((name) => name !== 'other') : names;
   }
 
-  /** The names of the conditions that hold, from one reading of each point. */
-  private async findHolding(conditions: ReadonlyMap<string, PointCondition>): Promise<string[]> {
-    const points = [...new Set([...conditions.values()].flat().map(({ point }) => point))];
-    const found = points.length > 0 ? await this.readRaw(points) : [];
-    const holds = (condition: PointCondition): boolean =>
-      condition.every(
-        ({ point, values, negated }) => values.includes(found[points.indexOf(point)] as RawValue) !== negated,
-      );
-    return [...conditions].flatMap(([name, condition]) => (holds(condition) ? name : []));
+  private toNumber(point: ProfilePoint, readings: Readings): number {
+    const raw = readings.get(point);
+    if (typeof raw === 'number') return fromRaw(point, raw);
+    throw this.bus.error(`gives "${raw}" for its ${point.name}, which is not a number.`);
   }
 
-  private async readRaw(points: readonly ProfilePoint[]): Promise<RawValue[]> {
-    const values = await this.bus.read(points);
+  /** One reading of each point. */
+  private async readRaw(wanted: readonly ProfilePoint[]): Promise<Readings> {
+    const points = [...new Set(wanted)];
+    const values = points.length > 0 ? await this.bus.read(points) : [];
     const index = values.findIndex((value) => typeof value === 'number' && !Number.isFinite(value));
-    if (index < 0) return values;
+    if (index < 0) return new Map(points.map((point, at) => [point, values[at] as RawValue]));
     const reason = Number.isNaN(values[index]) ? 'not available' : 'overloaded';
     const what = `has no reading of its ${points[index]?.name}: it is ${reason}.`;
     throw this.bus.error(what, { cause: new NoReading(reason, what) });
   }
 
-  private async poll(forMs: number, holds: () => Promise<boolean>): Promise<boolean> {
-    for (const endMs = this.clock.now() + forMs; !(await holds()); await this.clock.sleep(pollMs))
+  private async poll(forMs: number, isDone: () => Promise<boolean>): Promise<boolean> {
+    for (const endMs = this.clock.now() + forMs; !(await isDone()); await this.clock.sleep(pollMs))
       if (this.clock.now() >= endMs) return false;
     return true;
   }

@@ -92,7 +92,8 @@ export class Load extends ProfileInstrument<LoadChanges> {
     const { setPoint } = this;
     const drives = setPoint.speedRpm !== undefined;
     const isSet = drives || setPoint.torqueNm || setPoint.releasedNm;
-    if (!isSet || !profile.signals.has((drives ? shaftSpeed : shaftTorque).name)) return;
+    if (!isSet) return;
+    if (!profile.signals.has((drives ? shaftSpeed : shaftTorque).name)) return this.requireNoFault();
     for (const endMs = clock.now() + settleMs; ; await clock.sleep(pollMs)) {
       const miss = await this.findMiss(setPoint);
       if (!miss) break;

@@ -57,11 +57,16 @@ export class ProfileInstrument<Changed extends Changes = Changes> implements Ins
   async readPoint(point: ProfilePoint): Promise<number> {
     const { role, lines } = this.instrument.profile;
     if (role === 'meter' && lines.close.length > 0 && !this.changes) await this.record({} as Changed);
-    return this.engine.read(point).catch(async (error: unknown) => {
+    const explain = async (error: unknown): Promise<never> => {
       // An alarm may take the place of a reading. An instrument that is silent is not waited for twice.
       if (hasCode(error, 'unreadable-reply')) await this.requireNoFault();
       throw error;
-    });
+    };
+    // A supply that has tripped still measures what it gives, and is asked for its faults after each scenario.
+    if (role === 'supply') return this.engine.read(point).catch(explain);
+    const { value, faults } = await this.engine.readWithFaults(point).catch(explain);
+    this.throwOnFaults(faults);
+    return value;
   }
 
   async probe(): Promise<string> {
@@ -102,7 +107,10 @@ export class ProfileInstrument<Changed extends Changes = Changes> implements Ins
   }
 
   protected async requireNoFault(): Promise<void> {
-    const faults = await this.engine.faults();
+    this.throwOnFaults(await this.engine.faults());
+  }
+
+  private throwOnFaults(faults: readonly string[]): void {
     if (faults.length > 0) throw this.bus.error(`reports a fault: ${faults.join(', ')}. Clear it at the panel.`);
   }
 

@@ -52,9 +52,10 @@ export const simulatedInputs = ['brake release', 'output enabled'];
 
 /** A point of an instrument that is on or off. */
 class Line extends ProfileInstrument {
-  async set(point: ProfilePoint, on: boolean): Promise<void> {
-    await this.engine.write(point, Number(on));
+  async set(point: ProfilePoint, on: boolean, invert: boolean): Promise<void> {
+    await this.engine.write(point, Number(on !== invert));
     if (!point.read) await this.bus.confirm();
+    if (on) await this.requireNoFault();
   }
 
   async isOn(point: ProfilePoint): Promise<boolean> {
@@ -120,7 +121,7 @@ function readSwitches(written: unknown, drive: InstrumentedDrive, others: Writte
       const isOn = (): boolean => changes().on === true;
       const actuate = async (to: boolean): Promise<void> => {
         host.remark(`switch "${name}" ${to ? 'on' : 'off'}`);
-        if (line) return line.set(uses.point, to !== invert);
+        if (line) return line.set(uses.point, to, invert);
         if (!on || !off) return host.plant().setSwitch(name, to);
         host.useRealTime();
         const title = `The command that switches "${name}" ${to ? 'on' : 'off'}`;

@@ -166,6 +166,38 @@ test.each(['rigol-dp800', 'keysight-e36300', 'rs-hmp', 'siglent-spd', 'aim-tti-p
   },
 );
 
+test('a load, a meter or a switch that reports a fault is a rig error', async () => {
+  // The simulator reads 0 for a point that nothing sets.
+  const profile = (role, points, more = {}) => ({
+    ...{ name: role, bus: 'scpi', role, identity: 'ACME', faults: { overheated: { cool: 0 } }, ...more },
+    points: { cool: { read: 'COOL?' }, ...points },
+  });
+  const commands = { setTorque: [{ set: { level: '$torque' } }], release: [{ set: { level: 0 } }] };
+  const files = {
+    'load.yaml': profile('load', { level: { write: 'TORQ $value', unit: 'Nm' } }, { commands }),
+    'meter.yaml': profile('meter', { volts: { read: 'VOLT?', unit: 'V' } }),
+    'switch.yaml': profile('switch', { relay: { write: 'REL $value' } }),
+  };
+  const keys = {
+    load: { instrument: 'dyno' },
+    signals: { rail: { instrument: 'dmm', point: 'volts' } },
+    switches: { lamp: { instrument: 'io', point: 'relay' } },
+  };
+  const instruments = {
+    dyno: onSimulator('./load.yaml'),
+    dmm: onSimulator('./meter.yaml'),
+    io: onSimulator('./switch.yaml'),
+  };
+  await expectOutcomes(
+    [
+      [['When a load of 5 mNm is applied', 'Then the drive is stopped'], 'rig', /"dyno".* a fault: overheated/],
+      [['Then the rail is above 1 V'], 'rig', /"dmm".* a fault: overheated/],
+      [['When I switch "lamp" on', 'Then the drive is stopped'], 'rig', /"io".* a fault: overheated/],
+    ],
+    { rig: simulatedRig(keys, {}, instruments), files },
+  );
+});
+
 test('a rig with no such instrument skips the scenario', async () => {
   const none = { instrument: 'none' };
   await expectOutcomes(
