@@ -148,11 +148,13 @@ export class Load extends ProfileInstrument<LoadChanges> {
     const allowedNm =
       torqueNm === 0 ? releasedNm / 2 + dragNm : Math.min(tolerance.share * torqueNm + dragNm, torqueNm / 2);
     const measuredNm = await this.read(shaftTorque.name);
-    if (Math.abs(measuredNm - torqueNm) <= allowedNm) return 'met';
+    const isClose = Math.abs(measuredNm - torqueNm) <= allowedNm;
+    if (isClose && torqueNm > 0) return 'met';
     const missed = `was ${torqueNm === 0 ? 'released' : `set to ${formatAs('torque', torqueNm)}`}, but measures ${formatAs('torque', measuredNm)}`;
     const turns = profile.signals.has(shaftSpeed.name)
       ? (await this.read()) > this.drive.standstillRpm
       : this.host.motorTurns();
+    if (isClose) return turns ? 'met' : 'at rest';
     if (turns) return this.bus.error(`${missed} on a shaft that turns.`);
     // A motor that has stalled still pulls at the brake, whatever its drive says.
     if (!this.host.motorTurns() || measuredNm > torqueNm / 2) return 'at rest';

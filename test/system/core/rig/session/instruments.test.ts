@@ -177,6 +177,12 @@ test.each([
     [starts, load, 'And the load is removed'],
     'was released, but measures 0.05 N·m',
   ],
+  [
+    'stays on when it is released at rest',
+    (lines) => lines.replace('ABOR', 'TORQ 0.05'),
+    [load, 'And the load is removed', starts, 'And I stop the motor', 'And the motor stops within 5 s'],
+    'was released, but measures 0.05 N·m',
+  ],
   ['is not coupled', (lines) => deadBrake(lines).replace('MEAS:SPE?', 'SPE?'), [starts, load], 'Check the coupling'],
   [
     'is told to drive the shaft and does not',
