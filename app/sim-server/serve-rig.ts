@@ -21,10 +21,10 @@ export interface ServedRig {
 
 /** The device's end of a link of the rig file. */
 async function openFarEnd({ type, settings }: HardwareLink): Promise<Link<unknown>> {
-  const { host, port, path, baud, interface: socketcan } = settings;
+  const { port, path, interface: socketcan } = settings;
   if ('baud' in settings && path === undefined) throw new SpecError('A simulator needs the "path" of its serial port.');
   const server = servers.find(({ flag }) => flag === type.name) as (typeof servers)[number];
-  return server.open({ host, tcp: port, serial: path, slcan: path, baud, socketcan } as ServerAddress);
+  return server.open({ ...settings, tcp: port, serial: path, slcan: path, socketcan } as ServerAddress);
 }
 
 /** Each of `keys` goes to the drives whose simulators know it, and so does each defect. */

@@ -1,7 +1,8 @@
 import { resolve } from 'node:path';
 import { type RigError, SpecError } from '../../core/base/errors';
 import { unknownName } from '../../core/base/nearest';
-import type { Link } from '../../core/link/link';
+import type { ByteLink, Link } from '../../core/link/link';
+import type { SerialOptions } from '../../core/link/serial';
 import { type DriveFamily, findBuiltInFamily } from '../../core/rig/config/families';
 import { type DriveConfig, findFamily, readDrive, simulatorSettings } from '../../core/rig/config/rig';
 import { namesFile } from '../../core/rig/config/user-family';
@@ -9,7 +10,7 @@ import { SimulatorHost } from './simulator-host';
 import { describeTachometer, openTachometerPort, servedTachometer, type TachometerAddress } from './tachometer-server';
 
 /** Where `drivespec sim` is to listen. */
-export interface ServerAddress extends TachometerAddress {
+export interface ServerAddress extends TachometerAddress, Pick<SerialOptions, 'dataBits' | 'parity' | 'stopBits'> {
   readonly serial?: string;
   readonly baud: number;
   readonly tcp?: number;
@@ -27,12 +28,15 @@ export interface Served {
   close(): Promise<void>;
 }
 
+async function openPort(path: string, { baud, dataBits, parity, stopBits }: ServerAddress): Promise<ByteLink> {
+  return (await import('../../core/link/serial')).openSerial({ path, baud, dataBits, parity, stopBits });
+}
+
 export const servers = [
   {
     flag: 'serial',
     carries: 'bytes',
-    open: async ({ serial = '', baud }: ServerAddress) =>
-      (await import('../../core/link/serial')).openSerial({ path: serial, baud }),
+    open: (address: ServerAddress) => openPort(address.serial ?? '', address),
   },
   {
     flag: 'tcp',
@@ -43,9 +47,9 @@ export const servers = [
   {
     flag: 'slcan',
     carries: 'can',
-    open: async ({ slcan = '', baud }: ServerAddress) => {
+    open: async (address: ServerAddress) => {
       const { SlcanAdapter } = await import('../../core/link/slcan-adapter');
-      return new SlcanAdapter(await (await import('../../core/link/serial')).openSerial({ path: slcan, baud }));
+      return new SlcanAdapter(await openPort(address.slcan ?? '', address));
     },
   },
   {

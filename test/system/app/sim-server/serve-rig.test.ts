@@ -77,6 +77,15 @@ test('a rig on serial ports is served on their other ends, to pyvisa and to a ru
   expect(code, output).toBe(0);
 });
 
+test('a serial port is served with the character format of the rig file', async () => {
+  const { b: path } = await ptyPair();
+  const rig = {
+    drives: { dut: { protocol: 'stm32-mcp', link: { type: 'serial', path, parity: 'odd', stopBits: 2 } } },
+  };
+  await start(['sim', '--rig', 'rig.yaml'], { cwd: project({ 'rig.yaml': rig }) }).printed(/^ready/m);
+  expect((await run('stty', '-a', '-F', path)).split(/\s+/)).toEqual(expect.arrayContaining(['parodd', 'cstopb']));
+});
+
 /** Runs a file of acceptance specs on a served rig, and gives the number that passed. */
 async function countPassed(name, rig) {
   // Steps that are timed to 20 ms or need a steady link get further tries on a busy machine.
