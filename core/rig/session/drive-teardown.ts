@@ -68,7 +68,11 @@ export class DriveTeardown {
   /** Gives what went wrong. */
   async run(options: TeardownOptions): Promise<RigError | undefined> {
     const { config, host, subject } = this;
-    if (!subject.isTouched() && !options.stopUntouched) return undefined;
+    if (!subject.isTouched() && !options.stopUntouched) {
+      // It needs no stop, but the next scenario must not find it booting.
+      if (!config.link.simulated && (await this.isSilentOnLowSupply())) await this.clearTheWay(true);
+      return undefined;
+    }
     // A power cycle is seen through, and its failure is the step's.
     const restart = subject.latestRestart();
     if (restart) await restart.catch(() => {});
@@ -79,8 +83,7 @@ export class DriveTeardown {
     if (isCutOff) await clearing;
     let problem = await this.stopAndRestore(options);
     await clearing;
-    const wasSilent =
-      problem instanceof StopError && host.instruments.has(config, 'mayCutOff') && !(await this.answers());
+    const wasSilent = problem instanceof StopError && (await this.isSilentOnLowSupply());
     if (wasSilent) await this.clearTheWay(true);
     if (problem && ((await subject.reopenIfLost()) || wasSilent)) problem = await this.stopAndRestore(options);
     if (problem instanceof StopError)
@@ -110,6 +113,10 @@ export class DriveTeardown {
   /** What fails here is tried again, and reported, when the instruments are made safe. */
   private async clearTheWay(isSilent: boolean): Promise<void> {
     for (const { message } of await this.host.instruments.beforeStop(this.config, isSilent)) this.remark(message);
+  }
+
+  private async isSilentOnLowSupply(): Promise<boolean> {
+    return this.host.instruments.has(this.config, 'mayCutOff') && !(await this.answers());
   }
 
   answers(): Promise<boolean> {

@@ -86,6 +86,26 @@ test('a kill while the supply is off gives the drive power again, and stops a mo
   ]);
 });
 
+test('a drive that a low supply has silenced gets its time to boot before the next scenario', async () => {
+  const bench = await serveBench();
+  bench.rig.drives.spindle.supply.bootTime = '6 s';
+  let bootedAtMs = 0;
+  bench.edits.psu = (lines) => {
+    if (lines.includes(':SOUR:VOLT 3\n')) bootedAtMs = Infinity;
+    if (lines.includes(':SOUR:VOLT 24')) bootedAtMs = performance.now() + 5000;
+    return lines;
+  };
+  bench.edits.spindle = () => (performance.now() < bootedAtMs ? '' : undefined);
+  const { code, output } = await runFeature(
+    feature(
+      ['Given a drive', 'When the supply drops to 3 V', 'Then the supply current is below 1 A'],
+      ['Given a drive', 'Then the bus voltage is 24 V ± 1 V'],
+    ),
+    { rig: bench.rig },
+  );
+  expect(code, output).toBe(0);
+});
+
 test('a stop that cannot be confirmed switches the supply off for good, and "stop" then finds the rig safe', async () => {
   const bench = await serveBench({
     args: ['--defect', 'ignores-stop'],
