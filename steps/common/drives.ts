@@ -7,6 +7,7 @@ import { createRange } from '../../core/measure/range';
 import type { Reading } from '../../core/measure/reading';
 import { benchSignals, type Signal, signals } from '../../core/measure/signal';
 import { builtInFamilies } from '../../core/rig/config/families';
+import { findCapable } from '../../core/rig/config/instruments';
 import { readDrive } from '../../core/rig/config/rig';
 import { userFamilies } from '../../core/rig/config/user-family';
 import { checkWithin, recordWait } from '../../support/checks/grammar';
@@ -16,6 +17,8 @@ import { type Parameter, sentence, type Topic } from '../../support/language/sen
 import type { Plan } from '../../support/scenario/plan';
 import type { Scenario } from '../../support/scenario/scenario';
 import { checks } from './checks';
+import { getLoad } from './controls';
+import { expectFault, planClearing, requireNotLatched } from './latched-faults';
 import { alternatives, quoted, rowParameter, speed, time } from './parameters';
 
 const titles = builtInFamilies().map((protocol) => ({ name: protocol.title, protocol }));
@@ -39,7 +42,13 @@ const fault: Parameter<string> = {
 };
 
 export async function connect(scenario: Scenario): Promise<void> {
-  await scenario.session.connect(scenario.plan.drive);
+  const { session, plan } = scenario;
+  const isNew = !session.connections.has(plan.drive.name);
+  await session.connect(plan.drive);
+  if (!isNew) return;
+  await requireNotLatched(scenario);
+  // Its release at the end of an earlier scenario shows only now.
+  if (findCapable(plan.drive, 'load')?.prepares) getLoad(scenario);
 }
 
 /** Takes a simulated drive of the protocol, built otherwise than the rig file says. */
@@ -171,7 +180,10 @@ export const driveSentences: Topic = {
       about: 'That fault is present or latched.',
       example:
         'Given a drive\nWhen the supply drops to 6 V\nAnd I wait 500 ms\nThen the drive reports an under-voltage fault',
-      plan: (_, name) => nameCheck(`${name} fault`, `the fault ${name}`, name, faults, 'no fault'),
+      plan(plan, name) {
+        expectFault(plan, name);
+        return nameCheck(`${name} fault`, `the fault ${name}`, name, faults, 'no fault');
+      },
     }),
     sentence`the firmware version is ${quoted}`({
       isCheck: true,
@@ -188,7 +200,10 @@ export const driveSentences: Topic = {
     sentence`I clear the fault(s)`({
       about: "Acknowledges latched faults, in the protocol's own way.",
       example: 'Given a drive\nWhen I clear the faults\nThen the drive reports no fault',
-      plan: (plan) => plan.will({ writes: true }),
+      plan(plan) {
+        plan.will({ writes: true });
+        planClearing(plan);
+      },
       async run({ drive, connection }) {
         if (!drive.clearFaults)
           throw new Skip(`It clears faults, and ${connection.config.family.name} has no command for that.`);

@@ -47,6 +47,9 @@ const settleMs = 3000;
 const tolerance = { share: 0.1, ofLimit: 0.02 };
 const { shaftTorque, shaftSpeed, outputPower } = benchSignals;
 
+/** The last torque of each real load whose release has not been measured since. A scenario ends with the shaft at rest. */
+const unreleasedNm = new WeakMap<RigInstrument, number>();
+
 export class Load extends ProfileInstrument<LoadChanges> {
   private setPoint: SetPoint = { torqueNm: 0 };
 
@@ -69,15 +72,22 @@ export class Load extends ProfileInstrument<LoadChanges> {
 
   /** Whoever used it last may have left it on. */
   async prepare(): Promise<boolean> {
-    if (this.changes) return false;
-    await this.record({ applied: true });
-    await this.release();
+    if (!this.changes) {
+      await this.record({ applied: true });
+      await this.release();
+    }
+    this.setPoint = { torqueNm: 0, releasedNm: unreleasedNm.get(this.instrument) };
+    await this.awaitTorque();
     return false;
   }
 
   async setTorque(torqueNm: number): Promise<void> {
     permitSetting(this.instrument, 'torque', torqueNm);
-    this.replaceSetPoint({ torqueNm, releasedNm: torqueNm === 0 ? this.torqueNm : 0 });
+    this.replaceSetPoint({
+      torqueNm,
+      releasedNm: torqueNm === 0 ? this.torqueNm || unreleasedNm.get(this.instrument) : 0,
+    });
+    if (torqueNm > 0 && this.instrument.link) unreleasedNm.set(this.instrument, torqueNm);
     await this.record({ applied: true });
     if (torqueNm === 0 || this.changes?.drives) await this.release();
     if (torqueNm === 0) return;
@@ -131,7 +141,9 @@ export class Load extends ProfileInstrument<LoadChanges> {
     const { speedRpm } = setPoint;
     const found = await (speedRpm === undefined ? this.checkTorque(setPoint) : this.checkSpeed(Math.abs(speedRpm)));
     if (found instanceof RigError) return found;
-    if (found === 'met' && !setPoint.isMet) Object.assign(setPoint, { isMet: true, error: undefined });
+    if (found === 'at rest' || setPoint.isMet) return undefined;
+    Object.assign(setPoint, { isMet: true, error: undefined });
+    if (setPoint.releasedNm && setPoint === this.setPoint) unreleasedNm.delete(this.instrument);
     return undefined;
   }
 

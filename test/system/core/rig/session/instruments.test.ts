@@ -247,6 +247,33 @@ test('a brake that does nothing and measures no speed is found by the speed of t
   expect([code, output]).toEqual([3, expect.stringContaining('but measures 0 N·m on a shaft that turns')]);
 });
 
+test('a brake that stays on after its scenario is a rig error in the next', async () => {
+  const bench = await serveBench();
+  bench.edits.dyno = (lines) => (bench.sent.includes('TORQ 0.05') ? lines.replace('ABOR', 'TORQ 0.05') : lines);
+  const stops = ['And I stop the motor', 'Then the motor stops within 5 s'];
+  const text = feature(['Given a drive', starts, load, ...stops], ['Given a drive', starts, ...stops]);
+  const { scenarios } = await runFeature(text, { rig: bench.rig });
+  expect(scenarios).toMatchObject([
+    { status: 'passed' },
+    { blame: 'rig', message: expect.stringContaining('was released, but measures 0.05 N·m') },
+  ]);
+});
+
+test('a fault that an earlier scenario has latched passes no check', async () => {
+  const { rig } = await serveBench();
+  const drops = (volts, fault = 'an under-voltage') => [
+    `When the supply drops to ${volts} V`,
+    `Then the drive reports ${fault} fault within 2 s`,
+  ];
+  const scenarios = [drops(10), drops(23), drops(23, 'a'), ['And I clear the faults', ...drops(23)]];
+  const ran = await runFeature(feature(...scenarios.map((steps) => ['Given a drive', ...steps])), { rig });
+  expect(
+    ran.scenarios.map(({ blame, status }) => blame ?? status),
+    ran.output,
+  ).toEqual(['passed', 'rig', 'rig', 'drive']);
+  expect(ran.scenarios[1].message).toContain('reports under-voltage before the scenario has done anything');
+});
+
 test('a brake that lets go is a rig error, even if the load is removed before the end', async () => {
   const bench = await serveBench();
   let isConfirmed = false;
