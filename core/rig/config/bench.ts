@@ -2,19 +2,20 @@ import type { SupplyConfig } from '../../devices/instruments/bench/supply';
 import type { RigInstrument } from '../../devices/rig-instrument';
 import { SettingError, type Written } from '../../measure/setting';
 import { benchKey, mapInstruments } from './instruments';
-import { type DriveConfig, readDrive } from './rig';
+import { type DriveConfig, readDrive, requireSameLink } from './rig';
 
 /** Instruments may share a link only as the channels of one, and drives a supply only at one voltage. */
 export function requireConsistentBench(drives: readonly DriveConfig[], instruments: readonly RigInstrument[]): void {
-  const real = instruments.filter(({ link }) => link);
+  const real = instruments.flatMap(({ link, ...others }) => (link ? { ...others, link } : []));
   for (const [index, { name, link, profile, channel }] of real.entries()) {
-    const isOnLink = (other: { link?: { address: string } }): boolean => other.link?.address === link?.address;
+    const isOnLink = (other: { link?: { address: string } }): boolean => other.link?.address === link.address;
     const other =
       drives.find((drive) => isOnLink(drive) || isOnLink(drive.instruments.tachometer ?? {})) ??
       real
         .slice(0, index)
         .find((one) => isOnLink(one) && (one.channel === channel || one.profile.name !== profile.name));
-    if (other) throw new SettingError(['instruments', name, 'link'], `"${other.name}" is on ${link?.address} already.`);
+    if (other) throw new SettingError(['instruments', name, 'link'], `"${other.name}" is on ${link.address} already.`);
+    requireSameLink('instrument', { name, link }, real.find(isOnLink) ?? { name, link });
   }
   const supplied = drives.flatMap(({ name, instruments: { supply } }) =>
     supply?.prepares ? { name, supply: supply as SupplyConfig } : [],

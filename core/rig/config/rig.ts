@@ -209,7 +209,7 @@ export function requireDistinct(drives: readonly DriveConfig[]): void {
       .slice(0, index)
       .find((earlier) => earlier.link.address === link.address && clash(earlier, drive));
     if (!other) {
-      requireSameLink(drive, real.find((first) => first.link.address === link.address) ?? drive);
+      requireSameLink('drive', drive, real.find((first) => first.link.address === link.address) ?? drive);
       continue;
     }
     const place = `${link.address}${busId === undefined ? '' : ` with id ${busId}`}`;
@@ -217,15 +217,17 @@ export function requireDistinct(drives: readonly DriveConfig[]): void {
   }
 }
 
-/** A shared link is opened once, so its drives must agree on all but the latency that each allows. */
-function requireSameLink({ name, link }: DriveConfig, first: DriveConfig): void {
+type OnLink = Pick<DriveConfig, 'name' | 'link'>;
+
+/** A shared link is opened once, so its devices must agree on all but the latency that each allows. */
+export function requireSameLink(kind: 'drive' | 'instrument', { name, link }: OnLink, first: OnLink): void {
   const listKeys = (one: DriveConfig['link']): Written => ({ type: one.simulated || one.type.name, ...one.settings });
   const own = listKeys(link);
   const shared = listKeys(first.link);
   const key = Object.keys(own).find((one) => one !== 'latency' && own[one] !== shared[one]);
   if (key === undefined) return;
-  const reason = `The drive "${first.name}" shares ${link.address}, with ${key} ${shared[key]}. Give both the same.`;
-  throw new SettingError(['drives', name, 'link', key], reason);
+  const reason = `The ${kind} "${first.name}" shares ${link.address}, with ${key} ${shared[key]}. Give both the same.`;
+  throw new SettingError([`${kind}s`, name, 'link', key], reason);
 }
 
 function clash({ busId: one }: DriveConfig, { busId: other }: DriveConfig): boolean {

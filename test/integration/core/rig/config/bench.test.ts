@@ -102,3 +102,12 @@ test('a switch whose point has one fixed command is refused', () => {
   };
   expect(() => parseRig(JSON.stringify(rig), 'rig.json')).toThrow(/switches.short.point: .* cannot switch off/);
 });
+
+test('two channels of one instrument have to agree on their link', () => {
+  const channel = (number, baud) =>
+    `  ch${number}: { protocol: rigol-dp800, channel: ${number}, link: { type: serial, path: ./psu, baud: ${baud} } }\n`;
+  const withBaud = (baud) => () =>
+    parseRig(bench.replace('instruments:\n', `instruments:\n${channel(1, 9600)}${channel(2, baud)}`), 'rig.yaml');
+  expect(withBaud(9600)).not.toThrow();
+  expect(withBaud(19200)).toThrow(/instruments.ch2.link.baud: The instrument "ch1" shares .*9600/);
+});
