@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { canTraffic, watch } from '../../test/helpers/can-traffic';
+import { canTraffic, watch } from '../../test/helpers/drives/can-traffic';
 import { linkContract } from '../../test/helpers/link-contract';
 import { Timeline } from '../base/clock';
 import { CanBus } from './can-bus';

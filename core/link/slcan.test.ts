@@ -1,5 +1,5 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { everyKindOfFrame, watch } from '../../test/helpers/can-traffic';
+import { everyKindOfFrame, watch } from '../../test/helpers/drives/can-traffic';
 import { eventually } from '../../test/helpers/link-contract';
 import { Timeline } from '../base/clock';
 import type { ByteLink } from './link';

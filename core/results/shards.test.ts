@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { project } from '../../test/helpers/drivespec';
-import { passed, start } from '../../test/helpers/sample-results';
+import { passed, start } from '../../test/helpers/reports/sample-results';
 import { mergeRuns } from '../reporters/merge';
 import { Journal, journalName } from './journal';
 

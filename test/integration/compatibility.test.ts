@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { describe, expect, test } from 'vitest';
 import { drivespec, readReports } from '../helpers/drivespec';
-import { readOutputs } from '../helpers/outputs';
 import { copyOfRelease, releaseFolder } from '../helpers/release';
+import { readOutputs } from '../helpers/reports/outputs';
 
 // Later releases may add keys and columns, so most comparisons are by toMatchObject.
 const readJson = (...path) => JSON.parse(readFileSync(join(...path), 'utf8'));

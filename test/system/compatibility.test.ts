@@ -4,9 +4,9 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import verdicts from '../fixtures/a2a4804/verdicts.json';
 import { drivespec, launch, readReports, runFeature, startSim } from '../helpers/drivespec';
-import { startPostgres } from '../helpers/postgres';
 import { ptyPair } from '../helpers/pty';
 import { copyOfRelease, releaseFolder } from '../helpers/release';
+import { startPostgres } from '../helpers/station/postgres';
 
 // The scenario takes a torque ramp to start from the last current reference. Real firmware starts it from the speed
 // loop's last output, and the release's simulator of that firmware was wrong not to.

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { myActuatorBench } from '../../../test/helpers/myactuator-bench';
+import { myActuatorBench } from '../../../test/helpers/drives/myactuator-bench';
 
 const int32 = (value) => Buffer.from(Int32Array.of(value).buffer).toString('hex');
 const speed = (rpm) => `A2000000${int32(rpm * 600)}`;

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { formatCanFrame, parseCanFrame } from '../../../protocol/can';
-import { myActuatorBench } from '../../../test/helpers/myactuator-bench';
+import { myActuatorBench } from '../../../test/helpers/drives/myactuator-bench';
 import { steppedClock } from '../../../test/helpers/stepped-clock';
 import { CanBus } from '../../link/can-bus';
 import { readSettings } from '../../measure/setting';

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { stm32Bench } from '../../../test/helpers/stm32-bench';
+import { stm32Bench } from '../../../test/helpers/drives/stm32-bench';
 import { simulator } from './simulator';
 
 const worstError = (samples, target) => Math.max(...samples.map((value) => Math.abs(value / target - 1)));

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { toHex } from '../../../protocol/bytes';
 import { encodeFrame } from '../../../protocol/stm32-mcp/frame';
-import { stm32Bench } from '../../../test/helpers/stm32-bench';
+import { stm32Bench } from '../../../test/helpers/drives/stm32-bench';
 import { simulator } from './simulator';
 
 const ACK = 'F0 00 F0';

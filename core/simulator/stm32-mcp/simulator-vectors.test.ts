@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { stm32Bench } from '../../../test/helpers/stm32-bench';
+import { stm32Bench } from '../../../test/helpers/drives/stm32-bench';
 import { sequences } from '../../../test/vectors/stm32-mcp.json';
 
 const stimuli = {

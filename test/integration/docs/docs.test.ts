@@ -15,7 +15,7 @@ import {
   runsElsewhere,
   subcommands,
 } from '../../helpers/manual';
-import { createDatabase } from '../../helpers/records';
+import { createDatabase } from '../../helpers/station/records';
 
 // test/system/docs/docs.test.ts runs the shell blocks, and test/integration/steps/catalogue.test.ts the examples of docs/sentences.md.
 

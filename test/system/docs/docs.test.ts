@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { feature, launch, main, project, root } from '../../helpers/drivespec';
 import { codeBlocks, helpBlocks, parseCommands, read, runsElsewhere } from '../../helpers/manual';
 import { ptyPair } from '../../helpers/pty';
-import { createDatabase, current } from '../../helpers/records';
+import { createDatabase, current } from '../../helpers/station/records';
 
 const speed = `Feature: Speed
   Scenario: The motor reaches its speed

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { runOnBoard } from '../../helpers/boards';
+import { runOnBoard } from '../../helpers/drives/boards';
 
 const withStatus = (results, wanted) => results.filter(({ status }) => status === wanted).map(({ name }) => name);
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { appliesTo, type Firmware, firmwares, runOnBoard, type Trait, traits } from '../../helpers/boards';
+import { appliesTo, type Firmware, firmwares, runOnBoard, type Trait, traits } from '../../helpers/drives/boards';
 import { runReadyMade, startSim } from '../../helpers/drivespec';
 
 const combinations: Trait[][] = [

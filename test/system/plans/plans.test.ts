@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { drivespec, feature, project, root, runFeature, runReadyMade } from '../../helpers/drivespec';
-import { openTestStation } from '../../helpers/station-bench';
+import { openTestStation } from '../../helpers/station/station-bench';
 
 const planOf = (protocol) => join(root, `plans/${protocol}.feature`);
 const limitsOf = (protocol) => ['--limits', join(root, `plans/${protocol}.csv`)];

@@ -1,5 +1,5 @@
 import { afterEach, expect, test, vi } from 'vitest';
-import { createDatabase, minute, readAllRecords } from '../../../../test/helpers/records';
+import { createDatabase, minute, readAllRecords } from '../../../../test/helpers/station/records';
 import { parseTime } from './filter';
 
 afterEach(() => vi.unstubAllEnvs());

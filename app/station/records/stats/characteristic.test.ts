@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { createDatabase, readStats } from '../../../../test/helpers/records';
+import { createDatabase, readStats } from '../../../../test/helpers/station/records';
 
 const volts = (value, low, high, more = {}) => ({ name: 'bus voltage', unit: 'V', value, low, high, ...more });
 const rpm = (name, value, low, high) => ({ name, unit: 'rpm', value, low, high });

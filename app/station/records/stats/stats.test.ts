@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { drivespec } from '../../../../test/helpers/drivespec';
-import { createDatabase, current, minute, readStats } from '../../../../test/helpers/records';
+import { createDatabase, current, minute, readStats } from '../../../../test/helpers/station/records';
 import { percent } from './stats-text';
 
 const measured = (...measurements) => ({ measurements });

@@ -13,7 +13,7 @@ import {
   readStats,
   testEnd,
   testStart,
-} from '../../../../test/helpers/records';
+} from '../../../../test/helpers/station/records';
 import { migrations } from './schema';
 import { openStore } from './store';
 

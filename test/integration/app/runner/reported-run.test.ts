@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { feature, runFeature } from '../../../helpers/drivespec';
-import { expectAgreement, readOutputs } from '../../../helpers/outputs';
+import { expectAgreement, readOutputs } from '../../../helpers/reports/outputs';
 
 const header = `const assert = require('node:assert');
 const { Given, Before, After, BeforeStep, AfterStep, BeforeAll, AfterAll } = require('@cucumber/cucumber');

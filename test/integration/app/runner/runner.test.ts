@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { drivespec, feature, project, runFeature } from '../../../helpers/drivespec';
-import { readOutputs } from '../../../helpers/outputs';
+import { readOutputs } from '../../../helpers/reports/outputs';
 
 const spin = ['Given a drive', 'When I run the motor at 1500 rpm', 'And I wait 2 s'];
 const steps = `

@@ -1,7 +1,7 @@
 import { PassThrough } from 'node:stream';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { feature } from '../../../helpers/drivespec';
-import { goodSupply, openTestStation, stored } from '../../../helpers/station-bench';
+import { goodSupply, openTestStation, stored } from '../../../helpers/station/station-bench';
 
 const { answerLines } = require('../../../../dist/app/station/json-lines');
 const { servePage } = require('../../../../dist/app/station/page/server');

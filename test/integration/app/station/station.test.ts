@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { feature, root } from '../../../helpers/drivespec';
-import { goodSupply, limits, openTestStation, stored } from '../../../helpers/station-bench';
+import { goodSupply, limits, openTestStation, stored } from '../../../helpers/station/station-bench';
 
 const { judgeUnit } = require('../../../../dist/app/station/unit-verdict');
 const sha256 = (text) => createHash('sha256').update(text).digest('hex');

@@ -16,7 +16,7 @@ import {
   specError,
   start,
   writeRun,
-} from '../../../helpers/sample-results';
+} from '../../../helpers/reports/sample-results';
 
 const read = (folder, ...path) => readFileSync(join(folder, ...path), 'utf8');
 

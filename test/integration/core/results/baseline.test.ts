@@ -5,8 +5,8 @@ import { ProgressReporter } from '../../../../core/reporters/console/progress';
 import { mergeRuns } from '../../../../core/reporters/merge';
 import { RunOutput } from '../../../../core/reporters/run-output';
 import { readBaseline } from '../../../../core/results/baseline';
-import { readOutputs } from '../../../helpers/outputs';
-import { failed, passed, scratchFolder, skipped, start } from '../../../helpers/sample-results';
+import { readOutputs } from '../../../helpers/reports/outputs';
+import { failed, passed, scratchFolder, skipped, start } from '../../../helpers/reports/sample-results';
 
 const at = (scenario, name, more = {}) => ({ ...scenario, name, ...more });
 const stored = (folder, ...path) => JSON.parse(readFileSync(join(folder, ...path), 'utf8'));

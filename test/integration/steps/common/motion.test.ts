@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { expectVerdicts, sentData } from '../../../helpers/verdicts';
+import { expectVerdicts, sentData } from '../../../helpers/reports/verdicts';
 
 const [stm32, alientek, servo] = ['an STM32', 'an ALIENTEK', 'a MyActuator'].map((kind) => `Given ${kind} drive`);
 const servos = ['V2', 'V3', 'V4'].map((dialect) => `Given a MyActuator ${dialect} drive`);

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
+import { speedLoop } from '../../../helpers/drives/speed-loop';
 import { feature, runFeature } from '../../../helpers/drivespec';
-import { speedLoop } from '../../../helpers/speed-loop';
 
 const stm32 = (link = {}, keys = {}) => ({
   protocol: 'stm32-mcp',

@@ -2,7 +2,7 @@ import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
 import { parseFeature } from '../../../../support/gherkin/features';
 import { feature, runFeature } from '../../../helpers/drivespec';
-import { silentRig } from '../../../helpers/outputs';
+import { silentRig } from '../../../helpers/reports/outputs';
 
 const clean = `Feature: Saved
   Scenario Outline: Holds

@@ -3,7 +3,7 @@ import { type AddressInfo, createServer } from 'node:net';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { drivespec, feature, launch, project, root, start } from '../../../helpers/drivespec';
-import { goodSupply, limits, stored } from '../../../helpers/station-bench';
+import { goodSupply, limits, stored } from '../../../helpers/station/station-bench';
 
 function station(args, steps = goodSupply, files = {}) {
   const cwd = project({ 'plan.feature': feature(steps), 'limits.csv': limits, ...files });

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { drivespec, feature, project, readReports } from '../../../helpers/drivespec';
-import { readOutputs } from '../../../helpers/outputs';
+import { readOutputs } from '../../../helpers/reports/outputs';
 
 const rigOf = (name, drive, protocol = 'stm32-mcp') => ({
   name,

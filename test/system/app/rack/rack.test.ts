@@ -2,8 +2,8 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
+import { activeDrives, hostDrive, until } from '../../../helpers/drives/hosted-drives';
 import { drivespec, feature, launch, main, project, readReports, start } from '../../../helpers/drivespec';
-import { activeDrives, hostDrive, until } from '../../../helpers/hosted-drives';
 
 const quick = ['Given a drive', 'Then the drive reports no fault'];
 const turn = ['Given a drive', 'When I run the motor at 200 rpm'];

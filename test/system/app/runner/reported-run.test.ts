@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { feature, project, runFeature, start } from '../../../helpers/drivespec';
-import { expectAgreement, readOutputs, silentRig } from '../../../helpers/outputs';
+import { expectAgreement, readOutputs, silentRig } from '../../../helpers/reports/outputs';
 
 const good = ['Given a drive', 'Then the bus voltage is above 20 V'];
 const bad = ['Given a drive', 'Then the bus voltage is below 20 V'];

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { drivespec, feature, project, readReports, runFeature, shell, start } from '../../../helpers/drivespec';
-import { readOutputs } from '../../../helpers/outputs';
+import { readOutputs } from '../../../helpers/reports/outputs';
 
 const spin = ['Given a drive', 'When I run the motor at 1500 rpm', 'And I wait 2 s'];
 const steps = `

@@ -3,7 +3,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { feature, project, start } from '../../../helpers/drivespec';
-import { goodSupply, limits, query, stored } from '../../../helpers/station-bench';
+import { goodSupply, limits, query, stored } from '../../../helpers/station/station-bench';
 
 test('100 kills at random moments lose no record whose verdict was shown, and leave the file sound', async () => {
   const cwd = project({ 'plan.feature': feature(goodSupply), 'limits.csv': limits });

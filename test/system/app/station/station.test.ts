@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { feature, launch, main, project, start, startSim } from '../../../helpers/drivespec';
 import { ptyPair } from '../../../helpers/pty';
-import { goodSupply, limits, stored } from '../../../helpers/station-bench';
+import { goodSupply, limits, stored } from '../../../helpers/station/station-bench';
 
 const plan = ['station', 'plan.feature', '--limits', 'limits.csv', '--db', 'r.db'];
 

@@ -2,8 +2,8 @@ import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it } from 'vitest';
+import { hostDrive, until } from '../../../helpers/drives/hosted-drives';
 import { feature, launch, project, start } from '../../../helpers/drivespec';
-import { hostDrive, until } from '../../../helpers/hosted-drives';
 
 async function freePort() {
   const server = createServer().listen(0, '127.0.0.1');

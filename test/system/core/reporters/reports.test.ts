@@ -6,7 +6,15 @@ import { type Browser, chromium } from 'playwright-core';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { buildAllureReport } from '../../../../core/reporters/allure/allure-report';
 import { mergeRuns } from '../../../../core/reporters/merge';
-import { failed, passed, rigError, scratchFolder, skipped, specError, writeRun } from '../../../helpers/sample-results';
+import {
+  failed,
+  passed,
+  rigError,
+  scratchFolder,
+  skipped,
+  specError,
+  writeRun,
+} from '../../../helpers/reports/sample-results';
 
 let browser: Browser;
 beforeAll(async () => {

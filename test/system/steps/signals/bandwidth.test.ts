@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
+import { speedLoop } from '../../../helpers/drives/speed-loop';
 import { feature, runFeature, startSim } from '../../../helpers/drivespec';
-import { speedLoop } from '../../../helpers/speed-loop';
 
 test('the bandwidth over TCP, in real time, agrees with the closed form of the loop', {
   timeout: 180_000,

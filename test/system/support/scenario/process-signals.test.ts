@@ -2,8 +2,8 @@ import { existsSync } from 'node:fs';
 import { constants } from 'node:os';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
+import { until } from '../../../helpers/drives/hosted-drives';
 import { feature, project, readReports, start } from '../../../helpers/drivespec';
-import { until } from '../../../helpers/hosted-drives';
 import { ptyPair } from '../../../helpers/pty';
 
 // Each wait outlasts the test's timeout.

@@ -5,7 +5,7 @@ import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { AccessControl } from '../../../../../app/station/page/access-control';
 import { servePage } from '../../../../../app/station/page/server';
 import { RigError, SpecError } from '../../../../../core/base/errors';
-import { fakeStation, serveFakeStation, unit } from '../../../../helpers/fake-station';
+import { fakeStation, serveFakeStation, unit } from '../../../../helpers/station/fake-station';
 
 const json = { 'content-type': 'application/json' };
 const patiently = { timeout: 30_000, interval: 10 };

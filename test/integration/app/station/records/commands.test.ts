@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { expect, test } from 'vitest';
 import { drivespec } from '../../../../helpers/drivespec';
-import { createDatabase, current, openTestStore, testStart } from '../../../../helpers/records';
+import { createDatabase, current, openTestStore, testStart } from '../../../../helpers/station/records';
 
 const hostile = '=<b>\x1b[2J\u009b';
 const line = () =>

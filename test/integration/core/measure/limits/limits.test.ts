@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { feature, runFeature } from '../../../../helpers/drivespec';
-import { goodSupply, limits } from '../../../../helpers/station-bench';
+import { goodSupply, limits } from '../../../../helpers/station/station-bench';
 
 test('limits stand for a range in any sentence under run, and the command that reproduces a failure has them', async () => {
   const table = `${limits}rest,,-5,5,rpm\nraw,,0,1e9,\n`;

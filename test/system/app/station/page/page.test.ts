@@ -5,7 +5,7 @@ import { connect, createServer as createRelay } from 'node:net';
 import { type Browser, chromium } from 'playwright-core';
 import { afterAll, beforeAll, expect, it, onTestFinished, vi } from 'vitest';
 import { feature, project, start } from '../../../../helpers/drivespec';
-import { serveFakeStation, unit } from '../../../../helpers/fake-station';
+import { serveFakeStation, unit } from '../../../../helpers/station/fake-station';
 
 let browser: Browser;
 beforeAll(async () => {

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { openSocketCan } from '../../../../../core/link/socketcan';
-import { canTraffic, everyKindOfFrame, watch } from '../../../../helpers/can-traffic';
+import { canTraffic, everyKindOfFrame, watch } from '../../../../helpers/drives/can-traffic';
 import { launch, root } from '../../../../helpers/drivespec';
 import { eventually, linkContract } from '../../../../helpers/link-contract';
 

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { expectCanUtilsServed, expectServosPass } from '../../../../helpers/can-servos';
+import { expectCanUtilsServed, expectServosPass } from '../../../../helpers/drives/can-servos';
 import { startSim } from '../../../../helpers/drivespec';
 
 it('two simulated servos on vcan0 pass a spec, answer can-utils and end on SIGTERM', async () => {

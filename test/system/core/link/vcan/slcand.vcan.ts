@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { realpathSync } from 'node:fs';
 import { it } from 'vitest';
-import { expectCanUtilsServed } from '../../../../helpers/can-servos';
+import { expectCanUtilsServed } from '../../../../helpers/drives/can-servos';
 import { launch, startSim } from '../../../../helpers/drivespec';
 import { eventually } from '../../../../helpers/link-contract';
 import { ptyPair } from '../../../../helpers/pty';

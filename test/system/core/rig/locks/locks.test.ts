@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { readRigFile } from '../../../../../core/rig/config/rig-file';
 import { OpenRig } from '../../../../../core/rig/session/open-rig';
+import { childPids, hostDrive, rigFor, runners, until } from '../../../../helpers/drives/hosted-drives';
 import { feature, launch, project, readReports, start } from '../../../../helpers/drivespec';
-import { childPids, hostDrive, rigFor, runners, until } from '../../../../helpers/hosted-drives';
 
 /** A run that holds a turning motor, and a way to start others on it. */
 async function heldDrive(options) {

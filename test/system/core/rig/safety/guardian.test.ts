@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
+import { activeDrives, hostDrive, rigFor, runOn, spin } from '../../../../helpers/drives/hosted-drives';
 import { drivespec, feature, project } from '../../../../helpers/drivespec';
-import { activeDrives, hostDrive, rigFor, runOn, spin } from '../../../../helpers/hosted-drives';
 
 const hold = ['And the test sees "the end"', 'And I wait 10 min'];
 const onDrives = (drives, args, files = {}) =>

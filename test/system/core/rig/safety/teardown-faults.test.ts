@@ -1,7 +1,6 @@
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { drivespec, project } from '../../../../helpers/drivespec';
 import {
   activeDrives,
   childPids,
@@ -13,7 +12,8 @@ import {
   spin,
   spinAll,
   until,
-} from '../../../../helpers/hosted-drives';
+} from '../../../../helpers/drives/hosted-drives';
+import { drivespec, project } from '../../../../helpers/drivespec';
 
 const hold = ['And the test sees "the end"', 'And I wait 10 min'];
 const kill = (child) => child.kill('SIGKILL');

@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it } from 'vitest';
 import { Noise } from '../../../../../core/simulator/noise';
+import { hostDrive, runners, runOn } from '../../../../helpers/drives/hosted-drives';
 import { project } from '../../../../helpers/drivespec';
-import { hostDrive, runners, runOn } from '../../../../helpers/hosted-drives';
 import { ptyPair } from '../../../../helpers/pty';
 
 const seed = Number(process.env.ENDINGS_SEED ?? 1);

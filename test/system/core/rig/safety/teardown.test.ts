@@ -3,8 +3,8 @@ import { closeSync, constants, openSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
+import { activeDrives, everyFamily, runners, runOn, spinAll } from '../../../../helpers/drives/hosted-drives';
 import { project } from '../../../../helpers/drivespec';
-import { activeDrives, everyFamily, runners, runOn, spinAll } from '../../../../helpers/hosted-drives';
 
 const scenarioEndings = [
   { step: 'Then the drive reports no fault', status: 'passed', says: '' },

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { runFeature } from '../../../../../helpers/drivespec';
-import { expectVerdicts } from '../../../../../helpers/verdicts';
+import { expectVerdicts } from '../../../../../helpers/reports/verdicts';
 
 /** A drive that takes a JSON list of a command and its values in each request. */
 const driver = (keys) => `

@@ -9,7 +9,7 @@ import { openFile } from '../../../../../../app/station/records/storage/source';
 import { copyMissing, initialProgress } from '../../../../../../app/station/records/sync/copy';
 import { startBackgroundSync, sync } from '../../../../../../app/station/records/sync/sync';
 import { drivespec, feature, launch, project, root, start } from '../../../../../helpers/drivespec';
-import { password, startPostgres } from '../../../../../helpers/postgres';
+import { password, startPostgres } from '../../../../../helpers/station/postgres';
 import {
   createDatabase,
   current,
@@ -20,7 +20,7 @@ import {
   readStats,
   testEnd,
   testStart,
-} from '../../../../../helpers/records';
+} from '../../../../../helpers/station/records';
 
 let cluster: Awaited<ReturnType<typeof startPostgres>>;
 beforeAll(async () => {

@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
-import { readRecords } from '../../app/station/records/query/read';
-import { computeStats } from '../../app/station/records/stats/stats';
-import { openSource } from '../../app/station/records/storage/source';
-import { openStore } from '../../app/station/records/storage/store';
-import { project } from './drivespec';
+import { readRecords } from '../../../app/station/records/query/read';
+import { computeStats } from '../../../app/station/records/stats/stats';
+import { openSource } from '../../../app/station/records/storage/source';
+import { openStore } from '../../../app/station/records/storage/store';
+import { project } from '../drivespec';
 
 export const newPath = () => join(project(), 'line #1?.db');
 export const minute = (count) => new Date(Date.UTC(2026, 2, 1, 8, count)).toISOString();

@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { feature, runFeature } from './drivespec';
+import { feature, runFeature } from '../drivespec';
 
 /** Runs a scenario for each row of `[steps, status, part of its message]`, and gives the scenarios. */
 export async function expectVerdicts(rows, options = {}) {

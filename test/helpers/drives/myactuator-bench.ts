@@ -1,8 +1,8 @@
-import { readSettings } from '../../core/measure/setting';
-import { simulator } from '../../core/simulator/myactuator/simulator';
-import { fromHex } from '../../protocol/bytes';
-import { formatCanFrame, parseCanFrame } from '../../protocol/can';
-import { steppedClock } from './stepped-clock';
+import { readSettings } from '../../../core/measure/setting';
+import { simulator } from '../../../core/simulator/myactuator/simulator';
+import { fromHex } from '../../../protocol/bytes';
+import { formatCanFrame, parseCanFrame } from '../../../protocol/can';
+import { steppedClock } from '../stepped-clock';
 
 /** A simulated MyActuator drive that is spoken to in can-utils' text, with no codec between. */
 export function myActuatorBench(options = {}, { settings = {}, defects = [], seed = 1, time = steppedClock() } = {}) {

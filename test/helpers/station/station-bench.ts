@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import Database from 'libsql';
 import { onTestFinished } from 'vitest';
-import { project } from './drivespec';
+import { project } from '../drivespec';
 
 export const limits = 'measurement,variant,low,high,unit\nsupply,,22,26,V\nsupply,48V,45,51,V\n';
 export const goodSupply = ['Given a drive', 'Then the bus voltage is within the limits for "supply"'];
@@ -23,7 +23,7 @@ export const stored = (db) =>
 export async function openTestStation(plan, { rig = undefined, ...options }: Record<string, unknown> = {}) {
   const folder = project({ 'plan.feature': plan, 'limits.csv': limits, ...(rig ? { 'rig.yaml': rig } : {}) });
   const db = join(folder, 'records.db');
-  const opened = await require('../../dist/app/station/open-station').openStation({
+  const opened = await require('../../../dist/app/station/open-station').openStation({
     plan: join(folder, 'plan.feature'),
     limitsFile: join(folder, 'limits.csv'),
     rigFile: rig && join(folder, 'rig.yaml'),

@@ -1,12 +1,12 @@
-import { readSettings } from '../../core/measure/setting';
-import { simulator } from '../../core/simulator/stm32-mcp/simulator';
-import { fromHex, toHex } from '../../protocol/bytes';
-import { lookUpName } from '../../protocol/numbers';
-import { parseFrame } from '../../protocol/stm32-mcp/frame';
-import { decodeRegister, encodeRequest, request, writeRequest } from '../../protocol/stm32-mcp/messages';
-import { commands, states } from '../../protocol/stm32-mcp/names';
-import { type RegisterName, register } from '../../protocol/stm32-mcp/registers';
-import { steppedClock } from './stepped-clock';
+import { readSettings } from '../../../core/measure/setting';
+import { simulator } from '../../../core/simulator/stm32-mcp/simulator';
+import { fromHex, toHex } from '../../../protocol/bytes';
+import { lookUpName } from '../../../protocol/numbers';
+import { parseFrame } from '../../../protocol/stm32-mcp/frame';
+import { decodeRegister, encodeRequest, request, writeRequest } from '../../../protocol/stm32-mcp/messages';
+import { commands, states } from '../../../protocol/stm32-mcp/names';
+import { type RegisterName, register } from '../../../protocol/stm32-mcp/registers';
+import { steppedClock } from '../stepped-clock';
 
 /** A simulated STM32 drive on a clock that moves only in `wait`, so that no time passes between requests. */
 export function stm32Bench(firmware, { settings = {}, defects = [], options = {}, seed = 1, byteMs = undefined } = {}) {

@@ -2,14 +2,14 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished } from 'vitest';
-import { simulatedDrive } from '../../app/sim-server/serve';
-import { Timeline } from '../../core/base/clock';
-import { openSerial } from '../../core/link/serial';
-import { SlcanAdapter } from '../../core/link/slcan-adapter';
-import { serveTcp } from '../../core/link/tcp';
-import { powerOn } from '../../core/rig/session/simulation';
-import { feature, launch, main, project, readReports, root } from './drivespec';
-import { ptyPair } from './pty';
+import { simulatedDrive } from '../../../app/sim-server/serve';
+import { Timeline } from '../../../core/base/clock';
+import { openSerial } from '../../../core/link/serial';
+import { SlcanAdapter } from '../../../core/link/slcan-adapter';
+import { serveTcp } from '../../../core/link/tcp';
+import { powerOn } from '../../../core/rig/session/simulation';
+import { feature, launch, main, project, readReports, root } from '../drivespec';
+import { ptyPair } from '../pty';
 
 export async function until(holds) {
   while (!holds()) await sleep(10);

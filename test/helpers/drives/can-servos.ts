@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { expect } from 'vitest';
-import { feature, launch, runFeature } from './drivespec';
-import { eventually } from './link-contract';
+import { feature, launch, runFeature } from '../drivespec';
+import { eventually } from '../link-contract';
 
 const servo = (id, link) => ({ protocol: 'myactuator', id, link, limits: { speed: '400 rpm' }, stopTimeout: '60 s' });
 

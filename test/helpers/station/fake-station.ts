@@ -1,6 +1,6 @@
 import { onTestFinished } from 'vitest';
-import { servePage } from '../../app/station/page/server';
-import { SpecError } from '../../core/base/errors';
+import { servePage } from '../../../app/station/page/server';
+import { SpecError } from '../../../core/base/errors';
 
 export const unit = (serial, rest = {}) => ({ serial, attempt: 1, steps: [], measurements: [], ...rest });
 

@@ -2,8 +2,8 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
-import { RunOutput } from '../../core/reporters/run-output';
-import type { RunEnd, RunStart, ScenarioResult } from '../../core/results/model';
+import { RunOutput } from '../../../core/reporters/run-output';
+import type { RunEnd, RunStart, ScenarioResult } from '../../../core/results/model';
 
 export const start: RunStart = {
   rig: 'bench',

@@ -1,13 +1,13 @@
 import { readdirSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { onTestFinished } from 'vitest';
-import { project, root } from './drivespec';
+import { project, root } from '../drivespec';
 
-const { Motor } = require('../../dist/core/simulator/motor');
-const { sentences } = require('../../dist/steps/catalogue');
-const { readTestCases } = require('../../dist/support/gherkin/features');
-const { loadRig, Run } = require('../../dist/support/scenario/run');
-const { StepLibrary } = require('../../dist/support/cucumber/step-library');
+const { Motor } = require('../../../dist/core/simulator/motor');
+const { sentences } = require('../../../dist/steps/catalogue');
+const { readTestCases } = require('../../../dist/support/gherkin/features');
+const { loadRig, Run } = require('../../../dist/support/scenario/run');
+const { StepLibrary } = require('../../../dist/support/cucumber/step-library');
 
 const features = join(root, 'features');
 const needingADrive = readdirSync(features).filter((folder) => folder !== 'speed');

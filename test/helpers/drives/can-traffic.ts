@@ -1,6 +1,6 @@
-import type { CanLink } from '../../core/link/link';
-import { type CanFrame, formatCanFrame, parseCanFrame } from '../../protocol/can';
-import type { Traffic } from './link-contract';
+import type { CanLink } from '../../../core/link/link';
+import { type CanFrame, formatCanFrame, parseCanFrame } from '../../../protocol/can';
+import type { Traffic } from '../link-contract';
 
 export const canTraffic: Traffic<CanFrame> = {
   pack: (bytes) =>
