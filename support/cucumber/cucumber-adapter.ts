@@ -43,7 +43,7 @@ const builder = supportCodeLibraryBuilder as unknown as {
 };
 
 interface TreeRegexp {
-  readonly regexp: RegExp;
+  regexp: RegExp;
   readonly groupBuilder: { build(match: RegExpExecArray, nextIndex: () => number): unknown };
   match(text: string): unknown;
 }
@@ -51,10 +51,10 @@ interface TreeRegexp {
 /** Cucumber locates the groups of a match with a polyfill that parses the whole pattern. The `d` flag is faster. */
 function matchNatively(expression: Definition['expression']): Definition['expression'] {
   const tree = (expression as unknown as { treeRegexp: TreeRegexp }).treeRegexp;
-  let withIndices: RegExp | undefined;
+  // The matcher tests with the same object, so the pattern is compiled once.
+  tree.regexp = new RegExp(tree.regexp, 'd');
   tree.match = (text) => {
-    withIndices ??= new RegExp(tree.regexp, 'd');
-    const match = withIndices.exec(text);
+    const match = tree.regexp.exec(text);
     let index = 0;
     return match && tree.groupBuilder.build(match, () => index++);
   };
