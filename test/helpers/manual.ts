@@ -71,3 +71,10 @@ const elsewhere = [
 
 export const coveredElsewhere = elsewhere.map(([pattern, file, name]) => ({ pattern, file, name }));
 export const runsElsewhere = (text) => coveredElsewhere.some(({ pattern }) => pattern.test(text.trim()));
+
+/** A Gherkin block of the manual as a whole feature file. */
+export function asFeature(text) {
+  if (/^Feature:/m.test(text)) return text;
+  if (/^Scenario/m.test(text)) return `Feature: A fragment\n${text}`;
+  return `Feature: A fragment\nScenario: Its steps\n${text.startsWith('Given') ? '' : 'Given an ALIENTEK drive\n'}${text}`;
+}

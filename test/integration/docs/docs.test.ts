@@ -3,6 +3,7 @@ import { join, posix } from 'node:path';
 import { expect, test } from 'vitest';
 import { root, runFeature } from '../../helpers/drivespec';
 import {
+  asFeature,
   blocks,
   codeBlocks,
   coveredElsewhere,
@@ -17,18 +18,9 @@ import {
 } from '../../helpers/manual';
 import { createDatabase } from '../../helpers/station/records';
 
-// test/system/docs/docs.test.ts runs the shell blocks, and test/integration/steps/catalogue.test.ts the examples of docs/sentences.md.
+// test/system/docs/ runs the shell blocks and the specs, and test/system/steps/catalogue.test.ts the examples of docs/sentences.md.
 
 const shellLines = [...codeBlocks('sh', 'console'), ...helpBlocks].flatMap(parseCommands).map(({ line }) => line);
-const specs = codeBlocks('gherkin').filter(({ page }) => page !== 'docs/sentences.md');
-const asksOperator = ({ text }) => text.includes('the operator');
-const limitsCsv = codeBlocks('csv')[0].text;
-
-function asFeature(text) {
-  if (/^Feature:/m.test(text)) return text;
-  if (/^Scenario/m.test(text)) return `Feature: A fragment\n${text}`;
-  return `Feature: A fragment\nScenario: Its steps\n${text.startsWith('Given') ? '' : 'Given an ALIENTEK drive\n'}${text}`;
-}
 
 test('every relative link leads to a file, and every anchor to a heading', () => {
   const anchorsOf = (page) =>
@@ -95,42 +87,6 @@ test('the commands, options, scripts and files that the prose names exist', () =
     [...readProse(page).matchAll(/`([^`]+)`/g)].map(([, code]) => ({ page, code })),
   );
   expect(spans.filter(({ code }) => !exists(code))).toEqual([]);
-});
-
-test("every spec passes on the simulator, with the manual's own steps and limits", async () => {
-  const features = specs
-    .filter((spec) => !asksOperator(spec))
-    .map(({ page, text }, at) => [`specs/${posix.basename(page)}-${at}.feature`, asFeature(text)]);
-  const { code, output, scenarios } = await runFeature('', {
-    paths: ['specs'],
-    args: ['--steps', 'steps/*.ts', '--limits', 'limits.csv'],
-    files: {
-      ...Object.fromEntries([...features, ...codeBlocks('ts').map(({ text }, at) => [`steps/${at}.ts`, text])]),
-      'limits.csv': limitsCsv,
-      'specs/spin-up.vcd': read('features/tachometer/spin-up.vcd'),
-    },
-  });
-  expect(code, output).toBe(0);
-  const passed = scenarios.filter(({ status }) => status === 'passed');
-  expect(passed, output).toHaveLength(scenarios.length);
-  expect(new Set(passed.map(({ uri }) => uri))).toEqual(new Set(features.map(([name]) => name)));
-});
-
-test('every spec that asks the operator passes with good answers', async () => {
-  const { sentences } = require('../../../dist/steps/catalogue');
-  const library = await require('../../../dist/support/cucumber/step-library').StepLibrary.load(sentences);
-  const { loadRig, Run } = require('../../../dist/support/scenario/run');
-  const limits = await require('../../../dist/core/files/limits-file').parseLimits(limitsCsv, 'limits.csv');
-  const ask = ({ kind, answer }) => {
-    answer(kind === 'confirm' ? 'yes' : '0.2');
-    return () => {};
-  };
-  expect.hasAssertions();
-  for (const { text } of specs.filter(asksOperator)) {
-    const [spec] = require('../../../dist/support/gherkin/features').parseFeature(asFeature(text), 'a.feature');
-    const result = await library.run(spec, new Run({ rig: await loadRig(), seed: 1, limits, operator: { ask } }));
-    expect(result, result.message).toMatchObject({ status: 'passed' });
-  }
 });
 
 test('every rig file, profile and table of limits is accepted', async () => {

@@ -1,17 +1,9 @@
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { drivespec, feature, project, readReports, root, runFeature } from '../../helpers/drivespec';
+import { drivespec, feature, project, readReports } from '../../helpers/drivespec';
 
 const { sentences } = require('../../../dist/steps/catalogue');
 const { StepLibrary } = require('../../../dist/support/cucumber/step-library');
-
-const examples = feature(...sentences.map(({ example }) => example));
-const captures = Object.fromEntries(
-  ['spin-up.vcd', 'timer-values.txt'].map((name) => [name, readFileSync(join(root, 'features/tachometer', name))]),
-);
-const notPassed = (scenarios) =>
-  scenarios.filter(({ status }) => status !== 'passed').map(({ name, message }) => `${name}: ${message}`);
 
 test("every sentence's example uses that sentence", async () => {
   const { matcher } = await StepLibrary.load(sentences);
@@ -20,16 +12,6 @@ test("every sentence's example uses that sentence", async () => {
       .split('\n')
       .some((line) => matcher.matches(line.replace(/^\w+ /, '')).some(({ source }) => source === expression));
   expect(sentences.filter((sentence) => !uses(sentence)).map(({ expression }) => expression)).toEqual([]);
-});
-
-test("every sentence's example passes on the built-in rig", async () => {
-  const { scenarios } = await runFeature(examples, { files: captures });
-  const [asking, others] = [true, false].map((asks) =>
-    scenarios.filter((_, index) => asks === (sentences[index].exampleAnswer !== undefined)),
-  );
-  expect(notPassed(others)).toEqual([]);
-  expect(asking.filter(({ status }) => status !== 'skipped')).toEqual([]);
-  expect(scenarios).toHaveLength(sentences.length);
 });
 
 test('an example that asks the operator passes with its answer', async () => {
