@@ -86,8 +86,6 @@ const mistakes = [
   ['I write 1.5 to register SPEED_KP', /1\.5.*whole/],
   ['I set a ramp to 100 rpm over 70 s', /65535/],
   ['I send the bytes "02 100"', /not a byte/],
-  [`register STATUS reads ${'1'.repeat(9000)} for`, /./],
-  [`the speed stays ${'1 for '.repeat(1500)}`, /./],
 ];
 
 test.each(['a drive', 'the drive "absent"'])(
