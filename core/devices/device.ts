@@ -1,4 +1,5 @@
 import type { Clock } from '../base/clock';
+import type { RigError } from '../base/errors';
 import type { ProfilePoint } from '../files/profiles/profile';
 import type { InstrumentUsed } from '../link/instrument-used';
 import type { Link } from '../link/link';
@@ -58,6 +59,8 @@ export interface Capabilities {
   load: {
     /** The torque that it was last set to. */
     readonly torqueNm: number;
+    /** What it has been found to do wrong between the steps. */
+    readonly error: RigError | undefined;
     /** Does not wait for the torque. A torque of 0 releases the load. */
     setTorque(torqueNm: number): Promise<void>;
     /** Throws a RigError unless the measured torque gets there. If the shaft is at rest, a later call may throw. */

@@ -47,8 +47,10 @@ const loadsInUse = (): Set<Capabilities['load']> => new Set();
 export function getLoad(scenario: Scenario): Capabilities['load'] {
   const load = scenario.session.instruments.withCapability(scenario.plan.drive, 'load');
   const inUse = scenario.session.state(loadsInUse);
-  if (!inUse.has(load)) scenario.beforeEnd(() => load.awaitTorque());
+  if (inUse.has(load)) return load;
   inUse.add(load);
+  scenario.beforeEnd(() => load.awaitTorque());
+  scenario.afterEnd(() => load.error && scenario.blameRig(load.error));
   return load;
 }
 

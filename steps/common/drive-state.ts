@@ -8,8 +8,7 @@ import { type SentenceBody, sentence, type Topic } from '../../support/language/
 import { expectedRpm } from '../../support/scenario/motor-command';
 import type { Scenario } from '../../support/scenario/scenario';
 import { checks } from './checks';
-import { faults } from './drives';
-import { expectFault } from './latched-faults';
+import { observeExpectedFault } from './latched-faults';
 import { alternatives, rowParameter, speed } from './parameters';
 
 const phaseNames = ['running', 'stopping', 'stopped'] as const;
@@ -82,16 +81,14 @@ export const driveStateSentences: Topic = {
       yields: true,
       about: 'Any fault is present or latched.',
       example: 'Given a drive\nWhen the supply drops to 6 V\nAnd I wait 500 ms\nThen the drive reports a fault',
-      plan(plan) {
-        expectFault(plan);
-        return conditionCheck({
-          ...faults,
+      plan: (plan) =>
+        conditionCheck({
+          ...observeExpectedFault(plan),
           name: 'fault reported',
           expected: 'a fault',
           holds: (names) => names.length > 0,
           describe: (names) => `the drive reports ${names.join(', ') || 'none'}`,
-        });
-      },
+        }),
     }),
     sentence`I reverse( the motor)`({ ...reverse, example: reversal('I reverse') }),
     sentence`I reverse the direction`({ ...reverse, example: reversal('I reverse the direction') }),

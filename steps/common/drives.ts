@@ -18,7 +18,7 @@ import type { Plan } from '../../support/scenario/plan';
 import type { Scenario } from '../../support/scenario/scenario';
 import { checks } from './checks';
 import { getLoad } from './controls';
-import { expectFault, planClearing, requireNotLatched } from './latched-faults';
+import { forgetOldFaults, observeExpectedFault, trackOldFaults } from './latched-faults';
 import { alternatives, quoted, rowParameter, speed, time } from './parameters';
 
 const titles = builtInFamilies().map((protocol) => ({ name: protocol.title, protocol }));
@@ -46,7 +46,7 @@ export async function connect(scenario: Scenario): Promise<void> {
   const isNew = !session.connections.has(plan.drive.name);
   await session.connect(plan.drive);
   if (!isNew) return;
-  await requireNotLatched(scenario);
+  await trackOldFaults(scenario);
   // Its release at the end of an earlier scenario shows only now.
   if (findCapable(plan.drive, 'load')?.prepares) getLoad(scenario);
 }
@@ -66,7 +66,7 @@ export function useSimulator(
   plan.use(readDrive(name, { ...written, ...changes, link: { ...(written.link as object), ...changes.link } }));
 }
 
-export const faults: Observable<string[]> = { subject: 'the faults', read: ({ driver }) => driver.faults() };
+const faults: Observable<string[]> = { subject: 'the faults', read: ({ driver }) => driver.faults() };
 
 const shaftSignal = ({ drive }: Plan): Signal =>
   drive.instruments.tachometer ? signals.tachometerSpeed : benchSignals.shaftSpeed;
@@ -180,10 +180,8 @@ export const driveSentences: Topic = {
       about: 'That fault is present or latched.',
       example:
         'Given a drive\nWhen the supply drops to 6 V\nAnd I wait 500 ms\nThen the drive reports an under-voltage fault',
-      plan(plan, name) {
-        expectFault(plan, name);
-        return nameCheck(`${name} fault`, `the fault ${name}`, name, faults, 'no fault');
-      },
+      plan: (plan, name) =>
+        nameCheck(`${name} fault`, `the fault ${name}`, name, observeExpectedFault(plan, name), 'no fault'),
     }),
     sentence`the firmware version is ${quoted}`({
       isCheck: true,
@@ -200,15 +198,14 @@ export const driveSentences: Topic = {
     sentence`I clear the fault(s)`({
       about: "Acknowledges latched faults, in the protocol's own way.",
       example: 'Given a drive\nWhen I clear the faults\nThen the drive reports no fault',
-      plan(plan) {
-        plan.will({ writes: true });
-        planClearing(plan);
-      },
-      async run({ drive, connection }) {
+      plan: (plan) => plan.will({ writes: true }),
+      async run(scenario) {
+        const { drive, connection } = scenario;
         if (!drive.clearFaults)
           throw new Skip(`It clears faults, and ${connection.config.family.name} has no command for that.`);
         await connection.command({ writes: true });
-        return drive.clearFaults();
+        await drive.clearFaults();
+        forgetOldFaults(scenario);
       },
     }),
     sentence`I wait( for) ${time}`({

@@ -44,6 +44,7 @@ async function runStep(
   let timeout: NodeJS.Timeout | undefined;
   try {
     scenario.throwIfEnded();
+    for (const prepare of scenario.beforeSteps) await scenario.race(prepare());
     scenario.session.instruments.beginStep();
     const { values, runArguments } = planStep(sentence, scenario.plan, texts);
     const block = sentence.countPasses ? [openBlock(scenario, world, String(texts[sentence.parameters.length]))] : [];

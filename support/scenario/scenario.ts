@@ -6,6 +6,7 @@ import {
   Failure,
   type FailureKind,
   hasCode,
+  type RigError,
   Skip,
   type SkipCode,
   SpecError,
@@ -66,6 +67,8 @@ export class Scenario {
   private lastError: unknown;
   private result: ScenarioOutcome = { status: 'passed', message: '' };
   private readonly waiters = new Set<(error: unknown) => void>();
+  /** What is done ahead of each later sentence. */
+  readonly beforeSteps: (() => Promise<void>)[] = [];
   private readonly lastChecks: (() => void | Promise<void>)[] = [];
   private readonly lastRecords: (() => void)[] = [];
   /** What the operator has yet to undo, by what they are asked. */
@@ -189,6 +192,11 @@ export class Scenario {
     for (const abandon of this.waiters) abandon(error);
     this.closed = true;
     void this.session.close({ diagnose: this.result.status === 'failed' });
+  }
+
+  /** From `afterEnd`: the rig has caused the failure, which is then not the drive's. */
+  blameRig(error: RigError): void {
+    if (this.result.status === 'failed') this.add(errorToOutcome(error));
   }
 
   /** A hook failed after the scenario had ended. That counts too, unless it only found the drive gone. */

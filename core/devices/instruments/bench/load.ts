@@ -65,6 +65,10 @@ export class Load extends ProfileInstrument<LoadChanges> {
     return this.setPoint.torqueNm;
   }
 
+  get error(): RigError | undefined {
+    return this.setPoint.error;
+  }
+
   override async read(signal: string = shaftSpeed.name): Promise<number> {
     const value = await super.read(signal);
     return signal === shaftSpeed.name ? Math.abs(value) : value;
@@ -159,13 +163,15 @@ export class Load extends ProfileInstrument<LoadChanges> {
     const dragNm = tolerance.ofLimit * (limits.torque ?? 0);
     const allowedNm =
       torqueNm === 0 ? releasedNm / 2 + dragNm : Math.min(tolerance.share * torqueNm + dragNm, torqueNm / 2);
+    const isTurning = async (): Promise<boolean> =>
+      profile.signals.has(shaftSpeed.name) ? (await this.read()) > this.drive.standstillRpm : this.host.motorTurns();
+    // No torque proves a release only if the shaft turned before that reading as well as after it.
+    if (torqueNm === 0 && !(await isTurning())) return 'at rest';
     const measuredNm = await this.read(shaftTorque.name);
     const isClose = Math.abs(measuredNm - torqueNm) <= allowedNm;
     if (isClose && torqueNm > 0) return 'met';
     const missed = `was ${torqueNm === 0 ? 'released' : `set to ${formatAs('torque', torqueNm)}`}, but measures ${formatAs('torque', measuredNm)}`;
-    const turns = profile.signals.has(shaftSpeed.name)
-      ? (await this.read()) > this.drive.standstillRpm
-      : this.host.motorTurns();
+    const turns = await isTurning();
     if (isClose) return turns ? 'met' : 'at rest';
     if (turns) return this.bus.error(`${missed} on a shaft that turns.`);
     // A motor that has stalled still pulls at the brake, whatever its drive says.

@@ -251,11 +251,12 @@ test('a brake that stays on after its scenario is a rig error in the next', asyn
   const bench = await serveBench();
   bench.edits.dyno = (lines) => (bench.sent.includes('TORQ 0.05') ? lines.replace('ABOR', 'TORQ 0.05') : lines);
   const stops = ['And I stop the motor', 'Then the motor stops within 5 s'];
-  const text = feature(['Given a drive', starts, load, ...stops], ['Given a drive', starts, ...stops]);
+  const idles = ['Given a drive', starts, 'And I wait 1 s', 'Then the input power is below 4 W'];
+  const text = feature(['Given a drive', starts, load, ...stops], ['Given a drive', starts, ...stops], idles);
   const { scenarios } = await runFeature(text, { rig: bench.rig });
   expect(scenarios).toMatchObject([
     { status: 'passed' },
-    { blame: 'rig', message: expect.stringContaining('was released, but measures 0.05 N·m') },
+    ...Array(2).fill({ blame: 'rig', message: expect.stringContaining('was released, but measures 0.05 N·m') }),
   ]);
 });
 
@@ -265,13 +266,62 @@ test('a fault that an earlier scenario has latched passes no check', async () =>
     `When the supply drops to ${volts} V`,
     `Then the drive reports ${fault} fault within 2 s`,
   ];
-  const scenarios = [drops(10), drops(23), drops(23, 'a'), ['And I clear the faults', ...drops(23)]];
+  const scenarios = [
+    drops(10),
+    drops(23),
+    drops(23, 'a'),
+    ['And I execute FAULT_ACK', 'And the drive answers ACK', 'And I wait 100 ms', ...drops(10)],
+    ['And I power-cycle the drive', ...drops(10)],
+    ['And I clear the faults', ...drops(23)],
+  ];
   const ran = await runFeature(feature(...scenarios.map((steps) => ['Given a drive', ...steps])), { rig });
   expect(
     ran.scenarios.map(({ blame, status }) => blame ?? status),
     ran.output,
-  ).toEqual(['passed', 'rig', 'rig', 'drive']);
-  expect(ran.scenarios[1].message).toContain('reports under-voltage before the scenario has done anything');
+  ).toEqual(['passed', 'spec', 'spec', 'passed', 'passed', 'drive']);
+  expect(ran.scenarios[1].message).toContain('has reported under-voltage since before the scenario');
+});
+
+test('two drives on one supply each report the fault that it provokes', async () => {
+  const { rig } = await serveBench({
+    edit({ drives }) {
+      drives.second = { protocol: 'stm32-mcp', supply: drives.spindle.supply };
+    },
+  });
+  const trips = 'Then the drive reports an under-voltage fault within 2 s';
+  const steps = [
+    'Given the drive "spindle"',
+    'When the supply drops to 10 V',
+    trips,
+    'Given the drive "second"',
+    trips,
+  ];
+  const { code, output } = await runFeature(feature(steps), { rig });
+  expect(code, output).toBe(0);
+});
+
+test('a release is not confirmed by a torque that was read just before the shaft started', async () => {
+  const bench = await serveBench();
+  let isFirst = true;
+  // The first reading after the release is as of a shaft at rest, with a speed that follows.
+  bench.edits.dyno = (lines) => {
+    if (!bench.sent.includes('TORQ 0.05')) return lines;
+    const held = lines.replace('ABOR', 'TORQ 0.05');
+    if (bench.sent.lastIndexOf('ABOR') < bench.sent.indexOf('TORQ 0.05') || !isFirst || !lines.includes('MEAS:'))
+      return held;
+    isFirst = false;
+    return held.replace(/MEAS:\w+\?/, 'SPE?');
+  };
+  const steps = [
+    starts,
+    load,
+    'And the load is removed',
+    'And I wait 2 s',
+    'And I stop the motor',
+    'Then the motor stops within 5 s',
+  ];
+  const { code, output } = await runFeature(feature(['Given a drive', ...steps]), { rig: bench.rig });
+  expect([code, output]).toEqual([3, expect.stringContaining('was released, but measures 0.05 N·m')]);
 });
 
 test('a brake that lets go is a rig error, even if the load is removed before the end', async () => {
