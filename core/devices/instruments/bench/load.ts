@@ -190,8 +190,10 @@ export class Load extends ProfileInstrument<LoadChanges> {
     for (let misses = 0; ; ) {
       await this.host.clock.sleep(rule.intervalMs, background);
       if (setPoint !== this.setPoint || !goesOn()) return;
-      // A reading that fails counts as a miss.
-      const miss = await this.findMiss(setPoint).catch((error: RigError) => error);
+      // A reading that fails counts as a miss, unless the scenario's end has cut it off.
+      const miss = await this.findMiss(setPoint).catch((error: unknown) =>
+        error instanceof RigError ? error : Promise.reject(error),
+      );
       misses = miss ? misses + 1 : 0;
       if (misses >= rule.misses && goesOn()) setPoint.error = miss;
     }

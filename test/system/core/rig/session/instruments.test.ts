@@ -253,8 +253,8 @@ test('a brake that stays on after its scenario is a rig error in the next', asyn
   const stops = ['And I stop the motor', 'Then the motor stops within 5 s'];
   const idles = ['Given a drive', starts, 'And I wait 1 s', 'Then the input power is below 4 W'];
   const text = feature(['Given a drive', starts, load, ...stops], ['Given a drive', starts, ...stops], idles);
-  const { scenarios } = await runFeature(text, { rig: bench.rig });
-  expect(scenarios).toMatchObject([
+  const { scenarios, output } = await runFeature(text, { rig: bench.rig });
+  expect(scenarios, output).toMatchObject([
     { status: 'passed' },
     ...Array(2).fill({ blame: 'rig', message: expect.stringContaining('was released, but measures 0.05 N·m') }),
   ]);
